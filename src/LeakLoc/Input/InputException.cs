@@ -1,0 +1,20 @@
+namespace LeakLoc.Input;
+
+/// <summary>Input that cannot be used. It lists every fault that was found, not only the first.</summary>
+public sealed class InputException : Exception
+{
+    /// <summary>Reports one or more faults.</summary>
+    public InputException(params IReadOnlyList<InputError> errors)
+        : base(string.Join(Environment.NewLine, errors))
+    {
+        Errors = [.. errors];
+    }
+
+    internal InputException(string file, int line, string problem, string fix)
+        : this(new InputError(file, line, problem, fix))
+    {
+    }
+
+    /// <summary>The faults, in the order of the input.</summary>
+    public IReadOnlyList<InputError> Errors { get; }
+}

@@ -1,0 +1,60 @@
+namespace LeakLoc.Model;
+
+/// <summary>What a unit measures.</summary>
+public enum Dimension
+{
+    /// <summary>A length, level or head; in SI, m. Pressures may be given this way too.</summary>
+    Length,
+
+    /// <summary>A pressure; in SI, m of head.</summary>
+    Pressure,
+
+    /// <summary>A flow; in SI, m³/s.</summary>
+    Flow,
+}
+
+/// <summary>A unit of measure, with EPANET's conversion factor.</summary>
+public sealed partial record Unit
+{
+    private Unit(string symbol, Dimension dimension, double size) => (Symbol, Dimension, Size) = (symbol, dimension, size);
+
+    /// <summary>The spelling used in output, such as <c>L/s</c>.</summary>
+    public string Symbol { get; }
+
+    /// <summary>What the unit measures.</summary>
+    public Dimension Dimension { get; }
+
+    internal static Unit Metre { get; } = new("m", Dimension.Length, 1);
+    internal static Unit Foot { get; } = new("ft", Dimension.Length, Epanet.Foot);
+    internal static Unit Psi { get; } = new("psi", Dimension.Pressure, Epanet.Foot / Epanet.PsiPerFoot);
+    internal static Unit Kilopascal { get; } = new("kPa", Dimension.Pressure, Psi.Size / 6.895);
+    internal static Unit Bar { get; } = new("bar", Dimension.Pressure, Psi.Size / 0.068948);
+    internal static Unit Cfs { get; } = Flow("cfs", 1);
+    internal static Unit Gpm { get; } = Flow("gpm", 448.831);
+    internal static Unit Mgd { get; } = Flow("MGD", 0.64632);
+    internal static Unit Imgd { get; } = Flow("IMGD", 0.5382);
+    internal static Unit Afd { get; } = Flow("AFD", 1.9837);
+    internal static Unit Lps { get; } = new("L/s", Dimension.Flow, 0.001);
+    internal static Unit Lpm { get; } = Flow("L/min", 1699.0);
+    internal static Unit Mld { get; } = Flow("ML/d", 2.4466);
+    internal static Unit Cmh { get; } = Flow("m3/h", 101.94);
+    internal static Unit Cmd { get; } = Flow("m3/d", 2446.6);
+    internal static Unit Cms { get; } = new("m3/s", Dimension.Flow, 1);
+
+    /// <summary>One of this unit, in SI.</summary>
+    internal double Size { get; }
+
+    /// <summary>Converts a value in this unit to SI.</summary>
+    public double ToSi(double value) => value * Size;
+
+    /// <summary>Converts a value in SI to this unit.</summary>
+    public double FromSi(double value) => value / Size;
+
+    /// <summary>The symbol.</summary>
+    public override string ToString() => Symbol;
+
+    /// <summary>This unit for a fluid of the given specific gravity. Only true pressures depend on it; heads do not.</summary>
+    internal Unit For(double specificGravity) => Dimension == Dimension.Pressure ? new(Symbol, Dimension, Size / specificGravity) : this;
+
+    private static Unit Flow(string symbol, double perCfs) => new(symbol, Dimension.Flow, Epanet.Cfs / perCfs);
+}

@@ -1,0 +1,48 @@
+using System.Collections.Immutable;
+using LeakLoc.Input;
+using LeakLoc.Model;
+
+namespace LeakLoc.Readings;
+
+/// <summary>One independent event, such as a day with a leak or one hydrant test.</summary>
+/// <param name="Name">The value of the <c>case</c> column; empty where there is none.</param>
+/// <param name="Series">A series for each of the set's sensors, in their order. Some may be empty.</param>
+public sealed record ReadingCase(string Name, ImmutableArray<TimeSeries> Series);
+
+/// <summary>Readings from some sensors, in SI and on the model's clock. Immutable.</summary>
+public sealed record ReadingSet
+{
+    /// <summary>Gathers cases that each hold a series for every sensor.</summary>
+    public ReadingSet(IEnumerable<Sensor> sensors, IEnumerable<ReadingCase> cases)
+    {
+        (Sensors, Cases) = ([.. sensors], [.. cases]);
+        if (Cases.Any(readingCase => readingCase.Series.Length != Sensors.Length))
+        {
+            throw new ArgumentException("Every case needs one series for each sensor.", nameof(cases));
+        }
+    }
+
+    /// <summary>The sensors that were read.</summary>
+    public ImmutableArray<Sensor> Sensors { get; }
+
+    /// <summary>The events, in the order of their first readings in the file.</summary>
+    public ImmutableArray<ReadingCase> Cases { get; }
+
+    /// <summary>Whether the values are measured minus model, instead of measured.</summary>
+    public bool AreResiduals { get; init; }
+
+    /// <summary>The wall-clock date and time of the model's time zero; null for readings in elapsed time.</summary>
+    public DateTime? Start { get; init; }
+
+    /// <summary>How many readings of these sensors were left out as missing or faulty.</summary>
+    public long Dropped { get; internal init; }
+
+    /// <summary>What was irregular in the files, and what was left out.</summary>
+    public ImmutableArray<Warning> Warnings { get; internal init; } = [];
+
+    /// <summary>The first file's name, for messages; empty if there is none.</summary>
+    internal string Source { get; init; } = "";
+
+    /// <summary>For each sensor whose unit nothing stated, by name: the unit that was assumed.</summary>
+    internal ImmutableDictionary<string, Unit> AssumedUnits { get; init; } = ImmutableDictionary<string, Unit>.Empty;
+}
