@@ -1,0 +1,129 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Text;
+
+namespace LeakLoc.Model;
+
+public sealed partial record Unit
+{
+    private const int LongestSpelling = 40;
+
+    /// <summary>Reads a unit in any of its usual spellings and any letter case, such as <c>psi</c>, <c>mH2O</c> or <c>m³/h</c>.</summary>
+    /// <remarks>
+    /// <c>ML/d</c> is megalitres a day however it is cased, and <c>MPa</c> megapascals: mains are not metered in millilitres.
+    /// A height of water, such as <c>mWC</c>, is a <see cref="Dimension.Length"/>.
+    /// </remarks>
+    public static bool TryParse(string? text, [NotNullWhen(true)] out Unit? unit)
+    {
+        unit = text is null || text.Length > LongestSpelling ? null : Find(Simplify(text));
+        return unit is not null;
+    }
+
+    private static Unit? Find(string key) => FindHeight(key) ?? FindPressure(key) ?? FindFlow(key);
+
+    private static string Simplify(string text)
+    {
+        var key = new StringBuilder(text.Length);
+        foreach (char letter in text)
+        {
+            if (!char.IsWhiteSpace(letter) && letter is not ('.' or '^' or '_' or '·' or '*' or '(' or ')'))
+            {
+                key.Append(letter switch
+                {
+                    '³' => '3',
+                    '²' or '₂' => '2',
+                    '¹' => '1',
+                    '⁻' or '−' => '-',
+                    'ℓ' => 'l',
+                    _ => char.ToLowerInvariant(letter),
+                });
+            }
+        }
+
+        return key.Replace("meter", "metre").Replace("liter", "litre").Replace("per", "/").ToString();
+    }
+
+    private static Unit? FindHeight(string key)
+    {
+        // "Of water" as English, German, Spanish, French and Dutch loggers write it, and heights above a datum.
+        foreach (string suffix in (ReadOnlySpan<string>)["h2o", "h20", "wc", "wg", "ws", "ca", "ce", "wk", "ofwater", "water", "head", "hd", "aod", "asl", "ahd"])
+        {
+            if (key.EndsWith(suffix, StringComparison.Ordinal))
+            {
+                key = key[..^suffix.Length];
+                break;
+            }
+        }
+
+        return key switch
+        {
+            "m" or "metre" or "metres" or "metros" => Metre,
+            "ft" or "foot" or "feet" => Foot,
+            "cm" or "centimetre" or "centimetres" => new("cm", Dimension.Length, 0.01),
+            "mm" or "millimetre" or "millimetres" => new("mm", Dimension.Length, 0.001),
+            "km" or "kilometre" or "kilometres" => new("km", Dimension.Length, 1000),
+            "in" or "inch" or "inches" => new("in", Dimension.Length, Epanet.Foot / 12),
+            _ => null,
+        };
+    }
+
+    // A trailing "g" says gauge, which is what a model's pressures are. Absolute pressures (psia, bara) are not read.
+    private static Unit? FindPressure(string key) => key switch
+    {
+        "psi" or "psig" or "lb/in2" or "lbf/in2" => Psi,
+        "kpa" or "kpag" or "kilopascal" or "kilopascals" or "kn/m2" => Kilopascal,
+        "bar" or "bars" or "barg" => Bar,
+        "mbar" or "mbarg" or "millibar" => new("mbar", Dimension.Pressure, Bar.Size / 1000),
+        "mpa" or "mpag" => new("MPa", Dimension.Pressure, Kilopascal.Size * 1000),
+        "hpa" => new("hPa", Dimension.Pressure, Kilopascal.Size / 10),
+        "pa" or "pascal" or "pascals" => new("Pa", Dimension.Pressure, Kilopascal.Size / 1000),
+        "atm" => new("atm", Dimension.Pressure, Kilopascal.Size * 101.325),
+        "kgf/cm2" or "kg/cm2" or "kp/cm2" => new("kgf/cm2", Dimension.Pressure, Kilopascal.Size * 98.0665),
+        _ => null,
+    };
+
+    private static Unit? FindFlow(string key) => key switch
+    {
+        "lps" or "ls-1" or "l/s" => Lps,
+        "lpm" or "lmin-1" or "l/min" => Lpm,
+        "mld" or "ml/d" or "tcmd" => Mld,
+        "cmh" or "m3h" or "m3h-1" or "m3/h" => Cmh,
+        "cmd" or "m3d" or "m3d-1" or "m3/d" => Cmd,
+        "cms" or "cumec" or "cumecs" or "m3s" or "m3s-1" or "m3/s" => Cms,
+        "cfs" or "cusec" or "cusecs" or "ft3/s" => Cfs,
+        "gpm" or "usgpm" or "gal/min" => Gpm,
+        "mgd" or "usmgd" or "mgal/d" => Mgd,
+        "imgd" => Imgd,
+        "afd" or "af/d" => Afd,
+        "lph" or "l/h" => new("L/h", Dimension.Flow, Lps.Size / 3600),
+        "lpd" or "l/d" => new("L/d", Dimension.Flow, Lps.Size / 86400),
+        "m3/min" => new("m3/min", Dimension.Flow, Cmh.Size * 60),
+        "cfm" or "ft3/min" => new("cfm", Dimension.Flow, Cfs.Size / 60),
+        "gph" or "gal/h" => new("gph", Dimension.Flow, Gpm.Size / 60),
+        "gpd" or "gal/d" => new("gpd", Dimension.Flow, Mgd.Size / 1e6),
+        "igpm" or "ukgpm" => new("Igpm", Dimension.Flow, Imgd.Size * 1440 / 1e6),
+        _ => key.Split('/') is [var volume, var time] && $"{ShortVolume(volume)}/{ShortTime(time)}" is var brief && brief != key
+            ? FindFlow(brief)
+            : null,
+    };
+
+    private static string ShortVolume(string volume) => volume switch
+    {
+        "litre" or "litres" or "lt" or "ltr" or "lts" or "dm3" => "l",
+        "megalitre" or "megalitres" => "ml",
+        "cubicmetre" or "cubicmetres" or "cum" or "cbm" or "mc" or "kl" => "m3",
+        "cubicfeet" or "cuft" or "cf" => "ft3",
+        "gallon" or "gallons" or "gals" or "usgal" => "gal",
+        "mg" or "milliongallons" => "mgal",
+        "acre-ft" or "acre-feet" or "acreft" or "ac-ft" => "af",
+        _ => volume,
+    };
+
+    private static string ShortTime(string time) => time switch
+    {
+        "sec" or "second" or "seg" or "sek" => "s",
+        "m" or "mn" or "minute" => "min",
+        "hr" or "hour" or "std" => "h",
+        "day" or "j" => "d",
+        _ => time,
+    };
+}
