@@ -12,18 +12,27 @@ public sealed class Network
     /// <param name="nodes">In any order; junctions are put first, and otherwise the order is kept.</param>
     /// <param name="links">Each must join two of the nodes.</param>
     internal Network(IReadOnlyCollection<Node> nodes, IEnumerable<Link> links)
+        : this([.. nodes.Where(node => node is Junction), .. nodes.Where(node => node is not Junction)], [.. links], null, null)
     {
-        Nodes = [.. nodes.Where(node => node is Junction), .. nodes.Where(node => node is not Junction)];
-        Links = [.. links];
-        JunctionCount = nodes.Count(node => node is Junction);
-        _nodeIndex = Nodes.Index().ToDictionary(node => node.Item.Id, node => node.Index, StringComparer.Ordinal);
-        _linkIndex = Links.Index().ToDictionary(link => link.Item.Id, link => link.Index, StringComparer.Ordinal);
-        From = [.. Links.Select(link => _nodeIndex[link.From])];
-        To = [.. Links.Select(link => _nodeIndex[link.To])];
+    }
+
+    /// <param name="nodes">Junctions first.</param>
+    /// <param name="links">Each must join two of the nodes.</param>
+    /// <param name="nodeIndex">Each node's place by its ID, if the caller has that already. The network takes it over.</param>
+    /// <param name="linkIndex">The same for links.</param>
+    internal Network(List<Node> nodes, List<Link> links, Dictionary<string, int>? nodeIndex, Dictionary<string, int>? linkIndex)
+    {
+        (Nodes, Links) = ([.. nodes], [.. links]);
+        JunctionCount = nodes.FindLastIndex(node => node is Junction) + 1;
+        _nodeIndex = nodeIndex ?? IndexOf(nodes.Select(node => node.Id));
+        _linkIndex = linkIndex ?? IndexOf(links.Select(link => link.Id));
+        From = ImmutableArray.CreateRange(Links, link => _nodeIndex[link.From]);
+        To = ImmutableArray.CreateRange(Links, link => _nodeIndex[link.To]);
         Incidence = new Incidence(Nodes.Length, From, To);
     }
 
-    private Network(Network other)
+    /// <summary>A copy that shares the elements, for an initializer to change the rest.</summary>
+    internal Network(Network other)
     {
         (Nodes, Links, JunctionCount, From, To, Incidence) = (other.Nodes, other.Links, other.JunctionCount, other.From, other.To, other.Incidence);
         (_nodeIndex, _linkIndex) = (other._nodeIndex, other._linkIndex);
@@ -112,4 +121,7 @@ public sealed class Network
 
     /// <summary>The node at a link's other end.</summary>
     internal int Across(int link, int node) => From[link] == node ? To[link] : From[link];
+
+    private static Dictionary<string, int> IndexOf(IEnumerable<string> ids) =>
+        ids.Index().ToDictionary(id => id.Item, id => id.Index, StringComparer.Ordinal);
 }
