@@ -1,0 +1,222 @@
+using System.Runtime.CompilerServices;
+using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Model;
+
+namespace LeakLoc.Hydraulics;
+
+/// <summary>The three laws of pipe friction, with their coefficients for every link and lane.</summary>
+/// <remarks>
+/// A law gives its chord (loss over flow) and its gradient. All links are treated alike, pumps and valves with dummy
+/// coefficients, so the kernel runs across links at full vector width even when there is one scenario.
+/// </remarks>
+internal sealed class PipeFriction : ILaneJob
+{
+    // Newton's step divides by the gradient, which a power law takes to zero in a stagnant pipe. There the law follows a line
+    // through the origin. Clamping the gradient alone would leave it at odds with the loss, and sensitivities are built on it.
+    private const double LeastGradient = 1 / Conductance.Stagnant;
+    private const double LeastFlow = 1e-30;
+
+    private readonly PreparedNetwork _prepared;
+    private readonly LaneState _state;
+    private readonly HeadLossFormula _formula;
+    private readonly LaneArray _resistance;
+    private readonly LaneArray _minorLoss;
+    private readonly LaneArray _relativeRoughness;
+    private readonly LaneArray _reynoldsPerFlow;
+
+    public PipeFriction(PreparedNetwork prepared, LaneState state)
+    {
+        (_prepared, _state, _formula) = (prepared, state, prepared.Network.HeadLoss);
+        int count = prepared.LinkCount, darcyCount = _formula == HeadLossFormula.DarcyWeisbach ? count : 0;
+        _resistance = new LaneArray(count, state.Width, 1);
+        _minorLoss = new LaneArray(count, state.Width);
+        _relativeRoughness = new LaneArray(darcyCount, state.Width, 1e-3);
+        _reynoldsPerFlow = new LaneArray(darcyCount, state.Width, 1);
+        _resistance.Spread(prepared.Resistance);
+        _minorLoss.Spread(prepared.MinorLoss);
+        for (int link = 0; link < darcyCount; link++)
+        {
+            for (int lane = 0; lane < state.Width && prepared.Network.Links[link] is Pipe pipe; lane++)
+            {
+                _relativeRoughness[link, lane] = pipe.Roughness / pipe.Diameter;
+                _reynoldsPerFlow[link, lane] = 4 / (Math.PI * pipe.Diameter * prepared.Network.Options.Viscosity);
+            }
+        }
+    }
+
+    /// <summary>r in loss = r·qⁿ, in SI. For Darcy-Weisbach the friction factor multiplies it.</summary>
+    public static double Resistance(Pipe pipe, HeadLossFormula formula)
+    {
+        double length = pipe.Length / Epanet.Foot, d = pipe.Diameter / Epanet.Foot, area = Math.PI * d * d / 4;
+        return Epanet.Foot * formula switch
+        {
+            HeadLossFormula.HazenWilliams => 4.727 * length * Power(pipe.Roughness * Epanet.Cfs, -1.852) * Power(d, -4.871),
+            HeadLossFormula.DarcyWeisbach => length / (2 * 32.2 * d * area * area) / (Epanet.Cfs * Epanet.Cfs),
+            _ => Power(pipe.Roughness / (1.49 * area * Epanet.Cfs), 2) * Power(d / 4, -1.333) * length,
+        };
+    }
+
+    /// <summary>m in loss = m·q², in SI, for a loss coefficient K and a diameter in m.</summary>
+    public static double MinorLoss(double coefficient, double diameter)
+    {
+        double squared = diameter * diameter / (Epanet.Foot * Epanet.Foot);
+        return 0.02517 * coefficient / (squared * squared) * Epanet.Foot / (Epanet.Cfs * Epanet.Cfs);
+    }
+
+    /// <summary>Makes a pipe's roughness a multiple of the model's, until it is set again.</summary>
+    public void ScaleRoughness(int link, int lane, double factor)
+    {
+        if (_prepared.Network.Links[link] is not Pipe pipe)
+        {
+            return;
+        }
+
+        if (_formula == HeadLossFormula.DarcyWeisbach)
+        {
+            _relativeRoughness[link, lane] = factor * pipe.Roughness / pipe.Diameter;
+        }
+        else
+        {
+            double effect = factor == 1 ? 1 : Power(factor, _formula == HeadLossFormula.HazenWilliams ? -1.852 : 2);
+            _resistance[link, lane] = _prepared.Resistance[link] * effect;
+        }
+    }
+
+    /// <summary>How a pipe's head loss at its present flow changes with the logarithm of its roughness, in m.</summary>
+    public double LossPerRoughness(int link, int lane)
+    {
+        const double Step = 1e-4;
+        double flow = _state.Flow[link, lane];
+        double loss = (Evaluate(link, lane, flow).Chord - (_minorLoss[link, lane] * Math.Abs(flow))) * flow;
+        if (_formula != HeadLossFormula.DarcyWeisbach)
+        {
+            return loss * (_formula == HeadLossFormula.HazenWilliams ? -1.852 : 2);
+        }
+
+        var (rougher, _) = DarcyWeisbach(
+            Lanes1.Of(Math.Max(Math.Abs(flow), LeastFlow)),
+            Lanes1.Of(_resistance[link, lane]),
+            Lanes1.Of(_relativeRoughness[link, lane] * (1 + Step)),
+            Lanes1.Of(_reynoldsPerFlow[link, lane]));
+        return ((Scalar(rougher) * flow) - loss) / Step;
+    }
+
+    /// <summary>The law of one pipe in one lane, at any flow.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public (double Chord, double Gradient) Evaluate(int link, int lane, double flow)
+    {
+        Lanes1 q = Lanes1.Of(Math.Max(Math.Abs(flow), LeastFlow)), r = Lanes1.Of(_resistance[link, lane]);
+        var (chord, gradient) = _formula switch
+        {
+            HeadLossFormula.HazenWilliams => PowerLaw(r * LaneMath.Pow0852(q), 1.852),
+            HeadLossFormula.ChezyManning => PowerLaw(r * q, 2),
+            _ => DarcyWeisbach(q, r, Lanes1.Of(_relativeRoughness[link, lane]), Lanes1.Of(_reynoldsPerFlow[link, lane])),
+        };
+        double minor = _minorLoss[link, lane] * Scalar(q);
+        return (Scalar(chord) + minor, Scalar(gradient) + (2 * minor));
+    }
+
+    /// <summary>Sets every link's conductance and correction as if it were an open pipe.</summary>
+    public void Linearize()
+    {
+        var job = this;
+        Kernel.Run(Kernel.BestWidth, ref job);
+    }
+
+    void ILaneJob.Run<T>()
+    {
+        if (_formula == HeadLossFormula.DarcyWeisbach)
+        {
+            LinearizeDarcyWeisbach<T>();
+        }
+        else
+        {
+            LinearizePowerLaw<T>();
+        }
+    }
+
+    private static double Scalar(Lanes1 value) => Unsafe.BitCast<Lanes1, double>(value);
+
+    // Math.Pow differs in the last bit between platforms, and shards of one study may run on several.
+    [MethodImpl(Kernel.Hot)]
+    internal static double Power(double x, double exponent) => Scalar(LaneMath.Pow(Lanes1.Of(x), Lanes1.Of(exponent)));
+
+    [MethodImpl(Kernel.Inline)]
+    private static (T Chord, T Gradient) PowerLaw<T>(T chord, double exponent)
+        where T : unmanaged, ILanes<T>
+    {
+        T least = T.Of(LeastGradient / exponent);
+        return (T.Max(chord, least), T.IfLess(chord, least, least, chord * T.Of(exponent)));
+    }
+
+    // Laminar below Re 2000, Swamee-Jain above 4000, and Dunlop's cubic between them.
+    [MethodImpl(Kernel.Hot)]
+    private static (T Chord, T Gradient) DarcyWeisbach<T>(T q, T resistance, T relativeRoughness, T reynoldsPerFlow)
+        where T : unmanaged, ILanes<T>
+    {
+        const double Log10Of2 = 0.30102999566398120, Ln10 = 2.3025850929940457;
+        T reynolds = q * reynoldsPerFlow;
+        T u = T.Of(5.74) * LaneMath.Pow(T.Max(reynolds, T.Of(4000)), T.Of(-0.9));
+        T y = T.Fma(relativeRoughness, T.Of(1 / 3.7), u);
+        T w = LaneMath.Log2(y) * T.Of(-2 * Log10Of2);
+        T a = T.Of(1) / (w * w);
+        T slope = T.Of(-3.6 / Ln10) * a * u / (y * w);
+
+        T b = T.Fma(T.Of(2), a, slope);
+        T ratio = T.Min(reynolds * T.Of(1 / 2000.0), T.Of(2));
+        T c1 = T.Of(0.128) - (T.Of(17) * a) + (T.Of(2.5) * b);
+        T c2 = T.Of(-0.128) + (T.Of(13) * a) - (T.Of(2) * b);
+        T c3 = T.Of(0.032) - (T.Of(3) * a) + (T.Of(0.5) * b);
+        T cubic = T.Fma(T.Fma(T.Fma(c3, ratio, c2), ratio, c1), ratio, (T.Of(7) * a) - b);
+        T cubicSlope = T.Fma(T.Fma(T.Of(3) * c3, ratio, T.Of(2) * c2), ratio, c1) * ratio;
+
+        T factor = T.IfLess(reynolds, T.Of(4000), cubic, a);
+        slope = T.IfLess(reynolds, T.Of(4000), cubicSlope, slope);
+        T laminar = T.Of(64) * resistance / reynoldsPerFlow;
+        return (T.IfLess(T.Of(2000), reynolds, factor * resistance * q, laminar),
+            T.IfLess(T.Of(2000), reynolds, T.Fma(T.Of(2), factor, slope) * resistance * q, laminar));
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private void LinearizePowerLaw<T>()
+        where T : unmanaged, ILanes<T>
+    {
+        Span<T> flow = _state.Flow.As<T>(), resistance = _resistance.As<T>(), minorLoss = _minorLoss.As<T>();
+        Span<T> conductance = _state.Conductance.As<T>(), correction = _state.Correction.As<T>();
+        bool hazenWilliams = _formula == HeadLossFormula.HazenWilliams, hasMinorLoss = _prepared.HasMinorLoss;
+        double exponent = hazenWilliams ? 1.852 : 2;
+        for (int i = 0; i < flow.Length; i++)
+        {
+            T q = T.Max(T.Abs(flow[i]), T.Of(LeastFlow));
+            var (chord, gradient) = PowerLaw(resistance[i] * (hazenWilliams ? LaneMath.Pow0852(q) : q), exponent);
+            if (hasMinorLoss)
+            {
+                T minor = minorLoss[i] * q;
+                chord += minor;
+                gradient += minor + minor;
+            }
+
+            T p = T.Of(1) / gradient;
+            conductance[i] = p;
+            correction[i] = p * chord * flow[i];
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private void LinearizeDarcyWeisbach<T>()
+        where T : unmanaged, ILanes<T>
+    {
+        Span<T> flow = _state.Flow.As<T>(), resistance = _resistance.As<T>(), minorLoss = _minorLoss.As<T>();
+        Span<T> roughness = _relativeRoughness.As<T>(), reynolds = _reynoldsPerFlow.As<T>();
+        Span<T> conductance = _state.Conductance.As<T>(), correction = _state.Correction.As<T>();
+        for (int i = 0; i < flow.Length; i++)
+        {
+            T q = T.Max(T.Abs(flow[i]), T.Of(LeastFlow));
+            var (chord, gradient) = DarcyWeisbach(q, resistance[i], roughness[i], reynolds[i]);
+            T minor = minorLoss[i] * q;
+            T p = T.Of(1) / (gradient + minor + minor);
+            conductance[i] = p;
+            correction[i] = p * (chord + minor) * flow[i];
+        }
+    }
+}

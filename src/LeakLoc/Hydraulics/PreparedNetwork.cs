@@ -1,0 +1,133 @@
+using LeakLoc.Hydraulics.Sparse;
+using LeakLoc.Model;
+
+namespace LeakLoc.Hydraulics;
+
+/// <summary>A link's ends as nodes and as matrix rows, and the slot of its conductance.</summary>
+internal readonly record struct LinkPlace(int From, int To, int FromRow, int ToRow, int Slot);
+
+/// <summary>One category of one junction's demand, with the demand multiplier applied.</summary>
+internal readonly record struct DemandTerm(int Junction, int Pattern, double BaseFlow);
+
+/// <summary>All that solving needs and that no scenario changes. Built once; any number of threads share it.</summary>
+internal sealed class PreparedNetwork
+{
+    public PreparedNetwork(Network network)
+    {
+        Network = network;
+        Pattern = new SparsePattern(JunctionCount, network.From.AsSpan(), network.To.AsSpan());
+        Elevation = new double[NodeCount];
+        for (int node = 0; node < NodeCount; node++)
+        {
+            Elevation[node] = network.Nodes[node].Elevation;
+        }
+
+        Places = new LinkPlace[LinkCount];
+        (Resistance, MinorLoss, FirstFlow) = (new double[LinkCount], new double[LinkCount], new double[LinkCount]);
+        for (int link = 0; link < LinkCount; link++)
+        {
+            int fromRow = Pattern.Row(network.From[link]), toRow = Pattern.Row(network.To[link]);
+            Places[link] = new LinkPlace(network.From[link], network.To[link], fromRow, toRow, Pattern.Slot(fromRow, toRow));
+            (Resistance[link], MinorLoss[link], FirstFlow[link]) = Coefficients(network.Links[link]);
+            HasMinorLoss |= network.Links[link] is Pipe { MinorLoss: > 0 };
+        }
+
+        Tanks = [.. Enumerable.Range(JunctionCount, NodeCount - JunctionCount).Where(node => network.Nodes[node] is Tank)];
+        (DemandPatterns, Demands) = ListDemands(network);
+        Outflows = Outflow.ListFor(network);
+        Controls = new ControlPlan(network);
+        Switchable = [.. Enumerable.Range(0, LinkCount).Where(IsSwitchable)];
+        Pumps = [.. Switchable.Where(link => network.Links[link] is Pump)];
+        PressureValves =
+            [.. Switchable.Where(link => network.Links[link] is Valve { Kind: ValveKind.PressureReducing or ValveKind.PressureSustaining })];
+        Zones = new Zones(this);
+    }
+
+    public Network Network { get; }
+
+    public int JunctionCount => Network.JunctionCount;
+
+    public int NodeCount => Network.Nodes.Length;
+
+    public int LinkCount => Network.Links.Length;
+
+    public SparsePattern Pattern { get; }
+
+    public LinkPlace[] Places { get; }
+
+    public double[] Elevation { get; }
+
+    public double[] Resistance { get; }
+
+    /// <summary>Each pipe's and valve's m in loss = m·q².</summary>
+    public double[] MinorLoss { get; }
+
+    /// <summary>Whether any pipe has a minor loss.</summary>
+    public bool HasMinorLoss { get; }
+
+    /// <summary>The flow from which each open link starts iterating.</summary>
+    public double[] FirstFlow { get; }
+
+    /// <summary>The nodes that are tanks.</summary>
+    public int[] Tanks { get; }
+
+    /// <summary>The patterns that demands use. The first is null, for constant demands.</summary>
+    public Pattern?[] DemandPatterns { get; }
+
+    public DemandTerm[] Demands { get; }
+
+    /// <summary>The pressure-dependent outflows, in the order of their junctions.</summary>
+    public Outflow[] Outflows { get; }
+
+    public ControlPlan Controls { get; }
+
+    /// <summary>The links that are ever anything but an open pipe.</summary>
+    public int[] Switchable { get; }
+
+    public int[] Pumps { get; }
+
+    /// <summary>The PRVs and PSVs.</summary>
+    public int[] PressureValves { get; }
+
+    public Zones Zones { get; }
+
+    private static (Pattern?[] Patterns, DemandTerm[] Terms) ListDemands(Network network)
+    {
+        var patterns = new List<Pattern?> { null };
+        var indices = new Dictionary<Pattern, int>();
+        var terms = new List<DemandTerm>();
+        for (int junction = 0; junction < network.JunctionCount; junction++)
+        {
+            foreach (var (baseFlow, pattern) in ((Junction)network.Nodes[junction]).Demands)
+            {
+                if (baseFlow == 0)
+                {
+                    continue;
+                }
+
+                if (pattern is not null && indices.TryAdd(pattern, patterns.Count))
+                {
+                    patterns.Add(pattern);
+                }
+
+                terms.Add(new DemandTerm(junction, pattern is null ? 0 : indices[pattern], baseFlow * network.Options.DemandMultiplier));
+            }
+        }
+
+        return ([.. patterns], [.. terms]);
+    }
+
+    private static double AtOneFootPerSecond(double diameter) => Math.PI * diameter * diameter / 4 * Epanet.Foot;
+
+    private (double Resistance, double MinorLoss, double FirstFlow) Coefficients(Link link) => link switch
+    {
+        Pipe pipe => (PipeFriction.Resistance(pipe, Network.HeadLoss), PipeFriction.MinorLoss(pipe.MinorLoss, pipe.Diameter),
+            AtOneFootPerSecond(pipe.Diameter)),
+        Valve valve => (1, PipeFriction.MinorLoss(valve.MinorLoss, valve.Diameter), AtOneFootPerSecond(valve.Diameter)),
+        _ => (1, 0, ((Pump)link).Speed * ((Pump)link).Curve.DesignFlow),
+    };
+
+    private bool IsSwitchable(int link) =>
+        Network.Links[link] is not Pipe { HasCheckValve: false, StartsClosed: false } || Controls.Acts(link)
+        || Network.Nodes[Places[link].From] is Tank || Network.Nodes[Places[link].To] is Tank;
+}

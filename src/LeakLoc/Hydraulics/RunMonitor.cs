@@ -1,0 +1,112 @@
+using LeakLoc.Input;
+using LeakLoc.Model;
+
+namespace LeakLoc.Hydraulics;
+
+/// <summary>Watches every solve of a simulator's first lane, and gathers what went wrong into one warning of each kind.</summary>
+internal sealed class RunMonitor
+{
+    /// <summary>No real network has a head further than this from the ground, in m.</summary>
+    public const double AbsurdPressure = 5000;
+
+    private const double NoticedSuction = -0.01;
+
+    private readonly Simulator _simulator;
+    private readonly Network _network;
+    private readonly bool _mayContinue;
+    private readonly Finding _cutOff = new();
+    private readonly Finding _negative = new();
+    private readonly Finding _absurd = new();
+    private readonly Finding _stalled = new();
+    private int _unbalancedSteps;
+
+    /// <param name="simulator">What to watch.</param>
+    /// <param name="mayContinue">Whether a step that does not converge is a warning. If not, it throws.</param>
+    public RunMonitor(Simulator simulator, bool mayContinue)
+    {
+        (_simulator, _network, _mayContinue) = (simulator, simulator.Prepared.Network, mayContinue);
+        simulator.Solved += Look;
+    }
+
+    public IEnumerable<Warning> Warnings()
+    {
+        if (_simulator.FirstUnbalanced(0) is { } step)
+        {
+            yield return Warn($"{HydraulicException.Describe(_network, step)} In all, {Wording.Count(_unbalancedSteps, "step")} did not converge, "
+                + "and the results there cannot be trusted.");
+        }
+
+        if (_cutOff.Elements.Count > 0)
+        {
+            yield return Warn($"No water reaches {Junctions(_cutOff)}, first at {Wording.Time(_cutOff.FirstTime)}: every path to a source is shut. "
+                + "Heads there are left empty and demands are not met.");
+        }
+
+        if (_absurd.Elements.Count > 0)
+        {
+            yield return Warn($"Heads are absurd at {Junctions(_absurd)}, first at {Wording.Time(_absurd.FirstTime)}. "
+                + "Look for pipes that are far too small, or a valve that passes less than the demand behind it.");
+        }
+
+        if (_negative.Elements.Count > 0)
+        {
+            yield return Warn($"Pressure is negative at {Junctions(_negative)} with demand, first at {Wording.Time(_negative.FirstTime)}. "
+                + "The model delivers water there that the real network could not.");
+        }
+
+        if (_stalled.Elements.Count > 0)
+        {
+            yield return Warn($"Too much head is asked of {Wording.Count(_stalled.Elements.Count, "pump")} "
+                + $"({Wording.List([.. _stalled.Elements.Order().Select(link => _network.Links[link].Id)])}), "
+                + $"first at {Wording.Time(_stalled.FirstTime)}. No water passes there while that lasts.");
+        }
+    }
+
+    private Warning Warn(string message) => new(message, _network.Source);
+
+    private string Junctions(Finding finding) =>
+        $"{Wording.Count(finding.Elements.Count, "junction")} ({Wording.List([.. finding.Elements.Order().Select(node => _network.Nodes[node].Id)])})";
+
+    private void Look()
+    {
+        var state = _simulator.State;
+        long time = state.Time[0];
+        if (!_simulator.IsBalanced(0) && _simulator.FirstUnbalanced(0) is { } step)
+        {
+            _unbalancedSteps += _mayContinue ? 1 : throw new HydraulicException(
+                _network, step, "Check the valves, pumps and controls near it, or put UNBALANCED CONTINUE under [OPTIONS] to go on past such steps.");
+        }
+
+        bool demandDriven = _network.Options.PressureDriven is null;
+        for (int junction = 0; junction < _network.JunctionCount; junction++)
+        {
+            double pressure = _simulator.Head(junction, 0) - state.Prepared.Elevation[junction];
+            var finding = double.IsNaN(pressure) ? _cutOff
+                : Math.Abs(pressure) > AbsurdPressure ? _absurd
+                : pressure < NoticedSuction && demandDriven && state.Demand[junction, 0] > 0 ? _negative
+                : null;
+            finding?.Add(junction, time);
+        }
+
+        foreach (int pump in state.Prepared.Pumps)
+        {
+            if (state.Status(pump, 0) == LinkStatus.NoHead)
+            {
+                _stalled.Add(pump, time);
+            }
+        }
+    }
+
+    private sealed class Finding
+    {
+        public HashSet<int> Elements { get; } = [];
+
+        public long FirstTime { get; private set; }
+
+        public void Add(int element, long time)
+        {
+            FirstTime = Elements.Count == 0 ? time : FirstTime;
+            Elements.Add(element);
+        }
+    }
+}

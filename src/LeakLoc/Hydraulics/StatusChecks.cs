@@ -1,0 +1,125 @@
+using LeakLoc.Model;
+
+namespace LeakLoc.Hydraulics;
+
+/// <summary>Sets the statuses that follow from heads and flows. The margins and their order are EPANET's, since they pick among valid states.</summary>
+internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supply)
+{
+    private readonly PreparedNetwork _prepared = state.Prepared;
+    private readonly double _headMargin = state.Prepared.Network.Options.HeadTolerance;
+    private readonly double _flowMargin = state.Prepared.Network.Options.FlowTolerance;
+
+    /// <summary>The link whose status changed last, for a message when the changes never end.</summary>
+    public int[] LastChanged { get; } = new int[state.Width];
+
+    /// <summary>Checks the PRVs and PSVs, and says whether any changed.</summary>
+    public bool CheckPressureValves(int lane)
+    {
+        bool changed = false;
+        foreach (int link in _prepared.PressureValves)
+        {
+            if (!double.IsNaN(state.Setting[link, lane]) && IsFree(link, lane))
+            {
+                var status = state.Status(link, lane);
+                changed |= Change(link, lane, status >= LinkStatus.Open && state.Flow[link, lane] < -_flowMargin ? LinkStatus.Closed
+                    : ((Valve)_prepared.Network.Links[link]).Kind == ValveKind.PressureReducing ? Reducing(link, lane, status)
+                    : Sustaining(link, lane, status));
+            }
+        }
+
+        return changed;
+    }
+
+    /// <summary>Checks the check valves, pumps, FCVs and links at tanks, and says whether any changed.</summary>
+    public bool CheckLinks(int lane)
+    {
+        bool changed = false;
+        foreach (int link in _prepared.Switchable)
+        {
+            if (!IsFree(link, lane))
+            {
+                continue;
+            }
+
+            var status = state.Status(link, lane) < LinkStatus.Closed ? LinkStatus.Open : state.Status(link, lane);
+            double drop = state.Drop(link, lane), flow = state.Flow[link, lane], setting = state.Setting[link, lane];
+            bool reversed = drop < -_headMargin || flow < -_flowMargin;
+            status = _prepared.Network.Links[link] switch
+            {
+                Pipe { HasCheckValve: true } => reversed ? LinkStatus.Closed : drop > _headMargin ? LinkStatus.Open : status,
+                Pump pump when status == LinkStatus.Open && setting > 0 =>
+                    pump.Curve is PumpCurve.ConstantPower ? (flow < 1e-6 * Epanet.Cfs ? LinkStatus.Blocked : status)
+                    : -drop > (setting * setting * pump.Curve.MaxHead) + _headMargin ? LinkStatus.NoHead : status,
+                Valve { Kind: ValveKind.FlowControl } when !double.IsNaN(setting) =>
+                    reversed ? LinkStatus.Starved
+                    : status == LinkStatus.Starved ? (flow >= setting ? LinkStatus.Active : status)
+                    : status == LinkStatus.Active && drop / (flow * flow) < _prepared.MinorLoss[link] ? LinkStatus.Starved : status,
+                _ => status,
+            };
+            var place = _prepared.Places[link];
+            if (status >= LinkStatus.Open && state.Overridden(link, lane) != Override.Open
+                && (TankRefuses(place.From, lane, -flow) || TankRefuses(place.To, lane, leaks.FlowAt(link, place.To, lane))))
+            {
+                status = LinkStatus.Blocked;
+            }
+
+            changed |= Change(link, lane, status);
+        }
+
+        return changed;
+    }
+
+    private bool IsFree(int link, int lane) => state.Overridden(link, lane) != Override.Closed && !state.TouchesIsolated(link, lane);
+
+    private bool Change(int link, int lane, LinkStatus status)
+    {
+        if (status == state.Status(link, lane))
+        {
+            return false;
+        }
+
+        state.Status(link, lane) = status;
+        LastChanged[lane] = link;
+        return true;
+    }
+
+    private bool TankRefuses(int node, int lane, double inflow) =>
+        node >= _prepared.JunctionCount && _prepared.Network.Nodes[node] is Tank tank
+        && (inflow > 0 ? state.Head[node, lane] >= tank.Elevation + tank.MaxLevel && !tank.CanOverflow
+            : inflow < 0 && state.Head[node, lane] <= tank.Elevation + tank.MinLevel);
+
+    private LinkStatus Reducing(int link, int lane, LinkStatus status)
+    {
+        var (upstream, downstream, loss) = Across(link, lane);
+        double target = _prepared.Elevation[_prepared.Places[link].To] + state.Setting[link, lane];
+        return status switch
+        {
+            LinkStatus.Active => upstream - loss < target - _headMargin ? LinkStatus.Open : status,
+            LinkStatus.Open => downstream >= target + _headMargin ? LinkStatus.Active : status,
+            _ when upstream >= target + _headMargin && downstream < target - _headMargin => LinkStatus.Active,
+            _ => upstream < target - _headMargin && upstream > downstream + _headMargin ? LinkStatus.Open : status,
+        };
+    }
+
+    private LinkStatus Sustaining(int link, int lane, LinkStatus status)
+    {
+        var (upstream, downstream, loss) = Across(link, lane);
+        double target = _prepared.Elevation[_prepared.Places[link].From] + state.Setting[link, lane];
+        var next = status switch
+        {
+            LinkStatus.Active => downstream + loss > target + _headMargin ? LinkStatus.Open : status,
+            LinkStatus.Open => upstream < target - _headMargin ? LinkStatus.Active : status,
+            _ when upstream <= downstream + _headMargin => status,
+            _ => downstream > target + _headMargin ? LinkStatus.Open : upstream >= target + _headMargin ? LinkStatus.Active : status,
+        };
+
+        // A valve that is the only feed of a fixed demand has to pass that demand, whatever its setting.
+        return next == LinkStatus.Active && !supply.CanThrottle(link, lane) ? LinkStatus.Open : next;
+    }
+
+    private (double Upstream, double Downstream, double OpenLoss) Across(int link, int lane)
+    {
+        double flow = state.Flow[link, lane];
+        return (state.Head[_prepared.Places[link].From, lane], state.Head[_prepared.Places[link].To, lane], _prepared.MinorLoss[link] * flow * flow);
+    }
+}

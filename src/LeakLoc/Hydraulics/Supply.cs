@@ -1,0 +1,172 @@
+using LeakLoc.Model;
+
+namespace LeakLoc.Hydraulics;
+
+/// <summary>Finds the junctions that no tank or reservoir reaches, and takes them out of the equations.</summary>
+/// <remarks>
+/// A zone behind a check valve, pump or pressure valve stays in until the iteration settles, because its falling heads are what
+/// opens such a link. If it is still cut off then, it gets no water and the rest is solved again without it.
+/// </remarks>
+internal sealed class Supply(LaneState state, NewtonStep step)
+{
+    private readonly PreparedNetwork _prepared = state.Prepared;
+    private readonly Zones _zones = state.Prepared.Zones;
+    private readonly int[] _parent = new int[state.Prepared.Zones.Members.Length];
+    private readonly bool[] _cutOff = new bool[state.Prepared.Zones.Members.Length * state.Width];
+
+    /// <summary>Whether a node had no path to a source at the last solve.</summary>
+    public bool IsCutOff(int node, int lane) => _cutOff[(_zones.Of[node] * state.Width) + lane];
+
+    /// <summary>Isolates just the zones that no change of status within this instant could feed.</summary>
+    public void Begin(int lane)
+    {
+        var isolated = state.IsolatedNodes[lane];
+        foreach (int node in isolated)
+        {
+            state.Isolated(node, lane) = false;
+        }
+
+        isolated.Clear();
+        Join(lane, orMayOpen: true);
+        for (int zone = 1; zone < _parent.Length; zone++)
+        {
+            if (Root(zone) != 0)
+            {
+                Isolate(zone, lane);
+            }
+        }
+
+        step.Outflows.Refresh(lane);
+    }
+
+    /// <summary>Notes what is cut off under the settled statuses, and says whether that changed the equations.</summary>
+    public bool Settle(int lane)
+    {
+        Join(lane, orMayOpen: false);
+        bool changed = false;
+        for (int zone = 1; zone < _parent.Length; zone++)
+        {
+            bool cutOff = _cutOff[(zone * state.Width) + lane] = Root(zone) != 0;
+            changed |= cutOff && !state.Isolated(_zones.Members[zone][0], lane) && Draws(zone, lane);
+        }
+
+        for (int zone = 1; changed && zone < _parent.Length; zone++)
+        {
+            if (Root(zone) != 0 && !state.Isolated(_zones.Members[zone][0], lane))
+            {
+                Isolate(zone, lane);
+            }
+        }
+
+        if (changed)
+        {
+            step.Outflows.Refresh(lane);
+        }
+
+        return changed;
+    }
+
+    /// <summary>Whether anything but the valve itself decides the heads beyond it. If not, it cannot throttle.</summary>
+    public bool CanThrottle(int valve, int lane)
+    {
+        for (int zone = 0; zone < _parent.Length; zone++)
+        {
+            _parent[zone] = _zones.Yields[zone] ? 0 : zone;
+        }
+
+        foreach (int link in _prepared.Switchable)
+        {
+            if (link == valve || state.IsClosed(link, lane))
+            {
+                continue;
+            }
+
+            if (step.Devices.HeldNode(link, lane) is >= 0 and int held)
+            {
+                Union(0, _zones.Of[held]);
+            }
+            else if (!(state.Status(link, lane) == LinkStatus.Active && _prepared.Network.Links[link] is Valve { Kind: ValveKind.FlowControl }))
+            {
+                Union(_zones.Of[_prepared.Places[link].From], _zones.Of[_prepared.Places[link].To]);
+            }
+        }
+
+        return Root(_zones.Of[_prepared.Places[valve].To]) == 0;
+    }
+
+    private bool Draws(int zone, int lane)
+    {
+        foreach (int node in _zones.Members[zone])
+        {
+            if (step.Outflows.Draws(node, lane))
+            {
+                return true;
+            }
+        }
+
+        foreach (var leak in step.Leaks[lane])
+        {
+            int index = leak.Spec.Index;
+            if (leak.IsOpen && (leak.OnPipe
+                ? _zones.Of[_prepared.Places[index].From] == zone || _zones.Of[_prepared.Places[index].To] == zone
+                : _zones.Of[index] == zone))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private void Isolate(int zone, int lane)
+    {
+        foreach (int node in _zones.Members[zone])
+        {
+            state.Isolated(node, lane) = true;
+            state.IsolatedNodes[lane].Add(node);
+            state.Head[node, lane] = _prepared.Elevation[node];
+        }
+    }
+
+    private void Join(int lane, bool orMayOpen)
+    {
+        for (int zone = 0; zone < _parent.Length; zone++)
+        {
+            _parent[zone] = zone;
+        }
+
+        foreach (int link in _prepared.Switchable)
+        {
+            if (orMayOpen ? MayCarry(link, lane) : !state.IsClosed(link, lane))
+            {
+                Union(_zones.Of[_prepared.Places[link].From], _zones.Of[_prepared.Places[link].To]);
+            }
+        }
+    }
+
+    private bool MayCarry(int link, int lane) =>
+        state.Status(link, lane) != LinkStatus.Closed
+        || (state.Overridden(link, lane) == Override.None && _prepared.Network.Links[link] switch
+        {
+            Pipe { HasCheckValve: true } => true,
+            Valve when !double.IsNaN(state.Setting[link, lane]) => true,
+            _ => _prepared.Controls.ActsOnPressure(link),
+        });
+
+    // The lower zone becomes the root, so all that is fed ends under zone 0.
+    private void Union(int a, int b)
+    {
+        (a, b) = (Root(a), Root(b));
+        _parent[Math.Max(a, b)] = Math.Min(a, b);
+    }
+
+    private int Root(int zone)
+    {
+        while (_parent[zone] != zone)
+        {
+            zone = _parent[zone] = _parent[_parent[zone]];
+        }
+
+        return zone;
+    }
+}
