@@ -44,9 +44,11 @@ internal sealed class Catalog<T>
     public string? NewId(Row row)
     {
         var id = row[0];
-        if (id.IsWhiteSpace() || id.Length > Limits.MaxIdLength)
+        if (id.IsWhiteSpace() || id.Length > Limits.MaxIdLength || id.ContainsAnyInRange('\0', '\u001F'))
         {
-            row.Error($"{row.Quote(0)} cannot be the ID of a {_noun}.", $"Give it an ID of 1 to {Wording.Count(Limits.MaxIdLength, "character")}.");
+            row.Error(
+                $"{row.Quote(0)} cannot be the ID of a {_noun}.",
+                $"Give it an ID of 1 to {Wording.Count(Limits.MaxIdLength, "printable character")}.");
             return null;
         }
 

@@ -31,7 +31,7 @@ internal sealed class InpText
         }
 
         Split(text.TrimEnd());
-        if (firstNul >= 0 && (_blocks[^1].Section != Section.End || firstNul < _blocks[^1].Start))
+        if (firstNul >= 0 && (!HasEnd || firstNul < _blocks[^1].Start))
         {
             findings.Warn(0, "The file holds NUL characters, which are read as spaces. They may mean that it was not saved whole.");
         }
@@ -42,6 +42,8 @@ internal sealed class InpText
 
     /// <summary>Whether the file has any section that bears on hydraulics.</summary>
     public bool IsModel => _blocks.Exists(block => SectionHeader.IsHydraulic(block.Section));
+
+    public bool HasEnd => _blocks[^1].Section == Section.End;
 
     /// <summary>Whether the very first line opens such a section.</summary>
     public bool OpensWithData => _blocks.Exists(block => block.Line == 1 && SectionHeader.IsHydraulic(block.Section));
@@ -112,7 +114,7 @@ internal sealed class InpText
             else if (content[0] == '[')
             {
                 _blocks.Add(open with { End = start });
-                open = new Block(SectionHeader.Read(content, line, _findings), offset, text.Length, line);
+                open = new Block(SectionHeader.Read(content, open.Section, line, _findings), offset, text.Length, line);
             }
             else if (_rowCounts[(int)open.Section]++ == 0)
             {

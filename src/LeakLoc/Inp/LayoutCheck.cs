@@ -1,4 +1,3 @@
-using LeakLoc.Input;
 using LeakLoc.Model;
 
 namespace LeakLoc.Inp;
@@ -6,7 +5,7 @@ namespace LeakLoc.Inp;
 /// <summary>Finds the faults that lie in how elements are joined and not in any one line.</summary>
 internal static class LayoutCheck
 {
-    /// <summary>Refuses a network that has no source or no link, or valves that contradict one another.</summary>
+    /// <summary>Refuses a network that has no source or no link, and checks where the regulating valves stand.</summary>
     public static void CheckDraft(Draft draft)
     {
         if (draft.Text.CountRows(Section.Reservoirs, Section.Tanks) == 0)
@@ -48,7 +47,7 @@ internal static class LayoutCheck
         const string Fix = "Put a junction and a short pipe between them.";
         if (draft.Nodes.Items[draft.Nodes.Index[node]] is not Junction)
         {
-            draft.Findings.Error(line, $"Valve '{valve.Id}' is joined directly to the tank or reservoir '{node}', which a PRV, PSV or FCV cannot be.", Fix);
+            draft.Findings.Error(line, $"Valve '{valve.Id}' cannot regulate if joined directly to the tank or reservoir '{node}'.", Fix);
             return;
         }
 
@@ -59,7 +58,7 @@ internal static class LayoutCheck
 
         if (others.Find(other => Conflicts(valve, other, node) || Conflicts(other, valve, node)) is { } rival)
         {
-            draft.Findings.Error(line, $"Valves {Wording.List([rival.Id, valve.Id])} cannot both regulate at node '{node}'.", Fix);
+            draft.Findings.Warn(line, $"Valves '{rival.Id}' and '{valve.Id}' may work against each other at node '{node}'. {Fix}");
         }
 
         // One valve of each kind and direction is enough to find every conflict.
@@ -69,7 +68,7 @@ internal static class LayoutCheck
         }
     }
 
-    // EPANET's rule: a node whose pressure one valve holds may not be an end that another valve needs free.
+    // A node whose pressure one valve holds should not be an end that another needs free. EPANET 2.3.5 runs such a file, so it is read.
     private static bool Conflicts(Valve holder, Valve other, string node) => holder.Kind switch
     {
         ValveKind.PressureReducing => holder.To == node && (other.Kind == holder.Kind || other.From == node),

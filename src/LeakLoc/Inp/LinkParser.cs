@@ -122,6 +122,7 @@ internal sealed class LinkParser(Draft draft)
                     head = draft.Tables.Curve(row, token + 1, _units.Flow, _units.Length) is { } points ? Fit(row, points) : null;
                     break;
                 case 1:
+                    row.CheckAbbreviation(token);
                     power = new PumpCurve.ConstantPower(row.Positive(token + 1, "power") * _units.Power);
                     break;
                 case 2:
@@ -178,7 +179,9 @@ internal sealed class LinkParser(Draft draft)
         var curve = PumpCurve.Fit(points);
         if (curve is null)
         {
-            row.Error($"The curve of pump {row.Quote(0)} describes no pump.", "Give each point as a flow and a head, with heads that fall as flows rise.");
+            row.Error(
+                $"The curve of pump {row.Quote(0)} describes no pump.",
+                "Give each point as a flow and a head, with heads that fall as flows rise.");
         }
 
         return curve;

@@ -96,7 +96,8 @@ internal sealed class NodeParser(Draft draft)
 
         if (diameter == 0)
         {
-            row.Warn($"Tank {row.Quote(0)} has a diameter of 0, so its level never changes{(hasCurve ? " and its volume curve is unused" : "")}.");
+            string curve = hasCurve ? " and its volume curve is unused" : "";
+            row.Warn($"Tank {row.Quote(0)} has a diameter of 0, so its level never changes{curve}.");
             return new Reservoir(id, elevation) { Head = elevation + initial };
         }
 
@@ -171,7 +172,8 @@ internal sealed class NodeParser(Draft draft)
             if (FindJunction(row, "emitter") is >= 0 and int index)
             {
                 row.EndsAfter(2);
-                _nodes.Items[index] = (Junction)_nodes.Items[index] with { EmitterCoefficient = row.NotNegative(1, "emitter coefficient") * unit };
+                double coefficient = row.NotNegative(1, "emitter coefficient") * unit;
+                _nodes.Items[index] = (Junction)_nodes.Items[index] with { EmitterCoefficient = coefficient };
             }
         }
     }

@@ -27,6 +27,12 @@ internal sealed class OptionsParser
             Read(row);
         }
 
+        // The options come near the end, so they are the first thing that a file loses when it is cut short.
+        if (UnitsLine == 0 && !text.HasEnd)
+        {
+            findings.Warn(0, "The file has no UNITS option and no [END], so it may be cut short. Its numbers are read in gpm and feet.");
+        }
+
         Units = new FileUnits(_flow, _metric, _pressure, _specificGravity);
         if (_pressureDriven && _requiredPressure - _minimumPressure < LeastPressureRange * (1 - 1e-9))
         {
@@ -132,6 +138,7 @@ internal sealed class OptionsParser
             return;
         }
 
+        row.CheckAbbreviation(0);
         if (row.Is(0, "PATT"))
         {
             (DefaultPattern, DefaultPatternLine) = row.Count > 1 ? (row[1].ToString(), row.Line) : (DefaultPattern, DefaultPatternLine);
@@ -229,7 +236,8 @@ internal sealed class OptionsParser
     private void ReadFlowUnit(Row row)
     {
         const int FirstMetric = 5;
-        Unit[] units = [Unit.Cfs, Unit.Gpm, Unit.Mgd, Unit.Imgd, Unit.Afd, Unit.Lps, Unit.Lps, Unit.Lpm, Unit.Mld, Unit.Cmh, Unit.Cmd, Unit.Cms];
+        Unit[] units =
+            [Unit.Cfs, Unit.Gpm, Unit.Mgd, Unit.Imgd, Unit.Afd, Unit.Lps, Unit.Lps, Unit.Lpm, Unit.Mld, Unit.Cmh, Unit.Cmd, Unit.Cms];
         int found = row.Match(1, "CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "SI", "LPM", "MLD", "CMH", "CMD", "CMS");
         if (found < 0)
         {

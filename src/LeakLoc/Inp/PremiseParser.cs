@@ -24,6 +24,8 @@ internal static class PremiseParser
             return null;
         }
 
+        row.CheckAbbreviation(1);
+        row.CheckAbbreviation(value - 2);
         var target = subject == 0 ? OfSystem(draft, row) : subject <= 4 ? OfNode(draft, row) : OfLink(draft, row);
         if (ReadRelation(row, value - 1) is not { } relation || target is not var (variable, element, unit))
         {
@@ -106,7 +108,7 @@ internal static class PremiseParser
     {
         Relation? relation = row[token] switch
         {
-            "=" or "==" => Relation.Equal,
+            "=" => Relation.Equal,
             "<>" => Relation.NotEqual,
             "<" => Relation.Below,
             "<=" => Relation.AtMost,

@@ -24,8 +24,12 @@ internal sealed class Row(char[] chars, List<Block> blocks, Findings findings)
     /// <summary>Whether a character shows nothing. A no-break space does, but it parts no tokens: IDs may hold one.</summary>
     public static bool IsBlank(char c) => IsSeparator(c) || (c > '~' && char.IsWhiteSpace(c));
 
-    /// <summary>Text cut to a length that suits a message.</summary>
-    public static string Shorten(ReadOnlySpan<char> text) => text.Length > 64 ? $"{text[..60]}..." : text.ToString();
+    /// <summary>Text made fit for a message: short, and with no control character for a terminal to act on.</summary>
+    public static string Shorten(ReadOnlySpan<char> text)
+    {
+        string shown = text.Length > 64 ? $"{text[..60]}..." : text.ToString();
+        return text.ContainsAnyInRange('\0', '\u001F') ? string.Concat(shown.Select(c => char.IsControl(c) ? '?' : c)) : shown;
+    }
 
     /// <summary>Moves to the next line that has data.</summary>
     public bool Next()
@@ -67,6 +71,18 @@ internal sealed class Row(char[] chars, List<Block> blocks, Findings findings)
         }
 
         return -1;
+    }
+
+    /// <summary>Warns if a token is one of the keywords that could be cut to four letters only up to EPANET 2.1.</summary>
+    public void CheckAbbreviation(int token)
+    {
+        foreach (string keyword in (ReadOnlySpan<string>)["DEMAND", "PRESSURE", "POWER", "SETTING", "SYSTEM", "FILLTIME", "DRAINTIME"])
+        {
+            if (this[token].StartsWith(keyword.AsSpan(0, 4), StringComparison.OrdinalIgnoreCase) && !Is(token, keyword))
+            {
+                Warn($"{Quote(token)} is read as {keyword}, which is how EPANET 2.3 needs it written.");
+            }
+        }
     }
 
     /// <summary>A token in quotes, for a message.</summary>
@@ -111,8 +127,8 @@ internal sealed class Row(char[] chars, List<Block> blocks, Findings findings)
         }
     }
 
-    // A byte order mark turns up inside files that were joined together.
-    private static bool IsSeparator(char c) => c is <= ' ' or '\uFEFF';
+    // DOS ends a file with Ctrl-Z, and a byte order mark turns up inside files that were joined together.
+    private static bool IsSeparator(char c) => c is ' ' or (>= '\t' and <= '\r') or '\u001A' or '\uFEFF';
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Tokenize(int at, int end)

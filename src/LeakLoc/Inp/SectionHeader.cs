@@ -34,11 +34,30 @@ internal static class SectionHeader
     }
 
     /// <summary>The section that a header means, with a finding unless the header is exact.</summary>
-    public static Section Read(ReadOnlySpan<char> header, int line, Findings findings) => Exact(header) ?? Irregular(header, line, findings);
-
-    private static Section Irregular(ReadOnlySpan<char> header, int line, Findings findings)
+    /// <param name="header">A line from its opening bracket on.</param>
+    /// <param name="within">The section that the line follows.</param>
+    /// <param name="line">The line's number.</param>
+    /// <param name="findings">Where faults go.</param>
+    public static Section Read(ReadOnlySpan<char> header, Section within, int line, Findings findings)
     {
-        int end = header.IndexOfAny(']', ';');
+        int comment = header.IndexOf(';');
+        header = (comment < 0 ? header : header[..comment]).TrimEnd();
+        if (Exact(header) is not { } section)
+        {
+            return Irregular(header, within, line, findings);
+        }
+
+        if (IsHydraulic(section) && header.IndexOf(']') < header.Length - 1)
+        {
+            findings.Warn(line, "What follows the header on its line is skipped, as in EPANET.");
+        }
+
+        return section;
+    }
+
+    private static Section Irregular(ReadOnlySpan<char> header, Section within, int line, Findings findings)
+    {
+        int end = header.IndexOf(']');
         string name = Row.Shorten((end < 0 ? header[1..] : header[1..end]).Trim());
 
         // Other programs' sections, such as [PIPE_INFO] or [JUNCTION RESULTS], begin like EPANET's but are not abbreviations.
@@ -51,6 +70,13 @@ internal static class SectionHeader
         {
             findings.Warn(line, $"The header [{name}] is read as [{Names[known]}], which is how EPANET 2.3 needs it written.");
             return SectionAt(known);
+        }
+
+        // To take a line of data for an unknown header would lose the rest of its section.
+        if (IsHydraulic(within) && end != header.Length - 1)
+        {
+            findings.Error(line, $"'{Row.Shorten(header)}' is neither a header nor data.", "If an ID begins with a bracket, put it in quotes.");
+            return within;
         }
 
         // To skip a mistyped [VALVES] would give another network than the one that was meant.

@@ -28,7 +28,8 @@ internal static class TimesParser
             row.Unexpected(
                 key < 0 ? 0 : 1,
                 "time setting",
-                "DURATION, HYDRAULIC TIMESTEP, PATTERN TIMESTEP, PATTERN START, REPORT TIMESTEP, REPORT START, RULE TIMESTEP or START CLOCKTIME");
+                "DURATION, HYDRAULIC TIMESTEP, PATTERN TIMESTEP, PATTERN START, REPORT TIMESTEP, REPORT START, "
+                    + "RULE TIMESTEP or START CLOCKTIME");
             return times;
         }
 
