@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.IO.Compression;
 using System.Text;
 using System.Text.Unicode;
@@ -76,7 +77,21 @@ internal static class TextFile
             block[^kept..].CopyTo(bytes);
         }
 
+        if (stream is GZipStream packed && IsCutShort(packed.BaseStream, total))
+        {
+            throw new InvalidDataException("its packed data end too early.");
+        }
+
         return found ?? new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+    }
+
+    // GZipStream ends quietly where its input does. A whole file closes with its last member's size, which cannot exceed the total.
+    private static bool IsCutShort(Stream file, long total)
+    {
+        Span<byte> size = stackalloc byte[sizeof(uint)];
+        file.Position = Math.Max(0, file.Length - size.Length);
+        file.ReadExactly(size);
+        return BinaryPrimitives.ReadUInt32LittleEndian(size) > total;
     }
 
     // Our formats are mostly ASCII, which UTF-16 writes with a zero in every other byte.

@@ -29,6 +29,9 @@ public sealed partial record Unit
     internal static Unit Psi { get; } = new("psi", Dimension.Pressure, Epanet.Foot / Epanet.PsiPerFoot);
     internal static Unit Kilopascal { get; } = new("kPa", Dimension.Pressure, Psi.Size / 6.895);
     internal static Unit Bar { get; } = new("bar", Dimension.Pressure, Psi.Size / 0.068948);
+    internal static Unit Millibar { get; } = new("mbar", Dimension.Pressure, Bar.Size / 1000);
+    internal static Unit Megapascal { get; } = new("MPa", Dimension.Pressure, Kilopascal.Size * 1000);
+    internal static Unit Pascal { get; } = new("Pa", Dimension.Pressure, Kilopascal.Size / 1000);
     internal static Unit Cfs { get; } = Flow("cfs", 1);
     internal static Unit Gpm { get; } = Flow("gpm", 448.831);
     internal static Unit Mgd { get; } = Flow("MGD", 0.64632);

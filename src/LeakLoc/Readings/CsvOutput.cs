@@ -88,7 +88,10 @@ internal sealed class CsvOutput(TextWriter writer) : IDisposable
     public CsvOutput Flag(bool? value) => Plain(value switch { true => "true", false => "false", null => "" });
 
     /// <summary>Writes seconds since time zero as <c>H:MM</c>, or as an ISO 8601 date and time if time zero has a date.</summary>
-    public CsvOutput Time(long seconds, DateTime? start = null) => Plain(start is { } zero ? Date(zero.AddSeconds(seconds)) : Wording.Time(seconds));
+    public CsvOutput Time(long seconds, DateTime? start = null) => Plain(TimeText(seconds, start));
+
+    /// <summary>The text that <see cref="Time"/> writes.</summary>
+    public static string TimeText(long seconds, DateTime? start) => start is { } zero ? Date(zero.AddSeconds(seconds)) : Wording.Time(seconds);
 
     /// <summary>A date and time in ISO 8601, with seconds only where they are not zero.</summary>
     public static string Date(DateTime time) =>

@@ -26,7 +26,7 @@ public sealed record ReadingSet
     public ImmutableArray<Sensor> Sensors { get; }
 
     /// <summary>The events, in the order of their first readings in the file.</summary>
-    public ImmutableArray<ReadingCase> Cases { get; }
+    public ImmutableArray<ReadingCase> Cases { get; private init; }
 
     /// <summary>Whether the values are measured minus model, instead of measured.</summary>
     public bool AreResiduals { get; init; }
@@ -45,4 +45,7 @@ public sealed record ReadingSet
 
     /// <summary>For each sensor whose unit nothing stated, by name: the unit that was assumed.</summary>
     internal ImmutableDictionary<string, Unit> AssumedUnits { get; init; } = ImmutableDictionary<string, Unit>.Empty;
+
+    /// <summary>The same set with other readings of the same sensors.</summary>
+    internal ReadingSet WithCases(IEnumerable<ReadingCase> cases) => this with { Cases = new ReadingSet(Sensors, cases).Cases };
 }

@@ -19,10 +19,9 @@ public class CsvOutputTests
 
     [Fact]
     public void Fixed_decimals_are_within_half_a_step() =>
-        Gen.Select(Gen.Double[-1e7, 1e7], Gen.Int[0, 12]).Sample(
-            (value, decimals) => double.Parse(Written(csv => csv.Fixed(value, decimals)), CultureInfo.InvariantCulture)
-                .Should().BeApproximately(value, (0.5 * Math.Pow(10, -decimals)) + (Math.Abs(value) * 1e-14)),
-            seed: "0000000000a1", iter: 300, threads: 1);
+        Gen.Select(Gen.Double[-1e7, 1e7], Gen.Int[0, 12]).Select((value, decimals) => (Value: value, Decimals: decimals)).Draw(300).ForEach(
+            drawn => double.Parse(Written(csv => csv.Fixed(drawn.Value, drawn.Decimals)), CultureInfo.InvariantCulture)
+                .Should().BeApproximately(drawn.Value, (0.5 * Math.Pow(10, -drawn.Decimals)) + (Math.Abs(drawn.Value) * 1e-14)));
 
     [Theory]
     [InlineData("=1+1", "'=1+1")]

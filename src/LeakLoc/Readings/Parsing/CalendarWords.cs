@@ -1,0 +1,79 @@
+namespace LeakLoc.Readings.Parsing;
+
+/// <summary>The words in dates, in lower case. They are listed here because the machine's locale must not change what a file means.</summary>
+internal static class CalendarWords
+{
+    // English, German, French, Spanish, Italian, Dutch and Portuguese.
+    private static readonly string[][] Months = Split(
+        "january januar jänner janvier enero gennaio januari janeiro",
+        "february februar février fevrier febrero febbraio februari fevereiro",
+        "march märz maerz mrz mär mars marzo maart mrt março",
+        "april avril abril aprile",
+        "may mai mayo maggio mei maio",
+        "june juni juin junio giugno junho",
+        "july juli juillet julio luglio julho",
+        "august août aout agosto augustus",
+        "september septembre septiembre settembre setembro",
+        "october oktober octobre octubre ottobre outubro",
+        "november novembre noviembre novembro",
+        "december dezember décembre diciembre dicembre dezembro");
+
+    private static readonly string[] Weekdays = Split(
+        "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag samstag sonntag "
+        + "lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miércoles jueves viernes sábado domingo")[0];
+
+    /// <summary>The month, from 1, that a name or its first three or more letters stand for; 0 if none.</summary>
+    public static int Month(ReadOnlySpan<char> word)
+    {
+        for (int month = 0; month < Months.Length && word.Length >= 3; month++)
+        {
+            if (Begins(word, Months[month]))
+            {
+                return month + 1;
+            }
+        }
+
+        return 0;
+    }
+
+    /// <summary>Whether a word adds nothing to a date: a weekday, an ordinal's ending, or a joint such as ISO 8601's T.</summary>
+    public static bool IsFiller(ReadOnlySpan<char> word) =>
+        word is "t" or "h" or "st" or "nd" or "rd" or "th" or "at" or "of" or "de" or "um" or "uhr" or "hrs" or "à" or "年" or "月" or "日"
+        || (word.Length >= 2 && Begins(word, Weekdays));
+
+    /// <summary>Minutes ahead of UTC for a time zone's abbreviation; null if the word is none.</summary>
+    public static int? ZoneOffset(ReadOnlySpan<char> word) => 60 * word switch
+    {
+        "z" or "utc" or "gmt" or "wet" => 0,
+        "bst" or "cet" or "mez" or "west" => 1,
+        "cest" or "mesz" or "eet" or "sast" => 2,
+        "eest" or "msk" => 3,
+        "awst" or "sgt" or "hkt" => 8,
+        "jst" or "kst" => 9,
+        "aest" => 10,
+        "aedt" => 11,
+        "nzst" => 12,
+        "nzdt" => 13,
+        "edt" => -4,
+        "est" or "cdt" => -5,
+        "cst" or "mdt" => -6,
+        "mst" or "pdt" => -7,
+        "pst" => -8,
+        _ => (int?)null,
+    };
+
+    private static bool Begins(ReadOnlySpan<char> word, string[] names)
+    {
+        foreach (string name in names)
+        {
+            if (name.AsSpan().StartsWith(word))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static string[][] Split(params string[] lists) => Array.ConvertAll(lists, list => list.Split(' '));
+}

@@ -1,0 +1,237 @@
+using System.IO.Compression;
+using System.Text;
+using CsvHelper;
+using LeakLoc.Input;
+
+namespace LeakLoc.Readings.Parsing;
+
+/// <summary>One row of a table, as trimmed text and without its trailing empty cells.</summary>
+internal sealed record TextRow(int Line, string[] Cells, bool IsComment)
+{
+    /// <summary>A cell; empty beyond either end of the row.</summary>
+    public string this[int column] => column >= 0 && column < Cells.Length ? Cells[column] : "";
+}
+
+/// <summary>Streams the rows of a user's table, whatever its encoding and separator. Rows with nothing in them are passed over.</summary>
+internal sealed class CsvInput : IDisposable
+{
+    private const int SampleRows = 400;
+    private const int SampleLetters = 1 << 20;
+    private const int LongestRow = 1 << 24;
+
+    private readonly StreamReader _text;
+    private readonly CsvReader _csv;
+
+    private CsvInput(string path, StreamReader text)
+    {
+        (Path, _text) = (path, text);
+        string head = ReadHead(text);
+        RefuseOtherFormats(path, head);
+        Separator = Separators.Choose(head, separator => Rows(head, separator));
+        Sample = Rows(head, Separator);
+        _csv = CsvReader.Create(new Rejoined(head, text), Options(Separator, RefuseOpenQuote));
+    }
+
+    public string Path { get; }
+
+    public char Separator { get; }
+
+    /// <summary>The first few hundred rows, from which the layout is told. <see cref="Read"/> gives them again.</summary>
+    public IReadOnlyList<TextRow> Sample { get; }
+
+    public int Line => (int)Math.Min(_csv.LineNumber, int.MaxValue);
+
+    public int Width => _csv.Current.FieldCount;
+
+    /// <summary>The share of the file that has been read.</summary>
+    public double Progress
+    {
+        get
+        {
+            var file = _text.BaseStream is GZipStream packed ? packed.BaseStream : _text.BaseStream;
+            return file.Position / Math.Max(1.0, file.Length);
+        }
+    }
+
+    public bool IsComment => StartsComment(_csv);
+
+    /// <summary>A cell of the current row as trimmed UTF-8; empty beyond either end of the row.</summary>
+    public ReadOnlySpan<byte> this[int column] => (uint)column < (uint)Width ? _csv.GetSpan(column) : default;
+
+    public static CsvInput Open(string path, Encoding? encoding, long maxBytes)
+    {
+        var text = TextFile.Open(path, encoding, maxBytes);
+        try
+        {
+            return new CsvInput(path, text);
+        }
+        catch
+        {
+            text.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>A cell as a message may quote it: short, and on one line.</summary>
+    public static string Quote(string cell) =>
+        $"'{string.Concat(cell.Take(60).Select(letter => char.IsControl(letter) ? ' ' : letter))}{(cell.Length > 60 ? "..." : "")}'";
+
+    public bool Read()
+    {
+        try
+        {
+            return ReadFilled(_csv);
+        }
+        catch (CsvFormatException error)
+        {
+            throw new InputException(
+                Path, (int)error.LineNumber, "A row runs on for more than 16 megabytes.", "Check for a quotation mark that is never closed.");
+        }
+        catch (Exception error) when (error is IOException or InvalidDataException)
+        {
+            throw new InputException(Path, 0, $"The file cannot be read to its end: {error.Message}", "Check that it is whole.");
+        }
+    }
+
+    public string Text(int column) => Clean(Encoding.UTF8.GetString(this[column]));
+
+    public TextRow Row() => ToRow(_csv);
+
+    public InputException Error(string problem, string fix) => new(Path, Line, problem, fix);
+
+    public void Dispose()
+    {
+        _csv.Dispose();
+        _text.Dispose();
+    }
+
+    private static CsvReaderOptions Options(char separator, Action<CsvMalformedRecord>? onMalformed) => new()
+    {
+        Separator = separator,
+        HasHeader = false,
+        TrimWhitespace = true,
+        TrimInsideQuotes = true,
+        TrackLineNumbers = true,
+        MaxRecordSize = LongestRow,
+        OnMalformedRecord = onMalformed,
+    };
+
+    // Whole lines, so that the sample's last cell is not cut short.
+    private static string ReadHead(StreamReader text)
+    {
+        var head = new StringBuilder();
+        char[] block = new char[1 << 14];
+        int lines = 0;
+        for (int read; lines < SampleRows && head.Length < (lines < 8 ? LongestRow / 4 : SampleLetters) && (read = text.Read(block)) > 0;)
+        {
+            head.Append(block, 0, read);
+            lines += Math.Max(block.AsSpan(0, read).Count('\n'), block.AsSpan(0, read).Count('\r'));
+        }
+
+        for (int letter, end = head.Length + SampleLetters; head.Length < end && (letter = text.Read()) >= 0;)
+        {
+            head.Append((char)letter);
+            end = letter is '\n' or '\r' ? 0 : end;
+        }
+
+        return head.ToString();
+    }
+
+    private static void RefuseOtherFormats(string path, string head)
+    {
+        Span<byte> start = stackalloc byte[4];
+        using (var file = File.OpenHandle(path, share: FileShare.ReadWrite))
+        {
+            start = start[..RandomAccess.Read(file, start, 0)];
+        }
+
+        var text = head.AsSpan().TrimStart();
+        bool markup = text is ['<', '?' or '!', ..] || text.StartsWith("<html", StringComparison.OrdinalIgnoreCase)
+            || text.StartsWith("<table", StringComparison.OrdinalIgnoreCase);
+        if (start is [0x50, 0x4B, 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] || markup)
+        {
+            throw new InputException(path, 0, "This is a workbook, an archive or a web page, not a table in plain text.", "Open it and save it as CSV.");
+        }
+
+        // A logger that lost power may pad its last block with zeros.
+        if (text.TrimEnd('\0').Contains('\0'))
+        {
+            throw new InputException(path, 0, "This is not a text file.", "Export the table as CSV, or name its encoding with --encoding.");
+        }
+    }
+
+    private static List<TextRow> Rows(string head, char separator)
+    {
+        using var csv = CsvReader.Create(Encoding.UTF8.GetBytes(head), Options(separator, null));
+        var rows = new List<TextRow>();
+        while (rows.Count < SampleRows && ReadFilled(csv))
+        {
+            rows.Add(ToRow(csv));
+        }
+
+        return rows;
+    }
+
+    private static bool ReadFilled(CsvReader csv)
+    {
+        while (csv.Read())
+        {
+            for (int column = 0; column < csv.Current.FieldCount; column++)
+            {
+                if (csv.GetSpan(column).ContainsAnyExcept((byte)0, (byte)0x1A))
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
+
+    // "#1" may be an ID and "#N/A" a value.
+    private static bool StartsComment(CsvReader csv) => csv.Current.RawRecord.TrimStart((byte)' ') switch
+    {
+        [(byte)'#', >= (byte)'0' and <= (byte)'9', ..] => false,
+        [(byte)'#', ..] => csv.GetSpan(0) is not ([.., (byte)'!'] or [_, (byte)'N', (byte)'/', (byte)'A']) || csv.GetSpan(0).Contains((byte)' '),
+        [(byte)'/', (byte)'/', ..] => true,
+        _ => false,
+    };
+
+    private static TextRow ToRow(CsvReader csv)
+    {
+        string[] cells = Array.ConvertAll(csv.Current.ToArray(), Clean);
+        return new TextRow((int)csv.LineNumber, cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)], StartsComment(csv));
+    }
+
+    // Joined files carry byte order marks in the middle, and ="007" is how exports keep a spreadsheet from changing an ID.
+    private static string Clean(string cell)
+    {
+        cell = cell.Trim().Trim('\uFEFF', '\u200B', '\0', '\u001A');
+        return CsvOutput.Unescape(cell is ['=', '"', .. var inner, '"'] ? inner : cell);
+    }
+
+    private void RefuseOpenQuote(CsvMalformedRecord record)
+    {
+        if (record.Reason == CsvMalformedReason.UnterminatedQuote || record.RawRecord.AsSpan().ContainsAny('\n', '\r'))
+        {
+            throw new InputException(
+                Path, (int)record.LineNumber, "A quotation mark opens a cell and is not closed on this line.", "Close it or remove it.");
+        }
+    }
+
+    /// <summary>The text that was taken for the sample, then the rest of the file.</summary>
+    private sealed class Rejoined(string head, TextReader rest) : TextReader
+    {
+        private readonly StringReader _head = new(head);
+
+        public override int Read(Span<char> buffer) => _head.Read(buffer) is > 0 and int read ? read : rest.Read(buffer);
+
+        public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
+
+        protected override void Dispose(bool disposing)
+        {
+            _head.Dispose();
+            base.Dispose(disposing);
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using LeakLoc.Input;
+
+namespace LeakLoc.Readings.Parsing;
+
+/// <summary>The order of the numbers in a date that does not begin with a four-digit year.</summary>
+internal enum DateOrder
+{
+    /// <summary>Not stated; or, of one date, that it reads the same whatever the order.</summary>
+    Unknown,
+    DayFirst,
+    MonthFirst,
+    YearFirst,
+
+    /// <summary>Of one date: it is a different day with the day first than with the month first.</summary>
+    Either,
+}
+
+/// <summary>Reads the value of <c>--date-format</c>.</summary>
+internal static class DateFormats
+{
+    public const string Remedy = "Say which with --date-format dd/MM/yyyy or --date-format MM/dd/yyyy.";
+
+    /// <summary>The order in <c>dmy</c>, <c>month-first</c>, <c>dd/MM/yyyy HH:mm</c> or <c>%d.%m.%Y</c>. Nothing else in it is needed.</summary>
+    public static bool TryParse(string? format, out DateOrder order)
+    {
+        string text = (format ?? "").Trim().ToLowerInvariant();
+        string fields = text.StartsWith("day", StringComparison.Ordinal) ? "dm"
+            : text.StartsWith("month", StringComparison.Ordinal) ? "md"
+            : text.StartsWith("year", StringComparison.Ordinal) || text.StartsWith("iso", StringComparison.Ordinal) || text.StartsWith("%f", StringComparison.Ordinal) ? "ymd"
+            : Fields(text);
+        order = fields switch
+        {
+            "dm" or "dmy" => DateOrder.DayFirst,
+            "md" or "mdy" => DateOrder.MonthFirst,
+            "ymd" => DateOrder.YearFirst,
+            _ => DateOrder.Unknown,
+        };
+        return order != DateOrder.Unknown || text.Length == 0;
+    }
+
+    public static DateOrder Parse(string? format) => TryParse(format, out var order)
+        ? order
+        : throw new InputException(
+            "", 0, $"--date-format {CsvInput.Quote(format!)} does not give the order of day, month and year.", "Write dd/MM/yyyy, MM/dd/yyyy or yy-MM-dd.");
+
+    // A time that stands before the date has an "m" of its own, and a weekday a "d".
+    private static string Fields(string text)
+    {
+        var words = text.Split(' ').SkipWhile(word => word.TrimStart('%').StartsWith('h') || word.StartsWith("ddd", StringComparison.Ordinal));
+        return string.Concat(string.Concat(words).Replace("%b", "m", StringComparison.Ordinal).Where(letter => letter is 'd' or 'm' or 'y').Distinct());
+    }
+}

@@ -1,0 +1,132 @@
+using LeakLoc.Model;
+
+namespace LeakLoc.Readings.Parsing;
+
+/// <summary>The rows of a file's sample, parted into those that describe the columns and those that hold data.</summary>
+internal sealed class Heading
+{
+    private Heading(TextRow names, IReadOnlyList<TextRow> sample, int firstData)
+    {
+        Names = names;
+        Preamble = [.. sample.Take(firstData)];
+        Data = [.. sample.Skip(firstData).Where(row => !row.IsComment)];
+        Width = Math.Max(names.Cells.Length, Data.Select(row => row.Cells.Length).DefaultIfEmpty().Max());
+    }
+
+    /// <summary>The header; it has no cells if the file has none.</summary>
+    public TextRow Names { get; }
+
+    /// <summary>Every row before the data: titles, the header, units.</summary>
+    public IReadOnlyList<TextRow> Preamble { get; }
+
+    public IReadOnlyList<TextRow> Data { get; }
+
+    public int Width { get; }
+
+    public static Heading Find(IReadOnlyList<TextRow> sample, SensorNames sensors)
+    {
+        var (first, timeColumn) = FirstStampedRow(sample);
+        var names = first >= 0 ? BestAbove(sample, first, timeColumn, sensors) : BestWithoutStamps(sample, sensors);
+        if (first < 0)
+        {
+            first = sample.TakeWhile(row => row.Line <= names.Line || row.IsComment || !HoldsData(row)).Count();
+        }
+
+        string[] cells = [.. names.Cells];
+        if (names.IsComment && cells[0] != "#")
+        {
+            cells[0] = cells[0].TrimStart('#', '/', ' ');
+        }
+
+        // R leaves out the header of its row names.
+        bool shifted = timeColumn == 0 && cells.Length > 0 && sensors.Knows(cells[0]) && sample[first].Cells.Length == cells.Length + 1;
+        return new Heading(names with { Cells = shifted ? ["", .. cells] : cells }, sample, first);
+    }
+
+    /// <summary>A column's cells in the sample that are not empty.</summary>
+    public IEnumerable<string> Cells(int column) => Data.Select(row => row[column]).Where(cell => cell.Length > 0);
+
+    /// <summary>Whether most of a column's first cells pass a test; false if it has none.</summary>
+    public bool Mostly(int column, Func<string, bool> test) => Cells(column).Take(24).Sum(cell => test(cell) ? 1 : -1) > 0;
+
+    /// <summary>The unit that a row of units gives a column, as written; empty if none does.</summary>
+    public string UnitOf(int column) => UnitRow is { } row && Unbracketed(row[column]) is not ("-" or "--" or "n/a") and var unit ? unit : "";
+
+    /// <summary>The kind that a further header row gives a column.</summary>
+    public SensorKind? KindOf(int column) =>
+        Stacked.Select(row => Vocabulary.KindOf(Vocabulary.SplitBracket(row[column]).Name)).FirstOrDefault(kind => kind is not null);
+
+    // The rows that line up with the header: those under it, and those above it that are as wide.
+    private List<TextRow> Stacked => field ??=
+        [.. Preamble.Where(row => row.Line > Names.Line || (row.Line < Names.Line && row.Cells.Length == Names.Cells.Length)).Reverse()];
+
+    private TextRow? UnitRow => (field ??= Stacked.Find(IsUnitRow) ?? new TextRow(0, [], false)) is { Line: > 0 } row ? row : null;
+
+    private static bool IsUnitRow(TextRow row) =>
+        row.Cells.Any(cell => Unit.TryParse(Unbracketed(cell), out _)) || (row.Cells.Length > 1 && Vocabulary.RoleOf(row[0]) == Role.Unit);
+
+    private static string Unbracketed(string cell) =>
+        Unit.TryParse(cell, out _) && cell is not ['(', ..] ? cell
+        : Vocabulary.SplitBracket(cell) is { Bracket.Length: > 0 } parts ? parts.Bracket
+        : Vocabulary.KindOf(cell) is null ? cell : "";
+
+    private static bool HoldsData(TextRow row) => row.Cells.Any(cell => NumberText.IsNumber(cell) || StampText.IsStamp(cell));
+
+    // A title block has dates too, but not down one column and beside numbers.
+    private static (int Row, int Column) FirstStampedRow(IReadOnlyList<TextRow> sample)
+    {
+        int[] stampAt = [.. sample.Select(row => row.IsComment || row.Cells.Length < 2 ? -1 : Array.FindIndex(row.Cells, StampText.IsStamp))];
+        bool[] numbered = [.. sample.Select(row => !row.IsComment && row.Cells.Any(NumberText.IsNumber))];
+        int[] rows = [.. Enumerable.Range(0, sample.Count).Where(row => stampAt[row] >= 0)];
+        if (rows.Length == 0)
+        {
+            return (-1, -1);
+        }
+
+        int column = rows.GroupBy(row => stampAt[row]).MaxBy(group => (group.Count(row => numbered[row]), group.Count(), group.Last()))!.Key;
+        rows = [.. rows.Where(row => stampAt[row] == column)];
+        int first = rows.FirstOrDefault(row => numbered[row], rows[0]);
+        if (rows.Length * 3 < numbered.Skip(first).Count(has => has) || (!numbered[first] && rows[^1] < Array.LastIndexOf(numbered, true)))
+        {
+            return (-1, -1);
+        }
+
+        // Rows whose values are all missing, and one whose time is mistyped, belong to the data too.
+        while (first > 0 && !sample[first - 1].IsComment && sample[first - 1][column] is var above
+            && (StampText.IsStamp(above) || (first > 1 && above is [>= '0' and <= '9', ..] && numbered[first - 1])))
+        {
+            first--;
+        }
+
+        return (first, column);
+    }
+
+    private static TextRow BestAbove(IReadOnlyList<TextRow> sample, int first, int timeColumn, SensorNames sensors)
+    {
+        var above = sample.Take(first).Where(row => row.Cells.Length > 1 || sensors.Knows(row[0])).ToList();
+        int width = Math.Min(sample[first].Cells.Length - 1, above.Select(row => row.Cells.Length).DefaultIfEmpty().Max());
+        var nearest = above.FindLast(row => !row.IsComment && !IsUnitRow(row));
+
+        // In "Serial,123" the number is no node's ID.
+        int Weigh(TextRow row) => Score(row, sensors, numbersCount: row == nearest || row[timeColumn].Length == 0
+            || Vocabulary.RoleOf(row[timeColumn]) is Role.Time or Role.Tag);
+
+        return above.Where(row => row.Cells.Length >= width && (row.Cells.Length > timeColumn + 1 || row == nearest))
+            .MaxBy(row => (Weigh(row), !row.IsComment, !IsUnitRow(row), row.Line)) ?? new TextRow(0, [], false);
+    }
+
+    private static TextRow BestWithoutStamps(IReadOnlyList<TextRow> sample, SensorNames sensors)
+    {
+        int width = sample.Where(HoldsData).CountBy(row => row.Cells.Length).DefaultIfEmpty().MaxBy(group => (group.Value, group.Key)).Key;
+        var wide = sample.Where(row => row.Cells.Length >= width && row.Cells.Length > 0).ToList();
+
+        // Whole numbers in the data may pass for IDs, so the first row that can be the header is.
+        return wide.Find(row => Score(row, sensors, numbersCount: false) > 0 && (!row.IsComment || row.Cells.Length > 1) && row.Line <= FirstNumbers())
+            ?? wide.Find(row => !row.IsComment) ?? sample[0];
+
+        int FirstNumbers() => wide.Find(row => row.Cells.All(NumberText.IsNumber))?.Line ?? int.MaxValue;
+    }
+
+    private static int Score(TextRow row, SensorNames sensors, bool numbersCount) => row.Cells.Take(200).Sum(cell =>
+        (numbersCount || !NumberText.IsNumber(cell)) && sensors.Knows(cell) ? 3 : Vocabulary.RoleOf(cell) is Role.None or Role.Index or Role.Unit ? 0 : 2);
+}

@@ -1,0 +1,101 @@
+using LeakLoc.Input;
+using LeakLoc.Model;
+
+namespace LeakLoc.Readings.Parsing;
+
+/// <summary>Decides what a row that does not fit its file is: something to pass over, to warn of, or to refuse.</summary>
+internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors)
+{
+    private (int Count, int Line, string Text) _untimed;
+    private (int Count, int Line) _short;
+    private int _widest;
+
+    /// <summary>Whether any row had a time.</summary>
+    public bool SawData => _widest > 0;
+
+    /// <summary>In a file with no times, whether the row is a footer or a repeated header.</summary>
+    public bool IsNoData()
+    {
+        var row = input.Row();
+        return row.Cells.SequenceEqual(layout.Header.Cells) || (row.Cells.Length == 1 && layout.Width > 1 && !NumberText.IsNumber(row[0]));
+    }
+
+    /// <summary>Refuses numbers beyond the header, which mean that the cells have shifted.</summary>
+    public void CheckWidth(int width)
+    {
+        for (int column = width; column < input.Width; column++)
+        {
+            if (!input[column].IsEmpty && NumberText.IsNumber(input.Text(column)))
+            {
+                throw input.Error(
+                    $"This row has {Wording.Count(input.Row().Cells.Length, "cell")} but the header has {width}.",
+                    input.Separator == ',' ? "If the commas are decimal marks, separate the cells with semicolons." : "Give every column a header.");
+            }
+        }
+
+        _widest = Math.Max(_widest, Math.Min(width, input.Width));
+        if (input.Width < _widest && layout.TagColumn < 0 && layout.Times.Count == 1)
+        {
+            _short = (_short.Count + 1, _short.Count == 0 ? input.Line : _short.Line);
+        }
+    }
+
+    /// <summary>Takes a row whose time cannot be read.</summary>
+    /// <param name="time">Which of the file's time columns.</param>
+    /// <param name="order">The order that dates are held to.</param>
+    /// <param name="shownBy">The date that showed this order; line 0 if the user gave it.</param>
+    public void Untimed(int time, DateOrder order, (int Line, string Text) shownBy)
+    {
+        var row = input.Row();
+        var column = layout.Times[time];
+        string text = column.Text(input);
+        string[] cells = [.. layout.Values.Where(value => layout.TimeOf(value.Column) == time).Select(value => row[value.Column])];
+        if (layout.Preamble.Any(above => above.Cells.SequenceEqual(row.Cells)) || cells.All(cell => cell.Length == 0))
+        {
+            return;
+        }
+
+        bool sameTitle = text.Length > 0 && row[column.Column] == layout.Header[column.Column];
+        if (sameTitle || (layout.TagColumn < 0 && cells.Any(cell => !NumberText.IsNumber(cell) && (sensors.Knows(cell) || Unit.TryParse(cell, out _)))))
+        {
+            throw input.Error("A second header begins here that differs from the first.", "Save each table as a file of its own, and give them all.");
+        }
+
+        if (!cells.Any(NumberText.IsNumber))
+        {
+            return;
+        }
+
+        if (column.TryRead(input, DateOrder.Unknown, out _, out _))
+        {
+            string first = order == DateOrder.DayFirst ? "day" : order == DateOrder.MonthFirst ? "month" : "year";
+            throw shownBy.Line > 0
+                ? input.Error($"{CsvInput.Quote(text)} does not have the {first} first, as '{shownBy.Text}' on line {shownBy.Line} does.", "Write all dates one way.")
+                : input.Error($"{CsvInput.Quote(text)} is not a date with the {first} first.", "Correct it, or give another --date-format.");
+        }
+
+        // "Average" and the like are a footer; what begins with a digit was meant as a time.
+        if (text.TrimStart('-', '+') is [>= '0' and <= '9', ..])
+        {
+            throw input.Error(
+                $"{CsvInput.Quote(text)} is not a date or a time.", "Write it as 2024-03-14 06:00 or, if elapsed, as 6:00. For other orders give --date-format.");
+        }
+
+        _untimed = _untimed.Count == 0 ? (1, input.Line, text) : _untimed with { Count = _untimed.Count + 1 };
+    }
+
+    public IEnumerable<Warning> Warnings()
+    {
+        if (_untimed.Count > 0)
+        {
+            string example = _untimed.Text.Length > 0 ? $", such as {CsvInput.Quote(_untimed.Text)}" : "";
+            yield return new Warning($"Left out {Wording.Count(_untimed.Count, "row")} with no time{example}.", input.Path, _untimed.Line);
+        }
+
+        if (_short.Count > 0)
+        {
+            yield return new Warning(
+                $"Found {Wording.Count(_short.Count, "row")} with too few cells. The last columns were taken to be the missing ones.", input.Path, _short.Line);
+        }
+    }
+}

@@ -1,0 +1,164 @@
+using System.Text;
+using LeakLoc.Input;
+
+namespace LeakLoc.Readings.Parsing;
+
+/// <summary>
+/// Reads one file of readings into tracks. The order of dates, the thousands mark and the quality codes are guessed at first and settled
+/// from the whole file; where a guess proves wrong the file is read again, which costs less than keeping every cell's text.
+/// </summary>
+internal sealed class ReadingFile(string path, ReadingContext context, Action<double> report)
+{
+    private readonly QualityCodes _quality = new();
+    private readonly Dictionary<int, char> _grouping = [];
+    private DateOrder _order = context.Order;
+    private (int Line, string Text) _orderShownBy;
+
+    public string Path { get; } = path;
+
+    public List<Track> Tracks { get; private set; } = [];
+
+    public List<Warning> Warnings { get; private set; } = [];
+
+    /// <summary>The order of the file's dates, where they or the user show it.</summary>
+    public DateOrder Order => _order;
+
+    /// <summary>A date that fits either order, in a file where none shows which; otherwise null.</summary>
+    public (int Line, string Text)? DoubtfulDate { get; private set; }
+
+    /// <summary>Reads the file, or reads it again with an order that it does not show itself.</summary>
+    public void Read(DateOrder order = DateOrder.Unknown)
+    {
+        _order = order == DateOrder.Unknown ? _order : order;
+        long before = context.Values;
+        for (bool settled = false; !settled;)
+        {
+            using var input = CsvInput.Open(Path, context.Options.Encoding, ReadingContext.MostBytes);
+            (Tracks, DoubtfulDate, context.Values) = ([], null, before);
+            settled = Pass(input, new Layout(input, context.Sensors));
+        }
+    }
+
+    private bool Pass(CsvInput input, Layout layout)
+    {
+        var tracks = new TrackSet(input, layout, context);
+        var odd = new OddRows(input, layout, context.Sensors);
+        if (layout.TagColumn < 0 || layout.Values.Count == 0)
+        {
+            _ = layout.TagColumn < 0 ? tracks.Unknown() : throw new InputException(
+                Path, layout.Header.Line, "It is not clear which column holds the values.", "Name it 'value', or give each sensor a column and use --sensors.");
+        }
+
+        int width = layout.Width, start = layout.Preamble.Count > 0 ? layout.Preamble[^1].Line : 0;
+        var marks = new Marks[Math.Max(width, layout.Values.Max(value => value.Column) + 1)];
+        char[] grouping = [.. marks.Select((_, column) => _grouping.GetValueOrDefault(column))];
+        long rows = 0;
+        while (input.Read())
+        {
+            if (input.Line <= start || input.IsComment)
+            {
+                continue;
+            }
+
+            if (rows++ % 4096 == 0)
+            {
+                context.Cancellation.ThrowIfCancellationRequested();
+                report(input.Progress);
+            }
+
+            for (int time = 0; time < (layout.TagColumn < 0 ? layout.Times.Count : 1); time++)
+            {
+                if (!layout.Times[time].TryRead(input, _order, out var stamp, out var shown) || (layout.Times[time].Column < 0 && odd.IsNoData()))
+                {
+                    odd.Untimed(time, _order, _orderShownBy);
+                    continue;
+                }
+
+                if (_order == DateOrder.Unknown && shown != DateOrder.Unknown && !TakeOrder(shown, input, layout.Times[time]))
+                {
+                    return false;
+                }
+
+                odd.CheckWidth(width);
+                if (tracks.Channels(time) is [_, ..] channels)
+                {
+                    Add(tracks.TrackOf(channels), stamp, input, grouping, marks);
+                }
+            }
+        }
+
+        if (tracks.Tracks.Count == 0 && (layout.TagColumn < 0 || !odd.SawData))
+        {
+            throw new InputException(Path, layout.Header.Line, "The file has a header but no readings.", "Export it again with its rows, each with a time.");
+        }
+
+        (Tracks, Warnings) = (tracks.Tracks, [.. layout.Warnings, .. tracks.Unknown(), .. odd.Warnings()]);
+        bool revised = _quality.Revise() | ReviseGrouping(input, layout, marks);
+        Warnings.AddRange(_quality.Doubts().Select(doubt => new Warning(doubt, Path)));
+        return !revised;
+    }
+
+    // False if earlier dates were read the other way round.
+    private bool TakeOrder(DateOrder shown, CsvInput input, TimeColumn time)
+    {
+        if (shown == DateOrder.Either)
+        {
+            DoubtfulDate ??= (input.Line, time.Text(input));
+            return true;
+        }
+
+        bool misread = shown == DateOrder.MonthFirst && DoubtfulDate is not null;
+        (_order, _orderShownBy, DoubtfulDate) = (shown, (input.Line, time.Text(input)), null);
+        return !misread;
+    }
+
+    private void Add(Track track, Stamp stamp, CsvInput input, char[] grouping, Marks[] marks)
+    {
+        if ((context.Values += track.Channels.Length) > ReadingContext.MostValues)
+        {
+            throw input.Error($"The readings pass the limit of {Wording.Count(ReadingContext.MostValues, "value")}.", "Export a shorter period or a longer step.");
+        }
+
+        track.Stamps.Add(stamp);
+        track.Lines.Add(input.Line);
+        for (int i = 0; i < track.Channels.Length; i++)
+        {
+            var channel = track.Channels[i];
+            int column = channel.Column.Column, quality = channel.Column.QualityColumn;
+            track.Values[i].Add(quality >= 0 && !input[column].IsEmpty && !IsGood(input[quality])
+                ? channel.Leave(Gap.Quality, input, quality)
+                : channel.Read(input, grouping[column], ref marks[column]));
+        }
+    }
+
+    private bool IsGood(ReadOnlySpan<byte> cell)
+    {
+        Span<char> text = stackalloc char[80];
+        return _quality.IsGood(text[..Encoding.UTF8.GetChars(cell[..Math.Min(cell.Length, text.Length)], text)]);
+    }
+
+    private bool ReviseGrouping(CsvInput input, Layout layout, Marks[] marks)
+    {
+        var all = marks.Aggregate((some, more) => some | more);
+        bool revised = false;
+        foreach (var value in layout.Values)
+        {
+            string column = CsvInput.Quote(layout.Header[value.Column]);
+            char mark = NumberText.Grouping(marks[value.Column], all, input.Separator) ?? throw new InputException(
+                Path,
+                layout.Header.Line,
+                $"In column {column} it is not clear whether numbers such as 1,234 or 1.234 have decimals or thousands: the file uses both marks.",
+                "Export it with one decimal mark and without a thousands separator.");
+            if (mark != 0)
+            {
+                revised |= _grouping.TryAdd(value.Column, mark);
+                if ((all & (Marks.GroupingComma | Marks.GroupingPoint)) == 0)
+                {
+                    Warnings.Add(new Warning($"In column {column}, 1{mark}234 was read as 1234.", Path, layout.Header.Line));
+                }
+            }
+        }
+
+        return revised;
+    }
+}

@@ -1,0 +1,149 @@
+using LeakLoc.Input;
+using LeakLoc.Model;
+
+namespace LeakLoc.Readings.Parsing;
+
+/// <summary>What a column's header or a row's tag stands for.</summary>
+/// <param name="Sensor">Null if it names none.</param>
+/// <param name="Unit">The unit that it states, as written; empty if none.</param>
+internal readonly record struct Label(Sensor? Sensor, string Unit = "");
+
+/// <summary>Finds the sensor that a name stands for, among those of a sensor file and the network's elements.</summary>
+internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
+{
+    private const int LongestName = 200;
+
+    private readonly ILookup<string, Sensor> _byName = listed.ToLookup(sensor => sensor.Name, StringComparer.OrdinalIgnoreCase);
+    private readonly ILookup<string, Sensor> _byElement = listed.ToLookup(sensor => sensor.Element, StringComparer.Ordinal);
+    private ILookup<string, string>? _idsInAnyCase;
+
+    public bool Knows(string text) => Find(text).Sensor is not null;
+
+    /// <param name="text">A name, <c>kind:ID</c> or an ID, perhaps with a unit or the kind's word beside it.</param>
+    /// <param name="kind">The kind, if something else states it.</param>
+    /// <param name="unit">The unit, if something else states it. It tells a node from a link with the same ID.</param>
+    public Label Find(string text, SensorKind? kind = null, string unit = "")
+    {
+        if (text.Length is 0 or > LongestName)
+        {
+            return default;
+        }
+
+        // An ID may itself end in brackets or in a unit's letters, so the whole text is tried first.
+        if (Whole(text, kind, unit) is { } sensor)
+        {
+            return new Label(sensor, unit);
+        }
+
+        var (name, bracket) = Vocabulary.SplitBracket(text);
+        if (name.Length < text.Length)
+        {
+            return Vocabulary.KindOf(bracket) is { } inBrackets ? Find(name, inBrackets, unit)
+                : text[^1] == ']' || IsUnit(bracket) || bracket.Length == 0 ? Find(name, kind, bracket.Length > 0 ? bracket : unit)
+                : default;
+        }
+
+        for (int at = text.Length - 2; at > 0; at--)
+        {
+            if (text[at] is ' ' or '_' or '.' or ',' or ':' or '/' or '\n' or '-' && Beside(text[..at].Trim(), text[(at + 1)..].Trim(), kind, unit) is { } label)
+            {
+                return label;
+            }
+        }
+
+        return default;
+    }
+
+    /// <summary>The sensor that <c>kind:ID</c> or an ID stands for; null if the network has no element that could carry it.</summary>
+    public Sensor? OnElement(string text, SensorKind? kind, string unit)
+    {
+        if (Place(text, kind, unit) is { } sensor)
+        {
+            return sensor;
+        }
+
+        int colon = text.IndexOf(':');
+        return colon > 0 && Vocabulary.KindOf(text[..colon]) is { } stated ? Place(text[(colon + 1)..].Trim(), stated, unit) : null;
+    }
+
+    /// <summary>Why a name stands for no sensor, or what it may have meant, as a sentence and a space; empty if there is nothing to add.</summary>
+    public string Hint(string text, SensorKind? kind = null)
+    {
+        var (name, bracket) = Vocabulary.SplitBracket(text);
+        if (name.IndexOf(':') is > 0 and int colon && Vocabulary.KindOf(name[..colon]) is { } stated)
+        {
+            (kind, name) = (stated, name[(colon + 1)..].Trim());
+        }
+
+        bool isNode = network.FindNode(name) is not null, isLink = network.FindLink(name) is not null;
+        return bracket.Length > 0 && !Unit.TryParse(bracket, out _) && Knows(name) ? $"{CsvInput.Quote(bracket)} is not a unit of pressure, level or flow. "
+            : isNode && kind == SensorKind.Level ? $"'{name}' is not a tank, so it has a pressure or a head but no level. "
+            : isNode ? $"'{name}' is a node, and flows are measured on links. "
+            : isLink ? $"'{name}' is a link, so only its flow can be measured. "
+            : Wording.Suggest(name, listed.Select(sensor => sensor.Name).Concat(AllIds()));
+    }
+
+    private static bool IsUnit(string text) => Unit.TryParse(text, out _) || Vocabulary.IsOtherUnit(text);
+
+    // "J12 bar", "Pressure J12", "J12.Pressure" and "PT-01.PV".
+    private Label? Beside(string left, string right, SensorKind? kind, string unit)
+    {
+        left = left.TrimEnd(',', '-', ' ');
+        var label = unit.Length == 0 && Unit.TryParse(right, out _) && !right.Equals("in", StringComparison.OrdinalIgnoreCase) ? Find(left, kind, right)
+            : kind is null && Vocabulary.KindOf(right) is { } after ? new Label(Whole(left, after, unit), unit)
+            : kind is null && Vocabulary.KindOf(left) is { } before ? new Label(Whole(right, before, unit), unit)
+            : Vocabulary.RoleOf(right) == Role.Value ? new Label(Whole(left, kind, unit), unit)
+            : default;
+        return label.Sensor is null ? null : label;
+    }
+
+    private Sensor? Whole(string text, SensorKind? kind, string unit)
+    {
+        var named = _byName[text].Where(sensor => kind is null || sensor.Kind == kind).ToList();
+        if (named.Find(sensor => sensor.Name == text) is { } exact)
+        {
+            return exact;
+        }
+
+        bool stated = Unit.TryParse(unit, out var parsed);
+        if (_byElement[text].Where(sensor => (kind is null || sensor.Kind == kind) && (!stated || sensor.Kind.Takes(parsed!))).ToList() is [var only])
+        {
+            return only;
+        }
+
+        // A listed sensor on the same element lends its name, unit and noise.
+        return named is [var alike] && network.FindNode(text) is null && network.FindLink(text) is null ? alike
+            : OnElement(text, kind, unit) is not { } placed ? null
+            : _byElement[placed.Element].Where(sensor => sensor.Kind == placed.Kind).ToList() is [var same] ? same : placed;
+    }
+
+    private Sensor? Place(string id, SensorKind? kind, string unit)
+    {
+        if (network.FindNode(id) is null && network.FindLink(id) is null)
+        {
+            _idsInAnyCase ??= AllIds().Distinct().ToLookup(known => known, StringComparer.OrdinalIgnoreCase);
+            if (_idsInAnyCase[id].ToList() is not [var recased])
+            {
+                return null;
+            }
+
+            id = recased;
+        }
+
+        var node = network.FindNode(id);
+        bool stated = Unit.TryParse(unit, out var parsed);
+        bool aboveDatum = stated && Vocabulary.Key(unit) is [.., 'a', 'o' or 'h', 'd'] or [.., 'a', 's', 'l'];
+        kind ??= (stated ? parsed!.Dimension == Dimension.Flow : node is null) ? SensorKind.Flow
+            : node is Reservoir || aboveDatum ? SensorKind.Head
+            : node is Tank ? SensorKind.Level : SensorKind.Pressure;
+        bool fits = kind switch
+        {
+            SensorKind.Flow => network.FindLink(id) is not null,
+            SensorKind.Level => node is Tank,
+            _ => node is not null,
+        };
+        return fits ? kind.Value.At(id) : null;
+    }
+
+    private IEnumerable<string> AllIds() => network.Nodes.Select(node => node.Id).Concat(network.Links.Select(link => link.Id));
+}

@@ -1,0 +1,200 @@
+using System.Globalization;
+using LeakLoc.Input;
+
+namespace LeakLoc.Readings.Parsing;
+
+/// <summary>Joins the tracks of all files into one ordered series for each case and sensor.</summary>
+internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
+{
+    private readonly TimeZoneInfo? _zone = context.Options.TimeZone;
+    private Entry[] _entries = [];
+    private long[] _keys = [];
+    private int[] _seconds = [];
+    private double[] _values = [];
+    private int[] _shared = [];
+
+    public static InputException TooManySeries(string path) => new(
+        path, 0, $"Cases times sensors pass the limit of {Wording.Count(ReadingContext.MostSeries, "record")}.", "Check the case column, or split the cases into files.");
+
+    public ReadingSet Join(IReadOnlyList<Track> tracks, List<Warning> warnings)
+    {
+        if (tracks.FirstOrDefault(track => (track.Case.Length == 0) != (tracks[0].Case.Length == 0)) is { } odd)
+        {
+            throw new InputException(odd.Path, 0, $"Only one of this file and {tracks[0].Path} has a case column.", "Give both one, or neither.");
+        }
+
+        var sources = tracks.SelectMany(track => track.Channels.Select((_, index) => new Source(track, index))).ToList();
+        var tallies = new OrderedDictionary<Sensor, GapTally>();
+        sources.ForEach(source => tallies.TryAdd(source.Channel.Sensor, new GapTally(source.Track.Path, timeline.Start, _zone)));
+        var byCase = sources.GroupBy(source => source.Track.Case).ToList();
+        if ((long)byCase.Count * tallies.Count > ReadingContext.MostSeries)
+        {
+            throw TooManySeries(tracks[0].Path);
+        }
+
+        var cases = byCase.ConvertAll(group => JoinCase(group, tallies)).FindAll(joined => joined.Series.Any(series => series.Count > 0));
+        int[] kept = [.. Enumerable.Range(0, tallies.Count).Where(index => cases.Exists(joined => joined.Series[index].Count > 0))];
+        if (kept.Length == 0)
+        {
+            var (sensor, tally) = tallies.GetAt(0);
+            throw new InputException(
+                tracks[0].Path, 0, $"No reading can be used. Sensor '{sensor.Name}': {tally.Describe()}", "Check that the right columns were exported.");
+        }
+
+        string[] lost = [.. byCase.Select(group => group.Key).Except(cases.Select(joined => joined.Name))];
+        warnings.AddRange(GapTally.Warnings(tallies));
+        warnings.AddRange(lost.Length == 0 ? [] : [new Warning($"Cases with no usable reading were left out: {Wording.List(lost)}.", tracks[0].Path)]);
+        return new ReadingSet(
+            kept.Select(index => tallies.GetAt(index).Key),
+            cases.Select(joined => joined with { Series = [.. kept.Select(index => joined.Series[index])] }))
+        {
+            Dropped = tallies.Values.Sum(tally => tally.Dropped),
+        };
+    }
+
+    private ReadingCase JoinCase(IGrouping<string, Source> sources, OrderedDictionary<Sensor, GapTally> tallies)
+    {
+        var bySensor = sources.ToLookup(source => source.Channel.Sensor);
+        var gaps = new int[tallies.Count][];
+        TimeSeries[] series = [.. tallies.Select((sensor, index) => JoinSeries([.. bySensor[sensor.Key]], sensor.Value, gaps[index] = new int[4]))];
+        var filled = series.Where(one => one.Count > 0).ToList();
+        var period = filled.Count == 0 ? default : (filled.Min(one => one.Seconds[0]), filled.Max(one => one.Seconds[^1]));
+        for (int index = 0; index < series.Length; index++)
+        {
+            tallies.GetAt(index).Value.Add(series[index], gaps[index], period);
+        }
+
+        return new ReadingCase(sources.Key, [.. series]);
+    }
+
+    private TimeSeries JoinSeries(Source[] sources, GapTally tally, int[] gaps)
+    {
+        context.Cancellation.ThrowIfCancellationRequested();
+        int count = Gather(sources, tally, gaps), length = 0, merged = 1;
+        for (int at = 0, first = 0; at < count; at++)
+        {
+            var entry = _entries[at];
+            double value = sources[entry.Source].Values[entry.Row];
+            int second = (int)((_keys[at] + 500) / 1000);
+            first = at > 0 && _keys[at] == _keys[at - 1] ? first : at;
+            if (first < at && IsRepeat(sources, first, at))
+            {
+                continue;
+            }
+
+            // Time is kept to the second, so faster readings are averaged.
+            merged = first == at && length > 0 && _seconds[length - 1] == second ? merged + 1 : 1;
+            length += merged == 1 ? 1 : 0;
+            (_seconds[length - 1], _values[length - 1]) = (second, merged == 1 ? value : _values[length - 1] + ((value - _values[length - 1]) / merged));
+        }
+
+        _shared = _seconds.AsSpan(0, length).SequenceEqual(_shared) ? _shared : _seconds[..length];
+        return new TimeSeries(_shared, _values.AsSpan(0, length).ToArray());
+    }
+
+    // Fills the buffers with the usable readings in order of time, and within one time in the order of the files.
+    private int Gather(Source[] sources, GapTally tally, int[] gaps)
+    {
+        int most = sources.Sum(source => source.Values.Count), count = 0;
+        if (_keys.Length < most)
+        {
+            (_keys, _entries, _seconds, _values) = (new long[most], new Entry[most], new int[most], new double[most]);
+        }
+
+        bool ordered = true;
+        for (int index = 0; index < sources.Length; index++)
+        {
+            var (stamps, values) = (sources[index].Track.Stamps, sources[index].Values);
+            for (int row = 0; row < values.Count; row++)
+            {
+                long time = timeline.Elapsed(stamps[row]);
+                if (time >= 0 && double.IsNaN(values[row]))
+                {
+                    var gap = Track.GapOf(values[row]);
+                    gaps[(int)gap]++;
+                    tally.Note(gap, sources[index].Channel.Examples[(int)gap], sources[index].Track, row);
+                }
+                else if (time >= 0)
+                {
+                    ordered &= count == 0 || _keys[count - 1] <= time;
+                    (_keys[count], _entries[count]) = (time, new Entry(index, row));
+                    count++;
+                }
+            }
+        }
+
+        if (!ordered)
+        {
+            Array.Sort(_keys, _entries, 0, count);
+            for (int first = 0, at = 1; at <= count; at++)
+            {
+                if (at == count || _keys[at] != _keys[first])
+                {
+                    _entries.AsSpan(first, at - first).Sort();
+                    first = at;
+                }
+            }
+        }
+
+        return count;
+    }
+
+    // False for the second reading of an hour that a clock change repeats.
+    private bool IsRepeat(Source[] sources, int first, int at)
+    {
+        var (source, row) = (sources[_entries[at].Source], _entries[at].Row);
+        var stamp = source.Track.Stamps[row];
+        bool twice = stamp is { IsDated: true, Offset: null } && _zone is not null && _zone.IsAmbiguousTime(stamp.Date);
+        double? rival = null;
+        for (int before = first; before < at; before++)
+        {
+            var (other, otherRow) = (sources[_entries[before].Source], _entries[before].Row);
+            double value = other.Values[otherRow];
+            if (other.Track.Stamps[otherRow].Offset is { } offset && stamp.Offset is { } own && offset != own)
+            {
+                continue;
+            }
+
+            if (Math.Abs(value - source.Values[row]) <= 1e-12 * Math.Abs(value))
+            {
+                return true;
+            }
+
+            if (!twice || (rival ??= value) != value)
+            {
+                throw Conflict(source, row, other, otherRow);
+            }
+        }
+
+        return false;
+    }
+
+    private InputException Conflict(Source source, int row, Source other, int otherRow)
+    {
+        var stamp = source.Track.Stamps[row];
+        string place = other.Track.Path == source.Track.Path ? "" : $" of {other.Track.Path}";
+        string fix = other.Track == source.Track && otherRow == row ? "Two columns name this sensor: remove one, or tell them apart with --sensors."
+            : stamp is { IsDated: true, Offset: null } && _zone is null ? "Remove one. If a clock change repeats this hour, give --time-zone, such as Europe/Madrid."
+            : stamp.Bits == 0 ? "Remove one, or give each row its time in a column such as 'time [h]', or its own name in a column 'case'."
+            : "Remove one, or correct its time.";
+        return new InputException(
+            source.Track.Path,
+            source.Track.Lines[row],
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"Sensor '{source.Channel.Sensor.Name}' has two different values for {stamp}: here and on line {other.Track.Lines[otherRow]}{place}."),
+            fix);
+    }
+
+    private readonly record struct Source(Track Track, int Index)
+    {
+        public Channel Channel => Track.Channels[Index];
+
+        public BlockList<double> Values => Track.Values[Index];
+    }
+
+    private readonly record struct Entry(int Source, int Row) : IComparable<Entry>
+    {
+        public int CompareTo(Entry other) => (Source, Row).CompareTo((other.Source, other.Row));
+    }
+}

@@ -1,0 +1,33 @@
+namespace LeakLoc.Readings.Parsing;
+
+/// <summary>Why a cell holds no reading. It is kept in the payload of the NaN that stands in for the value.</summary>
+internal enum Gap
+{
+    Blank,
+    Text,
+    Code,
+    Quality,
+}
+
+/// <summary>Rows of one file and case that share their times: all rows of a wide file, or one tag's rows of a long file.</summary>
+internal sealed class Track(string path, string caseName, Channel[] channels)
+{
+    private const long QuietNaN = 0x7FF8_0000_0000_0000;
+
+    public string Path { get; } = path;
+
+    public string Case { get; } = caseName;
+
+    public Channel[] Channels { get; } = channels;
+
+    public BlockList<Stamp> Stamps { get; } = new();
+
+    public BlockList<int> Lines { get; } = new();
+
+    /// <summary>For each channel, a value in SI or a <see cref="Gap"/> for each row.</summary>
+    public BlockList<double>[] Values { get; } = Array.ConvertAll(channels, _ => new BlockList<double>());
+
+    public static double Mark(Gap gap) => BitConverter.Int64BitsToDouble(QuietNaN | (long)gap);
+
+    public static Gap GapOf(double mark) => (Gap)(BitConverter.DoubleToInt64Bits(mark) & 3);
+}

@@ -1,0 +1,189 @@
+using LeakLoc.Input;
+using LeakLoc.Model;
+
+namespace LeakLoc.Readings;
+
+/// <summary>Leaves out readings that a logger's fault made, and keeps all that the network could have. Sensors and cases keep their places.</summary>
+internal static class ReadingScreen
+{
+    /// <summary>Leaves out what is impossible whatever the model says, and spikes in levels, before they become boundary conditions.</summary>
+    /// <param name="measured">The readings. Residuals are returned as they are.</param>
+    /// <param name="network">Gives the tanks' heights and the sources' heads, if known.</param>
+    public static ReadingSet ScreenWithoutModel(ReadingSet measured, Network? network = null) => measured.AreResiduals ? measured : Without(
+        measured,
+        [.. measured.Cases.Select(readingCase => readingCase.Series.Select((series, index) =>
+        {
+            var sensor = measured.Sensors[index];
+            var faults = new SeriesFaults(sensor, series, model: null);
+            var node = sensor.Kind == SensorKind.Flow ? null : network?.FindNode(sensor.Element);
+            var (low, high) = Range(sensor, node);
+
+            // Pressures that are mostly out of range are in another unit, which only the model can name.
+            if (sensor.Kind != SensorKind.Pressure || node is Tank || !IsMostlyOutside(series.Values, low, high))
+            {
+                faults.MarkOutside(low, high);
+            }
+
+            if (sensor.Kind == SensorKind.Level || node is Tank or Reservoir)
+            {
+                faults.FindExcursions().FindAll(excursion => excursion.IsSpike).ForEach(spike => faults.Mark(spike.First, spike.Last + 1, Fault.Spike));
+            }
+
+            return faults;
+        }).ToArray())],
+        []);
+
+    /// <summary>Leaves out spikes and dead or frozen stretches, and checks the units against the model.</summary>
+    /// <param name="measured">The readings. Residuals are returned as they are.</param>
+    /// <param name="modelled">For a case and a sensor, the leak-free model's value at each reading, in SI; NaN where it cannot say.</param>
+    /// <param name="network">The model.</param>
+    /// <exception cref="InputException">Readings with no stated unit all miss the model by another unit's factor.</exception>
+    public static ReadingSet Screen(ReadingSet measured, Func<int, int, double[]> modelled, Network network)
+    {
+        if (measured.AreResiduals)
+        {
+            return measured;
+        }
+
+        var scales = new ScaleCheck(measured, network);
+        double[] resolutions = [.. measured.Sensors.Select((_, index) => Resolution(measured.Cases.Select(readingCase => readingCase.Series[index])))];
+        var faults = new SeriesFaults[measured.Cases.Length][];
+        for (int caseIndex = 0; caseIndex < faults.Length; caseIndex++)
+        {
+            faults[caseIndex] = new SeriesFaults[measured.Sensors.Length];
+            var excursions = new List<(int Sensor, SeriesFaults.Excursion Span)>();
+            foreach (var (index, sensor) in measured.Sensors.Index())
+            {
+                var series = measured.Cases[caseIndex].Series[index];
+                double[] model = series.Count == 0 ? [] : modelled(caseIndex, index);
+                ArgumentOutOfRangeException.ThrowIfNotEqual(model.Length, series.Count, nameof(modelled));
+                scales.Add(index, series.Values, model);
+                var found = faults[caseIndex][index] = new SeriesFaults(sensor, series, model);
+                if (sensor.Kind is SensorKind.Pressure or SensorKind.Head && network.FindNode(sensor.Element) is Junction)
+                {
+                    found.MarkDead();
+                }
+
+                found.MarkFrozen(resolutions[index], value => Rests(sensor, network, value));
+
+                // A pump may run for a single step.
+                bool switches = sensor.Kind == SensorKind.Flow && network.FindLink(sensor.Element) is Pump;
+                excursions.AddRange(found.FindExcursions().Select(span => (index, switches ? span with { IsSpike = false, IsGross = false } : span)));
+            }
+
+            MarkLoneSpikes(excursions, faults[caseIndex]);
+        }
+
+        var (warnings, unusable) = scales.Judge();
+        foreach (var (caseIndex, readingCase) in measured.Cases.Index())
+        {
+            unusable.ForEach(index => faults[caseIndex][index].Mark(0, readingCase.Series[index].Count, Fault.OtherUnit));
+        }
+
+        return Without(measured, faults, warnings);
+    }
+
+    // What two sensors see at once happened in the network: a hydrant, a pump's trip, a short burst.
+    private static void MarkLoneSpikes(List<(int Sensor, SeriesFaults.Excursion Span)> excursions, SeriesFaults[] faults)
+    {
+        const int Slack = 150;
+        var byTime = excursions.SelectMany(one => ((int[])[one.Span.From, one.Span.To]).Select(time => (Slot: time / Slack, one.Sensor)))
+            .ToLookup(one => one.Slot, one => one.Sensor);
+        bool IsShared(int sensor, int time) => Enumerable.Range((time / Slack) - 1, 3).Any(slot => byTime[slot].Any(other => other != sensor));
+
+        foreach (var (sensor, span) in excursions)
+        {
+            if (span.IsGross || (span.IsSpike && !IsShared(sensor, span.From) && !IsShared(sensor, span.To)))
+            {
+                faults[sensor].Mark(span.First, span.Last + 1, Fault.Spike);
+            }
+        }
+    }
+
+    // A demand-driven simulation gives pressures below a vacuum's -10 m, and those must read back.
+    private static (double Low, double High) Range(Sensor sensor, Node? node)
+    {
+        double datum = sensor.Kind == SensorKind.Head ? node?.Elevation ?? 0 : 0;
+        return (sensor.Kind, node) switch
+        {
+            (SensorKind.Flow, _) => (-1000, 1000),
+            (_, Tank tank) => (datum + (tank.MinLevel > 0.25 ? 1e-9 : -0.5), datum + tank.MaxLevel + Math.Max(1, 0.25 * tank.MaxLevel)),
+            (SensorKind.Level, _) => (-1, 500),
+            (SensorKind.Head, Reservoir) => (datum > 10 && IsSteady(node) ? Math.Max(datum - 100, 1e-9) : -500, 10_000),
+            (SensorKind.Head, _) => (-500, 10_000),
+            _ => (-50, 900),
+        };
+
+        static bool IsSteady(Node? source) => source is Reservoir { HeadPattern: null };
+    }
+
+    private static bool IsMostlyOutside(ReadOnlySpan<double> values, double low, double high)
+    {
+        int outside = 0;
+        foreach (double value in values)
+        {
+            outside += value < low || value > high ? 1 : 0;
+        }
+
+        return 2 * outside > values.Length && (values.Length == 1 || values.ContainsAnyExcept(values[0]));
+    }
+
+    private static bool Rests(Sensor sensor, Network network, double value) => sensor.Kind == SensorKind.Flow
+        ? value == 0 && network.FindLink(sensor.Element) is Pump or Valve or Pipe { HasCheckValve: true }
+        : network.FindNode(sensor.Element) is Tank tank && value - (sensor.Kind == SensorKind.Head ? tank.Elevation : 0) is var level
+            && (level > tank.MaxLevel - 0.1 || level < tank.MinLevel + 0.1);
+
+    private static double Resolution(IEnumerable<TimeSeries> cases)
+    {
+        double least = double.PositiveInfinity;
+        foreach (var series in cases)
+        {
+            var values = series.Values;
+            for (int i = 1; i < values.Length; i++)
+            {
+                // Two moves that differ by little show as fine a step as one small move does.
+                double change = Math.Abs(values[i] - values[i - 1]), wider = i > 1 ? Math.Abs(values[i] - values[i - 2]) : 0;
+                least = Math.Min(least, Math.Min(change > 1e-12 ? change : least, wider > 1e-12 ? wider : least));
+            }
+        }
+
+        return least;
+    }
+
+    private static ReadingSet Without(ReadingSet measured, SeriesFaults[][] faults, List<Warning> warnings)
+    {
+        long dropped = 0;
+        foreach (var (index, sensor) in measured.Sensors.Index())
+        {
+            var found = new SortedDictionary<Fault, (long Count, string First)>();
+            foreach (var (caseIndex, readingCase) in measured.Cases.Index())
+            {
+                foreach (var (at, fault) in (faults[caseIndex][index].Marks ?? []).Index().Where(mark => mark.Item != Fault.None))
+                {
+                    var (count, first) = found.GetValueOrDefault(fault);
+                    found[fault] = (count + 1, first ?? When(measured, readingCase, readingCase.Series[index].Seconds[at]));
+                    dropped++;
+                }
+            }
+
+            long total = measured.Cases.Sum(readingCase => (long)readingCase.Series[index].Count);
+            warnings.AddRange(found.Where(pair => pair.Key != Fault.OtherUnit).Select(pair => new Warning(
+                $"Sensor '{sensor.Name}': left out {pair.Value.Count} of {Wording.Count(total, "reading")}, first at {pair.Value.First}: {Cause(pair.Key, sensor)}.",
+                measured.Source)));
+        }
+
+        var cases = measured.Cases.Select((readingCase, index) => readingCase with { Series = [.. faults[index].Select(found => found.Cleaned())] });
+        return measured.WithCases(cases) with { Dropped = measured.Dropped + dropped, Warnings = [.. measured.Warnings, .. warnings] };
+    }
+
+    private static string When(ReadingSet measured, ReadingCase readingCase, int seconds) =>
+        CsvOutput.TimeText(seconds, measured.Start) + (readingCase.Name.Length > 0 ? $" in case '{readingCase.Name}'" : "");
+
+    private static string Cause(Fault fault, Sensor sensor) => fault switch
+    {
+        Fault.Impossible => $"no {sensor.Kind.Word()} at '{sensor.Element}' can be so high or low (check the unit and the kind)",
+        Fault.Dead => "the logger reads zero where there should be pressure",
+        Fault.Frozen => "the logger is frozen on one value while the model moves",
+        _ => "a spike that neither the model nor another sensor shows",
+    };
+}
