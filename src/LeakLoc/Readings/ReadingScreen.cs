@@ -47,6 +47,7 @@ internal static class ReadingScreen
 
         var scales = new ScaleCheck(measured, network);
         double[] resolutions = [.. measured.Sensors.Select((_, index) => Resolution(measured.Cases.Select(readingCase => readingCase.Series[index])))];
+        bool[] switching = [.. measured.Sensors.Select(sensor => CanShut(sensor, network))];
         var faults = new SeriesFaults[measured.Cases.Length][];
         for (int caseIndex = 0; caseIndex < faults.Length; caseIndex++)
         {
@@ -66,9 +67,13 @@ internal static class ReadingScreen
 
                 found.MarkFrozen(resolutions[index], value => Rests(sensor, network, value));
 
-                // A pump may run for a single step.
-                bool switches = sensor.Kind == SensorKind.Flow && network.FindLink(sensor.Element) is Pump;
-                excursions.AddRange(found.FindExcursions().Select(span => (index, switches ? span with { IsSpike = false, IsGross = false } : span)));
+                // A pump may run or stop for a single step, but not at many times its flow.
+                double ordinary = switching[index] ? 5 * model.Select(Math.Abs).Aggregate(0.0, double.MaxNumber) : 0;
+                foreach (var span in found.FindExcursions())
+                {
+                    bool switched = switching[index] && (ordinary < 1e-3 || Math.Abs(series.Values[span.First]) < ordinary);
+                    excursions.Add((index, switched ? span with { IsSpike = false, IsGross = false } : span));
+                }
             }
 
             MarkLoneSpikes(excursions, faults[caseIndex]);
@@ -103,18 +108,17 @@ internal static class ReadingScreen
     // A demand-driven simulation gives pressures below a vacuum's -10 m, and those must read back.
     private static (double Low, double High) Range(Sensor sensor, Node? node)
     {
+        // Zero is a dead logger where the water never gets that low.
         double datum = sensor.Kind == SensorKind.Head ? node?.Elevation ?? 0 : 0;
         return (sensor.Kind, node) switch
         {
             (SensorKind.Flow, _) => (-1000, 1000),
             (_, Tank tank) => (datum + (tank.MinLevel > 0.25 ? 1e-9 : -0.5), datum + tank.MaxLevel + Math.Max(1, 0.25 * tank.MaxLevel)),
             (SensorKind.Level, _) => (-1, 500),
-            (SensorKind.Head, Reservoir) => (datum > 10 && IsSteady(node) ? Math.Max(datum - 100, 1e-9) : -500, 10_000),
+            (SensorKind.Head, Reservoir { Elevation: > 10 }) => (1e-9, 10_000),
             (SensorKind.Head, _) => (-500, 10_000),
             _ => (-50, 900),
         };
-
-        static bool IsSteady(Node? source) => source is Reservoir { HeadPattern: null };
     }
 
     private static bool IsMostlyOutside(ReadOnlySpan<double> values, double low, double high)
@@ -128,8 +132,13 @@ internal static class ReadingScreen
         return 2 * outside > values.Length && (values.Length == 1 || values.ContainsAnyExcept(values[0]));
     }
 
+    private static bool CanShut(Sensor sensor, Network network) => sensor.Kind == SensorKind.Flow
+        && (network.FindLink(sensor.Element) is Pump or Valve or Pipe { HasCheckValve: true }
+            || network.Controls.Any(control => control.Action.Link == sensor.Element)
+            || network.Rules.Any(rule => rule.Then.Concat(rule.Else).Any(action => action.Link == sensor.Element)));
+
     private static bool Rests(Sensor sensor, Network network, double value) => sensor.Kind == SensorKind.Flow
-        ? value == 0 && network.FindLink(sensor.Element) is Pump or Valve or Pipe { HasCheckValve: true }
+        ? value == 0 && CanShut(sensor, network)
         : network.FindNode(sensor.Element) is Tank tank && value - (sensor.Kind == SensorKind.Head ? tank.Elevation : 0) is var level
             && (level > tank.MaxLevel - 0.1 || level < tank.MinLevel + 0.1);
 

@@ -21,6 +21,9 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
 {
     private const int LongestSpike = 2;
 
+    // Seconds. A valve may hold a pressure for a while at night, when the model's valve happens not to.
+    private const int ShortestFreeze = 3000;
+
     /// <summary>A mark for each reading; null while none is faulty.</summary>
     public Fault[]? Marks { get; private set; }
 
@@ -79,8 +82,9 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
             int length = to - from;
             double chance = (repeats - length + 1.5) / (values.Length - length + 1);
             double least = sensor.Kind == SensorKind.Flow ? Math.Max(1e-4, 0.1 * Math.Max(Math.Abs(low), Math.Abs(high))) : 0.2;
-            if (length >= 4 && high - low > Math.Max(least, double.IsFinite(resolution) ? 5 * resolution : 2.5 * least)
-                && (length == values.Length || values.Length * Math.Pow(chance, length - 1) < 0.01) && !rests(values[from]))
+            bool isLong = length >= 4 && (length == values.Length
+                || (series.Seconds[to - 1] - series.Seconds[from] >= ShortestFreeze && values.Length * Math.Pow(chance, length - 1) < 0.01));
+            if (isLong && high - low > Math.Max(least, double.IsFinite(resolution) ? 5 * resolution : 2.5 * least) && !rests(values[from]))
             {
                 Mark(from == 0 || values[from] == 0 ? from : from + 1, to, Fault.Frozen);
             }
@@ -92,7 +96,7 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
     {
         var found = new List<Excursion>();
         var values = series.Values;
-        int[] usable = [.. Enumerable.Range(0, values.Length).Where(i => Marks is null || Marks[i] == Fault.None)];
+        int[] usable = Usable();
         if (usable.Length < 6)
         {
             return found;
@@ -108,6 +112,11 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
         double notable = Math.Max(3 * jitter, floor / 20), spike = Math.Max(8 * jitter, floor);
         for (int at = 0; at < usable.Length; at++)
         {
+            if (at > 0 && Math.Abs(values[usable[at]] - values[usable[at - 1]]) <= notable)
+            {
+                continue;
+            }
+
             for (int length = 1; length <= LongestSpike && at + length <= usable.Length; length++)
             {
                 // A step at either end of the record may be a leak's.
@@ -137,9 +146,12 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
     /// <summary>The series without its faulty readings.</summary>
     public TimeSeries Cleaned()
     {
-        int[] kept = Marks is null ? [] : [.. Enumerable.Range(0, series.Count).Where(i => Marks[i] == Fault.None)];
+        int[] kept = Marks is null ? [] : Usable();
         return Marks is null ? series : new TimeSeries(Array.ConvertAll(kept, i => series.Seconds[i]), Array.ConvertAll(kept, i => series.Values[i]));
     }
+
+    private int[] Usable() =>
+        Marks is null ? Enumerable.Range(0, series.Count).ToArray() : [.. Enumerable.Range(0, series.Count).Where(i => Marks[i] == Fault.None)];
 
     private double Model(int index) => model is null ? double.NaN : model[index];
 

@@ -16,8 +16,15 @@ public class ReadingColumnTests
     [InlineData("Flow:10", "flow:10")]
     [InlineData("HEAD: J1 [ft]", "head:J1")]
     [InlineData("J1 [mAOD]", "head:J1")]
+    [InlineData("Node 10", "pressure:10")]
+    [InlineData("Link 10", "flow:10")]
+    [InlineData("35.0", "pressure:35")]
     [InlineData("T1.Level", "level:T1")]
     public void A_header_names_a_kind_and_an_element(string header, string name) => Read($"time,{header}`0:00,3").Names().Should().Equal(name);
+
+    [Fact]
+    public void A_number_that_could_be_a_channel_or_an_ID_gets_a_warning() =>
+        Read("time,Pressure 10`0:00,3").Said().Should().Contain("Pressure 10").And.Contain("--sensors");
 
     // EPANET's manual: 0.4333 psi to the foot of water, 448.831 gpm to the cubic foot a second.
     [Fact]

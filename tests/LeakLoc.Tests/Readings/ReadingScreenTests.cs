@@ -60,6 +60,10 @@ public class ReadingScreenTests
         Screened("PU", (_, hour) => hour == 20 ? 90 : 0, (_, hour) => hour % 24 < 8 ? 0.09 : 0).Dropped.Should().Be(0);
     }
 
+    [Fact]
+    public void A_pump_cannot_spike_to_many_times_its_flow() =>
+        Screened("PU", (_, hour) => hour == 20 ? 5000 : hour < 8 ? 90 : 0, (_, hour) => hour < 8 ? 0.09 : 0).Dropped.Should().Be(1);
+
     [Theory]
     [InlineData(0.09806, "bar")]
     [InlineData(1.4216, "psi")]

@@ -76,7 +76,7 @@ internal sealed class QualityCodes
     private static bool? Meaning(string text)
     {
         string[] words = Vocabulary.Words(text);
-        bool bad = words.Any(word => word is "not" or "no" or "nok" or "false" or "b" or "u" or "err" or "nan" or "null" or "nodata" or "stale"
+        bool bad = words is ["b" or "u" or "n"] || words.Any(word => word is "not" or "no" or "nok" or "false" or "err" or "nan" or "null" or "nodata" or "stale"
             or "offline" or "missing" or "timeout" or "poor" or "schlecht" or "ungültig" or "gestört" or "mauvais" or "mauvaise" or "malo" or "mala"
             || ((string[])["bad", "uncertain", "invalid", "fail", "fault", "error", "suspect", "question", "doubt", "comm", "outof", "over", "under"])
                 .Any(start => word.StartsWith(start, StringComparison.Ordinal)));

@@ -43,16 +43,23 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
     {
         var tracks = new TrackSet(input, layout, context);
         var odd = new OddRows(input, layout, context.Sensors);
-        if (layout.TagColumn < 0 || layout.Values.Count == 0)
+        if (layout.TagColumn < 0)
         {
-            _ = layout.TagColumn < 0 ? tracks.Unknown() : throw new InputException(
-                Path, layout.Header.Line, "It is not clear which column holds the values.", "Name it 'value', or give each sensor a column and use --sensors.");
+            tracks.RequireKnown();
+        }
+        else if (layout.Values.Count == 0)
+        {
+            throw new InputException(
+                Path,
+                layout.Header.Line,
+                "It is not clear which column holds the values.",
+                "Name it 'value', or give each sensor a column and use --sensors.");
         }
 
         int width = layout.Width, start = layout.Preamble.Count > 0 ? layout.Preamble[^1].Line : 0;
         var marks = new Marks[Math.Max(width, layout.Values.Max(value => value.Column) + 1)];
         char[] grouping = [.. marks.Select((_, column) => _grouping.GetValueOrDefault(column))];
-        long rows = 0;
+        var (rows, stamp, last) = (0L, default(Stamp), new LastTime());
         while (input.Read())
         {
             if (input.Line <= start || input.IsComment)
@@ -68,13 +75,20 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
 
             for (int time = 0; time < (layout.TagColumn < 0 ? layout.Times.Count : 1); time++)
             {
-                if (!layout.Times[time].TryRead(input, _order, out var stamp, out var shown) || (layout.Times[time].Column < 0 && odd.IsNoData()))
+                // A long file repeats each time for every tag.
+                var column = layout.Times[time];
+                var shown = DateOrder.Unknown;
+                if (layout.TagColumn < 0 || !last.Repeats(input, column))
                 {
-                    odd.Untimed(time, _order, _orderShownBy);
-                    continue;
+                    if (!column.TryRead(input, _order, out stamp, out shown) || (column.Column < 0 && odd.IsNoData()))
+                    {
+                        last = new LastTime();
+                        odd.Untimed(time, _order, _orderShownBy);
+                        continue;
+                    }
                 }
 
-                if (_order == DateOrder.Unknown && shown != DateOrder.Unknown && !TakeOrder(shown, input, layout.Times[time]))
+                if (_order == DateOrder.Unknown && shown != DateOrder.Unknown && !TakeOrder(shown, input, column))
                 {
                     return false;
                 }
@@ -92,7 +106,8 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
             throw new InputException(Path, layout.Header.Line, "The file has a header but no readings.", "Export it again with its rows, each with a time.");
         }
 
-        (Tracks, Warnings) = (tracks.Tracks, [.. layout.Warnings, .. tracks.Unknown(), .. odd.Warnings()]);
+        tracks.RequireKnown();
+        (Tracks, Warnings) = (tracks.Tracks, [.. layout.Warnings, .. tracks.Warnings(), .. odd.Warnings()]);
         bool revised = _quality.Revise() | ReviseGrouping(input, layout, marks);
         Warnings.AddRange(_quality.Doubts().Select(doubt => new Warning(doubt, Path)));
         return !revised;
@@ -160,5 +175,27 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
         }
 
         return revised;
+    }
+
+    /// <summary>The time cells of the row before.</summary>
+    private sealed class LastTime
+    {
+        private readonly byte[] _cells = new byte[StampText.Longest];
+        private int _split;
+        private int _length;
+
+        /// <summary>Whether the current row's time cells are the same; if not, they are kept for the next call.</summary>
+        public bool Repeats(CsvInput input, TimeColumn column)
+        {
+            ReadOnlySpan<byte> date = input[column.Column], clock = input[column.Clock];
+            if (_length > 0 && date.SequenceEqual(_cells.AsSpan(0, _split)) && clock.SequenceEqual(_cells.AsSpan(_split.._length)))
+            {
+                return true;
+            }
+
+            bool fits = date.TryCopyTo(_cells) && clock.TryCopyTo(_cells.AsSpan(date.Length));
+            (_split, _length) = (date.Length, fits ? date.Length + clock.Length : 0);
+            return false;
+        }
     }
 }

@@ -85,13 +85,15 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
 
     private static bool IsUnit(string text) => Unit.TryParse(text, out _) || Vocabulary.IsOtherUnit(text);
 
-    // "J12 bar", "Pressure J12", "J12.Pressure" and "PT-01.PV".
+    // "J12 bar", "Pressure J12", "Node J12", "J12.Pressure" and "PT-01.PV".
     private Label? Beside(string left, string right, SensorKind? kind, string unit)
     {
         left = left.TrimEnd(',', '-', ' ');
         var label = unit.Length == 0 && Unit.TryParse(right, out _) && !right.Equals("in", StringComparison.OrdinalIgnoreCase) ? Find(left, kind, right)
             : kind is null && Vocabulary.KindOf(right) is { } after ? new Label(Whole(left, after, unit), unit)
             : kind is null && Vocabulary.KindOf(left) is { } before ? new Label(Whole(right, before, unit), unit)
+            : left.ToLowerInvariant() is "link" or "pipe" ? new Label(Whole(right, SensorKind.Flow, unit), unit)
+            : left.ToLowerInvariant() is "node" or "junction" or "junc" && network.FindNode(right) is not null ? new Label(Whole(right, kind, unit), unit)
             : Vocabulary.RoleOf(right) == Role.Value ? new Label(Whole(left, kind, unit), unit)
             : default;
         return label.Sensor is null ? null : label;
@@ -122,7 +124,10 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
         if (network.FindNode(id) is null && network.FindLink(id) is null)
         {
             _idsInAnyCase ??= AllIds().Distinct().ToLookup(known => known, StringComparer.OrdinalIgnoreCase);
-            if (_idsInAnyCase[id].ToList() is not [var recased])
+
+            // A data frame that took the IDs for numbers writes 24 as 24.0.
+            string written = id.EndsWith(".0", StringComparison.Ordinal) && id[..^2].All(char.IsAsciiDigit) ? id[..^2] : id;
+            if (_idsInAnyCase[written].ToList() is not [var recased])
             {
                 return null;
             }

@@ -7,6 +7,7 @@ namespace LeakLoc.Readings.Parsing;
 internal sealed class TrackSet
 {
     private const int MostUnknown = 10_000;
+    private const int MostListed = 8;
 
     private readonly CsvInput _input;
     private readonly Layout _layout;
@@ -20,6 +21,7 @@ internal sealed class TrackSet
     private byte[] _caseCell = [];
     private string _case = "";
     private long _series;
+    private Warning? _guess;
 
     public TrackSet(CsvInput input, Layout layout, ReadingContext context)
     {
@@ -34,8 +36,7 @@ internal sealed class TrackSet
     /// <summary>In the order of their first rows.</summary>
     public List<Track> Tracks { get; } = [];
 
-    /// <summary>Whether any column or tag so far names a sensor.</summary>
-    public bool HasSensors => _wide.Any(channels => channels.Length > 0) || _channels.Values.Any(channels => channels.Length > 0);
+    private bool HasSensors => _wide.Any(channels => channels.Length > 0) || _channels.Values.Any(channels => channels.Length > 0);
 
     private string Noun => _layout.TagColumn < 0 ? "column" : "tag";
 
@@ -92,37 +93,51 @@ internal sealed class TrackSet
         return track;
     }
 
-    /// <summary>Warnings about the names that stand for no sensor.</summary>
-    /// <exception cref="InputException">None is known; or the file holds residuals, which were made for this model and so must all fit it.</exception>
-    public IEnumerable<Warning> Unknown()
+    /// <summary>Refuses a file that names no sensor. Residuals were made for this model, so there every name must be known.</summary>
+    public void RequireKnown()
     {
-        const int MostListed = 8;
         const string Remedy = "Use the network's IDs, such as 'pressure:J12', or say where each sensor is in a file given with --sensors.";
-        string Hint(int index) => _context.Sensors.Hint(_unknown.GetAt(index).Key, _unknown.GetAt(index).Value.Kind);
-        string Problem(int index) => $"The {Noun} {CsvInput.Quote(_unknown.GetAt(index).Key)} is neither a sensor nor an element of the network";
-
         if (!HasSensors)
         {
             string seen = _unknown.Count == 0 ? "" : $": found {string.Join(", ", _unknown.Keys.Take(5).Select(CsvInput.Quote))}";
-            bool unsplit = _layout.Header.Cells is [var only] && only.Contains(' ');
-            throw new InputException(_input.Path, _layout.Header.Line, _layout.Header.Cells.Length == 0 && _layout.TagColumn < 0
+            string problem = _layout.Header.Cells.Length == 0 && _layout.TagColumn < 0
                 ? "The file has no header that names its columns."
-                : $"No {Noun} names a known sensor{seen}.",
-                (unsplit ? "Separate the columns with commas, semicolons or tabs. " : _unknown.Count > 0 ? Hint(0) : "") + Remedy);
+                : $"No {Noun} names a known sensor{seen}.";
+            string hint = _layout.Header.Cells is [var only] && only.Contains(' ')
+                ? "Separate the columns with commas, semicolons or tabs. "
+                : FirstUnknown().FirstOrDefault().Hint;
+            throw new InputException(_input.Path, _layout.Header.Line, problem, hint + Remedy);
         }
 
-        var first = Enumerable.Range(0, Math.Min(_unknown.Count, MostListed));
         if (_context.Options.AreResiduals && _unknown.Count > 0)
         {
-            throw new InputException([.. first.Select(index =>
-                new InputError(_input.Path, _unknown.GetAt(index).Value.Line, Problem(index) + ".", Hint(index) + Remedy))]);
+            throw new InputException([.. FirstUnknown().Select(name => new InputError(_input.Path, name.Line, name.Problem + ".", name.Hint + Remedy))]);
+        }
+    }
+
+    /// <summary>Warnings about the names that stand for no sensor, or perhaps for another.</summary>
+    public IEnumerable<Warning> Warnings()
+    {
+        if (_guess is not null)
+        {
+            yield return _guess;
         }
 
-        var warnings = first.Select(index =>
-            new Warning($"{Problem(index)}, and was left out. {Hint(index)}".TrimEnd(), _input.Path, _unknown.GetAt(index).Value.Line));
-        return _unknown.Count <= MostListed ? warnings
-            : warnings.Append(new Warning($"More unknown {Noun}s were left out: {Wording.List([.. _unknown.Keys.Skip(MostListed)], 20)}.", _input.Path));
+        foreach (var (line, problem, hint) in FirstUnknown())
+        {
+            yield return new Warning($"{problem}, and was left out. {hint}".TrimEnd(), _input.Path, line);
+        }
+
+        if (_unknown.Count > MostListed)
+        {
+            yield return new Warning($"More unknown {Noun}s were left out: {Wording.List([.. _unknown.Keys.Skip(MostListed)], 20)}.", _input.Path);
+        }
     }
+
+    private IEnumerable<(int Line, string Problem, string Hint)> FirstUnknown() => _unknown.Take(MostListed).Select(name => (
+        name.Value.Line,
+        $"The {Noun} {CsvInput.Quote(name.Key)} is neither a sensor nor an element of the network",
+        _context.Sensors.Hint(name.Key, name.Value.Kind)));
 
     private Channel[] OpenTag()
     {
@@ -150,6 +165,17 @@ internal sealed class TrackSet
         var label = _context.Sensors.Find(name, kind, unit);
         if (label.Sensor is not null && !Vocabulary.IsOtherUnit(label.Unit))
         {
+            // "Pressure 1" may as well be a logger's first channel.
+            if (label.Sensor.Element.All(char.IsAsciiDigit) && !name.Contains(label.Sensor.Name, StringComparison.OrdinalIgnoreCase)
+                && Vocabulary.Words(name) is [var word, ..] && name.StartsWith(word, StringComparison.OrdinalIgnoreCase) && Vocabulary.KindOf(word) is not null)
+            {
+                _guess ??= new Warning(
+                    $"The {Noun} {CsvInput.Quote(name)} and any like it were taken to name an element by its ID: here '{label.Sensor.Element}'. "
+                    + "If they number the loggers instead, give --sensors.",
+                    _input.Path,
+                    line);
+            }
+
             return new Channel(_input, line, value, label, _context.Units, _context.Network.Units.SpecificGravity);
         }
 
