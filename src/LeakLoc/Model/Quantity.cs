@@ -13,7 +13,8 @@ public static class Quantity
     public static bool TryParseFlow(string? text, UnitSystem units, out double si) => TryParse(text, units.Flow, units, out si, out _);
 
     /// <summary>Reads a pressure, in m of head. A bare number is in the pressure unit of <paramref name="units"/>.</summary>
-    public static bool TryParsePressure(string? text, UnitSystem units, out double si) => TryParse(text, units.Pressure, units, out si, out _);
+    public static bool TryParsePressure(string? text, UnitSystem units, out double si) =>
+        TryParse(text, units.Pressure, units, out si, out _);
 
     /// <summary>Reads a length, level or head, in m. A bare number is in the length unit of <paramref name="units"/>.</summary>
     public static bool TryParseLength(string? text, UnitSystem units, out double si) =>

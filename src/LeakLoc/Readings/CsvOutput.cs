@@ -5,7 +5,9 @@ using LeakLoc.Model;
 
 namespace LeakLoc.Readings;
 
-/// <summary>Writes CSV the same way in every locale: commas, decimal points and <c>\n</c>. Disposing flushes and leaves the writer open.</summary>
+/// <summary>
+/// Writes CSV the same way in every locale: commas, decimal points and <c>\n</c>. Disposing flushes and leaves the writer open.
+/// </summary>
 internal sealed class CsvOutput(TextWriter writer) : IDisposable
 {
     private const char Escape = '\'';
@@ -91,7 +93,8 @@ internal sealed class CsvOutput(TextWriter writer) : IDisposable
     public CsvOutput Time(long seconds, DateTime? start = null) => Plain(TimeText(seconds, start));
 
     /// <summary>The text that <see cref="Time"/> writes.</summary>
-    public static string TimeText(long seconds, DateTime? start) => start is { } zero ? Date(zero.AddSeconds(seconds)) : Wording.Time(seconds);
+    public static string TimeText(long seconds, DateTime? start) =>
+        start is { } zero ? Date(zero.AddSeconds(seconds)) : Wording.Time(seconds);
 
     /// <summary>A date and time in ISO 8601, with seconds only where they are not zero.</summary>
     public static string Date(DateTime time) =>

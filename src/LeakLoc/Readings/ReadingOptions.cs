@@ -28,7 +28,9 @@ public sealed record ReadingOptions
     /// <summary>The last time to keep; null for no limit. A date with no time of day keeps the whole of that day.</summary>
     public ReadingTime? To { get; init; }
 
-    /// <summary>The order of day, month and year, as in <c>dd/MM/yyyy</c>, <c>%m/%d/%Y</c> or <c>dmy</c>; null to tell it from the file.</summary>
+    /// <summary>
+    /// The order of day, month and year, as in <c>dd/MM/yyyy</c>, <c>%m/%d/%Y</c> or <c>dmy</c>; null to tell it from the file.
+    /// </summary>
     public string? DateFormat { get; init; }
 
     /// <summary>The network's time zone. Times that state an offset are moved into it, and it explains an hour that repeats.</summary>

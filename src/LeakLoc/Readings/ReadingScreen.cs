@@ -3,10 +3,14 @@ using LeakLoc.Model;
 
 namespace LeakLoc.Readings;
 
-/// <summary>Leaves out readings that a logger's fault made, and keeps all that the network could have. Sensors and cases keep their places.</summary>
+/// <summary>
+/// Leaves out readings that a logger's fault made, and keeps all that the network could have. Sensors and cases keep their places.
+/// </summary>
 internal static class ReadingScreen
 {
-    /// <summary>Leaves out what is impossible whatever the model says, and spikes in levels, before they become boundary conditions.</summary>
+    /// <summary>
+    /// Leaves out what is impossible whatever the model says, and spikes in levels, before they become boundary conditions.
+    /// </summary>
     /// <param name="measured">The readings. Residuals are returned as they are.</param>
     /// <param name="network">Gives the tanks' heights and the sources' heads, if known.</param>
     public static ReadingSet ScreenWithoutModel(ReadingSet measured, Network? network = null) => measured.AreResiduals ? measured : Without(
@@ -26,7 +30,8 @@ internal static class ReadingScreen
 
             if (sensor.Kind == SensorKind.Level || node is Tank or Reservoir)
             {
-                faults.FindExcursions().FindAll(excursion => excursion.IsSpike).ForEach(spike => faults.Mark(spike.First, spike.Last + 1, Fault.Spike));
+                faults.FindExcursions().FindAll(excursion => excursion.IsSpike)
+                    .ForEach(spike => faults.Mark(spike.First, spike.Last + 1, Fault.Spike));
             }
 
             return faults;
@@ -46,7 +51,8 @@ internal static class ReadingScreen
         }
 
         var scales = new ScaleCheck(measured, network);
-        double[] resolutions = [.. measured.Sensors.Select((_, index) => Resolution(measured.Cases.Select(readingCase => readingCase.Series[index])))];
+        double[] resolutions =
+            [.. measured.Sensors.Select((_, index) => Resolution(measured.Cases.Select(readingCase => readingCase.Series[index])))];
         bool[] switching = [.. measured.Sensors.Select(sensor => CanShut(sensor, network))];
         var faults = new SeriesFaults[measured.Cases.Length][];
         for (int caseIndex = 0; caseIndex < faults.Length; caseIndex++)
@@ -94,7 +100,8 @@ internal static class ReadingScreen
         const int Slack = 150;
         var byTime = excursions.SelectMany(one => ((int[])[one.Span.From, one.Span.To]).Select(time => (Slot: time / Slack, one.Sensor)))
             .ToLookup(one => one.Slot, one => one.Sensor);
-        bool IsShared(int sensor, int time) => Enumerable.Range((time / Slack) - 1, 3).Any(slot => byTime[slot].Any(other => other != sensor));
+        bool IsShared(int sensor, int time) => Enumerable.Range((time / Slack) - 1, 3)
+            .Any(slot => byTime[slot].Any(other => other != sensor));
 
         foreach (var (sensor, span) in excursions)
         {
@@ -177,11 +184,13 @@ internal static class ReadingScreen
 
             long total = measured.Cases.Sum(readingCase => (long)readingCase.Series[index].Count);
             warnings.AddRange(found.Where(pair => pair.Key != Fault.OtherUnit).Select(pair => new Warning(
-                $"Sensor '{sensor.Name}': left out {pair.Value.Count} of {Wording.Count(total, "reading")}, first at {pair.Value.First}: {Cause(pair.Key, sensor)}.",
+                $"Sensor '{sensor.Name}': left out {pair.Value.Count} of {Wording.Count(total, "reading")}, "
+                + $"first at {pair.Value.First}: {Cause(pair.Key, sensor)}.",
                 measured.Source)));
         }
 
-        var cases = measured.Cases.Select((readingCase, index) => readingCase with { Series = [.. faults[index].Select(found => found.Cleaned())] });
+        var cases =
+            measured.Cases.Select((readingCase, index) => readingCase with { Series = [.. faults[index].Select(found => found.Cleaned())] });
         return measured.WithCases(cases) with { Dropped = measured.Dropped + dropped, Warnings = [.. measured.Warnings, .. warnings] };
     }
 

@@ -26,7 +26,9 @@ public sealed record ReadingTime
     /// <summary>The last moment that it covers.</summary>
     internal DateTime? End { get; }
 
-    /// <summary>Reads an elapsed time (<c>24:00</c>, <c>2d</c>) or a date in any form that files may use. An offset from UTC is ignored.</summary>
+    /// <summary>
+    /// Reads an elapsed time (<c>24:00</c>, <c>2d</c>) or a date in any form that files may use. An offset from UTC is ignored.
+    /// </summary>
     /// <param name="text">The time.</param>
     /// <param name="dateFormat">As <see cref="ReadingOptions.DateFormat"/>. Without it, a date that fits two orders is refused.</param>
     /// <param name="time">The result.</param>
@@ -37,7 +39,9 @@ public sealed record ReadingTime
         if (StampText.TryParse(text, order, out var stamp, out var shown) && stamp.IsDated)
         {
             bool wholeDay = stamp.Milliseconds % Stamp.Day == 0 && !text.Contains(':') && !text.Contains("T0", StringComparison.Ordinal);
-            time = shown == DateOrder.Either ? null : wholeDay ? new ReadingTime(DateOnly.FromDateTime(stamp.Date)) : new ReadingTime(stamp.Date);
+            time = shown == DateOrder.Either ? null
+                : wholeDay ? new ReadingTime(DateOnly.FromDateTime(stamp.Date))
+                : new ReadingTime(stamp.Date);
         }
         else
         {
@@ -48,5 +52,6 @@ public sealed record ReadingTime
     }
 
     /// <summary>The time as <c>H:MM</c> or in ISO 8601.</summary>
-    public override string ToString() => Date is { } date ? CsvOutput.Date(date) : Wording.Time((long)Elapsed.GetValueOrDefault().TotalSeconds);
+    public override string ToString() =>
+        Date is { } date ? CsvOutput.Date(date) : Wording.Time((long)Elapsed.GetValueOrDefault().TotalSeconds);
 }

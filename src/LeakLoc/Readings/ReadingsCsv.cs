@@ -10,7 +10,8 @@ public static class ReadingsCsv
 {
     /// <summary>Reads one file, wide (a column for each sensor) or long (a row for each value).</summary>
     /// <exception cref="InputException">The file cannot be used, or could be read in more than one way.</exception>
-    public static ReadingSet Read(string path, Network network, ReadingOptions? options = null) => Read([path], network, options, null, default);
+    public static ReadingSet Read(string path, Network network, ReadingOptions? options = null) =>
+        Read([path], network, options, null, default);
 
     /// <summary>Reads files that each hold some of the sensors or some of the period, and joins them on time.</summary>
     /// <param name="paths">At least one file, each of at most 4 GB unpacked.</param>
@@ -21,7 +22,11 @@ public static class ReadingsCsv
     /// <returns>The sensors that have a usable reading, in the order in which the files first name them.</returns>
     /// <exception cref="InputException">A file cannot be used, or could be read in more than one way.</exception>
     public static ReadingSet Read(
-        IReadOnlyList<string> paths, Network network, ReadingOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        IReadOnlyList<string> paths,
+        Network network,
+        ReadingOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(network);
         ArgumentOutOfRangeException.ThrowIfZero(paths.Count, nameof(paths));
@@ -31,7 +36,8 @@ public static class ReadingsCsv
         // A file that is read twice must not take the bar back.
         double done = 0;
         List<ReadingFile> files =
-            [.. paths.Select((path, index) => new ReadingFile(path, context, share => progress?.Report(done = Math.Max(done, 0.9 * (index + share) / paths.Count))))];
+            [.. paths.Select((path, index) =>
+                new ReadingFile(path, context, share => progress?.Report(done = Math.Max(done, 0.9 * (index + share) / paths.Count))))];
         files.ForEach(file => file.Read());
         SettleDates(files);
 
@@ -58,7 +64,9 @@ public static class ReadingsCsv
         };
     }
 
-    /// <summary>Writes a row for each time and a column for each sensor, to a thousandth of a millimetre or of a millilitre a second.</summary>
+    /// <summary>
+    /// Writes a row for each time and a column for each sensor, to a thousandth of a millimetre or of a millilitre a second.
+    /// </summary>
     /// <param name="writer">Left open.</param>
     /// <param name="readings">Written with a <c>case</c> column if its cases have names, and with dates if it has a start.</param>
     /// <param name="units">The units to write in; each header names its own.</param>
@@ -67,8 +75,10 @@ public static class ReadingsCsv
         using var csv = new CsvOutput(writer);
         bool named = readings.Cases.Any(readingCase => readingCase.Name.Length > 0);
         Unit[] columns = [.. readings.Sensors.Select(sensor => sensor.Kind.UnitIn(units))];
-        int[] decimals = [.. columns.Select(unit => (int)Math.Ceiling(Math.Log10(unit.Size) - 1e-9) + (unit.Dimension == Dimension.Flow ? 9 : 6))];
-        csv.Row([.. named ? ["case"] : (string[])[], "time", .. readings.Sensors.Select((sensor, index) => CsvOutput.Header(sensor.Name, columns[index]))]);
+        int[] decimals =
+            [.. columns.Select(unit => (int)Math.Ceiling(Math.Log10(unit.Size) - 1e-9) + (unit.Dimension == Dimension.Flow ? 9 : 6))];
+        var headers = readings.Sensors.Select((sensor, index) => CsvOutput.Header(sensor.Name, columns[index])).Prepend("time");
+        csv.Row(named ? headers.Prepend("case") : headers);
         foreach (var (name, series) in readings.Cases)
         {
             int[] next = new int[series.Length];
@@ -108,7 +118,8 @@ public static class ReadingsCsv
 
             if (showing is not [var model])
             {
-                throw new InputException(file.Path, line, $"Dates such as '{text}' fit with either the day or the month first.", DateFormats.Remedy);
+                throw new InputException(
+                    file.Path, line, $"Dates such as '{text}' fit with either the day or the month first.", DateFormats.Remedy);
             }
 
             if (model.Order == DateOrder.MonthFirst)

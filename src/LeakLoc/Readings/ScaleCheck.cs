@@ -37,7 +37,8 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
                 throw new InputException(
                     measured.Source,
                     0,
-                    $"The {kind.Word()}s have no unit and were taken as {bare[0].Assumed}, but they match the model only as {unit}: {Compare(bare[0])}.",
+                    $"The {kind.Word()}s have no unit and were taken as {bare[0].Assumed}, "
+                    + $"but they match the model only as {unit}: {Compare(bare[0])}.",
                     $"State the unit in each header, as in '{CsvOutput.Header(bare[0].Sensor.Name, unit)}', or in the sensor file.");
             }
         }
@@ -46,8 +47,9 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
         foreach (var one in all)
         {
             // One logger that is 30% low may be next to the leak, but not one that is ten times off.
-            var unit = one.IsSubstantial && Math.Abs(Math.Log(Math.Abs(one.Read / one.Model))) > 1 ? BestUnit([one]) : null;
-            bool drop = unit is not null && one.Assumed is not null && !IsHead(one) && !IsSilent(one);
+            bool far = one.Sensor.Kind is SensorKind.Pressure or SensorKind.Flow && Math.Abs(Math.Log(Math.Abs(one.Read / one.Model))) > 1;
+            var unit = far && one.IsSubstantial ? BestUnit([one]) : null;
+            bool drop = unit is { Dimension: not Dimension.Flow } && one.Assumed is not null && !IsHead(one) && !IsSilent(one);
             string? advice = IsHead(one) ? $"If it logs the head above the datum, name it 'head:{one.Sensor.Element}' or give it that kind."
                 : IsSilent(one) ? null
                 : unit is not null ? $"It would match as {unit}{(drop ? ", and was left out. State its unit" : ". Check its unit")}."
@@ -62,7 +64,12 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
         return (warnings, unusable);
     }
 
-    private static double Median(IEnumerable<double> values) => values.Order().ToList() is var sorted ? sorted[sorted.Count / 2] : 0;
+    private static double Median(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values];
+        Array.Sort(sorted);
+        return sorted[sorted.Length / 2];
+    }
 
     // A logger that is open to the air has its own warning.
     private static bool IsSilent(Summary one) => one.Sensor.Kind == SensorKind.Pressure && Math.Abs(one.Read) < 0.3 && one.Model > 5;
@@ -70,7 +77,8 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
     private static bool IsReversed(Summary one) =>
         one.Sensor.Kind == SensorKind.Flow && one.IsSubstantial && one.Read / one.Model is > -1.4 and < -0.7 && one.Spread is > 0.7 and < 1.4;
 
-    private bool IsHead(Summary one) => one.Sensor.Kind == SensorKind.Pressure && network.FindNode(one.Sensor.Element) is { Elevation: > 8 } node
+    private bool IsHead(Summary one) =>
+        one.Sensor.Kind == SensorKind.Pressure && network.FindNode(one.Sensor.Element) is { Elevation: > 8 } node
         && Math.Abs(one.Read - one.Model - node.Elevation) < Math.Min(0.2 * node.Elevation, 0.1 * Math.Abs(one.Model) + 1);
 
     private Summary? Summarize(int index, Sensor sensor)
@@ -82,7 +90,8 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
         }
 
         double read = Median(pairs.Select(pair => pair.Read)), model = Median(pairs.Select(pair => pair.Model));
-        double readSpread = pairs.Average(pair => Math.Abs(pair.Read - read)), modelSpread = pairs.Average(pair => Math.Abs(pair.Model - model));
+        double readSpread = pairs.Average(pair => Math.Abs(pair.Read - read));
+        double modelSpread = pairs.Average(pair => Math.Abs(pair.Model - model));
         double spread = pairs.Count >= 6 && modelSpread > 0.03 * Math.Abs(model) ? readSpread / modelSpread : double.NaN;
         double datum = sensor.Kind == SensorKind.Head ? network.FindNode(sensor.Element)?.Elevation ?? 0 : 0;
         return new Summary(index, sensor, measured.AssumedUnits.GetValueOrDefault(sensor.Name), read, model, spread, datum);
@@ -106,16 +115,21 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
             && (!flows || Miss(Factor(one, unit)) > 5 || (Miss(Factor(one, unit)) > 1 && Miss(Factor(one, unit) * one.Spread) < 0.4));
 
         var best = units.MinBy(TypicalMiss)!;
-        return TypicalMiss(best) < Math.Min(0.3, Miss(Factor(sensors[0], best)) / 4) && sensors.Count(one => Fits(one, best)) >= 0.8 * sensors.Count ? best : null;
+        return TypicalMiss(best) < Math.Min(0.3, Miss(Factor(sensors[0], best)) / 4)
+            && sensors.Count(one => Fits(one, best)) >= 0.8 * sensors.Count ? best : null;
     }
 
     private string Compare(Summary one) => string.Create(
         CultureInfo.InvariantCulture,
-        $"sensor '{one.Sensor.Name}' reads about {Rounded(UnitOf(one).FromSi(one.Read))} {UnitOf(one)} where the model has {Rounded(UnitOf(one).FromSi(one.Model))}");
+        $"sensor '{one.Sensor.Name}' reads about {Rounded(UnitOf(one).FromSi(one.Read))} {UnitOf(one)} "
+        + $"where the model has {Rounded(UnitOf(one).FromSi(one.Model))}");
 
     private static double Rounded(double value) => Math.Round(value, Math.Abs(value) < 1 ? 4 : Math.Abs(value) < 100 ? 2 : 0);
 
-    /// <summary>The medians of a sensor's readings and of the model's, and how many times further the readings swing (NaN if the model hardly does).</summary>
+    /// <summary>
+    /// The medians of a sensor's readings and of the model's, and how many times further the readings swing (NaN if the model hardly
+    /// does).
+    /// </summary>
     private sealed record Summary(int Index, Sensor Sensor, Unit? Assumed, double Read, double Model, double Spread, double Datum)
     {
         public bool IsSubstantial => Sensor.Kind == SensorKind.Flow ? Math.Abs(Model) > 5e-4 : Model > 2;

@@ -30,7 +30,9 @@ internal static class SensorKinds
     /// <summary>Whether this kind can be given in a unit. Levels and heads are often logged as pressures.</summary>
     public static bool Takes(this SensorKind kind, Unit unit) => kind == SensorKind.Flow == (unit.Dimension == Dimension.Flow);
 
-    /// <summary>The unit that some text names, for a fluid of a specific gravity; null if it is none that this kind can be given in.</summary>
+    /// <summary>
+    /// The unit that some text names, for a fluid of a specific gravity; null if it is none that this kind can be given in.
+    /// </summary>
     public static Unit? ParseUnit(this SensorKind kind, string text, double specificGravity) =>
         Unit.TryParse(text.Trim('[', ']'), out var unit) && kind.Takes(unit) ? unit.For(specificGravity) : null;
 
@@ -39,5 +41,7 @@ internal static class SensorKinds
         path,
         line,
         $"Sensor '{sensor}' is given in {CsvInput.Quote(text)}, which is not a known unit of {kind.Word()}.",
-        kind == SensorKind.Flow ? "Use L/s, L/min, m3/h, m3/d, ML/d, gpm, MGD or cfs." : "Use m, ft, psi, bar or kPa, above atmospheric pressure.");
+        kind == SensorKind.Flow
+            ? "Use L/s, L/min, m3/h, m3/d, ML/d, gpm, MGD or cfs."
+            : "Use m, ft, psi, bar or kPa, above atmospheric pressure.");
 }

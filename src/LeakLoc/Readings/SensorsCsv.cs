@@ -26,9 +26,11 @@ public static class SensorsCsv
         {
             try
             {
-                if (table.Read(input.Row()) is { } sensor && !sensors.TryAdd(sensor.Name, (sensor, input.Line)) && sensors[sensor.Name].Sensor != sensor)
+                if (table.Read(input.Row()) is { } sensor && !sensors.TryAdd(sensor.Name, (sensor, input.Line))
+                    && sensors[sensor.Name].Sensor != sensor)
                 {
-                    throw input.Error($"Sensor '{sensor.Name}' is already on line {sensors[sensor.Name].Line}.", "Give each sensor a name of its own.");
+                    throw input.Error(
+                        $"Sensor '{sensor.Name}' is already on line {sensors[sensor.Name].Line}.", "Give each sensor a name of its own.");
                 }
             }
             catch (InputException fault)
@@ -38,11 +40,14 @@ public static class SensorsCsv
         }
 
         return errors.Count > 0 ? throw new InputException(errors)
-            : sensors.Count == 0 ? throw new InputException(path, 0, "The file lists no sensors.", "Give a row for each, under the header name,kind,element.")
+            : sensors.Count == 0 ? throw new InputException(
+                path, 0, "The file lists no sensors.", "Give a row for each, under the header name,kind,element.")
             : new SensorList(sensors.Values.Select(entry => entry.Sensor), table.Warnings);
     }
 
-    /// <summary>Writes a sensor file. A sensor with no unit of its own gets that of <paramref name="units"/>. The writer is left open.</summary>
+    /// <summary>
+    /// Writes a sensor file. A sensor with no unit of its own gets that of <paramref name="units"/>. The writer is left open.
+    /// </summary>
     public static void Write(TextWriter writer, IEnumerable<Sensor> sensors, UnitSystem units)
     {
         using var csv = new CsvOutput(writer);

@@ -105,7 +105,7 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
         var (jitter, size) = Scales(usable);
         (double floor, double gross) = sensor.Kind switch
         {
-            SensorKind.Flow => (Math.Max(1e-3, size), Math.Max(0.05, 10 * size)),
+            SensorKind.Flow => (Math.Max(1e-3, size / 2), Math.Max(0.05, 10 * size)),
             SensorKind.Level => (0.5, 10.0),
             _ => (2.0, 25.0),
         };
@@ -147,11 +147,15 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
     public TimeSeries Cleaned()
     {
         int[] kept = Marks is null ? [] : Usable();
-        return Marks is null ? series : new TimeSeries(Array.ConvertAll(kept, i => series.Seconds[i]), Array.ConvertAll(kept, i => series.Values[i]));
+        return Marks is null
+            ? series
+            : new TimeSeries(Array.ConvertAll(kept, i => series.Seconds[i]), Array.ConvertAll(kept, i => series.Values[i]));
     }
 
     private int[] Usable() =>
-        Marks is null ? Enumerable.Range(0, series.Count).ToArray() : [.. Enumerable.Range(0, series.Count).Where(i => Marks[i] == Fault.None)];
+        Marks is null
+            ? Enumerable.Range(0, series.Count).ToArray()
+            : [.. Enumerable.Range(0, series.Count).Where(i => Marks[i] == Fault.None)];
 
     private double Model(int index) => model is null ? double.NaN : model[index];
 

@@ -20,7 +20,8 @@ public class ReadingColumnTests
     [InlineData("Link 10", "flow:10")]
     [InlineData("35.0", "pressure:35")]
     [InlineData("T1.Level", "level:T1")]
-    public void A_header_names_a_kind_and_an_element(string header, string name) => Read($"time,{header}`0:00,3").Names().Should().Equal(name);
+    public void A_header_names_a_kind_and_an_element(string header, string name) =>
+        Read($"time,{header}`0:00,3").Names().Should().Equal(name);
 
     [Fact]
     public void A_number_that_could_be_a_channel_or_an_ID_gets_a_warning() =>
@@ -35,7 +36,8 @@ public class ReadingColumnTests
 
         var set = Read("time,A [m],B,10,P1`0:00,10,10,43.33,448.831", options, network);
 
-        Enumerable.Range(0, 4).Select(sensor => set.Values(sensor)[0]).Should().Equal([10, 3.048, 30.48, 0.028317], (a, b) => Math.Abs(a - b) < 1e-9);
+        Enumerable.Range(0, 4).Select(sensor => set.Values(sensor)[0]).Should()
+            .Equal([10, 3.048, 30.48, 0.028317], (a, b) => Math.Abs(a - b) < 1e-9);
         set.AssumedUnits.Keys.Should().BeEquivalentTo("pressure:10", "flow:P1");
         Read("time,J1`0:00,10", new ReadingOptions { Units = UnitSystem.Si }, network).Values().Should().Equal(10);
     }
@@ -53,7 +55,8 @@ public class ReadingColumnTests
     [InlineData("time,pressure:J1 [L/s],J2`0:00,3,4")]
     [InlineData("time,J1,J2`,furlong,m`0:00,3,4")]
     [InlineData("time,tag,value,unit`0:00,J1,3,furlong")]
-    public void A_unit_that_does_not_fit_is_refused(string text) => Refusal(text).Problem.Should().Contain("J1").And.Contain("not a known unit");
+    public void A_unit_that_does_not_fit_is_refused(string text) =>
+        Refusal(text).Problem.Should().Contain("J1").And.Contain("not a known unit");
 
     [Theory]
     [InlineData("time,J1,Battery`0:00,41,3.6", "Battery")]
@@ -92,7 +95,8 @@ public class ReadingColumnTests
         set.Hours(1).Should().Equal(0, 2);
         set.Values(0).Should().HaveCount(3);
         set.Dropped.Should().Be(1);
-        set.Warnings.Should().ContainSingle().Which.Should().Match<Input.Warning>(warning => warning.Line == 3 && warning.Message.Contains("J2"));
+        set.Warnings.Should().ContainSingle().Which.Should()
+            .Match<Input.Warning>(warning => warning.Line == 3 && warning.Message.Contains("J2"));
     }
 
     [Theory]

@@ -57,7 +57,8 @@ internal static class ReadingFixture
 
     public static ReadingTime At(string text) => ReadingTime.TryParse(text, null, out var time) ? time : throw new FormatException(text);
 
-    public static double[] Values(this ReadingSet set, int sensor = 0, int caseIndex = 0) => set.Cases[caseIndex].Series[sensor].Values.ToArray();
+    public static double[] Values(this ReadingSet set, int sensor = 0, int caseIndex = 0) =>
+        set.Cases[caseIndex].Series[sensor].Values.ToArray();
 
     public static double[] Hours(this ReadingSet set, int sensor = 0, int caseIndex = 0) =>
         [.. set.Cases[caseIndex].Series[sensor].Seconds.ToArray().Select(seconds => seconds / 3600.0)];

@@ -70,9 +70,11 @@ public class ReadingFormTests
     public void A_packed_file_that_was_cut_short_is_refused()
     {
         using var folder = new TempFolder();
-        byte[] packed = Packed(Encoding.UTF8.GetBytes("time,J1\n" + string.Concat(Enumerable.Range(0, 500).Select(hour => $"{hour}:00,4{hour}\n"))));
+        byte[] packed =
+            Packed(Encoding.UTF8.GetBytes("time,J1\n" + string.Concat(Enumerable.Range(0, 500).Select(hour => $"{hour}:00,4{hour}\n"))));
 
-        FluentActions.Invoking(() => ReadingsCsv.Read(folder.Write("log.gz", packed[..^200]), Town)).Should().Throw<InputException>().WithMessage("*whole*");
+        FluentActions.Invoking(() => ReadingsCsv.Read(folder.Write("log.gz", packed[..^200]), Town)).Should()
+            .Throw<InputException>().WithMessage("*whole*");
     }
 
     [Theory]
@@ -143,7 +145,8 @@ public class ReadingFormTests
     [InlineData("time;P1`0:00;1.234,5`1:00;1.200")]
     [InlineData("time;P1`0:00;1 234,5`1:00;1'200")]
     [InlineData("time,P1,J1`0:00,987,41.25`1:00,\"1,200\",41.5")]
-    public void Thousands_are_told_from_decimals_by_the_whole_column(string text) => Read(text).Values()[1].Should().BeApproximately(1.2, 1e-12);
+    public void Thousands_are_told_from_decimals_by_the_whole_column(string text) =>
+        Read(text).Values()[1].Should().BeApproximately(1.2, 1e-12);
 
     [Theory]
     [InlineData("", 0, "empty")]
@@ -173,7 +176,8 @@ public class ReadingFormTests
         using var folder = new TempFolder();
         string path = folder.Write("huge.csv", Plain);
 
-        FluentActions.Invoking(() => LeakLoc.Readings.Parsing.CsvInput.Open(path, null, maxBytes: 10)).Should().Throw<InputException>().WithMessage("*limit*");
+        FluentActions.Invoking(() => LeakLoc.Readings.Parsing.CsvInput.Open(path, null, maxBytes: 10))
+            .Should().Throw<InputException>().WithMessage("*limit*");
     }
 
     [Fact]
@@ -182,7 +186,8 @@ public class ReadingFormTests
         using var folder = new TempFolder();
         string path = folder.Write("log.csv", "time,J1\n0:00,41\n");
 
-        FluentActions.Invoking(() => ReadingsCsv.Read([path], Town, cancellation: new CancellationToken(true))).Should().Throw<OperationCanceledException>();
+        FluentActions.Invoking(() => ReadingsCsv.Read([path], Town, cancellation: new CancellationToken(true)))
+            .Should().Throw<OperationCanceledException>();
     }
 
     private static void ShouldBePlain(ReadingSet set)

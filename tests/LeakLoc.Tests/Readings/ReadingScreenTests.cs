@@ -15,7 +15,9 @@ public class ReadingScreenTests
     [InlineData(0, 1, 300)]
     public void A_spike_in_one_sensor_is_left_out(int at, int length, double height)
     {
-        var set = Screened("J1,J2", (sensor, hour) => Wave(hour) + Noise(sensor, hour) + (sensor == 1 && hour >= at && hour < at + length ? height : 0));
+        double Spike(int hour) => hour >= at && hour < at + length ? height : 0;
+
+        var set = Screened("J1,J2", (sensor, hour) => Wave(hour) + Noise(sensor, hour) + (sensor * Spike(hour)));
 
         set.Hours(1).Should().HaveCount(Steps - length).And.NotContain(at);
         set.Dropped.Should().Be(length);
@@ -71,7 +73,8 @@ public class ReadingScreenTests
     [InlineData(3.2808, "ft")]
     [InlineData(98.06, "mbar")]
     public void Bare_pressures_in_another_unit_are_refused_by_its_name(double perMetre, string unit) =>
-        FluentActions.Invoking(() => Screened("J1,J2", (_, hour) => perMetre * (Wave(hour) - 1))).Should().Throw<InputException>().WithMessage($"*only as {unit}:*");
+        FluentActions.Invoking(() => Screened("J1,J2", (_, hour) => perMetre * (Wave(hour) - 1))).Should()
+            .Throw<InputException>().WithMessage($"*only as {unit}:*");
 
     [Fact]
     public void Bare_flows_are_refused_only_if_their_swing_is_scaled_too()
@@ -123,8 +126,11 @@ public class ReadingScreenTests
     private static ReadingSet Screened(string header, Func<int, int, double> reading, Func<int, int, double>? model = null)
     {
         var hours = Enumerable.Range(0, Steps);
-        string Row(int hour) => string.Join(',', header.Split(',').Select((_, sensor) => FormattableString.Invariant($"{reading(sensor, hour):F4}")));
-        var set = ReadingScreen.ScreenWithoutModel(Read($"time,{header}`" + string.Concat(hours.Select(hour => $"{hour}:00,{Row(hour)}`"))), Town);
-        return ReadingScreen.Screen(set, (_, sensor) => [.. set.Hours(sensor).Select(hour => model?.Invoke(sensor, (int)hour) ?? Wave((int)hour))], Town);
+        string Row(int hour) =>
+            string.Join(',', header.Split(',').Select((_, sensor) => FormattableString.Invariant($"{reading(sensor, hour):F4}")));
+        var set =
+            ReadingScreen.ScreenWithoutModel(Read($"time,{header}`" + string.Concat(hours.Select(hour => $"{hour}:00,{Row(hour)}`"))), Town);
+        return ReadingScreen.Screen(set, (_, sensor) =>
+            [.. set.Hours(sensor).Select(hour => model?.Invoke(sensor, (int)hour) ?? Wave((int)hour))], Town);
     }
 }

@@ -71,7 +71,8 @@ public class ReadingTimeTests
     [Fact]
     public void The_order_of_day_and_month_is_settled_from_the_whole_file()
     {
-        string hours = string.Concat(Enumerable.Range(0, 13 * 48).Select(step => $"3/{1 + (step / 48)}/2024 {step % 48 / 2}:{step % 2 * 30:00},41`"));
+        string hours =
+            string.Concat(Enumerable.Range(0, 13 * 48).Select(step => $"3/{1 + (step / 48)}/2024 {step % 48 / 2}:{step % 2 * 30:00},41`"));
 
         var set = Read("time,J1`" + hours);
 

@@ -46,7 +46,8 @@ public class ReadingWriteTests
             "time,J1`2024-10-27T02:00+02:00,41`2024-10-27T02:00+01:00,40`14 Mar 2024 10:00:00.5,3",
             "name,kind,element,unit,noise`A,pressure,J1,psi,0.1`B,flow,10,,",
         ];
-        string[] pieces = [.. "`,;\t\"#:.-+/ 09e[]()'\0é".Select(letter => $"{letter}"), "", "", "1e308", "99999999999999", "time", "case", "J1", "m", "PM", "Z"];
+        string[] pieces = [.. "`,;\t\"#:.-+/ 09e[]()'\0é".Select(letter => $"{letter}"), "", "", "1e308",
+            "99999999999999", "time", "case", "J1", "m", "PM", "Z"];
         var edits = Gen.Select(Gen.Double.Unit, Gen.Int[0, 6], Gen.OneOf(pieces)).Array[1, 4];
         using var folder = new TempFolder();
 
@@ -55,12 +56,15 @@ public class ReadingWriteTests
             {
                 string path = folder.Write("mutated.csv", text.Replace('`', '\n'));
                 Tolerate(() => SensorsCsv.Read(path, Town).Should().NotBeEmpty());
-                Tolerate(() => ReadingScreen.ScreenWithoutModel(ReadingsCsv.Read(path, Town), Town).Cases.SelectMany(one => one.Series).Should().OnlyContain(
+                Tolerate(() => ReadingScreen.ScreenWithoutModel(ReadingsCsv.Read(path, Town), Town)
+                    .Cases.SelectMany(one => one.Series).Should().OnlyContain(
                     series => IsSound(series)));
             });
 
         static string Mutate(string text, (double Where, int Cut, string Piece)[] edits) => edits.Aggregate(text, (now, edit) =>
-            (int)(edit.Where * now.Length) is var at ? now[..at] + edit.Piece + now[Math.Min(now.Length, at + (edit.Cut / 2 * edit.Cut))..] : now);
+            (int)(edit.Where * now.Length) is var at
+                ? now[..at] + edit.Piece + now[Math.Min(now.Length, at + (edit.Cut / 2 * edit.Cut))..]
+                : now);
     }
 
     private static bool IsSound(TimeSeries series) =>

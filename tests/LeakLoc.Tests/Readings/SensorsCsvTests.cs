@@ -15,7 +15,8 @@ public class SensorsCsvTests
     {
         var sensors = ReadSensors(text);
 
-        sensors.Select(sensor => (sensor.Name, sensor.Kind, sensor.Element)).Should().Equal(("PT", SensorKind.Pressure, "J1"), ("FT", SensorKind.Flow, "10"));
+        sensors.Select(sensor => (sensor.Name, sensor.Kind, sensor.Element)).Should()
+            .Equal(("PT", SensorKind.Pressure, "J1"), ("FT", SensorKind.Flow, "10"));
         sensors[0].Noise.Should().BeApproximately(0.02, 1e-12);
         sensors[1].Noise.Should().BeApproximately(0.0005, 1e-7);
         sensors.Warnings.Should().BeEmpty();
@@ -42,7 +43,8 @@ public class SensorsCsvTests
     [InlineData("")]
     [InlineData("name,kind,element")]
     [InlineData("name,kind`A,pressure")]
-    public void A_file_without_sensors_is_refused(string text) => FluentActions.Invoking(() => ReadSensors(text)).Should().Throw<InputException>();
+    public void A_file_without_sensors_is_refused(string text) =>
+        FluentActions.Invoking(() => ReadSensors(text)).Should().Throw<InputException>();
 
     [Fact]
     public void A_mistyped_column_is_not_ignored_in_silence() =>
@@ -51,7 +53,8 @@ public class SensorsCsvTests
     [Fact]
     public void What_is_written_reads_back()
     {
-        Sensor[] sensors = [new("=A, north", SensorKind.Head, "-5") { Noise = 0.3048, Unit = Unit.Foot }, new("flow:10", SensorKind.Flow, "10")];
+        Sensor[] sensors =
+            [new("=A, north", SensorKind.Head, "-5") { Noise = 0.3048, Unit = Unit.Foot }, new("flow:10", SensorKind.Flow, "10")];
         using var text = new StringWriter();
 
         SensorsCsv.Write(text, sensors, UnitSystem.Si);

@@ -45,7 +45,8 @@ internal sealed class Channel
         }
 
         var marks = Marks.None;
-        if (!NumberText.TryParsePlain(cell, grouping, ref marks, out double value) && !TryParseOther(input, grouping, ref marks, out value, out unit))
+        if (!NumberText.TryParsePlain(cell, grouping, ref marks, out double value)
+            && !TryParseOther(input, grouping, ref marks, out value, out unit))
         {
             return Leave(Gap.Text, input, Column.Column);
         }
@@ -74,7 +75,8 @@ internal sealed class Channel
     // Rows of nines, and the ends of the ranges of integers and floats. Smaller codes, such as 999, could be readings in kPa.
     private static bool IsCode(double value) => Math.Abs(value) >= 1e9
         || value is -999 or -999.9 or -999.99 or -999.999 or -999.25 or -8888 or -7777 or -6999 or -32768 or 65535
-        || Math.Abs(value) is 9999 or 9999.9 or 9999.99 or 9999.999 or 99999 or 99999.9 or 99999.99 or 999999 or 9999999 or 99999999 or 999999999 or 32767;
+        || Math.Abs(value) is 9999 or 9999.9 or 9999.99 or 9999.999 or 99999 or 99999.9 or 99999.99 or 999999
+            or 9999999 or 99999999 or 999999999 or 32767;
 
     private bool TryParseOther(CsvInput input, char grouping, ref Marks seen, out double value, out Unit? unit)
     {

@@ -150,7 +150,8 @@ internal sealed class CsvInput : IDisposable
             || text.StartsWith("<table", StringComparison.OrdinalIgnoreCase);
         if (start is [0x50, 0x4B, 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] || markup)
         {
-            throw new InputException(path, 0, "This is a workbook, an archive or a web page, not a table in plain text.", "Open it and save it as CSV.");
+            throw new InputException(
+                path, 0, "This is a workbook, an archive or a web page, not a table in plain text.", "Open it and save it as CSV.");
         }
 
         // A logger that lost power may pad its last block with zeros.
@@ -192,7 +193,8 @@ internal sealed class CsvInput : IDisposable
     private static bool StartsComment(CsvReader csv) => csv.Current.RawRecord.TrimStart((byte)' ') switch
     {
         [(byte)'#', >= (byte)'0' and <= (byte)'9', ..] => false,
-        [(byte)'#', ..] => csv.GetSpan(0) is not ([.., (byte)'!'] or [_, (byte)'N', (byte)'/', (byte)'A']) || csv.GetSpan(0).Contains((byte)' '),
+        [(byte)'#', ..] => csv.GetSpan(0) is not ([.., (byte)'!'] or [_, (byte)'N', (byte)'/', (byte)'A'])
+            || csv.GetSpan(0).Contains((byte)' '),
         [(byte)'/', (byte)'/', ..] => true,
         _ => false,
     };

@@ -20,13 +20,16 @@ internal static class DateFormats
 {
     public const string Remedy = "Say which with --date-format dd/MM/yyyy or --date-format MM/dd/yyyy.";
 
-    /// <summary>The order in <c>dmy</c>, <c>month-first</c>, <c>dd/MM/yyyy HH:mm</c> or <c>%d.%m.%Y</c>. Nothing else in it is needed.</summary>
+    /// <summary>
+    /// The order in <c>dmy</c>, <c>month-first</c>, <c>dd/MM/yyyy HH:mm</c> or <c>%d.%m.%Y</c>. Nothing else in it is needed.
+    /// </summary>
     public static bool TryParse(string? format, out DateOrder order)
     {
         string text = (format ?? "").Trim().ToLowerInvariant();
-        string fields = text.StartsWith("day", StringComparison.Ordinal) ? "dm"
-            : text.StartsWith("month", StringComparison.Ordinal) ? "md"
-            : text.StartsWith("year", StringComparison.Ordinal) || text.StartsWith("iso", StringComparison.Ordinal) || text.StartsWith("%f", StringComparison.Ordinal) ? "ymd"
+        bool Begins(string word) => text.StartsWith(word, StringComparison.Ordinal);
+        string fields = Begins("day") ? "dm"
+            : Begins("month") ? "md"
+            : Begins("year") || Begins("iso") || Begins("%f") ? "ymd"
             : Fields(text);
         order = fields switch
         {
@@ -41,12 +44,17 @@ internal static class DateFormats
     public static DateOrder Parse(string? format) => TryParse(format, out var order)
         ? order
         : throw new InputException(
-            "", 0, $"--date-format {CsvInput.Quote(format!)} does not give the order of day, month and year.", "Write dd/MM/yyyy, MM/dd/yyyy or yy-MM-dd.");
+            "",
+            0,
+            $"--date-format {CsvInput.Quote(format!)} does not give the order of day, month and year.",
+            "Write dd/MM/yyyy, MM/dd/yyyy or yy-MM-dd.");
 
     // A time that stands before the date has an "m" of its own, and a weekday a "d".
     private static string Fields(string text)
     {
-        var words = text.Split(' ').SkipWhile(word => word.TrimStart('%').StartsWith('h') || word.StartsWith("ddd", StringComparison.Ordinal));
-        return string.Concat(string.Concat(words).Replace("%b", "m", StringComparison.Ordinal).Where(letter => letter is 'd' or 'm' or 'y').Distinct());
+        var words =
+            text.Split(' ').SkipWhile(word => word.TrimStart('%').StartsWith('h') || word.StartsWith("ddd", StringComparison.Ordinal));
+        return string.Concat(string.Concat(words).Replace("%b", "m", StringComparison.Ordinal)
+            .Where(letter => letter is 'd' or 'm' or 'y').Distinct());
     }
 }

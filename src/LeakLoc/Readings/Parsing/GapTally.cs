@@ -71,8 +71,15 @@ internal sealed class GapTally(string path, DateTime? start, TimeZoneInfo? zone)
             }),
         ];
         string dropped = $"left out {Dropped} of {Wording.Count(Dropped + _used, "reading")} ({string.Join("; ", causes)})";
-        string absent = $"no row for {Wording.Count(_absent, "time")} at the usual step, first {CsvOutput.TimeText(_firstAbsent ?? 0, start)}";
-        return (Dropped > 0 && _absent > 0 ? $"{dropped}, and {absent}" : Dropped > 0 ? dropped : _absent > 0 ? absent : "no reading in the period") + ".";
+        string absent =
+            $"no row for {Wording.Count(_absent, "time")} at the usual step, first {CsvOutput.TimeText(_firstAbsent ?? 0, start)}";
+        return (Dropped, _absent) switch
+        {
+            (0, 0) => "no reading in the period.",
+            (0, _) => $"{absent}.",
+            (_, 0) => $"{dropped}.",
+            _ => $"{dropped}, and {absent}.",
+        };
     }
 
     // Readings that the logger's own step would have given. One with no steady step has holes only where it is silent for long.

@@ -121,12 +121,15 @@ internal sealed class Heading
         var wide = sample.Where(row => row.Cells.Length >= width && row.Cells.Length > 0).ToList();
 
         // Whole numbers in the data may pass for IDs, so the first row that can be the header is.
-        return wide.Find(row => Score(row, sensors, numbersCount: false) > 0 && (!row.IsComment || row.Cells.Length > 1) && row.Line <= FirstNumbers())
+        return wide.Find(row => Score(row, sensors, numbersCount: false) > 0 && (!row.IsComment || row.Cells.Length > 1)
+            && row.Line <= FirstNumbers())
             ?? wide.Find(row => !row.IsComment) ?? sample[0];
 
         int FirstNumbers() => wide.Find(row => row.Cells.All(NumberText.IsNumber))?.Line ?? int.MaxValue;
     }
 
     private static int Score(TextRow row, SensorNames sensors, bool numbersCount) => row.Cells.Take(200).Sum(cell =>
-        (numbersCount || !NumberText.IsNumber(cell)) && sensors.Knows(cell) ? 3 : Vocabulary.RoleOf(cell) is Role.None or Role.Index or Role.Unit ? 0 : 2);
+        (numbersCount || !NumberText.IsNumber(cell)) && sensors.Knows(cell)
+            ? 3
+            : Vocabulary.RoleOf(cell) is Role.None or Role.Index or Role.Unit ? 0 : 2);
 }

@@ -40,8 +40,7 @@ internal sealed class Layout
         Times = TimeColumn.Find(_heading, _roles, column => _isSensor[column] && _roles[column] != Role.Time, Warn);
         CaseColumn = Array.IndexOf(_roles, Role.Case);
         TagColumn = FindTags();
-        KindColumn = TagColumn < 0 ? -1 : Columns().FirstOrDefault(
-            column => column != TagColumn && _heading.Cells(column).Any(cell => Vocabulary.KindOf(cell) is not null), -1);
+        KindColumn = TagColumn < 0 ? -1 : Columns().FirstOrDefault(column => column != TagColumn && HoldsKinds(column), -1);
         Values = TagColumn >= 0 ? LongValues() : WideValues(input.Path, Warn);
     }
 
@@ -81,11 +80,13 @@ internal sealed class Layout
     {
         // "J12 quality" belongs to the column before it, but "PUMP_1 status" says whether a pump runs.
         var role = Vocabulary.RoleOf(Header[column]);
-        if (role == Role.None && Vocabulary.Words(Header[column]) is [_, ..] words && Vocabulary.RoleOf(words[^1]) is Role.Quality or Role.Unit)
+        if (role == Role.None && Vocabulary.Words(Header[column]) is [_, ..] words
+            && Vocabulary.RoleOf(words[^1]) is Role.Quality or Role.Unit)
         {
             int at = Header[column].LastIndexOf(words[^1], StringComparison.OrdinalIgnoreCase);
             var owner = _sensors.Find(Header[column][..Math.Max(at, 0)].TrimEnd(' ', '_', '.', '-', '(', '[')).Sensor;
-            bool follows = owner is not null && Enumerable.Range(Math.Max(0, column - 2), Math.Min(column, 2)).Any(left => Find(Describe(left)).Sensor == owner);
+            bool follows = owner is not null
+                && Enumerable.Range(Math.Max(0, column - 2), Math.Min(column, 2)).Any(left => Find(Describe(left)).Sensor == owner);
             return follows && (words[^1] != "status" || owner!.Kind != SensorKind.Flow) ? Vocabulary.RoleOf(words[^1]) : Role.None;
         }
 
@@ -107,13 +108,22 @@ internal sealed class Layout
         double Known(int column) => _heading.Cells(column).CountBy(cell => cell).Take(50)
             .Sum(cell => _sensors.Knows(cell.Key) ? cell.Value / (double)_heading.Data.Count : 0);
         var candidates = Columns().Where(column => _roles[column] == Role.Tag
-            || (_roles[column] is Role.None or Role.Kind && (hasValue || !_heading.Mostly(column, NumberText.IsNumber)) && Known(column) > 0));
+            || (_roles[column] is Role.None or Role.Kind && (hasValue || !_heading.Mostly(column, NumberText.IsNumber))
+                && Known(column) > 0));
 
         // A column that counts the rows may be called "ID", but never repeats one.
         int best = candidates.DefaultIfEmpty(-1).MaxBy(column => (
-            Known(column) > 0, _heading.Cells(column).Distinct().Count() < _heading.Data.Count, _roles.ElementAtOrDefault(column) == Role.Tag, Known(column)));
+            Known(column) > 0,
+            _heading.Cells(column).Distinct().Count() < _heading.Data.Count,
+            _roles.ElementAtOrDefault(column) == Role.Tag,
+            Known(column)));
         return best >= 0 && Columns().Any(column => column != best) ? best : -1;
     }
+
+    // A description may read "Pressure" for one tag and anything for the next.
+    private bool HoldsKinds(int column) => _roles[column] is Role.Kind or Role.Tag
+        ? _heading.Cells(column).Any(cell => Vocabulary.KindOf(cell) is not null)
+        : _heading.Cells(column).Any() && _heading.Cells(column).All(cell => Vocabulary.KindOf(cell) is not null);
 
     private List<ValueColumn> LongValues()
     {
@@ -123,7 +133,9 @@ internal sealed class Layout
         if (values.Count == 0)
         {
             var numeric = others.Where(column => _roles[column] == Role.None && _heading.Mostly(column, NumberText.IsNumber)).ToList();
-            values = numeric.Count == 1 || Header.Cells.Length == 0 ? [.. numeric.Where(column => column > TagColumn).Take(1).Select(Titled)] : [];
+            values = numeric.Count == 1 || Header.Cells.Length == 0
+                ? [.. numeric.Where(column => column > TagColumn).Take(1).Select(Titled)]
+                : [];
         }
 
         int quality = others.FirstOrDefault(column => _roles[column] == Role.Quality, -1);
@@ -146,10 +158,12 @@ internal sealed class Layout
     private List<ValueColumn> WideValues(string path, Action<string> warn)
     {
         var values = Columns()
-            .Where(column => _roles[column] is not (Role.Quality or Role.Unit or Role.Index) && Header[column].Length > 0).Select(Describe).ToList();
+            .Where(column => _roles[column] is not (Role.Quality or Role.Unit or Role.Index) && Header[column].Length > 0)
+            .Select(Describe).ToList();
         if (!values.Exists(value => _isSensor[value.Column]) && OwnLogger(path) is { } name)
         {
-            var titled = values.Select(value => Titled(value.Column)).Where(value => _sensors.Find(name, value.Kind, value.Unit).Sensor is not null
+            var titled =
+                values.Select(value => Titled(value.Column)).Where(value => _sensors.Find(name, value.Kind, value.Unit).Sensor is not null
                 && (value.Kind is not null || _roles[value.Column] == Role.Value || Unit.TryParse(value.Unit, out _))).ToList();
             if (titled is [var only])
             {
@@ -172,7 +186,8 @@ internal sealed class Layout
     // A logger's own download names it in the title block or the file's name, and heads its column "Pressure".
     private string? OwnLogger(string path)
     {
-        var titles = Preamble.Where(row => row.Line < Header.Line).Select(row => row.Cells.Length > 1 ? row.Cells : row[0].Split([':', '='], 2));
+        var titles =
+            Preamble.Where(row => row.Line < Header.Line).Select(row => row.Cells.Length > 1 ? row.Cells : row[0].Split([':', '='], 2));
         string stem = Path.GetFileName(path).Split('.')[0];
         return titles.Where(cells => cells.Length > 1 && Vocabulary.RoleOf(cells[0]) == Role.Tag).Select(cells => cells[1].Trim())
             .Append(stem).Concat(stem.Split('_', ' ').Where(part => !NumberText.IsNumber(part))).FirstOrDefault(_sensors.Knows);

@@ -29,7 +29,9 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
             {
                 throw input.Error(
                     $"This row has {Wording.Count(input.Row().Cells.Length, "cell")} but the header has {width}.",
-                    input.Separator == ',' ? "If the commas are decimal marks, separate the cells with semicolons." : "Give every column a header.");
+                    input.Separator == ','
+                        ? "If the commas are decimal marks, separate the cells with semicolons."
+                        : "Give every column a header.");
             }
         }
 
@@ -56,9 +58,11 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
         }
 
         bool sameTitle = text.Length > 0 && row[column.Column] == layout.Header[column.Column];
-        if (sameTitle || (layout.TagColumn < 0 && cells.Any(cell => !NumberText.IsNumber(cell) && (sensors.Knows(cell) || Unit.TryParse(cell, out _)))))
+        if (sameTitle
+            || (layout.TagColumn < 0 && cells.Any(cell => !NumberText.IsNumber(cell) && (sensors.Knows(cell) || Unit.TryParse(cell, out _)))))
         {
-            throw input.Error("A second header begins here that differs from the first.", "Save each table as a file of its own, and give them all.");
+            throw input.Error(
+                "A second header begins here that differs from the first.", "Save each table as a file of its own, and give them all.");
         }
 
         if (!cells.Any(NumberText.IsNumber))
@@ -70,7 +74,9 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
         {
             string first = order == DateOrder.DayFirst ? "day" : order == DateOrder.MonthFirst ? "month" : "year";
             throw shownBy.Line > 0
-                ? input.Error($"{CsvInput.Quote(text)} does not have the {first} first, as '{shownBy.Text}' on line {shownBy.Line} does.", "Write all dates one way.")
+                ? input.Error(
+                    $"{CsvInput.Quote(text)} does not have the {first} first, as '{shownBy.Text}' on line {shownBy.Line} does.",
+                    "Write all dates one way.")
                 : input.Error($"{CsvInput.Quote(text)} is not a date with the {first} first.", "Correct it, or give another --date-format.");
         }
 
@@ -78,7 +84,8 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
         if (text.TrimStart('-', '+') is [>= '0' and <= '9', ..])
         {
             throw input.Error(
-                $"{CsvInput.Quote(text)} is not a date or a time.", "Write it as 2024-03-14 06:00 or, if elapsed, as 6:00. For other orders give --date-format.");
+                $"{CsvInput.Quote(text)} is not a date or a time.",
+                "Write it as 2024-03-14 06:00 or, if elapsed, as 6:00. For other orders give --date-format.");
         }
 
         _untimed = _untimed.Count == 0 ? (1, input.Line, text) : _untimed with { Count = _untimed.Count + 1 };
@@ -95,7 +102,9 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
         if (_short.Count > 0)
         {
             yield return new Warning(
-                $"Found {Wording.Count(_short.Count, "row")} with too few cells. The last columns were taken to be the missing ones.", input.Path, _short.Line);
+                $"Found {Wording.Count(_short.Count, "row")} with too few cells. The last columns were taken to be the missing ones.",
+                input.Path,
+                _short.Line);
         }
     }
 }

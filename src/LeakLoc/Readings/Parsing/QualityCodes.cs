@@ -12,6 +12,15 @@ internal sealed class QualityCodes
     private const int MostCodes = 10_000;
     private const long ClassicGood = 192;
 
+    private static readonly string[] GoodWords =
+        "ok okay valid true yes y normal g raw online gut gültig bon bonne bueno buena buono goed".Split(' ');
+
+    private static readonly string[] BadWords =
+        "not no nok false err nan null nodata stale offline missing timeout poor schlecht ungültig gestört malo mala".Split(' ');
+
+    private static readonly string[] BadStarts =
+        "bad uncertain invalid fail fault error suspect question doubt comm outof over under mauvais".Split(' ');
+
     private readonly Dictionary<string, Entry> _entries = new(StringComparer.Ordinal);
 
     // The code that the file uses for a good reading; null until it has shown one.
@@ -52,10 +61,12 @@ internal sealed class QualityCodes
     /// <summary>What had to be assumed.</summary>
     public IEnumerable<string> Doubts()
     {
-        if (_good != ClassicGood && _entries.Values.Any(entry => entry.Code is > 0 and < 0x10000) && _entries.Values.Any(entry => !entry.Taken))
+        if (_good != ClassicGood && _entries.Values.Any(entry => entry.Code is > 0 and < 0x10000)
+            && _entries.Values.Any(entry => !entry.Taken))
         {
             yield return string.Create(
-                CultureInfo.InvariantCulture, $"The quality codes are not OPC's. The commonest, {_good}, was taken as good and the others as bad.");
+                CultureInfo.InvariantCulture,
+                $"The quality codes are not OPC's. The commonest, {_good}, was taken as good and the others as bad.");
         }
 
         string[] strange = [.. _entries.Where(entry => entry.Value is { Code: null, Meaning: null }).Select(entry => entry.Key)];
@@ -69,22 +80,22 @@ internal sealed class QualityCodes
     private static bool IsClassicGood(long code) => code is >= 0 and < 0x4000_0000 && (code & 0xE0) == 0xC0;
 
     private static long? Code(string text) =>
-        text.StartsWith("0x", StringComparison.OrdinalIgnoreCase) && long.TryParse(text.AsSpan(2), NumberStyles.HexNumber, null, out long hex) ? hex
+        text.StartsWith("0x", StringComparison.OrdinalIgnoreCase) && long.TryParse(text.AsSpan(2), NumberStyles.HexNumber, null, out long hex)
+            ? hex
         : NumberText.TryParse(text, out double number) && double.IsInteger(number) && Math.Abs(number) <= uint.MaxValue ? (uint)(long)number
         : null;
 
     private static bool? Meaning(string text)
     {
         string[] words = Vocabulary.Words(text);
-        bool bad = words is ["b" or "u" or "n"] || words.Any(word => word is "not" or "no" or "nok" or "false" or "err" or "nan" or "null" or "nodata" or "stale"
-            or "offline" or "missing" or "timeout" or "poor" or "schlecht" or "ungültig" or "gestört" or "mauvais" or "mauvaise" or "malo" or "mala"
-            || ((string[])["bad", "uncertain", "invalid", "fail", "fault", "error", "suspect", "question", "doubt", "comm", "outof", "over", "under"])
-                .Any(start => word.StartsWith(start, StringComparison.Ordinal)));
-        return words is [] or ["good", ..] or ["no", "error"] ? true
-            : bad ? false
-            : words[0].StartsWith("good", StringComparison.Ordinal) || words[0] is "ok" or "okay" or "valid" or "true" or "yes" or "normal" or "g" or "raw"
-                or "online" or "gut" or "gültig" or "bon" or "bonne" or "bueno" or "buena" or "buono" or "goed" ? true
-            : null;
+        if (words is [] or ["no", "error"] || words[0].StartsWith("good", StringComparison.Ordinal))
+        {
+            return true;
+        }
+
+        bool bad = words is ["b" or "u" or "n"]
+            || words.Any(word => BadWords.Contains(word) || BadStarts.Any(start => word.StartsWith(start, StringComparison.Ordinal)));
+        return bad ? false : GoodWords.Contains(words[0]) ? true : null;
     }
 
     private bool Judge(Entry entry) => entry.Code is not { } code ? entry.Meaning ?? true

@@ -78,14 +78,12 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
                 // A long file repeats each time for every tag.
                 var column = layout.Times[time];
                 var shown = DateOrder.Unknown;
-                if (layout.TagColumn < 0 || !last.Repeats(input, column))
+                bool timed = (layout.TagColumn >= 0 && last.Repeats(input, column)) || column.TryRead(input, _order, out stamp, out shown);
+                if (!timed || (column.Column < 0 && odd.IsNoData()))
                 {
-                    if (!column.TryRead(input, _order, out stamp, out shown) || (column.Column < 0 && odd.IsNoData()))
-                    {
-                        last = new LastTime();
-                        odd.Untimed(time, _order, _orderShownBy);
-                        continue;
-                    }
+                    last = new LastTime();
+                    odd.Untimed(time, _order, _orderShownBy);
+                    continue;
                 }
 
                 if (_order == DateOrder.Unknown && shown != DateOrder.Unknown && !TakeOrder(shown, input, column))
@@ -103,7 +101,8 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
 
         if (tracks.Tracks.Count == 0 && (layout.TagColumn < 0 || !odd.SawData))
         {
-            throw new InputException(Path, layout.Header.Line, "The file has a header but no readings.", "Export it again with its rows, each with a time.");
+            throw new InputException(
+                Path, layout.Header.Line, "The file has a header but no readings.", "Export it again with its rows, each with a time.");
         }
 
         tracks.RequireKnown();
@@ -131,7 +130,9 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
     {
         if ((context.Values += track.Channels.Length) > ReadingContext.MostValues)
         {
-            throw input.Error($"The readings pass the limit of {Wording.Count(ReadingContext.MostValues, "value")}.", "Export a shorter period or a longer step.");
+            throw input.Error(
+                $"The readings pass the limit of {Wording.Count(ReadingContext.MostValues, "value")}.",
+                "Export a shorter period or a longer step.");
         }
 
         track.Stamps.Add(stamp);
@@ -162,7 +163,8 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
             char mark = NumberText.Grouping(marks[value.Column], all, input.Separator) ?? throw new InputException(
                 Path,
                 layout.Header.Line,
-                $"In column {column} it is not clear whether numbers such as 1,234 or 1.234 have decimals or thousands: the file uses both marks.",
+                $"In column {column} it is not clear whether numbers such as 1,234 or 1.234 have decimals or thousands: "
+                + "the file uses both marks.",
                 "Export it with one decimal mark and without a thousands separator.");
             if (mark != 0)
             {

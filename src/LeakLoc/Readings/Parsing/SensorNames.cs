@@ -45,7 +45,8 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
 
         for (int at = text.Length - 2; at > 0; at--)
         {
-            if (text[at] is ' ' or '_' or '.' or ',' or ':' or '/' or '\n' or '-' && Beside(text[..at].Trim(), text[(at + 1)..].Trim(), kind, unit) is { } label)
+            if (text[at] is ' ' or '_' or '.' or ',' or ':' or '/' or '\n' or '-'
+                && Beside(text[..at].Trim(), text[(at + 1)..].Trim(), kind, unit) is { } label)
             {
                 return label;
             }
@@ -66,7 +67,9 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
         return colon > 0 && Vocabulary.KindOf(text[..colon]) is { } stated ? Place(text[(colon + 1)..].Trim(), stated, unit) : null;
     }
 
-    /// <summary>Why a name stands for no sensor, or what it may have meant, as a sentence and a space; empty if there is nothing to add.</summary>
+    /// <summary>
+    /// Why a name stands for no sensor, or what it may have meant, as a sentence and a space; empty if there is nothing to add.
+    /// </summary>
     public string Hint(string text, SensorKind? kind = null)
     {
         var (name, bracket) = Vocabulary.SplitBracket(text);
@@ -76,7 +79,8 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
         }
 
         bool isNode = network.FindNode(name) is not null, isLink = network.FindLink(name) is not null;
-        return bracket.Length > 0 && !Unit.TryParse(bracket, out _) && Knows(name) ? $"{CsvInput.Quote(bracket)} is not a unit of pressure, level or flow. "
+        return bracket.Length > 0 && !Unit.TryParse(bracket, out _) && Knows(name)
+            ? $"{CsvInput.Quote(bracket)} is not a unit of pressure, level or flow. "
             : isNode && kind == SensorKind.Level ? $"'{name}' is not a tank, so it has a pressure or a head but no level. "
             : isNode ? $"'{name}' is a node, and flows are measured on links. "
             : isLink ? $"'{name}' is a link, so only its flow can be measured. "
@@ -89,11 +93,13 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
     private Label? Beside(string left, string right, SensorKind? kind, string unit)
     {
         left = left.TrimEnd(',', '-', ' ');
-        var label = unit.Length == 0 && Unit.TryParse(right, out _) && !right.Equals("in", StringComparison.OrdinalIgnoreCase) ? Find(left, kind, right)
+        var label = unit.Length == 0 && Unit.TryParse(right, out _) && !right.Equals("in", StringComparison.OrdinalIgnoreCase)
+            ? Find(left, kind, right)
             : kind is null && Vocabulary.KindOf(right) is { } after ? new Label(Whole(left, after, unit), unit)
             : kind is null && Vocabulary.KindOf(left) is { } before ? new Label(Whole(right, before, unit), unit)
             : left.ToLowerInvariant() is "link" or "pipe" ? new Label(Whole(right, SensorKind.Flow, unit), unit)
-            : left.ToLowerInvariant() is "node" or "junction" or "junc" && network.FindNode(right) is not null ? new Label(Whole(right, kind, unit), unit)
+            : left.ToLowerInvariant() is "node" or "junction" or "junc" && network.FindNode(right) is not null
+                ? new Label(Whole(right, kind, unit), unit)
             : Vocabulary.RoleOf(right) == Role.Value ? new Label(Whole(left, kind, unit), unit)
             : default;
         return label.Sensor is null ? null : label;
@@ -108,7 +114,8 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
         }
 
         bool stated = Unit.TryParse(unit, out var parsed);
-        if (_byElement[text].Where(sensor => (kind is null || sensor.Kind == kind) && (!stated || sensor.Kind.Takes(parsed!))).ToList() is [var only])
+        if (_byElement[text].Where(sensor => (kind is null || sensor.Kind == kind) && (!stated || sensor.Kind.Takes(parsed!)))
+            .ToList() is [var only])
         {
             return only;
         }

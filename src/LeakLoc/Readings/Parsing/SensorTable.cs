@@ -18,7 +18,8 @@ internal sealed class SensorTable
     public SensorTable(CsvInput input, Network network, UnitSystem units)
     {
         (_input, _network, _units, _names) = (input, network, units, new SensorNames(network, []));
-        var firstKnown = input.Sample.FirstOrDefault(row => !row.IsComment && row.Cells.Any(cell => Column(cell) is null && _names.Knows(cell)));
+        var firstKnown =
+            input.Sample.FirstOrDefault(row => !row.IsComment && row.Cells.Any(cell => Column(cell) is null && _names.Knows(cell)));
         var headers = input.Sample.Where(row => row.Cells.Any(cell => Column(cell) is "element" or "id" or "name")).ToList();
         _header = headers.Find(row => row.Cells.Count(cell => Column(cell) is not null) >= Math.Min(2, firstKnown?.Cells.Length ?? 1))
             ?? headers.FirstOrDefault() ?? new TextRow(0, [], false);
@@ -41,7 +42,8 @@ internal sealed class SensorTable
 
         if (!_columns.ContainsKey("element") && input.Sample.Count > 0)
         {
-            throw new InputException(input.Path, _header.Line, "The file has no column 'element'.", "Give it the header name,kind,element,unit,noise.");
+            throw new InputException(
+                input.Path, _header.Line, "The file has no column 'element'.", "Give it the header name,kind,element,unit,noise.");
         }
 
         foreach (string other in _header.Cells.Where(cell => cell.Length > 0 && Column(cell) is null && !Standard.All(_columns.ContainsKey)))
@@ -59,14 +61,17 @@ internal sealed class SensorTable
     {
         string Cell(string column) => row[_columns.GetValueOrDefault(column, -1)];
         string element = Cell("element"), kindText = Cell("kind"), unitText = Cell("unit");
-        if (row.Line <= _header.Line || row.Cells.Length == 0 || row.Cells.SequenceEqual(_header.Cells) || (row.IsComment && !_names.Knows(element)))
+        if (row.Line <= _header.Line || row.Cells.Length == 0 || row.Cells.SequenceEqual(_header.Cells)
+            || (row.IsComment && !_names.Knows(element)))
         {
             return null;
         }
 
         if (row.Cells.Length > Math.Max(1, _header.Cells.Length))
         {
-            throw _input.Error("This row has more cells than the header.", "Put quotation marks around text that holds the separator, and use a decimal point.");
+            throw _input.Error(
+                "This row has more cells than the header.",
+                "Put quotation marks around text that holds the separator, and use a decimal point.");
         }
 
         if (element.Length == 0 && row.Cells.Length == 1 && row[0].Contains(' '))
@@ -78,10 +83,11 @@ internal sealed class SensorTable
         var kind = kindText.Length == 0 ? (SensorKind?)null : Vocabulary.KindOf(kindText) ?? throw _input.Error(
             $"{CsvInput.Quote(kindText)} is not a kind of sensor.",
             $"{Wording.Suggest(kindText, Enum.GetValues<SensorKind>().Select(known => known.Word()))}Use pressure, head, flow or level.");
+        string place = kind switch { SensorKind.Flow => "link", SensorKind.Level => "tank", null => "element", _ => "node" };
         var sensor = _names.OnElement(element, kind, unitText) ?? throw (element.Length == 0
             ? _input.Error("This sensor has no element.", "Give the ID of its node or link.")
             : _input.Error(
-                $"The network has no {(kind == SensorKind.Flow ? "link" : kind == SensorKind.Level ? "tank" : kind is null ? "element" : "node")} {CsvInput.Quote(element)}.",
+                $"The network has no {place} {CsvInput.Quote(element)}.",
                 $"{_names.Hint(element, kind)}Correct the ID or the kind."));
         sensor = Cell("name") is { Length: > 0 } name ? sensor with { Name = name } : sensor;
         sensor = sensor with { Unit = ParseUnit(sensor, unitText) };
@@ -103,7 +109,8 @@ internal sealed class SensorTable
     };
 
     private Unit? ParseUnit(Sensor sensor, string text) => text is "" or "-" ? null
-        : sensor.Kind.ParseUnit(text, _network.Units.SpecificGravity) ?? throw new InputException(sensor.Kind.UnitError(sensor.Name, text, _input.Path, _input.Line));
+        : sensor.Kind.ParseUnit(text, _network.Units.SpecificGravity) ?? throw new InputException(
+            sensor.Kind.UnitError(sensor.Name, text, _input.Path, _input.Line));
 
     private double? ParseNoise(Sensor sensor, string text)
     {
@@ -112,12 +119,14 @@ internal sealed class SensorTable
             return null;
         }
 
-        var unit = ParseUnit(sensor, Vocabulary.SplitBracket(_header[_columns["noise"]]).Bracket) ?? sensor.Unit ?? sensor.Kind.UnitIn(_units);
+        var unit = ParseUnit(sensor, Vocabulary.SplitBracket(_header[_columns["noise"]]).Bracket) ?? sensor.Unit
+            ?? sensor.Kind.UnitIn(_units);
         bool read = NumberText.TryParse(text, out double noise);
         noise = unit.ToSi(noise);
         return (read || Quantity.TryParse(text.Replace(',', '.'), unit, _network.Units, out noise, out _)) && noise is >= 0 and < 1e6
             ? noise
             : throw _input.Error(
-                $"The noise of sensor '{sensor.Name}' is {CsvInput.Quote(text)}.", $"Give a standard deviation in {unit.Symbol} that is not negative, or leave it empty.");
+                $"The noise of sensor '{sensor.Name}' is {CsvInput.Quote(text)}.",
+                $"Give a standard deviation in {unit.Symbol} that is not negative, or leave it empty.");
     }
 }

@@ -14,13 +14,17 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
     private int[] _shared = [];
 
     public static InputException TooManySeries(string path) => new(
-        path, 0, $"Cases times sensors pass the limit of {Wording.Count(ReadingContext.MostSeries, "record")}.", "Check the case column, or split the cases into files.");
+        path,
+        0,
+        $"Cases times sensors pass the limit of {Wording.Count(ReadingContext.MostSeries, "record")}.",
+        "Check the case column, or split the cases into files.");
 
     public ReadingSet Join(IReadOnlyList<Track> tracks, List<Warning> warnings)
     {
         if (tracks.FirstOrDefault(track => (track.Case.Length == 0) != (tracks[0].Case.Length == 0)) is { } odd)
         {
-            throw new InputException(odd.Path, 0, $"Only one of this file and {tracks[0].Path} has a case column.", "Give both one, or neither.");
+            throw new InputException(
+                odd.Path, 0, $"Only one of this file and {tracks[0].Path} has a case column.", "Give both one, or neither.");
         }
 
         var sources = tracks.SelectMany(track => track.Channels.Select((_, index) => new Source(track, index))).ToList();
@@ -38,12 +42,17 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
         {
             var (sensor, tally) = tallies.GetAt(0);
             throw new InputException(
-                tracks[0].Path, 0, $"No reading can be used. Sensor '{sensor.Name}': {tally.Describe()}", "Check that the right columns were exported.");
+                tracks[0].Path,
+                0,
+                $"No reading can be used. Sensor '{sensor.Name}': {tally.Describe()}",
+                "Check that the right columns were exported.");
         }
 
         string[] lost = [.. byCase.Select(group => group.Key).Except(cases.Select(joined => joined.Name))];
         warnings.AddRange(GapTally.Warnings(tallies));
-        warnings.AddRange(lost.Length == 0 ? [] : [new Warning($"Cases with no usable reading were left out: {Wording.List(lost)}.", tracks[0].Path)]);
+        warnings.AddRange(lost.Length == 0
+            ? []
+            : [new Warning($"Cases with no usable reading were left out: {Wording.List(lost)}.", tracks[0].Path)]);
         return new ReadingSet(
             kept.Select(index => tallies.GetAt(index).Key),
             cases.Select(joined => joined with { Series = [.. kept.Select(index => joined.Series[index])] }))
@@ -56,7 +65,8 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
     {
         var bySensor = sources.ToLookup(source => source.Channel.Sensor);
         var gaps = new int[tallies.Count][];
-        TimeSeries[] series = [.. tallies.Select((sensor, index) => JoinSeries([.. bySensor[sensor.Key]], sensor.Value, gaps[index] = new int[4]))];
+        TimeSeries[] series =
+            [.. tallies.Select((sensor, index) => JoinSeries([.. bySensor[sensor.Key]], sensor.Value, gaps[index] = new int[4]))];
         var filled = series.Where(one => one.Count > 0).ToList();
         var period = filled.Count == 0 ? default : (filled.Min(one => one.Seconds[0]), filled.Max(one => one.Seconds[^1]));
         for (int index = 0; index < series.Length; index++)
@@ -85,7 +95,8 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
             // Time is kept to the second, so faster readings are averaged.
             merged = first == at && length > 0 && _seconds[length - 1] == second ? merged + 1 : 1;
             length += merged == 1 ? 1 : 0;
-            (_seconds[length - 1], _values[length - 1]) = (second, merged == 1 ? value : _values[length - 1] + ((value - _values[length - 1]) / merged));
+            (_seconds[length - 1], _values[length - 1]) =
+                (second, merged == 1 ? value : _values[length - 1] + ((value - _values[length - 1]) / merged));
         }
 
         _shared = _seconds.AsSpan(0, length).SequenceEqual(_shared) ? _shared : _seconds[..length];
@@ -173,8 +184,10 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
     {
         var stamp = source.Track.Stamps[row];
         string place = other.Track.Path == source.Track.Path ? "" : $" of {other.Track.Path}";
-        string fix = other.Track == source.Track && otherRow == row ? "Two columns name this sensor: remove one, or tell them apart with --sensors."
-            : stamp is { IsDated: true, Offset: null } && _zone is null ? "Remove one. If a clock change repeats this hour, give --time-zone, such as Europe/Madrid."
+        string fix = other.Track == source.Track && otherRow == row
+            ? "Two columns name this sensor: remove one, or tell them apart with --sensors."
+            : stamp is { IsDated: true, Offset: null } && _zone is null
+                ? "Remove one. If a clock change repeats this hour, give --time-zone, such as Europe/Madrid."
             : stamp.Bits == 0 ? "Remove one, or give each row its time in a column such as 'time [h]', or its own name in a column 'case'."
             : "Remove one, or correct its time.";
         return new InputException(
@@ -182,7 +195,8 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
             source.Track.Lines[row],
             string.Create(
                 CultureInfo.InvariantCulture,
-                $"Sensor '{source.Channel.Sensor.Name}' has two different values for {stamp}: here and on line {other.Track.Lines[otherRow]}{place}."),
+                $"Sensor '{source.Channel.Sensor.Name}' has two different values for {stamp}: "
+                + $"here and on line {other.Track.Lines[otherRow]}{place}."),
             fix);
     }
 

@@ -37,5 +37,6 @@ internal readonly record struct Stamp(long Bits)
 
     public override string ToString() => IsDated ? CsvOutput.Date(Date) : Wording.Time(Milliseconds / 1000);
 
-    private static long Pack(long milliseconds, int? offset) => (milliseconds << Shift) | (offset is { } minutes ? (128L - (minutes / 15)) << 2 : 0);
+    private static long Pack(long milliseconds, int? offset) =>
+        (milliseconds << Shift) | (offset is { } minutes ? (128L - (minutes / 15)) << 2 : 0);
 }

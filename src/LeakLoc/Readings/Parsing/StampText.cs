@@ -227,7 +227,8 @@ internal ref struct StampText
         {
             return whole.Digits != 8 ? -1
                 : order is DateOrder.DayFirst or DateOrder.MonthFirst && packed % 10_000 >= 1900
-                    ? DayNumber([new(packed / 1_000_000, 2, ' '), new(packed / 10_000 % 100, 2, ' '), new(packed % 10_000, 4, ' ')], order, ref shown)
+                    ? DayNumber([new(packed / 1_000_000, 2, ' '), new(packed / 10_000 % 100, 2, ' '), new(packed % 10_000, 4, ' ')],
+                        order, ref shown)
                     : DayNumber(new Number(packed / 10_000, 4, ' '), packed / 100 % 100, packed % 100);
         }
 

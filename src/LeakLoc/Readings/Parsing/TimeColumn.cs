@@ -48,7 +48,8 @@ internal sealed record TimeColumn(int Column)
         {
             int[] named = [.. Enumerable.Range(0, roles.Length).Where(column => roles[column] == Role.Time && heading.Cells(column).Any())];
             int first = Array.FindIndex(roles, role => role != Role.Case);
-            found.AddRange(named.Where(column => heading.Names[column] == heading.Names[named[0]]).Select(column => Numbered(heading, column, warn)));
+            found.AddRange(named.Where(column => heading.Names[column] == heading.Names[named[0]])
+                .Select(column => Numbered(heading, column, warn)));
             if (found.Count == 0 && first >= 0 && roles[first] is Role.None or Role.Index && !isSensor(first) && Counts(heading, first))
             {
                 found.Add(Numbered(heading, first, warn, named: false));
@@ -80,7 +81,8 @@ internal sealed record TimeColumn(int Column)
 
         if (Clock >= 0)
         {
-            if (!stamp.IsDated || !TryRead(input, Clock, Scale, order, out var clock, out _) || clock.IsDated || clock.Milliseconds > Stamp.Day)
+            if (!stamp.IsDated || !TryRead(input, Clock, Scale, order, out var clock, out _) || clock.IsDated
+                || clock.Milliseconds > Stamp.Day)
             {
                 return false;
             }
@@ -99,7 +101,8 @@ internal sealed record TimeColumn(int Column)
         (stamp, shown) = (default, DateOrder.Unknown);
         var cell = input[column];
         var marks = Marks.None;
-        if (scale > 0 && (NumberText.TryParsePlain(cell, '\0', ref marks, out double number) || NumberText.TryParse(input.Text(column), out number)))
+        if (scale > 0
+            && (NumberText.TryParsePlain(cell, '\0', ref marks, out double number) || NumberText.TryParse(input.Text(column), out number)))
         {
             // Whole seconds, since 0.0833 h and 45365.041667 days are rounded.
             double milliseconds = scale > 1000 ? Math.Round(number * scale / 1000) * 1000 : Math.Round(number * scale);
@@ -201,7 +204,8 @@ internal sealed record TimeColumn(int Column)
 
     private static int? HeaderOffset(string header)
     {
-        int at = Math.Max(header.IndexOf("UTC", StringComparison.OrdinalIgnoreCase), header.IndexOf("GMT", StringComparison.OrdinalIgnoreCase));
+        int at =
+            Math.Max(header.IndexOf("UTC", StringComparison.OrdinalIgnoreCase), header.IndexOf("GMT", StringComparison.OrdinalIgnoreCase));
         return at < 0 ? null : StampText.ParseOffset(header.AsSpan(at + 3).TrimStart()) ?? 0;
     }
 

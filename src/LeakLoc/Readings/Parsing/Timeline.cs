@@ -26,7 +26,8 @@ internal sealed class Timeline
             _zero = _statedZero = Stamp.Dated(start.Date).Milliseconds + _startClock;
             if (start.TimeOfDay != TimeSpan.Zero && start.TimeOfDay.TotalMilliseconds != _startClock)
             {
-                warnings.Add(new Warning($"Only the date of --start was used: the model's own start clock time is {Wording.Time(_startClock / 1000)}."));
+                warnings.Add(new Warning(
+                    $"Only the date of --start was used: the model's own start clock time is {Wording.Time(_startClock / 1000)}."));
             }
         }
         else if (dated)
@@ -36,8 +37,8 @@ internal sealed class Timeline
             if (Cycles(network).Any(cycle => cycle > TimeOptions.Day))
             {
                 warnings.Add(new Warning(
-                    $"The model's patterns are longer than a day, and were taken to begin on {Stamp.Dated(_zero)}, a {Stamp.Dated(_zero).Date.DayOfWeek}. "
-                    + "If they begin on another day, give it with --start.",
+                    $"The model's patterns are longer than a day, and were taken to begin on {Stamp.Dated(_zero)}, "
+                    + $"a {Stamp.Dated(_zero).Date.DayOfWeek}. If they begin on another day, give it with --start.",
                     tracks[0].Path));
             }
         }
@@ -54,7 +55,8 @@ internal sealed class Timeline
         _zero -= earliest.Time < 0 ? Rewind(network, earliest, warnings) : 0;
         if (latest.Time + _statedZero - _zero > 1000L * (int.MaxValue - 1))
         {
-            throw latest.Error($"The time {latest.Stamp} is more than 68 years after the model's start.", "Correct it, or give a later --start.");
+            throw latest.Error(
+                $"The time {latest.Stamp} is more than 68 years after the model's start.", "Correct it, or give a later --start.");
         }
     }
 
@@ -75,8 +77,9 @@ internal sealed class Timeline
                 // A date that was left out of one row is a fault, whereas --start does relate a dated file to an elapsed one.
                 if (track.Stamps[row].IsDated != (options.Start is null ? dated : track.Stamps[0].IsDated))
                 {
+                    string odd = track.Stamps[row].IsDated ? "a date, but others have none" : "no date, but others have";
                     throw new Place(track, row, 0).Error(
-                        $"The time {track.Stamps[row]} has {(track.Stamps[row].IsDated ? "a date, but others have none" : "no date, but others have")}.",
+                        $"The time {track.Stamps[row]} has {odd}.",
                         "Write all times one way. To join a dated file with an elapsed one, give --start.");
                 }
             }
@@ -88,7 +91,8 @@ internal sealed class Timeline
     // A logger whose clock was reset writes 1970 or 2000, from which the model would be run for decades.
     private static long FirstOfRecord(IReadOnlyList<Track> tracks, DateTime? from, DateTime? to)
     {
-        long low = from is { } begin ? Stamp.Dated(begin).Milliseconds : 0, high = to is { } end ? Stamp.Dated(end).Milliseconds : long.MaxValue;
+        long low = from is { } begin ? Stamp.Dated(begin).Milliseconds : 0;
+        long high = to is { } end ? Stamp.Dated(end).Milliseconds : long.MaxValue;
         var days = new Dictionary<long, Place>();
         foreach (var track in tracks)
         {
@@ -104,7 +108,8 @@ internal sealed class Timeline
 
         var firsts = days.Values.OrderBy(place => place.Time).ToList();
         var start = firsts[0];
-        foreach (var (before, after) in firsts.Zip(firsts.Skip(1)).Where(pair => pair.Second.Time - pair.First.Time > LongestGapInDays * Stamp.Day))
+        foreach (var (before, after) in firsts.Zip(firsts.Skip(1))
+            .Where(pair => pair.Second.Time - pair.First.Time > LongestGapInDays * Stamp.Day))
         {
             if (before.Time / Stamp.Day < low / Stamp.Day)
             {
@@ -113,7 +118,8 @@ internal sealed class Timeline
             else if (after.Time <= high && before.Track.Case == after.Track.Case)
             {
                 throw (before == firsts[0] ? before : after).Error(
-                    $"The readings jump from {before.Stamp} to {after.Stamp}.", "Check the logger's clock and --date-format, or choose one part with --from or --to.");
+                    $"The readings jump from {before.Stamp} to {after.Stamp}.",
+                    "Check the logger's clock and --date-format, or choose one part with --from or --to.");
             }
         }
 
@@ -122,7 +128,9 @@ internal sealed class Timeline
 
     // In seconds. A pattern that never changes has no cycle.
     private static IEnumerable<long> Cycles(Network network) => network.Nodes
-        .SelectMany(node => node is Junction junction ? junction.Demands.Select(demand => demand.Pattern) : [(node as Reservoir)?.HeadPattern])
+        .SelectMany(node => node is Junction junction
+            ? junction.Demands.Select(demand => demand.Pattern)
+            : [(node as Reservoir)?.HeadPattern])
         .Concat(network.Links.OfType<Pump>().Select(pump => pump.SpeedPattern))
         .OfType<Pattern>().Distinct().Where(pattern => pattern.Factors.Any(factor => factor != pattern.Factors[0]))
         .Select(pattern => pattern.Factors.Length * network.Times.PatternStep);
@@ -140,7 +148,9 @@ internal sealed class Timeline
         if (cycle > 366L * TimeOptions.Day || network.Controls.Any(control => control.Trigger == ControlTrigger.Time)
             || network.Rules.Any(rule => rule.Premises.Any(premise => premise.Variable == RuleVariable.Time)))
         {
-            throw earliest.Error($"{problem}, and the model's timed controls or patterns do not repeat.", "Give an earlier --start, or leave such readings out with --from.");
+            throw earliest.Error(
+                $"{problem}, and the model's timed controls or patterns do not repeat.",
+                "Give an earlier --start, or leave such readings out with --from.");
         }
 
         long shift = (-earliest.Time + (cycle * 1000) - 1) / (cycle * 1000) * cycle * 1000;
@@ -155,9 +165,11 @@ internal sealed class Timeline
         : stamp.IsTimeOfDay ? (stamp.Milliseconds - _startClock + Stamp.Day) % Stamp.Day
         : stamp.Milliseconds;
 
-    private long Bound(TimeSpan? elapsed, DateTime? date, string option) => date is not { } when ? (long)(elapsed ?? TimeSpan.Zero).TotalMilliseconds
+    private long Bound(TimeSpan? elapsed, DateTime? date, string option) =>
+        date is not { } when ? (long)(elapsed ?? TimeSpan.Zero).TotalMilliseconds
         : HasDate ? Stamp.Dated(when).Milliseconds - _statedZero
-        : throw new InputException("", 0, $"{option} is a date, but the readings have none.", "Give it as elapsed time, such as 24:00, or give --start.");
+        : throw new InputException(
+            "", 0, $"{option} is a date, but the readings have none.", "Give it as elapsed time, such as 24:00, or give --start.");
 
     private (Place Earliest, Place Latest) Extent(IReadOnlyList<Track> tracks)
     {
@@ -176,7 +188,10 @@ internal sealed class Timeline
         }
 
         return earliest.Time <= latest.Time ? (earliest, latest) : throw new InputException(
-            tracks[0].Path, 0, $"No reading lies in the period asked for: they run from {first.Stamp} to {last.Stamp}.", "Change --from or --to.");
+            tracks[0].Path,
+            0,
+            $"No reading lies in the period asked for: they run from {first.Stamp} to {last.Stamp}.",
+            "Change --from or --to.");
     }
 
     private readonly record struct Place(Track Track, int Row, long Time)

@@ -28,7 +28,8 @@ internal sealed class TrackSet
         (_input, _layout, _context) = (input, layout, context);
         if (layout.TagColumn < 0)
         {
-            var channels = layout.Values.Select(value => Open(value, value.Name, value.Kind, value.Unit, layout.Header.Line)).OfType<Channel>().ToList();
+            var channels =
+                layout.Values.Select(value => Open(value, value.Name, value.Kind, value.Unit, layout.Header.Line)).OfType<Channel>().ToList();
             _wide = [.. layout.Times.Select((_, time) => channels.Where(channel => layout.TimeOf(channel.Column.Column) == time).ToArray())];
         }
     }
@@ -111,7 +112,8 @@ internal sealed class TrackSet
 
         if (_context.Options.AreResiduals && _unknown.Count > 0)
         {
-            throw new InputException([.. FirstUnknown().Select(name => new InputError(_input.Path, name.Line, name.Problem + ".", name.Hint + Remedy))]);
+            throw new InputException([.. FirstUnknown()
+                .Select(name => new InputError(_input.Path, name.Line, name.Problem + ".", name.Hint + Remedy))]);
         }
     }
 
@@ -130,7 +132,8 @@ internal sealed class TrackSet
 
         if (_unknown.Count > MostListed)
         {
-            yield return new Warning($"More unknown {Noun}s were left out: {Wording.List([.. _unknown.Keys.Skip(MostListed)], 20)}.", _input.Path);
+            yield return new Warning($"More unknown {Noun}s were left out: {Wording.List([.. _unknown.Keys.Skip(MostListed)], 20)}.",
+                _input.Path);
         }
     }
 
@@ -157,7 +160,8 @@ internal sealed class TrackSet
         // Where a row has a column for each kind, most tags have only some of them.
         var wanted = _layout.Values.FindAll(value => _context.Sensors.Find(tag, value.Kind).Sensor is not null);
         return [.. (wanted.Count > 0 ? wanted : _layout.Values)
-            .Select(value => Open(value, tag, kind ?? value.Kind, UnitOf(value, $"{tag}\n{kindText}\n{value.Column}"), _input.Line)).OfType<Channel>()];
+            .Select(value => Open(value, tag, kind ?? value.Kind, UnitOf(value, $"{tag}\n{kindText}\n{value.Column}"), _input.Line))
+            .OfType<Channel>()];
     }
 
     private Channel? Open(ValueColumn value, string name, SensorKind? kind, string unit, int line)
@@ -167,7 +171,8 @@ internal sealed class TrackSet
         {
             // "Pressure 1" may as well be a logger's first channel.
             if (label.Sensor.Element.All(char.IsAsciiDigit) && !name.Contains(label.Sensor.Name, StringComparison.OrdinalIgnoreCase)
-                && Vocabulary.Words(name) is [var word, ..] && name.StartsWith(word, StringComparison.OrdinalIgnoreCase) && Vocabulary.KindOf(word) is not null)
+                && Vocabulary.Words(name) is [var word, ..] && name.StartsWith(word, StringComparison.OrdinalIgnoreCase)
+                && Vocabulary.KindOf(word) is not null)
             {
                 _guess ??= new Warning(
                     $"The {Noun} {CsvInput.Quote(name)} and any like it were taken to name an element by its ID: here '{label.Sensor.Element}'. "

@@ -34,7 +34,8 @@ internal static class Vocabulary
         "unit" or "units" or "uom" or "engunits" or "engineeringunits" or "einheit" or "unité" or "unite" or "unidad" or "unidade"
             or "unità" or "eenheid" => Role.Unit,
         "quality" or "qualitycode" or "qualityflag" or "opcquality" or "dataquality" or "qual" or "status" or "statuscode" or "flag"
-            or "flags" or "valid" or "validity" or "qualität" or "qualitaet" or "qualité" or "calidad" or "qualità" or "kwaliteit" => Role.Quality,
+            or "flags" or "valid" or "validity" or "qualität" or "qualitaet" or "qualité" or "calidad"
+            or "qualità" or "kwaliteit" => Role.Quality,
         "kind" or "type" or "sensortype" or "parameter" or "quantity" or "measurand" or "typ" or "tipo" => Role.Kind,
         "index" or "no" or "nr" or "row" or "record" or "unnamed0" => Role.Index,
         "t" or "ts" or "zeit" or "uhrzeit" or "zeitstempel" or "datum" or "fecha" or "hora" or "tiempo" or "heure" or "temps" or "data"
@@ -45,15 +46,19 @@ internal static class Vocabulary
     /// <summary>The kind of sensor that a word names; null if none.</summary>
     public static SensorKind? KindOf(string word) => Key(word) switch
     {
-        "pressure" or "press" or "pres" or "druck" or "pression" or "presión" or "presion" or "pressione" or "pressão" or "druk" => SensorKind.Pressure,
+        "pressure" or "press" or "pres" or "druck" or "pression" or "presión" or "presion" or "pressione"
+            or "pressão" or "druk" => SensorKind.Pressure,
         "head" or "hgl" or "totalhead" => SensorKind.Head,
-        "flow" or "flowrate" or "discharge" or "durchfluss" or "débit" or "debit" or "caudal" or "portata" or "vazão" or "debiet" => SensorKind.Flow,
-        "level" or "tanklevel" or "waterlevel" or "füllstand" or "wasserstand" or "niveau" or "nivel" or "livello" or "nível" => SensorKind.Level,
+        "flow" or "flowrate" or "discharge" or "durchfluss" or "débit" or "debit" or "caudal" or "portata"
+            or "vazão" or "debiet" => SensorKind.Flow,
+        "level" or "tanklevel" or "waterlevel" or "füllstand" or "wasserstand" or "niveau" or "nivel"
+            or "livello" or "nível" => SensorKind.Level,
         _ => null,
     };
 
     /// <summary>Whether a unit is of something that loggers record beside pressure and flow, such as their battery's voltage.</summary>
-    public static bool IsOtherUnit(string text) => text.Trim().ToLowerInvariant() is "v" or "mv" or "volts" or "a" or "ma" or "%" or "°c" or "ºc"
+    public static bool IsOtherUnit(string text) =>
+        text.Trim().ToLowerInvariant() is "v" or "mv" or "volts" or "a" or "ma" or "%" or "°c" or "ºc"
         or "°f" or "c" or "degc" or "deg c" or "degf" or "db" or "dbm" or "hz" or "rpm" or "kw" or "kwh" or "mg/l" or "ntu" or "ph" or "µs/cm"
         or "us/cm" or "m3" or "m³" or "m/s" or "ft/s";
 
@@ -75,10 +80,12 @@ internal static class Vocabulary
 
     /// <summary>The runs of letters in some text, in lower case.</summary>
     public static string[] Words(string text) =>
-        string.Concat(text.Select(letter => char.IsLetter(letter) ? char.ToLowerInvariant(letter) : ' ')).Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        string.Concat(text.Select(letter => char.IsLetter(letter) ? char.ToLowerInvariant(letter) : ' '))
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries);
 
     /// <summary>The letters and digits of some text, in lower case.</summary>
     public static string Key(string text) => string.Concat(text.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
-    private static bool IsTimeWord(string word) => word is "time" or "date" or "datetime" or "timestamp" or "elapsed" or "localtime" or "unixtime";
+    private static bool IsTimeWord(string word) =>
+        word is "time" or "date" or "datetime" or "timestamp" or "elapsed" or "localtime" or "unixtime";
 }

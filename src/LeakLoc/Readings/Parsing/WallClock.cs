@@ -26,7 +26,10 @@ internal static class WallClock
                 if (stamp.Offset is not { } offset)
                 {
                     skipped ??= zone is not null && zone.IsInvalidTime(stamp.Date)
-                        ? new Warning($"Clocks in {zone.Id} skipped {stamp}, so this logger may not follow daylight saving time.", track.Path, track.Lines[row])
+                        ? new Warning(
+                            $"Clocks in {zone.Id} skipped {stamp}, so this logger may not follow daylight saving time.",
+                            track.Path,
+                            track.Lines[row])
                         : null;
                     continue;
                 }
@@ -56,7 +59,8 @@ internal static class WallClock
         warnings.AddRange(skipped is null ? [] : [skipped]);
         if (zone is null && utcFile is not null && offsets.Values.All(offset => offset == 0))
         {
-            warnings.Add(new Warning("Times in UTC were taken as the local clock, which demand follows. If it differs, give --time-zone.", utcFile));
+            warnings.Add(new Warning(
+                "Times in UTC were taken as the local clock, which demand follows. If it differs, give --time-zone.", utcFile));
         }
     }
 }
