@@ -37,6 +37,7 @@ public class ReadingFormTests
         "time,J1,J1 quality,J2,J2 quality`0:00,41.25,Good,38.5,192`1:00,40.125,Good,37,192",
         "time,sensor,value`0:00,J1,41.25`0:00,J2,38.5`1:00,J1,40.125`1:00,J2,37",
         "TagName;DateTime;Value;Unit;Quality`J1;0:00;4125;cm;192`J1;1:00;4012,5;;216`J2;0:00;38,5;m;192`J2;1:00;37;m;192",
+        "Exported;10:00;pages;7`Tag;Time;Value`J1;0:00;41,25`J1;1:00;40,125`J2;0:00;38,5`J2;1:00;37",
         "a,b,c`J1,0:00,41.25`J1,1:00,40.125`J2,0:00,38.5`J2,1:00,37",
         "J1,0:00,41.25,Good`J1,1:00,40.125,Good`J2,0:00,38.5,Good`J2,1:00,37,Good",
         "id,site,hour,pressure_m`1,J1,0,41.25`2,J2,0,38.5`3,J1,1,40.125`4,J2,1,37",
@@ -122,6 +123,7 @@ public class ReadingFormTests
     [InlineData("10,35`35,10", 2, 1)]
     [InlineData("Night test`J1`41.25", 1, 1)]
     [InlineData("node,value`10,35`35,10", 2, 1)]
+    [InlineData("Zeit;Gerät;Druck`0:00;10;35`0:00;35;10`1:00;10;35`1:00;35;10", 2, 2)]
     public void Readings_that_equal_IDs_are_not_taken_for_the_header(string text, int sensors, int rows)
     {
         var set = Read(text);
@@ -129,6 +131,10 @@ public class ReadingFormTests
         set.Sensors.Should().HaveCount(sensors);
         set.Hours().Should().Equal(Enumerable.Range(0, rows).Select(hour => (double)hour));
     }
+
+    [Fact]
+    public void A_number_that_the_files_end_may_have_cut_is_left_out() =>
+        Read("time,J1,J2`0:00,41.25,38.5`1:00,4").Values().Should().Equal(41.25);
 
     [Fact]
     public void Cases_keep_the_order_of_their_first_rows()
@@ -154,6 +160,8 @@ public class ReadingFormTests
     [InlineData("0:00,41.2,38.5`1:00,41.3,38.6", 0, "no header")]
     [InlineData("time,north,south`0:00,41.2,38.5", 1, "--sensors")]
     [InlineData("time,tag,value`0:00,north,41.2", 1, "--sensors")]
+    [InlineData("time,value,volts`0:00,41.2,10`1:00,41.3,10", 1, "--sensors")]
+    [InlineData("ID,time,pressure`10,0:00,41.2`11,1:00,41.3", 1, "--sensors")]
     [InlineData("time J1 J2`0:00 41.2 38.5", 1, "Separate the columns")]
     [InlineData("time,J1,J2`0:00,41,25,38,5", 2, "semicolons")]
     [InlineData("time,J1,J2`0:00,41.25,38.5`time,J2,J1`1:00,37,40.1", 3, "second header")]

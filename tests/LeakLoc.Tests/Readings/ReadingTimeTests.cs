@@ -42,6 +42,7 @@ public class ReadingTimeTests
 
     [Theory]
     [InlineData("Date,Time,J1`14/03/2024,1:30 PM,41.5")]
+    [InlineData("Date,Time,AM/PM,J1`3/14/2024,1:30,PM,41.5")]
     [InlineData("Time,Date,J1`13:30,2024-03-14,41.5")]
     [InlineData("Date,Time,J1`2024-03-14 00:00:00,13:30:00,41.5")]
     [InlineData("Date,Time,J1`20240314,13:30,41.5")]

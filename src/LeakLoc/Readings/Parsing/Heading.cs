@@ -85,6 +85,8 @@ internal sealed class Heading
 
         int column = rows.GroupBy(row => stampAt[row]).MaxBy(group => (group.Count(row => numbered[row]), group.Count(), group.Last()))!.Key;
         rows = [.. rows.Where(row => stampAt[row] == column)];
+        int titled = sample.TakeWhile(row => row.IsComment || Vocabulary.RoleOf(row[column]) != Role.Time).Count();
+        rows = rows.Count(row => row < titled) <= 3 && rows[^1] > titled ? [.. rows.Where(row => row > titled)] : rows;
         int first = rows.FirstOrDefault(row => numbered[row], rows[0]);
         if (rows.Length * 3 < numbered.Skip(first).Count(has => has) || (!numbered[first] && rows[^1] < Array.LastIndexOf(numbered, true)))
         {

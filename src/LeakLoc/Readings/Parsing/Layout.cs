@@ -104,19 +104,21 @@ internal sealed class Layout
             return -1;
         }
 
-        // Whole numbers could be readings as well as IDs, unless a header says which column is which.
         double Known(int column) => _heading.Cells(column).CountBy(cell => cell).Take(50)
             .Sum(cell => _sensors.Knows(cell.Key) ? cell.Value / (double)_heading.Data.Count : 0);
-        var candidates = Columns().Where(column => _roles[column] == Role.Tag
-            || (_roles[column] is Role.None or Role.Kind && (hasValue || !_heading.Mostly(column, NumberText.IsNumber))
-                && Known(column) > 0));
+        bool Repeats(Func<TextRow, string> key) => _heading.Data.DistinctBy(key).Count() < _heading.Data.Count;
 
-        // A column that counts the rows may be called "ID", but never repeats one.
-        int best = candidates.DefaultIfEmpty(-1).MaxBy(column => (
-            Known(column) > 0,
-            _heading.Cells(column).Distinct().Count() < _heading.Data.Count,
-            _roles.ElementAtOrDefault(column) == Role.Tag,
-            Known(column)));
+        // Whole numbers may be IDs, but also a row counter called "ID" or a battery's volts. Only tags give one time several rows.
+        bool timesRepeat = Repeats(row => $"{row[CaseColumn]} {row[Times[0].Column]} {row[Times[0].Clock]}");
+        bool MayHoldTags(int column) => !_heading.Mostly(column, NumberText.IsNumber)
+            ? _roles[column] == Role.Tag || (_roles[column] is Role.None or Role.Kind && Known(column) > 0)
+            : _roles[column] == Role.Tag
+                ? timesRepeat || Repeats(row => row[column]) || _heading.Data.Count == 1
+                : _roles[column] == Role.None && timesRepeat && (hasValue || Times[0].Column >= 0) && Known(column) > 0.5
+                    && Titled(column).Kind is null;
+
+        int best = Columns().Where(MayHoldTags).DefaultIfEmpty(-1).MaxBy(column => (
+            Known(column) > 0, Repeats(row => row[column]), _roles.ElementAtOrDefault(column) == Role.Tag, Known(column)));
         return best >= 0 && Columns().Any(column => column != best) ? best : -1;
     }
 

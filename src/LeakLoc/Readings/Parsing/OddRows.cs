@@ -13,6 +13,9 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
     /// <summary>Whether any row had a time.</summary>
     public bool SawData => _widest > 0;
 
+    /// <summary>The last cell so far, if its row is the only one with too few; otherwise line 0.</summary>
+    public (int Line, int Column) CutCell { get; private set; }
+
     /// <summary>In a file with no times, whether the row is a footer or a repeated header.</summary>
     public bool IsNoData()
     {
@@ -36,8 +39,10 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
         }
 
         _widest = Math.Max(_widest, Math.Min(width, input.Width));
+        CutCell = default;
         if (input.Width < _widest && layout.TagColumn < 0 && layout.Times.Count == 1)
         {
+            CutCell = _short.Count == 0 ? (input.Line, input.Width - 1) : default;
             _short = (_short.Count + 1, _short.Count == 0 ? input.Line : _short.Line);
         }
     }

@@ -106,10 +106,23 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
         }
 
         tracks.RequireKnown();
+        DropCutCell(tracks.Tracks, odd.CutCell);
         (Tracks, Warnings) = (tracks.Tracks, [.. layout.Warnings, .. tracks.Warnings(), .. odd.Warnings()]);
         bool revised = _quality.Revise() | ReviseGrouping(input, layout, marks);
         Warnings.AddRange(_quality.Doubts().Select(doubt => new Warning(doubt, Path)));
         return !revised;
+    }
+
+    // A file that was copied while the logger wrote it ends in the middle of a number: 3 for 34.7.
+    private static void DropCutCell(List<Track> tracks, (int Line, int Column) cell)
+    {
+        foreach (var track in tracks.Where(track => track.Lines[track.Lines.Count - 1] == cell.Line))
+        {
+            if (Array.FindIndex(track.Channels, channel => channel.Column.Column == cell.Column) is >= 0 and int index)
+            {
+                track.Values[index][track.Lines.Count - 1] = Track.Mark(Gap.Blank);
+            }
+        }
     }
 
     // False if earlier dates were read the other way round.
@@ -190,7 +203,7 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
         public bool Repeats(CsvInput input, TimeColumn column)
         {
             ReadOnlySpan<byte> date = input[column.Column], clock = input[column.Clock];
-            if (_length > 0 && date.SequenceEqual(_cells.AsSpan(0, _split)) && clock.SequenceEqual(_cells.AsSpan(_split.._length)))
+            if (_length > 0 && column.IsWhole && date.SequenceEqual(_cells.AsSpan(0, _split)) && clock.SequenceEqual(_cells.AsSpan(_split.._length)))
             {
                 return true;
             }

@@ -13,6 +13,9 @@ internal sealed record TimeColumn(int Column)
     /// <summary>The time of day, where <see cref="Column"/> holds only the date; otherwise -1.</summary>
     public int Clock { get; private init; } = -1;
 
+    /// <summary>The column after the time, where it holds AM or PM; otherwise -1.</summary>
+    private int Half { get; init; } = -1;
+
     /// <summary>The milliseconds in one of the bare numbers that the last of the two columns may hold; 0 if it holds none.</summary>
     private double Scale { get; init; }
 
@@ -40,7 +43,12 @@ internal sealed record TimeColumn(int Column)
             if (stamped[column] && !found.Exists(time => time.Clock == column || time.Column == column))
             {
                 var time = Pair(heading, column, stamped, roles);
-                found.Add(time with { Offset = HeaderOffset(heading.Names[time.Column] + " " + heading.Names[time.Clock]) });
+                int next = Math.Max(time.Column, time.Clock) + 1;
+                found.Add(time with
+                {
+                    Offset = HeaderOffset(heading.Names[time.Column] + " " + heading.Names[time.Clock]),
+                    Half = heading.Mostly(next, cell => Vocabulary.Key(cell) is "am" or "pm") ? next : -1,
+                });
             }
         }
 
@@ -58,12 +66,15 @@ internal sealed record TimeColumn(int Column)
 
         for (int column = 0; column < roles.Length; column++)
         {
-            bool used = found.Exists(time => time.Column == column || time.Clock == column);
+            bool used = found.Exists(time => time.Column == column || time.Clock == column || time.Half == column);
             roles[column] = used ? Role.Time : roles[column] == Role.Time ? Role.None : roles[column];
         }
 
         return found.Count == 0 ? [new TimeColumn(-1)] : Distinct(found, heading, isSensor);
     }
+
+    /// <summary>Whether <see cref="Column"/> and <see cref="Clock"/> hold all there is to a time.</summary>
+    public bool IsWhole => Half < 0;
 
     /// <summary>Reads the current row's time.</summary>
     public bool TryRead(CsvInput input, DateOrder order, out Stamp stamp, out DateOrder shown)
@@ -88,6 +99,18 @@ internal sealed record TimeColumn(int Column)
             }
 
             stamp = Stamp.Dated(stamp.Milliseconds + clock.Milliseconds, clock.Offset);
+        }
+
+        if (Half >= 0)
+        {
+            const long Noon = Stamp.Day / 2;
+            string half = Vocabulary.Key(input.Text(Half));
+            long time = stamp.Milliseconds - (stamp.Milliseconds % Stamp.Day) + (stamp.Milliseconds % Noon) + (half == "pm" ? Noon : 0);
+            stamp = stamp.IsDated ? Stamp.Dated(time, stamp.Offset) : Stamp.TimeOfDay(time, stamp.Offset);
+            if (half is not ("am" or "pm"))
+            {
+                return false;
+            }
         }
 
         stamp = stamp.IsDated && Offset is not null ? Stamp.Dated(stamp.Milliseconds, stamp.Offset ?? Offset) : stamp;

@@ -104,8 +104,8 @@ internal sealed class TrackSet
             string problem = _layout.Header.Cells.Length == 0 && _layout.TagColumn < 0
                 ? "The file has no header that names its columns."
                 : $"No {Noun} names a known sensor{seen}.";
-            string hint = _layout.Header.Cells is [var only] && only.Contains(' ')
-                ? "Separate the columns with commas, semicolons or tabs. "
+            string hint = _layout.Header.Cells is [var only] && only.AsSpan().ContainsAny(' ', ',', ';')
+                ? "Separate the columns with commas, semicolons or tabs, and do not quote whole rows. "
                 : FirstUnknown().FirstOrDefault().Hint;
             throw new InputException(_input.Path, _layout.Header.Line, problem, hint + Remedy);
         }
