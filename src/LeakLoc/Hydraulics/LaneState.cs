@@ -109,12 +109,14 @@ internal sealed class LaneState
         }
     }
 
-    /// <summary>Gives one lane finite numbers to iterate from again, after an iteration that blew up.</summary>
+    /// <summary>Gives one lane first guesses to iterate from, for its present statuses.</summary>
     public void Restart(int lane)
     {
         for (int link = 0; link < Prepared.LinkCount; link++)
         {
-            Flow[link, lane] = IsClosed(link, lane) ? ZeroFlow : Prepared.FirstFlow[link];
+            Flow[link, lane] = IsClosed(link, lane) ? ZeroFlow
+                : Prepared.Network.Links[link] is Pump pump ? Setting[link, lane] * pump.Curve.DesignFlow
+                : Prepared.FirstFlow[link];
         }
 
         for (int junction = 0; junction < Prepared.JunctionCount; junction++)

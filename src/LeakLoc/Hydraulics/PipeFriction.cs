@@ -63,7 +63,15 @@ internal sealed class PipeFriction : ILaneJob
         return 0.02517 * coefficient / (squared * squared) * Epanet.Foot / (Epanet.Cfs * Epanet.Cfs);
     }
 
-    /// <summary>Makes a pipe's roughness a multiple of the model's, until it is set again.</summary>
+    /// <summary>Makes a pipe's roughness a multiple of the model's in every lane, until it is set again.</summary>
+    public void ScaleRoughness(int link, double factor)
+    {
+        ScaleRoughness(link, 0, factor);
+        var values = _formula == HeadLossFormula.DarcyWeisbach ? _relativeRoughness : _resistance;
+        values.Values.Slice(link * _state.Width, _state.Width).Fill(values[link, 0]);
+    }
+
+    /// <summary>Makes a pipe's roughness a multiple of the model's in one lane, until it is set again.</summary>
     public void ScaleRoughness(int link, int lane, double factor)
     {
         if (_prepared.Network.Links[link] is not Pipe pipe)

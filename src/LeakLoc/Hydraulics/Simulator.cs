@@ -8,6 +8,9 @@ namespace LeakLoc.Hydraulics;
 /// <summary>An instant that did not converge, and the link most to blame.</summary>
 internal readonly record struct Unbalanced(long Time, int Link);
 
+/// <summary>What a run carries from one instant to the next: its tanks, in their order, and its switchable links.</summary>
+internal sealed record Checkpoint(long Time, double[] Heads, double[] Volumes, double[] Inflows, (LinkStatus Status, double Setting)[] Links);
+
 /// <summary>Runs scenarios of one network through time, one in each lane. One thread uses it, for any number of runs.</summary>
 /// <remarks>
 /// A run is <see cref="Reset"/>, any leaks, and then for each instant <see cref="MoveTo"/>, any changes, and <see cref="Solve"/>.
@@ -80,6 +83,35 @@ internal sealed class Simulator : ILaneJob
         for (int lane = 0; lane < Width; lane++)
         {
             Step.Outflows.Restart(lane);
+        }
+    }
+
+    /// <summary>The first lane's clock, tanks, statuses and settings, at an instant that is not solved yet.</summary>
+    public Checkpoint Save() => new(
+        State.Time[0],
+        [.. Prepared.Tanks.Select(node => State.Head[node, 0])],
+        [.. Prepared.Tanks.Select(node => State.Volume[node - Prepared.JunctionCount, 0])],
+        [.. Prepared.Tanks.Select(node => State.Inflow[node - Prepared.JunctionCount, 0])],
+        [.. Prepared.Switchable.Select(link => (State.Status(link, 0), State.Setting[link, 0]))]);
+
+    /// <summary>Puts every lane where a saved run was. It follows a reset.</summary>
+    public void Resume(Checkpoint saved)
+    {
+        for (int lane = 0; lane < Width; lane++)
+        {
+            State.Time[lane] = saved.Time;
+            for (int i = 0; i < Prepared.Tanks.Length; i++)
+            {
+                int node = Prepared.Tanks[i], index = node - Prepared.JunctionCount;
+                (State.Head[node, lane], State.Volume[index, lane], State.Inflow[index, lane]) = (saved.Heads[i], saved.Volumes[i], saved.Inflows[i]);
+            }
+
+            for (int i = 0; i < Prepared.Switchable.Length; i++)
+            {
+                (State.Status(Prepared.Switchable[i], lane), State.Setting[Prepared.Switchable[i], lane]) = saved.Links[i];
+            }
+
+            State.Restart(lane);
         }
     }
 

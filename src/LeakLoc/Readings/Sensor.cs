@@ -29,4 +29,7 @@ public sealed record Sensor(string Name, SensorKind Kind, string Element)
 
     /// <summary>The unit of its readings where their file names none; null for the default units.</summary>
     public Unit? Unit { get; init; }
+
+    /// <summary>The unit in which a system of units gives this sensor's kind.</summary>
+    public Unit UnitIn(UnitSystem units) => Kind.UnitIn(units);
 }

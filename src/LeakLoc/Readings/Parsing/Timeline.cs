@@ -8,6 +8,7 @@ namespace LeakLoc.Readings.Parsing;
 internal sealed class Timeline
 {
     private const int LongestGapInDays = 360;
+    private const long LongestCycle = 366L * TimeOptions.Day;
 
     private readonly long _startClock;
     private readonly long _from = long.MinValue;
@@ -34,7 +35,11 @@ internal sealed class Timeline
         {
             long first = FirstOfRecord(tracks, options.From?.Date, options.To?.End);
             _zero = _statedZero = ((first - _startClock) / Stamp.Day * Stamp.Day) + _startClock;
-            if (Cycles(network).Any(cycle => cycle > TimeOptions.Day))
+            if (options.InStepWith?.Start is { } other && CommonCycle(network) * 1000 is var common and <= LongestCycle * 1000)
+            {
+                _zero = _statedZero = _zero - ((((_zero - Stamp.Dated(other).Milliseconds) % common) + common) % common);
+            }
+            else if (Cycles(network).Any(cycle => cycle > TimeOptions.Day))
             {
                 warnings.Add(new Warning(
                     $"The model's patterns are longer than a day, and were taken to begin on {Stamp.Dated(_zero)}, "
@@ -135,17 +140,24 @@ internal sealed class Timeline
         .OfType<Pattern>().Distinct().Where(pattern => pattern.Factors.Any(factor => factor != pattern.Factors[0]))
         .Select(pattern => pattern.Factors.Length * network.Times.PatternStep);
 
-    // An earlier start is the same start only if everything that goes by the model's clock repeats.
-    private long Rewind(Network network, Place earliest, List<Warning> warnings)
+    // The whole days after which all patterns repeat, in seconds; something beyond the longest cycle if that takes longer.
+    private static long CommonCycle(Network network)
     {
         long cycle = TimeOptions.Day;
         foreach (long other in Cycles(network).Distinct())
         {
-            cycle = cycle > 366L * TimeOptions.Day ? cycle : cycle / (long)BigInteger.GreatestCommonDivisor(cycle, other) * other;
+            cycle = cycle > LongestCycle ? cycle : cycle / (long)BigInteger.GreatestCommonDivisor(cycle, other) * other;
         }
 
+        return cycle;
+    }
+
+    // An earlier start is the same start only if everything that goes by the model's clock repeats.
+    private long Rewind(Network network, Place earliest, List<Warning> warnings)
+    {
+        long cycle = CommonCycle(network);
         string problem = $"The reading of {earliest.Stamp} is earlier than the model's start, {Stamp.Dated(_zero)}";
-        if (cycle > 366L * TimeOptions.Day || network.Controls.Any(control => control.Trigger == ControlTrigger.Time)
+        if (cycle > LongestCycle || network.Controls.Any(control => control.Trigger == ControlTrigger.Time)
             || network.Rules.Any(rule => rule.Premises.Any(premise => premise.Variable == RuleVariable.Time)))
         {
             throw earliest.Error(

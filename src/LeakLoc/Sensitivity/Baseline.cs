@@ -1,0 +1,86 @@
+using System.Collections.Immutable;
+using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Input;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+
+namespace LeakLoc.Sensitivity;
+
+/// <summary>Leak-free records from the same sensors, set against the model.</summary>
+internal sealed class Baseline(ImmutableArray<Record> records)
+{
+    public ImmutableArray<Record> Records { get; } = records;
+
+    /// <summary>What locators learn from the baseline, once for all cases.</summary>
+    public Memo Memo { get; } = new();
+
+    /// <summary>A baseline's readings in the order of a search's sensors, with a warning for any sensor that it lacks.</summary>
+    /// <exception cref="InputException">It has none of the sensors.</exception>
+    public static ReadingSet Align(ReadingSet baseline, ImmutableArray<Sensor> sensors)
+    {
+        int[] columns = [.. sensors.Select(sensor => Find(baseline.Sensors, sensor))];
+        string[] missing = [.. sensors.Where((_, i) => columns[i] < 0).Select(sensor => sensor.Name)];
+        if (missing.Length == sensors.Length)
+        {
+            throw new InputException(baseline.Source, 0, "The baseline has none of the sensors of the readings.", "Give a leak-free record from the same sensors.");
+        }
+
+        var none = new TimeSeries(default, default);
+        return new ReadingSet(
+            sensors.Select((sensor, i) => columns[i] < 0 ? sensor : baseline.Sensors[columns[i]]),
+            baseline.Cases.Select(each => each with { Series = [.. columns.Select(column => column < 0 ? none : each.Series[column])] }))
+        {
+            AreResiduals = baseline.AreResiduals,
+            Start = baseline.Start,
+            Dropped = baseline.Dropped,
+            Source = baseline.Source,
+            AssumedUnits = baseline.AssumedUnits,
+            Warnings = missing.Length == 0 ? baseline.Warnings : baseline.Warnings.Add(
+                new Warning($"The baseline has no readings of {Wording.List(missing)}, so no offset is taken off there.", baseline.Source)),
+        };
+    }
+
+    /// <summary>A record's residuals less the baseline's at the nearest time of day, taken with the same pumps running where it has any.</summary>
+    public Matrix Subtract(Record record)
+    {
+        var result = record.Residuals.Copy();
+        var all = Records.SelectMany(each => Enumerable.Range(0, each.Timeline.Count).Select(instant => (Record: each, Instant: instant))).ToArray();
+        long[] distance = new long[all.Length];
+        for (int instant = 0; instant < result.Rows; instant++)
+        {
+            for (int i = 0; i < all.Length; i++)
+            {
+                var timeline = all[i].Record.Timeline;
+                long hours = Math.Abs((timeline.Times[all[i].Instant] % TimeOptions.Day / TimeOptions.Hour) - (record.Timeline.Times[instant] % TimeOptions.Day / TimeOptions.Hour));
+                distance[i] = Math.Min(hours, 24 - hours) + (timeline.States(all[i].Instant).SequenceEqual(record.Timeline.States(instant)) ? 0 : 24);
+            }
+
+            for (int sensor = 0; sensor < result.Columns; sensor++)
+            {
+                double sum = 0, weight = 0;
+                long nearest = long.MaxValue;
+                for (int i = 0; i < all.Length; i++)
+                {
+                    double count = all[i].Record.Counts[all[i].Instant, sensor];
+                    if (count > 0 && distance[i] <= nearest)
+                    {
+                        (sum, weight, nearest) = distance[i] < nearest ? (0, 0, distance[i]) : (sum, weight, nearest);
+                        sum += count * all[i].Record.Residuals[all[i].Instant, sensor];
+                        weight += count;
+                    }
+                }
+
+                result[instant, sensor] -= weight > 0 ? sum / weight : 0;
+            }
+        }
+
+        return result;
+    }
+
+    // Two loggers may stand on one element, so the name decides where it can.
+    private static int Find(ImmutableArray<Sensor> sensors, Sensor wanted) =>
+        Enumerable.Range(0, sensors.Length)
+            .Where(i => (sensors[i].Kind, sensors[i].Element) == (wanted.Kind, wanted.Element))
+            .OrderBy(i => sensors[i].Name != wanted.Name)
+            .FirstOrDefault(-1);
+}

@@ -1,0 +1,71 @@
+using LeakLoc.Hydraulics;
+using LeakLoc.Model;
+
+namespace LeakLoc.Sensitivity;
+
+/// <summary>The points whose responses give every leak's. A leak along a pipe is a blend of the points at its two ends.</summary>
+/// <remarks>
+/// There is a column for each node. A pipe gets one more for its start where a leak just inside it is not a leak at the start
+/// node: because a meter there counts the water, or because the pipe can be shut there.
+/// </remarks>
+internal sealed class LeakColumns
+{
+    private readonly PreparedNetwork _prepared;
+    private readonly int[] _ownStarts;
+    private readonly int[] _start;
+
+    public LeakColumns(PreparedNetwork prepared, SensorLayout layout)
+    {
+        _prepared = prepared;
+        _ownStarts =
+        [
+            .. prepared.Switchable.Union(layout.Probes.Where(probe => probe.Kind == ProbeKind.Flow).Select(probe => probe.Index))
+                .Where(link => prepared.Network.Links[link] is Pipe),
+        ];
+        _start = [.. prepared.Network.From];
+        for (int i = 0; i < _ownStarts.Length; i++)
+        {
+            _start[_ownStarts[i]] = prepared.NodeCount + i;
+        }
+    }
+
+    public int Count => _prepared.NodeCount + _ownStarts.Length;
+
+    /// <summary>The columns at a place's two ends. They are the same for a junction.</summary>
+    public (int Start, int End) Of(Places places, int place)
+    {
+        int index = places.Indices[place];
+        return places.Kind == PlaceKind.Node ? (index, index) : (_start[index], _prepared.Places[index].To);
+    }
+
+    /// <summary>The junction whose pressure drives a leak at a column; -1 if there is none.</summary>
+    public int Junction(int column)
+    {
+        int node = column;
+        if (column >= _prepared.NodeCount)
+        {
+            var place = _prepared.Places[_ownStarts[column - _prepared.NodeCount]];
+            node = place.From < _prepared.JunctionCount ? place.From : place.To;
+        }
+
+        return node < _prepared.JunctionCount ? node : -1;
+    }
+
+    /// <summary>Fills in a probe's response at every column, given that at the junctions.</summary>
+    public void Complete(Span<double> response, Probe probe, Simulator simulator)
+    {
+        response[_prepared.JunctionCount.._prepared.NodeCount].Clear();
+        if (probe.Kind == ProbeKind.Inflow)
+        {
+            response[probe.Index] = -1;
+        }
+
+        for (int i = 0; i < _ownStarts.Length; i++)
+        {
+            int link = _ownStarts[i];
+            var place = _prepared.Places[link];
+            response[_prepared.NodeCount + i] = simulator.State.IsClosed(link, 0) ? response[place.To]
+                : response[place.From] + (probe == new Probe(ProbeKind.Flow, link) ? 1 : 0);
+        }
+    }
+}

@@ -1,0 +1,16 @@
+using LeakLoc.Hydraulics.Lanes;
+
+namespace LeakLoc.Sensitivity;
+
+/// <summary>One case's readings set against the model. Each matrix has a row for each instant and a column for each compared sensor.</summary>
+/// <param name="Name">The case's name.</param>
+/// <param name="Model">The leak-free model at the instants.</param>
+/// <param name="Residuals">Measured minus model, averaged over each instant's readings; NaN where there were none.</param>
+/// <param name="Counts">How many readings each residual averages.</param>
+internal sealed record Record(string Name, NominalRun Model, Matrix Residuals, Matrix Counts)
+{
+    public Timeline Timeline => Model.Timeline;
+
+    /// <summary>What the sensor would have read at the instant itself.</summary>
+    public double Measured(int instant, int sensor) => Model.Predicted[instant, sensor] + Residuals[instant, sensor];
+}
