@@ -1,0 +1,88 @@
+using LeakLoc.Hydraulics;
+using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Locators.Bayes;
+using LeakLoc.Model;
+using LeakLoc.Sensitivity;
+using MathNet.Numerics.Distributions;
+
+namespace LeakLoc.Locators;
+
+/// <summary>The default locator. It gives each place a probability, allowing for the errors of the model and the loggers.</summary>
+/// <remarks>
+/// Most of a residual is model error, and that error has a shape which the model itself predicts. The locator calibrates to any
+/// baseline, weighs the residuals by their full covariance, integrates over the leak's flow and position, and simulates the places
+/// that matter. Beforehand every place is equally likely. The score is the probability.
+/// </remarks>
+public sealed class BayesLocator : ILeakLocator
+{
+    private const int MostLinearizations = 5;
+
+    /// <inheritdoc/>
+    public string Name => "bayes";
+
+    /// <inheritdoc/>
+    public LeakRanking Locate(LeakProblem problem, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        var prior = problem.Baseline is { } baseline
+            ? baseline.Memo.Get(Name, () => Calibration.Run(problem.Context, baseline, cancellation))
+            : Prior.Uncalibrated(problem.Context);
+
+        // A leak changes the flows, and with them every response. So the model is linearized again with the likeliest leak running.
+        var fit = new CaseFit(problem, prior, prior.Mean, leak: null, cancellation);
+        for (int count = 1; count < MostLinearizations; count++)
+        {
+            var (point, leak, place) = (fit.LikeliestErrors(), fit.Posterior.BestLeak(), fit.Posterior.Best);
+            fit = new CaseFit(problem, prior, point, leak, cancellation);
+            if (HasSettled(fit, point, place, leak.Spec.Flow))
+            {
+                break;
+            }
+        }
+
+        return Rank(problem, prior, fit);
+    }
+
+    private static bool HasSettled(CaseFit fit, Estimate point, int place, double flow)
+    {
+        var posterior = fit.Posterior;
+        var there = posterior.Fits[place];
+        return posterior.Weights()[place] > 0.02
+            && Math.Abs(Math.Log(there.BestFlow / flow)) < Math.Max(0.15, there.LogFlowSpread)
+            && fit.LikeliestErrors().Drift.Zip(point.Drift).All(day => Math.Abs(day.First - day.Second) < 0.02);
+    }
+
+    private static LeakRanking Rank(LeakProblem problem, Prior prior, CaseFit fit)
+    {
+        var (posterior, range) = (fit.Posterior, problem.LeakFlow);
+        double reach = Normal.InvCDF(0, 1, (1 + problem.Options.Confidence) / 2);
+        double[] flows = Array.ConvertAll(posterior.Fits, each => Math.Exp(each.LogFlow));
+        return new LeakRanking(problem.Context.PlacesOf(problem.Options.Candidates), posterior.Weights(), flows, problem.Options.Confidence)
+        {
+            NoLeakProbability = 1 / (1 + Math.Exp(fit.LogOdds)),
+            FlowIntervals = Array.ConvertAll(posterior.Fits, each => new FlowRange(
+                Math.Max(range.Min, Math.Exp(each.LogFlow - (reach * each.LogFlowSpread))),
+                Math.Min(range.Max, Math.Exp(each.LogFlow + (reach * each.LogFlowSpread))))),
+            Positions = problem.Options.Candidates == PlaceKind.Pipe ? Array.ConvertAll(posterior.Fits, each => each.Position) : null,
+            Errors = fit.Sizes.Model,
+            Warnings = [.. prior.Warnings, .. Doubts.Of(problem, prior, fit)],
+            Fit = (WithoutModelErrors(fit), posterior.BestEffect()),
+        };
+    }
+
+    private static Matrix WithoutModelErrors(CaseFit fit)
+    {
+        var errors = fit.Covariance.LikeliestErrors(fit.Posterior.Leftover());
+        var residuals = fit.Model.Residuals();
+        for (int instant = 0; instant < residuals.Rows; instant++)
+        {
+            fit.Model.Instants[instant].Residual.CopyTo(residuals[instant]);
+            foreach (var cause in (Cause[])[Cause.Drift, Cause.FirstLevel, Cause.Offset, Cause.Demand, Cause.Roughness])
+            {
+                Dense.AddScaled(residuals[instant], -1, fit.Model.Blocks(cause)[instant].Times(errors(cause)));
+            }
+        }
+
+        return residuals;
+    }
+}

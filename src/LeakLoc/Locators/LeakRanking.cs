@@ -1,0 +1,124 @@
+using System.Collections.Immutable;
+using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Input;
+using LeakLoc.Model;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Locators;
+
+/// <summary>Which way a locator's scores point.</summary>
+public enum ScoreOrder
+{
+    /// <summary>The score is a misfit.</summary>
+    LowestFirst,
+
+    /// <summary>The score is a likeness.</summary>
+    HighestFirst,
+}
+
+/// <summary>A locator's answer for one case: every place, likeliest first. Ties keep the network's order, so runs repeat exactly.</summary>
+public sealed class LeakRanking
+{
+    // Places with the same signature get scores that differ by round-off alone.
+    private const double TieTolerance = 1e-6;
+
+    private readonly double[] _scores;
+    private readonly double[] _flows;
+    private readonly ScoreOrder _order;
+    private readonly double? _confidence;
+    private ImmutableArray<Candidate> _candidates;
+
+    /// <summary>Ranks places by a score.</summary>
+    /// <param name="places">The places, from the problem's signatures.</param>
+    /// <param name="scores">A score for each place. NaN ranks last.</param>
+    /// <param name="leakFlows">The flow that a leak at each place would have, in m³/s.</param>
+    /// <param name="order">Which scores are best.</param>
+    public LeakRanking(Places places, ReadOnlySpan<double> scores, ReadOnlySpan<double> leakFlows, ScoreOrder order)
+    {
+        ArgumentNullException.ThrowIfNull(places);
+        ArgumentOutOfRangeException.ThrowIfZero(places.Count);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(scores.Length, places.Count);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(leakFlows.Length, places.Count);
+        (Places, _scores, _flows, _order) = (places, [.. scores], [.. leakFlows], order);
+    }
+
+    /// <summary>Ranks places by probability, and gives them a search area.</summary>
+    /// <param name="places">The places, from the problem's signatures.</param>
+    /// <param name="probabilities">The probability of each place, given that there is a leak. They are scaled to add up to 1.</param>
+    /// <param name="leakFlows">The flow that a leak at each place would have, in m³/s.</param>
+    /// <param name="confidence">The probability that the search area must reach.</param>
+    public LeakRanking(Places places, ReadOnlySpan<double> probabilities, ReadOnlySpan<double> leakFlows, double confidence)
+        : this(places, probabilities, leakFlows, ScoreOrder.HighestFirst)
+    {
+        Dense.Scale(_scores, 1 / Require.Positive(_scores.Sum(probability => Require.NotNegative(probability)), nameof(probabilities)));
+        _confidence = Require.Positive(confidence);
+    }
+
+    /// <summary>The places that were ranked.</summary>
+    public Places Places { get; }
+
+    /// <summary>Every place, likeliest first.</summary>
+    public ImmutableArray<Candidate> Candidates => _candidates.IsDefault ? _candidates = Rank() : _candidates;
+
+    /// <summary>The likeliest place. Others may be tied with it.</summary>
+    public Candidate Best => Candidates[0];
+
+    /// <summary>Where to search. Empty for a method without probabilities.</summary>
+    public SearchArea SearchArea => field ??= new SearchArea(Places, Candidates.TakeWhile(candidate => candidate.InSearchArea == true));
+
+    /// <summary>The probability that there is no leak at all, from even odds beforehand; null for a method that gives none.</summary>
+    public double? NoLeakProbability { get; init; }
+
+    /// <summary>The sizes of the errors that the locator worked with: given, estimated or default. Null for a method that uses none.</summary>
+    public ErrorModel? Errors { get; init; }
+
+    /// <summary>Why this answer may not be trusted.</summary>
+    public ImmutableArray<Warning> Warnings { get; init; } = [];
+
+    internal FlowRange[]? FlowIntervals { get; init; }
+
+    internal double[]? Positions { get; init; }
+
+    /// <summary>The residuals as the locator saw them and as its best candidate explains them, if they are not the problem's own.</summary>
+    internal (Matrix Seen, Matrix Explained)? Fit { get; init; }
+
+    private ImmutableArray<Candidate> Rank()
+    {
+        double[] keys = Array.ConvertAll(_scores, score => double.IsNaN(score) ? double.MaxValue : _order == ScoreOrder.LowestFirst ? score : -score);
+        int[] order = [.. Enumerable.Range(0, keys.Length)];
+        Array.Sort(keys, order);
+
+        // A perfect fit scores zero, so a misfit's round-off is judged against a typical score.
+        double typical = _confidence is null && Math.Abs(keys[keys.Length / 2]) < double.MaxValue ? 1e-3 * Math.Abs(keys[keys.Length / 2]) : 0;
+        var ranked = ImmutableArray.CreateBuilder<Candidate>(order.Length);
+        double covered = 0;
+        for (int first = 0, end; first < order.Length; first = end)
+        {
+            double limit = keys[first] + (TieTolerance * Math.Max(Math.Abs(keys[first]), typical));
+            for (end = first + 1; end < order.Length && keys[end] <= limit;)
+            {
+                end++;
+            }
+
+            Array.Sort(order, first, end - first);
+            bool? inArea = _confidence is { } confidence ? covered < confidence : null;
+            foreach (int place in order.AsSpan(first..end))
+            {
+                covered += _scores[place];
+                ranked.Add(new Candidate(Places.Kind, Places.Ids[place], place)
+                {
+                    Rank = first + 1,
+                    Ties = end - first - 1,
+                    Score = _scores[place],
+                    LeakFlow = _flows[place],
+                    LeakFlowInterval = FlowIntervals?[place],
+                    Position = Positions?[place],
+                    Probability = _confidence is null ? null : _scores[place],
+                    InSearchArea = inArea,
+                });
+            }
+        }
+
+        return ranked.MoveToImmutable();
+    }
+}

@@ -1,0 +1,117 @@
+using System.Collections.Immutable;
+using LeakLoc.Hydraulics;
+using LeakLoc.Input;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Locators;
+
+/// <summary>Locates leaks in one network from its readings. It can be used often, and from many threads.</summary>
+public sealed class LeakSearch
+{
+    private readonly PreparedNetwork _prepared;
+    private readonly SearchOptions _options;
+
+    private LeakSearch(Network network, SearchOptions options) => (_prepared, _options) = (new PreparedNetwork(network), options);
+
+    /// <summary>Prepares a search of a network.</summary>
+    /// <exception cref="InputException">The network has no pipe or no junction.</exception>
+    public static LeakSearch For(Network network, SearchOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(network);
+        return network.JunctionCount > 0 && network.Links.Any(link => link is Pipe)
+            ? new LeakSearch(network, options ?? new SearchOptions())
+            : throw new InputException(network.Source, 0, "The network has no pipe or no junction to search.", "Check that it is the right file.");
+    }
+
+    /// <summary>Ranks the candidates for each case of the readings, with each locator.</summary>
+    /// <param name="readings">Measurements or residuals.</param>
+    /// <param name="baseline">A leak-free record from the same sensors.</param>
+    /// <param name="locators">The methods; null for <see cref="BayesLocator"/> alone.</param>
+    /// <param name="progress">Told the share of the answers that are done.</param>
+    /// <param name="cancellation">Stops the search.</param>
+    /// <exception cref="InputException">The readings do not fit the network, or no method can work with them.</exception>
+    /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
+    public SearchResult Locate(
+        ReadingSet readings, ReadingSet? baseline = null, IReadOnlyList<ILeakLocator>? locators = null, IProgress<double>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(readings);
+        locators ??= [new BayesLocator()];
+        ArgumentOutOfRangeException.ThrowIfZero(locators.Count);
+        if (baseline is not null && baseline.AreResiduals != readings.AreResiduals)
+        {
+            throw new ArgumentException("The baseline and the readings must both be measurements, or both be residuals.", nameof(baseline));
+        }
+
+        var context = new SearchContext(_prepared, readings.Sensors, ruling: !readings.AreResiduals, _options);
+        var compared = new Comparison(context, readings, context.Threads, cancellation);
+        var before = baseline is null ? null : new Comparison(context, Baseline.Align(baseline, readings.Sensors), context.Threads, cancellation);
+        var outcomes = Answer(context, compared.Records, before is null ? null : new Baseline(before.Records), locators, progress, cancellation);
+        ImmutableArray<Answer> answers = [.. outcomes.Select(outcome => outcome.Answer).OfType<Answer>()];
+        return answers.IsEmpty
+            ? throw new InputException([.. outcomes.Select(outcome => outcome.Refusal).OfType<InputError>().Distinct()])
+            : new SearchResult(_prepared.Network, _options with { LeakFlow = context.LeakFlow }, answers, compared.Summary)
+            {
+                Baseline = before?.Summary,
+                Warnings = [.. compared.Warnings.Union(before?.Warnings ?? []), .. Gather(outcomes, compared.Records.Length, locators.Count)],
+            };
+    }
+
+    private static Outcome[] Answer(
+        SearchContext context, ImmutableArray<Record> records, Baseline? baseline, IReadOnlyList<ILeakLocator> locators, IProgress<double>? progress,
+        CancellationToken cancellation)
+    {
+        // Signatures are large, so they are kept only where another case will need them.
+        var shared = records.CountBy(record => record.Timeline).Where(pair => pair.Value > 1).ToDictionary(pair => pair.Key, _ => new Memo());
+        var outcomes = new Outcome[records.Length * locators.Count];
+        int done = 0;
+        SearchContext.ForEach(records.Length, context.Threads, index =>
+        {
+            var record = records[index];
+            var problem = new LeakProblem(context, record, baseline, shared.GetValueOrDefault(record.Timeline) ?? new Memo())
+            {
+                Threads = Math.Max(1, context.Threads / records.Length),
+            };
+            for (int method = 0; method < locators.Count; method++)
+            {
+                outcomes[(index * locators.Count) + method] = Ask(locators[method], problem, cancellation);
+                progress?.Report((double)Interlocked.Increment(ref done) / outcomes.Length);
+            }
+        }, cancellation);
+        return outcomes;
+    }
+
+    private static Outcome Ask(ILeakLocator locator, LeakProblem problem, CancellationToken cancellation)
+    {
+        var record = problem.Record;
+        try
+        {
+            var ranking = locator.Locate(problem, cancellation);
+            var signatures = ranking.Fit is null ? problem.GetSignatures(ranking.Places.Kind, cancellation) : null;
+            int[] instants = [.. Enumerable.Range(0, problem.InstantCount)];
+            var fits = problem.Sensors.Select((sensor, i) => new SensorFit(
+                sensor,
+                [.. instants.Select(instant => ranking.Fit?.Seen[instant, i] ?? problem.Residuals(instant)[i])],
+                [.. instants.Select(instant => ranking.Fit?.Explained[instant, i] ?? (signatures?.Of(instant, i)[ranking.Best.Place] * ranking.Best.LeakFlow) ?? 0)]));
+            var answer = new Answer(record.Name, locator.Name, ranking, [.. record.Timeline.Times.Select(time => TimeSpan.FromSeconds(time))], [.. fits]);
+            return new Outcome(record.Name, locator.Name, answer, null);
+        }
+        catch (InputException refusal)
+        {
+            return new Outcome(record.Name, locator.Name, null, refusal.Errors[0]);
+        }
+    }
+
+    // The same warning from two hundred cases is said once.
+    private static IEnumerable<Warning> Gather(Outcome[] outcomes, int cases, int methods) =>
+        from outcome in outcomes
+        from message in outcome.Answer?.Ranking.Warnings.Select(warning => warning.Message) ?? [$"{outcome.Refusal?.Problem} It gives no answer."]
+        group outcome.Case by (outcome.Method, message) into same
+        let method = methods > 1 ? $"{same.Key.Method}: " : ""
+        let which = cases > 1 && same.Count() < cases ? $"case {Wording.List([.. same])}: " : ""
+        select new Warning(method + which + same.Key.message);
+
+    private sealed record Outcome(string Case, string Method, Answer? Answer, InputError? Refusal);
+}
