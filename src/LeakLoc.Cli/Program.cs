@@ -1,1 +1,23 @@
-return 0;
+using System.Runtime.InteropServices;
+using System.Text;
+using LeakLoc.Cli;
+using LeakLoc.Cli.Output;
+
+using var interrupt = new CancellationTokenSource();
+
+// The first signal asks the work to stop and tidy up. A second one ends the process as usual.
+void Stop(PosixSignalContext signal)
+{
+    signal.Cancel = !interrupt.IsCancellationRequested;
+    interrupt.Cancel();
+}
+
+using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
+using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+var terminal = new Terminal(Console.Out, Console.Error)
+{
+    OutputIsScreen = !Console.IsOutputRedirected,
+    ErrorIsScreen = !Console.IsErrorRedirected,
+};
+return (int)Tool.Run(args, terminal, interrupt.Token);

@@ -1,0 +1,73 @@
+using System.Text.Json.Nodes;
+using LeakLoc.Cli.Options;
+using LeakLoc.Cli.Output;
+using LeakLoc.Locators;
+using LeakLoc.Model;
+using LeakLoc.Reports;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Cli.Commands;
+
+internal sealed class LocateCommand : Verb
+{
+    private readonly NetworkOptions _network = new(withPeriod: false);
+    private readonly ReadingsOptions _readings = new();
+    private readonly LocatorOptions _locators = new();
+    private readonly SignatureOptions _signatures = new();
+    private readonly ErrorOptions _errors = new(ErrorModel.Default);
+
+    public LocateCommand()
+        : base(
+            "locate",
+            "Find where a leak is from logger readings: which pipes to search, and how far to trust that.",
+            "leakloc locate networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/leak.csv --baseline samples/town/baseline.csv")
+    {
+        AddOptions([.. _readings.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols]);
+    }
+
+    protected override Summary Execute(Job job)
+    {
+        var arguments = job.Arguments;
+        _readings.Check(arguments);
+        var network = _network.Read(job);
+        var units = arguments.UnitsOf(network);
+        var locators = _locators.Read(arguments, units);
+        var options = _signatures.Read(job, units) with
+        {
+            Errors = _errors.Read(arguments, units),
+            Confidence = _locators.Confidence(arguments),
+            Step = _readings.Step(arguments),
+        };
+        var (readings, baseline) = _readings.Read(job, network, _network.EncodingOf(arguments));
+        var result = job.Terminal.WithProgress("Locating", progress =>
+            LeakSearch.For(network, options).Locate(readings, baseline, locators, progress, job.Cancellation));
+        job.Terminal.Warn(result.Warnings);
+        job.Files.Write("candidates.csv", writer => SearchCsv.WriteCandidates(writer, result.Answers, units));
+        job.Files.Write("summary.csv", writer => SearchCsv.WriteSummary(writer, result.Answers, units));
+
+        var summary = new Summary(units, () => Json(result, units))
+            .Fact("Model", Format.Model(_network.PathOf(arguments), network))
+            .Readings(readings.AreResiduals ? "Residuals" : "Readings", result.Readings, units);
+        if (result.Baseline is not null)
+        {
+            summary.Readings("Baseline", result.Baseline, units, withSensors: false);
+        }
+
+        // A case that fits badly raises some sizes for itself, so the commonest set stands for all.
+        if (result.Answers.Select(answer => answer.Ranking.Errors).OfType<ErrorModel>().CountBy(errors => errors).OrderByDescending(each => each.Value).FirstOrDefault().Key is { } used)
+        {
+            summary.Errors(used, options.Errors, baseline is not null, readings.Sensors, units);
+            summary.Fact("Sought", $"one leak of {Format.Range(units.Flow, result.Options.LeakFlow.GetValueOrDefault())}");
+        }
+
+        return summary.Line().Answers(result.Answers, network, units);
+    }
+
+    private static JsonObject Json(SearchResult result, UnitSystem units) => new()
+    {
+        ["readings"] = ReadingsText.Json(result.Readings, units),
+        ["baseline"] = result.Baseline is { } baseline ? ReadingsText.Json(baseline, units) : null,
+        ["confidence"] = result.Options.Confidence,
+        ["answers"] = Summary.List(result.Answers, answer => AnswerText.Json(answer, units)),
+    };
+}

@@ -1,0 +1,14 @@
+namespace LeakLoc.Cli;
+
+internal enum ExitCode
+{
+    /// <summary>Done, with or without warnings.</summary>
+    Done = 0,
+    Usage = 1,
+    BadInput = 2,
+    Unsolvable = 3,
+    Interrupted = 130,
+}
+
+/// <summary>The command line itself is wrong. The message gives the cause and the remedy.</summary>
+internal sealed class UsageException(string message) : Exception(message);

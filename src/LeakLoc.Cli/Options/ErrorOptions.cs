@@ -1,0 +1,45 @@
+using System.CommandLine;
+using LeakLoc.Model;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Cli.Options;
+
+/// <summary>The sizes of the errors, as standard deviations.</summary>
+/// <param name="defaults">The sizes that the help names for options that are not given.</param>
+internal sealed class ErrorOptions(ErrorModel defaults)
+{
+    private readonly Option<string> _sensorNoise = Metres("--sensor-noise", "The error of one pressure reading; the sensor file's noise wins.", defaults.SensorNoise);
+    private readonly Option<string> _flowNoise = Share("--flow-noise", "The error of one flow reading; the sensor file's noise wins.", defaults.FlowNoise);
+    private readonly Option<string> _levelNoise = Metres("--level-noise", "The error of one level reading; the sensor file's noise wins.", defaults.LevelNoise);
+    private readonly Option<string> _offset = Metres("--sensor-offset", "The error of a logger's zero or elevation.", defaults.SensorOffset);
+    private readonly Option<string> _resolution = Metres("--sensor-resolution", "The step to which a logger rounds.", defaults.SensorResolution);
+    private readonly Option<string> _demandNoise = Share("--demand-noise", "The error of one junction's demand at one step.", defaults.DemandNoise);
+    private readonly Option<string> _patternNoise = Share("--pattern-noise", "The error of all demands together at one step.", defaults.PatternNoise);
+    private readonly Option<string> _drift = Share("--demand-drift", "The error of all demands together on one day.", defaults.DemandDrift);
+    private readonly Option<string> _demandBias = Share("--demand-bias", "The error of one junction's base demand.", defaults.DemandBias);
+    private readonly Option<string> _roughness = Share("--roughness-bias", "The error of one pipe's roughness.", defaults.RoughnessBias);
+
+    public IEnumerable<Symbol> Symbols =>
+        [_sensorNoise, _flowNoise, _levelNoise, _offset, _resolution, _demandNoise, _patternNoise, _drift, _demandBias, _roughness];
+
+    /// <summary>The sizes that were given. The rest are null.</summary>
+    public ErrorModel Read(Arguments arguments, UnitSystem units) => new()
+    {
+        SensorNoise = arguments.Pressure(_sensorNoise, units),
+        FlowNoise = arguments.Share(_flowNoise),
+        LevelNoise = arguments.Length(_levelNoise, units),
+        SensorOffset = arguments.Pressure(_offset, units),
+        SensorResolution = arguments.Pressure(_resolution, units),
+        DemandNoise = arguments.Share(_demandNoise),
+        PatternNoise = arguments.Share(_patternNoise),
+        DemandDrift = arguments.Share(_drift),
+        DemandBias = arguments.Share(_demandBias),
+        RoughnessBias = arguments.Share(_roughness),
+    };
+
+    private static Option<string> Metres(string name, string description, double? size) =>
+        new(name) { HelpName = "P", Description = $"{description} [default: {size}m]" };
+
+    private static Option<string> Share(string name, string description, double? size) =>
+        new(name) { HelpName = "%", Description = $"{description} [default: {size * 100:0.#}%]" };
+}

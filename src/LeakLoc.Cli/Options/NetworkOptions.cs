@@ -1,0 +1,51 @@
+using System.CommandLine;
+using System.Text;
+using LeakLoc.Cli.Commands;
+using LeakLoc.Inp;
+using LeakLoc.Model;
+
+namespace LeakLoc.Cli.Options;
+
+/// <summary>The model, and what may be changed in it from the command line.</summary>
+/// <param name="withPeriod">Whether the command runs the model over a period of the user's choosing.</param>
+internal sealed class NetworkOptions(bool withPeriod)
+{
+    private readonly Argument<string> _path = new("NET.inp") { Description = "The EPANET model." };
+    private readonly Option<string> _encoding = new("--encoding")
+    {
+        HelpName = "NAME",
+        Description = "The code page of the input files, such as gbk. [default: UTF-8, UTF-16 or Windows-1252, by the content]",
+    };
+
+    private readonly Option<string> _multiplier = new("--demand-multiplier") { HelpName = "X", Description = "Replaces the model's demand multiplier." };
+    private readonly Option<string> _duration = new("--duration") { HelpName = "T", Description = "How long to run, such as 24:00 or 7d. [default: the model's]" };
+    private readonly Option<string> _step = new("--step") { HelpName = "T", Description = "The time between results, such as 15min. [default: the model's]" };
+
+    public IEnumerable<Symbol> Symbols => withPeriod ? [_path, _duration, _step, _multiplier, _encoding] : [_path, _multiplier, _encoding];
+
+    public string PathOf(Arguments arguments) => arguments.Parsed.GetRequiredValue(_path);
+
+    public Encoding? EncodingOf(Arguments arguments)
+    {
+        string? name = arguments.Text(_encoding);
+        try
+        {
+            return name is null ? null : CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            throw new UsageException($"'{name}' is not a known encoding. Give a name such as gbk, shift_jis, windows-1250 or utf-8.");
+        }
+    }
+
+    /// <summary>Reads the model, and passes on its warnings.</summary>
+    public Network Read(Job job)
+    {
+        var arguments = job.Arguments;
+        double? multiplier = arguments.Positive(_multiplier);
+        var (duration, step) = withPeriod ? (arguments.Time(_duration), arguments.Time(_step, isStep: true)) : (null, null);
+        var network = InpReader.Read(PathOf(arguments), EncodingOf(arguments));
+        job.Terminal.Warn(network.Warnings);
+        return (multiplier is { } factor ? network.WithDemandMultiplier(factor) : network).WithPeriod(duration, step);
+    }
+}

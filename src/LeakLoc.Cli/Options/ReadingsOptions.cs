@@ -1,0 +1,83 @@
+using System.CommandLine;
+using System.Text;
+using LeakLoc.Cli.Commands;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+
+namespace LeakLoc.Cli.Options;
+
+/// <summary>The files of readings, and how to understand them.</summary>
+internal sealed class ReadingsOptions
+{
+    private readonly Option<string[]> _measurements = Files("--measurements", "Logger or SCADA exports, as CSV. Several files are joined on time.");
+    private readonly Option<string[]> _residuals = Files("--residuals", "Measured minus model, in the same forms, instead of --measurements.");
+    private readonly Option<string[]> _baseline = Files("--baseline", "A leak-free record of the same kind, from the same sensors.");
+    private readonly SensorOptions _sensors = new(required: false, "The sensor file, if the columns are not named after the model's elements.");
+    private readonly Option<string> _start = new("--start")
+    {
+        HelpName = "DATE",
+        Description = "The date on which the model's run begins, such as 2024-03-11. [default: the first day of the data]",
+    };
+
+    private readonly Option<string> _from = new("--from") { HelpName = "T", Description = "Leave out readings before this time or date, such as 8:00 or 2024-03-14." };
+    private readonly Option<string> _to = new("--to") { HelpName = "T", Description = "Leave out readings after this time or date." };
+    private readonly Option<string> _step = new("--step") { HelpName = "T", Description = "Average the readings over this time, such as 15min. [default: 1:00]" };
+    private readonly Option<string> _dateFormat = new("--date-format")
+    {
+        HelpName = "FMT",
+        Description = "How dates are written, such as dd/MM/yyyy, where the file does not show it.",
+    };
+
+    private readonly Option<string> _timeZone = new("--time-zone")
+    {
+        HelpName = "ID",
+        Description = "The loggers' time zone, such as Europe/Rome, for a record that spans a clock change.",
+    };
+
+    public IEnumerable<Symbol> Symbols => [_measurements, _residuals, _sensors.Option, _baseline, _start, _from, _to, _step, _dateFormat, _timeZone];
+
+    public TimeSpan? Step(Arguments arguments) => arguments.Time(_step, isStep: true);
+
+    /// <summary>Refuses a command line that names no readings, or both kinds, before any file is opened.</summary>
+    public void Check(Arguments arguments)
+    {
+        if (arguments.Has(_measurements) == arguments.Has(_residuals))
+        {
+            throw new UsageException("Give either --measurements or --residuals.");
+        }
+    }
+
+    public (ReadingSet Readings, ReadingSet? Baseline) Read(Job job, Network network, Encoding? encoding)
+    {
+        var arguments = job.Arguments;
+        var options = new ReadingOptions
+        {
+            AreResiduals = arguments.Has(_residuals),
+            Units = arguments.UnitsOf(network),
+            Start = TimeOf(arguments, _start)?.Date,
+            From = TimeOf(arguments, _from),
+            To = TimeOf(arguments, _to),
+            DateFormat = arguments.Text(_dateFormat),
+            TimeZone = arguments.Text(_timeZone) is { } id ? FindZone(id) : null,
+            Encoding = encoding,
+            Sensors = _sensors.Read(job, network, encoding),
+        };
+        var readings = Read(arguments.All(options.AreResiduals ? _residuals : _measurements), options);
+        return (readings, arguments.Has(_baseline) ? Read(arguments.All(_baseline), options with { From = null, To = null, InStepWith = readings }) : null);
+
+        ReadingSet Read(string[] paths, ReadingOptions how) =>
+            job.Terminal.WithProgress("Reading", progress => ReadingsCsv.Read(paths, network, how, progress, job.Cancellation));
+    }
+
+    private ReadingTime? TimeOf(Arguments arguments, Option<string> option) => arguments.Text(option) is not { } text ? null
+        : ReadingTime.TryParse(text, arguments.Text(_dateFormat), out var time) && (option != _start || time.Date is not null) ? time
+        : throw new UsageException(
+            $"'{text}' is not a value for {option.Name}. Give {(option == _start ? "" : "an elapsed time such as 8:00, or ")}a date such as 2024-03-14.");
+
+    private static TimeZoneInfo FindZone(string id) => TimeZoneInfo.TryFindSystemTimeZoneById(id, out var zone)
+        ? zone
+        : throw new UsageException($"'{id}' is not a time zone that this computer knows. Give an ID such as Europe/Rome or UTC.");
+
+    private static Option<string[]> Files(string name, string description) =>
+        new(name) { HelpName = "F...", Description = description, Arity = ArgumentArity.OneOrMore, AllowMultipleArgumentsPerToken = true };
+}

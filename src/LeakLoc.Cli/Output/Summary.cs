@@ -1,0 +1,90 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using LeakLoc.Model;
+using Spectre.Console;
+
+namespace LeakLoc.Cli.Output;
+
+/// <summary>What a command has to say when it is done, both to a person and, as JSON, to a script.</summary>
+/// <param name="units">The units of its numbers.</param>
+/// <param name="json">Gives the JSON's own members. It is called only for <c>--json</c>.</param>
+internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
+{
+    private const int LabelWidth = 10;
+
+    private readonly List<Action<Terminal>> _parts = [];
+
+    /// <summary>A number for JSON, which has no NaN.</summary>
+    public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? JsonValue.Create(Rounded(number)) : null;
+
+    public static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> node) => [.. items.Select(node)];
+
+    /// <summary>A line under a short label. An empty label continues the one before.</summary>
+    public Summary Fact(string label, string text) => Line($"{label,-LabelWidth} {text}");
+
+    public Summary Line(string text = "")
+    {
+        _parts.Add(terminal => terminal.Out.WriteLine(Terminal.Printable(text)));
+        return this;
+    }
+
+    /// <summary>A table. A heading that starts with '>' is that of a column of numbers, which is set to the right.</summary>
+    public Summary Table(string[] headings, IEnumerable<string[]> rows)
+    {
+        _parts.Add(terminal =>
+        {
+            List<string[]> cells = [.. rows.Select(row => Array.ConvertAll(row, Terminal.Printable))];
+            (terminal.OutputIsScreen ? WriteScreenTable : (Action<TextWriter, string[], List<string[]>>)WritePlainTable)(terminal.Out, headings, cells);
+        });
+        return this;
+    }
+
+    public void WriteText(Terminal terminal, string[] files)
+    {
+        _parts.ForEach(part => part(terminal));
+        if (files.Length > 0)
+        {
+            terminal.Out.WriteLine();
+            terminal.Out.WriteLine(Terminal.Printable($"Wrote {string.Join(", ", files.Select(Path.GetFileName))} to {Path.GetDirectoryName(files[0])}"));
+        }
+    }
+
+    public void WriteJson(Terminal terminal, string[] files)
+    {
+        var root = json();
+        root.Insert(0, "units", new JsonObject { ["flow"] = units.Flow.Symbol, ["pressure"] = units.Pressure.Symbol, ["length"] = units.Length.Symbol });
+        root["warnings"] = List(terminal.Warnings, warning => warning);
+        root["files"] = List(files, file => file);
+        terminal.Out.WriteLine(root.ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.Default }));
+    }
+
+    private static double Rounded(double value) => double.Parse(value.ToString("G7", null), null);
+
+    // Text for a pipe or a file is never wrapped, so that it can be searched.
+    private static void WritePlainTable(TextWriter writer, string[] headings, List<string[]> rows)
+    {
+        rows.Insert(0, Array.ConvertAll(headings, heading => heading.TrimStart('>')));
+        int[] widths = [.. headings.Select((_, column) => rows.Max(row => row[column].Length))];
+        foreach (string[] row in rows)
+        {
+            var cells = row.Select((cell, column) => headings[column].StartsWith('>') ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]));
+            writer.WriteLine($"  {string.Join("  ", cells)}".TrimEnd());
+        }
+    }
+
+    private static void WriteScreenTable(TextWriter writer, string[] headings, List<string[]> rows)
+    {
+        var table = new Table().Border(TableBorder.Simple).BorderColor(Color.Grey);
+        foreach (string heading in headings)
+        {
+            table.AddColumn(new TableColumn(new Text(heading.TrimStart('>'), new Style(decoration: Decoration.Bold)))
+            {
+                Alignment = heading.StartsWith('>') ? Justify.Right : Justify.Left,
+            });
+        }
+
+        rows.ForEach(row => table.AddRow(row.Select(cell => new Text(cell))));
+        Terminal.ConsoleOn(writer).Write(table);
+    }
+}

@@ -1,0 +1,71 @@
+using System.Globalization;
+using System.Text;
+using LeakLoc.Input;
+using Spectre.Console;
+
+namespace LeakLoc.Cli.Output;
+
+/// <summary>The two output streams. Colour and progress bars appear only where a stream is a screen.</summary>
+internal sealed record Terminal(TextWriter Out, TextWriter Error)
+{
+    private readonly List<string> _warnings = [];
+
+    public bool OutputIsScreen { get; init; }
+
+    public bool ErrorIsScreen { get; init; }
+
+    /// <summary>Whether progress is hidden.</summary>
+    public bool Quiet { get; init; }
+
+    /// <summary>The warnings that have been shown.</summary>
+    public IReadOnlyList<string> Warnings => _warnings;
+
+    /// <summary>Text from a user's file with the characters that a terminal would obey, instead of show, spelled out.</summary>
+    public static string Printable(string text)
+    {
+        var printable = new StringBuilder(text.Length);
+        foreach (char c in text)
+        {
+            bool obeyed = char.IsControl(c) || c is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
+            _ = obeyed ? printable.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:X4}") : printable.Append(c);
+        }
+
+        return printable.ToString();
+    }
+
+    public void Warn(IEnumerable<Warning> warnings)
+    {
+        foreach (string text in warnings.Select(warning => warning.ToString()).Where(text => !_warnings.Contains(text)))
+        {
+            _warnings.Add(text);
+            Report("warning", "yellow", text);
+        }
+    }
+
+    public void WriteError(string message) => Report("error", "red", message);
+
+    /// <summary>Runs some work under a progress bar with the time left.</summary>
+    public TResult WithProgress<TResult>(string label, Func<IProgress<double>?, TResult> work) =>
+        ErrorIsScreen && !Quiet ? UnderBar(label, work) : work(null);
+
+    /// <summary>A console on one of the streams, for tables and colour.</summary>
+    public static IAnsiConsole ConsoleOn(TextWriter writer) => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(writer) });
+
+    // Spectre.Console takes a tenth of a second to load, so it is kept out of the methods that a script's run calls.
+    private TResult UnderBar<TResult>(string label, Func<IProgress<double>?, TResult> work) =>
+        ConsoleOn(Error).Progress().AutoClear(true)
+            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
+            .Start(context => work(context.AddTask(label, maxValue: 1)));
+
+    private void Report(string label, string colour, string message)
+    {
+        if (ErrorIsScreen)
+        {
+            WriteColoured(label, colour);
+        }
+
+        Error.WriteLine($"{(ErrorIsScreen ? "" : label)}: {Printable(message)}");
+    }
+
+    private void WriteColoured(string label, string colour) => ConsoleOn(Error).Markup($"[{colour}]{label}[/]");
+}
