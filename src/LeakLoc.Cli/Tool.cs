@@ -22,6 +22,8 @@ internal static class Tool
             new SimulateCommand(),
             new SensitivityCommand(),
             new LocateCommand(),
+            new BenchCommand(),
+            new MergeCommand(),
             new HelpOption(),
             new VersionOption(),
         };

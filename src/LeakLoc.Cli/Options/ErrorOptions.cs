@@ -8,7 +8,7 @@ namespace LeakLoc.Cli.Options;
 /// <param name="defaults">The sizes that the help names for options that are not given.</param>
 internal sealed class ErrorOptions(ErrorModel defaults)
 {
-    private readonly Option<string> _sensorNoise = Metres("--sensor-noise", "The error of one pressure reading; the sensor file's noise wins.", defaults.SensorNoise);
+    private readonly Option<string> _sensorNoise = Metres("--sensor-noise", "The error of one pressure reading, or a share such as 2%; the sensor file's noise wins.", defaults.SensorNoise);
     private readonly Option<string> _flowNoise = Share("--flow-noise", "The error of one flow reading; the sensor file's noise wins.", defaults.FlowNoise);
     private readonly Option<string> _levelNoise = Metres("--level-noise", "The error of one level reading; the sensor file's noise wins.", defaults.LevelNoise);
     private readonly Option<string> _offset = Metres("--sensor-offset", "The error of a logger's zero or elevation.", defaults.SensorOffset);
@@ -18,14 +18,26 @@ internal sealed class ErrorOptions(ErrorModel defaults)
     private readonly Option<string> _drift = Share("--demand-drift", "The error of all demands together on one day.", defaults.DemandDrift);
     private readonly Option<string> _demandBias = Share("--demand-bias", "The error of one junction's base demand.", defaults.DemandBias);
     private readonly Option<string> _roughness = Share("--roughness-bias", "The error of one pipe's roughness.", defaults.RoughnessBias);
+    private readonly Option<string> _residualNoise = Share("--residual-noise", "More error in a simulated pressure reading, as a share of its residual.", 0);
+    private readonly Option<string> _distribution = new("--demand-distribution")
+    {
+        HelpName = "normal|uniform",
+        Description = "The shape of the errors in demand. Sizes stay standard deviations, so a uniform ±10% is 5.77%. [default: normal]",
+    };
 
     public IEnumerable<Symbol> Symbols =>
-        [_sensorNoise, _flowNoise, _levelNoise, _offset, _resolution, _demandNoise, _patternNoise, _drift, _demandBias, _roughness];
+    [
+        _sensorNoise, _residualNoise, _flowNoise, _levelNoise, _offset, _resolution, _demandNoise, _patternNoise, _drift, _demandBias, _distribution,
+        _roughness,
+    ];
 
     /// <summary>The sizes that were given. The rest are null.</summary>
     public ErrorModel Read(Arguments arguments, UnitSystem units) => new()
     {
-        SensorNoise = arguments.Pressure(_sensorNoise, units),
+        SensorNoise = NoiseIsShare(arguments) ? 0 : arguments.Pressure(_sensorNoise, units),
+        RelativeNoise = NoiseIsShare(arguments) ? arguments.Share(_sensorNoise) ?? 0 : 0,
+        ResidualNoise = arguments.Share(_residualNoise) ?? 0,
+        DemandDistribution = arguments.Choice(_distribution, ("normal", ErrorDistribution.Normal), ("uniform", ErrorDistribution.Uniform)) ?? default,
         FlowNoise = arguments.Share(_flowNoise),
         LevelNoise = arguments.Length(_levelNoise, units),
         SensorOffset = arguments.Pressure(_offset, units),
@@ -36,6 +48,8 @@ internal sealed class ErrorOptions(ErrorModel defaults)
         DemandBias = arguments.Share(_demandBias),
         RoughnessBias = arguments.Share(_roughness),
     };
+
+    private bool NoiseIsShare(Arguments arguments) => arguments.Text(_sensorNoise)?.Contains('%') == true;
 
     private static Option<string> Metres(string name, string description, double? size) =>
         new(name) { HelpName = "P", Description = $"{description} [default: {size}m]" };

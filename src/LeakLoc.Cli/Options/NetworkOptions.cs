@@ -25,6 +25,8 @@ internal sealed class NetworkOptions(bool withPeriod)
 
     public string PathOf(Arguments arguments) => arguments.Parsed.GetRequiredValue(_path);
 
+    public bool HasStep(Arguments arguments) => arguments.Has(_step);
+
     public Encoding? EncodingOf(Arguments arguments)
     {
         string? name = arguments.Text(_encoding);

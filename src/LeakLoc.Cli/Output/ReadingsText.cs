@@ -52,6 +52,8 @@ internal static class ReadingsText
     public static (string Name, double? Size, Unit? Unit)[] Sizes(ErrorModel errors, UnitSystem units) =>
     [
         ("sensor-noise", errors.SensorNoise, units.Pressure),
+        ("relative-noise", errors.RelativeNoise > 0 ? errors.RelativeNoise : null, null),
+        ("residual-noise", errors.ResidualNoise > 0 ? errors.ResidualNoise : null, null),
         ("flow-noise", errors.FlowNoise, null),
         ("level-noise", errors.LevelNoise, units.Length),
         ("sensor-offset", errors.SensorOffset, units.Pressure),

@@ -82,6 +82,11 @@ public sealed class LeakRanking
     /// <summary>The residuals as the locator saw them and as its best candidate explains them, if they are not the problem's own.</summary>
     internal (Matrix Seen, Matrix Explained)? Fit { get; init; }
 
+    internal bool HasProbabilities => _confidence is not null;
+
+    /// <summary>The places tied for first, with their flows.</summary>
+    internal List<(int Place, double Flow)> Leaders() => [.. Candidates.Take(Best.Ties + 1).Select(candidate => (candidate.Place, candidate.LeakFlow))];
+
     private ImmutableArray<Candidate> Rank()
     {
         double[] keys = Array.ConvertAll(_scores, score => double.IsNaN(score) ? double.MaxValue : _order == ScoreOrder.LowestFirst ? score : -score);

@@ -15,6 +15,8 @@ public sealed class LeakSearch
 
     private LeakSearch(Network network, SearchOptions options) => (_prepared, _options) = (new PreparedNetwork(network), options);
 
+    internal PreparedNetwork Prepared => _prepared;
+
     /// <summary>Prepares a search of a network.</summary>
     /// <exception cref="InputException">The network has no pipe or no junction.</exception>
     public static LeakSearch For(Network network, SearchOptions? options = null)

@@ -73,6 +73,19 @@ internal sealed class Comparison
 
     public IReadOnlyList<Warning> Warnings => _warnings;
 
+    /// <summary>The hours over which records with these times are averaged, where the user names no step.</summary>
+    public static long UsualHours(SearchContext context, IEnumerable<long[]> records)
+    {
+        long affordable = Math.Max(AlwaysAffordableInstants, ComfortableValues / Math.Max(1, (long)context.Layout.Count * context.Columns.Count));
+        long hours = 1;
+        while (records.Any(times => times.Select(time => time / (hours * TimeOptions.Hour)).Distinct().Count() > affordable))
+        {
+            hours = hours switch { < 4 => hours + 1, 4 => 6, < 24 => hours * 2, _ => hours + (24 * Math.Max(1, hours / 96)) };
+        }
+
+        return hours;
+    }
+
     private (ReadingGrid Grid, NominalRun Run)[] Meet(ReadingSet readings, int threads)
     {
         double[] shutFlows = ReadingGrid.ShutFlows(_context, readings);
@@ -103,13 +116,7 @@ internal sealed class Comparison
             return (long)Math.Round(chosen.TotalSeconds);
         }
 
-        long affordable = Math.Max(AlwaysAffordableInstants, ComfortableValues / Math.Max(1, (long)_context.Layout.Count * _context.Columns.Count));
-        long hours = 1;
-        while (met.Any(each => each.Grid.Times.Select(time => time / (hours * TimeOptions.Hour)).Distinct().Count() > affordable))
-        {
-            hours = hours switch { < 4 => hours + 1, 4 => 6, < 24 => hours * 2, _ => hours + (24 * Math.Max(1, hours / 96)) };
-        }
-
+        long hours = UsualHours(_context, met.Select(each => each.Grid.Times));
         if (hours > 1)
         {
             _warnings.Add(new Warning(

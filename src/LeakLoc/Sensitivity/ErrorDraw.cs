@@ -37,7 +37,7 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
         double bias = errors.DemandBias ?? 0, roughness = errors.RoughnessBias ?? 0;
         for (int junction = 0; junction < _bias.Length; junction++)
         {
-            _bias[junction] = bias > 0 ? Math.Max(1 + (bias * random.Normal()), 0) : 1;
+            _bias[junction] = bias > 0 ? Math.Max(1 + (bias * random.Standard(errors.DemandDistribution)), 0) : 1;
         }
 
         random = new RandomStream(seed, trial, (int)Purpose.Roughness);
@@ -72,30 +72,38 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
     [MethodImpl(Kernel.Hot)]
     public void BeginStep()
     {
+        var shape = errors.DemandDistribution;
         long day = (simulator.State.Time[lane] + simulator.Prepared.Network.Times.StartClock) / TimeOptions.Day;
         if (day != _day)
         {
-            (_day, _drift) = (day, Math.Max(1 + ((errors.DemandDrift ?? 0) * _days.Normal()), 0));
+            (_day, _drift) = (day, Math.Max(1 + ((errors.DemandDrift ?? 0) * _days.Standard(shape)), 0));
         }
 
         var random = _demands;
         var factors = simulator.DemandFactor;
-        double common = _drift * Math.Max(1 + ((errors.PatternNoise ?? 0) * random.Normal()), 0), noise = errors.DemandNoise ?? 0;
+        double common = _drift * Math.Max(1 + ((errors.PatternNoise ?? 0) * random.Standard(shape)), 0), noise = errors.DemandNoise ?? 0;
         for (int junction = 0; junction < _bias.Length; junction++)
         {
-            factors[junction, lane] = common * _bias[junction] * (noise > 0 ? double.MaxNative(1 + (noise * random.Normal()), 0) : 1);
+            factors[junction, lane] = common * _bias[junction] * (noise > 0 ? double.MaxNative(1 + (noise * random.Standard(shape)), 0) : 1);
         }
 
         _demands = random;
     }
 
     /// <summary>What every sensor reports at the solved instant; NaN for one that is cut off.</summary>
-    public void Read(Span<double> values)
+    /// <param name="values">Takes a reading for each sensor.</param>
+    /// <param name="modelled">What the model says that they read. Without it there is no noise as a share of the residual.</param>
+    public void Read(Span<double> values, ReadOnlySpan<double> modelled = default)
     {
         for (int sensor = 0; sensor < layout.All.Length; sensor++)
         {
-            double exact = layout.Read(simulator, lane, sensor);
-            double value = exact + _offsets[sensor] + (errors.NoiseOf(layout.All[sensor], exact) * _readings.Normal());
+            double exact = layout.Read(simulator, lane, sensor), noise = errors.NoiseOf(layout.All[sensor], exact);
+            if (errors.ResidualNoise > 0 && !modelled.IsEmpty && ErrorModel.IsLogger(layout.All[sensor]) && !double.IsNaN(modelled[sensor]))
+            {
+                noise = ErrorModel.Together(noise, errors.ResidualNoise * (exact - modelled[sensor]));
+            }
+
+            double value = exact + _offsets[sensor] + (noise * _readings.Normal());
             double step = ErrorModel.IsLogger(layout.All[sensor]) ? errors.SensorResolution ?? 0 : 0;
             values[sensor] = step > 0 ? Math.Round(value / step) * step : value;
         }

@@ -3,6 +3,16 @@ using LeakLoc.Readings;
 
 namespace LeakLoc.Sensitivity;
 
+/// <summary>The shape of an error. Its size is a standard deviation either way.</summary>
+public enum ErrorDistribution
+{
+    /// <summary>The bell curve.</summary>
+    Normal,
+
+    /// <summary>Evenly spread within √3 standard deviations, so ±10% has a size of 5.77%.</summary>
+    Uniform,
+}
+
 /// <summary>How far the real network and its loggers are from the model. Every size is a standard deviation; shares run from 0 to 1.</summary>
 /// <remarks>
 /// It describes the world to a locator, and makes the world in a simulation. A size left null is the user's "I don't know":
@@ -43,6 +53,13 @@ public sealed record ErrorModel
     /// <summary>Of each pressure or head reading, in m. A sensor's own <see cref="Sensor.Noise"/> wins.</summary>
     public double? SensorNoise { get; init => field = Checked(value); }
 
+    /// <summary>Of each pressure or head reading, as a share of it, on top of <see cref="SensorNoise"/>. A sensor's own noise wins.</summary>
+    public double RelativeNoise { get; init => field = Require.NotNegative(value); }
+
+    /// <summary>Of each pressure or head reading, as a share of its departure from the model, on top of all other noise.</summary>
+    /// <remarks>No logger errs like this, but some papers' do. Only what simulates readings takes notice of it.</remarks>
+    public double ResidualNoise { get; init => field = Require.NotNegative(value); }
+
     /// <summary>Of each flow reading, as a share of it. A sensor's own noise wins.</summary>
     public double? FlowNoise { get; init => field = Checked(value); }
 
@@ -66,6 +83,9 @@ public sealed record ErrorModel
 
     /// <summary>Of one junction's base demand, as a share. Drawn once.</summary>
     public double? DemandBias { get; init => field = Checked(value); }
+
+    /// <summary>The shape of the four errors in demand.</summary>
+    public ErrorDistribution DemandDistribution { get; init; }
 
     /// <summary>Of one pipe's roughness, as a share. Drawn once.</summary>
     public double? RoughnessBias { get; init => field = Checked(value); }
@@ -92,12 +112,15 @@ public sealed record ErrorModel
     /// <summary>Whether offsets and rounding apply to a sensor.</summary>
     internal static bool IsLogger(Sensor sensor) => sensor.Kind is SensorKind.Pressure or SensorKind.Head;
 
+    /// <summary>The size of the sum of two independent errors.</summary>
+    internal static double Together(double a, double b) => Math.Sqrt((a * a) + (b * b));
+
     /// <summary>The noise of one reading of a given size, before rounding. A null size counts as zero.</summary>
     internal double NoiseOf(Sensor sensor, double reading) => sensor.Noise ?? sensor.Kind switch
     {
         SensorKind.Flow => FlowNoise * Math.Abs(reading),
         SensorKind.Level => LevelNoise,
-        _ => SensorNoise,
+        _ => RelativeNoise > 0 ? Together(SensorNoise ?? 0, RelativeNoise * reading) : SensorNoise,
     } ?? 0;
 
     /// <summary>The variance of one reading with its rounding. It is never zero, since no solver or file is exact.</summary>

@@ -18,6 +18,10 @@ internal struct RandomStream(long seed, long trial, int purpose)
     /// <summary>A whole number from 0 up to, but not at, a count.</summary>
     public int Below(int count) => (int)(Uniform() * count);
 
+    /// <summary>A draw with a mean of 0 and a standard deviation of 1.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public double Standard(ErrorDistribution shape) => shape == ErrorDistribution.Normal ? Normal() : (Uniform() - 0.5) * Math.Sqrt(12);
+
     /// <summary>Standard normal, by Acklam's rational approximation of the inverse distribution, which is good to 1e-9.</summary>
     [MethodImpl(Kernel.Inline)]
     public double Normal()

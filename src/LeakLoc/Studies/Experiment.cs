@@ -47,60 +47,54 @@ public sealed record Experiment(Network Network)
             throw new InputException(Network.Source, 0, "Readings cannot span more than 68 years.", "Shorten the period.");
         }
 
-        var (measured, warnings) = Run(prepared, layout, leaks, Errors, report, progress, cancellation);
-        var residuals = measured.Copy();
-        if (Sensors.Count > 0)
-        {
-            var exact = new SensorLayout(prepared, Sensors.Select(sensor => sensor with { Noise = 0 }), ruling: false);
-            var model = Run(prepared, exact, [], ErrorModel.None, report: null, progress: null, cancellation).Readings;
-            for (int instant = 0; instant < times.Length; instant++)
-            {
-                Dense.AddScaled(residuals[instant], -1, model[instant]);
-            }
-        }
-
+        var exact = new SensorLayout(prepared, Sensors.Select(sensor => sensor with { Noise = 0 }), ruling: false);
+        var model = Sensors.Count > 0 ? Run(exact, [], ErrorModel.None, modelled: null, report: null, progress: null).Readings : null;
+        var (measured, warnings) = Run(layout, leaks, Errors, model, report, progress);
+        var residuals = model is null ? measured : measured.Copy().AddScaled(-1, model);
         return new ExperimentResult(
-            ToReadings(times, measured), ToReadings(times, residuals) with { AreResiduals = true }, [.. warnings, .. IdleLeaks(leaks, times[^1])]);
+            ToReadings(Sensors, times, measured),
+            ToReadings(Sensors, times, residuals) with { AreResiduals = true },
+            [.. warnings, .. IdleLeaks(leaks, times[^1])]);
+
+        (Matrix Readings, Warning[] Warnings) Run(
+            SensorLayout layout, LeakSpec[] leaks, ErrorModel errors, Matrix? modelled, Action<Snapshot>? report, IProgress<double>? progress)
+        {
+            var simulator = new Simulator(prepared) { Cancellation = cancellation };
+            var monitor = new RunMonitor(simulator, Network.Options.ContinueUnbalanced);
+            var draw = new ErrorDraw(simulator, 0, layout, errors);
+            draw.BeginTrial(Seed, trial: 0);
+            foreach (var leak in leaks)
+            {
+                simulator.AddLeak(0, leak);
+            }
+
+            var readings = new Matrix(HydraulicSolver.ReportTimes(Network).Count(), Sensors.Count);
+            foreach (var (instant, time) in HydraulicSolver.ReportTimes(Network, progress).Index())
+            {
+                // Readings must be taken at the time that they carry. Otherwise, as in EPANET, a report takes the next solve.
+                simulator.MoveTo(time, exactly: Sensors.Count > 0);
+                draw.BeginStep();
+                simulator.Solve();
+                draw.Read(readings[instant], modelled is null ? default : modelled[instant]);
+                report?.Invoke(new Snapshot(simulator, 0, time));
+            }
+
+            return (readings, [.. monitor.Warnings()]);
+        }
+    }
+
+    /// <summary>One case from a row of values for each time, starting at a row. What is not a number was not read.</summary>
+    internal static ReadingSet ToReadings(IReadOnlyList<Sensor> sensors, long[] times, Matrix values, int firstRow = 0)
+    {
+        return new ReadingSet(sensors, [new ReadingCase("", [.. Enumerable.Range(0, sensors.Count).Select(Series)])]);
+
+        TimeSeries Series(int sensor)
+        {
+            int[] known = [.. Enumerable.Range(0, times.Length).Where(instant => double.IsFinite(values[firstRow + instant, sensor]))];
+            return new TimeSeries(Array.ConvertAll(known, i => (int)times[i]), Array.ConvertAll(known, i => values[firstRow + i, sensor]));
+        }
     }
 
     private IEnumerable<Warning> IdleLeaks(LeakSpec[] leaks, long end) => Leaks.Where((_, i) => leaks[i].Start > end)
         .Select(leak => new Warning($"The leak at '{leak.Id}' starts after the period ends at {Wording.Time(end)}, so it never runs."));
-
-    private (Matrix Readings, Warning[] Warnings) Run(
-        PreparedNetwork prepared, SensorLayout layout, LeakSpec[] leaks, ErrorModel errors, Action<Snapshot>? report, IProgress<double>? progress,
-        CancellationToken cancellation)
-    {
-        var simulator = new Simulator(prepared) { Cancellation = cancellation };
-        var monitor = new RunMonitor(simulator, Network.Options.ContinueUnbalanced);
-        var draw = new ErrorDraw(simulator, 0, layout, errors);
-        draw.BeginTrial(Seed, trial: 0);
-        foreach (var leak in leaks)
-        {
-            simulator.AddLeak(0, leak);
-        }
-
-        var readings = new Matrix(HydraulicSolver.ReportTimes(Network).Count(), Sensors.Count);
-        foreach (var (instant, time) in HydraulicSolver.ReportTimes(Network, progress).Index())
-        {
-            // Readings must be taken at the time that they carry. Otherwise, as in EPANET, a report takes the next solve.
-            simulator.MoveTo(time, exactly: Sensors.Count > 0);
-            draw.BeginStep();
-            simulator.Solve();
-            draw.Read(readings[instant]);
-            report?.Invoke(new Snapshot(simulator, 0, time));
-        }
-
-        return (readings, [.. monitor.Warnings()]);
-    }
-
-    private ReadingSet ToReadings(long[] times, Matrix values)
-    {
-        return new ReadingSet(Sensors, [new ReadingCase("", [.. Enumerable.Range(0, Sensors.Count).Select(Series)])]);
-
-        TimeSeries Series(int sensor)
-        {
-            int[] known = [.. Enumerable.Range(0, times.Length).Where(instant => double.IsFinite(values[instant, sensor]))];
-            return new TimeSeries(Array.ConvertAll(known, instant => (int)times[instant]), Array.ConvertAll(known, instant => values[instant, sensor]));
-        }
-    }
 }

@@ -1,0 +1,114 @@
+using System.CommandLine;
+using LeakLoc.Cli.Options;
+using LeakLoc.Cli.Output;
+using LeakLoc.Input;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
+using LeakLoc.Studies;
+
+namespace LeakLoc.Cli.Commands;
+
+internal sealed class BenchCommand : Verb
+{
+    private readonly NetworkOptions _network = new(withPeriod: true);
+    private readonly SensorOptions _sensors = new(required: true, "The sensor file; 'all' is every junction's pressure.");
+    private readonly TrialOptions _trials = new();
+    private readonly LocatorOptions _locators = new();
+    private readonly SignatureOptions _signatures = new();
+    private readonly ErrorOptions _errors = new(ErrorModel.Default);
+    private readonly StorageOptions _storage = new(runsTrials: true);
+    private readonly Option<string> _baseline = new("--baseline-duration") { HelpName = "T", Description = "Also give the methods a leak-free record this long, such as 3d." };
+    private readonly Option<string> _window = new("--window")
+    {
+        HelpName = "T",
+        Description = "Give the methods only this long a record from the leak's start; 0 is one reading. [default: the whole period]",
+    };
+
+    private readonly Option<bool> _known = new("--known-flow") { Description = "Tell the methods which flow of --true-flow each leak has." };
+    private readonly Option<string> _knownOffset = new("--known-flow-offset") { HelpName = "Q", Description = "Tell them that flow wrong by this much, such as -10L/s." };
+    private readonly Option<string> _nearHops = new("--within-hops") { HelpName = "K", Description = "Also report the share found within K links." };
+    private readonly Option<string> _nearDistance = new("--within-distance") { HelpName = "D", Description = "Also report the share found within this distance." };
+
+    public BenchCommand()
+        : base(
+            "bench",
+            "Simulate many leaks under the errors that you name, and measure how well each method finds them.",
+            "leakloc bench networks/hanoi.inp --sensors samples/hanoi/sensors.csv --method bayes,angle --leak-flow 20..80L/s --trials 200")
+    {
+        AddOptions(
+        [
+            _sensors.Option, .. _locators.Symbols, .. _trials.Symbols, _baseline, _window, _known, _knownOffset, _nearHops, _nearDistance,
+            .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols, .. _storage.Symbols,
+        ]);
+    }
+
+    protected override Summary Execute(Job job)
+    {
+        var arguments = job.Arguments;
+        long? trials = _trials.Trials(arguments);
+        var storage = _storage.Read(job);
+        var network = _network.Read(job);
+        var sensors = _sensors.Read(job, network, _network.EncodingOf(arguments)) ?? [];
+        storage = storage is null ? null : storage with { Inputs = [_network.PathOf(arguments), arguments.Text(_sensors.Option) ?? ""] };
+        return Locating(job, network, sensors, trials, storage);
+    }
+
+    // Trials go straight into the folder, not through the staged files, so that they outlive a kill.
+    private static TResult RunTrials<TResult>(Job job, StudyStorage? storage, Func<IProgress<double>?, TResult> run)
+    {
+        try
+        {
+            return job.Files.Guard(() => job.Terminal.WithProgress("Running trials", run));
+        }
+        catch (OperationCanceledException) when (storage is not null)
+        {
+            job.Terminal.Warn([new Warning("The finished trials are kept. To go on, run the same command with --resume.", storage.Folder)]);
+            throw;
+        }
+    }
+
+    private Summary Locating(Job job, Network network, IReadOnlyList<Sensor> sensors, long? trials, StudyStorage? storage)
+    {
+        var arguments = job.Arguments;
+        var units = arguments.UnitsOf(network);
+        var given = _errors.Read(arguments, units);
+        var study = new LocatingStudy(network, sensors)
+        {
+            Locators = _locators.Read(arguments, units),
+            Search = _signatures.Read(job, units) with
+            {
+                Errors = given.Or(_trials.OtherErrors(arguments)),
+                Confidence = _locators.Confidence(arguments),
+                Step = _network.HasStep(arguments) ? network.ReportStep : null,
+            },
+            Leaks = _trials.Leaks(arguments, units),
+            Trials = trials,
+            Seed = _trials.Seed(arguments),
+            Baseline = arguments.Time(_baseline, isStep: true),
+            Window = arguments.Time(_window),
+            KnownFlowOffset = arguments.Value(_knownOffset, (string text, out double flow) => Quantity.TryParseFlow(text, units, out flow), "a flow, such as -10L/s")
+                ?? (arguments.Parsed.GetValue(_known) ? 0 : null),
+            NearHops = (int)(arguments.Whole(_nearHops, 0, 1_000_000) ?? 2),
+            NearDistance = arguments.Length(_nearDistance, units) ?? 300,
+            Units = units,
+        };
+        if (study.KnownFlowOffset is not null && (study.Leaks.Flows.Count == 0 || study.Leaks.Flows is [var only] && only.Max > only.Min))
+        {
+            throw new UsageException("A known flow needs a list of flows to choose from, such as --true-flow 20,40,60L/s.");
+        }
+
+        var result = RunTrials(job, storage, progress => study.Run(storage, progress, job.Cancellation));
+        var summary = StudyText.Begin(job, result, units)
+            .Fact("Model", Format.Model(_network.PathOf(arguments), network))
+            .Fact("Readings", $"{Wording.Count(sensors.Count, "sensor")}, {Format.Period(network)}"
+                + (study.Baseline is { } length ? $"; a baseline of {Format.Time(length)}" : ""))
+            .Errors(study.Search.Errors, given, hasBaseline: false, sensors, units);
+        if (given.DemandDistribution == ErrorDistribution.Uniform)
+        {
+            summary.Fact("", $"demand errors are uniform, so the demand noise reaches ±{Format.Percent(Math.Sqrt(3) * (study.Search.Errors.DemandNoise ?? 0))}");
+        }
+
+        return summary.Figures(result, units);
+    }
+}

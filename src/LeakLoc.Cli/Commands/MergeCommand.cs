@@ -1,0 +1,28 @@
+using System.CommandLine;
+using LeakLoc.Cli.Options;
+using LeakLoc.Cli.Output;
+using LeakLoc.Model;
+using LeakLoc.Studies;
+
+namespace LeakLoc.Cli.Commands;
+
+internal sealed class MergeCommand : Verb
+{
+    private readonly Argument<string[]> _folders = new("DIR") { Description = "The --out folder of each shard, or of a whole study.", Arity = ArgumentArity.OneOrMore };
+    private readonly StorageOptions _storage = new(runsTrials: false);
+
+    public MergeCommand()
+        : base("merge", "Join the shards of a study into the results that one run would have given.", "leakloc merge out/shard-1 out/shard-2 --out out/all")
+    {
+        AddOptions([_folders, .. _storage.Symbols]);
+    }
+
+    protected override Summary Execute(Job job)
+    {
+        string[] folders = job.Arguments.Parsed.GetRequiredValue(_folders);
+        var storage = _storage.Read(job);
+        var result = job.Files.Guard(() => job.Terminal.WithProgress("Merging", progress => StudyResult.Merge(folders, storage, progress, job.Cancellation)));
+        var units = job.Arguments.UseSi ? UnitSystem.Si : result.Units;
+        return StudyText.Begin(job, result, units).Figures(result, units);
+    }
+}

@@ -1,0 +1,119 @@
+using System.Text.Json.Nodes;
+using LeakLoc.Cli.Commands;
+using LeakLoc.Hydraulics;
+using LeakLoc.Input;
+using LeakLoc.Model;
+using LeakLoc.Reports;
+using LeakLoc.Studies;
+
+namespace LeakLoc.Cli.Output;
+
+/// <summary>Reports a locating study, the same way whether it was run or merged.</summary>
+internal static class StudyText
+{
+    private const int MostBands = 10;
+
+    /// <summary>The files that are made from a study's trials.</summary>
+    public static string[] Reports => ["summary.csv", "sizes.csv", "locations.csv", "trials.csv", "report.html"];
+
+    /// <summary>Passes on the warnings, writes the files, and starts the summary.</summary>
+    public static Summary Begin(Job job, StudyResult result, UnitSystem units)
+    {
+        job.Terminal.Warn(result.Warnings);
+        job.Files.Write("summary.csv", writer => StudyCsv.WriteSummary(writer, result, units));
+        job.Files.Write("sizes.csv", writer => StudyCsv.WriteSizes(writer, result, units));
+        job.Files.Write("locations.csv", writer => StudyCsv.WriteLocations(writer, result, units));
+        job.Files.Write("trials.csv", writer => StudyCsv.WriteTrials(writer, result, units, job.Cancellation));
+        return new Summary(units, () => Json(result, units));
+    }
+
+    public static Summary Figures(this Summary summary, StudyResult result, UnitSystem units)
+    {
+        var first = result.Methods[0];
+        var flows = new FlowRange(first.BySize.Min(band => band.Flows.Min), first.BySize.Max(band => band.Flows.Max));
+        summary.Fact("Trials", $"{result.Trials:N0}{(result.Shard.Count > 1 ? $" in shard {result.Shard}" : "")}, each with a leak of {Format.Range(units.Flow, flows)} "
+            + $"{(result.LeakKind == PlaceKind.Pipe ? "on a pipe" : "at a junction")}{(first.Overall.Unsolved > 0 ? $"; {first.Overall.Unsolved:N0} unsolved" : "")}");
+        string near = Format.In(units.Length, result.NearDistance);
+        summary.Line().Table(
+            ["Method", ">Exact", $">Within {Wording.Count(result.NearHops, "hop")}", $">Within {near}", $">Mean [{units.Length}]", $">Largest [{units.Length}]", ">Size error"],
+            result.Methods.Select(method => Row(method.Method, method.Overall, units)));
+        summary.Line("  ± is half the width of the 95% confidence interval. Of places tied for first, one is drawn by lot.");
+        foreach (var (name, overall, _, _, _) in result.Methods)
+        {
+            if (overall is { AreaCoverage: { } coverage, AreaLength: { } length })
+            {
+                summary.Line($"  {name}: its {Format.Percent(result.Confidence, 3)} search area held the leak in {Share(coverage)} of trials, "
+                    + $"with {Format.Distance(units, length.Value)} of pipe on average.");
+            }
+
+            if (overall.AmongTied.Value - overall.Exact.Value >= 0.02)
+            {
+                summary.Line($"  {name}: the leak's place was first in {Share(overall.AmongTied)} of trials, and alone there in {Share(overall.Alone)}.");
+            }
+        }
+
+        return first.BySize.Length is 1 or > MostBands ? summary : summary.Line().Table(
+            [$"Exact by leak [{units.Flow}]", .. first.BySize.Select(band => $">{Band(band.Flows, units.Flow)}")],
+            result.Methods.Select(method => (string[])[method.Method, .. method.BySize.Select(band => Percent(band.Accuracy.Exact.Value))]));
+    }
+
+    private static string[] Row(string method, Accuracy accuracy, UnitSystem units)
+    {
+        var (mean, low, high) = accuracy.MeanDistance;
+        string reach = double.IsNaN(low) ? "" : $" ±{Format.Number(units.Length.FromSi((high - low) / 2), 2)}";
+        return
+        [
+            method, Share(accuracy.Exact), Share(accuracy.WithinNearHops), Share(accuracy.WithinNearDistance), Format.Number(units.Length.FromSi(mean)) + reach,
+            Format.Number(units.Length.FromSi(accuracy.MaxDistance)), Percent(accuracy.SizeError.Value),
+        ];
+    }
+
+    private static string Band(FlowRange flows, Unit unit) =>
+        Format.Number(unit.FromSi(flows.Min), flows.Max > flows.Min ? 2 : 3) + (flows.Max > flows.Min ? $"-{Format.Number(unit.FromSi(flows.Max), 2)}" : "");
+
+    private static string Percent(double share) => double.IsNaN(share) ? "-" : $"{100 * share:0.0}%";
+
+    private static string Share(Figure share) => double.IsNaN(share.Value) ? "-" : $"{Percent(share.Value)} ±{50 * (share.High - share.Low):0.0}";
+
+    private static JsonObject Json(StudyResult result, UnitSystem units) => new()
+    {
+        ["trials"] = result.Trials,
+        ["shard"] = result.Shard.Number,
+        ["shards"] = result.Shard.Count,
+        ["confidence"] = result.Confidence,
+        ["near_hops"] = result.NearHops,
+        ["near_distance"] = Summary.Number(units.Length.FromSi(result.NearDistance)),
+        ["methods"] = Summary.List(result.Methods, method =>
+        {
+            var json = Json(method.Overall, units, new JsonObject { ["method"] = method.Method });
+            json["by_size"] = Summary.List(method.BySize, band => Json(band.Accuracy, units, new JsonObject
+            {
+                ["leak_flow_from"] = Summary.Number(units.Flow.FromSi(band.Flows.Min)),
+                ["leak_flow_to"] = Summary.Number(units.Flow.FromSi(band.Flows.Max)),
+            }));
+            return json;
+        }),
+    };
+
+    private static JsonObject Json(Accuracy accuracy, UnitSystem units, JsonObject json)
+    {
+        double length = units.Length.ToSi(1);
+        (json["trials"], json["unsolved"], json["unanswered"]) = (accuracy.Trials, accuracy.Unsolved, accuracy.Unanswered);
+        (string, Figure?, double)[] figures =
+        [
+            ("exact", accuracy.Exact, 1), ("among_tied", accuracy.AmongTied, 1), ("alone", accuracy.Alone, 1), ("within_2_hops", accuracy.WithinTwoHops, 1),
+            ("within_300_m", accuracy.Within300Metres, 1), ("within_near_hops", accuracy.WithinNearHops, 1), ("within_near_distance", accuracy.WithinNearDistance, 1),
+            ("mean_distance", accuracy.MeanDistance, length), ("size_error", accuracy.SizeError, 1), ("area_coverage", accuracy.AreaCoverage, 1),
+            ("area_length", accuracy.AreaLength, length), ("area_candidates", accuracy.AreaPlaces, 1), ("warned", accuracy.Warned, 1),
+        ];
+        foreach (var (name, figure, unit) in figures)
+        {
+            json[name] = Summary.Number(figure?.Value / unit);
+            json[$"{name}_low"] = Summary.Number(figure?.Low / unit);
+            json[$"{name}_high"] = Summary.Number(figure?.High / unit);
+        }
+
+        json["max_distance"] = Summary.Number(accuracy.MaxDistance / length);
+        return json;
+    }
+}

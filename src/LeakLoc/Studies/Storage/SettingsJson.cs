@@ -1,0 +1,92 @@
+using System.Collections;
+using System.Reflection;
+using System.Security.Cryptography;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+
+namespace LeakLoc.Studies.Storage;
+
+/// <summary>Puts a study's settings on record, in SI. It goes by reflection, so that no setting, nor a user's own method's, is ever left out.</summary>
+internal static class SettingsJson
+{
+    private const int DeepestSetting = 3;
+
+    /// <summary>An object's public properties, less some.</summary>
+    public static JsonObject Of(object settings, params string[] except) => Members(settings, 0, except);
+
+    public static JsonArray Sensors(IEnumerable<Sensor> sensors) => [.. sensors.Select(sensor => Of(sensor, nameof(Sensor.Unit)))];
+
+    /// <summary>The model's period, and a hash of all that was understood of it. Its name, comments and layout play no part.</summary>
+    public static JsonObject Of(Network network)
+    {
+        using var bytes = new MemoryStream();
+        using var writer = new BinaryWriter(bytes);
+        Flatten(writer, new object[] { network.Nodes, network.Links, network.Options, network.Times, network.Controls, network.Rules }, [], []);
+        return new JsonObject
+        {
+            ["duration"] = network.Times.Duration,
+            ["step"] = network.Times.ReportStep,
+            ["demand_multiplier"] = network.Options.DemandMultiplier,
+            ["hash"] = Convert.ToHexStringLower(SHA256.HashData(bytes.ToArray())),
+        };
+    }
+
+    private static JsonObject Members(object settings, int depth, params string[] except) => new(
+        from property in settings.GetType().GetProperties(BindingFlags.Public | BindingFlags.Instance).OrderBy(property => property.Name, StringComparer.Ordinal)
+        where property.CanRead && property.GetIndexParameters().Length == 0 && !property.PropertyType.IsByRefLike && !except.Contains(property.Name)
+        select KeyValuePair.Create(JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name), Value(property.GetValue(settings), depth + 1)));
+
+    private static JsonNode? Value(object? value, int depth) => value switch
+    {
+        null => null,
+        string text => text,
+        bool flag => flag,
+        Enum choice => JsonNamingPolicy.SnakeCaseLower.ConvertName(choice.ToString()),
+        int or long => Convert.ToInt64(value, null),
+        double number when double.IsFinite(number) => number,
+        TimeSpan time => time.TotalSeconds,
+        IFormattable other => other.ToString(null, System.Globalization.CultureInfo.InvariantCulture),
+        _ when depth >= DeepestSetting || value is Delegate or Network => value.GetType().Name,
+        IEnumerable items => new JsonArray([.. items.Cast<object?>().Select(item => Value(item, depth + 1))]),
+        _ => Members(value, depth),
+    };
+
+    private static void Flatten(BinaryWriter writer, object? value, Dictionary<Type, FieldInfo[]> fields, Dictionary<Pattern, int> patterns)
+    {
+        switch (value)
+        {
+            case null or string:
+                writer.Write(value as string ?? "\0");
+                break;
+            case IConvertible number:
+                writer.Write(number.ToDouble(null));
+                break;
+            case Pattern pattern when !patterns.TryAdd(pattern, patterns.Count):
+                writer.Write(patterns[pattern]);
+                break;
+            case IEnumerable items:
+                foreach (object? item in items)
+                {
+                    Flatten(writer, item, fields, patterns);
+                }
+
+                writer.Write("end");
+                break;
+            default:
+                var type = value.GetType();
+                writer.Write(type.Name);
+                foreach (var field in fields.TryGetValue(type, out var known) ? known : fields[type] = [.. FieldsOf(type)])
+                {
+                    Flatten(writer, field.GetValue(value), fields, patterns);
+                }
+
+                break;
+        }
+    }
+
+    private static IEnumerable<FieldInfo> FieldsOf(Type? type) => type is null ? []
+        : type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly)
+            .OrderBy(field => field.Name, StringComparer.Ordinal).Concat(FieldsOf(type.BaseType));
+}

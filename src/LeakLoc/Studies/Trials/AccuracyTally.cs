@@ -1,0 +1,105 @@
+using System.Runtime.InteropServices;
+
+namespace LeakLoc.Studies.Trials;
+
+/// <summary>Running sums for one method. Trials are added in their order, so that round-off is the same however they were run.</summary>
+internal sealed class AccuracyTally(Legend legend)
+{
+    // Lengths that add up to exactly the limit are within it, whatever the round-off.
+    private const double Slack = 1e-6;
+
+    private readonly Dictionary<double, long> _distances = [];
+    private long _trials, _unsolved, _unanswered, _exact, _amongTied, _alone, _twoHops, _threeHundred, _nearHops, _nearDistance, _inArea, _warned;
+    private Moments _distance, _sizeError, _areaLength, _areaPlaces;
+    private double _farthest = double.NaN;
+
+    public void Add(TrialRow trial, in Verdict verdict)
+    {
+        _trials++;
+        _unsolved += One(verdict.Outcome is Outcome.Unsolved or Outcome.Dry);
+        _unanswered += One(verdict.Outcome == Outcome.Unanswered);
+        if (verdict.Outcome != Outcome.Answered)
+        {
+            return;
+        }
+
+        _exact += One(verdict.IsExact);
+        _amongTied += One(verdict.AmongTied);
+        _alone += One(verdict.IsExact && verdict.Ties == 0);
+        _twoHops += One(verdict.Hops <= 2);
+        _threeHundred += One(verdict.Distance <= 300 + Slack);
+        _nearHops += One(verdict.Hops <= legend.NearHops);
+        _nearDistance += One(verdict.Distance <= legend.NearDistance + Slack);
+        _warned += One(verdict.Warned);
+        _sizeError.Add(Math.Abs(verdict.Flow - trial.Flow) / trial.Flow);
+        if (double.IsFinite(verdict.Distance))
+        {
+            _distance.Add(verdict.Distance);
+            _farthest = double.MaxNumber(_farthest, verdict.Distance);
+            CollectionsMarshal.GetValueRefOrAddDefault(_distances, TwoDigits(verdict.Distance), out _)++;
+        }
+
+        if (verdict.AreaCount > 0)
+        {
+            _inArea += One(verdict.InArea);
+            _areaLength.Add(verdict.AreaLength);
+            _areaPlaces.Add(verdict.AreaCount);
+        }
+    }
+
+    public Accuracy Result() => new()
+    {
+        Trials = _trials,
+        Unsolved = _unsolved,
+        Unanswered = _unanswered,
+        Exact = Share(_exact),
+        AmongTied = Share(_amongTied),
+        Alone = Share(_alone),
+        WithinTwoHops = Share(_twoHops),
+        Within300Metres = Share(_threeHundred),
+        WithinNearHops = Share(_nearHops),
+        WithinNearDistance = Share(_nearDistance),
+        MeanDistance = _distance.Mean,
+        MaxDistance = _farthest,
+        Distances = [.. _distances.OrderBy(each => each.Key).Select(each => (each.Key, each.Value))],
+        SizeError = _sizeError.Mean,
+        AreaCoverage = _areaPlaces.Count > 0 ? Share(_inArea) : null,
+        AreaLength = _areaPlaces.Count > 0 ? _areaLength.Mean : null,
+        AreaPlaces = _areaPlaces.Count > 0 ? _areaPlaces.Mean : null,
+        Warned = Share(_warned),
+    };
+
+    private static int One(bool counts) => counts ? 1 : 0;
+
+    private static double TwoDigits(double metres)
+    {
+        double unit = 1;
+        while (metres >= 100 * unit)
+        {
+            unit *= 10;
+        }
+
+        return metres < 10 ? Math.Round(metres, 1) : Math.Round(metres / unit) * unit;
+    }
+
+    private Figure Share(long hits) => Figure.Share(hits, _trials - _unsolved);
+}
+
+/// <summary>The sums from which a mean and its interval follow. What is not a number is left out.</summary>
+internal struct Moments
+{
+    private double _sum;
+    private double _squares;
+
+    public long Count { get; private set; }
+
+    public readonly Figure Mean => Figure.Mean(_sum, _squares, Count);
+
+    public void Add(double value)
+    {
+        if (double.IsFinite(value))
+        {
+            (_sum, _squares, Count) = (_sum + value, _squares + (value * value), Count + 1);
+        }
+    }
+}
