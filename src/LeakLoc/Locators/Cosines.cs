@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Input;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators;
@@ -12,12 +13,15 @@ internal static class Cosines
     /// <param name="signatures">The signatures.</param>
     /// <param name="sensors">The sensors to compare.</param>
     /// <param name="centred">Whether both vectors lose their mean first, which makes the cosine a correlation.</param>
+    /// <param name="method">The locator's name, for the refusal.</param>
     /// <returns>A mean correlation if centred, or else a mean angle; NaN for a place whose signature never has a direction.</returns>
-    public static double[] Mean(LeakProblem problem, Signatures signatures, int[] sensors, bool centred)
+    /// <exception cref="InputException">No instant has readings from two of the sensors.</exception>
+    public static double[] Mean(LeakProblem problem, Signatures signatures, int[] sensors, bool centred, string method)
     {
         int count = signatures.Places.Count, instants = 0;
         double[] sums = new double[count], along = new double[count], squares = new double[count], totals = new double[count];
         bool[] defined = new bool[count];
+        bool compared = false;
         for (int instant = 0; instant < problem.InstantCount; instant++)
         {
             var residuals = problem.Residuals(instant);
@@ -44,11 +48,18 @@ internal static class Cosines
                 }
             }
 
-            if (present > 1 && norm > 0)
+            compared |= present > 1;
+            if (present > 1 && norm > 1e-20 * mean * mean)
             {
                 Accumulate(sums, defined, along, squares, totals, present, norm, centred);
                 instants++;
             }
+        }
+
+        if (!compared)
+        {
+            throw new InputException(
+                "", 0, $"Method '{method}' needs readings from two pressure sensors within one step, and no step has them.", "Give a longer --step.");
         }
 
         for (int place = 0; place < count; place++)
@@ -62,13 +73,14 @@ internal static class Cosines
     [MethodImpl(Kernel.Hot)]
     private static void Accumulate(double[] sums, bool[] defined, double[] along, double[] squares, double[] totals, int present, double norm, bool centred)
     {
+        double unseen = FlowFit.Unseen(squares);
         for (int place = 0; place < sums.Length; place++)
         {
-            // What is left of a flat signature once its mean is taken off is round-off. The floor is a nanometre per L/s.
+            // What is left of a flat signature once its mean is taken off is round-off.
             double spread = squares[place] - (totals[place] * totals[place] / present);
-            bool hasDirection = spread > (1e-10 * squares[place]) + 1e-12;
+            bool hasDirection = spread > 1e-10 * squares[place] && squares[place] > unseen;
             double cosine = hasDirection ? Math.Clamp(along[place] / Math.Sqrt(spread * norm), -1, 1) : 0;
-            sums[place] += centred ? cosine : Math.Acos(cosine);
+            sums[place] += !centred ? Math.Acos(cosine) : present == 2 ? Math.Round(cosine) : cosine;
             defined[place] |= hasDirection;
         }
     }

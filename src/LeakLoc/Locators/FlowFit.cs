@@ -9,11 +9,14 @@ namespace LeakLoc.Locators;
 /// <remarks>Casillas et al. 2014, eqs. 11 and 21; with weights, Geng et al. 2019, eqs. 9 and 13. A leak takes water out, so flows stop at zero.</remarks>
 internal sealed class FlowFit
 {
+    private readonly double _total;
+    private readonly double _absurdFlow;
+
     private FlowFit(LeakProblem problem, Signatures signatures, int[] sensors, bool weighted)
     {
+        _absurdFlow = Math.Max(problem.Record.Model.Demand.Max(), problem.LeakFlow.Max);
         int count = signatures.Places.Count;
         double[] along = new double[count], squares = new double[count];
-        double total = 0;
         for (int instant = 0; instant < problem.InstantCount; instant++)
         {
             var residuals = problem.Residuals(instant);
@@ -25,16 +28,17 @@ internal sealed class FlowFit
                     var signature = signatures.Of(instant, sensor);
                     Dense.AddScaled(along, weight * residual, signature);
                     Dense.AddProduct(squares, weight, signature, signature);
-                    total += weight * residual * residual;
+                    _total += weight * residual * residual;
                 }
             }
         }
 
         (Flows, Misfits) = (new double[count], new double[count]);
+        double unseen = Unseen(squares);
         for (int place = 0; place < count; place++)
         {
-            Flows[place] = along[place] > 0 ? along[place] / squares[place] : 0;
-            Misfits[place] = Math.Max(total - (Flows[place] * along[place]), 0);
+            Flows[place] = along[place] > 0 && squares[place] > unseen ? along[place] / squares[place] : 0;
+            Misfits[place] = Math.Max(_total - (Flows[place] * along[place]), 0);
         }
     }
 
@@ -45,6 +49,10 @@ internal sealed class FlowFit
     /// <summary>A warning if no place needs any flow.</summary>
     public Warning[] Warnings => Flows.AsSpan().ContainsAnyExcept(0) ? []
         : [new Warning("The readings do not point to a leak anywhere: they show no more loss than the model has. The ranking means nothing.")];
+
+    /// <summary>The sum of squares, given each place's, below which a signature is no real effect.</summary>
+    /// <remarks>A shut link keeps a tiny conductance in the matrix, so the places behind it have a faint copy of its end's signature.</remarks>
+    public static double Unseen(double[] squares) => (1e-10 * squares.Max()) + 1e-12;
 
     /// <summary>The plain fit to the pressure sensors.</summary>
     public static FlowFit OfPressures(LeakProblem problem, Signatures signatures, int[] sensors) => new(problem, signatures, sensors, weighted: false);
@@ -75,6 +83,18 @@ internal sealed class FlowFit
             "Add pressure readings, or use 'bayes' or 'pipe-wls', which use flows too.");
     }
 
+    /// <summary>Ranks by what the fit leaves unexplained.</summary>
+    public LeakRanking RankByMisfit(Signatures signatures) => Rank(signatures, Misfits, ScoreOrder.LowestFirst, perfect: 0, 1e-12 * _total, []);
+
     public LeakRanking Rank(Signatures signatures, double[] scores, ScoreOrder order, params Warning[] warnings) =>
-        new(signatures.Places, scores, Flows, order) { Warnings = [.. Warnings, .. warnings] };
+        Rank(signatures, scores, order, perfect: 0, roundOff: 0, warnings);
+
+    public LeakRanking Rank(Signatures signatures, double[] scores, ScoreOrder order, double perfect, double roundOff, Warning[] warnings)
+    {
+        int sign = order == ScoreOrder.LowestFirst ? 1 : -1;
+        int best = Enumerable.Range(0, scores.Length).MinBy(place => double.IsNaN(scores[place]) ? double.MaxValue : sign * scores[place]);
+        Warning[] absurd = Flows[best] <= _absurdFlow ? []
+            : [new Warning("The best fit needs a leak larger than the network's whole demand. It more likely fits an error of the model or of a logger.")];
+        return new(signatures.Places, scores, Flows, order) { Perfect = perfect, RoundOff = roundOff, Warnings = [.. Warnings, .. absurd, .. warnings] };
+    }
 }

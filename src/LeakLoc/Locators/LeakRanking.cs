@@ -75,6 +75,12 @@ public sealed class LeakRanking
     /// <summary>Why this answer may not be trusted.</summary>
     public ImmutableArray<Warning> Warnings { get; init; } = [];
 
+    /// <summary>The score of a perfect fit. Scores tie when their distances from it are the same to six digits.</summary>
+    internal double Perfect { get; init; }
+
+    /// <summary>The difference of scores that round-off can make even near a perfect fit.</summary>
+    internal double RoundOff { get; init; }
+
     internal FlowRange[]? FlowIntervals { get; init; }
 
     internal double[]? Positions { get; init; }
@@ -89,17 +95,18 @@ public sealed class LeakRanking
 
     private ImmutableArray<Candidate> Rank()
     {
-        double[] keys = Array.ConvertAll(_scores, score => double.IsNaN(score) ? double.MaxValue : _order == ScoreOrder.LowestFirst ? score : -score);
+        int sign = _order == ScoreOrder.LowestFirst ? 1 : -1;
+        double[] keys = Array.ConvertAll(_scores, score => double.IsNaN(score) ? double.PositiveInfinity : sign * (score - Perfect));
         int[] order = [.. Enumerable.Range(0, keys.Length)];
         Array.Sort(keys, order);
 
         // A perfect fit scores zero, so a misfit's round-off is judged against a typical score.
-        double typical = _confidence is null && Math.Abs(keys[keys.Length / 2]) < double.MaxValue ? 1e-3 * Math.Abs(keys[keys.Length / 2]) : 0;
+        double typical = _confidence is null && double.IsFinite(keys[keys.Length / 2]) ? 1e-3 * Math.Abs(keys[keys.Length / 2]) : 0;
         var ranked = ImmutableArray.CreateBuilder<Candidate>(order.Length);
         double covered = 0;
         for (int first = 0, end; first < order.Length; first = end)
         {
-            double limit = keys[first] + (TieTolerance * Math.Max(Math.Abs(keys[first]), typical));
+            double limit = keys[first] + (double.IsFinite(keys[first]) ? RoundOff + (TieTolerance * Math.Max(Math.Abs(keys[first]), typical)) : 0);
             for (end = first + 1; end < order.Length && keys[end] <= limit;)
             {
                 end++;

@@ -106,14 +106,15 @@ public sealed class LeakSearch
         }
     }
 
-    // The same warning from two hundred cases is said once.
+    // The same warning from two hundred cases, or from eight methods, is said once. A refusal names its method itself.
     private static IEnumerable<Warning> Gather(Outcome[] outcomes, int cases, int methods) =>
         from outcome in outcomes
         from message in outcome.Answer?.Ranking.Warnings.Select(warning => warning.Message) ?? [$"{outcome.Refusal?.Problem} It gives no answer."]
-        group outcome.Case by (outcome.Method, message) into same
-        let method = methods > 1 ? $"{same.Key.Method}: " : ""
+        let named = methods > 1 && outcome.Refusal?.Problem.Contains($"'{outcome.Method}'", StringComparison.Ordinal) != true
+        group outcome.Case by (Method: named ? outcome.Method : "", message) into same
         let which = cases > 1 && same.Count() < cases ? $"case {Wording.List([.. same])}: " : ""
-        select new Warning(method + which + same.Key.message);
+        group same.Key.Method by which + same.Key.message into said
+        select new Warning(said.First().Length == 0 ? said.Key : $"{string.Join(", ", said)}: {said.Key}");
 
     private sealed record Outcome(string Case, string Method, Answer? Answer, InputError? Refusal);
 }

@@ -15,7 +15,6 @@ public sealed class LeastSquaresLocator : ILeakLocator
         ArgumentNullException.ThrowIfNull(problem);
         int[] sensors = FlowFit.PressureSensors(problem, Name);
         var signatures = problem.GetSignatures(cancellation: cancellation);
-        var fit = FlowFit.OfPressures(problem, signatures, sensors);
-        return fit.Rank(signatures, fit.Misfits, ScoreOrder.LowestFirst);
+        return FlowFit.OfPressures(problem, signatures, sensors).RankByMisfit(signatures);
     }
 }

@@ -15,7 +15,6 @@ public sealed class NodeWlsLocator : ILeakLocator
     {
         ArgumentNullException.ThrowIfNull(problem);
         var signatures = problem.GetSignatures(PlaceKind.Node, cancellation);
-        var fit = FlowFit.Weighted(problem, signatures);
-        return fit.Rank(signatures, fit.Misfits, ScoreOrder.LowestFirst);
+        return FlowFit.Weighted(problem, signatures).RankByMisfit(signatures);
     }
 }

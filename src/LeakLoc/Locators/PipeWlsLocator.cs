@@ -15,7 +15,6 @@ public sealed class PipeWlsLocator : ILeakLocator
     {
         ArgumentNullException.ThrowIfNull(problem);
         var signatures = problem.GetSignatures(PlaceKind.Pipe, cancellation);
-        var fit = FlowFit.Weighted(problem, signatures);
-        return fit.Rank(signatures, fit.Misfits, ScoreOrder.LowestFirst);
+        return FlowFit.Weighted(problem, signatures).RankByMisfit(signatures);
     }
 }

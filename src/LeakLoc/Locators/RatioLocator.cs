@@ -24,7 +24,7 @@ public sealed class RatioLocator : ILeakLocator
         int[] sensors = FlowFit.PressureSensors(problem, Name, least: 2);
         var signatures = problem.GetSignatures(cancellation: cancellation);
         var inflow = InflowMeters(problem, signatures);
-        double burst = inflow.Sum(meter => meter.Sign * MeanResidual(problem, meter.Sensor));
+        double burst = Mean(problem, instant => InflowChange(problem.Context.Layout, problem.Record, instant, problem.Residuals(instant), inflow));
         if (burst > 0)
         {
             var tuning = Tuning.None with { Drift = [.. Enumerable.Repeat(Math.Log(DemandScale(problem, inflow)), problem.InstantCount)] };
@@ -38,9 +38,11 @@ public sealed class RatioLocator : ILeakLocator
             Array.ForEach(instants, instant => Dense.AddScaled(simulated[i], 1.0 / instants.Length, signatures.Of(instant, sensors[i])));
         }
 
-        double[] measured = [.. sensors.Select(sensor => MeanResidual(problem, sensor))];
+        double[] measured = [.. sensors.Select(sensor => Mean(problem, instant => problem.Residuals(instant)[sensor]))];
         var byPlace = simulated.Transposed();
-        double[] scores = [.. Enumerable.Range(0, byPlace.Rows).Select(place => Misfit(measured, byPlace[place]))];
+        double[] squares = [.. Enumerable.Range(0, byPlace.Rows).Select(place => Dense.Dot(byPlace[place], byPlace[place]))];
+        double unseen = FlowFit.Unseen(squares);
+        double[] scores = [.. squares.Select((size, place) => size > unseen ? Misfit(measured, byPlace[place]) : double.NaN)];
         return burst > 0
             ? new LeakRanking(signatures.Places, scores, [.. scores.Select(_ => burst)], ScoreOrder.LowestFirst)
             : FlowFit.OfPressures(problem, signatures, sensors).Rank(signatures, scores, ScoreOrder.LowestFirst);
@@ -69,8 +71,21 @@ public sealed class RatioLocator : ILeakLocator
 
     private static double Divisor(double change, double largest) => Math.Abs(change) < LeastShare * largest ? -LeastShare * largest : change;
 
-    private static double MeanResidual(LeakProblem problem, int sensor) =>
-        Enumerable.Range(0, problem.InstantCount).Select(instant => problem.Residuals(instant)[sensor]).Where(double.IsFinite).DefaultIfEmpty(0).Average();
+    private static double Mean(LeakProblem problem, Func<int, double> atInstant) =>
+        Enumerable.Range(0, problem.InstantCount).Select(atInstant).Where(double.IsFinite).DefaultIfEmpty(0).Average();
+
+    // A stopped pump has no residual and adds nothing. Any other meter without one leaves the inflow unknown.
+    private static double InflowChange(SensorLayout layout, Record record, int instant, ReadOnlySpan<double> residuals, (int Sensor, int Sign)[] inflow)
+    {
+        double sum = 0;
+        foreach (var (sensor, sign) in inflow)
+        {
+            int meter = Array.IndexOf(layout.Meters, layout.Compared[sensor]);
+            sum += meter >= 0 && record.Timeline.States(instant)[meter] == Override.Closed ? 0 : sign * residuals[sensor];
+        }
+
+        return sum;
+    }
 
     // Either one meter, or the meters at the tanks and reservoirs together, must see all of a leak nearly everywhere.
     private static (int Sensor, int Sign)[] InflowMeters(LeakProblem problem, Signatures signatures)
@@ -98,7 +113,7 @@ public sealed class RatioLocator : ILeakLocator
         {
             for (int instant = 0; instant < record.Timeline.Count; instant++)
             {
-                double residual = inflow.Sum(meter => meter.Sign * record.Residuals[instant, meter.Sensor]);
+                double residual = InflowChange(problem.Context.Layout, record, instant, record.Residuals[instant], inflow);
                 (extra, demand) = double.IsNaN(residual) ? (extra, demand) : (extra + residual, demand + record.Model.Demand[instant]);
             }
         }

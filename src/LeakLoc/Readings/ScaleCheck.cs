@@ -44,6 +44,12 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
         }
 
         var (warnings, unusable) = (new List<Warning>(), new List<int>());
+        var pressures = all.FindAll(one => one.Sensor.Kind == SensorKind.Pressure && one.IsSubstantial);
+        if (pressures.TrueForAll(one => Math.Abs(one.Read) < 0.1 * one.Model) && pressures.Exists(one => one.Read < 0))
+        {
+            warnings.Add(new Warning("All pressures are near zero. If they are measured minus model, give them with --residuals.", measured.Source));
+        }
+
         foreach (var one in all)
         {
             // One logger that is 30% low may be next to the leak, but not one that is ten times off.

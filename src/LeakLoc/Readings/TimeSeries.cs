@@ -6,6 +6,17 @@ public sealed class TimeSeries
     private readonly ReadOnlyMemory<int> _seconds;
     private readonly ReadOnlyMemory<double> _values;
 
+    /// <summary>Gathers readings that a program holds, in any order. A value that is not finite is a gap.</summary>
+    /// <param name="readings">Each one's time since the model's time zero, which is kept to the second, and its value in SI.</param>
+    public TimeSeries(IEnumerable<(TimeSpan Time, double Value)> readings)
+    {
+        var kept = readings.Where(reading => double.IsFinite(reading.Value)).OrderBy(reading => reading.Time).ToArray();
+        _values = Array.ConvertAll(kept, reading => reading.Value);
+        _seconds = Array.ConvertAll(kept, reading => Math.Round(reading.Time.TotalSeconds) is >= 0 and <= int.MaxValue and var seconds
+            ? (int)seconds
+            : throw new ArgumentOutOfRangeException(nameof(readings), reading.Time, "Times must lie between zero and 68 years."));
+    }
+
     /// <summary>Takes the memory as it is, so that series can share their times.</summary>
     internal TimeSeries(ReadOnlyMemory<int> seconds, ReadOnlyMemory<double> values)
     {

@@ -14,11 +14,12 @@ internal sealed class Averaging
     private readonly SearchContext _context;
     private readonly ReadingGrid _grid;
     private readonly NominalRun _raw;
+    private readonly long _step;
     private readonly int[] _groupOf;
 
     public Averaging(SearchContext context, ReadingGrid grid, NominalRun raw, long step)
     {
-        (_context, _grid, _raw) = (context, grid, raw);
+        (_context, _grid, _raw, _step) = (context, grid, raw, step);
         var timeline = raw.Timeline;
         var groups = new List<List<int>>();
         for (int instant = 0, firstOfStep = 0; instant < timeline.Count; instant++)
@@ -88,7 +89,7 @@ internal sealed class Averaging
             }
         }
 
-        return new Record(readings.Name, model, sums, counts);
+        return new Record(readings.Name, model, sums, counts) { Step = _step };
     }
 
     // The member whose demand is nearest the mean, and among equals the middle one.

@@ -41,37 +41,15 @@ internal sealed class Baseline(ImmutableArray<Record> records)
     }
 
     /// <summary>A record's residuals less the baseline's at the nearest time of day, taken with the same pumps running where it has any.</summary>
+    /// <remarks>The day is cut into parts as long as the longer of the two steps, so a daily mean loses a daily mean.</remarks>
     public Matrix Subtract(Record record)
     {
+        long width = Math.Min(Records.Aggregate(record.Step, (longest, each) => Math.Max(longest, each.Step)), TimeOptions.Day);
+        var day = Memo.Get((nameof(UsualDay), width), () => new UsualDay(Records, width));
         var result = record.Residuals.Copy();
-        var all = Records.SelectMany(each => Enumerable.Range(0, each.Timeline.Count).Select(instant => (Record: each, Instant: instant))).ToArray();
-        long[] distance = new long[all.Length];
         for (int instant = 0; instant < result.Rows; instant++)
         {
-            for (int i = 0; i < all.Length; i++)
-            {
-                var timeline = all[i].Record.Timeline;
-                long hours = Math.Abs((timeline.Times[all[i].Instant] % TimeOptions.Day / TimeOptions.Hour) - (record.Timeline.Times[instant] % TimeOptions.Day / TimeOptions.Hour));
-                distance[i] = Math.Min(hours, 24 - hours) + (timeline.States(all[i].Instant).SequenceEqual(record.Timeline.States(instant)) ? 0 : 24);
-            }
-
-            for (int sensor = 0; sensor < result.Columns; sensor++)
-            {
-                double sum = 0, weight = 0;
-                long nearest = long.MaxValue;
-                for (int i = 0; i < all.Length; i++)
-                {
-                    double count = all[i].Record.Counts[all[i].Instant, sensor];
-                    if (count > 0 && distance[i] <= nearest)
-                    {
-                        (sum, weight, nearest) = distance[i] < nearest ? (0, 0, distance[i]) : (sum, weight, nearest);
-                        sum += count * all[i].Record.Residuals[all[i].Instant, sensor];
-                        weight += count;
-                    }
-                }
-
-                result[instant, sensor] -= weight > 0 ? sum / weight : 0;
-            }
+            Dense.AddScaled(result[instant], -1, day.At(record.Timeline, instant));
         }
 
         return result;

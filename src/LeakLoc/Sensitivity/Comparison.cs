@@ -23,8 +23,8 @@ public sealed record ReadingsSummary(
 /// <summary>Sets readings against the model: imposes what they fix, screens out faulty ones, and averages the residuals.</summary>
 internal sealed class Comparison
 {
-    // Where the user names no step, a long record is averaged until its signatures take about 130 MB, but never below a week of hours.
-    private const long ComfortableValues = 16_000_000;
+    // Where the user names no step, a long record is averaged until its signatures take about 100 MB, but never below a week of hours.
+    private const long ComfortableValues = 12_000_000;
     private const int AlwaysAffordableInstants = 7 * 24 + 1;
 
     private readonly SearchContext _context;
@@ -63,6 +63,7 @@ internal sealed class Comparison
         }, cancellation);
 
         Records = KeepUsable(records, readings.Source);
+        WarnOfFreeTanks(readings, met);
         Summary = Summarize(readings, met, step, WarnUnmet(averagings, readings.Source));
     }
 
@@ -76,7 +77,8 @@ internal sealed class Comparison
     /// <summary>The hours over which records with these times are averaged, where the user names no step.</summary>
     public static long UsualHours(SearchContext context, IEnumerable<long[]> records)
     {
-        long affordable = Math.Max(AlwaysAffordableInstants, ComfortableValues / Math.Max(1, (long)context.Layout.Count * context.Columns.Count));
+        long perInstant = (long)context.Layout.Count * Math.Max(context.Columns.Count, context.Prepared.LinkCount);
+        long affordable = Math.Max(AlwaysAffordableInstants, ComfortableValues / Math.Max(1, perInstant));
         long hours = 1;
         while (records.Any(times => times.Select(time => time / (hours * TimeOptions.Hour)).Distinct().Count() > affordable))
         {
@@ -144,6 +146,22 @@ internal sealed class Comparison
         }
 
         return [.. usable[true]];
+    }
+
+    // A run that starts with the readings starts from the file's levels, which the user may have set for that day.
+    private void WarnOfFreeTanks(ReadingSet readings, (ReadingGrid Grid, NominalRun Run)[] met)
+    {
+        var layout = _context.Layout;
+        var measured = layout.Imposed.Where(sensor => readings.Cases.Any(each => each.Series[sensor].Count > 0));
+        string[] free = [.. _context.Prepared.Tanks.Except(measured.Select(sensor => layout.AllProbes[sensor].Index)).Select(tank => _context.Network.Nodes[tank].Id)];
+        long first = met.Where(each => each.Grid.Times.Length > 0).Min(each => each.Grid.Times[0]);
+        if (free.Length > 0 && !readings.AreResiduals && (readings.Start is not null || first > TimeOptions.Day))
+        {
+            string run = first >= 2 * TimeOptions.Day ? $", after {Wording.Count(first / TimeOptions.Day, "day")} on its own," : "";
+            _warnings.Add(new Warning(
+                $"There are no level readings of tank {Wording.List(free)}, so the model's level{run} stands in. "
+                + "If the real tank fills at other times, that can hide or fake a leak: add its level, and the flow of its pump.", readings.Source));
+        }
     }
 
     private long WarnUnmet(Averaging[] averagings, string source)

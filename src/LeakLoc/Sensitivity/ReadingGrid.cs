@@ -20,6 +20,7 @@ internal sealed class ReadingGrid
     private readonly ReadingCase _case;
     private readonly int _rounding;
     private readonly long _cell = 1;
+    private (TimeSeries Series, int[] Instants)? _last;
 
     public ReadingGrid(SearchContext context, ReadingCase readings)
     {
@@ -69,9 +70,14 @@ internal sealed class ReadingGrid
         return Math.Max(0.02 * Math.Max(usualPeak, rated), Math.Max(4 * (context.Layout.All[meter].Noise ?? 0), 1e-6));
     }
 
-    /// <summary>The instant that meets each reading of a series.</summary>
+    /// <summary>The instant that meets each reading of a series. Series on one clock share the array.</summary>
     public int[] InstantsOf(TimeSeries series)
     {
+        if (_last is var (last, known) && last.Seconds.SequenceEqual(series.Seconds))
+        {
+            return known;
+        }
+
         int[] instants = new int[series.Count];
         var seconds = series.Seconds;
         for (int i = 0, instant = 0; i < instants.Length; i++)
@@ -84,6 +90,7 @@ internal sealed class ReadingGrid
             instants[i] = instant;
         }
 
+        _last = (series, instants);
         return instants;
     }
 
@@ -97,6 +104,11 @@ internal sealed class ReadingGrid
             foreach (var (instant, before, after, share) in Around(_case.Series[sensor]))
             {
                 heads[instant, i] = layout.Datum(sensor) + double.Lerp(before, after, share);
+            }
+
+            if (_context.Network.Nodes[layout.AllProbes[sensor].Index] is Reservoir reservoir)
+            {
+                BridgeGaps(heads, i, reservoir);
             }
         }
 
@@ -127,6 +139,26 @@ internal sealed class ReadingGrid
 
         Array.Sort(gaps);
         return gaps[(gaps.Length - 1) / 2];
+    }
+
+    // A source does not go back to the model's head because its logger is silent, so the difference between the two is carried across.
+    private void BridgeGaps(Matrix heads, int column, Reservoir reservoir)
+    {
+        int[] known = [.. Enumerable.Range(0, Times.Length).Where(instant => !double.IsNaN(heads[instant, column]))];
+        for (int instant = 0, next = 0; instant < Times.Length && known.Length > 0; instant++)
+        {
+            if (next < known.Length && known[next] == instant)
+            {
+                next++;
+                continue;
+            }
+
+            int before = known[Math.Max(next - 1, 0)], after = known[Math.Min(next, known.Length - 1)];
+            double share = before == after ? 0 : (double)(Times[instant] - Times[before]) / (Times[after] - Times[before]);
+            heads[instant, column] = Own(instant) + double.Lerp(heads[before, column] - Own(before), heads[after, column] - Own(after), share);
+        }
+
+        double Own(int instant) => reservoir.Head * (reservoir.HeadPattern?.At(_context.Network.Times.PatternPeriod(Times[instant])) ?? 1);
     }
 
     private long CellOf(int seconds) => ((long)seconds + (_rounding / 2)) / _rounding * _rounding / _cell * _cell;

@@ -1,4 +1,5 @@
 using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Model;
 
 namespace LeakLoc.Sensitivity;
 
@@ -9,6 +10,9 @@ namespace LeakLoc.Sensitivity;
 /// <param name="Counts">How many readings each residual averages.</param>
 internal sealed record Record(string Name, NominalRun Model, Matrix Residuals, Matrix Counts)
 {
+    /// <summary>The time over which readings were averaged, in seconds.</summary>
+    public long Step { get; init; } = TimeOptions.Hour;
+
     public Timeline Timeline => Model.Timeline;
 
     /// <summary>What the sensor would have read at the instant itself.</summary>

@@ -124,7 +124,12 @@ internal sealed class Timeline
         {
             for (int i = 0; i < _layout.Imposed.Length; i++)
             {
-                simulator.ImposeHead(_layout.AllProbes[_layout.Imposed[i]].Index, lane, _heads[instant, i]);
+                // A silent logger must not undo another on the same node.
+                int node = _layout.AllProbes[_layout.Imposed[i]].Index;
+                if (!double.IsNaN(_heads[instant, i]) || !Imposes(instant, node))
+                {
+                    simulator.ImposeHead(node, lane, _heads[instant, i]);
+                }
             }
 
             for (int i = 0; i < _layout.Meters.Length; i++)
