@@ -84,6 +84,12 @@ internal static class Tool
             throw new UsageException($"Unknown {noun} '{unknown}'. {Wording.Suggest(unknown, known)}".TrimEnd());
         }
 
+        if (parsed.Errors.Count > 0 && command.Arguments is [var model] && parsed.GetResult(model) is not { Tokens.Count: > 0 }
+            && parsed.Tokens.FirstOrDefault(token => token.Value.EndsWith(".inp", StringComparison.OrdinalIgnoreCase)) is { } swallowed)
+        {
+            throw new UsageException($"'{swallowed.Value}' was taken as a value of the option before it. Put the model first.");
+        }
+
         if (parsed.Errors.Count > 0 || command is not Verb)
         {
             throw new UsageException(parsed.Errors.Count > 0 ? string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct()) : "Name a command.");

@@ -28,4 +28,7 @@ internal sealed record ToolRun(int Code, string Out, string Error)
         run.Code.Should().Be(0, "the tool should have nothing to refuse, but it said: {0}", run.Error);
         return run;
     }
+
+    // A record would print Json too, which throws for any other output and hides why a test failed.
+    public override string ToString() => $"exit code {Code}\n{Out}{Error}";
 }

@@ -37,6 +37,11 @@ internal sealed class OutputFolder : IDisposable
     {
         _cancellation.ThrowIfCancellationRequested();
         string folder = Directory.CreateDirectory(Path ?? throw new InvalidOperationException("There is no output folder.")).FullName;
+        if (Directory.Exists(System.IO.Path.Combine(folder, name)))
+        {
+            throw new InputException(new InputError(Path, 0, $"A folder named {name} is in the way of the results.", "Move it, or give --out another folder."));
+        }
+
         string temporary = System.IO.Path.Combine(folder, $".{name}.{Environment.ProcessId}.tmp");
         var writer = new InterruptibleWriter(temporary, _cancellation);
         _files.Add((temporary, System.IO.Path.Combine(Path, name), writer));

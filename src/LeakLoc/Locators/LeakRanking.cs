@@ -51,6 +51,7 @@ public sealed class LeakRanking
         : this(places, probabilities, leakFlows, ScoreOrder.HighestFirst)
     {
         Dense.Scale(_scores, 1 / Require.Positive(_scores.Sum(probability => Require.NotNegative(probability)), nameof(probabilities)));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(confidence, 1);
         _confidence = Require.Positive(confidence);
     }
 
@@ -113,7 +114,7 @@ public sealed class LeakRanking
             }
 
             Array.Sort(order, first, end - first);
-            bool? inArea = _confidence is { } confidence ? covered < confidence : null;
+            bool? inArea = _confidence is { } confidence ? covered < confidence - 1e-12 : null;
             foreach (int place in order.AsSpan(first..end))
             {
                 covered += _scores[place];

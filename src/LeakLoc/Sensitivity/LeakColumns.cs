@@ -6,13 +6,16 @@ namespace LeakLoc.Sensitivity;
 /// <summary>The points whose responses give every leak's. A leak along a pipe is a blend of the points at its two ends.</summary>
 /// <remarks>
 /// There is a column for each node. A pipe gets one more for its start where a leak just inside it is not a leak at the start
-/// node: because a meter there counts the water, or because the pipe can be shut there.
+/// node: because a meter there counts the water, or because the pipe can be shut there. A pipe that ends at a tank gets one for
+/// its end too, since it is shut there while the tank is full or empty.
 /// </remarks>
 internal sealed class LeakColumns
 {
     private readonly PreparedNetwork _prepared;
     private readonly int[] _ownStarts;
+    private readonly int[] _ownEnds;
     private readonly int[] _start;
+    private readonly int[] _end;
 
     public LeakColumns(PreparedNetwork prepared, SensorLayout layout)
     {
@@ -22,20 +25,26 @@ internal sealed class LeakColumns
             .. prepared.Switchable.Union(layout.Probes.Where(probe => probe.Kind == ProbeKind.Flow).Select(probe => probe.Index))
                 .Where(link => prepared.Network.Links[link] is Pipe),
         ];
-        _start = [.. prepared.Network.From];
+        _ownEnds = Array.FindAll(_ownStarts, link => prepared.Network.Nodes[prepared.Places[link].To] is Tank);
+        (_start, _end) = ([.. prepared.Network.From], [.. prepared.Network.To]);
         for (int i = 0; i < _ownStarts.Length; i++)
         {
             _start[_ownStarts[i]] = prepared.NodeCount + i;
         }
+
+        for (int i = 0; i < _ownEnds.Length; i++)
+        {
+            _end[_ownEnds[i]] = prepared.NodeCount + _ownStarts.Length + i;
+        }
     }
 
-    public int Count => _prepared.NodeCount + _ownStarts.Length;
+    public int Count => _prepared.NodeCount + _ownStarts.Length + _ownEnds.Length;
 
     /// <summary>The columns at a place's two ends. They are the same for a junction.</summary>
     public (int Start, int End) Of(Places places, int place)
     {
         int index = places.Indices[place];
-        return places.Kind == PlaceKind.Node ? (index, index) : (_start[index], _prepared.Places[index].To);
+        return places.Kind == PlaceKind.Node ? (index, index) : (_start[index], _end[index]);
     }
 
     /// <summary>The junction whose pressure drives a leak at a column; -1 if there is none.</summary>
@@ -44,7 +53,8 @@ internal sealed class LeakColumns
         int node = column;
         if (column >= _prepared.NodeCount)
         {
-            var place = _prepared.Places[_ownStarts[column - _prepared.NodeCount]];
+            int own = column - _prepared.NodeCount;
+            var place = _prepared.Places[own < _ownStarts.Length ? _ownStarts[own] : _ownEnds[own - _ownStarts.Length]];
             node = place.From < _prepared.JunctionCount ? place.From : place.To;
         }
 
@@ -60,11 +70,12 @@ internal sealed class LeakColumns
             response[probe.Index] = -1;
         }
 
-        for (int i = 0; i < _ownStarts.Length; i++)
+        foreach (int link in _ownStarts)
         {
-            int link = _ownStarts[i];
             var place = _prepared.Places[link];
-            response[_prepared.NodeCount + i] = simulator.State.IsClosed(link, 0) ? response[place.To]
+            bool shutAtEnd = _end[link] != place.To && simulator.State.Status(link, 0) == LinkStatus.Blocked;
+            response[_end[link]] = response[shutAtEnd ? place.From : place.To];
+            response[_start[link]] = simulator.State.IsClosed(link, 0) ? response[_end[link]]
                 : response[place.From] + (probe == new Probe(ProbeKind.Flow, link) ? 1 : 0);
         }
     }

@@ -18,12 +18,14 @@ internal sealed class ResponseSweep
     private readonly int[] _tanks;
     private readonly Responses _volume;
     private readonly Responses _inflow;
+    private readonly Responses _delay;
     private readonly double[] _lastInflow;
     private readonly double[] _delivered;
     private readonly double[] _lossPerRoughness;
     private readonly List<int> _cutOff = [];
     private bool _started;
     private bool _atInstant;
+    private bool _isDelayed;
 
     private ResponseSweep(SearchContext context, Timeline timeline, Simulator simulator, bool withErrors)
     {
@@ -31,6 +33,7 @@ internal sealed class ResponseSweep
         _adjoint = new Adjoint(simulator);
         _tanks = timeline.HasFreeTank ? context.Prepared.Tanks : [];
         (_volume, _inflow) = (Responses.For(context, _tanks.Length, withErrors), Responses.For(context, _tanks.Length, withErrors));
+        _delay = Responses.For(context, 1, withErrors);
         Lasting = Responses.For(context, context.Layout.Count, withErrors);
         PassingDemand = _tanks.Length > 0 ? new Matrix(context.Layout.Count, Lasting.Demand.Columns) : Lasting.Demand;
         ImposedHead = new Matrix(context.Layout.Count, context.Layout.Imposed.Length);
@@ -190,6 +193,14 @@ internal sealed class ResponseSweep
             }
         }
 
+        // A whole step from a moved event ends as much later. Every other step ends at a time of its own.
+        if (_isDelayed && (trigger >= 0 || _atInstant || seconds != _context.Network.Times.HydraulicStep))
+        {
+            RunLonger(-1);
+            _delay.ClearRow(0);
+            _isDelayed = false;
+        }
+
         if (_started && trigger >= 0)
         {
             ShiftEvent(Array.IndexOf(_tanks, trigger));
@@ -219,17 +230,23 @@ internal sealed class ResponseSweep
         }
     }
 
-    // The event comes later by the trigger's missing volume over its inflow. For that time every tank keeps its old inflow.
+    // The event comes later by the trigger's missing volume over its inflow. Until then every tank keeps its old inflow, and the
+    // step after it is that much shorter.
     private void ShiftEvent(int trigger)
     {
-        if (Math.Abs(_lastInflow[trigger]) <= TankStorage.StillFlow)
+        if (Math.Abs(_lastInflow[trigger]) > TankStorage.StillFlow)
         {
-            return;
+            _delay.AddRow(0, -1 / (_lastInflow[trigger] * TankStorage.VolumePerFlow), _volume, trigger);
+            RunLonger(1);
+            _isDelayed = true;
         }
+    }
 
-        foreach (int tank in Enumerable.Range(0, _tanks.Length).OrderBy(tank => tank == trigger))
+    private void RunLonger(int sign)
+    {
+        for (int tank = 0; tank < _tanks.Length; tank++)
         {
-            _volume.AddRow(tank, (StoredInflow(tank) - _lastInflow[tank]) / _lastInflow[trigger], _volume, trigger);
+            _volume.AddRow(tank, sign * _lastInflow[tank] * TankStorage.VolumePerFlow, _delay, 0);
         }
     }
 

@@ -131,4 +131,22 @@ public class ReadingColumnTests
 
     [Fact]
     public void A_file_with_nothing_usable_is_refused() => Refusal("time,J1`0:00,NaN`1:00,-9999").Problem.Should().Contain("J1");
+
+    [Fact]
+    public void The_time_may_come_last_under_a_header_with_units()
+    {
+        var set = Read("J1 [m],flow:P1 [L/s],time`30.5,2,0:00`31.5,3,1:00");
+
+        set.Values().Should().Equal(30.5, 31.5);
+        set.Hours(sensor: 1).Should().Equal(0, 1);
+    }
+
+    [Fact]
+    public void Remarks_beside_residuals_are_left_out_with_a_warning()
+    {
+        var set = Read("time,J1,Remarks`0:00,-0.5,checked`1:00,-0.25,logger 2 moved", new ReadingOptions { AreResiduals = true });
+
+        set.Values().Should().Equal(-0.5, -0.25);
+        set.Said().Should().Contain("'Remarks'");
+    }
 }

@@ -107,7 +107,9 @@ internal sealed class Heading
     {
         var above = sample.Take(first).Where(row => row.Cells.Length > 1 || sensors.Knows(row[0])).ToList();
         int width = Math.Min(sample[first].Cells.Length - 1, above.Select(row => row.Cells.Length).DefaultIfEmpty().Max());
-        var nearest = above.FindLast(row => !row.IsComment && !IsUnitRow(row));
+        var nearest = above.FindLast(row => !row.IsComment && (!IsUnitRow(row) || row.Cells.Any(NamesSensorAndUnit)));
+
+        bool NamesSensorAndUnit(string cell) => Vocabulary.SplitBracket(cell) is { Name.Length: > 0, Bracket.Length: > 0 } && sensors.Knows(cell);
 
         // In "Serial,123" the number is no node's ID.
         int Weigh(TextRow row) => Score(row, sensors, numbersCount: row == nearest || row[timeColumn].Length == 0

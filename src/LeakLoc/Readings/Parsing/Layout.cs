@@ -70,6 +70,9 @@ internal sealed class Layout
     /// <summary>The place in <see cref="Times"/> of the time that belongs to a column: the nearest on its left.</summary>
     public int TimeOf(int column) => Math.Max(0, Times.FindLastIndex(time => time.Column < column));
 
+    /// <summary>Whether a column has a number in the file's first rows.</summary>
+    public bool HasNumbers(int column) => _heading.Cells(column).Any(cell => cell.Any(char.IsAsciiDigit) && !char.IsLetter(cell[0]));
+
     private IEnumerable<int> Columns() => Enumerable.Range(0, _roles.Length).Where(column => _roles[column] is not (Role.Time or Role.Case));
 
     private ValueColumn Describe(int column) => new(column, Header[column], _heading.KindOf(column), _heading.UnitOf(column));

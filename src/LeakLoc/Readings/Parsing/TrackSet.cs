@@ -94,7 +94,7 @@ internal sealed class TrackSet
         return track;
     }
 
-    /// <summary>Refuses a file that names no sensor. Residuals were made for this model, so there every name must be known.</summary>
+    /// <summary>Refuses a file that names no sensor. Residuals were made for this model, so there every name of numbers must be known.</summary>
     public void RequireKnown()
     {
         const string Remedy = "Use the network's IDs, such as 'pressure:J12', or say where each sensor is in a file given with --sensors.";
@@ -110,11 +110,14 @@ internal sealed class TrackSet
             throw new InputException(_input.Path, _layout.Header.Line, problem, hint + Remedy);
         }
 
-        if (_context.Options.AreResiduals && _unknown.Count > 0)
+        if (_context.Options.AreResiduals && FirstUnknown(HoldsNumbers).ToList() is [_, ..] unknown)
         {
-            throw new InputException([.. FirstUnknown()
-                .Select(name => new InputError(_input.Path, name.Line, name.Problem + ".", name.Hint + Remedy))]);
+            throw new InputException([.. unknown.Select(name => new InputError(_input.Path, name.Line, name.Problem + ".", name.Hint + Remedy))]);
         }
+
+        // A column of remarks is no misspelt sensor.
+        bool HoldsNumbers(string name) => _layout.TagColumn >= 0 || _layout.Values.Find(value => value.Name == name) is not { } value
+            || _layout.HasNumbers(value.Column);
     }
 
     /// <summary>Warnings about the names that stand for no sensor, or perhaps for another.</summary>
@@ -137,10 +140,11 @@ internal sealed class TrackSet
         }
     }
 
-    private IEnumerable<(int Line, string Problem, string Hint)> FirstUnknown() => _unknown.Take(MostListed).Select(name => (
-        name.Value.Line,
-        $"The {Noun} {CsvInput.Quote(name.Key)} is neither a sensor nor an element of the network",
-        _context.Sensors.Hint(name.Key, name.Value.Kind)));
+    private IEnumerable<(int Line, string Problem, string Hint)> FirstUnknown(Func<string, bool>? wanted = null) =>
+        _unknown.Where(name => wanted?.Invoke(name.Key) != false).Take(MostListed).Select(name => (
+            name.Value.Line,
+            $"The {Noun} {CsvInput.Quote(name.Key)} is neither a sensor nor an element of the network",
+            _context.Sensors.Hint(name.Key, name.Value.Kind)));
 
     private Channel[] OpenTag()
     {

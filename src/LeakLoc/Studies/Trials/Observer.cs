@@ -53,7 +53,7 @@ internal sealed class Observer(SearchContext context, long step)
             }
         }
 
-        return (new Record("", model, residuals, counts), memo);
+        return (new Record("", model, residuals, counts) { Step = step }, memo);
     }
 
     private (Record?, Memo) Averaged(long[] times, Matrix readings, int firstRow, CancellationToken cancellation)

@@ -1,0 +1,134 @@
+using LeakLoc.Cli.Tests.Commands;
+
+namespace LeakLoc.Cli.Tests;
+
+/// <summary>What holds for every command: help, exit codes, and files that appear whole or not at all.</summary>
+public sealed class ToolTests : CommandTests
+{
+    // Each control undoes the other, so the pipe never settles.
+    private const string Restless = Tree + """
+        [PIPES]
+        P4 R B 100 300 120
+        [CONTROLS]
+        LINK P4 CLOSED IF NODE B ABOVE 179
+        LINK P4 OPEN IF NODE B BELOW 178.9
+        """;
+
+    [Fact]
+    public void No_arguments_list_the_commands_and_each_command_shows_an_example()
+    {
+        string[] commands = ["inspect", "simulate", "sensitivity", "locate"];
+
+        ToolRun.Done().Out.Should().ContainAll(commands);
+        commands.Should().AllSatisfy(command => ToolRun.Done(command, "--help").Out.Should().ContainAll("--out", $"Example:\n  leakloc {command} "));
+    }
+
+    [Theory]
+    [InlineData("locat", "Did you mean 'locate'?")]
+    [InlineData("inspect", "inspect --help")]
+    [InlineData("inspect NET extra", "Unknown argument 'extra'")]
+    [InlineData("inspect NET --units metric", "network, si")]
+    [InlineData("inspect NET --threads 0", "from 1 to")]
+    [InlineData("inspect NET --encoding klingon", "not a known encoding")]
+    [InlineData("inspect NET --step 0", "a second or more")]
+    [InlineData("inspect NET --demand-multiplier 1,5", "decimal point")]
+    [InlineData("inspect NET --out", "--out")]
+    [InlineData("inspect NET --step 1:00 --step 2:00", "--step")]
+    [InlineData("simulate NET --demand-noise 20", "such as 20%")]
+    [InlineData("locate NET", "either --measurements or --residuals")]
+    [InlineData("locate NET --residuals a --measurements b", "either --measurements or --residuals")]
+    [InlineData("locate NET --residuals a --metod angle", "Did you mean '--method'?")]
+    [InlineData("locate NET --residuals a --method angel", "Did you mean 'angle'?")]
+    [InlineData("locate NET --residuals a --confidence 100%", "between 0 and 100%")]
+    [InlineData("locate NET --residuals a --leak-flow 8..2", "2..8L/s")]
+    [InlineData("locate NET --residuals a --start 8:00", "a date such as")]
+    [InlineData("locate NET --residuals a --time-zone Mars/Olympus", "not a time zone")]
+    [InlineData("locate --residuals a NET", "Put the model first")]
+    public void Wrong_usage_exits_with_1_and_says_what_to_type(string line, string said)
+    {
+        var run = ToolRun.Of([.. line.Split(' ').Select(word => word == "NET" ? Model() : word)]);
+
+        (run.Code, run.Out).Should().Be((1, ""));
+        run.Error.Should().StartWith("error: ").And.Contain(said);
+    }
+
+    [Fact]
+    public void Bad_input_exits_with_2_and_lists_every_error_with_its_line()
+    {
+        var run = ToolRun.Of("simulate", Model(Tree.Replace("B 20 20", "B 20 2o", StringComparison.Ordinal).Replace("A C ", "A Z ", StringComparison.Ordinal)));
+
+        (run.Code, run.Out).Should().Be((2, ""));
+        run.Error.Should().ContainAll("model.inp:5: ", "'2o'", "model.inp:12: ", "'Z'").And.NotContain("   at ");
+    }
+
+    [Fact]
+    public void A_missing_file_a_folder_and_a_network_without_a_source_are_bad_input()
+    {
+        ToolRun[] runs =
+        [
+            ToolRun.Of("inspect", Folder.PathOf("nowhere.inp")),
+            ToolRun.Of("inspect", Folder.Root),
+            ToolRun.Of("inspect", ""),
+            ToolRun.Of("locate", Model(), "--measurements", Folder.PathOf("nowhere.csv")),
+            ToolRun.Of("locate", Model(), "--measurements", ""),
+            ToolRun.Of("simulate", Model(), "--out", Model()),
+            ToolRun.Of("simulate", Model(), "--out", Path.Combine(Model(), "below")),
+            ToolRun.Of("simulate", Model(), "--duration", "1000d", "--step", "1s"),
+            ToolRun.Of("inspect", Model("[JUNCTIONS]\nA 0 1\nB 0 1\n[PIPES]\nP A B 10 100 100\n")),
+        ];
+
+        runs.Should().AllSatisfy(run => run.Should().Match<ToolRun>(each => each.Code == 2 && each.Error.StartsWith("error: ")));
+    }
+
+    [Fact]
+    public void Hydraulics_that_cannot_be_solved_exit_with_3_unless_the_model_says_to_continue()
+    {
+        var run = ToolRun.Of("simulate", Model(Restless), "--out", Out);
+
+        run.Code.Should().Be(3);
+        run.Error.Should().ContainAll("0:00", "UNBALANCED CONTINUE");
+        Files().Should().BeEmpty();
+        ToolRun.Of("locate", Model(Restless), "--residuals", Csv("r.csv", "A|-1")).Code.Should().Be(3);
+        ToolRun.Done("simulate", Model(Restless + "\n[OPTIONS]\nUnbalanced Continue\n")).Error.Should().StartWith("warning: ");
+    }
+
+    [Fact]
+    public void An_interruption_exits_with_130_and_leaves_earlier_files_as_they_were()
+    {
+        ToolRun.Done("simulate", Model(), "--out", Out);
+        string before = File.ReadAllText(Path.Combine(Out, "flows.csv"));
+
+        var run = ToolRun.Of(["simulate", Model(), "--leak", "node=B,flow=5", "--out", Out], new CancellationToken(canceled: true));
+
+        run.Code.Should().Be(130);
+        Files().Should().BeEquivalentTo("heads.csv", "pressures.csv", "flows.csv");
+        File.ReadAllText(Path.Combine(Out, "flows.csv")).Should().Be(before);
+    }
+
+    [Fact]
+    public void No_file_is_replaced_unless_all_can_be()
+    {
+        Directory.CreateDirectory(Path.Combine(Out, "flows.csv"));
+
+        ToolRun.Of("simulate", Model(), "--out", Out).Code.Should().Be(2);
+
+        Files().Should().Equal("flows.csv");
+    }
+
+    [Fact]
+    public void Quiet_hides_the_summary_but_not_json()
+    {
+        ToolRun.Done("simulate", Model(), "--quiet", "--out", Out).Should().Be(new ToolRun(0, "", ""));
+        Files().Should().HaveCount(3);
+        ((int)ToolRun.Done("simulate", Model(), "--quiet", "--json").Json["instants"]!).Should().Be(3);
+    }
+
+    [Fact]
+    public void Arguments_can_stand_in_a_response_file() =>
+        ToolRun.Done("inspect", Model(), "@" + Folder.Write("options.rsp", "--units si\n--json\n")).Json["pipes"]!.GetValue<int>().Should().Be(3);
+
+    [Fact]
+    public void Control_characters_from_a_file_are_spelled_out() =>
+        ToolRun.Of("locate", Model(), "--residuals", Csv("r.csv", "case,A|x\u202Ey,-1|z,-2"), "--method", "least-squares")
+            .Out.Should().Contain(@"x\u202Ey");
+}
