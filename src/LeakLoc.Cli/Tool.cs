@@ -22,6 +22,7 @@ internal static class Tool
             new SimulateCommand(),
             new SensitivityCommand(),
             new LocateCommand(),
+            new PlaceCommand(),
             new BenchCommand(),
             new MergeCommand(),
             new HelpOption(),

@@ -24,6 +24,12 @@ internal sealed class SensorOptions(bool required, string description)
             return [.. network.Nodes.OfType<Junction>().Select(junction => new Sensor($"pressure:{junction.Id}", SensorKind.Pressure, junction.Id))];
         }
 
+        return ReadFile(job, path, network, encoding);
+    }
+
+    /// <summary>Reads a sensor file, and passes on its warnings.</summary>
+    public static IReadOnlyList<Sensor> ReadFile(Job job, string path, Network network, Encoding? encoding)
+    {
         var sensors = SensorsCsv.Read(path, network, new ReadingOptions { Units = job.Arguments.UnitsOf(network), Encoding = encoding });
         job.Terminal.Warn(sensors.Warnings);
         return sensors;

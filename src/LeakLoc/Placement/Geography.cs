@@ -1,0 +1,130 @@
+using LeakLoc.Hydraulics;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Placement;
+
+/// <summary>Distances between leak places, and samples of places and sites that cover a network. Safe to share between threads.</summary>
+internal sealed class Geography
+{
+    private readonly Places _places;
+    private readonly Network _network;
+    private readonly PipeDistances _distances;
+    private readonly int[] _tour;
+    private readonly double _far;
+
+    public Geography(Places places)
+    {
+        (_places, _network, _distances) = (places, places.Network, new PipeDistances(places.Network));
+        int[] rank = new int[_network.Nodes.Length];
+        int visited = 0;
+        for (int first = 0; first < rank.Length; first++)
+        {
+            if (rank[first] == 0)
+            {
+                _far += 2 * _distances.FromNode(first).Where(double.IsFinite).Max();
+                Walk(first, node => rank[node] == 0 && (rank[node] = ++visited) > 0, _ => true);
+            }
+        }
+
+        _tour = [.. Enumerable.Range(0, places.Count).OrderBy(place => Math.Max(rank[Ends(place).From], rank[Ends(place).To]))];
+    }
+
+    /// <summary>The distance from a place to every place, in m. Parts that no pipe joins are as far apart as all parts are wide.</summary>
+    public double[] From(int place)
+    {
+        double[] all = _places.Kind == PlaceKind.Node ? _distances.FromNode(_places.Indices[place]) : _distances.FromLink(_places.Indices[place]);
+        return Array.ConvertAll(_places.Indices, index => double.IsFinite(all[index]) ? all[index] : _far);
+    }
+
+    /// <summary>All places, or else that many at even steps of a walk through the network, so that each stands for as many others.</summary>
+    public int[] Sample(int most)
+    {
+        int count = Math.Min(most, _tour.Length);
+        return [.. Enumerable.Range(0, count).Select(i => _tour[(int)((i + 0.5) * _tour.Length / count)])];
+    }
+
+    /// <summary>For each place, itself if it is in a sample, or else the nearest one that is.</summary>
+    public int[] StandIns(int[] sample)
+    {
+        int[] standIns = [.. Enumerable.Range(0, _places.Count)];
+        double[] gaps = [.. standIns.Select(_ => double.PositiveInfinity)];
+        foreach (int sampled in sample.Length < standIns.Length ? sample : [])
+        {
+            foreach (var (place, distance) in From(sampled).Index().Where(other => other.Item < gaps[other.Index]))
+            {
+                (standIns[place], gaps[place]) = (sampled, distance);
+            }
+        }
+
+        return standIns;
+    }
+
+    /// <summary>All sites, or else that many: each in turn the farthest from those taken. That favours the network's ends, as loggers do.</summary>
+    public Sensor[] Spread(IReadOnlyList<Sensor> sites, int most)
+    {
+        if (sites.Count <= most)
+        {
+            return [.. sites];
+        }
+
+        int[] nodes = [.. sites.Select(site => _network.NodeIndex(site.Element))];
+        double[] gaps = [.. sites.Select(_ => double.PositiveInfinity)];
+        for (int taken = 0; taken < most; taken++)
+        {
+            int next = Array.IndexOf(gaps, gaps.Max());
+            double[] distances = _distances.FromNode(nodes[next]);
+            gaps[next] = -1;
+            for (int site = 0; site < gaps.Length; site++)
+            {
+                gaps[site] = Math.Min(gaps[site], distances[nodes[site]]);
+            }
+        }
+
+        return [.. sites.Where((_, site) => gaps[site] < 0)];
+    }
+
+    /// <summary>The sites nearest to one.</summary>
+    public IEnumerable<Sensor> Around(Sensor centre, IEnumerable<Sensor> sites, int count)
+    {
+        double[] distances = _distances.FromNode(_network.NodeIndex(centre.Element));
+        return sites.OrderBy(site => distances[_network.NodeIndex(site.Element)]).Take(count);
+    }
+
+    /// <summary>Some places in groups that touch.</summary>
+    public IEnumerable<int[]> Connected(int[] places)
+    {
+        var indices = places.Select(place => _places.Indices[place]).ToHashSet();
+        bool areNodes = _places.Kind == PlaceKind.Node;
+        var groupOf = new Dictionary<int, int>();
+        foreach (int place in places)
+        {
+            Walk(Ends(place).From, node => (!areNodes || indices.Contains(node)) && groupOf.TryAdd(node, place), link => areNodes || indices.Contains(link));
+        }
+
+        return places.GroupBy(place => groupOf[Ends(place).From], (_, members) => members.ToArray());
+    }
+
+    private (int From, int To) Ends(int place)
+    {
+        int index = _places.Indices[place];
+        return _places.Kind == PlaceKind.Node ? (index, index) : (_network.From[index], _network.To[index]);
+    }
+
+    // Depth first, so that nodes that are entered one after the other are mostly neighbours.
+    private void Walk(int first, Func<int, bool> enter, Func<int, bool> follows)
+    {
+        var pending = new Stack<int>([first]);
+        while (pending.TryPop(out int node))
+        {
+            foreach (int link in enter(node) ? _network.Incidence[node] : [])
+            {
+                if (follows(link))
+                {
+                    pending.Push(_network.Across(link, node));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,70 @@
+using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Readings;
+
+namespace LeakLoc.Placement;
+
+/// <summary>Picks the loggers with which <c>bayes</c> should miss by the least distance: a greedy choice, and then exchanges.</summary>
+/// <remarks>It allows for the whole error model, the kept sensors, the baseline and the range of leak flows.</remarks>
+public sealed class InformationPlacer : ILoggerPlacer
+{
+    private const int Groups = 4;
+    private const int MostPlaces = 640;
+    private const int MostSites = 800;
+    private const int LeastSites = 200;
+
+    // The shortlist's responses to all errors are held at once. This many values take about 300 MB.
+    private const int MostValues = 36_000_000;
+
+    // A large layout gains little from moving its loggers again and again, and each turn costs more.
+    private const int MostTurns = 80;
+
+    /// <inheritdoc/>
+    public string Name => "information";
+
+    /// <inheritdoc/>
+    public IReadOnlyList<Sensor> Place(PlacementProblem problem, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        var (watch, network, count) = (problem.Watch, problem.Network, problem.Count);
+        int[] places = watch.Geography.Sample(MostPlaces);
+        var distances = new Matrix(places.Length, places.Length);
+        for (int row = 0; row < places.Length; row++)
+        {
+            double[] all = watch.Geography.From(places[row]);
+            Array.ConvertAll(places, place => all[place]).CopyTo(distances[row]);
+        }
+
+        var confusion = new Confusion(distances, watch.Context.LeakFlow);
+        int room = Math.Max(2 * count, Math.Clamp(MostValues / Groups / ((2 * network.JunctionCount) + network.Links.Length), LeastSites, MostSites));
+        int rounds = Math.Max(1, MostTurns / count);
+        var sites = watch.Geography.Spread(problem.Sites, room);
+        bool shortlisted = sites.Length < problem.Sites.Length;
+
+        var search = SearchAmong(sites);
+        int[] layout = search.Greedy(count, ProgressPart.Of(progress, 0, 0.3));
+        layout = search.Exchange(layout, shortlisted ? (rounds + 1) / 2 : rounds, ProgressPart.Of(progress, 0.3, shortlisted ? 0.7 : 1));
+        if (shortlisted)
+        {
+            // The shortlist found the right neighbourhoods. Each logger now tries the sites around it.
+            Sensor[] chosen = [.. layout.Select(site => sites[site])];
+            sites = [.. chosen.Union(chosen.SelectMany(logger => watch.Geography.Around(logger, problem.Sites, room / count)))];
+            search = SearchAmong(sites);
+            layout = search.Exchange([.. Enumerable.Range(0, count)], (rounds + 3) / 4, ProgressPart.Of(progress, 0.7, 1));
+        }
+
+        return [.. search.InOrderOfUse(layout).Select(site => sites[site])];
+
+        LayoutSearch SearchAmong(Sensor[] offered)
+        {
+            var kept = watch.Context.Layout.Sensors;
+            LeakPoint[] points = [.. places.Select(place => new LeakPoint(place))];
+            var covariance = new ErrorCovariance(new Observations(watch, [.. offered, .. kept], points, Groups, withErrors: true, cancellation));
+            return new LayoutSearch(offered.Length, others =>
+            {
+                var whitening = new Whitening(covariance, watch.BaselineShare, kept.Length + others.Length);
+                var cost = confusion.Beside(Enumerable.Range(offered.Length, kept.Length).Concat(others).Select(whitening.Add));
+                return site => cost(whitening.Try(site));
+            }, watch.Context.Threads, cancellation);
+        }
+    }
+}

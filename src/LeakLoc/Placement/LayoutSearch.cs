@@ -1,0 +1,82 @@
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Placement;
+
+/// <summary>Looks for the set of sites with the least cost. Ties go to the earlier site, so results do not depend on the threads.</summary>
+/// <param name="sites">The number of sites, which are known by their indices.</param>
+/// <param name="beside">For some sites, the cost of the layout that each other site makes with them. Many threads ask for those costs at once.</param>
+/// <param name="threads">The most threads to use.</param>
+/// <param name="cancellation">Stops the search.</param>
+internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> beside, int threads, CancellationToken cancellation)
+{
+    // An exchange must gain more than round-off, or two equal sites could swap for ever.
+    private const double LeastGain = 1e-6;
+
+    private readonly int[] _all = [.. Enumerable.Range(0, sites)];
+
+    /// <summary>Takes the best next site until there are enough.</summary>
+    public int[] Greedy(int count, IProgress<double>? progress) => Greedy(count, _all, progress);
+
+    /// <summary>The same sites, each in turn the best of those left.</summary>
+    public int[] InOrderOfUse(int[] layout) => Greedy(layout.Length, [.. layout.Order()], progress: null);
+
+    /// <summary>Moves each logger in turn to its best site, until none moves or each has had some turns.</summary>
+    public int[] Exchange(int[] layout, int rounds, IProgress<double>? progress)
+    {
+        layout = [.. layout];
+        int turns = rounds * layout.Length;
+        for (int turn = 0, settled = 0; turn < turns && settled < layout.Length; turn++)
+        {
+            int slot = turn % layout.Length;
+            int[] others = [.. layout[..slot], .. layout[(slot + 1)..]];
+            double[] costs = Costs(others, _all);
+            double least = costs.Min();
+            (layout[slot], settled) = least < costs[layout[slot]] * (1 - LeastGain) ? (Array.IndexOf(costs, least), 1) : (layout[slot], settled + 1);
+            progress?.Report((turn + 1.0) / turns);
+        }
+
+        return layout;
+    }
+
+    /// <summary>The best of all sets of a size.</summary>
+    public int[] Exhaustive(int count, IProgress<double>? progress)
+    {
+        var best = new (double Cost, int[] Layout)[sites - count + 1];
+        int done = 0;
+        SearchContext.ForEach(best.Length, threads, first =>
+        {
+            best[first] = count == 1 ? (beside([])(first), [first]) : Complete([first], count);
+            progress?.Report((double)Interlocked.Increment(ref done) / best.Length);
+        }, cancellation);
+        return best.MinBy(each => each.Cost).Layout;
+    }
+
+    private (double Cost, int[] Layout) Complete(int[] start, int count)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        int[] later = _all[(start[^1] + 1)..(sites - count + start.Length + 1)];
+        var cost = start.Length == count - 1 ? beside(start) : null;
+        return later.Select(site => cost is null ? Complete([.. start, site], count) : (Cost: cost(site), Layout: [.. start, site])).MinBy(each => each.Cost);
+    }
+
+    private int[] Greedy(int count, int[] among, IProgress<double>? progress)
+    {
+        int[] layout = [];
+        while (layout.Length < count)
+        {
+            double[] costs = Costs(layout, among);
+            layout = [.. layout, among[Array.IndexOf(costs, costs.Min())]];
+            progress?.Report((double)layout.Length / count);
+        }
+
+        return layout;
+    }
+
+    private double[] Costs(int[] layout, int[] among)
+    {
+        var cost = beside(layout);
+        double[] costs = new double[among.Length];
+        SearchContext.ForEach(among.Length, threads, i => costs[i] = layout.Contains(among[i]) ? double.PositiveInfinity : cost(among[i]), cancellation);
+        return costs;
+    }
+}

@@ -1,0 +1,171 @@
+using System.Collections.Immutable;
+using LeakLoc.Hydraulics;
+using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Input;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Placement;
+
+/// <summary>The record that a search will have, before anyone knows where its loggers are: its instants, and which of them are alike.</summary>
+internal sealed class Watch
+{
+    private const int MostInstants = 49;
+    private const int Probes = 16;
+
+    // No tank can move a pressure by this many times its whole range.
+    private const double RunawayFactor = 10;
+
+    private readonly Matrix _heads;
+    private readonly double[][] _states;
+    private readonly bool _runsAway;
+
+    private Watch(SearchContext context, TimeSpan? baseline, CancellationToken cancellation)
+    {
+        (Context, Baseline, Places) = (context, baseline, context.PlacesOf(context.Options.Candidates));
+        Geography = new Geography(Places);
+        long[] reported = [.. HydraulicSolver.ReportTimes(context.Network)];
+
+        // A search averages readings to hours, and takes demand noise to last that long.
+        int steps = (int)Math.Min(reported.Length, ((reported[^1] - reported[0]) / TimeOptions.Hour) + 1);
+        Times = Thin(reported, Math.Min(steps, MostInstants));
+        (StepsPerInstant, ReadingsPerInstant) = ((double)steps / Times.Length, (double)reported.Length / Times.Length);
+        BaselineShare = baseline is { } length ? ((length / context.Network.ReportStep) + 1) / reported.Length : 0;
+
+        var free = new SearchContext(context.Prepared, context.Layout.All, ruling: false, context.Options);
+        var nominal = NominalRun.Of(free, Timeline.Free(free.Prepared, free.Layout, Times), cancellation);
+        Warnings = nominal.Warnings;
+        _heads = new Matrix(Times.Length, context.Layout.Imposed.Length);
+        foreach (var (i, sensor) in context.Layout.Imposed.Index())
+        {
+            for (int instant = 0; instant < Times.Length; instant++)
+            {
+                _heads[instant, i] = nominal.Predicted[instant, sensor] + context.Layout.Datum(sensor);
+            }
+        }
+
+        (_states, _runsAway) = States(cancellation);
+    }
+
+    /// <summary>The network with the kept sensors, and with any level sensors that had to be assumed.</summary>
+    public SearchContext Context { get; }
+
+    public TimeSpan? Baseline { get; }
+
+    public Places Places { get; }
+
+    public Geography Geography { get; }
+
+    /// <summary>The instants that stand for the period, in seconds.</summary>
+    public long[] Times { get; }
+
+    /// <summary>The independent draws of demand noise that one instant stands for.</summary>
+    public double StepsPerInstant { get; }
+
+    /// <summary>The readings of each sensor that one instant stands for.</summary>
+    public double ReadingsPerInstant { get; }
+
+    /// <summary>The baseline's readings as a multiple of the period's; 0 for no baseline.</summary>
+    public double BaselineShare { get; }
+
+    public ImmutableArray<Warning> Warnings { get; private set; }
+
+    /// <param name="prepared">The network.</param>
+    /// <param name="kept">The sensors that it has.</param>
+    /// <param name="options">What will be looked for.</param>
+    /// <param name="baseline">The length of a leak-free record, if there will be one.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
+    public static Watch Of(PreparedNetwork prepared, IReadOnlyList<Sensor> kept, SearchOptions options, TimeSpan? baseline, CancellationToken cancellation)
+    {
+        var watch = new Watch(new SearchContext(prepared, kept, ruling: true, options), baseline, cancellation);
+        string[] unmeasured =
+        [
+            .. prepared.Tanks.Select(tank => prepared.Network.Nodes[tank].Id)
+                .Except(kept.Where(sensor => sensor.Kind != SensorKind.Flow).Select(sensor => sensor.Element)),
+        ];
+        if (!watch._runsAway || unmeasured.Length == 0)
+        {
+            return watch;
+        }
+
+        // Where tanks and the pumps that they switch feed back on each other, the least error grows until the model's levels mean nothing.
+        watch = new Watch(new SearchContext(prepared, [.. kept, .. unmeasured.Select(id => SensorKind.Level.At(id))], ruling: true, options), baseline, cancellation);
+        watch.Warnings = watch.Warnings.Add(new Warning(
+            $"Over this period the model cannot foretell the levels of its tanks, so the plan assumes that they are measured: {Wording.List(unmeasured)}. "
+            + "Add their level sensors to those that are kept, and to any search."));
+        return watch;
+    }
+
+    /// <summary>The network with some sensors to compare, ruled by the kept level and source sensors as a search's would be.</summary>
+    public (SearchContext Context, Timeline Timeline) With(IEnumerable<Sensor> compared)
+    {
+        var context = new SearchContext(
+            Context.Prepared, [.. compared, .. Context.Layout.Imposed.Select(i => Context.Layout.All[i])], ruling: true, Context.Options);
+        return (context, new Timeline(context.Prepared, context.Layout, Times, _heads, new Override[Times.Length * context.Layout.Meters.Length]));
+    }
+
+    /// <summary>The instants in at most some groups, in each of which the network responds alike. By Ward's clustering.</summary>
+    public int[][] Groups(int most)
+    {
+        List<(int[] Instants, double[] Mean)> groups = [.. _states.Select((state, instant) => (new[] { instant }, state))];
+        while (groups.Count > most)
+        {
+            var (a, b) = Enumerable.Range(0, groups.Count)
+                .SelectMany(later => Enumerable.Range(0, later).Select(earlier => (earlier, later)))
+                .MinBy(pair => Loss(groups[pair.earlier], groups[pair.later]));
+            int[] both = [.. groups[a].Instants, .. groups[b].Instants];
+            double share = (double)groups[b].Instants.Length / both.Length;
+            groups[a] = (both, [.. groups[a].Mean.Zip(groups[b].Mean, (x, y) => double.Lerp(x, y, share))]);
+            groups.RemoveAt(b);
+        }
+
+        return [.. groups.Select(group => group.Instants)];
+
+        static double Loss((int[] Instants, double[] Mean) a, (int[] Instants, double[] Mean) b) =>
+            MathNet.Numerics.Distance.SSD(a.Mean, b.Mean) / ((1.0 / a.Instants.Length) + (1.0 / b.Instants.Length));
+    }
+
+    // Even steps through many days could all fall at one time of day, so each instant after the first is drawn from its own stretch.
+    private static long[] Thin(long[] times, int count)
+    {
+        var random = new RandomStream(seed: 0, trial: 0, purpose: 0);
+        long[] some = new long[count];
+        for (long i = 0; i < count; i++)
+        {
+            int first = (int)(i * times.Length / count), end = (int)((i + 1) * times.Length / count);
+            some[i] = times[i == 0 ? 0 : first + random.Below(end - first)];
+        }
+
+        return some;
+    }
+
+    // An instant's state is how a few scattered loggers and the kept sensors respond to a few scattered leaks, each on its own scale.
+    private (double[][] States, bool RunsAway) States(CancellationToken cancellation)
+    {
+        Sensor[] junctions = [.. Context.Network.Nodes.OfType<Junction>().Select(junction => SensorKind.Pressure.At(junction.Id))];
+        var (context, timeline) = With([.. Geography.Spread(junctions, Probes), .. Context.Layout.Sensors]);
+        int[] columns = [.. Geography.Sample(Probes).Select(place => context.Columns.Of(Places, place).End)];
+        var responses = new Matrix(context.Layout.Count, Times.Length * columns.Length);
+        ResponseSweep.Run(context, timeline, Tuning.None, leak: null, withErrors: false, sweep =>
+        {
+            for (int sensor = 0; sensor < responses.Rows; sensor++)
+            {
+                for (int i = 0; i < columns.Length; i++)
+                {
+                    responses[sensor, (sweep.Instant * columns.Length) + i] = sweep.Lasting.Leak[sensor, columns[i]];
+                }
+            }
+        }, cancellation);
+
+        int[] sensors = [.. Enumerable.Range(0, responses.Rows)];
+        double range = Context.Network.Nodes.OfType<Tank>().Select(tank => tank.MaxLevel - tank.MinLevel).DefaultIfEmpty().Max();
+        bool runsAway = sensors.Where(sensor => ErrorModel.IsLogger(context.Layout.Sensors[sensor])).Select(sensor => responses[sensor].ToArray())
+            .Any(row => !(row.Max(Math.Abs) * Context.NominalFlow <= RunawayFactor * (range + (row[..columns.Length].Max(Math.Abs) * Context.NominalFlow))));
+        Array.ForEach(sensors, sensor => Dense.Scale(responses[sensor], 1 / Math.Sqrt(Dense.Dot(responses[sensor], responses[sensor]) + 1e-6)));
+        return ([.. Times.Select((_, instant) => StateAt(instant))], runsAway);
+
+        double[] StateAt(int instant) => [.. sensors.SelectMany(sensor => responses[sensor].Slice(instant * columns.Length, columns.Length).ToArray())];
+    }
+}

@@ -1,0 +1,68 @@
+using LeakLoc.Hydraulics.Lanes;
+
+namespace LeakLoc.Placement;
+
+/// <summary>Leak signatures in units of the errors, for a layout that grows a sensor at a time.</summary>
+/// <remarks>
+/// It is a block Cholesky factorization. A sensor's rows hold only what the sensors before it do not tell already, so adding one
+/// leaves their rows as they are. The errors of all rows are independent, with unit variance.
+/// </remarks>
+internal sealed class Whitening
+{
+    private readonly ErrorCovariance _covariance;
+    private readonly Contrast[] _contrasts;
+    private readonly Matrix[] _inverses;
+    private readonly Matrix[] _signatures;
+    private readonly List<int> _sensors = [];
+
+    /// <param name="covariance">The observations and their errors.</param>
+    /// <param name="baseline">The baseline's readings as a multiple of the record's.</param>
+    /// <param name="capacity">The most sensors that will be added.</param>
+    public Whitening(ErrorCovariance covariance, double baseline, int capacity)
+    {
+        (_covariance, _contrasts) = (covariance, Contrast.For(baseline));
+        _inverses = [.. _contrasts.Select(_ => new Matrix(0, 0))];
+        _signatures = [.. _contrasts.Select(_ => new Matrix(capacity * Groups, Leak.Columns))];
+    }
+
+    private int Groups => _covariance.Observations.Groups;
+
+    private Matrix Leak => _covariance.Observations.Leak;
+
+    /// <summary>The rows that a sensor would add, with a column for each leak point. Many threads may ask at once.</summary>
+    public Matrix Try(int sensor) => Rows(sensor, keep: false);
+
+    /// <summary>Adds a sensor, and gives its rows.</summary>
+    public Matrix Add(int sensor)
+    {
+        var rows = Rows(sensor, keep: true);
+        _covariance.Prepare(sensor);
+        _sensors.Add(sensor);
+        return rows;
+    }
+
+    private Matrix Rows(int sensor, bool keep)
+    {
+        int known = _sensors.Count * Groups;
+        var rows = new Matrix(_contrasts.Length * Groups, Leak.Columns);
+        for (int i = 0; i < _contrasts.Length; i++)
+        {
+            var shared = _inverses[i] * _covariance.Between(_sensors, sensor, _contrasts[i]);
+            var whitener = _covariance.Own(sensor, _contrasts[i]).AddTransposedProduct(-1, shared, shared).Cholesky().InverseOfLower();
+            var news = Leak.RowsFrom(sensor * Groups, Groups, _contrasts[i].Leak).AddTransposedProduct(-1, shared, _signatures[i].Top(known));
+            var whitened = whitener * news;
+            whitened.CopyInto(rows, i * Groups);
+            if (keep)
+            {
+                whitened.CopyInto(_signatures[i], known);
+                var inverse = new Matrix(known + Groups, known + Groups);
+                _inverses[i].CopyInto(inverse, 0);
+                (whitener * new Matrix(Groups, known).AddTransposedProduct(-1, shared, _inverses[i])).CopyInto(inverse, known);
+                whitener.CopyInto(inverse, known, known);
+                _inverses[i] = inverse;
+            }
+        }
+
+        return rows;
+    }
+}
