@@ -22,6 +22,9 @@ internal sealed class Forecast
     private const int Batch = 32;
     private const double ClearOfErrors = 3;
 
+    // Fits closer than this share are tied, and a lot decides between them.
+    private const double Tie = 1e-10;
+
     // A search tries a pipe at a sixth, a half and five sixths of its length.
     private const double Near = 1.0 / 6;
     private const double Far = 5.0 / 6;
@@ -30,6 +33,7 @@ internal sealed class Forecast
     private readonly FlowRange _range;
     private readonly List<Step> _steps = [];
     private readonly int _draws;
+    private readonly double[] _lots;
 
     /// <param name="watch">The network, its period and the kept sensors.</param>
     /// <param name="added">The loggers to add, in turn.</param>
@@ -41,6 +45,7 @@ internal sealed class Forecast
         Whiten(added, cancellation);
         int[] tried = watch.Geography.Sample(MostPlacesTried);
         _draws = Math.Clamp(Trials / tried.Length, 16, 256);
+        _lots = [.. Enumerable.Range(0, _steps[0].Near.Columns + _draws + (2 * Batch)).Select(i => Tie * new RandomStream(seed: 0, trial: i, purpose: 1).Uniform())];
 
         // The places of a batch share their errors, so they are taken from all over the network.
         int batches = (tried.Length + Batch - 1) / Batch, done = 0;
@@ -151,6 +156,7 @@ internal sealed class Forecast
         Span<Vector<double>> farA = Vectors(far[leak]), farB = Vectors(far[leak + 1]), farErrors = Vectors(far[draw]);
         Span<Vector<double>> squares0 = Vectors(step.Squares[0]), squares1 = Vectors(step.Squares[1]), squares2 = Vectors(step.Squares[2]);
         Span<Vector<double>> inverses0 = Vectors(step.Inverses[0]), inverses1 = Vectors(step.Inverses[1]), inverses2 = Vectors(step.Inverses[2]);
+        var lots = Vectors(_lots.AsSpan(draw));
         Vector<double> least = new(_range.Min), most = new(_range.Max), best = new(double.NegativeInfinity);
         Vector<long> places = Vector<long>.Indices, bestPlaces = default;
         for (int i = 0; i < nearA.Length; i++)
@@ -159,6 +165,7 @@ internal sealed class Forecast
             var atFar = (nearFlow * farA[i]) + (farFlow * farB[i]) + farErrors[i];
             var fit = Vector.MaxNative(Fit(atNear, squares0[i], inverses0[i], least, most), Fit(atFar, squares2[i], inverses2[i], least, most));
             fit = Vector.MaxNative(fit, Fit(0.5 * (atNear + atFar), squares1[i], inverses1[i], least, most));
+            fit += lots[i] * (Vector<double>.One + Vector.Abs(fit));
             bestPlaces = Vector.ConditionalSelect(Vector.GreaterThan(fit, best), places, bestPlaces);
             best = Vector.MaxNative(fit, best);
             places += new Vector<long>(Vector<long>.Count);

@@ -31,7 +31,7 @@ internal sealed class Watch
         int steps = (int)Math.Min(reported.Length, ((reported[^1] - reported[0]) / TimeOptions.Hour) + 1);
         Times = Thin(reported, Math.Min(steps, MostInstants));
         (StepsPerInstant, ReadingsPerInstant) = ((double)steps / Times.Length, (double)reported.Length / Times.Length);
-        BaselineShare = baseline is { } length ? ((length / context.Network.ReportStep) + 1) / reported.Length : 0;
+        BaselineShare = baseline is { } length ? Math.Ceiling(length / context.Network.ReportStep) / reported.Length : 0;
 
         var free = new SearchContext(context.Prepared, context.Layout.All, ruling: false, context.Options);
         var nominal = NominalRun.Of(free, Timeline.Free(free.Prepared, free.Layout, Times), cancellation);
