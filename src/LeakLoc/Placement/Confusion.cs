@@ -15,9 +15,9 @@ internal sealed class Confusion
     private const int Strip = Kernel.MaxWidth;
     private const int Flows = 3;
 
-    // The weight is (1 + Δ²/24)⁻⁸. Near zero that is exp(-Δ²/3), between the likelihood and its average over the errors.
-    // Its longer tail rewards a margin, which the linear model's own error will eat into.
-    private const double Falloff = 1.0 / 24;
+    // The weight is (1 + Δ²/16)⁻⁸, which near zero is the likelihood exp(-Δ²/2). It is cheaper, and its longer tail rewards
+    // a margin, which the linear model's own error will eat into.
+    private const double Falloff = 1.0 / 16;
 
     private readonly int _count;
     private readonly FlowRange _range;
