@@ -27,7 +27,14 @@ internal sealed class LocatorOptions(string name = "--method")
         Description = "For binarization: the residual above which a sensor has moved. [default: the signature threshold]",
     };
 
-    public IEnumerable<Symbol> Symbols => [_methods, _confidence, _signatureThreshold, _residualThreshold];
+    private readonly Option<string> _filterOrder = new("--filter-order") { HelpName = "N", Description = "For classifier: the earlier instants that its filter takes in. [default: 20]" };
+    private readonly Option<string> _precision = new("--class-precision")
+    {
+        HelpName = "%",
+        Description = "For classifier: places are merged into zones until each zone gets this share of its leaks right. [default: 50%]",
+    };
+
+    public IEnumerable<Symbol> Symbols => [_methods, _confidence, _signatureThreshold, _residualThreshold, _filterOrder, _precision];
 
     public double Confidence(Arguments arguments) => arguments.Probability(_confidence) ?? 0.9;
 
@@ -44,6 +51,11 @@ internal sealed class LocatorOptions(string name = "--method")
         {
             SignatureThreshold = arguments.Pressure(_signatureThreshold, units, aboveZero: true),
             ResidualThreshold = arguments.Pressure(_residualThreshold, units, aboveZero: true),
+        },
+        ClassifierLocator usual => new ClassifierLocator
+        {
+            FilterOrder = (int)(arguments.Whole(_filterOrder, 0, 1_000_000) ?? usual.FilterOrder),
+            Precision = arguments.Share(_precision) ?? usual.Precision,
         },
         _ => locator,
     };

@@ -36,6 +36,11 @@ internal static class AnswerText
             yield return $"The sensors cannot tell it from {Wording.List([.. ranking.Candidates.Skip(1).Take(best.Ties).Select(tied => tied.Id)])}.";
         }
 
+        foreach (var zone in ranking.Zones.Where(zone => zone.Contains(best.Id)))
+        {
+            yield return $"It is in a zone of {zone.Length} places that this method often confuses: {Wording.List(zone, ListedCandidates)}.";
+        }
+
         if (area.Count > 0)
         {
             string parts = area.Clusters.Length > 1 ? $" in {area.Clusters.Length} separate parts" : "";
@@ -71,6 +76,7 @@ internal static class AnswerText
                 ["probability"] = Summary.Number(candidate.Probability),
                 ["in_search_area"] = candidate.InSearchArea,
             }),
+            ["zones"] = Summary.List(ranking.Zones, zone => Summary.List(zone, id => id)),
             ["errors"] = ranking.Errors is { } errors ? ReadingsText.Json(errors, units) : null,
             ["warnings"] = Summary.List(ranking.Warnings, warning => warning.Message),
         };

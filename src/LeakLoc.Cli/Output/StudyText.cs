@@ -35,7 +35,7 @@ internal static class StudyText
             + $"{(result.LeakKind == PlaceKind.Pipe ? "on a pipe" : "at a junction")}{(first.Overall.Unsolved > 0 ? $"; {first.Overall.Unsolved:N0} unsolved" : "")}");
         string near = Format.In(units.Length, result.NearDistance);
         summary.Line().Table(
-            ["Method", ">Exact", $">Within {Wording.Count(result.NearHops, "hop")}", $">Within {near}", $">Mean [{units.Length}]", $">Largest [{units.Length}]", ">Size error"],
+            ["Method", ">Exact", $">Within {Wording.Count(result.NearHops, "hop")}", $">Within {near}", $">Mean [{units.Length}]", $">Largest [{units.Length}]", ">Median size error"],
             result.Methods.Select(method => Row(method.Method, method.Overall, units)));
         summary.Line("  ± is half the width of the 95% confidence interval. Of places tied for first, one is drawn by lot.");
         foreach (var (name, overall, _, _, _) in result.Methods)
@@ -64,7 +64,7 @@ internal static class StudyText
         return
         [
             method, Share(accuracy.Exact), Share(accuracy.WithinNearHops), Share(accuracy.WithinNearDistance), Format.Number(units.Length.FromSi(mean)) + reach,
-            Format.Number(units.Length.FromSi(accuracy.MaxDistance)), Percent(accuracy.SizeError.Value),
+            Format.Number(units.Length.FromSi(accuracy.MaxDistance)), double.IsNaN(accuracy.MedianSizeError) ? "-" : Format.Percent(accuracy.MedianSizeError),
         ];
     }
 
@@ -114,6 +114,7 @@ internal static class StudyText
         }
 
         json["max_distance"] = Summary.Number(accuracy.MaxDistance / length);
+        json["median_size_error"] = Summary.Number(accuracy.MedianSizeError);
         return json;
     }
 }

@@ -17,5 +17,6 @@ public static class LeakLocators
         new BinarizationLocator(),
         new LeastSquaresLocator(),
         new RatioLocator(),
+        new ClassifierLocator(),
     ];
 }

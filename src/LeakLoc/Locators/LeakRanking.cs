@@ -73,6 +73,9 @@ public sealed class LeakRanking
     /// <summary>The sizes of the errors that the locator worked with: given, estimated or default. Null for a method that uses none.</summary>
     public ErrorModel? Errors { get; init; }
 
+    /// <summary>The groups of places, by ID, that the method confuses so often that it treats each as one. Empty for most methods.</summary>
+    public ImmutableArray<ImmutableArray<string>> Zones { get; init; } = [];
+
     /// <summary>Why this answer may not be trusted.</summary>
     public ImmutableArray<Warning> Warnings { get; init; } = [];
 

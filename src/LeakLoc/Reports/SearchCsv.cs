@@ -18,16 +18,18 @@ public static class SearchCsv
         using var csv = new CsvOutput(writer);
         csv.Row(
             "case", "method", "rank", "kind", "id", "score", CsvOutput.Header("leak_flow", units.Flow), "probability", "in_search_area", "ties",
-            CsvOutput.Header("leak_flow_low", units.Flow), CsvOutput.Header("leak_flow_high", units.Flow), "position", "cluster");
+            CsvOutput.Header("leak_flow_low", units.Flow), CsvOutput.Header("leak_flow_high", units.Flow), "position", "cluster", "zone");
         foreach (var answer in answers)
         {
             var clusters = ClusterNumbers(answer.Ranking);
+            var zones = answer.Ranking.Zones.SelectMany((zone, index) => zone.Select(id => (id, index + 1))).ToDictionary();
             foreach (var candidate in Listed(answer.Ranking))
             {
                 csv.Text(answer.Case).Text(answer.Method).Integer(candidate.Rank).Text(Name(candidate.Kind)).Text(candidate.Id).Number(candidate.Score);
                 csv.Number(units.Flow.FromSi(candidate.LeakFlow), 6).Number(candidate.Probability, 6).Flag(candidate.InSearchArea).Integer(candidate.Ties);
                 WriteInterval(csv, candidate, units);
-                csv.Fixed(candidate.Position, 2).Integer(clusters.TryGetValue(candidate.Id, out int cluster) ? cluster : null).EndRow();
+                csv.Fixed(candidate.Position, 2).Integer(clusters.TryGetValue(candidate.Id, out int cluster) ? cluster : null);
+                csv.Integer(zones.TryGetValue(candidate.Id, out int zone) ? zone : null).EndRow();
             }
         }
     }

@@ -142,6 +142,7 @@ public static class StudyCsv
             new("unanswered", null, each => each.Unanswered),
             new("median_distance", length, each => each.DistanceQuantile(0.5)),
             new("p90_distance", length, each => each.DistanceQuantile(0.9)),
+            new("median_size_error", null, each => each.MedianSizeError),
             .. values[4..],
             .. figures.SelectMany(figure => new Column[]
             {

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
 using LeakLoc.Model;
+using LeakLoc.Studies.Trials;
 
 namespace LeakLoc.Studies;
 
@@ -81,6 +82,9 @@ public sealed record Accuracy
     /// <summary>The mean size of the error in the leak's flow, as a share of that flow.</summary>
     public Figure SizeError { get; internal init; }
 
+    /// <summary>The median of the same, to two significant digits. A few wild answers can make the mean much larger.</summary>
+    public double MedianSizeError { get; internal init; }
+
     /// <summary>The share in which the search area held the leak; null for a method without one.</summary>
     public Figure? AreaCoverage { get; internal init; }
 
@@ -94,11 +98,7 @@ public sealed record Accuracy
     public Figure Warned { get; internal init; }
 
     /// <summary>The distance that a share of the answers, from 0 to 1, do not exceed, in m to two significant digits.</summary>
-    public double DistanceQuantile(double share)
-    {
-        double left = share * Distances.Sum(each => each.Count);
-        return Distances.SkipWhile(each => (left -= each.Count) > 0).Select(each => each.Distance).FirstOrDefault(double.NaN);
-    }
+    public double DistanceQuantile(double share) => Histogram.Quantile(Distances, share);
 }
 
 /// <summary>How the leaks at one place fared with one method.</summary>

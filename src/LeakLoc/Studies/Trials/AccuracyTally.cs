@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace LeakLoc.Studies.Trials;
 
 /// <summary>Running sums for one method. Trials are added in their order, so that round-off is the same however they were run.</summary>
@@ -8,7 +6,8 @@ internal sealed class AccuracyTally(Legend legend)
     // Lengths that add up to exactly the limit are within it, whatever the round-off.
     private const double Slack = 1e-6;
 
-    private readonly Dictionary<double, long> _distances = [];
+    private readonly Histogram _distances = new();
+    private readonly Histogram _sizeErrors = new();
     private long _trials, _unsolved, _unanswered, _exact, _amongTied, _alone, _twoHops, _threeHundred, _nearHops, _nearDistance, _inArea, _warned;
     private Moments _distance, _sizeError, _areaLength, _areaPlaces;
     private double _farthest = double.NaN;
@@ -31,12 +30,14 @@ internal sealed class AccuracyTally(Legend legend)
         _nearHops += One(verdict.Hops <= legend.NearHops);
         _nearDistance += One(verdict.Distance <= legend.NearDistance + Slack);
         _warned += One(verdict.Warned);
-        _sizeError.Add(Math.Abs(verdict.Flow - trial.Flow) / trial.Flow);
+        double sizeError = Math.Abs(verdict.Flow - trial.Flow) / trial.Flow;
+        _sizeError.Add(sizeError);
+        _sizeErrors.Add(sizeError);
         if (double.IsFinite(verdict.Distance))
         {
             _distance.Add(verdict.Distance);
             _farthest = double.MaxNumber(_farthest, verdict.Distance);
-            CollectionsMarshal.GetValueRefOrAddDefault(_distances, TwoDigits(verdict.Distance), out _)++;
+            _distances.Add(verdict.Distance);
         }
 
         if (verdict.AreaCount > 0)
@@ -61,8 +62,9 @@ internal sealed class AccuracyTally(Legend legend)
         WithinNearDistance = Share(_nearDistance),
         MeanDistance = _distance.Mean,
         MaxDistance = _farthest,
-        Distances = [.. _distances.OrderBy(each => each.Key).Select(each => (each.Key, each.Value))],
+        Distances = _distances.Counts(),
         SizeError = _sizeError.Mean,
+        MedianSizeError = Histogram.Quantile(_sizeErrors.Counts(), 0.5),
         AreaCoverage = _areaPlaces.Count > 0 ? Share(_inArea) : null,
         AreaLength = _areaPlaces.Count > 0 ? _areaLength.Mean : null,
         AreaPlaces = _areaPlaces.Count > 0 ? _areaPlaces.Mean : null,
@@ -71,35 +73,5 @@ internal sealed class AccuracyTally(Legend legend)
 
     private static int One(bool counts) => counts ? 1 : 0;
 
-    private static double TwoDigits(double metres)
-    {
-        double unit = 1;
-        while (metres >= 100 * unit)
-        {
-            unit *= 10;
-        }
-
-        return metres < 10 ? Math.Round(metres, 1) : Math.Round(metres / unit) * unit;
-    }
-
     private Figure Share(long hits) => Figure.Share(hits, _trials - _unsolved);
-}
-
-/// <summary>The sums from which a mean and its interval follow. What is not a number is left out.</summary>
-internal struct Moments
-{
-    private double _sum;
-    private double _squares;
-
-    public long Count { get; private set; }
-
-    public readonly Figure Mean => Figure.Mean(_sum, _squares, Count);
-
-    public void Add(double value)
-    {
-        if (double.IsFinite(value))
-        {
-            (_sum, _squares, Count) = (_sum + value, _squares + (value * value), Count + 1);
-        }
-    }
 }

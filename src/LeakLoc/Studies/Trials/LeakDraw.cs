@@ -52,9 +52,6 @@ internal sealed class LeakDraw
     /// <summary>The number of combinations of place, flow and start.</summary>
     public long Round => (long)Places.Count * Flows.Length * _starts.Length;
 
-    /// <summary>The flow that lies a share of the way through a range, by its logarithm.</summary>
-    public static double Within(FlowRange range, double share) => range.Min * Math.Pow(range.Max / range.Min, share);
-
     public DrawnLeak Of(long trial)
     {
         var random = new RandomStream(_seed, trial, Purpose);
@@ -67,7 +64,7 @@ internal sealed class LeakDraw
 
         double position = random.Uniform(), share = random.Uniform(), off = _plan.FlowTolerance * ((2 * random.Uniform()) - 1);
         var (from, to) = _starts[when];
-        var spec = new LeakSpec(Places.Kind, Places.Indices[place], Within(Flows[choice], share) * (1 + off), _plan.Position ?? position, _type)
+        var spec = new LeakSpec(Places.Kind, Places.Indices[place], Flows[choice].At(share) * (1 + off), _plan.Position ?? position, _type)
         {
             Start = (long)from.TotalSeconds + random.Below((int)(to - from).TotalSeconds + 1),
         };
@@ -78,5 +75,5 @@ internal sealed class LeakDraw
     public int BreakTie(long trial, int count) => new RandomStream(_seed, trial, Purpose + 1).Below(count);
 
     // Rounded, since the last bit of a power may differ between machines, and shards compare these.
-    private static double Edge(FlowRange range, int band) => (double)(decimal)(float)Within(range, (double)band / BandsOfOneRange);
+    private static double Edge(FlowRange range, int band) => (double)(decimal)(float)range.At((double)band / BandsOfOneRange);
 }

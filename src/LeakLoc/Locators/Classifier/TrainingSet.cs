@@ -1,0 +1,126 @@
+using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Locators.Classifier;
+
+/// <summary>Simulated, filtered residuals: those of each leak, and those of the errors. A sample is the sum of one of each.</summary>
+/// <remarks>
+/// Simulating every leak under every draw of the errors would take their product in runs. What the sum leaves out is the effect of an
+/// error on a leak's own small effect.
+/// </remarks>
+internal sealed class TrainingSet
+{
+    public const long Seed = 2015;
+
+    private const int ValidationRuns = 128;
+    private const int MostSimulatedFlows = 3;
+
+    // Node solves, about ten seconds' worth. Beyond it the search's own signatures stand for the leaks.
+    private const double AffordableWork = 2e8;
+
+    public TrainingSet(LeakProblem problem, FirFilter filter, CancellationToken cancellation)
+    {
+        var (context, range) = (problem.Context, problem.LeakFlow);
+        Places = context.PlacesOf(problem.Options.Candidates);
+        double work = (double)Places.Count * problem.Record.Timeline.Solves * context.Prepared.NodeCount;
+        int flows = (int)Math.Min(Math.Clamp(Math.Ceiling(Math.Log(range.Max / range.Min, 3)), 1, MostSimulatedFlows), AffordableWork / work);
+        Effects = flows == 0 ? [Filtered(problem.GetSignatures(cancellation: cancellation), filter)] :
+        [
+            .. Enumerable.Range(0, flows).Select(i => Filtered(
+                Signatures.Simulated(context, problem.Record.Timeline, Places, Tuning.None, range.At((i + 0.5) / flows), problem.Threads, null, cancellation),
+                filter)),
+        ];
+
+        var errors = ErrorsOf(problem);
+        Training = SimulateErrors(problem, filter, errors, 0, Math.Clamp(8 * filter.Sensors.Length, 512, 2048), cancellation);
+        Validation = SimulateErrors(problem, filter, errors, Training.Rows, ValidationRuns, cancellation);
+        OwnVariance = new double[filter.Sensors.Length];
+        UnsimulatedVariance = new double[filter.Sensors.Length];
+        for (int i = 0; i < filter.Sensors.Length; i++)
+        {
+            double gain = Dense.Dot(filter.Weights[i], filter.Weights[i]), effect = Dense.Dot(Effects[0][i], Effects[0][i]) / Places.Count;
+            OwnVariance[i] = gain * Math.Pow(problem.Noise(0, filter.Sensors[i]), 2);
+            UnsimulatedVariance[i] = gain * effect * Math.Pow(errors.ResidualNoise * context.NominalFlow, 2);
+        }
+    }
+
+    public Places Places { get; }
+
+    /// <summary>For each of some equal parts of the range of flows, the filtered residual per m³/s, by sensor and place.</summary>
+    public Matrix[] Effects { get; }
+
+    /// <summary>The filtered residuals of leak-free runs, by run and sensor.</summary>
+    public Matrix Training { get; }
+
+    /// <summary>More of them, for the confusion matrix.</summary>
+    public Matrix Validation { get; }
+
+    /// <summary>The part of each sensor's variance that is its own noise. It is above zero.</summary>
+    public double[] OwnVariance { get; }
+
+    /// <summary>The noise that grows with a leak's effect, which leak-free runs lack, for a typical leak.</summary>
+    public double[] UnsimulatedVariance { get; }
+
+    // Taking off a baseline removes the errors that last, and adds those of the baseline's own days.
+    private static ErrorModel ErrorsOf(LeakProblem problem)
+    {
+        var errors = problem.Options.Errors.Or(ErrorModel.Default);
+        return problem.Baseline is null ? errors : errors with { SensorOffset = 0, DemandBias = 0, RoughnessBias = 0, DemandDrift = Math.Sqrt(2) * errors.DemandDrift };
+    }
+
+    private static Matrix Filtered(Signatures signatures, FirFilter filter)
+    {
+        var effects = new Matrix(filter.Sensors.Length, signatures.Places.Count);
+        for (int i = 0; i < effects.Rows; i++)
+        {
+            for (int instant = 0; instant < signatures.Times.Length; instant++)
+            {
+                if (filter.Weights[i, instant] > 0)
+                {
+                    Dense.AddScaled(effects[i], filter.Weights[i, instant], signatures.Of(instant, filter.Sensors[i]));
+                }
+            }
+        }
+
+        return effects;
+    }
+
+    private static Matrix SimulateErrors(LeakProblem problem, FirFilter filter, ErrorModel errors, int first, int count, CancellationToken cancellation)
+    {
+        var (context, layout, model) = (problem.Context, problem.Context.Layout, problem.Record.Model);
+        var runs = new Matrix(count, filter.Sensors.Length);
+        int width = context.Width;
+        SearchContext.ForEach((count + width - 1) / width, problem.Threads, batch => context.WithSimulator(width, simulator =>
+        {
+            int lanes = Math.Min(width, count - (batch * width));
+            double[] read = new double[layout.All.Length], residuals = new double[layout.Count];
+            ErrorDraw[] draws = [.. Enumerable.Range(0, lanes).Select(lane => new ErrorDraw(simulator, lane, layout, errors))];
+            model.Timeline.Begin(simulator, lanes);
+            for (int lane = 0; lane < lanes; lane++)
+            {
+                // Negative trials, so that no study with the same seed is tested on what was trained on.
+                draws[lane].BeginTrial(Seed, ~(first + (batch * width) + lane));
+            }
+
+            for (int instant = 0; instant < model.Timeline.Count; instant++)
+            {
+                model.Timeline.Reach(simulator, instant);
+                Array.ForEach(draws, draw => draw.BeginStep());
+                simulator.Solve();
+                for (int lane = 0; lane < lanes; lane++)
+                {
+                    draws[lane].Read(read);
+                    for (int sensor = 0; sensor < residuals.Length; sensor++)
+                    {
+                        residuals[sensor] = read[layout.Compared[sensor]] - model.Predicted[instant, sensor];
+                    }
+
+                    filter.Add(runs[(batch * width) + lane], instant, residuals);
+                }
+            }
+
+            return lanes;
+        }, cancellation), cancellation);
+        return runs;
+    }
+}
