@@ -88,7 +88,8 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
         var runner = new BlockRunner(Search.Threads > 0 ? Search.Threads : Environment.ProcessorCount, trials.NewWorker, progress, cancellation);
         var legend = new Legend(
             [.. Locators.Select(locator => locator.Name)], trials.Leaks.Places.Kind, [.. trials.World.PlacesOf(PlaceKind.Node).Ids],
-            [.. trials.World.PlacesOf(PlaceKind.Pipe).Ids], trials.Leaks.Bands, NearHops, NearDistance, Search.Confidence, Units ?? Network.Units);
+            [.. trials.World.PlacesOf(PlaceKind.Pipe).Ids], trials.Leaks.Bands, NearHops, NearDistance, Search.Confidence, Units ?? Network.Units,
+            MapLink.Of(Network));
 
         // The settings are taken before any method has run, in case a user's own keeps count of its work in a public property.
         var file = storage is null ? null : new StudyFile(StudyResult.Kind, count, Settings(trials.World), legend.ToJson());

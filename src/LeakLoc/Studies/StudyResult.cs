@@ -43,6 +43,9 @@ public sealed class StudyResult
     /// <summary>The units that the study asked to be reported in. The figures here are in SI.</summary>
     public UnitSystem Units => Legend.Units;
 
+    /// <summary>Every link of the network, for drawing results where the model is not at hand.</summary>
+    public ImmutableArray<MapLink> Map => Legend.Map;
+
     /// <summary>Trials that failed, and whatever else went wrong.</summary>
     public ImmutableArray<Warning> Warnings { get; }
 

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Text.Json.Nodes;
 using LeakLoc.Hydraulics;
 using LeakLoc.Model;
@@ -8,7 +9,7 @@ namespace LeakLoc.Studies.Trials;
 /// <summary>What the rows of a locating study refer to. With it, they can be summed up and written out without the model.</summary>
 internal sealed record Legend(
     string[] Methods, PlaceKind LeakKind, string[] Junctions, string[] Pipes, FlowRange[] Bands, int NearHops, double NearDistance, double Confidence,
-    UnitSystem Units)
+    UnitSystem Units, ImmutableArray<MapLink> Map)
 {
     public static Legend From(JsonObject json) => new(
         Texts(json, "methods"),
@@ -19,7 +20,8 @@ internal sealed record Legend(
         (int)Member(json, "near_hops"),
         (double)Member(json, "near_distance"),
         (double)Member(json, "confidence"),
-        new UnitSystem(UnitOf(json, "flow_unit"), UnitOf(json, "pressure_unit"), UnitOf(json, "length_unit")));
+        new UnitSystem(UnitOf(json, "flow_unit"), UnitOf(json, "pressure_unit"), UnitOf(json, "length_unit")),
+        [.. Member(json, "map").AsArray().Select(MapLink.Read)]);
 
     public string[] Ids(PlaceKind kind) => kind == PlaceKind.Node ? Junctions : Pipes;
 
@@ -36,6 +38,7 @@ internal sealed record Legend(
         ["length_unit"] = Units.Length.Symbol,
         ["junctions"] = List(Junctions),
         ["pipes"] = List(Pipes),
+        ["map"] = new JsonArray([.. Map.Select(link => link.ToJson())]),
     };
 
     private static JsonArray List(string[] texts) => new([.. texts.Select(text => (JsonNode)text)]);

@@ -1,0 +1,123 @@
+using System.Diagnostics;
+
+namespace LeakLoc.Cli.Tests;
+
+public sealed class BenchTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    public static TheoryData<string> StudyFiles => [.. Directory.GetFiles(Repository.PathOf("samples/studies"), "*.rsp").Select(path => Path.GetFileName(path))];
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public void One_thread_two_threads_and_three_merged_shards_write_the_same_files()
+    {
+        const string Study = "--method bayes,classifier,ratio --duration 2:00 --trials 21 --seed 4 --leak-flow 50..100";
+        ToolRun.Done(Bench($"{Study} --threads 1", "one"));
+        ToolRun.Done(Bench($"{Study} --threads 2", "two"));
+        string[] shards = ["3", "1", "2"];
+        Array.ForEach(shards, shard => ToolRun.Done(Bench($"{Study} --shard {shard}/3", shard)));
+
+        var merged = ToolRun.Done(["merge", .. shards.Select(_folder.PathOf), "--out", _folder.PathOf("merged"), "--json"]);
+
+        ShouldBeTheSame("two", "one");
+        ShouldBeTheSame("merged", "one");
+        var summary = CsvTable.Read(_folder.PathOf("merged/summary.csv"));
+        summary.Header.Should().StartWith(["method", "trials", "exact", "within_2_hops", "within_300_m", "mean_distance [m]", "max_distance [m]"]);
+        double mean = CsvTable.Read(_folder.PathOf("one/trials.csv")).Numbers("distance [m]").Where((_, row) => row % 3 == 0).Average();
+        summary.Numbers("mean_distance [m]")[0].Should().BeApproximately(mean, 0.01);
+        merged.Json["methods"]![0]!["mean_distance"]!.GetValue<double>().Should().BeApproximately(mean, 0.01);
+        CsvTable.Read(_folder.PathOf("one/locations.csv")).Numbers("count").Sum().Should().Be(63);
+    }
+
+    [Fact]
+    public void A_killed_study_resumes_to_the_same_files()
+    {
+        const string Study = "--method least-squares --trials 6000 --duration 12:00";
+        string log = _folder.PathOf("killed/trials.bin");
+        string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+        using (var process = Process.Start(host, [typeof(Tool).Assembly.Location, .. Bench($"{Study} --threads 2 --quiet", "killed")]))
+        {
+            SpinWait.SpinUntil(() => process.HasExited || new FileInfo(log) is { Exists: true, Length: > 5000 });
+            process.Kill();
+            process.WaitForExit();
+        }
+
+        new FileInfo(log).Length.Should().BeGreaterThan(5000);
+        ToolRun.Done(Bench($"{Study} --resume", "killed"));
+        ToolRun.Done(Bench(Study, "whole"));
+
+        ShouldBeTheSame("killed", "whole");
+    }
+
+    [Fact]
+    public void Stored_trials_are_replaced_only_when_that_is_asked_for()
+    {
+        ToolRun.Done(Bench("--method angle --trials 5", "out"));
+
+        var refused = ToolRun.Of(Bench("--method angle --trials 6", "out"));
+
+        (refused.Code, CsvTable.Read(_folder.PathOf("out/trials.csv")).Rows.Count).Should().Be((2, 5));
+        refused.Error.Should().Contain("'trials' is 5, not 6").And.Contain("--overwrite");
+        ToolRun.Done(Bench("--method angle --trials 6 --overwrite", "out"));
+        CsvTable.Read(_folder.PathOf("out/trials.csv")).Rows.Should().HaveCount(6);
+    }
+
+    [Fact]
+    public void A_lists_last_unit_serves_for_its_bare_numbers()
+    {
+        ToolRun.Done(Bench("--method angle --duration 2:00 --exhaustive --true-flow 36,72m3/h --leak-start 30,90min", "out"));
+
+        var trials = CsvTable.Read(_folder.PathOf("out/trials.csv"));
+        trials.Numbers("true_flow [L/s]").Select(flow => Math.Round(flow)).Distinct().Should().Equal(10, 20);
+        trials["start"].Distinct().Should().Equal("0:30", "1:30");
+    }
+
+    [Theory]
+    [InlineData("", "--trials")]
+    [InlineData("--trials 0", "--trials")]
+    [InlineData("--trials 5 --shard 0/3", "The first is 1")]
+    [InlineData("--trials 5 --shard 4/3", "--shard")]
+    [InlineData("--trials 5 --shard 1/3", "needs --out")]
+    [InlineData("--trials 5 --resume", "needs --out")]
+    [InlineData("--trials 5 --true-flow 5,,7", "--true-flow")]
+    [InlineData("--trials 5 --leak-start 3:00..2:00", "--leak-start")]
+    [InlineData("--trials 5 --flow-tolerance 100%", "--flow-tolerance")]
+    [InlineData("--trials 5 --known-flow --true-flow 2..8", "a list of flows")]
+    public void Wrong_usage_is_named(string options, string message)
+    {
+        var run = ToolRun.Of(Bench(options));
+
+        run.Code.Should().Be(1);
+        run.Error.Should().Contain(message);
+    }
+
+    [Theory]
+    [MemberData(nameof(StudyFiles))]
+    public void Every_sample_study_is_understood(string name)
+    {
+        // All is read and checked before the first solve, which is where a cancelled run stops.
+        var run = ToolRun.Of(["bench", .. Words(Path.Combine("samples/studies", name)).Where(word => word != "--exhaustive"), "--exhaustive"], new CancellationToken(canceled: true));
+
+        run.Code.Should().Be(130, run.Error);
+    }
+
+    private static IEnumerable<string> Words(string file) => File.ReadLines(Repository.PathOf(file))
+        .Where(line => !line.StartsWith('#')).SelectMany(line => line.Split(' '))
+        .SelectMany(word => word.StartsWith('@') ? Words(word[1..]) : [File.Exists(Repository.PathOf(word)) ? Repository.PathOf(word) : word]);
+
+    private string[] Bench(string options, string? folder = null) =>
+    [
+        "bench", Repository.PathOf("networks/hanoi.inp"), "--sensors", Repository.PathOf("samples/hanoi/sensors.csv"),
+        .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries), .. folder is null ? [] : new[] { "--out", _folder.PathOf(folder) },
+    ];
+
+    private void ShouldBeTheSame(string folder, string other)
+    {
+        foreach (string file in (string[])["trials.csv", "summary.csv", "sizes.csv", "locations.csv", "study.json"])
+        {
+            File.ReadAllText(_folder.PathOf($"{folder}/{file}")).Should().Be(File.ReadAllText(_folder.PathOf($"{other}/{file}")));
+        }
+    }
+}
