@@ -58,7 +58,10 @@ internal sealed class Controller(LaneState state)
         foreach (var (order, trigger, value, node) in _prepared.Controls.OnPressure)
         {
             double excess = state.Head[node, lane] - _prepared.Elevation[node] - value, margin = _network.Options.HeadTolerance;
-            if ((trigger == ControlTrigger.Below ? excess <= margin : excess >= -margin)
+
+            // Reopening a link that a tank has shut would only have the tank shut it again, without end.
+            bool heldByTank = order.Kind == ActionKind.Open && state.Status(order.Link, lane) == LinkStatus.Blocked && double.IsNaN(order.Setting);
+            if (!heldByTank && (trigger == ControlTrigger.Below ? excess <= margin : excess >= -margin)
                 && (double.IsNaN(order.Setting) ? Differs(order, lane) : !order.Setting.Equals(state.Setting[order.Link, lane])))
             {
                 changed |= Apply(order, lane);

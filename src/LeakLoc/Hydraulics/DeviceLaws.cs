@@ -5,7 +5,8 @@ namespace LeakLoc.Hydraulics;
 /// <summary>The loss of head across pumps and valves. Each law gives its signed loss (m) and gradient (s/m²) at a flow in m³/s.</summary>
 internal static class DeviceLaws
 {
-    private const double LeastFlow = 1e-6 * Epanet.Cfs;
+    /// <summary>Less than this, in m³/s, is no flow.</summary>
+    public const double LeastFlow = 1e-6 * Epanet.Cfs;
 
     public static (double Loss, double Gradient) Pump(PumpCurve curve, double speed, double flow)
     {
@@ -14,7 +15,7 @@ internal static class DeviceLaws
         {
             case PumpCurve.PowerLaw law:
                 double chord = speed * speed * law.DesignDrop * PipeFriction.Power(q / (speed * law.DesignFlow), law.Exponent) / q;
-                double gradient = Math.Max(law.Exponent * chord, 1 / Conductance.Stagnant);
+                double gradient = Math.Max(q > LeastFlow ? law.Exponent * chord : chord, 1 / Conductance.Stagnant);
                 return ((chord * flow) - (speed * speed * law.MaxHead), gradient);
             case PumpCurve.Segments segments:
                 var (intercept, slope) = segments.Points.Segment(q / speed);
@@ -22,7 +23,7 @@ internal static class DeviceLaws
             default:
                 double lift = ((PumpCurve.ConstantPower)curve).Lift * speed * speed * speed;
                 double steepness = lift / (flow * flow);
-                return steepness > 1 / Conductance.Closed ? Linear(Conductance.Closed, flow)
+                return flow <= 0 || steepness > 1 / Conductance.Closed ? Linear(Conductance.Closed, flow)
                     : steepness < 1 / Conductance.Open ? Linear(Conductance.Open, flow)
                     : (-lift / flow, steepness);
         }
@@ -41,7 +42,8 @@ internal static class DeviceLaws
                 double q = Math.Max(Math.Abs(flow), LeastFlow);
                 var (intercept, slope) = curve.Segment(q);
                 slope = Math.Max(slope, 1 / Conductance.Open);
-                return (Math.CopySign(intercept + (slope * q), flow), slope);
+                double loss = intercept + (slope * q);
+                return q > LeastFlow ? (flow < 0 ? -loss : loss, slope) : Linear(q / Math.Max(loss, slope * q), flow);
             case ValveKind.PressureBreaker when setting > 0 && minorLoss * flow * flow <= setting:
                 return (setting, 1 / Conductance.Forced);
             case ValveKind.ThrottleControl when !double.IsNaN(setting):
@@ -52,6 +54,11 @@ internal static class DeviceLaws
                 return Quadratic(minorLoss, flow);
         }
     }
+
+    /// <summary>Whether a law is all but upright at no flow: a sagging pump curve, or a GPV that needs some head to open.</summary>
+    public static bool IsSteepestAtRest(Link element) =>
+        element is Pump { Curve: PumpCurve.PowerLaw { Exponent: < 1 } }
+        || (element is Valve { Kind: ValveKind.GeneralPurpose, Curve: { } curve } && curve.Segment(0).Intercept > 0);
 
     private static (double Loss, double Gradient) Linear(double conductance, double flow) => (flow / conductance, 1 / conductance);
 

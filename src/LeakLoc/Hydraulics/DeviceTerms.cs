@@ -90,12 +90,20 @@ internal sealed class DeviceTerms(LaneState state, OutflowTerms outflows, LeakTe
             }
 
             ref double flow = ref state.Flow[link, lane];
-            if (_elements[i] is Pump { Curve: PumpCurve.ConstantPower } && flow < 0)
+            if (_elements[i] is Pump { Curve: PumpCurve.ConstantPower } && flow < 0 && _before[i, lane] >= DeviceLaws.LeastFlow)
             {
+                // Its law has no reverse branch. If halving goes on to nothing, the status check shuts it.
                 flow = _before[i, lane] / 2;
                 settled = false;
             }
-            else if (_elements[i] is Pump { Curve: PumpCurve.Segments } or Valve { Kind: ValveKind.GeneralPurpose or ValveKind.PressureBreaker })
+            else if (flow * _before[i, lane] < 0 && DeviceLaws.IsSteepestAtRest(_elements[i]))
+            {
+                // Newton's step would swing across the steep part for ever. From inside it, it creeps out only if it should.
+                flow = 0;
+                settled = false;
+            }
+            else if (_elements[i] is Pump { Curve: PumpCurve.Segments or PumpCurve.PowerLaw { Exponent: < 1 } }
+                or Valve { Kind: ValveKind.GeneralPurpose or ValveKind.PressureBreaker })
             {
                 // A short step says nothing where it crosses a corner of the law.
                 settled &= Math.Abs(Law(_elements[i], link, lane, flow).Loss - state.Drop(link, lane)) <= SettledHead;
@@ -127,7 +135,9 @@ internal sealed class DeviceTerms(LaneState state, OutflowTerms outflows, LeakTe
         double setting = state.Setting[link, lane];
         if (HeldNode(link, lane) >= 0)
         {
-            Set(link, lane, Conductance.Closed, Math.Min(flow, 0) + (Conductance.Closed * state.Drop(link, lane)));
+            // Water cannot go back through the valve, so the step sees none. The reversed flow is put back for the status check.
+            state.Flow[link, lane] = Math.Max(flow, 0);
+            Set(link, lane, Conductance.Closed, Conductance.Closed * state.Drop(link, lane));
         }
         else if (element is Valve { Kind: ValveKind.FlowControl } && state.Status(link, lane) == LinkStatus.Active && !double.IsNaN(setting))
         {

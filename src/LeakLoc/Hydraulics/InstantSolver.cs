@@ -8,7 +8,7 @@ namespace LeakLoc.Hydraulics;
 internal sealed class InstantSolver
 {
     // Files often allow as few as 40 trials for a far looser answer than ours.
-    private const int LeastTrials = 200;
+    private const int LeastTrials = 500;
     private const int MostTrials = 1000;
     private const int DampFromTrial = 40;
     private const double Damping = 0.6;
@@ -120,7 +120,8 @@ internal sealed class InstantSolver
             return converged;
         }
 
-        bool changed = (_options.DampLimit == 0 || nearing || converged) && _checks.CheckPressureValves(lane);
+        bool checksValves = _options.DampLimit == 0 || nearing || converged || trial >= DampFromTrial;
+        bool changed = checksValves ? _checks.CheckPressureValves(lane) : _checks.OpenSoleFeeds(lane);
         if (!converged)
         {
             if (trial <= _options.MaxCheck && trial == _nextCheck[lane])

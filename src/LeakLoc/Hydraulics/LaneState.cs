@@ -81,6 +81,15 @@ internal sealed class LaneState
     [MethodImpl(Kernel.Inline)]
     public double Drop(int link, int lane) => Head[Prepared.Places[link].From, lane] - Head[Prepared.Places[link].To, lane];
 
+    /// <summary>Whether a node is a tank that can give no more.</summary>
+    public bool IsEmpty(int node, int lane) =>
+        node >= Prepared.JunctionCount && Prepared.Network.Nodes[node] is Tank tank && Head[node, lane] <= tank.Elevation + tank.MinLevel;
+
+    /// <summary>Whether a node is a tank that can take no more.</summary>
+    public bool IsFull(int node, int lane) =>
+        node >= Prepared.JunctionCount && Prepared.Network.Nodes[node] is Tank { CanOverflow: false } tank
+        && Head[node, lane] >= tank.Elevation + tank.MaxLevel;
+
     /// <summary>Puts every lane at time zero, before its first solve.</summary>
     public void Reset()
     {

@@ -35,7 +35,13 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
 
     public bool OnPipe => Spec.Kind == PlaceKind.Pipe;
 
-    private double Pressure => (OnPipe ? _head : state.Head[Spec.Index, lane]) - _elevation;
+    /// <summary>The head at the leak.</summary>
+    public double Head => OnPipe ? _head : state.Head[Spec.Index, lane];
+
+    /// <summary>The node from which the leak draws while its pipe is shut.</summary>
+    public int Feed => ShutAtEnd ? _place.From : _place.To;
+
+    private double Pressure => Head - _elevation;
 
     private double Position => Math.Clamp(Spec.Position, ShortestPart, 1 - ShortestPart);
 
@@ -43,9 +49,11 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
 
     private double Surplus => _first.Flow - _second.Flow - _hole.Flow;
 
-    private bool ShutAtEnd => state.Status(Spec.Index, lane) == LinkStatus.Blocked && state.Prepared.Network.Nodes[_place.To] is Tank;
+    private bool ShutAtEnd => state.Status(Spec.Index, lane) == LinkStatus.Blocked
+        && (state.IsEmpty(_place.To, lane) || (state.IsFull(_place.To, lane) && !state.IsEmpty(_place.From, lane)));
 
-    private bool IsDry => state.Isolated(!OnPipe ? Spec.Index : ShutAtEnd ? _place.From : _place.To, lane);
+    private bool IsDry =>
+        OnPipe ? state.Isolated(Feed, lane) || (state.IsClosed(Spec.Index, lane) && state.IsEmpty(Feed, lane)) : state.Isolated(Spec.Index, lane);
 
     public void Reset(LeakSpec spec)
     {

@@ -35,22 +35,26 @@ internal sealed class LeakTerms(LaneState state, PipeFriction friction)
         return flow;
     }
 
-    /// <summary>A link's flow where it meets one of its nodes, positive from its start to its end.</summary>
-    public double FlowAt(int link, int node, int lane)
+    /// <summary>The open leak along a link, or null.</summary>
+    public LeakTerm? On(int link, int lane)
     {
-        if (node == state.Prepared.Places[link].To)
+        foreach (var leak in this[lane])
         {
-            foreach (var leak in this[lane])
+            if (leak.IsOpen && leak.OnPipe && leak.Spec.Index == link)
             {
-                if (leak.IsOpen && leak.OnPipe && leak.Spec.Index == link)
-                {
-                    return leak.EndFlow;
-                }
+                return leak;
             }
         }
 
-        return state.Flow[link, lane];
+        return null;
     }
+
+    /// <summary>A link's flow where it meets one of its nodes, positive from its start to its end. A shut one has a trickle.</summary>
+    public double FlowAt(int link, int node, int lane) =>
+        node == state.Prepared.Places[link].To && On(link, lane) is { } leak ? leak.EndFlow : state.Flow[link, lane];
+
+    /// <summary>What a shut link takes from one of its nodes: nothing, unless that node feeds a leak along it.</summary>
+    public double DrawnByShut(int link, int node, int lane) => On(link, lane) is { } leak && leak.Feed == node ? leak.Flow : 0;
 
     /// <summary>The flow into a node through all its links but one (-1 for none), leaving out the trickle through shut ones.</summary>
     public double InflowTo(int node, int lane, int except = -1)
@@ -58,11 +62,11 @@ internal sealed class LeakTerms(LaneState state, PipeFriction friction)
         double inflow = 0;
         foreach (int link in state.Prepared.Network.Incidence[node])
         {
-            if (link != except && (!state.IsClosed(link, lane) || _count[lane] > 0))
+            if (link != except)
             {
-                double flow = FlowAt(link, node, lane);
-                flow = state.IsClosed(link, lane) && Math.Abs(flow) <= 2 * Conductance.Closed * Math.Abs(state.Drop(link, lane)) ? 0 : flow;
-                inflow += state.Prepared.Places[link].To == node ? flow : -flow;
+                inflow += state.IsClosed(link, lane) ? -DrawnByShut(link, node, lane)
+                    : state.Prepared.Places[link].To == node ? FlowAt(link, node, lane)
+                    : -state.Flow[link, lane];
             }
         }
 

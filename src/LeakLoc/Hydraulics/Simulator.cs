@@ -177,9 +177,11 @@ internal sealed class Simulator : ILaneJob
     /// <summary>A node's head; NaN if it is cut off from every source.</summary>
     public double Head(int node, int lane) => IsCutOff(node, lane) ? double.NaN : State.Head[node, lane];
 
-    /// <summary>A link's flow at its start node; zero if it is shut or cut off.</summary>
+    /// <summary>A link's flow at its start node; zero if it is cut off, or shut with no leak to feed from there.</summary>
     public double Flow(int link, int lane) =>
-        State.IsClosed(link, lane) || IsCutOff(Prepared.Places[link].From, lane) ? 0 : State.Flow[link, lane];
+        IsCutOff(Prepared.Places[link].From, lane) ? 0
+        : State.IsClosed(link, lane) ? Step.Leaks.DrawnByShut(link, Prepared.Places[link].From, lane)
+        : State.Flow[link, lane];
 
     [MethodImpl(Kernel.Hot)]
     void ILaneJob.Run<T>()

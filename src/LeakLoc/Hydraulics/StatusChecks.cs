@@ -30,6 +30,19 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
         return changed;
     }
 
+    /// <summary>Opens each PSV that cannot throttle, whose equations have no solution to near, and says whether there was one.</summary>
+    public bool OpenSoleFeeds(int lane)
+    {
+        bool changed = false;
+        foreach (int link in _prepared.PressureValves)
+        {
+            changed |= state.Status(link, lane) == LinkStatus.Active && _prepared.Network.Links[link] is Valve { Kind: ValveKind.PressureSustaining }
+                && IsFree(link, lane) && !supply.CanThrottle(link, lane) && Change(link, lane, LinkStatus.Open);
+        }
+
+        return changed;
+    }
+
     /// <summary>Checks the check valves, pumps, FCVs and links at tanks, and says whether any changed.</summary>
     public bool CheckLinks(int lane)
     {
@@ -43,15 +56,14 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
 
             var status = state.Status(link, lane) < LinkStatus.Closed ? LinkStatus.Open : state.Status(link, lane);
             double drop = state.Drop(link, lane), flow = state.Flow[link, lane], setting = state.Setting[link, lane];
-            bool reversed = drop < -_headMargin || flow < -_flowMargin;
             status = _prepared.Network.Links[link] switch
             {
-                Pipe { HasCheckValve: true } => reversed ? LinkStatus.Closed : drop > _headMargin ? LinkStatus.Open : status,
+                Pipe { HasCheckValve: true } => CheckValve(link, lane, status),
                 Pump pump when status == LinkStatus.Open && setting > 0 =>
-                    pump.Curve is PumpCurve.ConstantPower ? (flow < 1e-6 * Epanet.Cfs ? LinkStatus.Blocked : status)
+                    pump.Curve is PumpCurve.ConstantPower ? (flow < DeviceLaws.LeastFlow ? LinkStatus.Blocked : status)
                     : -drop > (setting * setting * pump.Curve.MaxHead) + _headMargin ? LinkStatus.NoHead : status,
                 Valve { Kind: ValveKind.FlowControl } when !double.IsNaN(setting) =>
-                    reversed ? LinkStatus.Starved
+                    drop < -_headMargin || flow < -_flowMargin ? LinkStatus.Starved
                     : status == LinkStatus.Starved ? (flow >= setting ? LinkStatus.Active : status)
                     : status == LinkStatus.Active && drop / (flow * flow) < _prepared.MinorLoss[link] ? LinkStatus.Starved : status,
                 _ => status,
@@ -83,10 +95,20 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
         return true;
     }
 
-    private bool TankRefuses(int node, int lane, double inflow) =>
-        node >= _prepared.JunctionCount && _prepared.Network.Nodes[node] is Tank tank
-        && (inflow > 0 ? state.Head[node, lane] >= tank.Elevation + tank.MaxLevel && !tank.CanOverflow
-            : inflow < 0 && state.Head[node, lane] <= tank.Elevation + tank.MinLevel);
+    private bool TankRefuses(int node, int lane, double inflow) => inflow > 0 ? state.IsFull(node, lane) : inflow < 0 && state.IsEmpty(node, lane);
+
+    // The valve stands at the pipe's start, so it answers to the head at a leak and not to that at the end node.
+    private LinkStatus CheckValve(int link, int lane, LinkStatus status)
+    {
+        var (place, leak) = (_prepared.Places[link], leaks.On(link, lane));
+        double drop = state.Head[place.From, lane] - (leak?.Head ?? state.Head[place.To, lane]);
+        status = drop < -_headMargin || state.Flow[link, lane] < -_flowMargin ? LinkStatus.Closed : drop > _headMargin ? LinkStatus.Open : status;
+
+        // An empty tank cannot hold the valve shut against a leak.
+        return status == LinkStatus.Closed && leak is not null && state.IsEmpty(place.To, lane) && state.Flow[link, lane] < 0
+            ? LinkStatus.Blocked
+            : status;
+    }
 
     private LinkStatus Reducing(int link, int lane, LinkStatus status)
     {
@@ -94,6 +116,8 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
         double target = _prepared.Elevation[_prepared.Places[link].To] + state.Setting[link, lane];
         return status switch
         {
+            // Only a second valve on the same node can move a held head. The one with the higher setting then has the last word.
+            LinkStatus.Active when downstream > target + _headMargin => LinkStatus.Closed,
             LinkStatus.Active => upstream - loss < target - _headMargin ? LinkStatus.Open : status,
             LinkStatus.Open => downstream >= target + _headMargin ? LinkStatus.Active : status,
             _ when upstream >= target + _headMargin && downstream < target - _headMargin => LinkStatus.Active,
@@ -107,10 +131,12 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
         double target = _prepared.Elevation[_prepared.Places[link].From] + state.Setting[link, lane];
         var next = status switch
         {
-            LinkStatus.Active => downstream + loss > target + _headMargin ? LinkStatus.Open : status,
+            LinkStatus.Active when upstream < target - _headMargin => LinkStatus.Closed,
+            LinkStatus.Active => Math.Max(downstream + loss, upstream) > target + _headMargin ? LinkStatus.Open : status,
             LinkStatus.Open => upstream < target - _headMargin ? LinkStatus.Active : status,
             _ when upstream <= downstream + _headMargin => status,
-            _ => downstream > target + _headMargin ? LinkStatus.Open : upstream >= target + _headMargin ? LinkStatus.Active : status,
+            _ when downstream > target + _headMargin => LinkStatus.Open,
+            _ => upstream >= target + _headMargin || !supply.CanThrottle(link, lane) ? LinkStatus.Active : status,
         };
 
         // A valve that is the only feed of a fixed demand has to pass that demand, whatever its setting.

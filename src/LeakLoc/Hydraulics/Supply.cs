@@ -14,6 +14,15 @@ internal sealed class Supply(LaneState state, NewtonStep step)
     private readonly int[] _parent = new int[state.Prepared.Zones.Members.Length];
     private readonly bool[] _cutOff = new bool[state.Prepared.Zones.Members.Length * state.Width];
 
+    private enum Reach
+    {
+        /// <summary>The link would open if the heads beyond it fell.</summary>
+        Water,
+
+        /// <summary>The link is shut only because nothing beyond it draws, and the head is the same on both sides.</summary>
+        Pressure,
+    }
+
     /// <summary>Whether a node had no path to a source at the last solve.</summary>
     public bool IsCutOff(int node, int lane) => _cutOff[(_zones.Of[node] * state.Width) + lane];
 
@@ -43,6 +52,7 @@ internal sealed class Supply(LaneState state, NewtonStep step)
     public bool Settle(int lane)
     {
         Join(lane, orMayOpen: false);
+        Spread(lane, Reach.Pressure);
         bool changed = false;
         for (int zone = 1; zone < _parent.Length; zone++)
         {
@@ -91,7 +101,47 @@ internal sealed class Supply(LaneState state, NewtonStep step)
             }
         }
 
+        Spread(lane, Reach.Water);
         return Root(_zones.Of[_prepared.Places[valve].To]) == 0;
+    }
+
+    // Joins to the sources whatever lies beyond shut one-way links that start in a fed zone.
+    private void Spread(int lane, Reach reach)
+    {
+        for (bool grew = _parent.Length > 1; grew;)
+        {
+            grew = false;
+            foreach (int link in _prepared.Switchable)
+            {
+                if (state.IsClosed(link, lane) && Root(_zones.Of[_prepared.Places[link].To]) != 0
+                    && Root(_zones.Of[_prepared.Places[link].From]) == 0 && Passes(link, lane, reach))
+                {
+                    Union(0, _zones.Of[_prepared.Places[link].To]);
+                    grew = true;
+                }
+            }
+        }
+    }
+
+    private bool Passes(int link, int lane, Reach reach)
+    {
+        var place = _prepared.Places[link];
+        if (state.Overridden(link, lane) != Override.None || state.TouchesIsolated(link, lane) || state.IsEmpty(place.From, lane)
+            || (reach == Reach.Pressure && Math.Abs(state.Drop(link, lane)) > _prepared.Network.Options.HeadTolerance))
+        {
+            return false;
+        }
+
+        double setting = state.Setting[link, lane], pressure = state.Head[place.From, lane] - _prepared.Elevation[place.From];
+        return _prepared.Network.Links[link] switch
+        {
+            Pipe pipe => pipe.HasCheckValve,
+            Pump => reach == Reach.Water && state.Status(link, lane) == LinkStatus.NoHead,
+            Valve { Kind: ValveKind.PressureReducing } =>
+                reach == Reach.Water ? !double.IsNaN(setting) : state.Head[place.To, lane] - _prepared.Elevation[place.To] <= setting,
+            Valve { Kind: ValveKind.PressureSustaining } => reach == Reach.Pressure && pressure >= setting,
+            _ => false,
+        };
     }
 
     private bool Draws(int zone, int lane)

@@ -29,6 +29,10 @@ internal static class TankStorage
             var tank = (Tank)state.Prepared.Network.Nodes[node];
             bool rising = state.Inflow[node - state.Prepared.JunctionCount, lane] > 0;
             long seconds = SecondsTo(state, node, lane, rising ? tank.MaxLevel : tank.MinLevel, rising);
+
+            // A limit that is under half a second away rounds to no time, and must not be passed by a whole step.
+            bool hasRoom = rising ? !tank.CanOverflow && !state.IsFull(node, lane) : !state.IsEmpty(node, lane);
+            seconds = seconds == 0 && hasRoom && Math.Abs(state.Inflow[node - state.Prepared.JunctionCount, lane]) > StillFlow ? 1 : seconds;
             if (seconds > 0 && seconds < within)
             {
                 (within, first) = (seconds, node);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LeakLoc.Hydraulics.Lanes;
 
 namespace LeakLoc.Hydraulics.Sparse;
@@ -97,6 +98,7 @@ internal static class SparseFactor
     }
 
     // The rest of this column is a subset of the column that it updates, so one walk along both finds every target.
+    // The targets come in runs, along which a single scenario can use the whole vector.
     [MethodImpl(Kernel.Hot)]
     private static void Merge<T>(SparsePattern pattern, Span<T> matrix, int slot, int last)
         where T : unmanaged, ILanes<T>
@@ -104,15 +106,21 @@ internal static class SparseFactor
         ReadOnlySpan<int> rows = pattern.Rows;
         T share = matrix[slot];
         int target = pattern.Start[rows[slot]];
-        for (int other = slot + 1; other <= last; other++, target++)
+        for (int other = slot + 1, run; other <= last; other += run, target += run)
         {
-            int row = rows[other];
-            while (rows[target] != row)
+            target += rows[target..].IndexOf(rows[other]);
+            run = rows[other..(last + 1)].CommonPrefixLength(rows[target..]);
+            Span<T> to = matrix.Slice(target, run), from = matrix.Slice(other, run);
+            if (T.Width == 1)
             {
-                target++;
+                Dense.AddScaled(MemoryMarshal.Cast<T, double>(to), Unsafe.As<T, double>(ref share), MemoryMarshal.Cast<T, double>(from));
+                continue;
             }
 
-            matrix[target] = T.Fma(share, matrix[other], matrix[target]);
+            for (int i = 0; i < to.Length; i++)
+            {
+                to[i] = T.Fma(share, from[i], to[i]);
+            }
         }
     }
 }

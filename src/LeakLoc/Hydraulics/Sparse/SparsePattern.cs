@@ -93,15 +93,19 @@ internal sealed class SparsePattern
     }
 
     // Columns on one level of the elimination tree do not wait for each other's divisions, and columns of equal length make
-    // the loops predictable. Any order that keeps children before parents has the same fill.
+    // the loops predictable. Any order that keeps children before parents has the same fill. Long columns and those above them
+    // come last and stay in elimination order, which gives them long runs of rows in common.
     private static void SortByLevel(int[] order, int[][] columns)
     {
+        const int Top = 1 << 22;
         int[] level = new int[order.Length];
         long[] keys = new long[order.Length];
         for (int step = 0; step < order.Length; step++)
         {
             int vertex = order[step];
-            keys[step] = ((long)level[vertex] << 40) | ((long)Math.Min(columns[vertex].Length, 255) << 32) | (uint)vertex;
+            level[vertex] = columns[vertex].Length >= ListedLength ? Top : Math.Min(level[vertex], Top);
+            keys[step] = level[vertex] == Top ? ((long)Top << 40) | (uint)step
+                : ((long)level[vertex] << 40) | ((long)Math.Min(columns[vertex].Length, 255) << 32) | (uint)vertex;
             foreach (int later in columns[vertex])
             {
                 level[later] = Math.Max(level[later], level[vertex] + 1);
