@@ -1,5 +1,4 @@
 using LeakLoc.Hydraulics.Lanes;
-using LeakLoc.Model;
 
 namespace LeakLoc.Hydraulics;
 

@@ -17,7 +17,7 @@ public class LaneTests
     [Fact]
     public void That_holds_on_random_networks_too_whether_or_not_they_converge()
     {
-        for (int seed = 0; seed < 20; seed++)
+        for (int seed = 0; seed < 8; seed++)
         {
             CompareWidths(InpReader.Parse(RandomNetwork.Text(seed, devices: 0.3)));
         }

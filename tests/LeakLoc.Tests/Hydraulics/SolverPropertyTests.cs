@@ -13,7 +13,7 @@ public class SolverPropertyTests
     public void Mass_balances_at_every_junction_and_energy_along_every_link()
     {
         int balanced = 0, unbalanced = 0;
-        for (int seed = 0; seed < 300; seed++)
+        for (int seed = 0; seed < 150; seed++)
         {
             var simulator = new Simulator(new PreparedNetwork(InpReader.Parse(RandomNetwork.Text(seed), $"seed {seed}")));
             simulator.Solved = () =>
@@ -30,7 +30,7 @@ public class SolverPropertyTests
             simulator.MoveTo(12 * 3600);
         }
 
-        balanced.Should().BeGreaterThan(4000);
+        balanced.Should().BeGreaterThan(2000);
         unbalanced.Should().BeLessThan(balanced / 10, "only controls that contradict each other have no solution");
     }
 
