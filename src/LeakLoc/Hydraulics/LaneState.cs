@@ -90,6 +90,13 @@ internal sealed class LaneState
         node >= Prepared.JunctionCount && Prepared.Network.Nodes[node] is Tank { CanOverflow: false } tank
         && Head[node, lane] >= tank.Elevation + tank.MaxLevel;
 
+    /// <summary>Whether a tank at a link's end node has shut it. Any other shut link is shut at its start.</summary>
+    public bool IsShutAtEnd(int link, int lane)
+    {
+        var place = Prepared.Places[link];
+        return Status(link, lane) == LinkStatus.Blocked && (IsEmpty(place.To, lane) || (IsFull(place.To, lane) && !IsEmpty(place.From, lane)));
+    }
+
     /// <summary>Puts every lane at time zero, before its first solve.</summary>
     public void Reset()
     {

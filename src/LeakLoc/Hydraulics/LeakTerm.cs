@@ -48,8 +48,7 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
 
     private double Surplus => _first.Flow - _second.Flow - _hole.Flow;
 
-    private bool ShutAtEnd => state.Status(Spec.Index, lane) == LinkStatus.Blocked
-        && (state.IsEmpty(_place.To, lane) || (state.IsFull(_place.To, lane) && !state.IsEmpty(_place.From, lane)));
+    private bool ShutAtEnd => state.IsShutAtEnd(Spec.Index, lane);
 
     private bool IsDry =>
         OnPipe ? state.Isolated(Feed, lane) || (state.IsClosed(Spec.Index, lane) && state.IsEmpty(Feed, lane)) : state.Isolated(Spec.Index, lane);

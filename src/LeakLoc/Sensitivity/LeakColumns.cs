@@ -73,10 +73,9 @@ internal sealed class LeakColumns
         foreach (int link in _ownStarts)
         {
             var place = _prepared.Places[link];
-            bool shutAtEnd = _end[link] != place.To && simulator.State.Status(link, 0) == LinkStatus.Blocked;
-            response[_end[link]] = response[shutAtEnd ? place.From : place.To];
-            response[_start[link]] = simulator.State.IsClosed(link, 0) ? response[_end[link]]
-                : response[place.From] + (probe == new Probe(ProbeKind.Flow, link) ? 1 : 0);
+            double fedFromStart = response[place.From] + (probe == new Probe(ProbeKind.Flow, link) ? 1 : 0);
+            response[_end[link]] = simulator.State.IsShutAtEnd(link, 0) ? fedFromStart : response[place.To];
+            response[_start[link]] = simulator.State.IsClosed(link, 0) ? response[_end[link]] : fedFromStart;
         }
     }
 }

@@ -106,7 +106,9 @@ public class LaneTests
                 simulator.ImposeStatus(simulator.Prepared.Switchable[^1], lane, Override.Closed);
             }
 
-            var (kind, index) = scenario % 3 == 0 ? (PlaceKind.Node, random.Next(network.JunctionCount)) : (PlaceKind.Pipe, pipes[random.Next(pipes.Length)]);
+            var (kind, index) = scenario % 3 == 0
+                ? (PlaceKind.Node, random.Next(network.JunctionCount))
+                : (PlaceKind.Pipe, pipes[random.Next(pipes.Length)]);
             var type = scenario % 2 == 0 ? LeakType.Fixed : LeakType.Orifice;
             if (scenario != 4)
             {

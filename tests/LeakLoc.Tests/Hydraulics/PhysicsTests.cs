@@ -69,6 +69,15 @@ public class PhysicsTests
         (result.Flow("V"), result.Head("B")).Should().Match<(double Flow, double Head)>(at => at.Flow == 0 && Math.Abs(at.Head - 20) < 1e-6);
     }
 
+    [Fact]
+    public void Of_two_sustaining_valves_on_one_node_the_lower_setting_rules()
+    {
+        var result = Runs.Parse(Supplied + "K B S 10 300 120|[RESERVOIRS]|S 0|[JUNCTIONS]|B 0|[VALVES]|V A B 300 PSV 38|V2 A B 300 PSV 35").First();
+
+        result.Head("A").Should().BeApproximately(35, 1e-6);
+        result.Flow("V").Should().Be(0);
+    }
+
     [Theory]
     [InlineData("K A B 100 100 120 0 CLOSED")]
     [InlineData("K B A 100 100 120 0 CV")]

@@ -51,7 +51,8 @@ internal sealed class RandomNetwork
 
     private void AddNodes()
     {
-        Add("PATTERNS", $"day 0.4 {Between(0.5, 1)} {Between(1, 2)} 1.2 {Between(0.2, 1.5)}|tide 1 {Between(0.95, 1.05)} 0.98|speed 1 0.9 {OneOf(0, 1.1)}");
+        Add("PATTERNS", $"day 0.4 {Between(0.5, 1)} {Between(1, 2)} 1.2 {Between(0.2, 1.5)}");
+        Add("PATTERNS", $"tide 1 {Between(0.95, 1.05)} 0.98|speed 1 0.9 {OneOf(0, 1.1)}");
         bool emitters = Chance(0.25);
         for (int junction = 0; junction < _junctions; junction++)
         {
@@ -65,8 +66,10 @@ internal sealed class RandomNetwork
         Add("RESERVOIRS", $"R0 {Between(70, 85) * _length} {OneOf("", "", "tide")}|R1 {Between(35, 55) * _length}");
         for (int tank = 0; tank < _tanks; tank++)
         {
-            Add("CURVES", $"vol{tank} 0 0|vol{tank} {3 * _length} {Between(200, 600) * Math.Pow(_length, 3)}|vol{tank} {7 * _length} {1500 * Math.Pow(_length, 3)}");
-            Add("TANKS", $"T{tank} {Between(60, 76) * _length} {Between(1, 5) * _length} {0.5 * _length} {6 * _length} {Between(8, 25) * _length} 0 {OneOf("*", "*", $"vol{tank}")} {OneOf("NO", "NO", "YES")}");
+            var (curve, m, m3) = ($"vol{tank}", _length, Math.Pow(_length, 3));
+            Add("CURVES", $"{curve} 0 0|{curve} {3 * m} {Between(200, 600) * m3}|{curve} {7 * m} {1500 * m3}");
+            var (floor, level, diameter) = (Between(60, 76) * m, Between(1, 5) * m, Between(8, 25) * m);
+            Add("TANKS", $"T{tank} {floor} {level} {0.5 * m} {6 * m} {diameter} 0 {OneOf("*", "*", curve)} {OneOf("NO", "NO", "YES")}");
         }
     }
 
@@ -171,7 +174,8 @@ internal sealed class RandomNetwork
 
         for (int rule = _random.Next(-2, 4); rule > 0; rule--)
         {
-            Add("RULES", $"RULE {rule}|IF {Premise()}|{OneOf("AND", "OR")} {Premise()}|THEN {Action()}|{OneOf("ELSE", "AND")} {Action()}|PRIORITY {_random.Next(3)}");
+            Add("RULES", $"RULE {rule}|IF {Premise()}|{OneOf("AND", "OR")} {Premise()}");
+            _text.Append(CultureInfo.InvariantCulture, $"THEN {Action()}\n{OneOf("ELSE", "AND")} {Action()}\nPRIORITY {_random.Next(3)}\n");
         }
 
         string Action()
@@ -197,10 +201,12 @@ internal sealed class RandomNetwork
 
     private void AddOptions(string units)
     {
-        Add("OPTIONS", $"UNITS {units}|PRESSURE METERS|HEADLOSS {_formula}|BACKFLOW ALLOWED {OneOf("YES", "NO")}|DEMAND MULTIPLIER {OneOf(1, 1, 0.1, 2.5)}");
+        Add("OPTIONS", $"UNITS {units}|PRESSURE METERS|HEADLOSS {_formula}");
+        Add("OPTIONS", $"BACKFLOW ALLOWED {OneOf("YES", "NO")}|DEMAND MULTIPLIER {OneOf(1, 1, 0.1, 2.5)}");
         if (Chance(0.25))
         {
-            Add("OPTIONS", $"DEMAND MODEL PDA|MINIMUM PRESSURE {Between(0, 25)}|REQUIRED PRESSURE {Between(26, 60)}|PRESSURE EXPONENT {OneOf(0.5, 0.5, 0.75, 1)}");
+            Add("OPTIONS", $"DEMAND MODEL PDA|MINIMUM PRESSURE {Between(0, 25)}|REQUIRED PRESSURE {Between(26, 60)}");
+            Add("OPTIONS", $"PRESSURE EXPONENT {OneOf(0.5, 0.5, 0.75, 1)}");
         }
 
         Add("TIMES", $"DURATION 12|HYDRAULIC TIMESTEP {OneOf(60, 60, 25)} MIN|PATTERN TIMESTEP {OneOf(1, 2)}|PATTERN START {OneOf(0, 0, 1.5)}");

@@ -83,7 +83,8 @@ public class SolverPropertyTests
             string text = string.Join(' ', tokens);
             var error = Record.Exception(() =>
             {
-                var result = InpReader.Parse(text).WithPeriod(TimeSpan.FromHours(3)).Run(Leak.OnPipe("P3", 0.002) with { Type = (LeakType)(trial % 2) });
+                var leak = Leak.OnPipe("P3", 0.002) with { Type = (LeakType)(trial % 2) };
+                var result = InpReader.Parse(text).WithPeriod(TimeSpan.FromHours(3)).Run(leak);
                 Assert.All(result.Snapshots, snapshot => Assert.True(snapshot.Flows.ToArray().All(double.IsFinite)));
                 Assert.True(result.Warnings.Length > 0 || result.Snapshots.All(snapshot => snapshot.Heads.ToArray().All(double.IsFinite)));
                 simulated++;
@@ -99,7 +100,8 @@ public class SolverPropertyTests
     private static bool IsPlain(Pipe pipe) => pipe is { HasCheckValve: false, StartsClosed: false, FixedAreaLeakage: 0, VariableAreaLeakage: 0 };
 
     // A rule's margin is a thousandth of the file's unit, and controls that latch can depend on the path of the iteration.
-    private static Network WithoutRules(Network network) => new(network) { Rules = [], Controls = [.. network.Controls.Where(control => control.Node is null)] };
+    private static Network WithoutRules(Network network) =>
+        new(network) { Rules = [], Controls = [.. network.Controls.Where(control => control.Node is null)] };
 
     private static void ChangesNothing(Func<Network, int, Network> change)
     {
