@@ -150,7 +150,7 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
             settled = NewtonStep.HasSettled(step, EndFlow, _second.Conductance);
         }
 
-        Flow = Math.Max(Flow + (share * (_hole.Flow + (_hole.Conductance * change) - Flow)), 0);
+        Flow = _coefficient == 0 ? Flow : Math.Max(Flow + (share * (_hole.Flow + (_hole.Conductance * change) - Flow)), 0);
         return settled && (_coefficient == 0 || IsDry
             || Math.Abs(Flow - (_coefficient * Math.Sqrt(Math.Max(Pressure, 0)))) <= SettledFlow
             || Math.Abs(NeededPressure() - Pressure) <= SettledHead);
