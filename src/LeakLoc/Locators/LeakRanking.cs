@@ -94,13 +94,30 @@ public sealed class LeakRanking
 
     internal bool HasProbabilities => _confidence is not null;
 
-    /// <summary>The places tied for first, with their flows.</summary>
-    internal List<(int Place, double Flow)> Leaders() => [.. Candidates.Take(Best.Ties + 1).Select(candidate => (candidate.Place, candidate.LeakFlow))];
+    /// <summary>The places tied for first, with their flows. Where one is clearly ahead, the rest are not ranked.</summary>
+    internal List<(int Place, double Flow)> Leaders()
+    {
+        double least = double.PositiveInfinity, next = least, largest = 0;
+        int best = 0;
+        for (int place = 0; place < _scores.Length; place++)
+        {
+            double key = Key(_scores[place]);
+            (best, least, next) = key < least ? (place, key, least) : (best, least, key < next ? key : next);
+            largest = double.IsFinite(key) && Math.Abs(key) > largest ? Math.Abs(key) : largest;
+        }
+
+        return next > TieLimit(least, 1e-3 * largest)
+            ? [(best, _flows[best])]
+            : [.. Candidates.Take(Best.Ties + 1).Select(candidate => (candidate.Place, candidate.LeakFlow))];
+    }
+
+    private double Key(double score) => double.IsNaN(score) ? double.PositiveInfinity : _order == ScoreOrder.LowestFirst ? score - Perfect : Perfect - score;
+
+    private double TieLimit(double key, double typical) => key + (double.IsFinite(key) ? RoundOff + (TieTolerance * Math.Max(Math.Abs(key), typical)) : 0);
 
     private ImmutableArray<Candidate> Rank()
     {
-        int sign = _order == ScoreOrder.LowestFirst ? 1 : -1;
-        double[] keys = Array.ConvertAll(_scores, score => double.IsNaN(score) ? double.PositiveInfinity : sign * (score - Perfect));
+        double[] keys = Array.ConvertAll(_scores, Key);
         int[] order = [.. Enumerable.Range(0, keys.Length)];
         Array.Sort(keys, order);
 
@@ -110,7 +127,7 @@ public sealed class LeakRanking
         double covered = 0;
         for (int first = 0, end; first < order.Length; first = end)
         {
-            double limit = keys[first] + (double.IsFinite(keys[first]) ? RoundOff + (TieTolerance * Math.Max(Math.Abs(keys[first]), typical)) : 0);
+            double limit = TieLimit(keys[first], typical);
             for (end = first + 1; end < order.Length && keys[end] <= limit;)
             {
                 end++;
