@@ -66,7 +66,9 @@ public sealed class ClassifierLocator : ILeakLocator
             var filter = new FirFilter(problem.InstantCount, sensors, IsRead, FilterOrder, FilterRatio ?? FirFilter.RatioFor(problem.Context.NominalFlow));
             var classes = new GaussianClasses(new TrainingSet(problem, filter, cancellation), problem.LeakFlow);
             var ids = classes.Places.Ids;
-            int[] zones = ids.Length <= ClassMerging.MostPlaces && Precision > 0 ? ClassMerging.Zones(classes, Precision, cancellation) : [.. Enumerable.Range(0, ids.Length)];
+            int[] zones = ids.Length <= ClassMerging.MostPlaces && Precision > 0
+                ? ClassMerging.Zones(classes, Precision, problem.Threads, cancellation)
+                : [.. Enumerable.Range(0, ids.Length)];
             var merged = ids.Index().GroupBy(place => zones[place.Index], place => place.Item).Select(zone => zone.ToImmutableArray()).Where(zone => zone.Length > 1);
             return new Trained(filter, classes, zones, [.. merged]);
         }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators.Classifier;
 
@@ -13,70 +14,106 @@ internal static class ClassMerging
     private const int MostLikelihoods = 8_000_000;
 
     /// <summary>Each place's zone, as the index of one of its members.</summary>
-    public static int[] Zones(GaussianClasses classes, double precision, CancellationToken cancellation)
+    public static int[] Zones(GaussianClasses classes, double precision, int threads, CancellationToken cancellation)
     {
-        int places = classes.Places.Count, each = Math.Clamp(MostLikelihoods / places / places, 1, 128);
+        int places = classes.Places.Count, each = Math.Clamp(MostLikelihoods / places / places, 4, 128);
         float[][] samples = new float[places * each][];
-        for (int i = 0; i < samples.Length; i++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            double[] fits = classes.Score(classes.ValidationSample(i / each, i % each)).Fits;
-            double best = fits.Max();
-            samples[i] = Array.ConvertAll(fits, fit => MathF.Exp((float)(fit - best)));
-        }
-
+        SearchContext.ForEach(samples.Length, threads, i => samples[i] = Likelihoods(classes.Score(classes.ValidationSample(i / each, i % each)).Fits), cancellation);
         return Zones(samples, precision);
     }
 
-    /// <param name="samples">Each sample's likelihood under each place. The places have equally many, in their order.</param>
+    /// <param name="samples">Each sample's likelihood under each place, which become those under each zone. The places have equally many, in their order.</param>
     /// <param name="precision">The paper's σ: the share of its own samples that every class must get right.</param>
     public static int[] Zones(float[][] samples, double precision)
     {
         int places = samples[0].Length, each = samples.Length / places;
-        int[] zones = [.. Enumerable.Range(0, places)];
-        for (bool merged = true; merged;)
+        int[] zones = [.. Enumerable.Range(0, places)], found = Array.ConvertAll(samples, sample => sample.AsSpan().IndexOf(sample.Max()));
+        while (Groups(zones, found, each, precision) is { Count: > 0 } groups)
         {
-            double[] sums = new double[places];
-            var rows = samples.Select((sample, i) => (Truth: zones[i / each], Found: Classify(sample, zones, sums))).ToLookup(pair => pair.Truth, pair => pair.Found);
-            var untouched = rows.Select(row => row.Key).ToHashSet();
-            merged = false;
-
-            // The worst class goes first, and a class joins one group in a round. Otherwise a chain of neighbours would become one zone at once.
-            foreach (var row in rows.OrderBy(row => (double)row.Count(found => found == row.Key) / row.Count()))
+            int[] joins = [.. Enumerable.Range(0, places)];
+            groups.ForEach(group => Array.ForEach(group, member => joins[member] = group[0]));
+            zones = Array.ConvertAll(zones, zone => joins[zone]);
+            for (int i = 0; i < samples.Length; i++)
             {
-                int right = row.Count(found => found == row.Key);
-                var group = new List<int> { row.Key };
-                foreach (var (rival, count) in row.Where(found => found != row.Key).CountBy(found => found).OrderByDescending(cell => cell.Value))
-                {
-                    if (right < precision * row.Count())
-                    {
-                        right += count;
-                        group.Add(rival);
-                    }
-                }
-
-                if (group.Count > 1 && group.TrueForAll(untouched.Contains))
-                {
-                    untouched.ExceptWith(group);
-                    zones = Array.ConvertAll(zones, zone => group.Contains(zone) ? row.Key : zone);
-                    merged = true;
-                }
+                found[i] = Reclassify(samples[i], groups, joins[found[i]]);
             }
         }
 
         return zones;
     }
 
-    [MethodImpl(Kernel.Hot)]
-    private static int Classify(float[] likelihoods, int[] zones, double[] sums)
+    // The worst class goes first, and a class joins one group in a round. Otherwise a chain of neighbours would become one zone at once.
+    private static List<int[]> Groups(int[] zones, int[] found, int each, double precision)
     {
-        Array.Clear(sums);
-        int best = zones[0];
-        for (int place = 0; place < zones.Length; place++)
+        int[] right = new int[zones.Length], all = new int[zones.Length];
+        var rivals = new List<int>?[zones.Length];
+        for (int i = 0; i < found.Length; i++)
         {
-            best = (sums[zones[place]] += likelihoods[place]) > sums[best] ? zones[place] : best;
+            int truth = zones[i / each];
+            all[truth]++;
+            if (found[i] == truth)
+            {
+                right[truth]++;
+            }
+            else
+            {
+                (rivals[truth] ??= []).Add(found[i]);
+            }
+        }
+
+        var groups = new List<int[]>();
+        var taken = new HashSet<int>();
+        foreach (int zone in Enumerable.Range(0, all.Length).Where(zone => right[zone] < precision * all[zone]).OrderBy(zone => (double)right[zone] / all[zone]))
+        {
+            var group = new List<int> { zone };
+            int reached = right[zone];
+            foreach (var (rival, count) in (rivals[zone] ?? []).CountBy(rival => rival).OrderByDescending(cell => cell.Value).TakeWhile(_ => reached < precision * all[zone]))
+            {
+                reached += count;
+                group.Add(rival);
+            }
+
+            if (!taken.Overlaps(group))
+            {
+                taken.UnionWith(group);
+                groups.Add([.. group]);
+            }
+        }
+
+        return groups;
+    }
+
+    // Merging only raises likelihoods, so the best zone is the one it was or a new one.
+    [MethodImpl(Kernel.Hot)]
+    private static int Reclassify(float[] likelihoods, List<int[]> groups, int best)
+    {
+        foreach (int[] group in groups)
+        {
+            for (int member = 1; member < group.Length; member++)
+            {
+                likelihoods[group[0]] += likelihoods[group[member]];
+            }
+        }
+
+        foreach (int[] group in groups)
+        {
+            best = likelihoods[group[0]] > likelihoods[best] ? group[0] : best;
         }
 
         return best;
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private static float[] Likelihoods(double[] fits)
+    {
+        const double Negligible = -20;
+        double best = fits.Max();
+        float[] likelihoods = new float[fits.Length];
+        for (int place = 0; place < fits.Length; place++)
+        {
+            likelihoods[place] = fits[place] - best > Negligible ? MathF.Exp((float)(fits[place] - best)) : 0;
+        }
+
+        return likelihoods;
     }
 }

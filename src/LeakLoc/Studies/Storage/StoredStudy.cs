@@ -61,7 +61,7 @@ internal sealed record StoredStudy(StudyFile File, IReadOnlyList<(string Folder,
             if (order.Next != end)
             {
                 throw new InputException(
-                    folder, 0, $"{(shard.Count > 1 ? $"Shard {shard}" : "The study")} is not finished: it has {order.Count} of {Wording.Count(end - first, "trial")}.",
+                    folder, 0, $"{(shard.Count > 1 ? $"Shard {shard}" : "The study")} is not finished: it lacks {Wording.Count(end - first - order.Count, "trial")}.",
                     "Run the same bench command again with --resume.");
             }
         }
