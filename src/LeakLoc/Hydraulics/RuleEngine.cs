@@ -3,7 +3,7 @@ using LeakLoc.Model;
 namespace LeakLoc.Hydraulics;
 
 /// <summary>Evaluates rule-based controls between solves: tank levels are current, and all else is as last solved.</summary>
-internal sealed class RuleEngine(LaneState state, OutflowTerms outflows, Controller controller)
+internal sealed class RuleEngine(LaneState state, OutflowTerms outflows, Controller controller, Func<int, double> systemDemand)
 {
     private readonly PreparedNetwork _prepared = state.Prepared;
     private readonly Network _network = state.Prepared.Network;
@@ -137,7 +137,7 @@ internal sealed class RuleEngine(LaneState state, OutflowTerms outflows, Control
         RuleVariable.FillTime or RuleVariable.DrainTime => SecondsToLimit(element, lane, variable == RuleVariable.FillTime),
         RuleVariable.Flow => Math.Abs(state.Flow[element, lane]),
         RuleVariable.Setting => state.Setting[element, lane],
-        _ => SystemDemand(lane),
+        _ => systemDemand(lane),
     };
 
     private double SecondsToLimit(int node, int lane, bool filling)
@@ -150,16 +150,5 @@ internal sealed class RuleEngine(LaneState state, OutflowTerms outflows, Control
         double inflow = state.Inflow[node - _prepared.JunctionCount, lane];
         double room = tank.VolumeAt(filling ? tank.MaxLevel : tank.MinLevel) - state.Volume[node - _prepared.JunctionCount, lane];
         return (filling ? inflow : -inflow) > TankStorage.StillFlow ? room / (inflow * TankStorage.VolumePerFlow) : double.NaN;
-    }
-
-    private double SystemDemand(int lane)
-    {
-        double sum = 0;
-        for (int junction = 0; junction < _prepared.JunctionCount; junction++)
-        {
-            sum += Math.Max(state.Demand[junction, lane], 0);
-        }
-
-        return sum;
     }
 }

@@ -37,7 +37,7 @@ internal sealed class Simulator : ILaneJob
         Step = new NewtonStep(State);
         _controller = new Controller(State);
         _solver = new InstantSolver(State, Step, _controller);
-        _rules = new RuleEngine(State, Step.Outflows, _controller);
+        _rules = new RuleEngine(State, Step.Outflows, _controller, SystemDemand);
         _times = prepared.Network.Times;
         _patternFactors = new LaneArray(prepared.DemandPatterns.Length, width, 1);
         _measuredHead = new LaneArray(prepared.NodeCount - prepared.JunctionCount, width);
@@ -192,6 +192,18 @@ internal sealed class Simulator : ILaneJob
         {
             demand[junction] = T.Fma(T.Of(baseFlow) * patterns[pattern], factor[junction], demand[junction]);
         }
+    }
+
+    // EPANET adds up the positive categories, so an inflow does not offset a demand at the same junction.
+    private double SystemDemand(int lane)
+    {
+        double sum = 0;
+        foreach (var (junction, pattern, baseFlow) in Prepared.Demands)
+        {
+            sum += Math.Max(baseFlow * _patternFactors[pattern, lane] * DemandFactor[junction, lane], 0);
+        }
+
+        return sum;
     }
 
     private int Behind(long time)
