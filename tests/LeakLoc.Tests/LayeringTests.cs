@@ -26,7 +26,8 @@ public sealed class LayeringTests
 
         // A sibling namespace is reached by its full name, or by its last part before one of its types.
         var uses = Folders.ToDictionary(
-            folder => folder, folder => new Regex($@"\bLeakLoc\.{folder}\b|(?<![.\w]){folder}\.({string.Join('|', types[$"LeakLoc.{folder}"].Append("(?!)"))})\b"));
+            folder => folder,
+            folder => new Regex($@"\bLeakLoc\.{folder}\b|(?<![.\w]){folder}\.({string.Join('|', types[$"LeakLoc.{folder}"].Append("(?!)"))})\b"));
         var faults =
             from source in Sources()
             from later in Folders.SkipWhile(folder => folder != source.Folder).Skip(1)

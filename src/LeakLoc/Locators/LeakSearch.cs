@@ -96,7 +96,8 @@ public sealed class LeakSearch
             var fits = problem.Sensors.Select((sensor, i) => new SensorFit(
                 sensor,
                 [.. instants.Select(instant => ranking.Fit?.Seen[instant, i] ?? problem.Residuals(instant)[i])],
-                [.. instants.Select(instant => ranking.Fit?.Explained[instant, i] ?? (signatures?.Of(instant, i)[ranking.Best.Place] * ranking.Best.LeakFlow) ?? 0)]));
+                [.. instants.Select(instant => ranking.Fit?.Explained[instant, i]
+                    ?? (signatures?.Of(instant, i)[ranking.Best.Place] * ranking.Best.LeakFlow) ?? 0)]));
             var answer = new Answer(record.Name, locator.Name, ranking, [.. record.Timeline.Times.Select(time => TimeSpan.FromSeconds(time))], [.. fits]);
             return new Outcome(record.Name, locator.Name, answer, null);
         }

@@ -102,7 +102,8 @@ public sealed class RatioLocator : ILeakLocator
         int IsSource(int node) => node >= network.JunctionCount ? 1 : 0;
 
         bool SeesAll((int Sensor, int Sign)[] set) =>
-            Enumerable.Range(0, signatures.Places.Count).Count(place => Math.Abs(set.Sum(meter => meter.Sign * signatures.Of(0, meter.Sensor)[place]) - 1) < 0.05)
+            Enumerable.Range(0, signatures.Places.Count)
+                .Count(place => Math.Abs(set.Sum(meter => meter.Sign * signatures.Of(0, meter.Sensor)[place]) - 1) < 0.05)
             >= 0.9 * signatures.Places.Count;
     }
 

@@ -22,7 +22,8 @@ internal sealed class Baseline(ImmutableArray<Record> records)
         string[] missing = [.. sensors.Where((_, i) => columns[i] < 0).Select(sensor => sensor.Name)];
         if (missing.Length == sensors.Length)
         {
-            throw new InputException(baseline.Source, 0, "The baseline has none of the sensors of the readings.", "Give a leak-free record from the same sensors.");
+            throw new InputException(
+                baseline.Source, 0, "The baseline has none of the sensors of the readings.", "Give a leak-free record from the same sensors.");
         }
 
         var none = new TimeSeries(default, default);

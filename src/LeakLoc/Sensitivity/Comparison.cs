@@ -18,7 +18,8 @@ namespace LeakLoc.Sensitivity;
 /// <param name="Used">The number of readings that were used.</param>
 /// <param name="Dropped">The number that were missing, faulty, or had nothing in the model to be compared with.</param>
 public sealed record ReadingsSummary(
-    ImmutableArray<Sensor> Sensors, ImmutableArray<Sensor> Imposed, int Cases, DateTime? Start, TimeSpan From, TimeSpan To, TimeSpan Step, long Used, long Dropped);
+    ImmutableArray<Sensor> Sensors, ImmutableArray<Sensor> Imposed, int Cases, DateTime? Start, TimeSpan From, TimeSpan To,
+    TimeSpan Step, long Used, long Dropped);
 
 /// <summary>Sets readings against the model: imposes what they fix, screens out faulty ones, and averages the residuals.</summary>
 internal sealed class Comparison
@@ -77,8 +78,10 @@ internal sealed class Comparison
     /// <summary>The hours over which records with these times are averaged, where the user names no step.</summary>
     public static long UsualHours(SearchContext context, IEnumerable<long[]> records)
     {
-        long perInstant = (long)context.Layout.Count * Math.Max(context.Columns.Count, context.Prepared.LinkCount);
-        long affordable = Math.Max(AlwaysAffordableInstants, ComfortableValues / Math.Max(1, perInstant));
+        // A long step is split by pump state, so with a pump's meter it has two instants or more.
+        long perStep = (long)context.Layout.Count * Math.Max(context.Columns.Count, context.Prepared.LinkCount)
+            * (1 + Math.Min(context.Layout.Meters.Length, 1));
+        long affordable = Math.Max(AlwaysAffordableInstants, ComfortableValues / Math.Max(1, perStep));
         long hours = 1;
         while (records.Any(times => times.Select(time => time / (hours * TimeOptions.Hour)).Distinct().Count() > affordable))
         {
@@ -142,7 +145,8 @@ internal sealed class Comparison
 
         if (usable[false].Any())
         {
-            _warnings.Add(new Warning($"No usable reading is left in case {Wording.List([.. usable[false].Select(record => record.Name)])}, so it has no answer.", source));
+            _warnings.Add(new Warning(
+                $"No usable reading is left in case {Wording.List([.. usable[false].Select(record => record.Name)])}, so it has no answer.", source));
         }
 
         return [.. usable[true]];
@@ -153,7 +157,8 @@ internal sealed class Comparison
     {
         var layout = _context.Layout;
         var measured = layout.Imposed.Where(sensor => readings.Cases.Any(each => each.Series[sensor].Count > 0));
-        string[] free = [.. _context.Prepared.Tanks.Except(measured.Select(sensor => layout.AllProbes[sensor].Index)).Select(tank => _context.Network.Nodes[tank].Id)];
+        var nodes = measured.Select(sensor => layout.AllProbes[sensor].Index);
+        string[] free = [.. _context.Prepared.Tanks.Except(nodes).Select(tank => _context.Network.Nodes[tank].Id)];
         long first = met.Where(each => each.Grid.Times.Length > 0).Min(each => each.Grid.Times[0]);
         if (free.Length > 0 && !readings.AreResiduals && (readings.Start is not null || first > TimeOptions.Day))
         {

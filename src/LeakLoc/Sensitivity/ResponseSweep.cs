@@ -66,7 +66,8 @@ internal sealed class ResponseSweep
     /// <param name="visit">Called at each instant. What it reads is overwritten at the next.</param>
     /// <param name="cancellation">Stops the run.</param>
     public static void Run(
-        SearchContext context, Timeline timeline, Tuning tuning, LeakSpec? leak, bool withErrors, Action<ResponseSweep> visit, CancellationToken cancellation) =>
+        SearchContext context, Timeline timeline, Tuning tuning, LeakSpec? leak, bool withErrors, Action<ResponseSweep> visit,
+        CancellationToken cancellation) =>
         context.WithSimulator(1, simulator => new ResponseSweep(context, timeline, simulator, withErrors).Run(tuning, leak, visit), cancellation);
 
     private ResponseSweep Run(Tuning tuning, LeakSpec? leak, Action<ResponseSweep> visit)

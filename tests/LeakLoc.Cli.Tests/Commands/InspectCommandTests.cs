@@ -47,7 +47,8 @@ public sealed class InspectCommandTests : CommandTests
     public void Another_code_page_is_read_when_it_is_named()
     {
         byte[] water = [0xCB, 0xAE];
-        string model = Folder.Write("gbk.inp", [.. "[TITLE]\n"u8, .. water, .. System.Text.Encoding.ASCII.GetBytes(Tree[Tree.IndexOf("\n[J", StringComparison.Ordinal)..])]);
+        byte[] rest = System.Text.Encoding.ASCII.GetBytes(Tree[Tree.IndexOf("\n[J", StringComparison.Ordinal)..]);
+        string model = Folder.Write("gbk.inp", [.. "[TITLE]\n"u8, .. water, .. rest]);
 
         ((string?)ToolRun.Done("inspect", model, "--encoding", "gbk", "--json").Json["title"]).Should().Be("水");
     }

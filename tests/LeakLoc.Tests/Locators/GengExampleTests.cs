@@ -75,7 +75,8 @@ public sealed class GengExampleTests
     // The two links that are no candidates are valves with a straight loss curve.
     private static Network Example()
     {
-        var heads = new Dictionary<string, double> { ["well"] = 55, ["1"] = 50, ["2"] = 49, ["3"] = 48, ["4"] = 49.5, ["5"] = 48.5, ["6"] = 47.5, ["tower"] = 47.9 };
+        (string, double)[] chosen = [("well", 55), ("1", 50), ("2", 49), ("3", 48), ("4", 49.5), ("5", 48.5), ("6", 47.5), ("tower", 47.9)];
+        var heads = chosen.ToDictionary();
         var demands = heads.Keys.ToDictionary(node => node, _ => 0.0);
         string text = "[RESERVOIRS]|well 55|tower 47.9";
         foreach (var (id, from, to, conductance) in Links)
@@ -90,6 +91,6 @@ public sealed class GengExampleTests
                 : Invariant($"|[VALVES]|{id} {from} {to} 300 GPV {id}|[CURVES]|{id} 0 0|{id} {100 * conductance} 100");
         }
 
-        return Rig.Parse(text + "|[JUNCTIONS]" + string.Concat(demands.Where(pair => pair.Key.Length == 1).Select(pair => Invariant($"|{pair.Key} 0 {pair.Value}"))));
+        return Rig.Parse(text + "|[JUNCTIONS]" + string.Concat("123456".Select(node => Invariant($"|{node} 0 {demands[$"{node}"]}"))));
     }
 }

@@ -19,7 +19,8 @@ public sealed class LeakSearchTests
     private static readonly SearchOptions Nodes = new() { Candidates = PlaceKind.Node };
 
     private static readonly ReadingSet Cases = new(
-        Sensors(Loggers), "CEF".Select(node => Observe(Network, Loggers, Leak.AtNode($"{node}", 0.5 * Litre)).Measurements.Cases[0] with { Name = $"at {node}" }));
+        Sensors(Loggers),
+        "CEF".Select(node => Observe(Network, Loggers, Leak.AtNode($"{node}", 0.5 * Litre)).Measurements.Cases[0] with { Name = $"at {node}" }));
 
     [Fact]
     public void Each_case_gets_an_answer_from_each_method_in_order()

@@ -16,7 +16,8 @@ public sealed class ComparisonTests
 
     private static readonly Network Gravity = Parse(Joined + Day);
     private static readonly Network Lifted = Parse(Pumped);
-    private static readonly Network EarlyPump = Parse(Pumped.Replace("BELOW 2", "BELOW 3.5", StringComparison.Ordinal).Replace("T 50 3 ", "T 50 4 ", StringComparison.Ordinal));
+    private static readonly Network EarlyPump =
+        Parse(Pumped.Replace("BELOW 2", "BELOW 3.5", StringComparison.Ordinal).Replace("T 50 3 ", "T 50 4 ", StringComparison.Ordinal));
     private static readonly Leak AtE = Leak.AtNode("E", 0.3 * Litre);
     private static readonly LeastSquaresLocator Fit = new();
 
@@ -148,7 +149,8 @@ public sealed class ComparisonTests
     [InlineData(1440)]
     public void A_record_less_itself_is_zero_at_any_step(int minutes)
     {
-        var readings = Observe(Gravity.WithPeriod(null, TimeSpan.FromMinutes(15)), Loggers).Measurements.Changed((_, hour, value) => (hour, value + (hour / 10)));
+        var readings = Observe(Gravity.WithPeriod(null, TimeSpan.FromMinutes(15)), Loggers).Measurements
+            .Changed((_, hour, value) => (hour, value + (hour / 10)));
 
         ShouldAllBe(Fit.Search(Gravity, readings, new SearchOptions { Step = TimeSpan.FromMinutes(minutes) }, readings), 0);
     }

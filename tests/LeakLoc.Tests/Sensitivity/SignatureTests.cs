@@ -218,7 +218,8 @@ public sealed class SignatureTests
     private static string WithRoughness(string value) => string.Join('|', Joined.Split('|')
         .Select(line => line.Split(' ') is { Length: >= 6 } words ? string.Join(' ', [.. words[..5], value, .. words[6..]]) : line));
 
-    private static bool HasEvents(string name) => name.StartsWith("level controls", StringComparison.Ordinal) || name.StartsWith("tank that fills", StringComparison.Ordinal);
+    private static bool HasEvents(string name) =>
+        name.StartsWith("level controls", StringComparison.Ordinal) || name.StartsWith("tank that fills", StringComparison.Ordinal);
 
     private static double Nudge(string name) => HasEvents(name) ? 3e-3 : 2e-4;
 

@@ -78,7 +78,9 @@ public sealed class ExperimentTests
     [Fact]
     public void Drift_moves_all_demands_together_for_a_day_and_pattern_noise_for_a_step()
     {
-        var network = Parse("[RESERVOIRS]|R 50|[JUNCTIONS]|J0 0 1|J1 0 1|[PIPES]|P0 R J0 10 50 100|P1 R J1 10 50 100|[TIMES]|Duration 9588|Hydraulic Timestep 12|Pattern Timestep 12|Report Timestep 12");
+        var network = Parse(
+            "[RESERVOIRS]|R 50|[JUNCTIONS]|J0 0 1|J1 0 1|[PIPES]|P0 R J0 10 50 100|P1 R J1 10 50 100"
+            + "|[TIMES]|Duration 9588|Hydraulic Timestep 12|Pattern Timestep 12|Report Timestep 12");
         double[][] drift = Draw(new ErrorModel { DemandDrift = 0.05 }, "flow:P0 flow:P1", network);
         double[][] shape = Draw(new ErrorModel { PatternNoise = 0.1 }, "flow:P0 flow:P1", network);
 
@@ -120,7 +122,8 @@ public sealed class ExperimentTests
     [Fact]
     public void A_leak_that_never_runs_is_a_warning_and_one_that_is_nowhere_an_error()
     {
-        Observe(Star, "J0", Leak.AtNode("J1", Litre) with { Start = TimeSpan.FromHours(1) }).Warnings.Should().ContainSingle().Which.Message.Should().Contain("never runs");
+        Observe(Star, "J0", Leak.AtNode("J1", Litre) with { Start = TimeSpan.FromHours(1) })
+            .Warnings.Should().ContainSingle().Which.Message.Should().Contain("never runs");
         FluentActions.Invoking(() => Observe(Star, "J0", Leak.OnPipe("J1", Litre))).Should().Throw<InputException>().WithMessage("*no such pipe*");
     }
 
