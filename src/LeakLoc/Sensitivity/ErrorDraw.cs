@@ -12,6 +12,7 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
     private const double LeastRoughness = 0.1;
 
     private readonly double[] _bias = new double[simulator.Prepared.JunctionCount];
+    private readonly double[] _draws = new double[simulator.Prepared.JunctionCount];
     private readonly double[] _offsets = new double[layout.All.Length];
     private RandomStream _demands;
     private RandomStream _days;
@@ -82,9 +83,11 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
         var random = _demands;
         var factors = simulator.DemandFactor;
         double common = _drift * Math.Max(1 + ((errors.PatternNoise ?? 0) * random.Standard(shape)), 0), noise = errors.DemandNoise ?? 0;
-        for (int junction = 0; junction < _bias.Length; junction++)
+        double[] bias = _bias, draws = _draws;
+        random.Fill(noise > 0 ? draws : [], shape);
+        for (int junction = 0, own = lane; junction < bias.Length; junction++)
         {
-            factors[junction, lane] = common * _bias[junction] * (noise > 0 ? double.MaxNative(1 + (noise * random.Standard(shape)), 0) : 1);
+            factors[junction, own] = common * bias[junction] * double.MaxNative(1 + (noise * draws[junction]), 0);
         }
 
         _demands = random;

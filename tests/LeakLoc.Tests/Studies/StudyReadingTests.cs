@@ -107,6 +107,19 @@ public sealed class StudyReadingTests
         shares.MaximumAbsolute().Should().BeInRange(0.099, 0.10001);
     }
 
+    [Theory]
+    [InlineData(ErrorDistribution.Normal)]
+    [InlineData(ErrorDistribution.Uniform)]
+    public void Draws_in_bulk_are_those_made_one_by_one_whatever_the_vector_width(ErrorDistribution shape)
+    {
+        RandomStream bulk = new(3, 4, 5), single = bulk;
+        double[] values = new double[1003];
+
+        bulk.Fill(values, shape);
+
+        values.Append(bulk.Uniform()).Should().Equal([.. values.Select(_ => single.Standard(shape)), single.Uniform()]);
+    }
+
     private static double[] Residuals(ErrorModel errors)
     {
         var study = Trial.OnLine(new AngleLocator());
