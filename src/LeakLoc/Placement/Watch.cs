@@ -80,22 +80,26 @@ internal sealed class Watch
     public static Watch Of(PreparedNetwork prepared, IReadOnlyList<Sensor> kept, SearchOptions options, TimeSpan? baseline, CancellationToken cancellation)
     {
         var watch = new Watch(new SearchContext(prepared, kept, ruling: true, options), baseline, cancellation);
-        string[] unmeasured =
-        [
-            .. prepared.Tanks.Select(tank => prepared.Network.Nodes[tank].Id)
-                .Except(kept.Where(sensor => sensor.Kind != SensorKind.Flow).Select(sensor => sensor.Element)),
-        ];
-        if (!watch._runsAway || unmeasured.Length == 0)
+        int[] unmeasured = [.. prepared.Tanks.Except(watch.Context.Layout.Imposed.Select(sensor => watch.Context.Layout.AllProbes[sensor].Index))];
+        if (watch._runsAway && unmeasured.Length > 0)
         {
-            return watch;
+            // Where tanks and the pumps that they switch feed back on each other, the least error grows until the model's levels mean nothing.
+            Sensor[] assumed = [.. Ids(unmeasured).Select(id => SensorKind.Level.At(id))];
+            return new Watch(new SearchContext(prepared, [.. kept, .. assumed], ruling: true, options), baseline, cancellation).Warn(
+                $"Over this period the model cannot foretell its tanks' levels, so the plan assumes that these are measured: {Wording.List(Ids(unmeasured))}. "
+                + "Add their level sensors to those that are kept, and to any search.");
         }
 
-        // Where tanks and the pumps that they switch feed back on each other, the least error grows until the model's levels mean nothing.
-        watch = new Watch(new SearchContext(prepared, [.. kept, .. unmeasured.Select(id => SensorKind.Level.At(id))], ruling: true, options), baseline, cancellation);
-        watch.Warnings = watch.Warnings.Add(new Warning(
-            $"Over this period the model cannot foretell the levels of its tanks, so the plan assumes that they are measured: {Wording.List(unmeasured)}. "
-            + "Add their level sensors to those that are kept, and to any search."));
-        return watch;
+        var watched = prepared.Controls.Scheduled.Select(control => control.Node).Concat(prepared.Network.Rules.SelectMany(rule => rule.Premises)
+            .Where(premise => premise is { Element: not null, Variable: not (RuleVariable.Flow or RuleVariable.Status or RuleVariable.Setting) })
+            .Select(premise => prepared.Network.NodeIndex(premise.Element ?? "")));
+        return watch.Times.Length > 1 && Ids(unmeasured.Intersect(watched)) is [_, ..] switching
+            ? watch.Warn(
+                $"No kept sensor measures the level of {Wording.List(switching)}, on which pumps or valves switch. They will switch at other times than "
+                + "the model's, so a search may miss by far more than is expected here. Keep a level sensor on each tank and a flow meter on each pump.")
+            : watch;
+
+        string[] Ids(IEnumerable<int> nodes) => [.. nodes.Select(node => prepared.Network.Nodes[node].Id)];
     }
 
     /// <summary>The network with some sensors to compare, ruled by the kept level and source sensors as a search's would be.</summary>
@@ -139,6 +143,12 @@ internal sealed class Watch
         }
 
         return some;
+    }
+
+    private Watch Warn(string message)
+    {
+        Warnings = Warnings.Add(new Warning(message));
+        return this;
     }
 
     // An instant's state is how a few scattered loggers and the kept sensors respond to a few scattered leaks, each on its own scale.

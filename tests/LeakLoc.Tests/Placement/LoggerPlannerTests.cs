@@ -89,8 +89,21 @@ public sealed class LoggerPlannerTests
 
         var plan = LoggerPlanner.For(network, NoiseOnly).Plan(new PlacementRequest(1));
 
-        plan.Warnings.Should().ContainSingle().Which.Message.Should().Contain("assumes that they are measured: 'T', 'U'");
+        plan.Warnings.Should().ContainSingle().Which.Message.Should().Contain("assumes that these are measured: 'T', 'U'");
         plan.Sensors.Should().ContainSingle();
+    }
+
+    [Theory]
+    [InlineData("[CONTROLS]\nLINK S CLOSED IF NODE T BELOW 1")]
+    [InlineData("[RULES]\nRULE 1\nIF TANK T LEVEL BELOW 1\nTHEN PIPE S STATUS IS CLOSED")]
+    public void A_tank_that_switches_a_link_needs_its_level_measured(string control)
+    {
+        var planner = LoggerPlanner.For(InpReader.Parse(
+            "[JUNCTIONS]\nA 0 1\nB 0 1\n[TANKS]\nT 50 5 0 10 20 0\n[PIPES]\nP T A 500 100 100\nS A B 500 100 100\n"
+            + $"[OPTIONS]\nUnits LPS\n[TIMES]\nDuration 2:00\n{control}\n"));
+
+        planner.Plan(new PlacementRequest(1)).Warnings.Should().ContainSingle().Which.Message.Should().Contain("the level of 'T'");
+        planner.Plan(new PlacementRequest(1) { Keep = [new Sensor("level", SensorKind.Level, "T")] }).Warnings.Should().BeEmpty();
     }
 
     [Fact]
