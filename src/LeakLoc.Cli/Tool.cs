@@ -25,6 +25,7 @@ internal static class Tool
             new PlaceCommand(),
             new BenchCommand(),
             new MergeCommand(),
+            new DetectCommand(),
             new HelpOption(),
             new VersionOption(),
         };

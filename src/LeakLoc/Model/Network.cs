@@ -44,7 +44,7 @@ public sealed class Network
     public string Title { get; internal init; } = "";
 
     /// <summary>Junctions in the file's order, then reservoirs and tanks in the file's order.</summary>
-    public ImmutableArray<Node> Nodes { get; }
+    public ImmutableArray<Node> Nodes { get; internal init; }
 
     /// <summary>Pipes, pumps and valves in the file's order.</summary>
     public ImmutableArray<Link> Links { get; }

@@ -113,7 +113,7 @@ internal static class ReadingScreen
     }
 
     // A demand-driven simulation gives pressures below a vacuum's -10 m, and those must read back.
-    private static (double Low, double High) Range(Sensor sensor, Node? node)
+    public static (double Low, double High) Range(Sensor sensor, Node? node)
     {
         // Zero is a dead logger where the water never gets that low.
         double datum = sensor.Kind == SensorKind.Head ? node?.Elevation ?? 0 : 0;
@@ -139,7 +139,7 @@ internal static class ReadingScreen
         return 2 * outside > values.Length && (values.Length == 1 || values.ContainsAnyExcept(values[0]));
     }
 
-    private static bool CanShut(Sensor sensor, Network network) => sensor.Kind == SensorKind.Flow
+    public static bool CanShut(Sensor sensor, Network network) => sensor.Kind == SensorKind.Flow
         && (network.FindLink(sensor.Element) is Pump or Valve or Pipe { HasCheckValve: true }
             || network.Controls.Any(control => control.Action.Link == sensor.Element)
             || network.Rules.Any(rule => rule.Then.Concat(rule.Else).Any(action => action.Link == sensor.Element)));
@@ -166,7 +166,7 @@ internal static class ReadingScreen
         return least;
     }
 
-    private static ReadingSet Without(ReadingSet measured, SeriesFaults[][] faults, List<Warning> warnings)
+    public static ReadingSet Without(ReadingSet measured, SeriesFaults[][] faults, List<Warning> warnings)
     {
         long dropped = 0;
         foreach (var (index, sensor) in measured.Sensors.Index())
@@ -200,7 +200,7 @@ internal static class ReadingScreen
     private static string Cause(Fault fault, Sensor sensor) => fault switch
     {
         Fault.Impossible => $"no {sensor.Kind.Word()} at '{sensor.Element}' can be so high or low (check the unit and the kind)",
-        Fault.Dead => "the logger reads zero where there should be pressure",
+        Fault.Dead => $"the logger reads zero where there should be {(sensor.Kind == SensorKind.Flow ? "flow" : "pressure")}",
         Fault.Frozen => "the logger is frozen on one value while the model moves",
         _ => "a spike that neither the model nor another sensor shows",
     };

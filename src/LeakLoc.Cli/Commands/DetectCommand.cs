@@ -1,0 +1,85 @@
+using System.CommandLine;
+using LeakLoc.Cli.Options;
+using LeakLoc.Cli.Output;
+using LeakLoc.Detectors;
+using LeakLoc.Model;
+using LeakLoc.Reports;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Cli.Commands;
+
+internal sealed class DetectCommand : Verb
+{
+    private const string LocatorOption = "--locator";
+
+    private readonly NetworkOptions _network = new(withPeriod: false);
+    private readonly ReadingsOptions _readings = new();
+    private readonly Option<string> _method = new("--method")
+    {
+        HelpName = "M",
+        Description = $"The detector: {DetectorOptions.Names}. [default: the best that the readings allow]",
+    };
+
+    private readonly Option<bool> _locate = new("--locate") { Description = "Locate each alarm, with the days before its onset as the baseline." };
+    private readonly DetectorOptions _detectors = new("For scan and threshold: the number of steps in a window. [default: 3]");
+    private readonly LocatorOptions _locators = new(LocatorOption);
+    private readonly SignatureOptions _signatures = new();
+    private readonly ErrorOptions _errors = new(ErrorModel.Default);
+
+    public DetectCommand()
+        : base(
+            "detect",
+            "Find when leaks began in a long record, how large they are and, with --locate, where.",
+            "leakloc detect networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/month.csv --locate")
+    {
+        AddOptions(
+            [.. _readings.Symbols, _method, _locate, .. _detectors.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols]);
+    }
+
+    protected override Summary Execute(Job job)
+    {
+        var arguments = job.Arguments;
+        _readings.Check(arguments);
+        var network = _network.Read(job);
+        var units = arguments.UnitsOf(network);
+        var detector = Detector(arguments, units);
+        var locators = arguments.Parsed.GetResult(LocatorOption) is null ? null : _locators.Read(arguments, units);
+        var watch = LeakWatch.For(network, _signatures.Read(job, units) with
+        {
+            Errors = _errors.Read(arguments, units),
+            Confidence = _locators.Confidence(arguments),
+            Step = _readings.Step(arguments),
+        });
+        var (readings, baseline) = _readings.Read(job, network, _network.EncodingOf(arguments));
+        var inflow = _detectors.Inflow(arguments, readings.Sensors);
+        var result = job.Terminal.WithProgress("Watching", progress => watch.Detect(readings, baseline, detector, inflow, progress, job.Cancellation));
+        if (arguments.Parsed.GetValue(_locate) || locators is not null)
+        {
+            var detected = result;
+            result = job.Terminal.WithProgress("Locating", progress => watch.Locate(detected, locators, progress, job.Cancellation));
+            job.Files.Write("candidates.csv", writer => SearchCsv.WriteCandidates(writer, result.Answers, units));
+            job.Files.Write("summary.csv", writer => SearchCsv.WriteSummary(writer, result.Answers, units));
+        }
+
+        job.Terminal.Warn(result.Warnings);
+        job.Files.Write("alarms.csv", writer => AlarmsCsv.Write(writer, result, units));
+        return new Summary(units, () => AlarmText.Json(result, units))
+            .Fact("Model", Format.Model(_network.PathOf(arguments), network))
+            .Watch(result, units);
+    }
+
+    private ILeakDetector? Detector(Arguments arguments, UnitSystem units)
+    {
+        var detector = arguments.Text(_method) is { } name
+            ? LeakLoc.Cli.Options.Arguments.Choose(_method.Name, name, [.. LeakDetectors.All.Select(each => (each.Name, each))])
+            : null;
+        _detectors.CheckUsed(arguments, detector is null ? [] : [detector.Name]);
+        int? window = _detectors.Windows(arguments) switch
+        {
+            null => null,
+            [int steps] when detector is ScanDetector or ThresholdDetector => steps,
+            _ => throw new UsageException("--window takes one number, and needs --method scan or --method threshold."),
+        };
+        return detector is null ? null : _detectors.Configure(detector, arguments, units, window);
+    }
+}

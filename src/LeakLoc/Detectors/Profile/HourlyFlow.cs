@@ -1,0 +1,40 @@
+using LeakLoc.Model;
+using LeakLoc.Readings;
+
+namespace LeakLoc.Detectors.Profile;
+
+/// <summary>The mean inflow of one hour that ends on the hour.</summary>
+/// <param name="Hour">The number of that hour, counted from the midnight before the model's time zero.</param>
+/// <param name="Day">The number of the day that holds most of its readings.</param>
+/// <param name="Flow">In m³/s.</param>
+/// <param name="First">The time of its first reading.</param>
+/// <param name="Known">The time of the first reading at or after its end.</param>
+internal readonly record struct HourlyFlow(long Hour, long Day, double Flow, long First, long Known)
+{
+    /// <summary>The hours of a series that are complete and have at least half the readings of those before them.</summary>
+    public static List<HourlyFlow> Of(TimeSeries series, long startClock)
+    {
+        var hours = new List<HourlyFlow>();
+        var times = series.Seconds;
+        double usual = 0;
+        for (int first = 0, next; first < times.Length; first = next)
+        {
+            long hour = (times[first] + startClock + TimeOptions.Hour - 1) / TimeOptions.Hour, end = (hour * TimeOptions.Hour) - startClock;
+            double sum = 0;
+            for (next = first; next < times.Length && times[next] <= end; next++)
+            {
+                sum += series.Values[next];
+            }
+
+            int count = next - first, closing = times[next - 1] == end ? next - 1 : next;
+            if (closing < times.Length && count >= usual / 2)
+            {
+                hours.Add(new HourlyFlow(hour, (times[first + ((count - 1) / 2)] + startClock) / TimeOptions.Day, sum / count, times[first], times[closing]));
+            }
+
+            usual = double.Lerp(usual, count, 0.2);
+        }
+
+        return hours;
+    }
+}

@@ -1,0 +1,123 @@
+namespace LeakLoc.Detectors.Profile;
+
+/// <summary>A lasting change in the inflow.</summary>
+/// <param name="Onset">The index of its first hour.</param>
+/// <param name="Found">The index of the hour with which it was found.</param>
+/// <param name="Flow">Its size in m³/s, which later hours improve. It is negative for a fall.</param>
+internal sealed record FlowStep(int Onset, int Found, double Flow)
+{
+    public double Size { get; set; } = Flow;
+
+    /// <summary>The index of the hour in which it was undone, if that came so soon that it was no lasting change after all.</summary>
+    public int? Undone { get; set; }
+}
+
+/// <summary>Takes the filter along the hours. When it finds a step or an odd day, it goes back and takes those hours again, knowing that.</summary>
+internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
+{
+    /// <summary>The hours that are only learnt from.</summary>
+    public const int Unwatched = 48;
+
+    // Until every hour of the week has come twice, the noise is only guessed. So each day the filter starts again with a better guess.
+    private const int Guessed = 9 * 24;
+    private const int SavedEvery = 24;
+    private const int SavedCount = 10;
+
+    // Of the flow. Nobody digs for less, and readings without noise would show far smaller steps.
+    private const double LeastShare = 0.01;
+
+    // A step that is undone within this many hours was a hydrant, a late morning or a meter's lapse.
+    private const int LongestPassing = 18;
+
+    private readonly HashSet<long> _oddDays = [];
+    private Dictionary<int, InflowFilter> _saved = [];
+    private InflowFilter? _filter;
+
+    public List<FlowStep> Steps { get; } = [];
+
+    public InflowFilter Filter => _filter ?? throw new InvalidOperationException("No hour has been watched yet.");
+
+    /// <summary>Takes in the next hour, which is not one of the first, and gives what was foreseen for it and the score of the likeliest step.</summary>
+    public (double Expected, double Score) Watch(int index)
+    {
+        if (index <= Guessed && index % SavedEvery == 0)
+        {
+            _saved[0] = new InflowFilter(hours[..index]);
+            (_filter, _saved) = Replay(0, index - 1);
+        }
+
+        Add(Filter, _saved, index);
+        double expected = Filter.Expected;
+        var (onset, flow, score) = Filter.LikeliestStep();
+        var usual = Filter.Usual();
+        if (Math.Abs(score) > threshold && Math.Abs(flow) > LeastShare * Math.Abs(usual.Night + usual.Swing))
+        {
+            // Clipped errors understate a large step.
+            Explain(new FlowStep(onset, index, Math.CopySign(Math.Max(Math.Abs(flow), Math.Abs(hours[index].Flow - expected)), flow)));
+        }
+
+        return (expected, score);
+    }
+
+    // Of a step and an odd day, the one that makes the readings likelier is kept.
+    private void Explain(FlowStep step)
+    {
+        if (Steps is [.., { Undone: null } last] && last.Flow * step.Flow < 0 && hours[step.Onset].Hour - hours[last.Onset].Hour <= LongestPassing
+            && Math.Abs(step.Flow) > Math.Abs(last.Size) / 3 && _saved.ContainsKey(last.Onset / SavedEvery * SavedEvery))
+        {
+            last.Undone = step.Onset;
+            (_filter, _saved) = Replay(last.Onset, step.Found);
+            return;
+        }
+
+        long[] days = [.. hours[step.Onset..(step.Found + 1)].Select(hour => hour.Day).Distinct()];
+        long[] fresh = days.Length > 2 ? [] : [.. days.Except(_oddDays)];
+        int from = Math.Max(0, step.Onset - 24);
+        _oddDays.UnionWith(fresh);
+        var odd = fresh.Length > 0 ? Replay(from, step.Found) : default;
+        _oddDays.ExceptWith(fresh);
+
+        Steps.Add(step);
+        var stepped = Replay(from, step.Found);
+        if (odd.Filter?.LogLikelihood > stepped.Filter.LogLikelihood)
+        {
+            Steps.RemoveAt(Steps.Count - 1);
+            _oddDays.UnionWith(fresh);
+            (_filter, _saved) = Replay(from, step.Found);
+        }
+        else
+        {
+            (_filter, _saved) = stepped;
+        }
+    }
+
+    private (InflowFilter Filter, Dictionary<int, InflowFilter> Saved) Replay(int from, int to)
+    {
+        var saved = new Dictionary<int, InflowFilter>(_saved);
+        int start = from / SavedEvery * SavedEvery;
+        var filter = saved[start].Copy();
+        for (int index = start; index <= to; index++)
+        {
+            Add(filter, saved, index);
+        }
+
+        return (filter, saved);
+    }
+
+    private void Add(InflowFilter filter, Dictionary<int, InflowFilter> saved, int index)
+    {
+        if (index % SavedEvery == 0)
+        {
+            saved[index] = filter.Copy();
+            saved.Remove(index - (SavedCount * SavedEvery));
+        }
+
+        var latest = Steps.FindLast(step => step.Onset <= index && step.Undone is null);
+        double passing = Steps.FindLast(step => step.Onset <= index && index <= step.Undone)?.Flow ?? 0;
+        filter.Add(index, hours[index], latest?.Onset == index ? latest.Flow : 0, _oddDays.Contains(hours[index].Day), passing);
+        if (latest is not null && index <= Math.Max(latest.Found, latest.Onset + InflowFilter.Week))
+        {
+            latest.Size = filter.LatestStep;
+        }
+    }
+}

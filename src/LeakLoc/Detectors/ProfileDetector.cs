@@ -1,0 +1,106 @@
+using LeakLoc.Detectors.Profile;
+using LeakLoc.Input;
+using LeakLoc.Readings;
+
+namespace LeakLoc.Detectors;
+
+/// <summary>The default detector for a long inflow record. It learns the weekly shape, the level and the scatter from the record's own past.</summary>
+/// <remarks>
+/// It alarms at a lasting step in the hourly mean flow, and at a slow rise of the night flow. It allows for seasons, holidays, gaps and
+/// repairs, and needs no simulation. It watches from the third day on, and is at its best from the third week.
+/// </remarks>
+public sealed record ProfileDetector : ILeakDetector
+{
+    // A rise that begins within this many hours of the last one's discovery is the same burst, still opening.
+    private const int SameBurstHours = 12;
+
+    /// <inheritdoc/>
+    public string Name => "profile";
+
+    /// <summary>How many standard deviations a step must reach. A lower value finds smaller leaks sooner, and raises more false alarms.</summary>
+    public double Threshold
+    {
+        get;
+        init => field = value >= 3 && double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be 3 or more.");
+    } = 4.5;
+
+    /// <inheritdoc/>
+    public Detection Detect(DetectionProblem problem, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        var (hours, first) = Hours(problem);
+        var (search, log) = (new StepSearch(hours, Threshold), new EventLog());
+        var growth = new SlowGrowth(log.Alarms);
+        var (flows, scores) = (new List<WatchedPoint>(), new List<WatchedPoint>());
+        for (int index = 0; index < hours.Count; index++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var time = TimeSpan.FromSeconds(hours[index].Known);
+            var (expected, score) = index < StepSearch.Unwatched ? (double.NaN, double.NaN) : search.Watch(index);
+            if (index >= first)
+            {
+                flows.Add(new WatchedPoint(time, hours[index].Flow, expected));
+                scores.AddRange(double.IsNaN(score) ? [] : [new WatchedPoint(time, score, Threshold: Threshold)]);
+                problem.Progress?.Report((index + 1.0) / hours.Count);
+                if (index >= 2 * InflowFilter.Week && hours[index].Day != hours[index - 1].Day)
+                {
+                    growth.Add(time, search.Filter);
+                }
+            }
+        }
+
+        Log(search.Steps.Where(step => step.Found >= first), hours, first, log);
+        return log.ToDetection(new WatchedSeries("inflow", SensorKind.Flow, [.. flows]), new WatchedSeries("step in standard deviations", null, [.. scores])) with
+        {
+            Warnings = hours.Count >= 2 * InflowFilter.Week ? [] : [new Warning(
+                $"There are only {Wording.Count(hours.Count, "hour")} of inflow. The method 'profile' raises no alarm in the first two days, "
+                + "and sees only large bursts until it has learnt the first week.", problem.Context.Source)],
+        };
+    }
+
+    // The baseline's hours and then the record's. A baseline from another time is moved by whole weeks to just before the record.
+    private static (List<HourlyFlow> Hours, int First) Hours(DetectionProblem problem)
+    {
+        const int Week = InflowFilter.Week;
+        long clock = problem.Network.Times.StartClock;
+        var hours = new List<HourlyFlow>();
+        int first = 0;
+        foreach (var series in problem.GetBaselineInflow().Append(problem.GetInflow()))
+        {
+            var more = HourlyFlow.Of(series, clock);
+            long weeks = hours.Count > 0 && more.Count > 0 ? Math.Max(hours[^1].Hour - more[0].Hour + Week, 0) / Week : 0;
+            first = hours.Count;
+            hours.AddRange(more.Select(hour => hour with { Hour = hour.Hour + (weeks * Week), Day = hour.Day + (weeks * 7) }));
+        }
+
+        return (hours, first);
+    }
+
+    private static void Log(IEnumerable<FlowStep> steps, List<HourlyFlow> hours, int first, EventLog log)
+    {
+        FlowStep? rising = null;
+        foreach (var step in steps)
+        {
+            var onset = TimeSpan.FromSeconds(hours[Math.Max(step.Onset, first)].First);
+            TimeSpan? end = step.Undone is { } undone ? TimeSpan.FromSeconds(hours[Math.Max(undone, first)].First) : null;
+            if (step.Flow < 0)
+            {
+                // A dip that passed was no repair.
+                if (end is null)
+                {
+                    log.Repair(onset, -step.Size);
+                }
+            }
+            else if (rising is not null && hours[step.Onset].Hour - hours[rising.Found].Hour <= SameBurstHours)
+            {
+                log.Alarms[^1] = end is null ? log.Alarms[^1] with { LeakFlow = log.Alarms[^1].LeakFlow + step.Size, Opened = onset } : log.Alarms[^1];
+            }
+            else
+            {
+                log.Alarms.Add(new Alarm(TimeSpan.FromSeconds(hours[step.Found].Known), onset, Math.Max(step.Size, 0)) { End = end });
+            }
+
+            rising = step.Flow > 0 && end is null ? step : null;
+        }
+    }
+}

@@ -1,0 +1,131 @@
+using System.Collections.Immutable;
+using LeakLoc.Detectors.Pressures;
+using LeakLoc.Input;
+using LeakLoc.Model;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Detectors;
+
+/// <summary>Alarms when the pressure residuals keep resembling those of some leak (Shao et al. 2019).</summary>
+/// <remarks>
+/// The statistic is the largest correlation with a database of simulated leaks, normalised for each hour. A window of k steps is scanned
+/// k times, and scan i alarms when all of its i values pass its threshold. Leak-free Monte Carlo samples give the thresholds.
+/// </remarks>
+public sealed record ScanDetector : ILeakDetector
+{
+    // Fewer samples than this beyond a threshold leave its rate uncertain by more than a third.
+    private const int LeastFlagged = 8;
+
+    /// <inheritdoc/>
+    public string Name => "scan";
+
+    /// <summary>The number of steps in a window.</summary>
+    public int Window { get; init => field = (int)Require.Positive(value); } = 3;
+
+    /// <summary>The share of leak-free windows that alarm. A window opens at every step, so a long record needs a small one.</summary>
+    public double FalseAlarmRate
+    {
+        get;
+        init => field = value is > 0 and < 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie between 0 and 1.");
+    } = 0.001;
+
+    /// <summary>The parts in which the scans share that rate, one for each step of the window; empty for equal parts.</summary>
+    public ImmutableArray<double> Split
+    {
+        get;
+        init => field = value.IsEmpty || value.Sum(part => Require.NotNegative(part)) > 0 ? value : throw new ArgumentException("No part is above zero.", nameof(value));
+    } = [];
+
+    /// <summary>The number of leak sizes in the database, spread over the flows that are looked for.</summary>
+    public int LeakSizes { get; init => field = (int)Require.Positive(value); } = 5;
+
+    /// <summary>The number of leak-free samples for each hour.</summary>
+    public int Samples { get; init => field = (int)Require.Positive(value); } = 10_000;
+
+    /// <summary>The same seed gives the same thresholds.</summary>
+    public long Seed { get; init; }
+
+    /// <inheritdoc/>
+    public Detection Detect(DetectionProblem problem, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        problem.Context.RequireLoggers(Name, 3);
+        if (!Split.IsEmpty && Split.Length != Window)
+        {
+            throw new InputException("", 0, $"The false-alarm rate is split in {Split.Length}, but a window has {Wording.Count(Window, "scan")}.", "Give a part for each.");
+        }
+
+        var detection = new Watch(this, problem, cancellation).Run("largest correlation with a leak");
+        return FalseAlarmRate * Samples >= LeastFlagged ? detection : detection with
+        {
+            Warnings = detection.Warnings.Add(new Warning(
+                $"So low a false-alarm rate cannot be set from {Wording.Count(Samples, "sample")}. Raise --samples to {(long)Math.Ceiling(LeastFlagged / FalseAlarmRate)} or more.")),
+        };
+    }
+
+    private double RateOf(int scan) => FalseAlarmRate * (Split.IsEmpty ? 1.0 / Window : Split[scan] / Split.Sum());
+
+    // One condition's database, and its leak-free statistics over the largest of them (eqs. 9 and 10).
+    private sealed class Hour(LeakDatabase database, float[] statistics, double largest)
+    {
+        public float[] Statistics => statistics;
+
+        public double StatisticOf(double[] residuals, int sign) => database.LargestCorrelation(Array.ConvertAll(residuals, value => sign * value)) / largest;
+    }
+
+    private sealed class Watch(ScanDetector settings, DetectionProblem problem, CancellationToken cancellation)
+        : PressureWatch(problem, settings.Window, cancellation)
+    {
+        private readonly Dictionary<Departure, (double Fall, double Rise)> _statistics = new(ReferenceEqualityComparer.Instance);
+        private int _running;
+
+        protected override Verdict Judge(IReadOnlyList<Departure> recent, Reference reference)
+        {
+            var errors = ErrorsBeyond(reference);
+            var (fall, _) = _statistics[recent[^1]] = StatisticsOf(recent[^1], errors);
+            var verdict = new Verdict(fall, double.NaN);
+            bool isPastWindow = Problem.IsOneWindow && _statistics.Count > settings.Window;
+            for (int first = 0; first < (Problem.IsOneWindow ? 1 : recent.Count) && !isPastWindow; first++)
+            {
+                var scanned = recent.Skip(first).ToList();
+                double threshold = scanned.Aggregate((ScanThresholds?)null, (before, each) => Next(before, each.Step.Condition, errors))!.Threshold;
+                verdict = verdict with { Threshold = double.MinNumber(verdict.Threshold, threshold > 1e6 ? double.NaN : threshold) };
+                bool fell = scanned.TrueForAll(each => _statistics[each].Fall > threshold);
+
+                // The mirror image of a leak is a repair. It is looked for only while a leak runs, since each one costs a day's watch.
+                if (fell || (_running > 0 && scanned.TrueForAll(each => _statistics[each].Rise > threshold)))
+                {
+                    _running += fell ? 1 : -1;
+                    return new Verdict(fall, threshold, scanned.Count, IsRise: !fell);
+                }
+            }
+
+            return verdict;
+        }
+
+        private (double Fall, double Rise) StatisticsOf(Departure departure, ErrorModel errors)
+        {
+            var hour = HourOf(departure.Step.Condition, errors);
+            return departure.Values.Count(double.IsFinite) < Math.Max(3, departure.Values.Length / 2) ? (double.NaN, double.NaN)
+                : (hour.StatisticOf(departure.Values, 1), _running > 0 ? hour.StatisticOf(departure.Values, -1) : double.NaN);
+        }
+
+        private ScanThresholds Next(ScanThresholds? before, Condition condition, ErrorModel errors)
+        {
+            var (hour, rate) = (HourOf(condition, errors), settings.RateOf(before?.Count ?? 0));
+            return Context.Memo.Get((before, hour, rate), () => ScanThresholds.After(before, hour.Statistics, rate));
+        }
+
+        private Hour HourOf(Condition condition, ErrorModel errors) =>
+            Context.Memo.Get((settings.Name, condition, settings.LeakSizes, settings.Samples, settings.Seed, errors), () =>
+            {
+                var database = Context.Memo.Get(
+                    (settings.Name, condition, settings.LeakSizes), () => LeakDatabase.Simulate(Context, condition, settings.LeakSizes, Cancellation));
+                float[] statistics = new float[settings.Samples];
+                condition.Sample(
+                    Context, errors, statistics.Length, ~settings.Seed, (sample, drawn) => statistics[sample] = (float)database.LargestCorrelation(drawn), Cancellation);
+                float largest = statistics.Max() is > 0 and var most ? most : 1;
+                return new Hour(database, Array.ConvertAll(statistics, value => value / largest), largest);
+            });
+    }
+}

@@ -1,0 +1,72 @@
+using LeakLoc.Detectors.Pressures;
+using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Model;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Detectors;
+
+/// <summary>Alarms when one logger's pressure residual stays beyond its threshold for a window (Casillas et al. 2014, section II.A).</summary>
+/// <remarks>
+/// The paper gives no thresholds. Ours are a multiple of each residual's leak-free standard deviation at that hour: by the error model,
+/// or by the baseline where that is larger. A fall in pressure is an alarm, and a rise is a repair.
+/// </remarks>
+public sealed record ThresholdDetector : ILeakDetector
+{
+    private const double Deviations = 3.5;
+    private const int Samples = 512;
+
+    /// <inheritdoc/>
+    public string Name => "threshold";
+
+    /// <summary>The number of steps on end for which the threshold must be passed.</summary>
+    public int Window { get; init => field = (int)Require.Positive(value); } = 3;
+
+    /// <summary>The threshold of every logger at every hour, in m; null to derive them.</summary>
+    public double? Threshold { get; init => field = value is { } size ? Require.Positive(size, nameof(value)) : null; }
+
+    /// <inheritdoc/>
+    public Detection Detect(DetectionProblem problem, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        problem.Context.RequireLoggers(Name, 1);
+        return new Watch(this, problem, cancellation).Run("largest residual over its threshold");
+    }
+
+    private sealed class Watch(ThresholdDetector settings, DetectionProblem problem, CancellationToken cancellation)
+        : PressureWatch(problem, settings.Window, cancellation)
+    {
+        protected override Verdict Judge(IReadOnlyList<Departure> recent, Reference reference)
+        {
+            double[][] shares = [.. recent.Select(each => Shares(each, reference))];
+            double largest = shares[^1].Select(Math.Abs).Aggregate(double.MaxNumber);
+            var (falls, rises) = (Beyond(-1), Beyond(1));
+            return new Verdict(largest, 1, falls + rises > 0 ? settings.Window : 0, IsRise: rises > falls);
+
+            int Beyond(int sign) => shares.Length < settings.Window ? 0
+                : Enumerable.Range(0, Context.Loggers.Length).Count(logger => Array.TrueForAll(shares, step => sign * step[logger] > 1));
+        }
+
+        private double[] Shares(Departure departure, Reference reference)
+        {
+            if (settings.Threshold is { } threshold)
+            {
+                return Array.ConvertAll(departure.Values, value => value / threshold);
+            }
+
+            var (condition, errors) = (departure.Step.Condition, ErrorsBeyond(reference));
+            double[] expected = Context.Memo.Get((settings.Name, condition, errors), () => StandardDeviations(condition, errors));
+            return [.. departure.Values.Select((value, i) => value / (Deviations * Math.Max(expected[i], reference.Scatter[i])))];
+        }
+
+        private double[] StandardDeviations(Condition condition, ErrorModel errors)
+        {
+            var drawn = new Matrix(Samples, Context.Loggers.Length);
+            condition.Sample(Context, errors, Samples, seed: 0, (sample, residuals) => residuals.CopyTo(drawn[sample]), Cancellation);
+            var byLogger = drawn.Transposed();
+            return
+            [
+                .. Context.LoggerSensors.Select((sensor, i) => Math.Sqrt(Math.Max(Dense.Dot(byLogger[i], byLogger[i]) / Samples, errors.VarianceOf(sensor, 0)))),
+            ];
+        }
+    }
+}

@@ -1,0 +1,55 @@
+using System.Collections.Immutable;
+using LeakLoc.Hydraulics;
+using LeakLoc.Input;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Detectors;
+
+/// <summary>What all records from one set of sensors share. Safe to use from many threads.</summary>
+internal sealed class WatchContext
+{
+    public WatchContext(PreparedNetwork prepared, IEnumerable<Sensor> sensors, bool areResiduals, SearchOptions options)
+    {
+        (Search, AreResiduals) = (new SearchContext(prepared, sensors, ruling: !areResiduals, options), areResiduals);
+        Loggers = [.. Search.Layout.Compared.Where(sensor => ErrorModel.IsLogger(Search.Layout.All[sensor]))];
+        LoggerSensors = [.. Loggers.Select(sensor => Search.Layout.All[sensor])];
+        Switched = [.. prepared.Switchable.Where(link => prepared.Network.Links[link] is Pump || prepared.Controls.Acts(link))];
+    }
+
+    public SearchContext Search { get; }
+
+    public bool AreResiduals { get; }
+
+    /// <summary>The file of the readings, for messages.</summary>
+    public string Source { get; init; } = "";
+
+    /// <summary>The indices of the sensors that give pressure residuals.</summary>
+    public int[] Loggers { get; }
+
+    public ImmutableArray<Sensor> LoggerSensors { get; }
+
+    /// <summary>The pumps and controlled links.</summary>
+    public int[] Switched { get; }
+
+    /// <summary>The seconds over which pressure residuals are gathered.</summary>
+    public long Step => (long)Math.Round(Search.Options.Step?.TotalSeconds ?? TimeOptions.Hour);
+
+    /// <summary>Simulations that depend on no reading.</summary>
+    public Memo Memo { get; } = new();
+
+    /// <exception cref="InputException">There are too few pressure loggers.</exception>
+    public void RequireLoggers(string method, int least)
+    {
+        if (Loggers.Length < least)
+        {
+            throw new InputException(
+                Source, 0, $"The method '{method}' needs at least {Wording.Count(least, "pressure logger")}, and the readings have {Loggers.Length}.",
+                "Give more pressures, or watch an inflow with profile or cusum.");
+        }
+    }
+
+    /// <summary>The hour of the day, from 0 to 23, at a time.</summary>
+    public int HourOf(long time) => (int)((((time + Search.Network.Times.StartClock) % TimeOptions.Day) + TimeOptions.Day) % TimeOptions.Day / TimeOptions.Hour);
+}

@@ -1,0 +1,32 @@
+using LeakLoc.Detectors;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+
+namespace LeakLoc.Reports;
+
+/// <summary>Writes the outcome of a watch as CSV.</summary>
+public static class AlarmsCsv
+{
+    /// <summary>A row for each alarm, with its likeliest place by the first locator if it was located.</summary>
+    public static void Write(TextWriter writer, WatchResult result, UnitSystem units)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        ArgumentNullException.ThrowIfNull(units);
+        using var csv = new CsvOutput(writer);
+        csv.Row(
+            "time", "method", "onset", CsvOutput.Header("leak_flow", units.Flow), "opened", "end", "gradual", "case", "kind", "id", "area_candidates",
+            CsvOutput.Header("area_length", units.Length));
+        foreach (var alarm in result.Alarms)
+        {
+            var best = alarm.Answers.FirstOrDefault()?.Ranking.Best;
+            var area = alarm.Answers.Select(answer => answer.Ranking.SearchArea).FirstOrDefault(each => each.Count > 0);
+            Time(alarm.Time).Text(result.Detector.Name);
+            Time(alarm.Onset).Number(alarm.LeakFlow / units.Flow.Size, 4);
+            Time(alarm.Opened);
+            Time(alarm.End).Flag(alarm.IsGradual).Text(alarm.Name).Text(best is null ? null : SearchCsv.Name(best.Kind)).Text(best?.Id);
+            csv.Integer(area?.Count).Fixed(area?.Length / units.Length.Size, 1).EndRow();
+        }
+
+        CsvOutput Time(TimeSpan? time) => time is { } known ? csv.Time((long)known.TotalSeconds, result.Readings.Start) : csv.Text(null);
+    }
+}
