@@ -1,11 +1,12 @@
 using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics.Lanes;
+using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Detectors.Profile;
 
 /// <summary>A Kalman filter that foresees each hour's inflow, and weighs the evidence for a step in it at each recent hour.</summary>
 /// <remarks>
-/// Inflow = losses + weekly shape × (1 + season + the day's own factor) + noise, in units of the first day's mean flow. A leak adds the
+/// Inflow = losses + weekly shape × (1 + season + the day's own factor) + noise, in units of the first days' mean flow. A leak adds the
 /// same flow at all hours, while weather and season scale the shape: that is what tells them apart. The test of a step is the generalized
 /// likelihood ratio of Willsky and Jones (1976): a cumulative sum of the errors of foresight, each weighed by what the step would leave.
 /// </remarks>
@@ -47,11 +48,11 @@ internal sealed class InflowFilter
     /// <param name="hours">The first days, which give the scale and first guesses at the shape and the noise.</param>
     public InflowFilter(IReadOnlyList<HourlyFlow> hours)
     {
-        _scale = Math.Max(hours.Take(24).Average(each => Math.Abs(each.Flow)), 1e-6);
+        _scale = Math.Max(hours.Select(each => Math.Abs(each.Flow)).Order().SkipLast(hours.Count / 12).Average(), 1e-6);
         _noise = Scatter.GuessByHour(hours, _scale);
         for (int slot = 0; slot < Week; slot++)
         {
-            _mean[slot] = hours.Where(each => each.Hour % 24 == slot % 24).Select(each => each.Flow / _scale).FirstOrDefault(1);
+            _mean[slot] = hours.Where(each => each.Hour % 24 == slot % 24).Select(each => each.Flow / _scale).DefaultIfEmpty(1).Median();
             for (int other = 0; other < Week; other++)
             {
                 double apart = Math.Min(Math.Abs(slot - other), Week - Math.Abs(slot - other));
@@ -64,6 +65,9 @@ internal sealed class InflowFilter
 
     /// <summary>The inflow that was foreseen for the last hour, in m³/s.</summary>
     public double Expected { get; private set; }
+
+    /// <summary>How far the last hour was from that, in standard deviations.</summary>
+    public double Surprise { get; private set; }
 
     /// <summary>The logarithm of the likelihood of all hours so far, up to a constant.</summary>
     public double LogLikelihood { get; private set; }
@@ -231,7 +235,7 @@ internal sealed class InflowFilter
         double expected = Dense.Dot(design, _mean), variance = Dense.Dot(design, spread) + ((1 - SpellShare) * noise) + doubt;
         double surprise = ((hour.Flow / _scale) - expected) / Math.Sqrt(variance), clipped = Math.Clamp(surprise, -Clip, Clip);
         double error = clipped * Math.Sqrt(variance);
-        Expected = expected * _scale;
+        (Expected, Surprise) = (expected * _scale, surprise);
         LogLikelihood -= (clipped * (surprise - (clipped / 2))) + (Math.Log(variance) / 2);
         Dense.AddScaled(_mean, error / variance, spread);
         for (int state = 0; state < Size; state++)

@@ -9,7 +9,7 @@ internal sealed class SlowGrowth(List<Alarm> alarms)
 {
     // The rise that alarms: this share of the mean flow, and this many times an hour's noise.
     private const double LeastShare = 0.05, LeastNoises = 4;
-    private const int RememberedDays = 120, CalmDays = 14;
+    private const int RememberedDays = 120, CalmDays = 14, LeastDays = 3;
 
     private readonly List<Day> _days = [];
     private (int Index, Day From)? _growing;
@@ -30,7 +30,7 @@ internal sealed class SlowGrowth(List<Alarm> alarms)
                 _days.RemoveRange(0, _days.Count - 1);
             }
         }
-        else if (_days.MaxBy(today.RiseSince) is var lowest && today.RiseSince(lowest) > threshold)
+        else if (_days.MaxBy(today.RiseSince) is var lowest && _days.TakeLast(LeastDays).All(day => day.Time > lowest.Time && day.RiseSince(lowest) > threshold))
         {
             var onset = _days.FindLast(day => day.RiseSince(lowest) <= threshold / 8).Time;
             _growing = (alarms.Count, lowest);

@@ -29,9 +29,15 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
     // A step that is undone within this many hours was a hydrant, a late morning or a meter's lapse.
     private const int LongestPassing = 18;
 
+    // An hour this many standard deviations out, and three times as far as both its neighbours, is a spike.
+    private const double Wild = 4;
+
+    private readonly Dictionary<int, double> _wildHours = [];
     private readonly HashSet<long> _oddDays = [];
     private Dictionary<int, InflowFilter> _saved = [];
     private InflowFilter? _filter;
+    private double _error;
+    private double _suspect;
 
     public List<FlowStep> Steps { get; } = [];
 
@@ -43,14 +49,18 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
         if (index <= Guessed && index % SavedEvery == 0)
         {
             _saved[0] = new InflowFilter(hours[..index]);
-            (_filter, _saved) = Replay(0, index - 1);
+            _filter = _saved[0].Copy();
+            _wildHours.Clear();
+            for (int earlier = 0; earlier < index; earlier++)
+            {
+                Take(earlier);
+            }
         }
 
-        Add(Filter, _saved, index);
-        double expected = Filter.Expected;
+        double expected = Take(index);
         var (onset, flow, score) = Filter.LikeliestStep();
         var usual = Filter.Usual();
-        if (Math.Abs(score) > threshold && Math.Abs(flow) > LeastShare * Math.Abs(usual.Night + usual.Swing))
+        if (Math.Abs(score) > threshold && _suspect == 0 && Math.Abs(flow) > LeastShare * Math.Abs(usual.Night + usual.Swing))
         {
             // Clipped errors understate a large step.
             Explain(new FlowStep(onset, index, Math.CopySign(Math.Max(Math.Abs(flow), Math.Abs(hours[index].Flow - expected)), flow)));
@@ -59,20 +69,36 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
         return (expected, score);
     }
 
+    // Gives what was foreseen for the hour. A spike shows only with the hour after it, and is then taken back.
+    private double Take(int index)
+    {
+        Add(Filter, _saved, index);
+        if (index > 0 && _suspect != 0 && (hours[index].Flow - Filter.Expected) / _suspect < 1.0 / 3)
+        {
+            _wildHours[index - 1] = _suspect;
+            (_filter, _saved) = Replay(index - 1, index);
+        }
+
+        double error = hours[index].Flow - Filter.Expected;
+        (_suspect, _error) = (Math.Abs(Filter.Surprise) > Wild && _error / error < 1.0 / 3 ? error : 0, error);
+        return Filter.Expected;
+    }
+
     // Of a step and an odd day, the one that makes the readings likelier is kept.
     private void Explain(FlowStep step)
     {
+        int from = Math.Max(0, step.Onset - 24);
         if (Steps is [.., { Undone: null } last] && last.Flow * step.Flow < 0 && hours[step.Onset].Hour - hours[last.Onset].Hour <= LongestPassing
-            && Math.Abs(step.Flow) > Math.Abs(last.Size) / 3 && _saved.ContainsKey(last.Onset / SavedEvery * SavedEvery))
+            && Math.Abs(step.Flow) > Math.Abs(last.Size) / 3)
         {
             last.Undone = step.Onset;
-            (_filter, _saved) = Replay(last.Onset, step.Found);
+            _oddDays.Add(hours[step.Onset].Day);
+            (_filter, _saved) = Replay(from, step.Found);
             return;
         }
 
         long[] days = [.. hours[step.Onset..(step.Found + 1)].Select(hour => hour.Day).Distinct()];
         long[] fresh = days.Length > 2 ? [] : [.. days.Except(_oddDays)];
-        int from = Math.Max(0, step.Onset - 24);
         _oddDays.UnionWith(fresh);
         var odd = fresh.Length > 0 ? Replay(from, step.Found) : default;
         _oddDays.ExceptWith(fresh);
@@ -113,7 +139,7 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
         }
 
         var latest = Steps.FindLast(step => step.Onset <= index && step.Undone is null);
-        double passing = Steps.FindLast(step => step.Onset <= index && index <= step.Undone)?.Flow ?? 0;
+        double passing = Steps.FindLast(step => step.Onset <= index && index <= step.Undone)?.Flow ?? _wildHours.GetValueOrDefault(index);
         filter.Add(index, hours[index], latest?.Onset == index ? latest.Flow : 0, _oddDays.Contains(hours[index].Day), passing);
         if (latest is not null && index <= Math.Max(latest.Found, latest.Onset + InflowFilter.Week))
         {
