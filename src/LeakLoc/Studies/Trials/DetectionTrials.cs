@@ -1,0 +1,134 @@
+using System.Collections.Immutable;
+using LeakLoc.Detectors;
+using LeakLoc.Hydraulics;
+using LeakLoc.Input;
+using LeakLoc.Locators;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
+using LeakLoc.Studies.Storage;
+
+namespace LeakLoc.Studies.Trials;
+
+/// <summary>The trials of a detection study: each runs a real network with and without a leak, and shows both records to every method.</summary>
+internal sealed class DetectionTrials
+{
+    private readonly DetectionStudy _study;
+    private readonly CancellationToken _cancellation;
+    private readonly WatchContext _watch;
+    private readonly NominalRun _model;
+    private readonly ILeakDetector[] _variants;
+
+    /// <exception cref="InputException">The settings do not fit the network.</exception>
+    /// <exception cref="HydraulicException">The model itself does not converge.</exception>
+    public DetectionTrials(DetectionStudy study, CancellationToken cancellation)
+    {
+        (_study, _cancellation) = (study, cancellation);
+        var (network, prepared) = (study.Network, LeakSearch.For(study.Network).Prepared);
+        var flows = study.Leaks.Flows;
+        var options = study.Search with
+        {
+            Errors = study.Search.Errors.Or(ErrorModel.Default),
+            LeakType = study.Search.LeakType ?? LeakType.Fixed,
+            LeakFlow = study.Search.LeakFlow ?? (flows.Count > 0 ? new FlowRange(flows.Min(flow => flow.Min), flows.Max(flow => flow.Max)) : null),
+            Step = network.ReportStep,
+        };
+        World = new SearchContext(prepared, study.Sensors, ruling: false, options);
+        _watch = new WatchContext(prepared, study.Sensors, areResiduals: false, options);
+        Inflow = study.Inflow ?? Inflow.Find(network, study.Sensors);
+        Lead = (long?)study.Baseline?.TotalSeconds ?? study.Detectors.Max(detector => detector switch { ProfileDetector => 14L, CusumDetector => 1, _ => 0 }) * TimeOptions.Day;
+
+        var plan = study.Leaks.Starts.Count > 0 ? study.Leaks : study.Leaks with { Starts = [new TimeRange(TimeSpan.Zero, TimeSpan.FromSeconds(TimeOptions.Day - 1))] };
+        long step = network.Times.ReportStep, end = Lead + (long)plan.Starts.Max(range => range.To).TotalSeconds + (study.Windows[^1] * step);
+        HydraulicSolver.CheckLength(network, end);
+        if (end > int.MaxValue)
+        {
+            throw new InputException("", 0, "Readings cannot span more than 68 years.", "Give a shorter baseline or window.");
+        }
+
+        Leaks = new LeakDraw(plan, World, end, study.Seed);
+        _model = NominalRun.Of(World, Timeline.Free(prepared, World.Layout, [.. Enumerable.Range(0, (int)(end / step) + 1).Select(i => i * step)]), cancellation);
+        _variants = [.. study.Detectors.SelectMany(_ => study.Windows, WithWindow)];
+    }
+
+    /// <summary>The network with every sensor as a mere observer, and the options with their defaults filled in.</summary>
+    public SearchContext World { get; }
+
+    public LeakDraw Leaks { get; }
+
+    public Inflow? Inflow { get; }
+
+    /// <summary>The length of the baseline, in seconds.</summary>
+    public long Lead { get; }
+
+    public BlockWorker NewWorker() => new RealNetworks(World, _study.Seed, _cancellation).Worker((networks, first, count, writer) =>
+    {
+        foreach (var row in Run(networks, first, count, warnings: null))
+        {
+            row.Write(writer);
+        }
+    });
+
+    /// <summary>Runs the first trial once ahead, so that a hopeless study ends at once, and gives what the methods have to say of the sensors.</summary>
+    /// <exception cref="InputException">A method cannot work with these sensors.</exception>
+    public List<Warning> Rehearse()
+    {
+        var warnings = new List<Warning>(_model.Warnings);
+        Run(new RealNetworks(World, _study.Seed, _cancellation), 0, 1, warnings);
+        return [.. warnings.Distinct()];
+    }
+
+    private static ILeakDetector WithWindow(ILeakDetector detector, int window) => detector switch
+    {
+        ScanDetector scan => scan with { Window = window },
+        ThresholdDetector threshold => threshold with { Window = window },
+        _ => detector,
+    };
+
+    private DetectionRow[] Run(RealNetworks networks, long first, int count, List<Warning>? warnings)
+    {
+        DrawnLeak[] drawn = [.. Enumerable.Range(0, count).Select(lane => Leaks.Of(first + lane))];
+        LeakSpec[] leaks = Array.ConvertAll(drawn, leak => leak.Spec with { Start = Lead + leak.Spec.Start });
+        networks.Begin(first, count);
+        var (with, without) = (networks.Run(_model, leaks, run: 0), networks.Run(_model, [], run: 1));
+        return [.. drawn.Select((leak, lane) => new DetectionRow(first + lane, leak.Place, leak.Band, leak.Spec.Flow, leaks[lane].Start, Outcomes(lane)))];
+
+        (int?, bool)[] Outcomes(int lane)
+        {
+            try
+            {
+                long start = leaks[lane].Start;
+                return with[lane].Failure is null && without[lane].Failure is null
+                    ? [.. Delays(with[lane], start, warnings).Zip(Delays(without[lane], start, warnings), (delay, falseDelay) => (delay, falseDelay is not null))]
+                    : [];
+            }
+            catch (HydraulicException)
+            {
+                return [];
+            }
+        }
+    }
+
+    // For each variant, the time from the start to the first alarm within its window. Alarms are causal, so all can share one record.
+    private int?[] Delays(RealRun run, long start, List<Warning>? warnings)
+    {
+        long[] times = _model.Timeline.Times;
+        long step = _study.Network.Times.ReportStep;
+        int opened = (int)((start + step - 1) / step), from = Math.Max(0, opened - (int)((Lead + step - 1) / step));
+        ReadingCase Between(int first, int end) => Experiment.ToReadings(_study.Sensors, times[first..end], run.Readings, first).Cases[0];
+        ImmutableArray<ReadingCase> baseline = from < opened ? [Between(from, opened)] : [];
+        var problem = new DetectionProblem(_watch, Between(opened, opened + _study.Windows[^1]), baseline, Inflow) { IsOneWindow = true };
+
+        int?[] delays = new int?[_variants.Length];
+        Detection? detection = null;
+        for (int i = 0; i < delays.Length; i++)
+        {
+            detection = detection is not null && ReferenceEquals(_variants[i], _variants[i - 1]) ? detection : _variants[i].Detect(problem, _cancellation);
+            warnings?.AddRange(detection.Warnings);
+            long last = times[opened + _study.Windows[i % _study.Windows.Count] - 1];
+            delays[i] = detection.Alarms.Where(alarm => alarm.Time.TotalSeconds <= last).Min(alarm => (int?)Math.Max(alarm.Time.TotalSeconds - start, 0));
+        }
+
+        return delays;
+    }
+}
