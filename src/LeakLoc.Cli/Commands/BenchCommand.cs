@@ -9,7 +9,7 @@ using LeakLoc.Studies;
 
 namespace LeakLoc.Cli.Commands;
 
-internal sealed class BenchCommand : Verb
+internal sealed partial class BenchCommand : Verb
 {
     private readonly NetworkOptions _network = new(withPeriod: true);
     private readonly SensorOptions _sensors = new(required: true, "The sensor file; 'all' is every junction's pressure.");
@@ -22,7 +22,8 @@ internal sealed class BenchCommand : Verb
     private readonly Option<string> _window = new("--window")
     {
         HelpName = "T",
-        Description = "Give the methods only this long a record from the leak's start; 0 is one reading. [default: the whole period]",
+        Description = "Give the methods only this long a record from the leak's start; 0 is one reading. [default: the whole period] "
+            + $"Where --method names detectors ({DetectorOptions.Names}): the numbers of readings within which an alarm counts. [default: 1,3,6,12,24]",
     };
 
     private readonly Option<bool> _known = new("--known-flow") { Description = "Tell the methods which flow of --true-flow each leak has." };
@@ -39,7 +40,7 @@ internal sealed class BenchCommand : Verb
         AddOptions(
         [
             _sensors.Option, .. _locators.Symbols, .. _trials.Symbols, _baseline, _window, _known, _knownOffset, _nearHops, _nearDistance,
-            .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols, .. _storage.Symbols,
+            .. _detectors.Symbols, .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols, .. _storage.Symbols,
         ]);
     }
 
@@ -51,7 +52,9 @@ internal sealed class BenchCommand : Verb
         var network = _network.Read(job);
         var sensors = _sensors.Read(job, network, _network.EncodingOf(arguments)) ?? [];
         storage = storage is null ? null : storage with { Inputs = [_network.PathOf(arguments), arguments.Text(_sensors.Option) ?? ""] };
-        return Locating(job, network, sensors, trials, storage);
+        return NamedDetectors(arguments) is [_, ..] detectors
+            ? Detecting(job, detectors, network, sensors, trials, storage)
+            : Locating(job, network, sensors, trials, storage);
     }
 
     // Trials go straight into the folder, not through the staged files, so that they outlive a kill.

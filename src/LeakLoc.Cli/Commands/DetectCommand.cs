@@ -21,7 +21,8 @@ internal sealed class DetectCommand : Verb
     };
 
     private readonly Option<bool> _locate = new("--locate") { Description = "Locate each alarm, with the days before its onset as the baseline." };
-    private readonly DetectorOptions _detectors = new("For scan and threshold: the number of steps in a window. [default: 3]");
+    private readonly Option<string> _window = new("--window") { HelpName = "N", Description = "For scan and threshold: the steps in a window. [default: 3]" };
+    private readonly DetectorOptions _detectors = new();
     private readonly LocatorOptions _locators = new(LocatorOption);
     private readonly SignatureOptions _signatures = new();
     private readonly ErrorOptions _errors = new(ErrorModel.Default);
@@ -33,7 +34,7 @@ internal sealed class DetectCommand : Verb
             "leakloc detect networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/month.csv --locate")
     {
         AddOptions(
-            [.. _readings.Symbols, _method, _locate, .. _detectors.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols]);
+            [.. _readings.Symbols, _method, _locate, _window, .. _detectors.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols]);
     }
 
     protected override Summary Execute(Job job)
@@ -74,7 +75,7 @@ internal sealed class DetectCommand : Verb
             ? LeakLoc.Cli.Options.Arguments.Choose(_method.Name, name, [.. LeakDetectors.All.Select(each => (each.Name, each))])
             : null;
         _detectors.CheckUsed(arguments, detector is null ? [] : [detector.Name]);
-        int? window = _detectors.Windows(arguments) switch
+        int? window = DetectorOptions.Windows(arguments, _window) switch
         {
             null => null,
             [int steps] when detector is ScanDetector or ThresholdDetector => steps,

@@ -21,6 +21,13 @@ internal sealed class MergeCommand : Verb
     {
         string[] folders = job.Arguments.Parsed.GetRequiredValue(_folders);
         var storage = _storage.Read(job);
+        if (job.Files.Guard(() => DetectionStudyResult.IsStoredIn(folders[0])))
+        {
+            var merged = job.Files.Guard(() => job.Terminal.WithProgress("Merging", progress => DetectionStudyResult.Merge(folders, storage, progress, job.Cancellation)));
+            var own = job.Arguments.UseSi ? UnitSystem.Si : merged.Units;
+            return DetectionStudyText.Begin(job, merged, own).Figures(merged, own);
+        }
+
         var result = job.Files.Guard(() => job.Terminal.WithProgress("Merging", progress => StudyResult.Merge(folders, storage, progress, job.Cancellation)));
         var units = job.Arguments.UseSi ? UnitSystem.Si : result.Units;
         return StudyText.Begin(job, result, units).Figures(result, units);

@@ -8,8 +8,7 @@ using LeakLoc.Readings;
 namespace LeakLoc.Cli.Options;
 
 /// <summary>The detectors' own settings.</summary>
-/// <param name="windowHelp">What <c>--window</c> means to the command.</param>
-internal sealed class DetectorOptions(string windowHelp)
+internal sealed class DetectorOptions
 {
     private const int LongestWindow = 1000;
 
@@ -22,26 +21,25 @@ internal sealed class DetectorOptions(string windowHelp)
 
     private readonly Option<string> _forgetting = Text("--forgetting", "X", "For cusum: the filter's forgetting factor, from 0 up to 1. [default: 0]");
     private readonly Option<string> _averaging = Text("--averaging", "T", "For cusum: the time on each side of a burst that sizes it. [default: 3min]");
-    private readonly Option<string> _window = Text("--window", "N", windowHelp);
     private readonly Option<string> _rate = Text("--false-alarm-rate", "%", "For scan: the share of leak-free windows that alarm. [default: 0.1%]");
     private readonly Option<string> _split = Text("--split", "X,X...", "For scan: the parts in which a window's scans share that rate. [default: equal]");
     private readonly Option<string> _sizes = Text("--leak-sizes", "N", "For scan: the number of sizes, over --leak-flow, in its database. [default: 5]");
     private readonly Option<string> _samples = Text("--samples", "N", "For scan: the leak-free samples for each hour. [default: 10000]");
     private readonly Option<string> _threshold = Text("--threshold", "P", "For threshold: the residual that no logger should pass. [default: derived]");
 
-    public IEnumerable<Symbol> Symbols => [_inflow, _deviations, _drift, _forgetting, _averaging, _window, _rate, _split, _sizes, _samples, _threshold];
+    public IEnumerable<Symbol> Symbols => [_inflow, _deviations, _drift, _forgetting, _averaging, _rate, _split, _sizes, _samples, _threshold];
 
     public static string Names => string.Join(", ", LeakDetectors.All.Select(detector => detector.Name));
 
     /// <summary>The items of a list with commas between them; null if the option was not given.</summary>
-    public static ImmutableArray<T>? List<T>(Arguments arguments, Option<string> option, TryParser<T> parser, string expected) =>
+    private static ImmutableArray<T>? List<T>(Arguments arguments, Option<string> option, TryParser<T> parser, string expected) =>
         arguments.Text(option) is { } text ? [.. text.Split(',').Select(item => Arguments.Parse(option.Name, item.Trim(), parser, expected))] : null;
 
     public Inflow? Inflow(Arguments arguments, IEnumerable<Sensor> sensors) =>
         arguments.Text(_inflow) is { } text ? Detectors.Inflow.Parse(text, sensors) : null;
 
-    public ImmutableArray<int>? Windows(Arguments arguments) => List(
-        arguments, _window, (string text, out int steps) => int.TryParse(text, CultureInfo.InvariantCulture, out steps) && steps is > 0 and <= LongestWindow,
+    public static ImmutableArray<int>? Windows(Arguments arguments, Option<string> option) => List(
+        arguments, option, (string text, out int steps) => int.TryParse(text, CultureInfo.InvariantCulture, out steps) && steps is > 0 and <= LongestWindow,
         $"a number of steps from 1 to {LongestWindow}");
 
     /// <summary>Refuses a setting that none of the detectors has, since it would be passed over in silence.</summary>

@@ -11,7 +11,7 @@ namespace LeakLoc.Cli.Output;
 /// <summary>Reports a locating study, the same way whether it was run or merged.</summary>
 internal static class StudyText
 {
-    private const int MostBands = 10;
+    public const int MostBands = 10;
 
     /// <summary>The files that are made from a study's trials.</summary>
     public static string[] Reports => ["summary.csv", "sizes.csv", "locations.csv", "trials.csv", "report.html"];
@@ -68,12 +68,12 @@ internal static class StudyText
         ];
     }
 
-    private static string Band(FlowRange flows, Unit unit) =>
+    public static string Band(FlowRange flows, Unit unit) =>
         Format.Number(unit.FromSi(flows.Min), flows.Max > flows.Min ? 2 : 3) + (flows.Max > flows.Min ? $"-{Format.Number(unit.FromSi(flows.Max), 2)}" : "");
 
-    private static string Percent(double share) => double.IsNaN(share) ? "-" : $"{100 * share:0.0}%";
+    public static string Percent(double share) => double.IsNaN(share) ? "-" : $"{100 * share:0.0}%";
 
-    private static string Share(Figure share) => double.IsNaN(share.Value) ? "-" : $"{Percent(share.Value)} ±{50 * (share.High - share.Low):0.0}";
+    public static string Share(Figure share) => double.IsNaN(share.Value) ? "-" : $"{Percent(share.Value)} ±{50 * (share.High - share.Low):0.0}";
 
     private static JsonObject Json(StudyResult result, UnitSystem units) => new()
     {

@@ -84,8 +84,7 @@ public sealed record ScanDetector : ILeakDetector
             var errors = ErrorsBeyond(reference);
             var (fall, _) = _statistics[recent[^1]] = StatisticsOf(recent[^1], errors);
             var verdict = new Verdict(fall, double.NaN);
-            bool isPastWindow = Problem.IsOneWindow && _statistics.Count > settings.Window;
-            for (int first = 0; first < (Problem.IsOneWindow ? 1 : recent.Count) && !isPastWindow; first++)
+            for (int first = 0; first < (Problem.IsOneWindow ? 1 : recent.Count); first++)
             {
                 var scanned = recent.Skip(first).ToList();
                 double threshold = scanned.Aggregate((ScanThresholds?)null, (before, each) => Next(before, each.Step.Condition, errors))!.Threshold;

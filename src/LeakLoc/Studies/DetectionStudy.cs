@@ -44,7 +44,7 @@ public sealed record DetectionStudy(Network Network, IReadOnlyList<Sensor> Senso
     public LeakPlan Leaks { get; init; } = new();
 
     /// <summary>The number of trials; null for as many as there are combinations of place, flow and start.</summary>
-    public long? Trials { get; init => field = LocatingStudy.CheckedTrials(value); }
+    public long? Trials { get; init => field = value is { } count ? (long)Require.Positive(Math.Min(count, LocatingStudy.MaxTrials), nameof(value)) : null; }
 
     /// <summary>The same seed gives the same trials.</summary>
     public long Seed { get; init; } = 1;

@@ -32,7 +32,7 @@ internal abstract class PressureWatch(DetectionProblem problem, int window, Canc
     public Detection Run(string statistic)
     {
         var residuals = problem.GetResiduals(cancellation);
-        var steps = residuals.Steps;
+        var steps = problem.IsOneWindow && residuals.Steps.Length > window ? residuals.Steps[..window] : residuals.Steps;
         var reference = new Reference(Context.Loggers.Length, [.. problem.GetBaselineResiduals(cancellation).SelectMany(each => each.Steps)]);
         bool hasBaseline = reference.IsLearnt;
         var (means, values, recent) = (new List<WatchedPoint>(), new List<WatchedPoint>(), new List<Departure>());
@@ -117,7 +117,7 @@ internal abstract class PressureWatch(DetectionProblem problem, int window, Canc
                 $"No level is read in tank {Wording.List(free)}. The model's level drifts from the real one, and that can raise false alarms.", Context.Source);
         }
 
-        if (!hasBaseline && !Context.AreResiduals)
+        if (!hasBaseline && !Context.AreResiduals && !problem.IsOneWindow)
         {
             yield return new Warning(
                 "There is no baseline, so the model's own errors count as departures. A leak-free record under --baseline shows smaller leaks.", Context.Source);

@@ -62,12 +62,7 @@ internal sealed class DetectionTrials
     public long Lead { get; }
 
     public BlockWorker NewWorker() => new RealNetworks(World, _study.Seed, _cancellation).Worker((networks, first, count, writer) =>
-    {
-        foreach (var row in Run(networks, first, count, warnings: null))
-        {
-            row.Write(writer);
-        }
-    });
+        Array.ForEach(Run(networks, first, count, warnings: null), row => row.Write(writer)));
 
     /// <summary>Runs the first trial once ahead, so that a hopeless study ends at once, and gives what the methods have to say of the sensors.</summary>
     /// <exception cref="InputException">A method cannot work with these sensors.</exception>

@@ -53,24 +53,8 @@ internal sealed class LocatingTrials
 
     public LeakDraw Leaks { get; }
 
-    public BlockWorker NewWorker()
-    {
-        var networks = new RealNetworks(World, _study.Seed, _cancellation);
-        return (first, count) =>
-        {
-            using var bytes = new MemoryStream();
-            using var writer = new BinaryWriter(bytes);
-            for (int done = 0; done < count; done += networks.Width)
-            {
-                foreach (var row in Run(networks, first + done, Math.Min(networks.Width, count - done), threads: 1, refusals: null))
-                {
-                    row.Write(writer);
-                }
-            }
-
-            return bytes.ToArray();
-        };
-    }
+    public BlockWorker NewWorker() => new RealNetworks(World, _study.Seed, _cancellation).Worker((networks, first, count, writer) =>
+        Array.ForEach(Run(networks, first, count, threads: 1, refusals: null), row => row.Write(writer)));
 
     /// <summary>Runs the first trial once ahead, so that what all trials share is computed on all threads, and a hopeless study ends at once.</summary>
     /// <exception cref="InputException">No method can work with these sensors.</exception>

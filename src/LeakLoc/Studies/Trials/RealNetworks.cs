@@ -1,6 +1,7 @@
 using LeakLoc.Hydraulics;
 using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Sensitivity;
+using LeakLoc.Studies.Storage;
 
 namespace LeakLoc.Studies.Trials;
 
@@ -29,6 +30,19 @@ internal sealed class RealNetworks
     }
 
     public int Width => _draws.Length;
+
+    /// <summary>A worker that cuts each block into runs of at most <see cref="Width"/> trials, and has each run write its rows.</summary>
+    public BlockWorker Worker(Action<RealNetworks, long, int, BinaryWriter> run) => (first, count) =>
+    {
+        using var bytes = new MemoryStream();
+        using var writer = new BinaryWriter(bytes);
+        for (int done = 0; done < count; done += Width)
+        {
+            run(this, first + done, Math.Min(Width, count - done), writer);
+        }
+
+        return bytes.ToArray();
+    };
 
     /// <summary>Draws the lasting errors of at most <see cref="Width"/> trials.</summary>
     public void Begin(long first, int count)

@@ -1,0 +1,53 @@
+using System.CommandLine;
+using LeakLoc.Cli.Options;
+using LeakLoc.Cli.Output;
+using LeakLoc.Detectors;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Studies;
+
+namespace LeakLoc.Cli.Commands;
+
+// The study is one of detection when --method names detectors.
+internal sealed partial class BenchCommand
+{
+    private readonly DetectorOptions _detectors = new();
+
+    private ILeakDetector[] NamedDetectors(Arguments arguments)
+    {
+        string[] words = arguments.Parsed.GetValue<string>("--method")?.Split(',', StringSplitOptions.TrimEntries) ?? [];
+        ILeakDetector[] named = [.. words.SelectMany(word => LeakDetectors.All.Where(detector => detector.Name.Equals(word, StringComparison.OrdinalIgnoreCase)))];
+        _detectors.CheckUsed(arguments, [.. named.Select(detector => detector.Name)]);
+        return named.Length == 0 || named.Length == words.Length ? [.. named.Distinct()]
+            : throw new UsageException($"A study is of locators or of detectors, not of both. The detectors are {DetectorOptions.Names}.");
+    }
+
+    private Summary Detecting(Job job, ILeakDetector[] detectors, Network network, IReadOnlyList<Sensor> sensors, long? trials, StudyStorage? storage)
+    {
+        var arguments = job.Arguments;
+        if (Array.Find<Option>([_known, _knownOffset, _nearHops, _nearDistance], arguments.Has) is { } foreign)
+        {
+            throw new UsageException($"{foreign.Name} is for studies of locators.");
+        }
+
+        var units = arguments.UnitsOf(network);
+        var given = _errors.Read(arguments, units);
+        var study = new DetectionStudy(network, sensors)
+        {
+            Detectors = [.. detectors.Select(detector => _detectors.Configure(detector, arguments, units, window: null))],
+            Search = _signatures.Read(job, units) with { Errors = given.Or(_trials.OtherErrors(arguments)) },
+            Leaks = _trials.Leaks(arguments, units),
+            Trials = trials,
+            Seed = _trials.Seed(arguments),
+            Baseline = arguments.Time(_baseline),
+            Inflow = _detectors.Inflow(arguments, sensors),
+            Units = units,
+        };
+        study = DetectorOptions.Windows(arguments, _window) is { } windows ? study with { Windows = windows } : study;
+        var result = RunTrials(job, storage, progress => study.Run(storage, progress, job.Cancellation));
+        return DetectionStudyText.Begin(job, result, units)
+            .Fact("Model", Format.Model(_network.PathOf(arguments), network))
+            .Errors(study.Search.Errors, given, hasBaseline: false, sensors, units)
+            .Figures(result, units);
+    }
+}

@@ -1,0 +1,124 @@
+using LeakLoc.Detectors;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
+using static LeakLoc.Tests.Detectors.Records;
+
+namespace LeakLoc.Tests.Detectors;
+
+public sealed class ProfileTests
+{
+    private static readonly double[] Weekday =
+        [2.9, 2.5, 2.4, 2.5, 3.3, 6.4, 12.9, 18.2, 16.9, 12.7, 11.2, 11.6, 12.1, 11.8, 11.2, 11, 11.9, 13.9, 15.6, 15.7, 13.4, 9.7, 6.3, 4];
+
+    private static readonly double[] Weekend =
+        [4.2, 3.1, 2.6, 2.5, 2.6, 3.3, 5.5, 9.5, 14.5, 17.5, 17, 15, 13.5, 12, 11, 11, 12, 13.5, 14.5, 14, 12, 9.5, 7, 5];
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void Weekends_seasons_holidays_hot_days_spikes_and_gaps_raise_no_alarm(int seed)
+    {
+        var readings = Inflow(seed, 140, time => (time / Hour) switch
+        {
+            700 or 1500 or 2222 => 30,
+            (>= 900 and < 910) or (>= 1800 and < 2100) => double.NaN,
+            _ => 0,
+        });
+
+        Detect(readings).Alarms.Should().BeEmpty();
+    }
+
+    [Fact]
+    public void A_burst_is_one_alarm_with_its_onset_size_and_repair()
+    {
+        var alarm = Detect(Inflow(3, 50, time => Running(time, 20.6, 33.4) * 2)).Alarms.Should().ContainSingle().Subject;
+
+        alarm.Onset.TotalDays.Should().BeApproximately(20.6, 0.09);
+        (alarm.Time - alarm.Onset).Should().BeLessThan(TimeSpan.FromHours(6));
+        alarm.LeakFlow.Should().BeApproximately(0.002, 0.0002);
+        alarm.End?.TotalDays.Should().BeApproximately(33.4, 0.09);
+        alarm.End.Should().NotBeNull();
+    }
+
+    [Fact]
+    public void Neither_a_running_leak_nor_a_repair_hides_the_next_leak()
+    {
+        var alarms = Detect(Inflow(4, 45, time => (3 * Running(time, 18.3, 30.5)) + (1.5 * Running(time, 22.1, 99)) + (3 * Running(time, 31.6, 99)))).Alarms;
+
+        alarms.Select(alarm => Math.Round(alarm.Onset.TotalDays, 1)).Should().Equal([18.3, 22.1, 31.6], (found, real) => Math.Abs(found - real) < 0.11);
+        alarms.Select(alarm => alarm.End is not null).Should().Equal(true, false, false);
+    }
+
+    [Fact]
+    public void A_burst_that_opens_over_hours_is_one_alarm_of_its_whole_size()
+    {
+        var alarm = Detect(Inflow(5, 30, time => 20 * Math.Clamp((time - (20.0 * Day)) / (8 * Hour), 0, 1))).Alarms.Should().ContainSingle().Subject;
+
+        alarm.LeakFlow.Should().BeApproximately(0.02, 0.002);
+    }
+
+    [Fact]
+    public void A_leak_that_grows_for_two_months_is_one_gradual_alarm()
+    {
+        var alarm = Detect(Inflow(6, 120, time => 2 * Math.Clamp(((double)time / Day - 40) / 60, 0, 1))).Alarms.Should().ContainSingle().Subject;
+
+        alarm.IsGradual.Should().BeTrue();
+        alarm.Time.TotalDays.Should().BeInRange(45, 80);
+        alarm.LeakFlow.Should().BeApproximately(0.002, 0.0006);
+    }
+
+    [Theory]
+    [InlineData(0.0)]
+    [InlineData(0.003)]
+    public void A_meter_that_is_dead_or_frozen_for_days_raises_no_alarm(double stuck)
+    {
+        var result = Detect(Inflow(7, 30, _ => 0).Changed((_, time, value) => Running(time, 20.1, 23.4) > 0 ? stuck : value));
+
+        result.Alarms.Should().BeEmpty();
+        result.Warnings.Should().Contain(warning => warning.Message.Contains("left out"));
+    }
+
+    [Fact]
+    public void A_baseline_lets_it_watch_from_the_first_hour()
+    {
+        var readings = Inflow(8, 22, time => 2 * Running(time, 21.05, 99));
+
+        var result = LeakWatch.For(District).Detect(readings.Where((_, time) => time >= 21 * Day), readings.Where((_, time) => time < 21 * Day));
+
+        result.Detector.Name.Should().Be("profile");
+        result.Alarms.Should().ContainSingle().Which.Onset.TotalDays.Should().BeApproximately(21.05, 0.05);
+    }
+
+    [Fact]
+    public void No_alarm_depends_on_a_later_reading() => ShouldBeCausal(
+        Detect, Inflow(9, 70, time => (2 * Running(time, 9.3, 15)) + (4 * Running(time, 18.1, 18.4)) + Math.Max(0, 0.06 * (((double)time / Day) - 30)), step: 1200));
+
+    [Fact]
+    public void The_result_carries_the_inflow_beside_what_was_foreseen()
+    {
+        var series = Detect(Inflow(10, 28, _ => 0)).Detections[0].Series;
+
+        series[0].Points.Should().HaveCount((28 * 24) + 1);
+        series[0].Points.TakeLast(7 * 24).Average(point => Math.Abs((point.Expected / point.Value) - 1)).Should().BeLessThan(0.05);
+        series[1].Points.Should().OnlyContain(point => point.Threshold == 4.5);
+    }
+
+    private static double Running(int time, double fromDay, double toDay) => time >= fromDay * Day && time < toDay * Day ? 1 : 0;
+
+    private static WatchResult Detect(ReadingSet readings) => LeakWatch.For(District).Detect(readings, detector: new ProfileDetector());
+
+    // A district of about 11 L/s with a season of 12%, weather of 3%, noise of 2%, a hot day and a holiday each month, and some loss in L/s.
+    private static ReadingSet Inflow(int seed, int days, Func<int, double> loss, int step = Hour)
+    {
+        var random = new RandomStream(seed, 0, 0);
+        double weather = 0;
+        return AtInlet(step, days * Day, time =>
+        {
+            int day = time / Day;
+            weather = time % Day == 0 ? (0.7 * weather) + (0.02 * random.Normal()) : weather;
+            double demand = (day % 7 > 4 || day % 28 == 24 ? Weekend : Weekday)[time % Day / Hour];
+            demand *= 1 + (0.12 * Math.Sin((day / 58.0) + seed)) + weather + (day % 31 == 27 ? 0.15 : 0);
+            return 1 + demand + (0.02 * Math.Sqrt(10 * demand) * random.Normal()) + loss(time);
+        });
+    }
+}
