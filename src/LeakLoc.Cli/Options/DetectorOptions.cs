@@ -19,7 +19,7 @@ internal sealed class DetectorOptions
     private readonly Option<string> _drift = Text(
         "--drift", "Q[,Q...]", "For cusum: the rise between readings that demand explains: one flow, night and day, or 24. [default: learnt]");
 
-    private readonly Option<string> _forgetting = Text("--forgetting", "X", "For cusum: the filter's forgetting factor, from 0 up to 1. [default: 0]");
+    private readonly Option<string> _forgetting = Text("--forgetting", "X", "For cusum: the filter's forgetting factor, from 0 up to 1. [default: 0.1]");
     private readonly Option<string> _averaging = Text("--averaging", "T", "For cusum: the time on each side of a burst that sizes it. [default: 3min]");
     private readonly Option<string> _rate = Text("--false-alarm-rate", "%", "For scan: the share of leak-free windows that alarm. [default: 0.1%]");
     private readonly Option<string> _split = Text("--split", "X,X...", "For scan: the parts in which a window's scans share that rate. [default: equal]");

@@ -14,12 +14,13 @@ public sealed record CusumDetector : ILeakDetector
     /// <inheritdoc/>
     public string Name => "cusum";
 
-    /// <summary>The forgetting factor of the RLS filter, from 0 up to 1. At 0, the default, each reading is compared with the one before.</summary>
+    /// <summary>The forgetting factor of the RLS filter, from 0 up to 1. At 0, each reading is compared with the one before.</summary>
+    /// <remarks>The paper gives none. With its drifts, the default finds all five bursts of its Table 1, and 0 misses the fourth.</remarks>
     public double Forgetting
     {
         get;
         init => field = value is >= 0 and < 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be from 0 up to 1.");
-    }
+    } = 0.1;
 
     /// <summary>
     /// The rise from one reading to the next that demand can explain, in m³/s: one value, one for night (22:00 to 6:00) and one for day,
@@ -73,7 +74,9 @@ public sealed record CusumDetector : ILeakDetector
 
             foreach (var sum in (Sum[])[rise, fall])
             {
-                if (sum.Add(at, error, allowed, since: dips == Patience ? at - Patience : at - 1))
+                // The filter lags, so the sum goes on growing for a while after the flow has stopped.
+                bool isMoving = sum.Sign * (flow - series.Values[at - 1]) > (1 - Forgetting) * allowed;
+                if (sum.Add(at, error, allowed, isMoving, since: dips == Patience ? at - Patience : at - 1))
                 {
                     Close(sum, series, log);
                 }
@@ -123,6 +126,8 @@ public sealed record CusumDetector : ILeakDetector
     // G of eq. 4, for rises or for falls, with the readings at which the change started, passed the threshold and ended.
     private sealed class Sum(int sign)
     {
+        private int _grew;
+
         public int Sign => sign;
 
         public double Value { get; set; }
@@ -134,14 +139,15 @@ public sealed record CusumDetector : ILeakDetector
         public int End { get; private set; }
 
         // Says whether a change has come to its end.
-        public bool Add(int at, double error, double drift, int since)
+        public bool Add(int at, double error, double drift, bool isMoving, int since)
         {
             double excess = (sign * error) - drift;
             Start = Value == 0 && Raised == 0 ? since : Start;
-            End = excess > 0 ? at : End;
+            End = excess > 0 && (isMoving || End <= Start) ? at : End;
+            _grew = excess > 0 ? at : _grew;
             Value = Math.Max(Value + excess, 0);
             Raised = Raised == 0 && Value > 2 * drift ? at : Raised;
-            return Raised > 0 && at - End >= Patience;
+            return Raised > 0 && at - _grew >= Patience;
         }
     }
 }

@@ -11,9 +11,6 @@ namespace LeakLoc.Detectors;
 /// </remarks>
 public sealed record ProfileDetector : ILeakDetector
 {
-    // A rise that begins within this many hours of the last one's discovery is the same burst, still opening.
-    private const int SameBurstHours = 12;
-
     /// <inheritdoc/>
     public string Name => "profile";
 
@@ -49,7 +46,7 @@ public sealed record ProfileDetector : ILeakDetector
             }
         }
 
-        Log(search.Steps.Where(step => step.Found >= first), hours, first, log);
+        Log(search.Steps, hours, first, log);
         return log.ToDetection(new WatchedSeries("inflow", SensorKind.Flow, [.. flows]), new WatchedSeries("step in standard deviations", null, [.. scores])) with
         {
             Warnings = hours.Count >= 2 * InflowFilter.Week ? [] : [new Warning(
@@ -76,31 +73,25 @@ public sealed record ProfileDetector : ILeakDetector
         return (hours, first);
     }
 
-    private static void Log(IEnumerable<FlowStep> steps, List<HourlyFlow> hours, int first, EventLog log)
+    private static void Log(List<FlowStep> steps, List<HourlyFlow> hours, int first, EventLog log)
     {
-        FlowStep? rising = null;
-        foreach (var step in steps)
+        foreach (var step in steps.Where(step => step.Found >= first && step.Continues is null))
         {
             var onset = TimeSpan.FromSeconds(hours[Math.Max(step.Onset, first)].First);
-            TimeSpan? end = step.Undone is { } undone ? TimeSpan.FromSeconds(hours[Math.Max(undone, first)].First) : null;
-            if (step.Flow < 0)
+            if (step.Flow > 0)
             {
-                // A dip that passed was no repair.
-                if (end is null)
+                log.Alarms.Add(new Alarm(TimeSpan.FromSeconds(hours[step.Found].Known), onset, step.Size > 0 ? step.Size : null)
                 {
-                    log.Repair(onset, -step.Size);
-                }
+                    Opened = Start(steps.FindLast(later => later.Undone is null && ReferenceEquals(later.Continues, step))?.Onset),
+                    End = Start(step.Undone),
+                });
             }
-            else if (rising is not null && hours[step.Onset].Hour - hours[rising.Found].Hour <= SameBurstHours)
+            else if (step.Undone is null)
             {
-                log.Alarms[^1] = end is null ? log.Alarms[^1] with { LeakFlow = log.Alarms[^1].LeakFlow + step.Size, Opened = onset } : log.Alarms[^1];
+                log.Repair(onset, -step.Size);
             }
-            else
-            {
-                log.Alarms.Add(new Alarm(TimeSpan.FromSeconds(hours[step.Found].Known), onset, Math.Max(step.Size, 0)) { End = end });
-            }
-
-            rising = step.Flow > 0 && end is null ? step : null;
         }
+
+        TimeSpan? Start(int? hour) => hour is { } index ? TimeSpan.FromSeconds(hours[Math.Max(index, first)].First) : null;
     }
 }

@@ -1,5 +1,6 @@
 using LeakLoc.Detectors;
 using LeakLoc.Hydraulics;
+using LeakLoc.Model;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 using static LeakLoc.Tests.Detectors.Records;
@@ -9,7 +10,7 @@ namespace LeakLoc.Tests.Detectors;
 public sealed class CusumTests
 {
     private static readonly Sensor[] Sensors = [Inlet with { Noise = 0.00008 }, Logger("J8"), Logger("J57"), Logger("J79")];
-    private static readonly Model.Network EveryMinute = District.WithPeriod(null, TimeSpan.FromMinutes(1));
+    private static readonly Network EveryMinute = District.WithPeriod(null, TimeSpan.FromMinutes(1));
     private static readonly ErrorModel Errors = ErrorModel.None with { DemandNoise = 0.2 };
     private static readonly ReadingSet LeakFree = Simulate(EveryMinute, Sensors, Errors, seed: 1);
     private static readonly ReadingSet Baseline = Simulate(EveryMinute, Sensors, Errors, seed: 2);

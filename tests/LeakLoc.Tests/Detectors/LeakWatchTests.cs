@@ -1,4 +1,5 @@
 using LeakLoc.Detectors;
+using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
@@ -70,9 +71,9 @@ public sealed class LeakWatchTests
     [Fact]
     public void The_alarms_of_a_users_own_detector_are_named_and_located()
     {
-        var leak = Hydraulics.Leak.AtNode("13", 0.1) with { Start = TimeSpan.FromHours(30) };
+        var leak = Leak.AtNode("13", 0.1) with { Start = TimeSpan.FromHours(30) };
         var readings = Simulate(Hanoi.WithPeriod(TimeSpan.FromHours(40)), HanoiLoggers, ErrorModel.None, seed: 1, leak);
-        var watch = LeakWatch.For(Hanoi, new SearchOptions { Candidates = Hydraulics.PlaceKind.Node });
+        var watch = LeakWatch.For(Hanoi, new SearchOptions { Candidates = PlaceKind.Node });
 
         var result = watch.Locate(watch.Detect(readings, detector: new FirstFall()));
 

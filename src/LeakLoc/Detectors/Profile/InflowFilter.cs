@@ -4,6 +4,18 @@ using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Detectors.Profile;
 
+/// <summary>How far a day's demand may be from the usual. Each kind allows for all that the one before does.</summary>
+internal enum DayKind
+{
+    Ordinary,
+
+    /// <summary>All demand is well above or below the usual, as in a heat wave.</summary>
+    Scaled,
+
+    /// <summary>Demand has the shape of a day of rest, or comes early or late.</summary>
+    Holiday,
+}
+
 /// <summary>A Kalman filter that foresees each hour's inflow, and weighs the evidence for a step in it at each recent hour.</summary>
 /// <remarks>
 /// Inflow = losses + weekly shape × (1 + season + the day's own factor) + noise, in units of the first days' mean flow. A leak adds the
@@ -103,18 +115,19 @@ internal sealed class InflowFilter
     /// <summary>Takes in the next hour.</summary>
     /// <param name="index">The hour's place in the record.</param>
     /// <param name="hour">The hour.</param>
-    /// <param name="step">The rough size of a step that is known to come in this hour, in m³/s; 0 for none.</param>
-    /// <param name="isOddDay">Whether its day is known to be a holiday, a hot day or the like.</param>
+    /// <param name="step">A step that is known to come in this hour.</param>
+    /// <param name="day">What its day is known to be.</param>
     /// <param name="passing">The rough size of a departure that is known to pass within hours, in m³/s; 0 for none.</param>
-    public void Add(int index, HourlyFlow hour, double step, bool isOddDay, double passing)
+    public void Add(int index, HourlyFlow hour, FlowStep? step, DayKind day, double passing)
     {
-        Advance(hour, isOddDay);
-        double doubt = Square(step / _scale);
-        if (step != 0)
+        Advance(hour, day);
+        double doubt = Square((step?.Flow ?? 0) / _scale);
+        if (step is not null)
         {
-            _steps += _mean[Step];
-            Mix(Level, 1, Step, 1, 0);
-            Mix(Step, 0, Step, 0, Math.Max(4 * doubt, 0.01));
+            double kept = step.Continues is null ? 0 : 1;
+            _steps += (1 - kept) * _mean[Step];
+            Mix(Level, 1, Step, 1 - kept, 0);
+            Mix(Step, kept, Step, 0, Math.Max(4 * doubt, 0.01));
             _candidates.Clear();
         }
         else
@@ -133,7 +146,7 @@ internal sealed class InflowFilter
 
     private double NoiseAt(long hour) => Math.Max(_noise[hour % 24].Variance, LeastNoise * LeastNoise);
 
-    private void Advance(HourlyFlow hour, bool isOddDay)
+    private void Advance(HourlyFlow hour, DayKind day)
     {
         double hours = hour.Hour - (_last?.Hour ?? hour.Hour), noise = QuietNoise;
         double spell = Math.Pow(SpellMemory, hours), growth = Math.Exp(-hours / GrowthHours), growthVariance = Square(GrowthPerDay * noise / 24);
@@ -143,15 +156,15 @@ internal sealed class InflowFilter
         Mix(Spell, spell, Spell, 0, 1 - (spell * spell));
         if (hour.Day != _last?.Day)
         {
-            BeginDay(hour.Day - (_last?.Day ?? hour.Day), isOddDay);
-            if (isOddDay)
+            BeginDay(hour.Day - (_last?.Day ?? hour.Day), day);
+            if (day == DayKind.Holiday)
             {
                 ExpectWeekend(hour.Hour);
             }
         }
     }
 
-    private void BeginDay(long days, bool isOdd)
+    private void BeginDay(long days, DayKind kind)
     {
         // MacKay's update: a variance is the sum of the squared estimates over the share of them that the readings determined.
         double prior = Math.Max(_dayFactor.Variance, Square(LeastDayFactor)), determined = 1 - (_covariance[DayFactor, DayFactor] / prior);
@@ -160,10 +173,10 @@ internal sealed class InflowFilter
             _dayFactor = _dayFactor.With(Square(_mean[DayFactor]) / determined, determined, memory: 20);
         }
 
-        _isOddDay = isOdd;
-        Mix(DayFactor, 0, DayFactor, 0, Math.Max(_dayFactor.Variance, Square(LeastDayFactor)) + (isOdd ? Square(0.15) : 0));
-        Mix(Holiday, 0, Holiday, 0, isOdd ? 1 : 0);
-        Mix(Shift, 0, Shift, 0, Square(isOdd ? 0.5 : 0.02));
+        _isOddDay = kind != DayKind.Ordinary;
+        Mix(DayFactor, 0, DayFactor, 0, Math.Max(_dayFactor.Variance, Square(LeastDayFactor)) + (_isOddDay ? Square(0.15) : 0));
+        Mix(Holiday, 0, Holiday, 0, kind == DayKind.Holiday ? 1 : 0);
+        Mix(Shift, 0, Shift, 0, Square(kind == DayKind.Holiday ? 0.5 : 0.02));
         for (int slot = 0; slot < Week; slot++)
         {
             double variance = days * Square(ShapePerDay) * NoiseAt(slot);

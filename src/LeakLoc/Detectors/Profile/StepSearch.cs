@@ -1,12 +1,18 @@
+using System.Collections.Immutable;
+
 namespace LeakLoc.Detectors.Profile;
 
 /// <summary>A lasting change in the inflow.</summary>
 /// <param name="Onset">The index of its first hour.</param>
 /// <param name="Found">The index of the hour with which it was found.</param>
-/// <param name="Flow">Its size in m³/s, which later hours improve. It is negative for a fall.</param>
+/// <param name="Flow">Its rough size in m³/s. It is negative for a fall.</param>
 internal sealed record FlowStep(int Onset, int Found, double Flow)
 {
+    /// <summary>Its size with those of the steps that continue it, as later hours improve it.</summary>
     public double Size { get; set; } = Flow;
+
+    /// <summary>The first step of the same change, if this is a later one of a burst that is still opening.</summary>
+    public FlowStep? Continues { get; init; }
 
     /// <summary>The index of the hour in which it was undone, if that came so soon that it was no lasting change after all.</summary>
     public int? Undone { get; set; }
@@ -26,14 +32,20 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
     // Of the flow. Nobody digs for less, and readings without noise would show far smaller steps.
     private const double LeastShare = 0.01;
 
-    // A step that is undone within this many hours was a hydrant, a late morning or a meter's lapse.
+    // A step that is undone within this many hours of readings was a hydrant, a late morning or a meter's lapse.
     private const int LongestPassing = 18;
+
+    // A step that begins within this many hours of the last one's discovery, and goes the same way, is part of it.
+    private const int LongestOpening = 12;
 
     // An hour this many standard deviations out, and three times as far as both its neighbours, is a spike.
     private const double Wild = 4;
 
+    // The logarithm of the odds for an odd day against a step beforehand. A step that is taken for an odd day still shows the next night.
+    private const double OddDayOdds = 1, FirstWeekOdds = 4;
+
     private readonly Dictionary<int, double> _wildHours = [];
-    private readonly HashSet<long> _oddDays = [];
+    private ImmutableDictionary<long, DayKind> _days = ImmutableDictionary<long, DayKind>.Empty;
     private Dictionary<int, InflowFilter> _saved = [];
     private InflowFilter? _filter;
     private double _error;
@@ -88,32 +100,46 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
     private void Explain(FlowStep step)
     {
         int from = Math.Max(0, step.Onset - 24);
-        if (Steps is [.., { Undone: null } last] && last.Flow * step.Flow < 0 && hours[step.Onset].Hour - hours[last.Onset].Hour <= LongestPassing
-            && Math.Abs(step.Flow) > Math.Abs(last.Size) / 3)
+        if (Steps is [.., { Undone: null } last] && last.Flow * step.Flow < 0 && step.Onset - last.Onset <= LongestPassing
+            && Math.Abs(step.Flow) > Math.Abs(last.Continues is null ? last.Size : last.Flow) / 3)
         {
             last.Undone = step.Onset;
-            _oddDays.Add(hours[step.Onset].Day);
+            _days = _days.SetItem(hours[step.Onset].Day, DayKind.Holiday);
             (_filter, _saved) = Replay(from, step.Found);
             return;
         }
 
-        long[] days = [.. hours[step.Onset..(step.Found + 1)].Select(hour => hour.Day).Distinct()];
-        long[] fresh = days.Length > 2 ? [] : [.. days.Except(_oddDays)];
-        _oddDays.UnionWith(fresh);
-        var odd = fresh.Length > 0 ? Replay(from, step.Found) : default;
-        _oddDays.ExceptWith(fresh);
-
-        Steps.Add(step);
-        var stepped = Replay(from, step.Found);
-        if (odd.Filter?.LogLikelihood > stepped.Filter.LogLikelihood)
+        if (Steps.FindLast(each => each.Undone is null) is { } before && before.Flow * step.Flow > 0 && step.Onset - before.Found <= LongestOpening)
         {
-            Steps.RemoveAt(Steps.Count - 1);
-            _oddDays.UnionWith(fresh);
-            (_filter, _saved) = Replay(from, step.Found);
+            step = step with { Continues = before.Continues ?? before };
         }
-        else
+
+        bool isFirstWeek = step.Onset < InflowFilter.Week;
+        Steps.Add(step);
+        var (best, known, likeliest) = (Replay(from, step.Found), _days, _days);
+        double toBeat = best.Filter.LogLikelihood - (isFirstWeek ? FirstWeekOdds : OddDayOdds);
+        Steps.RemoveAt(Steps.Count - 1);
+
+        long[] days = [.. hours[step.Onset..(step.Found + 1)].Select(hour => hour.Day).Distinct()];
+        foreach (var kind in isFirstWeek ? [DayKind.Holiday] : (DayKind[])[DayKind.Scaled, DayKind.Holiday])
         {
-            (_filter, _saved) = stepped;
+            long[] changed = Array.FindAll(days, day => known.GetValueOrDefault(day) < kind);
+            if (days.Length > 2 || changed.Length == 0)
+            {
+                continue;
+            }
+
+            _days = known.SetItems(changed.Select(day => KeyValuePair.Create(day, kind)));
+            if (Replay(from, step.Found) is var odd && odd.Filter.LogLikelihood > toBeat)
+            {
+                (best, toBeat, likeliest) = (odd, odd.Filter.LogLikelihood, _days);
+            }
+        }
+
+        ((_filter, _saved), _days) = (best, likeliest);
+        if (likeliest == known)
+        {
+            Steps.Add(step);
         }
     }
 
@@ -140,10 +166,10 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
 
         var latest = Steps.FindLast(step => step.Onset <= index && step.Undone is null);
         double passing = Steps.FindLast(step => step.Onset <= index && index <= step.Undone)?.Flow ?? _wildHours.GetValueOrDefault(index);
-        filter.Add(index, hours[index], latest?.Onset == index ? latest.Flow : 0, _oddDays.Contains(hours[index].Day), passing);
+        filter.Add(index, hours[index], latest?.Onset == index ? latest : null, _days.GetValueOrDefault(hours[index].Day), passing);
         if (latest is not null && index <= Math.Max(latest.Found, latest.Onset + InflowFilter.Week))
         {
-            latest.Size = filter.LatestStep;
+            (latest.Continues ?? latest).Size = filter.LatestStep;
         }
     }
 }
