@@ -66,7 +66,7 @@ public sealed record DetectionStudy(Network Network, IReadOnlyList<Sensor> Senso
         long count = Trials ?? trials.Leaks.Round;
         var legend = new Legend(
             [.. Detectors.Select(detector => detector.Name)], trials.Leaks.Places.Kind, [.. trials.World.PlacesOf(PlaceKind.Node).Ids],
-            [.. trials.World.PlacesOf(PlaceKind.Pipe).Ids], trials.Leaks.Bands, 0, 0, Search.Confidence, Units ?? Network.Units);
+            [.. trials.World.PlacesOf(PlaceKind.Pipe).Ids], trials.Leaks.Bands, 0, 0, Search.Confidence, Units ?? Network.Units, []);
         var head = new DetectionLegend(legend, [.. Windows], Network.ReportStep, TimeSpan.FromSeconds(trials.Lead));
         var file = storage is null ? null : new StudyFile(DetectionStudyResult.Kind, count, Settings(trials), head.ToJson());
         var warnings = trials.Rehearse();

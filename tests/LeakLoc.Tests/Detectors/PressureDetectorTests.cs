@@ -66,16 +66,16 @@ public sealed class PressureDetectorTests
     {
         var random = new RandomStream(1, 0, 0);
         double[] Draw() => [.. Enumerable.Range(0, 8).Select(_ => random.Normal())];
-        double[][] leaks = [.. Enumerable.Range(0, 30).Select(_ => Draw()).SelectMany(way => Enumerable.Range(0, 7).Select(_ => way.Zip(Draw(), (a, b) => a + (0.2 * b)).ToArray()))];
+        double[][] leaks = [.. Enumerable.Range(0, 30).Select(_ => Draw()).SelectMany(way => Enumerable.Range(0, 90).Select(_ => way.Zip(Draw(), (a, b) => a + (0.1 * b)).ToArray()))];
         var residuals = new Matrix(leaks.Length, 8);
         foreach (var (row, leak) in leaks.Index())
         {
             leak.CopyTo(residuals[row]);
         }
 
-        var database = new LeakDatabase(residuals, sizes: 7);
+        var database = new LeakDatabase(residuals);
 
-        foreach (double[] measured in Enumerable.Range(0, 100).Select(_ => Draw()))
+        foreach (double[] measured in Enumerable.Range(0, 40).Select(_ => Draw()))
         {
             database.LargestCorrelation([.. measured]).Should().BeApproximately(leaks.Max(leak => Correlation.Pearson(leak, measured)), 1e-9);
         }

@@ -4,46 +4,22 @@ using LeakLoc.Hydraulics.Lanes;
 namespace LeakLoc.Detectors.Pressures;
 
 /// <summary>The residuals of a leak of each size at each junction in one condition (Shao et al. 2019, section 2.1). Immutable.</summary>
-/// <remarks>
-/// One junction's residuals point nearly the same way at all sizes. So a search looks at the middle one of each junction, and at the
-/// rest only where they could beat the best so far. The answer is that of a full search.
-/// </remarks>
 internal sealed class LeakDatabase
 {
     // Residuals that differ among the loggers by less than this many metres have no direction but that of round-off.
     private const double LeastSpread = 1e-7;
 
-    private readonly Matrix _directions;
-    private readonly Matrix _middles;
-    private readonly double[] _reach;
-    private readonly int _sizes;
+    private readonly DirectionTree _directions;
 
-    /// <param name="residuals">A row for each leak, junction by junction. It is taken over.</param>
-    /// <param name="sizes">The number of rows for each junction.</param>
-    public LeakDatabase(Matrix residuals, int sizes)
+    /// <param name="residuals">A row for each leak. They are left centred and scaled.</param>
+    public LeakDatabase(Matrix residuals)
     {
-        (_directions, _sizes, _reach) = (residuals, sizes, new double[residuals.Rows / sizes]);
-        _middles = new Matrix(residuals.Columns, _reach.Length);
         for (int row = 0; row < residuals.Rows; row++)
         {
             Normalize(residuals[row]);
         }
 
-        for (int junction = 0; junction < _reach.Length; junction++)
-        {
-            var middle = residuals[(junction * sizes) + (sizes / 2)];
-            for (int logger = 0; logger < middle.Length; logger++)
-            {
-                _middles[logger, junction] = middle[logger];
-            }
-
-            for (int size = 0; size < sizes; size++)
-            {
-                var other = residuals[(junction * sizes) + size];
-                double squared = Dense.Dot(other, other) + Dense.Dot(middle, middle) - (2 * Dense.Dot(other, middle));
-                _reach[junction] = Math.Max(_reach[junction], Math.Sqrt(Math.Max(squared, 0)));
-            }
-        }
+        _directions = new DirectionTree(residuals);
     }
 
     /// <summary>The database for leak flows that are spread evenly, on a logarithmic scale, over those that are looked for.</summary>
@@ -56,34 +32,14 @@ internal sealed class LeakDatabase
                from size in Enumerable.Range(0, sizes)
                select new LeakSpec(PlaceKind.Node, junction, range.Min * Math.Pow(range.Max / range.Min, sizes > 1 ? size / (sizes - 1.0) : 0.5)),
         ];
-        return new LeakDatabase(condition.LeakResiduals(context, leaks, cancellation), sizes);
+        return new LeakDatabase(condition.LeakResiduals(context, leaks, cancellation));
     }
 
     /// <summary>The largest correlation (eq. 4) of any leak's residuals with some measured ones, which are left centred and scaled.</summary>
     public double LargestCorrelation(Span<double> measured)
     {
         Normalize(measured);
-        Span<double> correlations = _reach.Length <= 4096 ? stackalloc double[_reach.Length] : new double[_reach.Length];
-        for (int logger = 0; logger < measured.Length; logger++)
-        {
-            Dense.AddScaled(correlations, measured[logger], _middles[logger]);
-        }
-
-        double best = -1;
-        foreach (double correlation in correlations)
-        {
-            best = double.MaxNative(best, correlation);
-        }
-
-        for (int junction = 0; junction < _reach.Length; junction++)
-        {
-            for (int size = 0; size < _sizes && correlations[junction] + _reach[junction] > best; size++)
-            {
-                best = double.MaxNative(best, Dense.Dot(_directions[(junction * _sizes) + size], measured));
-            }
-        }
-
-        return best;
+        return _directions.LargestProduct(measured);
     }
 
     // A missing value counts as the mean of the rest, and so adds nothing to a correlation.
