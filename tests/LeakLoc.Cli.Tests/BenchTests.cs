@@ -6,7 +6,8 @@ public sealed class BenchTests : IDisposable
 {
     private readonly TempFolder _folder = new();
 
-    public static TheoryData<string> StudyFiles => [.. Directory.GetFiles(Repository.PathOf("samples/studies"), "*.rsp").Select(path => Path.GetFileName(path))];
+    public static TheoryData<string> StudyFiles =>
+        [.. Directory.GetFiles(Repository.PathOf("samples/studies"), "*.rsp").Select(path => Path.GetFileName(path))];
 
     public void Dispose() => _folder.Dispose();
 
@@ -24,7 +25,8 @@ public sealed class BenchTests : IDisposable
         ShouldBeTheSame("two", "one");
         ShouldBeTheSame("merged", "one");
         var summary = CsvTable.Read(_folder.PathOf("merged/summary.csv"));
-        summary.Header.Should().StartWith(["method", "trials", "exact", "within_2_hops", "within_300_m", "mean_distance [m]", "max_distance [m]"]);
+        summary.Header.Should().StartWith(
+            ["method", "trials", "exact", "within_2_hops", "within_300_m", "mean_distance [m]", "max_distance [m]"]);
         double mean = CsvTable.Read(_folder.PathOf("one/trials.csv")).Numbers("distance [m]").Where((_, row) => row % 3 == 0).Average();
         summary.Numbers("mean_distance [m]")[0].Should().BeApproximately(mean, 0.01);
         merged.Json["methods"]![0]!["mean_distance"]!.GetValue<double>().Should().BeApproximately(mean, 0.01);
@@ -98,7 +100,8 @@ public sealed class BenchTests : IDisposable
     public void Every_sample_study_is_understood(string name)
     {
         // All is read and checked before the first solve, which is where a cancelled run stops.
-        var run = ToolRun.Of(["bench", .. Words(Path.Combine("samples/studies", name)).Where(word => word != "--exhaustive"), "--exhaustive"], new CancellationToken(canceled: true));
+        var run = ToolRun.Of(["bench", .. Words(Path.Combine("samples/studies", name)).Where(word => word != "--exhaustive"), "--exhaustive"],
+            new CancellationToken(canceled: true));
 
         run.Code.Should().Be(130, run.Error);
     }

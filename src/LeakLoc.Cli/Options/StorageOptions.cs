@@ -10,8 +10,15 @@ namespace LeakLoc.Cli.Options;
 /// <param name="runsTrials">Whether the command runs trials, and so can run a shard or resume.</param>
 internal sealed class StorageOptions(bool runsTrials)
 {
-    private readonly Option<string> _shard = new("--shard") { HelpName = "I/N", Description = "Run only the I-th of N equal parts, from 1. 'leakloc merge' joins them." };
-    private readonly Option<bool> _resume = new("--resume") { Description = "Keep the trials that --out holds already, if any, and run the rest." };
+    private readonly Option<string> _shard = new("--shard")
+    {
+        HelpName = "I/N",
+        Description = "Run only the I-th of N equal parts, from 1. 'leakloc merge' joins them.",
+    };
+    private readonly Option<bool> _resume = new("--resume")
+    {
+        Description = "Keep the trials that --out holds already, if any, and run the rest.",
+    };
     private readonly Option<bool> _overwrite = new("--overwrite") { Description = "Throw away any trials that --out holds already." };
 
     public IEnumerable<Symbol> Symbols => runsTrials ? [_shard, _resume, _overwrite] : [_overwrite];
@@ -31,7 +38,9 @@ internal sealed class StorageOptions(bool runsTrials)
 
         if (job.Files.Path is not { } folder)
         {
-            return shard is null && !resume ? null : throw new UsageException($"{(resume ? _resume.Name : _shard.Name)} needs --out, the folder that keeps the trials.");
+            return shard is null && !resume
+                ? null
+                : throw new UsageException($"{(resume ? _resume.Name : _shard.Name)} needs --out, the folder that keeps the trials.");
         }
 
         return new StudyStorage(folder)
@@ -44,7 +53,8 @@ internal sealed class StorageOptions(bool runsTrials)
 
     private static bool TryParseShard(string text, out Shard shard)
     {
-        int[] parts = [.. text.Split('/').Select(part => int.TryParse(part, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value) ? value : 0)];
+        int[] parts = [.. text.Split('/')
+            .Select(part => int.TryParse(part, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value) ? value : 0)];
         bool read = parts is [>= 1, _] && parts[0] <= parts[1];
         shard = read ? new Shard(parts[0], parts[1]) : Shard.Whole;
         return read;

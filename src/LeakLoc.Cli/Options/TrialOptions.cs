@@ -10,19 +10,42 @@ namespace LeakLoc.Cli.Options;
 /// <summary>How many trials a study has, and what happens in them.</summary>
 internal sealed partial class TrialOptions
 {
-    private readonly Option<string> _trials = new("--trials") { HelpName = "N", Description = "The number of trials. [default with --exhaustive: one round]" };
+    private readonly Option<string> _trials = new("--trials")
+    {
+        HelpName = "N",
+        Description = "The number of trials. [default with --exhaustive: one round]",
+    };
     private readonly Option<string> _seed = new("--seed") { HelpName = "N", Description = "The same seed gives the same trials. [default: 1]" };
-    private readonly Option<bool> _exhaustive = new("--exhaustive") { Description = "Take every place, listed flow and listed start in turn, not at random." };
-    private readonly Option<string> _places = new("--leak-at") { HelpName = "nodes|pipes", Description = "Where the real leaks are. [default: as --candidates]" };
-    private readonly Option<string> _position = new("--leak-position") { HelpName = "%", Description = "How far along its pipe a real leak lies. [default: anywhere]" };
+    private readonly Option<bool> _exhaustive = new("--exhaustive")
+    {
+        Description = "Take every place, listed flow and listed start in turn, not at random.",
+    };
+    private readonly Option<string> _places = new("--leak-at")
+    {
+        HelpName = "nodes|pipes",
+        Description = "Where the real leaks are. [default: as --candidates]",
+    };
+    private readonly Option<string> _position = new("--leak-position")
+    {
+        HelpName = "%",
+        Description = "How far along its pipe a real leak lies. [default: anywhere]",
+    };
     private readonly Option<string> _flows = new("--true-flow")
     {
         HelpName = "Q..Q|Q,Q...",
         Description = "The real leaks' flows: a range, drawn evenly in the logarithm, or a list such as 20,40,60L/s. [default: as --leak-flow]",
     };
 
-    private readonly Option<string> _tolerance = new("--flow-tolerance") { HelpName = "%", Description = "How far a real flow may be off the chosen one, either way. [default: 0%]" };
-    private readonly Option<string> _starts = new("--leak-start") { HelpName = "T..T|T,T...", Description = "When the real leaks begin: a range or a list. [default: 0:00]" };
+    private readonly Option<string> _tolerance = new("--flow-tolerance")
+    {
+        HelpName = "%",
+        Description = "How far a real flow may be off the chosen one, either way. [default: 0%]",
+    };
+    private readonly Option<string> _starts = new("--leak-start")
+    {
+        HelpName = "T..T|T,T...",
+        Description = "When the real leaks begin: a range or a list. [default: 0:00]",
+    };
     private readonly Option<string> _others = new("--other-errors")
     {
         HelpName = "default|none",
@@ -33,19 +56,23 @@ internal sealed partial class TrialOptions
 
     /// <summary>Null for one exhaustive round.</summary>
     public long? Trials(Arguments arguments) => arguments.Whole(_trials, 1, LocatingStudy.MaxTrials)
-        ?? (arguments.Parsed.GetValue(_exhaustive) ? null : throw new UsageException("Give the number of trials, such as --trials 1000, or --exhaustive."));
+        ?? (arguments.Parsed.GetValue(_exhaustive) ? null : throw new UsageException(
+            "Give the number of trials, such as --trials 1000, or --exhaustive."));
 
     public long Seed(Arguments arguments) => arguments.Whole(_seed, 0, long.MaxValue) ?? 1;
 
     /// <summary>The sizes of the errors that are not given.</summary>
-    public ErrorModel OtherErrors(Arguments arguments) => arguments.Choice(_others, ("default", false), ("none", true)) == true ? ErrorModel.None : ErrorModel.Default;
+    public ErrorModel OtherErrors(Arguments arguments) =>
+        arguments.Choice(_others, ("default", false), ("none", true)) == true ? ErrorModel.None : ErrorModel.Default;
 
     public LeakPlan Leaks(Arguments arguments, UnitSystem units) => new()
     {
         Exhaustive = arguments.Parsed.GetValue(_exhaustive),
         Places = arguments.Choice(_places, ("nodes", PlaceKind.Node), ("pipes", PlaceKind.Pipe)),
         Position = arguments.Share(_position),
-        FlowTolerance = arguments.Share(_tolerance) is not 1 and var share ? share ?? 0 : throw new UsageException($"{_tolerance.Name} must be below 100%."),
+        FlowTolerance = arguments.Share(_tolerance) is not 1 and var share
+            ? share ?? 0
+            : throw new UsageException($"{_tolerance.Name} must be below 100%."),
         Flows = List(
             arguments,
             _flows,
@@ -58,15 +85,16 @@ internal sealed partial class TrialOptions
     private static T[] List<T>(Arguments arguments, Option<string> option, TryParser<T> parser, string expected)
     {
         string[] items = arguments.Text(option)?.Split(',', StringSplitOptions.TrimEntries) ?? [];
-        string unit = items.Length > 0 ? LastUnit().Match(items[^1]).Groups[1].Value : "";
-        return [.. items.Select(item => Arguments.Parse(option.Name, item is [.., >= '0' and <= '9'] && !item.Contains(':') ? item + unit : item, parser, expected))];
+        return [.. items.Select(item => Arguments.Parse(option.Name, WithUnit(item, items[^1]), parser, expected))];
     }
+
+    private static string WithUnit(string item, string last) =>
+        item is [.., >= '0' and <= '9'] && !item.Contains(':') ? item + LastUnit().Match(last).Groups[1].Value : item;
 
     private static bool TryParseTimes(string text, out TimeRange range)
     {
         string[] ends = text.Split("..");
-        string unit = ends[0] is [.., >= '0' and <= '9'] && !ends[0].Contains(':') ? LastUnit().Match(ends[^1]).Groups[1].Value : "";
-        bool read = Quantity.TryParseTime(ends[0] + unit, out var from) & Quantity.TryParseTime(ends[^1], out var to);
+        bool read = Quantity.TryParseTime(WithUnit(ends[0], ends[^1]), out var from) & Quantity.TryParseTime(ends[^1], out var to);
         range = new TimeRange(from, to);
         return read && ends.Length <= 2 && from <= to;
     }

@@ -5,7 +5,9 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators;
 
-/// <summary>Classifies the filtered pressure residuals, having been trained on simulated leaks and errors (Ferrandez-Gamot et al. 2015).</summary>
+/// <summary>
+/// Classifies the filtered pressure residuals, having been trained on simulated leaks and errors (Ferrandez-Gamot et al. 2015).
+/// </summary>
 /// <remarks>
 /// Places that it confuses too often are merged into zones. A first round picks the zone and a second the place in it. The score is the
 /// logarithm of the zone's probability, less how far the place's log-likelihood falls short of the best in that zone.
@@ -26,7 +28,9 @@ public sealed class ClassifierLocator : ILeakLocator
     public double? FilterRatio
     {
         get;
-        init => field = value is null or (> 1 and <= double.MaxValue) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be above 1.");
+        init => field = value is null or (> 1 and <= double.MaxValue)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be above 1.");
     }
 
     /// <summary>The paper's σ: classes are merged until each gets this share of its own leaks right. At 0 nothing is merged.</summary>
@@ -56,20 +60,23 @@ public sealed class ClassifierLocator : ILeakLocator
         {
             Zones = trained.Zones,
             Warnings = fits.Length <= ClassMerging.MostPlaces || Precision == 0 ? []
-                : [new Warning($"The classifier merges classes only among up to {Wording.Count(ClassMerging.MostPlaces, "place")}, so here each place stands alone.")],
+                : [new Warning($"The classifier merges classes only among up to {Wording.Count(ClassMerging.MostPlaces, "place")}, "
+                    + "so here each place stands alone.")],
         };
 
         bool IsRead(int instant, int sensor) => !double.IsNaN(problem.Residuals(instant)[sensor]);
 
         Trained Train()
         {
-            var filter = new FirFilter(problem.InstantCount, sensors, IsRead, FilterOrder, FilterRatio ?? FirFilter.RatioFor(problem.Context.NominalFlow));
+            var filter = new FirFilter(
+                problem.InstantCount, sensors, IsRead, FilterOrder, FilterRatio ?? FirFilter.RatioFor(problem.Context.NominalFlow));
             var classes = new GaussianClasses(new TrainingSet(problem, filter, cancellation), problem.LeakFlow);
             var ids = classes.Places.Ids;
             int[] zones = ids.Length <= ClassMerging.MostPlaces && Precision > 0
                 ? ClassMerging.Zones(classes, Precision, problem.Threads, cancellation)
                 : [.. Enumerable.Range(0, ids.Length)];
-            var merged = ids.Index().GroupBy(place => zones[place.Index], place => place.Item).Select(zone => zone.ToImmutableArray()).Where(zone => zone.Length > 1);
+            var merged = ids.Index().GroupBy(place => zones[place.Index], place => place.Item).Select(zone => zone.ToImmutableArray())
+                .Where(zone => zone.Length > 1);
             return new Trained(filter, classes, zones, [.. merged]);
         }
     }

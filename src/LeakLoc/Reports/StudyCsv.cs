@@ -30,12 +30,14 @@ public static class StudyCsv
         ArgumentNullException.ThrowIfNull(result);
         var columns = Columns(result, units);
         using var csv = new CsvOutput(writer);
-        csv.Row(["method", CsvOutput.Header("leak_flow_from", units.Flow), CsvOutput.Header("leak_flow_to", units.Flow), .. columns.Select(column => column.Header)]);
+        string[] flowHeaders = [CsvOutput.Header("leak_flow_from", units.Flow), CsvOutput.Header("leak_flow_to", units.Flow)];
+        csv.Row(["method", .. flowHeaders, .. columns.Select(column => column.Header)]);
         foreach (var method in result.Methods)
         {
             foreach (var (flows, accuracy) in method.BySize)
             {
-                WriteFigures(csv.Text(method.Method).Number(units.Flow.FromSi(flows.Min), 6).Number(units.Flow.FromSi(flows.Max), 6), columns, accuracy);
+                WriteFigures(
+                    csv.Text(method.Method).Number(units.Flow.FromSi(flows.Min), 6).Number(units.Flow.FromSi(flows.Max), 6), columns, accuracy);
             }
         }
     }
@@ -68,16 +70,17 @@ public static class StudyCsv
         var legend = result.Legend;
         using var csv = new CsvOutput(writer);
         csv.Row(
-            "trial", "method", "status", "true_kind", "true_id", "position", CsvOutput.Header("true_flow", units.Flow), "start", "found_kind", "found_id",
-            CsvOutput.Header("found_flow", units.Flow), "exact", "hops", CsvOutput.Header("distance", units.Length), "ties", "among_tied", "in_search_area",
-            "area_candidates", CsvOutput.Header("area_length", units.Length), "warned", "reason");
+            "trial", "method", "status", "true_kind", "true_id", "position", CsvOutput.Header("true_flow", units.Flow), "start", "found_kind",
+            "found_id", CsvOutput.Header("found_flow", units.Flow), "exact", "hops", CsvOutput.Header("distance", units.Length), "ties",
+            "among_tied", "in_search_area", "area_candidates", CsvOutput.Header("area_length", units.Length), "warned", "reason");
         foreach (var trial in stored.Blocks(cancellation).SelectMany(block => TrialRow.Read(block, legend.Methods.Length)))
         {
             for (int method = 0; method < legend.Methods.Length; method++)
             {
                 csv.Integer(trial.Index + 1).Text(legend.Methods[method]).Text(Status(trial.Verdicts[method].Outcome));
                 csv.Text(SearchCsv.Name(legend.LeakKind)).Text(legend.Ids(legend.LeakKind)[trial.Place]);
-                csv.Fixed(legend.LeakKind == PlaceKind.Pipe ? trial.Position : null, 3).Number(units.Flow.FromSi(trial.Flow), 6).Time(trial.Start);
+                csv.Fixed(legend.LeakKind == PlaceKind.Pipe ? trial.Position : null, 3)
+                    .Number(units.Flow.FromSi(trial.Flow), 6).Time(trial.Start);
                 WriteVerdict(csv, trial.Verdicts[method], legend, units);
             }
         }
@@ -100,8 +103,10 @@ public static class StudyCsv
 
         bool hasArea = verdict.AreaCount > 0;
         csv.Text(SearchCsv.Name(verdict.Kind)).Text(legend.Ids(verdict.Kind)[verdict.Place]).Number(units.Flow.FromSi(verdict.Flow), 6);
-        csv.Flag(verdict.IsExact).Fixed(verdict.Hops, 0).Fixed(units.Length.FromSi(verdict.Distance), 2).Integer(verdict.Ties).Flag(verdict.AmongTied);
-        csv.Flag(hasArea ? verdict.InArea : null).Integer(hasArea ? verdict.AreaCount : null).Fixed(hasArea ? units.Length.FromSi(verdict.AreaLength) : null, 1);
+        csv.Flag(verdict.IsExact).Fixed(verdict.Hops, 0).Fixed(units.Length.FromSi(verdict.Distance), 2)
+            .Integer(verdict.Ties).Flag(verdict.AmongTied);
+        csv.Flag(hasArea ? verdict.InArea : null).Integer(hasArea ? verdict.AreaCount : null)
+            .Fixed(hasArea ? units.Length.FromSi(verdict.AreaLength) : null, 1);
         csv.Flag(verdict.Warned).Text("").EndRow();
     }
 

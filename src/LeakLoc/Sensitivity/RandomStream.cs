@@ -5,7 +5,9 @@ using LeakLoc.Hydraulics.Lanes;
 
 namespace LeakLoc.Sensitivity;
 
-/// <summary>Random numbers that depend only on a seed, a trial and a purpose: not on the thread, the shard, the machine or the .NET version.</summary>
+/// <summary>
+/// Random numbers that depend only on a seed, a trial and a purpose: not on the thread, the shard, the machine or the .NET version.
+/// </summary>
 /// <remarks>It is SplitMix64. <see cref="Random"/> promises no sequence across versions, and stored studies must be able to go on.</remarks>
 internal struct RandomStream(long seed, long trial, int purpose)
 {
@@ -90,7 +92,8 @@ internal struct RandomStream(long seed, long trial, int purpose)
     }
 
     [MethodImpl(Kernel.Inline)]
-    private static Vector<double> Step(Vector<double> sum, Vector<double> x, double coefficient) => Vector.FusedMultiplyAdd(sum, x, new Vector<double>(coefficient));
+    private static Vector<double> Step(Vector<double> sum, Vector<double> x, double coefficient) =>
+        Vector.FusedMultiplyAdd(sum, x, new Vector<double>(coefficient));
 
     [MethodImpl(Kernel.Hot)]
     private static double Tail(double centred)

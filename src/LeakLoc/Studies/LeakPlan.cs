@@ -18,7 +18,9 @@ public sealed record LeakPlan
     public double? Position
     {
         get;
-        init => field = value is null or (>= 0 and <= 1) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie from 0 to 1.");
+        init => field = value is null or (>= 0 and <= 1)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie from 0 to 1.");
     }
 
     /// <summary>The flows to choose from. Within a range, the logarithm is uniform. Empty for the range that is searched.</summary>
@@ -34,7 +36,9 @@ public sealed record LeakPlan
     public double FlowTolerance
     {
         get;
-        init => field = value is >= 0 and < 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie from 0 to below 1.");
+        init => field = value is >= 0 and < 1
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie from 0 to below 1.");
     }
 
     /// <summary>The starts to choose from. Within a range, every second is as likely. Empty for time zero.</summary>
@@ -46,6 +50,8 @@ public sealed record LeakPlan
             : throw new ArgumentOutOfRangeException(nameof(value), "The times must not be negative, and the earlier one comes first.");
     } = [];
 
-    /// <summary>Whether places, then flows, then starts are taken in turn, so that every combination comes up. If not, they are chosen at random.</summary>
+    /// <summary>
+    /// Whether places, then flows, then starts are taken in turn, so that every combination comes up. If not, they are chosen at random.
+    /// </summary>
     public bool Exhaustive { get; init; }
 }

@@ -32,7 +32,9 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     } = [new BayesLocator()];
 
     /// <summary>What the methods are told. Its errors and type of leak also make the real networks.</summary>
-    /// <remarks>Errors left null are those of <see cref="ErrorModel.Default"/>, and a null type is a fixed flow. Null flows span those of the leaks.</remarks>
+    /// <remarks>
+    /// Errors left null are those of <see cref="ErrorModel.Default"/>, and a null type is a fixed flow. Null flows span those of the leaks.
+    /// </remarks>
     public SearchOptions Search { get; init; } = new();
 
     /// <summary>The real leaks.</summary>
@@ -42,7 +44,9 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     public long? Trials
     {
         get;
-        init => field = value is null or (> 0 and <= MaxTrials) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be from 1 to 10^12.");
+        init => field = value is null or (> 0 and <= MaxTrials)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be from 1 to 10^12.");
     }
 
     /// <summary>The same seed gives the same trials.</summary>
@@ -52,7 +56,9 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     public TimeSpan? Baseline
     {
         get;
-        init => field = value < TimeSpan.FromSeconds(1) ? throw new ArgumentOutOfRangeException(nameof(value), value, "It must be a second or more.") : value;
+        init => field = value < TimeSpan.FromSeconds(1)
+            ? throw new ArgumentOutOfRangeException(nameof(value), value, "It must be a second or more.")
+            : value;
     }
 
     /// <summary>If set, the methods get only the first reading after the leak began and those up to this much later, as after an alarm.</summary>
@@ -62,7 +68,9 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
         init => field = value < TimeSpan.Zero ? throw new ArgumentOutOfRangeException(nameof(value), value, "It must not be negative.") : value;
     }
 
-    /// <summary>If set, the methods are told which of the plan's flows each leak has, with its tolerance, and wrong by this much in m³/s.</summary>
+    /// <summary>
+    /// If set, the methods are told which of the plan's flows each leak has, with its tolerance, and wrong by this much in m³/s.
+    /// </summary>
     public double? KnownFlowOffset { get; init => field = value is { } offset ? Require.Finite(offset, nameof(value)) : null; }
 
     /// <summary>The number of links for <see cref="Accuracy.WithinNearHops"/>.</summary>
@@ -78,7 +86,9 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     /// <param name="storage">Where finished trials are kept. Without it, only their sums are.</param>
     /// <param name="progress">Told the share that is done of the trials that were left to do.</param>
     /// <param name="cancellation">Stops the study. Stored trials can be resumed.</param>
-    /// <exception cref="InputException">The settings do not fit the network, no method can work with the sensors, or the folder holds another study.</exception>
+    /// <exception cref="InputException">
+    /// The settings do not fit the network, no method can work with the sensors, or the folder holds another study.
+    /// </exception>
     /// <exception cref="HydraulicException">The model itself does not converge.</exception>
     /// <exception cref="IOException">The trials cannot be written.</exception>
     public StudyResult Run(StudyStorage? storage = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
@@ -101,7 +111,8 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     }
 
     private IEnumerable<Warning> Unevenness(long count, long round) => Leaks.Exhaustive && count % round != 0
-        ? [new Warning($"One round of every place, flow and start takes {Wording.Count(round, "trial")}, so with {count} some come up less often than others.")]
+        ? [new Warning($"One round of every place, flow and start takes {Wording.Count(round, "trial")}, "
+            + $"so with {count} some come up less often than others.")]
         : [];
 
     private JsonObject Settings(SearchContext world) => new()

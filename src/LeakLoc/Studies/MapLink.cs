@@ -17,7 +17,9 @@ public sealed record MapLink(string Id, string From, string To, ImmutableArray<M
     [
         .. network.Links.Select((link, i) => new MapLink(
             link.Id, link.From, link.To,
-            (network.Nodes[network.From[i]].Position, network.Nodes[network.To[i]].Position) is ({ } from, { } to) ? [from, .. link.Vertices, to] : [])),
+            (network.Nodes[network.From[i]].Position, network.Nodes[network.To[i]].Position) is ({ } from, { } to)
+                ? [from, .. link.Vertices, to]
+                : [])),
     ];
 
     internal static MapLink Read(JsonNode? json) => new(

@@ -67,7 +67,8 @@ public sealed class StudyResult
         string folder = stored.Parts[0].Folder;
         if (stored.File.Kind != Kind)
         {
-            throw new InputException(folder, 0, $"This is a study of the kind '{stored.File.Kind}', not of locating.", "Name the folders of a locating study.");
+            throw new InputException(
+                folder, 0, $"This is a study of the kind '{stored.File.Kind}', not of locating.", "Name the folders of a locating study.");
         }
 
         // All is read before anything is written, so a refusal leaves the target as it was.
@@ -94,7 +95,8 @@ public sealed class StudyResult
         return new StudyResult(legend, tallies, warnings);
     }
 
-    internal static StudyResult Of(Legend legend, StoredStudy stored, IEnumerable<Warning> warnings, IProgress<double>? progress, CancellationToken cancellation)
+    internal static StudyResult Of(
+        Legend legend, StoredStudy stored, IEnumerable<Warning> warnings, IProgress<double>? progress, CancellationToken cancellation)
     {
         var result = Of(legend, take => stored.Replay(take, progress, cancellation), warnings);
         result.Stored = stored;

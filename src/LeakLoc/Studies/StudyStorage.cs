@@ -55,6 +55,8 @@ public sealed record StudyStorage(string Folder)
     /// <summary>The files that the study was read from. Their names and SHA-256 hashes are put on record.</summary>
     public IReadOnlyList<string> Inputs { get; init; } = [];
 
-    /// <summary>The names of files that the caller makes from the trials. They are deleted when the trials change, so none is ever stale.</summary>
+    /// <summary>
+    /// The names of files that the caller makes from the trials. They are deleted when the trials change, so none is ever stale.
+    /// </summary>
     public IReadOnlyList<string> Reports { get; init; } = [];
 }

@@ -41,7 +41,8 @@ public sealed class ClassifierTests
         // The first place is taken for the second twice and for the third once.
         int[] found = [0, 1, 1, 2, 1, 1, 1, 1, 2, 2, 2, 2];
 
-        int[] merged = ClassMerging.Zones([.. found.Select(best => Enumerable.Range(0, 3).Select(place => place == best ? 1f : 0).ToArray())], precision);
+        int[] merged = ClassMerging.Zones(
+            [.. found.Select(best => Enumerable.Range(0, 3).Select(place => place == best ? 1f : 0).ToArray())], precision);
 
         merged.Distinct().Should().HaveCount(zones);
         (merged[0] == merged[1]).Should().Be(zones < 3);
@@ -57,7 +58,12 @@ public sealed class ClassifierTests
         var series = readings.Cases[0].Series;
         var shortened = new TimeSeries(series[0].Seconds[5..].ToArray(), series[0].Values[5..].ToArray());
         readings = withGap ? new ReadingSet(readings.Sensors, [new ReadingCase("", [shortened, series[1]])]) { AreResiduals = true } : readings;
-        var options = new SearchOptions { Candidates = PlaceKind.Node, Errors = ErrorModel.None with { SensorNoise = 0.001 }, LeakFlow = new FlowRange(0.045, 0.055) };
+        var options = new SearchOptions
+        {
+            Candidates = PlaceKind.Node,
+            Errors = ErrorModel.None with { SensorNoise = 0.001 },
+            LeakFlow = new FlowRange(0.045, 0.055),
+        };
 
         var ranking = LeakSearch.For(Hanoi, options).Locate(readings, locators: [new ClassifierLocator()]).Answers[0].Ranking;
 
@@ -78,7 +84,11 @@ public sealed class ClassifierTests
                 Candidates = PlaceKind.Node,
                 Errors = ErrorModel.None with { DemandNoise = 0.1 / Math.Sqrt(3), DemandDistribution = ErrorDistribution.Uniform },
             },
-            Leaks = new LeakPlan { Exhaustive = true, Flows = [.. Enumerable.Range(2, 5).Select(tens => new FlowRange(0.01 * tens, 0.01 * tens))] },
+            Leaks = new LeakPlan
+            {
+                Exhaustive = true,
+                Flows = [.. Enumerable.Range(2, 5).Select(tens => new FlowRange(0.01 * tens, 0.01 * tens))],
+            },
             KnownFlowOffset = 0,
             Trials = 1550,
         };

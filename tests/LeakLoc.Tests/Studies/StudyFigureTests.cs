@@ -18,10 +18,12 @@ public sealed class StudyFigureTests
 
         var figures = method.Overall;
         (figures.Trials, figures.Exact.Value, figures.WithinTwoHops.Value, figures.Within300Metres.Value).Should().Be((4, 0.25, 0.75, 0.5));
-        (figures.WithinNearHops.Value, figures.WithinNearDistance.Value, figures.MeanDistance.Value, figures.MaxDistance).Should().Be((0.5, 0.75, 400, 900));
+        (figures.WithinNearHops.Value, figures.WithinNearDistance.Value, figures.MeanDistance.Value, figures.MaxDistance)
+            .Should().Be((0.5, 0.75, 400, 900));
         figures.MeanDistance.High.Should().BeApproximately(400 + (1.96 * Math.Sqrt(460_000 / 3.0 / 4)), 0.1);
         figures.Distances.Should().Equal((0, 1), (200, 1), (500, 1), (900, 1));
-        (figures.DistanceQuantile(0.5), figures.DistanceQuantile(0.9), figures.MedianSizeError, figures.AreaCoverage).Should().Be((200, 900, 0.2, null));
+        (figures.DistanceQuantile(0.5), figures.DistanceQuantile(0.9), figures.MedianSizeError, figures.AreaCoverage)
+            .Should().Be((200, 900, 0.2, null));
         method.Places[2].Should().Be(new PlaceTally("C", 1, 0, 500));
         method.Locations[3].Should().Be(new Location("D", PlaceKind.Node, "A", 1, 900));
     }
@@ -34,7 +36,8 @@ public sealed class StudyFigureTests
     {
         var study = Trial.OnLine(AlwaysA);
 
-        var method = (study with { Leaks = study.Leaks with { Places = leaks }, Search = study.Search with { Candidates = ranked } }).Run().Methods[0];
+        var method =
+            (study with { Leaks = study.Leaks with { Places = leaks }, Search = study.Search with { Candidates = ranked } }).Run().Methods[0];
 
         method.Places.Select(place => place.MeanDistance).Should().Equal(distances);
         method.Overall.Exact.Value.Should().Be(exact);
@@ -68,7 +71,8 @@ public sealed class StudyFigureTests
 
         var method = (study with { Leaks = study.Leaks with { Flows = flows } }).Run().Methods[0];
 
-        method.BySize.Select(band => (band.Flows, band.Accuracy.Trials, band.Accuracy.Exact.Value)).Should().Equal(flows.Select(flow => (flow, 4L, 1.0)));
+        method.BySize.Select(band => (band.Flows, band.Accuracy.Trials, band.Accuracy.Exact.Value))
+            .Should().Equal(flows.Select(flow => (flow, 4L, 1.0)));
         method.Places.Should().OnlyContain(place => place.Answered == 3);
     }
 
@@ -87,12 +91,15 @@ public sealed class StudyFigureTests
     {
         // By Hazen-Williams, only the leaks at C and D pull the pressure at D below the level
         // at which one control opens the bypass, which lifts it to where the other shuts it.
-        var network = Trial.Line("[PIPES]|Bypass R D 10 300 120 0 closed|[CONTROLS]|link Bypass open if node D below 48.5|link Bypass closed if node D above 49.8");
+        var network = Trial.Line(
+            "[PIPES]|Bypass R D 10 300 120 0 closed|[CONTROLS]|link Bypass open if node D below 48.5|link Bypass closed if node D above 49.8");
 
-        var result = (Trial.OnLine(AlwaysA) with { Network = network, Leaks = new LeakPlan { Exhaustive = true, Flows = [new(0.008, 0.008)] } }).Run();
+        var result =
+            (Trial.OnLine(AlwaysA) with { Network = network, Leaks = new LeakPlan { Exhaustive = true, Flows = [new(0.008, 0.008)] } }).Run();
 
         (result.Trials, result.Methods[0].Overall.Unsolved).Should().Be((4, 2));
-        result.Warnings.Should().Contain(warning => warning.Message.Contains("2 trials could not be solved") && warning.Message.Contains("do not converge"));
+        result.Warnings.Should().Contain(
+            warning => warning.Message.Contains("2 trials could not be solved") && warning.Message.Contains("do not converge"));
     }
 
     [Fact]

@@ -24,10 +24,17 @@ public sealed class StudyReadingTests
         var network = InpReader.Read(Repository.PathOf(model)).WithPeriod(TimeSpan.FromHours(10), TimeSpan.FromMinutes(minutes));
         var sensors = SensorsCsv.Read(Repository.PathOf(sensorFile), network);
         var options = new SearchOptions { Candidates = PlaceKind.Node, LeakFlow = new FlowRange(0.004, 0.004) };
-        var experiment = new Experiment(network) { Sensors = sensors, Errors = ErrorModel.Default, Seed = 5, Leaks = [Leak.AtNode(network.Nodes[0].Id, 0.004)] };
+        var experiment = new Experiment(network)
+        {
+            Sensors = sensors,
+            Errors = ErrorModel.Default,
+            Seed = 5,
+            Leaks = [Leak.AtNode(network.Nodes[0].Id, 0.004)],
+        };
         var searched = LeakSearch.For(network, options).Locate(experiment.Run().Measurements, locators: [new AngleLocator()]).Answers[0];
 
-        var posed = Trial.Problems(new LocatingStudy(network, sensors) { Search = options, Seed = 5, Trials = 1, Leaks = new LeakPlan { Exhaustive = true } })[0];
+        var study = new LocatingStudy(network, sensors) { Search = options, Seed = 5, Trials = 1, Leaks = new() { Exhaustive = true } };
+        var posed = Trial.Problems(study)[0];
 
         var (_, _, _, times, fits) = searched;
         posed.GetSignatures().Times.Should().Equal(times);
@@ -65,14 +72,19 @@ public sealed class StudyReadingTests
 
         Enumerable.Range(0, 7).Select(hour => whole.Residuals(hour)[0] < -0.01).Should().Equal(false, false, false, true, true, true, true);
         windowed.GetSignatures().Times.Select(time => time.TotalHours).Should().Equal(3, 4);
-        (study with { Network = Trial.Line() }).Invoking(each => each.Run()).Should().Throw<InputException>().WithMessage("*after the last reading*");
+        (study with { Network = Trial.Line() }).Invoking(each => each.Run()).Should().Throw<InputException>()
+            .WithMessage("*after the last reading*");
     }
 
     [Fact]
     public void Methods_are_told_a_leaks_own_flow_only_when_it_is_known()
     {
         var study = Trial.OnLine(new AngleLocator());
-        study = study with { Search = study.Search with { LeakFlow = null }, Leaks = study.Leaks with { Flows = [new(0.25, 0.25), new(0.5, 0.5)] } };
+        study = study with
+        {
+            Search = study.Search with { LeakFlow = null },
+            Leaks = study.Leaks with { Flows = [new(0.25, 0.25), new(0.5, 0.5)] },
+        };
 
         Trial.Problems(study).Should().OnlyContain(problem => problem.LeakFlow == new FlowRange(0.25, 0.5));
         Trial.Problems(study with { KnownFlowOffset = 0.125 }).Select(problem => problem.LeakFlow.Max).Distinct().Should().Equal(0.375, 0.625);
@@ -123,7 +135,8 @@ public sealed class StudyReadingTests
     private static double[] Residuals(ErrorModel errors)
     {
         var study = Trial.OnLine(new AngleLocator());
-        var problem = Trial.Problems(study with { Network = Trial.Line("[TIMES]|Duration 2000"), Trials = 1, Search = study.Search with { Errors = errors } })[0];
+        study = study with { Network = Trial.Line("[TIMES]|Duration 2000"), Trials = 1, Search = study.Search with { Errors = errors } };
+        var problem = Trial.Problems(study)[0];
         return [.. Enumerable.Range(0, problem.InstantCount).Select(instant => problem.Residuals(instant)[0])];
     }
 }

@@ -101,7 +101,8 @@ public sealed class StudyStorageTests : IDisposable
         Merging("1", "2", "3").Should().Throw<InputException>().WithMessage($"*different study*{difference}*");
         foreach (var existing in (StoredTrials[])[StoredTrials.Protect, StoredTrials.Resume])
         {
-            other.Invoking(each => each.Run(At("1") with { Shard = new Shard(1, 3), Existing = existing })).Should().Throw<InputException>().WithMessage("*another study*");
+            other.Invoking(each => each.Run(At("1") with { Shard = new Shard(1, 3), Existing = existing })).Should().Throw<InputException>()
+                .WithMessage("*another study*");
         }
     }
 
@@ -133,7 +134,8 @@ public sealed class StudyStorageTests : IDisposable
     public void A_damaged_or_newer_study_file_is_refused(string text, string replacement, string message)
     {
         Trial.OnHanoi().Run(At("study"));
-        _folder.Write("study/study.json", File.ReadAllText(_folder.PathOf("study/study.json")).Replace(text, replacement, StringComparison.Ordinal));
+        _folder.Write(
+            "study/study.json", File.ReadAllText(_folder.PathOf("study/study.json")).Replace(text, replacement, StringComparison.Ordinal));
 
         Merging("study").Should().Throw<InputException>().WithMessage(message);
     }

@@ -71,7 +71,8 @@ internal static class Trial
         public LeakRanking Locate(LeakProblem problem, CancellationToken cancellation = default)
         {
             var places = problem.GetSignatures(cancellation: cancellation).Places;
-            return new LeakRanking(places, [.. places.Ids.Select(id => misfit(problem, id))], [.. places.Ids.Select(_ => 0.004)], ScoreOrder.LowestFirst);
+            return new LeakRanking(
+                places, [.. places.Ids.Select(id => misfit(problem, id))], [.. places.Ids.Select(_ => 0.004)], ScoreOrder.LowestFirst);
         }
     }
 }

@@ -18,11 +18,14 @@ internal static class ClassMerging
     {
         int places = classes.Places.Count, each = Math.Clamp(MostLikelihoods / places / places, 4, 128);
         float[][] samples = new float[places * each][];
-        SearchContext.ForEach(samples.Length, threads, i => samples[i] = Likelihoods(classes.Score(classes.ValidationSample(i / each, i % each)).Fits), cancellation);
+        SearchContext.ForEach(samples.Length, threads,
+            i => samples[i] = Likelihoods(classes.Score(classes.ValidationSample(i / each, i % each)).Fits), cancellation);
         return Zones(samples, precision);
     }
 
-    /// <param name="samples">Each sample's likelihood under each place, which become those under each zone. The places have equally many, in their order.</param>
+    /// <param name="samples">
+    /// Each sample's likelihood under each place, which become those under each zone. The places have equally many, in their order.
+    /// </param>
     /// <param name="precision">The paper's σ: the share of its own samples that every class must get right.</param>
     public static int[] Zones(float[][] samples, double precision)
     {
@@ -63,11 +66,13 @@ internal static class ClassMerging
 
         var groups = new List<int[]>();
         var taken = new HashSet<int>();
-        foreach (int zone in Enumerable.Range(0, all.Length).Where(zone => right[zone] < precision * all[zone]).OrderBy(zone => (double)right[zone] / all[zone]))
+        foreach (int zone in Enumerable.Range(0, all.Length).Where(zone => right[zone] < precision * all[zone])
+            .OrderBy(zone => (double)right[zone] / all[zone]))
         {
             var group = new List<int> { zone };
             int reached = right[zone];
-            foreach (var (rival, count) in (rivals[zone] ?? []).CountBy(rival => rival).OrderByDescending(cell => cell.Value).TakeWhile(_ => reached < precision * all[zone]))
+            foreach (var (rival, count) in (rivals[zone] ?? []).CountBy(rival => rival).OrderByDescending(cell => cell.Value)
+                .TakeWhile(_ => reached < precision * all[zone]))
             {
                 reached += count;
                 group.Add(rival);

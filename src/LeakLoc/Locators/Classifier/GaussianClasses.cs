@@ -26,13 +26,15 @@ internal sealed class GaussianClasses
         for (int i = 0; i < runs.Columns; i++)
         {
             // A sample covariance is too small in its least directions, by more the fewer runs there are for each sensor.
-            covariance[i, i] += (set.OwnVariance[i] * Math.Max(0.1, (double)runs.Columns / runs.Rows)) + set.UnsimulatedVariance[i] + (1e-7 * covariance[i, i]);
+            covariance[i, i] += (set.OwnVariance[i] * Math.Max(0.1, (double)runs.Columns / runs.Rows)) + set.UnsimulatedVariance[i]
+                + (1e-7 * covariance[i, i]);
         }
 
         _whitener = covariance.Cholesky().InverseOfLower();
         _effects = Array.ConvertAll(set.Effects, effects => _whitener * effects);
         int count = _effects.Length * Math.Max(1, (int)Math.Ceiling(Math.Log2(range.Max / range.Min) / _effects.Length));
-        _bands = [.. Enumerable.Range(0, count).Select(i => NewBand(range.At((double)i / count), range.At((i + 1.0) / count), i * _effects.Length / count))];
+        _bands = [.. Enumerable.Range(0, count)
+            .Select(i => NewBand(range.At((double)i / count), range.At((i + 1.0) / count), i * _effects.Length / count))];
     }
 
     public Places Places => _set.Places;
@@ -50,7 +52,8 @@ internal sealed class GaussianClasses
             for (int place = 0; place < fits.Length; place++)
             {
                 // The covariance is the identity plus the size's variance along the leak's effect, inverted by Sherman and Morrison's formula.
-                double off = along[place] - (mean * norms[place]), fit = constants[place] + (mean * along[place]) + (0.5 * gains[place] * off * off);
+                double off = along[place] - (mean * norms[place]);
+                double fit = constants[place] + (mean * along[place]) + (0.5 * gains[place] * off * off);
                 if (fit > fits[place])
                 {
                     (fits[place], flows[place]) = (fit, Math.Clamp(mean + (gains[place] * off), _range.Min, _range.Max));

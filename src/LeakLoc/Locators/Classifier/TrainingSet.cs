@@ -27,7 +27,8 @@ internal sealed class TrainingSet
         Effects = flows == 0 ? [Filtered(problem.GetSignatures(cancellation: cancellation), filter)] :
         [
             .. Enumerable.Range(0, flows).Select(i => Filtered(
-                Signatures.Simulated(context, problem.Record.Timeline, Places, Tuning.None, range.At((i + 0.5) / flows), problem.Threads, null, cancellation),
+                Signatures.Simulated(
+                    context, problem.Record.Timeline, Places, Tuning.None, range.At((i + 0.5) / flows), problem.Threads, null, cancellation),
                 filter)),
         ];
 
@@ -65,7 +66,13 @@ internal sealed class TrainingSet
     private static ErrorModel ErrorsOf(LeakProblem problem)
     {
         var errors = problem.Options.Errors.Or(ErrorModel.Default);
-        return problem.Baseline is null ? errors : errors with { SensorOffset = 0, DemandBias = 0, RoughnessBias = 0, DemandDrift = Math.Sqrt(2) * errors.DemandDrift };
+        return problem.Baseline is null ? errors : errors with
+        {
+            SensorOffset = 0,
+            DemandBias = 0,
+            RoughnessBias = 0,
+            DemandDrift = Math.Sqrt(2) * errors.DemandDrift,
+        };
     }
 
     private static Matrix Filtered(Signatures signatures, FirFilter filter)
@@ -85,7 +92,8 @@ internal sealed class TrainingSet
         return effects;
     }
 
-    private static Matrix SimulateErrors(LeakProblem problem, FirFilter filter, ErrorModel errors, int first, int count, CancellationToken cancellation)
+    private static Matrix SimulateErrors(
+        LeakProblem problem, FirFilter filter, ErrorModel errors, int first, int count, CancellationToken cancellation)
     {
         var (context, layout, model) = (problem.Context, problem.Context.Layout, problem.Record.Model);
         var runs = new Matrix(count, filter.Sensors.Length);

@@ -4,7 +4,9 @@ using LeakLoc.Input;
 
 namespace LeakLoc.Studies.Storage;
 
-/// <summary>The file to which finished blocks are appended. Whatever a kill or a power cut leaves after the last whole block is ignored.</summary>
+/// <summary>
+/// The file to which finished blocks are appended. Whatever a kill or a power cut leaves after the last whole block is ignored.
+/// </summary>
 internal sealed class BlockLog : IDisposable
 {
     public const string Name = "trials.bin";
@@ -31,7 +33,8 @@ internal sealed class BlockLog : IDisposable
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new InputException(
-                path, 0, $"The stored trials cannot be opened: {error.Message}", "If a study is running in this folder, let it end. If not, check the file.");
+                path, 0, $"The stored trials cannot be opened: {error.Message}",
+                "If a study is running in this folder, let it end. If not, check the file.");
         }
     }
 
@@ -58,7 +61,8 @@ internal sealed class BlockLog : IDisposable
             }
 
             end += HeadSize + size;
-            yield return new Block(BinaryPrimitives.ReadInt64LittleEndian(head.AsSpan(8)), BinaryPrimitives.ReadInt32LittleEndian(head.AsSpan(16)), rows);
+            yield return new Block(
+                BinaryPrimitives.ReadInt64LittleEndian(head.AsSpan(8)), BinaryPrimitives.ReadInt32LittleEndian(head.AsSpan(16)), rows);
         }
 
         _file.Position = end;

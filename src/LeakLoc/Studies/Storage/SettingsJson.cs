@@ -8,7 +8,9 @@ using LeakLoc.Readings;
 
 namespace LeakLoc.Studies.Storage;
 
-/// <summary>Puts a study's settings on record, in SI. It goes by reflection, so that no setting, nor a user's own method's, is ever left out.</summary>
+/// <summary>
+/// Puts a study's settings on record, in SI. It goes by reflection, so that no setting, nor a user's own method's, is ever left out.
+/// </summary>
 internal static class SettingsJson
 {
     private const int DeepestSetting = 3;
@@ -34,8 +36,10 @@ internal static class SettingsJson
     }
 
     private static JsonObject Members(object settings, int depth, params string[] except) => new(
-        from property in settings.GetType().GetProperties(BindingFlags.Public | BindingFlags.Instance).OrderBy(property => property.Name, StringComparer.Ordinal)
-        where property.CanRead && property.GetIndexParameters().Length == 0 && !property.PropertyType.IsByRefLike && !except.Contains(property.Name)
+        from property in settings.GetType().GetProperties(BindingFlags.Public | BindingFlags.Instance)
+            .OrderBy(property => property.Name, StringComparer.Ordinal)
+        where property.CanRead && property.GetIndexParameters().Length == 0 && !property.PropertyType.IsByRefLike
+            && !except.Contains(property.Name)
         select KeyValuePair.Create(JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name), Value(property.GetValue(settings), depth + 1)));
 
     private static JsonNode? Value(object? value, int depth) => value switch

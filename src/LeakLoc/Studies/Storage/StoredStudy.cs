@@ -17,16 +17,20 @@ internal sealed record StoredStudy(StudyFile File, IReadOnlyList<(string Folder,
         {
             var file = StudyFile.Read(folder);
             var (other, study) = first ??= (folder, file);
-            string? cut = file.Shard.Count == study.Shard.Count ? null : $"it is cut into {Wording.Count(file.Shard.Count, "shard")}, not {study.Shard.Count}";
+            string? cut = file.Shard.Count == study.Shard.Count
+                ? null
+                : $"it is cut into {Wording.Count(file.Shard.Count, "shard")}, not {study.Shard.Count}";
             if ((file.DifferenceFrom(study) ?? cut) is { } difference)
             {
                 throw new InputException(
-                    folder, 0, $"This is a different study from the one in '{other}': {difference}.", "Merge only shards that were run with the same settings.");
+                    folder, 0, $"This is a different study from the one in '{other}': {difference}.",
+                    "Merge only shards that were run with the same settings.");
             }
 
             if (!parts.TryAdd(file.Shard.Number, (folder, file.Shard)))
             {
-                throw new InputException(folder, 0, $"Shard {file.Shard} is repeated: it is also in '{parts[file.Shard.Number].Folder}'.", "Name each shard once.");
+                throw new InputException(
+                    folder, 0, $"Shard {file.Shard} is repeated: it is also in '{parts[file.Shard.Number].Folder}'.", "Name each shard once.");
             }
         }
 
@@ -35,9 +39,11 @@ internal sealed record StoredStudy(StudyFile File, IReadOnlyList<(string Folder,
         if (lacking > 0)
         {
             const int MostNamed = 10;
-            string named = string.Join(", ", Enumerable.Range(1, count).Where(number => !parts.ContainsKey(number)).Take(MostNamed).Select(number => $"{number}/{count}"));
+            string named = string.Join(", ", Enumerable.Range(1, count).Where(number => !parts.ContainsKey(number)).Take(MostNamed)
+                .Select(number => $"{number}/{count}"));
             throw new InputException(
-                "", 0, lacking == 1 ? $"Shard {named} is missing." : $"{lacking} shards are missing: {named}{(lacking > MostNamed ? " and more" : "")}.",
+                "", 0,
+                lacking == 1 ? $"Shard {named} is missing." : $"{lacking} shards are missing: {named}{(lacking > MostNamed ? " and more" : "")}.",
                 "Run what is missing, and name the folders of all shards.");
         }
 
@@ -60,8 +66,9 @@ internal sealed record StoredStudy(StudyFile File, IReadOnlyList<(string Folder,
 
             if (order.Next != end)
             {
+                string which = shard.Count > 1 ? $"Shard {shard}" : "The study";
                 throw new InputException(
-                    folder, 0, $"{(shard.Count > 1 ? $"Shard {shard}" : "The study")} is not finished: it lacks {Wording.Count(end - first - order.Count, "trial")}.",
+                    folder, 0, $"{which} is not finished: it lacks {Wording.Count(end - first - order.Count, "trial")}.",
                     "Run the same bench command again with --resume.");
             }
         }
@@ -94,8 +101,8 @@ internal sealed record StoredStudy(StudyFile File, IReadOnlyList<(string Folder,
         }
 
         // Part of this same study, as an interrupted merge leaves it, is replaced without being asked, since nothing is lost by that.
-        var (log, _) = StudyFolder.Claim(
-            storage.Existing == StoredTrials.Overwrite || HoldsThis(storage.Folder) ? storage with { Existing = StoredTrials.Overwrite } : storage, File, cancellation);
+        bool replaces = storage.Existing == StoredTrials.Overwrite || HoldsThis(storage.Folder);
+        var (log, _) = StudyFolder.Claim(replaces ? storage with { Existing = StoredTrials.Overwrite } : storage, File, cancellation);
         using (log)
         {
             foreach (var block in Blocks(cancellation))
@@ -110,5 +117,6 @@ internal sealed record StoredStudy(StudyFile File, IReadOnlyList<(string Folder,
     private static string FullPath(string folder) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
 
     private bool HoldsThis(string folder) =>
-        Path.Exists(Path.Combine(folder, StudyFile.Name)) && StudyFile.Read(folder) is var there && there.Shard == File.Shard && there.DifferenceFrom(File) is null;
+        Path.Exists(Path.Combine(folder, StudyFile.Name)) && StudyFile.Read(folder) is var there && there.Shard == File.Shard
+            && there.DifferenceFrom(File) is null;
 }

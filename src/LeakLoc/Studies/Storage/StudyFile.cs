@@ -41,7 +41,8 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
         if (!File.Exists(path))
         {
             throw new InputException(
-                folder, 0, Directory.Exists(folder) ? $"This folder has no {Name}." : "There is no such folder.", "Name the folder that bench was given as --out.");
+                folder, 0, Directory.Exists(folder) ? $"This folder has no {Name}." : "There is no such folder.",
+                "Name the folder that bench was given as --out.");
         }
 
         return Understand(folder, () =>
@@ -49,8 +50,10 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
             var root = JsonNode.Parse(File.ReadAllBytes(path));
             int version = (int)Member(root, "format_version");
             return version != FormatVersion
-                ? throw new InputException(path, 0, $"The study is stored in format {version}, which this release does not know.", "Update LeakLoc.")
-                : new StudyFile((string)Member(root, "kind")!, (long)Member(root, "trials"), Member(root, "settings").AsObject(), Member(root, "legend").AsObject())
+                ? throw new InputException(
+                    path, 0, $"The study is stored in format {version}, which this release does not know.", "Update LeakLoc.")
+                : new StudyFile((string)Member(root, "kind")!, (long)Member(root, "trials"), Member(root, "settings").AsObject(),
+                    Member(root, "legend").AsObject())
                 {
                     Shard = new Shard((int)Member(root, "shard"), (int)Member(root, "shards")),
                     Release = (string)Member(root, "release")!,
@@ -70,7 +73,8 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
             or IndexOutOfRangeException or IOException or UnauthorizedAccessException)
         {
             throw new InputException(
-                Path.Combine(folder, Name), 0, $"The stored study cannot be read: {error.Message}", "Restore its files, or run it again with --overwrite.");
+                Path.Combine(folder, Name), 0, $"The stored study cannot be read: {error.Message}",
+                "Restore its files, or run it again with --overwrite.");
         }
     }
 

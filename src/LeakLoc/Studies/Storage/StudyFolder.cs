@@ -43,7 +43,8 @@ internal static class StudyFolder
         }
 
         var stored = StudyFile.Read(storage.Folder);
-        if ((stored.DifferenceFrom(study) ?? (stored.Shard == study.Shard ? null : $"it is shard {stored.Shard}, not {study.Shard}")) is { } difference)
+        string? otherShard = stored.Shard == study.Shard ? null : $"it is shard {stored.Shard}, not {study.Shard}";
+        if ((stored.DifferenceFrom(study) ?? otherShard) is { } difference)
         {
             throw new InputException(
                 storage.Folder, 0, $"This folder holds the trials of another study: {difference}.",

@@ -8,8 +8,8 @@ namespace LeakLoc.Studies.Trials;
 
 /// <summary>What the rows of a locating study refer to. With it, they can be summed up and written out without the model.</summary>
 internal sealed record Legend(
-    string[] Methods, PlaceKind LeakKind, string[] Junctions, string[] Pipes, FlowRange[] Bands, int NearHops, double NearDistance, double Confidence,
-    UnitSystem Units, ImmutableArray<MapLink> Map)
+    string[] Methods, PlaceKind LeakKind, string[] Junctions, string[] Pipes, FlowRange[] Bands, int NearHops, double NearDistance,
+    double Confidence, UnitSystem Units, ImmutableArray<MapLink> Map)
 {
     public static Legend From(JsonObject json) => new(
         Texts(json, "methods"),

@@ -44,7 +44,8 @@ internal sealed class MethodTally(Legend legend, int method)
             _overall.Result(),
             [.. legend.Bands.Select((band, i) => (band, _bySize[i].Result()))],
             [.. ids.Select((id, i) => new PlaceTally(id, _places[i].Answered, _places[i].Exact, _places[i].Distance.Mean.Value))],
-            [.. locations.Select(each => new Location(ids[each.Key.Leak], each.Key.Kind, legend.Ids(each.Key.Kind)[each.Key.Found], each.Value.Count, each.Value.Distance))]);
+            [.. locations.Select(each => new Location(
+                ids[each.Key.Leak], each.Key.Kind, legend.Ids(each.Key.Kind)[each.Key.Found], each.Value.Count, each.Value.Distance))]);
     }
 
     public IEnumerable<Warning> Warnings()
@@ -63,7 +64,8 @@ internal sealed class MethodTally(Legend legend, int method)
         if (_unreachable > 0)
         {
             yield return new Warning(
-                $"{legend.Methods[method]}: in {Wording.Count(_unreachable, "trial")} no pipe leads from the found place to the leak. They are misses with no distance.");
+                $"{legend.Methods[method]}: in {Wording.Count(_unreachable, "trial")} no pipe leads from the found place to the leak. "
+                + "They are misses with no distance.");
         }
     }
 }

@@ -73,7 +73,8 @@ internal sealed class Observer(SearchContext context, long step)
         return (averaging.Average(set.Cases[0], areResiduals: false, model), memo);
     }
 
-    private (NominalRun Model, Memo Memo) Own(Timeline timeline, CancellationToken cancellation) => (NominalRun.Of(context, timeline, cancellation), new Memo());
+    private (NominalRun Model, Memo Memo) Own(Timeline timeline, CancellationToken cancellation) =>
+        (NominalRun.Of(context, timeline, cancellation), new Memo());
 
     private (NominalRun Model, Memo Memo) Free(long[] times, CancellationToken cancellation)
     {
@@ -81,7 +82,8 @@ internal sealed class Observer(SearchContext context, long step)
         if (!_shared.TryGetValue(key, out var shared))
         {
             shared = new(Run);
-            bool hasRoom = _shared.Count < 4 || (long)_shared.Count * times.Length * context.Layout.Count * context.Columns.Count < MostSharedValues;
+            bool hasRoom = _shared.Count < 4
+                || (long)_shared.Count * times.Length * context.Layout.Count * context.Columns.Count < MostSharedValues;
             shared = hasRoom ? _shared.GetOrAdd(key, shared) : shared;
         }
 

@@ -85,7 +85,9 @@ internal sealed class RealNetworks
             for (int lane = 0; lane < _count; lane++)
             {
                 _draws[lane].Read(runs[lane].Readings[instant], model.Predicted[instant]);
-                runs[lane].LeakFlows[instant] = leaks.IsEmpty ? 0 : _simulator.IsBalanced(lane) ? _simulator.Step.Leaks[lane][0].Flow : double.NaN;
+                runs[lane].LeakFlows[instant] = leaks.IsEmpty
+                    ? 0
+                    : _simulator.IsBalanced(lane) ? _simulator.Step.Leaks[lane][0].Flow : double.NaN;
             }
         }
 

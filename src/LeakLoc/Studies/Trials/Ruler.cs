@@ -13,7 +13,10 @@ internal sealed class Ruler(Network network)
     private readonly PipeDistances _distances = new(network);
     private readonly Paths?[] _kept = new Paths?[network.Nodes.Length <= MostKeptNodes ? network.Nodes.Length : 0];
 
-    /// <summary>The distance in m and in hops between two places, each by its index among the nodes or links. Both are infinite if no path joins them.</summary>
+    /// <summary>
+    /// The distance in m and in hops between two places, each by its index among the nodes or links. Both are infinite if no path joins
+    /// them.
+    /// </summary>
     public (double Metres, double Hops) Between((PlaceKind Kind, int Index) leak, (PlaceKind Kind, int Index) found)
     {
         if (leak == found)
@@ -34,7 +37,9 @@ internal sealed class Ruler(Network network)
         return (metres + ((Length(leak) + Length(found)) / 2), hops + (leak.Kind == PlaceKind.Pipe && found.Kind == PlaceKind.Pipe ? 1 : 0));
     }
 
-    /// <summary>Whether a found place is the leak's own, or the nearest that its kind can come: an end of its pipe, or a pipe at its junction.</summary>
+    /// <summary>
+    /// Whether a found place is the leak's own, or the nearest that its kind can come: an end of its pipe, or a pipe at its junction.
+    /// </summary>
     public bool IsHit((PlaceKind Kind, int Index) leak, (PlaceKind Kind, int Index) found)
     {
         var (node, pipe) = leak.Kind == PlaceKind.Node ? (leak.Index, found.Index) : (found.Index, leak.Index);
@@ -43,7 +48,8 @@ internal sealed class Ruler(Network network)
 
     private Paths From(int node) => new(_distances.FromNode(node), _distances.FromNode(node, PathMeasure.Hops));
 
-    private int[] Ends((PlaceKind Kind, int Index) place) => place.Kind == PlaceKind.Node ? [place.Index] : [network.From[place.Index], network.To[place.Index]];
+    private int[] Ends((PlaceKind Kind, int Index) place) =>
+        place.Kind == PlaceKind.Node ? [place.Index] : [network.From[place.Index], network.To[place.Index]];
 
     private double Length((PlaceKind Kind, int Index) place) => place.Kind == PlaceKind.Pipe ? ((Pipe)network.Links[place.Index]).Length : 0;
 

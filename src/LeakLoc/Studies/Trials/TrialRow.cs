@@ -107,7 +107,8 @@ internal sealed record TrialRow(long Index, int Place, int Band, double Position
         for (int i = 0; i < block.Count; i++)
         {
             var row = new TrialRow(
-                block.First + i, reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadInt64(), new Verdict[methods]);
+                block.First + i, reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadInt64(),
+                new Verdict[methods]);
             for (int method = 0; method < methods; method++)
             {
                 row.Verdicts[method] = Verdict.Read(reader);
