@@ -17,7 +17,8 @@ public sealed class PlaceTests : IDisposable
         string sensors = _folder.PathOf("sensors.csv");
 
         var place = Place("--count", "2", "--method", method, "--keep", keep, "--out", _folder.Root);
-        var simulate = ToolRun.Done("simulate", Hanoi, "--duration", "2:00", "--sensors", sensors, "--leak", "pipe=30,flow=80L/s", "--out", _folder.PathOf("leak"));
+        var simulate = ToolRun.Done(
+            "simulate", Hanoi, "--duration", "2:00", "--sensors", sensors, "--leak", "pipe=30,flow=80L/s", "--out", _folder.PathOf("leak"));
         var locate = ToolRun.Done("locate", Hanoi, "--sensors", sensors, "--measurements", _folder.PathOf("leak/measurements.csv"));
         var bench = ToolRun.Done("bench", Hanoi, "--duration", "2:00", "--sensors", sensors, "--trials", "2");
 

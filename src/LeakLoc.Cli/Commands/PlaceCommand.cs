@@ -36,7 +36,8 @@ internal sealed class PlaceCommand : Verb
         var units = arguments.UnitsOf(network);
         var options = _signatures.Read(job, units) with { Errors = _errors.Read(arguments, units) };
         var request = _placement.Request(job, network, _network.EncodingOf(arguments));
-        var plan = job.Terminal.WithProgress("Placing", progress => LoggerPlanner.For(network, options).Plan(request, placer, progress, job.Cancellation));
+        var plan = job.Terminal.WithProgress("Placing", progress =>
+            LoggerPlanner.For(network, options).Plan(request, placer, progress, job.Cancellation));
         job.Terminal.Warn(plan.Warnings);
         job.Files.Write("sensors.csv", writer => SensorsCsv.Write(writer, plan.Sensors, units));
         job.Files.Write("gains.csv", writer => PlacementCsv.WriteGains(writer, plan, units));
@@ -45,7 +46,9 @@ internal sealed class PlaceCommand : Verb
         var summary = new Summary(units, () => Json(plan, units))
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
             .Fact("Period", Format.Period(network))
-            .Fact("Baseline", plan.Baseline is { } length ? $"{Format.Time(length)} without a leak" : "none; if the loggers will record before a leak, say so with --baseline-duration")
+            .Fact("Baseline", plan.Baseline is { } length
+                ? $"{Format.Time(length)} without a leak"
+                : "none; if the loggers will record before a leak, say so with --baseline-duration")
             .Errors(plan.Options.Errors, options.Errors, hasBaseline: false, plan.Sensors, units)
             .Fact("Sought", $"one leak of {Format.Range(units.Flow, plan.Options.LeakFlow.GetValueOrDefault())}")
             .Fact("Loggers", Loggers(plan))
@@ -62,12 +65,17 @@ internal sealed class PlaceCommand : Verb
         + (plan.Kept.IsEmpty ? "" : $", with {Wording.Count(plan.Kept.Length, "sensor")} kept");
 
     private static IEnumerable<string[]> Steps(LoggerPlan plan, UnitSystem units) => plan.Added
-        .Select((logger, i) => new[] { $"{i + 1}", logger.Sensor.Element, Format.Distance(units, logger.ExpectedDistance), Format.Distance(units, Math.Round(logger.Gain, 1)) })
+        .Select((logger, i) => new[]
+        {
+            $"{i + 1}", logger.Sensor.Element, Format.Distance(units, logger.ExpectedDistance),
+            Format.Distance(units, Math.Round(logger.Gain, 1)),
+        })
         .Prepend(["0", plan.Kept.IsEmpty ? "(a guess)" : "(those kept)", Format.Distance(units, plan.ExpectedDistanceBefore), ""]);
 
     private static Summary Blind(Summary summary, LoggerPlan plan, UnitSystem units)
     {
-        string noun = Format.Word(plan.Options.Candidates), rule = $"a leak would go unseen or be missed by more than {Format.Distance(units, plan.BlindDistance)}";
+        string noun = Format.Word(plan.Options.Candidates);
+        string rule = $"a leak would go unseen or be missed by more than {Format.Distance(units, plan.BlindDistance)}";
         if (plan.BlindAreas.IsEmpty)
         {
             return summary.Fact("Blind", $"no {noun} where {rule}");

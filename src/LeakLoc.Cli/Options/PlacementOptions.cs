@@ -23,7 +23,12 @@ internal sealed class PlacementOptions
         Description = "How the loggers are chosen. [default: information]",
     };
 
-    private readonly Option<string> _keep = new("--keep") { HelpName = "F", Description = "A sensor file of the loggers, meters and level sensors that are there already." };
+    private readonly Option<string> _keep = new("--keep")
+    {
+        HelpName = "F",
+        Description = "A sensor file of the loggers, meters and level sensors that are there already.",
+    };
+
     private readonly Option<string> _among = new("--among")
     {
         HelpName = "F",
@@ -51,14 +56,16 @@ internal sealed class PlacementOptions
     private readonly Option<string> _tolerance = new("--ratio-tolerance")
     {
         HelpName = "X",
-        Description = "For compromise: by how much two ratios of pressure changes must differ. [default: from the loggers' resolution and noise]",
+        Description =
+            "For compromise: by how much two ratios of pressure changes must differ. [default: from the loggers' resolution and noise]",
     };
 
     public IEnumerable<Symbol> Symbols => [_count, _method, _keep, _among, _baseline, _blind, _weight, _tolerance];
 
     public ILoggerPlacer Placer(Arguments arguments)
     {
-        var placer = Arguments.Choose(_method.Name, arguments.Text(_method) ?? "information", [.. LoggerPlacers.All.Select(each => (each.Name, each))]);
+        var placer = Arguments.Choose(
+            _method.Name, arguments.Text(_method) ?? "information", [.. LoggerPlacers.All.Select(each => (each.Name, each))]);
         if (placer is CompromisePlacer usual)
         {
             return new CompromisePlacer
@@ -87,6 +94,7 @@ internal sealed class PlacementOptions
                 Among = Read(_among),
             };
 
-        IReadOnlyList<Sensor>? Read(Option<string> option) => arguments.Text(option) is { } path ? SensorOptions.ReadFile(job, path, network, encoding) : null;
+        IReadOnlyList<Sensor>? Read(Option<string> option) =>
+            arguments.Text(option) is { } path ? SensorOptions.ReadFile(job, path, network, encoding) : null;
     }
 }

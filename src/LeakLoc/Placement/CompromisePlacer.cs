@@ -30,7 +30,8 @@ public sealed class CompromisePlacer : ILoggerPlacer
     public double SensitivityWeight
     {
         get;
-        init => field = value is >= 0 and <= 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be from 0 to 1.");
+        init =>
+            field = value is >= 0 and <= 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be from 0 to 1.");
     } = 0.8;
 
     /// <summary>
@@ -46,14 +47,18 @@ public sealed class CompromisePlacer : ILoggerPlacer
         var (network, context, count) = (problem.Network, problem.Watch.Context, problem.Count);
         var sensitivity = Sensitivities(problem, cancellation);
         double[] sums = [.. Enumerable.Range(0, sensitivity.Rows).Select(junction => sensitivity[junction].ToArray().Sum())];
-        double total = Math.Max(sums.Sum(), double.Epsilon), errors = Math.Max(problem.Options.Errors.SensorResolution ?? 0, problem.Options.Errors.SensorNoise ?? 0);
-        double tolerance = RatioTolerance ?? Math.Clamp(errors * sensitivity.Rows * sensitivity.Columns / total / context.NominalFlow, 1e-6, 0.1);
+        double total = Math.Max(sums.Sum(), double.Epsilon);
+        double errors = Math.Max(problem.Options.Errors.SensorResolution ?? 0, problem.Options.Errors.SensorNoise ?? 0);
+        double tolerance = RatioTolerance
+            ?? Math.Clamp(errors * sensitivity.Rows * sensitivity.Columns / total / context.NominalFlow, 1e-6, 0.1);
 
         // The sum draws loggers to the most sensitive sites and the pairs draw them apart, so a shortlist needs both kinds.
         var sites = problem.Sites.Length <= 2 * MostSites ? [.. problem.Sites] : problem.Watch.Geography.Spread(problem.Sites, MostSites / 2)
             .Union(problem.Sites.OrderByDescending(site => sums[JunctionOf(site)]).Take(Math.Max(MostSites / 2, count))).ToArray();
-        int[] junctions = [.. sites.Select(JunctionOf)], kept = [.. context.Layout.Sensors.Where(ErrorModel.IsLogger).Select(JunctionOf).Distinct()];
-        (int, int)[] pairs = [.. Enumerable.Range(0, sensitivity.Columns).SelectMany(leak => Enumerable.Range(0, leak).Select(other => (leak, other)))];
+        int[] junctions = [.. sites.Select(JunctionOf)];
+        int[] kept = [.. context.Layout.Sensors.Where(ErrorModel.IsLogger).Select(JunctionOf).Distinct()];
+        (int, int)[] pairs = [.. Enumerable.Range(0, sensitivity.Columns)
+            .SelectMany(leak => Enumerable.Range(0, leak).Select(other => (leak, other)))];
         var search = new LayoutSearch(sites.Length, others =>
         {
             int[] loggers = [.. kept, .. others.Select(site => junctions[site])];
@@ -75,7 +80,8 @@ public sealed class CompromisePlacer : ILoggerPlacer
             };
         }, context.Threads, cancellation);
 
-        int[] layout = Combinatorics.Combinations(sites.Length, count) * Math.Max(pairs.Length, 1000) * Math.Max(count - 2, 1) <= MostComparisons
+        double comparisons = Combinatorics.Combinations(sites.Length, count) * Math.Max(pairs.Length, 1000) * Math.Max(count - 2, 1);
+        int[] layout = comparisons <= MostComparisons
             ? search.Exhaustive(count, progress)
             : search.Exchange(search.Greedy(count, ProgressPart.Of(progress, 0, 0.3)), Rounds, ProgressPart.Of(progress, 0.3, 1));
         return [.. search.InOrderOfUse(layout).Select(site => sites[site])];
@@ -118,7 +124,8 @@ public sealed class CompromisePlacer : ILoggerPlacer
 
     // A ratio of 0 to 0 is NaN, and so tells nothing apart.
     [MethodImpl(Kernel.Hot)]
-    private static int Filter(ReadOnlySpan<(int, int)> from, Span<(int, int)> to, ReadOnlySpan<double> above, ReadOnlySpan<double> below, double tolerance)
+    private static int Filter(
+        ReadOnlySpan<(int, int)> from, Span<(int, int)> to, ReadOnlySpan<double> above, ReadOnlySpan<double> below, double tolerance)
     {
         Span<double> ratios = stackalloc double[above.Length];
         for (int leak = 0; leak < ratios.Length; leak++)

@@ -5,7 +5,9 @@ using LeakLoc.Model;
 
 namespace LeakLoc.Placement;
 
-/// <summary>A smooth, cheap stand-in for the distance by which a search misses: how far away the places are that look like the leak's.</summary>
+/// <summary>
+/// A smooth, cheap stand-in for the distance by which a search misses: how far away the places are that look like the leak's.
+/// </summary>
 /// <remarks>
 /// A leak of flow q at place p is mistaken for place r with a weight that falls with Δ², the least squared distance between q times
 /// p's whitened signature and r's at any flow that is sought. The cost is the weighted mean distance from p, averaged over places and flows.
@@ -39,7 +41,9 @@ internal sealed class Confusion
         }
     }
 
-    /// <summary>The cost, in m, of a layout with some rows of whitened signatures and any further rows. Many threads may ask at once.</summary>
+    /// <summary>
+    /// The cost, in m, of a layout with some rows of whitened signatures and any further rows. Many threads may ask at once.
+    /// </summary>
     public Func<Matrix, double> Beside(IEnumerable<Matrix> known)
     {
         var products = new Matrix(_count, _count);
@@ -48,7 +52,8 @@ internal sealed class Confusion
             products.AddTransposedProduct(1, rows, rows);
         }
 
-        double[] strips = InStrips(products), squares = [.. Enumerable.Range(0, Padded(_count)).Select(place => place < _count ? products[place, place] : 0)];
+        double[] strips = InStrips(products),
+            squares = [.. Enumerable.Range(0, Padded(_count)).Select(place => place < _count ? products[place, place] : 0)];
         return further =>
         {
             var job = new Misses(this, strips, [.. squares], further.Widened(squares.Length), new double[squares.Length]);
@@ -99,7 +104,8 @@ internal sealed class Confusion
                 int start = (first / Strip * Strip * count) + (first % Strip);
                 Span<T> products = Lanes<T>(Products.AsSpan(start)), distances = Lanes<T>(Owner._distances.AsSpan(start));
                 T square = Lanes<T>(squares.AsSpan(first))[0];
-                T q0 = Lanes<T>(Owner._flows[0][first..])[0], q1 = Lanes<T>(Owner._flows[1][first..])[0], q2 = Lanes<T>(Owner._flows[2][first..])[0];
+                T q0 = Lanes<T>(Owner._flows[0][first..])[0], q1 = Lanes<T>(Owner._flows[1][first..])[0],
+                    q2 = Lanes<T>(Owner._flows[2][first..])[0];
                 T weights0 = default, weights1 = default, weights2 = default, miss0 = default, miss1 = default, miss2 = default;
                 for (int other = 0; other < count; other++)
                 {

@@ -58,7 +58,8 @@ internal sealed class ErrorCovariance
         var blocks = new Matrix(prepared.Count * Groups, Groups);
         for (int row = 0; row < blocks.Rows; row++)
         {
-            var (lasting, fresh) = _columns[prepared[row / Groups]] ?? throw new InvalidOperationException("The sensor has not been prepared.");
+            var (lasting, fresh) = _columns[prepared[row / Groups]]
+                ?? throw new InvalidOperationException("The sensor has not been prepared.");
             for (int group = 0; group < Groups; group++)
             {
                 int other = (sensor * Groups) + group;

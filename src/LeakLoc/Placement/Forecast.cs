@@ -79,7 +79,8 @@ internal sealed class Forecast
         foreach (int[] sensors in added.Select((_, i) => new[] { kept.Length + i }).Prepend([.. Enumerable.Range(0, kept.Length)]))
         {
             cancellation.ThrowIfCancellationRequested();
-            double[][] rows = [.. sensors.Select(whitening.Add).SelectMany(block => Enumerable.Range(0, block.Rows).Select(row => block[row].ToArray()))];
+            double[][] rows = [.. sensors.Select(whitening.Add)
+                .SelectMany(block => Enumerable.Range(0, block.Rows).Select(row => block[row].ToArray()))];
             Matrix near = new(rows.Length, padded), far = new(rows.Length, padded);
             foreach (var (row, values) in rows.Index())
             {

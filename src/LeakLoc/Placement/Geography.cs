@@ -34,7 +34,8 @@ internal sealed class Geography
     /// <summary>The distance from a place to every place, in m. Parts that no pipe joins are as far apart as all parts are wide.</summary>
     public double[] From(int place)
     {
-        double[] all = _places.Kind == PlaceKind.Node ? _distances.FromNode(_places.Indices[place]) : _distances.FromLink(_places.Indices[place]);
+        double[] all = _places.Kind == PlaceKind.Node ? _distances.FromNode(_places.Indices[place]) : _distances.FromLink(
+            _places.Indices[place]);
         return Array.ConvertAll(_places.Indices, index => double.IsFinite(all[index]) ? all[index] : _far);
     }
 
@@ -61,7 +62,9 @@ internal sealed class Geography
         return standIns;
     }
 
-    /// <summary>All sites, or else that many: each in turn the farthest from those taken. That favours the network's ends, as loggers do.</summary>
+    /// <summary>
+    /// All sites, or else that many: each in turn the farthest from those taken. That favours the network's ends, as loggers do.
+    /// </summary>
     public Sensor[] Spread(IReadOnlyList<Sensor> sites, int most)
     {
         if (sites.Count <= most)
@@ -100,7 +103,8 @@ internal sealed class Geography
         var groupOf = new Dictionary<int, int>();
         foreach (int place in places)
         {
-            Walk(Ends(place).From, node => (!areNodes || indices.Contains(node)) && groupOf.TryAdd(node, place), link => areNodes || indices.Contains(link));
+            Walk(Ends(place).From, node => (!areNodes || indices.Contains(node)) && groupOf.TryAdd(node, place), link =>
+                areNodes || indices.Contains(link));
         }
 
         return places.GroupBy(place => groupOf[Ends(place).From], (_, members) => members.ToArray());

@@ -14,7 +14,8 @@ public interface ILoggerPlacer
     /// <param name="problem">The network, the sensors that it has, and the sites that can take one more.</param>
     /// <param name="progress">Told the share that is done.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <returns><see cref="PlacementProblem.Count"/> different members of <see cref="PlacementProblem.Sites"/>, the most useful first.</returns>
+    /// <returns><see cref="PlacementProblem.Count"/> different members of <see cref="PlacementProblem.Sites"/>, the most useful
+    /// first.</returns>
     /// <exception cref="InputException">The method cannot work on this problem.</exception>
     IReadOnlyList<Sensor> Place(PlacementProblem problem, IProgress<double>? progress = null, CancellationToken cancellation = default);
 }

@@ -35,7 +35,8 @@ public sealed class InformationPlacer : ILoggerPlacer
         }
 
         var confusion = new Confusion(distances, watch.Context.LeakFlow);
-        int room = Math.Max(2 * count, Math.Clamp(MostValues / Groups / ((2 * network.JunctionCount) + network.Links.Length), LeastSites, MostSites));
+        int room = Math.Max(
+            2 * count, Math.Clamp(MostValues / Groups / ((2 * network.JunctionCount) + network.Links.Length), LeastSites, MostSites));
         int rounds = Math.Max(1, MostTurns / count);
         var sites = watch.Geography.Spread(problem.Sites, room);
         bool shortlisted = sites.Length < problem.Sites.Length;
@@ -58,7 +59,8 @@ public sealed class InformationPlacer : ILoggerPlacer
         {
             var kept = watch.Context.Layout.Sensors;
             LeakPoint[] points = [.. places.Select(place => new LeakPoint(place))];
-            var covariance = new ErrorCovariance(new Observations(watch, [.. offered, .. kept], points, Groups, withErrors: true, cancellation));
+            var covariance = new ErrorCovariance(
+                new Observations(watch, [.. offered, .. kept], points, Groups, withErrors: true, cancellation));
             return new LayoutSearch(offered.Length, others =>
             {
                 var whitening = new Whitening(covariance, watch.BaselineShare, kept.Length + others.Length);

@@ -4,7 +4,8 @@ namespace LeakLoc.Placement;
 
 /// <summary>Looks for the set of sites with the least cost. Ties go to the earlier site, so results do not depend on the threads.</summary>
 /// <param name="sites">The number of sites, which are known by their indices.</param>
-/// <param name="beside">For some sites, the cost of the layout that each other site makes with them. Many threads ask for those costs at once.</param>
+/// <param name="beside">For some sites, the cost of the layout that each other site makes with them. Many threads ask for those
+/// costs at once.</param>
 /// <param name="threads">The most threads to use.</param>
 /// <param name="cancellation">Stops the search.</param>
 internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> beside, int threads, CancellationToken cancellation)
@@ -31,7 +32,8 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> bes
             int[] others = [.. layout[..slot], .. layout[(slot + 1)..]];
             double[] costs = Costs(others, _all);
             double least = costs.Min();
-            (layout[slot], settled) = least < costs[layout[slot]] * (1 - LeastGain) ? (Array.IndexOf(costs, least), 1) : (layout[slot], settled + 1);
+            (layout[slot], settled) =
+                least < costs[layout[slot]] * (1 - LeastGain) ? (Array.IndexOf(costs, least), 1) : (layout[slot], settled + 1);
             progress?.Report((turn + 1.0) / turns);
         }
 
@@ -56,7 +58,8 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> bes
         cancellation.ThrowIfCancellationRequested();
         int[] later = _all[(start[^1] + 1)..(sites - count + start.Length + 1)];
         var cost = start.Length == count - 1 ? beside(start) : null;
-        return later.Select(site => cost is null ? Complete([.. start, site], count) : (Cost: cost(site), Layout: [.. start, site])).MinBy(each => each.Cost);
+        return later.Select(site => cost is null ? Complete([.. start, site], count) : (Cost: cost(site), Layout: [.. start, site]))
+            .MinBy(each => each.Cost);
     }
 
     private int[] Greedy(int count, int[] among, IProgress<double>? progress)
@@ -76,7 +79,8 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> bes
     {
         var cost = beside(layout);
         double[] costs = new double[among.Length];
-        SearchContext.ForEach(among.Length, threads, i => costs[i] = layout.Contains(among[i]) ? double.PositiveInfinity : cost(among[i]), cancellation);
+        SearchContext.ForEach(among.Length, threads, i =>
+            costs[i] = layout.Contains(among[i]) ? double.PositiveInfinity : cost(among[i]), cancellation);
         return costs;
     }
 }

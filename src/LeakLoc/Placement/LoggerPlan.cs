@@ -11,7 +11,8 @@ namespace LeakLoc.Placement;
 public sealed class LoggerPlan
 {
     internal LoggerPlan(PlacementProblem problem, string method) =>
-        (Network, Options, Baseline, Kept, SiteCount, Method) = (problem.Network, problem.Options, problem.Baseline, problem.Kept, problem.Sites.Length, method);
+        (Network, Options, Baseline, Kept, SiteCount, Method) =
+            (problem.Network, problem.Options, problem.Baseline, problem.Kept, problem.Sites.Length, method);
 
     /// <summary>The network.</summary>
     public Network Network { get; }
@@ -37,7 +38,9 @@ public sealed class LoggerPlan
     /// <summary>The kept sensors and then the new loggers: the rows of a sensor file.</summary>
     public ImmutableArray<Sensor> Sensors => [.. Kept, .. Added.Select(logger => logger.Sensor)];
 
-    /// <summary>The expected distance with the kept sensors alone. Where none of them could show a leak, it is that of a random guess.</summary>
+    /// <summary>
+    /// The expected distance with the kept sensors alone. Where none of them could show a leak, it is that of a random guess.
+    /// </summary>
     public double ExpectedDistanceBefore { get; internal init; }
 
     /// <summary>The expected distance with all sensors.</summary>
@@ -59,7 +62,8 @@ public sealed class LoggerPlan
 /// <summary>A new logger, and what it buys.</summary>
 public sealed record AddedLogger
 {
-    internal AddedLogger(Sensor sensor, double expectedDistance, double gain) => (Sensor, ExpectedDistance, Gain) = (sensor, expectedDistance, gain);
+    internal AddedLogger(Sensor sensor, double expectedDistance, double gain) =>
+        (Sensor, ExpectedDistance, Gain) = (sensor, expectedDistance, gain);
 
     /// <summary>The logger.</summary>
     public Sensor Sensor { get; }
@@ -67,7 +71,8 @@ public sealed record AddedLogger
     /// <summary>The expected distance with it, the loggers before it and the kept sensors, in m.</summary>
     public double ExpectedDistance { get; }
 
-    /// <summary>By how much it shortens the expected distance, in m. Sampling can take a negligible gain just below zero.</summary>
+    /// <summary>By how much it shortens the expected distance, in m.</summary>
+    /// <remarks>It can be below zero: a leak that stays unseen is put where the sensors see least, and a logger may move that place.</remarks>
     public double Gain { get; }
 }
 
@@ -86,7 +91,9 @@ public sealed record PlaceCoverage
     /// <summary>The flow that stands three standard deviations clear of the errors, in m³/s. Infinite if no sensor responds.</summary>
     public double SmallestLeak { get; }
 
-    /// <summary>Whether the expected distance is beyond the plan's limit, or even the largest leak sought is below <see cref="SmallestLeak"/>.</summary>
+    /// <summary>
+    /// Whether the expected distance is beyond the plan's limit, or even the largest leak sought is below <see cref="SmallestLeak"/>.
+    /// </summary>
     public bool IsBlind { get; }
 }
 

@@ -32,14 +32,16 @@ public sealed class LoggerPlanner
 
     /// <summary>Prepares to plan for a network.</summary>
     /// <param name="network">The model. Its period is the record from which a leak will be located.</param>
-    /// <param name="options">The leaks that will be looked for, and the errors. Sizes left null are those of <see cref="ErrorModel.Default"/>.</param>
+    /// <param name="options">The leaks that will be looked for, and the errors. Sizes left null are those of <see
+    /// cref="ErrorModel.Default"/>.</param>
     /// <exception cref="InputException">The network has no pipe or no junction.</exception>
     public static LoggerPlanner For(Network network, SearchOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(network);
         return network.JunctionCount > 0 && network.Links.Any(link => link is Pipe)
             ? new LoggerPlanner(network, options ?? new SearchOptions())
-            : throw new InputException(network.Source, 0, "The network has no pipe or no junction to watch.", "Check that it is the right file.");
+            : throw new InputException(
+                network.Source, 0, "The network has no pipe or no junction to watch.", "Check that it is the right file.");
     }
 
     /// <summary>Places the loggers, and estimates the distance by which a search will then miss a leak.</summary>
@@ -63,7 +65,8 @@ public sealed class LoggerPlanner
         var added = request.Count == 0 ? [] : placer.Place(problem, ProgressPart.Of(progress, 0, ShareOfChoosing), cancellation);
         if (added.Count != request.Count || added.Intersect(sites).Count() != request.Count)
         {
-            throw new InvalidOperationException($"The method '{placer.Name}' must return {request.Count} different members of the problem's sites.");
+            throw new InvalidOperationException(
+                $"The method '{placer.Name}' must return {request.Count} different members of the problem's sites.");
         }
 
         var forecast = new Forecast(watch, added, ProgressPart.Of(progress, ShareOfChoosing, 1), cancellation);

@@ -9,7 +9,9 @@ namespace LeakLoc.Placement;
 /// <summary>A point where a leak may be: a place by its index, and for a pipe the share of the way along it.</summary>
 internal readonly record struct LeakPoint(int Place, double Position = 0.5);
 
-/// <summary>How some sensors' mean readings over groups of instants respond to leaks and to errors. Sensor s has the rows from s · Groups on.</summary>
+/// <summary>
+/// How some sensors' mean readings over groups of instants respond to leaks and to errors. Sensor s has the rows from s · Groups on.
+/// </summary>
 /// <remarks>Each error has a column, scaled to one standard deviation, so that a covariance is the product of two rows.</remarks>
 internal sealed class Observations
 {
@@ -47,9 +49,11 @@ internal sealed class Observations
         OwnVariance = new double[errorRows];
 
         bool simulated = watch.Context.Options.Signatures == SignatureMethod.Perturbation;
-        int threads = watch.Context.Threads, size = Math.Clamp((sensors.Length + threads - 1) / threads, Math.Min(64, sensors.Length + 1), MostSensorsPerSweep);
+        int threads = watch.Context.Threads,
+            size = Math.Clamp((sensors.Length + threads - 1) / threads, Math.Min(64, sensors.Length + 1), MostSensorsPerSweep);
         var parts = withErrors || !simulated ? sensors.Chunk(size).ToList() : [];
-        SearchContext.ForEach(parts.Count, threads, part => Sweep(parts[part], part * size, withLeaks: !simulated, cancellation), cancellation);
+        SearchContext.ForEach(parts.Count, threads, part =>
+            Sweep(parts[part], part * size, withLeaks: !simulated, cancellation), cancellation);
         if (simulated && sensors.Length > 0)
         {
             Simulate(cancellation);
@@ -109,7 +113,8 @@ internal sealed class Observations
         {
             for (int point = 0; point < ends.Length; point++)
             {
-                drive[point] = double.Lerp(Drive(context, sweep, ends[point].Start), Drive(context, sweep, ends[point].End), _points[point].Position);
+                drive[point] = double.Lerp(
+                    Drive(context, sweep, ends[point].Start), Drive(context, sweep, ends[point].End), _points[point].Position);
             }
 
             Dense.AddScaled(meanDrive, 1.0 / timeline.Count, drive);
@@ -150,7 +155,8 @@ internal sealed class Observations
     // Instants of a group respond alike, so their passing errors average like repeated draws of one.
     private void AddErrors(ResponseSweep sweep, int sensor, int row)
     {
-        var (layout, tanks, junctions, links) = (_watch.Context.Layout, _watch.Context.Prepared.Tanks, Network.JunctionCount, Network.Links.Length);
+        var (layout, tanks, junctions, links) =
+            (_watch.Context.Layout, _watch.Context.Prepared.Tanks, Network.JunctionCount, Network.Links.Length);
         double share = Share(sweep.Instant), perStep = share * Math.Sqrt(share / _watch.StepsPerInstant);
         Dense.AddScaled(Lasting[row][..junctions], share * Errors.DemandBias ?? 0, sweep.Lasting.Demand[sensor]);
         Dense.AddScaled(Lasting[row].Slice(junctions, links), share * Errors.RoughnessBias ?? 0, sweep.Lasting.Roughness[sensor]);
@@ -167,7 +173,8 @@ internal sealed class Observations
         {
             var imposed = layout.All[layout.Imposed[i]];
             Lasting[row, junctions + links + i] += share * OffsetOf(imposed) * sweep.ImposedHead[sensor, i];
-            Passing[row, junctions + i] += share * Math.Sqrt(share * Errors.VarianceOf(imposed, 0) / _watch.ReadingsPerInstant) * sweep.ImposedHead[sensor, i];
+            Passing[row, junctions + i] += share * Math.Sqrt(
+                share * Errors.VarianceOf(imposed, 0) / _watch.ReadingsPerInstant) * sweep.ImposedHead[sensor, i];
         }
     }
 
@@ -176,7 +183,8 @@ internal sealed class Observations
         var (context, timeline) = _watch.With(Sensors);
         var without = LeakRuns.WithoutLeak(context, timeline, Tuning.None, cancellation);
         var places = _watch.Places;
-        LeakSpec[] leaks = [.. _points.Select(point => new LeakSpec(places.Kind, places.Indices[point.Place], context.NominalFlow, point.Position, LeakType))];
+        LeakSpec[] leaks = [.. _points.Select(point =>
+            new LeakSpec(places.Kind, places.Indices[point.Place], context.NominalFlow, point.Position, LeakType))];
         LeakRuns.ForEach(context, timeline, Tuning.None, leaks, context.Threads, (point, run) =>
         {
             for (int instant = 0; instant < timeline.Count; instant++)

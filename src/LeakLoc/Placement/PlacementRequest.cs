@@ -17,7 +17,8 @@ public sealed record PlacementRequest(int Count)
     public TimeSpan? Baseline
     {
         get;
-        init => field = value < TimeSpan.Zero ? throw new ArgumentOutOfRangeException(nameof(value), value, "It must not be negative.") : value;
+        init =>
+            field = value < TimeSpan.Zero ? throw new ArgumentOutOfRangeException(nameof(value), value, "It must not be negative.") : value;
     }
 
     /// <summary>The expected distance beyond which a place is blind, in m. Null for twice the network's mean, and at least 300 m.</summary>

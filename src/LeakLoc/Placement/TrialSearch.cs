@@ -16,7 +16,8 @@ internal sealed record Stage(Matrix Near, Matrix Far, Matrix Squares, FlowRange 
 {
     /// <summary>One over each of the squares; 0 for no signature.</summary>
     public double[][] Inverses { get; } =
-        [.. Enumerable.Range(0, Squares.Rows).Select(row => Array.ConvertAll(Squares[row].ToArray(), square => square > 1e-200 ? 1 / square : 0))];
+        [.. Enumerable.Range(0, Squares.Rows)
+            .Select(row => Array.ConvertAll(Squares[row].ToArray(), square => square > 1e-200 ? 1 / square : 0))];
 
     /// <summary>The span, in the logarithm of flow, of the leaks at each place that the errors hide.</summary>
     public double[] Hidden { get; } = Array.ConvertAll(
@@ -24,7 +25,9 @@ internal sealed record Stage(Matrix Near, Matrix Far, Matrix Squares, FlowRange 
 }
 
 /// <summary>Names the likeliest place for many simulated leaks at a few places. For one thread.</summary>
-/// <remarks>A trial's readings are a blend of two signatures plus errors, so only those three's products with all signatures are needed.</remarks>
+/// <remarks>
+/// A trial's readings are a blend of two signatures plus errors, so only those three's products with all signatures are needed.
+/// </remarks>
 internal sealed class TrialSearch
 {
     // Fits closer than this share are tied, and a lot decides between them.
@@ -78,10 +81,12 @@ internal sealed class TrialSearch
     [MethodImpl(Kernel.Hot)]
     public int Likeliest(Stage stage, int leak, double nearFlow, double farFlow, int draw)
     {
-        Span<Vector<double>> nearA = Vectors(_near[2 * leak]), nearB = Vectors(_near[(2 * leak) + 1]), nearErrors = Vectors(_near[FirstDraw + draw]);
+        Span<Vector<double>> nearA = Vectors(_near[2 * leak]), nearB = Vectors(_near[(2 * leak) + 1]),
+            nearErrors = Vectors(_near[FirstDraw + draw]);
         Span<Vector<double>> farA = Vectors(_far[2 * leak]), farB = Vectors(_far[(2 * leak) + 1]), farErrors = Vectors(_far[FirstDraw + draw]);
         Span<Vector<double>> squares0 = Vectors(stage.Squares[0]), squares1 = Vectors(stage.Squares[1]), squares2 = Vectors(stage.Squares[2]);
-        Span<Vector<double>> inverses0 = Vectors(stage.Inverses[0]), inverses1 = Vectors(stage.Inverses[1]), inverses2 = Vectors(stage.Inverses[2]);
+        Span<Vector<double>> inverses0 = Vectors(stage.Inverses[0]), inverses1 = Vectors(stage.Inverses[1]),
+            inverses2 = Vectors(stage.Inverses[2]);
         Span<Vector<double>> lots = Vectors(_lots.AsSpan(draw)), scores = Vectors(_scores);
         Vector<double> least = new(stage.Range.Min), most = new(stage.Range.Max), best = new(double.NegativeInfinity);
         for (int i = 0; i < scores.Length; i++)
@@ -103,7 +108,8 @@ internal sealed class TrialSearch
 
     // Twice the log-likelihood against no leak, at the best flow in the range.
     [MethodImpl(Kernel.Inline)]
-    private static Vector<double> Fit(Vector<double> product, Vector<double> square, Vector<double> inverse, Vector<double> least, Vector<double> most)
+    private static Vector<double> Fit(
+        Vector<double> product, Vector<double> square, Vector<double> inverse, Vector<double> least, Vector<double> most)
     {
         var flow = Vector.ClampNative(product * inverse, least, most);
         return flow * (product + product - (flow * square));

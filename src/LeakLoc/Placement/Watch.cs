@@ -8,7 +8,9 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Placement;
 
-/// <summary>The record that a search will have, before anyone knows where its loggers are: its instants, and which of them are alike.</summary>
+/// <summary>
+/// The record that a search will have, before anyone knows where its loggers are: its instants, and which of them are alike.
+/// </summary>
 internal sealed class Watch
 {
     private const int MostInstants = 49;
@@ -77,26 +79,31 @@ internal sealed class Watch
     /// <param name="baseline">The length of a leak-free record, if there will be one.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
-    public static Watch Of(PreparedNetwork prepared, IReadOnlyList<Sensor> kept, SearchOptions options, TimeSpan? baseline, CancellationToken cancellation)
+    public static Watch Of(
+        PreparedNetwork prepared, IReadOnlyList<Sensor> kept, SearchOptions options, TimeSpan? baseline, CancellationToken cancellation)
     {
         var watch = new Watch(new SearchContext(prepared, kept, ruling: true, options), baseline, cancellation);
-        int[] unmeasured = [.. prepared.Tanks.Except(watch.Context.Layout.Imposed.Select(sensor => watch.Context.Layout.AllProbes[sensor].Index))];
+        int[] unmeasured =
+            [.. prepared.Tanks.Except(watch.Context.Layout.Imposed.Select(sensor => watch.Context.Layout.AllProbes[sensor].Index))];
         if (watch._runsAway && unmeasured.Length > 0)
         {
             // Where tanks and the pumps that they switch feed back on each other, the least error grows until the model's levels mean nothing.
             Sensor[] assumed = [.. Ids(unmeasured).Select(id => SensorKind.Level.At(id))];
             return new Watch(new SearchContext(prepared, [.. kept, .. assumed], ruling: true, options), baseline, cancellation).Warn(
-                $"Over this period the model cannot foretell its tanks' levels, so the plan assumes that these are measured: {Wording.List(Ids(unmeasured))}. "
-                + "Add their level sensors to those that are kept, and to any search.");
+                $"Over this period the model cannot foretell its tanks' levels, so the plan assumes that these are measured: "
+                + $"{Wording.List(Ids(unmeasured))}. Add their level sensors to those that are kept, and to any search.");
         }
 
-        var watched = prepared.Controls.Scheduled.Select(control => control.Node).Concat(prepared.Network.Rules.SelectMany(rule => rule.Premises)
-            .Where(premise => premise is { Element: not null, Variable: not (RuleVariable.Flow or RuleVariable.Status or RuleVariable.Setting) })
+        var watched = prepared.Controls.Scheduled.Select(control => control.Node)
+            .Concat(prepared.Network.Rules.SelectMany(rule => rule.Premises)
+            .Where(premise =>
+                premise is { Element: not null, Variable: not (RuleVariable.Flow or RuleVariable.Status or RuleVariable.Setting) })
             .Select(premise => prepared.Network.NodeIndex(premise.Element ?? "")));
         return watch.Times.Length > 1 && Ids(unmeasured.Intersect(watched)) is [_, ..] switching
             ? watch.Warn(
-                $"No kept sensor measures the level of {Wording.List(switching)}, on which pumps or valves switch. They will switch at other times than "
-                + "the model's, so a search may miss by far more than is expected here. Keep a level sensor on each tank and a flow meter on each pump.")
+                $"No kept sensor measures the level of {Wording.List(switching)}, on which pumps or valves switch. "
+                + "They will switch at other times than the model's, so a search may miss by far more than is expected here. "
+                + "Keep a level sensor on each tank and a flow meter on each pump.")
             : watch;
 
         string[] Ids(IEnumerable<int> nodes) => [.. nodes.Select(node => prepared.Network.Nodes[node].Id)];
@@ -107,7 +114,8 @@ internal sealed class Watch
     {
         var context = new SearchContext(
             Context.Prepared, [.. compared, .. Context.Layout.Imposed.Select(i => Context.Layout.All[i])], ruling: true, Context.Options);
-        return (context, new Timeline(context.Prepared, context.Layout, Times, _heads, new Override[Times.Length * context.Layout.Meters.Length]));
+        return (context,
+            new Timeline(context.Prepared, context.Layout, Times, _heads, new Override[Times.Length * context.Layout.Meters.Length]));
     }
 
     /// <summary>The instants in at most some groups, in each of which the network responds alike. By Ward's clustering.</summary>
@@ -171,11 +179,15 @@ internal sealed class Watch
 
         int[] sensors = [.. Enumerable.Range(0, responses.Rows)];
         double range = Context.Network.Nodes.OfType<Tank>().Select(tank => tank.MaxLevel - tank.MinLevel).DefaultIfEmpty().Max();
-        bool runsAway = sensors.Where(sensor => ErrorModel.IsLogger(context.Layout.Sensors[sensor])).Select(sensor => responses[sensor].ToArray())
-            .Any(row => !(row.Max(Math.Abs) * Context.NominalFlow <= RunawayFactor * (range + (row[..columns.Length].Max(Math.Abs) * Context.NominalFlow))));
-        Array.ForEach(sensors, sensor => Dense.Scale(responses[sensor], 1 / Math.Sqrt(Dense.Dot(responses[sensor], responses[sensor]) + 1e-6)));
+        bool runsAway = sensors.Where(sensor => ErrorModel.IsLogger(context.Layout.Sensors[sensor]))
+            .Select(sensor => responses[sensor].ToArray())
+            .Any(row => !(row.Max(Math.Abs) * Context.NominalFlow
+                <= RunawayFactor * (range + (row[..columns.Length].Max(Math.Abs) * Context.NominalFlow))));
+        Array.ForEach(sensors, sensor =>
+            Dense.Scale(responses[sensor], 1 / Math.Sqrt(Dense.Dot(responses[sensor], responses[sensor]) + 1e-6)));
         return ([.. Times.Select((_, instant) => StateAt(instant))], runsAway);
 
-        double[] StateAt(int instant) => [.. sensors.SelectMany(sensor => responses[sensor].Slice(instant * columns.Length, columns.Length).ToArray())];
+        double[] StateAt(int instant) =>
+            [.. sensors.SelectMany(sensor => responses[sensor].Slice(instant * columns.Length, columns.Length).ToArray())];
     }
 }

@@ -29,11 +29,13 @@ public static class PlacementCsv
         ArgumentNullException.ThrowIfNull(units);
         var areas = plan.BlindAreas.SelectMany((area, index) => area.Places.Select(place => (place.Id, index + 1))).ToDictionary();
         using var csv = new CsvOutput(writer);
-        csv.Row("kind", "id", CsvOutput.Header("expected_distance", units.Length), CsvOutput.Header("smallest_leak", units.Flow), "blind", "blind_area");
+        csv.Row("kind", "id", CsvOutput.Header("expected_distance", units.Length), CsvOutput.Header("smallest_leak", units.Flow), "blind",
+            "blind_area");
         foreach (var place in plan.Places)
         {
             csv.Text(SearchCsv.Name(plan.Options.Candidates)).Text(place.Id).Fixed(units.Length.FromSi(place.ExpectedDistance), 1);
-            csv.Number(units.Flow.FromSi(place.SmallestLeak), 3).Flag(place.IsBlind).Integer(areas.TryGetValue(place.Id, out int area) ? area : null).EndRow();
+            csv.Number(units.Flow.FromSi(place.SmallestLeak), 3).Flag(place.IsBlind)
+                .Integer(areas.TryGetValue(place.Id, out int area) ? area : null).EndRow();
         }
     }
 }

@@ -23,7 +23,8 @@ public sealed class CompromisePlacerTests
         (int I, int P)[] pairs = [.. from i in Enumerable.Range(0, 31) from p in Enumerable.Range(0, i) select (i, p)];
         double least = pairs.SelectMany(pair => Enumerable.Range(0, pair.P).Select(third => Objective([pair.I, pair.P, third]))).Min();
 
-        var plan = LoggerPlanner.For(network).Plan(new PlacementRequest(3), new CompromisePlacer { SensitivityWeight = weight, RatioTolerance = Tolerance });
+        var plan = LoggerPlanner.For(network)
+            .Plan(new PlacementRequest(3), new CompromisePlacer { SensitivityWeight = weight, RatioTolerance = Tolerance });
 
         Objective([.. plan.Junctions().Select(id => Array.IndexOf(ids, id))]).Should().BeApproximately(least, 1e-9);
 

@@ -11,7 +11,8 @@ namespace LeakLoc.Tests.Placement;
 
 public sealed class ForecastTests
 {
-    private const string Line = "[JUNCTIONS]\nA 0 5\nB 0 5\n[RESERVOIRS]\nR 60\n[PIPES]\nP R A 1000 150 100\nQ A B 1000 150 100\n[OPTIONS]\nUnits LPS\n";
+    private const string Line =
+        "[JUNCTIONS]\nA 0 5\nB 0 5\n[RESERVOIRS]\nR 60\n[PIPES]\nP R A 1000 150 100\nQ A B 1000 150 100\n[OPTIONS]\nUnits LPS\n";
 
     // Hazen-Williams in SI: the loss in m in either pipe of the line, at a flow in m³/s.
     private static double Loss(double flow) => 10.667 * 1000 * Math.Pow(flow / 100, 1.852) / Math.Pow(0.15, 4.871);
@@ -47,13 +48,15 @@ public sealed class ForecastTests
         {
             double demand = Dot(perDemand[i % 2], perDemand[j % 2]), all = perDemand[i % 2].Sum() * perDemand[j % 2].Sum();
             return (0.1 * 0.1 * demand) + (0.05 * 0.05 * Dot(perRoughness[i % 2], perRoughness[j % 2])) + (i % 2 == j % 2 ? 0.1 * 0.1 : 0)
-                + (i / 6 == j / 6 ? 0.05 * 0.05 * all : 0) + (i / 2 == j / 2 ? (0.2 * 0.2 * demand) + (0.03 * 0.03 * all) : 0) + (i == j ? 0.02 * 0.02 : 0);
+                + (i / 6 == j / 6 ? 0.05 * 0.05 * all : 0) + (i / 2 == j / 2 ? (0.2 * 0.2 * demand) + (0.03 * 0.03 * all) : 0) + (i == j
+                    ? 0.02 * 0.02 : 0);
         });
         var leakAtB = Vector<double>.Build.Dense(count, i => i < 6 ? first + (i % 2 * second) : 0);
         double expected = 3 / Math.Sqrt(leakAtB * covariance.Solve(leakAtB));
 
         var plan = Assess(
-            InpReader.Parse(Line).WithPeriod(TimeSpan.FromHours(2)), NoiseOnly with { Errors = errors }, Loggers("A", "B"), TimeSpan.FromHours(3 * baselines));
+            InpReader.Parse(Line).WithPeriod(TimeSpan.FromHours(2)), NoiseOnly with { Errors = errors }, Loggers("A", "B"),
+                TimeSpan.FromHours(3 * baselines));
 
         plan.Places[1].SmallestLeak.Should().BeApproximately(expected, 1e-3 * expected);
 
@@ -91,6 +94,7 @@ public sealed class ForecastTests
         var analytic = Assess(Star, options, Loggers("A3", "B1"));
         var simulated = Assess(Star, options with { Signatures = SignatureMethod.Perturbation }, Loggers("A3", "B1"));
 
-        simulated.Places.Zip(analytic.Places, (a, b) => a.SmallestLeak / b.SmallestLeak).Should().OnlyContain(ratio => Math.Abs(ratio - 1) < 0.01);
+        simulated.Places.Zip(analytic.Places, (a, b) => a.SmallestLeak / b.SmallestLeak).Should()
+            .OnlyContain(ratio => Math.Abs(ratio - 1) < 0.01);
     }
 }

@@ -49,10 +49,12 @@ public sealed class InformationPlacerTests
         double[] measured = [.. plans.Select(plan => Measure(plan))];
 
         measured[0].Should().BeLessThan(measured[1]);
-        plans[0].ExpectedDistance.Should().BeApproximately(measured[0], 0.25 * measured[0], because: "200 trials leave a mean uncertain by about a tenth");
+        plans[0].ExpectedDistance.Should()
+            .BeApproximately(measured[0], 0.25 * measured[0], because: "200 trials leave a mean uncertain by about a tenth");
 
         double Measure(LoggerPlan plan) =>
-            new LocatingStudy(network, plan.Sensors) { Search = options, Baseline = request.Baseline, Trials = 200, Seed = 1 }.Run().Methods[0].Overall.MeanDistance.Value;
+            new LocatingStudy(network, plan.Sensors) { Search = options, Baseline = request.Baseline, Trials = 200, Seed = 1 }.Run()
+                .Methods[0].Overall.MeanDistance.Value;
     }
 
     [Fact]

@@ -16,7 +16,8 @@ public sealed class LoggerPlannerTests
     [Fact]
     public void A_users_own_method_gets_the_free_sites_and_is_assessed_like_any_other()
     {
-        var plan = Planner.Plan(new PlacementRequest(2) { Keep = Loggers("Hub") }, new OwnPlacer(problem => [.. problem.Sites.Take(problem.Count)]));
+        var plan = Planner.Plan(new PlacementRequest(2) { Keep = Loggers("Hub") }, new OwnPlacer(problem =>
+            [.. problem.Sites.Take(problem.Count)]));
 
         plan.Method.Should().Be("own");
         plan.Junctions().Should().Equal("A1", "A2");
@@ -50,14 +51,16 @@ public sealed class LoggerPlannerTests
         var plan = LoggerPlanner.For(network, NoiseOnly).Plan(new PlacementRequest(2), LoggerPlacers.All[method]);
 
         plan.Junctions().Should().BeEquivalentTo("B", "D");
-        plan.Places.Select(place => place.ExpectedDistance).Append(plan.ExpectedDistanceBefore).Should().OnlyContain(distance => double.IsFinite(distance));
+        plan.Places.Select(place => place.ExpectedDistance).Append(plan.ExpectedDistanceBefore).Should()
+            .OnlyContain(distance => double.IsFinite(distance));
     }
 
     [Theory]
     [MemberData(nameof(Methods))]
     public void Every_junction_can_be_taken_even_with_no_errors_at_all(int method)
     {
-        var plan = LoggerPlanner.For(Star, NoiseOnly with { Errors = ErrorModel.None }).Plan(new PlacementRequest(10), LoggerPlacers.All[method]);
+        var plan = LoggerPlanner.For(Star, NoiseOnly with { Errors = ErrorModel.None })
+            .Plan(new PlacementRequest(10), LoggerPlacers.All[method]);
 
         plan.Junctions().Should().OnlyHaveUniqueItems().And.HaveCount(10);
         plan.ExpectedDistance.Should().Be(0);
@@ -115,7 +118,8 @@ public sealed class LoggerPlannerTests
     {
         public string Name => "own";
 
-        public IReadOnlyList<Sensor> Place(PlacementProblem problem, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
+        public IReadOnlyList<Sensor> Place(
+            PlacementProblem problem, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
             choose(problem);
     }
 }

@@ -43,5 +43,6 @@ internal static class PlacementFixture
     public static LoggerPlan Assess(Network network, SearchOptions options, Sensor[] sensors, TimeSpan? baseline = null) =>
         LoggerPlanner.For(network, options).Plan(new PlacementRequest(0) { Keep = sensors, Baseline = baseline });
 
-    private static string Lines(Func<char, int, string> line) => string.Join('\n', "ABC".SelectMany(branch => Enumerable.Range(1, 3).Select(i => line(branch, i))));
+    private static string Lines(Func<char, int, string> line) =>
+        string.Join('\n', "ABC".SelectMany(branch => Enumerable.Range(1, 3).Select(i => line(branch, i))));
 }
