@@ -30,7 +30,8 @@ public sealed class DetectTests : IDisposable
         alarms["onset"].Should().Equal("2025-06-12 11:00", "2025-06-22 13:00");
         alarms.Numbers("leak_flow [L/s]").Should().Equal([4, 3], (found, real) => Math.Abs(found - real) < 0.5);
         var candidates = CsvTable.Read(_folder.PathOf("candidates.csv"));
-        candidates["case"].Zip(candidates["id"], candidates["in_search_area"]).Should().Contain([("alarm 1", "P450", "true"), ("alarm 2", "P120", "true")]);
+        candidates["case"].Zip(candidates["id"], candidates["in_search_area"]).Should()
+            .Contain([("alarm 1", "P450", "true"), ("alarm 2", "P120", "true")]);
         CsvTable.Read(_folder.PathOf("summary.csv"))["case"].Should().Equal(alarms["case"]);
     }
 
@@ -67,7 +68,8 @@ public sealed class DetectTests : IDisposable
 
         ToolRun.Done("merge", _folder.PathOf("b"), _folder.PathOf("a"), "--out", _folder.PathOf("merged"));
 
-        CsvTable.Read(_folder.PathOf("whole/summary.csv")).Numbers("detection_probability").Should().HaveCount(2).And.OnlyContain(share => share > 0.2 && share < 1);
+        CsvTable.Read(_folder.PathOf("whole/summary.csv")).Numbers("detection_probability").Should()
+            .HaveCount(2).And.OnlyContain(share => share > 0.2 && share < 1);
         foreach (string name in (string[])["summary.csv", "sizes.csv", "trials.csv"])
         {
             File.ReadAllText(_folder.PathOf($"merged/{name}")).Should().Be(File.ReadAllText(_folder.PathOf($"whole/{name}")));

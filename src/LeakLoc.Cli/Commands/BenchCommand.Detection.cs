@@ -16,7 +16,8 @@ internal sealed partial class BenchCommand
     private ILeakDetector[] NamedDetectors(Arguments arguments)
     {
         string[] words = arguments.Parsed.GetValue<string>("--method")?.Split(',', StringSplitOptions.TrimEntries) ?? [];
-        ILeakDetector[] named = [.. words.SelectMany(word => LeakDetectors.All.Where(detector => detector.Name.Equals(word, StringComparison.OrdinalIgnoreCase)))];
+        ILeakDetector[] named = [.. words.SelectMany(
+            word => LeakDetectors.All.Where(detector => detector.Name.Equals(word, StringComparison.OrdinalIgnoreCase)))];
         _detectors.CheckUsed(arguments, [.. named.Select(detector => detector.Name)]);
         return named.Length == 0 || named.Length == words.Length ? [.. named.Distinct()]
             : throw new UsageException($"A study is of locators or of detectors, not of both. The detectors are {DetectorOptions.Names}.");

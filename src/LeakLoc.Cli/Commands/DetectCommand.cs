@@ -21,7 +21,12 @@ internal sealed class DetectCommand : Verb
     };
 
     private readonly Option<bool> _locate = new("--locate") { Description = "Locate each alarm, with the days before its onset as the baseline." };
-    private readonly Option<string> _window = new("--window") { HelpName = "N", Description = "For scan and threshold: the steps in a window. [default: 3]" };
+    private readonly Option<string> _window = new("--window")
+    {
+        HelpName = "N",
+        Description = "For scan and threshold: the steps in a window. [default: 3]",
+    };
+
     private readonly DetectorOptions _detectors = new();
     private readonly LocatorOptions _locators = new(LocatorOption);
     private readonly SignatureOptions _signatures = new();
@@ -34,7 +39,8 @@ internal sealed class DetectCommand : Verb
             "leakloc detect networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/month.csv --locate")
     {
         AddOptions(
-            [.. _readings.Symbols, _method, _locate, _window, .. _detectors.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols]);
+            [.. _readings.Symbols, _method, _locate, _window, .. _detectors.Symbols, .. _locators.Symbols,
+                .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols]);
     }
 
     protected override Summary Execute(Job job)
@@ -53,7 +59,8 @@ internal sealed class DetectCommand : Verb
         });
         var (readings, baseline) = _readings.Read(job, network, _network.EncodingOf(arguments));
         var inflow = _detectors.Inflow(arguments, readings.Sensors);
-        var result = job.Terminal.WithProgress("Watching", progress => watch.Detect(readings, baseline, detector, inflow, progress, job.Cancellation));
+        var result = job.Terminal.WithProgress(
+            "Watching", progress => watch.Detect(readings, baseline, detector, inflow, progress, job.Cancellation));
         if (arguments.Parsed.GetValue(_locate) || locators is not null)
         {
             var detected = result;

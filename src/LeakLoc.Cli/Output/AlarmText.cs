@@ -66,8 +66,7 @@ internal static class AlarmText
 
     private static string[] Row(Alarm alarm, DateTime? start, UnitSystem units)
     {
-        var best = alarm.Answers.FirstOrDefault()?.Ranking.Best;
-        var area = alarm.Answers.Select(answer => answer.Ranking.SearchArea).FirstOrDefault(each => each.Count > 0);
+        var (best, area) = (alarm.Ranking?.Best, alarm.Ranking?.SearchArea is { Count: > 0 } some ? some : null);
         string?[] notes =
         [
             alarm.IsGradual ? "grew slowly" : alarm.Opened is { } opened ? $"opened in {Format.Time(opened - alarm.Onset)}" : null,

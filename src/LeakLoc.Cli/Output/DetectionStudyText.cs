@@ -35,7 +35,8 @@ internal static class DetectionStudyText
         summary.Line("  A window is the number of readings, from the leak's start, within which an alarm counts. ± is half the 95% confidence interval.");
         return bands.Length is 1 or > StudyText.MostBands ? summary : summary.Line().Table(
             [$"Detected by leak [{units.Flow}]", ">Window", .. bands.Select(band => $">{StudyText.Band(band.Flows, units.Flow)}")],
-            result.Methods.Select(method => (string[])[method.Method, $"{method.Window}", .. method.BySize.Select(band => StudyText.Percent(band.Rate.Detected.Value))]));
+            result.Methods.Select(method =>
+                (string[])[method.Method, $"{method.Window}", .. method.BySize.Select(band => StudyText.Percent(band.Rate.Detected.Value))]));
     }
 
     private static JsonObject Json(DetectionStudyResult result, UnitSystem units) => new()
@@ -63,7 +64,8 @@ internal static class DetectionStudyText
 
     private static JsonObject With(JsonObject json, string name, Figure figure, double unit)
     {
-        (json[name], json[$"{name}_low"], json[$"{name}_high"]) = (Summary.Number(figure.Value / unit), Summary.Number(figure.Low / unit), Summary.Number(figure.High / unit));
+        (json[name], json[$"{name}_low"], json[$"{name}_high"]) =
+            (Summary.Number(figure.Value / unit), Summary.Number(figure.Low / unit), Summary.Number(figure.High / unit));
         return json;
     }
 }

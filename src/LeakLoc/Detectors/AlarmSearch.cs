@@ -34,7 +34,8 @@ internal sealed class AlarmSearch(WatchResult result, SearchOptions options, IRe
         }
 
         // The same warning from twenty alarms is said once.
-        var gathered = warnings.GroupBy(each => each.Warning, each => each.Alarm).Select(same => same.Key with { Message = $"{string.Join(", ", same)}: {same.Key.Message}" });
+        var gathered = warnings.GroupBy(each => each.Warning, each => each.Alarm)
+            .Select(same => same.Key with { Message = $"{string.Join(", ", same)}: {same.Key.Message}" });
         return result with { Detections = [.. detections], Warnings = [.. result.Warnings, .. gathered] };
     }
 
@@ -63,8 +64,7 @@ internal sealed class AlarmSearch(WatchResult result, SearchOptions options, IRe
     {
         Candidate[] running =
         [
-            .. earlier.Where(other => other.Time < alarm.Onset && !(other.End < alarm.Onset) && !other.Answers.IsEmpty)
-                .Select(other => other.Answers.MaxBy(answer => answer.Ranking.SearchArea.Probability)!.Ranking)
+            .. earlier.Where(other => other.Time < alarm.Onset && !(other.End < alarm.Onset)).Select(other => other.Ranking).OfType<LeakRanking>()
                 .Where(ranking => !(ranking.NoLeakProbability > 0.5)).Select(ranking => ranking.Best),
         ];
         var search = LeakSearch.For(result.Watched.AreResiduals ? result.Network : KnownLeaks.Add(result.Network, running, cancellation), options);
@@ -102,10 +102,14 @@ internal sealed class AlarmSearch(WatchResult result, SearchOptions options, IRe
         var settling = result.Detector is CusumDetector ? result.Readings.Step : TimeSpan.FromHours(1);
         ImmutableArray<Period> changes =
         [
-            .. detection.Alarms.Where(other => other.Name != alarm.Name && !other.IsGradual).Select(other => new Period(SurelyBefore(other), other.Opened ?? other.Onset)),
-            .. detection.Repairs.Union(detection.Alarms.Select(each => each.End).OfType<TimeSpan>()).Select(repair => new Period(repair - settling, repair)),
+            .. detection.Alarms.Where(other => other.Name != alarm.Name && !other.IsGradual)
+                .Select(other => new Period(SurelyBefore(other), other.Opened ?? other.Onset)),
+            .. detection.Repairs.Union(detection.Alarms.Select(each => each.End).OfType<TimeSpan>())
+                .Select(repair => new Period(repair - settling, repair)),
         ];
-        var from = alarm.IsGradual ? alarm.Time : Min((alarm.Opened ?? alarm.Onset) + settling, alarm.Opened > alarm.Time ? alarm.Opened.Value : alarm.Time);
+        var from = alarm.IsGradual
+            ? alarm.Time
+            : Min((alarm.Opened ?? alarm.Onset) + settling, alarm.Opened > alarm.Time ? alarm.Opened.Value : alarm.Time);
         var to = changes.Where(change => change.To > from).Select(change => change.From - Second).Append(from + LongestLeak).Min();
         var until = SurelyBefore(alarm) - Second;
         var calm = changes.Where(change => change.To < alarm.Onset).Select(change => change.To + settling).ToList();

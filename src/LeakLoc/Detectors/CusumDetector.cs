@@ -34,8 +34,14 @@ public sealed record CusumDetector : ILeakDetector
             : throw new ArgumentException("Give 1, 2 or 24 flows above zero.", nameof(value));
     } = [];
 
-    /// <summary>The time before and after the opening over which readings are averaged for the size. Zero takes single readings, as eq. 5 does.</summary>
-    public TimeSpan Averaging { get; init => field = TimeSpan.FromSeconds(Require.NotNegative(value.TotalSeconds, nameof(value))); } = TimeSpan.FromMinutes(3);
+    /// <summary>
+    /// The time before and after the opening over which readings are averaged for the size. Zero takes single readings, as eq. 5 does.
+    /// </summary>
+    public TimeSpan Averaging
+    {
+        get;
+        init => field = TimeSpan.FromSeconds(Require.NotNegative(value.TotalSeconds, nameof(value)));
+    } = TimeSpan.FromMinutes(3);
 
     /// <inheritdoc/>
     public Detection Detect(DetectionProblem problem, CancellationToken cancellation = default)
@@ -45,8 +51,11 @@ public sealed record CusumDetector : ILeakDetector
         var drift = new CusumDrift(this, problem.Context, baseline);
 
         // A baseline that runs up to the record gives the filter its start, so that a burst at the first reading shows.
-        var lead = baseline.FirstOrDefault(each => each.Count > 1 && each.Seconds[^1] < inflow.Seconds[0] && !IsGap(each.Seconds[^2], each.Seconds[^1], inflow.Seconds[0]));
-        var series = lead is null ? inflow : new TimeSeries((int[])[lead.Seconds[^1], .. inflow.Seconds], (double[])[lead.Values[^1], .. inflow.Values]);
+        var lead = baseline.FirstOrDefault(
+            each => each.Count > 1 && each.Seconds[^1] < inflow.Seconds[0] && !IsGap(each.Seconds[^2], each.Seconds[^1], inflow.Seconds[0]));
+        var series = lead is null
+            ? inflow
+            : new TimeSeries((int[])[lead.Seconds[^1], .. inflow.Seconds], (double[])[lead.Values[^1], .. inflow.Values]);
         var (flows, sums, log) = (new List<WatchedPoint>(), new List<WatchedPoint>(), new EventLog());
         Sum rise = new(1), fall = new(-1);
         var times = series.Seconds;
@@ -87,7 +96,8 @@ public sealed record CusumDetector : ILeakDetector
         }
 
         Array.ForEach([rise, fall], sum => Close(sum, series, log));
-        return log.ToDetection(new WatchedSeries("inflow", SensorKind.Flow, [.. flows]), new WatchedSeries("cumulative sum", SensorKind.Flow, [.. sums]));
+        return log.ToDetection(
+            new WatchedSeries("inflow", SensorKind.Flow, [.. flows]), new WatchedSeries("cumulative sum", SensorKind.Flow, [.. sums]));
     }
 
     /// <summary>Whether a reading comes so long after the last, for the pace before it, that demand may have moved by any amount.</summary>

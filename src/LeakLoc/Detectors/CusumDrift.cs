@@ -27,7 +27,8 @@ internal sealed class CusumDrift
         _context = context;
         _drifts = settings.Drift.IsEmpty ? Learn(baseline, settings.Forgetting) : settings.Drift;
         var prepared = context.Search.Prepared;
-        _demands = [.. prepared.Demands.GroupBy(term => term.Pattern).Select(terms => (prepared.DemandPatterns[terms.Key], terms.Sum(term => term.BaseFlow)))];
+        _demands = [.. prepared.Demands.GroupBy(term => term.Pattern)
+            .Select(terms => (prepared.DemandPatterns[terms.Key], terms.Sum(term => term.BaseFlow)))];
     }
 
     /// <summary>The drift for a reading, given the time of the one before; infinite while too little is known.</summary>
@@ -69,6 +70,8 @@ internal sealed class CusumDrift
             }
         }
 
-        return baseline.IsEmpty ? [] : [.. changes.Select(each => each.Count < LeastSeen / 2 ? double.NaN : each.OrderDescending().ElementAt(each.Count / 1000))];
+        return baseline.IsEmpty
+            ? []
+            : [.. changes.Select(each => each.Count < LeastSeen / 2 ? double.NaN : each.OrderDescending().ElementAt(each.Count / 1000))];
     }
 }

@@ -30,7 +30,8 @@ public sealed class Inflow
         ArgumentNullException.ThrowIfNull(text);
         Sensor[] meters = [.. sensors.Where(sensor => sensor.Kind == SensorKind.Flow)];
         var names = meters.Select(meter => (Text: meter.Name, Meter: meter))
-            .Concat(meters.SelectMany(meter => (string[])[meter.Element, $"flow:{meter.Element}"], (meter, name) => (Text: name, Meter: meter))).ToList();
+            .Concat(meters.SelectMany(
+                meter => (string[])[meter.Element, $"flow:{meter.Element}"], (meter, name) => (Text: name, Meter: meter))).ToList();
         var terms = new List<InflowTerm>();
         string rest = text.Trim();
         do
@@ -40,7 +41,8 @@ public sealed class Inflow
 
             // Names may hold spaces and hyphens themselves, so the longest that fits is taken.
             var (name, meter) = names
-                .Where(each => rest.StartsWith(each.Text, StringComparison.OrdinalIgnoreCase) && rest[each.Text.Length..].TrimStart() is [] or ['+' or '-', ..])
+                .Where(each => rest.StartsWith(each.Text, StringComparison.OrdinalIgnoreCase)
+                    && rest[each.Text.Length..].TrimStart() is [] or ['+' or '-', ..])
                 .OrderByDescending(each => (each.Text.Length, rest.StartsWith(each.Text, StringComparison.Ordinal))).FirstOrDefault();
             if (meter is null)
             {
@@ -64,7 +66,8 @@ public sealed class Inflow
             .DistinctBy(sensor => sensor.Element).Select(sensor => (Meter: sensor, Link: network.LinkIndex(sensor.Element))).ToList();
         var acted = network.Controls.Select(control => control.Action.Link)
             .Concat(network.Rules.SelectMany(rule => rule.Then.Concat(rule.Else)).Select(action => action.Link)).ToHashSet();
-        bool[] barred = [.. network.Links.Select(link => link.StartsClosed && !acted.Contains(link.Id) && link is not Pump { SpeedPattern: not null })];
+        bool[] barred =
+            [.. network.Links.Select(link => link.StartsClosed && !acted.Contains(link.Id) && link is not Pump { SpeedPattern: not null })];
         meters.ForEach(each => barred[each.Link] = true);
 
         bool[] outside = [.. network.Nodes.Select(node => node is not Junction)];
@@ -95,7 +98,8 @@ public sealed class Inflow
     /// <summary>The sum whenever every meter has a fresh reading. Meters on different clocks count at the last one's time.</summary>
     internal TimeSeries Sum(ImmutableArray<Sensor> sensors, ImmutableArray<TimeSeries> series)
     {
-        TimeSeries[] parts = [.. Terms.Select(term => sensors.IndexOf(term.Meter) is >= 0 and var index ? series[index] : throw Unknown(ToString(), term.Meter.Name, []))];
+        TimeSeries[] parts = [.. Terms.Select(
+            term => sensors.IndexOf(term.Meter) is >= 0 and var index ? series[index] : throw Unknown(ToString(), term.Meter.Name, []))];
         var (seconds, values) = (new List<int>(), new List<double>());
         int[] next = new int[parts.Length];
         for (long last = long.MinValue; ;)
@@ -122,7 +126,8 @@ public sealed class Inflow
 
                 // A reading is stale once the meter's next one is due: a pump may have switched since.
                 int at = next[i] - 1;
-                bool isFresh = at >= 0 && times[at] > last && time - times[at] < Math.Clamp(at > 0 ? times[at] - times[at - 1] : 1, 1, TimeOptions.Hour);
+                bool isFresh = at >= 0 && times[at] > last
+                    && time - times[at] < Math.Clamp(at > 0 ? times[at] - times[at - 1] : 1, 1, TimeOptions.Hour);
                 sum += isFresh ? Terms[i].Sign * parts[i].Values[at] : double.NaN;
             }
 
@@ -138,7 +143,10 @@ public sealed class Inflow
     private static InputException Unknown(string text, string name, Sensor[] meters)
     {
         string[] known = [.. meters.Select(meter => meter.Name)];
-        string problem = name.Length == 0 ? $"The inflow '{text}' lacks a meter's name." : $"The inflow names '{name}', which is no flow meter of the readings.";
-        return new InputException("", 0, problem, known.Length == 0 ? Remedy : $"{Wording.Suggest(name, known)}{Remedy} The meters are {Wording.List(known, 12)}.");
+        string problem = name.Length == 0
+            ? $"The inflow '{text}' lacks a meter's name."
+            : $"The inflow names '{name}', which is no flow meter of the readings.";
+        return new InputException(
+            "", 0, problem, known.Length == 0 ? Remedy : $"{Wording.Suggest(name, known)}{Remedy} The meters are {Wording.List(known, 12)}.");
     }
 }

@@ -59,13 +59,17 @@ public sealed class LeakWatch
         var (detections, warnings) = (new List<Detection>(), screened.Warnings.Concat(before?.Warnings ?? []).ToList());
         foreach (var record in screened.Cases)
         {
-            var problem = new DetectionProblem(context, record, before?.Cases ?? [], inflow) { Progress = screened.Cases.Length == 1 ? progress : null };
+            var problem = new DetectionProblem(context, record, before?.Cases ?? [], inflow)
+            {
+                Progress = screened.Cases.Length == 1 ? progress : null,
+            };
             var detection = method.Detect(problem, cancellation);
             string prefix = record.Name.Length > 0 ? $"{record.Name} alarm" : "alarm";
             detections.Add(detection with
             {
                 Case = record.Name,
-                Alarms = [.. detection.Alarms.Select((alarm, i) => alarm with { Name = string.Create(CultureInfo.InvariantCulture, $"{prefix} {i + 1}") })],
+                Alarms = [.. detection.Alarms.Select(
+                    (alarm, i) => alarm with { Name = string.Create(CultureInfo.InvariantCulture, $"{prefix} {i + 1}") })],
             });
             warnings.AddRange(detection.Warnings.Concat(DoubtsOf(inflow, screened, record)));
             progress?.Report((double)detections.Count / screened.Cases.Length);
@@ -84,13 +88,16 @@ public sealed class LeakWatch
 
     /// <summary>Locates each alarm from the readings after its onset, with the days before it as the baseline.</summary>
     /// <param name="result">What <see cref="Detect"/> gave.</param>
-    /// <param name="locators">The methods; null for <see cref="BayesLocator"/>, after <see cref="RatioLocator"/> for the alarms of <c>cusum</c>.</param>
+    /// <param name="locators">
+    /// The methods; null for <see cref="BayesLocator"/>, after <see cref="RatioLocator"/> for the alarms of <c>cusum</c>.
+    /// </param>
     /// <param name="progress">Told the share of the alarms that are done.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <returns>The same result with each alarm's answers. An alarm that cannot be located has none, and a warning says why.</returns>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public WatchResult Locate(
-        WatchResult result, IReadOnlyList<ILeakLocator>? locators = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        WatchResult result, IReadOnlyList<ILeakLocator>? locators = null, IProgress<double>? progress = null,
+        CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(result);
         locators ??= result.Detector is CusumDetector ? [new RatioLocator(), new BayesLocator()] : [new BayesLocator()];
@@ -98,13 +105,15 @@ public sealed class LeakWatch
         return new AlarmSearch(result, _options, locators, cancellation).Run(progress);
     }
 
-    private static (ILeakDetector Detector, string? Reason) Choose(WatchContext context, Inflow? inflow, ReadingsSummary readings, ReadingsSummary? baseline)
+    private static (ILeakDetector Detector, string? Reason) Choose(
+        WatchContext context, Inflow? inflow, ReadingsSummary readings, ReadingsSummary? baseline)
     {
         var span = readings.To - readings.From + readings.Step + (baseline is null ? TimeSpan.Zero : baseline.To - baseline.From + baseline.Step);
         return (inflow, context.Loggers.Length) switch
         {
             (not null, _) when span.TotalDays >= ProfileDays => (new ProfileDetector(), "there is an inflow with two weeks of readings or more"),
-            (not null, _) when readings.Step.TotalSeconds <= CusumInterval => (new CusumDetector(), "the inflow is read often, but for less than two weeks"),
+            (not null, _) when readings.Step.TotalSeconds <= CusumInterval =>
+                (new CusumDetector(), "the inflow is read often, but for less than two weeks"),
             (not null, 0) => (new ProfileDetector(), "there is only an inflow, and it is read too seldom for cusum"),
             (not null, _) => (new ThresholdDetector(), "the inflow is too short for profile and read too seldom for cusum"),
             (null, > 0) => (new ThresholdDetector(), "there are pressures, but no inflow"),
@@ -123,24 +132,27 @@ public sealed class LeakWatch
         }
 
         var longest = series.MaxBy(each => each.Count)!;
-        double interval = Enumerable.Range(1, Math.Min(longest.Count - 1, 1001)).Select(i => (double)longest.Seconds[i] - longest.Seconds[i - 1]).DefaultIfEmpty().Median();
+        double interval = Enumerable.Range(1, Math.Min(longest.Count - 1, 1001))
+            .Select(i => (double)longest.Seconds[i] - longest.Seconds[i - 1]).DefaultIfEmpty().Median();
         return new ReadingsSummary(
             readings.Sensors, [], readings.Cases.Length, readings.Start, TimeSpan.FromSeconds(series.Min(each => each.Seconds[0])),
-            TimeSpan.FromSeconds(series.Max(each => each.Seconds[^1])), TimeSpan.FromSeconds(Math.Round(interval)), series.Sum(each => (long)each.Count), readings.Dropped);
+            TimeSpan.FromSeconds(series.Max(each => each.Seconds[^1])), TimeSpan.FromSeconds(Math.Round(interval)),
+            series.Sum(each => (long)each.Count), readings.Dropped);
     }
 
     // No simulation checks an inflow's signs and units, so it is held against the model's demand.
     private IEnumerable<Warning> DoubtsOf(Inflow? inflow, ReadingSet readings, ReadingCase record)
     {
-        double usual = inflow?.Sum(readings.Sensors, record.Series).Values.ToArray().Median() ?? double.NaN;
+        double[] flows = inflow?.Sum(readings.Sensors, record.Series).Values.ToArray() ?? [];
         double demand = _prepared.Demands.Sum(term => term.BaseFlow * (_prepared.DemandPatterns[term.Pattern]?.Factors.Max() ?? 1));
-        if (usual < 0)
+        if (flows.Median() < 0)
         {
             yield return new Warning($"The inflow ({inflow}) is mostly negative, so a leak would pass for a repair. Check the signs in --inflow.", readings.Source);
         }
-        else if (demand > 0 && usual > 2 * demand)
+        else if (demand > 0 && flows.Percentile(1) > 1.2 * demand)
         {
-            yield return new Warning($"The inflow ({inflow}) is mostly over twice the model's peak demand. Check its meters and their units.", readings.Source);
+            yield return new Warning(
+                $"The inflow ({inflow}) is always above the model's peak demand. Check its meters and their units.", readings.Source);
         }
     }
 }

@@ -10,7 +10,7 @@ internal static class LiveScreen
     private const int LeastHistory = 12;
 
     // A run of one value is a fault once the sensor's own habit of repeating makes it this unlikely.
-    private const double FrozenChance = 1e-4;
+    private const double FrozenChance = 1e-6;
 
     // A meter that has read zero more often than this stands on a link that does shut.
     private const double RareZeros = 0.01;

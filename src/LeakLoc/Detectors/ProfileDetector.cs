@@ -4,7 +4,9 @@ using LeakLoc.Readings;
 
 namespace LeakLoc.Detectors;
 
-/// <summary>The default detector for a long inflow record. It learns the weekly shape, the level and the scatter from the record's own past.</summary>
+/// <summary>
+/// The default detector for a long inflow record. It learns the weekly shape, the level and the scatter from the record's own past.
+/// </summary>
 /// <remarks>
 /// It alarms at a lasting step in the hourly mean flow, and at a slow rise of the night flow. It allows for seasons, holidays, gaps and
 /// repairs, and needs no simulation. It watches from the third day on, and is at its best from the third week.
@@ -18,7 +20,9 @@ public sealed record ProfileDetector : ILeakDetector
     public double Threshold
     {
         get;
-        init => field = value >= 3 && double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be 3 or more.");
+        init => field = value >= 3 && double.IsFinite(value)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be 3 or more.");
     } = 4.5;
 
     /// <inheritdoc/>
@@ -50,7 +54,7 @@ public sealed record ProfileDetector : ILeakDetector
         return log.ToDetection(new WatchedSeries("inflow", SensorKind.Flow, [.. flows]), new WatchedSeries("step in standard deviations", null, [.. scores])) with
         {
             Warnings = hours.Count >= 2 * InflowFilter.Week ? [] : [new Warning(
-                $"There are only {Wording.Count(hours.Count, "hour")} of inflow. The method 'profile' raises no alarm in the first two days, "
+                $"The inflow covers only {Wording.Count(hours.Count, "hour")}. The method 'profile' raises no alarm in the first two days, "
                 + "and sees only large bursts until it has learnt the first week.", problem.Context.Source)],
         };
     }

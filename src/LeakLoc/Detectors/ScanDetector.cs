@@ -33,7 +33,9 @@ public sealed record ScanDetector : ILeakDetector
     public ImmutableArray<double> Split
     {
         get;
-        init => field = value.IsEmpty || value.Sum(part => Require.NotNegative(part)) > 0 ? value : throw new ArgumentException("No part is above zero.", nameof(value));
+        init => field = value.IsEmpty || value.Sum(part => Require.NotNegative(part)) > 0
+            ? value
+            : throw new ArgumentException("No part is above zero.", nameof(value));
     } = [];
 
     /// <summary>The number of leak sizes in the database, spread over the flows that are looked for.</summary>
@@ -70,7 +72,8 @@ public sealed record ScanDetector : ILeakDetector
     {
         public float[] Statistics => statistics;
 
-        public double StatisticOf(double[] residuals, int sign) => database.LargestCorrelation(Array.ConvertAll(residuals, value => sign * value)) / largest;
+        public double StatisticOf(double[] residuals, int sign) =>
+            database.LargestCorrelation(Array.ConvertAll(residuals, value => sign * value)) / largest;
     }
 
     private sealed class Watch(ScanDetector settings, DetectionProblem problem, CancellationToken cancellation)
@@ -119,10 +122,12 @@ public sealed record ScanDetector : ILeakDetector
             Context.Memo.Get((settings.Name, condition, settings.LeakSizes, settings.Samples, settings.Seed, errors), () =>
             {
                 var database = Context.Memo.Get(
-                    (settings.Name, condition, settings.LeakSizes), () => LeakDatabase.Simulate(Context, condition, settings.LeakSizes, Cancellation));
+                    (settings.Name, condition, settings.LeakSizes), () =>
+                        LeakDatabase.Simulate(Context, condition, settings.LeakSizes, Cancellation));
                 float[] statistics = new float[settings.Samples];
                 condition.Sample(
-                    Context, errors, statistics.Length, ~settings.Seed, (sample, drawn) => statistics[sample] = (float)database.LargestCorrelation(drawn), Cancellation);
+                    Context, errors, statistics.Length, ~settings.Seed, (sample, drawn) =>
+                        statistics[sample] = (float)database.LargestCorrelation(drawn), Cancellation);
                 float largest = statistics.Max() is > 0 and var most ? most : 1;
                 return new Hour(database, Array.ConvertAll(statistics, value => value / largest), largest);
             });

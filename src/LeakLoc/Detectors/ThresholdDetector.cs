@@ -65,7 +65,8 @@ public sealed record ThresholdDetector : ILeakDetector
             var byLogger = drawn.Transposed();
             return
             [
-                .. Context.LoggerSensors.Select((sensor, i) => Math.Sqrt(Math.Max(Dense.Dot(byLogger[i], byLogger[i]) / Samples, errors.VarianceOf(sensor, 0)))),
+                .. Context.LoggerSensors.Select(
+                    (sensor, i) => Math.Sqrt(Math.Max(Dense.Dot(byLogger[i], byLogger[i]) / Samples, errors.VarianceOf(sensor, 0)))),
             ];
         }
     }

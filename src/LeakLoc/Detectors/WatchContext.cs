@@ -51,5 +51,6 @@ internal sealed class WatchContext
     }
 
     /// <summary>The hour of the day, from 0 to 23, at a time.</summary>
-    public int HourOf(long time) => (int)((((time + Search.Network.Times.StartClock) % TimeOptions.Day) + TimeOptions.Day) % TimeOptions.Day / TimeOptions.Hour);
+    public int HourOf(long time) =>
+        (int)((((time + Search.Network.Times.StartClock) % TimeOptions.Day) + TimeOptions.Day) % TimeOptions.Day / TimeOptions.Hour);
 }

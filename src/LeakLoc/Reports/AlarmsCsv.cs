@@ -7,7 +7,7 @@ namespace LeakLoc.Reports;
 /// <summary>Writes the outcome of a watch as CSV.</summary>
 public static class AlarmsCsv
 {
-    /// <summary>A row for each alarm, with its likeliest place by the first locator if it was located.</summary>
+    /// <summary>A row for each alarm, with its likeliest place and search area if it was located.</summary>
     public static void Write(TextWriter writer, WatchResult result, UnitSystem units)
     {
         ArgumentNullException.ThrowIfNull(result);
@@ -18,8 +18,7 @@ public static class AlarmsCsv
             CsvOutput.Header("area_length", units.Length));
         foreach (var alarm in result.Alarms)
         {
-            var best = alarm.Answers.FirstOrDefault()?.Ranking.Best;
-            var area = alarm.Answers.Select(answer => answer.Ranking.SearchArea).FirstOrDefault(each => each.Count > 0);
+            var (best, area) = (alarm.Ranking?.Best, alarm.Ranking?.SearchArea is { Count: > 0 } some ? some : null);
             Time(alarm.Time).Text(result.Detector.Name);
             Time(alarm.Onset).Number(alarm.LeakFlow / units.Flow.Size, 4);
             Time(alarm.Opened);

@@ -32,7 +32,8 @@ public static class DetectionStudyCsv
         csv.Row(["method", "window", CsvOutput.Header("leak_flow_from", units.Flow), CsvOutput.Header("leak_flow_to", units.Flow), .. RateHeaders]);
         foreach (var (method, (flows, rate)) in result.Methods.SelectMany(method => method.BySize, (method, band) => (method, band)))
         {
-            Write(csv.Text(method.Method).Integer(method.Window).Number(units.Flow.FromSi(flows.Min), 6).Number(units.Flow.FromSi(flows.Max), 6), rate).EndRow();
+            Write(csv.Text(method.Method).Integer(method.Window).Number(units.Flow.FromSi(flows.Min), 6)
+                .Number(units.Flow.FromSi(flows.Max), 6), rate).EndRow();
         }
     }
 
@@ -46,20 +47,25 @@ public static class DetectionStudyCsv
         var stored = result.Stored ?? throw new InvalidOperationException("Single trials are kept only by a study that is run with storage.");
         var (legend, variants) = (result.Legend.Common, result.Legend.Variants);
         using var csv = new CsvOutput(writer);
-        csv.Row("trial", "method", "window", "true_kind", "true_id", CsvOutput.Header("true_flow", units.Flow), "start", "detected", "delay [h]", "false_alarm");
+        csv.Row(
+            "trial", "method", "window", "true_kind", "true_id", CsvOutput.Header("true_flow", units.Flow), "start", "detected",
+            "delay [h]", "false_alarm");
         foreach (var row in stored.Blocks(cancellation).SelectMany(block => DetectionRow.Read(block, variants.Length)))
         {
             foreach (var ((method, window), (delay, isFalse)) in variants.Zip(row.Outcomes))
             {
-                csv.Integer(row.Index + 1).Text(method).Integer(window).Text(SearchCsv.Name(legend.LeakKind)).Text(legend.Ids(legend.LeakKind)[row.Place]);
-                csv.Number(units.Flow.FromSi(row.Flow), 6).Time(row.Start).Flag(delay is not null).Fixed(delay / (double)TimeOptions.Hour, 4).Flag(isFalse).EndRow();
+                csv.Integer(row.Index + 1).Text(method).Integer(window).Text(SearchCsv.Name(legend.LeakKind))
+                    .Text(legend.Ids(legend.LeakKind)[row.Place]);
+                csv.Number(units.Flow.FromSi(row.Flow), 6).Time(row.Start).Flag(delay is not null)
+                    .Fixed(delay / (double)TimeOptions.Hour, 4).Flag(isFalse).EndRow();
             }
         }
     }
 
     private static string[] Ends(string name, string unit) => [name + unit, $"{name}_low{unit}", $"{name}_high{unit}"];
 
-    private static CsvOutput Write(CsvOutput csv, DetectionRate rate) => Write(Write(csv.Integer(rate.Trials), rate.Detected, 1), rate.Delay, TimeOptions.Hour);
+    private static CsvOutput Write(CsvOutput csv, DetectionRate rate) =>
+        Write(Write(csv.Integer(rate.Trials), rate.Detected, 1), rate.Delay, TimeOptions.Hour);
 
     private static CsvOutput Write(CsvOutput csv, Figure figure, double unit) =>
         csv.Fixed(figure.Value / unit, 6).Fixed(figure.Low / unit, 6).Fixed(figure.High / unit, 6);

@@ -37,20 +37,34 @@ public sealed record DetectionStudy(Network Network, IReadOnlyList<Sensor> Senso
             : throw new ArgumentException("There must be a window, and each must have a step or more.", nameof(value));
     } = [1, 3, 6, 12, 24];
 
-    /// <summary>What the methods are told, as in <see cref="LocatingStudy.Search"/>. Its errors and type of leak also make the real networks.</summary>
+    /// <summary>
+    /// What the methods are told, as in <see cref="LocatingStudy.Search"/>. Its errors and type of leak also make the real networks.
+    /// </summary>
     public SearchOptions Search { get; init; } = new();
 
     /// <summary>The real leaks. Their starts count from the end of the baseline; without any, they are spread over a day.</summary>
     public LeakPlan Leaks { get; init; } = new();
 
     /// <summary>The number of trials; null for as many as there are combinations of place, flow and start.</summary>
-    public long? Trials { get; init => field = value is { } count ? (long)Require.Positive(Math.Min(count, LocatingStudy.MaxTrials), nameof(value)) : null; }
+    public long? Trials
+    {
+        get;
+        init => field = value is <= 0 or > LocatingStudy.MaxTrials
+            ? throw new ArgumentOutOfRangeException(nameof(value), value, "It is out of range.")
+            : value;
+    }
 
     /// <summary>The same seed gives the same trials.</summary>
     public long Seed { get; init; } = 1;
 
-    /// <summary>The length of the leak-free record before each leak. Null for two weeks with <c>profile</c>, a day with <c>cusum</c>, or else none.</summary>
-    public TimeSpan? Baseline { get; init => field = value is { } length ? TimeSpan.FromSeconds(Require.NotNegative(length.TotalSeconds, nameof(value))) : null; }
+    /// <summary>
+    /// The length of the leak-free record before each leak. Null for two weeks with <c>profile</c>, a day with <c>cusum</c>, or else none.
+    /// </summary>
+    public TimeSpan? Baseline
+    {
+        get;
+        init => field = value is { } length ? TimeSpan.FromSeconds(Require.NotNegative(length.TotalSeconds, nameof(value))) : null;
+    }
 
     /// <summary>The meters that give the inflow; null to work it out from the network.</summary>
     public Inflow? Inflow { get; init; }
@@ -59,7 +73,9 @@ public sealed record DetectionStudy(Network Network, IReadOnlyList<Sensor> Senso
     public UnitSystem? Units { get; init; }
 
     /// <inheritdoc cref="LocatingStudy.Run"/>
-    /// <exception cref="InputException">The settings do not fit the network, a method cannot work with the sensors, or the folder holds another study.</exception>
+    /// <exception cref="InputException">
+    /// The settings do not fit the network, a method cannot work with the sensors, or the folder holds another study.
+    /// </exception>
     public DetectionStudyResult Run(StudyStorage? storage = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         var trials = new DetectionTrials(this, cancellation);

@@ -57,7 +57,8 @@ public sealed class DetectionStudyResult
                 variant.Method, variant.Window, Figure.Share(falseAlarms[i], trials - unsolved), tallies[i][^1].Rate,
                 [.. bands.Select((flows, band) => (flows, tallies[i][band].Rate))])),
         ];
-        Warnings = unsolved == 0 ? [.. warnings] : [.. warnings, new Warning($"Left out {Wording.Count(unsolved, "trial")} in which the network could not be solved.")];
+        Warnings = unsolved == 0 ? [.. warnings] : [.. warnings, new Warning(
+            $"Left out {Wording.Count(unsolved, "trial")} in which the network could not be solved.")];
     }
 
     /// <summary>The results of each method with each window, in the study's order.</summary>
@@ -97,7 +98,8 @@ public sealed class DetectionStudyResult
         var stored = StoredStudy.Gather(folders);
         string folder = stored.Parts[0].Folder;
         var result = stored.File.Kind == Kind
-            ? StudyFile.Understand(folder, () => new DetectionStudyResult(DetectionLegend.From(stored.File.Legend), take => stored.Replay(take, progress, cancellation), []))
+            ? StudyFile.Understand(folder, () => new DetectionStudyResult(
+                DetectionLegend.From(stored.File.Legend), take => stored.Replay(take, progress, cancellation), []))
             : throw new InputException(folder, 0, "This is not a study of detection.", "Name the folders of one.");
         result.Stored = into is null ? stored : stored.CopyTo(into, cancellation);
         return result;

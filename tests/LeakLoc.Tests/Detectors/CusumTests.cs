@@ -87,7 +87,8 @@ public sealed class CusumTests
     }
 
     private static ReadingSet WithBurst(ReadingSet readings, double start, int minutes, double litres) =>
-        readings.Changed((sensor, time, value) => sensor == 0 ? value + (litres / 1000 * Math.Clamp((time - start) / (minutes * Minute), 0, 1)) : value);
+        readings.Changed(
+            (sensor, time, value) => sensor == 0 ? value + (litres / 1000 * Math.Clamp((time - start) / (minutes * Minute), 0, 1)) : value);
 
     private static WatchResult Detect(ReadingSet readings, CusumDetector detector, ReadingSet? baseline = null) =>
         LeakWatch.For(District).Detect(readings, baseline, detector);

@@ -15,7 +15,8 @@ public sealed class LeakWatchTests
     [InlineData("Works outlet - P-1", "Works outlet - P-1")]
     [InlineData("pump+P - 1", "Works outlet + P - 1")]
     [InlineData(" -flow:P ", "-P")]
-    public void An_inflow_names_meters_or_their_links(string text, string understood) => Inflow.Parse(text, Meters).ToString().Should().Be(understood);
+    public void An_inflow_names_meters_or_their_links(string text, string understood) =>
+        Inflow.Parse(text, Meters).ToString().Should().Be(understood);
 
     [Theory]
     [InlineData("Works outlt + P", "*'Works outlt'*Works outlet*")]
@@ -88,7 +89,8 @@ public sealed class LeakWatchTests
         public Detection Detect(DetectionProblem problem, CancellationToken cancellation = default)
         {
             var residuals = problem.GetResiduals(cancellation);
-            return new Detection([.. residuals.Times.Where((_, step) => residuals.Of(step)[2] < -0.01).Take(1).Select(time => new Alarm(time, time, null))]);
+            return new Detection(
+                [.. residuals.Times.Where((_, step) => residuals.Of(step)[2] < -0.01).Take(1).Select(time => new Alarm(time, time, null))]);
         }
     }
 }

@@ -30,7 +30,8 @@ public sealed class PressureDetectorTests
 
         alarms.Select(alarm => alarm.Onset.TotalHours).Should().Equal([110, 250], (found, real) => found >= real && found <= real + 6);
         alarms.Select(alarm => alarm.LeakFlow).Should().Equal([0.1, 0.08], (found, real) => Math.Abs((found / real) - 1 ?? 1) < 0.25);
-        alarms.Select(alarm => alarm.End?.TotalHours).Should().Equal([200.0, null], (double? found, double? real) => found == real || found - real is >= 0 and <= 6);
+        alarms.Select(alarm => alarm.End?.TotalHours).Should()
+            .Equal([200.0, null], (double? found, double? real) => found == real || found - real is >= 0 and <= 6);
     }
 
     [Theory]
@@ -66,7 +67,8 @@ public sealed class PressureDetectorTests
     {
         var random = new RandomStream(1, 0, 0);
         double[] Draw() => [.. Enumerable.Range(0, 8).Select(_ => random.Normal())];
-        double[][] leaks = [.. Enumerable.Range(0, 30).Select(_ => Draw()).SelectMany(way => Enumerable.Range(0, 90).Select(_ => way.Zip(Draw(), (a, b) => a + (0.1 * b)).ToArray()))];
+        double[][] leaks = [.. Enumerable.Range(0, 30).Select(_ => Draw())
+            .SelectMany(way => Enumerable.Range(0, 90).Select(_ => way.Zip(Draw(), (a, b) => a + (0.1 * b)).ToArray()))];
         var residuals = new Matrix(leaks.Length, 8);
         foreach (var (row, leak) in leaks.Index())
         {

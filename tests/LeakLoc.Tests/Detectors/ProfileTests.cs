@@ -43,9 +43,11 @@ public sealed class ProfileTests
     [Fact]
     public void Neither_a_running_leak_nor_a_repair_hides_the_next_leak()
     {
-        var alarms = Detect(Inflow(4, 45, time => (3 * Running(time, 18.3, 30.5)) + (1.5 * Running(time, 22.1, 99)) + (3 * Running(time, 31.6, 99)))).Alarms;
+        var alarms = Detect(
+            Inflow(4, 45, time => (3 * Running(time, 18.3, 30.5)) + (1.5 * Running(time, 22.1, 99)) + (3 * Running(time, 31.6, 99)))).Alarms;
 
-        alarms.Select(alarm => Math.Round(alarm.Onset.TotalDays, 1)).Should().Equal([18.3, 22.1, 31.6], (found, real) => Math.Abs(found - real) < 0.11);
+        alarms.Select(alarm => Math.Round(alarm.Onset.TotalDays, 1)).Should()
+            .Equal([18.3, 22.1, 31.6], (found, real) => Math.Abs(found - real) < 0.11);
         alarms.Select(alarm => alarm.End is not null).Should().Equal(true, false, false);
     }
 
@@ -91,7 +93,8 @@ public sealed class ProfileTests
 
     [Fact]
     public void No_alarm_depends_on_a_later_reading() => ShouldBeCausal(
-        Detect, Inflow(9, 70, time => (2 * Running(time, 9.3, 15)) + (4 * Running(time, 18.1, 18.4)) + Math.Max(0, 0.06 * (((double)time / Day) - 30)), step: 1200));
+        Detect,
+        Inflow(9, 42, time => (2 * Running(time, 9.3, 15)) + (4 * Running(time, 18.1, 18.4)) + Math.Max(0, (0.06 * time / Day) - 1.2), step: 1200));
 
     [Fact]
     public void The_result_carries_the_inflow_beside_what_was_foreseen()

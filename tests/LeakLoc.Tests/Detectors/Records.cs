@@ -67,7 +67,8 @@ internal static class Records
         times.Should().NotBeEmpty();
         foreach (var cut in times.SelectMany(time => (TimeSpan[])[time, time - TimeSpan.FromSeconds(1)]))
         {
-            detect(readings.Where((_, time) => time <= cut.TotalSeconds)).Alarms.Select(alarm => alarm.Time).Should().Equal(times.Where(time => time <= cut));
+            detect(readings.Where((_, time) => time <= cut.TotalSeconds)).Alarms.Select(alarm => alarm.Time)
+                .Should().Equal(times.Where(time => time <= cut));
         }
     }
 }

@@ -23,7 +23,8 @@ internal sealed record Condition(int Hour, string Links)
     {
         var (search, nominal) = (context.Search, Nominal(context, cancellation));
         var residuals = new Matrix(leaks.Length, nominal.Length);
-        SearchContext.ForEach((leaks.Length + search.Width - 1) / search.Width, search.Threads, batch => search.WithSimulator(search.Width, simulator =>
+        int batches = (leaks.Length + search.Width - 1) / search.Width;
+        SearchContext.ForEach(batches, search.Threads, batch => search.WithSimulator(search.Width, simulator =>
         {
             int first = batch * search.Width, lanes = Math.Min(search.Width, leaks.Length - first);
             Begin(context, simulator, lanes);
@@ -56,7 +57,8 @@ internal sealed record Condition(int Hour, string Links)
         SearchContext.ForEach((count + Block - 1) / Block, search.Threads, block => search.WithSimulator(search.Width, simulator =>
         {
             Begin(context, simulator, search.Width);
-            ErrorDraw[] draws = [.. Enumerable.Range(0, search.Width).Select(lane => new ErrorDraw(simulator, lane, search.Layout, errors with { DemandDrift = 0 }))];
+            ErrorDraw[] draws = [.. Enumerable.Range(0, search.Width)
+                .Select(lane => new ErrorDraw(simulator, lane, search.Layout, errors with { DemandDrift = 0 }))];
             double[] readings = new double[search.Layout.All.Length], residuals = new double[nominal.Length];
             for (int first = block * Block; first < Math.Min(count, (block + 1) * Block); first += draws.Length)
             {
@@ -69,7 +71,8 @@ internal sealed record Condition(int Hour, string Links)
 
                     draws[lane].BeginRun(passingSeed, first + lane, run: 0);
                     draws[lane].BeginStep();
-                    Drift(simulator, lane, Math.Max(1 + ((errors.DemandDrift ?? 0) * new RandomStream(seed, first + lane, DriftPurpose).Normal()), 0));
+                    Drift(simulator, lane, Math.Max(
+                        1 + ((errors.DemandDrift ?? 0) * new RandomStream(seed, first + lane, DriftPurpose).Normal()), 0));
                 }
 
                 simulator.Solve();

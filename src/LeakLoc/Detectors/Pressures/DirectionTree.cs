@@ -22,7 +22,9 @@ internal sealed class DirectionTree
 
     private DirectionTree(Matrix directions, List<int> rows, double radius)
     {
-        var clusters = rows.Count <= LargestLeaf || radius < LeastRadius ? rows.ConvertAll<List<int>>(row => [row]) : Gather(directions, rows, radius);
+        var clusters = rows.Count <= LargestLeaf || radius < LeastRadius
+            ? rows.ConvertAll<List<int>>(row => [row])
+            : Gather(directions, rows, radius);
         _leaders = new Matrix(directions.Columns, clusters.Count);
         foreach (var (index, members) in clusters.Index())
         {

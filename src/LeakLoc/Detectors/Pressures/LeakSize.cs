@@ -17,7 +17,8 @@ internal static class LeakSize
     public static double? Fit(WatchContext context, Departure[] departures, int sign, CancellationToken cancellation)
     {
         var search = context.Search;
-        LeakSpec[] leaks = [.. Enumerable.Range(0, search.Network.JunctionCount).Select(junction => new LeakSpec(PlaceKind.Node, junction, search.NominalFlow))];
+        LeakSpec[] leaks = [.. Enumerable.Range(0, search.Network.JunctionCount)
+            .Select(junction => new LeakSpec(PlaceKind.Node, junction, search.NominalFlow))];
         for (int round = 0; round < Rounds; round++)
         {
             double[] products = new double[leaks.Length], squares = new double[leaks.Length];
@@ -35,7 +36,8 @@ internal static class LeakSize
             // A leak's effect grows with a power of its flow between 1 and 2. A junction that the loggers hardly feel needs an absurd flow.
             leaks =
             [
-                .. leaks.Select((leak, i) => (Leak: leak with { Flow = leak.Flow * Math.Pow(products[i] / squares[i], 0.7) }, Gain: products[i] * products[i] / squares[i]))
+                .. leaks.Select((leak, i) => (Leak: leak with { Flow = leak.Flow * Math.Pow(products[i] / squares[i], 0.7) },
+                    Gain: products[i] * products[i] / squares[i]))
                     .Where(fit => fit.Leak.Flow > 0 && fit.Leak.Flow < 3 * search.LeakFlow.Max)
                     .OrderByDescending(fit => fit.Gain).Take(Finalists).Select(fit => fit.Leak),
             ];

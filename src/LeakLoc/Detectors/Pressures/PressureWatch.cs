@@ -110,7 +110,8 @@ internal abstract class PressureWatch(DetectionProblem problem, int window, Canc
     private IEnumerable<Warning> Doubts(bool hasBaseline)
     {
         var search = Context.Search;
-        string[] free = [.. search.Prepared.Tanks.Except(search.Layout.Imposed.Select(i => search.Layout.AllProbes[i].Index)).Select(node => search.Network.Nodes[node].Id)];
+        string[] free = [.. search.Prepared.Tanks.Except(search.Layout.Imposed.Select(i => search.Layout.AllProbes[i].Index))
+            .Select(node => search.Network.Nodes[node].Id)];
         if (free.Length > 0 && !Context.AreResiduals)
         {
             yield return new Warning(

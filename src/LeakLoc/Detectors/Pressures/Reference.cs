@@ -19,7 +19,8 @@ internal sealed class Reference
         _byState = steps.GroupBy(step => step.Condition.Links).ToDictionary(state => state.Key, state => Fit([.. state]));
         Days = steps.Select(step => step.First / TimeOptions.Day).Distinct().Count() is > 2 and var days ? days : Math.Min(steps.Count, 1);
         double[][] left = [.. steps.Select(Subtract)];
-        Scatter = [.. Enumerable.Range(0, loggers).Select(i => Math.Sqrt(left.Select(row => row[i] * row[i]).Where(double.IsFinite).DefaultIfEmpty().Average()))];
+        Scatter = [.. Enumerable.Range(0, loggers)
+            .Select(i => Math.Sqrt(left.Select(row => row[i] * row[i]).Where(double.IsFinite).DefaultIfEmpty().Average()))];
 
         Line[] Fit(IReadOnlyList<ResidualStep> some) => [.. Enumerable.Range(0, loggers).Select(logger => Line.Through(some, logger))];
     }

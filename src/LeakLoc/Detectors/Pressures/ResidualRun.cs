@@ -24,7 +24,8 @@ internal static class ResidualRun
     // Readings are met at the next whole minute, so that a logger that reads every second costs no more.
     private const int Cell = 60;
 
-    public static PressureResiduals Of(WatchContext context, ImmutableArray<TimeSeries> series, IProgress<double>? progress, CancellationToken cancellation)
+    public static PressureResiduals Of(
+        WatchContext context, ImmutableArray<TimeSeries> series, IProgress<double>? progress, CancellationToken cancellation)
     {
         long[] read = [.. series.SelectMany(each => each.Seconds.ToArray()).Distinct().Order().Select(time => (long)time)];
         long[] times = [.. context.Loggers.SelectMany(logger => series[logger].Seconds.ToArray()).Select(time => Up(time, Cell)).Distinct().Order()];
@@ -62,7 +63,8 @@ internal static class ResidualRun
                 double[] values = Array.ConvertAll(gathered, each => each.Median());
                 if (closing < read.Length && Array.Exists(values, double.IsFinite))
                 {
-                    steps.Add(new ResidualStep(times[first], read[closing], Condition.Of(context, simulator), demand / (instant + 1 - first), values));
+                    steps.Add(new ResidualStep(
+                        times[first], read[closing], Condition.Of(context, simulator), demand / (instant + 1 - first), values));
                 }
 
                 Array.ForEach(gathered, each => each.Clear());

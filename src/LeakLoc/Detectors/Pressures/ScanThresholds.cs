@@ -25,7 +25,8 @@ internal sealed class ScanThresholds(float threshold, ScanThresholds? previous, 
         }
 
         int flagged = Math.Min((int)Math.Round(rate * least.Length), least.Length - 1);
-        return new ScanThresholds(rate > 0 ? ArrayStatistics.OrderStatisticInplace(least, least.Length - flagged) : float.MaxValue, previous, statistics);
+        return new ScanThresholds(
+            rate > 0 ? ArrayStatistics.OrderStatisticInplace(least, least.Length - flagged) : float.MaxValue, previous, statistics);
     }
 
     // Leaves each sample's least statistic so far, or the lowest of numbers if a scan has flagged it.

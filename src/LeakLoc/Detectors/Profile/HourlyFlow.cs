@@ -29,7 +29,8 @@ internal readonly record struct HourlyFlow(long Hour, long Day, double Flow, lon
             int count = next - first, closing = times[next - 1] == end ? next - 1 : next;
             if (closing < times.Length && count >= usual / 2)
             {
-                hours.Add(new HourlyFlow(hour, (times[first + ((count - 1) / 2)] + startClock) / TimeOptions.Day, sum / count, times[first], times[closing]));
+                hours.Add(new HourlyFlow(
+                    hour, (times[first + ((count - 1) / 2)] + startClock) / TimeOptions.Day, sum / count, times[first], times[closing]));
             }
 
             usual = double.Lerp(usual, count, 0.2);

@@ -150,7 +150,8 @@ internal sealed class InflowFilter
     {
         double hours = hour.Hour - (_last?.Hour ?? hour.Hour), noise = QuietNoise;
         double spell = Math.Pow(SpellMemory, hours), growth = Math.Exp(-hours / GrowthHours), growthVariance = Square(GrowthPerDay * noise / 24);
-        Mix(Level, 1, Growth, GrowthHours * (1 - growth), (Square(LevelPerDay * noise) * hours / 24) + (growthVariance * (1 - growth) * hours * Math.Min(hours, GrowthHours)));
+        Mix(Level, 1, Growth, GrowthHours * (1 - growth),
+            (Square(LevelPerDay * noise) * hours / 24) + (growthVariance * (1 - growth) * hours * Math.Min(hours, GrowthHours)));
         Mix(Growth, growth, Growth, 0, growthVariance * (1 - (growth * growth)));
         Mix(Season, 1, Season, 0, Square(SeasonPerDay) * hours / 24);
         Mix(Spell, spell, Spell, 0, 1 - (spell * spell));

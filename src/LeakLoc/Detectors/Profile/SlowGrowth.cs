@@ -30,7 +30,8 @@ internal sealed class SlowGrowth(List<Alarm> alarms)
                 _days.RemoveRange(0, _days.Count - 1);
             }
         }
-        else if (_days.MaxBy(today.RiseSince) is var lowest && _days.TakeLast(LeastDays).All(day => day.Time > lowest.Time && day.RiseSince(lowest) > threshold))
+        else if (_days.MaxBy(today.RiseSince) is var lowest
+            && _days.TakeLast(LeastDays).All(day => day.Time > lowest.Time && day.RiseSince(lowest) > threshold))
         {
             var onset = _days.FindLast(day => day.RiseSince(lowest) <= threshold / 8).Time;
             _growing = (alarms.Count, lowest);

@@ -55,7 +55,9 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
 
     public InflowFilter Filter => _filter ?? throw new InvalidOperationException("No hour has been watched yet.");
 
-    /// <summary>Takes in the next hour, which is not one of the first, and gives what was foreseen for it and the score of the likeliest step.</summary>
+    /// <summary>
+    /// Takes in the next hour, which is not one of the first, and gives what was foreseen for it and the score of the likeliest step.
+    /// </summary>
     public (double Expected, double Score) Watch(int index)
     {
         if (index <= Guessed && index % SavedEvery == 0)

@@ -19,7 +19,8 @@ internal sealed record DetectionLegend(Legend Common, int[] Windows, TimeSpan St
     public JsonObject ToJson()
     {
         var json = Common.ToJson();
-        (json["windows"], json["step"], json["baseline"]) = (new JsonArray([.. Windows.Select(window => (JsonNode)window)]), Step.TotalSeconds, Baseline.TotalSeconds);
+        (json["windows"], json["step"], json["baseline"]) =
+            (new JsonArray([.. Windows.Select(window => (JsonNode)window)]), Step.TotalSeconds, Baseline.TotalSeconds);
         return json;
     }
 }
@@ -40,7 +41,8 @@ internal sealed record DetectionRow(long Index, int Place, int Band, double Flow
         {
             yield return new DetectionRow(
                 block.First + i, reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble(), reader.ReadInt64(),
-                [.. Enumerable.Range(0, reader.ReadBoolean() ? variants : 0).Select(_ => (reader.ReadInt32() is >= 0 and var delay ? delay : (int?)null, reader.ReadBoolean()))]);
+                [.. Enumerable.Range(0, reader.ReadBoolean() ? variants : 0)
+                    .Select(_ => (reader.ReadInt32() is >= 0 and var delay ? delay : (int?)null, reader.ReadBoolean()))]);
         }
     }
 

@@ -36,9 +36,12 @@ internal sealed class DetectionTrials
         World = new SearchContext(prepared, study.Sensors, ruling: false, options);
         _watch = new WatchContext(prepared, study.Sensors, areResiduals: false, options);
         Inflow = study.Inflow ?? Inflow.Find(network, study.Sensors);
-        Lead = (long?)study.Baseline?.TotalSeconds ?? study.Detectors.Max(detector => detector switch { ProfileDetector => 14L, CusumDetector => 1, _ => 0 }) * TimeOptions.Day;
+        Lead = (long?)study.Baseline?.TotalSeconds
+            ?? study.Detectors.Max(detector => detector switch { ProfileDetector => 14L, CusumDetector => 1, _ => 0 }) * TimeOptions.Day;
 
-        var plan = study.Leaks.Starts.Count > 0 ? study.Leaks : study.Leaks with { Starts = [new TimeRange(TimeSpan.Zero, TimeSpan.FromSeconds(TimeOptions.Day - 1))] };
+        var plan = study.Leaks.Starts.Count > 0
+            ? study.Leaks
+            : study.Leaks with { Starts = [new TimeRange(TimeSpan.Zero, TimeSpan.FromSeconds(TimeOptions.Day - 1))] };
         long step = network.Times.ReportStep, end = Lead + (long)plan.Starts.Max(range => range.To).TotalSeconds + (study.Windows[^1] * step);
         HydraulicSolver.CheckLength(network, end);
         if (end > int.MaxValue)
@@ -47,7 +50,8 @@ internal sealed class DetectionTrials
         }
 
         Leaks = new LeakDraw(plan, World, end, study.Seed);
-        _model = NominalRun.Of(World, Timeline.Free(prepared, World.Layout, [.. Enumerable.Range(0, (int)(end / step) + 1).Select(i => i * step)]), cancellation);
+        long[] times = [.. Enumerable.Range(0, (int)(end / step) + 1).Select(i => i * step)];
+        _model = NominalRun.Of(World, Timeline.Free(prepared, World.Layout, times), cancellation);
         _variants = [.. study.Detectors.SelectMany(_ => study.Windows, WithWindow)];
     }
 
@@ -64,7 +68,9 @@ internal sealed class DetectionTrials
     public BlockWorker NewWorker() => new RealNetworks(World, _study.Seed, _cancellation).Worker((networks, first, count, writer) =>
         Array.ForEach(Run(networks, first, count, warnings: null), row => row.Write(writer)));
 
-    /// <summary>Runs the first trial once ahead, so that a hopeless study ends at once, and gives what the methods have to say of the sensors.</summary>
+    /// <summary>
+    /// Runs the first trial once ahead, so that a hopeless study ends at once, and gives what the methods have to say of the sensors.
+    /// </summary>
     /// <exception cref="InputException">A method cannot work with these sensors.</exception>
     public List<Warning> Rehearse()
     {
@@ -86,7 +92,8 @@ internal sealed class DetectionTrials
         LeakSpec[] leaks = Array.ConvertAll(drawn, leak => leak.Spec with { Start = Lead + leak.Spec.Start });
         networks.Begin(first, count);
         var (with, without) = (networks.Run(_model, leaks, run: 0), networks.Run(_model, [], run: 1));
-        return [.. drawn.Select((leak, lane) => new DetectionRow(first + lane, leak.Place, leak.Band, leak.Spec.Flow, leaks[lane].Start, Outcomes(lane)))];
+        return [.. drawn.Select(
+            (leak, lane) => new DetectionRow(first + lane, leak.Place, leak.Band, leak.Spec.Flow, leaks[lane].Start, Outcomes(lane)))];
 
         (int?, bool)[] Outcomes(int lane)
         {
@@ -94,7 +101,8 @@ internal sealed class DetectionTrials
             {
                 long start = leaks[lane].Start;
                 return with[lane].Failure is null && without[lane].Failure is null
-                    ? [.. Delays(with[lane], start, warnings).Zip(Delays(without[lane], start, warnings), (delay, falseDelay) => (delay, falseDelay is not null))]
+                    ? [.. Delays(with[lane], start, warnings)
+                        .Zip(Delays(without[lane], start, warnings), (delay, falseDelay) => (delay, falseDelay is not null))]
                     : [];
             }
             catch (HydraulicException)
@@ -118,10 +126,13 @@ internal sealed class DetectionTrials
         Detection? detection = null;
         for (int i = 0; i < delays.Length; i++)
         {
-            detection = detection is not null && ReferenceEquals(_variants[i], _variants[i - 1]) ? detection : _variants[i].Detect(problem, _cancellation);
+            detection = detection is not null && ReferenceEquals(_variants[i], _variants[i - 1])
+                ? detection
+                : _variants[i].Detect(problem, _cancellation);
             warnings?.AddRange(detection.Warnings);
             long last = times[opened + _study.Windows[i % _study.Windows.Count] - 1];
-            delays[i] = detection.Alarms.Where(alarm => alarm.Time.TotalSeconds <= last).Min(alarm => (int?)Math.Max(alarm.Time.TotalSeconds - start, 0));
+            delays[i] = detection.Alarms.Where(alarm => alarm.Time.TotalSeconds <= last)
+                .Min(alarm => (int?)Math.Max(alarm.Time.TotalSeconds - start, 0));
         }
 
         return delays;
