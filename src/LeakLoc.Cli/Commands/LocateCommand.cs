@@ -10,6 +10,8 @@ namespace LeakLoc.Cli.Commands;
 
 internal sealed class LocateCommand : Verb
 {
+    private const int WideArea = 15;
+
     private readonly NetworkOptions _network = new(withPeriod: false);
     private readonly ReadingsOptions _readings = new();
     private readonly LocatorOptions _locators = new();
@@ -60,7 +62,10 @@ internal sealed class LocateCommand : Verb
             summary.Fact("Sought", $"one leak of {Format.Range(units.Flow, result.Options.LeakFlow.GetValueOrDefault())}");
         }
 
-        return summary.Line().Answers(result.Answers, network, units);
+        summary.Line().Answers(result.Answers, network, units);
+        return baseline is null && result.Answers is [{ Ranking.SearchArea.Count: > WideArea }]
+            ? summary.Line().Line("A leak-free record from the same sensors (--baseline) usually shrinks the search area several times.")
+            : summary;
     }
 
     private static JsonObject Json(SearchResult result, UnitSystem units) => new()

@@ -14,9 +14,9 @@ internal static class AnswerText
     private const int ListedAnswers = 40;
 
     /// <summary>The answer in a few sentences.</summary>
-    public static IEnumerable<string> Sentences(LeakRanking ranking, Network network, UnitSystem units)
+    public static IEnumerable<string> Sentences(Answer answer, Network network, UnitSystem units)
     {
-        var (best, area) = (ranking.Best, ranking.SearchArea);
+        var (ranking, best, area) = (answer.Ranking, answer.Ranking.Best, answer.Ranking.SearchArea);
         if (ranking.NoLeakProbability is { } none)
         {
             yield return none switch
@@ -31,6 +31,11 @@ internal static class AnswerText
         string along = best is { Kind: PlaceKind.Pipe } && network.FindLink(best.Id) is { } pipe ? $", between {pipe.From} and {pipe.To}" : "";
         string interval = best.LeakFlowInterval is { } range ? $" ({Format.Range(units.Flow, range)})" : "";
         yield return $"The likeliest place is {Place(best)}{along}, losing {Format.In(units.Flow, best.LeakFlow)}{interval}.";
+        if (ranking.Onset is { } onset)
+        {
+            yield return $"It seems to have opened at about {Format.Time(onset, answer.Start)}.";
+        }
+
         if (best.Ties > 0)
         {
             yield return $"The sensors cannot tell it from {Wording.List([.. ranking.Candidates.Skip(1).Take(best.Ties).Select(tied => tied.Id)])}.";
@@ -51,7 +56,7 @@ internal static class AnswerText
 
     /// <summary>One answer in full, or several side by side.</summary>
     public static Summary Answers(this Summary summary, IReadOnlyList<Answer> answers, Network network, UnitSystem units) =>
-        answers.Count == 1 ? summary.Ranking(answers[0].Ranking, network, units) : summary.SideBySide(answers, units);
+        answers.Count == 1 ? summary.Ranking(answers[0], network, units) : summary.SideBySide(answers, units);
 
     public static JsonObject Json(Answer answer, UnitSystem units)
     {
@@ -61,6 +66,7 @@ internal static class AnswerText
             ["case"] = answer.Case,
             ["method"] = answer.Method,
             ["no_leak_probability"] = Summary.Number(ranking.NoLeakProbability),
+            ["onset"] = ranking.Onset is { } onset ? Format.Time(onset, answer.Start) : null,
             ["search_area"] = area.Count == 0 ? null : AreaJson(area, units, withClusters: true),
             ["candidates"] = Summary.List(ranking.Candidates.Take(Math.Max(ListedCandidates, area.Count)), candidate => new JsonObject
             {
@@ -102,9 +108,10 @@ internal static class AnswerText
 
     private static string Rank(Candidate candidate) => $"{(candidate.Ties > 0 ? "=" : "")}{candidate.Rank}";
 
-    private static Summary Ranking(this Summary summary, LeakRanking ranking, Network network, UnitSystem units)
+    private static Summary Ranking(this Summary summary, Answer answer, Network network, UnitSystem units)
     {
-        foreach (string sentence in Sentences(ranking, network, units))
+        var ranking = answer.Ranking;
+        foreach (string sentence in Sentences(answer, network, units))
         {
             summary.Line(sentence);
         }

@@ -80,7 +80,7 @@ internal static class ReadingsText
             .GroupBy(
                 each => each.First.Size == each.Second.Size ? "given"
                     : each.Second.Size is null && each.First.Size == each.Third.Size ? "assumed"
-                    : each.Second.Size is null && hasBaseline ? "estimated from the baseline" : "raised to fit the readings",
+                    : each.Second.Size is null ? $"estimated from the {(hasBaseline ? "baseline" : "readings")}" : "raised to fit the readings",
                 each => $"{each.First.Name} {(each.First.Unit is { } unit ? Format.In(unit, each.First.Size ?? 0, 2) : Format.Percent(each.First.Size ?? 0))}");
         foreach (var (index, line) in lines.Index())
         {

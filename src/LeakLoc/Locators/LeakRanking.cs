@@ -70,6 +70,9 @@ public sealed class LeakRanking
     /// <summary>The probability that there is no leak at all, from even odds beforehand; null for a method that gives none.</summary>
     public double? NoLeakProbability { get; init; }
 
+    /// <summary>When the leak seems to have opened, since the model's start; null if it runs all through the readings, or the method cannot tell.</summary>
+    public TimeSpan? Onset { get; init; }
+
     /// <summary>The sizes of the errors that the locator worked with: given, estimated or default. Null for a method that uses none.</summary>
     public ErrorModel? Errors { get; init; }
 

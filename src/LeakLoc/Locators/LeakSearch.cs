@@ -98,7 +98,10 @@ public sealed class LeakSearch
                 [.. instants.Select(instant => ranking.Fit?.Seen[instant, i] ?? problem.Residuals(instant)[i])],
                 [.. instants.Select(instant => ranking.Fit?.Explained[instant, i]
                     ?? (signatures?.Of(instant, i)[ranking.Best.Place] * ranking.Best.LeakFlow) ?? 0)]));
-            var answer = new Answer(record.Name, locator.Name, ranking, [.. record.Timeline.Times.Select(time => TimeSpan.FromSeconds(time))], [.. fits]);
+            var answer = new Answer(record.Name, locator.Name, ranking, [.. record.Timeline.Times.Select(time => TimeSpan.FromSeconds(time))], [.. fits])
+            {
+                Start = record.Start,
+            };
             return new Outcome(record.Name, locator.Name, answer, null);
         }
         catch (InputException refusal)

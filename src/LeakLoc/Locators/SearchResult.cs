@@ -18,7 +18,11 @@ public sealed record SensorFit(Sensor Sensor, ImmutableArray<double> Measured, I
 /// <param name="Ranking">The candidates.</param>
 /// <param name="Times">The instants, since the model's start.</param>
 /// <param name="Fits">How well the best candidate explains each sensor at those instants.</param>
-public sealed record Answer(string Case, string Method, LeakRanking Ranking, ImmutableArray<TimeSpan> Times, ImmutableArray<SensorFit> Fits);
+public sealed record Answer(string Case, string Method, LeakRanking Ranking, ImmutableArray<TimeSpan> Times, ImmutableArray<SensorFit> Fits)
+{
+    /// <summary>The date and time of the model's start, for dated readings.</summary>
+    public DateTime? Start { get; init; }
+}
 
 /// <summary>The outcome of a search.</summary>
 public sealed class SearchResult

@@ -43,14 +43,16 @@ public static class SearchCsv
         csv.Row(
             "case", "method", "kind", "id", "ties", "score", CsvOutput.Header("leak_flow", units.Flow), CsvOutput.Header("leak_flow_low", units.Flow),
             CsvOutput.Header("leak_flow_high", units.Flow), "probability", "no_leak_probability", "area_candidates", "area_probability",
-            CsvOutput.Header("area_length", units.Length), "area_clusters", "warnings");
-        foreach (var (name, method, ranking, _, _) in answers)
+            CsvOutput.Header("area_length", units.Length), "area_clusters", "onset", "warnings");
+        foreach (var answer in answers)
         {
+            var (name, method, ranking, _, _) = answer;
             var (best, area) = (ranking.Best, ranking.SearchArea.Count > 0 ? ranking.SearchArea : null);
             csv.Text(name).Text(method).Text(Name(best.Kind)).Text(best.Id).Integer(best.Ties).Number(best.Score).Number(units.Flow.FromSi(best.LeakFlow), 6);
             WriteInterval(csv, best, units);
             csv.Number(best.Probability, 6).Number(ranking.NoLeakProbability, 6).Integer(area?.Count).Number(area?.Probability, 6);
             csv.Fixed(area is null ? null : units.Length.FromSi(area.Length), 1).Integer(area?.Clusters.Length);
+            _ = ranking.Onset is { } onset ? csv.Time((long)onset.TotalSeconds, answer.Start) : csv.Text(null);
             csv.Text(string.Join(" ", ranking.Warnings.Select(warning => warning.Message))).EndRow();
         }
     }

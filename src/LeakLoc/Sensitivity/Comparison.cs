@@ -60,7 +60,7 @@ internal sealed class Comparison
             var averaging = averagings[index] = new Averaging(context, grid, raw, step);
             Signatures.CheckSize(context, averaging.Instants.Length);
             var model = averaging.Instants.Length == raw.Timeline.Count ? raw : Run(raw.Timeline.Select(averaging.Instants));
-            records[index] = averaging.Average(readings.Cases[index], readings.AreResiduals, model);
+            records[index] = averaging.Average(readings.Cases[index], readings.AreResiduals, model) with { Start = readings.Start };
         }, cancellation);
 
         Records = KeepUsable(records, readings.Source);

@@ -13,7 +13,7 @@ internal static class LeakRuns
     public static Matrix WithoutLeak(SearchContext context, Timeline timeline, Tuning tuning, CancellationToken cancellation) =>
         context.WithSimulator(1, simulator => Run(context, simulator, timeline, tuning, [])[0].Readings, cancellation);
 
-    /// <summary>Runs each leak from the first instant on, and hands over its index and result from whichever thread ran it.</summary>
+    /// <summary>Runs each leak, none before the first instant, and hands over its index and result from whichever thread ran it.</summary>
     public static void ForEach(
         SearchContext context, Timeline timeline, Tuning tuning, LeakSpec[] leaks, int threads, Action<int, LeakRun> take, CancellationToken cancellation)
     {
@@ -36,7 +36,7 @@ internal static class LeakRuns
         var tune = tuning.ApplyTo(simulator);
         for (int lane = 0; lane < leaks.Length; lane++)
         {
-            simulator.AddLeak(lane, leaks[lane] with { Start = timeline.Times[0] });
+            simulator.AddLeak(lane, leaks[lane] with { Start = Math.Max(leaks[lane].Start, timeline.Times[0]) });
         }
 
         Matrix[] readings = [.. Enumerable.Range(0, lanes).Select(_ => new Matrix(timeline.Count, context.Layout.Count))];

@@ -13,6 +13,9 @@ internal sealed record Record(string Name, NominalRun Model, Matrix Residuals, M
     /// <summary>The time over which readings were averaged, in seconds.</summary>
     public long Step { get; init; } = TimeOptions.Hour;
 
+    /// <summary>The date and time of the model's time zero, for dated readings.</summary>
+    public DateTime? Start { get; init; }
+
     public Timeline Timeline => Model.Timeline;
 
     /// <summary>What the sensor would have read at the instant itself.</summary>

@@ -23,6 +23,7 @@ internal sealed class ResponseSweep
     private readonly double[] _delivered;
     private readonly double[] _lossPerRoughness;
     private readonly List<int> _cutOff = [];
+    private long _leakStart;
     private bool _started;
     private bool _atInstant;
     private bool _isDelayed;
@@ -61,7 +62,7 @@ internal sealed class ResponseSweep
     /// <param name="context">The network and sensors.</param>
     /// <param name="timeline">The instants.</param>
     /// <param name="tuning">The demands and roughness at which to linearize.</param>
-    /// <param name="leak">A leak that is running there, if any.</param>
+    /// <param name="leak">A leak that is running there, if any. Responses to leaks build up from its start.</param>
     /// <param name="withErrors">Whether responses to demands, roughness and levels are wanted as well as those to leaks.</param>
     /// <param name="visit">Called at each instant. What it reads is overwritten at the next.</param>
     /// <param name="cancellation">Stops the run.</param>
@@ -76,7 +77,8 @@ internal sealed class ResponseSweep
         var tune = tuning.ApplyTo(Simulator);
         if (leak is { } spec)
         {
-            Simulator.AddLeak(0, spec with { Start = _timeline.Times[0] });
+            _leakStart = Math.Max(spec.Start, _timeline.Times[0]);
+            Simulator.AddLeak(0, spec with { Start = _leakStart });
         }
 
         Simulator.Solved = _tanks.Length > 0 ? Carry : null;
@@ -205,6 +207,11 @@ internal sealed class ResponseSweep
         if (_started && trigger >= 0)
         {
             ShiftEvent(Array.IndexOf(_tanks, trigger));
+        }
+
+        if (Simulator.State.Time[0] <= _leakStart)
+        {
+            _volume.Leak.Clear();
         }
 
         _started = true;

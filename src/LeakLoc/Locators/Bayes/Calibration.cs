@@ -10,16 +10,17 @@ namespace LeakLoc.Locators.Bayes;
 internal static class Calibration
 {
     private const int MostSteps = 5;
-    private const int MostRounds = 10;
+    private const int MostRounds = 16;
+    private const int UpdatesBetweenRemedies = 2;
 
     // A step that moves no demand or roughness by more than this share leaves second-order errors far below any noise.
     private const double SettledStep = 0.03;
 
-    // The default size of an error counts for this many observations of it.
-    private const double DefaultWeight = 3;
-
     // An offset this many standard deviations out is a wrong elevation, not bad luck.
     private const double OddOffset = 4.5;
+
+    // An imposed head that hardly reaches the sensors could explain anything by an absurd offset. This, in m, is the most that is believed.
+    private const double LargestHeadOffset = 10;
 
     public static Prior Run(SearchContext context, Baseline baseline, CancellationToken cancellation)
     {
@@ -29,7 +30,7 @@ internal static class Calibration
         {
             var model = new LinearModel(context, baseline.Records, prior, point, withLeak: false, leak: null, cancellation);
 
-            // The first step's misfit is partly its own nonlinearity, so what it adds to the noise is not kept.
+            // An early step's misfit is partly its own nonlinearity, so the next one keeps its sizes but not its remedies.
             var sizes = prior.Sizes.Branch();
             var covariance = FitSizes(model, sizes, cancellation);
             var next = model.ToEstimate(covariance.LikeliestErrors(model.Residuals()));
@@ -43,18 +44,21 @@ internal static class Calibration
             }
 
             point = next;
-            prior.Sizes.Model = sizes.Model with { PatternNoise = prior.Sizes.Model.PatternNoise, DemandNoise = context.Options.Errors.DemandNoise ?? sizes.Model.DemandNoise };
+            prior.Sizes.Model = context.Options.Errors.Or(sizes.Model);
         }
     }
 
     private static double Distance(double[] a, double[] b) => a.Select((value, i) => Math.Abs(value - (i < b.Length ? b[i] : 0))).DefaultIfEmpty().Max();
 
+    // Sizes go first, since a size that is too small makes every remedy look good.
     private static StackedCovariance FitSizes(LinearModel model, ErrorSizes sizes, CancellationToken cancellation)
     {
         var residuals = model.Residuals();
-        for (int round = 1; ; round++)
+        for (int round = 1, updates = 0; ; round++)
         {
             cancellation.ThrowIfCancellationRequested();
+            sizes.SlowSwings = sizes.Swings.Count;
+            model.AllowSwings(sizes);
             var covariance = new StackedCovariance(model, sizes);
             if (round > MostRounds)
             {
@@ -62,65 +66,48 @@ internal static class Calibration
             }
 
             var passing = new PassingErrors(model, sizes, covariance, residuals);
-            var estimated = Reestimate(model, sizes, covariance, passing, residuals);
-            var remedy = passing.Remedies().Append(OddOffsetRemedy(model, sizes, covariance, residuals)).MaxBy(each => each.Gain);
-            if (remedy?.Gain > 0)
-            {
-                remedy.Apply();
-            }
-            else if (Differ(estimated, sizes.Model))
-            {
-                sizes.Model = estimated;
-            }
-            else
+            var estimated = Reestimate(model, sizes, covariance, passing.Reestimate(), residuals);
+            bool differs = SizeEstimates.Differ(estimated, sizes.Model);
+            var remedy = differs && updates < UpdatesBetweenRemedies ? null
+                : Remedy.Best(passing.Remedies().Append(OddOffsetRemedy(model, sizes, covariance, residuals)));
+            if (remedy is null && !differs)
             {
                 return covariance;
             }
+
+            updates = remedy is null ? updates + 1 : 0;
+            (remedy?.Apply ?? (() => sizes.Model = estimated))();
         }
     }
 
-    // MacKay's update: an error's variance is the sum of its squared estimates over the number of them that the data determine.
-    private static ErrorModel Reestimate(LinearModel model, ErrorSizes sizes, StackedCovariance covariance, PassingErrors passing, Matrix residuals)
+    private static ErrorModel Reestimate(LinearModel model, ErrorSizes sizes, StackedCovariance covariance, ErrorModel passing, Matrix residuals)
     {
-        var (given, now, usual) = (model.Context.Options.Errors, sizes.Model, ErrorModel.Default);
+        var (given, usual) = (model.Context.Options.Errors, ErrorModel.Default);
         var errors = covariance.LikeliestErrors(residuals);
         double[] remaining = covariance.RemainingVariance();
-        return now with
+        return passing with
         {
-            SensorNoise = given.SensorNoise is null ? Passing(now.SensorNoise, usual.SensorNoise, passing.Pressure) : now.SensorNoise,
-            FlowNoise = given.FlowNoise is null ? Passing(now.FlowNoise, usual.FlowNoise, passing.Flow) : now.FlowNoise,
-            DemandNoise = given.DemandNoise is null ? Passing(now.DemandNoise, usual.DemandNoise, passing.Demand) : now.DemandNoise,
-            PatternNoise = given.PatternNoise is null && now.PatternNoise > 0 ? Passing(now.PatternNoise, now.PatternNoise, passing.Pattern) : now.PatternNoise,
             SensorOffset = given.SensorOffset ?? Lasting(Cause.Offset, usual.SensorOffset),
             DemandDrift = given.DemandDrift ?? Lasting(Cause.Drift, usual.DemandDrift),
-            DemandBias = given.DemandBias ?? Lasting(Cause.Demand, usual.DemandBias),
-            RoughnessBias = given.RoughnessBias ?? Lasting(Cause.Roughness, usual.RoughnessBias),
+            DemandBias = given.DemandBias ?? SizeEstimates.Capped(Lasting(Cause.Demand, usual.DemandBias), usual.DemandBias),
+            RoughnessBias = given.RoughnessBias ?? SizeEstimates.Capped(Lasting(Cause.Roughness, usual.RoughnessBias), usual.RoughnessBias),
         };
 
-        static double Passing(double? size, double? usual, Scatter scatter) =>
-            (size * size ?? 0) is var variance ? Blend(variance * variance * scatter.Seen, variance * scatter.Expected, usual) : 0;
-
-        double Lasting(Cause cause, double? usual)
+        double Lasting(Cause cause, double? size)
         {
             var ordinary = errors(cause).Zip(remaining[covariance.RangeOf(cause)]).Where((_, i) => cause != Cause.Offset || sizes.OwnOffset[i] == 0).ToList();
-            return Blend(ordinary.Sum(each => each.First * each.First), ordinary.Sum(each => 1 - each.Second), usual);
+            return SizeEstimates.Blend(ordinary.Sum(each => each.First * each.First), ordinary.Sum(each => 1 - each.Second), size);
         }
-
-        static double Blend(double squares, double determined, double? usual) =>
-            Math.Sqrt((squares + (DefaultWeight * usual * usual ?? 0)) / (Math.Max(determined, 0) + DefaultWeight));
     }
-
-    private static bool Differ(ErrorModel a, ErrorModel b) => Sizes(a).Zip(Sizes(b)).Any(pair => Math.Abs((pair.First - pair.Second) ?? 0) > 0.04 * pair.Second);
-
-    private static double?[] Sizes(ErrorModel errors) =>
-        [errors.SensorNoise, errors.FlowNoise, errors.DemandNoise, errors.PatternNoise, errors.SensorOffset, errors.DemandDrift, errors.DemandBias, errors.RoughnessBias];
 
     private static Remedy OddOffsetRemedy(LinearModel model, ErrorSizes sizes, StackedCovariance covariance, Matrix residuals)
     {
-        var blocks = model.Blocks(Cause.Offset);
-        var products = covariance.Scan(blocks, [], residuals);
-        var (gain, worst) = products.Self.Select((self, i) => (self > 0 ? products.WithResidual[i] * products.WithResidual[i] / self / 2 : 0, i)).Max();
-        return new Remedy(gain - (OddOffset * OddOffset / 2), () => sizes.OwnOffset[worst] += Math.Abs(products.WithResidual[worst] / products.Self[worst]));
+        var products = covariance.Scan(model.Blocks(Cause.Offset), [], residuals);
+        var (gain, offset, worst) = products.Self
+            .Select((self, i) => (Gain: products.WithResidual[i] * products.WithResidual[i] / self / 2, Offset: Math.Abs(products.WithResidual[i] / self), i))
+            .Where(each => double.IsFinite(each.Gain) && (each.i < model.Context.Layout.Count || each.Offset < LargestHeadOffset))
+            .DefaultIfEmpty().Max();
+        return new Remedy(gain - (OddOffset * OddOffset / 2), () => sizes.OwnOffset[worst] += offset);
     }
 
     // The causes that end with the record come first, so the rest of the Cholesky factor is that of the others' marginal precision.
@@ -145,7 +132,7 @@ internal static class Calibration
             var unit = sensor.Kind switch { SensorKind.Flow => units.Flow, SensorKind.Pressure => units.Pressure, _ => units.Length };
             yield return new Warning(string.Create(
                 CultureInfo.InvariantCulture,
-                $"All through the baseline, sensor '{sensor.Name}' is {unit.FromSi(Math.Abs(offset)):G2} {unit} off the model. That is allowed for; check its zero and its place."));
+                $"All through the baseline, sensor '{sensor.Name}' is {unit.FromSi(Math.Abs(offset)):0.##} {unit} off the model. That is allowed for; check its zero and its place."));
         }
     }
 }

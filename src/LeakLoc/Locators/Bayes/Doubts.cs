@@ -1,4 +1,5 @@
 using LeakLoc.Input;
+using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators.Bayes;
@@ -19,10 +20,16 @@ internal static class Doubts
             yield return $"Sensor '{sensors[sensor].Name}' contradicts the others, and is left out. Check its zero, its elevation and its node.";
         }
 
+        if (sizes.OtherLeaks is { } others)
+        {
+            string[] near = [.. others.Best.Select(leak => problem.Network.Nodes[leak.Junction].Id)];
+            yield return $"No single leak explains the readings, but {near.Length} would, near junctions {Wording.List(near)}. The answer is for the "
+                + "largest, with a wider search area. A shut valve or a fault in the model can look the same.";
+        }
+
         if (sizes.OtherOutflow > 0 || !fit.Fits)
         {
-            string near = fit.SecondLeak >= 0 ? $" (perhaps near junction '{problem.Network.Nodes[fit.SecondLeak].Id}')" : "";
-            yield return $"No single leak explains the readings. A second leak{near}, a shut valve or a fault in the model is likely. "
+            yield return "No single leak explains the readings: a shut valve, more leaks or a fault in the model is likely. "
                 + "The search area is widened for that, and may still miss.";
         }
 
@@ -32,7 +39,7 @@ internal static class Doubts
         }
 
         string[] noisy = [.. sensors.Where((_, sensor) => IsNoisy(fit, sensor)).Select(sensor => sensor.Name)];
-        if (noisy.Length > 0 || sizes.Model.DemandNoise > Noticeable * prior.Sizes.Model.DemandNoise)
+        if (noisy.Length > 0 || sizes.SwingExcess > ErrorSizes.NotableSwing || sizes.Model.DemandNoise > Noticeable * prior.Sizes.Model.DemandNoise)
         {
             string which = noisy.Length > 0 && noisy.Length <= sensors.Length / 2 ? $" of {Wording.List(noisy)}" : "";
             yield return $"The readings{which} scatter more than the error sizes allow. They count for less, which widens the search area.";
@@ -40,9 +47,9 @@ internal static class Doubts
 
         if (sizes.InstantScale.Count > 0)
         {
-            string[] times = [.. sizes.InstantScale.Keys.Order().Select(instant => Wording.Time(problem.Record.Timeline.Times[instant]))];
+            string[] times = [.. sizes.InstantScale.Keys.Order().Select(instant => TimeOf(problem.Record, instant))];
             yield return $"The readings at {Wording.List(times)} fit far worse than the rest, and count for less. "
-                + "A pump or valve may have switched at another time than in the model, or the leak may have started later.";
+                + "A pump or valve may have switched at another time than in the model, or water was drawn for a while.";
         }
 
         if (fit.LogOdds > 0 && fit.Misfit.OnlyWitness >= 0 && sensors.Length > 1)
@@ -50,11 +57,14 @@ internal static class Doubts
             yield return $"Only sensor '{sensors[fit.Misfit.OnlyWitness].Name}' shows this leak, and a shift of its zero would look the same. Check it first.";
         }
 
-        if (fit.Misfit is { FlowBeyond: > 0, FlowBeyondGain: > 5 } && fit.Posterior.Fits[fit.Posterior.Best].BestFlow >= problem.LeakFlow.Max)
+        if (fit.IsBeyondRange)
         {
             yield return "The leak seems larger than any that was looked for, which misleads the search. Raise the upper end of --leak-flow.";
         }
     }
+
+    private static string TimeOf(Record record, int instant) =>
+        record.Start is { } start ? CsvOutput.Date(start.AddSeconds(record.Timeline.Times[instant])) : Wording.Time(record.Timeline.Times[instant]);
 
     private static bool IsNoisy(CaseFit fit, int sensor) => fit.Model.Instants.FirstOrDefault(instant => fit.Sizes.Uses(instant, sensor)) is { } first
         && fit.Sizes.ExtraVariance[sensor] > (Noticeable * Noticeable - 1) * fit.Sizes.Model.VarianceOf(fit.Model.Context.Layout.Sensors[sensor], first.Size[sensor]);

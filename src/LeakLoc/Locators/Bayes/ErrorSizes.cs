@@ -6,6 +6,13 @@ namespace LeakLoc.Locators.Bayes;
 /// <summary>The error model in force, with whatever the readings have shown it to lack. It changes as a fit goes on.</summary>
 internal sealed class ErrorSizes(ErrorModel model, SensorLayout layout)
 {
+    /// <summary>Up to this excess a swing is no more than the curvature of the hydraulics can cause.</summary>
+    public const double NotableSwing = 16;
+
+    // Head loss is not linear in flow. A demand that is off by a share s has an effect that is off by about this times s, which
+    // shows where a few large users dominate. It is allowed for as independent noise.
+    private const double Curvature = 0.5;
+
     /// <summary>No size is null.</summary>
     public ErrorModel Model { get; set; } = model;
 
@@ -27,8 +34,39 @@ internal sealed class ErrorSizes(ErrorModel model, SensorLayout layout)
     /// <summary>Of a steady outflow at every node that is not the leak, in m³/s.</summary>
     public double OtherOutflow { get; set; }
 
+    /// <summary>The leaks that run beside the largest one, if the readings call for any.</summary>
+    public OtherLeaks? OtherLeaks { get; set; }
+
+    /// <summary>The least flow that the largest leak can have, once other outflows are allowed; otherwise 0.</summary>
+    public double LeastFlow { get; set; }
+
+    /// <summary>Whether anything has been allowed for that lasts all through the case.</summary>
+    public bool HasLastingRemedy => Dropped.Count > 0 || LoggerDrift > 0 || OtherOutflow > 0 || OtherLeaks is not null;
+
+    /// <summary>Ways in which the sensors stray together from instant to instant for no modelled reason, each scaled to one standard deviation.</summary>
+    public List<double[]> Swings { get; private init; } = [];
+
+    /// <summary>The largest factor by which a swing's variance exceeded what the error model allowed in its direction.</summary>
+    public double SwingExcess { get; set; } = 1;
+
+    /// <summary>How many of the swings, from the first, are slow enough to leave a mean over a record. A baseline's are taken to be.</summary>
+    public int SlowSwings { get; set; }
+
     /// <summary>The sizes that carry over to another record.</summary>
-    public ErrorSizes Branch() => new(Model, layout) { ExtraVariance = [.. ExtraVariance], OwnOffset = [.. OwnOffset] };
+    public ErrorSizes Branch() => new(Model, layout)
+    {
+        ExtraVariance = [.. ExtraVariance],
+        OwnOffset = [.. OwnOffset],
+        Swings = [.. Swings],
+        SwingExcess = SwingExcess,
+        SlowSwings = SlowSwings,
+    };
+
+    public void ClearLastingRemedies()
+    {
+        Dropped.Clear();
+        (LoggerDrift, OtherOutflow, OtherLeaks, LeastFlow) = (0, 0, null, 0);
+    }
 
     public bool Uses(InstantModel instant, int sensor) => !double.IsNaN(instant.Residual[sensor]) && !Dropped.Contains(sensor);
 
@@ -54,10 +92,16 @@ internal sealed class ErrorSizes(ErrorModel model, SensorLayout layout)
                     sum += headVariance[head] * instant.ImposedHead[row, head] * instant.ImposedHead[column, head];
                 }
 
+                foreach (double[] swing in Swings)
+                {
+                    sum += swing[row] * swing[column];
+                }
+
                 covariance[row, column] = used[column] ? scale * sum : 0;
             }
 
-            covariance[row, row] += used[row] ? scale * OwnVariance(instant, row) : 1;
+            double bend = Curvature * Curvature * demand * demand * instant.DemandCovariance[row, row];
+            covariance[row, row] += used[row] ? scale * (OwnVariance(instant, row) + bend) : 1;
         }
 
         var whitener = covariance.Cholesky().InverseOfLower();

@@ -12,6 +12,13 @@ internal sealed class LastingMisfit
     // The best of the hundreds of places for a second leak gains about 4 by chance.
     private const double SecondLeakCharge = 9;
 
+    // A named culprit is taken if it explains this share of what a vague remedy does.
+    private const double NamedShare = 0.6;
+
+    // Among several outflows the largest is looked for, so its flow is at least this share of what it seemed to be. Without that,
+    // the others would explain everything and leave it free to be a drip anywhere.
+    private const double LeastOfLargest = 0.6;
+
     // It takes this many other sensors to outvote one.
     private const int LeastWitnesses = 3;
 
@@ -23,10 +30,13 @@ internal sealed class LastingMisfit
     private readonly Matrix _signature;
     private readonly Matrix _weighedSignature;
     private readonly double _signatureSquare;
+    private readonly double _explained;
+    private readonly Lazy<Remedy?> _best;
 
     public LastingMisfit(LinearModel model, ErrorSizes sizes, StackedCovariance covariance, Posterior posterior)
     {
         (_model, _sizes, _covariance, _posterior) = (model, sizes, covariance, posterior);
+        _best = new(Choose);
         (_leftover, _signature) = (posterior.Leftover(), posterior.BestSignature);
         _weighedSignature = covariance.Weigh(_signature);
         _signatureSquare = Math.Max(_signature.Dot(_weighedSignature), 1e-300);
@@ -35,6 +45,8 @@ internal sealed class LastingMisfit
         FlowBeyond = _leftover.Dot(_weighedSignature) / _signatureSquare;
         FlowBeyondGain = FlowBeyond * FlowBeyond * _signatureSquare / 2;
         _leftover.AddScaled(-Math.Max(FlowBeyond, -posterior.Fits[posterior.Best].BestFlow), _signature);
+        var residuals = model.Residuals();
+        _explained = (residuals.Dot(covariance.Weigh(residuals)) - _leftover.Dot(covariance.Weigh(_leftover))) / 2;
     }
 
     /// <summary>How much more flow would fit the best place better, were it not for the prior's range.</summary>
@@ -43,29 +55,43 @@ internal sealed class LastingMisfit
     /// <summary>The log-likelihood that that would gain.</summary>
     public double FlowBeyondGain { get; }
 
-    /// <summary>The leak column where a second leak would explain most, if one was called for; otherwise -1.</summary>
-    public int SecondLeak { get; private set; } = -1;
-
     /// <summary>The sensor whose shift alone would explain the readings as well as the leak does; -1 if there is none.</summary>
     public int OnlyWitness { get; private set; } = -1;
 
-    public IEnumerable<Remedy> Remedies()
+    /// <summary>The remedy to take, if any. One that names a culprit goes before a vague one that explains a little more.</summary>
+    public Remedy? BestRemedy() => _best.Value;
+
+    private Remedy? Choose()
     {
         var steps = _model.Blocks(Cause.LoggerDrift);
         var weighed = _covariance.Weigh(steps);
         var gram = StackedCovariance.Correlate(weighed, steps);
-        yield return BadSensor(weighed, gram);
-        if (_sizes.LoggerDrift == 0)
-        {
-            bool[] isLogger = [.. _model.Context.Layout.Sensors.Select(ErrorModel.IsLogger)];
-            var (gain, size) = BestSize(weighed, gram, isLogger, largest: 1);
-            yield return new Remedy(gain - Charge, () => _sizes.LoggerDrift = size);
-        }
+        var (secondGain, secondFlow) = SecondLeak();
+        bool lacksFlow = secondGain > SecondLeakCharge;
+        var named = Remedy.Best([BadSensor(weighed, gram), lacksFlow && _sizes.OtherLeaks is null ? MoreLeaks(secondGain) : Remedy.None]);
+        var vague = Remedy.Best(
+        [
+            _sizes.LoggerDrift == 0 ? LoggerDrift(weighed, gram) : Remedy.None,
+            lacksFlow && _sizes.OtherOutflow == 0 ? OtherOutflows(secondFlow) : Remedy.None,
+        ]);
+        return named is not null && !(named.Gain < NamedShare * vague?.Gain) ? named : vague;
+    }
 
-        if (_sizes.OtherOutflow == 0)
+    private Remedy LoggerDrift(Matrix[] weighed, Matrix gram)
+    {
+        var (gain, size) = BestSize(weighed, gram, [.. _model.Context.Layout.Sensors.Select(ErrorModel.IsLogger)], largest: 1);
+        return new Remedy(gain - Charge, () => _sizes.LoggerDrift = size);
+    }
+
+    private Remedy MoreLeaks(double secondGain)
+    {
+        var others = new OtherLeaks(_model, _covariance, _posterior.Columns, secondGain);
+        double gain = others.LogLikelihood - _explained - (OtherLeaks.Charge * (others.Best.Length - 1));
+        return others.Best.Length < 2 ? Remedy.None : new Remedy(gain, () =>
         {
-            yield return OtherOutflows();
-        }
+            (_sizes.OtherLeaks, _sizes.LeastFlow) = (others, LeastOfLargest * others.LargestFlow);
+            _model.AllowOutflows(Cause.OtherLeaks, [.. others.Variance.Select(Math.Sqrt)], 1, _sizes);
+        });
     }
 
     // Each sensor in turn is free to be off by any constant, and the leak is free to move in answer.
@@ -75,13 +101,12 @@ internal sealed class LastingMisfit
         var cross = StackedCovariance.Correlate(weighed, _model.Leak);
         double[] shifts = StackedCovariance.Correlate(weighed, residuals), left = StackedCovariance.Correlate(weighed, _leftover);
         double[] withLeak = StackedCovariance.Correlate(weighed, _signature);
-        double explained = (residuals.Dot(_covariance.Weigh(residuals)) - _leftover.Dot(_covariance.Weigh(_leftover))) / 2;
         int[] live = [.. Enumerable.Range(0, gram.Rows).Where(sensor => gram[sensor, sensor] > 0)];
         var worst = (Gain: double.NegativeInfinity, Sensor: -1);
         foreach (int sensor in live)
         {
             double weight = gram[sensor, sensor], alone = shifts[sensor] * shifts[sensor] / weight / 2;
-            OnlyWitness = alone > explained - 3 && alone > 3 ? sensor : OnlyWitness;
+            OnlyWitness = alone > _explained - 3 && alone > 3 ? sensor : OnlyWitness;
             double apart = weight - (withLeak[sensor] * withLeak[sensor] / _signatureSquare);
             double gain = left[sensor] * left[sensor] / Math.Max(apart, 0.05 * weight) / 2;
             var columns = _posterior.Columns;
@@ -90,50 +115,50 @@ internal sealed class LastingMisfit
                 double shared = cross[sensor, column] / weight;
                 double slope = columns.WithResidual[column] - (shared * shifts[sensor]), curvature = columns.Self[column] - (shared * cross[sensor, column]);
                 double flow = slope > 0 && curvature > 0 ? Math.Min(slope / curvature, _model.Context.LeakFlow.Max) : 0;
-                gain = Math.Max(gain, alone + (flow * (slope - (0.5 * curvature * flow))) - explained);
+                gain = Math.Max(gain, alone + (flow * (slope - (0.5 * curvature * flow))) - _explained);
             }
 
             worst = gain > worst.Gain ? (gain, sensor) : worst;
         }
 
-        return live.Length <= LeastWitnesses ? new Remedy(0, () => { })
+        return live.Length <= LeastWitnesses ? Remedy.None
             : new Remedy(worst.Gain - SecondLeakCharge - Math.Log(live.Length), () => _sizes.Dropped.Add(worst.Sensor));
     }
 
-    private Remedy OtherOutflows()
+    // The most that one more outflow or inflow at a junction gains, and its flow.
+    private (double Gain, double Flow) SecondLeak()
     {
         var columns = _posterior.Columns;
         double[] along = StackedCovariance.Correlate(_model.Leak, _covariance.Weigh(_leftover));
         double[] shared = StackedCovariance.Correlate(_model.Leak, _weighedSignature);
-        var second = (Gain: 0.0, Column: -1, Flow: 0.0);
+        var second = (Gain: 0.0, Flow: 0.0);
         for (int column = 0; column < _model.Context.Prepared.JunctionCount; column++)
         {
             // A place that looks just like the first leak's could only be told from it by flows far larger than either.
             double apart = Math.Max(columns.Self[column] - (shared[column] * shared[column] / _signatureSquare), 1e-3 * columns.Self[column]);
             double flow = Math.Clamp(along[column] / apart, -_model.Context.LeakFlow.Max, _model.Context.LeakFlow.Max);
             double gain = flow * (along[column] - (0.5 * apart * flow));
-            second = gain > second.Gain ? (gain, column, flow) : second;
+            second = gain > second.Gain ? (gain, flow) : second;
         }
 
-        if (second.Gain < SecondLeakCharge)
-        {
-            return new Remedy(0, () => { });
-        }
+        return second;
+    }
 
-        double largest = 4 * Math.Max(Math.Abs(second.Flow), _posterior.Fits[_posterior.Best].BestFlow) / Math.Sqrt(_model.Context.Columns.Count);
+    // A shut valve or a wrong diameter acts like water lost at some nodes and gained at others.
+    private Remedy OtherOutflows(double secondFlow)
+    {
+        int count = _model.Context.Columns.Count;
+        double largest = 4 * Math.Max(Math.Abs(secondFlow), _posterior.Fits[_posterior.Best].BestFlow) / Math.Sqrt(count);
         if (_model.CountOf(Cause.OtherOutflow) == 0)
         {
-            _model.AllowOtherOutflows(largest / 2, _sizes);
+            _model.AllowOutflows(Cause.OtherOutflow, [.. Enumerable.Repeat(1.0, count)], largest / 2, _sizes);
         }
 
         var blocks = _model.Blocks(Cause.OtherOutflow);
         var weighed = _covariance.Weigh(blocks);
-        var (diffuse, size) = BestSize(weighed, StackedCovariance.Correlate(weighed, blocks), [.. Enumerable.Repeat(true, blocks[^1].Columns)], largest);
-        return new Remedy(Math.Max(diffuse - Charge, second.Gain - SecondLeakCharge), () =>
-        {
-            _sizes.OtherOutflow = size;
-            SecondLeak = second.Flow > 0 ? second.Column : -1;
-        });
+        var (gain, size) = BestSize(weighed, StackedCovariance.Correlate(weighed, blocks), [.. Enumerable.Repeat(true, blocks[^1].Columns)], largest);
+        double least = _sizes.LeastFlow > 0 ? _sizes.LeastFlow : LeastOfLargest * _posterior.Fits[_posterior.Best].BestFlow;
+        return new Remedy(gain - Charge, () => (_sizes.OtherOutflow, _sizes.LeastFlow) = (size, least));
     }
 
     // The standard deviation that makes the leftover likeliest if some columns are independent errors, with the leak's flow free.

@@ -22,6 +22,8 @@ internal enum Cause
     FirstLevel,
     LoggerDrift,
     OtherOutflow,
+    OtherLeaks,
+    Swing,
     Offset,
     Demand,
     Roughness,
@@ -32,6 +34,9 @@ internal sealed class LinearModel
 {
     // An unmeasured tank's level at the first reading is uncertain by this share of its range.
     private const double FirstLevelShare = 0.1;
+
+    // A swing that turns about three times in a record leaves a mean of this share of its size.
+    private const double SlowSwingShare = 0.6;
 
     // A direction of error is left out if, added up over all instants, it stays below this share of the noise's variance.
     private const double NegligibleVariance = 0.2;
@@ -45,6 +50,7 @@ internal sealed class LinearModel
     private readonly List<Tuning> _tunings = [];
     private readonly List<InstantModel> _instants = [];
     private readonly List<Matrix> _leak = [];
+    private readonly long[] _times;
     private readonly double _negligible;
 
     /// <param name="context">The network and sensors.</param>
@@ -60,6 +66,8 @@ internal sealed class LinearModel
         (Context, _prior, _point) = (context, prior, point);
         (DemandBasis, RoughnessBasis) = (prior.Demand.Branch(), prior.Roughness.Branch());
         int count = records.Sum(record => record.Timeline.Count);
+        _times = records[0].Timeline.Times;
+        Onset = leak is null ? 0 : Array.IndexOf(_times, leak.Value.Spec.Start);
         _negligible = Math.Sqrt(NegligibleVariance / count);
         Unleaked = new Matrix(count, context.Layout.Count);
         Shape = withLeak && context.Options.LeakType != LeakType.Fixed ? new OrificeShape(context, count) : null;
@@ -78,12 +86,13 @@ internal sealed class LinearModel
                 {
                     _leak.Add(sweep.Lasting.Leak.Copy());
                     Shape?.Note(sweep);
-                    flow += leak is null ? 0 : sweep.Simulator.Step.Leaks[0][0].Flow / count;
+                    flow += leak is null ? 0 : sweep.Simulator.Step.Leaks[0][0].Flow / (count - Onset);
                 }
             }, cancellation);
             (firstDay, firstTank) = (days[^1] + 1, firstTank + (record.Timeline.HasFreeTank ? context.Prepared.Tanks.Length : 0));
         }
 
+        AllowSwings(prior.Sizes);
         Shape?.Apply([.. _leak]);
         if (leak is { } running)
         {
@@ -96,7 +105,12 @@ internal sealed class LinearModel
     public IReadOnlyList<InstantModel> Instants => _instants;
 
     /// <summary>Each instant's response to a leak's mean flow at each leak column.</summary>
-    public IReadOnlyList<Matrix> Leak => _leak;
+    public IReadOnlyList<Matrix> Leak => Onset == 0 ? _leak : [.. Enumerable.Repeat(new Matrix(_leak[0].Rows, _leak[0].Columns), Onset), .. _leak[Onset..]];
+
+    /// <summary>The first instant at which the leak runs.</summary>
+    public int Onset { get; set; }
+
+    public long OnsetTime => _times[Onset];
 
     /// <summary>How a hole's flow follows the pressure; null where the leak's flow is fixed.</summary>
     public OrificeShape? Shape { get; }
@@ -136,6 +150,8 @@ internal sealed class LinearModel
             : 0,
         Cause.LoggerDrift => ErrorModel.IsLogger(Context.Layout.Sensors[variable]) ? sizes.LoggerDrift : 0,
         Cause.OtherOutflow => sizes.OtherOutflow,
+        Cause.OtherLeaks => 1,
+        Cause.Swing => SlowSwingShare,
         Cause.Offset => Math.Max(sizes.OwnOffset[variable], ErrorModel.IsLogger(SensorOfOffset(variable)) ? sizes.Model.SensorOffset ?? 0 : 0),
         Cause.Demand => sizes.Model.DemandBias,
         _ => sizes.Model.RoughnessBias,
@@ -157,10 +173,10 @@ internal sealed class LinearModel
     }
 
     /// <summary>The response to a leak part-way between two leak columns, by instant and sensor.</summary>
-    public Matrix Signature((int Start, int End) ends, double position)
+    public Matrix Signature((int Start, int End) ends, double position, int? onset = null)
     {
         var signature = new Matrix(_leak.Count, Context.Layout.Count);
-        for (int instant = 0; instant < signature.Rows; instant++)
+        for (int instant = onset ?? Onset; instant < signature.Rows; instant++)
         {
             for (int sensor = 0; sensor < signature.Columns; sensor++)
             {
@@ -171,11 +187,38 @@ internal sealed class LinearModel
         return signature;
     }
 
-    /// <summary>Adds steady outflows at every node as a cause, with the directions that matter if they are of about this size.</summary>
-    public void AllowOtherOutflows(double size, ErrorSizes sizes)
+    /// <summary>Adds steady outflows as a cause, with the directions that matter.</summary>
+    /// <param name="cause">The cause.</param>
+    /// <param name="shape">The outflows' standard deviation at each leak column, per unit of the cause's size.</param>
+    /// <param name="size">About how large that size may be.</param>
+    /// <param name="sizes">The other errors.</param>
+    public void AllowOutflows(Cause cause, double[] shape, double size, ErrorSizes sizes)
     {
-        var basis = new ErrorBasis(Context.Columns.Count);
-        _blocks[(int)Cause.OtherOutflow] = [.. _leak.Select((leak, i) => basis.Reduce(leak, sizes.Whitener(_instants[i], i), _negligible / size))];
+        var basis = new ErrorBasis(shape.Length);
+        _blocks[(int)cause] = [.. _leak.Select((leak, i) => basis.Reduce(Shaped(leak), sizes.Whitener(_instants[i], i), _negligible / size))];
+
+        Matrix Shaped(Matrix leak)
+        {
+            var shaped = leak.Copy();
+            for (int sensor = 0; sensor < shaped.Rows; sensor++)
+            {
+                Dense.Multiply(shaped[sensor], shape);
+            }
+
+            return shaped;
+        }
+    }
+
+    /// <summary>Makes the means of the slow swings a cause.</summary>
+    public void AllowSwings(ErrorSizes sizes)
+    {
+        var block = new Matrix(sizes.SlowSwings, Context.Layout.Count);
+        for (int swing = 0; swing < block.Rows; swing++)
+        {
+            sizes.Swings[swing].CopyTo(block[swing]);
+        }
+
+        _blocks[(int)Cause.Swing] = [.. Enumerable.Repeat(block.Transposed(), _instants.Count)];
     }
 
     /// <summary>The errors that some values of each cause's variables stand for.</summary>

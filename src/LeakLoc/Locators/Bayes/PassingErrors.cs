@@ -4,36 +4,21 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators.Bayes;
 
-/// <summary>A change to the error model, and the logarithm of the factor by which it makes the readings likelier, less a charge for its freedom.</summary>
-internal sealed record Remedy(double Gain, Action Apply);
-
-/// <summary>What the residuals say of one kind of error whose covariance is σ²·K. With α = C⁻¹r, the sums are over the instants.</summary>
-/// <param name="Seen">αᵀKα.</param>
-/// <param name="Expected">tr(C⁻¹K), which is what <paramref name="Seen"/> should come to.</param>
-/// <param name="Information">tr((C⁻¹K)²), which is half its variance.</param>
-internal readonly record struct Scatter(double Seen, double Expected, double Information)
-{
-    /// <summary>The variance to add, by a step of Fisher scoring.</summary>
-    public double Shortfall => (Seen - Expected) / Information;
-
-    /// <summary>The log-likelihood that adding it gains; zero if the error is no larger than stated.</summary>
-    public double Gain => Seen > Expected && Information > 0
-        ? Expected * Expected / Information / 2 * ((Seen / Expected) - 1 - Math.Log(Seen / Expected))
-        : 0;
-
-    public static Scatter operator +(Scatter a, Scatter b) => new(a.Seen + b.Seen, a.Expected + b.Expected, a.Information + b.Information);
-}
-
 /// <summary>Measures the errors that change from instant to instant in what a fit leaves over.</summary>
 internal sealed class PassingErrors
 {
     // By chance a gain of 7 comes once in ten thousand records.
     private const double Charge = 7;
 
+    private const double MostDemandNoise = 0.8;
+    private const int MostSwings = 4;
+    private const int LeastInstantsForSwing = 8;
+
     private readonly LinearModel _model;
     private readonly ErrorSizes _sizes;
     private readonly Scatter[] _sensors;
     private readonly (double Square, int Count)[] _instants;
+    private readonly List<(double[] Alpha, Matrix Precision)> _ordinary = [];
 
     /// <param name="model">The records.</param>
     /// <param name="sizes">The sizes that <paramref name="covariance"/> was built with.</param>
@@ -57,10 +42,10 @@ internal sealed class PassingErrors
 
             var precision = covariance.PrecisionBlock(index);
             double[] alpha = [.. weighed[index]];
+            _ordinary.Add((alpha, precision));
             var product = precision * instant.DemandCovariance;
             Demand += new Scatter(Dense.Dot(alpha, instant.DemandCovariance.Times(alpha)), precision.Dot(instant.DemandCovariance), product.Dot(product.Transposed()));
-            double along = Dense.Dot(alpha, instant.AllDemands), weight = Dense.Dot(instant.AllDemands, precision.Times(instant.AllDemands));
-            Pattern += new Scatter(along * along, weight, weight * weight);
+            Pattern += Along(instant.AllDemands, alpha, precision);
             Pressure += OfSensors(precision, alpha, used, sensor => Unstated(sensor, ErrorModel.IsLogger(layout.Sensors[sensor])) / instant.Count[sensor]);
             Flow += OfSensors(precision, alpha, used, sensor =>
                 Unstated(sensor, layout.Sensors[sensor].Kind == SensorKind.Flow) * instant.Size[sensor] * instant.Size[sensor] / instant.Count[sensor]);
@@ -75,16 +60,16 @@ internal sealed class PassingErrors
     }
 
     /// <summary>Of each junction's demand.</summary>
-    public Scatter Demand { get; }
+    private Scatter Demand { get; }
 
     /// <summary>Of all demands together.</summary>
-    public Scatter Pattern { get; }
+    private Scatter Pattern { get; }
 
     /// <summary>Of the loggers that have no noise of their own.</summary>
-    public Scatter Pressure { get; }
+    private Scatter Pressure { get; }
 
     /// <summary>Of the flow meters that have no noise of their own, as a share of the reading.</summary>
-    public Scatter Flow { get; }
+    private Scatter Flow { get; }
 
     private Scatter AllLoggers { get; }
 
@@ -92,7 +77,8 @@ internal sealed class PassingErrors
     public IEnumerable<Remedy> Remedies()
     {
         var sensors = _model.Context.Layout.Sensors;
-        yield return new(Demand.Gain - Charge, () => _sizes.Model = _sizes.Model with { DemandNoise = Raised(_sizes.Model.DemandNoise, Demand) });
+        yield return Raised(_sizes.Model.DemandNoise, Demand) > MostDemandNoise ? Remedy.None
+            : new(Demand.Gain - Charge, () => _sizes.Model = _sizes.Model with { DemandNoise = Raised(_sizes.Model.DemandNoise, Demand) });
         yield return new(Pattern.Gain - Charge, () => _sizes.Model = _sizes.Model with { PatternNoise = Raised(_sizes.Model.PatternNoise, Pattern) });
         yield return new(AllLoggers.Gain - Charge, () =>
         {
@@ -107,9 +93,35 @@ internal sealed class PassingErrors
         }
 
         yield return OddInstants();
+        yield return Swing();
+    }
+
+    /// <summary>The sizes of the passing errors that the user left open, a step nearer to those that fit best.</summary>
+    public ErrorModel Reestimate()
+    {
+        var (given, now, usual) = (_model.Context.Options.Errors, _sizes.Model, ErrorModel.Default);
+        return now with
+        {
+            SensorNoise = given.SensorNoise is null ? Math.Max(Next(now.SensorNoise, usual.SensorNoise, Pressure), SizeEstimates.LeastSensorNoise) : now.SensorNoise,
+            FlowNoise = given.FlowNoise is null ? Math.Max(SizeEstimates.Capped(Next(now.FlowNoise, usual.FlowNoise, Flow), usual.FlowNoise), SizeEstimates.LeastFlowNoise) : now.FlowNoise,
+            DemandNoise = given.DemandNoise is null ? SizeEstimates.Capped(Next(now.DemandNoise, usual.DemandNoise, Demand), usual.DemandNoise) : now.DemandNoise,
+            PatternNoise = given.PatternNoise is null && now.PatternNoise > 0 ? Next(now.PatternNoise, now.PatternNoise, Pattern) : now.PatternNoise,
+        };
+
+        static double Next(double? size, double? usual, Scatter scatter)
+        {
+            double variance = size * size ?? 0;
+            return SizeEstimates.Blend(variance * variance * scatter.Seen, variance * scatter.Expected, usual);
+        }
     }
 
     private static double Raised(double? size, Scatter scatter) => Math.Sqrt((size * size ?? 0) + scatter.Shortfall);
+
+    private static Scatter Along(double[] direction, double[] alpha, Matrix precision)
+    {
+        double along = Dense.Dot(alpha, direction), weight = Dense.Dot(direction, precision.Times(direction));
+        return new Scatter(along * along, weight, weight * weight);
+    }
 
     private static Scatter OfSensors(Matrix precision, double[] alpha, int[] used, Func<int, double> shape)
     {
@@ -126,6 +138,48 @@ internal sealed class PassingErrors
         }
 
         return new Scatter(seen, expected, information);
+    }
+
+    // The direction in which the sensors stray together most, against what is expected: the leading eigenvector, by power iteration.
+    private Remedy Swing()
+    {
+        int count = _sensors.Length, used = _sensors.Count(sensor => sensor.Expected > 0), instants = _ordinary.Count;
+        if (used < 2 || instants < LeastInstantsForSwing || _sizes.Swings.Count >= Math.Min(MostSwings, used / 2))
+        {
+            return Remedy.None;
+        }
+
+        Matrix expected = new(count, count), seen = new(instants, count);
+        _ordinary.ForEach(instant => expected.AddScaled(1, instant.Precision));
+        for (int sensor = 0; sensor < count; sensor++)
+        {
+            expected[sensor, sensor] += _sensors[sensor].Expected > 0 ? 0 : 1;
+        }
+
+        var whitener = expected.Cholesky().InverseOfLower();
+        for (int instant = 0; instant < instants; instant++)
+        {
+            whitener.Times(_ordinary[instant].Alpha).CopyTo(seen[instant]);
+        }
+
+        double[] direction = [.. seen[Enumerable.Range(0, instants).MaxBy(instant => Dense.Dot(seen[instant], seen[instant]))]];
+        for (int iteration = 0; iteration < 30; iteration++)
+        {
+            direction = seen.TransposedTimes(seen.Times(direction));
+            Dense.Scale(direction, 1 / Math.Sqrt(Dense.Dot(direction, direction) + 1e-300));
+        }
+
+        direction = whitener.TransposedTimes(direction);
+        var scatter = _ordinary.Aggregate(default(Scatter), (sum, instant) => sum + Along(direction, instant.Alpha, instant.Precision));
+        Dense.Scale(direction, Math.Sqrt(Math.Max(scatter.Shortfall, 0)));
+
+        // Pure noise has a leading eigenvalue too, near the edge of the Marchenko-Pastur law.
+        double byChance = 1.3 * Math.Pow(1 + Math.Sqrt((double)used / instants), 2);
+        return new Remedy(scatter.Gain - new Scatter(byChance * instants, instants, instants).Gain - Charge, () =>
+        {
+            _sizes.Swings.Add(direction);
+            _sizes.SwingExcess = Math.Max(_sizes.SwingExcess, scatter.Seen / scatter.Expected);
+        });
     }
 
     // A pump that the model starts at the wrong time, or a hydrant opened for an hour, spoils a few instants and leaves the rest.

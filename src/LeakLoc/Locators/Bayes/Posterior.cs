@@ -1,5 +1,6 @@
 using LeakLoc.Hydraulics;
 using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Model;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators.Bayes;
@@ -17,6 +18,9 @@ internal sealed class Posterior
     private const double NegligibleProbability = 0.02;
     private const double NegligibleCorrection = 0.02;
 
+    private const double OnsetCharge = 7;
+    private const double OnsetPriority = 2;
+
     private readonly LeakProblem _problem;
     private readonly LinearModel _model;
     private readonly Places _places;
@@ -29,14 +33,20 @@ internal sealed class Posterior
         (_problem, _model, _residuals) = (problem, model, model.Residuals());
         _places = problem.Context.PlacesOf(problem.Options.Candidates);
         _ends = [.. Enumerable.Range(0, _places.Count).Select(place => problem.Context.Columns.Of(_places, place))];
-        Fits = new PlaceFit[_places.Count];
+        (Fits, Flows) = (new PlaceFit[_places.Count], problem.LeakFlow);
         Columns = new Products([], [], []);
     }
 
     public PlaceFit[] Fits { get; }
 
+    /// <summary>The prior's range of flows.</summary>
+    public FlowRange Flows { get; set; }
+
     /// <summary>The products of the leak columns.</summary>
     public Products Columns { get; private set; }
+
+    /// <summary>The most, as a χ², by which a simulated place's effect differs from the linear one.</summary>
+    public double LargestCorrection { get; private set; }
 
     /// <summary>The likeliest place.</summary>
     public int Best { get; private set; }
@@ -50,7 +60,7 @@ internal sealed class Posterior
     private bool ArePipes => _places.Kind == PlaceKind.Pipe;
 
     /// <summary>Each place's evidence against the best one's.</summary>
-    public double[] Weights() => Array.ConvertAll(Fits, fit => Math.Exp(fit.LogEvidence - Fits[Best].LogEvidence));
+    public double[] Weights(double temperature = 1) => Array.ConvertAll(Fits, fit => Math.Exp((fit.LogEvidence - Fits[Best].LogEvidence) / temperature));
 
     /// <summary>The likeliest leak, for the solver.</summary>
     public PlacedLeak BestLeak() => new(LeakAt(Best, Fits[Best].BestPosition), _ends[Best]);
@@ -73,6 +83,35 @@ internal sealed class Posterior
     /// <summary>The residuals less the likeliest leak.</summary>
     public Matrix Leftover() => _residuals.Copy().AddScaled(-1, BestEffect());
 
+    /// <summary>Another start for the likeliest leak, with at least a few instants after it.</summary>
+    public Remedy BetterOnset(StackedCovariance covariance)
+    {
+        const int MostTried = 48, LeastRunning = 3;
+        int count = _residuals.Rows, stride = Math.Max(1, count / MostTried), now = _model.Onset;
+        int[] onsets = [.. Enumerable.Range(0, Math.Max(0, count - LeastRunning + 1)).Where(onset => onset % stride == 0 || Math.Abs(onset - now) < stride).Prepend(now)];
+        var signature = _model.Signature(_ends[Best], Fits[Best].BestPosition, onset: 0);
+        var columns = new Matrix[count];
+        for (int instant = 0; instant < count; instant++)
+        {
+            var started = new Matrix(1, onsets.Length);
+            Array.ConvertAll(onsets, onset => instant >= onset ? 1.0 : 0).CopyTo(started[0]);
+            var response = new Matrix(1, signature.Columns);
+            signature[instant].CopyTo(response[0]);
+            columns[instant] = new Matrix(signature.Columns, onsets.Length).AddTransposedProduct(1, response, started);
+        }
+
+        var products = covariance.Scan(columns, [], _residuals);
+        double[] gains = [.. products.WithResidual.Zip(products.Self, (along, self) => along > 0 && self > 0 ? along * along / self / 2 : 0)];
+        int best = Array.IndexOf(gains, gains.Max());
+
+        // A late start also looks like a swing of the sensors, which is free to fit better than a leak at a place that is still wrong.
+        return new Remedy(OnsetPriority * (gains[best] - gains[0] - (now == 0 ? OnsetCharge + Math.Log(count) : 1)), () =>
+        {
+            _model.Onset = onsets[best];
+            _corrections.Clear();
+        });
+    }
+
     /// <summary>Scores every place under a covariance.</summary>
     /// <param name="covariance">The covariance.</param>
     /// <param name="simulate">Whether the likeliest places are simulated, until those that are not hardly matter.</param>
@@ -85,19 +124,19 @@ internal sealed class Posterior
             var (start, end) = _ends[place];
             double cross = ArePipes ? Columns.Pairs[place] : Columns.Self[start];
             Fits[place] = PlaceFit.Integrate(
-                [Columns.Self[start], cross, cross, Columns.Self[end]], [Columns.WithResidual[start], Columns.WithResidual[end]], _problem.LeakFlow, ArePipes);
+                [Columns.Self[start], cross, cross, Columns.Self[end]], [Columns.WithResidual[start], Columns.WithResidual[end]], Flows, ArePipes);
         }
 
-        double largest = Correct(covariance, [.. _corrections.Keys]);
+        LargestCorrection = Correct(covariance, [.. _corrections.Keys]);
         double cost = (ArePipes ? 3.0 : 1) * _problem.Record.Timeline.Solves * _problem.Context.Prepared.LinkCount;
         int most = (int)Math.Clamp(SimulationBudget / cost, 2 * PlacesPerBatch, MostSimulated);
-        while (simulate && _corrections.Count < most && (_corrections.Count == 0 || largest > NegligibleCorrection))
+        while (simulate && _corrections.Count < most && (_corrections.Count == 0 || LargestCorrection > NegligibleCorrection))
         {
             double[] weights = Weights();
             int[] open = [.. Enumerable.Range(0, Fits.Length).Where(place => !_corrections.ContainsKey(place)).OrderByDescending(place => weights[place])];
 
             // A linear fit can be off by about the size of the corrections, so a place that close to the best may yet win.
-            double doubt = Math.Exp(Math.Min(Math.Sqrt(largest), 30));
+            double doubt = Math.Exp(Math.Min(Math.Sqrt(LargestCorrection), 30));
             if (open.Sum(place => weights[place]) * doubt < NegligibleProbability * weights.Sum() && _corrections.Count > 0)
             {
                 break;
@@ -105,14 +144,14 @@ internal sealed class Posterior
 
             int[] batch = open[..Math.Min(open.Length, PlacesPerBatch)];
             Simulate(batch, cancellation);
-            largest = Math.Max(largest, Correct(covariance, batch));
+            LargestCorrection = Math.Max(LargestCorrection, Correct(covariance, batch));
         }
     }
 
     private LeakSpec LeakAt(int place, double position)
     {
         double flow = Fits[place].BestFlow;
-        var spec = new LeakSpec(_places.Kind, _places.Indices[place], flow, position);
+        var spec = new LeakSpec(_places.Kind, _places.Indices[place], flow, position) { Start = _model.OnsetTime };
         if (_model.Shape is not { } shape)
         {
             return spec;
@@ -137,7 +176,7 @@ internal sealed class Posterior
         LeakRuns.ForEach(_problem.Context, _problem.Record.Timeline, _model.Tuning, leaks, _problem.Threads, (i, run) =>
         {
             var signature = _model.Signature(_ends[places[i / positions.Length]], leaks[i].Position);
-            corrections[i] = run.Readings.AddScaled(-1, _model.Unleaked).AddScaled(-run.MeanFlow, signature);
+            corrections[i] = run.Readings.AddScaled(-1, _model.Unleaked).AddScaled(-run.MeanFlow * signature.Rows / (signature.Rows - _model.Onset), signature);
             for (int instant = 0; instant < run.Readings.Rows; instant++)
             {
                 foreach (ref double value in corrections[i][instant])
@@ -165,7 +204,7 @@ internal sealed class Posterior
             for (int i = 0; i < places.Length; i++)
             {
                 Fits[places[i]] = PlaceFit.Integrate(
-                    products.Pairs.AsSpan(i * size * size, size * size), products.WithResidual.AsSpan(i * size, size), _problem.LeakFlow, ArePipes);
+                    products.Pairs.AsSpan(i * size * size, size * size), products.WithResidual.AsSpan(i * size, size), Flows, ArePipes);
                 largest = Math.Max(largest, products.Self[((i * size) + 2)..((i + 1) * size)].Max());
             }
         }

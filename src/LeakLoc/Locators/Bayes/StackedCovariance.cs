@@ -25,7 +25,8 @@ internal sealed class StackedCovariance
         foreach (var cause in Enum.GetValues<Cause>())
         {
             // The causes that a misfit calls up cost nothing until it does.
-            bool idle = cause == Cause.LoggerDrift ? sizes.LoggerDrift == 0 : cause == Cause.OtherOutflow && sizes.OtherOutflow == 0;
+            bool idle = (cause, sizes) is (Cause.LoggerDrift, { LoggerDrift: 0 }) or (Cause.OtherOutflow, { OtherOutflow: 0 })
+                or (Cause.OtherLeaks, { OtherLeaks: null });
             allSizes.AddRange(Enumerable.Range(0, idle ? 0 : model.CountOf(cause)).Select(variable => model.SizeOf(cause, variable, sizes)));
             _first[(int)cause + 1] = allSizes.Count;
         }
