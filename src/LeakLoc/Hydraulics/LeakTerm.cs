@@ -96,11 +96,12 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
     }
 
     /// <summary>Replaces the pipe's conductance and correction with those of the split pipe.</summary>
-    public void Linearize()
+    /// <param name="atItsFlow">Whether an orifice keeps its present flow, so that a response is per unit of the water that is really lost.</param>
+    public void Linearize(bool atItsFlow)
     {
         double pressure = Pressure;
         Flow = IsDry ? 0 : _coefficient == 0 ? Spec.Flow : Flow > 0 ? Flow : _coefficient * Math.Sqrt(Math.Max(pressure, 0));
-        double conductance = _coefficient > 0 && Flow > 0 ? Math.Min(_coefficient * _coefficient / (2 * Flow), Conductance.Open) : 0;
+        double conductance = _coefficient > 0 && Flow > 0 && !atItsFlow ? Math.Min(_coefficient * _coefficient / (2 * Flow), Conductance.Open) : 0;
         _hole = new Line(conductance == 0 ? Flow : Flow + (conductance * (pressure - NeededPressure())), conductance);
         if (!OnPipe)
         {

@@ -80,7 +80,7 @@ internal sealed class NewtonStep : ILaneJob
             {
                 if (leak.IsOpen)
                 {
-                    leak.Linearize();
+                    leak.Linearize(atItsFlow: Share[0, lane] == 0);
                 }
             }
         }

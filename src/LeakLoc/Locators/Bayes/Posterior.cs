@@ -60,7 +60,7 @@ internal sealed class Posterior
     private bool ArePipes => _places.Kind == PlaceKind.Pipe;
 
     /// <summary>Each place's evidence against the best one's.</summary>
-    public double[] Weights(double temperature = 1) => Array.ConvertAll(Fits, fit => Math.Exp((fit.LogEvidence - Fits[Best].LogEvidence) / temperature));
+    public double[] Weights(double temperature = 1) => Array.ConvertAll(Fits, fit => Weight((Fits[Best].LogEvidence - fit.LogEvidence) / temperature));
 
     /// <summary>The likeliest leak, for the solver.</summary>
     public PlacedLeak BestLeak() => new(LeakAt(Best, Fits[Best].BestPosition), _ends[Best]);
@@ -147,6 +147,9 @@ internal sealed class Posterior
             LargestCorrection = Math.Max(LargestCorrection, Correct(covariance, batch));
         }
     }
+
+    // Hopeless places keep their order instead of all underflowing to a tie at zero.
+    private static double Weight(double deficit) => Math.Exp(deficit < 600 ? -deficit : -700 + (100 * 600 / deficit));
 
     private LeakSpec LeakAt(int place, double position)
     {

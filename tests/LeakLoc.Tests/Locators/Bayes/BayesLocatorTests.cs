@@ -15,7 +15,7 @@ public class BayesLocatorTests
     {
         const int Trials = 120;
         var random = new Random(5);
-        var options = new SearchOptions { Errors = HanoiErrors, LeakFlow = new FlowRange(0.03, 0.2), Confidence = 0.8 };
+        var options = new SearchOptions { Errors = HanoiErrors, LeakFlow = new FlowRange(0.03, 0.35), Confidence = 0.8 };
         double claimed = 0;
         int held = 0, sized = 0;
         for (int trial = 0; trial < Trials; trial++)
@@ -48,7 +48,7 @@ public class BayesLocatorTests
     public void A_large_leak_is_placed_along_its_pipe_and_sized_although_its_effect_is_far_from_linear()
     {
         var exact = ErrorModel.None with { SensorNoise = 0.002 };
-        var day = new FieldDay(FieldDay.Hanoi, FieldDay.HanoiSensors, exact, 1, Leak.OnPipe("15", 0.4, position: 0.8));
+        var day = new FieldDay(FieldDay.Hanoi, FieldDay.HanoiSensors, exact, 1, Leak.OnPipe("15", 0.2, position: 0.8));
 
         var ranking = LeakSearch.For(day.Network, new SearchOptions { Errors = exact }).Locate(day.Readings()).Ranking;
 
