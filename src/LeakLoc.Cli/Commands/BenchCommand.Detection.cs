@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Detectors;
@@ -49,6 +50,7 @@ internal sealed partial class BenchCommand
         return DetectionStudyText.Begin(job, result, units)
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
             .Errors(study.Search.Errors, given, hasBaseline: false, sensors, units)
-            .Figures(result, units);
+            .Figures(result, units)
+            .WithPage(job, result, units);
     }
 }

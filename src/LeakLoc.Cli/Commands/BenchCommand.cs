@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Input;
@@ -112,6 +113,6 @@ internal sealed partial class BenchCommand : Verb
             summary.Fact("", $"demand errors are uniform, so the demand noise reaches ±{Format.Percent(Math.Sqrt(3) * (study.Search.Errors.DemandNoise ?? 0))}");
         }
 
-        return summary.Figures(result, units);
+        return summary.Figures(result, units).WithPage(job, result, units);
     }
 }

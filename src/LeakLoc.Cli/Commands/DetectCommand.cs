@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Detectors;
@@ -31,6 +32,7 @@ internal sealed class DetectCommand : Verb
     private readonly LocatorOptions _locators = new(LocatorOption);
     private readonly SignatureOptions _signatures = new();
     private readonly ErrorOptions _errors = new(ErrorModel.Default);
+    private readonly CrsOption _crs = new();
 
     public DetectCommand()
         : base(
@@ -40,13 +42,14 @@ internal sealed class DetectCommand : Verb
     {
         AddOptions(
             [.. _readings.Symbols, _method, _locate, _window, .. _detectors.Symbols, .. _locators.Symbols,
-                .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols]);
+                .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols, _crs.Option]);
     }
 
     protected override Summary Execute(Job job)
     {
         var arguments = job.Arguments;
         _readings.Check(arguments);
+        int? epsg = _crs.Read(arguments);
         var network = _network.Read(job);
         var units = arguments.UnitsOf(network);
         var detector = Detector(arguments, units);
@@ -67,13 +70,16 @@ internal sealed class DetectCommand : Verb
             result = job.Terminal.WithProgress("Locating", progress => watch.Locate(detected, locators, progress, job.Cancellation));
             job.Files.Write("candidates.csv", writer => SearchCsv.WriteCandidates(writer, result.Answers, units));
             job.Files.Write("summary.csv", writer => SearchCsv.WriteSummary(writer, result.Answers, units));
+            job.Files.Write("candidates.geojson", writer => SearchGeoJson.WriteCandidates(writer, network, result.Answers, units, epsg));
         }
 
         job.Terminal.Warn(result.Warnings);
         job.Files.Write("alarms.csv", writer => AlarmsCsv.Write(writer, result, units));
-        return new Summary(units, () => AlarmText.Json(result, units))
+        var summary = new Summary(units, () => AlarmText.Json(result, units))
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
             .Watch(result, units);
+        DetectPage.Write(job, result, _network.PathOf(arguments), summary, units, epsg);
+        return summary;
     }
 
     private ILeakDetector? Detector(Arguments arguments, UnitSystem units)

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Locators;
@@ -17,6 +18,7 @@ internal sealed class LocateCommand : Verb
     private readonly LocatorOptions _locators = new();
     private readonly SignatureOptions _signatures = new();
     private readonly ErrorOptions _errors = new(ErrorModel.Default);
+    private readonly CrsOption _crs = new();
 
     public LocateCommand()
         : base(
@@ -24,13 +26,14 @@ internal sealed class LocateCommand : Verb
             "Find where a leak is from logger readings: which pipes to search, and how far to trust that.",
             "leakloc locate networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/leak.csv --baseline samples/town/baseline.csv")
     {
-        AddOptions([.. _readings.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols]);
+        AddOptions([.. _readings.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols, _crs.Option]);
     }
 
     protected override Summary Execute(Job job)
     {
         var arguments = job.Arguments;
         _readings.Check(arguments);
+        int? epsg = _crs.Read(arguments);
         var network = _network.Read(job);
         var units = arguments.UnitsOf(network);
         var locators = _locators.Read(arguments, units);
@@ -46,6 +49,7 @@ internal sealed class LocateCommand : Verb
         job.Terminal.Warn(result.Warnings);
         job.Files.Write("candidates.csv", writer => SearchCsv.WriteCandidates(writer, result.Answers, units));
         job.Files.Write("summary.csv", writer => SearchCsv.WriteSummary(writer, result.Answers, units));
+        job.Files.Write("candidates.geojson", writer => SearchGeoJson.WriteCandidates(writer, network, result.Answers, units, epsg));
 
         var summary = new Summary(units, () => Json(result, units))
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))

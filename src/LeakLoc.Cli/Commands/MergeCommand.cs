@@ -1,4 +1,5 @@
 using System.CommandLine;
+using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Model;
@@ -25,11 +26,11 @@ internal sealed class MergeCommand : Verb
         {
             var merged = job.Files.Guard(() => job.Terminal.WithProgress("Merging", progress => DetectionStudyResult.Merge(folders, storage, progress, job.Cancellation)));
             var own = job.Arguments.UseSi ? UnitSystem.Si : merged.Units;
-            return DetectionStudyText.Begin(job, merged, own).Figures(merged, own);
+            return DetectionStudyText.Begin(job, merged, own).Figures(merged, own).WithPage(job, merged, own);
         }
 
         var result = job.Files.Guard(() => job.Terminal.WithProgress("Merging", progress => StudyResult.Merge(folders, storage, progress, job.Cancellation)));
         var units = job.Arguments.UseSi ? UnitSystem.Si : result.Units;
-        return StudyText.Begin(job, result, units).Figures(result, units);
+        return StudyText.Begin(job, result, units).Figures(result, units).WithPage(job, result, units);
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Input;
@@ -57,7 +58,8 @@ internal sealed class PlaceCommand : Verb
             .Line()
             .Line("The expected distance, from a leak to the place that bayes names, is an estimate. 'leakloc bench' measures it.")
             .Line();
-        return Blind(summary, plan, units);
+        PlacePage.Write(job, plan, _network.PathOf(arguments), Blind(summary, plan, units), units);
+        return summary;
     }
 
     private static string Loggers(LoggerPlan plan) =>

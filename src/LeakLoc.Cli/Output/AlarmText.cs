@@ -64,7 +64,7 @@ internal static class AlarmText
         };
     }
 
-    private static string[] Row(Alarm alarm, DateTime? start, UnitSystem units)
+    public static string[] Row(Alarm alarm, DateTime? start, UnitSystem units)
     {
         var (best, area) = (alarm.Ranking?.Best, alarm.Ranking?.SearchArea is { Count: > 0 } some ? some : null);
         string?[] notes =

@@ -13,7 +13,10 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
 {
     private const int LabelWidth = 10;
 
-    private readonly List<Action<Terminal>> _parts = [];
+    private readonly List<Part> _parts = [];
+
+    /// <summary>What has been said so far, for a page to say too.</summary>
+    public IReadOnlyList<Part> Parts => _parts;
 
     /// <summary>A number for JSON, which has no NaN.</summary>
     public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? JsonValue.Create(Rounded(number)) : null;
@@ -21,28 +24,28 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
     public static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> node) => [.. items.Select(node)];
 
     /// <summary>A line under a short label. An empty label continues the one before.</summary>
-    public Summary Fact(string label, string text) => Line($"{label,-LabelWidth} {text}");
+    public Summary Fact(string label, string text) => Add(new Part(text, label));
 
-    public Summary Line(string text = "")
-    {
-        _parts.Add(terminal => terminal.Out.WriteLine(Terminal.Printable(text)));
-        return this;
-    }
+    public Summary Line(string text = "") => Add(new Part(text));
 
     /// <summary>A table. A heading that starts with '>' is that of a column of numbers, which is set to the right.</summary>
-    public Summary Table(string[] headings, IEnumerable<string[]> rows)
-    {
-        _parts.Add(terminal =>
-        {
-            List<string[]> cells = [.. rows.Select(row => Array.ConvertAll(row, Terminal.Printable))];
-            (terminal.OutputIsScreen ? WriteScreenTable : (Action<TextWriter, string[], List<string[]>>)WritePlainTable)(terminal.Out, headings, cells);
-        });
-        return this;
-    }
+    public Summary Table(string[] headings, IEnumerable<string[]> rows) => Add(new Part("", Headings: headings, Rows: rows));
 
     public void WriteText(Terminal terminal, string[] files)
     {
-        _parts.ForEach(part => part(terminal));
+        foreach (var part in _parts)
+        {
+            if (part is { Headings: { } headings, Rows: { } rows })
+            {
+                List<string[]> cells = [.. rows.Select(row => Array.ConvertAll(row, Terminal.Printable))];
+                (terminal.OutputIsScreen ? WriteScreenTable : (Action<TextWriter, string[], List<string[]>>)WritePlainTable)(terminal.Out, headings, cells);
+            }
+            else
+            {
+                terminal.Out.WriteLine(Terminal.Printable(part.Label is null ? part.Text : $"{part.Label,-LabelWidth} {part.Text}"));
+            }
+        }
+
         if (files.Length > 0)
         {
             terminal.Out.WriteLine();
@@ -87,4 +90,13 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
         rows.ForEach(row => table.AddRow(row.Select(cell => new Text(cell))));
         Terminal.ConsoleOn(writer).Write(table);
     }
+
+    private Summary Add(Part part)
+    {
+        _parts.Add(part);
+        return this;
+    }
+
+    /// <summary>A line; a fact, if it has a label; or a table, if it has headings and rows.</summary>
+    internal sealed record Part(string Text, string? Label = null, string[]? Headings = null, IEnumerable<string[]>? Rows = null);
 }

@@ -1,0 +1,157 @@
+// Paints a network on a canvas. A view is the map's point at the canvas's centre, and the pixels to one of the map's units.
+const inks = { pipe: '#9fadb9', area: '#ffe283', mark: '#00b4d8', sensor: '#0072b2', added: '#00875f', source: '#34495a', text: '#17232e' };
+const mapFont = getComputedStyle(document.documentElement).fontFamily;
+const shadeSteps = 16;
+
+// Each symbol's name in the legend, its colour, and its outline around the origin; a number is a circle's radius.
+const symbols = {
+  logger: ['Logger', inks.sensor, [[0, -7], [6.5, 5], [-6.5, 5]]],
+  meter: ['Flow meter', inks.sensor, [[0, -6.5], [6.5, 0], [0, 6.5], [-6.5, 0]]],
+  added: ['New logger', inks.added, 9.5],
+  r: ['Reservoir', inks.source, [[-9, -6], [9, -6], [5.5, 6], [-5.5, 6]]],
+  t: ['Tank', inks.source, [[-6, -7.5], [6, -7.5], [6, 7.5], [-6, 7.5]]],
+  u: ['Pump', inks.source, 4.5],
+};
+
+/** Sizes a canvas for a screen or a printer, and clears it. */
+function penOf(canvas, width, height) {
+  const ratio = document.documentElement.matches('.paper') || width < 200 ? 3 : devicePixelRatio;
+  [canvas.width, canvas.height] = [Math.round(width * ratio), Math.round(height * ratio)];
+  const pen = canvas.getContext('2d');
+  pen.scale(ratio, ratio);
+  return Object.assign(pen, { lineCap: 'round', lineJoin: 'round', textBaseline: 'middle', font: `600 12px ${mapFont}` });
+}
+
+function drawSymbol(pen, kind, [x, y], text) {
+  const [, colour, shape] = symbols[kind];
+  pen.beginPath();
+  Array.isArray(shape) ? shape.forEach(([dx, dy]) => pen.lineTo(x + dx, y + dy)) : pen.arc(x, y, shape, 0, 2 * Math.PI);
+  pen.closePath();
+  Object.assign(pen, { fillStyle: colour, strokeStyle: '#fff', lineWidth: 2.5 }).stroke();
+  pen.fill();
+  if (text) {
+    Object.assign(pen, { fillStyle: '#fff', textAlign: 'center' }).fillText(text, x, y + 0.5);
+  }
+}
+
+function drawPin(pen, [x, y]) {
+  pen.beginPath();
+  pen.arc(x, y, 6, 0, 2 * Math.PI);
+  Object.assign(pen, { fillStyle: '#fff', strokeStyle: shade(1), lineWidth: 3.5 }).fill();
+  pen.stroke();
+}
+
+function mapKey(name, draw) {
+  const canvas = html('canvas');
+  draw(penOf(canvas, 24, 18));
+  return html('span', {}, canvas, name);
+}
+
+const symbolKey = kind => mapKey(symbols[kind][0], pen => drawSymbol(pen, kind, [12, 9]));
+const pinKey = name => mapKey(name, pen => drawPin(pen, [12, 9]));
+const areaKey = name => mapKey(name, pen => Object.assign(pen, { strokeStyle: inks.area, lineWidth: 11 }).stroke(new Path2D('M6 9H18')));
+
+/** The view that fits a box into a canvas. */
+function viewOf([left, bottom, right, top], width, height, margin) {
+  const scale = Math.min((width - 2 * margin) / (right - left), (height - 2 * margin) / (top - bottom));
+  return { x: (left + right) / 2, y: (bottom + top) / 2, scale: Number.isFinite(scale) ? scale : 1 };
+}
+
+function painter(canvas, geometry, view, width, height) {
+  const pen = penOf(canvas, width, height), taken = [];
+  const toScreen = ([x, y]) => [width / 2 + (x - view.x) * view.scale, height / 2 - (y - view.y) * view.scale];
+  const reachX = (width / 2 + 20) / view.scale, reachY = (height / 2 + 20) / view.scale;
+  const isInSight = box => box[2] >= view.x - reachX && box[0] <= view.x + reachX && box[3] >= view.y - reachY && box[1] <= view.y + reachY;
+
+  return {
+    pen, toScreen,
+
+    /** Links as lines and nodes as dots. Browsers paint many short paths much faster than one long one. */
+    stroke(places, colour, lineWidth, dash = []) {
+      Object.assign(pen, { strokeStyle: colour, lineWidth: geometry.isNode(places[0]) ? 1.5 * lineWidth + 2 : lineWidth }).setLineDash(dash);
+      pen.beginPath();
+      let batch = 0;
+      for (const place of places) {
+        if (isInSight(geometry.boxes[place])) {
+          const course = geometry.courses[place], [x, y] = toScreen(course[0]);
+          pen.moveTo(x - 0.01, y);
+          course.forEach(point => pen.lineTo(...toScreen(point)));
+          if (++batch % 32 === 0) {
+            pen.stroke();
+            pen.beginPath();
+          }
+        }
+      }
+      pen.stroke();
+      pen.setLineDash([]);
+    },
+
+    /** Keeps labels off a point. */
+    reserve([x, y], reach) {
+      taken.push([x - reach, y - reach, x + reach, y + reach]);
+    },
+
+    /** Writes beside a point, unless each side is taken. */
+    label(text, [x, y], colour, gap) {
+      const shown = text.length > 24 ? `${text.slice(0, 23)}…` : text, size = pen.measureText(shown).width;
+      const spot = [[x + gap, y - 9], [x - gap - size, y - 9], [x + gap, y + 10], [x - gap - size, y + 10], [x - size / 2, y - gap - 9]]
+        .map(([left, middle]) => [left, middle - 7, left + size, middle + 7])
+        .find(box => box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height
+          && !taken.some(other => box[0] < other[2] && box[2] > other[0] && box[1] < other[3] && box[3] > other[1]));
+      if (spot) {
+        taken.push(spot);
+        Object.assign(pen, { textAlign: 'left', strokeStyle: '#fffffff0', lineWidth: 3.5, fillStyle: colour }).strokeText(shown, spot[0], spot[1] + 7);
+        pen.fillText(shown, spot[0], spot[1] + 7);
+      }
+    },
+  };
+}
+
+/** The whole map: pipes, the scene that a page has set on them, what is marked, the symbols, labels and a scale bar. */
+function drawMap(canvas, geometry, view, width, height, { area = [], shades, labels = [], pin, signs }, marked) {
+  const paint = painter(canvas, geometry, view, width, height), { pen, toScreen, stroke } = paint;
+  const span = geometry.usualSpan * view.scale, thin = clamp(span / 18, 0.8, 2), thick = clamp(span / 7, 1.8, 4.5);
+  stroke(area, inks.area, 3 * thick + 4);
+  stroke(geometry.links.filter(link => !geometry.isGuessed(link)), inks.pipe, thin);
+  stroke(geometry.links.filter(geometry.isGuessed), inks.pipe, thin, [3, 4]);
+  stroke(marked, inks.mark, thick + 9);
+  stroke(marked, '#fff', thick + 2.5);
+  stroke(marked, inks.pipe, thin);
+  shades.forEach((places, step) => stroke(places, shade(step / shadeSteps), thick * (0.65 + 0.5 * step / shadeSteps)));
+
+  for (const { kind, point, text, lift = 0 } of signs) {
+    const [x, y] = toScreen(point);
+    if (kind !== 'u' || span > 6) {
+      drawSymbol(pen, kind, [x + lift, y - lift], text);
+      paint.reserve([x + lift, y - lift], 7);
+    }
+  }
+  if (pin) {
+    drawPin(pen, toScreen(pin.point));
+    paint.reserve(toScreen(pin.point), 8);
+  }
+  for (const place of new Set([...marked.length === 1 ? marked : [], ...labels.slice(0, span > 25 ? 60 : span > 12 ? 5 : 1)])) {
+    paint.label(geometry.ids[place], toScreen(place === pin?.place ? pin.point : geometry.along(place)), inks.text, place === pin?.place ? 11 : 8);
+  }
+  pen.font = `11px ${mapFont}`;
+  for (const { kind, point, name } of signs.filter(sign => sign.name && (span > 12 || sign.text)).slice(0, 200)) {
+    paint.label(name, toScreen(point), symbols[kind][1], 10);
+  }
+
+  if (geometry.lengthPerUnit) {
+    const length = roundUp(50 * geometry.lengthPerUnit / view.scale), pixels = length * view.scale / geometry.lengthPerUnit;
+    const bar = new Path2D(`M12 ${height - 17}v5h${pixels}v-5`);
+    Object.assign(pen, { strokeStyle: '#fff', lineWidth: 5 }).stroke(bar);
+    Object.assign(pen, { strokeStyle: inks.source, lineWidth: 1.3 }).stroke(bar);
+    paint.label(distance(length), [12, height - 13], inks.source, 5);
+  }
+}
+
+/** The whole network, small, with a frame around what the map shows. */
+function drawOverview(canvas, geometry, shown, width, height) {
+  const size = [canvas.clientWidth, canvas.clientHeight], view = viewOf(geometry.whole, ...size, 6);
+  const { pen, toScreen, stroke } = painter(canvas, geometry, view, ...size);
+  stroke(geometry.links, inks.pipe, 0.33);
+  const [x, y] = toScreen([shown.x, shown.y]), [across, down] = [width, height].map(pixels => Math.max(5, pixels * view.scale / shown.scale));
+  Object.assign(pen, { strokeStyle: shade(0.5), lineWidth: 1.5 }).strokeRect(x - across / 2, y - down / 2, across, down);
+}

@@ -1,0 +1,103 @@
+using System.Text.Json;
+using LeakLoc.Hydraulics;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Studies;
+
+namespace LeakLoc.Cli.Html;
+
+/// <summary>A network as a page's map needs it. The script knows each link and node by one number, its place: links first, then nodes.</summary>
+internal sealed class MapData
+{
+    private readonly List<MapItem> _items = [];
+    private readonly Dictionary<string, int> _links = new(StringComparer.Ordinal);
+    private readonly Dictionary<string, int> _nodes = new(StringComparer.Ordinal);
+
+    public MapData(Network network)
+    {
+        foreach (var link in network.Links)
+        {
+            char kind = link switch { Pipe => 'p', Pump => 'u', _ => 'v' };
+            Add(_links, new MapItem(link.Id, kind, link.Vertices.AsMemory(), link.From, link.To, link as Pipe));
+        }
+
+        foreach (var node in network.Nodes)
+        {
+            char kind = node switch { Junction => 'j', Reservoir => 'r', _ => 't' };
+            Add(_nodes, new MapItem(node.Id, kind, node.Position is { } point ? new[] { point } : default));
+        }
+    }
+
+    /// <summary>From what a study remembers, which is neither the kinds of the elements nor their sizes.</summary>
+    public MapData(IReadOnlyList<MapLink> links)
+    {
+        foreach (var link in links)
+        {
+            Add(_links, new MapItem(link.Id, 'l', link.Points.IsEmpty ? default : link.Points.AsMemory()[1..^1], link.From, link.To));
+        }
+
+        foreach (var link in links.OrderBy(link => link.Points.IsEmpty))
+        {
+            Add(_nodes, new MapItem(link.From, 'n', link.Points.IsEmpty ? default : link.Points.AsMemory()[..1]));
+            Add(_nodes, new MapItem(link.To, 'n', link.Points.IsEmpty ? default : link.Points.AsMemory()[^1..]));
+        }
+    }
+
+    /// <summary>The scripts that draw a map.</summary>
+    public static string[] Scripts => ["layout.js", "geometry.js", "drawing.js", "map.js"];
+
+    /// <summary>The EPSG code of the coordinates, if known.</summary>
+    public int? Epsg { get; init; }
+
+    public int PlaceOf(PlaceKind kind, string id) => (kind == PlaceKind.Pipe ? _links : _nodes)[id];
+
+    public int PlaceOf(Sensor sensor) => (sensor.Kind == SensorKind.Flow ? _links : _nodes)[sensor.Element];
+
+    public void Write(Utf8JsonWriter json, IEnumerable<Sensor> sensors, UnitSystem units)
+    {
+        var links = _items.GetRange(0, _links.Count);
+        bool isMetric = units.Length.Symbol == "m";
+        json.WriteStartObject("map");
+        json.Optional("epsg", Epsg);
+        json.Texts("ids", _items.Select(item => item.Id));
+        json.WriteString("kinds", string.Concat(_items.Select(item => item.Kind.ToString())));
+        json.Packed("from", links, link => _nodes[link.From]);
+        json.Packed("to", links, link => _nodes[link.To]);
+        json.Packed("lengths", links, link => units.Length.FromSi(link.Pipe?.Length ?? double.NaN));
+        json.Packed("diameters", links, link => units.Length.FromSi(link.Pipe?.Diameter ?? double.NaN) * (isMetric ? 1000 : 12));
+        json.WriteString("diameterUnit", isMetric ? "mm" : "in");
+        json.Objects("sensors", sensors, sensor =>
+        {
+            json.Text("name", sensor.Name);
+            json.WriteString("kind", sensor.Kind == SensorKind.Flow ? "meter" : "logger");
+            json.WriteNumber("place", PlaceOf(sensor));
+        });
+
+        // A link's bends, or a node's position if it has one. Grid references need more digits than a packed number has.
+        json.WriteStartArray("points");
+        foreach (var item in _items)
+        {
+            json.WriteStartArray();
+            foreach (var point in item.Points.Span)
+            {
+                json.WriteNumberValue(point.X);
+                json.WriteNumberValue(point.Y);
+            }
+
+            json.WriteEndArray();
+        }
+
+        json.WriteEndArray();
+        json.WriteEndObject();
+    }
+
+    private void Add(Dictionary<string, int> places, MapItem item)
+    {
+        if (places.TryAdd(item.Id, _items.Count))
+        {
+            _items.Add(item);
+        }
+    }
+
+    private sealed record MapItem(string Id, char Kind, ReadOnlyMemory<MapPoint> Points, string From = "", string To = "", Pipe? Pipe = null);
+}

@@ -1,0 +1,153 @@
+using System.Buffers;
+using System.Net;
+using System.Text;
+using System.Text.Json;
+using LeakLoc.Cli.Output;
+using LeakLoc.Input;
+using LeakLoc.Model;
+
+namespace LeakLoc.Cli.Html;
+
+/// <summary>A figure that stands out at the top of a page.</summary>
+internal sealed record Tile(string Label, string Value, string Note = "");
+
+/// <summary>What a page says first.</summary>
+internal sealed record Lead(string Headline, IEnumerable<string> Sentences, IEnumerable<Tile> Tiles)
+{
+    /// <summary>Why it may not be trusted.</summary>
+    public IEnumerable<string> Doubts { get; init; } = [];
+}
+
+/// <summary>Writes one self-contained HTML file, from top to bottom.</summary>
+/// <remarks>
+/// The words are markup, so that a preview that runs no script still shows the answer. Maps and charts are drawn by the page's script from
+/// its data: that costs the tool no start-up time, and one chart serves any number of cases and any width of screen.
+/// </remarks>
+internal sealed class Page
+{
+    public const string FileName = "report.html";
+
+    private readonly TextWriter _writer;
+
+    /// <param name="writer">Takes the page.</param>
+    /// <param name="subject">The kind of report.</param>
+    /// <param name="name">What it is about, such as the model's title.</param>
+    /// <param name="warnings">The number of warnings that the page will end with.</param>
+    public Page(TextWriter writer, string subject, string name, int warnings)
+    {
+        _writer = writer;
+        writer.Write($"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+            <link rel="icon" href="data:,">
+            <title>{Text(subject)}: {Text(name)}</title>
+            <style>
+            {Asset("page.css")}</style>
+            </head>
+            <body>
+            <header><b>LeakLoc</b><span>{Text(subject)}</span><span class="name">{Text(name)}</span>
+            {(warnings > 0 ? $"<a href=\"#warnings\">{Wording.Count(warnings, "warning")}</a>" : "")}</header>
+            <main>
+
+            """);
+    }
+
+    /// <summary>A model's title, or else its file's name.</summary>
+    public static string NameOf(Network network, string path) => network.Title.Length > 0 ? network.Title : Path.GetFileName(path);
+
+    /// <summary>Opens the page's argument.</summary>
+    public Page Opening(Lead lead) => Write("<section id=\"lead\" class=\"lead\">", lead, "</section>\n");
+
+    /// <summary>One of several leads that the script chooses from.</summary>
+    public Page Template(Lead lead) => Write("<template>", lead, "</template>\n");
+
+    /// <summary>The tables and notes of a command's summary.</summary>
+    public Page Tables(string heading, Summary summary)
+    {
+        _writer.Write($"<section><h2>{Text(heading)}</h2>\n");
+        foreach (var part in summary.Parts)
+        {
+            if (part is { Headings: { } headings, Rows: { } rows })
+            {
+                string Row(string tag, IEnumerable<string> cells) => string.Concat(
+                    cells.Select((cell, i) => $"<{tag}{(headings[i].StartsWith('>') ? " class=\"number\"" : "")}>{Text(cell)}</{tag}>"));
+                _writer.Write($"<div class=\"rows\"><table><thead><tr>{Row("th", headings.Select(each => each.TrimStart('>')))}</tr></thead><tbody>\n");
+                _writer.Write($"{string.Concat(rows.Select(row => $"<tr>{Row("td", row)}</tr>\n"))}</tbody></table></div>\n");
+            }
+            else if (part is { Label: null, Text.Length: > 0 })
+            {
+                _writer.Write($"<p class=\"note\">{Text(part.Text.Trim())}</p>\n");
+            }
+        }
+
+        _writer.Write("</section>\n");
+        return this;
+    }
+
+    /// <summary>Leaves room for what the scripts draw, and ends with the assumptions, the warnings, the data and the scripts.</summary>
+    /// <param name="summary">Its facts are the assumptions.</param>
+    /// <param name="warnings">All warnings.</param>
+    /// <param name="data">Writes the members of the scripts' <c>data</c>.</param>
+    /// <param name="scripts">The page's own scripts, which follow the common ones.</param>
+    public void End(Summary summary, IReadOnlyList<string> warnings, Action<Utf8JsonWriter> data, params string[] scripts)
+    {
+        _writer.Write("<noscript><p class=\"doubt\">The map and the charts need JavaScript. Open this file in a browser.</p></noscript>\n");
+        _writer.Write("<div id=\"drawn\"></div>\n<section><h2>Assumptions</h2><dl>\n");
+        foreach (var part in summary.Parts.Where(part => part.Label is not null))
+        {
+            _writer.Write($"{(part.Label is { Length: > 0 } label ? $"<dt>{Text(label)}</dt>" : "")}<dd>{Text(part.Text)}</dd>\n");
+        }
+
+        _writer.Write("</dl></section>\n");
+        if (warnings.Count > 0)
+        {
+            _writer.Write($"<section id=\"warnings\"><h2>Warnings</h2><ul>\n{Each("<li>", warnings, "</li>\n")}</ul></section>\n");
+        }
+
+        _writer.Write($"</main>\n<footer>Made by LeakLoc {typeof(Page).Assembly.GetName().Version?.ToString(3)}</footer>\n");
+        _writer.Write("<script id=\"data\" type=\"application/json\">");
+        WriteData(data);
+        _writer.Write($"</script>\n<script>\n'use strict';\n{Asset("common.js")}{Asset("chart.js")}{string.Concat(scripts.Select(Asset))}</script>\n</body>\n</html>\n");
+    }
+
+    private static string Text(string text) => WebUtility.HtmlEncode(Terminal.Printable(text));
+
+    private static string Each(string open, IEnumerable<string> texts, string close) => string.Concat(texts.Select(text => open + Text(text) + close));
+
+    private static string Asset(string name)
+    {
+        using var reader = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream(name) ?? throw new InvalidOperationException($"No asset {name}."));
+        return reader.ReadToEnd();
+    }
+
+    private Page Write(string open, Lead lead, string close)
+    {
+        _writer.Write($"{open}<h1>{Text(lead.Headline)}</h1><p>{Text(string.Join(" ", lead.Sentences))}</p>");
+        _writer.Write($"{Each("<p class=\"doubt\">", lead.Doubts, "</p>")}<div class=\"tiles\">");
+        foreach (var tile in lead.Tiles)
+        {
+            _writer.Write($"<div><span>{Text(tile.Label)}</span><b>{Text(tile.Value)}</b><small>{Text(tile.Note)}</small></div>");
+        }
+
+        _writer.Write($"</div>{close}");
+        return this;
+    }
+
+    // The default encoder escapes every '<', so no ID can close the script element.
+    private void WriteData(Action<Utf8JsonWriter> data)
+    {
+        var buffer = new ArrayBufferWriter<byte>(1 << 16);
+        using (var json = new Utf8JsonWriter(buffer))
+        {
+            json.WriteStartObject();
+            data(json);
+            json.WriteEndObject();
+        }
+
+        _writer.Write(Encoding.UTF8.GetString(buffer.WrittenSpan).AsSpan());
+    }
+}
