@@ -66,6 +66,7 @@ internal sealed class LocateCommand : Verb
             summary.Fact("Sought", $"one leak of {Format.Range(units.Flow, result.Options.LeakFlow.GetValueOrDefault())}");
         }
 
+        LocatePage.Write(job, result, _network.PathOf(arguments), summary, units, epsg);
         summary.Line().Answers(result.Answers, network, units);
         return baseline is null && result.Answers is [{ Ranking.SearchArea.Count: > WideArea }]
             ? summary.Line().Line("A leak-free record from the same sensors (--baseline) usually shrinks the search area several times.")

@@ -26,7 +26,7 @@ internal static class PlacePage
         [
             plan.Added.IsEmpty ? "No logger is added."
                 : $"Put {(plan.Added.Length > 1 ? "them" : "it")} at {Wording.List([.. plan.Added.Select(logger => logger.Sensor.Element)], most: 8)}.",
-            $"A search would then start about {after} from a leak on average{(plan.Added.IsEmpty ? "" : $", against {before} {without}")}.",
+            $"The mean distance from a leak to the likeliest place is then {after}{(plan.Added.IsEmpty ? "" : $", against {before} {without}")}.",
             "That is an estimate; 'leakloc bench' measures it.",
         ];
         Tile[] tiles =
@@ -34,11 +34,13 @@ internal static class PlacePage
             new("New loggers", $"{plan.Added.Length}", plan.Kept.IsEmpty ? $"among {Wording.Count(plan.SiteCount, "junction")}" : $"and {Wording.Count(plan.Kept.Length, "sensor")} kept"),
             new("Expected distance", after, plan.Added.IsEmpty ? "from a leak" : $"{before} before"),
             new($"Blind {noun}s", $"{blind:N0}", $"of {plan.Places.Length:N0}"),
-            new("Blind length", Format.Distance(units, plan.BlindAreas.Sum(area => area.Length)), $"in {Wording.Count(plan.BlindAreas.Length, "area")}"),
+            new("Blind length", Format.Distance(units, plan.BlindAreas.Sum(area => area.Length)), blind > 0 ? $"in {Wording.Count(plan.BlindAreas.Length, "area")}" : "none"),
         ];
-        string subject = plan.Added.IsEmpty ? "The present sensors place"
-            : $"{Wording.Count(plan.Added.Length, plan.Kept.IsEmpty ? "logger" : "more logger")} {(plan.Added.Length > 1 ? "place" : "places")}";
-        return new Lead($"{subject} a leak to about {after}", sentences, tiles);
+        string means = plan.Added.IsEmpty ? "the present sensors" : Wording.Count(plan.Added.Length, plan.Kept.IsEmpty ? "logger" : "more logger");
+        return new Lead($"With {means}, a search starts about {after} from the leak", sentences, tiles)
+        {
+            Doubts = plan.Warnings.Select(warning => warning.Message),
+        };
     }
 
     private static void WriteData(Utf8JsonWriter json, LoggerPlan plan, UnitSystem units)

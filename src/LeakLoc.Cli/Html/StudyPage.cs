@@ -45,7 +45,6 @@ internal static class StudyPage
         [
             $"Each of {Wording.Count(result.Trials, "trial")} put one leak into a copy of the model with errors, and asked where it was.",
             result.Methods.Length > 1 ? $"Of the {result.Methods.Length} methods, {best.Method} had the shortest mean distance; these figures are its own." : "",
-            "Distances are along the pipes.",
         ];
         List<Tile> tiles =
         [
@@ -58,7 +57,7 @@ internal static class StudyPage
             tiles.Add(new("Inside the search area", StudyText.Percent(coverage.Value), $"of {Format.Distance(units, length.Value)} on average"));
         }
 
-        return new Lead($"{best.Method} finds {StudyText.Percent(accuracy.WithinNearDistance.Value)} of leaks to within {near}", sentences, tiles);
+        return new Lead($"The {best.Method} method finds {StudyText.Percent(accuracy.WithinNearDistance.Value)} of leaks to within {near}", sentences, tiles);
     }
 
     private static Lead LeadOf(DetectionStudyResult result)
@@ -71,7 +70,7 @@ internal static class StudyPage
             result.Methods.Length > 1 ? "These figures are of the method and window whose detections most exceed their false alarms." : "",
         ];
         Tile[] tiles = [new("Detected", StudyText.Percent(detected.Value), Interval(detected)), new("False alarms", StudyText.Percent(alarms.Value), Interval(alarms))];
-        return new Lead($"{best.Method} detects {StudyText.Percent(detected.Value)} of leaks within {Wording.Count(best.Window, "reading")}", sentences, tiles);
+        return new Lead($"The {best.Method} method detects {StudyText.Percent(detected.Value)} of leaks within {Wording.Count(best.Window, "reading")}", sentences, tiles);
     }
 
     private static string Interval(Figure share) => $"95% interval {StudyText.Percent(share.Low)} to {StudyText.Percent(share.High)}";

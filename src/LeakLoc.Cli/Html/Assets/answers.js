@@ -96,7 +96,7 @@ function answerView(lead, parent, caseLabel) {
   lead.before(html('div', { class: 'picker', hidden: all ? undefined : '' },
     cases.length > 1 && [casePicker.label, button('‹', () => stepCase(-1), 'Previous'), button('›', () => stepCase(1), 'Next')],
     methods.length > 1 && methodPicker.label));
-  build(parent, {}, [html('div', { class: 'split' }, section('Where to look', map.node), ranking), all && section('All answers', all.node), residuals]);
+  build(parent, {}, [html('div', { class: 'split' }, section('Where to look', map.node), ranking), all && (caseLabel === 'Case' || methods.length > 1) && section('All answers', all.node), residuals]);
   show(0);
   return show;
 }

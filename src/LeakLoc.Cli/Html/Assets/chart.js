@@ -85,7 +85,7 @@ function chart({ title, height, x, y, lines, bands = [], flags = [] }) {
   return keepDrawn(node, () => {
     const top = y.title || flags.some(flag => flag.label) ? 22 : 6, bottom = x.title ? 38 : 20, plotHeight = height - top - bottom;
     const yTicks = y.ticks(Math.max(4, plotHeight / 40));
-    const left = y.gutter ?? 8 + 6.5 * Math.max(2, ...yTicks.map(([, label]) => label.length)), width = node.clientWidth - left - 14;
+    const left = y.gutter ?? 10 + 7 * Math.max(2, ...yTicks.map(([, label]) => label.length)), width = node.clientWidth - left - 16;
     const across = value => width * (value - x.least) / (x.most - x.least), up = value => plotHeight * (y.most - value) / (y.most - y.least);
     const isShown = value => value >= x.least && value <= x.most;
     const text = (content, attributes) => svg('text', attributes, content);
@@ -95,14 +95,14 @@ function chart({ title, height, x, y, lines, bands = [], flags = [] }) {
       yTicks.map(([value, label]) => [
         svg('path', { d: `M0 ${up(value)}H${width}`, stroke: value === 0 ? '#9aa7b2' : '#e6ebef' }),
         text(label, { x: -6, y: up(value) + 4, 'text-anchor': 'end' })]),
-      x.ticks(Math.max(2.5, width / 75)).map(([value, label]) => [
+      x.ticks(Math.max(2.5, width / (x.say === time ? 75 : 58))).map(([value, label]) => [
         svg('path', { d: `M${across(value)} ${plotHeight}v4`, stroke: '#9aa7b2' }),
         text(label, { x: across(value), y: plotHeight + 16, 'text-anchor': 'middle' })]),
       x.title && text(x.title, { x: width / 2, y: plotHeight + 34, 'text-anchor': 'middle' }),
       y.title && text(y.title, { x: -left, y: -11 }),
       bands.filter(band => band.to >= x.least && band.from <= x.most).map(band => svg('path', {
         d: `M${Math.max(0, across(band.from))} 0V${plotHeight}H${Math.min(width, across(band.to))}V0`, fill: '#d55e00', opacity: 0.08 })),
-      svg('svg', { y: -2, width, height: plotHeight + 4, viewBox: `0 -2 ${width} ${plotHeight + 4}`, style: `width:${width}px` },
+      svg('svg', { y: -2, width, height: plotHeight + 4, viewBox: `0 -2 ${width} ${plotHeight + 4}` },
         lines.filter(line => !line.bare).map(line => svg('path', {
           d: linePath(line, across, up, width), fill: 'none', stroke: line.colour, 'stroke-width': line.width ?? 2, 'stroke-dasharray': line.dash,
           'stroke-linejoin': 'round', 'stroke-linecap': line.dash ? 'butt' : 'round' }))),

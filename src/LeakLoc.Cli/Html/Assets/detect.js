@@ -5,13 +5,13 @@ const watched = html('div');
 const recordPicker = choice('Case', data.records.map(record => record.case), index => showRecord(index));
 const wholeButton = button('Whole record', () => showRecord(recordPicker.select.selectedIndex));
 
-function unpackSeries({ name, unit, first, ...packed }) {
-  const steps = unpack(packed.steps);
+function unpackSeries({ name, unit, first, ...packed }, index) {
+  const steps = unpack(packed.steps), isReading = index === 0;
   let now = first;
   const x = Float64Array.from(steps, step => now += step), gap = 3 * quantile(steps, 0.9);
   const lines = [
-    { name: unit ? 'Measured' : 'Statistic', y: unpack(packed.values), colour: palette[0], width: 1.3 },
-    { name: 'Expected', y: unpack(packed.expected), colour: palette[4], width: 1.3 },
+    { name: 'Expected', y: unpack(packed.expected), colour: '#f0c060', width: 2.6 },
+    { name: isReading ? 'Measured' : 'Statistic', y: unpack(packed.values), colour: palette[0], width: 1.2 },
     { name: 'Threshold', y: unpack(packed.thresholds), colour: palette[6], width: 1.2, dash: '5 4' },
   ];
   return { name: name[0].toUpperCase() + name.slice(1), unit, x, lines: lines.filter(line => line.y.length > 0).map(line => ({ ...line, x, gap })) };
@@ -45,7 +45,7 @@ function showRecord(index, alarm) {
     legend([...lines, ...record.alarms.length > 0 ? [onsetStyle, alarmStyle] : [], ...record.repairs.length > 0 ? [repairStyle] : []].map(lineKey)))));
 }
 
-drawn.append(section('What was watched', html('div', { class: 'picker', style: 'margin:0' }, data.records.length > 1 && recordPicker.label, wholeButton), watched));
+drawn.append(section('What was watched', html('div', { class: 'picker' }, data.records.length > 1 && recordPicker.label, wholeButton), watched));
 if (data.records.length > 0) {
   showRecord(0);
 }

@@ -108,7 +108,7 @@ function painter(canvas, geometry, view, width, height) {
 }
 
 /** The whole map: pipes, the scene that a page has set on them, what is marked, the symbols, labels and a scale bar. */
-function drawMap(canvas, geometry, view, width, height, { area = [], shades, labels = [], pin, signs }, marked) {
+function drawMap(canvas, geometry, view, width, height, { area = [], levels, shades, labels = [], pin, signs }, marked) {
   const paint = painter(canvas, geometry, view, width, height), { pen, toScreen, stroke } = paint;
   const span = geometry.usualSpan * view.scale, thin = clamp(span / 18, 0.8, 2), thick = clamp(span / 7, 1.8, 4.5);
   stroke(area, inks.area, 3 * thick + 4);
@@ -118,6 +118,13 @@ function drawMap(canvas, geometry, view, width, height, { area = [], shades, lab
   stroke(marked, '#fff', thick + 2.5);
   stroke(marked, inks.pipe, thin);
   shades.forEach((places, step) => stroke(places, shade(step / shadeSteps), thick * (0.65 + 0.5 * step / shadeSteps)));
+
+  // Close up, a dot at each junction shows where one pipe ends and the next begins.
+  if (span > 34) {
+    const bare = geometry.nodes.filter(node => !levels.has(node));
+    stroke(bare, inks.source, 2.2);
+    stroke(bare, '#fff', 0.9);
+  }
 
   for (const { kind, point, text, lift = 0 } of signs) {
     const [x, y] = toScreen(point);

@@ -43,6 +43,7 @@ function networkGeometry({ ids, kinds, points, epsg, ...packed }) {
 
   return {
     ids, kinds, links, courses, isSchematic,
+    nodes: range(nodes.length).map(node => linkCount + node),
     boxes: courses.map(boxAround),
     whole: boxAround(nodes),
     usualSpan: quantile(spans(nodes), 0.6) || 1,

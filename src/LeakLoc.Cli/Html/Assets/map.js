@@ -132,7 +132,7 @@ function networkMap(sensors = data.map.sensors) {
     frame.dataset.marked = JSON.stringify(places.map(place => geometry.ids[place]));
     const [left, bottom, right, top] = boxAround(places.flatMap(place => geometry.courses[place]));
     const isInView = Math.max(view.x - left, right - view.x) * view.scale < width / 2 - 10 && Math.max(view.y - bottom, top - view.y) * view.scale < height / 2 - 10;
-    reveal && !(isInView && geometry.usualSpan * view.scale > 8) ? fit(places, 14) : draw();
+    reveal && !(isInView && geometry.usualSpan * view.scale > 8) ? fit(places, 9) : draw();
     if (reveal) {
       frame.scrollIntoView({ block: 'nearest', behavior: 'smooth' });
     }
@@ -147,7 +147,7 @@ function networkMap(sensors = data.map.sensors) {
     focusButton.hidden = !next.focus;
     focusButton.textContent = next.focus?.name ?? '';
     refill(keys, next.keys, [...new Set(signs.map(sign => sign.kind))].map(symbolKey));
-    next.focus || !view ? fit(next.focus?.places, 16) : draw();
+    next.focus || !view ? fit(next.focus?.places, 9) : draw();
   }
 
   followGestures(canvas, local, move, event => {

@@ -47,8 +47,8 @@ build(drawn, {}, [
       flags: [{ at: data.near, colour: inks.pipe, dash: '3 3' }],
     }), legend(lines.map(lineKey)))),
   html('div', { class: 'split' },
-    section('Where leaks are missed', methods.length > 1 && html('div', { class: 'picker', style: 'margin-top:0' }, picker.label), map.node,
-      note('Grey pipes and bare junctions had no leak that was answered.')),
+    section('Where leaks are missed', methods.length > 1 && html('div', { class: 'picker' }, picker.label), map.node,
+      note('Places without colour had no trial.')),
     worst),
 ]);
 showMethod(Math.max(0, methods.findIndex(method => method.mean === extent(methods.map(each => each.mean))[0])));
