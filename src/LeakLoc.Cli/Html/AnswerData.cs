@@ -24,10 +24,10 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
     public Lead LeadOf(Answer answer)
     {
         var (ranking, best, area) = (answer.Ranking, answer.Ranking.Best, answer.Ranking.SearchArea);
-        string noun = best.Kind == PlaceKind.Pipe ? "pipe" : "junction";
-        string headline = ranking.NoLeakProbability >= 0.5 ? "No leak shows in these readings"
-            : area.Count == 1 ? $"Search {noun} {best.Id}"
-            : area.Count > 1 ? $"Search {Format.Distance(units, area.Length)} of pipe, starting at {noun} {best.Id}"
+        string noun = best.Kind == PlaceKind.Pipe ? "pipe" : "junction", search = ranking.NoLeakProbability >= 0.2 ? "If there is a leak, search" : "Search";
+        string headline = ranking.NoLeakProbability >= 0.5 ? "No sign of a leak"
+            : area.Count == 1 ? $"{search} {noun} {best.Id}"
+            : area.Count > 1 ? $"{search} {Format.Distance(units, area.Length)} of pipe, starting at {noun} {best.Id}"
             : best.Ties > 0 ? $"{Wording.Count(best.Ties + 1, noun)} fit the readings equally well"
             : $"The best fit is {noun} {best.Id}";
         List<Tile> tiles =
@@ -39,7 +39,7 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
         {
             string parts = area.Clusters.Length > 1 ? $" in {area.Clusters.Length} parts" : "";
             tiles.Add(new("Search area", Format.Distance(units, area.Length), Wording.Count(area.Count, noun) + parts));
-            tiles.Add(new("Chance that it is inside", Format.Chance(area.Probability), "given that there is a leak"));
+            tiles.Add(new("Chance inside", Format.Chance(area.Probability), "if there is a leak"));
         }
 
         return new Lead(headline, AnswerText.Sentences(ranking, network, units), tiles) { Doubts = ranking.Warnings.Select(warning => warning.Message) };
@@ -105,7 +105,7 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
 
     private void WriteFits(Utf8JsonWriter json, Answer answer)
     {
-        IReadOnlyList<SensorFit> fits = answer.Fits.Length <= MostCharts ? [.. answer.Fits] : answer.Fits.OrderByDescending(Reach).Take(MostCharts).ToList();
+        List<SensorFit> fits = answer.Fits.Length <= MostCharts ? [.. answer.Fits] : [.. answer.Fits.OrderByDescending(Reach).Take(MostCharts)];
         int room = Math.Clamp(ReadingsInPage / answers.Count / Math.Max(fits.Count, 1), 6, MostInstants);
         int stride = Math.Max(1, (answer.Times.Length + room - 1) / room);
         json.WriteNumber("sensorCount", answer.Fits.Length);

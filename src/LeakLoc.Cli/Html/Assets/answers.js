@@ -11,7 +11,7 @@ function candidatesOf(answer) {
     isTied: ranks[i] === ranks[i - 1] || ranks[i] === ranks[i + 1],
     level: hasChances ? Math.log(scores[i] / faintest) / Math.log(scores[0] / faintest) : 1 - Math.log(ranks[i]) / Math.log(lastRank),
   }));
-  const key = hasChances ? rampKey('Chance', percent(faintest, 1), chance(scores[0])) : rampKey('Rank by score', `${lastRank}`, 'best');
+  const key = hasChances ? rampKey('Chance', percent(faintest, 1), scores[0] < faintestChance ? percent(scores[0], 1) : chance(scores[0])) : rampKey('Rank by score', `${lastRank}`, 'best');
   return { candidates, hasChances, key, isSplit: parts.some(part => part > 1) };
 }
 

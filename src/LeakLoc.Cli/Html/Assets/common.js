@@ -118,7 +118,7 @@ function table(headings, rows, onPick) {
     onkeydown: event => (event.key === 'Enter' || event.key === ' ') && (event.preventDefault(), pick(index)),
   }, cells.map((content, column) => cell('td', content, column))));
   const head = html('thead', {}, html('tr', {}, headings.map((heading, column) => cell('th', heading.replace(/^>/, ''), column))));
-  const node = html('div', { class: 'rows' }, html('table', {}, head, html('tbody', {}, lines)));
+  const node = html('div', { class: onPick ? 'rows long' : 'rows' }, html('table', {}, head, html('tbody', {}, lines)));
 
   function choose(index) {
     node.querySelector('.chosen')?.classList.remove('chosen');

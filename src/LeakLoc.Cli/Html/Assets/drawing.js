@@ -10,7 +10,7 @@ const symbols = {
   added: ['New logger', inks.added, 9.5],
   r: ['Reservoir', inks.source, [[-9, -6], [9, -6], [5.5, 6], [-5.5, 6]]],
   t: ['Tank', inks.source, [[-6, -7.5], [6, -7.5], [6, 7.5], [-6, 7.5]]],
-  u: ['Pump', inks.source, 4.5],
+  u: ['Pump', inks.source, [[-5, -5], [1, -5], [6.5, 0], [1, 5], [-5, 5]]],
 };
 
 /** Sizes a canvas for a screen or a printer, and clears it. */
@@ -91,17 +91,20 @@ function painter(canvas, geometry, view, width, height) {
       taken.push([x - reach, y - reach, x + reach, y + reach]);
     },
 
-    /** Writes beside a point, unless each side is taken. */
-    label(text, [x, y], colour, gap) {
-      const shown = text.length > 24 ? `${text.slice(0, 23)}…` : text, size = pen.measureText(shown).width;
-      const spot = [[x + gap, y - 9], [x - gap - size, y - 9], [x + gap, y + 10], [x - gap - size, y + 10], [x - size / 2, y - gap - 9]]
-        .map(([left, middle]) => [left, middle - 7, left + size, middle + 7])
-        .find(box => box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height
-          && !taken.some(other => box[0] < other[2] && box[2] > other[0] && box[1] < other[3] && box[3] > other[1]));
+    /** Writes beside a point, on the free side that is nearest to square with a heading. Where no side is free, only a label that insists is written. */
+    label(text, [x, y], colour, gap, { heading = 1, insists = false } = {}) {
+      const shown = text.length > 24 ? `${text.slice(0, 23)}…` : text, half = pen.measureText(shown).width / 2;
+      const spots = [0, 4, 1, 5, -1, 3, 2, 6].map(turn => {
+        const angle = heading + (turn - 2) * Math.PI / 4, dx = Math.cos(angle), dy = Math.sin(angle);
+        const across = x + gap * dx + half * clamp(2 * dx, -1, 1), down = y + gap * dy + 7 * clamp(2 * dy, -1, 1);
+        return [across - half, down - 6, across + half, down + 6];
+      }).filter(box => box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height);
+      const spot = spots.find(box => !taken.some(other => box[0] < other[2] && box[2] > other[0] && box[1] < other[3] && box[3] > other[1]))
+        ?? (insists && spots[0]);
       if (spot) {
         taken.push(spot);
-        Object.assign(pen, { textAlign: 'left', strokeStyle: '#fffffff0', lineWidth: 3.5, fillStyle: colour }).strokeText(shown, spot[0], spot[1] + 7);
-        pen.fillText(shown, spot[0], spot[1] + 7);
+        Object.assign(pen, { textAlign: 'left', strokeStyle: '#fffffff0', lineWidth: 3.5, fillStyle: colour }).strokeText(shown, spot[0], spot[1] + 6.5);
+        pen.fillText(shown, spot[0], spot[1] + 6.5);
       }
     },
   };
@@ -114,8 +117,8 @@ function drawMap(canvas, geometry, view, width, height, { area = [], levels, sha
   stroke(area, inks.area, 3 * thick + 4);
   stroke(geometry.links.filter(link => !geometry.isGuessed(link)), inks.pipe, thin);
   stroke(geometry.links.filter(geometry.isGuessed), inks.pipe, thin, [3, 4]);
-  stroke(marked, inks.mark, thick + 9);
-  stroke(marked, '#fff', thick + 2.5);
+  stroke(marked, inks.mark, thick + 13);
+  stroke(marked, '#fff', thick + 4);
   stroke(marked, inks.pipe, thin);
   shades.forEach((places, step) => stroke(places, shade(step / shadeSteps), thick * (0.65 + 0.5 * step / shadeSteps)));
 
@@ -135,14 +138,18 @@ function drawMap(canvas, geometry, view, width, height, { area = [], levels, sha
   }
   if (pin) {
     drawPin(pen, toScreen(pin.point));
-    paint.reserve(toScreen(pin.point), 8);
+    paint.reserve(toScreen(pin.point), 7);
   }
-  for (const place of new Set([...marked.length === 1 ? marked : [], ...labels.slice(0, span > 25 ? 60 : span > 12 ? 5 : 1)])) {
-    paint.label(geometry.ids[place], toScreen(place === pin?.place ? pin.point : geometry.along(place)), inks.text, place === pin?.place ? 11 : 8);
+  const named = new Set([...marked.length === 1 ? marked : [], ...labels.slice(0, span > 25 ? 60 : span > 12 ? 5 : 1)]);
+  named.forEach(place => range(9).forEach(i => paint.reserve(toScreen(geometry.along(place, i / 8)), 2)));
+  for (const [order, place] of [...named].entries()) {
+    const [[ax, ay], [bx, by]] = [0.45, 0.55].map(share => toScreen(geometry.along(place, share))), isPinned = place === pin?.place;
+    const heading = geometry.isNode(place) ? 1 : Math.atan((by - ay) / (bx - ax || 1e-9));
+    paint.label(geometry.ids[place], toScreen(isPinned ? pin.point : geometry.along(place)), inks.text, isPinned ? 12 : 9, { heading, insists: order === 0 });
   }
   pen.font = `11px ${mapFont}`;
   for (const { kind, point, name } of signs.filter(sign => sign.name && (span > 12 || sign.text)).slice(0, 200)) {
-    paint.label(name, toScreen(point), symbols[kind][1], 10);
+    paint.label(name, toScreen(point), symbols[kind][1], 11);
   }
 
   if (geometry.lengthPerUnit) {
@@ -150,15 +157,22 @@ function drawMap(canvas, geometry, view, width, height, { area = [], levels, sha
     const bar = new Path2D(`M12 ${height - 17}v5h${pixels}v-5`);
     Object.assign(pen, { strokeStyle: '#fff', lineWidth: 5 }).stroke(bar);
     Object.assign(pen, { strokeStyle: inks.source, lineWidth: 1.3 }).stroke(bar);
-    paint.label(distance(length), [12, height - 13], inks.source, 5);
+    paint.label(distance(length), [12 + pixels / 2, height - 12], inks.source, 4, { heading: 0, insists: true });
   }
 }
 
 /** The whole network, small, with a frame around what the map shows. */
-function drawOverview(canvas, geometry, shown, width, height) {
-  const size = [canvas.clientWidth, canvas.clientHeight], view = viewOf(geometry.whole, ...size, 6);
-  const { pen, toScreen, stroke } = painter(canvas, geometry, view, ...size);
-  stroke(geometry.links, inks.pipe, 0.33);
-  const [x, y] = toScreen([shown.x, shown.y]), [across, down] = [width, height].map(pixels => Math.max(5, pixels * view.scale / shown.scale));
-  Object.assign(pen, { strokeStyle: shade(0.5), lineWidth: 1.5 }).strokeRect(x - across / 2, y - down / 2, across, down);
+function overviewOf(geometry) {
+  const canvas = html('canvas'), frame = html('i'), node = html('div', { class: 'overview' }, canvas, frame);
+  let drawnWidth;
+  function show(shown, width, height) {
+    const size = [node.clientWidth, node.clientHeight], view = viewOf(geometry.whole, ...size, 6);
+    if (drawnWidth !== (drawnWidth = size[0])) {
+      painter(canvas, geometry, view, ...size).stroke(geometry.links, '#6f8090', geometry.links.length > 3000 ? 0.33 : 0.6);
+    }
+    const [across, down] = [width, height].map(pixels => Math.max(7, pixels * view.scale / shown.scale));
+    const left = size[0] / 2 + (shown.x - view.x) * view.scale, top = size[1] / 2 - (shown.y - view.y) * view.scale;
+    frame.style.cssText = `left:${left}px;top:${top}px;width:${across}px;height:${down}px`;
+  }
+  return { node, show };
 }

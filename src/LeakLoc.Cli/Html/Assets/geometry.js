@@ -67,9 +67,9 @@ function networkGeometry({ ids, kinds, points, epsg, ...packed }) {
 
     /** A place's name, and what the model says of it. */
     describe(place) {
-      const size = lengths[place] > 0 ? `, ${distance(lengths[place])}, ${number(diameters[place])} ${packed.diameterUnit}` : '';
+      const size = lengths[place] > 0 && `${distance(lengths[place])} long, ${number(diameters[place])} ${packed.diameterUnit} across`;
       const position = given[place - linkCount] && points[place].map(value => String(Number(value.toPrecision(9)))).join(', ');
-      return [`${kindNames[kinds[place]]} ${ids[place]}`, place < linkCount ? this.between(place) + size : position];
+      return [`${kindNames[kinds[place]]} ${ids[place]}`, this.between(place), size, position];
     },
 
     /** How far a point is from a place. */

@@ -51,9 +51,9 @@ function signsOf(geometry, sensors) {
 function networkMap(sensors = data.map.sensors) {
   const geometry = networkGeometry(data.map), signs = signsOf(geometry, sensors);
   const canvas = html('canvas', { tabindex: 0, role: 'img', 'aria-label': 'Map of the network. The arrow keys, plus and minus move it.' });
-  const overview = html('canvas', { class: 'overview' }), keys = legend();
+  const overview = overviewOf(geometry), keys = legend();
   const focusButton = button('', () => fit(scene.focus.places, 5));
-  const frame = html('div', { class: 'map' }, canvas, overview, html('div', { class: 'tools' },
+  const frame = html('div', { class: 'map' }, canvas, overview.node, html('div', { class: 'tools' },
     button('+', () => move(0, 0, 1.6), 'Zoom in'), button('−', () => move(0, 0, 1 / 1.6), 'Zoom out'), button('Whole network', () => fit()), focusButton));
   let scene, view, painted, opening, marked = [], width = 0, height = 0, cost = 0, timer, request;
 
@@ -66,11 +66,11 @@ function networkMap(sensors = data.map.sensors) {
     const began = performance.now();
     canvas.style.transform = '';
     drawMap(canvas, geometry, view, width, height, scene, marked);
-    overview.hidden = view.scale < 1.7 * wholeView().scale;
-    if (!overview.hidden) {
-      drawOverview(overview, geometry, view, width, height);
-    }
     [painted, cost] = [view, performance.now() - began];
+    overview.node.hidden = view.scale < 1.7 * wholeView().scale;
+    if (!overview.node.hidden) {
+      overview.show(view, width, height);
+    }
   }
 
   // Where painting would miss a frame, the last picture is slid and stretched instead, and painted afresh once the hand rests.
@@ -132,7 +132,7 @@ function networkMap(sensors = data.map.sensors) {
     frame.dataset.marked = JSON.stringify(places.map(place => geometry.ids[place]));
     const [left, bottom, right, top] = boxAround(places.flatMap(place => geometry.courses[place]));
     const isInView = Math.max(view.x - left, right - view.x) * view.scale < width / 2 - 10 && Math.max(view.y - bottom, top - view.y) * view.scale < height / 2 - 10;
-    reveal && !(isInView && geometry.usualSpan * view.scale > 8) ? fit(places, 9) : draw();
+    reveal && !(isInView && geometry.usualSpan * view.scale > (places.length > 1 ? 8 : 16)) ? fit(places, 9) : draw();
     if (reveal) {
       frame.scrollIntoView({ block: 'nearest', behavior: 'smooth' });
     }
@@ -147,7 +147,7 @@ function networkMap(sensors = data.map.sensors) {
     focusButton.hidden = !next.focus;
     focusButton.textContent = next.focus?.name ?? '';
     refill(keys, next.keys, [...new Set(signs.map(sign => sign.kind))].map(symbolKey));
-    next.focus || !view ? fit(next.focus?.places, 9) : draw();
+    next.focus || !view ? fit(next.focus?.places, 7) : draw();
   }
 
   followGestures(canvas, local, move, event => {
