@@ -9,7 +9,9 @@ public sealed class BrowserTests(Browser browser) : ReportTests, IClassFixture<B
     // The middle of the pixels that have the mark's colour, as shares of the map's width and height from its top left.
     private const string MarkedPixels = """
         (canvas => {
-          const pixels = new Uint32Array(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.buffer), found = [];
+          const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext('2d'), found = [];
+          copy.drawImage(canvas, 0, 0);
+          const pixels = new Uint32Array(copy.getImageData(0, 0, canvas.width, canvas.height).data.buffer);
           pixels.forEach((pixel, i) => pixel === 0xffd8b400 && found.push([i % canvas.width / canvas.width, i / canvas.width / canvas.height]));
           return JSON.stringify(found.length === 0 ? [] : [0, 1].map(axis => found.reduce((sum, point) => sum + point[axis], 0) / found.length));
         })(document.querySelector('.map canvas'))
@@ -44,7 +46,8 @@ public sealed class BrowserTests(Browser browser) : ReportTests, IClassFixture<B
     [BrowserFact]
     public async Task A_model_without_coordinates_gets_a_schematic_and_one_with_a_few_missing_says_so()
     {
-        foreach (var (model, said) in new[] { (OddTree.Split("[COORDINATES]")[0] + "[OPTIONS]\nUnits LPS", "schematic"), (OddTree.Replace("B 1500 0\n", "", StringComparison.Ordinal), "for 1 node") })
+        string bare = OddTree.Split("[COORDINATES]")[0] + "[OPTIONS]\nUnits LPS";
+        foreach (var (model, said) in new[] { (bare, "schematic"), (PartlyMapped, "for 1 node") })
         {
             Locate(model, "--candidates", "nodes");
             await browser.Open(Report);

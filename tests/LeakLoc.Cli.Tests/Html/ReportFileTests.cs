@@ -37,7 +37,7 @@ public sealed class ReportFileTests : ReportTests
     [Fact]
     public void A_junction_is_a_point_and_one_without_coordinates_keeps_its_row()
     {
-        Locate(OddTree.Replace("B 1500 0\n", "", StringComparison.Ordinal), "--candidates", "nodes");
+        Locate(PartlyMapped, "--candidates", "nodes");
 
         var geometries = Features.Take(3).ToDictionary(each => (string)each["properties"]!["id"]!, each => each["geometry"]?.ToJsonString());
         geometries[OddJunction].Should().Be("""{"type":"Point","coordinates":[1000,400]}""");

@@ -15,6 +15,9 @@ public abstract class ReportTests : CommandTests
     protected static string OddTree => Tree.Replace("P3", OddPipe, StringComparison.Ordinal).Replace("C ", $"{OddJunction} ", StringComparison.Ordinal)
         .Replace("A small tree", OddTitle, StringComparison.Ordinal);
 
+    /// <summary>The same without B's coordinates.</summary>
+    protected static string PartlyMapped => OddTree.Replace("B 1500 0\n", "", StringComparison.Ordinal);
+
     protected string Report => Path.Combine(Out, "report.html");
 
     protected string Sensors => Csv("sensors.csv", $"name,element,noise|top,A,0.001|far,B,0.001|{OddSensor},{OddJunction},0.001");

@@ -10,8 +10,10 @@ function boxAround(points) {
   return [left, bottom, right, top];
 }
 
-/** Drops the positions that are absurdly far from the rest, such as 0, 0 on a national grid, which would shrink the map to a dot. */
-function withoutStrays(positions) {
+/** Drops 0, 0 where several nodes have it as a placeholder, and whatever lies so far from the rest that the map would shrink to a dot. */
+function withoutStrays(given) {
+  const isZero = point => point?.every(value => value === 0), hasPlaceholders = given.filter(isZero).length > 2;
+  const positions = given.map(point => hasPlaceholders && isZero(point) ? null : point);
   const known = positions.filter(Boolean);
   const [[left, right], [bottom, top]] = [0, 1].map(axis => [0.1, 0.9].map(share => quantile(known.map(point => point[axis]), share)));
   const reach = 30 * Math.max(right - left, top - bottom);
