@@ -42,7 +42,7 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
             tiles.Add(new("Chance inside", Format.Chance(area.Probability), "if there is a leak"));
         }
 
-        return new Lead(headline, AnswerText.Sentences(ranking, network, units), tiles) { Doubts = ranking.Warnings.Select(warning => warning.Message) };
+        return new Lead(headline, AnswerText.Sentences(answer, network, units), tiles) { Doubts = ranking.Warnings.Select(warning => warning.Message) };
     }
 
     /// <summary>Gives the page a lead for each answer.</summary>

@@ -29,7 +29,7 @@ function showMethod(index) {
   map.show({
     levels: new Map(tallies.map(tally => [tally.place, tally.mean / furthest])),
     labels: missed.slice(0, 5).map(tally => tally.place),
-    keys: [rampKey('Mean distance of the answer from a leak here', '0', `${distance(furthest)} or more`)],
+    keys: [rampKey('Mean miss', '0', `${distance(furthest)} or more`)],
     details: place => [byPlace.get(place)].filter(Boolean)
       .flatMap(each => [`Found exactly in ${number(each.exact)} of ${count(each.answered, 'trial')}`, `Mean distance ${distance(each.mean)}`]),
     onPick: place => rows.choose(missed.findIndex(tally => tally.place === place)),
@@ -47,8 +47,9 @@ build(drawn, {}, [
       flags: [{ at: data.near, colour: inks.pipe, dash: '3 3' }],
     }), legend(lines.map(lineKey)))),
   html('div', { class: 'split' },
-    section('Where leaks are missed', methods.length > 1 && html('div', { class: 'picker' }, picker.label), map.node,
-      note('Places without colour had no trial.')),
+    section('Where leaks are missed',
+      note('The mean distance from a leak at each place to the answer. Places without colour had no trial.'),
+      methods.length > 1 && html('div', { class: 'picker' }, picker.label), map.node),
     worst),
 ]);
 showMethod(Math.max(0, methods.findIndex(method => method.mean === extent(methods.map(each => each.mean))[0])));
