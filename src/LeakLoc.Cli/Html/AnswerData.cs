@@ -24,16 +24,18 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
     public Lead LeadOf(Answer answer)
     {
         var (ranking, best, area) = (answer.Ranking, answer.Ranking.Best, answer.Ranking.SearchArea);
-        string noun = best.Kind == PlaceKind.Pipe ? "pipe" : "junction", search = ranking.NoLeakProbability >= 0.2 ? "If there is a leak, search" : "Search";
+        string noun = best.Kind == PlaceKind.Pipe ? "pipe" : "junction";
+        string search = ranking.NoLeakProbability >= 0.2 ? "If there is a leak, search" : "Search";
         string headline = ranking.NoLeakProbability >= 0.5 ? "No sign of a leak"
             : area.Count == 1 ? $"{search} {noun} {best.Id}"
             : area.Count > 1 ? $"{search} {Format.Distance(units, area.Length)} of pipe, starting at {noun} {best.Id}"
             : best.Ties > 0 ? $"{Wording.Count(best.Ties + 1, noun)} fit the readings equally well"
             : $"The best fit is {noun} {best.Id}";
+        string flows = best.LeakFlowInterval is { } range ? Format.Range(units.Flow, range) : "if it is there";
         List<Tile> tiles =
         [
             new($"Likeliest {noun}", best.Id, best.Probability is { } chance ? $"{Format.Chance(chance)} chance" : $"by {answer.Method}"),
-            new("Leak flow", Format.In(units.Flow, best.LeakFlow), best.LeakFlowInterval is { } range ? Format.Range(units.Flow, range) : "if it is there"),
+            new("Leak flow", Format.In(units.Flow, best.LeakFlow), flows),
         ];
         if (area.Count > 0)
         {
@@ -42,7 +44,10 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
             tiles.Add(new("Chance inside", Format.Chance(area.Probability), "if there is a leak"));
         }
 
-        return new Lead(headline, AnswerText.Sentences(answer, network, units), tiles) { Doubts = ranking.Warnings.Select(warning => warning.Message) };
+        return new Lead(headline, AnswerText.Sentences(answer, network, units), tiles)
+        {
+            Doubts = ranking.Warnings.Select(warning => warning.Message),
+        };
     }
 
     /// <summary>Gives the page a lead for each answer.</summary>

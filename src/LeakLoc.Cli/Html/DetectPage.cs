@@ -11,27 +11,28 @@ namespace LeakLoc.Cli.Html;
 /// <summary>The report of <c>detect</c>: what was watched, with its alarms, and where each leak is if it was located.</summary>
 internal static class DetectPage
 {
-    public static void Write(Job job, WatchResult result, string path, Summary summary, UnitSystem units, int? epsg) => job.Files.Write(Page.FileName, writer =>
-    {
-        var located = result.Answers;
-        var map = new MapData(result.Network) { Epsg = epsg };
-        var answers = new AnswerData(located, result.Network, map, units);
-        var page = new Page(writer, "Leak detection", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count).Opening(LeadOf(result, units));
-        answers.AddTemplates(page).End(
-            summary,
-            job.Terminal.Warnings,
-            json =>
-            {
-                json.Frame(units, result.Readings.Start);
-                json.Objects("records", result.Detections, detection => WriteRecord(json, detection, result.Readings.Start, units));
-                if (located.Count > 0)
+    public static void Write(Job job, WatchResult result, string path, Summary summary, UnitSystem units, int? epsg) =>
+        job.Files.Write(Page.FileName, writer =>
+        {
+            var located = result.Answers;
+            var map = new MapData(result.Network) { Epsg = epsg };
+            var answers = new AnswerData(located, result.Network, map, units);
+            var page = new Page(writer, "Leak detection", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count);
+            answers.AddTemplates(page.Opening(LeadOf(result, units))).End(
+                summary,
+                job.Terminal.Warnings,
+                json =>
                 {
-                    map.Write(json, result.Readings.Sensors, units);
-                    answers.Write(json);
-                }
-            },
-            [.. located.Count > 0 ? AnswerData.Scripts : [], "detect.js"]);
-    });
+                    json.Frame(units, result.Readings.Start);
+                    json.Objects("records", result.Detections, detection => WriteRecord(json, detection, result.Readings.Start, units));
+                    if (located.Count > 0)
+                    {
+                        map.Write(json, result.Readings.Sensors, units);
+                        answers.Write(json);
+                    }
+                },
+                [.. located.Count > 0 ? AnswerData.Scripts : [], "detect.js"]);
+        });
 
     private static Lead LeadOf(WatchResult result, UnitSystem units)
     {
@@ -58,7 +59,8 @@ internal static class DetectPage
 
         var latest = alarms.MaxBy(alarm => alarm.Time) ?? alarms[^1];
         string size = latest.LeakFlow is { } last ? $" of {Format.In(units.Flow, last)}" : "";
-        string told = $"The {(alarms.Count > 1 ? "latest " : "")}alarm came at {Time(latest.Time)}, for a leak{size} that began at about {Time(latest.Onset)}.";
+        string told = $"The {(alarms.Count > 1 ? "latest " : "")}alarm came at {Time(latest.Time)}, "
+            + $"for a leak{size} that began at about {Time(latest.Onset)}.";
         return new Lead($"{Wording.Count(alarms.Count, "leak")} detected", [watched, told], tiles);
     }
 
@@ -76,7 +78,13 @@ internal static class DetectPage
         json.Objects("repairs", detection.Repairs, repair => json.WriteNumber("time", repair.TotalSeconds));
         json.Objects("series", detection.Series.Where(series => !series.Points.IsEmpty), series =>
         {
-            var unit = series.Kind switch { null => null, SensorKind.Flow => units.Flow, SensorKind.Pressure => units.Pressure, _ => units.Length };
+            var unit = series.Kind switch
+            {
+                null => null,
+                SensorKind.Flow => units.Flow,
+                SensorKind.Pressure => units.Pressure,
+                _ => units.Length,
+            };
             double size = unit?.ToSi(1) ?? 1;
             WatchedPoint[] points = [.. series.Points];
             json.Text("name", series.Name);

@@ -8,21 +8,22 @@ namespace LeakLoc.Cli.Html;
 /// <summary>The report of <c>locate</c>: where to search, on a map, and how well that explains each sensor.</summary>
 internal static class LocatePage
 {
-    public static void Write(Job job, SearchResult result, string path, Summary summary, UnitSystem units, int? epsg) => job.Files.Write(Page.FileName, writer =>
-    {
-        var map = new MapData(result.Network) { Epsg = epsg };
-        var answers = new AnswerData(result.Answers, result.Network, map, units);
-        var page = new Page(writer, "Leak search", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count);
-        page.Opening(result.Answers.IsEmpty ? new Lead("No method gave an answer", ["The warnings say why."], []) : answers.LeadOf(result.Answers[0]));
-        answers.AddTemplates(page).End(
-            summary,
-            job.Terminal.Warnings,
-            json =>
-            {
-                json.Frame(units, result.Readings.Start);
-                map.Write(json, result.Readings.Sensors, units);
-                answers.Write(json);
-            },
-            [.. AnswerData.Scripts, "locate.js"]);
-    });
+    public static void Write(Job job, SearchResult result, string path, Summary summary, UnitSystem units, int? epsg) =>
+        job.Files.Write(Page.FileName, writer =>
+        {
+            var map = new MapData(result.Network) { Epsg = epsg };
+            var answers = new AnswerData(result.Answers, result.Network, map, units);
+            var page = new Page(writer, "Leak search", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count);
+            page.Opening(result.Answers.IsEmpty ? Lead.NoAnswer : answers.LeadOf(result.Answers[0]));
+            answers.AddTemplates(page).End(
+                summary,
+                job.Terminal.Warnings,
+                json =>
+                {
+                    json.Frame(units, result.Readings.Start);
+                    map.Write(json, result.Readings.Sensors, units);
+                    answers.Write(json);
+                },
+                [.. AnswerData.Scripts, "locate.js"]);
+        });
 }

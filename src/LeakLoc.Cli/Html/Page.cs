@@ -14,6 +14,8 @@ internal sealed record Tile(string Label, string Value, string Note = "");
 /// <summary>What a page says first.</summary>
 internal sealed record Lead(string Headline, IEnumerable<string> Sentences, IEnumerable<Tile> Tiles)
 {
+    public static Lead NoAnswer => new("No method gave an answer", ["The warnings say why."], []);
+
     /// <summary>Why it may not be trusted.</summary>
     public IEnumerable<string> Doubts { get; init; } = [];
 }
@@ -26,6 +28,8 @@ internal sealed record Lead(string Headline, IEnumerable<string> Sentences, IEnu
 internal sealed class Page
 {
     public const string FileName = "report.html";
+
+    private const string Policy = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
 
     private readonly TextWriter _writer;
 
@@ -42,7 +46,7 @@ internal sealed class Page
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:">
+            <meta http-equiv="Content-Security-Policy" content="{Policy}">
             <link rel="icon" href="data:,">
             <title>{Text(subject)}: {Text(name)}</title>
             <style>
@@ -59,7 +63,7 @@ internal sealed class Page
     /// <summary>A model's title, or else its file's name.</summary>
     public static string NameOf(Network network, string path) => network.Title.Length > 0 ? network.Title : Path.GetFileName(path);
 
-    /// <summary>Opens the page's argument.</summary>
+    /// <summary>The lead that the page opens with.</summary>
     public Page Opening(Lead lead) => Write("<section id=\"lead\" class=\"lead\">", lead, "</section>\n");
 
     /// <summary>One of several leads that the script chooses from.</summary>
@@ -75,7 +79,8 @@ internal sealed class Page
             {
                 string Row(string tag, IEnumerable<string> cells) => string.Concat(
                     cells.Select((cell, i) => $"<{tag}{(headings[i].StartsWith('>') ? " class=\"number\"" : "")}>{Text(cell)}</{tag}>"));
-                _writer.Write($"<div class=\"rows\"><table><thead><tr>{Row("th", headings.Select(each => each.TrimStart('>')))}</tr></thead><tbody>\n");
+                string head = Row("th", headings.Select(each => each.TrimStart('>')));
+                _writer.Write($"<div class=\"rows\"><table><thead><tr>{head}</tr></thead><tbody>\n");
                 _writer.Write($"{string.Concat(rows.Select(row => $"<tr>{Row("td", row)}</tr>\n"))}</tbody></table></div>\n");
             }
             else if (part is { Label: null, Text.Length: > 0 })
@@ -111,16 +116,19 @@ internal sealed class Page
         _writer.Write($"</main>\n<footer>Made by LeakLoc {typeof(Page).Assembly.GetName().Version?.ToString(3)}</footer>\n");
         _writer.Write("<script id=\"data\" type=\"application/json\">");
         WriteData(data);
-        _writer.Write($"</script>\n<script>\n'use strict';\n{Asset("common.js")}{Asset("chart.js")}{string.Concat(scripts.Select(Asset))}</script>\n</body>\n</html>\n");
+        string script = Asset("common.js") + Asset("chart.js") + string.Concat(scripts.Select(Asset));
+        _writer.Write($"</script>\n<script>\n'use strict';\n{script}</script>\n</body>\n</html>\n");
     }
 
     private static string Text(string text) => WebUtility.HtmlEncode(Terminal.Printable(text));
 
-    private static string Each(string open, IEnumerable<string> texts, string close) => string.Concat(texts.Select(text => open + Text(text) + close));
+    private static string Each(string open, IEnumerable<string> texts, string close) =>
+        string.Concat(texts.Select(text => open + Text(text) + close));
 
     private static string Asset(string name)
     {
-        using var reader = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream(name) ?? throw new InvalidOperationException($"No asset {name}."));
+        using var reader = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream(name)
+            ?? throw new InvalidOperationException($"No asset {name}."));
         return reader.ReadToEnd();
     }
 

@@ -35,7 +35,7 @@ internal static class PageData
         json.WriteEndArray();
     }
 
-    /// <summary>A number for each item as base64 of 32-bit floats, which is short, needs no formatting and has NaN. <c>unpack</c> reads it.</summary>
+    /// <summary>A number for each item as base64 of 32-bit floats, which is short, needs no formatting and has NaN.</summary>
     public static void Packed<T>(this Utf8JsonWriter json, string name, IReadOnlyList<T> items, Func<T, double> value)
     {
         float[] numbers = new float[items.Count];
@@ -47,7 +47,8 @@ internal static class PageData
         json.Packed(name, numbers);
     }
 
-    public static void Packed(this Utf8JsonWriter json, string name, float[] numbers) => json.WriteBase64String(name, MemoryMarshal.AsBytes(numbers.AsSpan()));
+    public static void Packed(this Utf8JsonWriter json, string name, float[] numbers) =>
+        json.WriteBase64String(name, MemoryMarshal.AsBytes(numbers.AsSpan()));
 
     /// <summary>A number, unless it is null or not finite.</summary>
     public static void Optional(this Utf8JsonWriter json, string name, double? value)

@@ -20,23 +20,26 @@ internal static class PlacePage
     {
         string noun = plan.Options.Candidates == PlaceKind.Pipe ? "pipe" : "junction";
         string after = Format.Distance(units, plan.ExpectedDistance), before = Format.Distance(units, plan.ExpectedDistanceBefore);
-        string without = plan.Kept.IsEmpty ? "for a guess" : $"with the {Wording.Count(plan.Kept.Length, "sensor")} kept";
+        string kept = $"{Wording.Count(plan.Kept.Length, "sensor")} kept", without = plan.Kept.IsEmpty ? "for a guess" : $"with the {kept}";
+        string sites = Wording.List([.. plan.Added.Select(logger => logger.Sensor.Element)], most: 8);
+        string areas = plan.BlindAreas.IsEmpty ? "none" : $"in {Wording.Count(plan.BlindAreas.Length, "area")}";
         int blind = plan.Places.Count(place => place.IsBlind);
         string[] sentences =
         [
             plan.Added.IsEmpty ? "No logger is added."
-                : $"Put {(plan.Added.Length > 1 ? "them" : "it")} at {Wording.List([.. plan.Added.Select(logger => logger.Sensor.Element)], most: 8)}.",
+                : $"Put {(plan.Added.Length > 1 ? "them" : "it")} at {sites}.",
             $"The mean distance from a leak to the likeliest place is then {after}{(plan.Added.IsEmpty ? "" : $", against {before} {without}")}.",
             "That is an estimate; 'leakloc bench' measures it.",
         ];
         Tile[] tiles =
         [
-            new("New loggers", $"{plan.Added.Length}", plan.Kept.IsEmpty ? $"among {Wording.Count(plan.SiteCount, "junction")}" : $"and {Wording.Count(plan.Kept.Length, "sensor")} kept"),
+            new("New loggers", $"{plan.Added.Length}", plan.Kept.IsEmpty ? $"among {Wording.Count(plan.SiteCount, "junction")}" : $"and {kept}"),
             new("Expected distance", after, plan.Added.IsEmpty ? "from a leak" : $"{before} before"),
             new($"Blind {noun}s", $"{blind:N0}", $"of {plan.Places.Length:N0}"),
-            new("Blind length", Format.Distance(units, plan.BlindAreas.Sum(area => area.Length)), blind > 0 ? $"in {Wording.Count(plan.BlindAreas.Length, "area")}" : "none"),
+            new("Blind length", Format.Distance(units, plan.BlindAreas.Sum(area => area.Length)), areas),
         ];
-        string means = plan.Added.IsEmpty ? "the present sensors" : Wording.Count(plan.Added.Length, plan.Kept.IsEmpty ? "logger" : "more logger");
+        string means = plan.Added.IsEmpty ? "the present sensors"
+            : Wording.Count(plan.Added.Length, plan.Kept.IsEmpty ? "logger" : "more logger");
         return new Lead($"With {means}, a search starts about {after} from the leak", sentences, tiles)
         {
             Doubts = plan.Warnings.Select(warning => warning.Message),

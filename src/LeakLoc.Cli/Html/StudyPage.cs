@@ -34,30 +34,32 @@ internal static class StudyPage
 
     private static Lead LeadOf(StudyResult result, UnitSystem units)
     {
-        if (result.Methods.Where(method => double.IsFinite(method.Overall.MeanDistance.Value)).MinBy(method => method.Overall.MeanDistance.Value) is not { } best)
+        var answering = result.Methods.Where(method => double.IsFinite(method.Overall.MeanDistance.Value));
+        if (answering.MinBy(method => method.Overall.MeanDistance.Value) is not { } best)
         {
-            return new Lead("No method gave an answer", ["The warnings say why."], []);
+            return Lead.NoAnswer;
         }
 
         var accuracy = best.Overall;
         string near = Format.In(units.Length, result.NearDistance), noun = result.LeakKind == PlaceKind.Pipe ? "pipe" : "junction";
+        string within = StudyText.Percent(accuracy.WithinNearDistance.Value), most = Format.Distance(units, accuracy.DistanceQuantile(0.9));
         string[] sentences =
         [
             $"Each of {Wording.Count(result.Trials, "trial")} put one leak into a copy of the model with errors, and asked where it was.",
-            result.Methods.Length > 1 ? $"Of the {result.Methods.Length} methods, {best.Method} had the shortest mean distance; these figures are its own." : "",
+            result.Methods.Length > 1 ? $"Of the {result.Methods.Length} methods, {best.Method} had the shortest mean distance." : "",
         ];
         List<Tile> tiles =
         [
             new($"Exact {noun}", StudyText.Percent(accuracy.Exact.Value), Interval(accuracy.Exact)),
-            new($"Within {near}", StudyText.Percent(accuracy.WithinNearDistance.Value), Interval(accuracy.WithinNearDistance)),
-            new("Mean distance", Format.Distance(units, accuracy.MeanDistance.Value), $"nine in ten within {Format.Distance(units, accuracy.DistanceQuantile(0.9))}"),
+            new($"Within {near}", within, Interval(accuracy.WithinNearDistance)),
+            new("Mean distance", Format.Distance(units, accuracy.MeanDistance.Value), $"nine in ten within {most}"),
         ];
         if (accuracy is { AreaCoverage: { } coverage, AreaLength: { } length })
         {
             tiles.Add(new("Inside the search area", StudyText.Percent(coverage.Value), $"of {Format.Distance(units, length.Value)} on average"));
         }
 
-        return new Lead($"The {best.Method} method finds {StudyText.Percent(accuracy.WithinNearDistance.Value)} of leaks to within {near}", sentences, tiles);
+        return new Lead($"The {best.Method} method finds {within} of leaks to within {near}", sentences, tiles);
     }
 
     private static Lead LeadOf(DetectionStudyResult result)
@@ -69,8 +71,9 @@ internal static class StudyPage
             $"Each of {Wording.Count(result.Trials, "trial")} ran a copy of the model with errors, once with a leak and once without.",
             result.Methods.Length > 1 ? "These figures are of the method and window whose detections most exceed their false alarms." : "",
         ];
-        Tile[] tiles = [new("Detected", StudyText.Percent(detected.Value), Interval(detected)), new("False alarms", StudyText.Percent(alarms.Value), Interval(alarms))];
-        return new Lead($"The {best.Method} method detects {StudyText.Percent(detected.Value)} of leaks within {Wording.Count(best.Window, "reading")}", sentences, tiles);
+        string share = StudyText.Percent(detected.Value);
+        Tile[] tiles = [new("Detected", share, Interval(detected)), new("False alarms", StudyText.Percent(alarms.Value), Interval(alarms))];
+        return new Lead($"The {best.Method} method detects {share} of leaks within {Wording.Count(best.Window, "reading")}", sentences, tiles);
     }
 
     private static string Interval(Figure share) => $"95% interval {StudyText.Percent(share.Low)} to {StudyText.Percent(share.High)}";

@@ -31,7 +31,8 @@ public static class SearchGeoJson
         if (epsg is { } code)
         {
             // RFC 7946 dropped this member of the 2008 format, but it is still how GDAL and QGIS learn a projection.
-            writer.Write("\"crs\":{\"type\":\"name\",\"properties\":{\"name\":\"urn:ogc:def:crs:EPSG::" + code.ToString(CultureInfo.InvariantCulture) + "\"}},");
+            string name = string.Create(CultureInfo.InvariantCulture, $"urn:ogc:def:crs:EPSG::{code}");
+            writer.Write("\"crs\":{\"type\":\"name\",\"properties\":{\"name\":\"" + name + "\"}},");
         }
 
         writer.Write("\"features\":[");
@@ -88,13 +89,14 @@ public static class SearchGeoJson
     private static void WriteNumber(Utf8JsonWriter json, string name, double? value)
     {
         json.WritePropertyName(name);
-        json.WriteRawValue(
-            value is { } number && double.IsFinite(number) ? number.ToString("G7", CultureInfo.InvariantCulture) : "null", skipInputValidation: true);
+        string text = value is { } number && double.IsFinite(number) ? number.ToString("G7", CultureInfo.InvariantCulture) : "null";
+        json.WriteRawValue(text, skipInputValidation: true);
     }
 
     private static void WriteGeometry(Utf8JsonWriter json, Network network, Candidate candidate, Pipe? pipe)
     {
-        if (network.FindNode(pipe?.From ?? candidate.Id)?.Position is not { } start || network.FindNode(pipe?.To ?? candidate.Id)?.Position is not { } end)
+        if (network.FindNode(pipe?.From ?? candidate.Id)?.Position is not { } start
+            || network.FindNode(pipe?.To ?? candidate.Id)?.Position is not { } end)
         {
             json.WriteNull("geometry");
             return;

@@ -32,11 +32,13 @@ public sealed class Browser : IDisposable
         select Path.Combine(folder, name)).FirstOrDefault(File.Exists);
 
     /// <summary>The uncaught errors, and all that went to the console, since the page was opened. A blocked request is among them.</summary>
-    public IEnumerable<string> Complaints => Events("Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded").Select(each => each.ToJsonString());
+    public IEnumerable<string> Complaints =>
+        Events("Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded").Select(each => each.ToJsonString());
 
     /// <summary>The addresses that were asked for since then, the page's own included.</summary>
     public IEnumerable<string> Requests =>
-        Events("Network.requestWillBeSent").Select(each => (string)each["request"]!["url"]!).Where(url => !url.StartsWith("data:", StringComparison.Ordinal));
+        Events("Network.requestWillBeSent").Select(each => (string)each["request"]!["url"]!)
+            .Where(url => !url.StartsWith("data:", StringComparison.Ordinal));
 
     public async Task Open(string path)
     {
@@ -71,12 +73,14 @@ public sealed class Browser : IDisposable
     /// <summary>Moves the mouse to the middle of an element, and clicks.</summary>
     public async Task Click(string selector)
     {
-        string middle = await Evaluate<string>($"(node => (node.scrollIntoView({{ block: 'center' }}), JSON.stringify(node.getBoundingClientRect())))(document.querySelector('{selector}'))");
+        const string BoxInView = "node => (node.scrollIntoView({ block: 'center' }), JSON.stringify(node.getBoundingClientRect()))";
+        string middle = await Evaluate<string>($"({BoxInView})(document.querySelector('{selector}'))");
         var box = JsonNode.Parse(middle)!;
         double x = (double)box["x"]! + ((double)box["width"]! / 2), y = (double)box["y"]! + ((double)box["height"]! / 2);
         foreach (string type in (string[])["mouseMoved", "mousePressed", "mouseReleased"])
         {
-            await Call("Input.dispatchMouseEvent", new() { ["type"] = type, ["x"] = x, ["y"] = y, ["button"] = type == "mouseMoved" ? "none" : "left", ["clickCount"] = 1 });
+            string button = type == "mouseMoved" ? "none" : "left";
+            await Call("Input.dispatchMouseEvent", new() { ["type"] = type, ["x"] = x, ["y"] = y, ["button"] = button, ["clickCount"] = 1 });
         }
     }
 
@@ -96,18 +100,20 @@ public sealed class Browser : IDisposable
         }
     }
 
-    private IEnumerable<JsonNode> Events(params string[] methods) => _events.Where(each => methods.Contains((string?)each["method"])).Select(each => each["params"]!);
+    private IEnumerable<JsonNode> Events(params string[] methods) =>
+        _events.Where(each => methods.Contains((string?)each["method"])).Select(each => each["params"]!);
 
     private async Task Start()
     {
         // Chromium refuses to start as root with its sandbox on. Everyone else keeps the sandbox.
         string[] sandbox = Environment.IsPrivilegedProcess && !OperatingSystem.IsWindows() ? ["--no-sandbox"] : [];
-        var start = new ProcessStartInfo(Executable!, [.. Flags, .. sandbox, $"--user-data-dir={_profile.Root}", "about:blank"]) { RedirectStandardError = true };
-        _process = Process.Start(start)!;
+        string[] arguments = [.. Flags, .. sandbox, $"--user-data-dir={_profile.Root}", "about:blank"];
+        _process = Process.Start(new ProcessStartInfo(Executable!, arguments) { RedirectStandardError = true })!;
         string line = "", said = "";
         while (!line.StartsWith(Listening, StringComparison.Ordinal))
         {
-            line = await _process.StandardError.ReadLineAsync().WaitAsync(Patience) ?? throw new InvalidOperationException($"Chromium did not start:{said}");
+            line = await _process.StandardError.ReadLineAsync().WaitAsync(Patience)
+                ?? throw new InvalidOperationException($"Chromium did not start:{said}");
             said += $"\n{line}";
         }
 
@@ -115,7 +121,8 @@ public sealed class Browser : IDisposable
         _ = _process.StandardError.ReadToEndAsync();
         await _socket.ConnectAsync(new Uri(line[Listening.Length..]), CancellationToken.None);
         var tab = await Call("Target.createTarget", new() { ["url"] = "about:blank" });
-        _session = (string?)(await Call("Target.attachToTarget", new() { ["targetId"] = (string?)tab["targetId"], ["flatten"] = true }))["sessionId"];
+        var attached = await Call("Target.attachToTarget", new() { ["targetId"] = (string?)tab["targetId"], ["flatten"] = true });
+        _session = (string?)attached["sessionId"];
         foreach (string domain in (string[])["Page", "Runtime", "Log", "Network"])
         {
             await Call($"{domain}.enable", []);
@@ -130,7 +137,8 @@ public sealed class Browser : IDisposable
             request["sessionId"] = _session;
         }
 
-        await _socket.SendAsync(Encoding.UTF8.GetBytes(request.ToJsonString()), WebSocketMessageType.Text, endOfMessage: true, CancellationToken.None);
+        await _socket.SendAsync(
+            Encoding.UTF8.GetBytes(request.ToJsonString()), WebSocketMessageType.Text, endOfMessage: true, CancellationToken.None);
         while (true)
         {
             var message = await Receive();

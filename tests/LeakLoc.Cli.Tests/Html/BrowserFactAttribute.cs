@@ -5,5 +5,7 @@ namespace LeakLoc.Cli.Tests.Html;
 public sealed class BrowserFactAttribute : FactAttribute
 {
     public BrowserFactAttribute() =>
-        Skip = Browser.Executable is null ? $"No Chromium was found. Put chromium on PATH, or set {Browser.Setting} to a Chromium or Chrome." : null;
+        Skip = Browser.Executable is null
+            ? $"No Chromium was found. Put chromium on PATH, or set {Browser.Setting} to a Chromium or Chrome."
+            : null;
 }

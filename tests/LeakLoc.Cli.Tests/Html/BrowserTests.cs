@@ -70,7 +70,8 @@ public sealed class BrowserTests(Browser browser) : ReportTests, IClassFixture<B
         await browser.Click(Rows);
 
         (await MarkedIds()).Should().Equal(Written("sensors.csv")["element"][0]);
-        (await browser.Evaluate<int>("document.querySelectorAll('.chart circle').length")).Should().Be(3, "there is a point for none, one and two loggers");
+        (await browser.Evaluate<int>("document.querySelectorAll('.chart circle').length"))
+            .Should().Be(3, "there is a point for none, one and two loggers");
         await ShouldBeSound();
     }
 

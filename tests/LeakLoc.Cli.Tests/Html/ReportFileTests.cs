@@ -27,10 +27,15 @@ public sealed class ReportFileTests : ReportTests
         Locate(OddTree + $"[VERTICES]\n{OddPipe} 1100.125 100\n{OddPipe} 1100 300\n", "--method", "bayes,angle", "--crs", "epsg:27700");
 
         var csv = Written("candidates.csv");
-        Features.Select(each => each["properties"]!).Select(each => $"{each["case"]} {each["method"]} {each["rank"]} {each["id"]} {each["in_search_area"]}")
-            .Should().Equal(csv["id"].Select((id, row) => $"{csv["case"][row]} {csv["method"][row]} {csv["rank"][row]} {id} {csv["in_search_area"][row]}"));
-        Features.Select(each => (double)each["properties"]!["leak_flow"]!).Should().Equal(csv.Numbers("leak_flow [L/s]"), (a, b) => Math.Abs(a - b) < 1e-3);
-        Features[0]["geometry"]!.ToJsonString().Should().Be("""{"type":"LineString","coordinates":[[1000,0],[1100.125,100],[1100,300],[1000,400]]}""");
+        foreach (string column in (string[])["case", "method", "rank", "kind", "id", "in_search_area"])
+        {
+            Features.Select(each => $"{each["properties"]![column]}").Should().Equal(csv[column]);
+        }
+
+        Features.Select(each => (double)each["properties"]!["leak_flow"]!)
+            .Should().Equal(csv.Numbers("leak_flow [L/s]"), (a, b) => Math.Abs(a - b) < 1e-3);
+        Features[0]["geometry"]!.ToJsonString()
+            .Should().Be("""{"type":"LineString","coordinates":[[1000,0],[1100.125,100],[1100,300],[1000,400]]}""");
         GeoJson["crs"]!.ToJsonString().Should().Be("""{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::27700"}}""");
     }
 

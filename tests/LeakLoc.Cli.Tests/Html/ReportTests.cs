@@ -12,8 +12,8 @@ public abstract class ReportTests : CommandTests
     protected const string OddSensor = "<u>`east`</u>";
 
     /// <summary>The tree, with the branch to C as the odd pipe and C as the odd junction.</summary>
-    protected static string OddTree => Tree.Replace("P3", OddPipe, StringComparison.Ordinal).Replace("C ", $"{OddJunction} ", StringComparison.Ordinal)
-        .Replace("A small tree", OddTitle, StringComparison.Ordinal);
+    protected static string OddTree => Tree.Replace("P3", OddPipe, StringComparison.Ordinal)
+        .Replace("C ", $"{OddJunction} ", StringComparison.Ordinal).Replace("A small tree", OddTitle, StringComparison.Ordinal);
 
     /// <summary>The same without B's coordinates.</summary>
     protected static string PartlyMapped => OddTree.Replace("B 1500 0\n", "", StringComparison.Ordinal);
@@ -25,7 +25,8 @@ public abstract class ReportTests : CommandTests
     /// <summary>Locates two cases. The pressure falls most beyond the branch in the first, and beyond P2 in the second.</summary>
     protected void Locate(string model, params string[] options) => ToolRun.Done(
     [
-        "locate", Model(model), "--sensors", Sensors, "--out", Out, "--sensor-offset", "0", "--demand-noise", "0", "--demand-bias", "0", .. options, "--residuals",
+        "locate", Model(model), "--sensors", Sensors, "--out", Out, "--sensor-offset", "0", "--demand-noise", "0", "--demand-bias", "0",
+        .. options, "--residuals",
         Csv("cases.csv", $"case,time,top,far,{OddSensor}|{OddCase},0:00,-0.2,-0.2,-0.9|{OddCase},1:00,-0.35,-0.35,-1.4|two,0:00,-0.2,-0.8,-0.2"),
     ]);
 }

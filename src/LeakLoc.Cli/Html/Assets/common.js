@@ -28,7 +28,11 @@ const button = (text, onclick, label) => html('button', { type: 'button', onclic
 const legend = (...entries) => html('div', { class: 'legend' }, entries);
 
 function choice(label, options, onChoose) {
-  const select = html('select', { onchange: () => onChoose(select.selectedIndex) }, options.map(option => html('option', {}, option)));
+  const select = html(
+    'select',
+    { onchange: () => onChoose(select.selectedIndex) },
+    options.map(option => html('option', {}, option)),
+  );
   return { select, label: html('label', {}, label, select) };
 }
 
@@ -47,7 +51,8 @@ const quantile = (values, share) => Float64Array.from(values).sort()[Math.round(
 
 /** The least and the greatest finite value in some lists. */
 function extent(...lists) {
-  let least = Infinity, most = -Infinity;
+  let least = Infinity,
+    most = -Infinity;
   for (const list of lists) {
     for (const value of list) {
       if (Number.isFinite(value)) {
@@ -78,8 +83,8 @@ function number(value, digits = 3) {
   return whole.replace(/\B(?=(\d{3})+$)/g, ',') + (part ? `.${part}` : '');
 }
 
-const percent = (share, digits = 2) => Number.isFinite(share) ? `${number(100 * share, digits)}%` : '-';
-const chance = p => p < 0.001 ? '<0.1%' : p > 0.999 ? '>99.9%' : percent(p, p > 0.99 ? 3 : p < 0.01 ? 1 : 2);
+const percent = (share, digits = 2) => (Number.isFinite(share) ? `${number(100 * share, digits)}%` : '-');
+const chance = p => (p < 0.001 ? '<0.1%' : p > 0.999 ? '>99.9%' : percent(p, p > 0.99 ? 3 : p < 0.01 ? 1 : 2));
 const distance = length => `${number(length)} ${data.lengthUnit}`;
 const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? '' : 's'}`;
 
@@ -88,23 +93,36 @@ function time(seconds) {
   const two = value => String(Math.floor(value)).padStart(2, '0');
   const rest = seconds % 60 >= 1 ? `:${two(seconds % 60)}` : '';
   return data.start === undefined
-    ? `${Math.floor(seconds / 3600)}:${two(seconds / 60 % 60)}${rest}`
+    ? `${Math.floor(seconds / 3600)}:${two((seconds / 60) % 60)}${rest}`
     : new Date(1000 * (data.start + seconds)).toISOString().slice(0, 16).replace('T', ' ') + rest;
 }
 
 // The ramp darkens steadily, so its order survives every kind of colour blindness and a grey printer. The lines' colours are Okabe and Ito's.
-const ramp = [[244, 178, 128], [233, 110, 76], [190, 46, 96], [112, 22, 116], [32, 12, 72]];
+const ramp = [
+  [244, 178, 128],
+  [233, 110, 76],
+  [190, 46, 96],
+  [112, 22, 116],
+  [32, 12, 72],
+];
 const palette = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#333333'];
 
 /** The ramp's colour at a level from 0 to 1. */
 function shade(level) {
-  const at = clamp(level, 0, 1) * (ramp.length - 1), stop = Math.min(Math.floor(at), ramp.length - 2);
+  const at = clamp(level, 0, 1) * (ramp.length - 1),
+    stop = Math.min(Math.floor(at), ramp.length - 2);
   return `rgb(${ramp[stop].map((from, i) => Math.round(from + (at - stop) * (ramp[stop + 1][i] - from)))})`;
 }
 
 const swatch = level => html('i', { class: 'swatch', style: Number.isNaN(level) ? undefined : `background:${shade(level)}` });
 const rampKey = (title, low, high) =>
-  html('span', {}, `${title}: ${low}`, html('i', { class: 'ramp', style: `background:linear-gradient(90deg,${ramp.map(rgb => `rgb(${rgb})`)})` }), high);
+  html(
+    'span',
+    {},
+    `${title}: ${low}`,
+    html('i', { class: 'ramp', style: `background:linear-gradient(90deg,${ramp.map(rgb => `rgb(${rgb})`)})` }),
+    high,
+  );
 
 /**
  * A table. A heading that starts with '>' is that of a column of numbers. With onPick, rows answer to a click or the keyboard.
@@ -112,12 +130,28 @@ const rampKey = (title, low, high) =>
  */
 function table(headings, rows, onPick) {
   const cell = (tag, content, column) => html(tag, { class: headings[column].startsWith('>') ? 'number' : undefined }, content);
-  const lines = rows.map((cells, index) => html('tr', !onPick ? {} : {
-    tabindex: 0,
-    onclick: () => pick(index),
-    onkeydown: event => (event.key === 'Enter' || event.key === ' ') && (event.preventDefault(), pick(index)),
-  }, cells.map((content, column) => cell('td', content, column))));
-  const head = html('thead', {}, html('tr', {}, headings.map((heading, column) => cell('th', heading.replace(/^>/, ''), column))));
+  const lines = rows.map((cells, index) =>
+    html(
+      'tr',
+      !onPick
+        ? {}
+        : {
+            tabindex: 0,
+            onclick: () => pick(index),
+            onkeydown: event => (event.key === 'Enter' || event.key === ' ') && (event.preventDefault(), pick(index)),
+          },
+      cells.map((content, column) => cell('td', content, column)),
+    ),
+  );
+  const head = html(
+    'thead',
+    {},
+    html(
+      'tr',
+      {},
+      headings.map((heading, column) => cell('th', heading.replace(/^>/, ''), column)),
+    ),
+  );
   const node = html('div', { class: onPick ? 'rows long' : 'rows' }, html('table', {}, head, html('tbody', {}, lines)));
 
   function choose(index) {
@@ -143,7 +177,10 @@ const tip = document.body.appendChild(html('div', { class: 'tip', hidden: '' }))
 function showTip(event, lines) {
   tip.hidden = !lines;
   if (lines) {
-    refill(tip, lines.filter(Boolean).map(line => html('div', {}, line)));
+    refill(
+      tip,
+      lines.filter(Boolean).map(line => html('div', {}, line)),
+    );
     const beside = (at, size, room) => `${Math.max(4, at + 14 + size > room ? at - 14 - size : at + 14)}px`;
     tip.style.left = '0';
     tip.style.left = beside(event.clientX, tip.offsetWidth, document.documentElement.clientWidth);
@@ -153,14 +190,17 @@ function showTip(event, lines) {
 addEventListener('scroll', () => showTip(), { passive: true });
 
 const redraws = new WeakMap();
-const resizes = new ResizeObserver(entries => entries.forEach(({ target }) =>
-  target.isConnected ? requestAnimationFrame(redraws.get(target)) : resizes.unobserve(target)));
+const resizes = new ResizeObserver(entries =>
+  entries.forEach(({ target }) => (target.isConnected ? requestAnimationFrame(redraws.get(target)) : resizes.unobserve(target))),
+);
 
 /** Draws an element once it has a size, and again whenever the window or the printer changes that. */
 function keepDrawn(node, draw) {
   let last;
   redraws.set(node, () => {
-    if (node.clientWidth > 0 && last !== (last = `${node.clientWidth} ${node.matches('.map') && node.clientHeight}`)) {
+    const size = `${node.clientWidth} ${node.clientHeight}`;
+    if (node.clientWidth > 0 && size !== last) {
+      last = size;
       draw();
     }
   });
@@ -168,7 +208,10 @@ function keepDrawn(node, draw) {
   return node;
 }
 
-for (const [name, isPaper] of [['beforeprint', true], ['afterprint', false]]) {
+for (const [name, isPaper] of [
+  ['beforeprint', true],
+  ['afterprint', false],
+]) {
   addEventListener(name, () => {
     document.documentElement.classList.toggle('paper', isPaper);
     document.querySelectorAll('.map, .chart').forEach(node => redraws.get(node)());

@@ -1,51 +1,92 @@
 // What a detector watched, with its alarms, and then where each leak is.
-const alarmInk = '#b8322a', repairInk = '#00875f';
+const alarmInk = '#b8322a',
+  repairInk = '#00875f';
 const alarms = data.records.flatMap((record, index) => record.alarms.map(alarm => ({ ...alarm, record: index })));
 const watched = html('div');
-const recordPicker = choice('Case', data.records.map(record => record.case), index => showRecord(index));
+const recordPicker = choice(
+  'Case',
+  data.records.map(record => record.case),
+  index => showRecord(index),
+);
 const wholeButton = button('Whole record', () => showRecord(recordPicker.select.selectedIndex));
 
 function unpackSeries({ name, unit, first, ...packed }, index) {
-  const steps = unpack(packed.steps), isReading = index === 0;
+  const steps = unpack(packed.steps),
+    isReading = index === 0;
   let now = first;
-  const x = Float64Array.from(steps, step => now += step), gap = 3 * quantile(steps, 0.9);
+  const x = Float64Array.from(steps, step => (now += step)),
+    gap = 3 * quantile(steps, 0.9);
   const lines = [
     { name: 'Expected', y: unpack(packed.expected), colour: '#f0c060', width: 2.6 },
     { name: isReading ? 'Measured' : 'Statistic', y: unpack(packed.values), colour: palette[0], width: 1.2 },
     { name: 'Threshold', y: unpack(packed.thresholds), colour: palette[6], width: 1.2, dash: '5 4' },
   ];
-  return { name: name[0].toUpperCase() + name.slice(1), unit, x, lines: lines.filter(line => line.y.length > 0).map(line => ({ ...line, x, gap })) };
+  return {
+    name: name[0].toUpperCase() + name.slice(1),
+    unit,
+    x,
+    lines: lines.filter(line => line.y.length > 0).map(line => ({ ...line, x, gap })),
+  };
 }
 
 /** Charts a record, or only the time around one of its alarms. */
 function showRecord(index, alarm) {
-  const record = data.records[index], series = record.series.map(unpackSeries), [first, last] = extent(...series.map(each => each.x));
+  const record = data.records[index],
+    series = record.series.map(unpackSeries),
+    [first, last] = extent(...series.map(each => each.x));
   const reach = alarm && Math.max(Math.min(2 * day, (last - first) / 6), (alarm.time - alarm.onset) / 2);
   const x = timeAxis(alarm ? [Math.max(first, alarm.onset - reach), Math.min(last, alarm.time + reach)] : [first, last]);
-  const alarmStyle = { name: 'Alarm', colour: alarmInk }, onsetStyle = { name: 'Onset', colour: alarmInk, dash: '2 3' };
+  const alarmStyle = { name: 'Alarm', colour: alarmInk },
+    onsetStyle = { name: 'Onset', colour: alarmInk, dash: '2 3' };
   const repairStyle = { name: 'A loss stopped', colour: repairInk };
   const flags = [
-    ...record.alarms.flatMap(each => [{ ...onsetStyle, at: each.onset }, { ...alarmStyle, at: each.time, label: each.name }]),
+    ...record.alarms.flatMap(each => [
+      { ...onsetStyle, at: each.onset },
+      { ...alarmStyle, at: each.time, label: each.name },
+    ]),
     ...record.repairs.map(each => ({ ...repairStyle, at: each.time })),
   ];
   const bands = record.alarms.map(each => ({ from: each.onset, to: each.time }));
   recordPicker.select.selectedIndex = index;
   wholeButton.hidden = !alarm;
-  refill(watched, series.length === 0 && note('The method left nothing to chart.'), series.map(({ name, unit, lines }, i) => html('div', { class: 'figure' },
-    html('h3', {}, name, unit && html('small', {}, ` [${unit}]`)),
-    chart({
-      title: name, height: i === 0 ? 260 : 170, x, lines, flags, bands,
-      y: {
-        ...numberAxis(
-          extent(...lines.map(line => line.y.filter((_, at) => line.x[at] >= x.least && line.x[at] <= x.most))),
-          { margin: 0.05, say: value => `${number(value, 4)} ${unit}` }),
-        gutter: 46,
-      },
-    }),
-    legend([...lines, ...record.alarms.length > 0 ? [onsetStyle, alarmStyle] : [], ...record.repairs.length > 0 ? [repairStyle] : []].map(lineKey)))));
+  refill(
+    watched,
+    series.length === 0 && note('The method left nothing to chart.'),
+    series.map(({ name, unit, lines }, i) =>
+      html(
+        'div',
+        { class: 'figure' },
+        html('h3', {}, name, unit && html('small', {}, ` [${unit}]`)),
+        chart({
+          title: name,
+          height: i === 0 ? 260 : 170,
+          x,
+          lines,
+          flags,
+          bands,
+          y: {
+            ...numberAxis(extent(...lines.map(line => line.y.filter((_, at) => line.x[at] >= x.least && line.x[at] <= x.most))), {
+              margin: 0.05,
+              say: value => `${number(value, 4)} ${unit}`,
+            }),
+            gutter: 46,
+          },
+        }),
+        legend(
+          [
+            ...lines,
+            ...(record.alarms.length > 0 ? [onsetStyle, alarmStyle] : []),
+            ...(record.repairs.length > 0 ? [repairStyle] : []),
+          ].map(lineKey),
+        ),
+      ),
+    ),
+  );
 }
 
-drawn.append(section('What was watched', html('div', { class: 'picker' }, data.records.length > 1 && recordPicker.label, wholeButton), watched));
+drawn.append(
+  section('What was watched', html('div', { class: 'picker' }, data.records.length > 1 && recordPicker.label, wholeButton), watched),
+);
 if (data.records.length > 0) {
   showRecord(0);
 }
@@ -54,11 +95,15 @@ if (alarms.length > 0) {
   const headings = ['Alarm', 'Raised', 'Onset', `>Leak [${data.flowUnit}]`, 'Note', 'Likeliest', 'Search area'];
   const used = (_, column) => alarms.some(alarm => alarm.cells[column]);
   let showAnswer;
-  const rows = table(headings.filter(used), alarms.map(alarm => alarm.cells.filter(used)), index => {
-    showRecord(alarms[index].record, alarms[index]);
-    const answer = data.answers?.findIndex(each => each.case === alarms[index].name);
-    answer >= 0 && showAnswer(answer);
-  });
+  const rows = table(
+    headings.filter(used),
+    alarms.map(alarm => alarm.cells.filter(used)),
+    index => {
+      showRecord(alarms[index].record, alarms[index]);
+      const answer = data.answers?.findIndex(each => each.case === alarms[index].name);
+      answer >= 0 && showAnswer(answer);
+    },
+  );
   drawn.append(section('Alarms', rows.node, note(`Choose an alarm to see it close up${data.answers ? ' and on the map' : ''}.`)));
   if (data.answers) {
     showAnswer = answerView(drawn.appendChild(html('section', { class: 'lead' })), drawn, 'Alarm');

@@ -5,12 +5,57 @@ const shadeSteps = 16;
 
 // Each symbol's name in the legend, its colour, and its outline around the origin; a number is a circle's radius.
 const symbols = {
-  logger: ['Logger', inks.sensor, [[0, -7], [6.5, 5], [-6.5, 5]]],
-  meter: ['Flow meter', inks.sensor, [[0, -6.5], [6.5, 0], [0, 6.5], [-6.5, 0]]],
+  logger: [
+    'Logger',
+    inks.sensor,
+    [
+      [0, -7],
+      [6.5, 5],
+      [-6.5, 5],
+    ],
+  ],
+  meter: [
+    'Flow meter',
+    inks.sensor,
+    [
+      [0, -6.5],
+      [6.5, 0],
+      [0, 6.5],
+      [-6.5, 0],
+    ],
+  ],
   added: ['New logger', inks.added, 9.5],
-  r: ['Reservoir', inks.source, [[-9, -6], [9, -6], [5.5, 6], [-5.5, 6]]],
-  t: ['Tank', inks.source, [[-6, -7.5], [6, -7.5], [6, 7.5], [-6, 7.5]]],
-  u: ['Pump', inks.source, [[-5, -5], [1, -5], [6.5, 0], [1, 5], [-5, 5]]],
+  r: [
+    'Reservoir',
+    inks.source,
+    [
+      [-9, -6],
+      [9, -6],
+      [5.5, 6],
+      [-5.5, 6],
+    ],
+  ],
+  t: [
+    'Tank',
+    inks.source,
+    [
+      [-6, -7.5],
+      [6, -7.5],
+      [6, 7.5],
+      [-6, 7.5],
+    ],
+  ],
+  u: [
+    'Pump',
+    inks.source,
+    [
+      [-5, -5],
+      [1, -5],
+      [6.5, 0],
+      [1, 5],
+      [-5, 5],
+    ],
+  ],
 };
 
 /** Sizes a canvas for a screen or a printer, and clears it. */
@@ -58,22 +103,28 @@ function viewOf([left, bottom, right, top], width, height, margin) {
 }
 
 function painter(canvas, geometry, view, width, height) {
-  const pen = penOf(canvas, width, height), taken = [];
+  const pen = penOf(canvas, width, height),
+    taken = [];
   const toScreen = ([x, y]) => [width / 2 + (x - view.x) * view.scale, height / 2 - (y - view.y) * view.scale];
-  const reachX = (width / 2 + 20) / view.scale, reachY = (height / 2 + 20) / view.scale;
+  const reachX = (width / 2 + 20) / view.scale,
+    reachY = (height / 2 + 20) / view.scale;
   const isInSight = box => box[2] >= view.x - reachX && box[0] <= view.x + reachX && box[3] >= view.y - reachY && box[1] <= view.y + reachY;
 
   return {
-    pen, toScreen,
+    pen,
+    toScreen,
 
     /** Links as lines and nodes as dots. Browsers paint many short paths much faster than one long one. */
     stroke(places, colour, lineWidth, dash = []) {
-      Object.assign(pen, { strokeStyle: colour, lineWidth: geometry.isNode(places[0]) ? 1.5 * lineWidth + 2 : lineWidth }).setLineDash(dash);
+      Object.assign(pen, { strokeStyle: colour, lineWidth: geometry.isNode(places[0]) ? 1.5 * lineWidth + 2 : lineWidth }).setLineDash(
+        dash,
+      );
       pen.beginPath();
       let batch = 0;
       for (const place of places) {
         if (isInSight(geometry.boxes[place])) {
-          const course = geometry.courses[place], [x, y] = toScreen(course[0]);
+          const course = geometry.courses[place],
+            [x, y] = toScreen(course[0]);
           pen.moveTo(x - 0.01, y);
           course.forEach(point => pen.lineTo(...toScreen(point)));
           if (++batch % 32 === 0) {
@@ -91,19 +142,30 @@ function painter(canvas, geometry, view, width, height) {
       taken.push([x - reach, y - reach, x + reach, y + reach]);
     },
 
-    /** Writes beside a point, on the free side that is nearest to square with a heading. Where no side is free, only a label that insists is written. */
+    /** Writes beside a point, on the free side that is most nearly square to a heading. With no side free, only if it insists. */
     label(text, [x, y], colour, gap, { heading = 1, insists = false } = {}) {
-      const shown = text.length > 24 ? `${text.slice(0, 23)}…` : text, half = pen.measureText(shown).width / 2;
-      const spots = [0, 4, 1, 5, -1, 3, 2, 6].map(turn => {
-        const angle = heading + (turn - 2) * Math.PI / 4, dx = Math.cos(angle), dy = Math.sin(angle);
-        const across = x + gap * dx + half * clamp(2 * dx, -1, 1), down = y + gap * dy + 7 * clamp(2 * dy, -1, 1);
-        return [across - half, down - 6, across + half, down + 6];
-      }).filter(box => box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height);
-      const spot = spots.find(box => !taken.some(other => box[0] < other[2] && box[2] > other[0] && box[1] < other[3] && box[3] > other[1]))
-        ?? (insists && spots[0]);
+      const shown = text.length > 24 ? `${text.slice(0, 23)}…` : text,
+        half = pen.measureText(shown).width / 2;
+      const spots = [0, 4, 1, 5, -1, 3, 2, 6]
+        .map(turn => {
+          const angle = heading + ((turn - 2) * Math.PI) / 4,
+            dx = Math.cos(angle),
+            dy = Math.sin(angle);
+          const across = x + gap * dx + half * clamp(2 * dx, -1, 1),
+            down = y + gap * dy + 7 * clamp(2 * dy, -1, 1);
+          return [across - half, down - 6, across + half, down + 6];
+        })
+        .filter(box => box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height);
+      const spot =
+        spots.find(box => !taken.some(other => box[0] < other[2] && box[2] > other[0] && box[1] < other[3] && box[3] > other[1])) ??
+        (insists && spots[0]);
       if (spot) {
         taken.push(spot);
-        Object.assign(pen, { textAlign: 'left', strokeStyle: '#fffffff0', lineWidth: 3.5, fillStyle: colour }).strokeText(shown, spot[0], spot[1] + 6.5);
+        Object.assign(pen, { textAlign: 'left', strokeStyle: '#fffffff0', lineWidth: 3.5, fillStyle: colour }).strokeText(
+          shown,
+          spot[0],
+          spot[1] + 6.5,
+        );
         pen.fillText(shown, spot[0], spot[1] + 6.5);
       }
     },
@@ -112,15 +174,22 @@ function painter(canvas, geometry, view, width, height) {
 
 /** The whole map: pipes, the scene that a page has set on them, what is marked, the symbols, labels and a scale bar. */
 function drawMap(canvas, geometry, view, width, height, { area = [], levels, shades, labels = [], pin, signs }, marked) {
-  const paint = painter(canvas, geometry, view, width, height), { pen, toScreen, stroke } = paint;
-  const span = geometry.usualSpan * view.scale, thin = clamp(span / 18, 0.8, 2), thick = clamp(span / 7, 1.8, 4.5);
+  const paint = painter(canvas, geometry, view, width, height),
+    { pen, toScreen, stroke } = paint;
+  const span = geometry.usualSpan * view.scale,
+    thin = clamp(span / 18, 0.8, 2),
+    thick = clamp(span / 7, 1.8, 4.5);
   stroke(area, inks.area, 3 * thick + 4);
-  stroke(geometry.links.filter(link => !geometry.isGuessed(link)), inks.pipe, thin);
+  stroke(
+    geometry.links.filter(link => !geometry.isGuessed(link)),
+    inks.pipe,
+    thin,
+  );
   stroke(geometry.links.filter(geometry.isGuessed), inks.pipe, thin, [3, 4]);
   stroke(marked, inks.mark, thick + 13);
   stroke(marked, '#fff', thick + 4);
   stroke(marked, inks.pipe, thin);
-  shades.forEach((places, step) => stroke(places, shade(step / shadeSteps), thick * (0.65 + 0.5 * step / shadeSteps)));
+  shades.forEach((places, step) => stroke(places, shade(step / shadeSteps), thick * (0.65 + (0.5 * step) / shadeSteps)));
 
   // Close up, a dot at each junction shows where one pipe ends and the next begins.
   if (span > 34) {
@@ -140,12 +209,16 @@ function drawMap(canvas, geometry, view, width, height, { area = [], levels, sha
     drawPin(pen, toScreen(pin.point));
     paint.reserve(toScreen(pin.point), 7);
   }
-  const named = new Set([...marked.length === 1 ? marked : [], ...labels.slice(0, span > 25 ? 60 : span > 12 ? 5 : 1)]);
+  const named = new Set([...(marked.length === 1 ? marked : []), ...labels.slice(0, span > 25 ? 60 : span > 12 ? 5 : 1)]);
   named.forEach(place => range(9).forEach(i => paint.reserve(toScreen(geometry.along(place, i / 8)), 2)));
   for (const [order, place] of [...named].entries()) {
-    const [[ax, ay], [bx, by]] = [0.45, 0.55].map(share => toScreen(geometry.along(place, share))), isPinned = place === pin?.place;
+    const [[ax, ay], [bx, by]] = [0.45, 0.55].map(share => toScreen(geometry.along(place, share))),
+      isPinned = place === pin?.place;
     const heading = geometry.isNode(place) ? 1 : Math.atan((by - ay) / (bx - ax || 1e-9));
-    paint.label(geometry.ids[place], toScreen(isPinned ? pin.point : geometry.along(place)), inks.text, isPinned ? 12 : 9, { heading, insists: order === 0 });
+    paint.label(geometry.ids[place], toScreen(isPinned ? pin.point : geometry.along(place)), inks.text, isPinned ? 12 : 9, {
+      heading,
+      insists: order === 0,
+    });
   }
   pen.font = `11px ${mapFont}`;
   for (const { kind, point, name } of signs.filter(sign => sign.name && (span > 12 || sign.text)).slice(0, 200)) {
@@ -153,7 +226,8 @@ function drawMap(canvas, geometry, view, width, height, { area = [], levels, sha
   }
 
   if (geometry.lengthPerUnit) {
-    const length = roundUp(50 * geometry.lengthPerUnit / view.scale), pixels = length * view.scale / geometry.lengthPerUnit;
+    const length = roundUp((50 * geometry.lengthPerUnit) / view.scale),
+      pixels = (length * view.scale) / geometry.lengthPerUnit;
     const bar = new Path2D(`M12 ${height - 17}v5h${pixels}v-5`);
     Object.assign(pen, { strokeStyle: '#fff', lineWidth: 5 }).stroke(bar);
     Object.assign(pen, { strokeStyle: inks.source, lineWidth: 1.3 }).stroke(bar);
@@ -163,15 +237,20 @@ function drawMap(canvas, geometry, view, width, height, { area = [], levels, sha
 
 /** The whole network, small, with a frame around what the map shows. */
 function overviewOf(geometry) {
-  const canvas = html('canvas'), frame = html('i'), node = html('div', { class: 'overview' }, canvas, frame);
+  const canvas = html('canvas'),
+    frame = html('i'),
+    node = html('div', { class: 'overview' }, canvas, frame);
   let drawnWidth;
   function show(shown, width, height) {
-    const size = [node.clientWidth, node.clientHeight], view = viewOf(geometry.whole, ...size, 6);
-    if (drawnWidth !== (drawnWidth = size[0])) {
+    const size = [node.clientWidth, node.clientHeight],
+      view = viewOf(geometry.whole, ...size, 6);
+    if (drawnWidth !== size[0]) {
+      drawnWidth = size[0];
       painter(canvas, geometry, view, ...size).stroke(geometry.links, '#6f8090', geometry.links.length > 3000 ? 0.33 : 0.6);
     }
-    const [across, down] = [width, height].map(pixels => Math.max(7, pixels * view.scale / shown.scale));
-    const left = size[0] / 2 + (shown.x - view.x) * view.scale, top = size[1] / 2 - (shown.y - view.y) * view.scale;
+    const [across, down] = [width, height].map(pixels => Math.max(7, (pixels * view.scale) / shown.scale));
+    const left = size[0] / 2 + (shown.x - view.x) * view.scale,
+      top = size[1] / 2 - (shown.y - view.y) * view.scale;
     frame.style.cssText = `left:${left}px;top:${top}px;width:${across}px;height:${down}px`;
   }
   return { node, show };

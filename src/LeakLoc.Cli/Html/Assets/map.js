@@ -8,37 +8,55 @@ function followGestures(canvas, local, move, tap) {
     const [a, b = a] = pointers.values();
     return [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2, Math.hypot(a[0] - b[0], a[1] - b[1]) || 1];
   };
-  const keys = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60], '+': [0, 0, 1.5], '=': [0, 0, 1.5], '-': [0, 0, 1 / 1.5] };
-  build(canvas, {
-    onpointerdown: event => {
-      travelled = pointers.size > 0 ? Infinity : 0;
-      pointers.set(event.pointerId, local(event));
-      canvas.setPointerCapture(event.pointerId);
-    },
-    onpointermove: event => {
-      if (pointers.has(event.pointerId)) {
-        const before = grip();
+  const keys = {
+    ArrowLeft: [60, 0],
+    ArrowRight: [-60, 0],
+    ArrowUp: [0, 60],
+    ArrowDown: [0, -60],
+    '+': [0, 0, 1.5],
+    '=': [0, 0, 1.5],
+    '-': [0, 0, 1 / 1.5],
+  };
+  build(
+    canvas,
+    {
+      onpointerdown: event => {
+        travelled = pointers.size > 0 ? Infinity : 0;
         pointers.set(event.pointerId, local(event));
-        const [x, y, spread] = grip();
-        travelled += Math.hypot(x - before[0], y - before[1]);
-        move(x - before[0], y - before[1], spread / before[2], x, y);
-      }
+        canvas.setPointerCapture(event.pointerId);
+      },
+      onpointermove: event => {
+        if (pointers.has(event.pointerId)) {
+          const before = grip();
+          pointers.set(event.pointerId, local(event));
+          const [x, y, spread] = grip();
+          travelled += Math.hypot(x - before[0], y - before[1]);
+          move(x - before[0], y - before[1], spread / before[2], x, y);
+        }
+      },
+      onpointerup: event => pointers.delete(event.pointerId) && travelled < 6 && tap(event),
+      onpointercancel: event => pointers.delete(event.pointerId),
+      onkeydown: event =>
+        Object.hasOwn(keys, event.key) && !event.ctrlKey && !event.metaKey && (event.preventDefault(), move(...keys[event.key])),
     },
-    onpointerup: event => pointers.delete(event.pointerId) && travelled < 6 && tap(event),
-    onpointercancel: event => pointers.delete(event.pointerId),
-    onkeydown: event => Object.hasOwn(keys, event.key) && !event.ctrlKey && !event.metaKey && (event.preventDefault(), move(...keys[event.key])),
-  }, []);
-  canvas.addEventListener('wheel', event => {
-    event.preventDefault();
-    move(0, 0, Math.exp(-clamp(event.deltaY * (event.deltaMode ? 30 : 1), -200, 200) / 350), ...local(event));
-  }, { passive: false });
+    [],
+  );
+  canvas.addEventListener(
+    'wheel',
+    event => {
+      event.preventDefault();
+      move(0, 0, Math.exp(-clamp(event.deltaY * (event.deltaMode ? 30 : 1), -200, 200) / 350), ...local(event));
+    },
+    { passive: false },
+  );
 }
 
 /** The sources, pumps and sensors. A sensor on a source or a pump is set beside it. */
 function signsOf(geometry, sensors) {
-  const fixed = range(geometry.ids.length).filter(place => Object.hasOwn(symbols, geometry.kinds[place]))
+  const fixed = range(geometry.ids.length)
+    .filter(place => Object.hasOwn(symbols, geometry.kinds[place]))
     .map(place => ({ kind: geometry.kinds[place], place, name: geometry.isNode(place) ? geometry.ids[place] : '' }));
-  const beside = sensors.map(sensor => Object.hasOwn(symbols, geometry.kinds[sensor.place]) ? { ...sensor, lift: 9 } : sensor);
+  const beside = sensors.map(sensor => (Object.hasOwn(symbols, geometry.kinds[sensor.place]) ? { ...sensor, lift: 9 } : sensor));
   return [...fixed, ...beside].map(sign => ({ ...sign, point: geometry.along(sign.place) }));
 }
 
@@ -49,13 +67,36 @@ function signsOf(geometry, sensors) {
  * mark(places) outlines some, and brings them into view.
  */
 function networkMap(sensors = data.map.sensors) {
-  const geometry = networkGeometry(data.map), signs = signsOf(geometry, sensors);
+  const geometry = networkGeometry(data.map),
+    signs = signsOf(geometry, sensors);
   const canvas = html('canvas', { tabindex: 0, role: 'img', 'aria-label': 'Map of the network. The arrow keys, plus and minus move it.' });
-  const overview = overviewOf(geometry), keys = legend();
+  const overview = overviewOf(geometry),
+    keys = legend();
   const focusButton = button('', () => fit(scene.focus.places, 5));
-  const frame = html('div', { class: 'map' }, canvas, overview.node, html('div', { class: 'tools' },
-    button('+', () => move(0, 0, 1.6), 'Zoom in'), button('−', () => move(0, 0, 1 / 1.6), 'Zoom out'), button('Whole network', () => fit()), focusButton));
-  let scene, view, painted, opening, marked = [], width = 0, height = 0, cost = 0, timer, request;
+  const frame = html(
+    'div',
+    { class: 'map' },
+    canvas,
+    overview.node,
+    html(
+      'div',
+      { class: 'tools' },
+      button('+', () => move(0, 0, 1.6), 'Zoom in'),
+      button('−', () => move(0, 0, 1 / 1.6), 'Zoom out'),
+      button('Whole network', () => fit()),
+      focusButton,
+    ),
+  );
+  let scene,
+    view,
+    painted,
+    opening,
+    marked = [],
+    width = 0,
+    height = 0,
+    cost = 0,
+    timer,
+    request;
 
   const wholeView = () => viewOf(geometry.whole, width, height, 34);
   const local = event => (box => [event.clientX - box.left, event.clientY - box.top])(frame.getBoundingClientRect());
@@ -79,14 +120,16 @@ function networkMap(sensors = data.map.sensors) {
       return draw();
     }
     const factor = view.scale / painted.scale;
-    const dx = (1 - factor) * width / 2 + (painted.x - view.x) * view.scale, dy = (1 - factor) * height / 2 - (painted.y - view.y) * view.scale;
+    const dx = ((1 - factor) * width) / 2 + (painted.x - view.x) * view.scale,
+      dy = ((1 - factor) * height) / 2 - (painted.y - view.y) * view.scale;
     canvas.style.transform = `translate(${dx}px, ${dy}px) scale(${factor})`;
     clearTimeout(timer);
     timer = setTimeout(draw, 120);
   }
 
   function move(dx, dy, factor = 1, x = width / 2, y = height / 2) {
-    const scale = clamp(view.scale * factor, wholeView().scale / 2, Math.max(3000 / geometry.usualSpan, view.scale)), held = toMap([x - dx, y - dy]);
+    const scale = clamp(view.scale * factor, wholeView().scale / 2, Math.max(3000 / geometry.usualSpan, view.scale)),
+      held = toMap([x - dx, y - dy]);
     view = { x: held[0] - (x - width / 2) / scale, y: held[1] + (y - height / 2) / scale, scale };
     opening = null;
     showTip();
@@ -108,12 +151,21 @@ function networkMap(sensors = data.map.sensors) {
 
   /** The place under the pointer. Symbols win over the places that the page shades, and those over the rest. */
   function placeAt(event) {
-    const point = toMap(local(event)), reach = (event.pointerType === 'touch' ? 18 : 9) / view.scale;
-    let best, least = Infinity;
+    const point = toMap(local(event)),
+      reach = (event.pointerType === 'touch' ? 18 : 9) / view.scale;
+    let best,
+      least = Infinity;
     geometry.boxes.forEach((box, place) => {
       if (point[0] > box[0] - reach && point[0] < box[2] + reach && point[1] > box[1] - reach && point[1] < box[3] + reach) {
         const away = geometry.distanceTo(place, point) / reach;
-        const favour = geometry.isNode(place) && signs.some(sign => sign.place === place) ? 0.8 : scene.levels.has(place) ? 0.5 : geometry.isNode(place) ? 0.2 : 0;
+        const favour =
+          geometry.isNode(place) && signs.some(sign => sign.place === place)
+            ? 0.8
+            : scene.levels.has(place)
+              ? 0.5
+              : geometry.isNode(place)
+                ? 0.2
+                : 0;
         [best, least] = away < 1 && away - favour < least ? [place, away - favour] : [best, least];
       }
     });
@@ -131,7 +183,9 @@ function networkMap(sensors = data.map.sensors) {
     marked = places;
     frame.dataset.marked = JSON.stringify(places.map(place => geometry.ids[place]));
     const [left, bottom, right, top] = boxAround(places.flatMap(place => geometry.courses[place]));
-    const isInView = Math.max(view.x - left, right - view.x) * view.scale < width / 2 - 10 && Math.max(view.y - bottom, top - view.y) * view.scale < height / 2 - 10;
+    const isInView =
+      Math.max(view.x - left, right - view.x) * view.scale < width / 2 - 10 &&
+      Math.max(view.y - bottom, top - view.y) * view.scale < height / 2 - 10;
     reveal && !(isInView && geometry.usualSpan * view.scale > (places.length > 1 ? 8 : 16)) ? fit(places, 9) : draw();
     if (reveal) {
       frame.scrollIntoView({ block: 'nearest', behavior: 'smooth' });
@@ -155,14 +209,20 @@ function networkMap(sensors = data.map.sensors) {
     mark(place === undefined ? [] : [place], false);
     scene.onPick(place);
   });
-  build(canvas, { onpointermove: event => event.buttons || explain(event), onpointerleave: event => event.pointerType === 'touch' || showTip() }, []);
+  build(
+    canvas,
+    { onpointermove: event => event.buttons || explain(event), onpointerleave: event => event.pointerType === 'touch' || showTip() },
+    [],
+  );
   keepDrawn(frame, () => {
-    const growth = frame.clientWidth * frame.clientHeight / (width * height);
+    const growth = (frame.clientWidth * frame.clientHeight) / (width * height);
     [width, height] = [frame.clientWidth, frame.clientHeight];
-    opening ? opening() : (view = { ...view, scale: view.scale * Math.sqrt(growth) }, draw());
+    opening ? opening() : ((view = { ...view, scale: view.scale * Math.sqrt(growth) }), draw());
   });
 
-  const caveat = geometry.isSchematic ? 'The model has too few coordinates for a map, so this is a schematic: it shows what joins what, not where.'
-    : geometry.guessedCount > 0 && `The model has no usable coordinates for ${count(geometry.guessedCount, 'node')}. Those are drawn near their neighbours, on dashed pipes.`;
+  const caveat = geometry.isSchematic
+    ? 'The model has too few coordinates for a map, so this is a schematic: it shows what joins what, not where.'
+    : geometry.guessedCount > 0 &&
+      `The model has no usable coordinates for ${count(geometry.guessedCount, 'node')}. Those are drawn near their neighbours, on dashed pipes.`;
   return { node: html('div', { class: 'figure' }, frame, keys, caveat && note(caveat)), geometry, show, mark };
 }

@@ -4,9 +4,17 @@ const fittedStyle = { name: 'Fitted with the likeliest leak', colour: palette[1]
 
 function residualCharts({ fits: packed, times, stride, sensorCount }) {
   const fits = packed.map(fit => ({ ...fit, measured: unpack(fit.measured), fitted: unpack(fit.fitted) }));
-  const units = [...new Set(fits.map(fit => fit.unit))], inUnit = unit => fits.filter(fit => fit.unit === unit);
-  const axes = new Map(units.map(unit => [unit, numberAxis(
-    extent([0], ...inUnit(unit).flatMap(fit => [fit.measured, fit.fitted])), { margin: 0.08, say: value => `${number(value)} ${unit}` })]));
+  const units = [...new Set(fits.map(fit => fit.unit))],
+    inUnit = unit => fits.filter(fit => fit.unit === unit);
+  const axes = new Map(
+    units.map(unit => [
+      unit,
+      numberAxis(extent([0], ...inUnit(unit).flatMap(fit => [fit.measured, fit.fitted])), {
+        margin: 0.08,
+        say: value => `${number(value)} ${unit}`,
+      }),
+    ]),
+  );
   const remarks = [
     'Where the two agree, the leak explains what the sensor saw.',
     times.length > 1 && 'Sensors with the same unit share a scale.',
@@ -15,26 +23,56 @@ function residualCharts({ fits: packed, times, stride, sensorCount }) {
   ];
   const heading = [html('h2', {}, 'How well the leak explains each sensor'), note(remarks.filter(Boolean).join(' '))];
   if (times.length === 1) {
-    return [heading, table(['Sensor', `>${measuredStyle.name}`, '>Fitted', '>Left over', ''], fits.map(fit => {
-      const axis = axes.get(fit.unit), [measured, fitted] = [fit.measured[0], fit.fitted[0]];
-      return [fit.name, axis.say(measured), axis.say(fitted), axis.say(measured - fitted), residualBar(axis, measured, fitted)];
-    })).node, legend(lineKey(measuredStyle), lineKey(fittedStyle))];
+    return [
+      heading,
+      table(
+        ['Sensor', `>${measuredStyle.name}`, '>Fitted', '>Left over', ''],
+        fits.map(fit => {
+          const axis = axes.get(fit.unit),
+            [measured, fitted] = [fit.measured[0], fit.fitted[0]];
+          return [fit.name, axis.say(measured), axis.say(fitted), axis.say(measured - fitted), residualBar(axis, measured, fitted)];
+        }),
+      ).node,
+      legend(lineKey(measuredStyle), lineKey(fittedStyle)),
+    ];
   }
 
   const measured = times.length > 60 ? { ...measuredStyle, dots: 0, bare: false, width: 1 } : measuredStyle;
-  return [heading, legend(lineKey(measured), lineKey(fittedStyle)), html('div', { class: 'multiples' }, fits.map(fit => html('div', {},
-    html('h3', {}, fit.name, html('small', {}, ` [${fit.unit}]`)),
-    chart({
-      title: `Residuals of ${fit.name}`, height: 110, x: timeAxis(extent(times)), y: axes.get(fit.unit),
-      lines: [{ ...measured, x: times, y: fit.measured }, { ...fittedStyle, x: times, y: fit.fitted }],
-    }))))];
+  return [
+    heading,
+    legend(lineKey(measured), lineKey(fittedStyle)),
+    html(
+      'div',
+      { class: 'multiples' },
+      fits.map(fit =>
+        html(
+          'div',
+          {},
+          html('h3', {}, fit.name, html('small', {}, ` [${fit.unit}]`)),
+          chart({
+            title: `Residuals of ${fit.name}`,
+            height: 110,
+            x: timeAxis(extent(times)),
+            y: axes.get(fit.unit),
+            lines: [
+              { ...measured, x: times, y: fit.measured },
+              { ...fittedStyle, x: times, y: fit.fitted },
+            ],
+          }),
+        ),
+      ),
+    ),
+  ];
 }
 
 /** One instant's fit as a bar from zero, with the measurement as a dot. */
 function residualBar({ least, most }, measured, fitted) {
-  const at = value => `${3 + 94 * (value - least) / (most - least)}%`;
-  return svg('svg', { height: 14, style: 'display:block;width:30vw;max-width:300px', 'aria-hidden': 'true' },
+  const at = value => `${3 + (94 * (value - least)) / (most - least)}%`;
+  return svg(
+    'svg',
+    { height: 14, style: 'display:block;width:30vw;max-width:300px', 'aria-hidden': 'true' },
     svg('line', { x1: at(0), x2: at(0), y2: 14, stroke: inks.pipe }),
     Number.isFinite(fitted) && svg('line', { x1: at(0), x2: at(fitted), y1: 7, y2: 7, stroke: fittedStyle.colour, 'stroke-width': 4 }),
-    Number.isFinite(measured) && svg('circle', { cx: at(measured), cy: 7, r: 4, fill: measuredStyle.colour }));
+    Number.isFinite(measured) && svg('circle', { cx: at(measured), cy: 7, r: 4, fill: measuredStyle.colour }),
+  );
 }

@@ -1,7 +1,9 @@
 // How far from the leak each method lands, and where it misses.
 const mostWorst = 30;
 const methods = data.methods.map((method, index) => {
-  const [distances, counts, places, answered, exact, means] = ['distances', 'counts', 'places', 'answered', 'exact', 'means'].map(name => unpack(method[name]));
+  const [distances, counts, places, answered, exact, means] = ['distances', 'counts', 'places', 'answered', 'exact', 'means'].map(name =>
+    unpack(method[name]),
+  );
   let sum = 0;
   const shares = Array.from(counts, trials => (sum += trials) / method.solved);
   return {
@@ -13,43 +15,95 @@ const methods = data.methods.map((method, index) => {
 });
 
 // One scale serves all methods, so that their maps can be compared.
-const furthest = Number(quantile(methods.flatMap(method => method.tallies.map(tally => tally.mean)).filter(Number.isFinite), 0.9)?.toPrecision(2)) || data.near || 1;
-const map = networkMap(), worst = html('section');
-const picker = choice('Method', methods.map(method => method.name), showMethod);
+const furthest =
+  Number(quantile(methods.flatMap(method => method.tallies.map(tally => tally.mean)).filter(Number.isFinite), 0.9)?.toPrecision(2)) ||
+  data.near ||
+  1;
+const map = networkMap(),
+  worst = html('section');
+const picker = choice(
+  'Method',
+  methods.map(method => method.name),
+  showMethod,
+);
 
 function showMethod(index) {
-  const { tallies } = methods[index], byPlace = new Map(tallies.map(tally => [tally.place, tally]));
-  const missed = tallies.filter(tally => tally.mean > 0).sort((a, b) => b.mean - a.mean).slice(0, mostWorst);
+  const { tallies } = methods[index],
+    byPlace = new Map(tallies.map(tally => [tally.place, tally]));
+  const missed = tallies
+    .filter(tally => tally.mean > 0)
+    .sort((a, b) => b.mean - a.mean)
+    .slice(0, mostWorst);
   const rows = table(
     [data.noun, '>Trials', '>Exact', `>Mean [${data.lengthUnit}]`],
-    missed.map(each => [map.geometry.ids[each.place], number(each.answered), number(each.exact), html('span', {}, number(each.mean), swatch(each.mean / furthest))]),
-    row => map.mark([missed[row].place]));
+    missed.map(each => [
+      map.geometry.ids[each.place],
+      number(each.answered),
+      number(each.exact),
+      html('span', {}, number(each.mean), swatch(each.mean / furthest)),
+    ]),
+    row => map.mark([missed[row].place]),
+  );
   picker.select.selectedIndex = index;
   refill(worst, html('h2', {}, 'Missed by most'), missed.length > 0 ? rows.node : note('No answer missed its leak.'));
   map.show({
     levels: new Map(tallies.map(tally => [tally.place, tally.mean / furthest])),
     labels: missed.slice(0, 5).map(tally => tally.place),
     keys: [rampKey('Mean miss', '0', `${distance(furthest)} or more`)],
-    details: place => [byPlace.get(place)].filter(Boolean)
-      .flatMap(each => [`Found exactly in ${number(each.exact)} of ${count(each.answered, 'trial')}`, `Mean distance ${distance(each.mean)}`]),
+    details: place =>
+      [byPlace.get(place)]
+        .filter(Boolean)
+        .flatMap(each => [
+          `Found exactly in ${number(each.exact)} of ${count(each.answered, 'trial')}`,
+          `Mean distance ${distance(each.mean)}`,
+        ]),
     onPick: place => rows.choose(missed.findIndex(tally => tally.place === place)),
   });
 }
 
 const lines = methods.map(method => method.line);
 build(drawn, {}, [
-  section('How far from the leak each method lands', note('The higher a line, the better. Where it starts is the share found exactly.'),
-    html('div', { class: 'figure' }, chart({
-      title: 'Share of leaks found within each distance', height: 320, lines,
-      x: numberAxis([0, extent([1.5 * data.near], methods.map(method => method.reach))[1]], {
-        title: `Distance along the pipes [${data.lengthUnit}]`, say: value => `Within ${distance(value)}` }),
-      y: shareAxis('Leaks found within the distance'),
-      flags: [{ at: data.near, colour: inks.pipe, dash: '3 3' }],
-    }), legend(lines.map(lineKey)))),
-  html('div', { class: 'split' },
-    section('Where leaks are missed',
+  section(
+    'How far from the leak each method lands',
+    note('The higher a line, the better. Where it starts is the share found exactly.'),
+    html(
+      'div',
+      { class: 'figure' },
+      chart({
+        title: 'Share of leaks found within each distance',
+        height: 320,
+        lines,
+        x: numberAxis(
+          [
+            0,
+            extent(
+              [1.5 * data.near],
+              methods.map(method => method.reach),
+            )[1],
+          ],
+          { title: `Distance along the pipes [${data.lengthUnit}]`, say: value => `Within ${distance(value)}` },
+        ),
+        y: shareAxis('Leaks found within the distance'),
+        flags: [{ at: data.near, colour: inks.pipe, dash: '3 3' }],
+      }),
+      legend(lines.map(lineKey)),
+    ),
+  ),
+  html(
+    'div',
+    { class: 'split' },
+    section(
+      'Where leaks are missed',
       note('The mean distance from a leak at each place to the answer. Places without colour had no trial.'),
-      methods.length > 1 && html('div', { class: 'picker' }, picker.label), map.node),
-    worst),
+      methods.length > 1 && html('div', { class: 'picker' }, picker.label),
+      map.node,
+    ),
+    worst,
+  ),
 ]);
-showMethod(Math.max(0, methods.findIndex(method => method.mean === extent(methods.map(each => each.mean))[0])));
+showMethod(
+  Math.max(
+    0,
+    methods.findIndex(method => method.mean === extent(methods.map(each => each.mean))[0]),
+  ),
+);
