@@ -48,10 +48,11 @@ function answerView(lead, parent, caseLabel) {
 
   function sideBySide() {
     const hasAreas = answers.some(answer => answer.areaCount > 0);
+    const nameOf = place => map.geometry.describe(place)[0];
     const columns = [
       cases.length > 1 && [caseLabel, answer => answer.case],
       ['Method', answer => answer.method],
-      ['Likeliest', answer => ids[unpack(answer.places)[0]] + (answer.ties > 0 ? ` (tied with ${answer.ties})` : '')],
+      ['Likeliest', answer => nameOf(unpack(answer.places)[0]) + (answer.ties > 0 ? `, tied with ${count(answer.ties, 'other')}` : '')],
       [`>Leak [${data.flowUnit}]`, answer => number(unpack(answer.flows)[0])],
       hasAreas && ['>Search area', answer => (answer.areaCount > 0 ? answer.areaLength : '')],
       hasAreas && ['>No leak', answer => (answer.noLeak === undefined ? '' : chance(answer.noLeak))],

@@ -38,7 +38,7 @@ function showRecord(index, alarm) {
   const x = timeAxis(alarm ? [Math.max(first, alarm.onset - reach), Math.min(last, alarm.time + reach)] : [first, last]);
   const alarmStyle = { name: 'Alarm', colour: alarmInk },
     onsetStyle = { name: 'Onset', colour: alarmInk, dash: '2 3' };
-  const repairStyle = { name: 'A loss stopped', colour: repairInk };
+  const repairStyle = { name: 'A loss stopped', colour: repairInk, dash: '8 4' };
   const flags = [
     ...record.alarms.flatMap(each => [
       { ...onsetStyle, at: each.onset },

@@ -229,7 +229,7 @@ function drawMap(canvas, geometry, view, width, height, { area = [], levels, sha
     const length = roundUp((50 * geometry.lengthPerUnit) / view.scale),
       pixels = (length * view.scale) / geometry.lengthPerUnit;
     const bar = new Path2D(`M12 ${height - 17}v5h${pixels}v-5`);
-    Object.assign(pen, { strokeStyle: '#fff', lineWidth: 5 }).stroke(bar);
+    Object.assign(pen, { fillStyle: '#fbfcfd' }).fillRect(0, height - 34, pixels + 24, 34);
     Object.assign(pen, { strokeStyle: inks.source, lineWidth: 1.3 }).stroke(bar);
     paint.label(distance(length), [12 + pixels / 2, height - 12], inks.source, 4, { heading: 0, insists: true });
   }
