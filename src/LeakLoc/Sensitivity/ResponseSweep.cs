@@ -16,6 +16,7 @@ internal sealed class ResponseSweep
     private readonly Timeline _timeline;
     private readonly Adjoint _adjoint;
     private readonly int[] _tanks;
+    private readonly TankResponses _storage;
     private readonly Responses _volume;
     private readonly Responses _inflow;
     private readonly Responses _delay;
@@ -33,7 +34,8 @@ internal sealed class ResponseSweep
         (_context, _timeline, Simulator) = (context, timeline, simulator);
         _adjoint = new Adjoint(simulator);
         _tanks = timeline.HasFreeTank ? context.Prepared.Tanks : [];
-        (_volume, _inflow) = (Responses.For(context, _tanks.Length, withErrors), Responses.For(context, _tanks.Length, withErrors));
+        _storage = new TankResponses(context, _tanks, withErrors);
+        (_volume, _inflow) = (_storage.Volume, _storage.Inflow);
         _delay = Responses.For(context, 1, withErrors);
         Lasting = Responses.For(context, context.Layout.Count, withErrors);
         PassingDemand = _tanks.Length > 0 ? new Matrix(context.Layout.Count, Lasting.Demand.Columns) : Lasting.Demand;
@@ -187,13 +189,10 @@ internal sealed class ResponseSweep
         }
 
         var (seconds, trigger) = Simulator.LastStep[0];
-        for (int tank = 0; tank < _tanks.Length; tank++)
+        _storage.Advance(_started ? seconds : 0);
+        for (int tank = 0; !_started && tank < _volume.FirstLevel.Columns; tank++)
         {
-            _volume.AddRow(tank, _started ? seconds * TankStorage.VolumePerFlow : 0, _inflow, tank);
-            if (!_started && _volume.FirstLevel.Columns > 0)
-            {
-                _volume.FirstLevel[tank, tank] = Area(tank);
-            }
+            _volume.FirstLevel[tank, tank] = Area(tank);
         }
 
         // A whole step from a moved event ends as much later. Every other step ends at a time of its own.
@@ -215,6 +214,7 @@ internal sealed class ResponseSweep
         }
 
         _started = true;
+        _storage.Saturate();
         for (int tank = 0; tank < _tanks.Length; tank++)
         {
             _lastInflow[tank] = StoredInflow(tank);
@@ -227,14 +227,18 @@ internal sealed class ResponseSweep
         Linearize();
         for (int tank = 0; tank < _tanks.Length; tank++)
         {
-            if (IsHeldAtLimit(tank) || !Simulator.IsBalanced(0))
+            bool responds = !IsHeldAtLimit(tank) && Simulator.IsBalanced(0);
+            _inflow.ClearRow(tank);
+            if (responds)
             {
-                _inflow.ClearRow(tank);
-                continue;
+                RespondNow(new Probe(ProbeKind.Inflow, _tanks[tank]), _inflow, tank);
+                AddTankMemory(_inflow, tank);
             }
 
-            RespondNow(new Probe(ProbeKind.Inflow, _tanks[tank]), _inflow, tank);
-            AddTankMemory(_inflow, tank);
+            for (int other = 0; other < _tanks.Length; other++)
+            {
+                _storage.Coupling[tank, other] = responds ? _adjoint.PerFixedHead(_tanks[other]) / Area(other) : 0;
+            }
         }
     }
 
