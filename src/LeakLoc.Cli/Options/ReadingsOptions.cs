@@ -21,6 +21,8 @@ internal sealed class ReadingsOptions
 
     private readonly Option<string> _from = new("--from") { HelpName = "T", Description = "Leave out readings before this time or date, such as 8:00 or 2024-03-14." };
     private readonly Option<string> _to = new("--to") { HelpName = "T", Description = "Leave out readings after this time or date." };
+    private readonly Option<string> _baselineFrom = new("--baseline-from") { HelpName = "T", Description = "The same as --from, for the baseline." };
+    private readonly Option<string> _baselineTo = new("--baseline-to") { HelpName = "T", Description = "The same as --to, for the baseline." };
     private readonly Option<string> _step = new("--step") { HelpName = "T", Description = "Average the readings over this time, such as 15min. [default: 1:00]" };
     private readonly Option<string> _dateFormat = new("--date-format")
     {
@@ -34,7 +36,8 @@ internal sealed class ReadingsOptions
         Description = "The loggers' time zone, such as Europe/Rome, for a record that spans a clock change.",
     };
 
-    public IEnumerable<Symbol> Symbols => [_measurements, _residuals, _sensors.Option, _baseline, _start, _from, _to, _step, _dateFormat, _timeZone];
+    public IEnumerable<Symbol> Symbols =>
+        [_measurements, _residuals, _sensors.Option, _baseline, _start, _from, _to, _baselineFrom, _baselineTo, _step, _dateFormat, _timeZone];
 
     public TimeSpan? Step(Arguments arguments) => arguments.Time(_step, isStep: true);
 
@@ -44,6 +47,11 @@ internal sealed class ReadingsOptions
         if (arguments.Has(_measurements) == arguments.Has(_residuals))
         {
             throw new UsageException("Give either --measurements or --residuals.");
+        }
+
+        if (!arguments.Has(_baseline) && (arguments.Has(_baselineFrom) || arguments.Has(_baselineTo)))
+        {
+            throw new UsageException("--baseline-from and --baseline-to need --baseline, which may name the same file as the readings.");
         }
     }
 
@@ -63,7 +71,8 @@ internal sealed class ReadingsOptions
             Sensors = _sensors.Read(job, network, encoding),
         };
         var readings = Read(arguments.All(options.AreResiduals ? _residuals : _measurements), options);
-        return (readings, arguments.Has(_baseline) ? Read(arguments.All(_baseline), options with { From = null, To = null, InStepWith = readings }) : null);
+        var before = options with { From = TimeOf(arguments, _baselineFrom), To = TimeOf(arguments, _baselineTo), InStepWith = readings };
+        return (readings, arguments.Has(_baseline) ? Read(arguments.All(_baseline), before) : null);
 
         ReadingSet Read(string[] paths, ReadingOptions how) =>
             job.Terminal.WithProgress("Reading", progress => ReadingsCsv.Read(paths, network, how, progress, job.Cancellation));
