@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs the tool on the reference networks and leak suites, and fails if an accuracy target is missed. Speed is never judged.
 
-usage: reference.py DATA_ROOT TOOL.dll
+usage: reference.py DATA_ROOT LEAKLOC
 
 DATA_ROOT holds the scoring scripts in checks/, and in data/leaks/ the suites, each with the figures to meet in yardstick.json.
 """
@@ -18,7 +18,7 @@ TEXTBOOK = ("angle", "correlation", "least-squares")
 
 class Checks:
     def __init__(self, root: Path, tool: Path) -> None:
-        self.root, self.tool, self.missed = root, shlex.join(["dotnet", str(tool)]), 0
+        self.root, self.tool, self.missed = root, shlex.quote(str(tool)), 0
 
     def run(self, script: str, *words: str) -> str:
         """The last line that a scoring script prints. A script that fails is a miss."""

@@ -1,4 +1,3 @@
-using System.CommandLine.Parsing;
 using System.Reflection;
 using System.Text.RegularExpressions;
 using Microsoft.CodeAnalysis;
@@ -130,7 +129,7 @@ public sealed partial class ManualTests : IDisposable
         {
             if (line.StartsWith("leakloc ", StringComparison.Ordinal))
             {
-                ToolRun.Done([.. CommandLineParser.SplitCommandLine(line).Skip(1)]);
+                ToolRun.Done([.. System.CommandLine.Parsing.CommandLineParser.SplitCommandLine(line).Skip(1)]);
             }
         }
     }

@@ -16,9 +16,6 @@ internal sealed class Watch
     private const int MostInstants = 49;
     private const int Probes = 16;
 
-    // No tank can move a pressure by this many times its whole range.
-    private const double RunawayFactor = 10;
-
     private readonly Matrix _heads;
     private readonly double[][] _states;
     private readonly bool _runsAway;
@@ -166,8 +163,10 @@ internal sealed class Watch
         var (context, timeline) = With([.. Geography.Spread(junctions, Probes), .. Context.Layout.Sensors]);
         int[] columns = [.. Geography.Sample(Probes).Select(place => context.Columns.Of(Places, place).End)];
         var responses = new Matrix(context.Layout.Count, Times.Length * columns.Length);
+        bool runsAway = false;
         ResponseSweep.Run(context, timeline, Tuning.None, leak: null, withErrors: false, sweep =>
         {
+            runsAway = sweep.HasSaturated;
             for (int sensor = 0; sensor < responses.Rows; sensor++)
             {
                 for (int i = 0; i < columns.Length; i++)
@@ -178,11 +177,6 @@ internal sealed class Watch
         }, cancellation);
 
         int[] sensors = [.. Enumerable.Range(0, responses.Rows)];
-        double range = Context.Network.Nodes.OfType<Tank>().Select(tank => tank.MaxLevel - tank.MinLevel).DefaultIfEmpty().Max();
-        bool runsAway = sensors.Where(sensor => ErrorModel.IsLogger(context.Layout.Sensors[sensor]))
-            .Select(sensor => responses[sensor].ToArray())
-            .Any(row => !(row.Max(Math.Abs) * Context.NominalFlow
-                <= RunawayFactor * (range + (row[..columns.Length].Max(Math.Abs) * Context.NominalFlow))));
         Array.ForEach(sensors, sensor =>
             Dense.Scale(responses[sensor], 1 / Math.Sqrt(Dense.Dot(responses[sensor], responses[sensor]) + 1e-6)));
         return ([.. Times.Select((_, instant) => StateAt(instant))], runsAway);

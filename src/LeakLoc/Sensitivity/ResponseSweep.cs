@@ -49,6 +49,9 @@ internal sealed class ResponseSweep
 
     public int Instant { get; private set; }
 
+    /// <summary>Whether some tank's response to a leak has grown past all meaning, and was capped.</summary>
+    public bool HasSaturated => _storage.HasSaturated;
+
     /// <summary>What each sensor reads. Where that is NaN, its responses are zero.</summary>
     public double[] Predicted { get; }
 

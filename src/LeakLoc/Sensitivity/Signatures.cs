@@ -45,7 +45,7 @@ public sealed class Signatures
         CheckSize(context, timeline.Count);
         var nominal = NominalRun.Of(context, timeline, cancellation);
         var signatures = Of(context, timeline, context.PlacesOf(context.Options.Candidates), context.Threads, progress, cancellation);
-        signatures.Warnings = nominal.Warnings;
+        signatures.Warnings = [.. nominal.Warnings, .. signatures.Warnings];
         return signatures;
     }
 
@@ -106,15 +106,22 @@ public sealed class Signatures
         }
 
         var columns = new Matrix[timeline.Count];
+        long? saturated = null;
         var shape = context.Options.LeakType == LeakType.Orifice ? new OrificeShape(context, timeline.Count) : null;
         ResponseSweep.Run(context, timeline, Tuning.None, leak: null, withErrors: false, sweep =>
         {
             columns[sweep.Instant] = shape is null ? Blend(sweep.Lasting.Leak, ends) : sweep.Lasting.Leak.Copy();
             shape?.Note(sweep);
+            saturated ??= sweep.HasSaturated ? timeline.Times[sweep.Instant] : null;
             progress?.Report((sweep.Instant + 1.0) / timeline.Count);
         }, cancellation);
         shape?.Apply(columns);
-        return new Signatures(places, context.Layout.Sensors, timeline.Times, shape is null ? columns : [.. columns.Select(each => Blend(each, ends))]);
+        return new Signatures(places, context.Layout.Sensors, timeline.Times, shape is null ? columns : [.. columns.Select(each => Blend(each, ends))])
+        {
+            Warnings = saturated is not { } time ? [] : [new Warning(
+                $"From {Wording.Time(time)} on, even a small leak would move an unmeasured tank through all its range. The derivatives are "
+                + "capped there and mean little: use a shorter period, or --by perturbation.", context.Network.Source)],
+        };
     }
 
     [MethodImpl(Kernel.Hot)]

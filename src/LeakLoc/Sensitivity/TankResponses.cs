@@ -1,6 +1,6 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics;
+using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Model;
 
 namespace LeakLoc.Sensitivity;
@@ -30,6 +30,9 @@ internal sealed class TankResponses
     /// <summary>The change in each tank's inflow per m³ in each tank.</summary>
     public double[,] Coupling { get; }
 
+    /// <summary>Whether the least leak would by now have moved some tank through all its range.</summary>
+    public bool HasSaturated { get; private set; }
+
     /// <summary>Lets the inflows act for a time.</summary>
     /// <remarks>
     /// The step is explicit, like the simulation's own. Where tanks are so closely joined that such a step overshoots, the simulation only
@@ -56,23 +59,25 @@ internal sealed class TankResponses
             double reach = 2 * (_tanks[tank].VolumeAt(_tanks[tank].MaxLevel) - _tanks[tank].VolumeAt(_tanks[tank].MinLevel));
             foreach (var part in Volume.Parts)
             {
-                Clamp(part[tank], reach / (part == Volume.Leak ? _context.LeakFlow.Min : SmallError));
+                bool isLeak = part == Volume.Leak;
+                HasSaturated |= Clamp(part[tank], reach / (isLeak ? _context.LeakFlow.Min : SmallError)) && isLeak;
             }
         }
     }
 
-    private static void Clamp(Span<double> values, double limit)
+    [MethodImpl(Kernel.Hot)]
+    private static bool Clamp(Span<double> values, double limit)
     {
-        var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
-        foreach (ref var vector in vectors)
+        bool clamped = false;
+        foreach (ref double value in values)
         {
-            vector = Vector.ClampNative(vector, new Vector<double>(-limit), new Vector<double>(limit));
+            if (Math.Abs(value) > limit)
+            {
+                (value, clamped) = (Math.CopySign(limit, value), true);
+            }
         }
 
-        foreach (ref double value in values[(vectors.Length * Vector<double>.Count)..])
-        {
-            value = Math.Clamp(value, -limit, limit);
-        }
+        return clamped;
     }
 
     private double[,] Implicit(double time) => MathNet.Numerics.LinearAlgebra.Matrix<double>.Build
