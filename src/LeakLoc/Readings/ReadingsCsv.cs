@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Collections.Immutable;
 using LeakLoc.Input;
 using LeakLoc.Model;
@@ -6,6 +7,7 @@ using LeakLoc.Readings.Parsing;
 namespace LeakLoc.Readings;
 
 /// <summary>Reads logger and SCADA exports as they come, and writes readings that read back.</summary>
+[SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads differ in their first parameter, so no call can be ambiguous.")]
 public static class ReadingsCsv
 {
     /// <summary>Reads one file, wide (a column for each sensor) or long (a row for each value).</summary>
