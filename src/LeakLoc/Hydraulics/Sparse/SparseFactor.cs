@@ -25,6 +25,23 @@ internal static class SparseFactor
         for (int column = 0; column < start.Length - 1; column++)
         {
             int first = start[column], last = start[column + 1] - 1;
+
+            // Most nodes have one, two or three neighbours left when their turn comes, and loops that short cost more than their work.
+            switch (last - first)
+            {
+                case 1:
+                    EliminateOne(matrix, x, x[column], first, rows[first], targets[next++]);
+                    continue;
+                case 2:
+                    EliminateTwo(matrix, x, x[column], first, rows.Slice(first, 2), targets.Slice(next, 3));
+                    next += 3;
+                    continue;
+                case 3:
+                    EliminateThree(matrix, x, x[column], first, rows.Slice(first, 3), targets.Slice(next, 6));
+                    next += 6;
+                    continue;
+            }
+
             T pivot = matrix[last];
             for (int slot = first; slot < last; slot++)
             {
@@ -77,6 +94,55 @@ internal static class SparseFactor
 
         Back(pattern, factor, x);
     }
+
+    [MethodImpl(Kernel.Inline)]
+    private static void EliminateOne<T>(Span<T> matrix, Span<T> x, T load, int first, int row, int target)
+        where T : unmanaged, ILanes<T>
+    {
+        var column = matrix.Slice(first, 2);
+        T ground = column[1], inverse = T.Of(1) / (ground + column[0]), share = column[0] * inverse;
+        (column[0], column[1]) = (share, inverse);
+        Add(ref x[row], share, load);
+        Add(ref matrix[target], share, ground);
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static void EliminateTwo<T>(Span<T> matrix, Span<T> x, T load, int first, ReadOnlySpan<int> rows, ReadOnlySpan<int> targets)
+        where T : unmanaged, ILanes<T>
+    {
+        var column = matrix.Slice(first, 3);
+        T b = column[1], ground = column[2], inverse = T.Of(1) / (ground + column[0] + b);
+        T shareA = column[0] * inverse, shareB = b * inverse;
+        (column[0], column[1], column[2]) = (shareA, shareB, inverse);
+        Add(ref x[rows[0]], shareA, load);
+        Add(ref x[rows[1]], shareB, load);
+        Add(ref matrix[targets[0]], shareA, b);
+        Add(ref matrix[targets[1]], shareA, ground);
+        Add(ref matrix[targets[2]], shareB, ground);
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static void EliminateThree<T>(Span<T> matrix, Span<T> x, T load, int first, ReadOnlySpan<int> rows, ReadOnlySpan<int> targets)
+        where T : unmanaged, ILanes<T>
+    {
+        var column = matrix.Slice(first, 4);
+        T b = column[1], c = column[2], ground = column[3], inverse = T.Of(1) / (ground + column[0] + b + c);
+        T shareA = column[0] * inverse, shareB = b * inverse, shareC = c * inverse;
+        (column[0], column[1], column[2], column[3]) = (shareA, shareB, shareC, inverse);
+        Add(ref x[rows[0]], shareA, load);
+        Add(ref x[rows[1]], shareB, load);
+        Add(ref x[rows[2]], shareC, load);
+        Add(ref matrix[targets[0]], shareA, b);
+        Add(ref matrix[targets[1]], shareA, c);
+        Add(ref matrix[targets[2]], shareA, ground);
+        Add(ref matrix[targets[3]], shareB, c);
+        Add(ref matrix[targets[4]], shareB, ground);
+        Add(ref matrix[targets[5]], shareC, ground);
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static void Add<T>(ref T sum, T a, T b)
+        where T : unmanaged, ILanes<T> => sum = T.Fma(a, b, sum);
 
     [MethodImpl(Kernel.Hot)]
     private static void Back<T>(SparsePattern pattern, ReadOnlySpan<T> factor, Span<T> x)
