@@ -15,6 +15,9 @@ namespace LeakLoc.Locators;
 /// </remarks>
 public sealed class BayesLocator : ILeakLocator
 {
+    // Most days have no new leak. At even odds, readings that can show nothing either way would favour a leak half the time.
+    private const double NoLeakOdds = 3;
+
     // A misfit is first put down to linearizing far from a large leak, and only then to the network or the loggers.
     private const int MostUnmended = 4;
     private const int MostMended = 4;
@@ -78,7 +81,7 @@ public sealed class BayesLocator : ILeakLocator
         double[] flows = Array.ConvertAll(posterior.Fits, each => Math.Exp(each.LogFlow));
         return new LeakRanking(problem.Context.PlacesOf(problem.Options.Candidates), posterior.Weights(fit.Temperature), flows, problem.Options.Confidence)
         {
-            NoLeakProbability = 1 / (1 + Math.Exp(fit.LogOdds)),
+            NoLeakProbability = NoLeakOdds / (NoLeakOdds + Math.Exp(fit.LogOdds)),
             FlowIntervals = Array.ConvertAll(posterior.Fits, each => new FlowRange(
                 Math.Max(range.Min, Math.Exp(each.LogFlow - (reach * double.Hypot(each.LogFlowSpread, LeastSpread)))),
                 Math.Min(range.Max, Math.Exp(each.LogFlow + (reach * double.Hypot(each.LogFlowSpread, LeastSpread)))))),

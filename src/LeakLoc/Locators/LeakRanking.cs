@@ -67,7 +67,7 @@ public sealed class LeakRanking
     /// <summary>Where to search. Empty for a method without probabilities.</summary>
     public SearchArea SearchArea => field ??= new SearchArea(Places, Candidates.TakeWhile(candidate => candidate.InSearchArea == true));
 
-    /// <summary>The probability that there is no leak at all, from even odds beforehand; null for a method that gives none.</summary>
+    /// <summary>The probability that there is no leak at all; null for a method that gives none.</summary>
     public double? NoLeakProbability { get; init; }
 
     /// <summary>When the leak seems to have opened, since the model's start; null if it runs all through the readings, or the method cannot tell.</summary>

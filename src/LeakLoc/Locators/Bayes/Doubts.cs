@@ -52,7 +52,7 @@ internal static class Doubts
                 + "A pump or valve may have switched at another time than in the model, or water was drawn for a while.";
         }
 
-        if (fit.LogOdds > 0 && fit.Misfit.OnlyWitness >= 0 && sensors.Length > 1)
+        if (fit.LogOdds > 1 && fit.Misfit.OnlyWitness >= 0 && sensors.Length > 1)
         {
             yield return $"Only sensor '{sensors[fit.Misfit.OnlyWitness].Name}' shows this leak, and a shift of its zero would look the same. Check it first.";
         }

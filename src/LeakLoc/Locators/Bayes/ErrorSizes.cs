@@ -9,10 +9,6 @@ internal sealed class ErrorSizes(ErrorModel model, SensorLayout layout)
     /// <summary>Up to this excess a swing is no more than the curvature of the hydraulics can cause.</summary>
     public const double NotableSwing = 16;
 
-    // Head loss is not linear in flow. A demand that is off by a share s has an effect that is off by about this times s, which
-    // shows where a few large users dominate. It is allowed for as independent noise.
-    private const double Curvature = 0.5;
-
     /// <summary>No size is null.</summary>
     public ErrorModel Model { get; set; } = model;
 
@@ -92,6 +88,7 @@ internal sealed class ErrorSizes(ErrorModel model, SensorLayout layout)
                     sum += headVariance[head] * instant.ImposedHead[row, head] * instant.ImposedHead[column, head];
                 }
 
+                sum += demand * demand * instant.UsualCurvature?[row, column] ?? 0;
                 foreach (double[] swing in Swings)
                 {
                     sum += swing[row] * swing[column];
@@ -100,7 +97,7 @@ internal sealed class ErrorSizes(ErrorModel model, SensorLayout layout)
                 covariance[row, column] = used[column] ? scale * sum : 0;
             }
 
-            double bend = Curvature * Curvature * demand * demand * instant.DemandCovariance[row, row];
+            double bend = demand * demand * instant.Curvature[row];
             covariance[row, row] += used[row] ? scale * (OwnVariance(instant, row) + bend) : 1;
         }
 

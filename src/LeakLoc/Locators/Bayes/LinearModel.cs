@@ -13,7 +13,14 @@ namespace LeakLoc.Locators.Bayes;
 /// <param name="DemandCovariance">The residuals' covariance if each junction's demand were uncertain by 100%.</param>
 /// <param name="AllDemands">Their response to all demands together.</param>
 /// <param name="ImposedHead">Their response to each imposed head.</param>
-internal sealed record InstantModel(double[] Residual, double[] Count, double[] Size, Matrix DemandCovariance, double[] AllDemands, Matrix ImposedHead);
+internal sealed record InstantModel(double[] Residual, double[] Count, double[] Size, Matrix DemandCovariance, double[] AllDemands, Matrix ImposedHead)
+{
+    /// <summary>The variance of what is not linear in the demand noise, per fourth power of that noise.</summary>
+    public required double[] Curvature { get; init; }
+
+    /// <summary>Its covariance over the whole record, likewise; null with no demand noise.</summary>
+    public Matrix? UsualCurvature { get; init; }
+}
 
 /// <summary>The errors that outlast an instant. Those from <see cref="Offset"/> to <see cref="Roughness"/> outlast a record too.</summary>
 internal enum Cause
@@ -79,9 +86,12 @@ internal sealed class LinearModel
         {
             int[] days = DaysOf(record.Timeline, firstDay);
             _tunings.Add(new Tuning(point.Demand, point.Roughness, point.Drift.Length > 0 ? [.. days.Select(day => point.Drift[day])] : []));
+            var probe = prior.Sizes.Model.DemandNoise is > 0 and double noise
+                ? new NoiseProbe(context, record.Timeline, _tunings[^1], leak?.Spec, noise, cancellation)
+                : null;
             ResponseSweep.Run(context, record.Timeline, _tunings[^1], leak?.Spec, withErrors: true, sweep =>
             {
-                Add(sweep, record, days[sweep.Instant], firstTank, demandShift, roughnessShift);
+                Add(sweep, record, days[sweep.Instant], firstTank, (demandShift, roughnessShift), probe);
                 if (withLeak)
                 {
                     _leak.Add(sweep.Lasting.Leak.Copy());
@@ -250,7 +260,7 @@ internal sealed class LinearModel
         long Day(int instant) => (timeline.Times[instant] + Context.Network.Times.StartClock) / TimeOptions.Day;
     }
 
-    private void Add(ResponseSweep sweep, Record record, int day, int firstTank, double[] demandShift, double[] roughnessShift)
+    private void Add(ResponseSweep sweep, Record record, int day, int firstTank, (double[] Demand, double[] Roughness) shift, NoiseProbe? probe)
     {
         int count = Context.Layout.Count, index = _instants.Count;
         var lasting = sweep.Lasting;
@@ -260,14 +270,20 @@ internal sealed class LinearModel
         {
             (offsets[sensor, sensor], drift[sensor, day]) = (1, allDemands[sensor]);
             residual[sensor] = record.Measured(sweep.Instant, sensor) - sweep.Predicted[sensor] - Dense.Dot(offsets[sensor], _prior.Mean.Offsets)
-                + Dense.Dot(lasting.Demand[sensor], demandShift) + Dense.Dot(lasting.Roughness[sensor], roughnessShift)
+                + Dense.Dot(lasting.Demand[sensor], shift.Demand) + Dense.Dot(lasting.Roughness[sensor], shift.Roughness)
                 + (_point.Drift.Length > 0 ? allDemands[sensor] * _point.Drift[day] : 0);
         }
 
+        var (bend, curvature) = probe?.At(sweep.Instant, sweep.Predicted) ?? (new double[count], new double[count]);
+        Dense.AddScaled(residual, -Math.Pow(_prior.Sizes.Model.DemandNoise ?? 0, 2), bend);
         sweep.Predicted.CopyTo(Unleaked[index]);
         var instant = new InstantModel(
             residual, [.. record.Counts[sweep.Instant]], [.. Enumerable.Range(0, count).Select(sensor => record.Model.SizeOf(sweep.Instant, sensor))],
-            sweep.PassingDemand.TimesOwnTranspose(), RowSums(sweep.PassingDemand), sweep.ImposedHead.Copy());
+            sweep.PassingDemand.TimesOwnTranspose(), RowSums(sweep.PassingDemand), sweep.ImposedHead.Copy())
+        {
+            Curvature = curvature,
+            UsualCurvature = probe?.Covariance,
+        };
         _instants.Add(instant);
 
         var sizes = _prior.Sizes;
