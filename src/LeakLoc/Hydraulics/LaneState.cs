@@ -21,6 +21,7 @@ internal sealed class LaneState
         Demand = new LaneArray(prepared.JunctionCount, width);
         (Flow, Conductance, Correction) = (new LaneArray(links, width), new LaneArray(links, width), new LaneArray(links, width));
         Setting = new LaneArray(links, width, double.NaN);
+        LevelMargin = new LaneArray(fixedHeads, width);
         (Volume, Inflow) = (new LaneArray(fixedHeads, width), new LaneArray(fixedHeads, width));
         (_status, _override, _isolated) = (new LinkStatus[links * width], new Override[links * width], new bool[prepared.NodeCount * width]);
         Array.Fill(_status, LinkStatus.Open);
@@ -58,6 +59,9 @@ internal sealed class LaneState
     /// <summary>Each tank's and reservoir's net inflow at the last solve, indexed like <see cref="Volume"/>.</summary>
     public LaneArray Inflow { get; }
 
+    /// <summary>How near to a limit each tank counts as on it, indexed like <see cref="Volume"/>. Zero, unless its level was just measured.</summary>
+    public LaneArray LevelMargin { get; }
+
     /// <summary>For each lane, the junctions that are taken out of the equations because no water can reach them.</summary>
     public List<int>[] IsolatedNodes { get; }
 
@@ -83,12 +87,12 @@ internal sealed class LaneState
 
     /// <summary>Whether a node is a tank that can give no more.</summary>
     public bool IsEmpty(int node, int lane) =>
-        node >= Prepared.JunctionCount && Prepared.Network.Nodes[node] is Tank tank && Head[node, lane] <= tank.Elevation + tank.MinLevel;
+        node >= Prepared.JunctionCount && Prepared.Network.Nodes[node] is Tank tank && Head[node, lane] <= tank.Elevation + tank.MinLevel + LevelMargin[node - Prepared.JunctionCount, lane];
 
     /// <summary>Whether a node is a tank that can take no more.</summary>
     public bool IsFull(int node, int lane) =>
         node >= Prepared.JunctionCount && Prepared.Network.Nodes[node] is Tank { CanOverflow: false } tank
-        && Head[node, lane] >= tank.Elevation + tank.MaxLevel;
+        && Head[node, lane] >= tank.Elevation + tank.MaxLevel - LevelMargin[node - Prepared.JunctionCount, lane];
 
     /// <summary>Whether a tank at a link's end node has shut it. Any other shut link is shut at its start.</summary>
     public bool IsShutAtEnd(int link, int lane)
@@ -103,6 +107,7 @@ internal sealed class LaneState
         var network = Prepared.Network;
         Array.Clear(Time);
         Inflow.Values.Clear();
+        LevelMargin.Values.Clear();
         Head.Spread(Prepared.Elevation);
         Flow.Spread(Prepared.FirstFlow);
         for (int lane = 0; lane < Width; lane++)

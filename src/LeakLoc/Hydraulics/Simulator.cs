@@ -118,7 +118,11 @@ internal sealed class Simulator : ILaneJob
     public void AddLeak(int lane, LeakSpec leak) => Step.Leaks.Add(lane, leak);
 
     /// <summary>Sets a tank's present head, or holds a reservoir at one. NaN hands a reservoir back to the model.</summary>
-    public void ImposeHead(int node, int lane, double head)
+    /// <param name="node">The tank or reservoir.</param>
+    /// <param name="lane">The lane.</param>
+    /// <param name="head">In m.</param>
+    /// <param name="margin">How far off the head may be. A tank this near to a limit is taken to be full or empty.</param>
+    public void ImposeHead(int node, int lane, double head, double margin = 0)
     {
         if (Prepared.Network.Nodes[node] is not Tank tank)
         {
@@ -127,6 +131,7 @@ internal sealed class Simulator : ILaneJob
         else if (!double.IsNaN(head))
         {
             State.SetLevel(node, lane, head - tank.Elevation);
+            State.LevelMargin[node - Prepared.JunctionCount, lane] = margin;
         }
     }
 

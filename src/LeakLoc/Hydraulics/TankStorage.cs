@@ -53,6 +53,8 @@ internal static class TankStorage
                 continue;
             }
 
+            state.LevelMargin[index, lane] = 0;
+
             // Within a second of a limit the tank is put exactly on it. Otherwise rounding could leave it a hair short, with its
             // links open for a whole step of water that it has no room for, or does not have.
             var tank = (Tank)state.Prepared.Network.Nodes[node];

@@ -7,6 +7,8 @@ namespace LeakLoc.Sensitivity;
 /// <summary>The instants at which the model is solved, with what the measurements impose on it at each. Immutable.</summary>
 internal sealed class Timeline
 {
+    private const double LimitDeviations = 3.5;
+
     private readonly PreparedNetwork _prepared;
     private readonly SensorLayout _layout;
     private readonly Matrix _heads;
@@ -128,7 +130,8 @@ internal sealed class Timeline
                 int node = _layout.AllProbes[_layout.Imposed[i]].Index;
                 if (!double.IsNaN(_heads[instant, i]) || !Imposes(instant, node))
                 {
-                    simulator.ImposeHead(node, lane, _heads[instant, i]);
+                    // A full tank reads a little under its top half the time, and must not be filled any further.
+                    simulator.ImposeHead(node, lane, _heads[instant, i], LimitDeviations * ErrorModel.Default.NoiseOf(_layout.All[_layout.Imposed[i]], 0));
                 }
             }
 

@@ -94,7 +94,7 @@ internal sealed class LastingMisfit
         });
     }
 
-    // Each sensor in turn is free to be off by any constant, and the leak is free to move in answer.
+    // Each sensor in turn is free to be off by any constant, and the leak is free to move in answer. If none was needed before, it is charged for.
     private Remedy BadSensor(Matrix[] weighed, Matrix gram)
     {
         var residuals = _model.Residuals();
@@ -107,15 +107,18 @@ internal sealed class LastingMisfit
         {
             double weight = gram[sensor, sensor], alone = shifts[sensor] * shifts[sensor] / weight / 2;
             OnlyWitness = alone > _explained - 3 && alone > 3 ? sensor : OnlyWitness;
-            double apart = weight - (withLeak[sensor] * withLeak[sensor] / _signatureSquare);
-            double gain = left[sensor] * left[sensor] / Math.Max(apart, 0.05 * weight) / 2;
+
+            // The best leak's flow may give way to the shift, but not below zero.
+            double apart = Math.Max(weight - (withLeak[sensor] * withLeak[sensor] / _signatureSquare), 0.05 * weight);
+            double flowLeft = _posterior.Fits[_posterior.Best].BestFlow + FlowBeyond - (left[sensor] / apart * withLeak[sensor] / _signatureSquare);
+            double gain = left[sensor] * left[sensor] / (flowLeft > 0 && FlowBeyond > -_posterior.Fits[_posterior.Best].BestFlow ? apart : weight) / 2;
             var columns = _posterior.Columns;
             for (int column = 0; column < cross.Columns; column++)
             {
                 double shared = cross[sensor, column] / weight;
                 double slope = columns.WithResidual[column] - (shared * shifts[sensor]), curvature = columns.Self[column] - (shared * cross[sensor, column]);
                 double flow = slope > 0 && curvature > 0 ? Math.Min(slope / curvature, _model.Context.LeakFlow.Max) : 0;
-                gain = Math.Max(gain, alone + (flow * (slope - (0.5 * curvature * flow))) - _explained);
+                gain = Math.Max(gain, alone + (flow * (slope - (0.5 * curvature * flow))) - Math.Max(_explained, SecondLeakCharge));
             }
 
             worst = gain > worst.Gain ? (gain, sensor) : worst;

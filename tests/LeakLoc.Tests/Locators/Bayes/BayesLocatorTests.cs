@@ -1,7 +1,10 @@
 using LeakLoc.Hydraulics;
+using LeakLoc.Inp;
 using LeakLoc.Locators;
 using LeakLoc.Model;
+using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
+using LeakLoc.Studies;
 
 namespace LeakLoc.Tests.Locators.Bayes;
 
@@ -167,6 +170,32 @@ public class BayesLocatorTests
         ranking.Candidates.Sum(candidate => candidate.Probability).Should().BeApproximately(1, 1e-9);
         ranking.Best.LeakFlow.Should().BeApproximately(0.004, 1e-12);
         ranking.SearchArea.Should().Contain(candidate => candidate.Id == "J325");
+    }
+
+    [Fact]
+    public void A_full_tank_whose_level_reads_just_under_its_top_is_not_filled_further()
+    {
+        var network = InpReader.Parse(
+            "[JUNCTIONS]\nA 0 2\nB 0 2\n[RESERVOIRS]\nR 80\n[TANKS]\nT 50 5 0 5 10\n"
+            + "[PIPES]\nP R A 900 150 110\nQ A B 900 150 110\nS B T 100 150 110\n[OPTIONS]\nUnits LPS\n");
+        Sensor[] sensors = [new("A", SensorKind.Pressure, "A"), new("B", SensorKind.Pressure, "B"), new("T", SensorKind.Level, "T")];
+
+        var ranking = new FieldDay(network, sensors, ErrorModel.Default, seed: 1).Locate();
+
+        ranking.Warnings.Should().BeEmpty();
+        ranking.Errors?.SensorNoise.Should().BeApproximately(0.02, 0.01, because: "an open inlet would take the pressures metres off");
+    }
+
+    // With one user, the mean loss under noise of 30% is 7% above the loss at the mean demand.
+    [Fact]
+    public void The_loss_that_noisy_demand_adds_on_average_is_not_taken_for_a_leak()
+    {
+        var network = InpReader.Parse(
+            "[JUNCTIONS]\nA 0 30\n[RESERVOIRS]\nR 80\n[PIPES]\nP R A 900 150 110\n[OPTIONS]\nUnits LPS\n[TIMES]\nDuration 2000:00\n");
+        var errors = ErrorModel.None with { DemandNoise = 0.3 };
+        var readings = new Experiment(network) { Sensors = [new("A", SensorKind.Pressure, "A")], Errors = errors }.Run().Measurements;
+
+        LeakSearch.For(network, new SearchOptions { Errors = errors }).Locate(readings).Ranking.NoLeakProbability.Should().BeGreaterThan(0.5);
     }
 
     [Fact]
