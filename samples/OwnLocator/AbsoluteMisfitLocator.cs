@@ -3,7 +3,9 @@ using LeakLoc.Sensitivity;
 
 namespace OwnLocator;
 
-/// <summary>Ranks by the sum of absolute misfits, in units of each sensor's noise, which a few wild readings sway less than squares.</summary>
+/// <summary>
+/// Ranks by the sum of absolute misfits, in units of each sensor's noise, which a few wild readings sway less than squares.
+/// </summary>
 internal sealed class AbsoluteMisfitLocator : ILeakLocator
 {
     private const int TriedFlows = 40;

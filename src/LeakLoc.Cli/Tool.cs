@@ -62,7 +62,8 @@ internal static class Tool
         }
         catch (OutOfMemoryException)
         {
-            return Fail(terminal, ExitCode.BadInput, "There is not enough memory for this. Use a longer --step, a shorter period or fewer --threads.");
+            return Fail(terminal, ExitCode.BadInput,
+                "There is not enough memory for this. Use a longer --step, a shorter period or fewer --threads.");
         }
     }
 
@@ -94,7 +95,8 @@ internal static class Tool
 
         if (parsed.Errors.Count > 0 || command is not Verb)
         {
-            throw new UsageException(parsed.Errors.Count > 0 ? string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct()) : "Name a command.");
+            throw new UsageException(
+                parsed.Errors.Count > 0 ? string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct()) : "Name a command.");
         }
     }
 }

@@ -21,7 +21,9 @@ const string Usage = """
 string[] known = ["day", "scenarios", "bench", "threads", "locate", "bayes"];
 string[] work = known[..2];
 string? sensors = null, library = Environment.GetEnvironmentVariable("EPANET_LIB");
-Console.WriteLine(args.Length == 0 ? Usage : $"{RuntimeInformation.FrameworkDescription}, {Environment.ProcessorCount} cores, {64 * Kernel.BestWidth}-bit lanes");
+Console.WriteLine(args.Length == 0
+    ? Usage
+    : $"{RuntimeInformation.FrameworkDescription}, {Environment.ProcessorCount} cores, {64 * Kernel.BestWidth}-bit lanes");
 try
 {
     for (int i = 0; i < args.Length; i++)
@@ -58,7 +60,9 @@ void Time(string path)
     var model = InpReader.Read(path);
     foreach (string kind in work)
     {
-        var network = kind is "day" or "scenarios" ? model.WithPeriod(TimeSpan.FromHours(24)) : model.WithPeriod(TimeSpan.FromHours(23), TimeSpan.FromHours(1));
+        var network = kind is "day" or "scenarios"
+            ? model.WithPeriod(TimeSpan.FromHours(24))
+            : model.WithPeriod(TimeSpan.FromHours(23), TimeSpan.FromHours(1));
         using var epanet = library is null ? null : new EpanetPeer(library, path, network);
         using var tool = new ToolWork(path, network, epanet, sensors);
         var result = kind switch

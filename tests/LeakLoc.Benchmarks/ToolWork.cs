@@ -53,12 +53,15 @@ internal sealed class ToolWork : IDisposable
     public Result Locate(string method, int baselineDays)
     {
         var flows = SearchContext.UsualLeakFlow(new PreparedNetwork(_network));
-        string leak = $"node={_network.Nodes[_network.JunctionCount / 3].Id},flow={1000 * Math.Sqrt(flows.Min * flows.Max)}L/s,type=orifice";
+        string leak =
+            $"node={_network.Nodes[_network.JunctionCount / 3].Id},flow={1000 * Math.Sqrt(flows.Min * flows.Max)}L/s,type=orifice";
         string[] baseline = baselineDays > 0 ? ["--baseline", Simulate("--duration", $"{(24 * baselineDays) - 1}:00")] : [];
         string readings = Simulate("--duration", "23:00", "--leak", leak);
         double[] seconds = Timing.Best(
-            () => Wait(Start(["locate", "--measurements", readings, .. baseline, "--method", method, "--threads", "2", "--out", NewFolder()])), EpanetRun());
-        return new Result($"locate {method}, two cores", seconds[0], _network.JunctionCount * seconds[1], $"against {_network.JunctionCount:N0} runs, one for each junction");
+            () => Wait(Start(["locate", "--measurements", readings, .. baseline, "--method", method, "--threads", "2", "--out",
+                NewFolder()])), EpanetRun());
+        return new Result($"locate {method}, two cores", seconds[0], _network.JunctionCount * seconds[1],
+            $"against {_network.JunctionCount:N0} runs, one for each junction");
     }
 
     public void Dispose() => _folder.Delete(recursive: true);
@@ -94,7 +97,8 @@ internal sealed class ToolWork : IDisposable
 
     private Process StartBench(params string[] options) => Start(
     [
-        "bench", .. options, "--method", "least-squares", "--trials", $"{Trials}", "--duration", "23:00", "--step", "1:00", "--out", NewFolder(),
+        "bench", .. options, "--method", "least-squares", "--trials", $"{Trials}", "--duration", "23:00", "--step", "1:00",
+            "--out", NewFolder(),
         "--demand-noise", "10%",
     ]);
 

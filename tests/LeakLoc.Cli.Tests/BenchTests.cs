@@ -100,7 +100,8 @@ public sealed class BenchTests : IDisposable
     public void Every_sample_study_is_understood(string name)
     {
         // All is read and checked before the first solve, which is where a cancelled run stops.
-        var run = ToolRun.Of(["bench", .. Words(Path.Combine("samples/studies", name)).Where(word => word != "--exhaustive"), "--exhaustive"],
+        var run = ToolRun.Of(
+            ["bench", .. Words(Path.Combine("samples/studies", name)).Where(word => word != "--exhaustive"), "--exhaustive"],
             new CancellationToken(canceled: true));
 
         run.Code.Should().Be(130, run.Error);
@@ -108,7 +109,8 @@ public sealed class BenchTests : IDisposable
 
     private static IEnumerable<string> Words(string file) => File.ReadLines(Repository.PathOf(file))
         .Where(line => !line.StartsWith('#')).SelectMany(line => line.Split(' '))
-        .SelectMany(word => word.StartsWith('@') ? Words(word[1..]) : [File.Exists(Repository.PathOf(word)) ? Repository.PathOf(word) : word]);
+        .SelectMany(
+            word => word.StartsWith('@') ? Words(word[1..]) : [File.Exists(Repository.PathOf(word)) ? Repository.PathOf(word) : word]);
 
     private string[] Bench(string options, string? folder = null) =>
     [

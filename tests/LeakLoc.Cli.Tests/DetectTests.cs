@@ -10,8 +10,10 @@ public sealed class DetectTests : IDisposable
 
     private static readonly string[] Study =
     [
-        "bench", Repository.PathOf("networks/hanoi.inp"), "--sensors", Repository.PathOf("samples/hanoi/sensors.csv"), "--method", "threshold",
-        "--window", "1,2", "--trials", "40", "--leak-flow", "50..900L/s", "--demand-drift", "1%", "--demand-noise", "2%", "--other-errors", "none",
+        "bench", Repository.PathOf("networks/hanoi.inp"), "--sensors", Repository.PathOf("samples/hanoi/sensors.csv"),
+            "--method", "threshold",
+        "--window", "1,2", "--trials", "40", "--leak-flow", "50..900L/s", "--demand-drift", "1%", "--demand-noise", "2%",
+            "--other-errors", "none",
     ];
 
     private readonly TempFolder _folder = new();
@@ -38,7 +40,8 @@ public sealed class DetectTests : IDisposable
     [Fact]
     public void A_record_without_a_leak_gives_a_file_without_rows()
     {
-        var run = ToolRun.Done([.. Month, "--to", "2025-06-11", "--method", "profile", "--inflow", "Pump - P618", "--json", "--out", _folder.Root]);
+        var run = ToolRun.Done(
+            [.. Month, "--to", "2025-06-11", "--method", "profile", "--inflow", "Pump - P618", "--json", "--out", _folder.Root]);
 
         run.Json["alarms"]?.AsArray().Should().BeEmpty();
         CsvTable.Read(_folder.PathOf("alarms.csv")).Rows.Should().BeEmpty();

@@ -5,7 +5,9 @@ using Microsoft.CodeAnalysis.CSharp;
 
 namespace LeakLoc.Cli.Tests;
 
-/// <summary>Runs the manual: each <c>leakloc</c> line in an <c>sh</c> block, each <c>csharp</c> block, and each command's example.</summary>
+/// <summary>
+/// Runs the manual: each <c>leakloc</c> line in an <c>sh</c> block, each <c>csharp</c> block, and each command's example.
+/// </summary>
 /// <remarks>A <c>console</c> block holds what needs a cluster, or files that are not in the repository, and is not run.</remarks>
 [Collection(nameof(ManualTests))]
 [CollectionDefinition(nameof(ManualTests), DisableParallelization = true)]
@@ -52,7 +54,8 @@ public sealed partial class ManualTests : IDisposable
     private static readonly MetadataReference[] References =
     [
         .. $"{AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")}".Split(Path.PathSeparator)
-            .Where(path => Path.GetFileName(path) is "LeakLoc.dll" || Path.GetFileName(path).StartsWith("System.", StringComparison.Ordinal))
+            .Where(path => Path.GetFileName(path) is "LeakLoc.dll"
+                || Path.GetFileName(path).StartsWith("System.", StringComparison.Ordinal))
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 
@@ -92,7 +95,8 @@ public sealed partial class ManualTests : IDisposable
         }
 
         string folder = Path.GetDirectoryName(Repository.PathOf(page)) ?? "";
-        Link().Matches(text).Select(link => link.Groups[1].Value).Where(target => !Path.Exists(Path.Combine(folder, target))).Should().BeEmpty();
+        Link().Matches(text).Select(link => link.Groups[1].Value).Where(target => !Path.Exists(Path.Combine(folder, target)))
+            .Should().BeEmpty();
     }
 
     [Fact]
@@ -140,9 +144,11 @@ public sealed partial class ManualTests : IDisposable
         bool isProgram = !code.StartsWith("sealed class", StringComparison.Ordinal);
         using var image = new MemoryStream();
         var options = new CSharpCompilationOptions(isProgram ? OutputKind.ConsoleApplication : OutputKind.DynamicallyLinkedLibrary);
-        var built = CSharpCompilation.Create($"Manual{Guid.NewGuid():N}", [CSharpSyntaxTree.ParseText(code), CSharpSyntaxTree.ParseText(Prelude)], References, options)
+        var built = CSharpCompilation.Create(
+            $"Manual{Guid.NewGuid():N}", [CSharpSyntaxTree.ParseText(code), CSharpSyntaxTree.ParseText(Prelude)], References, options)
             .Emit(image);
-        built.Diagnostics.Where(each => each.Severity == DiagnosticSeverity.Error).Select(each => each.ToString()).Should().BeEmpty("of {0}", code);
+        built.Diagnostics.Where(each => each.Severity == DiagnosticSeverity.Error).Select(each => each.ToString()).Should()
+            .BeEmpty("of {0}", code);
         Assembly.Load(image.ToArray()).EntryPoint?.Invoke(null, [Array.Empty<string>()]);
     }
 

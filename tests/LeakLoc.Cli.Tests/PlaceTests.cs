@@ -13,7 +13,8 @@ public sealed class PlaceTests : IDisposable
     [InlineData("compromise")]
     public void The_sensor_file_keeps_the_old_sensors_and_serves_the_other_commands(string method)
     {
-        string keep = _folder.Write("keep.csv", "name,kind,element,unit,noise\n\"Mill, north\",pressure,13,psi,0.05\nInlet,flow,1,m3/h,36\n");
+        string keep =
+            _folder.Write("keep.csv", "name,kind,element,unit,noise\n\"Mill, north\",pressure,13,psi,0.05\nInlet,flow,1,m3/h,36\n");
         string sensors = _folder.PathOf("sensors.csv");
 
         var place = Place("--count", "2", "--method", method, "--keep", keep, "--out", _folder.Root);

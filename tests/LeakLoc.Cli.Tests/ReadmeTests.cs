@@ -8,7 +8,8 @@ public sealed class ReadmeTests
     [Fact]
     public void The_first_command_names_the_leak_of_the_sample()
     {
-        string command = File.ReadAllText(Repository.PathOf("README.md")).ReplaceLineEndings("\n").Replace("\\\n", "", StringComparison.Ordinal)
+        string command = File.ReadAllText(Repository.PathOf("README.md")).ReplaceLineEndings("\n")
+            .Replace("\\\n", "", StringComparison.Ordinal)
             .Split('\n').First(line => line.StartsWith(Runner, StringComparison.Ordinal));
         var words = command[Runner.Length..].Split(' ', StringSplitOptions.RemoveEmptyEntries).TakeWhile(word => word != "--out");
 

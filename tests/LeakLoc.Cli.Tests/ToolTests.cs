@@ -20,7 +20,8 @@ public sealed class ToolTests : CommandTests
         string[] commands = ["inspect", "simulate", "sensitivity", "locate"];
 
         ToolRun.Done().Out.Should().ContainAll(commands);
-        commands.Should().AllSatisfy(command => ToolRun.Done(command, "--help").Out.Should().ContainAll("--out", $"Example:\n  leakloc {command} "));
+        commands.Should()
+            .AllSatisfy(command => ToolRun.Done(command, "--help").Out.Should().ContainAll("--out", $"Example:\n  leakloc {command} "));
     }
 
     [Theory]
@@ -55,7 +56,8 @@ public sealed class ToolTests : CommandTests
     [Fact]
     public void Bad_input_exits_with_2_and_lists_every_error_with_its_line()
     {
-        var run = ToolRun.Of("simulate", Model(Tree.Replace("B 20 20", "B 20 2o", StringComparison.Ordinal).Replace("A C ", "A Z ", StringComparison.Ordinal)));
+        var run = ToolRun.Of("simulate",
+            Model(Tree.Replace("B 20 20", "B 20 2o", StringComparison.Ordinal).Replace("A C ", "A Z ", StringComparison.Ordinal)));
 
         (run.Code, run.Out).Should().Be((2, ""));
         run.Error.Should().ContainAll("model.inp:5: ", "'2o'", "model.inp:12: ", "'Z'").And.NotContain("   at ");
@@ -125,7 +127,8 @@ public sealed class ToolTests : CommandTests
 
     [Fact]
     public void Arguments_can_stand_in_a_response_file() =>
-        ToolRun.Done("inspect", Model(), "@" + Folder.Write("options.rsp", "--units si\n--json\n")).Json["pipes"]!.GetValue<int>().Should().Be(3);
+        ToolRun.Done("inspect", Model(), "@" + Folder.Write("options.rsp", "--units si\n--json\n"))
+            .Json["pipes"]!.GetValue<int>().Should().Be(3);
 
     [Fact]
     public void Control_characters_from_a_file_are_spelled_out() =>

@@ -22,12 +22,14 @@ public sealed class LayeringTests
     [Fact]
     public void A_folder_uses_only_those_before_it()
     {
-        var types = typeof(Network).Assembly.GetTypes().Where(type => !type.IsNested).ToLookup(type => type.Namespace, type => Regex.Escape(type.Name));
+        var types = typeof(Network).Assembly.GetTypes().Where(type => !type.IsNested)
+            .ToLookup(type => type.Namespace, type => Regex.Escape(type.Name));
 
         // A sibling namespace is reached by its full name, or by its last part before one of its types.
         var uses = Folders.ToDictionary(
             folder => folder,
-            folder => new Regex($@"\bLeakLoc\.{folder}\b|(?<![.\w]){folder}\.({string.Join('|', types[$"LeakLoc.{folder}"].Append("(?!)"))})\b"));
+            folder => new Regex(
+                $@"\bLeakLoc\.{folder}\b|(?<![.\w]){folder}\.({string.Join('|', types[$"LeakLoc.{folder}"].Append("(?!)"))})\b"));
         var faults =
             from source in Sources()
             from later in Folders.SkipWhile(folder => folder != source.Folder).Skip(1)

@@ -24,7 +24,8 @@ internal sealed partial class BenchCommand
             : throw new UsageException($"A study is of locators or of detectors, not of both. The detectors are {DetectorOptions.Names}.");
     }
 
-    private Summary Detecting(Job job, ILeakDetector[] detectors, Network network, IReadOnlyList<Sensor> sensors, long? trials, StudyStorage? storage)
+    private Summary Detecting(
+        Job job, ILeakDetector[] detectors, Network network, IReadOnlyList<Sensor> sensors, long? trials, StudyStorage? storage)
     {
         var arguments = job.Arguments;
         if (Array.Find<Option>([_known, _knownOffset, _nearHops, _nearDistance], arguments.Has) is { } foreign)

@@ -19,7 +19,8 @@ internal sealed partial class BenchCommand : Verb
     private readonly SignatureOptions _signatures = new();
     private readonly ErrorOptions _errors = new(ErrorModel.Default);
     private readonly StorageOptions _storage = new(runsTrials: true);
-    private readonly Option<string> _baseline = new("--baseline-duration") { HelpName = "T", Description = "Also give the methods a leak-free record this long, such as 3d." };
+    private readonly Option<string> _baseline =
+        new("--baseline-duration") { HelpName = "T", Description = "Also give the methods a leak-free record this long, such as 3d." };
     private readonly Option<string> _window = new("--window")
     {
         HelpName = "T",
@@ -27,10 +28,14 @@ internal sealed partial class BenchCommand : Verb
             + $"Where --method names detectors ({DetectorOptions.Names}): the numbers of readings within which an alarm counts. [default: 1,3,6,12,24]",
     };
 
-    private readonly Option<bool> _known = new("--known-flow") { Description = "Tell the methods which flow of --true-flow each leak has." };
-    private readonly Option<string> _knownOffset = new("--known-flow-offset") { HelpName = "Q", Description = "Tell them that flow wrong by this much, such as -10L/s." };
-    private readonly Option<string> _nearHops = new("--within-hops") { HelpName = "K", Description = "Also report the share found within K links." };
-    private readonly Option<string> _nearDistance = new("--within-distance") { HelpName = "D", Description = "Also report the share found within this distance." };
+    private readonly Option<bool> _known =
+        new("--known-flow") { Description = "Tell the methods which flow of --true-flow each leak has." };
+    private readonly Option<string> _knownOffset =
+        new("--known-flow-offset") { HelpName = "Q", Description = "Tell them that flow wrong by this much, such as -10L/s." };
+    private readonly Option<string> _nearHops =
+        new("--within-hops") { HelpName = "K", Description = "Also report the share found within K links." };
+    private readonly Option<string> _nearDistance =
+        new("--within-distance") { HelpName = "D", Description = "Also report the share found within this distance." };
 
     public BenchCommand()
         : base(
@@ -91,7 +96,8 @@ internal sealed partial class BenchCommand : Verb
             Seed = _trials.Seed(arguments),
             Baseline = arguments.Time(_baseline, isStep: true),
             Window = arguments.Time(_window),
-            KnownFlowOffset = arguments.Value(_knownOffset, (string text, out double flow) => Quantity.TryParseFlow(text, units, out flow), "a flow, such as -10L/s")
+            KnownFlowOffset = arguments.Value(
+                _knownOffset, (string text, out double flow) => Quantity.TryParseFlow(text, units, out flow), "a flow, such as -10L/s")
                 ?? (arguments.Parsed.GetValue(_known) ? 0 : null),
             NearHops = (int)(arguments.Whole(_nearHops, 0, 1_000_000) ?? 2),
             NearDistance = arguments.Length(_nearDistance, units) ?? 300,
@@ -110,7 +116,8 @@ internal sealed partial class BenchCommand : Verb
             .Errors(study.Search.Errors, given, hasBaseline: false, sensors, units);
         if (given.DemandDistribution == ErrorDistribution.Uniform)
         {
-            summary.Fact("", $"demand errors are uniform, so the demand noise reaches ±{Format.Percent(Math.Sqrt(3) * (study.Search.Errors.DemandNoise ?? 0))}");
+            summary.Fact(
+                "", $"demand errors are uniform, so the demand noise reaches ±{Format.Percent(Math.Sqrt(3) * (study.Search.Errors.DemandNoise ?? 0))}");
         }
 
         return summary.Figures(result, units).WithPage(job, result, units);

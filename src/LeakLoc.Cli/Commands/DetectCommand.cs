@@ -21,7 +21,8 @@ internal sealed class DetectCommand : Verb
         Description = $"The detector: {DetectorOptions.Names}. [default: the best that the readings allow]",
     };
 
-    private readonly Option<bool> _locate = new("--locate") { Description = "Locate each alarm, with the days before its onset as the baseline." };
+    private readonly Option<bool> _locate =
+        new("--locate") { Description = "Locate each alarm, with the days before its onset as the baseline." };
     private readonly Option<string> _window = new("--window")
     {
         HelpName = "N",

@@ -45,11 +45,13 @@ internal sealed class InspectCommand : Verb
             .Fact("Links", string.Join(", ", counts[3..].Select(each => Wording.Count(each.Count, each.Noun))))
             .Fact("Pipes", $"{Format.Distance(units, check.PipeLength)}, {formula}")
             .Fact("Units", $"flow in {network.Units.Flow}, pressure in {network.Units.Pressure}, length in {network.Units.Length}")
-            .Fact("Period", Format.Period(network) + (check.Duration < network.Duration ? $"; checked up to {Format.Time(check.Duration)}" : ""))
+            .Fact("Period",
+                Format.Period(network) + (check.Duration < network.Duration ? $"; checked up to {Format.Time(check.Duration)}" : ""))
             .Fact("Demand", $"{Format.In(units.Flow, check.MeanDemand)} on average, {Format.In(units.Flow, check.PeakDemand)} at its peak")
             .Fact("Pressure", $"lowest {Describe(check.LowestPressure, units)}, highest {Describe(check.HighestPressure, units)}")
             .Line()
-            .Line(problems == 0 ? "Nothing was found that would spoil a leak study." : $"Look at the {Wording.Count(problems, "warning")} before a leak study.");
+            .Line(problems == 0 ? "Nothing was found that would spoil a leak study."
+                : $"Look at the {Wording.Count(problems, "warning")} before a leak study.");
     }
 
     private static string Describe(PressureExtreme? extreme, UnitSystem units) =>

@@ -26,7 +26,8 @@ internal sealed class LocateCommand : Verb
             "Find where a leak is from logger readings: which pipes to search, and how far to trust that.",
             "leakloc locate networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/leak.csv --baseline samples/town/baseline.csv")
     {
-        AddOptions([.. _readings.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols, _crs.Option]);
+        AddOptions([.. _readings.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _errors.Symbols,
+            .. _network.Symbols, _crs.Option]);
     }
 
     protected override Summary Execute(Job job)
@@ -60,7 +61,8 @@ internal sealed class LocateCommand : Verb
         }
 
         // A case that fits badly raises some sizes for itself, so the commonest set stands for all.
-        if (result.Answers.Select(answer => answer.Ranking.Errors).OfType<ErrorModel>().CountBy(errors => errors).OrderByDescending(each => each.Value).FirstOrDefault().Key is { } used)
+        if (result.Answers.Select(answer => answer.Ranking.Errors).OfType<ErrorModel>().CountBy(errors => errors)
+            .OrderByDescending(each => each.Value).FirstOrDefault().Key is { } used)
         {
             summary.Errors(used, options.Errors, baseline is not null, readings.Sensors, units);
             summary.Fact("Sought", $"one leak of {Format.Range(units.Flow, result.Options.LeakFlow.GetValueOrDefault())}");

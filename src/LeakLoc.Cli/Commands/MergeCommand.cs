@@ -9,11 +9,13 @@ namespace LeakLoc.Cli.Commands;
 
 internal sealed class MergeCommand : Verb
 {
-    private readonly Argument<string[]> _folders = new("DIR") { Description = "The --out folder of each shard, or of a whole study.", Arity = ArgumentArity.OneOrMore };
+    private readonly Argument<string[]> _folders =
+        new("DIR") { Description = "The --out folder of each shard, or of a whole study.", Arity = ArgumentArity.OneOrMore };
     private readonly StorageOptions _storage = new(runsTrials: false);
 
     public MergeCommand()
-        : base("merge", "Join the shards of a study into the results that one run would have given.", "leakloc merge out/shard-1 out/shard-2 --out out/all")
+        : base("merge", "Join the shards of a study into the results that one run would have given.",
+            "leakloc merge out/shard-1 out/shard-2 --out out/all")
     {
         AddOptions([_folders, .. _storage.Symbols]);
     }
@@ -24,12 +26,14 @@ internal sealed class MergeCommand : Verb
         var storage = _storage.Read(job);
         if (job.Files.Guard(() => DetectionStudyResult.IsStoredIn(folders[0])))
         {
-            var merged = job.Files.Guard(() => job.Terminal.WithProgress("Merging", progress => DetectionStudyResult.Merge(folders, storage, progress, job.Cancellation)));
+            var merged = job.Files.Guard(() => job.Terminal.WithProgress(
+                "Merging", progress => DetectionStudyResult.Merge(folders, storage, progress, job.Cancellation)));
             var own = job.Arguments.UseSi ? UnitSystem.Si : merged.Units;
             return DetectionStudyText.Begin(job, merged, own).Figures(merged, own).WithPage(job, merged, own);
         }
 
-        var result = job.Files.Guard(() => job.Terminal.WithProgress("Merging", progress => StudyResult.Merge(folders, storage, progress, job.Cancellation)));
+        var result = job.Files.Guard(
+            () => job.Terminal.WithProgress("Merging", progress => StudyResult.Merge(folders, storage, progress, job.Cancellation)));
         var units = job.Arguments.UseSi ? UnitSystem.Si : result.Units;
         return StudyText.Begin(job, result, units).Figures(result, units).WithPage(job, result, units);
     }

@@ -63,7 +63,9 @@ internal sealed class PlaceCommand : Verb
     }
 
     private static string Loggers(LoggerPlan plan) =>
-        (plan.Added.IsEmpty ? "none added" : $"{plan.Added.Length} chosen by {plan.Method} among {Wording.Count(plan.SiteCount, "junction")}")
+        (plan.Added.IsEmpty
+            ? "none added"
+            : $"{plan.Added.Length} chosen by {plan.Method} among {Wording.Count(plan.SiteCount, "junction")}")
         + (plan.Kept.IsEmpty ? "" : $", with {Wording.Count(plan.Kept.Length, "sensor")} kept");
 
     private static IEnumerable<string[]> Steps(LoggerPlan plan, UnitSystem units) => plan.Added

@@ -32,7 +32,8 @@ internal sealed class SensitivityCommand : Verb
         var units = job.Arguments.UnitsOf(network);
         var options = _signatures.Read(job, units);
         var sensors = _sensors.Read(job, network, _network.EncodingOf(job.Arguments)) ?? [];
-        var signatures = job.Terminal.WithProgress("Computing", progress => Signatures.Compute(network, sensors, options, progress, job.Cancellation));
+        var signatures =
+            job.Terminal.WithProgress("Computing", progress => Signatures.Compute(network, sensors, options, progress, job.Cancellation));
         job.Terminal.Warn(signatures.Warnings);
         job.Files.Write("sensitivity.csv", writer => SensitivityCsv.Write(writer, signatures, units));
 
@@ -41,14 +42,17 @@ internal sealed class SensitivityCommand : Verb
         return new Summary(units, () => Json(signatures, options, strongest))
             .Fact("Model", Format.Model(_network.PathOf(job.Arguments), network))
             .Fact("Period", Format.Period(network))
-            .Fact("Matrix", $"{places} by {Wording.Count(sensors.Count, "sensor")} at {Wording.Count(signatures.Times.Length, "instant")}, {Format.Word(options.Signatures)}")
+            .Fact("Matrix",
+                $"{places} by {Wording.Count(sensors.Count, "sensor")} at {Wording.Count(signatures.Times.Length, "instant")}, {Format.Word(options.Signatures)}")
             .Line()
             .Table(
                 ["Sensor", "Moved most by", $">Mean change per {units.Flow}"],
-                strongest.Take(ListedSensors).Select(each => new[] { each.Sensor, each.Place, $"{Format.Number(each.Change)} {each.Unit}" }));
+                strongest.Take(ListedSensors)
+                    .Select(each => new[] { each.Sensor, each.Place, $"{Format.Number(each.Change)} {each.Unit}" }));
     }
 
-    private static (string Sensor, string Place, double Change, Unit Unit) Strongest(Signatures signatures, Sensor sensor, int index, UnitSystem units)
+    private static (string Sensor, string Place, double Change, Unit Unit) Strongest(
+        Signatures signatures, Sensor sensor, int index, UnitSystem units)
     {
         double[] sums = new double[signatures.Places.Count];
         for (int instant = 0; instant < signatures.Times.Length; instant++)
@@ -65,18 +69,19 @@ internal sealed class SensitivityCommand : Verb
         return (sensor.Name, id, unit.FromSi(sum / signatures.Times.Length * units.Flow.ToSi(1)), unit);
     }
 
-    private static JsonObject Json(Signatures signatures, SearchOptions options, List<(string Sensor, string Place, double Change, Unit Unit)> strongest) => new()
-    {
-        ["by"] = Format.Word(options.Signatures),
-        ["kind"] = Format.Word(options.Candidates),
-        ["candidates"] = signatures.Places.Count,
-        ["instants"] = signatures.Times.Length,
-        ["sensors"] = Summary.List(strongest, each => new JsonObject
+    private static JsonObject Json(
+        Signatures signatures, SearchOptions options, List<(string Sensor, string Place, double Change, Unit Unit)> strongest) => new()
         {
-            ["name"] = each.Sensor,
-            ["moved_most_by"] = each.Place,
-            ["mean_change"] = Summary.Number(each.Change),
-            ["unit"] = each.Unit.Symbol,
-        }),
-    };
+            ["by"] = Format.Word(options.Signatures),
+            ["kind"] = Format.Word(options.Candidates),
+            ["candidates"] = signatures.Places.Count,
+            ["instants"] = signatures.Times.Length,
+            ["sensors"] = Summary.List(strongest, each => new JsonObject
+            {
+                ["name"] = each.Sensor,
+                ["moved_most_by"] = each.Place,
+                ["mean_change"] = Summary.Number(each.Change),
+                ["unit"] = each.Unit.Symbol,
+            }),
+        };
 }

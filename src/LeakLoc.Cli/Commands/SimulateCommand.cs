@@ -15,9 +15,11 @@ namespace LeakLoc.Cli.Commands;
 internal sealed class SimulateCommand : Verb
 {
     private readonly NetworkOptions _network = new(withPeriod: true);
-    private readonly SensorOptions _sensors = new(required: false, "Also write what these sensors would read; 'all' is every junction's pressure.");
+    private readonly SensorOptions _sensors =
+        new(required: false, "Also write what these sensors would read; 'all' is every junction's pressure.");
     private readonly ErrorOptions _errors = new(ErrorModel.None);
-    private readonly Option<string> _seed = new("--seed") { HelpName = "N", Description = "The same seed draws the same errors. [default: 1]" };
+    private readonly Option<string> _seed =
+        new("--seed") { HelpName = "N", Description = "The same seed draws the same errors. [default: 1]" };
     private readonly Option<string[]> _leaks = new("--leak")
     {
         HelpName = "SPEC",
@@ -60,7 +62,8 @@ internal sealed class SimulateCommand : Verb
             .Fact("Pressure", $"{Format.Number(units.Pressure.FromSi(tally.Lowest))} to {Format.In(units.Pressure, tally.Highest)}");
         foreach (var (index, leak) in experiment.Leaks.Index())
         {
-            summary.Fact("Leak", $"{Format.Word(leak.Kind)} {leak.Id}: {Format.In(units.Flow, tally.MeanFlow(index))} on average while it runs");
+            summary.Fact(
+                "Leak", $"{Format.Word(leak.Kind)} {leak.Id}: {Format.In(units.Flow, tally.MeanFlow(index))} on average while it runs");
         }
 
         return job.Files.Path is null ? summary.Line().Line("Give --out a folder to get the heads, pressures and flows.") : summary;
@@ -72,7 +75,9 @@ internal sealed class SimulateCommand : Verb
         using var heads = files.Path is null ? null : SimulationCsv.Heads(files.Open("heads.csv"), network, units);
         using var pressures = files.Path is null ? null : SimulationCsv.Pressures(files.Open("pressures.csv"), network, units);
         using var flows = files.Path is null ? null : SimulationCsv.Flows(files.Open("flows.csv"), network, units);
-        using var leaks = files.Path is null || experiment.Leaks.Count == 0 ? null : SimulationCsv.Leaks(files.Open("leaks.csv"), experiment.Leaks, units);
+        using var leaks = files.Path is null || experiment.Leaks.Count == 0
+            ? null
+            : SimulationCsv.Leaks(files.Open("leaks.csv"), experiment.Leaks, units);
         return job.Terminal.WithProgress("Simulating", progress => experiment.Run(Report, progress, job.Cancellation));
 
         void Report(Snapshot snapshot)

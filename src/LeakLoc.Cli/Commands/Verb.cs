@@ -7,16 +7,19 @@ namespace LeakLoc.Cli.Commands;
 /// <summary>A command, with the options that all commands have. Its files appear together when it has finished, or not at all.</summary>
 internal abstract class Verb : Command
 {
-    private readonly Option<string> _out = new("--out") { HelpName = "DIR", Description = "The folder to write files to. Without it, nothing is written." };
+    private readonly Option<string> _out =
+        new("--out") { HelpName = "DIR", Description = "The folder to write files to. Without it, nothing is written." };
     private readonly Option<string> _units = new("--units")
     {
         HelpName = "network|si",
         Description = "The units of bare numbers and of results: the model's own, or m and L/s. [default: network]",
     };
 
-    private readonly Option<string> _threads = new("--threads") { HelpName = "N", Description = "The most threads to use. [default: one for each core]" };
+    private readonly Option<string> _threads =
+        new("--threads") { HelpName = "N", Description = "The most threads to use. [default: one for each core]" };
     private readonly Option<bool> _json = new("--json") { Description = "Print the summary as JSON." };
-    private readonly Option<bool> _quiet = new("--quiet") { Description = "Print no readable summary and no progress. Warnings and errors still appear." };
+    private readonly Option<bool> _quiet =
+        new("--quiet") { Description = "Print no readable summary and no progress. Warnings and errors still appear." };
 
     /// <param name="name">The word that picks it.</param>
     /// <param name="description">One sentence on what it does.</param>
@@ -35,7 +38,8 @@ internal abstract class Verb : Command
         var arguments = new Arguments(parsed) { UseSi = new Arguments(parsed).Choice(_units, ("network", false), ("si", true)) ?? false };
         bool json = parsed.GetValue(_json), quiet = parsed.GetValue(_quiet);
         using var files = new OutputFolder(parsed.GetValue(_out), cancellation);
-        var summary = Execute(new Job(arguments, terminal with { Quiet = quiet }, files, (int)(arguments.Whole(_threads, 1, 4096) ?? 0), cancellation));
+        var summary = Execute(
+            new Job(arguments, terminal with { Quiet = quiet }, files, (int)(arguments.Whole(_threads, 1, 4096) ?? 0), cancellation));
         string[] written = files.Commit();
         if (json)
         {

@@ -8,7 +8,9 @@ using LeakLoc.Readings;
 
 namespace LeakLoc.Cli.Html;
 
-/// <summary>The answers of a search as a page shows them, whether they come from <c>locate</c> or from the alarms of <c>detect</c>.</summary>
+/// <summary>
+/// The answers of a search as a page shows them, whether they come from <c>locate</c> or from the alarms of <c>detect</c>.
+/// </summary>
 internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network, MapData map, UnitSystem units)
 {
     // These keep a page of thousands of answers to some megabytes. A single answer is hardly ever cut.
@@ -110,7 +112,9 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
 
     private void WriteFits(Utf8JsonWriter json, Answer answer)
     {
-        List<SensorFit> fits = answer.Fits.Length <= MostCharts ? [.. answer.Fits] : [.. answer.Fits.OrderByDescending(Reach).Take(MostCharts)];
+        List<SensorFit> fits = answer.Fits.Length <= MostCharts
+            ? [.. answer.Fits]
+            : [.. answer.Fits.OrderByDescending(Reach).Take(MostCharts)];
         int room = Math.Clamp(ReadingsInPage / answers.Count / Math.Max(fits.Count, 1), 6, MostInstants);
         int stride = Math.Max(1, (answer.Times.Length + room - 1) / room);
         json.WriteNumber("sensorCount", answer.Fits.Length);

@@ -39,14 +39,16 @@ internal static class DetectPage
         var (alarms, readings) = (result.Alarms, result.Readings);
         string Time(TimeSpan time) => Format.Time(time, readings.Start);
         string cases = readings.Cases > 1 ? $" in {Wording.Count(readings.Cases, "case")}" : "";
-        string watched = $"The {result.Detector.Name} method watched the readings from {Time(readings.From)} to {Time(readings.To)}{cases}.";
+        string watched =
+            $"The {result.Detector.Name} method watched the readings from {Time(readings.From)} to {Time(readings.To)}{cases}.";
         if (alarms.Count == 0)
         {
             return new Lead("No alarm", [watched, "A leak that was already running, or is too small to stand out, raises none."], []);
         }
 
         int open = alarms.Count(alarm => alarm.End is null);
-        List<Tile> tiles = [new("Alarms", $"{alarms.Count}", open == alarms.Count ? "none seen to end" : $"{alarms.Count - open} seen to end")];
+        List<Tile> tiles =
+            [new("Alarms", $"{alarms.Count}", open == alarms.Count ? "none seen to end" : $"{alarms.Count - open} seen to end")];
         if (alarms.Where(alarm => alarm.LeakFlow is not null).MaxBy(alarm => alarm.LeakFlow) is { LeakFlow: { } flow } largest)
         {
             tiles.Add(new("Largest leak", Format.In(units.Flow, flow), $"from {Time(largest.Onset)}"));

@@ -6,7 +6,9 @@ using LeakLoc.Studies;
 
 namespace LeakLoc.Cli.Html;
 
-/// <summary>A network as a page's map needs it. The script knows each link and node by one number, its place: links first, then nodes.</summary>
+/// <summary>
+/// A network as a page's map needs it. The script knows each link and node by one number, its place: links first, then nodes.
+/// </summary>
 internal sealed class MapData
 {
     private readonly List<MapItem> _items = [];
@@ -99,5 +101,6 @@ internal sealed class MapData
         }
     }
 
-    private sealed record MapItem(string Id, char Kind, ReadOnlyMemory<MapPoint> Points, string From = "", string To = "", Pipe? Pipe = null);
+    private sealed record MapItem(
+        string Id, char Kind, ReadOnlyMemory<MapPoint> Points, string From = "", string To = "", Pipe? Pipe = null);
 }

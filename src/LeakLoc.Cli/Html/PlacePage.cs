@@ -11,7 +11,8 @@ namespace LeakLoc.Cli.Html;
 /// <summary>The report of <c>place</c>: where the loggers go, what each one buys, and what stays blind.</summary>
 internal static class PlacePage
 {
-    public static void Write(Job job, LoggerPlan plan, string path, Summary summary, UnitSystem units) => job.Files.Write(Page.FileName, writer =>
+    public static void Write(Job job, LoggerPlan plan, string path, Summary summary, UnitSystem units) =>
+        job.Files.Write(Page.FileName, writer =>
         new Page(writer, "Logger plan", Page.NameOf(plan.Network, path), job.Terminal.Warnings.Count)
             .Opening(LeadOf(plan, units))
             .End(summary, job.Terminal.Warnings, json => WriteData(json, plan, units), [.. MapData.Scripts, "place.js"]));
@@ -33,7 +34,8 @@ internal static class PlacePage
         ];
         Tile[] tiles =
         [
-            new("New loggers", $"{plan.Added.Length}", plan.Kept.IsEmpty ? $"among {Wording.Count(plan.SiteCount, "junction")}" : $"and {kept}"),
+            new("New loggers", $"{plan.Added.Length}",
+                plan.Kept.IsEmpty ? $"among {Wording.Count(plan.SiteCount, "junction")}" : $"and {kept}"),
             new("Expected distance", after, plan.Added.IsEmpty ? "from a leak" : $"{before} before"),
             new($"Blind {noun}s", $"{blind:N0}", $"of {plan.Places.Length:N0}"),
             new("Blind length", Format.Distance(units, plan.BlindAreas.Sum(area => area.Length)), areas),

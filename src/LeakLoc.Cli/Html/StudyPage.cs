@@ -56,7 +56,8 @@ internal static class StudyPage
         ];
         if (accuracy is { AreaCoverage: { } coverage, AreaLength: { } length })
         {
-            tiles.Add(new("Inside the search area", StudyText.Percent(coverage.Value), $"of {Format.Distance(units, length.Value)} on average"));
+            tiles.Add(new(
+                "Inside the search area", StudyText.Percent(coverage.Value), $"of {Format.Distance(units, length.Value)} on average"));
         }
 
         return new Lead($"The {best.Method} method finds {within} of leaks to within {near}", sentences, tiles);
@@ -73,7 +74,8 @@ internal static class StudyPage
         ];
         string share = StudyText.Percent(detected.Value);
         Tile[] tiles = [new("Detected", share, Interval(detected)), new("False alarms", StudyText.Percent(alarms.Value), Interval(alarms))];
-        return new Lead($"The {best.Method} method detects {share} of leaks within {Wording.Count(best.Window, "reading")}", sentences, tiles);
+        return new Lead(
+            $"The {best.Method} method detects {share} of leaks within {Wording.Count(best.Window, "reading")}", sentences, tiles);
     }
 
     private static string Interval(Figure share) => $"95% interval {StudyText.Percent(share.Low)} to {StudyText.Percent(share.High)}";

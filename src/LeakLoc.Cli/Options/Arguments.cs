@@ -41,26 +41,31 @@ internal sealed record Arguments(ParseResult Parsed)
         }
 
         var words = choices.Select(choice => choice.Word).ToList();
-        throw new UsageException($"'{text}' is not a value for {name}. {Wording.Suggest(text, words)}Give one of {string.Join(", ", words)}.");
+        throw new UsageException(
+            $"'{text}' is not a value for {name}. {Wording.Suggest(text, words)}Give one of {string.Join(", ", words)}.");
     }
 
     public long? Whole(Option<string> option, long least, long most) => Value(
         option,
-        (string text, out long value) => long.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out value) && value >= least && value <= most,
+        (string text, out long value) =>
+            long.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out value) && value >= least && value <= most,
         most == long.MaxValue ? $"a whole number, {least} or more" : $"a whole number from {least} to {most}");
 
     public double? Positive(Option<string> option) => Value(
         option,
-        (string text, out double value) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && value is > 0 and < 1e12,
+        (string text, out double value) =>
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && value is > 0 and < 1e12,
         "a number above zero, with a decimal point");
 
     /// <summary>A share from 0 to 100%. A bare 20 is more likely a forgotten sign than 2000%, so it is refused.</summary>
     public double? Share(Option<string> option) =>
-        Value(option, (string text, out double value) => Quantity.TryParseShare(text, out value) && value is >= 0 and <= 1, "a share up to 100%, such as 20% or 0.2");
+        Value(option, (string text, out double value) => Quantity.TryParseShare(text, out value) && value is >= 0 and <= 1,
+            "a share up to 100%, such as 20% or 0.2");
 
     /// <summary>A share that is neither 0 nor 100%.</summary>
     public double? Probability(Option<string> option) =>
-        Value(option, (string text, out double value) => Quantity.TryParseShare(text, out value) && value is > 0 and < 1, "a share between 0 and 100%, such as 90%");
+        Value(option, (string text, out double value) => Quantity.TryParseShare(text, out value)
+            && value is > 0 and < 1, "a share between 0 and 100%, such as 90%");
 
     public double? Pressure(Option<string> option, UnitSystem units, bool aboveZero = false) => Value(
         option,
@@ -68,7 +73,8 @@ internal sealed record Arguments(ParseResult Parsed)
         $"a pressure {(aboveZero ? "above zero" : "that is not negative")}, such as 0.05m or 0.1psi");
 
     public double? Length(Option<string> option, UnitSystem units) =>
-        Value(option, (string text, out double value) => Quantity.TryParseLength(text, units, out value) && value >= 0, "a length, such as 0.01m or 300ft");
+        Value(option, (string text, out double value) => Quantity.TryParseLength(text, units, out value) && value >= 0,
+            "a length, such as 0.01m or 300ft");
 
     public FlowRange? Flows(Option<string> option, UnitSystem units) => Value(
         option,

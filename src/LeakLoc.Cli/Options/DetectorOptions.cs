@@ -13,18 +13,21 @@ internal sealed class DetectorOptions
     private const int LongestWindow = 1000;
 
     private readonly Option<string> _inflow = Text(
-        "--inflow", "SUM", "The flow meters whose sum is the inflow, such as \"P1 + P2 - Pump\". [default: those that enclose most junctions]");
+        "--inflow", "SUM",
+            "The flow meters whose sum is the inflow, such as \"P1 + P2 - Pump\". [default: those that enclose most junctions]");
 
     private readonly Option<string> _deviations = Text(
         "--deviations", "X", "For profile: the standard deviations that a step must reach. [default: 4.5]");
     private readonly Option<string> _drift = Text(
-        "--drift", "Q[,Q...]", "For cusum: the rise between readings that demand explains: one flow, night and day, or 24. [default: learnt]");
+        "--drift", "Q[,Q...]",
+            "For cusum: the rise between readings that demand explains: one flow, night and day, or 24. [default: learnt]");
 
     private readonly Option<string> _forgetting = Text(
         "--forgetting", "X", "For cusum: the filter's forgetting factor, from 0 up to 1. [default: 0.1]");
     private readonly Option<string> _averaging = Text(
         "--averaging", "T", "For cusum: the time on each side of a burst that sizes it. [default: 3min]");
-    private readonly Option<string> _rate = Text("--false-alarm-rate", "%", "For scan: the share of leak-free windows that alarm. [default: 0.1%]");
+    private readonly Option<string> _rate =
+        Text("--false-alarm-rate", "%", "For scan: the share of leak-free windows that alarm. [default: 0.1%]");
     private readonly Option<string> _split = Text(
         "--split", "X,X...", "For scan: the parts in which a window's scans share that rate. [default: equal]");
     private readonly Option<string> _sizes = Text(
@@ -33,13 +36,16 @@ internal sealed class DetectorOptions
     private readonly Option<string> _threshold = Text(
         "--threshold", "P", "For threshold: the residual that no logger should pass. [default: derived]");
 
-    public IEnumerable<Symbol> Symbols => [_inflow, _deviations, _drift, _forgetting, _averaging, _rate, _split, _sizes, _samples, _threshold];
+    public IEnumerable<Symbol> Symbols =>
+        [_inflow, _deviations, _drift, _forgetting, _averaging, _rate, _split, _sizes, _samples, _threshold];
 
     public static string Names => string.Join(", ", LeakDetectors.All.Select(detector => detector.Name));
 
     /// <summary>The items of a list with commas between them; null if the option was not given.</summary>
     private static ImmutableArray<T>? List<T>(Arguments arguments, Option<string> option, TryParser<T> parser, string expected) =>
-        arguments.Text(option) is { } text ? [.. text.Split(',').Select(item => Arguments.Parse(option.Name, item.Trim(), parser, expected))] : null;
+        arguments.Text(option) is { } text
+            ? [.. text.Split(',').Select(item => Arguments.Parse(option.Name, item.Trim(), parser, expected))]
+            : null;
 
     public Inflow? Inflow(Arguments arguments, IEnumerable<Sensor> sensors) =>
         arguments.Text(_inflow) is { } text ? Detectors.Inflow.Parse(text, sensors) : null;

@@ -8,17 +8,25 @@ namespace LeakLoc.Cli.Options;
 /// <param name="defaults">The sizes that the help names for options that are not given.</param>
 internal sealed class ErrorOptions(ErrorModel defaults)
 {
-    private readonly Option<string> _sensorNoise = Metres("--sensor-noise", "The error of one pressure reading, or a share such as 2%; the sensor file's noise wins.", defaults.SensorNoise);
-    private readonly Option<string> _flowNoise = Share("--flow-noise", "The error of one flow reading; the sensor file's noise wins.", defaults.FlowNoise);
-    private readonly Option<string> _levelNoise = Metres("--level-noise", "The error of one level reading; the sensor file's noise wins.", defaults.LevelNoise);
-    private readonly Option<string> _offset = Metres("--sensor-offset", "The error of a logger's zero or elevation.", defaults.SensorOffset);
-    private readonly Option<string> _resolution = Metres("--sensor-resolution", "The step to which a logger rounds.", defaults.SensorResolution);
-    private readonly Option<string> _demandNoise = Share("--demand-noise", "The error of one junction's demand at one step.", defaults.DemandNoise);
-    private readonly Option<string> _patternNoise = Share("--pattern-noise", "The error of all demands together at one step.", defaults.PatternNoise);
+    private readonly Option<string> _sensorNoise = Metres(
+        "--sensor-noise", "The error of one pressure reading, or a share such as 2%; the sensor file's noise wins.", defaults.SensorNoise);
+    private readonly Option<string> _flowNoise =
+        Share("--flow-noise", "The error of one flow reading; the sensor file's noise wins.", defaults.FlowNoise);
+    private readonly Option<string> _levelNoise =
+        Metres("--level-noise", "The error of one level reading; the sensor file's noise wins.", defaults.LevelNoise);
+    private readonly Option<string> _offset =
+        Metres("--sensor-offset", "The error of a logger's zero or elevation.", defaults.SensorOffset);
+    private readonly Option<string> _resolution =
+        Metres("--sensor-resolution", "The step to which a logger rounds.", defaults.SensorResolution);
+    private readonly Option<string> _demandNoise =
+        Share("--demand-noise", "The error of one junction's demand at one step.", defaults.DemandNoise);
+    private readonly Option<string> _patternNoise =
+        Share("--pattern-noise", "The error of all demands together at one step.", defaults.PatternNoise);
     private readonly Option<string> _drift = Share("--demand-drift", "The error of all demands together on one day.", defaults.DemandDrift);
     private readonly Option<string> _demandBias = Share("--demand-bias", "The error of one junction's base demand.", defaults.DemandBias);
     private readonly Option<string> _roughness = Share("--roughness-bias", "The error of one pipe's roughness.", defaults.RoughnessBias);
-    private readonly Option<string> _residualNoise = Share("--residual-noise", "More error in a simulated pressure reading, as a share of its residual.", 0);
+    private readonly Option<string> _residualNoise =
+        Share("--residual-noise", "More error in a simulated pressure reading, as a share of its residual.", 0);
     private readonly Option<string> _distribution = new("--demand-distribution")
     {
         HelpName = "normal|uniform",
@@ -27,7 +35,8 @@ internal sealed class ErrorOptions(ErrorModel defaults)
 
     public IEnumerable<Symbol> Symbols =>
     [
-        _sensorNoise, _residualNoise, _flowNoise, _levelNoise, _offset, _resolution, _demandNoise, _patternNoise, _drift, _demandBias, _distribution,
+        _sensorNoise, _residualNoise, _flowNoise, _levelNoise, _offset, _resolution, _demandNoise, _patternNoise, _drift,
+            _demandBias, _distribution,
         _roughness,
     ];
 
@@ -37,7 +46,8 @@ internal sealed class ErrorOptions(ErrorModel defaults)
         SensorNoise = NoiseIsShare(arguments) ? 0 : arguments.Pressure(_sensorNoise, units),
         RelativeNoise = NoiseIsShare(arguments) ? arguments.Share(_sensorNoise) ?? 0 : 0,
         ResidualNoise = arguments.Share(_residualNoise) ?? 0,
-        DemandDistribution = arguments.Choice(_distribution, ("normal", ErrorDistribution.Normal), ("uniform", ErrorDistribution.Uniform)) ?? default,
+        DemandDistribution =
+            arguments.Choice(_distribution, ("normal", ErrorDistribution.Normal), ("uniform", ErrorDistribution.Uniform)) ?? default,
         FlowNoise = arguments.Share(_flowNoise),
         LevelNoise = arguments.Length(_levelNoise, units),
         SensorOffset = arguments.Pressure(_offset, units),

@@ -14,11 +14,13 @@ internal sealed class LocatorOptions(string name = "--method")
         Description = $"The locators: {string.Join(", ", LeakLocators.All.Select(locator => locator.Name))}. [default: bayes]",
     };
 
-    private readonly Option<string> _confidence = new("--confidence") { HelpName = "%", Description = "How surely the search area holds the leak. [default: 90%]" };
+    private readonly Option<string> _confidence =
+        new("--confidence") { HelpName = "%", Description = "How surely the search area holds the leak. [default: 90%]" };
     private readonly Option<string> _signatureThreshold = new("--signature-threshold")
     {
         HelpName = "P",
-        Description = "For binarization: the change above which the nominal leak moves a sensor. [default: the one that tells most places apart]",
+        Description =
+            "For binarization: the change above which the nominal leak moves a sensor. [default: the one that tells most places apart]",
     };
 
     private readonly Option<string> _residualThreshold = new("--residual-threshold")
@@ -27,7 +29,11 @@ internal sealed class LocatorOptions(string name = "--method")
         Description = "For binarization: the residual above which a sensor has moved. [default: the signature threshold]",
     };
 
-    private readonly Option<string> _filterOrder = new("--filter-order") { HelpName = "N", Description = "For classifier: the earlier instants that its filter takes in. [default: 20]" };
+    private readonly Option<string> _filterOrder = new("--filter-order")
+    {
+        HelpName = "N",
+        Description = "For classifier: the earlier instants that its filter takes in. [default: 20]",
+    };
     private readonly Option<string> _precision = new("--class-precision")
     {
         HelpName = "%",

@@ -17,9 +17,12 @@ internal sealed class NetworkOptions(bool withPeriod)
         Description = "The code page of the input files, such as gbk. [default: UTF-8, UTF-16 or Windows-1252, by the content]",
     };
 
-    private readonly Option<string> _multiplier = new("--demand-multiplier") { HelpName = "X", Description = "Replaces the model's demand multiplier." };
-    private readonly Option<string> _duration = new("--duration") { HelpName = "T", Description = "How long to run, such as 24:00 or 7d. [default: the model's]" };
-    private readonly Option<string> _step = new("--step") { HelpName = "T", Description = "The time between results, such as 15min. [default: the model's]" };
+    private readonly Option<string> _multiplier =
+        new("--demand-multiplier") { HelpName = "X", Description = "Replaces the model's demand multiplier." };
+    private readonly Option<string> _duration =
+        new("--duration") { HelpName = "T", Description = "How long to run, such as 24:00 or 7d. [default: the model's]" };
+    private readonly Option<string> _step =
+        new("--step") { HelpName = "T", Description = "The time between results, such as 15min. [default: the model's]" };
 
     public IEnumerable<Symbol> Symbols => withPeriod ? [_path, _duration, _step, _multiplier, _encoding] : [_path, _multiplier, _encoding];
 

@@ -85,7 +85,8 @@ internal sealed class PlacementOptions
         var (arguments, units) = (job.Arguments, job.Arguments.UnitsOf(network));
         int count = (int)(arguments.Whole(_count, 0, 1_000_000) ?? 0);
         return count == 0 && !arguments.Has(_keep)
-            ? throw new UsageException("--count 0 assesses the sensors that are there already. Name their file with --keep, or ask for more.")
+            ? throw new UsageException(
+                "--count 0 assesses the sensors that are there already. Name their file with --keep, or ask for more.")
             : new PlacementRequest(count)
             {
                 Baseline = arguments.Time(_baseline, isStep: true),

@@ -9,21 +9,28 @@ namespace LeakLoc.Cli.Options;
 /// <summary>The files of readings, and how to understand them.</summary>
 internal sealed class ReadingsOptions
 {
-    private readonly Option<string[]> _measurements = Files("--measurements", "Logger or SCADA exports, as CSV. Several files are joined on time.");
-    private readonly Option<string[]> _residuals = Files("--residuals", "Measured minus model, in the same forms, instead of --measurements.");
+    private readonly Option<string[]> _measurements =
+        Files("--measurements", "Logger or SCADA exports, as CSV. Several files are joined on time.");
+    private readonly Option<string[]> _residuals =
+        Files("--residuals", "Measured minus model, in the same forms, instead of --measurements.");
     private readonly Option<string[]> _baseline = Files("--baseline", "A leak-free record of the same kind, from the same sensors.");
-    private readonly SensorOptions _sensors = new(required: false, "The sensor file, if the columns are not named after the model's elements.");
+    private readonly SensorOptions _sensors =
+        new(required: false, "The sensor file, if the columns are not named after the model's elements.");
     private readonly Option<string> _start = new("--start")
     {
         HelpName = "DATE",
         Description = "The date on which the model's run begins, such as 2024-03-11. [default: the first day of the data]",
     };
 
-    private readonly Option<string> _from = new("--from") { HelpName = "T", Description = "Leave out readings before this time or date, such as 8:00 or 2024-03-14." };
+    private readonly Option<string> _from =
+        new("--from") { HelpName = "T", Description = "Leave out readings before this time or date, such as 8:00 or 2024-03-14." };
     private readonly Option<string> _to = new("--to") { HelpName = "T", Description = "Leave out readings after this time or date." };
-    private readonly Option<string> _baselineFrom = new("--baseline-from") { HelpName = "T", Description = "The same as --from, for the baseline." };
-    private readonly Option<string> _baselineTo = new("--baseline-to") { HelpName = "T", Description = "The same as --to, for the baseline." };
-    private readonly Option<string> _step = new("--step") { HelpName = "T", Description = "Average the readings over this time, such as 15min. [default: 1:00]" };
+    private readonly Option<string> _baselineFrom =
+        new("--baseline-from") { HelpName = "T", Description = "The same as --from, for the baseline." };
+    private readonly Option<string> _baselineTo =
+        new("--baseline-to") { HelpName = "T", Description = "The same as --to, for the baseline." };
+    private readonly Option<string> _step =
+        new("--step") { HelpName = "T", Description = "Average the readings over this time, such as 15min. [default: 1:00]" };
     private readonly Option<string> _dateFormat = new("--date-format")
     {
         HelpName = "FMT",
@@ -37,7 +44,8 @@ internal sealed class ReadingsOptions
     };
 
     public IEnumerable<Symbol> Symbols =>
-        [_measurements, _residuals, _sensors.Option, _baseline, _start, _from, _to, _baselineFrom, _baselineTo, _step, _dateFormat, _timeZone];
+        [_measurements, _residuals, _sensors.Option, _baseline, _start, _from, _to, _baselineFrom, _baselineTo, _step,
+            _dateFormat, _timeZone];
 
     public TimeSpan? Step(Arguments arguments) => arguments.Time(_step, isStep: true);
 

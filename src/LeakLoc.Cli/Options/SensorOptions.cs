@@ -21,7 +21,8 @@ internal sealed class SensorOptions(bool required, string description)
 
         if (path == "all")
         {
-            return [.. network.Nodes.OfType<Junction>().Select(junction => new Sensor($"pressure:{junction.Id}", SensorKind.Pressure, junction.Id))];
+            return [.. network.Nodes.OfType<Junction>()
+                .Select(junction => new Sensor($"pressure:{junction.Id}", SensorKind.Pressure, junction.Id))];
         }
 
         return ReadFile(job, path, network, encoding);

@@ -15,11 +15,13 @@ internal sealed class SignatureOptions
         Description = "Signatures as derivatives, or by simulating a nominal leak at each candidate. [default: analytic]",
     };
 
-    private readonly Option<string> _candidates = new("--candidates") { HelpName = "nodes|pipes", Description = "Where a leak may be. [default: pipes]" };
+    private readonly Option<string> _candidates =
+        new("--candidates") { HelpName = "nodes|pipes", Description = "Where a leak may be. [default: pipes]" };
     private readonly Option<string> _flow = new("--leak-flow")
     {
         HelpName = "Q|Q..Q",
-        Description = "The leak's flow or its range, such as 2..8L/s. The nominal leak is its geometric middle. [default: 0.2% to 30% of the mean demand]",
+        Description =
+            "The leak's flow or its range, such as 2..8L/s. The nominal leak is its geometric middle. [default: 0.2% to 30% of the mean demand]",
     };
 
     private readonly Option<string> _type = new("--leak-type")
@@ -34,7 +36,8 @@ internal sealed class SignatureOptions
 
     public SearchOptions Read(Job job, UnitSystem units) => new()
     {
-        Signatures = job.Arguments.Choice(_by, ("analytic", SignatureMethod.Analytic), ("perturbation", SignatureMethod.Perturbation)) ?? SignatureMethod.Analytic,
+        Signatures = job.Arguments.Choice(_by, ("analytic", SignatureMethod.Analytic), ("perturbation", SignatureMethod.Perturbation))
+            ?? SignatureMethod.Analytic,
         Candidates = job.Arguments.Choice(_candidates, ("nodes", PlaceKind.Node), ("pipes", PlaceKind.Pipe)) ?? PlaceKind.Pipe,
         LeakFlow = job.Arguments.Flows(_flow, units),
         LeakType = job.Arguments.Choice(_type, LeakTypes),

@@ -15,7 +15,8 @@ internal sealed partial class TrialOptions
         HelpName = "N",
         Description = "The number of trials. [default with --exhaustive: one round]",
     };
-    private readonly Option<string> _seed = new("--seed") { HelpName = "N", Description = "The same seed gives the same trials. [default: 1]" };
+    private readonly Option<string> _seed =
+        new("--seed") { HelpName = "N", Description = "The same seed gives the same trials. [default: 1]" };
     private readonly Option<bool> _exhaustive = new("--exhaustive")
     {
         Description = "Take every place, listed flow and listed start in turn, not at random.",
@@ -33,7 +34,8 @@ internal sealed partial class TrialOptions
     private readonly Option<string> _flows = new("--true-flow")
     {
         HelpName = "Q..Q|Q,Q...",
-        Description = "The real leaks' flows: a range, drawn evenly in the logarithm, or a list such as 20,40,60L/s. [default: as --leak-flow]",
+        Description =
+            "The real leaks' flows: a range, drawn evenly in the logarithm, or a list such as 20,40,60L/s. [default: as --leak-flow]",
     };
 
     private readonly Option<string> _tolerance = new("--flow-tolerance")

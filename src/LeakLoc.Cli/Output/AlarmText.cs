@@ -20,7 +20,9 @@ internal static class AlarmText
 
         if (result is { Inflow: { } inflow, Detector: not (ScanDetector or ThresholdDetector) })
         {
-            string origin = inflow.Junctions is { } count ? $", taken from the network: these meters enclose {Wording.Count(count, "junction")}" : "";
+            string origin = inflow.Junctions is { } count
+                ? $", taken from the network: these meters enclose {Wording.Count(count, "junction")}"
+                : "";
             summary.Fact("Inflow", $"{inflow}{origin}");
         }
 
@@ -36,7 +38,9 @@ internal static class AlarmText
         List<string[]> rows = [.. alarms.Take(ListedAlarms).Select(alarm => Row(alarm, result.Readings.Start, units))];
         int[] shown = [.. Enumerable.Range(0, headings.Length).Where(column => rows.Exists(row => row[column].Length > 0))];
         summary.Table([.. shown.Select(column => headings[column])], rows.Select(row => shown.Select(column => row[column]).ToArray()));
-        return alarms.Count > ListedAlarms ? summary.Line($"  and {alarms.Count - ListedAlarms} more; alarms.csv under --out lists all.") : summary;
+        return alarms.Count > ListedAlarms
+            ? summary.Line($"  and {alarms.Count - ListedAlarms} more; alarms.csv under --out lists all.")
+            : summary;
     }
 
     public static JsonObject Json(WatchResult result, UnitSystem units)

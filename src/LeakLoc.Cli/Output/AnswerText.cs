@@ -28,7 +28,9 @@ internal static class AnswerText
             };
         }
 
-        string along = best is { Kind: PlaceKind.Pipe } && network.FindLink(best.Id) is { } pipe ? $", between {pipe.From} and {pipe.To}" : "";
+        string along = best is { Kind: PlaceKind.Pipe } && network.FindLink(best.Id) is { } pipe
+            ? $", between {pipe.From} and {pipe.To}"
+            : "";
         string interval = best.LeakFlowInterval is { } range ? $" ({Format.Range(units.Flow, range)})" : "";
         yield return $"The likeliest place is {Place(best)}{along}, losing {Format.In(units.Flow, best.LeakFlow)}{interval}.";
         if (ranking.Onset is { } onset)
@@ -119,34 +121,40 @@ internal static class AnswerText
         var area = ranking.SearchArea;
         foreach (var (index, cluster) in area.Clusters.Take(area.Clusters.Length > 1 ? ListedClusters : 0).Index())
         {
-            summary.Line($"  Part {index + 1}: {Format.Distance(units, cluster.Length)} around {Place(cluster[0])}, {Format.Chance(cluster.Probability)}");
+            summary.Line(
+                $"  Part {index + 1}: {Format.Distance(units, cluster.Length)} around {Place(cluster[0])}, {Format.Chance(cluster.Probability)}");
         }
 
         string kind = ranking.Best.Kind == PlaceKind.Pipe ? "Pipe" : "Junction";
-        var listed = ranking.Candidates.Take(ListedCandidates).Where(candidate => candidate.InSearchArea != false || candidate.Rank <= 3).ToList();
+        var listed = ranking.Candidates.Take(ListedCandidates)
+            .Where(candidate => candidate.InSearchArea != false || candidate.Rank <= 3).ToList();
         summary.Line();
         if (area.Count == 0)
         {
             summary.Table(
                 [">Rank", kind, ">Score", $">Leak [{units.Flow}]"],
-                listed.Select(each => new[] { Rank(each), each.Id, Format.Number(each.Score, 4), Format.Number(units.Flow.FromSi(each.LeakFlow)) }));
+                listed.Select(
+                    each => new[] { Rank(each), each.Id, Format.Number(each.Score, 4), Format.Number(units.Flow.FromSi(each.LeakFlow)) }));
         }
         else
         {
             summary.Table([">Rank", kind, ">Chance", $">Leak [{units.Flow}]", "Search"], listed.Select(each => new[]
             {
-                Rank(each), each.Id, Format.Chance(each.Probability ?? 0), Format.Number(units.Flow.FromSi(each.LeakFlow)), each.InSearchArea == true ? "yes" : "",
+                Rank(each), each.Id, Format.Chance(each.Probability ?? 0), Format.Number(units.Flow.FromSi(each.LeakFlow)),
+                    each.InSearchArea == true ? "yes" : "",
             }));
         }
 
-        return area.Count > listed.Count ? summary.Line($"  and {area.Count - listed.Count} more to search; candidates.csv under --out lists all.")
+        return area.Count > listed.Count
+            ? summary.Line($"  and {area.Count - listed.Count} more to search; candidates.csv under --out lists all.")
             : listed.Exists(candidate => candidate.Ties > 0) ? summary.Line("  = marks places that the sensors cannot tell apart.")
             : summary;
     }
 
     private static Summary SideBySide(this Summary summary, IReadOnlyList<Answer> answers, UnitSystem units)
     {
-        bool hasCases = answers.Any(answer => answer.Case.Length > 0), hasAreas = answers.Any(answer => answer.Ranking.SearchArea.Count > 0);
+        bool hasCases = answers.Any(answer => answer.Case.Length > 0),
+            hasAreas = answers.Any(answer => answer.Ranking.SearchArea.Count > 0);
         Range columns = (hasCases ? 0 : 1)..(hasAreas ? 7 : 5);
         string[] headings = ["Case", "Method", "Likeliest", $">Leak [{units.Flow}]", "Next", "Search area", ">No leak"];
         summary.Table(headings[columns], answers.Take(ListedAnswers).Select(answer =>
@@ -164,6 +172,8 @@ internal static class AnswerText
             ];
             return row[columns];
         }));
-        return answers.Count > ListedAnswers ? summary.Line($"  and {answers.Count - ListedAnswers} more; summary.csv under --out lists all.") : summary;
+        return answers.Count > ListedAnswers
+            ? summary.Line($"  and {answers.Count - ListedAnswers} more; summary.csv under --out lists all.")
+            : summary;
     }
 }

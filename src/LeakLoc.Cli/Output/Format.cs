@@ -14,7 +14,8 @@ internal static class Format
         return !double.IsFinite(value) ? "-"
             : size == 0 ? "0"
             : size is < 1e-4 or >= 1e9 ? value.ToString("0.##e0", CultureInfo.InvariantCulture)
-            : value.ToString("#,0." + new string('#', Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(size)))), CultureInfo.InvariantCulture);
+            : value.ToString(
+                "#,0." + new string('#', Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(size)))), CultureInfo.InvariantCulture);
     }
 
     /// <summary>An SI value in a unit, with its symbol.</summary>
@@ -25,7 +26,9 @@ internal static class Format
 
     /// <summary>A length of pipe: in km or miles where it is long.</summary>
     public static string Distance(UnitSystem units, double metres) =>
-        metres < 10_000 ? In(units.Length, metres) : units.Length.Symbol == "m" ? $"{Number(metres / 1000)} km" : $"{Number(metres / 1609.344)} miles";
+        metres < 10_000 ? In(units.Length, metres) : units.Length.Symbol == "m"
+            ? $"{Number(metres / 1000)} km"
+            : $"{Number(metres / 1609.344)} miles";
 
     /// <summary>A probability. It is never shown as certain either way.</summary>
     public static string Chance(double probability) => probability switch

@@ -39,7 +39,8 @@ internal sealed class OutputFolder : IDisposable
         string folder = Directory.CreateDirectory(Path ?? throw new InvalidOperationException("There is no output folder.")).FullName;
         if (Directory.Exists(System.IO.Path.Combine(folder, name)))
         {
-            throw new InputException(new InputError(Path, 0, $"A folder named {name} is in the way of the results.", "Move it, or give --out another folder."));
+            throw new InputException(
+                new InputError(Path, 0, $"A folder named {name} is in the way of the results.", "Move it, or give --out another folder."));
         }
 
         string temporary = System.IO.Path.Combine(folder, $".{name}.{Environment.ProcessId}.tmp");
@@ -57,7 +58,8 @@ internal sealed class OutputFolder : IDisposable
         }
         catch (Exception error) when (Path is not null && error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException(new InputError(Path, 0, $"The results cannot be written: {error.Message}", "Free some space, or give --out another folder."));
+            throw new InputException(new InputError(
+                Path, 0, $"The results cannot be written: {error.Message}", "Free some space, or give --out another folder."));
         }
     }
 

@@ -27,7 +27,9 @@ internal static class ReadingsText
             summary.Fact(index == 0 ? "Sensors" : "", $"{kind.Count()} of {Format.Word(kind.Key.Kind)} in {kind.Key.Unit}: {Names(kind)}");
         }
 
-        return readings.Imposed.IsEmpty ? summary : summary.Fact("", $"The model follows the levels, heads and pump states of {Names(readings.Imposed)}");
+        return readings.Imposed.IsEmpty
+            ? summary
+            : summary.Fact("", $"The model follows the levels, heads and pump states of {Names(readings.Imposed)}");
     }
 
     public static JsonObject Json(ReadingsSummary readings, UnitSystem units) => new()
@@ -66,7 +68,8 @@ internal static class ReadingsText
     ];
 
     /// <summary>The sizes in force, on one line for each way in which they came about.</summary>
-    public static Summary Errors(this Summary summary, ErrorModel used, ErrorModel given, bool hasBaseline, IEnumerable<Sensor> sensors, UnitSystem units)
+    public static Summary Errors(
+        this Summary summary, ErrorModel used, ErrorModel given, bool hasBaseline, IEnumerable<Sensor> sensors, UnitSystem units)
     {
         var unstated = sensors.Where(sensor => sensor.Noise is null).Select(sensor => sensor.Kind).ToHashSet();
         var lines = Sizes(used, units).Zip(Sizes(given, units), Sizes(ErrorModel.Default, units))
@@ -80,7 +83,8 @@ internal static class ReadingsText
             .GroupBy(
                 each => each.First.Size == each.Second.Size ? "given"
                     : each.Second.Size is null && each.First.Size == each.Third.Size ? "assumed"
-                    : each.Second.Size is null ? $"estimated from the {(hasBaseline ? "baseline" : "readings")}" : "raised to fit the readings",
+                    : each.Second.Size is null ? $"estimated from the {(hasBaseline ? "baseline" : "readings")}"
+                    : "raised to fit the readings",
                 each => $"{each.First.Name} {(each.First.Unit is { } unit ? Format.In(unit, each.First.Size ?? 0, 2) : Format.Percent(each.First.Size ?? 0))}");
         foreach (var (index, line) in lines.Index())
         {
@@ -91,10 +95,12 @@ internal static class ReadingsText
     }
 
     public static JsonObject Json(ErrorModel errors, UnitSystem units) =>
-        new(Sizes(errors, units).Select(each => KeyValuePair.Create(each.Name.Replace('-', '_'), Summary.Number(each.Size / (each.Unit?.ToSi(1) ?? 1)))));
+        new(Sizes(errors, units)
+            .Select(each => KeyValuePair.Create(each.Name.Replace('-', '_'), Summary.Number(each.Size / (each.Unit?.ToSi(1) ?? 1)))));
 
     private static Unit UnitOf(Sensor sensor, UnitSystem units) => sensor.Unit ?? sensor.UnitIn(units);
 
     private static string Names(IEnumerable<Sensor> sensors) =>
-        string.Join(", ", sensors.Take(MostNamed).Select(sensor => sensor.Name)) + (sensors.Count() - MostNamed is > 0 and int more ? $" and {more} more" : "");
+        string.Join(", ", sensors.Take(MostNamed).Select(sensor => sensor.Name))
+            + (sensors.Count() - MostNamed is > 0 and int more ? $" and {more} more" : "");
 }

@@ -31,30 +31,35 @@ internal static class StudyText
     {
         var first = result.Methods[0];
         var flows = new FlowRange(first.BySize.Min(band => band.Flows.Min), first.BySize.Max(band => band.Flows.Max));
-        summary.Fact("Trials", $"{result.Trials:N0}{(result.Shard.Count > 1 ? $" in shard {result.Shard}" : "")}, each with a leak of {Format.Range(units.Flow, flows)} "
+        summary.Fact(
+            "Trials", $"{result.Trials:N0}{(result.Shard.Count > 1 ? $" in shard {result.Shard}" : "")}, each with a leak of {Format.Range(units.Flow, flows)} "
             + $"{(result.LeakKind == PlaceKind.Pipe ? "on a pipe" : "at a junction")}{(first.Overall.Unsolved > 0 ? $"; {first.Overall.Unsolved:N0} unsolved" : "")}");
         string near = Format.In(units.Length, result.NearDistance);
         summary.Line().Table(
-            ["Method", ">Exact", $">Within {Wording.Count(result.NearHops, "hop")}", $">Within {near}", $">Mean [{units.Length}]", $">Largest [{units.Length}]", ">Median size error"],
+            ["Method", ">Exact", $">Within {Wording.Count(result.NearHops, "hop")}", $">Within {near}", $">Mean [{units.Length}]",
+                $">Largest [{units.Length}]", ">Median size error"],
             result.Methods.Select(method => Row(method.Method, method.Overall, units)));
         summary.Line("  ± is half the width of the 95% confidence interval. Of places tied for first, one is drawn by lot.");
         foreach (var (name, overall, _, _, _) in result.Methods)
         {
             if (overall is { AreaCoverage: { } coverage, AreaLength: { } length })
             {
-                summary.Line($"  {name}: its {Format.Percent(result.Confidence, 3)} search area held the leak in {Share(coverage)} of trials, "
+                summary.Line(
+                    $"  {name}: its {Format.Percent(result.Confidence, 3)} search area held the leak in {Share(coverage)} of trials, "
                     + $"with {Format.Distance(units, length.Value)} of pipe on average.");
             }
 
             if (overall.AmongTied.Value - overall.Exact.Value >= 0.02)
             {
-                summary.Line($"  {name}: the leak's place was first in {Share(overall.AmongTied)} of trials, and alone there in {Share(overall.Alone)}.");
+                summary.Line(
+                    $"  {name}: the leak's place was first in {Share(overall.AmongTied)} of trials, and alone there in {Share(overall.Alone)}.");
             }
         }
 
         return first.BySize.Length is 1 or > MostBands ? summary : summary.Line().Table(
             [$"Exact by leak [{units.Flow}]", .. first.BySize.Select(band => $">{Band(band.Flows, units.Flow)}")],
-            result.Methods.Select(method => (string[])[method.Method, .. method.BySize.Select(band => Percent(band.Accuracy.Exact.Value))]));
+            result.Methods.Select(
+                method => (string[])[method.Method, .. method.BySize.Select(band => Percent(band.Accuracy.Exact.Value))]));
     }
 
     private static string[] Row(string method, Accuracy accuracy, UnitSystem units)
@@ -63,17 +68,21 @@ internal static class StudyText
         string reach = double.IsNaN(low) ? "" : $" ±{Format.Number(units.Length.FromSi((high - low) / 2), 2)}";
         return
         [
-            method, Share(accuracy.Exact), Share(accuracy.WithinNearHops), Share(accuracy.WithinNearDistance), Format.Number(units.Length.FromSi(mean)) + reach,
-            Format.Number(units.Length.FromSi(accuracy.MaxDistance)), double.IsNaN(accuracy.MedianSizeError) ? "-" : Format.Percent(accuracy.MedianSizeError),
+            method, Share(accuracy.Exact), Share(accuracy.WithinNearHops), Share(accuracy.WithinNearDistance),
+                Format.Number(units.Length.FromSi(mean)) + reach,
+            Format.Number(units.Length.FromSi(accuracy.MaxDistance)),
+                double.IsNaN(accuracy.MedianSizeError) ? "-" : Format.Percent(accuracy.MedianSizeError),
         ];
     }
 
     public static string Band(FlowRange flows, Unit unit) =>
-        Format.Number(unit.FromSi(flows.Min), flows.Max > flows.Min ? 2 : 3) + (flows.Max > flows.Min ? $"-{Format.Number(unit.FromSi(flows.Max), 2)}" : "");
+        Format.Number(unit.FromSi(flows.Min), flows.Max > flows.Min ? 2 : 3)
+            + (flows.Max > flows.Min ? $"-{Format.Number(unit.FromSi(flows.Max), 2)}" : "");
 
     public static string Percent(double share) => double.IsNaN(share) ? "-" : $"{100 * share:0.0}%";
 
-    public static string Share(Figure share) => double.IsNaN(share.Value) ? "-" : $"{Percent(share.Value)} ±{50 * (share.High - share.Low):0.0}";
+    public static string Share(Figure share) =>
+        double.IsNaN(share.Value) ? "-" : $"{Percent(share.Value)} ±{50 * (share.High - share.Low):0.0}";
 
     private static JsonObject Json(StudyResult result, UnitSystem units) => new()
     {
@@ -101,9 +110,12 @@ internal static class StudyText
         (json["trials"], json["unsolved"], json["unanswered"]) = (accuracy.Trials, accuracy.Unsolved, accuracy.Unanswered);
         (string, Figure?, double)[] figures =
         [
-            ("exact", accuracy.Exact, 1), ("among_tied", accuracy.AmongTied, 1), ("alone", accuracy.Alone, 1), ("within_2_hops", accuracy.WithinTwoHops, 1),
-            ("within_300_m", accuracy.Within300Metres, 1), ("within_near_hops", accuracy.WithinNearHops, 1), ("within_near_distance", accuracy.WithinNearDistance, 1),
-            ("mean_distance", accuracy.MeanDistance, length), ("size_error", accuracy.SizeError, 1), ("area_coverage", accuracy.AreaCoverage, 1),
+            ("exact", accuracy.Exact, 1), ("among_tied", accuracy.AmongTied, 1), ("alone", accuracy.Alone, 1),
+                ("within_2_hops", accuracy.WithinTwoHops, 1),
+            ("within_300_m", accuracy.Within300Metres, 1), ("within_near_hops", accuracy.WithinNearHops, 1),
+                ("within_near_distance", accuracy.WithinNearDistance, 1),
+            ("mean_distance", accuracy.MeanDistance, length), ("size_error", accuracy.SizeError, 1),
+                ("area_coverage", accuracy.AreaCoverage, 1),
             ("area_length", accuracy.AreaLength, length), ("area_candidates", accuracy.AreaPlaces, 1), ("warned", accuracy.Warned, 1),
         ];
         foreach (var (name, figure, unit) in figures)

@@ -19,7 +19,8 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
     public IReadOnlyList<Part> Parts => _parts;
 
     /// <summary>A number for JSON, which has no NaN.</summary>
-    public static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? JsonValue.Create(Rounded(number)) : null;
+    public static JsonNode? Number(double? value) =>
+        value is { } number && double.IsFinite(number) ? JsonValue.Create(Rounded(number)) : null;
 
     public static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> node) => [.. items.Select(node)];
 
@@ -38,7 +39,9 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
             if (part is { Headings: { } headings, Rows: { } rows })
             {
                 List<string[]> cells = [.. rows.Select(row => Array.ConvertAll(row, Terminal.Printable))];
-                (terminal.OutputIsScreen ? WriteScreenTable : (Action<TextWriter, string[], List<string[]>>)WritePlainTable)(terminal.Out, headings, cells);
+                (terminal.OutputIsScreen
+                    ? WriteScreenTable
+                    : (Action<TextWriter, string[], List<string[]>>)WritePlainTable)(terminal.Out, headings, cells);
             }
             else
             {
@@ -49,17 +52,20 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
         if (files.Length > 0)
         {
             terminal.Out.WriteLine();
-            terminal.Out.WriteLine(Terminal.Printable($"Wrote {string.Join(", ", files.Select(Path.GetFileName))} to {Path.GetDirectoryName(files[0])}"));
+            terminal.Out.WriteLine(
+                Terminal.Printable($"Wrote {string.Join(", ", files.Select(Path.GetFileName))} to {Path.GetDirectoryName(files[0])}"));
         }
     }
 
     public void WriteJson(Terminal terminal, string[] files)
     {
         var root = json();
-        root.Insert(0, "units", new JsonObject { ["flow"] = units.Flow.Symbol, ["pressure"] = units.Pressure.Symbol, ["length"] = units.Length.Symbol });
+        root.Insert(0, "units",
+            new JsonObject { ["flow"] = units.Flow.Symbol, ["pressure"] = units.Pressure.Symbol, ["length"] = units.Length.Symbol });
         root["warnings"] = List(terminal.Warnings, warning => warning);
         root["files"] = List(files, file => file);
-        terminal.Out.WriteLine(root.ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.Default }));
+        terminal.Out.WriteLine(
+            root.ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.Default }));
     }
 
     private static double Rounded(double value) => double.Parse(value.ToString("G7", null), null);
@@ -71,7 +77,8 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
         int[] widths = [.. headings.Select((_, column) => rows.Max(row => row[column].Length))];
         foreach (string[] row in rows)
         {
-            var cells = row.Select((cell, column) => headings[column].StartsWith('>') ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]));
+            var cells = row.Select(
+                (cell, column) => headings[column].StartsWith('>') ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]));
             writer.WriteLine($"  {string.Join("  ", cells)}".TrimEnd());
         }
     }

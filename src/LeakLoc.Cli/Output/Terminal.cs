@@ -49,7 +49,8 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
         ErrorIsScreen && !Quiet ? UnderBar(label, work) : work(null);
 
     /// <summary>A console on one of the streams, for tables and colour.</summary>
-    public static IAnsiConsole ConsoleOn(TextWriter writer) => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(writer) });
+    public static IAnsiConsole ConsoleOn(TextWriter writer) =>
+        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(writer) });
 
     // Spectre.Console takes a tenth of a second to load, so it is kept out of the methods that a script's run calls.
     private TResult UnderBar<TResult>(string label, Func<IProgress<double>?, TResult> work) =>

@@ -25,5 +25,6 @@ public sealed record Alarm(TimeSpan Time, TimeSpan Onset, double? LeakFlow)
     public ImmutableArray<Answer> Answers { get; internal init; } = [];
 
     /// <summary>The ranking to act on: the first that has a search area, or else the first. Null if it was not located.</summary>
-    public LeakRanking? Ranking => Answers.Select(answer => answer.Ranking).OrderBy(ranking => ranking.SearchArea.Count == 0).FirstOrDefault();
+    public LeakRanking? Ranking =>
+        Answers.Select(answer => answer.Ranking).OrderBy(ranking => ranking.SearchArea.Count == 0).FirstOrDefault();
 }

@@ -7,7 +7,8 @@ using LeakLoc.Sensitivity;
 namespace LeakLoc.Detectors;
 
 /// <summary>Cuts out the readings before and after each alarm, and hands them to the locators.</summary>
-internal sealed class AlarmSearch(WatchResult result, SearchOptions options, IReadOnlyList<ILeakLocator> locators, CancellationToken cancellation)
+internal sealed class AlarmSearch(
+    WatchResult result, SearchOptions options, IReadOnlyList<ILeakLocator> locators, CancellationToken cancellation)
 {
     // Longer records add little: the model's lasting errors set the limit, and other leaks come to grow in them.
     private static readonly TimeSpan LongestLeak = TimeSpan.FromDays(3);
@@ -64,10 +65,12 @@ internal sealed class AlarmSearch(WatchResult result, SearchOptions options, IRe
     {
         Candidate[] running =
         [
-            .. earlier.Where(other => other.Time < alarm.Onset && !(other.End < alarm.Onset)).Select(other => other.Ranking).OfType<LeakRanking>()
+            .. earlier.Where(other => other.Time < alarm.Onset && !(other.End < alarm.Onset)).Select(other => other.Ranking)
+                .OfType<LeakRanking>()
                 .Where(ranking => !(ranking.NoLeakProbability > 0.5)).Select(ranking => ranking.Best),
         ];
-        var search = LeakSearch.For(result.Watched.AreResiduals ? result.Network : KnownLeaks.Add(result.Network, running, cancellation), options);
+        var search =
+            LeakSearch.For(result.Watched.AreResiduals ? result.Network : KnownLeaks.Add(result.Network, running, cancellation), options);
         var (answers, warnings) = (new List<Answer>(), new List<Warning>());
         foreach (var some in locators.GroupBy(locator => locator is RatioLocator && result.Detector is CusumDetector))
         {
@@ -113,13 +116,16 @@ internal sealed class AlarmSearch(WatchResult result, SearchOptions options, IRe
         var to = changes.Where(change => change.To > from).Select(change => change.From - Second).Append(from + LongestLeak).Min();
         var until = SurelyBefore(alarm) - Second;
         var calm = changes.Where(change => change.To < alarm.Onset).Select(change => change.To + settling).ToList();
-        return (new Period(calm.Append(until - LongestBaseline).Max(), until), new Period(from, to > from ? to : from + settling), calm.Count == 0);
+        return (new Period(calm.Append(until - LongestBaseline).Max(), until),
+            new Period(from, to > from ? to : from + settling), calm.Count == 0);
     }
 
     private ReadingSet? Cut(int index, Period period, string name)
     {
         var record = new ReadingCase(name, [.. result.Watched.Cases[index].Series.Select(series => Cut(series, period))]);
-        return record.Series.Any(series => series.Count > 0) ? result.Watched.WithCases([record]) with { Warnings = [], Dropped = 0 } : null;
+        return record.Series.Any(series => series.Count > 0)
+            ? result.Watched.WithCases([record]) with { Warnings = [], Dropped = 0 }
+            : null;
     }
 
     // Both ends belong to it.

@@ -4,8 +4,12 @@ using LeakLoc.Readings;
 
 namespace LeakLoc.Detectors;
 
-/// <summary>Finds bursts that open within minutes in a finely sampled inflow, by a modified CUSUM test (Misiunas et al. 2006, eqs. 3 to 5).</summary>
-/// <remarks>Rises beyond the drift are summed, and twice the drift raises the alarm. The burst is fully open when the sum stops growing.</remarks>
+/// <summary>
+/// Finds bursts that open within minutes in a finely sampled inflow, by a modified CUSUM test (Misiunas et al. 2006, eqs. 3 to 5).
+/// </summary>
+/// <remarks>
+/// Rises beyond the drift are summed, and twice the drift raises the alarm. The burst is fully open when the sum stops growing.
+/// </remarks>
 public sealed record CusumDetector : ILeakDetector
 {
     // Noise can stall the sum in the middle of an opening, and a meter can drop a reading or two.
@@ -19,7 +23,9 @@ public sealed record CusumDetector : ILeakDetector
     public double Forgetting
     {
         get;
-        init => field = value is >= 0 and < 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be from 0 up to 1.");
+        init => field = value is >= 0 and < 1
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must be from 0 up to 1.");
     } = 0.1;
 
     /// <summary>
@@ -52,7 +58,8 @@ public sealed record CusumDetector : ILeakDetector
 
         // A baseline that runs up to the record gives the filter its start, so that a burst at the first reading shows.
         var lead = baseline.FirstOrDefault(
-            each => each.Count > 1 && each.Seconds[^1] < inflow.Seconds[0] && !IsGap(each.Seconds[^2], each.Seconds[^1], inflow.Seconds[0]));
+            each => each.Count > 1 && each.Seconds[^1] < inflow.Seconds[0]
+                && !IsGap(each.Seconds[^2], each.Seconds[^1], inflow.Seconds[0]));
         var series = lead is null
             ? inflow
             : new TimeSeries((int[])[lead.Seconds[^1], .. inflow.Seconds], (double[])[lead.Values[^1], .. inflow.Values]);
@@ -111,7 +118,8 @@ public sealed record CusumDetector : ILeakDetector
             double change = Level(series, sum.End, 1) - Level(series, sum.Start, -1);
             if (sum.Sign > 0)
             {
-                log.Alarms.Add(new Alarm(TimeSpan.FromSeconds(series.Seconds[sum.Raised]), start, change > 0 ? change : null) { Opened = end });
+                log.Alarms.Add(
+                    new Alarm(TimeSpan.FromSeconds(series.Seconds[sum.Raised]), start, change > 0 ? change : null) { Opened = end });
             }
             else
             {
@@ -125,7 +133,8 @@ public sealed record CusumDetector : ILeakDetector
     private double Level(TimeSeries series, int from, int direction)
     {
         var (total, count) = (0.0, 0);
-        for (int at = from; at >= 0 && at < series.Count && Math.Abs(series.Seconds[at] - series.Seconds[from]) <= Averaging.TotalSeconds; at += direction)
+        for (int at = from; at >= 0 && at < series.Count
+            && Math.Abs(series.Seconds[at] - series.Seconds[from]) <= Averaging.TotalSeconds; at += direction)
         {
             (total, count) = (total + series.Values[at], count + 1);
         }

@@ -58,7 +58,9 @@ public sealed class Inflow
         return new Inflow(terms);
     }
 
-    /// <summary>The inflow of all junctions that the meters part from every tank and reservoir; null if those are fewer than half.</summary>
+    /// <summary>
+    /// The inflow of all junctions that the meters part from every tank and reservoir; null if those are fewer than half.
+    /// </summary>
     public static Inflow? Find(Network network, IEnumerable<Sensor> sensors)
     {
         ArgumentNullException.ThrowIfNull(network);
@@ -87,7 +89,8 @@ public sealed class Inflow
 
         int enclosed = outside.Count(isOutside => !isOutside);
         var terms = meters.Where(each => outside[network.From[each.Link]] != outside[network.To[each.Link]])
-            .Select(each => new InflowTerm(each.Meter, outside[network.From[each.Link]] ? 1 : -1)).OrderByDescending(term => term.Sign).ToList();
+            .Select(each => new InflowTerm(each.Meter, outside[network.From[each.Link]] ? 1 : -1))
+            .OrderByDescending(term => term.Sign).ToList();
         return terms.Count > 0 && 2 * enclosed >= network.JunctionCount ? new Inflow(terms) { Junctions = enclosed } : null;
     }
 
@@ -147,6 +150,7 @@ public sealed class Inflow
             ? $"The inflow '{text}' lacks a meter's name."
             : $"The inflow names '{name}', which is no flow meter of the readings.";
         return new InputException(
-            "", 0, problem, known.Length == 0 ? Remedy : $"{Wording.Suggest(name, known)}{Remedy} The meters are {Wording.List(known, 12)}.");
+            "", 0, problem,
+                known.Length == 0 ? Remedy : $"{Wording.Suggest(name, known)}{Remedy} The meters are {Wording.List(known, 12)}.");
     }
 }

@@ -8,7 +8,9 @@ namespace LeakLoc.Detectors;
 /// <remarks>A baseline that holds such a leak then fits the model, and the locator need not explain it away as wrong demands.</remarks>
 internal static class KnownLeaks
 {
-    /// <summary>The network with an emitter for each leak, shared between a pipe's ends and sized by an ordinary day's pressure there.</summary>
+    /// <summary>
+    /// The network with an emitter for each leak, shared between a pipe's ends and sized by an ordinary day's pressure there.
+    /// </summary>
     public static Network Add(Network network, IReadOnlyList<Candidate> leaks, CancellationToken cancellation)
     {
         var losses = leaks.SelectMany(leak => Ends(network, leak)).Where(loss => loss.Flow > 0)
@@ -51,6 +53,7 @@ internal static class KnownLeaks
 
         int link = network.LinkIndex(leak.Id), from = network.From[link], to = network.To[link];
         double position = from >= network.JunctionCount ? 1 : to >= network.JunctionCount ? 0 : leak.Position ?? 0.5;
-        return Array.FindAll([(from, (1 - position) * leak.LeakFlow), (to, position * leak.LeakFlow)], end => end.Item1 < network.JunctionCount);
+        return Array.FindAll(
+            [(from, (1 - position) * leak.LeakFlow), (to, position * leak.LeakFlow)], end => end.Item1 < network.JunctionCount);
     }
 }

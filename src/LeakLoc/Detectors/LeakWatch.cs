@@ -9,7 +9,9 @@ using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Detectors;
 
-/// <summary>Finds when leaks begin in a long record of one network, and then where they are. It can be used often, and from many threads.</summary>
+/// <summary>
+/// Finds when leaks begin in a long record of one network, and then where they are. It can be used often, and from many threads.
+/// </summary>
 public sealed class LeakWatch
 {
     private const int ProfileDays = 14;
@@ -39,7 +41,8 @@ public sealed class LeakWatch
     /// <exception cref="InputException">The readings do not fit the network, or the method cannot work with them.</exception>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public WatchResult Detect(
-        ReadingSet readings, ReadingSet? baseline = null, ILeakDetector? detector = null, Inflow? inflow = null, IProgress<double>? progress = null,
+        ReadingSet readings, ReadingSet? baseline = null, ILeakDetector? detector = null, Inflow? inflow = null,
+            IProgress<double>? progress = null,
         CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(readings);
@@ -108,17 +111,20 @@ public sealed class LeakWatch
     private static (ILeakDetector Detector, string? Reason) Choose(
         WatchContext context, Inflow? inflow, ReadingsSummary readings, ReadingsSummary? baseline)
     {
-        var span = readings.To - readings.From + readings.Step + (baseline is null ? TimeSpan.Zero : baseline.To - baseline.From + baseline.Step);
+        var span = readings.To - readings.From + readings.Step
+            + (baseline is null ? TimeSpan.Zero : baseline.To - baseline.From + baseline.Step);
         return (inflow, context.Loggers.Length) switch
         {
-            (not null, _) when span.TotalDays >= ProfileDays => (new ProfileDetector(), "there is an inflow with two weeks of readings or more"),
+            (not null, _) when span.TotalDays >= ProfileDays =>
+                (new ProfileDetector(), "there is an inflow with two weeks of readings or more"),
             (not null, _) when readings.Step.TotalSeconds <= CusumInterval =>
                 (new CusumDetector(), "the inflow is read often, but for less than two weeks"),
             (not null, 0) => (new ProfileDetector(), "there is only an inflow, and it is read too seldom for cusum"),
             (not null, _) => (new ThresholdDetector(), "the inflow is too short for profile and read too seldom for cusum"),
             (null, > 0) => (new ThresholdDetector(), "there are pressures, but no inflow"),
             _ => throw new InputException(
-                context.Source, 0, "There is nothing to watch: the readings have no pressures, and their flow meters do not make the inflow plain.",
+                context.Source, 0,
+                    "There is nothing to watch: the readings have no pressures, and their flow meters do not make the inflow plain.",
                 "Name the inflow's meters with --inflow, such as \"P1 + P2 - Pump\", or give pressures."),
         };
     }
@@ -147,7 +153,9 @@ public sealed class LeakWatch
         double demand = _prepared.Demands.Sum(term => term.BaseFlow * (_prepared.DemandPatterns[term.Pattern]?.Factors.Max() ?? 1));
         if (flows.Median() < 0)
         {
-            yield return new Warning($"The inflow ({inflow}) is mostly negative, so a leak would pass for a repair. Check the signs in --inflow.", readings.Source);
+            yield return new Warning(
+                $"The inflow ({inflow}) is mostly negative, so a leak would pass for a repair. Check the signs in --inflow.",
+                    readings.Source);
         }
         else if (demand > 0 && flows.Percentile(1) > 1.2 * demand)
         {

@@ -22,7 +22,8 @@ internal static class LiveScreen
             return readings;
         }
 
-        var faults = readings.Cases.Select(each => each.Series.Select((series, i) => Faults(readings.Sensors[i], series, network)).ToArray());
+        var faults =
+            readings.Cases.Select(each => each.Series.Select((series, i) => Faults(readings.Sensors[i], series, network)).ToArray());
         return ReadingScreen.Without(readings, [.. faults], []);
     }
 
@@ -52,7 +53,8 @@ internal static class LiveScreen
                     zeros -= i + 1 < values.Length && values[i + 1] != 0 ? run + 1 : 0;
                 }
             }
-            else if (run > 1 && node is null or Junction && history >= LeastHistory && Math.Pow((repeats + 1.0) / history, run) < FrozenChance)
+            else if (run > 1 && node is null or Junction && history >= LeastHistory
+                && Math.Pow((repeats + 1.0) / history, run) < FrozenChance)
             {
                 faults.Mark(i, i + 1, Fault.Frozen);
             }

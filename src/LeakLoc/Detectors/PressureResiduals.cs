@@ -6,7 +6,9 @@ using LeakLoc.Readings;
 namespace LeakLoc.Detectors;
 
 /// <summary>Measured minus model at the pressure loggers, step by step. Immutable.</summary>
-/// <remarks>The model has followed the measured levels, source heads and pump states. A step's residual is the median of its readings'.</remarks>
+/// <remarks>
+/// The model has followed the measured levels, source heads and pump states. A step's residual is the median of its readings'.
+/// </remarks>
 public sealed class PressureResiduals
 {
     internal PressureResiduals(ImmutableArray<Sensor> sensors, ImmutableArray<ResidualStep> steps, ImmutableArray<Warning> warnings) =>

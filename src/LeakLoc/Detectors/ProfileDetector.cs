@@ -16,7 +16,9 @@ public sealed record ProfileDetector : ILeakDetector
     /// <inheritdoc/>
     public string Name => "profile";
 
-    /// <summary>How many standard deviations a step must reach. A lower value finds smaller leaks sooner, and raises more false alarms.</summary>
+    /// <summary>
+    /// How many standard deviations a step must reach. A lower value finds smaller leaks sooner, and raises more false alarms.
+    /// </summary>
     public double Threshold
     {
         get;
@@ -51,7 +53,8 @@ public sealed record ProfileDetector : ILeakDetector
         }
 
         Log(search.Steps, hours, first, log);
-        return log.ToDetection(new WatchedSeries("inflow", SensorKind.Flow, [.. flows]), new WatchedSeries("step in standard deviations", null, [.. scores])) with
+        return log.ToDetection(new WatchedSeries("inflow", SensorKind.Flow, [.. flows]),
+            new WatchedSeries("step in standard deviations", null, [.. scores])) with
         {
             Warnings = hours.Count >= 2 * InflowFilter.Week ? [] : [new Warning(
                 $"The inflow covers only {Wording.Count(hours.Count, "hour")}. The method 'profile' raises no alarm in the first two days, "

@@ -26,7 +26,9 @@ public sealed record ScanDetector : ILeakDetector
     public double FalseAlarmRate
     {
         get;
-        init => field = value is > 0 and < 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie between 0 and 1.");
+        init => field = value is > 0 and < 1
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie between 0 and 1.");
     } = 0.001;
 
     /// <summary>The parts in which the scans share that rate, one for each step of the window; empty for equal parts.</summary>
@@ -54,7 +56,9 @@ public sealed record ScanDetector : ILeakDetector
         problem.Context.RequireLoggers(Name, 3);
         if (!Split.IsEmpty && Split.Length != Window)
         {
-            throw new InputException("", 0, $"The false-alarm rate is split in {Split.Length}, but a window has {Wording.Count(Window, "scan")}.", "Give a part for each.");
+            throw new InputException(
+                "", 0, $"The false-alarm rate is split in {Split.Length}, but a window has {Wording.Count(Window, "scan")}.",
+                    "Give a part for each.");
         }
 
         var detection = new Watch(this, problem, cancellation).Run("largest correlation with a leak");
@@ -90,7 +94,8 @@ public sealed record ScanDetector : ILeakDetector
             for (int first = 0; first < (Problem.IsOneWindow ? 1 : recent.Count); first++)
             {
                 var scanned = recent.Skip(first).ToList();
-                double threshold = scanned.Aggregate((ScanThresholds?)null, (before, each) => Next(before, each.Step.Condition, errors))!.Threshold;
+                double threshold =
+                    scanned.Aggregate((ScanThresholds?)null, (before, each) => Next(before, each.Step.Condition, errors))!.Threshold;
                 verdict = verdict with { Threshold = double.MinNumber(verdict.Threshold, threshold > 1e6 ? double.NaN : threshold) };
                 bool fell = scanned.TrueForAll(each => _statistics[each].Fall > threshold);
 

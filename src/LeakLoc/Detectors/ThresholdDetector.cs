@@ -5,7 +5,9 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Detectors;
 
-/// <summary>Alarms when one logger's pressure residual stays beyond its threshold for a window (Casillas et al. 2014, section II.A).</summary>
+/// <summary>
+/// Alarms when one logger's pressure residual stays beyond its threshold for a window (Casillas et al. 2014, section II.A).
+/// </summary>
 /// <remarks>
 /// The paper gives no thresholds. Ours are a multiple of each residual's leak-free standard deviation at that hour: by the error model,
 /// or by the baseline where that is larger. A fall in pressure is an alarm, and a rise is a repair.

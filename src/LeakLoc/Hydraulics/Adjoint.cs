@@ -76,7 +76,8 @@ internal sealed class Adjoint
 
         // The diagonal is nudged because a valve whose held node feeds its own other node would make this singular.
         _coupling = !coupled ? null : Matrix<double>.Build
-            .Dense(_valves.Count, _valves.Count, (row, column) => (row == column ? 1 + 1e-12 : 0) - _valveSolutions[column][_valves[row].OtherRow])
+            .Dense(_valves.Count, _valves.Count,
+                (row, column) => (row == column ? 1 + 1e-12 : 0) - _valveSolutions[column][_valves[row].OtherRow])
             .LU();
     }
 
@@ -189,5 +190,6 @@ internal sealed class Adjoint
     }
 
     private void SolveSymmetric(double[] right) =>
-        SparseFactor.Solve<Lanes1>(_prepared.Pattern, _simulator.Step.Factor.As<Lanes1>(), MemoryMarshal.Cast<double, Lanes1>(right.AsSpan()));
+        SparseFactor.Solve<Lanes1>(
+            _prepared.Pattern, _simulator.Step.Factor.As<Lanes1>(), MemoryMarshal.Cast<double, Lanes1>(right.AsSpan()));
 }

@@ -68,7 +68,8 @@ internal sealed class ControlPlan
         {
             ActionKind.Open => new Order(link, action.Kind, LinkStatus.Open, isPump ? 1 : double.NaN),
             ActionKind.Close => new Order(link, action.Kind, LinkStatus.Closed, isPump ? 0 : double.NaN),
-            _ => new Order(link, action.Kind, !isPump ? LinkStatus.Active : action.Setting > 0 ? LinkStatus.Open : LinkStatus.Closed, action.Setting),
+            _ => new Order(
+                link, action.Kind, !isPump ? LinkStatus.Active : action.Setting > 0 ? LinkStatus.Open : LinkStatus.Closed, action.Setting),
         };
     }
 }

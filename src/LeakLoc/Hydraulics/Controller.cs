@@ -60,7 +60,8 @@ internal sealed class Controller(LaneState state)
             double excess = state.Head[node, lane] - _prepared.Elevation[node] - value, margin = _network.Options.HeadTolerance;
 
             // Reopening a link that a tank has shut would only have the tank shut it again, without end.
-            bool heldByTank = order.Kind == ActionKind.Open && state.Status(order.Link, lane) == LinkStatus.Blocked && double.IsNaN(order.Setting);
+            bool heldByTank = order.Kind == ActionKind.Open && state.Status(order.Link, lane) == LinkStatus.Blocked
+                && double.IsNaN(order.Setting);
             if (!heldByTank && (trigger == ControlTrigger.Below ? excess <= margin : excess >= -margin)
                 && (double.IsNaN(order.Setting) ? Differs(order, lane) : !order.Setting.Equals(state.Setting[order.Link, lane])))
             {
@@ -109,7 +110,8 @@ internal sealed class Controller(LaneState state)
             var element = _network.Links[link];
             setting = element is Pump pump ? (setting > 0 ? setting : pump.Speed > 0 ? pump.Speed : 1)
                 : double.IsNaN(setting) ? (element as Valve)?.Setting ?? setting : setting;
-            Apply(new Order(link, ActionKind.Open, element is Valve && !double.IsNaN(setting) ? LinkStatus.Active : LinkStatus.Open, setting), lane);
+            Apply(new Order(
+                link, ActionKind.Open, element is Valve && !double.IsNaN(setting) ? LinkStatus.Active : LinkStatus.Open, setting), lane);
         }
     }
 
@@ -123,7 +125,8 @@ internal sealed class Controller(LaneState state)
         }
 
         // Such a pump's head is infinite at no flow, so it cannot start from there.
-        if (order.Status == LinkStatus.Open && state.IsClosed(link, lane) && _network.Links[link] is Pump { Curve: PumpCurve.ConstantPower } pump)
+        if (order.Status == LinkStatus.Open && state.IsClosed(link, lane)
+            && _network.Links[link] is Pump { Curve: PumpCurve.ConstantPower } pump)
         {
             state.Flow[link, lane] = pump.Curve.DesignFlow;
         }

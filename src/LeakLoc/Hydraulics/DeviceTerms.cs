@@ -4,7 +4,9 @@ using LeakLoc.Model;
 
 namespace LeakLoc.Hydraulics;
 
-/// <summary>The part that pumps, valves, shut links and isolated junctions play in a Newton step. They differ by lane, so this is scalar.</summary>
+/// <summary>
+/// The part that pumps, valves, shut links and isolated junctions play in a Newton step. They differ by lane, so this is scalar.
+/// </summary>
 /// <remarks>
 /// An active PRV or PSV ties one of its nodes to its setting, and passes whatever balances that node. The other node takes the
 /// flow of the last iterate, which keeps the matrix symmetric.
@@ -139,7 +141,8 @@ internal sealed class DeviceTerms(LaneState state, OutflowTerms outflows, LeakTe
             state.Flow[link, lane] = Math.Max(flow, 0);
             Set(link, lane, Conductance.Closed, Conductance.Closed * state.Drop(link, lane));
         }
-        else if (element is Valve { Kind: ValveKind.FlowControl } && state.Status(link, lane) == LinkStatus.Active && !double.IsNaN(setting))
+        else if (element is Valve { Kind: ValveKind.FlowControl } && state.Status(link, lane) == LinkStatus.Active
+            && !double.IsNaN(setting))
         {
             Set(link, lane, Conductance.Closed, flow - setting);
         }

@@ -23,7 +23,8 @@ internal sealed class LaneState
         Setting = new LaneArray(links, width, double.NaN);
         LevelMargin = new LaneArray(fixedHeads, width);
         (Volume, Inflow) = (new LaneArray(fixedHeads, width), new LaneArray(fixedHeads, width));
-        (_status, _override, _isolated) = (new LinkStatus[links * width], new Override[links * width], new bool[prepared.NodeCount * width]);
+        (_status, _override, _isolated) =
+            (new LinkStatus[links * width], new Override[links * width], new bool[prepared.NodeCount * width]);
         Array.Fill(_status, LinkStatus.Open);
         Time = new long[width];
         IsolatedNodes = [.. Enumerable.Range(0, width).Select(_ => new List<int>())];
@@ -59,7 +60,9 @@ internal sealed class LaneState
     /// <summary>Each tank's and reservoir's net inflow at the last solve, indexed like <see cref="Volume"/>.</summary>
     public LaneArray Inflow { get; }
 
-    /// <summary>How near to a limit each tank counts as on it, indexed like <see cref="Volume"/>. Zero, unless its level was just measured.</summary>
+    /// <summary>
+    /// How near to a limit each tank counts as on it, indexed like <see cref="Volume"/>. Zero, unless its level was just measured.
+    /// </summary>
     public LaneArray LevelMargin { get; }
 
     /// <summary>For each lane, the junctions that are taken out of the equations because no water can reach them.</summary>
@@ -87,7 +90,8 @@ internal sealed class LaneState
 
     /// <summary>Whether a node is a tank that can give no more.</summary>
     public bool IsEmpty(int node, int lane) =>
-        node >= Prepared.JunctionCount && Prepared.Network.Nodes[node] is Tank tank && Head[node, lane] <= tank.Elevation + tank.MinLevel + LevelMargin[node - Prepared.JunctionCount, lane];
+        node >= Prepared.JunctionCount && Prepared.Network.Nodes[node] is Tank tank
+            && Head[node, lane] <= tank.Elevation + tank.MinLevel + LevelMargin[node - Prepared.JunctionCount, lane];
 
     /// <summary>Whether a node is a tank that can take no more.</summary>
     public bool IsFull(int node, int lane) =>
@@ -98,7 +102,8 @@ internal sealed class LaneState
     public bool IsShutAtEnd(int link, int lane)
     {
         var place = Prepared.Places[link];
-        return Status(link, lane) == LinkStatus.Blocked && (IsEmpty(place.To, lane) || (IsFull(place.To, lane) && !IsEmpty(place.From, lane)));
+        return Status(link, lane) == LinkStatus.Blocked
+            && (IsEmpty(place.To, lane) || (IsFull(place.To, lane) && !IsEmpty(place.From, lane)));
     }
 
     /// <summary>Puts every lane at time zero, before its first solve.</summary>
@@ -118,7 +123,9 @@ internal sealed class LaneState
                 double setting = element is Pump pump ? pump.Speed : (element as Valve)?.Setting ?? double.NaN;
                 bool closed = element.StartsClosed || element is Pump { Speed: 0 };
                 Setting[link, lane] = setting;
-                Status(link, lane) = closed ? LinkStatus.Closed : element is Valve { Setting: not null } ? LinkStatus.Active : LinkStatus.Open;
+                Status(link, lane) = closed ? LinkStatus.Closed : element is Valve { Setting: not null }
+                    ? LinkStatus.Active
+                    : LinkStatus.Open;
                 Overridden(link, lane) = Override.None;
                 Flow[link, lane] = closed ? ZeroFlow : Flow[link, lane];
             }

@@ -18,7 +18,9 @@ internal readonly record struct LeakSpec(PlaceKind Kind, int Index, double Flow,
     /// <summary>An orifice's C in q = C·√p, if it is known; 0 to size it by <see cref="Flow"/>.</summary>
     public double Coefficient { get; init; }
 
-    /// <exception cref="InputException">A leak has no place in the network, ends before it starts, or shares its pipe with another.</exception>
+    /// <exception cref="InputException">
+    /// A leak has no place in the network, ends before it starts, or shares its pipe with another.
+    /// </exception>
     public static LeakSpec[] Resolve(Network network, IReadOnlyList<Leak> leaks)
     {
         var specs = new List<LeakSpec>();
@@ -35,7 +37,8 @@ internal readonly record struct LeakSpec(PlaceKind Kind, int Index, double Flow,
             }
 
             if (spec.Kind == PlaceKind.Pipe
-                && specs.Any(other => (other.Kind, other.Index) == (spec.Kind, spec.Index) && other.Start < spec.End && spec.Start < other.End))
+                && specs.Any(
+                    other => (other.Kind, other.Index) == (spec.Kind, spec.Index) && other.Start < spec.End && spec.Start < other.End))
             {
                 throw new InputException("", 0, $"Pipe '{leak.Id}' has two leaks at once.", "Give it one, with their flows added.");
             }
@@ -46,7 +49,9 @@ internal readonly record struct LeakSpec(PlaceKind Kind, int Index, double Flow,
         return [.. specs];
     }
 
-    /// <summary>The height of a point on a pipe. A reservoir's elevation is its water surface, so the pipe lies level with its other end.</summary>
+    /// <summary>
+    /// The height of a point on a pipe. A reservoir's elevation is its water surface, so the pipe lies level with its other end.
+    /// </summary>
     public static double ElevationAlong(Network network, int link, double position)
     {
         Node from = network.Nodes[network.From[link]], to = network.Nodes[network.To[link]];
@@ -62,7 +67,8 @@ internal readonly record struct LeakSpec(PlaceKind Kind, int Index, double Flow,
         }
 
         string noun = atNode ? "junction" : "pipe";
-        var known = atNode ? network.Nodes.OfType<Junction>().Select(node => node.Id) : network.Links.OfType<Pipe>().Select(link => link.Id);
+        var known = atNode ? network.Nodes.OfType<Junction>().Select(node => node.Id)
+            : network.Links.OfType<Pipe>().Select(link => link.Id);
         throw new InputException(
             network.Source, 0, $"A leak is placed at {noun} '{leak.Id}', but the network has no such {noun}.",
             $"{Wording.Suggest(leak.Id, known)}Name one of its {noun}s.");

@@ -51,13 +51,15 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
     private bool ShutAtEnd => state.IsShutAtEnd(Spec.Index, lane);
 
     private bool IsDry =>
-        OnPipe ? state.Isolated(Feed, lane) || (state.IsClosed(Spec.Index, lane) && state.IsEmpty(Feed, lane)) : state.Isolated(Spec.Index, lane);
+        OnPipe ? state.Isolated(Feed, lane) || (state.IsClosed(Spec.Index, lane) && state.IsEmpty(Feed, lane))
+            : state.Isolated(Spec.Index, lane);
 
     public void Reset(LeakSpec spec)
     {
         (Spec, IsOpen, Flow, _coefficient) = (spec, false, 0, spec.Coefficient);
         _place = OnPipe ? state.Prepared.Places[spec.Index] : default;
-        _elevation = OnPipe ? LeakSpec.ElevationAlong(state.Prepared.Network, spec.Index, spec.Position) : state.Prepared.Elevation[spec.Index];
+        _elevation = OnPipe ? LeakSpec.ElevationAlong(state.Prepared.Network, spec.Index, spec.Position)
+            : state.Prepared.Elevation[spec.Index];
     }
 
     /// <summary>Opens or shuts the leak to suit the lane's clock.</summary>
@@ -81,7 +83,9 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
         }
     }
 
-    /// <summary>Sizes an orifice from the pressure that its nominal flow leaves, and says whether that calls for another iteration.</summary>
+    /// <summary>
+    /// Sizes an orifice from the pressure that its nominal flow leaves, and says whether that calls for another iteration.
+    /// </summary>
     public bool SizeOrifice()
     {
         // A flow that the network cannot deliver leaves no pressure to size by; the hole then passes that flow at this head.
@@ -96,12 +100,16 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
     }
 
     /// <summary>Replaces the pipe's conductance and correction with those of the split pipe.</summary>
-    /// <param name="atItsFlow">Whether an orifice keeps its present flow, so that a response is per unit of the water that is really lost.</param>
+    /// <param name="atItsFlow">
+    /// Whether an orifice keeps its present flow, so that a response is per unit of the water that is really lost.
+    /// </param>
     public void Linearize(bool atItsFlow)
     {
         double pressure = Pressure;
         Flow = IsDry ? 0 : _coefficient == 0 ? Spec.Flow : Flow > 0 ? Flow : _coefficient * Math.Sqrt(Math.Max(pressure, 0));
-        double conductance = _coefficient > 0 && Flow > 0 && !atItsFlow ? Math.Min(_coefficient * _coefficient / (2 * Flow), Conductance.Open) : 0;
+        double conductance = _coefficient > 0 && Flow > 0 && !atItsFlow
+            ? Math.Min(_coefficient * _coefficient / (2 * Flow), Conductance.Open)
+            : 0;
         _hole = new Line(conductance == 0 ? Flow : Flow + (conductance * (pressure - NeededPressure())), conductance);
         if (!OnPipe)
         {

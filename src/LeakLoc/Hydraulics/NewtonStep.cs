@@ -177,7 +177,8 @@ internal sealed class NewtonStep : ILaneJob
             T change = T.Fma(p, headChange[place.FromRow] - headChange[place.ToRow], predicted[link]) - before;
             T after = T.Fma(share, change, before);
             flow[link] = T.IfLess(default, share, after, before);
-            T allowed = T.Min(T.Max(p, T.Of(LeastConductance)), T.Of(1)) * T.Fma(T.Abs(after), T.Of(-2 * Tolerance), T.Of(-Tolerance * LeastFlow));
+            T allowed = T.Min(T.Max(p, T.Of(LeastConductance)), T.Of(1)) * T.Fma(
+                T.Abs(after), T.Of(-2 * Tolerance), T.Of(-Tolerance * LeastFlow));
             unsettled = T.Max(unsettled, T.Fma(change, change, allowed));
             changes += T.Abs(change);
             total += T.Abs(after);

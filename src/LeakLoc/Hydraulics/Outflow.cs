@@ -10,7 +10,8 @@ internal enum OutflowKind
 }
 
 /// <summary>A flow out of a junction that needs a head of Datum + Span·(q / Scale)^Exponent. A demand's scale is its full value.</summary>
-internal readonly record struct Outflow(int Junction, OutflowKind Kind, double Datum, double Span, double Scale, double Exponent, bool Reversible)
+internal readonly record struct Outflow(
+    int Junction, OutflowKind Kind, double Datum, double Span, double Scale, double Exponent, bool Reversible)
 {
     /// <summary>The network's emitters, pressure-driven demands and background leakage, in the order of their junctions.</summary>
     public static Outflow[] ListFor(Network network)
@@ -23,7 +24,8 @@ internal readonly record struct Outflow(int Junction, OutflowKind Kind, double D
             double z = junction.Elevation;
             if (junction.EmitterCoefficient > 0)
             {
-                outflows.Add(new(node, OutflowKind.Emitter, z, 1, junction.EmitterCoefficient, 1 / options.EmitterExponent, options.EmitterBackflow));
+                outflows.Add(new(
+                    node, OutflowKind.Emitter, z, 1, junction.EmitterCoefficient, 1 / options.EmitterExponent, options.EmitterBackflow));
             }
 
             if (options.PressureDriven is var (minimum, required, exponent) && junction.Demands.Any(demand => demand.BaseFlow != 0))

@@ -39,7 +39,8 @@ internal sealed class PreparedNetwork
         Switchable = [.. Enumerable.Range(0, LinkCount).Where(IsSwitchable)];
         Pumps = [.. Switchable.Where(link => network.Links[link] is Pump)];
         PressureValves =
-            [.. Switchable.Where(link => network.Links[link] is Valve { Kind: ValveKind.PressureReducing or ValveKind.PressureSustaining })];
+            [.. Switchable.Where(
+                link => network.Links[link] is Valve { Kind: ValveKind.PressureReducing or ValveKind.PressureSustaining })];
         Zones = new Zones(this);
     }
 

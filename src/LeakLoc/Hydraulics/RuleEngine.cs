@@ -9,7 +9,9 @@ internal sealed class RuleEngine(LaneState state, OutflowTerms outflows, Control
     private readonly Network _network = state.Prepared.Network;
     private readonly List<(Order Order, double Priority)> _chosen = [];
 
-    /// <summary>Acts on the rules at the end of a sub-step that began at <paramref name="since"/>, and says whether a link changed.</summary>
+    /// <summary>
+    /// Acts on the rules at the end of a sub-step that began at <paramref name="since"/>, and says whether a link changed.
+    /// </summary>
     public bool Evaluate(int lane, long since)
     {
         _chosen.Clear();

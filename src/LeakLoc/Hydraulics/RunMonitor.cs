@@ -32,13 +32,15 @@ internal sealed class RunMonitor
     {
         if (_simulator.FirstUnbalanced(0) is { } step)
         {
-            yield return Warn($"{HydraulicException.Describe(_network, step)} In all, {Wording.Count(_unbalancedSteps, "step")} did not converge, "
+            yield return Warn(
+                $"{HydraulicException.Describe(_network, step)} In all, {Wording.Count(_unbalancedSteps, "step")} did not converge, "
                 + "and the results there cannot be trusted.");
         }
 
         if (_cutOff.Elements.Count > 0)
         {
-            yield return Warn($"No water reaches {Junctions(_cutOff)}, first at {Wording.Time(_cutOff.FirstTime)}: every path to a source is shut. "
+            yield return Warn(
+                $"No water reaches {Junctions(_cutOff)}, first at {Wording.Time(_cutOff.FirstTime)}: every path to a source is shut. "
                 + "Heads there are left empty and demands are not met.");
         }
 
@@ -74,7 +76,8 @@ internal sealed class RunMonitor
         if (!_simulator.IsBalanced(0) && _simulator.FirstUnbalanced(0) is { } step)
         {
             _unbalancedSteps += _mayContinue ? 1 : throw new HydraulicException(
-                _network, step, "Check the valves, pumps and controls near it, or put UNBALANCED CONTINUE under [OPTIONS] to go on past such steps.");
+                _network, step,
+                    "Check the valves, pumps and controls near it, or put UNBALANCED CONTINUE under [OPTIONS] to go on past such steps.");
         }
 
         bool demandDriven = _network.Options.PressureDriven is null;

@@ -9,7 +9,8 @@ namespace LeakLoc.Hydraulics;
 internal readonly record struct Unbalanced(long Time, int Link);
 
 /// <summary>What a run carries from one instant to the next: its tanks, in their order, and its switchable links.</summary>
-internal sealed record Checkpoint(long Time, double[] Heads, double[] Volumes, double[] Inflows, (LinkStatus Status, double Setting)[] Links);
+internal sealed record Checkpoint(
+    long Time, double[] Heads, double[] Volumes, double[] Inflows, (LinkStatus Status, double Setting)[] Links);
 
 /// <summary>Runs scenarios of one network through time, one in each lane. One thread uses it, for any number of runs.</summary>
 /// <remarks>
@@ -69,7 +70,9 @@ internal sealed class Simulator : ILaneJob
 
     public long NewtonSteps => _solver.Steps;
 
-    /// <summary>Goes back to time zero with no leaks and no measurements, using the first <paramref name="lanes"/> lanes (0 for all).</summary>
+    /// <summary>
+    /// Goes back to time zero with no leaks and no measurements, using the first <paramref name="lanes"/> lanes (0 for all).
+    /// </summary>
     public void Reset(int lanes = 0)
     {
         _unsolved = _lanes = (1 << (lanes > 0 ? lanes : Width)) - 1;
@@ -103,7 +106,8 @@ internal sealed class Simulator : ILaneJob
             for (int i = 0; i < Prepared.Tanks.Length; i++)
             {
                 int node = Prepared.Tanks[i], index = node - Prepared.JunctionCount;
-                (State.Head[node, lane], State.Volume[index, lane], State.Inflow[index, lane]) = (saved.Heads[i], saved.Volumes[i], saved.Inflows[i]);
+                (State.Head[node, lane], State.Volume[index, lane], State.Inflow[index, lane]) =
+                    (saved.Heads[i], saved.Volumes[i], saved.Inflows[i]);
             }
 
             for (int i = 0; i < Prepared.Switchable.Length; i++)
@@ -140,7 +144,9 @@ internal sealed class Simulator : ILaneJob
 
     /// <summary>Runs every lane up to a time, and leaves that instant unsolved.</summary>
     /// <param name="time">In seconds. A lane that is there already, or beyond, stays.</param>
-    /// <param name="exactly">Whether to cut a step short to land on the time. If not, a lane stops at its first step at or after it.</param>
+    /// <param name="exactly">
+    /// Whether to cut a step short to land on the time. If not, a lane stops at its first step at or after it.
+    /// </param>
     public void MoveTo(long time, bool exactly = true)
     {
         for (int behind; (behind = Behind(time)) != 0;)

@@ -2,7 +2,10 @@ using LeakLoc.Model;
 
 namespace LeakLoc.Hydraulics;
 
-/// <summary>Sets the statuses that follow from heads and flows. The margins and their order are EPANET's, since they pick among valid states.</summary>
+/// <summary>
+/// Sets the statuses that follow from heads and flows. The margins and their order are EPANET's, since they pick among valid
+/// states.
+/// </summary>
 internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supply)
 {
     private readonly PreparedNetwork _prepared = state.Prepared;
@@ -36,7 +39,8 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
         bool changed = false;
         foreach (int link in _prepared.PressureValves)
         {
-            changed |= state.Status(link, lane) == LinkStatus.Active && _prepared.Network.Links[link] is Valve { Kind: ValveKind.PressureSustaining }
+            changed |= state.Status(link, lane) == LinkStatus.Active
+                && _prepared.Network.Links[link] is Valve { Kind: ValveKind.PressureSustaining }
                 && IsFree(link, lane) && !supply.CanThrottle(link, lane) && Change(link, lane, LinkStatus.Open);
         }
 
@@ -95,14 +99,17 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
         return true;
     }
 
-    private bool TankRefuses(int node, int lane, double inflow) => inflow > 0 ? state.IsFull(node, lane) : inflow < 0 && state.IsEmpty(node, lane);
+    private bool TankRefuses(int node, int lane, double inflow) =>
+        inflow > 0 ? state.IsFull(node, lane) : inflow < 0 && state.IsEmpty(node, lane);
 
     // The valve stands at the pipe's start, so it answers to the head at a leak and not to that at the end node.
     private LinkStatus CheckValve(int link, int lane, LinkStatus status)
     {
         var (place, leak) = (_prepared.Places[link], leaks.On(link, lane));
         double drop = state.Head[place.From, lane] - (leak?.Head ?? state.Head[place.To, lane]);
-        status = drop < -_headMargin || state.Flow[link, lane] < -_flowMargin ? LinkStatus.Closed : drop > _headMargin ? LinkStatus.Open : status;
+        status = drop < -_headMargin || state.Flow[link, lane] < -_flowMargin ? LinkStatus.Closed : drop > _headMargin
+            ? LinkStatus.Open
+            : status;
 
         // An empty tank cannot hold the valve shut against a leak.
         return status == LinkStatus.Closed && leak is not null && state.IsEmpty(place.To, lane) && state.Flow[link, lane] < 0
@@ -146,6 +153,7 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
     private (double Upstream, double Downstream, double OpenLoss) Across(int link, int lane)
     {
         double flow = state.Flow[link, lane];
-        return (state.Head[_prepared.Places[link].From, lane], state.Head[_prepared.Places[link].To, lane], _prepared.MinorLoss[link] * flow * flow);
+        return (state.Head[_prepared.Places[link].From, lane], state.Head[_prepared.Places[link].To, lane],
+            _prepared.MinorLoss[link] * flow * flow);
     }
 }

@@ -95,7 +95,8 @@ internal sealed class Supply(LaneState state, NewtonStep step)
             {
                 Union(0, _zones.Of[held]);
             }
-            else if (!(state.Status(link, lane) == LinkStatus.Active && _prepared.Network.Links[link] is Valve { Kind: ValveKind.FlowControl }))
+            else if (!(state.Status(link, lane) == LinkStatus.Active
+                && _prepared.Network.Links[link] is Valve { Kind: ValveKind.FlowControl }))
             {
                 Union(_zones.Of[_prepared.Places[link].From], _zones.Of[_prepared.Places[link].To]);
             }

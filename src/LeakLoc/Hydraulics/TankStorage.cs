@@ -5,7 +5,9 @@ namespace LeakLoc.Hydraulics;
 /// <summary>Fills and drains tanks between solves, by explicit Euler steps as EPANET does.</summary>
 internal static class TankStorage
 {
-    /// <summary>The volume that a flow of 1 m³/s brings in a second. It is not quite 1, because EPANET rounds its flow factors only.</summary>
+    /// <summary>
+    /// The volume that a flow of 1 m³/s brings in a second. It is not quite 1, because EPANET rounds its flow factors only.
+    /// </summary>
     public const double VolumePerFlow = Epanet.CubicFoot / Epanet.Cfs;
 
     /// <summary>A tank with less net flow than this, in m³/s, stands still.</summary>
@@ -17,7 +19,8 @@ internal static class TankStorage
         int index = node - state.Prepared.JunctionCount;
         double inflow = state.Inflow[index, lane];
         return (rising ? inflow : -inflow) <= StillFlow ? 0
-            : (long)Math.Floor(((((Tank)state.Prepared.Network.Nodes[node]).VolumeAt(level) - state.Volume[index, lane]) / (inflow * VolumePerFlow)) + 0.5);
+            : (long)Math.Floor(((((Tank)state.Prepared.Network.Nodes[node]).VolumeAt(level) - state.Volume[index, lane])
+                / (inflow * VolumePerFlow)) + 0.5);
     }
 
     /// <summary>The seconds until the next tank is full or empty, and that tank or -1.</summary>
@@ -32,7 +35,8 @@ internal static class TankStorage
 
             // A limit that is under half a second away rounds to no time, and must not be passed by a whole step.
             bool hasRoom = rising ? !tank.CanOverflow && !state.IsFull(node, lane) : !state.IsEmpty(node, lane);
-            seconds = seconds == 0 && hasRoom && Math.Abs(state.Inflow[node - state.Prepared.JunctionCount, lane]) > StillFlow ? 1 : seconds;
+            seconds = seconds == 0 && hasRoom
+                && Math.Abs(state.Inflow[node - state.Prepared.JunctionCount, lane]) > StillFlow ? 1 : seconds;
             if (seconds > 0 && seconds < within)
             {
                 (within, first) = (seconds, node);

@@ -1,6 +1,8 @@
 namespace LeakLoc.Hydraulics;
 
-/// <summary>The network with every run of always-open pipes drawn together, so that asking what is connected costs almost nothing.</summary>
+/// <summary>
+/// The network with every run of always-open pipes drawn together, so that asking what is connected costs almost nothing.
+/// </summary>
 internal sealed class Zones
 {
     public Zones(PreparedNetwork prepared)
@@ -15,7 +17,8 @@ internal sealed class Zones
         // Zone 0 holds every tank and reservoir, and all that is always joined to one.
         Of = new int[prepared.NodeCount];
         Array.Fill(Of, -1, 0, prepared.JunctionCount);
-        var members = new List<int[]> { Grow([.. Enumerable.Range(prepared.JunctionCount, prepared.NodeCount - prepared.JunctionCount)], 0) };
+        var members =
+            new List<int[]> { Grow([.. Enumerable.Range(prepared.JunctionCount, prepared.NodeCount - prepared.JunctionCount)], 0) };
         for (int node = 0; node < prepared.JunctionCount; node++)
         {
             if (Of[node] < 0)
@@ -57,6 +60,8 @@ internal sealed class Zones
     /// <summary>Each zone's nodes.</summary>
     public int[][] Members { get; }
 
-    /// <summary>Whether a zone's outflow gives way to any supply, however small, so that its heads stay finite when it is throttled.</summary>
+    /// <summary>
+    /// Whether a zone's outflow gives way to any supply, however small, so that its heads stay finite when it is throttled.
+    /// </summary>
     public bool[] Yields { get; }
 }

@@ -92,7 +92,8 @@ internal sealed class Findings(string file)
         List<InputError> errors = [.. _errors.OrderBy(error => error.Line > 0 ? error.Line : int.MaxValue)];
         if (_unlisted > 0)
         {
-            errors.Add(new InputError(file, 0, $"The file has {Wording.Count(_unlisted, "more error")}.", "Mend those above and try again."));
+            errors.Add(new InputError(
+                file, 0, $"The file has {Wording.Count(_unlisted, "more error")}.", "Mend those above and try again."));
         }
 
         return new InputException(errors);

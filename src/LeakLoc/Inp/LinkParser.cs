@@ -198,7 +198,9 @@ internal sealed class LinkParser(Draft draft)
         }
 
         row.EndsAfter(kind == ValveKind.PositionalControl ? 8 : 7);
-        var valve = new Valve(id, from, to, kind, diameter) { MinorLoss = row.Count > 6 ? row.NotNegative(6, "minor loss coefficient") : 0 };
+        var valve = new Valve(
+            id, from, to, kind, diameter)
+        { MinorLoss = row.Count > 6 ? row.NotNegative(6, "minor loss coefficient") : 0 };
         if (kind == ValveKind.GeneralPurpose)
         {
             return row.Requires(6, "ID, start node, end node, diameter, GPV, curve")

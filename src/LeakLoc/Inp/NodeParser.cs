@@ -125,11 +125,13 @@ internal sealed class NodeParser(Draft draft)
 
         if (min < curve.X[0] || max > curve.X[^1])
         {
-            row.Error($"The levels of tank {row.Quote(0)} go beyond its volume curve {row.Quote(7)}.", "Extend the curve over all of them.");
+            row.Error($"The levels of tank {row.Quote(0)} go beyond its volume curve {row.Quote(7)}.",
+                "Extend the curve over all of them.");
         }
         else if (curve.Y[^1] <= curve.Y[0] || Enumerable.Range(1, curve.Y.Length - 1).Any(i => curve.Y[i] < curve.Y[i - 1]))
         {
-            row.Error($"The volume curve {row.Quote(7)} of tank {row.Quote(0)} does not rise.", "Give each point as a level, then a volume.");
+            row.Error($"The volume curve {row.Quote(7)} of tank {row.Quote(0)} does not rise.",
+                "Give each point as a level, then a volume.");
         }
 
         return curve;

@@ -75,7 +75,8 @@ internal static class SectionHeader
         // To take a line of data for an unknown header would lose the rest of its section.
         if (IsHydraulic(within) && end != header.Length - 1)
         {
-            findings.Error(line, $"'{Row.Shorten(header)}' is neither a header nor data.", "If an ID begins with a bracket, put it in quotes.");
+            findings.Error(
+                line, $"'{Row.Shorten(header)}' is neither a header nor data.", "If an ID begins with a bracket, put it in quotes.");
             return within;
         }
 

@@ -31,7 +31,8 @@ internal static class TextFile
         {
             throw Directory.Exists(path)
                 ? new InputException(path, 0, "This is a folder, not a file.", "Name a file inside it.")
-                : new InputException(path, 0, $"The file cannot be read: {error.Message}", "Check that it is whole and that you may read it.");
+                : new InputException(
+                    path, 0, $"The file cannot be read: {error.Message}", "Check that it is whole and that you may read it.");
         }
     }
 
@@ -71,7 +72,8 @@ internal static class TextFile
                 throw TooLarge(path, maxBytes);
             }
 
-            var status = Utf8.ToUtf16(block, chars, out int used, out _, replaceInvalidSequences: false, isFinalBlock: block.Length < BufferSize);
+            var status =
+                Utf8.ToUtf16(block, chars, out int used, out _, replaceInvalidSequences: false, isFinalBlock: block.Length < BufferSize);
             found ??= status == System.Buffers.OperationStatus.InvalidData ? CodePagesEncodingProvider.Instance.GetEncoding(1252) : null;
             kept = found is null ? block.Length - used : 0;
             block[^kept..].CopyTo(bytes);
@@ -109,5 +111,6 @@ internal static class TextFile
     }
 
     private static InputException TooLarge(string path, long maxBytes) =>
-        new(path, 0, $"The file holds more than the limit of {Wording.Count(maxBytes >> 20, "megabyte")}.", "Check that it is the right file, or cut it down.");
+        new(path, 0, $"The file holds more than the limit of {Wording.Count(maxBytes >> 20, "megabyte")}.",
+            "Check that it is the right file, or cut it down.");
 }

@@ -79,7 +79,8 @@ public sealed class BayesLocator : ILeakLocator
         var (posterior, range) = (fit.Posterior, fit.Posterior.Flows);
         double reach = Math.Sqrt(fit.Temperature) * Normal.InvCDF(0, 1, (1 + problem.Options.Confidence) / 2);
         double[] flows = Array.ConvertAll(posterior.Fits, each => Math.Exp(each.LogFlow));
-        return new LeakRanking(problem.Context.PlacesOf(problem.Options.Candidates), posterior.Weights(fit.Temperature), flows, problem.Options.Confidence)
+        return new LeakRanking(
+            problem.Context.PlacesOf(problem.Options.Candidates), posterior.Weights(fit.Temperature), flows, problem.Options.Confidence)
         {
             NoLeakProbability = NoLeakOdds / (NoLeakOdds + Math.Exp(fit.LogOdds)),
             FlowIntervals = Array.ConvertAll(posterior.Fits, each => new FlowRange(

@@ -4,7 +4,9 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators;
 
-/// <summary>Matches the set of pressure sensors that moved against the set that each leak would move (Casillas et al. 2014, eqs. 6 to 10).</summary>
+/// <summary>
+/// Matches the set of pressure sensors that moved against the set that each leak would move (Casillas et al. 2014, eqs. 6 to 10).
+/// </summary>
 /// <remarks>The score is the number of instants at which the two sets are the same.</remarks>
 public sealed class BinarizationLocator : ILeakLocator
 {
@@ -19,7 +21,9 @@ public sealed class BinarizationLocator : ILeakLocator
     /// </summary>
     public double? SignatureThreshold { get; init => field = value is { } size ? Require.Positive(size, nameof(value)) : null; }
 
-    /// <summary>The size of residual, in m, above which a sensor counts as moved. Null for the same as <see cref="SignatureThreshold"/>.</summary>
+    /// <summary>
+    /// The size of residual, in m, above which a sensor counts as moved. Null for the same as <see cref="SignatureThreshold"/>.
+    /// </summary>
     public double? ResidualThreshold { get; init => field = value is { } size ? Require.Positive(size, nameof(value)) : null; }
 
     /// <inheritdoc/>
@@ -54,14 +58,17 @@ public sealed class BinarizationLocator : ILeakLocator
         }
 
         Warning[] warnings = matches.AsSpan().ContainsAnyExcept(0) ? []
-            : [new Warning("No place matches the sensors that moved at any instant. The method needs a nominal leak near the real one: set --leak-flow.")];
+            : [new Warning(
+                "No place matches the sensors that moved at any instant. The method needs a nominal leak near the real one: set --leak-flow.")];
         return FlowFit.OfPressures(problem, signatures, sensors).Rank(signatures, matches, ScoreOrder.HighestFirst, warnings);
     }
 
     private static double MostTelling(Signatures signatures, int[] sensors)
     {
-        int[] instants = [.. Enumerable.Range(0, signatures.Times.Length).Where(instant => instant % Math.Max(1, signatures.Times.Length / 6) == 0)];
-        double[] sizes = [.. instants.SelectMany(instant => sensors.SelectMany(sensor => signatures.Of(instant, sensor).ToArray())).Select(Math.Abs)];
+        int[] instants =
+            [.. Enumerable.Range(0, signatures.Times.Length).Where(instant => instant % Math.Max(1, signatures.Times.Length / 6) == 0)];
+        double[] sizes =
+            [.. instants.SelectMany(instant => sensors.SelectMany(sensor => signatures.Of(instant, sensor).ToArray())).Select(Math.Abs)];
         Array.Sort(sizes);
         return Enumerable.Range(1, TriedThresholds)
             .Select(step => sizes[(int)((long)sizes.Length * step / (TriedThresholds + 1))])

@@ -29,7 +29,9 @@ public sealed record Candidate
     /// <summary>The range that holds that flow with the search's confidence; null for a method that gives none.</summary>
     public FlowRange? LeakFlowInterval { get; internal init; }
 
-    /// <summary>The expected place along a pipe, from 0 at its start node to 1 at its end node; null for a method that gives none.</summary>
+    /// <summary>
+    /// The expected place along a pipe, from 0 at its start node to 1 at its end node; null for a method that gives none.
+    /// </summary>
     public double? Position { get; internal init; }
 
     /// <summary>The probability that the leak is here, given that there is one; null for a method that gives none.</summary>

@@ -24,7 +24,9 @@ public sealed class ClassifierLocator : ILeakLocator
         init => field = value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must not be negative.");
     } = 20;
 
-    /// <summary>The paper's S, above 1: the smaller, the more the present instant weighs. Null for its Table 2, by the nominal leak.</summary>
+    /// <summary>
+    /// The paper's S, above 1: the smaller, the more the present instant weighs. Null for its Table 2, by the nominal leak.
+    /// </summary>
     public double? FilterRatio
     {
         get;
@@ -37,7 +39,9 @@ public sealed class ClassifierLocator : ILeakLocator
     public double Precision
     {
         get;
-        init => field = value is >= 0 and <= 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie from 0 to 1.");
+        init => field = value is >= 0 and <= 1
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie from 0 to 1.");
     } = 0.5;
 
     /// <inheritdoc/>
@@ -47,7 +51,8 @@ public sealed class ClassifierLocator : ILeakLocator
         int[] sensors = FlowFit.PressureSensors(problem, Name);
 
         // Gaps change the filter, so only cases without any share their training.
-        bool isWhole = Enumerable.Range(0, problem.InstantCount).All(instant => Array.TrueForAll(sensors, sensor => IsRead(instant, sensor)));
+        bool isWhole = Enumerable.Range(0, problem.InstantCount)
+            .All(instant => Array.TrueForAll(sensors, sensor => IsRead(instant, sensor)));
         var trained = isWhole ? problem.Memo.Get((this, string.Join(',', sensors), problem.Baseline is null), Train) : Train();
         double[] filtered = new double[sensors.Length];
         for (int instant = 0; instant < problem.InstantCount; instant++)

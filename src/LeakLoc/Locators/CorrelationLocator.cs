@@ -27,14 +27,17 @@ public sealed class CorrelationLocator : ILeakLocator
 
         if (correlations.Count(double.IsNaN) is > 0 and int flat && flat < correlations.Length)
         {
-            warnings.Add(new Warning($"Correlation is undefined at {Wording.Count(flat, "place")} where a leak moves all sensors alike. They rank last."));
+            warnings.Add(new Warning(
+                $"Correlation is undefined at {Wording.Count(flat, "place")} where a leak moves all sensors alike. They rank last."));
         }
 
         if (Array.TrueForAll(correlations, double.IsNaN))
         {
-            warnings.Add(new Warning("Correlation is undefined everywhere, because all sensors moved alike or any leak would move them alike."));
+            warnings.Add(
+                new Warning("Correlation is undefined everywhere, because all sensors moved alike or any leak would move them alike."));
         }
 
-        return FlowFit.OfPressures(problem, signatures, sensors).Rank(signatures, correlations, ScoreOrder.HighestFirst, perfect: 1, RoundOff, [.. warnings]);
+        return FlowFit.OfPressures(problem, signatures, sensors)
+            .Rank(signatures, correlations, ScoreOrder.HighestFirst, perfect: 1, RoundOff, [.. warnings]);
     }
 }

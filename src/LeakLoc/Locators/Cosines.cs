@@ -8,7 +8,9 @@ namespace LeakLoc.Locators;
 /// <summary>Compares the direction of the residuals with that of each signature, instant by instant.</summary>
 internal static class Cosines
 {
-    /// <summary>The mean over the instants of the cosine, or of its angle. Instants whose residuals have no direction are left out.</summary>
+    /// <summary>
+    /// The mean over the instants of the cosine, or of its angle. Instants whose residuals have no direction are left out.
+    /// </summary>
     /// <param name="problem">The residuals.</param>
     /// <param name="signatures">The signatures.</param>
     /// <param name="sensors">The sensors to compare.</param>
@@ -59,7 +61,8 @@ internal static class Cosines
         if (!compared)
         {
             throw new InputException(
-                "", 0, $"Method '{method}' needs readings from two pressure sensors within one step, and no step has them.", "Give a longer --step.");
+                "", 0, $"Method '{method}' needs readings from two pressure sensors within one step, and no step has them.",
+                    "Give a longer --step.");
         }
 
         for (int place = 0; place < count; place++)
@@ -71,7 +74,8 @@ internal static class Cosines
     }
 
     [MethodImpl(Kernel.Hot)]
-    private static void Accumulate(double[] sums, bool[] defined, double[] along, double[] squares, double[] totals, int present, double norm, bool centred)
+    private static void Accumulate(
+        double[] sums, bool[] defined, double[] along, double[] squares, double[] totals, int present, double norm, bool centred)
     {
         double unseen = FlowFit.Unseen(squares);
         for (int place = 0; place < sums.Length; place++)

@@ -3,7 +3,9 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators;
 
-/// <summary>Ranks by the distance between the pressure residuals and those of a nominal leak (Casillas et al. 2014, eqs. 18 to 20).</summary>
+/// <summary>
+/// Ranks by the distance between the pressure residuals and those of a nominal leak (Casillas et al. 2014, eqs. 18 to 20).
+/// </summary>
 /// <remarks>The score is the mean distance over the instants, in m. It works only where the real leak is near the nominal one.</remarks>
 public sealed class EuclideanLocator : ILeakLocator
 {

@@ -5,8 +5,13 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators;
 
-/// <summary>The leak flow at each place that fits the residuals of all instants best, by least squares, and the misfit that it leaves.</summary>
-/// <remarks>Casillas et al. 2014, eqs. 11 and 21; with weights, Geng et al. 2019, eqs. 9 and 13. A leak takes water out, so flows stop at zero.</remarks>
+/// <summary>
+/// The leak flow at each place that fits the residuals of all instants best, by least squares, and the misfit that it leaves.
+/// </summary>
+/// <remarks>
+/// Casillas et al. 2014, eqs. 11 and 21; with weights, Geng et al. 2019, eqs. 9 and 13. A leak takes water out, so flows stop at
+/// zero.
+/// </remarks>
 internal sealed class FlowFit
 {
     private readonly double _total;
@@ -48,14 +53,18 @@ internal sealed class FlowFit
 
     /// <summary>A warning if no place needs any flow.</summary>
     public Warning[] Warnings => Flows.AsSpan().ContainsAnyExcept(0) ? []
-        : [new Warning("The readings do not point to a leak anywhere: they show no more loss than the model has. The ranking means nothing.")];
+        : [new Warning(
+            "The readings do not point to a leak anywhere: they show no more loss than the model has. The ranking means nothing.")];
 
     /// <summary>The sum of squares, given each place's, below which a signature is no real effect.</summary>
-    /// <remarks>A shut link keeps a tiny conductance in the matrix, so the places behind it have a faint copy of its end's signature.</remarks>
+    /// <remarks>
+    /// A shut link keeps a tiny conductance in the matrix, so the places behind it have a faint copy of its end's signature.
+    /// </remarks>
     public static double Unseen(double[] squares) => (1e-10 * squares.Max()) + 1e-12;
 
     /// <summary>The plain fit to the pressure sensors.</summary>
-    public static FlowFit OfPressures(LeakProblem problem, Signatures signatures, int[] sensors) => new(problem, signatures, sensors, weighted: false);
+    public static FlowFit OfPressures(LeakProblem problem, Signatures signatures, int[] sensors) =>
+        new(problem, signatures, sensors, weighted: false);
 
     /// <summary>The fit to all sensors, each weighted by one over its variance.</summary>
     public static FlowFit Weighted(LeakProblem problem, Signatures signatures) =>
@@ -68,7 +77,8 @@ internal sealed class FlowFit
         var sensors = new List<int>();
         for (int sensor = 0; sensor < problem.Sensors.Length; sensor++)
         {
-            for (int instant = 0; instant < problem.InstantCount && problem.Sensors[sensor].Kind is SensorKind.Pressure or SensorKind.Head; instant++)
+            for (int instant = 0; instant < problem.InstantCount
+                && problem.Sensors[sensor].Kind is SensorKind.Pressure or SensorKind.Head; instant++)
             {
                 if (!double.IsNaN(problem.Residuals(instant)[sensor]))
                 {
@@ -84,7 +94,8 @@ internal sealed class FlowFit
     }
 
     /// <summary>Ranks by what the fit leaves unexplained.</summary>
-    public LeakRanking RankByMisfit(Signatures signatures) => Rank(signatures, Misfits, ScoreOrder.LowestFirst, perfect: 0, 1e-12 * _total, []);
+    public LeakRanking RankByMisfit(Signatures signatures) =>
+        Rank(signatures, Misfits, ScoreOrder.LowestFirst, perfect: 0, 1e-12 * _total, []);
 
     public LeakRanking Rank(Signatures signatures, double[] scores, ScoreOrder order, params Warning[] warnings) =>
         Rank(signatures, scores, order, perfect: 0, roundOff: 0, warnings);
@@ -94,7 +105,10 @@ internal sealed class FlowFit
         int sign = order == ScoreOrder.LowestFirst ? 1 : -1;
         int best = Enumerable.Range(0, scores.Length).MinBy(place => double.IsNaN(scores[place]) ? double.MaxValue : sign * scores[place]);
         Warning[] absurd = Flows[best] <= _absurdFlow ? []
-            : [new Warning("The best fit needs a leak larger than the network's whole demand. It more likely fits an error of the model or of a logger.")];
-        return new(signatures.Places, scores, Flows, order) { Perfect = perfect, RoundOff = roundOff, Warnings = [.. Warnings, .. absurd, .. warnings] };
+            : [new Warning(
+                "The best fit needs a leak larger than the network's whole demand. It more likely fits an error of the model or of a logger.")];
+        return new(signatures.Places, scores, Flows,
+            order)
+        { Perfect = perfect, RoundOff = roundOff, Warnings = [.. Warnings, .. absurd, .. warnings] };
     }
 }

@@ -70,13 +70,20 @@ public sealed class LeakRanking
     /// <summary>The probability that there is no leak at all; null for a method that gives none.</summary>
     public double? NoLeakProbability { get; init; }
 
-    /// <summary>When the leak seems to have opened, since the model's start; null if it runs all through the readings, or the method cannot tell.</summary>
+    /// <summary>
+    /// When the leak seems to have opened, since the model's start; null if it runs all through the readings, or the method cannot
+    /// tell.
+    /// </summary>
     public TimeSpan? Onset { get; init; }
 
-    /// <summary>The sizes of the errors that the locator worked with: given, estimated or default. Null for a method that uses none.</summary>
+    /// <summary>
+    /// The sizes of the errors that the locator worked with: given, estimated or default. Null for a method that uses none.
+    /// </summary>
     public ErrorModel? Errors { get; init; }
 
-    /// <summary>The groups of places, by ID, that the method confuses so often that it treats each as one. Empty for most methods.</summary>
+    /// <summary>
+    /// The groups of places, by ID, that the method confuses so often that it treats each as one. Empty for most methods.
+    /// </summary>
     public ImmutableArray<ImmutableArray<string>> Zones { get; init; } = [];
 
     /// <summary>Why this answer may not be trusted.</summary>
@@ -114,9 +121,11 @@ public sealed class LeakRanking
             : [.. Candidates.Take(Best.Ties + 1).Select(candidate => (candidate.Place, candidate.LeakFlow))];
     }
 
-    private double Key(double score) => double.IsNaN(score) ? double.PositiveInfinity : _order == ScoreOrder.LowestFirst ? score - Perfect : Perfect - score;
+    private double Key(double score) =>
+        double.IsNaN(score) ? double.PositiveInfinity : _order == ScoreOrder.LowestFirst ? score - Perfect : Perfect - score;
 
-    private double TieLimit(double key, double typical) => key + (double.IsFinite(key) ? RoundOff + (TieTolerance * Math.Max(Math.Abs(key), typical)) : 0);
+    private double TieLimit(double key, double typical) =>
+        key + (double.IsFinite(key) ? RoundOff + (TieTolerance * Math.Max(Math.Abs(key), typical)) : 0);
 
     private ImmutableArray<Candidate> Rank()
     {

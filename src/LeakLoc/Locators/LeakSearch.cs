@@ -24,7 +24,8 @@ public sealed class LeakSearch
         ArgumentNullException.ThrowIfNull(network);
         return network.JunctionCount > 0 && network.Links.Any(link => link is Pipe)
             ? new LeakSearch(network, options ?? new SearchOptions())
-            : throw new InputException(network.Source, 0, "The network has no pipe or no junction to search.", "Check that it is the right file.");
+            : throw new InputException(
+                network.Source, 0, "The network has no pipe or no junction to search.", "Check that it is the right file.");
     }
 
     /// <summary>Ranks the candidates for each case of the readings, with each locator.</summary>
@@ -49,24 +50,30 @@ public sealed class LeakSearch
 
         var context = new SearchContext(_prepared, readings.Sensors, ruling: !readings.AreResiduals, _options);
         var compared = new Comparison(context, readings, context.Threads, cancellation);
-        var before = baseline is null ? null : new Comparison(context, Baseline.Align(baseline, readings.Sensors), context.Threads, cancellation);
-        var outcomes = Answer(context, compared.Records, before is null ? null : new Baseline(before.Records), locators, progress, cancellation);
+        var before = baseline is null
+            ? null
+            : new Comparison(context, Baseline.Align(baseline, readings.Sensors), context.Threads, cancellation);
+        var outcomes =
+            Answer(context, compared.Records, before is null ? null : new Baseline(before.Records), locators, progress, cancellation);
         ImmutableArray<Answer> answers = [.. outcomes.Select(outcome => outcome.Answer).OfType<Answer>()];
         return answers.IsEmpty
             ? throw new InputException([.. outcomes.Select(outcome => outcome.Refusal).OfType<InputError>().Distinct()])
             : new SearchResult(_prepared.Network, _options with { LeakFlow = context.LeakFlow }, answers, compared.Summary)
             {
                 Baseline = before?.Summary,
-                Warnings = [.. compared.Warnings.Union(before?.Warnings ?? []), .. Gather(outcomes, compared.Records.Length, locators.Count)],
+                Warnings = [.. compared.Warnings.Union(before?.Warnings ?? []),
+                    .. Gather(outcomes, compared.Records.Length, locators.Count)],
             };
     }
 
     private static Outcome[] Answer(
-        SearchContext context, ImmutableArray<Record> records, Baseline? baseline, IReadOnlyList<ILeakLocator> locators, IProgress<double>? progress,
+        SearchContext context, ImmutableArray<Record> records, Baseline? baseline, IReadOnlyList<ILeakLocator> locators,
+            IProgress<double>? progress,
         CancellationToken cancellation)
     {
         // Signatures are large, so they are kept only where another case will need them.
-        var shared = records.CountBy(record => record.Timeline).Where(pair => pair.Value > 1).ToDictionary(pair => pair.Key, _ => new Memo());
+        var shared = records.CountBy(record => record.Timeline).Where(pair => pair.Value > 1)
+            .ToDictionary(pair => pair.Key, _ => new Memo());
         var outcomes = new Outcome[records.Length * locators.Count];
         int done = 0;
         SearchContext.ForEach(records.Length, context.Threads, index =>
@@ -98,7 +105,8 @@ public sealed class LeakSearch
                 [.. instants.Select(instant => ranking.Fit?.Seen[instant, i] ?? problem.Residuals(instant)[i])],
                 [.. instants.Select(instant => ranking.Fit?.Explained[instant, i]
                     ?? (signatures?.Of(instant, i)[ranking.Best.Place] * ranking.Best.LeakFlow) ?? 0)]));
-            var answer = new Answer(record.Name, locator.Name, ranking, [.. record.Timeline.Times.Select(time => TimeSpan.FromSeconds(time))], [.. fits])
+            var answer = new Answer(
+                record.Name, locator.Name, ranking, [.. record.Timeline.Times.Select(time => TimeSpan.FromSeconds(time))], [.. fits])
             {
                 Start = record.Start,
             };
@@ -113,7 +121,8 @@ public sealed class LeakSearch
     // The same warning from two hundred cases, or from eight methods, is said once. A refusal names its method itself.
     private static IEnumerable<Warning> Gather(Outcome[] outcomes, int cases, int methods) =>
         from outcome in outcomes
-        from message in outcome.Answer?.Ranking.Warnings.Select(warning => warning.Message) ?? [$"{outcome.Refusal?.Problem} It gives no answer."]
+        from message in outcome.Answer?.Ranking.Warnings.Select(warning => warning.Message)
+            ?? [$"{outcome.Refusal?.Problem} It gives no answer."]
         let named = methods > 1 && outcome.Refusal?.Problem.Contains($"'{outcome.Method}'", StringComparison.Ordinal) != true
         group outcome.Case by (Method: named ? outcome.Method : "", message) into same
         let which = cases > 1 && same.Count() < cases ? $"case {Wording.List([.. same])}: " : ""

@@ -4,7 +4,9 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators;
 
-/// <summary>Compares the ratios of the sensors' changes in pressure with those of a burst at each place (Misiunas et al. 2006, eq. 6).</summary>
+/// <summary>
+/// Compares the ratios of the sensors' changes in pressure with those of a burst at each place (Misiunas et al. 2006, eq. 6).
+/// </summary>
 /// <remarks>
 /// The changes are averaged over the instants, and the score is the sum of the squared differences of the ratios. Where meters see the
 /// whole inflow, its rise is the burst's size, the baseline's inflow scales the demands, and that burst is simulated at each place.
@@ -24,17 +26,20 @@ public sealed class RatioLocator : ILeakLocator
         int[] sensors = FlowFit.PressureSensors(problem, Name, least: 2);
         var signatures = problem.GetSignatures(cancellation: cancellation);
         var inflow = InflowMeters(problem, signatures);
-        double burst = Mean(problem, instant => InflowChange(problem.Context.Layout, problem.Record, instant, problem.Residuals(instant), inflow));
+        double burst =
+            Mean(problem, instant => InflowChange(problem.Context.Layout, problem.Record, instant, problem.Residuals(instant), inflow));
         if (burst > 0)
         {
             var tuning = Tuning.None with { Drift = [.. Enumerable.Repeat(Math.Log(DemandScale(problem, inflow)), problem.InstantCount)] };
-            signatures = Signatures.Simulated(problem.Context, problem.Record.Timeline, signatures.Places, tuning, burst, problem.Threads, null, cancellation);
+            signatures = Signatures.Simulated(
+                problem.Context, problem.Record.Timeline, signatures.Places, tuning, burst, problem.Threads, null, cancellation);
         }
 
         var simulated = new Matrix(sensors.Length, signatures.Places.Count);
         for (int i = 0; i < sensors.Length; i++)
         {
-            int[] instants = [.. Enumerable.Range(0, problem.InstantCount).Where(instant => !double.IsNaN(problem.Residuals(instant)[sensors[i]]))];
+            int[] instants =
+                [.. Enumerable.Range(0, problem.InstantCount).Where(instant => !double.IsNaN(problem.Residuals(instant)[sensors[i]]))];
             Array.ForEach(instants, instant => Dense.AddScaled(simulated[i], 1.0 / instants.Length, signatures.Of(instant, sensors[i])));
         }
 
@@ -53,12 +58,14 @@ public sealed class RatioLocator : ILeakLocator
         double largestMeasured = 0, largestSimulated = 0, sum = 0;
         for (int i = 0; i < measured.Length; i++)
         {
-            (largestMeasured, largestSimulated) = (Math.Max(largestMeasured, Math.Abs(measured[i])), Math.Max(largestSimulated, Math.Abs(simulated[i])));
+            (largestMeasured, largestSimulated) =
+                (Math.Max(largestMeasured, Math.Abs(measured[i])), Math.Max(largestSimulated, Math.Abs(simulated[i])));
         }
 
         for (int below = 1; below < measured.Length; below++)
         {
-            double measuredDivisor = Divisor(measured[below], largestMeasured), simulatedDivisor = Divisor(simulated[below], largestSimulated);
+            double measuredDivisor = Divisor(measured[below], largestMeasured),
+                simulatedDivisor = Divisor(simulated[below], largestSimulated);
             for (int above = 0; above < measured.Length - 1; above++)
             {
                 double gap = above == below ? 0 : (measured[above] / measuredDivisor) - (simulated[above] / simulatedDivisor);
@@ -69,13 +76,15 @@ public sealed class RatioLocator : ILeakLocator
         return sum;
     }
 
-    private static double Divisor(double change, double largest) => Math.Abs(change) < LeastShare * largest ? -LeastShare * largest : change;
+    private static double Divisor(double change, double largest) =>
+        Math.Abs(change) < LeastShare * largest ? -LeastShare * largest : change;
 
     private static double Mean(LeakProblem problem, Func<int, double> atInstant) =>
         Enumerable.Range(0, problem.InstantCount).Select(atInstant).Where(double.IsFinite).DefaultIfEmpty(0).Average();
 
     // A stopped pump has no residual and adds nothing. Any other meter without one leaves the inflow unknown.
-    private static double InflowChange(SensorLayout layout, Record record, int instant, ReadOnlySpan<double> residuals, (int Sensor, int Sign)[] inflow)
+    private static double InflowChange(
+        SensorLayout layout, Record record, int instant, ReadOnlySpan<double> residuals, (int Sensor, int Sign)[] inflow)
     {
         double sum = 0;
         foreach (var (sensor, sign) in inflow)
@@ -94,10 +103,12 @@ public sealed class RatioLocator : ILeakLocator
         var meters = problem.Context.Layout.Probes.Index().Where(probe => probe.Item.Kind == ProbeKind.Flow).ToList();
         (int, int)[] atSources =
         [
-            .. meters.Select(meter => (meter.Index, Sign: IsSource(network.From[meter.Item.Index]) - IsSource(network.To[meter.Item.Index])))
+            .. meters.Select(
+                meter => (meter.Index, Sign: IsSource(network.From[meter.Item.Index]) - IsSource(network.To[meter.Item.Index])))
                 .Where(meter => meter.Sign != 0),
         ];
-        return meters.SelectMany(meter => new (int, int)[][] { [(meter.Index, 1)], [(meter.Index, -1)] }).Prepend(atSources).FirstOrDefault(SeesAll, []);
+        return meters.SelectMany(meter => new (int, int)[][] { [(meter.Index, 1)], [(meter.Index, -1)] }).Prepend(atSources)
+            .FirstOrDefault(SeesAll, []);
 
         int IsSource(int node) => node >= network.JunctionCount ? 1 : 0;
 

@@ -6,7 +6,9 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators;
 
-/// <summary>The fewest candidates that hold the leak with the asked confidence, likeliest first. Empty for a method without probabilities.</summary>
+/// <summary>
+/// The fewest candidates that hold the leak with the asked confidence, likeliest first. Empty for a method without probabilities.
+/// </summary>
 public sealed class SearchArea : IReadOnlyList<Candidate>
 {
     // A crew walks through a gap this short, in m, without thinking of it as a second site.
@@ -27,7 +29,9 @@ public sealed class SearchArea : IReadOnlyList<Candidate>
     /// <summary>The length of pipe to search, in m. A junction stands for half of each pipe that meets there.</summary>
     public double Length => _candidates.Sum(candidate => _places.Length(candidate.Place));
 
-    /// <summary>The area's separate parts, likeliest first. Candidates within 200 m of each other by one pipe are in the same part.</summary>
+    /// <summary>
+    /// The area's separate parts, likeliest first. Candidates within 200 m of each other by one pipe are in the same part.
+    /// </summary>
     public ImmutableArray<SearchArea> Clusters => _clusters.IsDefault ? _clusters = FindClusters() : _clusters;
 
     /// <summary>A candidate by its place in the order.</summary>

@@ -34,7 +34,8 @@ public sealed class Network
     /// <summary>A copy that shares the elements, for an initializer to change the rest.</summary>
     internal Network(Network other)
     {
-        (Nodes, Links, JunctionCount, From, To, Incidence) = (other.Nodes, other.Links, other.JunctionCount, other.From, other.To, other.Incidence);
+        (Nodes, Links, JunctionCount, From, To, Incidence) =
+            (other.Nodes, other.Links, other.JunctionCount, other.From, other.To, other.Incidence);
         (_nodeIndex, _linkIndex) = (other._nodeIndex, other._linkIndex);
         (Title, Source, Units, Warnings) = (other.Title, other.Source, other.Units, other.Warnings);
         (Options, Times, Controls, Rules) = (other.Options, other.Times, other.Controls, other.Rules);

@@ -88,13 +88,17 @@ public sealed class PipeDistances
     private int IndexOf(Node node)
     {
         ArgumentNullException.ThrowIfNull(node);
-        return _network.NodeIndex(node.Id) is >= 0 and int index ? index : throw new ArgumentException($"The network has no node '{node.Id}'.");
+        return _network.NodeIndex(node.Id) is >= 0 and int index
+            ? index
+            : throw new ArgumentException($"The network has no node '{node.Id}'.");
     }
 
     private int IndexOf(Link link)
     {
         ArgumentNullException.ThrowIfNull(link);
-        return _network.LinkIndex(link.Id) is >= 0 and int index ? index : throw new ArgumentException($"The network has no link '{link.Id}'.");
+        return _network.LinkIndex(link.Id) is >= 0 and int index
+            ? index
+            : throw new ArgumentException($"The network has no link '{link.Id}'.");
     }
 }
 

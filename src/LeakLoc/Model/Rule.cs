@@ -65,7 +65,8 @@ internal enum RuleStatus
 /// <param name="Tolerance">0.001 of the file's unit for this variable, in SI.</param>
 /// <param name="Status">What a status is compared with.</param>
 internal sealed record Premise(
-    bool IsOr, RuleVariable Variable, string? Element, Relation Relation, double Value, double Tolerance, RuleStatus Status = RuleStatus.Open);
+    bool IsOr, RuleVariable Variable, string? Element, Relation Relation, double Value, double Tolerance,
+        RuleStatus Status = RuleStatus.Open);
 
 /// <summary>A rule-based control. Disabled rules, and actions that do nothing, are not kept.</summary>
 internal sealed record Rule(

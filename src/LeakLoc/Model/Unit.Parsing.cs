@@ -45,7 +45,8 @@ public sealed partial record Unit
     private static Unit? FindHeight(string key)
     {
         // "Of water" as English, German, Spanish, French and Dutch loggers write it, and heights above a datum.
-        ReadOnlySpan<string> suffixes = ["h2o", "h20", "wc", "wg", "ws", "ca", "ce", "wk", "ofwater", "water", "head", "hd", "aod", "asl", "ahd"];
+        ReadOnlySpan<string> suffixes =
+            ["h2o", "h20", "wc", "wg", "ws", "ca", "ce", "wk", "ofwater", "water", "head", "hd", "aod", "asl", "ahd"];
         foreach (string suffix in suffixes)
         {
             if (key.EndsWith(suffix, StringComparison.Ordinal))

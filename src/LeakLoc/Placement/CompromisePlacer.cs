@@ -41,7 +41,8 @@ public sealed class CompromisePlacer : ILoggerPlacer
     public double? RatioTolerance { get; init => field = value is { } tolerance ? Require.NotNegative(tolerance, nameof(value)) : null; }
 
     /// <inheritdoc/>
-    public IReadOnlyList<Sensor> Place(PlacementProblem problem, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public IReadOnlyList<Sensor> Place(
+        PlacementProblem problem, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
         var (network, context, count) = (problem.Network, problem.Watch.Context, problem.Count);
@@ -53,7 +54,9 @@ public sealed class CompromisePlacer : ILoggerPlacer
             ?? Math.Clamp(errors * sensitivity.Rows * sensitivity.Columns / total / context.NominalFlow, 1e-6, 0.1);
 
         // The sum draws loggers to the most sensitive sites and the pairs draw them apart, so a shortlist needs both kinds.
-        var sites = problem.Sites.Length <= 2 * MostSites ? [.. problem.Sites] : problem.Watch.Geography.Spread(problem.Sites, MostSites / 2)
+        var sites = problem.Sites.Length <= 2 * MostSites
+            ? [.. problem.Sites]
+            : problem.Watch.Geography.Spread(problem.Sites, MostSites / 2)
             .Union(problem.Sites.OrderByDescending(site => sums[JunctionOf(site)]).Take(Math.Max(MostSites / 2, count))).ToArray();
         int[] junctions = [.. sites.Select(JunctionOf)];
         int[] kept = [.. context.Layout.Sensors.Where(ErrorModel.IsLogger).Select(JunctionOf).Distinct()];

@@ -9,8 +9,9 @@ namespace LeakLoc.Placement;
 /// A smooth, cheap stand-in for the distance by which a search misses: how far away the places are that look like the leak's.
 /// </summary>
 /// <remarks>
-/// A leak of flow q at place p is mistaken for place r with a weight that falls with Δ², the least squared distance between q times
-/// p's whitened signature and r's at any flow that is sought. The cost is the weighted mean distance from p, averaged over places and flows.
+/// A leak of flow q at place p is mistaken for place r with a weight that falls with Δ², the least squared distance between q times p's
+/// whitened signature and r's at any flow that is sought. The cost is the weighted mean distance from p, averaged over places and
+/// flows.
 /// </remarks>
 internal sealed class Confusion
 {

@@ -22,7 +22,9 @@ internal sealed class ErrorCovariance
 
     private int Groups => Observations.Groups;
 
-    /// <summary>Forms a sensor's covariance with all the others, which <see cref="Between"/> needs. Not for several threads at once.</summary>
+    /// <summary>
+    /// Forms a sensor's covariance with all the others, which <see cref="Between"/> needs. Not for several threads at once.
+    /// </summary>
     public void Prepare(int sensor)
     {
         if (_columns[sensor] is not null)
@@ -43,7 +45,8 @@ internal sealed class ErrorCovariance
     /// <summary>The covariance of a sensor's rows with each other.</summary>
     public Matrix Own(int sensor, Contrast contrast)
     {
-        var block = new Matrix(Groups, Groups).AddScaled(contrast.Lasting, _own[sensor].Lasting).AddScaled(contrast.Fresh, _own[sensor].Fresh);
+        var block = new Matrix(Groups, Groups).AddScaled(contrast.Lasting, _own[sensor].Lasting)
+            .AddScaled(contrast.Fresh, _own[sensor].Fresh);
         for (int group = 0; group < Groups; group++)
         {
             block[group, group] *= 1 + Nugget;

@@ -65,7 +65,8 @@ internal sealed class Forecast
         var kept = _watch.Context.Layout.Sensors;
         int count = _watch.Places.Count, padded = (count + Kernel.MaxWidth - 1) / Kernel.MaxWidth * Kernel.MaxWidth;
         double[] positions = _watch.Places.Kind == PlaceKind.Pipe ? [Near, Far] : [Near];
-        LeakPoint[] points = [.. positions.SelectMany(position => Enumerable.Range(0, count).Select(place => new LeakPoint(place, position)))];
+        LeakPoint[] points =
+            [.. positions.SelectMany(position => Enumerable.Range(0, count).Select(place => new LeakPoint(place, position)))];
         var observations = new Observations(_watch, [.. kept, .. added], points, Groups, withErrors: true, cancellation);
         var whitening = new Whitening(new ErrorCovariance(observations), _watch.BaselineShare, observations.Sensors.Length);
 

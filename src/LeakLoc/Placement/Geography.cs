@@ -39,7 +39,9 @@ internal sealed class Geography
         return Array.ConvertAll(_places.Indices, index => double.IsFinite(all[index]) ? all[index] : _far);
     }
 
-    /// <summary>All places, or else that many at even steps of a walk through the network, so that each stands for as many others.</summary>
+    /// <summary>
+    /// All places, or else that many at even steps of a walk through the network, so that each stands for as many others.
+    /// </summary>
     public int[] Sample(int most)
     {
         int count = Math.Min(most, _tour.Length);

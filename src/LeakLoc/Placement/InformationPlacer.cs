@@ -22,7 +22,8 @@ public sealed class InformationPlacer : ILoggerPlacer
     public string Name => "information";
 
     /// <inheritdoc/>
-    public IReadOnlyList<Sensor> Place(PlacementProblem problem, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public IReadOnlyList<Sensor> Place(
+        PlacementProblem problem, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
         var (watch, network, count) = (problem.Watch, problem.Network, problem.Count);

@@ -72,7 +72,9 @@ public sealed record AddedLogger
     public double ExpectedDistance { get; }
 
     /// <summary>By how much it shortens the expected distance, in m.</summary>
-    /// <remarks>It can be below zero: a leak that stays unseen is put where the sensors see least, and a logger may move that place.</remarks>
+    /// <remarks>
+    /// It can be below zero: a leak that stays unseen is put where the sensors see least, and a logger may move that place.
+    /// </remarks>
     public double Gain { get; }
 }
 

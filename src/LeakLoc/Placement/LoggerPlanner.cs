@@ -7,7 +7,9 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Placement;
 
-/// <summary>Chooses where loggers go in one network, and says what they will achieve. It can be used often, and from many threads.</summary>
+/// <summary>
+/// Chooses where loggers go in one network, and says what they will achieve. It can be used often, and from many threads.
+/// </summary>
 public sealed class LoggerPlanner
 {
     // The work grows with the cube of the number of sensors.
@@ -52,7 +54,8 @@ public sealed class LoggerPlanner
     /// <exception cref="InputException">A sensor does not fit the network, or there are too few sites or too many sensors.</exception>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public LoggerPlan Plan(
-        PlacementRequest request, ILoggerPlacer? placer = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        PlacementRequest request, ILoggerPlacer? placer = null, IProgress<double>? progress = null,
+            CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(request);
         ArgumentOutOfRangeException.ThrowIfNegative(request.Count);

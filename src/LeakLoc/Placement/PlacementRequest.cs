@@ -10,7 +10,9 @@ public sealed record PlacementRequest(int Count)
     /// <summary>The sensors that the network has already, of any kind.</summary>
     public IReadOnlyList<Sensor> Keep { get; init; } = [];
 
-    /// <summary>The loggers to choose from, each with the name, unit and noise that it would have. Null for one at every junction.</summary>
+    /// <summary>
+    /// The loggers to choose from, each with the name, unit and noise that it would have. Null for one at every junction.
+    /// </summary>
     public IReadOnlyList<Sensor>? Among { get; init; }
 
     /// <summary>The length of the leak-free record that a search will have from these sensors; null for none.</summary>

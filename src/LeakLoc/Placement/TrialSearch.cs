@@ -83,8 +83,10 @@ internal sealed class TrialSearch
     {
         Span<Vector<double>> nearA = Vectors(_near[2 * leak]), nearB = Vectors(_near[(2 * leak) + 1]),
             nearErrors = Vectors(_near[FirstDraw + draw]);
-        Span<Vector<double>> farA = Vectors(_far[2 * leak]), farB = Vectors(_far[(2 * leak) + 1]), farErrors = Vectors(_far[FirstDraw + draw]);
-        Span<Vector<double>> squares0 = Vectors(stage.Squares[0]), squares1 = Vectors(stage.Squares[1]), squares2 = Vectors(stage.Squares[2]);
+        Span<Vector<double>> farA = Vectors(_far[2 * leak]), farB = Vectors(_far[(2 * leak) + 1]),
+            farErrors = Vectors(_far[FirstDraw + draw]);
+        Span<Vector<double>> squares0 = Vectors(stage.Squares[0]), squares1 = Vectors(stage.Squares[1]),
+            squares2 = Vectors(stage.Squares[2]);
         Span<Vector<double>> inverses0 = Vectors(stage.Inverses[0]), inverses1 = Vectors(stage.Inverses[1]),
             inverses2 = Vectors(stage.Inverses[2]);
         Span<Vector<double>> lots = Vectors(_lots.AsSpan(draw)), scores = Vectors(_scores);
@@ -137,7 +139,8 @@ internal sealed class TrialSearch
         for (int i = 0; i < scores.Length; i++)
         {
             var fit = Vector.MaxNative(scores[i], new Vector<double>(-3 * Seen));
-            var width = Vector.MinNative(Vector.SquareRoot(new Vector<double>(Math.Tau) / Vector.MaxNative(fit, Vector<double>.One)), widest);
+            var width = Vector.MinNative(
+                Vector.SquareRoot(new Vector<double>(Math.Tau) / Vector.MaxNative(fit, Vector<double>.One)), widest);
             scores[i] = hidden[i] + (width * (Vector.Exp(0.5 * fit) - Vector<double>.One));
             best = Vector.MaxNative(scores[i], best);
         }

@@ -84,7 +84,8 @@ internal sealed class Watch
             [.. prepared.Tanks.Except(watch.Context.Layout.Imposed.Select(sensor => watch.Context.Layout.AllProbes[sensor].Index))];
         if (watch._runsAway && unmeasured.Length > 0)
         {
-            // Where tanks and the pumps that they switch feed back on each other, the least error grows until the model's levels mean nothing.
+            // Where tanks and the pumps that they switch feed back on each other, the least error grows until the model's levels mean
+            // nothing.
             Sensor[] assumed = [.. Ids(unmeasured).Select(id => SensorKind.Level.At(id))];
             return new Watch(new SearchContext(prepared, [.. kept, .. assumed], ruling: true, options), baseline, cancellation).Warn(
                 $"Over this period the model cannot foretell its tanks' levels, so the plan assumes that these are measured: "

@@ -49,7 +49,8 @@ internal sealed class Whitening
         {
             var shared = _inverses[i] * _covariance.Between(_sensors, sensor, _contrasts[i]);
             var whitener = _covariance.Own(sensor, _contrasts[i]).AddTransposedProduct(-1, shared, shared).Cholesky().InverseOfLower();
-            var news = Leak.RowsFrom(sensor * Groups, Groups, _contrasts[i].Leak).AddTransposedProduct(-1, shared, _signatures[i].Top(known));
+            var news = Leak.RowsFrom(sensor * Groups, Groups, _contrasts[i].Leak)
+                .AddTransposedProduct(-1, shared, _signatures[i].Top(known));
             var whitened = whitener * news;
             whitened.CopyInto(rows, i * Groups);
             if (keep)

@@ -22,7 +22,10 @@ public sealed record ReadingOptions
     /// </remarks>
     public DateTime? Start { get; init; }
 
-    /// <summary>For a baseline with no <see cref="Start"/>: the readings that it goes with, so that both put the same weekday on each day of the patterns.</summary>
+    /// <summary>
+    /// For a baseline with no <see cref="Start"/>: the readings that it goes with, so that both put the same weekday on each day of
+    /// the patterns.
+    /// </summary>
     public ReadingSet? InStepWith { get; init; }
 
     /// <summary>The first time to keep; null for no limit.</summary>

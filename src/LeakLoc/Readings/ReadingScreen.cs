@@ -190,7 +190,8 @@ internal static class ReadingScreen
         }
 
         var cases =
-            measured.Cases.Select((readingCase, index) => readingCase with { Series = [.. faults[index].Select(found => found.Cleaned())] });
+            measured.Cases.Select(
+                (readingCase, index) => readingCase with { Series = [.. faults[index].Select(found => found.Cleaned())] });
         return measured.WithCases(cases) with { Dropped = measured.Dropped + dropped, Warnings = [.. measured.Warnings, .. warnings] };
     }
 

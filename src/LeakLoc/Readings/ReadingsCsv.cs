@@ -1,5 +1,5 @@
-using System.Diagnostics.CodeAnalysis;
 using System.Collections.Immutable;
+using System.Diagnostics.CodeAnalysis;
 using LeakLoc.Input;
 using LeakLoc.Model;
 using LeakLoc.Readings.Parsing;

@@ -47,7 +47,8 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
         var pressures = all.FindAll(one => one.Sensor.Kind == SensorKind.Pressure && one.IsSubstantial);
         if (pressures.TrueForAll(one => Math.Abs(one.Read) < 0.1 * one.Model) && pressures.Exists(one => one.Read < 0))
         {
-            warnings.Add(new Warning("All pressures are near zero. If they are measured minus model, give them with --residuals.", measured.Source));
+            warnings.Add(
+                new Warning("All pressures are near zero. If they are measured minus model, give them with --residuals.", measured.Source));
         }
 
         foreach (var one in all)
@@ -81,7 +82,8 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
     private static bool IsSilent(Summary one) => one.Sensor.Kind == SensorKind.Pressure && Math.Abs(one.Read) < 0.3 && one.Model > 5;
 
     private static bool IsReversed(Summary one) =>
-        one.Sensor.Kind == SensorKind.Flow && one.IsSubstantial && one.Read / one.Model is > -1.4 and < -0.7 && one.Spread is > 0.7 and < 1.4;
+        one.Sensor.Kind == SensorKind.Flow && one.IsSubstantial && one.Read / one.Model is > -1.4 and < -0.7
+            && one.Spread is > 0.7 and < 1.4;
 
     private bool IsHead(Summary one) =>
         one.Sensor.Kind == SensorKind.Pressure && network.FindNode(one.Sensor.Element) is { Elevation: > 8 } node

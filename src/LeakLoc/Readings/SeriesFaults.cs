@@ -46,7 +46,8 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
         bool silent = values.Length >= 3 && !values.ContainsAnyExcept(0.0);
         for (int from = 0, to; from < values.Length; from = Math.Max(to, from + 1))
         {
-            for (to = from; to < values.Length && Math.Abs(values[to]) < 0.3 && (Model(to) > 5 || (silent && double.IsNaN(Model(to)))); to++)
+            for (to = from; to < values.Length && Math.Abs(values[to]) < 0.3
+                && (Model(to) > 5 || (silent && double.IsNaN(Model(to)))); to++)
             {
             }
 
@@ -83,7 +84,8 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
             double chance = (repeats - length + 1.5) / (values.Length - length + 1);
             double least = sensor.Kind == SensorKind.Flow ? Math.Max(1e-4, 0.1 * Math.Max(Math.Abs(low), Math.Abs(high))) : 0.2;
             bool isLong = length >= 4 && (length == values.Length
-                || (series.Seconds[to - 1] - series.Seconds[from] >= ShortestFreeze && values.Length * Math.Pow(chance, length - 1) < 0.01));
+                || (series.Seconds[to - 1] - series.Seconds[from] >= ShortestFreeze
+                    && values.Length * Math.Pow(chance, length - 1) < 0.01));
             if (isLong && high - low > Math.Max(least, double.IsFinite(resolution) ? 5 * resolution : 2.5 * least) && !rests(values[from]))
             {
                 Mark(from == 0 || values[from] == 0 ? from : from + 1, to, Fault.Frozen);

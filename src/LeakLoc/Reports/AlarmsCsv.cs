@@ -14,7 +14,8 @@ public static class AlarmsCsv
         ArgumentNullException.ThrowIfNull(units);
         using var csv = new CsvOutput(writer);
         csv.Row(
-            "time", "method", "onset", CsvOutput.Header("leak_flow", units.Flow), "opened", "end", "gradual", "case", "kind", "id", "area_candidates",
+            "time", "method", "onset", CsvOutput.Header("leak_flow", units.Flow), "opened", "end", "gradual", "case", "kind",
+                "id", "area_candidates",
             CsvOutput.Header("area_length", units.Length));
         foreach (var alarm in result.Alarms)
         {

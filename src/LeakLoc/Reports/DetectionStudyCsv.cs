@@ -6,7 +6,9 @@ using LeakLoc.Studies.Trials;
 
 namespace LeakLoc.Reports;
 
-/// <summary>Writes the results of a detection study as CSV. Shares run from 0 to 1, and each figure has its 95% confidence interval.</summary>
+/// <summary>
+/// Writes the results of a detection study as CSV. Shares run from 0 to 1, and each figure has its 95% confidence interval.
+/// </summary>
 public static class DetectionStudyCsv
 {
     private static readonly string[] RateHeaders = ["trials", .. Ends("detection_probability", ""), .. Ends("mean_delay", " [h]")];
@@ -29,7 +31,8 @@ public static class DetectionStudyCsv
         ArgumentNullException.ThrowIfNull(result);
         ArgumentNullException.ThrowIfNull(units);
         using var csv = new CsvOutput(writer);
-        csv.Row(["method", "window", CsvOutput.Header("leak_flow_from", units.Flow), CsvOutput.Header("leak_flow_to", units.Flow), .. RateHeaders]);
+        csv.Row(["method", "window", CsvOutput.Header("leak_flow_from", units.Flow),
+            CsvOutput.Header("leak_flow_to", units.Flow), .. RateHeaders]);
         foreach (var (method, (flows, rate)) in result.Methods.SelectMany(method => method.BySize, (method, band) => (method, band)))
         {
             Write(csv.Text(method.Method).Integer(method.Window).Number(units.Flow.FromSi(flows.Min), 6)
@@ -40,11 +43,13 @@ public static class DetectionStudyCsv
     /// <summary>A row for each solved trial, method and window, streamed from the study's folder. Trials count from 1.</summary>
     /// <exception cref="InvalidOperationException">The study was run without storage.</exception>
     /// <exception cref="InputException">The stored trials are no longer all there.</exception>
-    public static void WriteTrials(TextWriter writer, DetectionStudyResult result, UnitSystem units, CancellationToken cancellation = default)
+    public static void WriteTrials(
+        TextWriter writer, DetectionStudyResult result, UnitSystem units, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(result);
         ArgumentNullException.ThrowIfNull(units);
-        var stored = result.Stored ?? throw new InvalidOperationException("Single trials are kept only by a study that is run with storage.");
+        var stored = result.Stored
+            ?? throw new InvalidOperationException("Single trials are kept only by a study that is run with storage.");
         var (legend, variants) = (result.Legend.Common, result.Legend.Variants);
         using var csv = new CsvOutput(writer);
         csv.Row(

@@ -17,7 +17,8 @@ public static class SearchCsv
         ArgumentNullException.ThrowIfNull(units);
         using var csv = new CsvOutput(writer);
         csv.Row(
-            "case", "method", "rank", "kind", "id", "score", CsvOutput.Header("leak_flow", units.Flow), "probability", "in_search_area", "ties",
+            "case", "method", "rank", "kind", "id", "score", CsvOutput.Header("leak_flow", units.Flow), "probability",
+                "in_search_area", "ties",
             CsvOutput.Header("leak_flow_low", units.Flow), CsvOutput.Header("leak_flow_high", units.Flow), "position", "cluster", "zone");
         foreach (var answer in answers)
         {
@@ -25,8 +26,10 @@ public static class SearchCsv
             var zones = answer.Ranking.Zones.SelectMany((zone, index) => zone.Select(id => (id, index + 1))).ToDictionary();
             foreach (var candidate in Listed(answer.Ranking))
             {
-                csv.Text(answer.Case).Text(answer.Method).Integer(candidate.Rank).Text(Name(candidate.Kind)).Text(candidate.Id).Number(candidate.Score);
-                csv.Number(units.Flow.FromSi(candidate.LeakFlow), 6).Number(candidate.Probability, 6).Flag(candidate.InSearchArea).Integer(candidate.Ties);
+                csv.Text(answer.Case).Text(answer.Method).Integer(candidate.Rank).Text(Name(candidate.Kind)).Text(candidate.Id)
+                    .Number(candidate.Score);
+                csv.Number(units.Flow.FromSi(candidate.LeakFlow), 6).Number(candidate.Probability, 6).Flag(candidate.InSearchArea)
+                    .Integer(candidate.Ties);
                 WriteInterval(csv, candidate, units);
                 csv.Fixed(candidate.Position, 2).Integer(clusters.TryGetValue(candidate.Id, out int cluster) ? cluster : null);
                 csv.Integer(zones.TryGetValue(candidate.Id, out int zone) ? zone : null).EndRow();
@@ -41,14 +44,16 @@ public static class SearchCsv
         ArgumentNullException.ThrowIfNull(units);
         using var csv = new CsvOutput(writer);
         csv.Row(
-            "case", "method", "kind", "id", "ties", "score", CsvOutput.Header("leak_flow", units.Flow), CsvOutput.Header("leak_flow_low", units.Flow),
+            "case", "method", "kind", "id", "ties", "score", CsvOutput.Header("leak_flow", units.Flow),
+                CsvOutput.Header("leak_flow_low", units.Flow),
             CsvOutput.Header("leak_flow_high", units.Flow), "probability", "no_leak_probability", "area_candidates", "area_probability",
             CsvOutput.Header("area_length", units.Length), "area_clusters", "onset", "warnings");
         foreach (var answer in answers)
         {
             var (name, method, ranking, _, _) = answer;
             var (best, area) = (ranking.Best, ranking.SearchArea.Count > 0 ? ranking.SearchArea : null);
-            csv.Text(name).Text(method).Text(Name(best.Kind)).Text(best.Id).Integer(best.Ties).Number(best.Score).Number(units.Flow.FromSi(best.LeakFlow), 6);
+            csv.Text(name).Text(method).Text(Name(best.Kind)).Text(best.Id).Integer(best.Ties).Number(best.Score)
+                .Number(units.Flow.FromSi(best.LeakFlow), 6);
             WriteInterval(csv, best, units);
             csv.Number(best.Probability, 6).Number(ranking.NoLeakProbability, 6).Integer(area?.Count).Number(area?.Probability, 6);
             csv.Fixed(area is null ? null : units.Length.FromSi(area.Length), 1).Integer(area?.Clusters.Length);

@@ -28,7 +28,8 @@ public sealed class SimulationCsv : IDisposable
 
     /// <summary>A column <c>pressure:ID</c> for each node. A node without water is left empty.</summary>
     public static SimulationCsv Pressures(TextWriter writer, Network network, UnitSystem units) => new(
-        writer, "pressure", [.. network.Nodes.Select(node => node.Id)], units.Pressure, (snapshot, node) => snapshot.Heads[node] - network.Nodes[node].Elevation);
+        writer, "pressure", [.. network.Nodes.Select(node => node.Id)], units.Pressure, (snapshot, node) =>
+            snapshot.Heads[node] - network.Nodes[node].Elevation);
 
     /// <summary>A column <c>flow:ID</c> for each link.</summary>
     public static SimulationCsv Flows(TextWriter writer, Network network, UnitSystem units) =>

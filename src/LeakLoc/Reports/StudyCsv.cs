@@ -37,7 +37,8 @@ public static class StudyCsv
             foreach (var (flows, accuracy) in method.BySize)
             {
                 WriteFigures(
-                    csv.Text(method.Method).Number(units.Flow.FromSi(flows.Min), 6).Number(units.Flow.FromSi(flows.Max), 6), columns, accuracy);
+                    csv.Text(method.Method).Number(units.Flow.FromSi(flows.Min), 6)
+                        .Number(units.Flow.FromSi(flows.Max), 6), columns, accuracy);
             }
         }
     }
@@ -53,7 +54,8 @@ public static class StudyCsv
         {
             foreach (var (leak, kind, found, count, distance) in method.Locations)
             {
-                csv.Text(method.Method).Text(SearchCsv.Name(result.LeakKind)).Text(leak).Text(SearchCsv.Name(kind)).Text(found).Integer(count);
+                csv.Text(method.Method).Text(SearchCsv.Name(result.LeakKind)).Text(leak).Text(SearchCsv.Name(kind))
+                    .Text(found).Integer(count);
                 csv.Fixed(units.Length.FromSi(distance), 2).EndRow();
             }
         }
@@ -66,11 +68,13 @@ public static class StudyCsv
     {
         ArgumentNullException.ThrowIfNull(result);
         ArgumentNullException.ThrowIfNull(units);
-        var stored = result.Stored ?? throw new InvalidOperationException("Single trials are kept only by a study that is run with storage.");
+        var stored = result.Stored
+            ?? throw new InvalidOperationException("Single trials are kept only by a study that is run with storage.");
         var legend = result.Legend;
         using var csv = new CsvOutput(writer);
         csv.Row(
-            "trial", "method", "status", "true_kind", "true_id", "position", CsvOutput.Header("true_flow", units.Flow), "start", "found_kind",
+            "trial", "method", "status", "true_kind", "true_id", "position", CsvOutput.Header("true_flow", units.Flow),
+                "start", "found_kind",
             "found_id", CsvOutput.Header("found_flow", units.Flow), "exact", "hops", CsvOutput.Header("distance", units.Length), "ties",
             "among_tied", "in_search_area", "area_candidates", CsvOutput.Header("area_length", units.Length), "warned", "reason");
         foreach (var trial in stored.Blocks(cancellation).SelectMany(block => TrialRow.Read(block, legend.Methods.Length)))
@@ -134,7 +138,8 @@ public static class StudyCsv
             ("area_candidates", null, each => each.AreaPlaces),
             ("warned", null, each => each.Warned),
             ($"within_{result.NearHops}_hops", null, each => each.WithinNearHops),
-            (string.Create(CultureInfo.InvariantCulture, $"within_{result.NearDistance:0.######}_m"), null, each => each.WithinNearDistance),
+            (string.Create(CultureInfo.InvariantCulture, $"within_{result.NearDistance:0.######}_m"), null,
+                each => each.WithinNearDistance),
         ];
         figures = [.. figures.DistinctBy(figure => figure.Name)];
         Column[] values = [.. figures.Select(figure => new Column(figure.Name, figure.Unit, each => figure.Of(each)?.Value))];

@@ -23,7 +23,8 @@ internal sealed class Baseline(ImmutableArray<Record> records)
         if (missing.Length == sensors.Length)
         {
             throw new InputException(
-                baseline.Source, 0, "The baseline has none of the sensors of the readings.", "Give a leak-free record from the same sensors.");
+                baseline.Source, 0, "The baseline has none of the sensors of the readings.",
+                    "Give a leak-free record from the same sensors.");
         }
 
         var none = new TimeSeries(default, default);
@@ -41,7 +42,9 @@ internal sealed class Baseline(ImmutableArray<Record> records)
         };
     }
 
-    /// <summary>A record's residuals less the baseline's at the nearest time of day, taken with the same pumps running where it has any.</summary>
+    /// <summary>
+    /// A record's residuals less the baseline's at the nearest time of day, taken with the same pumps running where it has any.
+    /// </summary>
     /// <remarks>The day is cut into parts as long as the longer of the two steps, so a daily mean loses a daily mean.</remarks>
     public Matrix Subtract(Record record)
     {

@@ -43,9 +43,11 @@ internal sealed class Comparison
         if (!readings.AreResiduals)
         {
             var unscreened = readings;
-            readings = ReadingScreen.Screen(readings, (index, sensor) => Modelled(unscreened.Cases[index], sensor, met[index]), context.Network);
+            readings = ReadingScreen.Screen(
+                readings, (index, sensor) => Modelled(unscreened.Cases[index], sensor, met[index]), context.Network);
             int[] ruling = [.. context.Layout.Imposed, .. context.Layout.Meters];
-            bool changed = readings.Cases.Zip(unscreened.Cases).Any(pair => ruling.Any(i => pair.First.Series[i].Count != pair.Second.Series[i].Count));
+            bool changed = readings.Cases.Zip(unscreened.Cases)
+                .Any(pair => ruling.Any(i => pair.First.Series[i].Count != pair.Second.Series[i].Count));
             met = changed ? Meet(readings, threads) : met;
         }
 
@@ -111,7 +113,8 @@ internal sealed class Comparison
     private double[] Modelled(ReadingCase readings, int sensor, (ReadingGrid Grid, NominalRun Run) met)
     {
         int column = Array.IndexOf(_context.Layout.Compared, sensor);
-        return Array.ConvertAll(met.Grid.InstantsOf(readings.Series[sensor]), instant => column < 0 ? double.NaN : met.Run.Predicted[instant, column]);
+        return Array.ConvertAll(
+            met.Grid.InstantsOf(readings.Series[sensor]), instant => column < 0 ? double.NaN : met.Run.Predicted[instant, column]);
     }
 
     private long ChooseStep((ReadingGrid Grid, NominalRun Run)[] met, string source)
@@ -134,19 +137,22 @@ internal sealed class Comparison
 
     private ImmutableArray<Record> KeepUsable(Record[] records, string source)
     {
-        var usable = records.ToLookup(record => Enumerable.Range(0, record.Counts.Rows).Any(instant => record.Counts[instant].ContainsAnyExcept(0)));
+        var usable =
+            records.ToLookup(record => Enumerable.Range(0, record.Counts.Rows).Any(instant => record.Counts[instant].ContainsAnyExcept(0)));
         if (!usable[true].Any())
         {
             string why = _context.Layout.Count == 0 ? "Tank levels and source heads only set the model's state."
                 : string.Join(" ", _warnings.Select(warning => warning.Message).Take(3));
             throw new InputException(
-                source, 0, $"No reading is left to compare with the model. {why}".TrimEnd(), "Give readings of a pressure or a flow in a part that has water.");
+                source, 0, $"No reading is left to compare with the model. {why}".TrimEnd(),
+                    "Give readings of a pressure or a flow in a part that has water.");
         }
 
         if (usable[false].Any())
         {
             _warnings.Add(new Warning(
-                $"No usable reading is left in case {Wording.List([.. usable[false].Select(record => record.Name)])}, so it has no answer.", source));
+                $"No usable reading is left in case {Wording.List([.. usable[false].Select(record => record.Name)])}, so it has no answer.",
+                    source));
         }
 
         return [.. usable[true]];
@@ -165,7 +171,8 @@ internal sealed class Comparison
             string run = first >= 2 * TimeOptions.Day ? $", after {Wording.Count(first / TimeOptions.Day, "day")} on its own," : "";
             _warnings.Add(new Warning(
                 $"There are no level readings of tank {Wording.List(free)}, so the model's level{run} stands in. "
-                + "If the real tank fills at other times, that can hide or fake a leak: add its level, and the flow of its pump.", readings.Source));
+                + "If the real tank fills at other times, that can hide or fake a leak: add its level, and the flow of its pump.",
+                    readings.Source));
         }
     }
 

@@ -44,7 +44,8 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
         random = new RandomStream(seed, trial, (int)Purpose.Roughness);
         for (int link = 0; link < simulator.Prepared.LinkCount; link++)
         {
-            simulator.Step.Friction.ScaleRoughness(link, lane, roughness > 0 ? Math.Max(1 + (roughness * random.Normal()), LeastRoughness) : 1);
+            simulator.Step.Friction.ScaleRoughness(
+                link, lane, roughness > 0 ? Math.Max(1 + (roughness * random.Normal()), LeastRoughness) : 1);
         }
 
         random = new RandomStream(seed, trial, (int)Purpose.Offsets);

@@ -13,7 +13,9 @@ public enum ErrorDistribution
     Uniform,
 }
 
-/// <summary>How far the real network and its loggers are from the model. Every size is a standard deviation; shares run from 0 to 1.</summary>
+/// <summary>
+/// How far the real network and its loggers are from the model. Every size is a standard deviation; shares run from 0 to 1.
+/// </summary>
 /// <remarks>
 /// It describes the world to a locator, and makes the world in a simulation. A size left null is the user's "I don't know":
 /// a locator estimates it from the baseline, or else takes it from <see cref="Default"/>.
@@ -53,7 +55,9 @@ public sealed record ErrorModel
     /// <summary>Of each pressure or head reading, in m. A sensor's own <see cref="Sensor.Noise"/> wins.</summary>
     public double? SensorNoise { get; init => field = Checked(value); }
 
-    /// <summary>Of each pressure or head reading, as a share of it, on top of <see cref="SensorNoise"/>. A sensor's own noise wins.</summary>
+    /// <summary>
+    /// Of each pressure or head reading, as a share of it, on top of <see cref="SensorNoise"/>. A sensor's own noise wins.
+    /// </summary>
     public double RelativeNoise { get; init => field = Require.NotNegative(value); }
 
     /// <summary>Of each pressure or head reading, as a share of its departure from the model, on top of all other noise.</summary>

@@ -6,8 +6,12 @@ using LeakLoc.Readings;
 
 namespace LeakLoc.Sensitivity;
 
-/// <summary>One case as a locator sees it: residuals and signatures at every instant, with the sensors and their errors. All in SI.</summary>
-/// <remarks>Measured tank levels, source heads and pump states have been imposed on the model already. Safe to share between threads.</remarks>
+/// <summary>
+/// One case as a locator sees it: residuals and signatures at every instant, with the sensors and their errors. All in SI.
+/// </summary>
+/// <remarks>
+/// Measured tank levels, source heads and pump states have been imposed on the model already. Safe to share between threads.
+/// </remarks>
 public sealed class LeakProblem
 {
     private readonly Lazy<Matrix> _residuals;
@@ -51,7 +55,9 @@ public sealed class LeakProblem
     /// <summary>The threads that work on this case alone may use.</summary>
     internal int Threads { get; init; } = 1;
 
-    /// <summary>Measured minus model for each sensor, less the baseline's residual at that time of day. NaN where a sensor has no reading.</summary>
+    /// <summary>
+    /// Measured minus model for each sensor, less the baseline's residual at that time of day. NaN where a sensor has no reading.
+    /// </summary>
     public ReadOnlySpan<double> Residuals(int instant) => _residuals.Value[instant];
 
     /// <summary>The standard deviation of a sensor's own error in one reading at an instant. It is always above zero.</summary>

@@ -15,7 +15,8 @@ internal static class LeakRuns
 
     /// <summary>Runs each leak, none before the first instant, and hands over its index and result from whichever thread ran it.</summary>
     public static void ForEach(
-        SearchContext context, Timeline timeline, Tuning tuning, LeakSpec[] leaks, int threads, Action<int, LeakRun> take, CancellationToken cancellation)
+        SearchContext context, Timeline timeline, Tuning tuning, LeakSpec[] leaks, int threads, Action<int, LeakRun> take,
+            CancellationToken cancellation)
     {
         int width = context.Width;
         SearchContext.ForEach((leaks.Length + width - 1) / width, threads, batch =>

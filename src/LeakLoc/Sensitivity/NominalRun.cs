@@ -15,7 +15,8 @@ internal sealed record NominalRun(Timeline Timeline, Matrix Predicted, double[] 
     private double[]? _meanSizes;
 
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
-    public static NominalRun Of(SearchContext context, Timeline timeline, CancellationToken cancellation) => context.WithSimulator(1, simulator =>
+    public static NominalRun Of(SearchContext context, Timeline timeline, CancellationToken cancellation) =>
+        context.WithSimulator(1, simulator =>
     {
         timeline.Begin(simulator, 1);
         Tuning.None.ApplyTo(simulator);
@@ -36,10 +37,14 @@ internal sealed record NominalRun(Timeline Timeline, Matrix Predicted, double[] 
         return new NominalRun(timeline, predicted, demand, [.. monitor.Warnings()]);
     }, cancellation);
 
-    /// <summary>The size of reading of which a flow meter's noise is a share. A meter is not exact at no flow, so it is at least half the mean.</summary>
+    /// <summary>
+    /// The size of reading of which a flow meter's noise is a share. A meter is not exact at no flow, so it is at least half the
+    /// mean.
+    /// </summary>
     public double SizeOf(int instant, int sensor)
     {
-        _meanSizes ??= [.. Enumerable.Range(0, Predicted.Columns).Select(column => Enumerable.Range(0, Predicted.Rows).Average(row => Size(row, column)))];
+        _meanSizes ??= [.. Enumerable.Range(0, Predicted.Columns)
+            .Select(column => Enumerable.Range(0, Predicted.Rows).Average(row => Size(row, column)))];
         return Math.Max(Size(instant, sensor), _meanSizes[sensor] / 2);
     }
 

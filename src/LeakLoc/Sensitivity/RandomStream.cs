@@ -8,7 +8,9 @@ namespace LeakLoc.Sensitivity;
 /// <summary>
 /// Random numbers that depend only on a seed, a trial and a purpose: not on the thread, the shard, the machine or the .NET version.
 /// </summary>
-/// <remarks>It is SplitMix64. <see cref="Random"/> promises no sequence across versions, and stored studies must be able to go on.</remarks>
+/// <remarks>
+/// It is SplitMix64. <see cref="Random"/> promises no sequence across versions, and stored studies must be able to go on.
+/// </remarks>
 internal struct RandomStream(long seed, long trial, int purpose)
 {
     private const ulong Increment = 0x9E3779B97F4A7C15;

@@ -60,7 +60,10 @@ internal sealed class ReadingGrid
         }),
     ];
 
-    /// <summary>The flow below which a meter, by its index among all sensors, says that its link is shut, given the largest that it usually reads.</summary>
+    /// <summary>
+    /// The flow below which a meter, by its index among all sensors, says that its link is shut, given the largest that it usually
+    /// reads.
+    /// </summary>
     public static double ShutFlow(SearchContext context, int meter, double usualPeak)
     {
         int link = context.Layout.AllProbes[meter].Index;
@@ -155,7 +158,8 @@ internal sealed class ReadingGrid
 
             int before = known[Math.Max(next - 1, 0)], after = known[Math.Min(next, known.Length - 1)];
             double share = before == after ? 0 : (double)(Times[instant] - Times[before]) / (Times[after] - Times[before]);
-            heads[instant, column] = Own(instant) + double.Lerp(heads[before, column] - Own(before), heads[after, column] - Own(after), share);
+            heads[instant, column] =
+                Own(instant) + double.Lerp(heads[before, column] - Own(before), heads[after, column] - Own(after), share);
         }
 
         double Own(int instant) => reservoir.Head * (reservoir.HeadPattern?.At(_context.Network.Times.PatternPeriod(Times[instant])) ?? 1);

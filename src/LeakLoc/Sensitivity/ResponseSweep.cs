@@ -74,7 +74,8 @@ internal sealed class ResponseSweep
     public static void Run(
         SearchContext context, Timeline timeline, Tuning tuning, LeakSpec? leak, bool withErrors, Action<ResponseSweep> visit,
         CancellationToken cancellation) =>
-        context.WithSimulator(1, simulator => new ResponseSweep(context, timeline, simulator, withErrors).Run(tuning, leak, visit), cancellation);
+        context.WithSimulator(
+            1, simulator => new ResponseSweep(context, timeline, simulator, withErrors).Run(tuning, leak, visit), cancellation);
 
     private ResponseSweep Run(Tuning tuning, LeakSpec? leak, Action<ResponseSweep> visit)
     {
@@ -125,7 +126,9 @@ internal sealed class ResponseSweep
             AddTankMemory(Lasting, sensor);
             for (int i = 0; i < layout.Imposed.Length; i++)
             {
-                ImposedHead[sensor, i] = double.IsNaN(_timeline.Heads(Instant)[i]) ? 0 : _adjoint.PerFixedHead(layout.AllProbes[layout.Imposed[i]].Index);
+                ImposedHead[sensor, i] = double.IsNaN(_timeline.Heads(Instant)[i])
+                    ? 0
+                    : _adjoint.PerFixedHead(layout.AllProbes[layout.Imposed[i]].Index);
             }
         }
     }
@@ -265,13 +268,16 @@ internal sealed class ResponseSweep
         }
     }
 
-    private double StoredInflow(int tank) => IsHeldAtLimit(tank) ? 0 : Simulator.State.Inflow[_tanks[tank] - _context.Prepared.JunctionCount, 0];
+    private double StoredInflow(int tank) =>
+        IsHeldAtLimit(tank) ? 0 : Simulator.State.Inflow[_tanks[tank] - _context.Prepared.JunctionCount, 0];
 
     private bool IsHeldAtLimit(int tank)
     {
         var element = (Tank)_context.Network.Nodes[_tanks[tank]];
-        double head = Simulator.State.Head[_tanks[tank], 0], inflow = Simulator.State.Inflow[_tanks[tank] - _context.Prepared.JunctionCount, 0];
-        return (head >= element.Elevation + element.MaxLevel && inflow >= 0) || (head <= element.Elevation + element.MinLevel && inflow <= 0);
+        double head = Simulator.State.Head[_tanks[tank], 0],
+            inflow = Simulator.State.Inflow[_tanks[tank] - _context.Prepared.JunctionCount, 0];
+        return (head >= element.Elevation + element.MaxLevel && inflow >= 0)
+            || (head <= element.Elevation + element.MinLevel && inflow <= 0);
     }
 
     private double Area(int tank)

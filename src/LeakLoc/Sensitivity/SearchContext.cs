@@ -10,7 +10,8 @@ namespace LeakLoc.Sensitivity;
 /// <summary>A network, its sensors and the options of one search: what all its cases share. Safe to use from many threads.</summary>
 internal sealed class SearchContext
 {
-    private readonly ConcurrentBag<Simulator>[] _idle = [.. Enumerable.Range(0, Kernel.MaxWidth + 1).Select(_ => new ConcurrentBag<Simulator>())];
+    private readonly ConcurrentBag<Simulator>[] _idle =
+        [.. Enumerable.Range(0, Kernel.MaxWidth + 1).Select(_ => new ConcurrentBag<Simulator>())];
     private readonly Lazy<Places> _nodes;
     private readonly Lazy<Places> _pipes;
 

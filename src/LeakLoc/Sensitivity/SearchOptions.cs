@@ -34,7 +34,9 @@ public sealed record SearchOptions
             : throw new ArgumentOutOfRangeException(nameof(value), value, "The flows must be above zero, the smaller one first.");
     }
 
-    /// <summary>How the leak behaves. Null for each method's own choice: a fixed flow for signatures, and an orifice for <c>bayes</c>.</summary>
+    /// <summary>
+    /// How the leak behaves. Null for each method's own choice: a fixed flow for signatures, and an orifice for <c>bayes</c>.
+    /// </summary>
     public LeakType? LeakType { get; init; }
 
     /// <summary>The sizes of the errors that are known.</summary>
@@ -44,14 +46,18 @@ public sealed record SearchOptions
     public double Confidence
     {
         get;
-        init => field = value is > 0 and < 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie between 0 and 1.");
+        init => field = value is > 0 and < 1
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie between 0 and 1.");
     } = 0.9;
 
     /// <summary>Readings are averaged over this time. Null for an hour, or longer for readings that are sparser or very many.</summary>
     public TimeSpan? Step
     {
         get;
-        init => field = value < TimeSpan.FromSeconds(1) ? throw new ArgumentOutOfRangeException(nameof(value), value, "It must be a second or more.") : value;
+        init => field = value < TimeSpan.FromSeconds(1)
+            ? throw new ArgumentOutOfRangeException(nameof(value), value, "It must be a second or more.")
+            : value;
     }
 
     /// <summary>The most threads to use; 0 for one on each core. Results do not depend on it.</summary>

@@ -20,11 +20,13 @@ internal sealed class SensorLayout
         var network = prepared.Network;
         All = [.. sensors];
         AllProbes = [.. All.Select(sensor => ProbeOf(network, sensor))];
-        _datum = [.. All.Select((sensor, i) => sensor.Kind is SensorKind.Pressure or SensorKind.Level ? prepared.Elevation[AllProbes[i].Index] : 0)];
+        _datum = [.. All.Select(
+            (sensor, i) => sensor.Kind is SensorKind.Pressure or SensorKind.Level ? prepared.Elevation[AllProbes[i].Index] : 0)];
         int[] indices = [.. Enumerable.Range(0, All.Length)];
         Imposed = [.. indices.Where(i => ruling && AllProbes[i].Kind == ProbeKind.Head && AllProbes[i].Index >= network.JunctionCount)];
         Compared = [.. indices.Except(Imposed)];
-        Meters = [.. indices.Where(i => ruling && AllProbes[i] is (ProbeKind.Flow, int link) && (network.Links[link] is Pump || prepared.Controls.Acts(link)))];
+        Meters = [.. indices.Where(
+            i => ruling && AllProbes[i] is (ProbeKind.Flow, int link) && (network.Links[link] is Pump || prepared.Controls.Acts(link)))];
         Sensors = [.. Compared.Select(i => All[i])];
         Probes = [.. Compared.Select(i => AllProbes[i])];
     }
@@ -72,6 +74,7 @@ internal sealed class SensorLayout
         int index = isFlow ? network.LinkIndex(sensor.Element) : network.NodeIndex(sensor.Element);
         string noun = isFlow ? "link" : "node";
         return index >= 0 ? new Probe(isFlow ? ProbeKind.Flow : ProbeKind.Head, index) : throw new InputException(
-            network.Source, 0, $"Sensor '{sensor.Name}' is on {noun} '{sensor.Element}', which the network does not have.", $"Name one of its {noun}s.");
+            network.Source, 0, $"Sensor '{sensor.Name}' is on {noun} '{sensor.Element}', which the network does not have.",
+                $"Name one of its {noun}s.");
     }
 }

@@ -8,7 +8,9 @@ using LeakLoc.Readings;
 
 namespace LeakLoc.Sensitivity;
 
-/// <summary>The sensitivity matrix of each instant: how much each sensor's reading changes per m³/s lost at each place. Immutable.</summary>
+/// <summary>
+/// The sensitivity matrix of each instant: how much each sensor's reading changes per m³/s lost at each place. Immutable.
+/// </summary>
 /// <remarks>A pipe's leak is at its middle. A leak runs from the first instant on, so its effect on unmeasured tanks builds up.</remarks>
 public sealed class Signatures
 {
@@ -49,7 +51,10 @@ public sealed class Signatures
         return signatures;
     }
 
-    /// <summary>One sensor's response at one instant to a leak at each of the places, in SI: s/m² for a pressure, and a pure number for a flow.</summary>
+    /// <summary>
+    /// One sensor's response at one instant to a leak at each of the places, in SI: s/m² for a pressure, and a pure number for a
+    /// flow.
+    /// </summary>
     public ReadOnlySpan<double> Of(int instant, int sensor) => _instants[instant][sensor];
 
     internal static void CheckSize(SearchContext context, int instants)
@@ -67,7 +72,8 @@ public sealed class Signatures
 
     /// <summary>The signatures by the method that the options name.</summary>
     internal static Signatures Of(
-        SearchContext context, Timeline timeline, Places places, int threads, IProgress<double>? progress, CancellationToken cancellation) =>
+        SearchContext context, Timeline timeline, Places places, int threads, IProgress<double>? progress,
+            CancellationToken cancellation) =>
         context.Options.Signatures == SignatureMethod.Analytic
             ? Analytic(context, timeline, places, progress, cancellation)
             : Simulated(context, timeline, places, Tuning.None, context.NominalFlow, threads, progress, cancellation);
@@ -79,7 +85,8 @@ public sealed class Signatures
     {
         Matrix[] instants = [.. timeline.Times.Select(_ => new Matrix(context.Layout.Count, places.Count))];
         var without = LeakRuns.WithoutLeak(context, timeline, tuning, cancellation);
-        LeakSpec[] leaks = [.. places.Indices.Select(index => new LeakSpec(places.Kind, index, flow, 0.5, context.Options.LeakType ?? LeakType.Fixed))];
+        LeakSpec[] leaks =
+            [.. places.Indices.Select(index => new LeakSpec(places.Kind, index, flow, 0.5, context.Options.LeakType ?? LeakType.Fixed))];
         int done = 0;
         LeakRuns.ForEach(context, timeline, tuning, leaks, threads, (place, run) =>
         {
@@ -97,7 +104,8 @@ public sealed class Signatures
         return new Signatures(places, context.Layout.Sensors, timeline.Times, instants);
     }
 
-    private static Signatures Analytic(SearchContext context, Timeline timeline, Places places, IProgress<double>? progress, CancellationToken cancellation)
+    private static Signatures Analytic(
+        SearchContext context, Timeline timeline, Places places, IProgress<double>? progress, CancellationToken cancellation)
     {
         var ends = new (int Start, int End)[places.Count];
         for (int place = 0; place < ends.Length; place++)
@@ -116,7 +124,8 @@ public sealed class Signatures
             progress?.Report((sweep.Instant + 1.0) / timeline.Count);
         }, cancellation);
         shape?.Apply(columns);
-        return new Signatures(places, context.Layout.Sensors, timeline.Times, shape is null ? columns : [.. columns.Select(each => Blend(each, ends))])
+        return new Signatures(
+            places, context.Layout.Sensors, timeline.Times, shape is null ? columns : [.. columns.Select(each => Blend(each, ends))])
         {
             Warnings = saturated is not { } time ? [] : [new Warning(
                 $"From {Wording.Time(time)} on, even a small leak would move an unmeasured tank through all its range. The derivatives are "

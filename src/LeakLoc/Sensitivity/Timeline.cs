@@ -22,13 +22,15 @@ internal sealed class Timeline
     /// <param name="heads">For each instant, a head for each imposed sensor; NaN where it has none.</param>
     /// <param name="states">For each instant in turn, what each meter says.</param>
     /// <param name="leadIn">The model's state at or before the first instant, if another timeline has it.</param>
-    public Timeline(PreparedNetwork prepared, SensorLayout layout, long[] times, Matrix heads, Override[] states, Lazy<Checkpoint>? leadIn = null)
+    public Timeline(
+        PreparedNetwork prepared, SensorLayout layout, long[] times, Matrix heads, Override[] states, Lazy<Checkpoint>? leadIn = null)
     {
         (_prepared, _layout, Times, _heads, _states) = (prepared, layout, times, heads, states);
         _jumps = new bool[times.Length];
         int[] reactive =
         [
-            .. prepared.Controls.Scheduled.Concat(prepared.Controls.OnPressure).Where(control => control.Node >= 0).Select(control => control.Order.Link),
+            .. prepared.Controls.Scheduled.Concat(prepared.Controls.OnPressure).Where(control => control.Node >= 0)
+                .Select(control => control.Order.Link),
             .. prepared.Controls.Rules.SelectMany(rule => rule.Then.Concat(rule.Else)).Select(order => order.Link),
         ];
         bool setsByRule = prepared.Controls.Rules.Any(rule => rule.Then.Concat(rule.Else).Any(order => order.Kind == ActionKind.Set));
@@ -131,7 +133,8 @@ internal sealed class Timeline
                 if (!double.IsNaN(_heads[instant, i]) || !Imposes(instant, node))
                 {
                     // A full tank reads a little under its top half the time, and must not be filled any further.
-                    simulator.ImposeHead(node, lane, _heads[instant, i], LimitDeviations * ErrorModel.Default.NoiseOf(_layout.All[_layout.Imposed[i]], 0));
+                    simulator.ImposeHead(
+                        node, lane, _heads[instant, i], LimitDeviations * ErrorModel.Default.NoiseOf(_layout.All[_layout.Imposed[i]], 0));
                 }
             }
 

@@ -24,7 +24,8 @@ public readonly record struct Figure(double Value, double Low, double High)
     /// <summary>The mean of values that are not negative, with the normal interval from their own scatter.</summary>
     internal static Figure Mean(double sum, double squares, long count)
     {
-        double mean = sum / count, reach = count > 1 ? Z * Math.Sqrt(Math.Max(squares - (sum * mean), 0) / (count - 1) / count) : double.NaN;
+        double mean = sum / count,
+            reach = count > 1 ? Z * Math.Sqrt(Math.Max(squares - (sum * mean), 0) / (count - 1) / count) : double.NaN;
         return new Figure(mean, Math.Max(mean - reach, 0), mean + reach);
     }
 }

@@ -28,7 +28,9 @@ public sealed record DetectionStudy(Network Network, IReadOnlyList<Sensor> Senso
             : throw new ArgumentException("There must be a detector, and no two may have the same name.", nameof(value));
     } = [new ProfileDetector()];
 
-    /// <summary>The numbers of readings within which an alarm counts. Each is also the window of <c>scan</c> and <c>threshold</c>.</summary>
+    /// <summary>
+    /// The numbers of readings within which an alarm counts. Each is also the window of <c>scan</c> and <c>threshold</c>.
+    /// </summary>
     public IReadOnlyList<int> Windows
     {
         get;
@@ -76,7 +78,8 @@ public sealed record DetectionStudy(Network Network, IReadOnlyList<Sensor> Senso
     /// <exception cref="InputException">
     /// The settings do not fit the network, a method cannot work with the sensors, or the folder holds another study.
     /// </exception>
-    public DetectionStudyResult Run(StudyStorage? storage = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public DetectionStudyResult Run(
+        StudyStorage? storage = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         var trials = new DetectionTrials(this, cancellation);
         long count = Trials ?? trials.Leaks.Round;

@@ -92,7 +92,8 @@ public sealed class DetectionStudyResult
 
     /// <inheritdoc cref="StudyResult.Merge"/>
     public static DetectionStudyResult Merge(
-        IEnumerable<string> folders, StudyStorage? into = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        IEnumerable<string> folders, StudyStorage? into = null, IProgress<double>? progress = null,
+            CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(folders);
         var stored = StoredStudy.Gather(folders);

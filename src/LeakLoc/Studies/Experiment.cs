@@ -31,12 +31,15 @@ public sealed record Experiment(Network Network)
     public long Seed { get; init; }
 
     /// <summary>Runs the experiment.</summary>
-    /// <param name="report">Given the real network at each report time. Nothing else keeps these, so a long run needs little memory.</param>
+    /// <param name="report">
+    /// Given the real network at each report time. Nothing else keeps these, so a long run needs little memory.
+    /// </param>
     /// <param name="progress">Told the share that is done.</param>
     /// <param name="cancellation">Stops the run.</param>
     /// <exception cref="InputException">A leak or a sensor does not fit the network, or the period has too many steps.</exception>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
-    public ExperimentResult Run(Action<Snapshot>? report = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public ExperimentResult Run(
+        Action<Snapshot>? report = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         var prepared = new PreparedNetwork(Network);
         var layout = new SensorLayout(prepared, Sensors, ruling: false);
@@ -57,7 +60,8 @@ public sealed record Experiment(Network Network)
             [.. warnings, .. IdleLeaks(leaks, times[^1])]);
 
         (Matrix Readings, Warning[] Warnings) Run(
-            SensorLayout layout, LeakSpec[] leaks, ErrorModel errors, Matrix? modelled, Action<Snapshot>? report, IProgress<double>? progress)
+            SensorLayout layout, LeakSpec[] leaks, ErrorModel errors, Matrix? modelled, Action<Snapshot>? report,
+                IProgress<double>? progress)
         {
             var simulator = new Simulator(prepared) { Cancellation = cancellation };
             var monitor = new RunMonitor(simulator, Network.Options.ContinueUnbalanced);

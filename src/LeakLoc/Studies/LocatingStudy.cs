@@ -52,7 +52,9 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     /// <summary>The same seed gives the same trials.</summary>
     public long Seed { get; init; } = 1;
 
-    /// <summary>The length of a leak-free record of the same real network, which the methods get as their baseline; null for none.</summary>
+    /// <summary>
+    /// The length of a leak-free record of the same real network, which the methods get as their baseline; null for none.
+    /// </summary>
     public TimeSpan? Baseline
     {
         get;
@@ -61,11 +63,15 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
             : value;
     }
 
-    /// <summary>If set, the methods get only the first reading after the leak began and those up to this much later, as after an alarm.</summary>
+    /// <summary>
+    /// If set, the methods get only the first reading after the leak began and those up to this much later, as after an alarm.
+    /// </summary>
     public TimeSpan? Window
     {
         get;
-        init => field = value < TimeSpan.Zero ? throw new ArgumentOutOfRangeException(nameof(value), value, "It must not be negative.") : value;
+        init => field = value < TimeSpan.Zero
+            ? throw new ArgumentOutOfRangeException(nameof(value), value, "It must not be negative.")
+            : value;
     }
 
     /// <summary>
@@ -95,10 +101,12 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     {
         var trials = new LocatingTrials(this, cancellation);
         long count = Trials ?? trials.Leaks.Round;
-        var runner = new BlockRunner(Search.Threads > 0 ? Search.Threads : Environment.ProcessorCount, trials.NewWorker, progress, cancellation);
+        var runner =
+            new BlockRunner(Search.Threads > 0 ? Search.Threads : Environment.ProcessorCount, trials.NewWorker, progress, cancellation);
         var legend = new Legend(
             [.. Locators.Select(locator => locator.Name)], trials.Leaks.Places.Kind, [.. trials.World.PlacesOf(PlaceKind.Node).Ids],
-            [.. trials.World.PlacesOf(PlaceKind.Pipe).Ids], trials.Leaks.Bands, NearHops, NearDistance, Search.Confidence, Units ?? Network.Units,
+            [.. trials.World.PlacesOf(PlaceKind.Pipe).Ids], trials.Leaks.Bands, NearHops, NearDistance, Search.Confidence,
+                Units ?? Network.Units,
             MapLink.Of(Network));
 
         // The settings are taken before any method has run, in case a user's own keeps count of its work in a public property.

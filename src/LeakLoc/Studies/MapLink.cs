@@ -28,7 +28,8 @@ public sealed record MapLink(string Id, string From, string To, ImmutableArray<M
         (string)Member(json, "to")!,
         [
             .. ((string)Member(json, "points")!).Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                .Select(number => double.Parse(number, CultureInfo.InvariantCulture)).Chunk(2).Select(pair => new MapPoint(pair[0], pair[1])),
+                .Select(number => double.Parse(number, CultureInfo.InvariantCulture)).Chunk(2)
+                .Select(pair => new MapPoint(pair[0], pair[1])),
         ]);
 
     internal JsonObject ToJson() => new()

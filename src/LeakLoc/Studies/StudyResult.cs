@@ -58,9 +58,12 @@ public sealed class StudyResult
     /// <param name="into">Where to store the whole study; null for nowhere.</param>
     /// <param name="progress">Told the share of the trials that have been read.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <exception cref="InputException">The shards are of different studies, or one is missing, repeated, unfinished or damaged.</exception>
+    /// <exception cref="InputException">
+    /// The shards are of different studies, or one is missing, repeated, unfinished or damaged.
+    /// </exception>
     public static StudyResult Merge(
-        IEnumerable<string> folders, StudyStorage? into = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        IEnumerable<string> folders, StudyStorage? into = null, IProgress<double>? progress = null,
+            CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(folders);
         var stored = StoredStudy.Gather(folders);

@@ -26,7 +26,8 @@ public sealed record Shard
     public override string ToString() => $"{Number}/{Count}";
 
     /// <summary>Its first trial, counted from 0, and the one after its last.</summary>
-    internal (long First, long End) Of(long trials) => ((long)((Int128)trials * (Number - 1) / Count), (long)((Int128)trials * Number / Count));
+    internal (long First, long End) Of(long trials) =>
+        ((long)((Int128)trials * (Number - 1) / Count), (long)((Int128)trials * Number / Count));
 }
 
 /// <summary>What to do with a folder that holds trials already.</summary>

@@ -3,7 +3,9 @@ namespace LeakLoc.Cli.Tests.Commands;
 /// <summary>What the tests of a command share: a folder of their own, and a model small enough to check by hand.</summary>
 public abstract class CommandTests : IDisposable
 {
-    /// <summary>A main from R through A to B, with a branch from A to C. The demands are 10, 20 and 5, and double in the second hour.</summary>
+    /// <summary>
+    /// A main from R through A to B, with a branch from A to C. The demands are 10, 20 and 5, and double in the second hour.
+    /// </summary>
     protected const string Tree = """
         [TITLE]
         A small tree
@@ -54,7 +56,8 @@ public abstract class CommandTests : IDisposable
     /// <summary>Writes a file in which a bar stands for a line break.</summary>
     protected string Csv(string name, string text) => Folder.Write(name, text.Replace('|', '\n') + "\n");
 
-    protected string[] Files() => Directory.Exists(Out) ? [.. Directory.GetFileSystemEntries(Out).Select(path => Path.GetFileName(path))] : [];
+    protected string[] Files() =>
+        Directory.Exists(Out) ? [.. Directory.GetFileSystemEntries(Out).Select(path => Path.GetFileName(path))] : [];
 
     private protected CsvTable Written(string name) => CsvTable.Read(Path.Combine(Out, name));
 }

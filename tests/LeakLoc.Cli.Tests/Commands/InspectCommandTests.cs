@@ -7,7 +7,8 @@ public sealed class InspectCommandTests : CommandTests
     {
         var run = ToolRun.Done("inspect", Model());
 
-        run.Out.Should().ContainAll("A small tree", "3 junctions, 1 reservoir, 0 tanks", "3 pipes", "1,900 m, Hazen-Williams", "70 L/s at its peak");
+        run.Out.Should()
+            .ContainAll("A small tree", "3 junctions, 1 reservoir, 0 tanks", "3 pipes", "1,900 m, Hazen-Williams", "70 L/s at its peak");
         run.Out.Should().Contain("Nothing was found");
         run.Error.Should().BeEmpty();
     }
@@ -28,7 +29,8 @@ public sealed class InspectCommandTests : CommandTests
 
     [Fact]
     public void The_period_and_the_multiplier_can_be_replaced() =>
-        ((double)ToolRun.Done("inspect", Model(), "--json", "--duration", "0", "--demand-multiplier", "0.5").Json["peak_demand"]!).Should().Be(17.5);
+        ((double)ToolRun.Done("inspect", Model(), "--json", "--duration", "0", "--demand-multiplier", "0.5").Json["peak_demand"]!).Should()
+            .Be(17.5);
 
     [Fact]
     public void What_would_spoil_a_study_is_a_warning_in_both_forms()

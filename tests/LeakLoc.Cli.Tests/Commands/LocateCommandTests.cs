@@ -12,7 +12,8 @@ public sealed class LocateCommandTests : CommandTests
         var run = ToolRun.Done("locate", Hanoi, "--residuals", HanoiResiduals, "--method", "angle", "--candidates", "nodes", "--out", Out);
 
         var candidates = Written("candidates.csv");
-        candidates.Header.Should().StartWith(["case", "method", "rank", "kind", "id", "score", "leak_flow [L/s]", "probability", "in_search_area"]);
+        candidates.Header.Should()
+            .StartWith(["case", "method", "rank", "kind", "id", "score", "leak_flow [L/s]", "probability", "in_search_area"]);
         candidates.Rows[0].Should().StartWith(["", "angle", "1", "node", "17"]);
         candidates.Numbers("leak_flow [L/s]")[0].Should().BeApproximately(50, 3);
         candidates.Numbers("rank").Should().HaveCountGreaterThanOrEqualTo(20).And.BeInAscendingOrder();
@@ -67,7 +68,8 @@ public sealed class LocateCommandTests : CommandTests
     [Fact]
     public void Ties_are_shown_as_ties()
     {
-        var run = ToolRun.Done("locate", Model(), "--residuals", Csv("r.csv", "A|-0.1"), "--method", "least-squares", "--candidates", "nodes", "--out", Out);
+        var run = ToolRun.Done(
+            "locate", Model(), "--residuals", Csv("r.csv", "A|-0.1"), "--method", "least-squares", "--candidates", "nodes", "--out", Out);
 
         Written("candidates.csv")["rank"].Should().Equal("1", "1", "1");
         Written("candidates.csv")["ties"].Should().Equal("2", "2", "2");
@@ -77,13 +79,15 @@ public sealed class LocateCommandTests : CommandTests
     [Fact]
     public void Ids_and_case_names_like_formulas_stay_text_and_read_back()
     {
-        string model = Model(Tree.Replace("\nC ", "\n=C1+1 ", StringComparison.Ordinal).Replace("A C ", "A =C1+1 ", StringComparison.Ordinal));
+        string model =
+            Model(Tree.Replace("\nC ", "\n=C1+1 ", StringComparison.Ordinal).Replace("A C ", "A =C1+1 ", StringComparison.Ordinal));
         string sensors = Csv("sensors.csv", "name,element|@a,A|+b,B|-c,=C1+1"), simulated = Folder.PathOf("simulated");
         ToolRun.Done("simulate", model, "--leak", "node==C1+1,flow=1", "--sensors", sensors, "--out", simulated);
         string[] lines = File.ReadAllLines(Path.Combine(simulated, "residuals.csv"));
         string cases = Csv("cases.csv", $"case,{lines[0]}|=SUM(A1),{lines[1]}|\"-1, \"\"x\"\"\",{lines[2]}");
 
-        var json = ToolRun.Done("locate", model, "--residuals", cases, "--sensors", sensors, "--method", "node-wls", "--out", Out, "--json").Json;
+        var json = ToolRun.Done(
+            "locate", model, "--residuals", cases, "--sensors", sensors, "--method", "node-wls", "--out", Out, "--json").Json;
 
         lines[0].Should().Be("time,'@a [m],'+b [m],'-c [m]");
         Written("summary.csv")["case"].Should().Equal("'=SUM(A1)", "'-1, \"x\"");
@@ -99,7 +103,8 @@ public sealed class LocateCommandTests : CommandTests
         string baseline = Csv("before.csv", "time,A,B|2024-03-01 00:00,0,1|2024-03-01 01:00,0,1");
 
         var json = ToolRun.Done(
-            "locate", Model(), "--residuals", first, second, "--baseline", baseline, "--from", "2024-03-14", "--to", "2024-03-14", "--step", "2h",
+            "locate", Model(), "--residuals", first, second, "--baseline", baseline, "--from", "2024-03-14", "--to",
+                "2024-03-14", "--step", "2h",
             "--method", "angle", "--candidates", "nodes", "--json").Json;
 
         var readings = json["readings"]!;
@@ -111,7 +116,8 @@ public sealed class LocateCommandTests : CommandTests
     [Fact]
     public void The_thresholds_of_binarization_can_be_set()
     {
-        string[] command = ["locate", Model(), "--residuals", Csv("r.csv", "A,B|-0.1,-0.2"), "--method", "binarization", "--signature-threshold", "90m"];
+        string[] command =
+            ["locate", Model(), "--residuals", Csv("r.csv", "A,B|-0.1,-0.2"), "--method", "binarization", "--signature-threshold", "90m"];
 
         ToolRun.Done([.. command, "--residual-threshold", "1m"]).Error.Should().BeEmpty();
         ToolRun.Done([.. command, "--residual-threshold", "1cm"]).Error.Should().Contain("No place matches");
@@ -125,7 +131,8 @@ public sealed class LocateCommandTests : CommandTests
     public void Nothing_depends_on_the_culture_or_the_threads()
     {
         var comma = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (comma.NumberFormat.NumberDecimalSeparator, comma.NumberFormat.NumberGroupSeparator, comma.NumberFormat.NegativeSign) = (",", ".", "−");
+        (comma.NumberFormat.NumberDecimalSeparator, comma.NumberFormat.NumberGroupSeparator,
+            comma.NumberFormat.NegativeSign) = (",", ".", "−");
 
         Results(comma, "3").Should().Be(Results(CultureInfo.InvariantCulture, "1"));
 
@@ -133,7 +140,8 @@ public sealed class LocateCommandTests : CommandTests
         {
             CultureInfo.CurrentCulture = culture;
             return ToolRun.Done(
-                "locate", Hanoi, "--residuals", HanoiResiduals, "--method", "angle,pipe-wls", "--by", "perturbation", "--leak-flow", "20.5..80",
+                "locate", Hanoi, "--residuals", HanoiResiduals, "--method", "angle,pipe-wls", "--by", "perturbation",
+                    "--leak-flow", "20.5..80",
                 "--threads", threads, "--out", Out).Out + File.ReadAllText(Path.Combine(Out, "candidates.csv"));
         }
     }

@@ -29,11 +29,13 @@ public sealed class SensitivityCommandTests : CommandTests
         ToolRun.Done("sensitivity", Model(), "--sensors", Sensors, "--out", Out);
         double tangent = Written("sensitivity.csv").Numbers("tap [m per L/s]")[1];
 
-        var json = ToolRun.Done("sensitivity", Model(), "--sensors", Sensors, "--by", "perturbation", "--leak-flow", "35", "--out", Out, "--json").Json;
+        var json = ToolRun.Done(
+            "sensitivity", Model(), "--sensors", Sensors, "--by", "perturbation", "--leak-flow", "35", "--out", Out, "--json").Json;
 
         Written("sensitivity.csv")["id"][..3].Should().Equal("P1", "P2", "P3");
         Written("sensitivity.csv").Numbers("tap [m per L/s]")[1].Should().BeApproximately(tangent * (Math.Pow(2, 1.852) - 1) / 1.852, 1e-6);
-        ((string?)json["by"], (int)json["instants"]!, (string?)json["sensors"]![1]!["moved_most_by"]).Should().Be(("perturbation", 3, "P2"));
+        ((string?)json["by"], (int)json["instants"]!, (string?)json["sensors"]![1]!["moved_most_by"]).Should()
+            .Be(("perturbation", 3, "P2"));
     }
 
     [Fact]

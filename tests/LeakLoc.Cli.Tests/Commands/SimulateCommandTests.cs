@@ -26,7 +26,8 @@ public sealed class SimulateCommandTests : CommandTests
             "--sensors", Csv("sensors.csv", "name,kind,element,unit|inlet,flow,P2,m3/h|tap,pressure,B,"), "--out", Out, "--json").Json;
 
         Written("leaks.csv").Numbers("leak:P2 [L/s]").Should().Equal([0, 5, 0], (a, b) => Math.Abs(a - b) < 1e-3);
-        Written("leaks.csv").Numbers("leak:C [L/s]").Should().Match(flows => Math.Abs(flows.First() - 2) < 1e-4 && flows.ElementAt(1) < 1.99);
+        Written("leaks.csv").Numbers("leak:C [L/s]").Should()
+            .Match(flows => Math.Abs(flows.First() - 2) < 1e-4 && flows.ElementAt(1) < 1.99);
         Written("residuals.csv").Rows[1][1].Should().StartWith("5").And.NotBe(Written("measurements.csv").Rows[1][1]);
         ((double)json["leaks"]![0]!["mean_flow"]!).Should().BeApproximately(5, 1e-3);
         json["files"]!.AsArray().Should().HaveCount(6);
@@ -61,7 +62,8 @@ public sealed class SimulateCommandTests : CommandTests
 
         string Drawn(string seed)
         {
-            ToolRun.Done("simulate", Model(), "--sensors", "all", "--sensor-noise", "0.1m", "--demand-noise", "20%", "--seed", seed, "--out", Out);
+            ToolRun.Done(
+                "simulate", Model(), "--sensors", "all", "--sensor-noise", "0.1m", "--demand-noise", "20%", "--seed", seed, "--out", Out);
             return File.ReadAllText(Path.Combine(Out, "measurements.csv"));
         }
     }

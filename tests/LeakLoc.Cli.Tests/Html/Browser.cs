@@ -31,7 +31,9 @@ public sealed class Browser : IDisposable
         from name in (string[])["chromium", "chromium-browser", "google-chrome", "chrome.exe"]
         select Path.Combine(folder, name)).FirstOrDefault(File.Exists);
 
-    /// <summary>The uncaught errors, and all that went to the console, since the page was opened. A blocked request is among them.</summary>
+    /// <summary>
+    /// The uncaught errors, and all that went to the console, since the page was opened. A blocked request is among them.
+    /// </summary>
     public IEnumerable<string> Complaints =>
         Events("Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded").Select(each => each.ToJsonString());
 
@@ -65,7 +67,9 @@ public sealed class Browser : IDisposable
             ["awaitPromise"] = true,
             ["returnByValue"] = true,
         });
-        return reply["result"]!["value"] is { } value ? value.GetValue<T>() : throw new InvalidOperationException($"{expression} gave {reply}");
+        return reply["result"]!["value"] is { } value
+            ? value.GetValue<T>()
+            : throw new InvalidOperationException($"{expression} gave {reply}");
     }
 
     public Task<string> TextOf(string selector) => Evaluate<string>($"document.querySelector('{selector}').textContent");
@@ -80,7 +84,8 @@ public sealed class Browser : IDisposable
         foreach (string type in (string[])["mouseMoved", "mousePressed", "mouseReleased"])
         {
             string button = type == "mouseMoved" ? "none" : "left";
-            await Call("Input.dispatchMouseEvent", new() { ["type"] = type, ["x"] = x, ["y"] = y, ["button"] = button, ["clickCount"] = 1 });
+            await Call("Input.dispatchMouseEvent",
+                new() { ["type"] = type, ["x"] = x, ["y"] = y, ["button"] = button, ["clickCount"] = 1 });
         }
     }
 

@@ -44,7 +44,8 @@ public sealed class ReportFileTests : ReportTests
     {
         Locate(PartlyMapped, "--candidates", "nodes");
 
-        var geometries = Features.Take(3).ToDictionary(each => (string)each["properties"]!["id"]!, each => each["geometry"]?.ToJsonString());
+        var geometries =
+            Features.Take(3).ToDictionary(each => (string)each["properties"]!["id"]!, each => each["geometry"]?.ToJsonString());
         geometries[OddJunction].Should().Be("""{"type":"Point","coordinates":[1000,400]}""");
         geometries["B"].Should().BeNull();
         GeoJson["crs"].Should().BeNull();

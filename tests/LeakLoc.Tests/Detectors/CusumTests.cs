@@ -50,7 +50,8 @@ public sealed class CusumTests
     [InlineData(4.1, 1)]
     public void The_filter_and_the_sum_follow_equations_3_and_4(double step, int alarms)
     {
-        var result = Detect(AtInlet(Minute, 10 * Minute, time => time >= 5 * Minute ? 1 + step : 1), new() { Drift = [0.0015], Forgetting = 0.5 });
+        var result =
+            Detect(AtInlet(Minute, 10 * Minute, time => time >= 5 * Minute ? 1 + step : 1), new() { Drift = [0.0015], Forgetting = 0.5 });
 
         result.Alarms.Should().HaveCount(alarms);
         result.Detections[0].Series[1].Points.Max(point => point.Value).Should().BeApproximately(((1.5 * step) - 3) / 1000, 1e-12);
@@ -59,7 +60,8 @@ public sealed class CusumTests
     [Fact]
     public void Neither_a_gap_nor_the_return_from_a_dip_is_a_burst()
     {
-        var readings = LeakFree.Where((_, time) => time is < 4 * Hour or > 7 * Hour).Changed((_, time, value) => time == 19 * Hour ? 1e-5 : value);
+        var readings = LeakFree.Where((_, time) => time is < 4 * Hour or > 7 * Hour)
+            .Changed((_, time, value) => time == 19 * Hour ? 1e-5 : value);
 
         Detect(readings, new() { Drift = [0.0005] }).Alarms.Should().BeEmpty();
     }
@@ -77,7 +79,8 @@ public sealed class CusumTests
     public void A_burst_is_located_by_the_ratios_of_its_pressure_changes()
     {
         var leak = Leak.AtNode("J45", 0.015) with { Start = TimeSpan.FromHours(1) };
-        var readings = Simulate(District.WithPeriod(TimeSpan.FromHours(2), TimeSpan.FromMinutes(1)), Sensors, ErrorModel.None, seed: 3, leak);
+        var readings =
+            Simulate(District.WithPeriod(TimeSpan.FromHours(2), TimeSpan.FromMinutes(1)), Sensors, ErrorModel.None, seed: 3, leak);
         var watch = LeakWatch.For(District, new SearchOptions { Candidates = PlaceKind.Node });
 
         var answers = watch.Locate(watch.Detect(readings)).Alarms.Should().ContainSingle().Subject.Answers;

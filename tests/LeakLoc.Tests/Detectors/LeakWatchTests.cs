@@ -9,7 +9,8 @@ namespace LeakLoc.Tests.Detectors;
 
 public sealed class LeakWatchTests
 {
-    private static readonly Sensor[] Meters = [new("Works outlet", SensorKind.Flow, "Pump"), Meter("P-1"), Meter("P"), Meter("1"), Logger("J1")];
+    private static readonly Sensor[] Meters =
+        [new("Works outlet", SensorKind.Flow, "Pump"), Meter("P-1"), Meter("P"), Meter("1"), Logger("J1")];
 
     [Theory]
     [InlineData("Works outlet - P-1", "Works outlet - P-1")]
@@ -67,7 +68,8 @@ public sealed class LeakWatchTests
 
     [Fact]
     public void An_inflow_with_the_wrong_sign_is_warned_of() =>
-        LeakWatch.For(District).Detect(AtInlet(Hour, Day, _ => -3)).Warnings.Should().Contain(warning => warning.Message.Contains("mostly negative"));
+        LeakWatch.For(District).Detect(AtInlet(Hour, Day, _ => -3)).Warnings.Should()
+            .Contain(warning => warning.Message.Contains("mostly negative"));
 
     [Fact]
     public void The_alarms_of_a_users_own_detector_are_named_and_located()

@@ -38,7 +38,8 @@ public sealed class PressureDetectorTests
     [InlineData("threshold")]
     [InlineData("scan")]
     public void No_alarm_depends_on_a_later_reading(string method) =>
-        ShouldBeCausal(readings => Detect(readings, method), Watched.Where((sensor, time) => time < 6 * Day && ((time / Hour) + sensor) % 11 != 0));
+        ShouldBeCausal(
+            readings => Detect(readings, method), Watched.Where((sensor, time) => time < 6 * Day && ((time / Hour) + sensor) % 11 != 0));
 
     [Fact]
     public void Gaps_a_spike_and_a_dead_logger_raise_no_alarm()
@@ -59,7 +60,8 @@ public sealed class PressureDetectorTests
 
         var result = LeakWatch.For(Hanoi).Detect(readings, detector: new ThresholdDetector { Threshold = 0.3 });
 
-        result.Alarms.Select(alarm => (alarm.Onset.TotalHours, alarm.Time.TotalHours)).Should().Equal(Enumerable.Repeat((10.0, 12.0), alarms));
+        result.Alarms.Select(alarm => (alarm.Onset.TotalHours, alarm.Time.TotalHours)).Should()
+            .Equal(Enumerable.Repeat((10.0, 12.0), alarms));
     }
 
     [Fact]
@@ -79,7 +81,8 @@ public sealed class PressureDetectorTests
 
         foreach (double[] measured in Enumerable.Range(0, 40).Select(_ => Draw()))
         {
-            database.LargestCorrelation([.. measured]).Should().BeApproximately(leaks.Max(leak => Correlation.Pearson(leak, measured)), 1e-9);
+            database.LargestCorrelation([.. measured]).Should()
+                .BeApproximately(leaks.Max(leak => Correlation.Pearson(leak, measured)), 1e-9);
         }
     }
 

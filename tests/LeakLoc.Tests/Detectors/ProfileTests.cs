@@ -44,7 +44,8 @@ public sealed class ProfileTests
     public void Neither_a_running_leak_nor_a_repair_hides_the_next_leak()
     {
         var alarms = Detect(
-            Inflow(4, 45, time => (3 * Running(time, 18.3, 30.5)) + (1.5 * Running(time, 22.1, 99)) + (3 * Running(time, 31.6, 99)))).Alarms;
+            Inflow(4, 45, time => (3 * Running(time, 18.3, 30.5)) + (1.5 * Running(time, 22.1, 99)) + (3 * Running(time, 31.6, 99))))
+                .Alarms;
 
         alarms.Select(alarm => Math.Round(alarm.Onset.TotalDays, 1)).Should()
             .Equal([18.3, 22.1, 31.6], (found, real) => Math.Abs(found - real) < 0.11);
@@ -54,7 +55,8 @@ public sealed class ProfileTests
     [Fact]
     public void A_burst_that_opens_over_hours_is_one_alarm_of_its_whole_size()
     {
-        var alarm = Detect(Inflow(5, 30, time => 20 * Math.Clamp((time - (20.0 * Day)) / (8 * Hour), 0, 1))).Alarms.Should().ContainSingle().Subject;
+        var alarm = Detect(Inflow(5, 30, time => 20 * Math.Clamp((time - (20.0 * Day)) / (8 * Hour), 0, 1))).Alarms.Should()
+            .ContainSingle().Subject;
 
         alarm.LeakFlow.Should().BeApproximately(0.02, 0.002);
     }
@@ -62,7 +64,8 @@ public sealed class ProfileTests
     [Fact]
     public void A_leak_that_grows_for_two_months_is_one_gradual_alarm()
     {
-        var alarm = Detect(Inflow(6, 120, time => 2 * Math.Clamp(((double)time / Day - 40) / 60, 0, 1))).Alarms.Should().ContainSingle().Subject;
+        var alarm = Detect(Inflow(6, 120, time => 2 * Math.Clamp(((double)time / Day - 40) / 60, 0, 1))).Alarms.Should()
+            .ContainSingle().Subject;
 
         alarm.IsGradual.Should().BeTrue();
         alarm.Time.TotalDays.Should().BeInRange(45, 80);
@@ -85,7 +88,8 @@ public sealed class ProfileTests
     {
         var readings = Inflow(8, 22, time => 2 * Running(time, 21.05, 99));
 
-        var result = LeakWatch.For(District).Detect(readings.Where((_, time) => time >= 21 * Day), readings.Where((_, time) => time < 21 * Day));
+        var result =
+            LeakWatch.For(District).Detect(readings.Where((_, time) => time >= 21 * Day), readings.Where((_, time) => time < 21 * Day));
 
         result.Detector.Name.Should().Be("profile");
         result.Alarms.Should().ContainSingle().Which.Onset.TotalDays.Should().BeApproximately(21.05, 0.05);
@@ -94,7 +98,8 @@ public sealed class ProfileTests
     [Fact]
     public void No_alarm_depends_on_a_later_reading() => ShouldBeCausal(
         Detect,
-        Inflow(9, 42, time => (2 * Running(time, 9.3, 15)) + (4 * Running(time, 18.1, 18.4)) + Math.Max(0, (0.06 * time / Day) - 1.2), step: 1200));
+        Inflow(9, 42,
+            time => (2 * Running(time, 9.3, 15)) + (4 * Running(time, 18.1, 18.4)) + Math.Max(0, (0.06 * time / Day) - 1.2), step: 1200));
 
     [Fact]
     public void The_result_carries_the_inflow_beside_what_was_foreseen()
@@ -110,7 +115,8 @@ public sealed class ProfileTests
 
     private static WatchResult Detect(ReadingSet readings) => LeakWatch.For(District).Detect(readings, detector: new ProfileDetector());
 
-    // A district of about 11 L/s with a season of 12%, weather of 3%, noise of 2%, a hot day and a holiday each month, and some loss in L/s.
+    // A district of about 11 L/s with a season of 12%, weather of 3%, noise of 2%, a hot day and a holiday each month, and some loss in
+    // L/s.
     private static ReadingSet Inflow(int seed, int days, Func<int, double> loss, int step = Hour)
     {
         var random = new RandomStream(seed, 0, 0);

@@ -53,7 +53,8 @@ internal static class Records
             [
                 .. each.Series.Select((series, sensor) =>
                 {
-                    var points = series.Seconds.ToArray().Zip(series.Values.ToArray(), (time, value) => (time, value: change(sensor, time, value)))
+                    var points =
+                        series.Seconds.ToArray().Zip(series.Values.ToArray(), (time, value) => (time, value: change(sensor, time, value)))
                         .Where(point => !double.IsNaN(point.value)).ToList();
                     return new TimeSeries(points.Select(point => point.time).ToArray(), points.Select(point => point.value).ToArray());
                 }),

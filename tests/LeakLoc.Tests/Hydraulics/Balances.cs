@@ -67,7 +67,8 @@ internal static class Balances
         return formula switch
         {
             HeadLossFormula.HazenWilliams => minor + Runs.HazenWilliams(flow, pipe.Length, pipe.Diameter, pipe.Roughness),
-            HeadLossFormula.ChezyManning => minor + (Math.Pow(pipe.Roughness / 1.49, 2) * Math.Pow(feet / 4, -1.333) * pipe.Length * squared),
+            HeadLossFormula.ChezyManning =>
+                minor + (Math.Pow(pipe.Roughness / 1.49, 2) * Math.Pow(feet / 4, -1.333) * pipe.Length * squared),
             _ when reynolds < 4000 => Math.Clamp(drop, -slow, slow),
             _ => minor + (Math.Sign(flow) * Darcy(swameeJain)),
         };

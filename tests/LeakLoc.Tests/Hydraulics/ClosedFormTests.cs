@@ -94,6 +94,7 @@ public class ClosedFormTests
         var result = Runs.Parse(Source + "A 0 20|[PIPES]|P R A 1000 200 120").First(Leak.OnPipe("P", 0.005, 0.3));
 
         result.Flow("P").Should().BeApproximately(0.025, 1e-9);
-        result.Head("A").Should().BeApproximately(100 - Runs.HazenWilliams(0.025, 300, 0.2, 120) - Runs.HazenWilliams(0.02, 700, 0.2, 120), 1e-6);
+        result.Head("A").Should()
+            .BeApproximately(100 - Runs.HazenWilliams(0.025, 300, 0.2, 120) - Runs.HazenWilliams(0.02, 700, 0.2, 120), 1e-6);
     }
 }

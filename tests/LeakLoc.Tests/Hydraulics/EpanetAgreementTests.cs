@@ -18,7 +18,8 @@ public class EpanetAgreementTests
     [MemberData(nameof(Cases))]
     public void Heads_and_flows_are_those_of_EPANET(string name)
     {
-        var network = name.EndsWith(".inp", StringComparison.Ordinal) ? InpReader.Read(Repository.PathOf($"networks/{name}")) : Features.Named(name);
+        var network = name.EndsWith(".inp", StringComparison.Ordinal) ? InpReader.Read(Repository.PathOf($"networks/{name}"))
+            : Features.Named(name);
 
         var snapshots = network.Run().Snapshots;
 

@@ -49,7 +49,8 @@ internal static class Features
         ["emitter-backflow"] = "[JUNCTIONS]|F 74|[PIPES]|K B F 100 100 110|[EMITTERS]|F 1.5",
         ["emitter-no-backflow"] = "[JUNCTIONS]|F 74|[PIPES]|K B F 100 100 110|[EMITTERS]|F 1.5|[OPTIONS]|Backflow Allowed NO",
         ["demand-categories"] = "[DEMANDS]|B 3 day|B 2 night|B -0.5|[PATTERNS]|night 2 0.1 0.4|[OPTIONS]|Demand Multiplier 1.2",
-        ["system-demand"] = "[DEMANDS]|D 9|D -6|[RULES]|RULE 1|IF SYSTEM DEMAND > 15|THEN PIPE P5 STATUS IS CLOSED|ELSE PIPE P5 STATUS IS OPEN",
+        ["system-demand"] =
+            "[DEMANDS]|D 9|D -6|[RULES]|RULE 1|IF SYSTEM DEMAND > 15|THEN PIPE P5 STATUS IS CLOSED|ELSE PIPE P5 STATUS IS OPEN",
         ["pattern-and-report-start"] = "[TIMES]|Pattern Start 2:30|Report Start 1:00|Hydraulic Timestep 0:25",
         ["kilopascals"] = "[VALVES]|V A E 100 PRV 540|[OPTIONS]|Pressure KPA|Specific Gravity 1.02",
         ["bar-and-cubic-metres"] = "[VALVES]|V A E 100 PRV 6.3|[OPTIONS]|Pressure BAR|Units CMH|Demand Multiplier 3",
@@ -65,7 +66,8 @@ internal static class Features
 
     private static string Text(string added)
     {
-        string roughness = added.Contains("D-W", StringComparison.Ordinal) ? "0.4" : added.Contains("C-M", StringComparison.Ordinal) ? "0.012" : "110";
+        string roughness = added.Contains("D-W", StringComparison.Ordinal)
+            ? "0.4" : added.Contains("C-M", StringComparison.Ordinal) ? "0.012" : "110";
         return $"""
             [JUNCTIONS]
             A 20 4 day

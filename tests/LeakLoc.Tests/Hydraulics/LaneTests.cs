@@ -112,7 +112,8 @@ public class LaneTests
             var type = scenario % 2 == 0 ? LeakType.Fixed : LeakType.Orifice;
             if (scenario != 4)
             {
-                simulator.AddLeak(lane, new LeakSpec(kind, index, 0.001 * (1 + scenario), random.NextDouble(), type) { Start = 1000 * scenario });
+                simulator.AddLeak(
+                    lane, new LeakSpec(kind, index, 0.001 * (1 + scenario), random.NextDouble(), type) { Start = 1000 * scenario });
             }
         }
     }

@@ -59,9 +59,11 @@ public class LeakTests
     [Fact]
     public void An_orifice_draws_no_water_in_when_the_pressure_is_gone()
     {
-        var network = Runs.Parse("[JUNCTIONS]|A 30 1|[RESERVOIRS]|R 40 fall|[PIPES]|P R A 100 200 120|[PATTERNS]|fall 1 0.5 1|[TIMES]|Duration 2");
+        var network =
+            Runs.Parse("[JUNCTIONS]|A 30 1|[RESERVOIRS]|R 40 fall|[PIPES]|P R A 100 200 120|[PATTERNS]|fall 1 0.5 1|[TIMES]|Duration 2");
 
-        var flows = network.Run(Leak.OnPipe("P", 0.002) with { Type = LeakType.Orifice }).Snapshots.Select(snapshot => snapshot.LeakFlows[0]);
+        var flows = network.Run(Leak.OnPipe("P", 0.002) with { Type = LeakType.Orifice })
+            .Snapshots.Select(snapshot => snapshot.LeakFlows[0]);
 
         flows.Should().Equal([0.002, 0, 0.002], (a, b) => Math.Abs(a - b) < 1e-8);
     }
@@ -95,7 +97,8 @@ public class LeakTests
     {
         var network = Runs.Parse(Supplied + "K A B 100 100 120 0 CLOSED|L B C 100 100 120|[JUNCTIONS]|B 0|C 0");
 
-        var result = network.First(Leak.OnPipe("L", 0.002), Leak.AtNode("C", 0.002), Leak.OnPipe("K", 0.002) with { Type = LeakType.Orifice });
+        var result =
+            network.First(Leak.OnPipe("L", 0.002), Leak.AtNode("C", 0.002), Leak.OnPipe("K", 0.002) with { Type = LeakType.Orifice });
 
         result.LeakFlows.ToArray().Should().Equal(0, 0, 0);
         result.Flow("P").Should().BeApproximately(0.001, 1e-7);
@@ -108,7 +111,9 @@ public class LeakTests
 
         network.Invoking(n => n.Run(Leak.AtNode("T", 0.001))).Should().Throw<InputException>().WithMessage("*no such junction*");
         network.Invoking(n => n.Run(Leak.OnPipe("p2", 0.001))).Should().Throw<InputException>().WithMessage("*'P2'*");
-        network.Invoking(n => n.Run(Leak.OnPipe("P2", 0.001), Leak.OnPipe("P2", 0.001))).Should().Throw<InputException>().WithMessage("*two leaks*");
-        network.Invoking(n => n.Run(Leak.AtNode("A", 0.001) with { End = TimeSpan.Zero })).Should().Throw<InputException>().WithMessage("*ends before*");
+        network.Invoking(n => n.Run(Leak.OnPipe("P2", 0.001), Leak.OnPipe("P2", 0.001))).Should().Throw<InputException>()
+            .WithMessage("*two leaks*");
+        network.Invoking(n => n.Run(Leak.AtNode("A", 0.001) with { End = TimeSpan.Zero })).Should().Throw<InputException>()
+            .WithMessage("*ends before*");
     }
 }

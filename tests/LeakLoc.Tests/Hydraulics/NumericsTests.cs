@@ -15,7 +15,8 @@ public class NumericsTests
         for (int i = 0; i < 20_000; i++)
         {
             // Whole powers of two are where the polynomials' intervals meet.
-            double log = i < 200 ? i - 100 : (200 * random.NextDouble()) - 100, x = Math.Pow(2, log), exponent = (8 * random.NextDouble()) - 5;
+            double log = i < 200 ? i - 100 : (200 * random.NextDouble()) - 100, x = Math.Pow(2, log),
+                exponent = (8 * random.NextDouble()) - 5;
             worst = new[]
             {
                 worst,

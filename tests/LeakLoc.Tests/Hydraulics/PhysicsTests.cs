@@ -34,7 +34,8 @@ public class PhysicsTests
     {
         for (int size = 0; size < 50; size++)
         {
-            var network = Runs.Parse(Supplied + $"K A T 50 150 120|[TANKS]|T 11.{size} 2 0.{size} 4.{size * 7} 3.{size * 3}|[TIMES]|Duration 1");
+            var network =
+                Runs.Parse(Supplied + $"K A T 50 150 120|[TANKS]|T 11.{size} 2 0.{size} 4.{size * 7} 3.{size * 3}|[TIMES]|Duration 1");
 
             network.Run().Snapshots[1].Flow("K").Should().Be(0);
         }
@@ -66,13 +67,15 @@ public class PhysicsTests
 
         var result = network.First();
 
-        (result.Flow("V"), result.Head("B")).Should().Match<(double Flow, double Head)>(at => at.Flow == 0 && Math.Abs(at.Head - 20) < 1e-6);
+        (result.Flow("V"), result.Head("B")).Should()
+            .Match<(double Flow, double Head)>(at => at.Flow == 0 && Math.Abs(at.Head - 20) < 1e-6);
     }
 
     [Fact]
     public void Of_two_sustaining_valves_on_one_node_the_lower_setting_rules()
     {
-        var result = Runs.Parse(Supplied + "K B S 10 300 120|[RESERVOIRS]|S 0|[JUNCTIONS]|B 0|[VALVES]|V A B 300 PSV 38|V2 A B 300 PSV 35").First();
+        var result =
+            Runs.Parse(Supplied + "K B S 10 300 120|[RESERVOIRS]|S 0|[JUNCTIONS]|B 0|[VALVES]|V A B 300 PSV 38|V2 A B 300 PSV 35").First();
 
         result.Head("A").Should().BeApproximately(35, 1e-6);
         result.Flow("V").Should().Be(0);

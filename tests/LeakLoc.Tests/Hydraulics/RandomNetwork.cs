@@ -56,7 +56,8 @@ internal sealed class RandomNetwork
         bool emitters = Chance(0.25);
         for (int junction = 0; junction < _junctions; junction++)
         {
-            Add("JUNCTIONS", $"J{junction} {Between(0, 30) * _length} {(Chance(0.2) ? 0 : Between(-0.1, 3)) * _flow} {OneOf("day", "day", "")}");
+            Add("JUNCTIONS",
+                $"J{junction} {Between(0, 30) * _length} {(Chance(0.2) ? 0 : Between(-0.1, 3)) * _flow} {OneOf("day", "day", "")}");
             if (emitters && Chance(0.3))
             {
                 Add("EMITTERS", $"J{junction} {Between(0.01, 0.3) * _flow / (_length == 1 ? 1 : Math.Sqrt(0.4333 * _length))}");
@@ -141,7 +142,8 @@ internal sealed class RandomNetwork
             Add("CURVES", $"{id} 0 0|{id} {5 * _flow} {Between(0.2, 2) * _length}|{id} {30 * _flow} {Between(8, 20) * _length}");
         }
 
-        Add("VALVES", $"{id} {from} {to} {150 * _diameter} {kind} {(kind == "GPV" ? id : Setting(kind))} {OneOf(kind == "PCV" ? 1 : 0, 3)}");
+        Add("VALVES",
+            $"{id} {from} {to} {150 * _diameter} {kind} {(kind == "GPV" ? id : Setting(kind))} {OneOf(kind == "PCV" ? 1 : 0, 3)}");
         _controllable.Add((id, kind));
     }
 
@@ -169,7 +171,8 @@ internal sealed class RandomNetwork
                 $"LINK {link} {value} AT TIME {_random.Next(12)}:{_random.Next(60):00}",
                 $"LINK {link} {value} AT CLOCKTIME {_random.Next(1, 12)}:30 AM",
                 $"LINK {link} {value} IF NODE {AnyJunction()} {OneOf("ABOVE", "BELOW")} {Between(30, 70)}",
-                _tanks == 0 ? (FormattableString)$"" : $"LINK {link} {value} IF NODE T0 {OneOf("ABOVE", "BELOW")} {Between(1, 5) * _length}"));
+                _tanks == 0 ? (FormattableString)$""
+                    : $"LINK {link} {value} IF NODE T0 {OneOf("ABOVE", "BELOW")} {Between(1, 5) * _length}"));
         }
 
         for (int rule = _random.Next(-2, 4); rule > 0; rule--)
@@ -209,7 +212,8 @@ internal sealed class RandomNetwork
             Add("OPTIONS", $"PRESSURE EXPONENT {OneOf(0.5, 0.5, 0.75, 1)}");
         }
 
-        Add("TIMES", $"DURATION 12|HYDRAULIC TIMESTEP {OneOf(60, 60, 25)} MIN|PATTERN TIMESTEP {OneOf(1, 2)}|PATTERN START {OneOf(0, 0, 1.5)}");
+        Add("TIMES",
+            $"DURATION 12|HYDRAULIC TIMESTEP {OneOf(60, 60, 25)} MIN|PATTERN TIMESTEP {OneOf(1, 2)}|PATTERN START {OneOf(0, 0, 1.5)}");
         Add("TIMES", $"REPORT START {OneOf(0, 0, 2)}|START CLOCKTIME {OneOf(0, 3, 22)}");
     }
 }

@@ -24,16 +24,20 @@ internal static class Runs
     /// <summary>Cuts a pipe at a new junction. Its first part keeps its ID, its check valve and its status.</summary>
     public static Network Split(this Network network, Pipe pipe, double position, Junction middle)
     {
-        var first = Part(pipe, pipe.Id, pipe.From, middle.Id, position) with { HasCheckValve = pipe.HasCheckValve, StartsClosed = pipe.StartsClosed };
+        var first = Part(
+            pipe, pipe.Id, pipe.From, middle.Id, position) with
+        { HasCheckValve = pipe.HasCheckValve, StartsClosed = pipe.StartsClosed };
         var second = Part(pipe, "rest", middle.Id, pipe.To, 1 - position);
-        return network.With([.. network.Nodes, middle], [.. network.Links.Select(link => ReferenceEquals(link, pipe) ? first : link), second]);
+        return network.With(
+            [.. network.Nodes, middle], [.. network.Links.Select(link => ReferenceEquals(link, pipe) ? first : link), second]);
     }
 
     public static Pipe Part(Pipe pipe, string id, string from, string to, double share) =>
         new(id, from, to, share * pipe.Length, pipe.Diameter, pipe.Roughness) { MinorLoss = share * pipe.MinorLoss };
 
     /// <summary>Requires the same head at each of a network's nodes at each report time.</summary>
-    public static void ShouldHaveHeadsOf(this SimulationResult actual, SimulationResult expected, Network network, double tolerance, string what)
+    public static void ShouldHaveHeadsOf(
+        this SimulationResult actual, SimulationResult expected, Network network, double tolerance, string what)
     {
         actual.Snapshots.Length.Should().Be(expected.Snapshots.Length);
         foreach (var (got, wanted) in actual.Snapshots.Zip(expected.Snapshots))

@@ -97,7 +97,8 @@ public class SolverPropertyTests
 
     private static bool IsWithin(ReadOnlySpan<double> values, double limit) => !values.ToArray().Any(value => Math.Abs(value) > limit);
 
-    private static bool IsPlain(Pipe pipe) => pipe is { HasCheckValve: false, StartsClosed: false, FixedAreaLeakage: 0, VariableAreaLeakage: 0 };
+    private static bool IsPlain(Pipe pipe) =>
+        pipe is { HasCheckValve: false, StartsClosed: false, FixedAreaLeakage: 0, VariableAreaLeakage: 0 };
 
     // A rule's margin is a thousandth of the file's unit, and controls that latch can depend on the path of the iteration.
     private static Network WithoutRules(Network network) =>

@@ -25,7 +25,8 @@ public class ControlTests
     public void A_tank_is_watched_by_level_and_a_junction_by_pressure()
     {
         ControlOf("Pipe P 1 IF Tank T BELOW 2").Should().Be(new Control(new("P", ActionKind.Open), ControlTrigger.Below, 2, "T"));
-        ControlOf("LINK V 2 IF NODE A ABOVE 1").Should().Be(new Control(new("V", ActionKind.Set, 0.002), ControlTrigger.Above, 0.3048, "A"));
+        ControlOf("LINK V 2 IF NODE A ABOVE 1").Should()
+            .Be(new Control(new("V", ActionKind.Set, 0.002), ControlTrigger.Above, 0.3048, "A"));
     }
 
     [Fact]

@@ -12,7 +12,8 @@ public class ReaderPropertyTests
 
     private static readonly string[] OddTokens =
     [
-        "", "\n", "0", "-1", "-0", "1e30", "-1e30", "1e-30", "1e-320", "1e400", "NaN", "Infinity", "1,5", ":", "1:", "1:2:3:4", ".", "-", "*",
+        "", "\n", "0", "-1", "-0", "1e30", "-1e30", "1e-30", "1e-320", "1e400", "NaN", "Infinity", "1,5", ":", "1:",
+            "1:2:3:4", ".", "-", "*",
         "\"", "\"\"", "\"a b\"", ";", "[", "]", "[]", "[END]", "\0", "\u00A0", "\uD800", "PM", "DISABLED", "ACTIVE", "CV", "MULTIPLY",
     ];
 

@@ -94,11 +94,13 @@ public class RefusalTests
 
     [Fact]
     public void A_missing_file_is_named() =>
-        FluentActions.Invoking(() => InpReader.Read("no-such.inp")).Should().Throw<InputException>().WithMessage("no-such.inp: *not exist*");
+        FluentActions.Invoking(() => InpReader.Read("no-such.inp")).Should().Throw<InputException>()
+            .WithMessage("no-such.inp: *not exist*");
 
     [Fact]
     public void All_errors_are_listed_in_the_order_of_the_file_and_none_follows_from_another() =>
-        SmallInp.Errors(SmallInp.Text("[PIPES]|Q T Z -1 1 1|[TANKS]|T 1 2 3|[OPTIONS]|Headloss MIXED|[CONTROLS]|LINK Q OPEN IF NODE T BELOW 1"))
+        SmallInp.Errors(
+            SmallInp.Text("[PIPES]|Q T Z -1 1 1|[TANKS]|T 1 2 3|[OPTIONS]|Headloss MIXED|[CONTROLS]|LINK Q OPEN IF NODE T BELOW 1"))
             .Select(error => error.Line - SmallInp.FirstAddedLine).Should().Equal(1, 1, 3, 5);
 
     [Fact]

@@ -48,7 +48,8 @@ public sealed class ClassifierTests
         (merged[0] == merged[1]).Should().Be(zones < 3);
     }
 
-    // Section 4.2 finds 26 classes: 24 single nodes, one class of three and one of four. They are the two dead ends that no logger sees into.
+    // Section 4.2 finds 26 classes: 24 single nodes, one class of three and one of four. They are the two dead ends that no logger sees
+    // into.
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
@@ -57,7 +58,9 @@ public sealed class ClassifierTests
         var readings = new Experiment(Hanoi) { Sensors = Trial.Loggers("14", "30"), Leaks = [Leak.AtNode("27", 0.05)] }.Run().Residuals;
         var series = readings.Cases[0].Series;
         var shortened = new TimeSeries(series[0].Seconds[5..].ToArray(), series[0].Values[5..].ToArray());
-        readings = withGap ? new ReadingSet(readings.Sensors, [new ReadingCase("", [shortened, series[1]])]) { AreResiduals = true } : readings;
+        readings = withGap
+            ? new ReadingSet(readings.Sensors, [new ReadingCase("", [shortened, series[1]])]) { AreResiduals = true }
+            : readings;
         var options = new SearchOptions
         {
             Candidates = PlaceKind.Node,

@@ -29,7 +29,8 @@ public sealed class LeakRankingTests
 
     [Fact]
     public void Infinite_scores_are_ranked_like_any_other() =>
-        new LeakRanking(Pipes, [3, double.NegativeInfinity, double.PositiveInfinity, 2, double.NegativeInfinity, 1], Flows, ScoreOrder.LowestFirst)
+        new LeakRanking(
+            Pipes, [3, double.NegativeInfinity, double.PositiveInfinity, 2, double.NegativeInfinity, 1], Flows, ScoreOrder.LowestFirst)
             .Candidates.Select(each => each.Rank).Should().Equal(1, 1, 3, 4, 5, 6);
 
     [Theory]

@@ -20,7 +20,8 @@ public sealed class LeakSearchTests
 
     private static readonly ReadingSet Cases = new(
         Sensors(Loggers),
-        "CEF".Select(node => Observe(Network, Loggers, Leak.AtNode($"{node}", 0.5 * Litre)).Measurements.Cases[0] with { Name = $"at {node}" }));
+        "CEF".Select(
+            node => Observe(Network, Loggers, Leak.AtNode($"{node}", 0.5 * Litre)).Measurements.Cases[0] with { Name = $"at {node}" }));
 
     [Fact]
     public void Each_case_gets_an_answer_from_each_method_in_order()
@@ -39,7 +40,8 @@ public sealed class LeakSearchTests
         var answer = LeakSearch.For(Network, Nodes).Locate(Cases, locators: Two).Answers[2];
 
         answer.Times.Should().Equal(Enumerable.Range(0, 24).Select(hour => TimeSpan.FromHours(hour)));
-        answer.Fits.Should().AllSatisfy(fit => fit.Fitted.Should().Equal(fit.Measured, (fitted, measured) => Math.Abs((fitted / measured) - 1) < 0.05));
+        answer.Fits.Should()
+            .AllSatisfy(fit => fit.Fitted.Should().Equal(fit.Measured, (fitted, measured) => Math.Abs((fitted / measured) - 1) < 0.05));
     }
 
     [Fact]
@@ -74,11 +76,13 @@ public sealed class LeakSearchTests
     [Fact]
     public void A_warning_is_said_once_with_its_methods_and_cases()
     {
-        ReadingCase[] cases = [.. new[] { -1, 1, 2 }.Select(size => Residuals(Sensors("C F"), [0.1 * size, 0.2 * size]).Cases[0] with { Name = $"x{size}" })];
+        ReadingCase[] cases =
+            [.. new[] { -1, 1, 2 }.Select(size => Residuals(Sensors("C F"), [0.1 * size, 0.2 * size]).Cases[0] with { Name = $"x{size}" })];
 
         var result = LeakSearch.For(Network).Locate(new ReadingSet(Sensors("C F"), cases) { AreResiduals = true }, locators: Two);
 
-        result.Warnings.Should().ContainSingle().Which.Message.Should().StartWith("angle, node-wls: case 'x1', 'x2': The readings do not point to a leak");
+        result.Warnings.Should().ContainSingle().Which.Message.Should()
+            .StartWith("angle, node-wls: case 'x1', 'x2': The readings do not point to a leak");
     }
 
     [Fact]
@@ -101,14 +105,17 @@ public sealed class LeakSearchTests
         search.Locate(Cases, locators: Two, progress: progress);
 
         progress.Should().BeInAscendingOrder().And.EndWith(1);
-        FluentActions.Invoking(() => search.Locate(Cases, cancellation: new CancellationToken(canceled: true))).Should().Throw<OperationCanceledException>();
+        FluentActions.Invoking(() => search.Locate(Cases, cancellation: new CancellationToken(canceled: true))).Should()
+            .Throw<OperationCanceledException>();
     }
 
     [Fact]
     public void What_cannot_be_searched_is_refused()
     {
-        FluentActions.Invoking(() => LeakSearch.For(Parse("[JUNCTIONS]|A 0 1|[RESERVOIRS]|R 9|[VALVES]|V R A 100 TCV 1"))).Should().Throw<InputException>();
-        FluentActions.Invoking(() => LeakSearch.For(Network).Locate(Cases, Cases with { AreResiduals = true })).Should().Throw<ArgumentException>();
+        FluentActions.Invoking(() => LeakSearch.For(Parse("[JUNCTIONS]|A 0 1|[RESERVOIRS]|R 9|[VALVES]|V R A 100 TCV 1"))).Should()
+            .Throw<InputException>();
+        FluentActions.Invoking(() => LeakSearch.For(Network).Locate(Cases, Cases with { AreResiduals = true })).Should()
+            .Throw<ArgumentException>();
         FluentActions.Invoking(() => new SearchOptions { Confidence = 90 }).Should().Throw<ArgumentException>();
         FluentActions.Invoking(() => new SearchOptions { LeakFlow = new FlowRange(2, 1) }).Should().Throw<ArgumentException>();
         FluentActions.Invoking(() => new TimeSeries([(TimeSpan.FromHours(-1), 1)])).Should().Throw<ArgumentException>();

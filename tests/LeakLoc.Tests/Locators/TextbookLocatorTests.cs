@@ -9,7 +9,9 @@ using static LeakLoc.Tests.Sensitivity.Rig;
 namespace LeakLoc.Tests.Locators;
 
 /// <summary>Each method against scores worked by hand, on a main whose three links each lose 1 m per L/s.</summary>
-/// <remarks>Per L/s, a leak at A lowers A, B and C by (1, 1, 1) m, one at B by (1, 2, 2), and one at C by (1, 2, 3). Its stub D is like C.</remarks>
+/// <remarks>
+/// Per L/s, a leak at A lowers A, B and C by (1, 1, 1) m, one at B by (1, 2, 2), and one at C by (1, 2, 3). Its stub D is like C.
+/// </remarks>
 public sealed class TextbookLocatorTests
 {
     private const double Close = 1e-4;
@@ -32,7 +34,8 @@ public sealed class TextbookLocatorTests
 
         ShouldScore(ranking, 45 - (121 / 3.0), 45 - (400 / 9.0), 45 - (625 / 14.0));
         "ABC".Select(id => ranking.At($"{id}").LeakFlow / Litre).Should().Equal([11 / 3.0, 20 / 9.0, 25 / 14.0], Near);
-        ranking.Candidates.Select(each => (each.Id, each.Rank, each.Ties)).Should().Equal(("C", 1, 1), ("D", 1, 1), ("B", 3, 0), ("A", 4, 0));
+        ranking.Candidates.Select(each => (each.Id, each.Rank, each.Ties)).Should()
+            .Equal(("C", 1, 1), ("D", 1, 1), ("B", 3, 0), ("A", 4, 0));
     }
 
     [Fact]
@@ -84,7 +87,8 @@ public sealed class TextbookLocatorTests
 
     [Fact]
     public void Binarization_finds_thresholds_that_tell_the_nominal_leaks_apart() =>
-        new BinarizationLocator().Search(Main, Residuals(Sensors("A B C"), [-1.9, -1.9, -1.9]), TwoLitres).Ranking.First().Should().Equal("A");
+        new BinarizationLocator().Search(Main, Residuals(Sensors("A B C"), [-1.9, -1.9, -1.9]), TwoLitres).Ranking.First()
+            .Should().Equal("A");
 
     // The ratios are A/B, A/C and B/C: 0.5, 0.4 and 0.8 as measured.
     [Fact]
@@ -93,7 +97,8 @@ public sealed class TextbookLocatorTests
 
     [Fact]
     public void Ratio_survives_a_sensor_that_did_not_move() =>
-        new RatioLocator().Search(Main, Residuals(Sensors("C B A"), [-5, -4, 0])).Ranking.Candidates.Should().OnlyContain(each => double.IsFinite(each.Score));
+        new RatioLocator().Search(Main, Residuals(Sensors("C B A"), [-5, -4, 0])).Ranking.Candidates.Should()
+            .OnlyContain(each => double.IsFinite(each.Score));
 
     [Fact]
     public void Ratio_takes_the_size_from_the_inflow_whether_or_not_the_pump_runs()
@@ -113,7 +118,8 @@ public sealed class TextbookLocatorTests
         const string Watched = "C E F flow:P1";
 
         var best = new RatioLocator().Search(
-            Parse(Joined + Day), Observe(real, Watched, Leak.AtNode("E", 4 * Litre)).Measurements, baseline: Observe(real, Watched).Measurements).Ranking.Best;
+            Parse(Joined + Day), Observe(real, Watched, Leak.AtNode("E", 4 * Litre)).Measurements,
+                baseline: Observe(real, Watched).Measurements).Ranking.Best;
 
         best.Id.Should().Be("E");
         best.Score.Should().BeLessThan(1e-8, "the simulated burst is then the real one");
@@ -125,7 +131,8 @@ public sealed class TextbookLocatorTests
     {
         Sensor[] sensors = [new("A", SensorKind.Pressure, "A") { Noise = 1 }, new("in", SensorKind.Flow, "V1") { Noise = 0.5 * Litre }];
 
-        var result = LeakSearch.For(Main).Locate(Residuals(sensors, [-2, 3 * Litre]), locators: [new NodeWlsLocator(), new PipeWlsLocator()]);
+        var result =
+            LeakSearch.For(Main).Locate(Residuals(sensors, [-2, 3 * Litre]), locators: [new NodeWlsLocator(), new PipeWlsLocator()]);
 
         result.Answers.Select(answer => answer.Ranking.Best.Kind).Should().Equal(PlaceKind.Node, PlaceKind.Pipe);
         result.Answers.SelectMany(answer => answer.Ranking.Candidates)
@@ -147,7 +154,8 @@ public sealed class TextbookLocatorTests
 
         var result = new AngleLocator().Search(network, new ReadingSet(AllPressures(network), cases) { AreResiduals = true }, options);
 
-        result.Answers.Should().HaveCount(31 * 8).And.OnlyContain(answer => answer.Ranking.Best.Id == answer.Case && answer.Ranking.Best.Ties == 0);
+        result.Answers.Should().HaveCount(31 * 8)
+            .And.OnlyContain(answer => answer.Ranking.Best.Id == answer.Case && answer.Ranking.Best.Ties == 0);
     }
 
     // Hanoi's nodes 10 to 13 lie along a dead end, so no sensor outside it can tell them apart.
@@ -162,7 +170,8 @@ public sealed class TextbookLocatorTests
     {
         var options = TwoLitres with { Signatures = SignatureMethod.Perturbation, LeakFlow = new FlowRange(50 * Litre, 50 * Litre) };
 
-        var ranking = Named(method).Search(Hanoi, Observe(Hanoi, "6 15 22 27 30", Leak.AtNode("12", 50 * Litre)).Residuals, options).Ranking;
+        var ranking =
+            Named(method).Search(Hanoi, Observe(Hanoi, "6 15 22 27 30", Leak.AtNode("12", 50 * Litre)).Residuals, options).Ranking;
 
         ranking.First().Should().Equal("10", "11", "12", "13");
         ranking.Best.LeakFlow.Should().BeApproximately(50 * Litre, 1e-6);
@@ -197,7 +206,8 @@ public sealed class TextbookLocatorTests
             var result = Named(method).Search(Main, Residuals(Sensors("A B C"), row));
 
             result.Said().Should().Contain("do not point to a leak");
-            result.Ranking.Candidates.Should().OnlyContain(each => each.LeakFlow == 0 && each.Probability == null && each.InSearchArea == null);
+            result.Ranking.Candidates.Should()
+                .OnlyContain(each => each.LeakFlow == 0 && each.Probability == null && each.InSearchArea == null);
         }
     }
 
@@ -216,7 +226,8 @@ public sealed class TextbookLocatorTests
 
     private static ILeakLocator Named(string method) => LeakLocators.All.Single(locator => locator.Name == method);
 
-    private static bool Near(double found, double expected) => double.IsNaN(expected) ? double.IsNaN(found) : Math.Abs(found - expected) < Close;
+    private static bool Near(double found, double expected) =>
+        double.IsNaN(expected) ? double.IsNaN(found) : Math.Abs(found - expected) < Close;
 
     private static void ShouldScore(LeakRanking ranking, double a, double b, double c) =>
         "ABCD".Select(id => ranking.At($"{id}").Score).Should().Equal([a, b, c, c], Near);

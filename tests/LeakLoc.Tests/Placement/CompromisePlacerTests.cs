@@ -32,11 +32,13 @@ public sealed class CompromisePlacerTests
         {
             int[] m = [.. layout.OrderBy(logger => sums[logger])];
             double first = m.Sum(logger => sums[logger]) / sums.Sum();
-            double second = pairs.Average(pair => Differ(pair, m[0], m[1]) || Differ(pair, m[0], m[2]) || Differ(pair, m[1], m[2]) ? 1.0 : 0);
+            double second =
+                pairs.Average(pair => Differ(pair, m[0], m[1]) || Differ(pair, m[0], m[2]) || Differ(pair, m[1], m[2]) ? 1.0 : 0);
             return Math.Sqrt((weight * Math.Pow(1 - first, 2)) + ((1 - weight) * Math.Pow(1 - second, 2)));
         }
 
-        bool Differ((int I, int P) pair, int j, int v) => Math.Abs((s[j][pair.I] / s[v][pair.I]) - (s[j][pair.P] / s[v][pair.P])) > Tolerance;
+        bool Differ((int I, int P) pair, int j, int v) =>
+            Math.Abs((s[j][pair.I] / s[v][pair.I]) - (s[j][pair.P] / s[v][pair.P])) > Tolerance;
     }
 
     [Fact]

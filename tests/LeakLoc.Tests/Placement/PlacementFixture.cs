@@ -36,7 +36,8 @@ internal static class PlacementFixture
         Errors = ErrorModel.None with { SensorNoise = 0.02 },
     };
 
-    public static Sensor[] Loggers(params string[] junctions) => [.. junctions.Select(id => new Sensor($"at {id}", SensorKind.Pressure, id))];
+    public static Sensor[] Loggers(params string[] junctions) =>
+        [.. junctions.Select(id => new Sensor($"at {id}", SensorKind.Pressure, id))];
 
     public static string[] Junctions(this LoggerPlan plan) => [.. plan.Added.Select(logger => logger.Sensor.Element)];
 

@@ -37,7 +37,8 @@ internal static class ReadingFixture
         {more.Replace('`', '\n')}
         """);
 
-    public static ReadingSet Read(string text, ReadingOptions? options = null, Network? network = null) => ReadAll([text], options, network);
+    public static ReadingSet Read(string text, ReadingOptions? options = null, Network? network = null) =>
+        ReadAll([text], options, network);
 
     public static ReadingSet ReadAll(string[] texts, ReadingOptions? options = null, Network? network = null)
     {

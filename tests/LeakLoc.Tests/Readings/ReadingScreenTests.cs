@@ -26,7 +26,8 @@ public class ReadingScreenTests
 
     [Fact]
     public void A_dip_that_two_sensors_see_is_an_event() =>
-        Screened("J1,J2", (sensor, hour) => Wave(hour) + Noise(sensor, hour) - (hour != 20 ? 0 : sensor == 0 ? 8 : 1)).Dropped.Should().Be(0);
+        Screened("J1,J2", (sensor, hour) => Wave(hour) + Noise(sensor, hour) - (hour != 20 ? 0 : sensor == 0 ? 8 : 1))
+            .Dropped.Should().Be(0);
 
     [Fact]
     public void A_leaks_step_with_any_noise_and_rounding_is_kept() =>
@@ -129,7 +130,8 @@ public class ReadingScreenTests
         string Row(int hour) =>
             string.Join(',', header.Split(',').Select((_, sensor) => FormattableString.Invariant($"{reading(sensor, hour):F4}")));
         var set =
-            ReadingScreen.ScreenWithoutModel(Read($"time,{header}`" + string.Concat(hours.Select(hour => $"{hour}:00,{Row(hour)}`"))), Town);
+            ReadingScreen.ScreenWithoutModel(
+                Read($"time,{header}`" + string.Concat(hours.Select(hour => $"{hour}:00,{Row(hour)}`"))), Town);
         return ReadingScreen.Screen(set, (_, sensor) =>
             [.. set.Hours(sensor).Select(hour => model?.Invoke(sensor, (int)hour) ?? Wave((int)hour))], Town);
     }

@@ -125,7 +125,8 @@ public class ReadingTimeTests
     public void A_repeated_hour_needs_offsets_or_a_zone()
     {
         const string Bare = "time,J1`2024-10-27 01:00,1`2024-10-27 02:00,2`2024-10-27 02:00,3`2024-10-27 03:00,4";
-        const string Offsets = "time,J1`2024-10-27T03:00+01:00,4`2024-10-27T02:00+01:00,3`2024-10-27T02:00+02:00,2`2024-10-27T01:00+02:00,1";
+        const string Offsets =
+            "time,J1`2024-10-27T03:00+01:00,4`2024-10-27T02:00+01:00,3`2024-10-27T02:00+02:00,2`2024-10-27T01:00+02:00,1";
         const string Utc = "time (UTC),J1`2024-10-26 23:00,1`2024-10-27 00:00,2`2024-10-27 01:00,3`2024-10-27 02:00,4";
 
         Refusal(Bare).Fix.Should().Contain("--time-zone");

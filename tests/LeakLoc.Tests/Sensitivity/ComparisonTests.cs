@@ -29,7 +29,8 @@ public sealed class ComparisonTests
         ShouldAllBe(result, 0);
         result.Readings.Imposed.Select(sensor => sensor.Name).Should().Equal("flow:U", "level:T");
         result.Answers[0].Fits.Select(fit => fit.Sensor.Name).Should().Equal("A", "C", "E", "F", "flow:U");
-        result.Seen("flow:U").Should().Contain(double.NaN, "a stopped pump gives no residual").And.Contain(value => Math.Abs(value) < Exact);
+        result.Seen("flow:U").Should().Contain(double.NaN, "a stopped pump gives no residual")
+            .And.Contain(value => Math.Abs(value) < Exact);
     }
 
     [Fact]
@@ -49,7 +50,9 @@ public sealed class ComparisonTests
     {
         var real = Parse(Joined.Replace("R 80", "R 83 tide", StringComparison.Ordinal) + Day + "[PATTERNS]|tide 1");
         var readings = Observe(real, $"{Loggers} {sources}").Measurements
-            .Changed((name, hour, value) => (hour, name == "pressure:R" || (name == "head:R" && hour is < 2 or (> 5 and < 15)) ? double.NaN : value));
+            .Changed((name, hour, value) => (hour, name == "pressure:R" || (name == "head:R" && hour is < 2 or (> 5 and < 15))
+                ? double.NaN
+                : value));
 
         ShouldAllBe(Fit.Search(Gravity, readings), 0);
     }
@@ -101,7 +104,8 @@ public sealed class ComparisonTests
         hourly.Seen("A").Should().Equal([-0.375, -1.375, -2.375, -3.375], Near);
         hourly.Seen("C").Should().Equal([0, double.NaN, -2.375, -3.375], Near);
         longer.Seen("A").Should().Equal([-0.875, -2.875], Near);
-        (hourly.Readings.Step, hourly.Readings.Used, hourly.Readings.To).Should().Be((TimeSpan.FromHours(1), 57, TimeSpan.FromMinutes(225)));
+        (hourly.Readings.Step, hourly.Readings.Used, hourly.Readings.To).Should()
+            .Be((TimeSpan.FromHours(1), 57, TimeSpan.FromMinutes(225)));
     }
 
     [Fact]
@@ -138,7 +142,8 @@ public sealed class ComparisonTests
     {
         double[][] days = [.. Enumerable.Range(0, 48).Select(hour => new[] { hour switch { 2 => 1, 26 => 3, 9 => 7, _ => double.NaN } })];
 
-        var result = Fit.Search(Gravity, Residuals(Sensors("A"), [.. Enumerable.Repeat(new[] { 0.0 }, 24)]), baseline: Residuals(Sensors("A"), days));
+        var result = Fit.Search(
+            Gravity, Residuals(Sensors("A"), [.. Enumerable.Repeat(new[] { 0.0 }, 24)]), baseline: Residuals(Sensors("A"), days));
 
         result.Seen("A").Should().Equal(Enumerable.Range(0, 24).Select(hour => hour is >= 6 and <= 17 ? -7.0 : -2));
     }
@@ -165,7 +170,8 @@ public sealed class ComparisonTests
         static ReadingSet Skewed(Network real)
         {
             var readings = Observe(real, Watched).Measurements;
-            return readings.Changed((name, hour, value) => (hour, value + (name == "A" && readings.Cases[0].Series[4].Values[(int)hour] > 0 ? 0.5 : 0)));
+            return readings.Changed(
+                (name, hour, value) => (hour, value + (name == "A" && readings.Cases[0].Series[4].Values[(int)hour] > 0 ? 0.5 : 0)));
         }
     }
 
@@ -178,7 +184,8 @@ public sealed class ComparisonTests
 
         result.Answers[0].Fits.Select(fit => fit.Measured[0]).Should().Equal(-1.25, -2, -2.5);
         result.Said().Should().Contain("no readings of 'C'");
-        FluentActions.Invoking(() => Fit.Search(Gravity, readings, baseline: Residuals(Sensors("F"), [1]))).Should().Throw<InputException>();
+        FluentActions.Invoking(() => Fit.Search(Gravity, readings, baseline: Residuals(Sensors("F"), [1]))).Should()
+            .Throw<InputException>();
     }
 
     [Fact]
@@ -195,10 +202,12 @@ public sealed class ComparisonTests
         FluentActions.Invoking(() => Fit.Search(Lifted, Observe(Lifted, "level:T").Measurements))
             .Should().Throw<InputException>().WithMessage("*only set the model's state*");
 
-    private static bool Near(double found, double expected) => double.IsNaN(expected) ? double.IsNaN(found) : Math.Abs(found - expected) < Exact;
+    private static bool Near(double found, double expected) =>
+        double.IsNaN(expected) ? double.IsNaN(found) : Math.Abs(found - expected) < Exact;
 
     private static void ShouldAllBe(SearchResult result, double expected, double within = Exact) =>
-        result.Answers[0].Fits.SelectMany(fit => fit.Measured).Where(double.IsFinite).Max(value => Math.Abs(value - expected)).Should().BeLessThan(within);
+        result.Answers[0].Fits.SelectMany(fit => fit.Measured).Where(double.IsFinite).Max(value => Math.Abs(value - expected)).Should()
+            .BeLessThan(within);
 
     private static void ShouldFindTheLeak(SearchResult result)
     {

@@ -41,7 +41,8 @@ internal static class Rig
             : new Sensor(name, SensorKind.Pressure, name)),
     ];
 
-    public static Sensor[] AllPressures(Network network) => Sensors(string.Join(' ', network.Nodes.OfType<Junction>().Select(node => node.Id)));
+    public static Sensor[] AllPressures(Network network) =>
+        Sensors(string.Join(' ', network.Nodes.OfType<Junction>().Select(node => node.Id)));
 
     public static ExperimentResult Observe(Network network, string sensors, params Leak[] leaks) =>
         new Experiment(network) { Sensors = Sensors(sensors), Leaks = leaks }.Run();
@@ -49,13 +50,17 @@ internal static class Rig
     /// <summary>Residuals in SI, with a row for each hour from time zero. NaN is a gap.</summary>
     public static ReadingSet Residuals(IReadOnlyList<Sensor> sensors, params double[][] rows) => new(
         sensors,
-        [new ReadingCase("", [.. sensors.Select((_, i) => new TimeSeries(rows.Select((row, hour) => (TimeSpan.FromHours(hour), row[i]))))])])
+        [new ReadingCase(
+            "", [.. sensors.Select((_, i) => new TimeSeries(rows.Select((row, hour) => (TimeSpan.FromHours(hour), row[i]))))])])
     {
         AreResiduals = true,
     };
 
-    /// <summary>The same readings, each moved in time or value by a function of its sensor's name, hour and value. NaN leaves it out.</summary>
-    public static ReadingSet Changed(this ReadingSet set, Func<string, double, double, (double Hour, double Value)> change) => set.WithCases(
+    /// <summary>
+    /// The same readings, each moved in time or value by a function of its sensor's name, hour and value. NaN leaves it out.
+    /// </summary>
+    public static ReadingSet Changed(this ReadingSet set, Func<string, double, double, (double Hour, double Value)> change) =>
+        set.WithCases(
         set.Cases.Select(each => each with
         {
             Series =
@@ -72,10 +77,12 @@ internal static class Rig
 
     public static Candidate At(this LeakRanking ranking, string id) => ranking.Candidates.Single(candidate => candidate.Id == id);
 
-    public static IEnumerable<string> First(this LeakRanking ranking) => ranking.Candidates.Where(each => each.Rank == 1).Select(each => each.Id);
+    public static IEnumerable<string> First(this LeakRanking ranking) =>
+        ranking.Candidates.Where(each => each.Rank == 1).Select(each => each.Id);
 
     public static string Said(this SearchResult result) => string.Join('\n', result.Warnings.Select(warning => warning.Message));
 
     /// <summary>A sensor's residuals as the locator saw them.</summary>
-    public static double[] Seen(this SearchResult result, string sensor) => [.. result.Answers[0].Fits.Single(fit => fit.Sensor.Name == sensor).Measured];
+    public static double[] Seen(this SearchResult result, string sensor) =>
+        [.. result.Answers[0].Fits.Single(fit => fit.Sensor.Name == sensor).Measured];
 }

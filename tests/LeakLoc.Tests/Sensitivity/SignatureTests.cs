@@ -25,7 +25,8 @@ public sealed class SignatureTests
         ["pipes"] = Joined,
         ["emitters"] = Joined + "[EMITTERS]|C 0.8|E 1.1|[OPTIONS]|Emitter Exponent 0.7",
         ["pump"] = TwoLoops + "[PUMPS]|X B D HEAD lift|[CURVES]|lift 15 20" + Second,
-        ["pump with a curve of points"] = TwoLoops + "[PUMPS]|X B D HEAD lift SPEED 0.9|[CURVES]|lift 0 30|lift 10 26|lift 30 15|lift 60 2" + Second,
+        ["pump with a curve of points"] =
+            TwoLoops + "[PUMPS]|X B D HEAD lift SPEED 0.9|[CURVES]|lift 0 30|lift 10 26|lift 30 15|lift 60 2" + Second,
         ["pump of constant power"] = TwoLoops + "[PUMPS]|X B D POWER 3" + Second,
         ["PRV"] = Valve + "PRV 30",
         ["PRV with a bypass"] = Valve + "PRV 30|[PIPES]|Y C F 3000 50 100",
@@ -68,7 +69,8 @@ public sealed class SignatureTests
         foreach (var places in new[] { context.PlacesOf(PlaceKind.Node), context.PlacesOf(PlaceKind.Pipe) })
         {
             var signatures = Signatures.Of(context, timeline, places, 1, null, default);
-            var differences = places.Indices.Select(index => Difference(flow, size => WithLeak(context, timeline, new LeakSpec(places.Kind, index, size))));
+            var differences = places.Indices.Select(
+                index => Difference(flow, size => WithLeak(context, timeline, new LeakSpec(places.Kind, index, size))));
 
             ShouldAgree(context, [.. differences], (instant, sensor, place) => signatures.Of(instant, sensor)[place], name, places.Ids);
         }
@@ -92,7 +94,8 @@ public sealed class SignatureTests
         Matrix[] ByEach(List<Matrix> like, Func<Tuning, double[], Tuning> tune) =>
         [
             .. Enumerable.Range(0, like[0].Columns).Select(column => Difference(Nudge(name) * 3, size => LeakRuns.WithoutLeak(
-                context, timeline, tune(Tuning.None, [.. Enumerable.Range(0, like[0].Columns).Select(i => i == column ? size : 0)]), default))),
+                context, timeline,
+                    tune(Tuning.None, [.. Enumerable.Range(0, like[0].Columns).Select(i => i == column ? size : 0)]), default))),
         ];
     }
 
@@ -104,12 +107,15 @@ public sealed class SignatureTests
     public void Responses_to_imposed_heads_agree_with_central_differences(string name, string imposed)
     {
         var network = Parse(Networks[name]);
-        var context = new SearchContext(new PreparedNetwork(network), Sensors($"A D F flow:P1 flow:P6 {imposed}"), ruling: true, new SearchOptions());
+        var context =
+            new SearchContext(new PreparedNetwork(network), Sensors($"A D F flow:P1 flow:P6 {imposed}"), ruling: true, new SearchOptions());
         int[] nodes = [.. context.Layout.Imposed.Select(sensor => context.Layout.AllProbes[sensor].Index)];
         var responses = new Matrix(0, 0);
-        ResponseSweep.Run(context, Raised(-1, 0), Tuning.None, null, withErrors: true, sweep => responses = sweep.ImposedHead.Copy(), default);
+        ResponseSweep.Run(
+            context, Raised(-1, 0), Tuning.None, null, withErrors: true, sweep => responses = sweep.ImposedHead.Copy(), default);
 
-        var differences = nodes.Select(node => Difference(0.002, size => LeakRuns.WithoutLeak(context, Raised(node, size), Tuning.None, default)));
+        var differences =
+            nodes.Select(node => Difference(0.002, size => LeakRuns.WithoutLeak(context, Raised(node, size), Tuning.None, default)));
 
         ShouldAgree(context, [.. differences], (_, sensor, column) => responses[sensor, column], name);
 
@@ -130,7 +136,8 @@ public sealed class SignatureTests
     {
         var (context, timeline) = Prepare("tank");
         List<Matrix> responses = [];
-        ResponseSweep.Run(context, timeline, Tuning.None, null, withErrors: true, sweep => responses.Add(sweep.Lasting.FirstLevel.Copy()), default);
+        ResponseSweep.Run(
+            context, timeline, Tuning.None, null, withErrors: true, sweep => responses.Add(sweep.Lasting.FirstLevel.Copy()), default);
 
         var difference = Difference(0.01, size =>
         {
@@ -153,7 +160,8 @@ public sealed class SignatureTests
     [Fact]
     public void The_tanks_under_test_fill_and_switch_their_pump()
     {
-        HydraulicSolver.For(Parse(Networks["tank that fills"])).Simulate().Snapshots.Max(each => each.Pressure("T")).Should().BeApproximately(4, 1e-6);
+        HydraulicSolver.For(Parse(Networks["tank that fills"])).Simulate().Snapshots.Max(each => each.Pressure("T")).Should()
+            .BeApproximately(4, 1e-6);
         var running = HydraulicSolver.For(Parse(Switched)).Simulate().Snapshots.Select(each => each.Flow("U") > 0).ToList();
         running.Zip(running.Skip(1)).Count(pair => pair.First != pair.Second).Should().BeGreaterThan(2);
     }
@@ -187,7 +195,8 @@ public sealed class SignatureTests
 
         double[] Compute(int width, int threads)
         {
-            var context = new SearchContext(new PreparedNetwork(network), Sensors("A C F flow:X"), ruling: false, options) { Width = width };
+            var context =
+                new SearchContext(new PreparedNetwork(network), Sensors("A C F flow:X"), ruling: false, options) { Width = width };
             var timeline = Timeline.Free(context.Prepared, context.Layout, [.. HydraulicSolver.ReportTimes(network)]);
             return Flat(Signatures.Of(context, timeline, context.PlacesOf(PlaceKind.Pipe), threads, null, default));
         }
@@ -210,8 +219,10 @@ public sealed class SignatureTests
     [Fact]
     public void An_unknown_element_and_a_matrix_beyond_the_limit_are_refused()
     {
-        FluentActions.Invoking(() => Signatures.Compute(Hanoi, Sensors("flow:nowhere"))).Should().Throw<InputException>().WithMessage("*'nowhere'*");
-        FluentActions.Invoking(() => Signatures.Compute(Hanoi.WithPeriod(TimeSpan.FromDays(365), TimeSpan.FromMinutes(1)), AllPressures(Hanoi)))
+        FluentActions.Invoking(() => Signatures.Compute(Hanoi, Sensors("flow:nowhere"))).Should().Throw<InputException>()
+            .WithMessage("*'nowhere'*");
+        FluentActions.Invoking(
+            () => Signatures.Compute(Hanoi.WithPeriod(TimeSpan.FromDays(365), TimeSpan.FromMinutes(1)), AllPressures(Hanoi)))
             .Should().Throw<InputException>().WithMessage("*limit*--step*");
     }
 

@@ -8,13 +8,16 @@ using static LeakLoc.Tests.Sensitivity.Rig;
 
 namespace LeakLoc.Tests.Studies;
 
-/// <summary>The errors that an experiment draws, on a star of like pipes, where each pipe's flow is one junction's demand of 1 L/s.</summary>
+/// <summary>
+/// The errors that an experiment draws, on a star of like pipes, where each pipe's flow is one junction's demand of 1 L/s.
+/// </summary>
 public sealed class ExperimentTests
 {
     private const int Arms = 400;
 
     private static readonly Network Star = Parse(
-        "[RESERVOIRS]|R 50" + string.Concat(Enumerable.Range(0, Arms).Select(i => $"|[JUNCTIONS]|J{i} 0 1|[PIPES]|P{i} R J{i} 1000 50 100")));
+        "[RESERVOIRS]|R 50"
+            + string.Concat(Enumerable.Range(0, Arms).Select(i => $"|[JUNCTIONS]|J{i} 0 1|[PIPES]|P{i} R J{i} 1000 50 100")));
 
     private static readonly string Loggers = string.Join(' ', Enumerable.Range(0, Arms).Select(i => $"J{i}"));
     private static readonly string Meters = string.Join(' ', Enumerable.Range(0, Arms).Select(i => $"flow:P{i}"));
@@ -36,7 +39,8 @@ public sealed class ExperimentTests
     [Fact]
     public void Sensor_noise_is_drawn_for_each_reading_and_an_offset_once()
     {
-        double[][] noisy = Draw(new ErrorModel { SensorNoise = 0.05 }, Loggers), offset = Draw(new ErrorModel { SensorOffset = 0.2 }, Loggers);
+        double[][] noisy = Draw(new ErrorModel { SensorNoise = 0.05 }, Loggers),
+            offset = Draw(new ErrorModel { SensorOffset = 0.2 }, Loggers);
 
         ShouldScatter(noisy.SelectMany(sensor => sensor), 0.05);
         ShouldScatter(noisy.Select(sensor => sensor[1] - sensor[0]), 0.05 * Math.Sqrt(2));
@@ -46,12 +50,15 @@ public sealed class ExperimentTests
 
     [Fact]
     public void A_meters_noise_is_a_share_of_its_flow_and_it_has_no_offset() =>
-        ShouldScatter(Draw(new ErrorModel { FlowNoise = 0.03, SensorOffset = 1, SensorNoise = 1 }, Meters).SelectMany(sensor => sensor), 0.03 * Litre);
+        ShouldScatter(Draw(new ErrorModel { FlowNoise = 0.03, SensorOffset = 1, SensorNoise = 1 }, Meters)
+            .SelectMany(sensor => sensor), 0.03 * Litre);
 
     [Fact]
     public void A_sensors_own_noise_wins()
     {
-        var experiment = new Experiment(Star) { Sensors = [.. Sensors(Loggers).Select(each => each with { Noise = 0.3 })], Errors = new() { SensorNoise = 1 } };
+        var experiment = new Experiment(
+            Star)
+        { Sensors = [.. Sensors(Loggers).Select(each => each with { Noise = 0.3 })], Errors = new() { SensorNoise = 1 } };
 
         ShouldScatter(experiment.Run().Residuals.Cases[0].Series.Select(series => series.Values[0]), 0.3);
     }
@@ -59,7 +66,8 @@ public sealed class ExperimentTests
     [Fact]
     public void Loggers_round_to_their_resolution()
     {
-        var experiment = new Experiment(Star) { Sensors = Sensors(Loggers), Errors = new ErrorModel { SensorNoise = 1, SensorResolution = 0.25 } };
+        var experiment =
+            new Experiment(Star) { Sensors = Sensors(Loggers), Errors = new ErrorModel { SensorNoise = 1, SensorResolution = 0.25 } };
 
         experiment.Run().Measurements.Cases[0].Series.Select(series => series.Values[0] % 0.25).Should().OnlyContain(rest => rest == 0);
     }
@@ -105,7 +113,8 @@ public sealed class ExperimentTests
 
     [Fact]
     public void Huge_errors_never_turn_a_demand_into_a_supply() =>
-        Draw(new ErrorModel { DemandNoise = 1, DemandBias = 1, RoughnessBias = 1 }, Meters).Min(sensor => sensor.Min()).Should().BeApproximately(-Litre, 1e-6);
+        Draw(new ErrorModel { DemandNoise = 1, DemandBias = 1, RoughnessBias = 1 }, Meters).Min(sensor => sensor.Min()).Should()
+            .BeApproximately(-Litre, 1e-6);
 
     [Fact]
     public void A_seed_fixes_the_draws_and_each_error_keeps_its_own()
@@ -124,7 +133,8 @@ public sealed class ExperimentTests
     {
         Observe(Star, "J0", Leak.AtNode("J1", Litre) with { Start = TimeSpan.FromHours(1) })
             .Warnings.Should().ContainSingle().Which.Message.Should().Contain("never runs");
-        FluentActions.Invoking(() => Observe(Star, "J0", Leak.OnPipe("J1", Litre))).Should().Throw<InputException>().WithMessage("*no such pipe*");
+        FluentActions.Invoking(() => Observe(Star, "J0", Leak.OnPipe("J1", Litre))).Should().Throw<InputException>()
+            .WithMessage("*no such pipe*");
     }
 
     private static bool Same(double a, double b) => Math.Abs(a - b) < 1e-6;

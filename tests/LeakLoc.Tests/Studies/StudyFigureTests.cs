@@ -32,12 +32,14 @@ public sealed class StudyFigureTests
     [InlineData(PlaceKind.Pipe, PlaceKind.Pipe, 0.25, new[] { 0.0, 150, 400, 750 })]
     [InlineData(PlaceKind.Pipe, PlaceKind.Node, 0.5, new[] { 50.0, 100, 350, 700 })]
     [InlineData(PlaceKind.Node, PlaceKind.Pipe, 0.25, new[] { 50.0, 250, 550, 950 })]
-    public void A_pipe_is_measured_from_its_middle_and_touching_one_is_exact(PlaceKind leaks, PlaceKind ranked, double exact, double[] distances)
+    public void A_pipe_is_measured_from_its_middle_and_touching_one_is_exact(
+        PlaceKind leaks, PlaceKind ranked, double exact, double[] distances)
     {
         var study = Trial.OnLine(AlwaysA);
 
         var method =
-            (study with { Leaks = study.Leaks with { Places = leaks }, Search = study.Search with { Candidates = ranked } }).Run().Methods[0];
+            (study with { Leaks = study.Leaks with { Places = leaks }, Search = study.Search with { Candidates = ranked } }).Run()
+                .Methods[0];
 
         method.Places.Select(place => place.MeanDistance).Should().Equal(distances);
         method.Overall.Exact.Value.Should().Be(exact);
@@ -83,7 +85,8 @@ public sealed class StudyFigureTests
 
         var figures = result.Methods[0].Overall;
         (figures.Trials, figures.Unsolved, figures.Exact.Value).Should().Be((4, 1, 1.0 / 3));
-        result.Warnings.Should().Contain(warning => warning.Message.Contains("did not run in 1 trial") && warning.Message.Contains("trial 4"));
+        result.Warnings.Should()
+            .Contain(warning => warning.Message.Contains("did not run in 1 trial") && warning.Message.Contains("trial 4"));
     }
 
     [Fact]
@@ -95,7 +98,8 @@ public sealed class StudyFigureTests
             "[PIPES]|Bypass R D 10 300 120 0 closed|[CONTROLS]|link Bypass open if node D below 48.5|link Bypass closed if node D above 49.8");
 
         var result =
-            (Trial.OnLine(AlwaysA) with { Network = network, Leaks = new LeakPlan { Exhaustive = true, Flows = [new(0.008, 0.008)] } }).Run();
+            (Trial.OnLine(AlwaysA) with { Network = network, Leaks = new LeakPlan { Exhaustive = true, Flows = [new(0.008, 0.008)] } })
+                .Run();
 
         (result.Trials, result.Methods[0].Overall.Unsolved).Should().Be((4, 2));
         result.Warnings.Should().Contain(

@@ -87,7 +87,8 @@ public sealed class StudyReadingTests
         };
 
         Trial.Problems(study).Should().OnlyContain(problem => problem.LeakFlow == new FlowRange(0.25, 0.5));
-        Trial.Problems(study with { KnownFlowOffset = 0.125 }).Select(problem => problem.LeakFlow.Max).Distinct().Should().Equal(0.375, 0.625);
+        Trial.Problems(study with { KnownFlowOffset = 0.125 }).Select(problem => problem.LeakFlow.Max).Distinct().Should()
+            .Equal(0.375, 0.625);
     }
 
     [Theory]

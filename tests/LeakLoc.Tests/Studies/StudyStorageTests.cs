@@ -73,7 +73,8 @@ public sealed class StudyStorageTests : IDisposable
         study.Invoking(each => each.Run(At("study"), cancellation: stop.Token)).Should().Throw<OperationCanceledException>();
         problems.Clear();
 
-        study.Invoking(each => each.Run(At("study"))).Should().Throw<InputException>().WithMessage("*stopped here after 48 trials*--resume*");
+        study.Invoking(each => each.Run(At("study"))).Should().Throw<InputException>()
+            .WithMessage("*stopped here after 48 trials*--resume*");
         Merging("study").Should().Throw<InputException>().WithMessage("*not finished: it lacks 27 trials*");
         problems.Clear();
         study.Run(At("study") with { Existing = StoredTrials.Resume }).Trials.Should().Be(75);

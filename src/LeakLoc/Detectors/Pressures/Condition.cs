@@ -16,7 +16,8 @@ internal sealed record Condition(int Hour, string Links)
     private const int DriftPurpose = 200;
 
     public static Condition Of(WatchContext context, Simulator simulator) => new(
-        context.HourOf(simulator.State.Time[0]), string.Concat(context.Switched.Select(link => simulator.State.IsClosed(link, 0) ? '0' : '1')));
+        context.HourOf(simulator.State.Time[0]),
+            string.Concat(context.Switched.Select(link => simulator.State.IsClosed(link, 0) ? '0' : '1')));
 
     /// <summary>The residuals that fixed leaks leave at the loggers: a row for each leak, and zeros where it cannot be solved.</summary>
     public Matrix LeakResiduals(WatchContext context, LeakSpec[] leaks, CancellationToken cancellation)
@@ -48,8 +49,11 @@ internal sealed record Condition(int Hour, string Links)
     }
 
     /// <summary>Draws leak-free residuals, and hands each over with its number from whichever thread drew it.</summary>
-    /// <remarks>The samples of one number share their lasting errors and their day's drift in all conditions, so together they are a day.</remarks>
-    public void Sample(WatchContext context, ErrorModel errors, int count, long seed, Action<int, double[]> take, CancellationToken cancellation)
+    /// <remarks>
+    /// The samples of one number share their lasting errors and their day's drift in all conditions, so together they are a day.
+    /// </remarks>
+    public void Sample(
+        WatchContext context, ErrorModel errors, int count, long seed, Action<int, double[]> take, CancellationToken cancellation)
     {
         var (search, nominal) = (context.Search, Nominal(context, cancellation));
         bool hasLasting = errors.DemandBias > 0 || errors.RoughnessBias > 0 || errors.SensorOffset > 0;

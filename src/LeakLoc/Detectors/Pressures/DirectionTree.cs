@@ -3,7 +3,9 @@ using LeakLoc.Hydraulics.Lanes;
 
 namespace LeakLoc.Detectors.Pressures;
 
-/// <summary>Unit vectors in nested clusters, so that the one nearest to another is found without looking at most of them. Immutable.</summary>
+/// <summary>
+/// Unit vectors in nested clusters, so that the one nearest to another is found without looking at most of them. Immutable.
+/// </summary>
 /// <remarks>A cluster is opened only if one of its members could beat the best so far. The answer is that of a full search.</remarks>
 internal sealed class DirectionTree
 {

@@ -30,12 +30,15 @@ internal sealed class LeakDatabase
         [
             .. from junction in Enumerable.Range(0, context.Search.Network.JunctionCount)
                from size in Enumerable.Range(0, sizes)
-               select new LeakSpec(PlaceKind.Node, junction, range.Min * Math.Pow(range.Max / range.Min, sizes > 1 ? size / (sizes - 1.0) : 0.5)),
+               select new LeakSpec(
+                   PlaceKind.Node, junction, range.Min * Math.Pow(range.Max / range.Min, sizes > 1 ? size / (sizes - 1.0) : 0.5)),
         ];
         return new LeakDatabase(condition.LeakResiduals(context, leaks, cancellation));
     }
 
-    /// <summary>The largest correlation (eq. 4) of any leak's residuals with some measured ones, which are left centred and scaled.</summary>
+    /// <summary>
+    /// The largest correlation (eq. 4) of any leak's residuals with some measured ones, which are left centred and scaled.
+    /// </summary>
     public double LargestCorrelation(Span<double> measured)
     {
         Normalize(measured);

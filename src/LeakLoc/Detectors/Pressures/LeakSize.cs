@@ -3,7 +3,9 @@ using LeakLoc.Hydraulics.Lanes;
 
 namespace LeakLoc.Detectors.Pressures;
 
-/// <summary>A leak's flow from pressures alone: by least squares (Casillas et al. 2014, eq. 11), at the junction where it fits best.</summary>
+/// <summary>
+/// A leak's flow from pressures alone: by least squares (Casillas et al. 2014, eq. 11), at the junction where it fits best.
+/// </summary>
 internal static class LeakSize
 {
     private const int Finalists = 16;

@@ -33,7 +33,8 @@ internal abstract class PressureWatch(DetectionProblem problem, int window, Canc
     {
         var residuals = problem.GetResiduals(cancellation);
         var steps = problem.IsOneWindow && residuals.Steps.Length > window ? residuals.Steps[..window] : residuals.Steps;
-        var reference = new Reference(Context.Loggers.Length, [.. problem.GetBaselineResiduals(cancellation).SelectMany(each => each.Steps)]);
+        var reference =
+            new Reference(Context.Loggers.Length, [.. problem.GetBaselineResiduals(cancellation).SelectMany(each => each.Steps)]);
         bool hasBaseline = reference.IsLearnt;
         var (means, values, recent) = (new List<WatchedPoint>(), new List<WatchedPoint>(), new List<Departure>());
         for (int at = 0, resumed = 0, learning = -1; at < steps.Length; at++)
@@ -63,7 +64,8 @@ internal abstract class PressureWatch(DetectionProblem problem, int window, Canc
             if (verdict.Steps > 0)
             {
                 learning = at + 1 - verdict.Steps;
-                for (resumed = at + 1; resumed < steps.Length && (steps[resumed].First < steps[learning].First + TimeOptions.Day || resumed - learning < LeastLearnt);)
+                for (resumed = at + 1; resumed < steps.Length
+                    && (steps[resumed].First < steps[learning].First + TimeOptions.Day || resumed - learning < LeastLearnt);)
                 {
                     resumed++;
                 }
@@ -72,7 +74,8 @@ internal abstract class PressureWatch(DetectionProblem problem, int window, Canc
             }
         }
 
-        return _log.ToDetection(new WatchedSeries("mean pressure residual", SensorKind.Pressure, [.. means]), new WatchedSeries(statistic, null, [.. values])) with
+        return _log.ToDetection(new WatchedSeries("mean pressure residual", SensorKind.Pressure, [.. means]),
+            new WatchedSeries(statistic, null, [.. values])) with
         {
             Warnings = [.. residuals.Warnings, .. Doubts(hasBaseline)],
         };

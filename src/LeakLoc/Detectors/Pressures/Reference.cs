@@ -2,7 +2,9 @@ using LeakLoc.Model;
 
 namespace LeakLoc.Detectors.Pressures;
 
-/// <summary>The residuals that are usual: what the model's lasting errors, and any leaks that are known already, leave. Immutable.</summary>
+/// <summary>
+/// The residuals that are usual: what the model's lasting errors, and any leaks that are known already, leave. Immutable.
+/// </summary>
 /// <remarks>For each logger and each state of the pumps it is a straight line against the demand.</remarks>
 internal sealed class Reference
 {
@@ -47,7 +49,8 @@ internal sealed class Reference
     {
         public static Line Through(IReadOnlyList<ResidualStep> steps, int logger)
         {
-            var points = steps.Where(step => !double.IsNaN(step.Values[logger])).Select(step => (X: step.Demand, Y: step.Values[logger])).ToList();
+            var points = steps.Where(step => !double.IsNaN(step.Values[logger]))
+                .Select(step => (X: step.Demand, Y: step.Values[logger])).ToList();
             if (points.Count == 0)
             {
                 return new Line(0, double.NaN, 0);

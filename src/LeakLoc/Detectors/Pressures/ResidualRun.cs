@@ -28,7 +28,8 @@ internal static class ResidualRun
         WatchContext context, ImmutableArray<TimeSeries> series, IProgress<double>? progress, CancellationToken cancellation)
     {
         long[] read = [.. series.SelectMany(each => each.Seconds.ToArray()).Distinct().Order().Select(time => (long)time)];
-        long[] times = [.. context.Loggers.SelectMany(logger => series[logger].Seconds.ToArray()).Select(time => Up(time, Cell)).Distinct().Order()];
+        long[] times =
+            [.. context.Loggers.SelectMany(logger => series[logger].Seconds.ToArray()).Select(time => Up(time, Cell)).Distinct().Order()];
         var timeline = Imposing(context.Search, series, times);
         return context.Search.WithSimulator(1, simulator =>
         {
@@ -78,7 +79,8 @@ internal static class ResidualRun
 
     private static long Up(long time, long step) => (time + step - 1) / step * step;
 
-    private static void Gather(WatchContext context, Simulator simulator, TimeSeries series, int logger, ref int next, List<double> residuals)
+    private static void Gather(
+        WatchContext context, Simulator simulator, TimeSeries series, int logger, ref int next, List<double> residuals)
     {
         double model = context.AreResiduals ? 0 : context.Search.Layout.Read(simulator, 0, context.Loggers[logger]);
         for (; next < series.Count && series.Seconds[next] <= simulator.State.Time[0]; next++)

@@ -13,7 +13,9 @@ internal sealed class ScanThresholds(float threshold, ScanThresholds? previous, 
     /// <summary>The number of scans so far.</summary>
     public int Count { get; } = (previous?.Count ?? 0) + 1;
 
-    /// <summary>The next scan, which flags a given share of all samples among those that no scan before it has flagged (eqs. A9 and A15).</summary>
+    /// <summary>
+    /// The next scan, which flags a given share of all samples among those that no scan before it has flagged (eqs. A9 and A15).
+    /// </summary>
     public static ScanThresholds After(ScanThresholds? previous, float[] statistics, double rate)
     {
         float[] least = new float[statistics.Length];

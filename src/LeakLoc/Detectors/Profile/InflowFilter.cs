@@ -36,7 +36,8 @@ internal sealed class InflowFilter
     // The share of the noise's variance that lingers, and how much of it is left after an hour.
     private const double SpellShare = 0.3, SpellMemory = 0.7;
 
-    // Standard deviations. How far one day of the week may differ from the others, usually and at most, and how far the season moves demand in a day:
+    // Standard deviations. How far one day of the week may differ from the others, usually and at most, and how far the season moves
+    // demand in a day:
     private const double WeekdaySpread = 0.12, WeekendSpread = 0.4, SeasonPerDay = 0.004;
 
     // As shares of the noise: how far the losses and the shape wander in a day, and how fast losses grow in a day.
@@ -149,7 +150,8 @@ internal sealed class InflowFilter
     private void Advance(HourlyFlow hour, DayKind day)
     {
         double hours = hour.Hour - (_last?.Hour ?? hour.Hour), noise = QuietNoise;
-        double spell = Math.Pow(SpellMemory, hours), growth = Math.Exp(-hours / GrowthHours), growthVariance = Square(GrowthPerDay * noise / 24);
+        double spell = Math.Pow(SpellMemory, hours), growth = Math.Exp(-hours / GrowthHours),
+            growthVariance = Square(GrowthPerDay * noise / 24);
         Mix(Level, 1, Growth, GrowthHours * (1 - growth),
             (Square(LevelPerDay * noise) * hours / 24) + (growthVariance * (1 - growth) * hours * Math.Min(hours, GrowthHours)));
         Mix(Growth, growth, Growth, 0, growthVariance * (1 - (growth * growth)));
@@ -201,7 +203,9 @@ internal sealed class InflowFilter
             for (long other = firstHour; other <= firstHour + 24; other++)
             {
                 var (row, column) = ((int)(hour % Week), (int)(other % Week));
-                _covariance[row, column] += _seen[row] || _seen[column] ? 0 : Square(WeekendSpread) * Math.Exp(-Math.Abs(hour - other) / 2.0);
+                _covariance[row, column] += _seen[row] || _seen[column]
+                    ? 0
+                    : Square(WeekendSpread) * Math.Exp(-Math.Abs(hour - other) / 2.0);
             }
         }
     }

@@ -18,7 +18,9 @@ internal sealed record FlowStep(int Onset, int Found, double Flow)
     public int? Undone { get; set; }
 }
 
-/// <summary>Takes the filter along the hours. When it finds a step or an odd day, it goes back and takes those hours again, knowing that.</summary>
+/// <summary>
+/// Takes the filter along the hours. When it finds a step or an odd day, it goes back and takes those hours again, knowing that.
+/// </summary>
 internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
 {
     /// <summary>The hours that are only learnt from.</summary>
@@ -111,7 +113,8 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
             return;
         }
 
-        if (Steps.FindLast(each => each.Undone is null) is { } before && before.Flow * step.Flow > 0 && step.Onset - before.Found <= LongestOpening)
+        if (Steps.FindLast(each => each.Undone is null) is { } before && before.Flow * step.Flow > 0
+            && step.Onset - before.Found <= LongestOpening)
         {
             step = step with { Continues = before.Continues ?? before };
         }

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace LeakLoc.Hydraulics.Lanes;
 
-/// <summary>Powers and logarithms of positive, normal numbers, good to about 1e-11 and the same at every width and on every machine.</summary>
+/// <summary>
+/// Powers and logarithms of positive, normal numbers, good to about 1e-11 and the same at every width and on every machine.
+/// </summary>
 /// <remarks>The polynomials are Chebyshev fits on the stated intervals.</remarks>
 internal static class LaneMath
 {

@@ -90,7 +90,8 @@ internal sealed class Matrix
     public Matrix AddProduct(double factor, Matrix a, Matrix b) => Add(new Product(this, factor, a, a._stride, 1, b), a.Rows, a.Columns, b);
 
     /// <summary>Adds factor · aᵀ · b.</summary>
-    public Matrix AddTransposedProduct(double factor, Matrix a, Matrix b) => Add(new Product(this, factor, a, 1, a._stride, b), a.Columns, a.Rows, b);
+    public Matrix AddTransposedProduct(double factor, Matrix a, Matrix b) =>
+        Add(new Product(this, factor, a, 1, a._stride, b), a.Columns, a.Rows, b);
 
     /// <summary>The inner products of the rows with each other.</summary>
     public Matrix TimesOwnTranspose()
@@ -154,7 +155,9 @@ internal sealed class Matrix
         return sum;
     }
 
-    /// <summary>The lower triangle L with L·Lᵀ equal to this symmetric matrix. A pivot that round-off takes below zero is kept just above.</summary>
+    /// <summary>
+    /// The lower triangle L with L·Lᵀ equal to this symmetric matrix. A pivot that round-off takes below zero is kept just above.
+    /// </summary>
     [MethodImpl(Kernel.Hot)]
     public Matrix Cholesky()
     {

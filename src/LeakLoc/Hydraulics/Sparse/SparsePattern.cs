@@ -66,7 +66,9 @@ internal sealed class SparsePattern
     public int Slot(int rowA, int rowB)
     {
         int column = Math.Min(rowA, rowB);
-        return column == Ground ? Rows.Length : Array.BinarySearch(Rows, Start[column], Start[column + 1] - Start[column], Math.Max(rowA, rowB));
+        return column == Ground
+            ? Rows.Length
+            : Array.BinarySearch(Rows, Start[column], Start[column + 1] - Start[column], Math.Max(rowA, rowB));
     }
 
     public int GroundSlot(int row) => row == Ground ? Rows.Length : Start[row + 1] - 1;
@@ -82,7 +84,8 @@ internal sealed class SparsePattern
         for (int edge = 0; edge < from.Length; edge++)
         {
             var (a, b) = (from[edge], to[edge]);
-            if (a < size && b < size && !(neighbours[a].Count < neighbours[b].Count ? neighbours[a].Contains(b) : neighbours[b].Contains(a)))
+            if (a < size && b < size
+                && !(neighbours[a].Count < neighbours[b].Count ? neighbours[a].Contains(b) : neighbours[b].Contains(a)))
             {
                 neighbours[a].Add(b);
                 neighbours[b].Add(a);

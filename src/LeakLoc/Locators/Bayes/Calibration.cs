@@ -6,7 +6,10 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators.Bayes;
 
-/// <summary>Fits the lasting errors to a baseline by Gauss-Newton, keeps what stays uncertain, and estimates the sizes that the user left open.</summary>
+/// <summary>
+/// Fits the lasting errors to a baseline by Gauss-Newton, keeps what stays uncertain, and estimates the sizes that the user left
+/// open.
+/// </summary>
 internal static class Calibration
 {
     private const int MostSteps = 5;
@@ -34,7 +37,8 @@ internal static class Calibration
             var sizes = prior.Sizes.Branch();
             var covariance = FitSizes(model, sizes, cancellation);
             var next = model.ToEstimate(covariance.LikeliestErrors(model.Residuals()));
-            double moved = Math.Max(Distance(next.Drift, point.Drift), Math.Max(Distance(next.Demand, point.Demand), Distance(next.Roughness, point.Roughness)));
+            double moved = Math.Max(Distance(next.Drift, point.Drift),
+                Math.Max(Distance(next.Demand, point.Demand), Distance(next.Roughness, point.Roughness)));
             if (step == MostSteps || (step > 1 && moved < SettledStep))
             {
                 return new Prior(next with { Drift = [] }, model.DemandBasis, model.RoughnessBasis, LastingPrecision(covariance), sizes)
@@ -48,7 +52,8 @@ internal static class Calibration
         }
     }
 
-    private static double Distance(double[] a, double[] b) => a.Select((value, i) => Math.Abs(value - (i < b.Length ? b[i] : 0))).DefaultIfEmpty().Max();
+    private static double Distance(double[] a, double[] b) =>
+        a.Select((value, i) => Math.Abs(value - (i < b.Length ? b[i] : 0))).DefaultIfEmpty().Max();
 
     // Sizes go first, since a size that is too small makes every remedy look good.
     private static StackedCovariance FitSizes(LinearModel model, ErrorSizes sizes, CancellationToken cancellation)
@@ -80,7 +85,8 @@ internal static class Calibration
         }
     }
 
-    private static ErrorModel Reestimate(LinearModel model, ErrorSizes sizes, StackedCovariance covariance, ErrorModel passing, Matrix residuals)
+    private static ErrorModel Reestimate(
+        LinearModel model, ErrorSizes sizes, StackedCovariance covariance, ErrorModel passing, Matrix residuals)
     {
         var (given, usual) = (model.Context.Options.Errors, ErrorModel.Default);
         var errors = covariance.LikeliestErrors(residuals);
@@ -95,7 +101,8 @@ internal static class Calibration
 
         double Lasting(Cause cause, double? size)
         {
-            var ordinary = errors(cause).Zip(remaining[covariance.RangeOf(cause)]).Where((_, i) => cause != Cause.Offset || sizes.OwnOffset[i] == 0).ToList();
+            var ordinary = errors(cause).Zip(remaining[covariance.RangeOf(cause)])
+                .Where((_, i) => cause != Cause.Offset || sizes.OwnOffset[i] == 0).ToList();
             return SizeEstimates.Blend(ordinary.Sum(each => each.First * each.First), ordinary.Sum(each => 1 - each.Second), size);
         }
     }
@@ -104,7 +111,8 @@ internal static class Calibration
     {
         var products = covariance.Scan(model.Blocks(Cause.Offset), [], residuals);
         var (gain, offset, worst) = products.Self
-            .Select((self, i) => (Gain: products.WithResidual[i] * products.WithResidual[i] / self / 2, Offset: Math.Abs(products.WithResidual[i] / self), i))
+            .Select((self, i) => (Gain: products.WithResidual[i] * products.WithResidual[i] / self / 2,
+                Offset: Math.Abs(products.WithResidual[i] / self), i))
             .Where(each => double.IsFinite(each.Gain) && (each.i < model.Context.Layout.Count || each.Offset < LargestHeadOffset))
             .DefaultIfEmpty().Max();
         return new Remedy(gain - (OddOffset * OddOffset / 2), () => sizes.OwnOffset[worst] += offset);

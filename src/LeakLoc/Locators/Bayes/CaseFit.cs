@@ -27,7 +27,8 @@ internal sealed class CaseFit
         Sizes = prior.Sizes.Branch();
         Posterior = new Posterior(problem, Model);
         Score();
-        IsBeyondRange = Misfit is { FlowBeyond: > 0, FlowBeyondGain: > BeyondRangeGain } && Posterior.Fits[Posterior.Best].BestFlow >= problem.LeakFlow.Max;
+        IsBeyondRange = Misfit is { FlowBeyond: > 0, FlowBeyondGain: > BeyondRangeGain }
+            && Posterior.Fits[Posterior.Best].BestFlow >= problem.LeakFlow.Max;
     }
 
     public LinearModel Model { get; }
@@ -100,7 +101,8 @@ internal sealed class CaseFit
         {
             var passing = passingToo ? new PassingErrors(Model, Sizes, Covariance, Posterior.Leftover()) : null;
             var lasting = lastingToo ? Misfit.BestRemedy() : null;
-            var remedy = Remedy.Best([lasting ?? Remedy.None, passingToo ? Posterior.BetterOnset(Covariance) : Remedy.None, .. passing?.Remedies() ?? []]);
+            var remedy = Remedy.Best(
+                [lasting ?? Remedy.None, passingToo ? Posterior.BetterOnset(Covariance) : Remedy.None, .. passing?.Remedies() ?? []]);
             _ignoredGain = remedy?.Gain < Precision * Precision * Posterior.LogOdds ? remedy.Gain : 0;
             Fits = lasting is null || _ignoredGain > 0;
             if (remedy is not null && _ignoredGain == 0 && remedies++ < MostRemedies)
@@ -108,7 +110,8 @@ internal sealed class CaseFit
                 stale |= remedy != lasting && Sizes.HasLastingRemedy;
                 remedy.Apply();
             }
-            else if (_problem.Baseline is null && updates++ < MostUpdates && passing?.Reestimate() is { } sizes && SizeEstimates.Differ(sizes, Sizes.Model))
+            else if (_problem.Baseline is null && updates++ < MostUpdates && passing?.Reestimate() is { } sizes
+                && SizeEstimates.Differ(sizes, Sizes.Model))
             {
                 // With no baseline, the scatter within the case is all that there is to go by.
                 Sizes.Model = sizes;

@@ -10,7 +10,8 @@ internal static class Doubts
     // Errors are called larger than stated from this factor on.
     private const double Noticeable = 1.5;
 
-    public static IEnumerable<Warning> Of(LeakProblem problem, Prior prior, CaseFit fit) => Sentences(problem, prior, fit).Select(text => new Warning(text));
+    public static IEnumerable<Warning> Of(LeakProblem problem, Prior prior, CaseFit fit) =>
+        Sentences(problem, prior, fit).Select(text => new Warning(text));
 
     private static IEnumerable<string> Sentences(LeakProblem problem, Prior prior, CaseFit fit)
     {
@@ -39,7 +40,8 @@ internal static class Doubts
         }
 
         string[] noisy = [.. sensors.Where((_, sensor) => IsNoisy(fit, sensor)).Select(sensor => sensor.Name)];
-        if (noisy.Length > 0 || sizes.SwingExcess > ErrorSizes.NotableSwing || sizes.Model.DemandNoise > Noticeable * prior.Sizes.Model.DemandNoise)
+        if (noisy.Length > 0 || sizes.SwingExcess > ErrorSizes.NotableSwing
+            || sizes.Model.DemandNoise > Noticeable * prior.Sizes.Model.DemandNoise)
         {
             string which = noisy.Length > 0 && noisy.Length <= sensors.Length / 2 ? $" of {Wording.List(noisy)}" : "";
             yield return $"The readings{which} scatter more than the error sizes allow. They count for less, which widens the search area.";
@@ -64,8 +66,11 @@ internal static class Doubts
     }
 
     private static string TimeOf(Record record, int instant) =>
-        record.Start is { } start ? CsvOutput.Date(start.AddSeconds(record.Timeline.Times[instant])) : Wording.Time(record.Timeline.Times[instant]);
+        record.Start is { } start ? CsvOutput.Date(start.AddSeconds(record.Timeline.Times[instant]))
+            : Wording.Time(record.Timeline.Times[instant]);
 
-    private static bool IsNoisy(CaseFit fit, int sensor) => fit.Model.Instants.FirstOrDefault(instant => fit.Sizes.Uses(instant, sensor)) is { } first
-        && fit.Sizes.ExtraVariance[sensor] > (Noticeable * Noticeable - 1) * fit.Sizes.Model.VarianceOf(fit.Model.Context.Layout.Sensors[sensor], first.Size[sensor]);
+    private static bool IsNoisy(CaseFit fit, int sensor) =>
+        fit.Model.Instants.FirstOrDefault(instant => fit.Sizes.Uses(instant, sensor)) is { } first
+        && fit.Sizes.ExtraVariance[sensor] > (Noticeable * Noticeable - 1) * fit.Sizes.Model.VarianceOf(
+            fit.Model.Context.Layout.Sensors[sensor], first.Size[sensor]);
 }

@@ -39,13 +39,18 @@ internal sealed class ErrorSizes(ErrorModel model, SensorLayout layout)
     /// <summary>Whether anything has been allowed for that lasts all through the case.</summary>
     public bool HasLastingRemedy => Dropped.Count > 0 || LoggerDrift > 0 || OtherOutflow > 0 || OtherLeaks is not null;
 
-    /// <summary>Ways in which the sensors stray together from instant to instant for no modelled reason, each scaled to one standard deviation.</summary>
+    /// <summary>
+    /// Ways in which the sensors stray together from instant to instant for no modelled reason, each scaled to one standard
+    /// deviation.
+    /// </summary>
     public List<double[]> Swings { get; private init; } = [];
 
     /// <summary>The largest factor by which a swing's variance exceeded what the error model allowed in its direction.</summary>
     public double SwingExcess { get; set; } = 1;
 
-    /// <summary>How many of the swings, from the first, are slow enough to leave a mean over a record. A baseline's are taken to be.</summary>
+    /// <summary>
+    /// How many of the swings, from the first, are slow enough to leave a mean over a record. A baseline's are taken to be.
+    /// </summary>
     public int SlowSwings { get; set; }
 
     /// <summary>The sizes that carry over to another record.</summary>
@@ -70,7 +75,9 @@ internal sealed class ErrorSizes(ErrorModel model, SensorLayout layout)
     public double OwnVariance(InstantModel instant, int sensor) =>
         (Model.VarianceOf(layout.Sensors[sensor], instant.Size[sensor]) / instant.Count[sensor]) + ExtraVariance[sensor];
 
-    /// <summary>W such that W·r has unit covariance under an instant's passing errors. Rows and columns of unused sensors are zero.</summary>
+    /// <summary>
+    /// W such that W·r has unit covariance under an instant's passing errors. Rows and columns of unused sensors are zero.
+    /// </summary>
     public Matrix Whitener(InstantModel instant, int index)
     {
         int count = layout.Count;
@@ -82,7 +89,8 @@ internal sealed class ErrorSizes(ErrorModel model, SensorLayout layout)
         {
             for (int column = 0; column <= row && used[row]; column++)
             {
-                double sum = (demand * instant.DemandCovariance[row, column]) + (pattern * instant.AllDemands[row] * instant.AllDemands[column]);
+                double sum =
+                    (demand * instant.DemandCovariance[row, column]) + (pattern * instant.AllDemands[row] * instant.AllDemands[column]);
                 for (int head = 0; head < headVariance.Length; head++)
                 {
                     sum += headVariance[head] * instant.ImposedHead[row, head] * instant.ImposedHead[column, head];

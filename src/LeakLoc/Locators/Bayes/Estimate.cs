@@ -19,7 +19,9 @@ internal sealed record Estimate(double[] Demand, double[] Roughness, double[] Of
 /// <param name="Mean">Their likeliest values.</param>
 /// <param name="Demand">The combinations of demands that <paramref name="Precision"/> speaks of.</param>
 /// <param name="Roughness">The same for roughness.</param>
-/// <param name="Precision">Over the offsets, then the demand vectors, then the roughness vectors, each in units of its size; null for no baseline.</param>
+/// <param name="Precision">
+/// Over the offsets, then the demand vectors, then the roughness vectors, each in units of its size; null for no baseline.
+/// </param>
 /// <param name="Sizes">The sizes of all errors.</param>
 internal sealed record Prior(Estimate Mean, ErrorBasis Demand, ErrorBasis Roughness, Matrix? Precision, ErrorSizes Sizes)
 {

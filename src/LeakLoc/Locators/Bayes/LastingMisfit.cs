@@ -3,7 +3,10 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators.Bayes;
 
-/// <summary>Looks for what the likeliest leak leaves unexplained all through a case: a bad logger, loggers that have drifted, or other outflows.</summary>
+/// <summary>
+/// Looks for what the likeliest leak leaves unexplained all through a case: a bad logger, loggers that have drifted, or other
+/// outflows.
+/// </summary>
 /// <remarks>Such a misfit has few dimensions, so it hides in the overall χ² of a thousand readings and must be asked for by name.</remarks>
 internal sealed class LastingMisfit
 {
@@ -94,7 +97,8 @@ internal sealed class LastingMisfit
         });
     }
 
-    // Each sensor in turn is free to be off by any constant, and the leak is free to move in answer. If none was needed before, it is charged for.
+    // Each sensor in turn is free to be off by any constant, and the leak is free to move in answer. If none was needed before, it is
+    // charged for.
     private Remedy BadSensor(Matrix[] weighed, Matrix gram)
     {
         var residuals = _model.Residuals();
@@ -110,13 +114,17 @@ internal sealed class LastingMisfit
 
             // The best leak's flow may give way to the shift, but not below zero.
             double apart = Math.Max(weight - (withLeak[sensor] * withLeak[sensor] / _signatureSquare), 0.05 * weight);
-            double flowLeft = _posterior.Fits[_posterior.Best].BestFlow + FlowBeyond - (left[sensor] / apart * withLeak[sensor] / _signatureSquare);
-            double gain = left[sensor] * left[sensor] / (flowLeft > 0 && FlowBeyond > -_posterior.Fits[_posterior.Best].BestFlow ? apart : weight) / 2;
+            double flowLeft =
+                _posterior.Fits[_posterior.Best].BestFlow + FlowBeyond - (left[sensor] / apart * withLeak[sensor] / _signatureSquare);
+            double gain = left[sensor] * left[sensor] / (flowLeft > 0 && FlowBeyond > -_posterior.Fits[_posterior.Best].BestFlow
+                ? apart
+                : weight) / 2;
             var columns = _posterior.Columns;
             for (int column = 0; column < cross.Columns; column++)
             {
                 double shared = cross[sensor, column] / weight;
-                double slope = columns.WithResidual[column] - (shared * shifts[sensor]), curvature = columns.Self[column] - (shared * cross[sensor, column]);
+                double slope = columns.WithResidual[column] - (shared * shifts[sensor]),
+                    curvature = columns.Self[column] - (shared * cross[sensor, column]);
                 double flow = slope > 0 && curvature > 0 ? Math.Min(slope / curvature, _model.Context.LeakFlow.Max) : 0;
                 gain = Math.Max(gain, alone + (flow * (slope - (0.5 * curvature * flow))) - Math.Max(_explained, SecondLeakCharge));
             }
@@ -138,7 +146,8 @@ internal sealed class LastingMisfit
         for (int column = 0; column < _model.Context.Prepared.JunctionCount; column++)
         {
             // A place that looks just like the first leak's could only be told from it by flows far larger than either.
-            double apart = Math.Max(columns.Self[column] - (shared[column] * shared[column] / _signatureSquare), 1e-3 * columns.Self[column]);
+            double apart =
+                Math.Max(columns.Self[column] - (shared[column] * shared[column] / _signatureSquare), 1e-3 * columns.Self[column]);
             double flow = Math.Clamp(along[column] / apart, -_model.Context.LeakFlow.Max, _model.Context.LeakFlow.Max);
             double gain = flow * (along[column] - (0.5 * apart * flow));
             second = gain > second.Gain ? (gain, flow) : second;
@@ -159,7 +168,8 @@ internal sealed class LastingMisfit
 
         var blocks = _model.Blocks(Cause.OtherOutflow);
         var weighed = _covariance.Weigh(blocks);
-        var (gain, size) = BestSize(weighed, StackedCovariance.Correlate(weighed, blocks), [.. Enumerable.Repeat(true, blocks[^1].Columns)], largest);
+        var (gain, size) =
+            BestSize(weighed, StackedCovariance.Correlate(weighed, blocks), [.. Enumerable.Repeat(true, blocks[^1].Columns)], largest);
         double least = _sizes.LeastFlow > 0 ? _sizes.LeastFlow : LeastOfLargest * _posterior.Fits[_posterior.Best].BestFlow;
         return new Remedy(gain - Charge, () => (_sizes.OtherOutflow, _sizes.LeastFlow) = (size, least));
     }
@@ -178,7 +188,8 @@ internal sealed class LastingMisfit
             {
                 for (int column = 0; column <= row; column++)
                 {
-                    system[row, column] += size * size * (gram[kept[row], kept[column]] - (shared[kept[row]] * shared[kept[column]] / _signatureSquare));
+                    system[row, column] += size * size
+                        * (gram[kept[row], kept[column]] - (shared[kept[row]] * shared[kept[column]] / _signatureSquare));
                 }
             }
 

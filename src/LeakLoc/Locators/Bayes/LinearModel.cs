@@ -13,7 +13,8 @@ namespace LeakLoc.Locators.Bayes;
 /// <param name="DemandCovariance">The residuals' covariance if each junction's demand were uncertain by 100%.</param>
 /// <param name="AllDemands">Their response to all demands together.</param>
 /// <param name="ImposedHead">Their response to each imposed head.</param>
-internal sealed record InstantModel(double[] Residual, double[] Count, double[] Size, Matrix DemandCovariance, double[] AllDemands, Matrix ImposedHead)
+internal sealed record InstantModel(
+    double[] Residual, double[] Count, double[] Size, Matrix DemandCovariance, double[] AllDemands, Matrix ImposedHead)
 {
     /// <summary>The variance of what is not linear in the demand noise, per fourth power of that noise.</summary>
     public required double[] Curvature { get; init; }
@@ -68,7 +69,8 @@ internal sealed class LinearModel
     /// <param name="leak">A leak that runs at that point, if any. Its first-order effect is taken off again.</param>
     /// <param name="cancellation">Stops the work.</param>
     public LinearModel(
-        SearchContext context, IReadOnlyList<Record> records, Prior prior, Estimate point, bool withLeak, PlacedLeak? leak, CancellationToken cancellation)
+        SearchContext context, IReadOnlyList<Record> records, Prior prior, Estimate point, bool withLeak, PlacedLeak? leak,
+            CancellationToken cancellation)
     {
         (Context, _prior, _point) = (context, prior, point);
         (DemandBasis, RoughnessBasis) = (prior.Demand.Branch(), prior.Roughness.Branch());
@@ -85,7 +87,8 @@ internal sealed class LinearModel
         foreach (var record in records)
         {
             int[] days = DaysOf(record.Timeline, firstDay);
-            _tunings.Add(new Tuning(point.Demand, point.Roughness, point.Drift.Length > 0 ? [.. days.Select(day => point.Drift[day])] : []));
+            _tunings.Add(
+                new Tuning(point.Demand, point.Roughness, point.Drift.Length > 0 ? [.. days.Select(day => point.Drift[day])] : []));
             var probe = prior.Sizes.Model.DemandNoise is > 0 and double noise
                 ? new NoiseProbe(context, record.Timeline, _tunings[^1], leak?.Spec, noise, cancellation)
                 : null;
@@ -115,7 +118,8 @@ internal sealed class LinearModel
     public IReadOnlyList<InstantModel> Instants => _instants;
 
     /// <summary>Each instant's response to a leak's mean flow at each leak column.</summary>
-    public IReadOnlyList<Matrix> Leak => Onset == 0 ? _leak : [.. Enumerable.Repeat(new Matrix(_leak[0].Rows, _leak[0].Columns), Onset), .. _leak[Onset..]];
+    public IReadOnlyList<Matrix> Leak =>
+        Onset == 0 ? _leak : [.. Enumerable.Repeat(new Matrix(_leak[0].Rows, _leak[0].Columns), Onset), .. _leak[Onset..]];
 
     /// <summary>The first instant at which the leak runs.</summary>
     public int Onset { get; set; }
@@ -162,13 +166,16 @@ internal sealed class LinearModel
         Cause.OtherOutflow => sizes.OtherOutflow,
         Cause.OtherLeaks => 1,
         Cause.Swing => SlowSwingShare,
-        Cause.Offset => Math.Max(sizes.OwnOffset[variable], ErrorModel.IsLogger(SensorOfOffset(variable)) ? sizes.Model.SensorOffset ?? 0 : 0),
+        Cause.Offset =>
+            Math.Max(sizes.OwnOffset[variable], ErrorModel.IsLogger(SensorOfOffset(variable)) ? sizes.Model.SensorOffset ?? 0 : 0),
         Cause.Demand => sizes.Model.DemandBias,
         _ => sizes.Model.RoughnessBias,
     } ?? 0;
 
     public Sensor SensorOfOffset(int variable) =>
-        variable < Context.Layout.Count ? Context.Layout.Sensors[variable] : Context.Layout.All[Context.Layout.Imposed[variable - Context.Layout.Count]];
+        variable < Context.Layout.Count
+            ? Context.Layout.Sensors[variable]
+            : Context.Layout.All[Context.Layout.Imposed[variable - Context.Layout.Count]];
 
     /// <summary>All residuals, by instant and sensor, with zero for none.</summary>
     public Matrix Residuals()
@@ -205,7 +212,8 @@ internal sealed class LinearModel
     public void AllowOutflows(Cause cause, double[] shape, double size, ErrorSizes sizes)
     {
         var basis = new ErrorBasis(shape.Length);
-        _blocks[(int)cause] = [.. _leak.Select((leak, i) => basis.Reduce(Shaped(leak), sizes.Whitener(_instants[i], i), _negligible / size))];
+        _blocks[(int)cause] =
+            [.. _leak.Select((leak, i) => basis.Reduce(Shaped(leak), sizes.Whitener(_instants[i], i), _negligible / size))];
 
         Matrix Shaped(Matrix leak)
         {
@@ -238,7 +246,8 @@ internal sealed class LinearModel
         [.. _prior.Mean.Offsets.Zip(values(Cause.Offset), (mean, shift) => mean + shift)],
         [.. values(Cause.Drift).Select(drift => Math.Clamp(drift, -LargestLogFactor, LargestLogFactor))]);
 
-    private static double[] Shifted(double[] mean, double[] shift) => [.. mean.Zip(shift, (a, b) => Math.Clamp(a + b, -LargestLogFactor, LargestLogFactor))];
+    private static double[] Shifted(double[] mean, double[] shift) =>
+        [.. mean.Zip(shift, (a, b) => Math.Clamp(a + b, -LargestLogFactor, LargestLogFactor))];
 
     private static double[] RowSums(Matrix matrix)
     {
@@ -260,7 +269,8 @@ internal sealed class LinearModel
         long Day(int instant) => (timeline.Times[instant] + Context.Network.Times.StartClock) / TimeOptions.Day;
     }
 
-    private void Add(ResponseSweep sweep, Record record, int day, int firstTank, (double[] Demand, double[] Roughness) shift, NoiseProbe? probe)
+    private void Add(
+        ResponseSweep sweep, Record record, int day, int firstTank, (double[] Demand, double[] Roughness) shift, NoiseProbe? probe)
     {
         int count = Context.Layout.Count, index = _instants.Count;
         var lasting = sweep.Lasting;
@@ -269,7 +279,8 @@ internal sealed class LinearModel
         for (int sensor = 0; sensor < count; sensor++)
         {
             (offsets[sensor, sensor], drift[sensor, day]) = (1, allDemands[sensor]);
-            residual[sensor] = record.Measured(sweep.Instant, sensor) - sweep.Predicted[sensor] - Dense.Dot(offsets[sensor], _prior.Mean.Offsets)
+            residual[sensor] =
+                record.Measured(sweep.Instant, sensor) - sweep.Predicted[sensor] - Dense.Dot(offsets[sensor], _prior.Mean.Offsets)
                 + Dense.Dot(lasting.Demand[sensor], shift.Demand) + Dense.Dot(lasting.Roughness[sensor], shift.Roughness)
                 + (_point.Drift.Length > 0 ? allDemands[sensor] * _point.Drift[day] : 0);
         }
@@ -278,7 +289,8 @@ internal sealed class LinearModel
         Dense.AddScaled(residual, -Math.Pow(_prior.Sizes.Model.DemandNoise ?? 0, 2), bend);
         sweep.Predicted.CopyTo(Unleaked[index]);
         var instant = new InstantModel(
-            residual, [.. record.Counts[sweep.Instant]], [.. Enumerable.Range(0, count).Select(sensor => record.Model.SizeOf(sweep.Instant, sensor))],
+            residual, [.. record.Counts[sweep.Instant]],
+                [.. Enumerable.Range(0, count).Select(sensor => record.Model.SizeOf(sweep.Instant, sensor))],
             sweep.PassingDemand.TimesOwnTranspose(), RowSums(sweep.PassingDemand), sweep.ImposedHead.Copy())
         {
             Curvature = curvature,
@@ -290,7 +302,8 @@ internal sealed class LinearModel
         var whitener = sizes.Whitener(instant, index);
         _blocks[(int)Cause.Drift].Add(drift);
         _blocks[(int)Cause.FirstLevel].Add(
-            record.Timeline.HasFreeTank ? lasting.FirstLevel.Copy().Widened(firstTank + lasting.FirstLevel.Columns, firstTank) : new Matrix(count, firstTank));
+            record.Timeline.HasFreeTank ? lasting.FirstLevel.Copy().Widened(firstTank + lasting.FirstLevel.Columns, firstTank)
+                : new Matrix(count, firstTank));
         _blocks[(int)Cause.LoggerDrift].Add(index > 0 ? _blocks[(int)Cause.LoggerDrift][0] : Matrix.Identity(count));
         _blocks[(int)Cause.Offset].Add(offsets);
         _blocks[(int)Cause.Demand].Add(Reduce(DemandBasis, lasting.Demand, sizes.Model.DemandBias));

@@ -40,7 +40,9 @@ internal sealed class NoiseProbe
         }
     }
 
-    /// <summary>The covariance of what is missed, per fourth power of the noise. It is whole once every instant has been asked for.</summary>
+    /// <summary>
+    /// The covariance of what is missed, per fourth power of the noise. It is whole once every instant has been asked for.
+    /// </summary>
     public Matrix Covariance { get; }
 
     /// <summary>The mean of what is missed at an instant, per square of the noise, and its variance there, per fourth power.</summary>
@@ -103,7 +105,8 @@ internal sealed class NoiseProbe
         double size = run % 2 == 0 ? _noise : -_noise;
         for (int junction = 0; junction < factors.Length; junction++)
         {
-            simulator.DemandFactor[junction, lane] = drift * factors[junction] * (1 + Math.CopySign(_noise, size * (random.Uniform() - 0.5)));
+            simulator.DemandFactor[junction, lane] =
+                drift * factors[junction] * (1 + Math.CopySign(_noise, size * (random.Uniform() - 0.5)));
         }
     }
 }

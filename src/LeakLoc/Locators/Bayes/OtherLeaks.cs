@@ -41,7 +41,8 @@ internal sealed class OtherLeaks
         var largestFlows = new List<double>();
         for (int sweep = -CoolingSweeps; sweep < SamplingSweeps; sweep++)
         {
-            double temperature = FinalTemperature * Math.Pow(Math.Max(misfit / FinalTemperature, 1), Math.Max(-sweep, 0) / (double)CoolingSweeps);
+            double temperature =
+                FinalTemperature * Math.Pow(Math.Max(misfit / FinalTemperature, 1), Math.Max(-sweep, 0) / (double)CoolingSweeps);
             for (int slot = 0; slot < Slots; slot++)
             {
                 places[slot] = Draw([.. places.Where((place, other) => other != slot && place >= 0)], temperature, random.Uniform());
@@ -105,7 +106,8 @@ internal sealed class OtherLeaks
         double[] flows = Solve(places).Flows;
         return flows.Any(flow => flow <= 0)
             ? Fit([.. places.Where((_, i) => flows[i] > 0)])
-            : ([.. places.Zip(flows).OrderByDescending(leak => leak.Second)], places.Zip(flows).Sum(leak => _columns.WithResidual[leak.First] * leak.Second) / 2);
+            : ([.. places.Zip(flows).OrderByDescending(leak => leak.Second)],
+                places.Zip(flows).Sum(leak => _columns.WithResidual[leak.First] * leak.Second) / 2);
     }
 
     // A junction for one leak, or -1 for none, given the others.

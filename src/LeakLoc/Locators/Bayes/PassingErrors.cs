@@ -44,15 +44,19 @@ internal sealed class PassingErrors
             double[] alpha = [.. weighed[index]];
             _ordinary.Add((alpha, precision));
             var product = precision * instant.DemandCovariance;
-            Demand += new Scatter(Dense.Dot(alpha, instant.DemandCovariance.Times(alpha)), precision.Dot(instant.DemandCovariance), product.Dot(product.Transposed()));
+            Demand += new Scatter(Dense.Dot(alpha, instant.DemandCovariance.Times(alpha)), precision.Dot(instant.DemandCovariance),
+                product.Dot(product.Transposed()));
             Pattern += Along(instant.AllDemands, alpha, precision);
-            Pressure += OfSensors(precision, alpha, used, sensor => Unstated(sensor, ErrorModel.IsLogger(layout.Sensors[sensor])) / instant.Count[sensor]);
+            Pressure += OfSensors(
+                precision, alpha, used, sensor => Unstated(sensor, ErrorModel.IsLogger(layout.Sensors[sensor])) / instant.Count[sensor]);
             Flow += OfSensors(precision, alpha, used, sensor =>
-                Unstated(sensor, layout.Sensors[sensor].Kind == SensorKind.Flow) * instant.Size[sensor] * instant.Size[sensor] / instant.Count[sensor]);
+                Unstated(sensor, layout.Sensors[sensor].Kind == SensorKind.Flow) * instant.Size[sensor] * instant.Size[sensor]
+                    / instant.Count[sensor]);
             AllLoggers += OfSensors(precision, alpha, used, sensor => ErrorModel.IsLogger(layout.Sensors[sensor]) ? 1 : 0);
             foreach (int sensor in used)
             {
-                _sensors[sensor] += new Scatter(alpha[sensor] * alpha[sensor], precision[sensor, sensor], precision[sensor, sensor] * precision[sensor, sensor]);
+                _sensors[sensor] += new Scatter(
+                    alpha[sensor] * alpha[sensor], precision[sensor, sensor], precision[sensor, sensor] * precision[sensor, sensor]);
             }
         }
 
@@ -79,7 +83,8 @@ internal sealed class PassingErrors
         var sensors = _model.Context.Layout.Sensors;
         yield return Raised(_sizes.Model.DemandNoise, Demand) > MostDemandNoise ? Remedy.None
             : new(Demand.Gain - Charge, () => _sizes.Model = _sizes.Model with { DemandNoise = Raised(_sizes.Model.DemandNoise, Demand) });
-        yield return new(Pattern.Gain - Charge, () => _sizes.Model = _sizes.Model with { PatternNoise = Raised(_sizes.Model.PatternNoise, Pattern) });
+        yield return new(
+            Pattern.Gain - Charge, () => _sizes.Model = _sizes.Model with { PatternNoise = Raised(_sizes.Model.PatternNoise, Pattern) });
         yield return new(AllLoggers.Gain - Charge, () =>
         {
             for (int sensor = 0; sensor < sensors.Length; sensor++)
@@ -102,10 +107,17 @@ internal sealed class PassingErrors
         var (given, now, usual) = (_model.Context.Options.Errors, _sizes.Model, ErrorModel.Default);
         return now with
         {
-            SensorNoise = given.SensorNoise is null ? Math.Max(Next(now.SensorNoise, usual.SensorNoise, Pressure), SizeEstimates.LeastSensorNoise) : now.SensorNoise,
-            FlowNoise = given.FlowNoise is null ? Math.Max(SizeEstimates.Capped(Next(now.FlowNoise, usual.FlowNoise, Flow), usual.FlowNoise), SizeEstimates.LeastFlowNoise) : now.FlowNoise,
-            DemandNoise = given.DemandNoise is null ? SizeEstimates.Capped(Next(now.DemandNoise, usual.DemandNoise, Demand), usual.DemandNoise) : now.DemandNoise,
-            PatternNoise = given.PatternNoise is null && now.PatternNoise > 0 ? Next(now.PatternNoise, now.PatternNoise, Pattern) : now.PatternNoise,
+            SensorNoise = given.SensorNoise is null
+                ? Math.Max(Next(now.SensorNoise, usual.SensorNoise, Pressure), SizeEstimates.LeastSensorNoise)
+                : now.SensorNoise,
+            FlowNoise = given.FlowNoise is null ? Math.Max(SizeEstimates.Capped(
+                Next(now.FlowNoise, usual.FlowNoise, Flow), usual.FlowNoise), SizeEstimates.LeastFlowNoise) : now.FlowNoise,
+            DemandNoise = given.DemandNoise is null
+                ? SizeEstimates.Capped(Next(now.DemandNoise, usual.DemandNoise, Demand), usual.DemandNoise)
+                : now.DemandNoise,
+            PatternNoise = given.PatternNoise is null && now.PatternNoise > 0
+                ? Next(now.PatternNoise, now.PatternNoise, Pattern)
+                : now.PatternNoise,
         };
 
         static double Next(double? size, double? usual, Scatter scatter)
@@ -194,6 +206,7 @@ internal sealed class PassingErrors
             .ToList();
         return new Remedy(
             odd.Sum(instant => new Scatter(instant.Scale * usual * instant.Count, instant.Count, instant.Count).Gain - charge),
-            () => odd.ForEach(instant => _sizes.InstantScale[instant.Index] = _sizes.InstantScale.GetValueOrDefault(instant.Index, 1) * instant.Scale * usual));
+            () => odd.ForEach(instant => _sizes.InstantScale[instant.Index] = _sizes.InstantScale.GetValueOrDefault(
+                instant.Index, 1) * instant.Scale * usual));
     }
 }

@@ -11,9 +11,12 @@ namespace LeakLoc.Locators.Bayes;
 /// <param name="Position">The mean position.</param>
 /// <param name="BestFlow">The flow that fits best, within the prior's range.</param>
 /// <param name="BestPosition">The position that fits best.</param>
-internal readonly record struct PlaceFit(double LogEvidence, double LogFlow, double LogFlowSpread, double Position, double BestFlow, double BestPosition)
+internal readonly record struct PlaceFit(
+    double LogEvidence, double LogFlow, double LogFlowSpread, double Position, double BestFlow, double BestPosition)
 {
-    /// <summary>The positions at which a pipe's leak is simulated. They are Chebyshev's, so the parabola through them holds to both ends.</summary>
+    /// <summary>
+    /// The positions at which a pipe's leak is simulated. They are Chebyshev's, so the parabola through them holds to both ends.
+    /// </summary>
     public static ReadOnlySpan<double> SimulatedPositions => [0.067, 0.5, 0.933];
 
     /// <summary>Integrates over a log-uniform flow and a uniform position.</summary>

@@ -60,7 +60,8 @@ internal sealed class Posterior
     private bool ArePipes => _places.Kind == PlaceKind.Pipe;
 
     /// <summary>Each place's evidence against the best one's.</summary>
-    public double[] Weights(double temperature = 1) => Array.ConvertAll(Fits, fit => Weight((Fits[Best].LogEvidence - fit.LogEvidence) / temperature));
+    public double[] Weights(double temperature = 1) =>
+        Array.ConvertAll(Fits, fit => Weight((Fits[Best].LogEvidence - fit.LogEvidence) / temperature));
 
     /// <summary>The likeliest leak, for the solver.</summary>
     public PlacedLeak BestLeak() => new(LeakAt(Best, Fits[Best].BestPosition), _ends[Best]);
@@ -88,7 +89,8 @@ internal sealed class Posterior
     {
         const int MostTried = 48, LeastRunning = 3;
         int count = _residuals.Rows, stride = Math.Max(1, count / MostTried), now = _model.Onset;
-        int[] onsets = [.. Enumerable.Range(0, Math.Max(0, count - LeastRunning + 1)).Where(onset => onset % stride == 0 || Math.Abs(onset - now) < stride).Prepend(now)];
+        int[] onsets = [.. Enumerable.Range(0, Math.Max(0, count - LeastRunning + 1))
+            .Where(onset => onset % stride == 0 || Math.Abs(onset - now) < stride).Prepend(now)];
         var signature = _model.Signature(_ends[Best], Fits[Best].BestPosition, onset: 0);
         var columns = new Matrix[count];
         for (int instant = 0; instant < count; instant++)
@@ -101,7 +103,8 @@ internal sealed class Posterior
         }
 
         var products = covariance.Scan(columns, [], _residuals);
-        double[] gains = [.. products.WithResidual.Zip(products.Self, (along, self) => along > 0 && self > 0 ? along * along / self / 2 : 0)];
+        double[] gains =
+            [.. products.WithResidual.Zip(products.Self, (along, self) => along > 0 && self > 0 ? along * along / self / 2 : 0)];
         int best = Array.IndexOf(gains, gains.Max());
 
         // A late start also looks like a swing of the sensors, which is free to fit better than a leak at a place that is still wrong.
@@ -124,7 +127,8 @@ internal sealed class Posterior
             var (start, end) = _ends[place];
             double cross = ArePipes ? Columns.Pairs[place] : Columns.Self[start];
             Fits[place] = PlaceFit.Integrate(
-                [Columns.Self[start], cross, cross, Columns.Self[end]], [Columns.WithResidual[start], Columns.WithResidual[end]], Flows, ArePipes);
+                [Columns.Self[start], cross, cross, Columns.Self[end]],
+                    [Columns.WithResidual[start], Columns.WithResidual[end]], Flows, ArePipes);
         }
 
         LargestCorrection = Correct(covariance, [.. _corrections.Keys]);
@@ -133,7 +137,8 @@ internal sealed class Posterior
         while (simulate && _corrections.Count < most && (_corrections.Count == 0 || LargestCorrection > NegligibleCorrection))
         {
             double[] weights = Weights();
-            int[] open = [.. Enumerable.Range(0, Fits.Length).Where(place => !_corrections.ContainsKey(place)).OrderByDescending(place => weights[place])];
+            int[] open = [.. Enumerable.Range(0, Fits.Length).Where(place => !_corrections.ContainsKey(place))
+                .OrderByDescending(place => weights[place])];
 
             // A linear fit can be off by about the size of the corrections, so a place that close to the best may yet win.
             double doubt = Math.Exp(Math.Min(Math.Sqrt(LargestCorrection), 30));
@@ -163,10 +168,12 @@ internal sealed class Posterior
         // A tank or reservoir has no pressure to go by, so a pipe to one has that of its other end.
         var columns = _problem.Context.Columns;
         var (start, end) = _ends[place];
-        double root = double.Lerp(shape.MeanRoot[columns.Junction(start) < 0 ? end : start], shape.MeanRoot[columns.Junction(end) < 0 ? start : end], position);
+        double root = double.Lerp(
+            shape.MeanRoot[columns.Junction(start) < 0 ? end : start], shape.MeanRoot[columns.Junction(end) < 0 ? start : end], position);
         bool hasPressure = root * root > 2 * OrificeShape.LeastPressure;
         return !hasPressure ? spec
-            : columns.Junction(start) < 0 || columns.Junction(end) < 0 || start >= _problem.Context.Prepared.NodeCount ? spec with { Type = LeakType.Orifice }
+            : columns.Junction(start) < 0 || columns.Junction(end) < 0 || start >= _problem.Context.Prepared.NodeCount
+            ? spec with { Type = LeakType.Orifice }
             : spec with { Type = LeakType.Orifice, Coefficient = flow / root };
     }
 
@@ -179,7 +186,8 @@ internal sealed class Posterior
         LeakRuns.ForEach(_problem.Context, _problem.Record.Timeline, _model.Tuning, leaks, _problem.Threads, (i, run) =>
         {
             var signature = _model.Signature(_ends[places[i / positions.Length]], leaks[i].Position);
-            corrections[i] = run.Readings.AddScaled(-1, _model.Unleaked).AddScaled(-run.MeanFlow * signature.Rows / (signature.Rows - _model.Onset), signature);
+            corrections[i] = run.Readings.AddScaled(-1, _model.Unleaked)
+                .AddScaled(-run.MeanFlow * signature.Rows / (signature.Rows - _model.Onset), signature);
             for (int instant = 0; instant < run.Readings.Rows; instant++)
             {
                 foreach (ref double value in corrections[i][instant])
@@ -201,9 +209,12 @@ internal sealed class Posterior
         double largest = 0;
         if (places.Length > 0)
         {
-            Matrix[] vectors = [.. places.SelectMany(place => (Matrix[])[_model.Signature(_ends[place], 0), _model.Signature(_ends[place], 1), .. _corrections[place]])];
-            (int, int)[] pairs = [.. Enumerable.Range(0, vectors.Length * size).Select(i => (i / size, (i / size / size * size) + (i % size)))];
-            var products = covariance.Scan([.. Enumerable.Range(0, _residuals.Rows).Select(instant => AsColumns(vectors, instant))], pairs, _residuals);
+            Matrix[] vectors = [.. places.SelectMany(
+                place => (Matrix[])[_model.Signature(_ends[place], 0), _model.Signature(_ends[place], 1), .. _corrections[place]])];
+            (int, int)[] pairs =
+                [.. Enumerable.Range(0, vectors.Length * size).Select(i => (i / size, (i / size / size * size) + (i % size)))];
+            var products = covariance.Scan(
+                [.. Enumerable.Range(0, _residuals.Rows).Select(instant => AsColumns(vectors, instant))], pairs, _residuals);
             for (int i = 0; i < places.Length; i++)
             {
                 Fits[places[i]] = PlaceFit.Integrate(

@@ -1,6 +1,9 @@
 namespace LeakLoc.Locators.Bayes;
 
-/// <summary>A change to the error model, and the logarithm of the factor by which it makes the readings likelier, less a charge for its freedom.</summary>
+/// <summary>
+/// A change to the error model, and the logarithm of the factor by which it makes the readings likelier, less a charge for its
+/// freedom.
+/// </summary>
 internal sealed record Remedy(double Gain, Action Apply)
 {
     public static Remedy None { get; } = new(0, () => { });

@@ -21,12 +21,16 @@ internal static class SizeEstimates
     /// <summary>A share that is no further above its default than is believable.</summary>
     public static double Capped(double share, double? usual) => Math.Min(share, LargestFactor * usual ?? 0);
 
-    /// <summary>MacKay's update: the sum of an error's squared estimates over the number of them that the data determine, drawn towards its default.</summary>
+    /// <summary>
+    /// MacKay's update: the sum of an error's squared estimates over the number of them that the data determine, drawn towards its
+    /// default.
+    /// </summary>
     public static double Blend(double squares, double determined, double? usual) =>
         Math.Sqrt((squares + (DefaultWeight * usual * usual ?? 0)) / (Math.Max(determined, 0) + DefaultWeight));
 
     /// <summary>Whether any size differs by enough to matter.</summary>
-    public static bool Differ(ErrorModel a, ErrorModel b) => Of(a).Zip(Of(b)).Any(pair => Math.Abs((pair.First - pair.Second) ?? 0) > 0.05 * pair.Second);
+    public static bool Differ(ErrorModel a, ErrorModel b) =>
+        Of(a).Zip(Of(b)).Any(pair => Math.Abs((pair.First - pair.Second) ?? 0) > 0.05 * pair.Second);
 
     private static double?[] Of(ErrorModel errors) =>
     [

@@ -3,10 +3,15 @@ using LeakLoc.Hydraulics.Lanes;
 
 namespace LeakLoc.Locators.Bayes;
 
-/// <summary>Inner products of some columns under the inverse covariance: with themselves, with the residuals, and in chosen pairs.</summary>
+/// <summary>
+/// Inner products of some columns under the inverse covariance: with themselves, with the residuals, and in chosen pairs.
+/// </summary>
 internal sealed record Products(double[] Self, double[] WithResidual, double[] Pairs);
 
-/// <summary>The covariance C of all residuals of a record: a block for each instant's passing errors, plus a low-rank part for the lasting ones.</summary>
+/// <summary>
+/// The covariance C of all residuals of a record: a block for each instant's passing errors, plus a low-rank part for the lasting
+/// ones.
+/// </summary>
 /// <remarks>
 /// C is never formed. With W whitening each block, U the whitened responses to the lasting errors and P their posterior precision,
 /// Woodbury gives C⁻¹ = Wᵀ(I − U·P⁻¹·Uᵀ)W. A "vector" here is a matrix with a row for each instant.
@@ -27,7 +32,8 @@ internal sealed class StackedCovariance
             // The causes that a misfit calls up cost nothing until it does.
             bool idle = (cause, sizes) is (Cause.LoggerDrift, { LoggerDrift: 0 }) or (Cause.OtherOutflow, { OtherOutflow: 0 })
                 or (Cause.OtherLeaks, { OtherLeaks: null });
-            allSizes.AddRange(Enumerable.Range(0, idle ? 0 : model.CountOf(cause)).Select(variable => model.SizeOf(cause, variable, sizes)));
+            allSizes.AddRange(
+                Enumerable.Range(0, idle ? 0 : model.CountOf(cause)).Select(variable => model.SizeOf(cause, variable, sizes)));
             _first[(int)cause + 1] = allSizes.Count;
         }
 
@@ -104,7 +110,8 @@ internal sealed class StackedCovariance
     {
         var whitener = _whiteners[instant];
         var explained = _inverseFactor * new Matrix(_sizes.Length, SensorCount).AddTransposedProduct(1, _lasting[instant], whitener);
-        return new Matrix(SensorCount, SensorCount).AddTransposedProduct(1, whitener, whitener).AddTransposedProduct(-1, explained, explained);
+        return new Matrix(SensorCount, SensorCount).AddTransposedProduct(1, whitener, whitener)
+            .AddTransposedProduct(-1, explained, explained);
     }
 
     /// <summary>The products that scoring needs, of columns that are given instant by instant.</summary>
@@ -140,7 +147,8 @@ internal sealed class StackedCovariance
         return
         [
             .. whitened.Select((block, instant) =>
-                new Matrix(SensorCount, count).AddTransposedProduct(1, _whiteners[instant], block.AddProduct(-1, _lasting[instant], errors))),
+                new Matrix(SensorCount, count)
+                    .AddTransposedProduct(1, _whiteners[instant], block.AddProduct(-1, _lasting[instant], errors))),
         ];
     }
 
@@ -219,7 +227,8 @@ internal sealed class StackedCovariance
         var precision = Matrix.Identity(_sizes.Length);
         if (model.PriorPrecision is { } known)
         {
-            int[] places = [.. Enum.GetValues<Cause>().SelectMany(cause => Enumerable.Range(_first[(int)cause], model.PriorCountOf(cause)))];
+            int[] places =
+                [.. Enum.GetValues<Cause>().SelectMany(cause => Enumerable.Range(_first[(int)cause], model.PriorCountOf(cause)))];
             for (int row = 0; row < places.Length; row++)
             {
                 for (int column = 0; column < places.Length; column++)

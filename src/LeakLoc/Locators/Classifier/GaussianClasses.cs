@@ -51,7 +51,8 @@ internal sealed class GaussianClasses
             double[] along = alongs[effect];
             for (int place = 0; place < fits.Length; place++)
             {
-                // The covariance is the identity plus the size's variance along the leak's effect, inverted by Sherman and Morrison's formula.
+                // The covariance is the identity plus the size's variance along the leak's effect, inverted by Sherman and Morrison's
+                // formula.
                 double off = along[place] - (mean * norms[place]);
                 double fit = constants[place] + (mean * along[place]) + (0.5 * gains[place] * off * off);
                 if (fit > fits[place])

@@ -23,12 +23,14 @@ internal sealed class TrainingSet
         var (context, range) = (problem.Context, problem.LeakFlow);
         Places = context.PlacesOf(problem.Options.Candidates);
         double work = (double)Places.Count * problem.Record.Timeline.Solves * context.Prepared.NodeCount;
-        int flows = (int)Math.Min(Math.Clamp(Math.Ceiling(Math.Log(range.Max / range.Min, 3)), 1, MostSimulatedFlows), AffordableWork / work);
+        int flows = (int)Math.Min(
+            Math.Clamp(Math.Ceiling(Math.Log(range.Max / range.Min, 3)), 1, MostSimulatedFlows), AffordableWork / work);
         Effects = flows == 0 ? [Filtered(problem.GetSignatures(cancellation: cancellation), filter)] :
         [
             .. Enumerable.Range(0, flows).Select(i => Filtered(
                 Signatures.Simulated(
-                    context, problem.Record.Timeline, Places, Tuning.None, range.At((i + 0.5) / flows), problem.Threads, null, cancellation),
+                    context, problem.Record.Timeline, Places, Tuning.None, range.At((i + 0.5) / flows), problem.Threads,
+                        null, cancellation),
                 filter)),
         ];
 

@@ -1,6 +1,8 @@
 namespace LeakLoc.Readings.Parsing;
 
-/// <summary>The words in dates, in lower case. They are listed here because the machine's locale must not change what a file means.</summary>
+/// <summary>
+/// The words in dates, in lower case. They are listed here because the machine's locale must not change what a file means.
+/// </summary>
 internal static class CalendarWords
 {
     // English, German, French, Spanish, Italian, Dutch and Portuguese.

@@ -85,7 +85,8 @@ internal sealed class CsvInput : IDisposable
         catch (CsvFormatException error)
         {
             throw new InputException(
-                Path, (int)error.LineNumber, "A row runs on for more than 16 megabytes.", "Check for a quotation mark that is never closed.");
+                Path, (int)error.LineNumber, "A row runs on for more than 16 megabytes.",
+                    "Check for a quotation mark that is never closed.");
         }
         catch (Exception error) when (error is IOException or InvalidDataException)
         {

@@ -103,7 +103,8 @@ internal sealed class GapTally(string path, DateTime? start, TimeZoneInfo? zone)
         long holes = 0;
         for (int i = 0; i <= seconds.Length; i++)
         {
-            long from = i == 0 ? (long)period.First - step : seconds[i - 1], to = i == seconds.Length ? (long)period.Last + step : seconds[i];
+            long from = i == 0 ? (long)period.First - step : seconds[i - 1],
+                to = i == seconds.Length ? (long)period.Last + step : seconds[i];
             if (to - from > longest + (i == 0 || i == seconds.Length ? 0.09 * step : 0) && !IsSkippedHour(from, to, step))
             {
                 holes += (long)Math.Round((to - from) / (double)step) - 1;

@@ -50,7 +50,8 @@ internal sealed class Heading
     public bool Mostly(int column, Func<string, bool> test) => Cells(column).Take(24).Sum(cell => test(cell) ? 1 : -1) > 0;
 
     /// <summary>The unit that a row of units gives a column, as written; empty if none does.</summary>
-    public string UnitOf(int column) => UnitRow is { } row && Unbracketed(row[column]) is not ("-" or "--" or "n/a") and var unit ? unit : "";
+    public string UnitOf(int column) =>
+        UnitRow is { } row && Unbracketed(row[column]) is not ("-" or "--" or "n/a") and var unit ? unit : "";
 
     /// <summary>The kind that a further header row gives a column.</summary>
     public SensorKind? KindOf(int column) =>
@@ -75,7 +76,8 @@ internal sealed class Heading
     // A title block has dates too, but not down one column and beside numbers.
     private static (int Row, int Column) FirstStampedRow(IReadOnlyList<TextRow> sample)
     {
-        int[] stampAt = [.. sample.Select(row => row.IsComment || row.Cells.Length < 2 ? -1 : Array.FindIndex(row.Cells, StampText.IsStamp))];
+        int[] stampAt =
+            [.. sample.Select(row => row.IsComment || row.Cells.Length < 2 ? -1 : Array.FindIndex(row.Cells, StampText.IsStamp))];
         bool[] numbered = [.. sample.Select(row => !row.IsComment && row.Cells.Any(NumberText.IsNumber))];
         int[] rows = [.. Enumerable.Range(0, sample.Count).Where(row => stampAt[row] >= 0)];
         if (rows.Length == 0)
@@ -83,7 +85,8 @@ internal sealed class Heading
             return (-1, -1);
         }
 
-        int column = rows.GroupBy(row => stampAt[row]).MaxBy(group => (group.Count(row => numbered[row]), group.Count(), group.Last()))!.Key;
+        int column = rows.GroupBy(row => stampAt[row])
+            .MaxBy(group => (group.Count(row => numbered[row]), group.Count(), group.Last()))!.Key;
         rows = [.. rows.Where(row => stampAt[row] == column)];
         int titled = sample.TakeWhile(row => row.IsComment || Vocabulary.RoleOf(row[column]) != Role.Time).Count();
         rows = rows.Count(row => row < titled) <= 3 && rows[^1] > titled ? [.. rows.Where(row => row > titled)] : rows;
@@ -109,7 +112,8 @@ internal sealed class Heading
         int width = Math.Min(sample[first].Cells.Length - 1, above.Select(row => row.Cells.Length).DefaultIfEmpty().Max());
         var nearest = above.FindLast(row => !row.IsComment && (!IsUnitRow(row) || row.Cells.Any(NamesSensorAndUnit)));
 
-        bool NamesSensorAndUnit(string cell) => Vocabulary.SplitBracket(cell) is { Name.Length: > 0, Bracket.Length: > 0 } && sensors.Knows(cell);
+        bool NamesSensorAndUnit(string cell) =>
+            Vocabulary.SplitBracket(cell) is { Name.Length: > 0, Bracket.Length: > 0 } && sensors.Knows(cell);
 
         // In "Serial,123" the number is no node's ID.
         int Weigh(TextRow row) => Score(row, sensors, numbersCount: row == nearest || row[timeColumn].Length == 0

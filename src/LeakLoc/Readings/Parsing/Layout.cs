@@ -73,7 +73,8 @@ internal sealed class Layout
     /// <summary>Whether a column has a number in the file's first rows.</summary>
     public bool HasNumbers(int column) => _heading.Cells(column).Any(cell => cell.Any(char.IsAsciiDigit) && !char.IsLetter(cell[0]));
 
-    private IEnumerable<int> Columns() => Enumerable.Range(0, _roles.Length).Where(column => _roles[column] is not (Role.Time or Role.Case));
+    private IEnumerable<int> Columns() =>
+        Enumerable.Range(0, _roles.Length).Where(column => _roles[column] is not (Role.Time or Role.Case));
 
     private ValueColumn Describe(int column) => new(column, Header[column], _heading.KindOf(column), _heading.UnitOf(column));
 

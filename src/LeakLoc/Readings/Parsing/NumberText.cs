@@ -127,7 +127,9 @@ internal static class NumberText
         return true;
     }
 
-    /// <summary>The mark that parts thousands in a column's doubtful numbers; 0 if it is their decimal mark; null if nothing tells.</summary>
+    /// <summary>
+    /// The mark that parts thousands in a column's doubtful numbers; 0 if it is their decimal mark; null if nothing tells.
+    /// </summary>
     /// <param name="column">What the column shows.</param>
     /// <param name="file">What all columns show.</param>
     /// <param name="separator">What parts the file's cells.</param>

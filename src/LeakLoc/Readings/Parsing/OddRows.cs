@@ -64,7 +64,8 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
 
         bool sameTitle = text.Length > 0 && row[column.Column] == layout.Header[column.Column];
         if (sameTitle
-            || (layout.TagColumn < 0 && cells.Any(cell => !NumberText.IsNumber(cell) && (sensors.Knows(cell) || Unit.TryParse(cell, out _)))))
+            || (layout.TagColumn < 0
+                && cells.Any(cell => !NumberText.IsNumber(cell) && (sensors.Knows(cell) || Unit.TryParse(cell, out _)))))
         {
             throw input.Error(
                 "A second header begins here that differs from the first.", "Save each table as a file of its own, and give them all.");
@@ -82,7 +83,8 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
                 ? input.Error(
                     $"{CsvInput.Quote(text)} does not have the {first} first, as '{shownBy.Text}' on line {shownBy.Line} does.",
                     "Write all dates one way.")
-                : input.Error($"{CsvInput.Quote(text)} is not a date with the {first} first.", "Correct it, or give another --date-format.");
+                : input.Error(
+                    $"{CsvInput.Quote(text)} is not a date with the {first} first.", "Correct it, or give another --date-format.");
         }
 
         // "Average" and the like are a footer; what begins with a digit was meant as a time.

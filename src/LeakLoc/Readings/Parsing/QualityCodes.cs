@@ -80,7 +80,8 @@ internal sealed class QualityCodes
     private static bool IsClassicGood(long code) => code is >= 0 and < 0x4000_0000 && (code & 0xE0) == 0xC0;
 
     private static long? Code(string text) =>
-        text.StartsWith("0x", StringComparison.OrdinalIgnoreCase) && long.TryParse(text.AsSpan(2), NumberStyles.HexNumber, null, out long hex)
+        text.StartsWith("0x", StringComparison.OrdinalIgnoreCase)
+            && long.TryParse(text.AsSpan(2), NumberStyles.HexNumber, null, out long hex)
             ? hex
         : NumberText.TryParse(text, out double number) && double.IsInteger(number) && Math.Abs(number) <= uint.MaxValue ? (uint)(long)number
         : null;

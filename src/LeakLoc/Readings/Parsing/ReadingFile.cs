@@ -203,7 +203,8 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
         public bool Repeats(CsvInput input, TimeColumn column)
         {
             ReadOnlySpan<byte> date = input[column.Column], clock = input[column.Clock];
-            if (_length > 0 && column.IsWhole && date.SequenceEqual(_cells.AsSpan(0, _split)) && clock.SequenceEqual(_cells.AsSpan(_split.._length)))
+            if (_length > 0 && column.IsWhole && date.SequenceEqual(_cells.AsSpan(0, _split))
+                && clock.SequenceEqual(_cells.AsSpan(_split.._length)))
             {
                 return true;
             }

@@ -46,7 +46,8 @@ internal sealed class SensorTable
                 input.Path, _header.Line, "The file has no column 'element'.", "Give it the header name,kind,element,unit,noise.");
         }
 
-        foreach (string other in _header.Cells.Where(cell => cell.Length > 0 && Column(cell) is null && !Standard.All(_columns.ContainsKey)))
+        foreach (string other in _header.Cells.Where(
+            cell => cell.Length > 0 && Column(cell) is null && !Standard.All(_columns.ContainsKey)))
         {
             string hint = Wording.Suggest(other, Standard.Where(column => !_columns.ContainsKey(column)));
             Warnings.Add(new Warning($"The column {CsvInput.Quote(other)} was not used. {hint}".TrimEnd(), input.Path, _header.Line));

@@ -37,7 +37,8 @@ internal sealed record TimeColumn(int Column)
 
         // Cases and tags may be named like dates.
         bool[] stamped =
-            [.. roles.Select((role, column) => role != Role.Case && (role != Role.Tag || wide) && heading.Mostly(column, StampText.IsStamp))];
+            [.. roles.Select(
+                (role, column) => role != Role.Case && (role != Role.Tag || wide) && heading.Mostly(column, StampText.IsStamp))];
         for (int column = 0; column < roles.Length; column++)
         {
             if (stamped[column] && !found.Exists(time => time.Clock == column || time.Column == column))
@@ -214,7 +215,8 @@ internal sealed record TimeColumn(int Column)
     }
 
     private static double[] Numbers(Heading heading, int column) =>
-        [.. heading.Cells(column).Select(cell => NumberText.TryParse(cell, out double number) ? number : double.NaN).Where(double.IsFinite)];
+        [.. heading.Cells(column).Select(cell => NumberText.TryParse(cell, out double number) ? number : double.NaN)
+            .Where(double.IsFinite)];
 
     // Times come in even steps, but for gaps and a new start with each case; readings do not.
     private static bool Counts(Heading heading, int column)

@@ -29,8 +29,10 @@ internal sealed class TrackSet
         if (layout.TagColumn < 0)
         {
             var channels =
-                layout.Values.Select(value => Open(value, value.Name, value.Kind, value.Unit, layout.Header.Line)).OfType<Channel>().ToList();
-            _wide = [.. layout.Times.Select((_, time) => channels.Where(channel => layout.TimeOf(channel.Column.Column) == time).ToArray())];
+                layout.Values.Select(value => Open(value, value.Name, value.Kind, value.Unit, layout.Header.Line))
+                    .OfType<Channel>().ToList();
+            _wide = [.. layout.Times.Select(
+                (_, time) => channels.Where(channel => layout.TimeOf(channel.Column.Column) == time).ToArray())];
         }
     }
 
@@ -94,7 +96,9 @@ internal sealed class TrackSet
         return track;
     }
 
-    /// <summary>Refuses a file that names no sensor. Residuals were made for this model, so there every name of numbers must be known.</summary>
+    /// <summary>
+    /// Refuses a file that names no sensor. Residuals were made for this model, so there every name of numbers must be known.
+    /// </summary>
     public void RequireKnown()
     {
         const string Remedy = "Use the network's IDs, such as 'pressure:J12', or say where each sensor is in a file given with --sensors.";
@@ -112,7 +116,8 @@ internal sealed class TrackSet
 
         if (_context.Options.AreResiduals && FirstUnknown(HoldsNumbers).ToList() is [_, ..] unknown)
         {
-            throw new InputException([.. unknown.Select(name => new InputError(_input.Path, name.Line, name.Problem + ".", name.Hint + Remedy))]);
+            throw new InputException(
+                [.. unknown.Select(name => new InputError(_input.Path, name.Line, name.Problem + ".", name.Hint + Remedy))]);
         }
 
         // A column of remarks is no misspelt sensor.

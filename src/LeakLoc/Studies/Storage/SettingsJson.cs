@@ -25,7 +25,8 @@ internal static class SettingsJson
     {
         using var bytes = new MemoryStream();
         using var writer = new BinaryWriter(bytes);
-        Flatten(writer, new object[] { network.Nodes, network.Links, network.Options, network.Times, network.Controls, network.Rules }, [], []);
+        Flatten(writer,
+            new object[] { network.Nodes, network.Links, network.Options, network.Times, network.Controls, network.Rules }, [], []);
         return new JsonObject
         {
             ["duration"] = network.Times.Duration,
@@ -40,7 +41,8 @@ internal static class SettingsJson
             .OrderBy(property => property.Name, StringComparer.Ordinal)
         where property.CanRead && property.GetIndexParameters().Length == 0 && !property.PropertyType.IsByRefLike
             && !except.Contains(property.Name)
-        select KeyValuePair.Create(JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name), Value(property.GetValue(settings), depth + 1)));
+        select KeyValuePair.Create(
+            JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name), Value(property.GetValue(settings), depth + 1)));
 
     private static JsonNode? Value(object? value, int depth) => value switch
     {

@@ -30,7 +30,8 @@ internal sealed record StoredStudy(StudyFile File, IReadOnlyList<(string Folder,
             if (!parts.TryAdd(file.Shard.Number, (folder, file.Shard)))
             {
                 throw new InputException(
-                    folder, 0, $"Shard {file.Shard} is repeated: it is also in '{parts[file.Shard.Number].Folder}'.", "Name each shard once.");
+                    folder, 0, $"Shard {file.Shard} is repeated: it is also in '{parts[file.Shard.Number].Folder}'.",
+                        "Name each shard once.");
             }
         }
 
@@ -43,7 +44,9 @@ internal sealed record StoredStudy(StudyFile File, IReadOnlyList<(string Folder,
                 .Select(number => $"{number}/{count}"));
             throw new InputException(
                 "", 0,
-                lacking == 1 ? $"Shard {named} is missing." : $"{lacking} shards are missing: {named}{(lacking > MostNamed ? " and more" : "")}.",
+                lacking == 1
+                    ? $"Shard {named} is missing."
+                    : $"{lacking} shards are missing: {named}{(lacking > MostNamed ? " and more" : "")}.",
                 "Run what is missing, and name the folders of all shards.");
         }
 
@@ -97,7 +100,8 @@ internal sealed record StoredStudy(StudyFile File, IReadOnlyList<(string Folder,
         if (Parts.Any(part => FullPath(part.Folder) == FullPath(storage.Folder)))
         {
             return Parts.Count == 1 ? this
-                : throw new InputException(storage.Folder, 0, "The merged study would replace one of its shards.", "Give --out another folder.");
+                : throw new InputException(
+                    storage.Folder, 0, "The merged study would replace one of its shards.", "Give --out another folder.");
         }
 
         // Part of this same study, as an interrupted merge leaves it, is replaced without being asked, since nothing is lost by that.

@@ -110,7 +110,9 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
         File.Move(temporary, Path.Combine(folder, Name), overwrite: true);
     }
 
-    /// <summary>The first way in which this is another study than the other, in words; null if they differ at most in their shard.</summary>
+    /// <summary>
+    /// The first way in which this is another study than the other, in words; null if they differ at most in their shard.
+    /// </summary>
     public string? DifferenceFrom(StudyFile other) =>
         Differ("kind", Kind, other.Kind) ?? Differ("release", Release, other.Release) ?? Differ("trials", Trials, other.Trials)
         ?? Differ("", Settings, other.Settings) ?? Differ("legend", Legend, other.Legend);

@@ -8,7 +8,8 @@ internal sealed class AccuracyTally(Legend legend)
 
     private readonly Histogram _distances = new();
     private readonly Histogram _sizeErrors = new();
-    private long _trials, _unsolved, _unanswered, _exact, _amongTied, _alone, _twoHops, _threeHundred, _nearHops, _nearDistance, _inArea, _warned;
+    private long _trials, _unsolved, _unanswered, _exact, _amongTied, _alone, _twoHops, _threeHundred, _nearHops,
+        _nearDistance, _inArea, _warned;
     private Moments _distance, _sizeError, _areaLength, _areaPlaces;
     private double _farthest = double.NaN;
 

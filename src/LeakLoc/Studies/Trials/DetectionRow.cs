@@ -31,7 +31,9 @@ internal sealed record DetectionLegend(Legend Common, int[] Windows, TimeSpan St
 /// <param name="Band">The band of size that it is counted in.</param>
 /// <param name="Flow">Its flow, in m³/s.</param>
 /// <param name="Start">When it began.</param>
-/// <param name="Outcomes">For each variant, the seconds until its alarm and whether the leak-free run alarmed. Empty for an unsolved trial.</param>
+/// <param name="Outcomes">
+/// For each variant, the seconds until its alarm and whether the leak-free run alarmed. Empty for an unsolved trial.
+/// </param>
 internal sealed record DetectionRow(long Index, int Place, int Band, double Flow, long Start, (int? Delay, bool IsFalse)[] Outcomes)
 {
     public static IEnumerable<DetectionRow> Read(Block block, int variants)

@@ -10,7 +10,9 @@ using LeakLoc.Studies.Storage;
 
 namespace LeakLoc.Studies.Trials;
 
-/// <summary>The trials of a detection study: each runs a real network with and without a leak, and shows both records to every method.</summary>
+/// <summary>
+/// The trials of a detection study: each runs a real network with and without a leak, and shows both records to every method.
+/// </summary>
 internal sealed class DetectionTrials
 {
     private readonly DetectionStudy _study;
@@ -30,7 +32,8 @@ internal sealed class DetectionTrials
         {
             Errors = study.Search.Errors.Or(ErrorModel.Default),
             LeakType = study.Search.LeakType ?? LeakType.Fixed,
-            LeakFlow = study.Search.LeakFlow ?? (flows.Count > 0 ? new FlowRange(flows.Min(flow => flow.Min), flows.Max(flow => flow.Max)) : null),
+            LeakFlow = study.Search.LeakFlow
+                ?? (flows.Count > 0 ? new FlowRange(flows.Min(flow => flow.Min), flows.Max(flow => flow.Max)) : null),
             Step = network.ReportStep,
         };
         World = new SearchContext(prepared, study.Sensors, ruling: false, options);
@@ -42,7 +45,8 @@ internal sealed class DetectionTrials
         var plan = study.Leaks.Starts.Count > 0
             ? study.Leaks
             : study.Leaks with { Starts = [new TimeRange(TimeSpan.Zero, TimeSpan.FromSeconds(TimeOptions.Day - 1))] };
-        long step = network.Times.ReportStep, end = Lead + (long)plan.Starts.Max(range => range.To).TotalSeconds + (study.Windows[^1] * step);
+        long step = network.Times.ReportStep,
+            end = Lead + (long)plan.Starts.Max(range => range.To).TotalSeconds + (study.Windows[^1] * step);
         HydraulicSolver.CheckLength(network, end);
         if (end > int.MaxValue)
         {

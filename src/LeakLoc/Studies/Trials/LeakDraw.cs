@@ -59,7 +59,8 @@ internal sealed class LeakDraw
         if (_plan.Exhaustive)
         {
             long round = trial / Places.Count;
-            (place, choice, when) = ((int)(trial % Places.Count), (int)(round % Flows.Length), (int)(round / Flows.Length % _starts.Length));
+            (place, choice, when) =
+                ((int)(trial % Places.Count), (int)(round % Flows.Length), (int)(round / Flows.Length % _starts.Length));
         }
 
         double position = random.Uniform(), share = random.Uniform(), off = _plan.FlowTolerance * ((2 * random.Uniform()) - 1);
@@ -71,7 +72,9 @@ internal sealed class LeakDraw
         return new DrawnLeak(spec, place, choice, Flows.Length > 1 ? choice : (int)(share * Bands.Length));
     }
 
-    /// <summary>Which of some places that are tied for first a trial takes. Always taking the first would favour the network's order.</summary>
+    /// <summary>
+    /// Which of some places that are tied for first a trial takes. Always taking the first would favour the network's order.
+    /// </summary>
     public int BreakTie(long trial, int count) => new RandomStream(_seed, trial, Purpose + 1).Below(count);
 
     // Rounded, since the last bit of a power may differ between machines, and shards compare these.

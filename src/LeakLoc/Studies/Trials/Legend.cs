@@ -46,5 +46,7 @@ internal sealed record Legend(
     private static string[] Texts(JsonObject json, string name) => [.. Member(json, name).AsArray().Select(text => (string?)text ?? "")];
 
     private static Unit UnitOf(JsonObject json, string name) =>
-        Unit.TryParse((string?)Member(json, name) ?? "", out var unit) ? unit : throw new FormatException($"Its '{name}' is not a known unit.");
+        Unit.TryParse((string?)Member(json, name) ?? "", out var unit)
+            ? unit
+            : throw new FormatException($"Its '{name}' is not a known unit.");
 }

@@ -7,7 +7,9 @@ using LeakLoc.Studies.Storage;
 
 namespace LeakLoc.Studies.Trials;
 
-/// <summary>The trials of a locating study: each makes a real network, shows its readings to every method, and judges the answers.</summary>
+/// <summary>
+/// The trials of a locating study: each makes a real network, shows its readings to every method, and judges the answers.
+/// </summary>
 internal sealed class LocatingTrials
 {
     private readonly LocatingStudy _study;
@@ -22,7 +24,8 @@ internal sealed class LocatingTrials
     {
         (_study, _cancellation, _ruler) = (study, cancellation, new Ruler(study.Network));
         var prepared = LeakSearch.For(study.Network).Prepared;
-        var options = study.Search with { Errors = study.Search.Errors.Or(ErrorModel.Default), LeakType = study.Search.LeakType ?? LeakType.Fixed, Threads = 1 };
+        var options =
+            study.Search with { Errors = study.Search.Errors.Or(ErrorModel.Default), LeakType = study.Search.LeakType ?? LeakType.Fixed, Threads = 1 };
         if (options.LeakFlow is null && study.Leaks.Flows is { Count: > 0 } flows)
         {
             options = options with { LeakFlow = Widened(new FlowRange(flows.Min(flow => flow.Min), flows.Max(flow => flow.Max)), 0) };
@@ -30,16 +33,24 @@ internal sealed class LocatingTrials
 
         World = new SearchContext(prepared, study.Sensors, ruling: false, options);
         long[] times = [.. HydraulicSolver.ReportTimes(study.Network)];
-        long[] before = study.Baseline is { } length ? [.. HydraulicSolver.ReportTimes(study.Network.WithPeriod(length - TimeSpan.FromSeconds(1)))] : [];
+        long[] before = study.Baseline is { } length
+            ? [.. HydraulicSolver.ReportTimes(study.Network.WithPeriod(length - TimeSpan.FromSeconds(1)))]
+            : [];
         Leaks = new LeakDraw(study.Leaks, World, times[^1], study.Seed);
-        IEnumerable<FlowRange> told = study.KnownFlowOffset is { } offset ? Leaks.Flows.Select(flow => Widened(flow, offset)) : [World.LeakFlow];
-        SearchContext[] contexts = [.. told.Select(flow => new SearchContext(prepared, study.Sensors, ruling: true, options with { LeakFlow = flow }))];
+        IEnumerable<FlowRange> told = study.KnownFlowOffset is { } offset
+            ? Leaks.Flows.Select(flow => Widened(flow, offset))
+            : [World.LeakFlow];
+        SearchContext[] contexts =
+            [.. told.Select(flow => new SearchContext(prepared, study.Sensors, ruling: true, options with { LeakFlow = flow }))];
         if (contexts[0].Layout.Count == 0)
         {
-            throw new InputException("", 0, "No sensor can see a leak: tank levels and source heads only set the model's state.", "Add a pressure or flow sensor.");
+            throw new InputException("", 0, "No sensor can see a leak: tank levels and source heads only set the model's state.",
+                "Add a pressure or flow sensor.");
         }
 
-        long step = options.Step is { } chosen ? (long)Math.Round(chosen.TotalSeconds) : Comparison.UsualHours(contexts[0], [times, before]) * TimeOptions.Hour;
+        long step = options.Step is { } chosen
+            ? (long)Math.Round(chosen.TotalSeconds)
+            : Comparison.UsualHours(contexts[0], [times, before]) * TimeOptions.Hour;
         Signatures.CheckSize(contexts[0], times.Select(time => time / step).Distinct().Count());
         _observers = [.. contexts.Select(context => new Observer(context, step))];
         Model = NominalRun.Of(World, Timeline.Free(prepared, World.Layout, times), cancellation);
@@ -56,7 +67,10 @@ internal sealed class LocatingTrials
     public BlockWorker NewWorker() => new RealNetworks(World, _study.Seed, _cancellation).Worker((networks, first, count, writer) =>
         Array.ForEach(Run(networks, first, count, threads: 1, refusals: null), row => row.Write(writer)));
 
-    /// <summary>Runs the first trial once ahead, so that what all trials share is computed on all threads, and a hopeless study ends at once.</summary>
+    /// <summary>
+    /// Runs the first trial once ahead, so that what all trials share is computed on all threads, and a hopeless study ends at
+    /// once.
+    /// </summary>
     /// <exception cref="InputException">No method can work with these sensors.</exception>
     public void Rehearse(int threads)
     {
@@ -70,7 +84,8 @@ internal sealed class LocatingTrials
 
     private FlowRange Widened(FlowRange flow, double offset) => flow.Min + offset > 0
         ? new FlowRange((flow.Min + offset) * (1 - _study.Leaks.FlowTolerance), (flow.Max + offset) * (1 + _study.Leaks.FlowTolerance))
-        : throw new InputException("", 0, "The methods would be told a leak flow that is not above zero.", "Give a smaller --known-flow-offset, or larger leaks.");
+        : throw new InputException(
+            "", 0, "The methods would be told a leak flow that is not above zero.", "Give a smaller --known-flow-offset, or larger leaks.");
 
     private TrialRow[] Run(RealNetworks networks, long first, int count, int threads, List<InputError>? refusals)
     {
@@ -93,7 +108,9 @@ internal sealed class LocatingTrials
             rows[lane] = new TrialRow(first + lane, place, band, spec.Position, flow, spec.Start, new Verdict[_study.Locators.Count]);
             for (int method = 0; method < _study.Locators.Count; method++)
             {
-                rows[lane].Verdicts[method] = problem is null ? failure : Ask(_study.Locators[method], problem, first + lane, spec, refusals);
+                rows[lane].Verdicts[method] = problem is null
+                    ? failure
+                    : Ask(_study.Locators[method], problem, first + lane, spec, refusals);
             }
         }
 
@@ -121,7 +138,8 @@ internal sealed class LocatingTrials
         return sum / count;
     }
 
-    private (LeakProblem? Problem, Verdict Failure) Pose(DrawnLeak leak, double flow, Range seen, RealRun during, RealRun? before, int threads)
+    private (LeakProblem? Problem, Verdict Failure) Pose(
+        DrawnLeak leak, double flow, Range seen, RealRun during, RealRun? before, int threads)
     {
         if ((during.Failure ?? before?.Failure) is { } step)
         {
@@ -136,13 +154,18 @@ internal sealed class LocatingTrials
         try
         {
             var observer = _observers[_observers.Length > 1 ? leak.Choice : 0];
-            if (double.IsNaN(flow) || observer.See(Model.Timeline.Times[seen], during.Readings, seen.Start.Value, _cancellation) is not var (record, memo))
+            if (double.IsNaN(flow)
+                || observer.See(Model.Timeline.Times[seen], during.Readings, seen.Start.Value, _cancellation) is not var (record, memo))
             {
                 return (null, new Verdict(Outcome.Unsolved, "No reading is left to compare with the model."));
             }
 
-            var earlier = before is null || _baseline is null ? null : observer.See(_baseline.Timeline.Times, before.Readings, 0, _cancellation);
-            return (new LeakProblem(observer.Context, record, earlier is { } kept ? new Baseline([kept.Record]) : null, memo) { Threads = threads }, default);
+            var earlier = before is null || _baseline is null
+                ? null
+                : observer.See(_baseline.Timeline.Times, before.Readings, 0, _cancellation);
+            return (new LeakProblem(
+                observer.Context, record, earlier is { } kept ? new Baseline([kept.Record]) : null, memo)
+            { Threads = threads }, default);
         }
         catch (HydraulicException error)
         {

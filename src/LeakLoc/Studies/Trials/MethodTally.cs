@@ -9,7 +9,8 @@ internal sealed class MethodTally(Legend legend, int method)
 {
     private readonly AccuracyTally _overall = new(legend);
     private readonly AccuracyTally[] _bySize = [.. legend.Bands.Select(_ => new AccuracyTally(legend))];
-    private readonly (long Answered, long Exact, Moments Distance)[] _places = new (long, long, Moments)[legend.Ids(legend.LeakKind).Length];
+    private readonly (long Answered, long Exact, Moments Distance)[] _places =
+        new (long, long, Moments)[legend.Ids(legend.LeakKind).Length];
     private readonly Dictionary<(int Leak, PlaceKind Kind, int Found), (long Count, double Distance)> _locations = [];
     private readonly SortedDictionary<Outcome, (long Count, long First, string Reason)> _failures = [];
     private long _unreachable;

@@ -5,7 +5,9 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Studies.Trials;
 
-/// <summary>Sets a trial's readings against the model as a search does a user's, but for the screening. Safe to share between threads.</summary>
+/// <summary>
+/// Sets a trial's readings against the model as a search does a user's, but for the screening. Safe to share between threads.
+/// </summary>
 /// <param name="context">What the methods are told.</param>
 /// <param name="step">The time over which readings are averaged, in seconds.</param>
 internal sealed class Observer(SearchContext context, long step)

@@ -34,7 +34,8 @@ internal sealed class Ruler(Network network)
             }
         }
 
-        return (metres + ((Length(leak) + Length(found)) / 2), hops + (leak.Kind == PlaceKind.Pipe && found.Kind == PlaceKind.Pipe ? 1 : 0));
+        return (metres + ((Length(leak) + Length(found)) / 2),
+            hops + (leak.Kind == PlaceKind.Pipe && found.Kind == PlaceKind.Pipe ? 1 : 0));
     }
 
     /// <summary>
@@ -51,7 +52,8 @@ internal sealed class Ruler(Network network)
     private int[] Ends((PlaceKind Kind, int Index) place) =>
         place.Kind == PlaceKind.Node ? [place.Index] : [network.From[place.Index], network.To[place.Index]];
 
-    private double Length((PlaceKind Kind, int Index) place) => place.Kind == PlaceKind.Pipe ? ((Pipe)network.Links[place.Index]).Length : 0;
+    private double Length((PlaceKind Kind, int Index) place) =>
+        place.Kind == PlaceKind.Pipe ? ((Pipe)network.Links[place.Index]).Length : 0;
 
     private sealed record Paths(double[] Metres, double[] Hops);
 }

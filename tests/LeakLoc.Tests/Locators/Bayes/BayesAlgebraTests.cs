@@ -66,7 +66,8 @@ public class BayesAlgebraTests
         var day = new FieldDay(FieldDay.Hanoi, FieldDay.HanoiSensors, ErrorModel.Default, 1, Leak.AtNode("17", 0.1));
         var context = new SearchContext(new PreparedNetwork(day.Network), FieldDay.HanoiSensors, ruling: true, new SearchOptions());
         var prior = Prior.Uncalibrated(context);
-        var model = new LinearModel(context, new Comparison(context, day.Readings(), 1, default).Records, prior, prior.Mean, withLeak: true, null, default);
+        var model = new LinearModel(
+            context, new Comparison(context, day.Readings(), 1, default).Records, prior, prior.Mean, withLeak: true, null, default);
         var whole = Matrix<double>.Build.Dense(24 * 6, 24 * 6);
         for (int instant = 0; instant < 24; instant++)
         {
@@ -96,7 +97,8 @@ public class BayesAlgebraTests
     private static Matrix<double> Stacked(IReadOnlyList<Matrix> blocks) =>
         blocks.Select(block => Theirs(block.Widened(blocks[^1].Columns))).Aggregate((above, below) => above.Stack(below));
 
-    private static Matrix<double> Theirs(Matrix matrix) => Matrix<double>.Build.Dense(matrix.Rows, matrix.Columns, (row, column) => matrix[row, column]);
+    private static Matrix<double> Theirs(Matrix matrix) =>
+        Matrix<double>.Build.Dense(matrix.Rows, matrix.Columns, (row, column) => matrix[row, column]);
 
     private static Matrix Ours(Matrix<double> matrix)
     {
@@ -109,5 +111,6 @@ public class BayesAlgebraTests
         return ours;
     }
 
-    private static void ShouldMatch(Matrix actual, Matrix<double> expected) => (Theirs(actual) - expected).InfinityNorm().Should().BeLessThan(1e-9);
+    private static void ShouldMatch(Matrix actual, Matrix<double> expected) =>
+        (Theirs(actual) - expected).InfinityNorm().Should().BeLessThan(1e-9);
 }

@@ -23,7 +23,8 @@ public class BayesLocatorTests
         int held = 0, sized = 0;
         for (int trial = 0; trial < Trials; trial++)
         {
-            var leak = Leak.OnPipe(FieldDay.Hanoi.Links[random.Next(34)].Id, 0.03 * Math.Pow(0.2 / 0.03, random.NextDouble()), random.NextDouble());
+            var leak = Leak.OnPipe(
+                FieldDay.Hanoi.Links[random.Next(34)].Id, 0.03 * Math.Pow(0.2 / 0.03, random.NextDouble()), random.NextDouble());
             var day = new FieldDay(FieldDay.Hanoi, FieldDay.HanoiSensors, HanoiErrors, trial, leak);
 
             var ranking = day.Locate(options);
@@ -66,7 +67,8 @@ public class BayesLocatorTests
     public void Sizes_that_the_user_left_open_are_estimated_from_the_baseline_and_the_rest_are_kept()
     {
         var real = ErrorModel.Default with { SensorNoise = 0.06, DemandNoise = 0.4, SensorOffset = 0.5 };
-        var day = new FieldDay(FieldDay.Town, [.. FieldDay.TownSensors.Select(sensor => sensor.Name.StartsWith('P') ? sensor with { Noise = null } : sensor)], real, 3);
+        var day = new FieldDay(FieldDay.Town,
+            [.. FieldDay.TownSensors.Select(sensor => sensor.Name.StartsWith('P') ? sensor with { Noise = null } : sensor)], real, 3);
 
         var used = day.Locate(new SearchOptions { Errors = new ErrorModel { RoughnessBias = 0.07 } }).Errors;
 
@@ -92,7 +94,8 @@ public class BayesLocatorTests
     {
         var day = FieldDay.InTown(7, Leak.OnPipe("P450", 0.004));
 
-        var ranking = day.Locate(change: (sensor, hour, value) => sensor < 12 && ((sensor + hour) % 3 == 0 || sensor == 2) ? double.NaN : value);
+        var ranking =
+            day.Locate(change: (sensor, hour, value) => sensor < 12 && ((sensor + hour) % 3 == 0 || sensor == 2) ? double.NaN : value);
 
         ranking.SearchArea.Should().Contain(candidate => candidate.Id == "P450").And.HaveCountLessThan(30);
         ranking.Warnings.Should().BeEmpty();
@@ -113,7 +116,8 @@ public class BayesLocatorTests
         var day = FieldDay.InTown(7, Leak.OnPipe("P450", 0.004));
         static double Raised(int sensor, int hour, double value) => sensor == 1 ? value + 4 : value;
 
-        var result = LeakSearch.For(day.Network, new SearchOptions { Errors = ErrorModel.Default }).Locate(day.Readings(Raised), day.Baseline(Raised));
+        var result = LeakSearch.For(day.Network, new SearchOptions { Errors = ErrorModel.Default })
+            .Locate(day.Readings(Raised), day.Baseline(Raised));
 
         result.Warnings.Should().Contain(warning => warning.Message.Contains("'PT02'") && warning.Message.Contains("off the model"));
         result.SearchArea.Should().Contain(candidate => candidate.Id == "P450").And.HaveCountLessThan(20);
@@ -195,7 +199,8 @@ public class BayesLocatorTests
         var errors = ErrorModel.None with { DemandNoise = 0.3 };
         var readings = new Experiment(network) { Sensors = [new("A", SensorKind.Pressure, "A")], Errors = errors }.Run().Measurements;
 
-        LeakSearch.For(network, new SearchOptions { Errors = errors }).Locate(readings).Ranking.NoLeakProbability.Should().BeGreaterThan(0.5);
+        LeakSearch.For(network, new SearchOptions { Errors = errors }).Locate(readings).Ranking.NoLeakProbability.Should()
+            .BeGreaterThan(0.5);
     }
 
     [Fact]

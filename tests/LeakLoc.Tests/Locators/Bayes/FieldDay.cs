@@ -57,7 +57,8 @@ internal sealed class FieldDay
         new(_all.Sensors, [new ReadingCase("", [.. _all.Cases[0].Series.Select((series, sensor) =>
         {
             var kept = Enumerable.Range(from, to - from)
-                .Select(hour => (Seconds: hour * 3600, Value: change?.Invoke(sensor, hour % 24, series.Values[hour]) ?? series.Values[hour]))
+                .Select(hour => (Seconds: hour * 3600, Value: change?.Invoke(sensor, hour % 24, series.Values[hour])
+                    ?? series.Values[hour]))
                 .Where(reading => !double.IsNaN(reading.Value)).ToList();
             return new TimeSeries(kept.Select(reading => reading.Seconds).ToArray(), kept.Select(reading => reading.Value).ToArray());
         })])]);
