@@ -3,6 +3,7 @@ using System.Text;
 using LeakLoc.Cli;
 using LeakLoc.Cli.Output;
 
+WarmUp.For(args);
 using var interrupt = new CancellationTokenSource();
 
 // The first signal asks the work to stop and tidy up. A second one ends the process as usual.

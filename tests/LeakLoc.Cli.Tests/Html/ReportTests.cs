@@ -26,7 +26,7 @@ public abstract class ReportTests : CommandTests
     protected void Locate(string model, params string[] options) => ToolRun.Done(
     [
         "locate", Model(model), "--sensors", Sensors, "--out", Out, "--sensor-offset", "0", "--demand-noise", "0", "--demand-bias", "0",
-        .. options, "--residuals",
+        "--demand-drift", "0", "--roughness-bias", "0", .. options, "--residuals",
         Csv("cases.csv",
             $"case,time,top,far,{OddSensor}|{OddCase},0:00,-0.2,-0.2,-0.9|{OddCase},1:00,-0.35,-0.35,-1.4|two,0:00,-0.2,-0.8,-0.2"),
     ]);
