@@ -52,7 +52,7 @@ internal sealed class CaseFit
 
     /// <summary>
     /// What the log-likelihood is divided by. A remedy shows that the error model was wrong, and mends only the part that it can see.
-    /// The factors make the search area hold about nine in ten of simulated leaks that come with such faults.
+    /// The factors are a compromise between the area's size and its coverage, on simulated leaks that came with such faults.
     /// </summary>
     public double Temperature => Math.Min(
         MostTemperature,
