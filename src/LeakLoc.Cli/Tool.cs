@@ -13,6 +13,12 @@ namespace LeakLoc.Cli;
 /// <summary>The <c>leakloc</c> command: picks the verb, and turns whatever goes wrong into a message and an exit code.</summary>
 internal static class Tool
 {
+    private const string UnitsHelp = """
+        Units:
+          A value may carry its unit: a flow Q as 5L/s or 80gpm, a pressure P as 0.1m or 2psi, a length as 300m or 1000ft, a time T as 24:00,
+          15min or 7d, a share as 20%. A bare time is in hours. Other bare numbers are in the model's units, or with --units si in m and L/s.
+        """;
+
     public static ExitCode Run(IReadOnlyList<string> args, Terminal terminal, CancellationToken cancellation = default)
     {
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
@@ -29,13 +35,18 @@ internal static class Tool
             new HelpOption(),
             new VersionOption(),
         };
-        var parsed = root.Parse(args.Count > 0 ? args : ["--help"]);
+        var parsed = root.Parse(args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args);
         try
         {
             if (parsed.Action is not (null or ParseErrorAction) && parsed.Action != parsed.CommandResult.Command.Action)
             {
+                if (parsed.CommandResult.Command == root)
+                {
+                    CheckWords(parsed);
+                }
+
                 parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error });
-                terminal.Out.Write(parsed.CommandResult.Command is Verb asked ? $"Example:\n  {asked.Example}\n" : "");
+                terminal.Out.Write(parsed.CommandResult.Command is Verb asked ? $"{UnitsHelp}\n\nExample:\n  {asked.Example}\n" : "");
                 return ExitCode.Done;
             }
 
@@ -60,6 +71,11 @@ internal static class Tool
         {
             return Fail(terminal, ExitCode.Interrupted, "Interrupted. No file was left half-written.");
         }
+        catch (IOException error)
+        {
+            // Files report their own faults as bad input. What is left is standard output, redirected to a full disk.
+            return Fail(terminal, ExitCode.BadInput, $"The output cannot be written: {error.Message.TrimEnd('.')}.");
+        }
         catch (OutOfMemoryException)
         {
             return Fail(terminal, ExitCode.BadInput,
@@ -69,16 +85,25 @@ internal static class Tool
 
     private static ExitCode Fail(Terminal terminal, ExitCode code, params string[] messages)
     {
-        Array.ForEach(messages, terminal.WriteError);
+        try
+        {
+            Array.ForEach(messages, terminal.WriteError);
+        }
+        catch (IOException)
+        {
+            // Standard error is on the full disk too, so only the exit code can tell.
+        }
+
         return code;
     }
 
-    private static void CheckUsage(ParseResult parsed)
+    private static void CheckWords(ParseResult parsed)
     {
-        // An option that takes several files would swallow a mistyped option after them.
+        // An option that takes several files would swallow a mistyped option after them, also one with a dash too few.
         var command = parsed.CommandResult.Command;
         string? unknown = parsed.Tokens
-            .Where(token => token.Type == TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal))
+            .Where(token => token.Type == TokenType.Argument
+                && (token.Value.StartsWith("--", StringComparison.Ordinal) || command.Options.Any(each => each.Name == $"-{token.Value}")))
             .Select(token => token.Value).Concat(parsed.UnmatchedTokens).FirstOrDefault();
         if (unknown is not null)
         {
@@ -86,7 +111,12 @@ internal static class Tool
             var known = command.Subcommands.Select(each => each.Name).Concat(command.Options.Select(each => each.Name));
             throw new UsageException($"Unknown {noun} '{unknown}'. {Wording.Suggest(unknown, known)}".TrimEnd());
         }
+    }
 
+    private static void CheckUsage(ParseResult parsed)
+    {
+        CheckWords(parsed);
+        var command = parsed.CommandResult.Command;
         if (parsed.Errors.Count > 0 && command.Arguments is [var model] && parsed.GetResult(model) is not { Tokens.Count: > 0 }
             && parsed.Tokens.FirstOrDefault(token => token.Value.EndsWith(".inp", StringComparison.OrdinalIgnoreCase)) is { } swallowed)
         {

@@ -26,7 +26,7 @@ public sealed class DetectTests : IDisposable
     {
         var run = ToolRun.Done([.. Month, "--locate", "--out", _folder.Root]);
 
-        run.Out.Should().Contain("Works outlet - Tank outlet").And.Contain("profile, because");
+        run.Out.Should().Contain("Works outlet - Tank outlet").And.Contain("profile, because").And.MatchRegex(@"pipe P\d+, losing [34][.\d]* L/s");
         var alarms = CsvTable.Read(_folder.PathOf("alarms.csv"));
         alarms.Header.Should().StartWith(["time", "method", "onset", "leak_flow [L/s]"]);
         alarms["onset"].Should().Equal("2025-06-12 11:00", "2025-06-22 13:00");

@@ -142,10 +142,13 @@ public sealed partial class ManualTests : IDisposable
     {
         // A block that only declares a type is compiled as a library.
         bool isProgram = !code.StartsWith("sealed class", StringComparison.Ordinal);
+
+        // A block with usings of its own must work as the whole of a new console project.
+        string prelude = code.StartsWith("using LeakLoc", StringComparison.Ordinal) ? "global using System;" : Prelude;
         using var image = new MemoryStream();
         var options = new CSharpCompilationOptions(isProgram ? OutputKind.ConsoleApplication : OutputKind.DynamicallyLinkedLibrary);
         var built = CSharpCompilation.Create(
-            $"Manual{Guid.NewGuid():N}", [CSharpSyntaxTree.ParseText(code), CSharpSyntaxTree.ParseText(Prelude)], References, options)
+            $"Manual{Guid.NewGuid():N}", [CSharpSyntaxTree.ParseText(code), CSharpSyntaxTree.ParseText(prelude)], References, options)
             .Emit(image);
         built.Diagnostics.Where(each => each.Severity == DiagnosticSeverity.Error).Select(each => each.ToString()).Should()
             .BeEmpty("of {0}", code);

@@ -1,3 +1,5 @@
+using System.Text;
+using LeakLoc.Cli.Output;
 using LeakLoc.Cli.Tests.Commands;
 
 namespace LeakLoc.Cli.Tests;
@@ -21,11 +23,14 @@ public sealed class ToolTests : CommandTests
 
         ToolRun.Done().Out.Should().ContainAll(commands);
         commands.Should()
-            .AllSatisfy(command => ToolRun.Done(command, "--help").Out.Should().ContainAll("--out", $"Example:\n  leakloc {command} "));
+            .AllSatisfy(command => ToolRun.Done(command, "--help").Out.Should().ContainAll("--out", "Units:", $"Example:\n  leakloc {command} "));
     }
 
     [Theory]
     [InlineData("locat", "Did you mean 'locate'?")]
+    [InlineData("locat --help", "Did you mean 'locate'?")]
+    [InlineData("locate NET --residuals a -out b", "Did you mean '--out'?")]
+    [InlineData("bench NET --sensors all --trials 1 --method profil", "Did you mean 'profile'?")]
     [InlineData("inspect", "inspect --help")]
     [InlineData("inspect NET extra", "Unknown argument 'extra'")]
     [InlineData("inspect NET --units metric", "network, si")]
@@ -118,6 +123,59 @@ public sealed class ToolTests : CommandTests
     }
 
     [Fact]
+    public void Help_is_also_a_word()
+    {
+        ToolRun.Done("help").Should().Be(ToolRun.Done("--help"));
+        ToolRun.Done("help", "locate").Should().Be(ToolRun.Done("locate", "--help"));
+    }
+
+    [Fact]
+    public void A_folder_that_cannot_be_written_is_refused_before_any_work()
+    {
+        ToolRun.Of("simulate", "nowhere.inp", "--out", Path.Combine(Model(), "below")).Error.Should()
+            .Contain("cannot be written").And.NotContain(".tmp");
+
+        ToolRun.Of("simulate", "nowhere.inp", "--out", Out).Error.Should().Contain("nowhere.inp");
+        Directory.GetFileSystemEntries(Folder.Root).Should().Equal(Model());
+    }
+
+    [Fact]
+    public void Output_redirected_to_a_full_disk_exits_with_2()
+    {
+        using var full = new FullDisk();
+        using var error = new StringWriter();
+
+        Tool.Run(["inspect", Model()], new Terminal(full, error)).Should().Be(ExitCode.BadInput);
+        Tool.Run(["inspect", Model()], new Terminal(full, full)).Should().Be(ExitCode.BadInput);
+
+        error.ToString().Should().StartWith("error: The output cannot be written: No space left on device.");
+    }
+
+    [Theory]
+    [InlineData("place --count 1")]
+    [InlineData("bench --sensors all --trials 1")]
+    public void A_study_of_a_single_instant_says_how_to_get_a_day(string line)
+    {
+        string[] args = [.. line.Split(' '), Model(Tree.Replace("Duration 2:00", "Duration 0", StringComparison.Ordinal))];
+
+        ToolRun.Done(args).Out.Should().Contain("--duration 24:00");
+        ToolRun.Done([.. args, "--duration", "0"]).Out.Should().NotContain("--duration 24:00");
+    }
+
+    [Theory]
+    [InlineData("2025-03-10", "overlaps")]
+    [InlineData("2025-03-11", "is later")]
+    [InlineData("2025-03-09", null)]
+    public void A_baseline_that_may_hold_the_leak_gets_a_warning(string day, string? said)
+    {
+        string Record(string name, string date) => Csv(name, $"time,A|{date} 00:00,-0.1|{date} 01:00,-0.2");
+
+        string error = ToolRun.Done("locate", Model(), "--residuals", Record("r.csv", "2025-03-10"), "--baseline", Record("b.csv", day)).Error;
+
+        error.Contains($"The baseline {said}", StringComparison.Ordinal).Should().Be(said is not null, error);
+    }
+
+    [Fact]
     public void Quiet_hides_the_summary_but_not_json()
     {
         ToolRun.Done("simulate", Model(), "--quiet", "--out", Out).Should().Be(new ToolRun(0, "", ""));
@@ -134,4 +192,11 @@ public sealed class ToolTests : CommandTests
     public void Control_characters_from_a_file_are_spelled_out() =>
         ToolRun.Of("locate", Model(), "--residuals", Csv("r.csv", "case,A|x\u202Ey,-1|z,-2"), "--method", "least-squares")
             .Out.Should().Contain(@"x\u202Ey");
+
+    private sealed class FullDisk : TextWriter
+    {
+        public override Encoding Encoding => Encoding.UTF8;
+
+        public override void Write(char value) => throw new IOException("No space left on device");
+    }
 }

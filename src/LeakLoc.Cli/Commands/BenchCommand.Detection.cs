@@ -3,6 +3,7 @@ using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Detectors;
+using LeakLoc.Locators;
 using LeakLoc.Model;
 using LeakLoc.Readings;
 using LeakLoc.Studies;
@@ -17,10 +18,16 @@ internal sealed partial class BenchCommand
     private ILeakDetector[] NamedDetectors(Arguments arguments)
     {
         string[] words = arguments.Parsed.GetValue<string>("--method")?.Split(',', StringSplitOptions.TrimEntries) ?? [];
+        (string, bool)[] methods =
+        [
+            .. LeakLocators.All.Select(locator => (locator.Name, false)), ("all", false),
+            .. LeakDetectors.All.Select(detector => (detector.Name, true)),
+        ];
+        int detectors = words.Count(word => LeakLoc.Cli.Options.Arguments.Choose("--method", word, methods));
         ILeakDetector[] named = [.. words.SelectMany(
             word => LeakDetectors.All.Where(detector => detector.Name.Equals(word, StringComparison.OrdinalIgnoreCase)))];
         _detectors.CheckUsed(arguments, [.. named.Select(detector => detector.Name)]);
-        return named.Length == 0 || named.Length == words.Length ? [.. named.Distinct()]
+        return detectors == 0 || detectors == words.Length ? [.. named.Distinct()]
             : throw new UsageException($"A study is of locators or of detectors, not of both. The detectors are {DetectorOptions.Names}.");
     }
 

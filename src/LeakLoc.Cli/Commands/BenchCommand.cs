@@ -111,7 +111,7 @@ internal sealed partial class BenchCommand : Verb
         var result = RunTrials(job, storage, progress => study.Run(storage, progress, job.Cancellation));
         var summary = StudyText.Begin(job, result, units)
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
-            .Fact("Readings", $"{Wording.Count(sensors.Count, "sensor")}, {Format.Period(network)}"
+            .Fact("Readings", $"{Wording.Count(sensors.Count, "sensor")}, {_network.StudyPeriod(arguments, network)}"
                 + (study.Baseline is { } length ? $"; a baseline of {Format.Time(length)}" : ""))
             .Errors(study.Search.Errors, given, hasBaseline: false, sensors, units);
         if (given.DemandDistribution == ErrorDistribution.Uniform)

@@ -46,7 +46,7 @@ internal sealed class PlaceCommand : Verb
 
         var summary = new Summary(units, () => Json(plan, units))
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
-            .Fact("Period", Format.Period(network))
+            .Fact("Period", _network.StudyPeriod(arguments, network))
             .Fact("Baseline", plan.Baseline is { } length
                 ? $"{Format.Time(length)} without a leak"
                 : "none; if the loggers will record before a leak, say so with --baseline-duration")

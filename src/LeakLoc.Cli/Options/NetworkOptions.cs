@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text;
 using LeakLoc.Cli.Commands;
+using LeakLoc.Cli.Output;
 using LeakLoc.Inp;
 using LeakLoc.Model;
 
@@ -29,6 +30,10 @@ internal sealed class NetworkOptions(bool withPeriod)
     public string PathOf(Arguments arguments) => arguments.Parsed.GetRequiredValue(_path);
 
     public bool HasStep(Arguments arguments) => arguments.Has(_step);
+
+    /// <summary>The period of a study. Many models are saved as one instant, which makes loggers look far worse than they are.</summary>
+    public string StudyPeriod(Arguments arguments, Network network) => Format.Period(network)
+        + (network.Duration == TimeSpan.Zero && !arguments.Has(_duration) ? " (for a day of readings, give --duration 24:00)" : "");
 
     public Encoding? EncodingOf(Arguments arguments)
     {

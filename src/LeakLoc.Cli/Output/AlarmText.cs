@@ -83,7 +83,8 @@ internal static class AlarmText
             Format.Time(alarm.Onset, start),
             Format.Number(alarm.LeakFlow / units.Flow.ToSi(1) ?? double.NaN),
             string.Join(", ", notes.OfType<string>()),
-            best is null ? "" : $"{Format.Word(best.Kind)} {best.Id}",
+            best is null ? "" : $"{Format.Word(best.Kind)} {best.Id}"
+                + (double.IsFinite(best.LeakFlow) ? $", losing {Format.In(units.Flow, best.LeakFlow)}" : ""),
             area is null ? "" : $"{area.Count}, {Format.Distance(units, area.Length)}",
         ];
     }

@@ -10,13 +10,18 @@ internal sealed class OutputFolder : IDisposable
     private readonly List<(string Temporary, string Final, StreamWriter Writer)> _files = [];
     private readonly CancellationToken _cancellation;
 
-    /// <summary>Refuses a path that cannot be a folder at once, before any long work.</summary>
+    /// <summary>Refuses a path that cannot be a folder, or cannot be written, at once, before any long work.</summary>
     public OutputFolder(string? path, CancellationToken cancellation)
     {
         (Path, _cancellation) = (path, cancellation);
         if (path is not null && (path.Length == 0 || File.Exists(path)))
         {
             throw new InputException(new InputError(path, 0, "This is not a folder.", "Give --out a folder, which need not exist yet."));
+        }
+
+        if (path is not null)
+        {
+            Guard(() => Probe(path));
         }
     }
 
@@ -58,8 +63,10 @@ internal sealed class OutputFolder : IDisposable
         }
         catch (Exception error) when (Path is not null && error is IOException or UnauthorizedAccessException)
         {
+            // The runtime's message ends in the path of a temporary file, which means nothing to the user.
+            string cause = error is UnauthorizedAccessException ? "Permission denied" : error.Message.Split(" : '")[0].TrimEnd('.');
             throw new InputException(new InputError(
-                Path, 0, $"The results cannot be written: {error.Message}", "Free some space, or give --out another folder."));
+                Path, 0, $"The results cannot be written: {cause}.", "Give --out a folder that you may write to, on a disk with room."));
         }
     }
 
@@ -88,6 +95,31 @@ internal sealed class OutputFolder : IDisposable
             }
 
             File.Delete(temporary);
+        }
+    }
+
+    // Tries what the first write will do, but leaves no folder behind for a run that then fails.
+    private static void Probe(string path)
+    {
+        string folder = System.IO.Path.GetFullPath(path), nearest = folder;
+        while (!System.IO.Path.Exists(nearest) && System.IO.Path.GetDirectoryName(nearest) is { } parent)
+        {
+            nearest = parent;
+        }
+
+        string probe = System.IO.Path.Combine(nearest, $".{Guid.NewGuid():N}.tmp");
+        if (File.Exists(nearest))
+        {
+            throw new IOException($"{nearest} is a file, not a folder");
+        }
+
+        if (nearest == folder)
+        {
+            File.Create(probe, bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
+        }
+        else
+        {
+            Directory.CreateDirectory(probe).Delete();
         }
     }
 
