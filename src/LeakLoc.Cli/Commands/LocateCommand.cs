@@ -45,7 +45,6 @@ internal sealed class LocateCommand : Verb
             Step = _readings.Step(arguments),
         };
         var (readings, baseline) = _readings.Read(job, network, _network.EncodingOf(arguments));
-        job.Terminal.Warn(BaselineDates.Check(readings, baseline));
         var result = job.Terminal.WithProgress("Locating", progress =>
             LeakSearch.For(network, options).Locate(readings, baseline, locators, progress, job.Cancellation));
         job.Terminal.Warn(result.Warnings);

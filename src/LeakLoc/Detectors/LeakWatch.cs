@@ -42,8 +42,7 @@ public sealed class LeakWatch
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public WatchResult Detect(
         ReadingSet readings, ReadingSet? baseline = null, ILeakDetector? detector = null, Inflow? inflow = null,
-            IProgress<double>? progress = null,
-        CancellationToken cancellation = default)
+        IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(readings);
         if (baseline is not null && baseline.AreResiduals != readings.AreResiduals)

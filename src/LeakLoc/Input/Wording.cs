@@ -26,6 +26,7 @@ internal static class Wording
     public static string Suggest(string typed, IEnumerable<string> known)
     {
         const int LongestWord = 64;
+        const string Separators = "-_ ";
         if (typed.Length > LongestWord)
         {
             return "";
@@ -35,7 +36,11 @@ internal static class Wording
         int limit = Math.Min(typed.Length / 3, 3) + 1;
         foreach (string word in known)
         {
-            if (Math.Abs(word.Length - typed.Length) < limit && Edits(typed, word) is int edits && edits < limit)
+            // Tags are written with and without separators, so leaving those out counts as no edit.
+            string letters = word.AsSpan().ContainsAny(Separators) && !typed.AsSpan().ContainsAny(Separators)
+                ? string.Concat(word.Where(c => !Separators.Contains(c, StringComparison.Ordinal)))
+                : word;
+            if (Math.Abs(letters.Length - typed.Length) < limit && Edits(typed, letters) is int edits && edits < limit)
             {
                 (best, limit) = (word, edits);
             }

@@ -61,7 +61,7 @@ public sealed class LeakSearch
             : new SearchResult(_prepared.Network, _options with { LeakFlow = context.LeakFlow }, answers, compared.Summary)
             {
                 Baseline = before?.Summary,
-                Warnings = [.. compared.Warnings.Union(before?.Warnings ?? []),
+                Warnings = [.. BaselineDates.Check(readings, baseline), .. compared.Warnings.Union(before?.Warnings ?? []),
                     .. Gather(outcomes, compared.Records.Length, locators.Count)],
             };
     }

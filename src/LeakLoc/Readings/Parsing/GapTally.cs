@@ -16,14 +16,23 @@ internal sealed class GapTally(string path, DateTime? start, TimeZoneInfo? zone)
     /// <summary>Cells that held no usable reading.</summary>
     public long Dropped => _counts.Sum();
 
-    /// <summary>A warning for each sensor with gaps; one for all sensors that have the same gaps.</summary>
-    public static IEnumerable<Warning> Warnings(IEnumerable<KeyValuePair<Sensor, GapTally>> tallies) => tallies
-        .Where(pair => pair.Value.Dropped + pair.Value._absent > 0 || pair.Value._used == 0)
-        .GroupBy(pair => (Text: pair.Value.Describe(), pair.Value._first.Path))
-        .Select(group => new Warning(
-            $"Sensor{(group.Count() > 1 ? "s" : "")} {Wording.List([.. group.Select(pair => pair.Key.Name)], 40)}: {group.Key.Text}",
-            group.Key.Path,
-            group.Min(pair => pair.Value._first.Line)));
+    // Up to one reading in fifty is simply not there.
+    private bool HasSmallGaps => Dropped == _counts[(int)Gap.Blank] && Dropped + _absent <= _used / 50;
+
+    /// <summary>A warning for each sensor with gaps. Sensors with the same gaps share one, and so do many whose gaps are small.</summary>
+    public static IEnumerable<Warning> Warnings(IEnumerable<KeyValuePair<Sensor, GapTally>> tallies)
+    {
+        var gapped = tallies.Where(pair => pair.Value.Dropped + pair.Value._absent > 0 || pair.Value._used == 0).ToList();
+        var small = gapped.FindAll(pair => pair.Value is { _used: > 0, HasSmallGaps: true });
+        const string Shared = "a few readings are missing, at most 2% of any one sensor's.";
+        bool share = small.Select(pair => pair.Value.Describe()).Distinct().Count() > 2;
+        return gapped
+            .GroupBy(pair => (Text: share && small.Contains(pair) ? Shared : pair.Value.Describe(), pair.Value._first.Path))
+            .Select(group => new Warning(
+                $"Sensor{(group.Count() > 1 ? "s" : "")} {Wording.List([.. group.Select(pair => pair.Key.Name)], 40)}: {group.Key.Text}",
+                group.Key.Path,
+                group.Min(pair => pair.Value._first.Line)));
+    }
 
     public void Note(Gap gap, string? example, Track track, int row)
     {

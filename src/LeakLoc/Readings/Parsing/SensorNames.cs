@@ -78,6 +78,12 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
             (kind, name) = (stated, name[(colon + 1)..].Trim());
         }
 
+        if (name.Split(':', 2) is [var word, var id] && Knows(id.Trim())
+            && Wording.Suggest(word, Enum.GetValues<SensorKind>().Select(known => known.Word())) is [_, ..] otherKind)
+        {
+            return otherKind;
+        }
+
         bool isNode = network.FindNode(name) is not null, isLink = network.FindLink(name) is not null;
         return bracket.Length > 0 && !Unit.TryParse(bracket, out _) && Knows(name)
             ? $"{CsvInput.Quote(bracket)} is not a unit of pressure, level or flow. "

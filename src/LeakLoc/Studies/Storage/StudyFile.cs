@@ -96,18 +96,25 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
             ["legend"] = Legend.DeepClone(),
         };
         string temporary = Path.Combine(folder, $".{Name}.tmp");
-        using (var file = File.Create(temporary))
+        try
         {
-            using (var writer = new Utf8JsonWriter(file, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
+            using (var file = File.Create(temporary))
             {
-                root.WriteTo(writer);
+                using (var writer = new Utf8JsonWriter(file, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
+                {
+                    root.WriteTo(writer);
+                }
+
+                file.WriteByte((byte)'\n');
+                file.Flush(flushToDisk: true);
             }
 
-            file.WriteByte((byte)'\n');
-            file.Flush(flushToDisk: true);
+            File.Move(temporary, Path.Combine(folder, Name), overwrite: true);
         }
-
-        File.Move(temporary, Path.Combine(folder, Name), overwrite: true);
+        finally
+        {
+            File.Delete(temporary);
+        }
     }
 
     /// <summary>

@@ -1,7 +1,6 @@
 using LeakLoc.Input;
-using LeakLoc.Readings;
 
-namespace LeakLoc.Cli.Options;
+namespace LeakLoc.Readings;
 
 /// <summary>Notices a baseline that may hold the leak, which would then be learnt as an error of the model.</summary>
 internal static class BaselineDates

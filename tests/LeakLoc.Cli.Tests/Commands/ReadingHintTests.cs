@@ -1,0 +1,29 @@
+namespace LeakLoc.Cli.Tests.Commands;
+
+public sealed class ReadingHintTests : CommandTests
+{
+    [Theory]
+    [InlineData("presure:B", "Did you mean 'pressure'?")]
+    [InlineData("PT01x", "Did you mean 'PT-01'?")]
+    public void A_mistyped_header_gets_a_suggestion(string header, string suggestion)
+    {
+        string sensors = Csv("sensors.csv", "name,element|PT-01,B");
+
+        var run = ToolRun.Of("locate", Model(), "--sensors", sensors, "--residuals", Csv("r.csv", $"time,A,{header}|0:00,-0.1,-0.2"));
+
+        run.Error.Should().Contain(suggestion);
+    }
+
+    [Fact]
+    public void Small_gaps_in_many_sensors_make_one_warning()
+    {
+        // Sensor n lacks n of its 200 readings.
+        var rows = Enumerable.Range(0, 200)
+            .Select(hour => $"{hour}:00," + string.Join(',', Enumerable.Range(1, 3).Select(n => hour / 10 == n && hour % 10 < n ? "" : "-0.1")));
+
+        var run = ToolRun.Done("locate", Model(), "--method", "angle", "--residuals", Csv("r.csv", $"time,A,B,C|{string.Join('|', rows)}"));
+
+        run.Error.Split('\n').Should().ContainSingle(line => line.Contains("pressure:"))
+            .Which.Should().Contain("'pressure:A', 'pressure:B', 'pressure:C': a few readings are missing");
+    }
+}
