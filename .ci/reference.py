@@ -81,9 +81,15 @@ def bayes(checks: Checks) -> None:
     checks.expect("BattLeDIM, bayes, mean_m", score.get("mean_m"), "<=", 250)
 
 
+def detection(checks: Checks) -> None:
+    score = checks.score("battledim.py", "detect")
+    checks.expect("BattLeDIM, detect, found_within_24_h", score.get("found_within_24_h"), ">=", 8)
+    checks.expect("BattLeDIM, detect, alarms", score.get("alarms"), "<=", 20)
+
+
 def main(root: str, tool: str) -> int:
     checks = Checks(Path(root).resolve(), Path(tool).resolve())
-    for group in (files, textbook, bayes):
+    for group in (files, textbook, bayes, detection):
         group(checks)
     print(f"{checks.missed} targets missed" if checks.missed else "Every target is met")
     return 1 if checks.missed else 0

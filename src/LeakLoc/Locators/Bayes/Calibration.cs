@@ -137,10 +137,14 @@ internal static class Calibration
         {
             var sensor = model.SensorOfOffset(variable);
             var units = model.Context.Network.Units;
-            var unit = sensor.Kind switch { SensorKind.Flow => units.Flow, SensorKind.Pressure => units.Pressure, _ => units.Length };
+            var unit = sensor.UnitIn(units);
+            string advice = sensor.Kind == SensorKind.Flow
+                ? "Check the meter, or look for a leak or a user that was there already."
+                : "Check its zero, its elevation and its node.";
             yield return new Warning(string.Create(
                 CultureInfo.InvariantCulture,
-                $"All through the baseline, sensor '{sensor.Name}' is {unit.FromSi(Math.Abs(offset)):0.##} {unit} off the model. That is allowed for; check its zero and its place."));
+                $"All through the baseline, sensor '{sensor.Name}' is {unit.FromSi(Math.Abs(offset)):0.##} {unit} off the model. "
+                + $"That is allowed for. {advice}"));
         }
     }
 }
