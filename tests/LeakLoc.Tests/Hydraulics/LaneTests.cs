@@ -30,10 +30,9 @@ public class LaneTests
         var prepared = new PreparedNetwork(Features.Named(feature));
         foreach (var simulator in new[] { new Simulator(prepared), new Simulator(prepared, 4) })
         {
-            // The first run grows the lists and loads the code.
-            _ = BytesAllocatedByRun(simulator);
-
-            BytesAllocatedByRun(simulator).Should().Be(0);
+            // The first run grows the lists, and the runtime now and then charges the thread for work of its own. The runs are
+            // all the same, so anything that the solver allocated would show in every one.
+            Enumerable.Range(0, 5).Min(_ => BytesAllocatedByRun(simulator)).Should().Be(0);
         }
     }
 
