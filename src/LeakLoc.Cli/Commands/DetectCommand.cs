@@ -69,9 +69,7 @@ internal sealed class DetectCommand : Verb
         {
             var detected = result;
             result = job.Terminal.WithProgress("Locating", progress => watch.Locate(detected, locators, progress, job.Cancellation));
-            job.Files.Write("candidates.csv", writer => SearchCsv.WriteCandidates(writer, result.Answers, units));
-            job.Files.Write("summary.csv", writer => SearchCsv.WriteSummary(writer, result.Answers, units));
-            job.Files.Write("candidates.geojson", writer => SearchGeoJson.WriteCandidates(writer, network, result.Answers, units, epsg));
+            job.Files.WriteAnswers(result.Answers, network, units, epsg);
         }
 
         job.Terminal.Warn(result.Warnings);

@@ -4,7 +4,6 @@ using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Locators;
 using LeakLoc.Model;
-using LeakLoc.Reports;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Cli.Commands;
@@ -48,9 +47,7 @@ internal sealed class LocateCommand : Verb
         var result = job.Terminal.WithProgress("Locating", progress =>
             LeakSearch.For(network, options).Locate(readings, baseline, locators, progress, job.Cancellation));
         job.Terminal.Warn(result.Warnings);
-        job.Files.Write("candidates.csv", writer => SearchCsv.WriteCandidates(writer, result.Answers, units));
-        job.Files.Write("summary.csv", writer => SearchCsv.WriteSummary(writer, result.Answers, units));
-        job.Files.Write("candidates.geojson", writer => SearchGeoJson.WriteCandidates(writer, network, result.Answers, units, epsg));
+        job.Files.WriteAnswers(result.Answers, network, units, epsg);
 
         var summary = new Summary(units, () => Json(result, units))
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))

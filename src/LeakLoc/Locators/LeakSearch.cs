@@ -22,10 +22,8 @@ public sealed class LeakSearch
     public static LeakSearch For(Network network, SearchOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(network);
-        return network.JunctionCount > 0 && network.Links.Any(link => link is Pipe)
-            ? new LeakSearch(network, options ?? new SearchOptions())
-            : throw new InputException(
-                network.Source, 0, "The network has no pipe or no junction to search.", "Check that it is the right file.");
+        SearchContext.CheckHasPlaces(network, "search");
+        return new LeakSearch(network, options ?? new SearchOptions());
     }
 
     /// <summary>Ranks the candidates for each case of the readings, with each locator.</summary>

@@ -40,10 +40,8 @@ public sealed class LoggerPlanner
     public static LoggerPlanner For(Network network, SearchOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(network);
-        return network.JunctionCount > 0 && network.Links.Any(link => link is Pipe)
-            ? new LoggerPlanner(network, options ?? new SearchOptions())
-            : throw new InputException(
-                network.Source, 0, "The network has no pipe or no junction to watch.", "Check that it is the right file.");
+        SearchContext.CheckHasPlaces(network, "watch");
+        return new LoggerPlanner(network, options ?? new SearchOptions());
     }
 
     /// <summary>Places the loggers, and estimates the distance by which a search will then miss a leak.</summary>

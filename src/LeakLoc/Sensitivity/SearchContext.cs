@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Runtime.ExceptionServices;
 using LeakLoc.Hydraulics;
 using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Input;
 using LeakLoc.Model;
 using LeakLoc.Readings;
 
@@ -46,6 +47,16 @@ internal sealed class SearchContext
 
     /// <summary>The number of lanes in which many leaks are simulated.</summary>
     public int Width { get; init; } = Kernel.BestWidth;
+
+    /// <summary>Refuses a network that has no place for a leak. <paramref name="verb"/> says what was to be done with it.</summary>
+    public static void CheckHasPlaces(Network network, string verb)
+    {
+        if (network.JunctionCount == 0 || !network.Links.Any(link => link is Pipe))
+        {
+            throw new InputException(
+                network.Source, 0, $"The network has no pipe or no junction to {verb}.", "Check that it is the right file.");
+        }
+    }
 
     /// <summary>The leak flows that are worth looking for in a network, where the user names none.</summary>
     public static FlowRange UsualLeakFlow(PreparedNetwork prepared)

@@ -1,0 +1,16 @@
+using LeakLoc.Locators;
+using LeakLoc.Model;
+using LeakLoc.Reports;
+
+namespace LeakLoc.Cli.Output;
+
+/// <summary>The files that say where leaks are, which are the same for every command that locates.</summary>
+internal static class AnswerFiles
+{
+    public static void WriteAnswers(this OutputFolder files, IReadOnlyList<Answer> answers, Network network, UnitSystem units, int? epsg)
+    {
+        files.Write("candidates.csv", writer => SearchCsv.WriteCandidates(writer, answers, units));
+        files.Write("summary.csv", writer => SearchCsv.WriteSummary(writer, answers, units));
+        files.Write("candidates.geojson", writer => SearchGeoJson.WriteCandidates(writer, network, answers, units, epsg));
+    }
+}
