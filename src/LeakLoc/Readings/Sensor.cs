@@ -16,6 +16,31 @@ public enum SensorKind
 
     /// <summary>A tank's level above its floor, in m.</summary>
     Level,
+
+    /// <summary>Whether a pump, valve or pipe is running or open (1), or stopped or shut (0).</summary>
+    Status,
+
+    /// <summary>A pump's speed, relative to that of its curve.</summary>
+    Speed,
+
+    /// <summary>A valve's setting, as in the model but in SI: m for a PRV, PSV or PBV, m³/s for an FCV, else a bare number.</summary>
+    Setting,
+
+    /// <summary>What a metered customer or export draws at a junction, in m³/s. It replaces the junction's demand.</summary>
+    Demand,
+}
+
+/// <summary>The span of time that one reading stands for.</summary>
+public enum Sampling
+{
+    /// <summary>The instant of its time.</summary>
+    Spot,
+
+    /// <summary>The mean over the step that ends at its time.</summary>
+    MeanBefore,
+
+    /// <summary>The mean over the step that starts at its time.</summary>
+    MeanAfter,
 }
 
 /// <summary>A logger or meter on an element of the network.</summary>
@@ -29,6 +54,21 @@ public sealed record Sensor(string Name, SensorKind Kind, string Element)
 
     /// <summary>The unit of its readings where their file names none; null for the default units.</summary>
     public Unit? Unit { get; init; }
+
+    /// <summary>The height of a pressure logger above the datum, in m; null if it stands at its node's elevation.</summary>
+    public double? Elevation { get; init; }
+
+    /// <summary>The ID of a link that this sensor rules: a pressure is what the link holds at its outlet, a flow what it passes.</summary>
+    public string? Sets { get; init; }
+
+    /// <summary>Whether a reading is of an instant or a mean.</summary>
+    public Sampling Sampling { get; init; }
+
+    /// <summary>What each number in a file is multiplied by when it is read. A <see cref="ReadingSet"/> holds the result.</summary>
+    public double Scale { get; init; } = 1;
+
+    /// <summary>What is added to each number in a file after <see cref="Scale"/>, in SI.</summary>
+    public double Offset { get; init; }
 
     /// <summary>The unit in which a system of units gives this sensor's kind.</summary>
     public Unit UnitIn(UnitSystem units) => Kind.UnitIn(units);
