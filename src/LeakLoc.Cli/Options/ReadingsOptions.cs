@@ -43,9 +43,15 @@ internal sealed class ReadingsOptions
         Description = "The loggers' time zone, such as Europe/Rome, for a record that spans a clock change.",
     };
 
+    private readonly Option<string> _atmosphere = new("--atmosphere")
+    {
+        HelpName = "P",
+        Description = "The air's pressure at the site, such as 1013mbar, for loggers that give absolute pressures (psia, bara).",
+    };
+
     public IEnumerable<Symbol> Symbols =>
         [_measurements, _residuals, _sensors.Option, _baseline, _start, _from, _to, _baselineFrom, _baselineTo, _step,
-            _dateFormat, _timeZone];
+            _dateFormat, _timeZone, _atmosphere];
 
     public TimeSpan? Step(Arguments arguments) => arguments.Time(_step, isStep: true);
 
@@ -75,6 +81,7 @@ internal sealed class ReadingsOptions
             To = TimeOf(arguments, _to),
             DateFormat = arguments.Text(_dateFormat),
             TimeZone = arguments.Text(_timeZone) is { } id ? FindZone(id) : null,
+            Atmosphere = AtmosphereOf(arguments, network),
             Encoding = encoding,
             Sensors = _sensors.Read(job, network, encoding),
         };
@@ -90,6 +97,15 @@ internal sealed class ReadingsOptions
         : ReadingTime.TryParse(text, arguments.Text(_dateFormat), out var time) && (option != _start || time.Date is not null) ? time
         : throw new UsageException(
             $"'{text}' is not a value for {option.Name}. Give {(option == _start ? "" : "an elapsed time such as 8:00, or ")}a date such as 2024-03-14.");
+
+    private double? AtmosphereOf(Arguments arguments, Network network)
+    {
+        // In m of water: from the highest towns to the shore of the Dead Sea. Anything else is in another unit than was meant.
+        const double Least = 5, Most = 12;
+        return arguments.Text(_atmosphere) is not { } text ? null
+            : Quantity.TryParsePressure(text, arguments.UnitsOf(network), out double head) && head is >= Least and <= Most ? head
+            : throw new UsageException($"'{text}' is not a value for {_atmosphere.Name}. Give the air's pressure with its unit, such as 1013mbar.");
+    }
 
     private static TimeZoneInfo FindZone(string id) => TimeZoneInfo.TryFindSystemTimeZoneById(id, out var zone)
         ? zone

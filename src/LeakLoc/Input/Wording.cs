@@ -10,6 +10,10 @@ internal static class Wording
         string.Join(", ", ids.Take(most).Select(id => $"'{id}'"))
         + (ids.Count > most ? string.Create(CultureInfo.InvariantCulture, $" and {ids.Count - most} more") : "");
 
+    /// <summary>A noun with the first of its names: "Sensor 'A'", "Sensors 'A', 'B'".</summary>
+    public static string Named(string noun, IReadOnlyCollection<string> names, int most = 20) =>
+        $"{noun}{(names.Count == 1 ? "" : "s")} {List(names, most)}";
+
     /// <summary>A count with its noun: "1 pipe", "2 pipes".</summary>
     public static string Count(long count, string noun) =>
         string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");

@@ -18,6 +18,38 @@ public sealed partial record Unit
         return unit is not null;
     }
 
+    /// <summary>Reads also what only loggers give: volumes, and absolute pressures such as <c>psia</c> or <c>bar (abs)</c>.</summary>
+    internal static bool TryParseLogged(string text, [NotNullWhen(true)] out Unit? unit)
+    {
+        string key = text.Length > LongestSpelling ? "" : Simplify(text);
+        unit = Find(key) ?? FindVolume(key) ?? FindAbsolute(key);
+        return unit is not null;
+    }
+
+    private static Unit? FindVolume(string key) => ShortVolume(key) switch
+    {
+        "m3" => new("m3", Dimension.Volume, 1),
+        "l" => new("L", Dimension.Volume, 0.001),
+        "ml" => new("ML", Dimension.Volume, 1000),
+        "ft3" => new("ft3", Dimension.Volume, Cfs.Size),
+        "ccf" or "hcf" => new("ccf", Dimension.Volume, Cfs.Size * 100),
+        "gal" => new("gal", Dimension.Volume, Gpm.Size * 60),
+        "kgal" => new("kgal", Dimension.Volume, Gpm.Size * 60 * 1000),
+        "mgal" => new("Mgal", Dimension.Volume, Mgd.Size * 86400),
+        "af" => new("acre-ft", Dimension.Volume, Afd.Size * 86400),
+        _ => null,
+    };
+
+    // A bare "a" follows only a true pressure: "mA" is a current.
+    private static Unit? FindAbsolute(string key)
+    {
+        var gauge = key.EndsWith("absolute", StringComparison.Ordinal) ? FindPressure(key[..^8]) ?? FindHeight(key[..^8])
+            : key.EndsWith("abs", StringComparison.Ordinal) ? FindPressure(key[..^3]) ?? FindHeight(key[..^3])
+            : key.EndsWith('a') ? FindPressure(key[..^1])
+            : null;
+        return gauge is null ? null : gauge with { Symbol = $"{gauge.Symbol} abs", IsAbsolute = true };
+    }
+
     private static Unit? Find(string key) => FindHeight(key) ?? FindPressure(key) ?? FindFlow(key);
 
     private static string Simplify(string text)
@@ -68,7 +100,7 @@ public sealed partial record Unit
         };
     }
 
-    // A trailing "g" says gauge, which is what a model's pressures are. Absolute pressures (psia, bara) are not read.
+    // A trailing "g" says gauge, which is what a model's pressures are.
     private static Unit? FindPressure(string key) => key switch
     {
         "psi" or "psig" or "lb/in2" or "lbf/in2" => Psi,

@@ -11,6 +11,12 @@ public enum Dimension
 
     /// <summary>A flow; in SI, m³/s.</summary>
     Flow,
+
+    /// <summary>A meter's running total; in SI, m³.</summary>
+    Volume,
+
+    /// <summary>A bare number, such as a pump's relative speed.</summary>
+    Ratio,
 }
 
 /// <summary>A unit of measure, with EPANET's conversion factor.</summary>
@@ -19,11 +25,12 @@ public sealed partial record Unit
     private Unit(string symbol, Dimension dimension, double size) => (Symbol, Dimension, Size) = (symbol, dimension, size);
 
     /// <summary>The spelling used in output, such as <c>L/s</c>.</summary>
-    public string Symbol { get; }
+    public string Symbol { get; private init; }
 
     /// <summary>What the unit measures.</summary>
     public Dimension Dimension { get; }
 
+    internal static Unit One { get; } = new("-", Dimension.Ratio, 1);
     internal static Unit Metre { get; } = new("m", Dimension.Length, 1);
     internal static Unit Foot { get; } = new("ft", Dimension.Length, Epanet.Foot);
     internal static Unit Psi { get; } = new("psi", Dimension.Pressure, Epanet.Foot / Epanet.PsiPerFoot);
@@ -45,7 +52,10 @@ public sealed partial record Unit
     internal static Unit Cms { get; } = new("m3/s", Dimension.Flow, 1);
 
     /// <summary>One of this unit, in SI.</summary>
-    internal double Size { get; }
+    internal double Size { get; private init; }
+
+    /// <summary>Whether pressures in this unit count from a vacuum. The conversions leave the atmosphere's in them.</summary>
+    internal bool IsAbsolute { get; private init; }
 
     /// <summary>Converts a value in this unit to SI.</summary>
     public double ToSi(double value) => value * Size;
@@ -57,7 +67,10 @@ public sealed partial record Unit
     public override string ToString() => Symbol;
 
     /// <summary>This unit for a fluid of the given specific gravity. Only true pressures depend on it; heads do not.</summary>
-    internal Unit For(double specificGravity) => Dimension == Dimension.Pressure ? new(Symbol, Dimension, Size / specificGravity) : this;
+    internal Unit For(double specificGravity) => Dimension == Dimension.Pressure ? this with { Size = Size / specificGravity } : this;
+
+    /// <summary>A hundredth of some amount in SI.</summary>
+    internal static Unit PercentOf(double whole, Dimension dimension) => new("%", dimension, whole / 100);
 
     private static Unit Flow(string symbol, double perCfs) => new(symbol, Dimension.Flow, Epanet.Cfs / perCfs);
 }

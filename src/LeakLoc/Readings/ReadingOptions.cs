@@ -42,6 +42,9 @@ public sealed record ReadingOptions
     /// <summary>The network's time zone. Times that state an offset are moved into it, and it explains an hour that repeats.</summary>
     public TimeZoneInfo? TimeZone { get; init; }
 
+    /// <summary>The air's pressure in m of head, which is taken off absolute pressures such as <c>psia</c>; null to refuse those.</summary>
+    public double? Atmosphere { get; init; }
+
     /// <summary>The files' encoding; null to tell UTF-8, UTF-16 and Windows-1252 apart by the content.</summary>
     public Encoding? Encoding { get; init; }
 }

@@ -8,6 +8,9 @@ namespace LeakLoc.Readings;
 /// </summary>
 internal static class ReadingScreen
 {
+    // Relative. A greater speed is in percent, Hz or rpm.
+    private const double FastestSpeed = 3;
+
     /// <summary>
     /// Leaves out what is impossible whatever the model says, and spikes in levels, before they become boundary conditions.
     /// </summary>
@@ -19,7 +22,7 @@ internal static class ReadingScreen
         {
             var sensor = measured.Sensors[index];
             var faults = new SeriesFaults(sensor, series, model: null);
-            var node = sensor.Kind == SensorKind.Flow ? null : network?.FindNode(sensor.Element);
+            var node = sensor.Kind.IsRate() || sensor.Kind.IsControl() ? null : network?.FindNode(sensor.Element);
             var (low, high) = Range(sensor, node);
 
             // Pressures that are mostly out of range are in another unit, which only the model can name.
@@ -62,6 +65,13 @@ internal static class ReadingScreen
             foreach (var (index, sensor) in measured.Sensors.Index())
             {
                 var series = measured.Cases[caseIndex].Series[index];
+                if (sensor.Kind.IsControl() || sensor.Kind == SensorKind.Demand)
+                {
+                    // What an operator or a customer does may stay flat for days or last for one reading.
+                    faults[caseIndex][index] = new SeriesFaults(sensor, series, model: null);
+                    continue;
+                }
+
                 double[] model = series.Count == 0 ? [] : modelled(caseIndex, index);
                 ArgumentOutOfRangeException.ThrowIfNotEqual(model.Length, series.Count, nameof(modelled));
                 scales.Add(index, series.Values, model);
@@ -116,10 +126,13 @@ internal static class ReadingScreen
     public static (double Low, double High) Range(Sensor sensor, Node? node)
     {
         // Zero is a dead logger where the water never gets that low.
-        double datum = sensor.Kind == SensorKind.Head ? node?.Elevation ?? 0 : 0;
+        double datum = node is null ? 0 : ReadingAtGround(sensor, node);
         return (sensor.Kind, node) switch
         {
-            (SensorKind.Flow, _) => (-1000, 1000),
+            (SensorKind.Flow or SensorKind.Demand, _) => (-1000, 1000),
+            (SensorKind.Status, _) => (0, 1),
+            (SensorKind.Speed, _) => (0, FastestSpeed),
+            (SensorKind.Setting, _) => (0, double.MaxValue),
             (_, Tank tank) => (datum + (tank.MinLevel > 0.25 ? 1e-9 : -0.5), datum + tank.MaxLevel + Math.Max(1, 0.25 * tank.MaxLevel)),
             (SensorKind.Level, _) => (-1, 500),
             (SensorKind.Head, Reservoir { Elevation: > 10 }) => (1e-9, 10_000),
@@ -127,6 +140,14 @@ internal static class ReadingScreen
             _ => (-50, 900),
         };
     }
+
+    /// <summary>What a sensor reads when the head at its node is the node's own elevation, in m.</summary>
+    public static double ReadingAtGround(Sensor sensor, Node node) => sensor.Kind switch
+    {
+        SensorKind.Head => node.Elevation,
+        SensorKind.Pressure => node.Elevation - (sensor.Elevation ?? node.Elevation),
+        _ => 0,
+    };
 
     private static bool IsMostlyOutside(ReadOnlySpan<double> values, double low, double high)
     {
@@ -146,7 +167,7 @@ internal static class ReadingScreen
 
     private static bool Rests(Sensor sensor, Network network, double value) => sensor.Kind == SensorKind.Flow
         ? value == 0 && CanShut(sensor, network)
-        : network.FindNode(sensor.Element) is Tank tank && value - (sensor.Kind == SensorKind.Head ? tank.Elevation : 0) is var level
+        : network.FindNode(sensor.Element) is Tank tank && value - ReadingAtGround(sensor, tank) is var level
             && (level > tank.MaxLevel - 0.1 || level < tank.MinLevel + 0.1);
 
     private static double Resolution(IEnumerable<TimeSeries> cases)
@@ -169,6 +190,7 @@ internal static class ReadingScreen
     public static ReadingSet Without(ReadingSet measured, SeriesFaults[][] faults, List<Warning> warnings)
     {
         long dropped = 0;
+        var losses = new List<Loss>();
         foreach (var (index, sensor) in measured.Sensors.Index())
         {
             var found = new SortedDictionary<Fault, (long Count, string First)>();
@@ -183,12 +205,11 @@ internal static class ReadingScreen
             }
 
             long total = measured.Cases.Sum(readingCase => (long)readingCase.Series[index].Count);
-            warnings.AddRange(found.Where(pair => pair.Key != Fault.OtherUnit).Select(pair => new Warning(
-                $"Sensor '{sensor.Name}': left out {pair.Value.Count} of {Wording.Count(total, "reading")}, "
-                + $"first at {pair.Value.First}: {Cause(pair.Key, sensor)}.",
-                measured.Source)));
+            losses.AddRange(found.Select(pair => new Loss(sensor, pair.Key, pair.Value.Count, total, pair.Value.First)));
         }
 
+        warnings.AddRange(losses.Where(loss => loss.Fault != Fault.OtherUnit).GroupBy(loss => loss.Fault)
+            .Select(alike => new Warning(Describe([.. alike.OrderByDescending(loss => loss.Count)]), measured.Source)));
         var cases =
             measured.Cases.Select(
                 (readingCase, index) => readingCase with { Series = [.. faults[index].Select(found => found.Cleaned())] });
@@ -198,6 +219,15 @@ internal static class ReadingScreen
     private static string When(ReadingSet measured, ReadingCase readingCase, int seconds) =>
         CsvOutput.TimeText(seconds, measured.Start) + (readingCase.Name.Length > 0 ? $" in case '{readingCase.Name}'" : "");
 
+    // The sensors that lost readings to one cause, with the worst first.
+    private static string Describe(List<Loss> losses)
+    {
+        var worst = losses[0];
+        string whose = losses.Count > 1 ? $" for '{worst.Sensor.Name}'" : "";
+        return $"{Wording.Named("Sensor", losses.ConvertAll(loss => loss.Sensor.Name))}: left out {losses.Sum(loss => loss.Count)} of "
+            + $"{Wording.Count(losses.Sum(loss => loss.Total), "reading")}, first{whose} at {worst.First}: {Cause(worst.Fault, worst.Sensor)}.";
+    }
+
     private static string Cause(Fault fault, Sensor sensor) => fault switch
     {
         Fault.Impossible => $"no {sensor.Kind.Word()} at '{sensor.Element}' can be so high or low (check the unit and the kind)",
@@ -205,4 +235,7 @@ internal static class ReadingScreen
         Fault.Frozen => "the logger is frozen on one value while the model moves",
         _ => "a spike that neither the model nor another sensor shows",
     };
+
+    /// <summary>How many of a sensor's readings one kind of fault took, of how many, and when it first did.</summary>
+    private sealed record Loss(Sensor Sensor, Fault Fault, long Count, long Total, string First);
 }

@@ -45,11 +45,12 @@ public static class ReadingsCsv
 
         var warnings = files.SelectMany(file => file.Warnings).ToList();
         var tracks = files.SelectMany(file => file.Tracks).ToList();
+        ChannelKinds.Settle(tracks, context, warnings);
         WallClock.Align(tracks, options.TimeZone, warnings);
         var timeline = new Timeline(tracks, network, options, warnings);
         var joined = new SeriesJoin(context, timeline).Join(tracks, warnings);
         var channels = tracks.SelectMany(track => track.Channels).Distinct().ToList();
-        if (options.Sensors?.Except(channels.Select(channel => channel.Sensor)).Select(sensor => sensor.Name).ToList() is [_, ..] unread)
+        if (options.Sensors?.Select(sensor => sensor.Name).Except(channels.Select(channel => channel.Sensor.Name)).ToList() is [_, ..] unread)
         {
             warnings.Add(new Warning($"These listed sensors have no readings: {Wording.List(unread, 20)}.", paths[0]));
         }
@@ -69,6 +70,7 @@ public static class ReadingsCsv
     /// <summary>
     /// Writes a row for each time and a column for each sensor, to a thousandth of a millimetre or of a millilitre a second.
     /// </summary>
+    /// <remarks>Measurements are written as their sensors would log them, before scale and offset, so that they read back.</remarks>
     /// <param name="writer">Left open.</param>
     /// <param name="readings">Written with a <c>case</c> column if its cases have names, and with dates if it has a start.</param>
     /// <param name="units">The units to write in; each header names its own.</param>
@@ -76,7 +78,7 @@ public static class ReadingsCsv
     {
         using var csv = new CsvOutput(writer);
         bool named = readings.Cases.Any(readingCase => readingCase.Name.Length > 0);
-        Unit[] columns = [.. readings.Sensors.Select(sensor => sensor.Kind.UnitIn(units))];
+        Unit[] columns = [.. readings.Sensors.Select(sensor => sensor.UnitIn(units))];
         int[] decimals =
             [.. columns.Select(unit => (int)Math.Ceiling(Math.Log10(unit.Size) - 1e-9) + (unit.Dimension == Dimension.Flow ? 9 : 6))];
         var headers = readings.Sensors.Select((sensor, index) => CsvOutput.Header(sensor.Name, columns[index])).Prepend("time");
@@ -90,10 +92,12 @@ public static class ReadingsCsv
                 for (int i = 0; i < next.Length; i++)
                 {
                     bool due = next[i] < series[i].Count && series[i].Seconds[next[i]] == time;
-                    csv.Fixed(due ? columns[i].FromSi(series[i].Values[next[i]++]) : null, decimals[i]);
+                    csv.Fixed(due ? columns[i].FromSi(AsLogged(readings.Sensors[i], series[i].Values[next[i]++])) : null, decimals[i]);
                 }
             }
         }
+
+        double AsLogged(Sensor sensor, double value) => readings.AreResiduals ? value : (value - sensor.Offset) / sensor.Scale;
     }
 
     private static long Earliest(ImmutableArray<TimeSeries> series, int[] next)

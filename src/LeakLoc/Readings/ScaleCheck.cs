@@ -8,6 +8,7 @@ namespace LeakLoc.Readings;
 internal sealed class ScaleCheck(ReadingSet measured, Network network)
 {
     private const int MostPairs = 2000;
+    private const string HeadAdvice = "If it logs the head above the datum, give it that kind";
 
     private readonly List<(double Read, double Model)>[] _pairs = [.. measured.Sensors.Select(_ => new List<(double, double)>())];
 
@@ -51,24 +52,33 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
                 new Warning("All pressures are near zero. If they are measured minus model, give them with --residuals.", measured.Source));
         }
 
+        var advised = new List<(Summary Sensor, string Advice)>();
         foreach (var one in all)
         {
             // One logger that is 30% low may be next to the leak, but not one that is ten times off.
             bool far = one.Sensor.Kind is SensorKind.Pressure or SensorKind.Flow && Math.Abs(Math.Log(Math.Abs(one.Read / one.Model))) > 1;
             var unit = far && one.IsSubstantial ? BestUnit([one]) : null;
             bool drop = unit is { Dimension: not Dimension.Flow } && one.Assumed is not null && !IsHead(one) && !IsSilent(one);
-            string? advice = IsHead(one) ? $"If it logs the head above the datum, name it 'head:{one.Sensor.Element}' or give it that kind."
+            string? advice = IsHead(one) ? HeadAdvice
                 : IsSilent(one) ? null
                 : unit is not null ? $"It would match as {unit}{(drop ? ", and was left out. State its unit" : ". Check its unit")}."
                 : IsReversed(one) ? "The meter may count in the other direction than the link is drawn."
                 : one.Sensor.Kind != SensorKind.Flow && Math.Abs(one.Read - one.Model) > Math.Max(15, 0.5 * Math.Abs(one.Model - one.Datum))
                     ? "Check its unit, its kind and its element."
                 : null;
-            warnings.AddRange(advice is null ? [] : [new Warning($"Far from the model: {Compare(one)}. {advice}", measured.Source)]);
+            advised.AddRange(advice is null ? [] : [(one, advice)]);
             unusable.AddRange(drop ? [one.Index] : []);
         }
 
+        warnings.AddRange(advised.GroupBy(each => each.Advice, each => each.Sensor).Select(alike => FarFromModel([.. alike], alike.Key)));
         return (warnings, unusable);
+    }
+
+    private Warning FarFromModel(List<Summary> alike, string advice)
+    {
+        string example = advice == HeadAdvice ? $", as in 'head:{alike[0].Sensor.Element}'." : "";
+        string others = alike.Count > 1 ? $" The same goes for {Wording.List([.. alike.Skip(1).Select(one => one.Sensor.Name)], 20)}." : "";
+        return new Warning($"Far from the model: {Compare(alike[0])}. {advice}{example}{others}", measured.Source);
     }
 
     private static double Median(IEnumerable<double> values)
@@ -86,8 +96,8 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
             && one.Spread is > 0.7 and < 1.4;
 
     private bool IsHead(Summary one) =>
-        one.Sensor.Kind == SensorKind.Pressure && network.FindNode(one.Sensor.Element) is { Elevation: > 8 } node
-        && Math.Abs(one.Read - one.Model - node.Elevation) < Math.Min(0.2 * node.Elevation, 0.1 * Math.Abs(one.Model) + 1);
+        one.Sensor.Kind == SensorKind.Pressure && (one.Sensor.Elevation ?? network.FindNode(one.Sensor.Element)?.Elevation) is > 8 and var height
+        && Math.Abs(one.Read - one.Model - height) < Math.Min(0.2 * height, 0.1 * Math.Abs(one.Model) + 1);
 
     private Summary? Summarize(int index, Sensor sensor)
     {
@@ -105,7 +115,8 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
         return new Summary(index, sensor, measured.AssumedUnits.GetValueOrDefault(sensor.Name), read, model, spread, datum);
     }
 
-    private Unit UnitOf(Summary one) => one.Assumed ?? one.Sensor.Unit ?? one.Sensor.Kind.UnitIn(network.Units);
+    private Unit UnitOf(Summary one) => one.Assumed
+        ?? (one.Sensor.Unit is { Dimension: not Dimension.Volume, IsAbsolute: false } own ? own : one.Sensor.UnitIn(network.Units));
 
     // The unit in which the typical sensor is close to the model, and nearly every sensor closer than it is now.
     private Unit? BestUnit(List<Summary> sensors)

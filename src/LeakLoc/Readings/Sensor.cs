@@ -70,6 +70,15 @@ public sealed record Sensor(string Name, SensorKind Kind, string Element)
     /// <summary>What is added to each number in a file after <see cref="Scale"/>, in SI.</summary>
     public double Offset { get; init; }
 
-    /// <summary>The unit in which a system of units gives this sensor's kind.</summary>
-    public Unit UnitIn(UnitSystem units) => Kind.UnitIn(units);
+    /// <summary>For a sensor that its file placed by coordinates: how far they lie from its element, in the map's units.</summary>
+    public double? SnapDistance { get; internal init; }
+
+    /// <summary>The unit in which a system of units gives this sensor's kind. A setting's <see cref="Unit"/> tells what it sets.</summary>
+    public Unit UnitIn(UnitSystem units) => (Kind, Unit?.Dimension) switch
+    {
+        (SensorKind.Setting, Dimension.Flow) => units.Flow,
+        (SensorKind.Setting, Dimension.Pressure or Dimension.Length) => units.Pressure,
+        (SensorKind.Setting, Dimension.Ratio) => Unit!,
+        _ => Kind.UnitIn(units),
+    };
 }

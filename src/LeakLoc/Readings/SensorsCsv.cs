@@ -1,14 +1,22 @@
+using System.Globalization;
 using LeakLoc.Input;
 using LeakLoc.Model;
 using LeakLoc.Readings.Parsing;
 
 namespace LeakLoc.Readings;
 
-/// <summary>Reads and writes sensor files: <c>name,kind,element,unit,noise</c>, of which only <c>element</c> is required.</summary>
+/// <summary>Reads and writes sensor files.</summary>
+/// <remarks>
+/// The columns are <c>name,kind,element,unit,noise,elevation,scale,offset,sets,sampling</c>. Only <c>element</c> is required, or
+/// <c>x</c> and <c>y</c> in its place.
+/// </remarks>
 public static class SensorsCsv
 {
     private const long MostBytes = 64 << 20;
     private const int MostErrors = 20;
+
+    // Enough for a millimetre of elevation, and for a scale that was fitted.
+    private const int Digits = 10;
 
     /// <summary>Reads a sensor file, or a plain list of IDs with one on each line.</summary>
     /// <param name="path">The file.</param>
@@ -42,21 +50,48 @@ public static class SensorsCsv
         return errors.Count > 0 ? throw new InputException(errors)
             : sensors.Count == 0 ? throw new InputException(
                 path, 0, "The file lists no sensors.", "Give a row for each, under the header name,kind,element.")
-            : new SensorList(sensors.Values.Select(entry => entry.Sensor), table.Warnings);
+            : new SensorList(sensors.Values.Select(entry => entry.Sensor), table.Warnings());
     }
 
     /// <summary>
-    /// Writes a sensor file. A sensor with no unit of its own gets that of <paramref name="units"/>. The writer is left open.
+    /// Writes a sensor file, with the columns after <c>noise</c> only where a sensor needs them. A sensor with no unit of its own gets
+    /// that of <paramref name="units"/>. The writer is left open.
     /// </summary>
     public static void Write(TextWriter writer, IEnumerable<Sensor> sensors, UnitSystem units)
     {
         using var csv = new CsvOutput(writer);
-        csv.Row("name", "kind", "element", "unit", "noise");
-        foreach (var sensor in sensors)
+        List<Sensor> all = [.. sensors];
+        (string Header, Predicate<Sensor> IsNeeded, Action<Sensor> Write)[] optional =
+        [
+            (CsvOutput.Header("elevation", units.Length), sensor => sensor.Elevation is not null,
+                sensor => csv.Number(sensor.Elevation / units.Length.Size, Digits)),
+            ("scale", sensor => sensor.Scale != 1, sensor => csv.Number(sensor.Scale, Digits)),
+            ("offset", sensor => sensor.Offset != 0, sensor => WriteAmount(sensor, sensor.Offset)),
+            ("sets", sensor => sensor.Sets is not null, sensor => csv.Text(sensor.Sets)),
+            ("sampling", sensor => sensor.Sampling != Sampling.Spot, sensor => csv.Text(Word(sensor.Sampling))),
+        ];
+        optional = Array.FindAll(optional, column => all.Exists(column.IsNeeded));
+        csv.Row(["name", "kind", "element", "unit", "noise", .. optional.Select(column => column.Header)]);
+        foreach (var sensor in all)
         {
-            var unit = sensor.Unit ?? sensor.Kind.UnitIn(units);
-            csv.Text(sensor.Name).Text(sensor.Kind.Word()).Text(sensor.Element).Text(unit.Symbol)
-                .Number(sensor.Noise is { } noise ? unit.FromSi(noise) : null).EndRow();
+            csv.Text(sensor.Name).Text(sensor.Kind.Word()).Text(sensor.Element).Text(UnitOf(sensor) == Unit.One ? "" : UnitOf(sensor).Symbol);
+            WriteAmount(sensor, sensor.Noise);
+            Array.ForEach(optional, column => column.Write(sensor));
+            csv.EndRow();
         }
+
+        Unit UnitOf(Sensor sensor) => sensor.Unit ?? sensor.UnitIn(units);
+
+        // The noise and offset of a running total are those of its flow.
+        void WriteAmount(Sensor sensor, double? amount) => _ = amount is { } flow && UnitOf(sensor).Dimension == Dimension.Volume
+            ? csv.Text(string.Create(CultureInfo.InvariantCulture, $"{units.Flow.FromSi(flow):G7} {units.Flow}"))
+            : csv.Number(amount / UnitOf(sensor).Size);
     }
+
+    private static string Word(Sampling sampling) => sampling switch
+    {
+        Sampling.MeanBefore => "mean-before",
+        Sampling.MeanAfter => "mean-after",
+        _ => "spot",
+    };
 }

@@ -36,4 +36,9 @@ public sealed class TimeSeries
 
     /// <summary>The readings, in SI. All are finite.</summary>
     public ReadOnlySpan<double> Values => _values.Span;
+
+    internal static TimeSeries Empty { get; } = new([]);
+
+    /// <summary>Other values at the same times.</summary>
+    internal TimeSeries Select(Converter<double, double> change) => new(_seconds, Array.ConvertAll(_values.ToArray(), change));
 }

@@ -51,7 +51,7 @@ public class ReadingColumnTests
         Read("time,10`0:00,3", new ReadingOptions { Sensors = ReadSensors("name,kind,element`FT,flow,10") }).Names().Should().Equal("FT");
 
     [Theory]
-    [InlineData("time,J1 [psia],J2`0:00,3,4")]
+    [InlineData("time,J1 [stone],J2`0:00,3,4")]
     [InlineData("time,pressure:J1 [L/s],J2`0:00,3,4")]
     [InlineData("time,J1,J2`,furlong,m`0:00,3,4")]
     [InlineData("time,tag,value,unit`0:00,J1,3,furlong")]

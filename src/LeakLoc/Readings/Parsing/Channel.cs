@@ -8,25 +8,45 @@ namespace LeakLoc.Readings.Parsing;
 /// <summary>One sensor's cells in one file, and how they become values in SI.</summary>
 internal sealed class Channel
 {
+    // Beyond the range of any register, and short of the codes that floats give.
+    private const double LargestTotal = 1e15;
+
     private static readonly SearchValues<char> NumberLetters = SearchValues.Create("0123456789.,+-− ");
 
-    private readonly double _specificGravity;
-    private readonly Unit _unit;
+    private readonly ReadingContext _context;
     private readonly bool _isAssumed;
     private byte[] _rowUnitText = [];
     private Unit? _rowUnit;
 
-    public Channel(CsvInput input, int line, ValueColumn column, Label label, UnitSystem units, double specificGravity)
+    public Channel(CsvInput input, int line, ValueColumn column, Label label, ReadingContext context)
     {
-        (Column, Sensor, _specificGravity) = (column, label.Sensor!, specificGravity);
+        (Column, Sensor, _context) = (column, label.Sensor!, context);
         string stated = label.Unit.Length > 0 ? label.Unit : Sensor.Unit?.Symbol ?? "";
         _isAssumed = stated.Length == 0;
-        _unit = _isAssumed ? Sensor.Kind.UnitIn(units) : Parse(stated, input.Path, line);
+        Unit = _isAssumed ? SensorUnits.Default(Sensor, context.Network, context.Units) : Parse(stated, input.Path, line);
+        MayBeStatus = Sensor.Kind == SensorKind.Flow && label.Unit.Length == 0;
     }
 
     public ValueColumn Column { get; }
 
-    public Sensor Sensor { get; }
+    /// <summary>What the header names, until <see cref="ChannelKinds"/> has seen the cells.</summary>
+    public Sensor Sensor { get; set; }
+
+    /// <summary>The unit of the cells that state none of their own.</summary>
+    public Unit Unit { get; }
+
+    /// <summary>Whether the values are a meter's running total, in m³.</summary>
+    public bool IsTotal => Unit.Dimension == Dimension.Volume;
+
+    /// <summary>Whether the values are not needed, because another channel gives the same sensor's.</summary>
+    public bool IsSpare { get; set; }
+
+    /// <summary>Whether this is a flow with no unit of its own, and has had no number but 0 and 1.</summary>
+    public bool MayBeStatus { get; private set; }
+
+    public bool SawOne { get; private set; }
+
+    public bool SawStatusWord { get; private set; }
 
     /// <summary>The unit that some values were taken to be in because nothing stated one; null if none were.</summary>
     public Unit? AssumedUnit { get; private set; }
@@ -48,22 +68,41 @@ internal sealed class Channel
         if (!NumberText.TryParsePlain(cell, grouping, ref marks, out double value)
             && !TryParseOther(input, grouping, ref marks, out value, out unit))
         {
-            return Leave(Gap.Text, input, Column.Column);
+            return ReadWord(input);
         }
 
-        if (Math.Abs(value) >= 999 && IsCode(value))
+        // A register passes through every number on its way up.
+        bool isCode = Math.Abs(value) >= 999 && IsCode(value) && !(IsTotal && value is > 0 and < LargestTotal);
+        if (isCode || (Sensor.Kind == SensorKind.Status && (value * Sensor.Scale) + Sensor.Offset is not (0 or 1)))
         {
             return Leave(Gap.Code, input, Column.Column);
         }
 
         seen |= marks;
         unit ??= Column.UnitColumn >= 0 ? RowUnit(input) : null;
-        if (unit is null && _isAssumed)
+        if (MayBeStatus)
         {
-            AssumedUnit ??= _unit;
+            MayBeStatus = unit is null && value is 0 or 1;
+            SawOne |= value == 1;
         }
 
-        return (unit ?? _unit).ToSi(value);
+        if (unit is null && _isAssumed)
+        {
+            AssumedUnit ??= Unit;
+        }
+
+        unit ??= Unit;
+        return unit.IsAbsolute ? Gauge(unit.ToSi(value)) : unit.ToSi(value);
+    }
+
+    /// <summary>Takes what was read as a flow for a status instead.</summary>
+    public void BecomeStatus(Sensor status, BlockList<double> values)
+    {
+        (Sensor, AssumedUnit) = (status, null);
+        for (int row = 0; row < values.Count; row++)
+        {
+            values[row] = double.IsNaN(values[row]) ? Track.StatusOf(values[row]) : Math.Sign(values[row]);
+        }
     }
 
     public double Leave(Gap gap, CsvInput input, int column)
@@ -77,6 +116,31 @@ internal sealed class Channel
         || value is -999 or -999.9 or -999.99 or -999.999 or -999.25 or -8888 or -7777 or -6999 or -32768 or 65535
         || Math.Abs(value) is 9999 or 9999.9 or 9999.99 or 9999.999 or 99999 or 99999.9 or 99999.99 or 999999
             or 9999999 or 99999999 or 999999999 or 32767;
+
+    private bool IsUnitOfCell(string text) => Unit.TryParse(text, out _) || SensorUnits.Parse(Sensor, text, _context.Network) is not null;
+
+    private double ReadWord(CsvInput input)
+    {
+        bool? isOn = Sensor.Kind == SensorKind.Status || MayBeStatus ? Vocabulary.IsOn(input.Text(Column.Column)) : null;
+        if (isOn is not { } on)
+        {
+            return Leave(Gap.Text, input, Column.Column);
+        }
+
+        if (Sensor.Kind == SensorKind.Status)
+        {
+            // A word means the same whatever the scale and offset, which are applied later.
+            return ((on ? 1 : 0) - Sensor.Offset) / Sensor.Scale;
+        }
+
+        SawStatusWord = true;
+        Leave(Gap.Text, input, Column.Column);
+        return Track.MarkStatusWord(on);
+    }
+
+    // The scale is applied later, and is the logger's and not the atmosphere's. In a residual the atmosphere has cancelled.
+    private double Gauge(double absolute) =>
+        _context.Options.AreResiduals ? absolute : absolute - (_context.Options.Atmosphere.GetValueOrDefault() / Sensor.Scale);
 
     private bool TryParseOther(CsvInput input, char grouping, ref Marks seen, out double value, out Unit? unit)
     {
@@ -93,12 +157,12 @@ internal sealed class Channel
         }
 
         int end = text.AsSpan().IndexOfAnyExcept(NumberLetters);
-        if (end <= 0 || !Unit.TryParse(text[end..], out _) || !NumberText.TryParse(text[..end].Trim(), grouping, ref seen, out value))
+        if (end <= 0 || !IsUnitOfCell(text[end..]) || !NumberText.TryParse(text[..end].Trim(), grouping, ref seen, out value))
         {
             return false;
         }
 
-        unit = Parse(text[end..], input.Path, input.Line);
+        unit = ParseInRow(text[end..], input);
         return true;
     }
 
@@ -110,12 +174,34 @@ internal sealed class Channel
         if (!cell.IsEmpty && !cell.SequenceEqual(_rowUnitText))
         {
             _rowUnitText = cell.ToArray();
-            _rowUnit = Encoding.UTF8.GetString(cell) is not "-" and var text ? Parse(text, input.Path, input.Line) : _rowUnit;
+            _rowUnit = Encoding.UTF8.GetString(cell) is not "-" and var text ? ParseInRow(text, input) : _rowUnit;
         }
 
         return _rowUnit;
     }
 
-    private Unit Parse(string text, string path, int line) =>
-        Sensor.Kind.ParseUnit(text, _specificGravity) ?? throw new InputException(Sensor.Kind.UnitError(Sensor.Name, text, path, line));
+    private Unit ParseInRow(string text, CsvInput input)
+    {
+        var unit = Parse(text, input.Path, input.Line);
+        return unit.Dimension == Dimension.Volume == IsTotal ? unit : throw input.Error(
+            $"Sensor '{Sensor.Name}' is given in {CsvInput.Quote(text)} here, but its column is read in {Unit}.",
+            "State the unit of a running total in its header or in the sensor file, and give it a column of its own.");
+    }
+
+    private Unit Parse(string text, string path, int line)
+    {
+        var unit = SensorUnits.Parse(Sensor, text, _context.Network) ?? throw SensorUnits.Error(Sensor, text, path, line);
+        if (unit.IsAbsolute && _context.Options is { Atmosphere: null, AreResiduals: false })
+        {
+            throw new InputException(
+                path,
+                line,
+                $"Sensor '{Sensor.Name}' is given in {CsvInput.Quote(text)}, which is an absolute pressure.",
+                "Give the air's pressure at the site with --atmosphere. At sea level it is about 1013 mbar.");
+        }
+
+        return unit.Dimension == Dimension.Volume && _context.Options.AreResiduals
+            ? throw new InputException(path, line, $"The residual of '{Sensor.Name}' is given as a volume.", "Give it as a flow.")
+            : unit;
+    }
 }

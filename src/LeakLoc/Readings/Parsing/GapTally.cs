@@ -1,3 +1,4 @@
+using System.Globalization;
 using LeakLoc.Input;
 using LeakLoc.Model;
 
@@ -6,6 +7,9 @@ namespace LeakLoc.Readings.Parsing;
 /// <summary>What is missing from one sensor's readings over all cases, so that it gets one warning.</summary>
 internal sealed class GapTally(string path, DateTime? start, TimeZoneInfo? zone)
 {
+    // More kinds of gap than this are given in one warning.
+    private const int MostWarnings = 2;
+
     private readonly long[] _counts = new long[4];
     private readonly string?[] _examples = new string?[4];
     private (string Path, int Line) _first = (path, 0);
@@ -16,22 +20,31 @@ internal sealed class GapTally(string path, DateTime? start, TimeZoneInfo? zone)
     /// <summary>Cells that held no usable reading.</summary>
     public long Dropped => _counts.Sum();
 
-    // Up to one reading in fifty is simply not there.
-    private bool HasSmallGaps => Dropped == _counts[(int)Gap.Blank] && Dropped + _absent <= _used / 50;
+    private long Missing => Dropped + _absent;
 
-    /// <summary>A warning for each sensor with gaps. Sensors with the same gaps share one, and so do many whose gaps are small.</summary>
+    private double MissingShare => _used == 0 ? 1 : Missing / (double)(Missing + _used);
+
+    /// <summary>Sensors with the same gaps share a warning, and where many differ all do, with the worst first.</summary>
     public static IEnumerable<Warning> Warnings(IEnumerable<KeyValuePair<Sensor, GapTally>> tallies)
     {
-        var gapped = tallies.Where(pair => pair.Value.Dropped + pair.Value._absent > 0 || pair.Value._used == 0).ToList();
-        var small = gapped.FindAll(pair => pair.Value is { _used: > 0, HasSmallGaps: true });
-        const string Shared = "a few readings are missing, at most 2% of any one sensor's.";
-        bool share = small.Select(pair => pair.Value.Describe()).Distinct().Count() > 2;
-        return gapped
-            .GroupBy(pair => (Text: share && small.Contains(pair) ? Shared : pair.Value.Describe(), pair.Value._first.Path))
-            .Select(group => new Warning(
-                $"Sensor{(group.Count() > 1 ? "s" : "")} {Wording.List([.. group.Select(pair => pair.Key.Name)], 40)}: {group.Key.Text}",
+        var gapped = tallies.Where(pair => pair.Value.MissingShare > 0).ToList();
+        var alike = gapped.GroupBy(pair => (Text: pair.Value.Describe(), pair.Value._first.Path)).ToList();
+        if (alike.Count <= MostWarnings)
+        {
+            return alike.Select(group => new Warning(
+                $"{Wording.Named("Sensor", [.. group.Select(pair => pair.Key.Name)], 40)}: {group.Key.Text}",
                 group.Key.Path,
                 group.Min(pair => pair.Value._first.Line)));
+        }
+
+        gapped = [.. gapped.OrderByDescending(pair => pair.Value.MissingShare)];
+        var (worst, tally) = gapped[0];
+        var shares = gapped.Select(pair => string.Create(
+            CultureInfo.InvariantCulture, $"'{pair.Key.Name}' {Math.Ceiling(100 * pair.Value.MissingShare)}%"));
+        string more = gapped.Count > 40 ? " and others" : "";
+        string message = $"Readings are missing from {Wording.Count(gapped.Count, "sensor")}: {string.Join(", ", shares.Take(40))}{more}. "
+            + $"For '{worst.Name}': {tally.Describe()}";
+        return [new Warning(message, tally._first.Path, tally._first.Line)];
     }
 
     public void Note(Gap gap, string? example, Track track, int row)
@@ -43,12 +56,13 @@ internal sealed class GapTally(string path, DateTime? start, TimeZoneInfo? zone)
     /// <param name="series">The usable readings of one case.</param>
     /// <param name="gaps">How many of its cells were each kind of <see cref="Gap"/>.</param>
     /// <param name="period">The first and last time of any sensor in that case.</param>
-    public void Add(TimeSeries series, int[] gaps, (int First, int Last) period)
+    /// <param name="isHeld">Whether the sensor is logged only on a change, so that an empty cell or a missing row is no gap.</param>
+    public void Add(TimeSeries series, int[] gaps, (int First, int Last) period, bool isHeld)
     {
         long holes = Holes(series.Seconds, period, out int? firstHole), faults = gaps.Sum() - gaps[(int)Gap.Blank];
 
         // A logger on a slower clock than its neighbours leaves most of its cells empty without having missed a reading.
-        if (series.Count >= 3 && gaps[(int)Gap.Blank] >= 0.9 * (series.Count - 1))
+        if (isHeld || (series.Count >= 3 && gaps[(int)Gap.Blank] >= 0.9 * (series.Count - 1)))
         {
             gaps[(int)Gap.Blank] = (int)Math.Clamp(holes - faults, 0, gaps[(int)Gap.Blank]);
         }
@@ -100,15 +114,8 @@ internal sealed class GapTally(string path, DateTime? start, TimeZoneInfo? zone)
             return 0;
         }
 
-        int[] steps = new int[Math.Min(seconds.Length - 1, 500)];
-        for (int i = 0; i < steps.Length; i++)
-        {
-            steps[i] = seconds[i + 1] - seconds[i];
-        }
-
-        Array.Sort(steps);
-        int step = Math.Max(1, steps[(steps.Length - 1) / 2]);
-        double longest = step * (steps.Count(other => Math.Abs(other - step) <= 0.1 * step) >= 0.6 * steps.Length ? 1.9 : 12);
+        var (step, isSteady) = LoggingStep.Of(seconds);
+        double longest = step * (isSteady ? 1.9 : 12);
         long holes = 0;
         for (int i = 0; i <= seconds.Length; i++)
         {

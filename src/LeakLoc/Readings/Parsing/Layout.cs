@@ -1,5 +1,4 @@
 using LeakLoc.Input;
-using LeakLoc.Model;
 
 namespace LeakLoc.Readings.Parsing;
 
@@ -35,7 +34,7 @@ internal sealed class Layout
         (_sensors, _heading) = (sensors, Heading.Find(input.Sample, sensors));
         void Warn(string message) => Warnings.Add(new Warning(message, input.Path, Header.Line));
 
-        _isSensor = [.. Enumerable.Range(0, _heading.Width).Select(column => Find(Describe(column)).Sensor is not null)];
+        _isSensor = [.. Enumerable.Range(0, _heading.Width).Select(IsSensor)];
         _roles = [.. _isSensor.Select((isSensor, column) => isSensor ? Role.None : RoleOf(column))];
         Times = TimeColumn.Find(_heading, _roles, column => _isSensor[column] && _roles[column] != Role.Time, Warn);
         CaseColumn = Array.IndexOf(_roles, Role.Case);
@@ -80,9 +79,29 @@ internal sealed class Layout
 
     private Label Find(ValueColumn value) => _sensors.Find(value.Name, value.Kind, value.Unit);
 
+    private bool IsSensor(int column) =>
+        Find(Describe(column)).Sensor is { } sensor && !(sensor.Kind == SensorKind.Status && IsQualityOfFlow(column, sensor.Element));
+
+    // "P1 status" beside a link's flow says whether the link is open, or whether the reading is good.
+    private bool IsQualityOfFlow(int column, string link)
+    {
+        if (column == 0 || Find(Describe(column - 1)).Sensor is not { Kind: SensorKind.Flow } flow || flow.Element != link)
+        {
+            return false;
+        }
+
+        static bool? IsOn(string cell) => cell == "1" ? true : cell == "0" ? false : Vocabulary.IsOn(cell);
+        double Flow(TextRow row) => NumberText.TryParse(row[column - 1], out double value) ? Math.Abs(value) : 0;
+
+        // Where zero is the code of a good reading, it stands beside the link's full flow.
+        double large = _heading.Data.Select(Flow).DefaultIfEmpty().Max() / 2;
+        bool flowsWhileShut = _heading.Data.Where(row => Flow(row) > large).Sum(row => IsOn(row[column]) == false ? 1 : -1) > 0;
+        return flowsWhileShut || _heading.Mostly(column, cell => IsOn(cell) is null);
+    }
+
     private Role RoleOf(int column)
     {
-        // "J12 quality" belongs to the column before it, but "PUMP_1 status" says whether a pump runs.
+        // "J12 quality" belongs to the column before it.
         var role = Vocabulary.RoleOf(Header[column]);
         if (role == Role.None && Vocabulary.Words(Header[column]) is [_, ..] words
             && Vocabulary.RoleOf(words[^1]) is Role.Quality or Role.Unit)
@@ -91,11 +110,11 @@ internal sealed class Layout
             var owner = _sensors.Find(Header[column][..Math.Max(at, 0)].TrimEnd(' ', '_', '.', '-', '(', '[')).Sensor;
             bool follows = owner is not null
                 && Enumerable.Range(Math.Max(0, column - 2), Math.Min(column, 2)).Any(left => Find(Describe(left)).Sensor == owner);
-            return follows && (words[^1] != "status" || owner!.Kind != SensorKind.Flow) ? Vocabulary.RoleOf(words[^1]) : Role.None;
+            return follows ? Vocabulary.RoleOf(words[^1]) : Role.None;
         }
 
         return role != Role.None ? role
-            : _heading.Mostly(column, cell => Unit.TryParse(cell, out _)) ? Role.Unit
+            : _heading.Mostly(column, SensorUnits.IsUnit) ? Role.Unit
             : _heading.Mostly(column, QualityCodes.IsOpcWord) ? Role.Quality
             : Role.None;
     }
@@ -135,7 +154,7 @@ internal sealed class Layout
     {
         var others = Columns().Where(column => column != TagColumn && column != KindColumn).ToList();
         var values = others.Where(column => _roles[column] == Role.Value).Take(1).Select(Titled).ToList();
-        values = values.Count > 0 ? values : [.. others.Select(Titled).Where(value => value.Kind is not null)];
+        values = values.Count > 0 ? values : [.. others.Where(column => _roles[column] != Role.Quality).Select(Titled).Where(value => value.Kind is not null)];
         if (values.Count == 0)
         {
             var numeric = others.Where(column => _roles[column] == Role.None && _heading.Mostly(column, NumberText.IsNumber)).ToList();
@@ -153,7 +172,7 @@ internal sealed class Layout
     private ValueColumn Titled(int column)
     {
         var (name, unit) = Vocabulary.SplitBracket(Header[column]);
-        if (unit.Length == 0 && name.AsSpan().IndexOfAny(" _,") is > 0 and int at && Unit.TryParse(name[(at + 1)..], out _))
+        if (unit.Length == 0 && name.AsSpan().IndexOfAny(" _,") is > 0 and int at && SensorUnits.IsUnit(name[(at + 1)..]))
         {
             (name, unit) = (name[..at], name[(at + 1)..]);
         }
@@ -170,7 +189,7 @@ internal sealed class Layout
         {
             var titled =
                 values.Select(value => Titled(value.Column)).Where(value => _sensors.Find(name, value.Kind, value.Unit).Sensor is not null
-                && (value.Kind is not null || _roles[value.Column] == Role.Value || Unit.TryParse(value.Unit, out _))).ToList();
+                && (value.Kind is not null || _roles[value.Column] == Role.Value || SensorUnits.IsUnit(value.Unit))).ToList();
             if (titled is [var only])
             {
                 warn($"Column {CsvInput.Quote(only.Name)} was read as sensor {CsvInput.Quote(name)}, which the file's name or title gives.");

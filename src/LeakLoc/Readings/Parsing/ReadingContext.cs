@@ -22,7 +22,7 @@ internal sealed class ReadingContext(Network network, ReadingOptions options, Ca
 
     public UnitSystem Units { get; } = options.Units ?? network.Units;
 
-    public SensorNames Sensors { get; } = new(network, options.Sensors ?? []);
+    public SensorNames Sensors { get; } = new(network, options.Sensors ?? [], options.Units ?? network.Units);
 
     public DateOrder Order { get; } = DateFormats.Parse(options.DateFormat);
 

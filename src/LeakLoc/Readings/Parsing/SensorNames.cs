@@ -9,7 +9,7 @@ namespace LeakLoc.Readings.Parsing;
 internal readonly record struct Label(Sensor? Sensor, string Unit = "");
 
 /// <summary>Finds the sensor that a name stands for, among those of a sensor file and the network's elements.</summary>
-internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
+internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed, UnitSystem units)
 {
     private const int LongestName = 200;
 
@@ -86,20 +86,25 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
 
         bool isNode = network.FindNode(name) is not null, isLink = network.FindLink(name) is not null;
         return bracket.Length > 0 && !Unit.TryParse(bracket, out _) && Knows(name)
-            ? $"{CsvInput.Quote(bracket)} is not a unit of pressure, level or flow. "
+            ? $"{CsvInput.Quote(bracket)} is not a unit of {Find(name).Sensor!.Kind.Word()}. "
+            : kind is SensorKind.Speed or SensorKind.Setting or SensorKind.Demand or SensorKind.Status && (isNode || isLink)
+                ? $"'{name}' is not a {kind.Value.Carrier()}, so it has no {kind.Value.Word()}. "
             : isNode && kind == SensorKind.Level ? $"'{name}' is not a tank, so it has a pressure or a head but no level. "
             : isNode ? $"'{name}' is a node, and flows are measured on links. "
-            : isLink ? $"'{name}' is a link, so only its flow can be measured. "
+            : isLink ? $"'{name}' is a link, so it has a flow but no pressure. "
             : Wording.Suggest(name, listed.Select(sensor => sensor.Name).Concat(AllIds()));
     }
 
-    private static bool IsUnit(string text) => Unit.TryParse(text, out _) || Vocabulary.IsOtherUnit(text);
+    private static bool IsUnit(string text) => SensorUnits.IsUnit(text) || Vocabulary.IsOtherUnit(text);
+
+    // "In" and "L" more often tell a valve's inlet or a left-hand meter from the other.
+    private static bool IsUnitSuffix(string text) => SensorUnits.IsUnit(text) && text.ToLowerInvariant() is not ("in" or "l");
 
     // "J12 bar", "Pressure J12", "Node J12", "J12.Pressure" and "PT-01.PV".
     private Label? Beside(string left, string right, SensorKind? kind, string unit)
     {
         left = left.TrimEnd(',', '-', ' ');
-        var label = unit.Length == 0 && Unit.TryParse(right, out _) && !right.Equals("in", StringComparison.OrdinalIgnoreCase)
+        var label = unit.Length == 0 && IsUnitSuffix(right)
             ? Find(left, kind, right)
             : kind is null && Vocabulary.KindOf(right) is { } after ? new Label(Whole(left, after, unit), unit)
             : kind is null && Vocabulary.KindOf(left) is { } before ? new Label(Whole(right, before, unit), unit)
@@ -119,9 +124,10 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
             return exact;
         }
 
-        bool stated = Unit.TryParse(unit, out var parsed);
-        if (_byElement[text].Where(sensor => (kind is null || sensor.Kind == kind) && (!stated || sensor.Kind.Takes(parsed!)))
-            .ToList() is [var only])
+        bool Matches(Sensor sensor) => SensorUnits.IsUnit(unit)
+            ? (kind is null || sensor.Kind == kind) && SensorUnits.Parse(sensor, unit, network) is not null
+            : kind is null || sensor.Kind == kind;
+        if (_byElement[text].Where(Matches).ToList() is [var only])
         {
             return only;
         }
@@ -149,18 +155,19 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed)
         }
 
         var node = network.FindNode(id);
-        bool stated = Unit.TryParse(unit, out var parsed);
+        bool stated = Unit.TryParseLogged(unit, out var parsed);
         bool aboveDatum = stated && Vocabulary.Key(unit) is [.., 'a', 'o' or 'h', 'd'] or [.., 'a', 's', 'l'];
-        kind ??= (stated ? parsed!.Dimension == Dimension.Flow : node is null) ? SensorKind.Flow
+        bool isFlow = parsed?.Dimension switch
+        {
+            null => node is null,
+            Dimension.Volume => network.FindLink(id) is not null,
+            var dimension => dimension == Dimension.Flow,
+        };
+        kind ??= isFlow ? SensorKind.Flow
             : node is Reservoir || aboveDatum ? SensorKind.Head
             : node is Tank ? SensorKind.Level : SensorKind.Pressure;
-        bool fits = kind switch
-        {
-            SensorKind.Flow => network.FindLink(id) is not null,
-            SensorKind.Level => node is Tank,
-            _ => node is not null,
-        };
-        return fits ? kind.Value.At(id) : null;
+        var sensor = kind.Value.Fits(network, id) ? kind.Value.At(id) : null;
+        return sensor?.Kind == SensorKind.Setting ? sensor with { Unit = SensorUnits.Default(sensor, network, units) } : sensor;
     }
 
     private IEnumerable<string> AllIds() => network.Nodes.Select(node => node.Id).Concat(network.Links.Select(link => link.Id));

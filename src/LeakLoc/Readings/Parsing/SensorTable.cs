@@ -1,74 +1,56 @@
+using System.Globalization;
 using LeakLoc.Input;
 using LeakLoc.Model;
 
 namespace LeakLoc.Readings.Parsing;
 
-/// <summary>Finds the columns of a sensor file and reads its rows.</summary>
+/// <summary>Reads the rows of a sensor file.</summary>
 internal sealed class SensorTable
 {
-    private static readonly string[] Standard = ["name", "kind", "element", "unit", "noise"];
+    // In SI, far beyond any noise, offset or elevation.
+    private const double LargestNumber = 1e6;
+
+    // Of the map's diagonal. A point so far from every element is in other coordinates than the model's.
+    private const double FarthestShare = 0.25;
 
     private readonly CsvInput _input;
     private readonly Network _network;
     private readonly UnitSystem _units;
     private readonly SensorNames _names;
-    private readonly TextRow _header;
-    private readonly Dictionary<string, int> _columns = [];
+    private readonly SensorColumns _columns;
+    private readonly NearestElement _nearest;
+    private readonly List<Warning> _notes = [];
+    private readonly List<string> _idleElevations = [];
+    private readonly Dictionary<string, string> _rulers = [];
 
     public SensorTable(CsvInput input, Network network, UnitSystem units)
     {
-        (_input, _network, _units, _names) = (input, network, units, new SensorNames(network, []));
-        var firstKnown =
-            input.Sample.FirstOrDefault(row => !row.IsComment && row.Cells.Any(cell => Column(cell) is null && _names.Knows(cell)));
-        var headers = input.Sample.Where(row => row.Cells.Any(cell => Column(cell) is "element" or "id" or "name")).ToList();
-        _header = headers.Find(row => row.Cells.Count(cell => Column(cell) is not null) >= Math.Min(2, firstKnown?.Cells.Length ?? 1))
-            ?? headers.FirstOrDefault() ?? new TextRow(0, [], false);
-
-        // The standard names win over their synonyms.
-        foreach (var (index, cell) in _header.Cells.Index().OrderBy(cell => !Standard.Contains(Vocabulary.Key(cell.Item))))
-        {
-            _columns.TryAdd(Column(cell) ?? cell, index);
-        }
-
-        if (_columns.Remove("id", out int id))
-        {
-            _ = _columns.TryAdd("element", id) || _columns.TryAdd("name", id);
-        }
-
-        if (_header.Cells.Length <= 1 && input.Sample.All(row => row.IsComment || row.Cells.Length <= 1))
-        {
-            _columns["element"] = 0;
-        }
-
-        if (!_columns.ContainsKey("element") && input.Sample.Count > 0)
-        {
-            throw new InputException(
-                input.Path, _header.Line, "The file has no column 'element'.", "Give it the header name,kind,element,unit,noise.");
-        }
-
-        foreach (string other in _header.Cells.Where(
-            cell => cell.Length > 0 && Column(cell) is null && !Standard.All(_columns.ContainsKey)))
-        {
-            string hint = Wording.Suggest(other, Standard.Where(column => !_columns.ContainsKey(column)));
-            Warnings.Add(new Warning($"The column {CsvInput.Quote(other)} was not used. {hint}".TrimEnd(), input.Path, _header.Line));
-        }
+        (_input, _network, _units) = (input, network, units);
+        _names = new SensorNames(network, [], units);
+        _columns = new SensorColumns(input, _names);
+        _nearest = new NearestElement(network);
     }
 
-    public List<Warning> Warnings { get; } = [];
+    /// <summary>What was irregular in the rows so far.</summary>
+    public IEnumerable<Warning> Warnings()
+    {
+        var idle = _idleElevations.Count == 0 ? null : new Warning(
+            $"Only a pressure depends on its logger's elevation, so that of {Wording.List(_idleElevations)} was not used.", _input.Path);
+        return _notes.Prepend(_columns.Unused).Append(idle).OfType<Warning>();
+    }
 
     /// <summary>The sensor in a row; null for a title, a comment or a header.</summary>
     /// <exception cref="InputException">The row is faulty.</exception>
     public Sensor? Read(TextRow row)
     {
-        string Cell(string column) => row[_columns.GetValueOrDefault(column, -1)];
-        string element = Cell("element"), kindText = Cell("kind"), unitText = Cell("unit");
-        if (row.Line <= _header.Line || row.Cells.Length == 0 || row.Cells.SequenceEqual(_header.Cells)
+        string element = _columns.Cell(row, "element");
+        if (row.Line <= _columns.LastLine || row.Cells.Length == 0 || row.Cells.SequenceEqual(_columns.Header.Cells)
             || (row.IsComment && !_names.Knows(element)))
         {
             return null;
         }
 
-        if (row.Cells.Length > Math.Max(1, _header.Cells.Length))
+        if (row.Cells.Length > Math.Max(1, _columns.Header.Cells.Length))
         {
             throw _input.Error(
                 "This row has more cells than the header.",
@@ -77,57 +59,174 @@ internal sealed class SensorTable
 
         if (element.Length == 0 && row.Cells.Length == 1 && row[0].Contains(' '))
         {
-            Warnings.Add(new Warning($"{CsvInput.Quote(row[0])} names no element, and was taken for a note.", _input.Path, row.Line));
+            _notes.Add(new Warning($"{CsvInput.Quote(row[0])} names no element, and was taken for a note.", _input.Path, row.Line));
             return null;
         }
 
+        var sensor = Place(row);
+        sensor = _columns.Cell(row, "name") is { Length: > 0 } name ? sensor with { Name = name } : sensor;
+        sensor = sensor with { Scale = ReadScale(row, sensor) };
+        sensor = sensor with { Unit = ParseUnit(sensor, _columns.Cell(row, "unit")) ?? sensor.Unit };
+        return sensor with
+        {
+            Noise = ReadAmount(row, sensor, "noise"),
+            Offset = ReadAmount(row, sensor, "offset") ?? 0,
+            Elevation = ReadElevation(row, sensor),
+            Sampling = ReadSampling(row, sensor),
+            Sets = ReadSets(row, sensor),
+        };
+    }
+
+    private string? Filled(TextRow row, string column) =>
+        _columns.Cell(row, column) is var text && text.ToUpperInvariant() is "" or "-" or "NA" or "N/A" or "#N/A" or "NAN" or "NULL" or "NONE"
+            ? null
+            : text;
+
+    private Sensor Place(TextRow row)
+    {
+        string element = _columns.Cell(row, "element");
+        string kindText = _columns.Cell(row, "kind");
+        string unitText = _columns.Cell(row, "unit");
+        string[] kinds = [.. Enum.GetValues<SensorKind>().Select(known => known.Word())];
         var kind = kindText.Length == 0 ? (SensorKind?)null : Vocabulary.KindOf(kindText) ?? throw _input.Error(
             $"{CsvInput.Quote(kindText)} is not a kind of sensor.",
-            $"{Wording.Suggest(kindText, Enum.GetValues<SensorKind>().Select(known => known.Word()))}Use pressure, head, flow or level.");
-        string place = kind switch { SensorKind.Flow => "link", SensorKind.Level => "tank", null => "element", _ => "node" };
-        var sensor = _names.OnElement(element, kind, unitText) ?? throw (element.Length == 0
-            ? _input.Error("This sensor has no element.", "Give the ID of its node or link.")
-            : _input.Error(
-                $"The network has no {place} {CsvInput.Quote(element)}.",
-                $"{_names.Hint(element, kind)}Correct the ID or the kind."));
-        sensor = Cell("name") is { Length: > 0 } name ? sensor with { Name = name } : sensor;
-        sensor = sensor with { Unit = ParseUnit(sensor, unitText) };
-        return sensor with { Noise = ParseNoise(sensor, Cell("noise")) };
+            $"{Wording.Suggest(kindText, kinds)}Use one of {string.Join(", ", kinds)}.");
+        if (element.Length == 0)
+        {
+            bool isFlow = Unit.TryParseLogged(unitText, out var unit) && unit.Dimension is Dimension.Flow or Dimension.Volume;
+            return PlaceOnMap(row, kind ?? (isFlow ? SensorKind.Flow : SensorKind.Pressure));
+        }
+
+        return _names.OnElement(element, kind, unitText) ?? throw _input.Error(
+            $"The network has no {kind?.Carrier() ?? "element"} {CsvInput.Quote(element)}.",
+            $"{_names.Hint(element, kind)}Correct the ID or the kind.");
     }
 
-    private static string? Column(string header) => Vocabulary.Key(Vocabulary.SplitBracket(header).Name) switch
+    private Sensor PlaceOnMap(TextRow row, SensorKind kind)
     {
-        "name" or "sensor" or "sensorname" or "sensorid" or "tag" or "tagname" or "logger" or "label" => "name",
-        "element" or "elementid" or "node" or "nodeid" or "junction" or "junctionid" => "element",
-        "noise" or "sigma" or "std" or "stddev" or "standarddeviation" => "noise",
-        "id" => "id",
-        _ => Vocabulary.RoleOf(header) switch
+        if (!NumberText.TryParse(_columns.Cell(row, "x"), out double x) || !NumberText.TryParse(_columns.Cell(row, "y"), out double y))
         {
-            Role.Kind => "kind",
-            Role.Unit => "unit",
-            _ => null,
-        },
-    };
+            throw _input.Error("This sensor has no element.", "Give the ID of its node or link, or numbers for both x and y.");
+        }
+
+        var (id, distance) = _nearest.Find(kind, new MapPoint(x, y)) ?? throw _input.Error(
+            $"The model has no {kind.Carrier()} with coordinates, so x and y cannot place this sensor.", "Give the ID of its element.");
+        return distance <= FarthestShare * _nearest.MapSize
+            ? _names.OnElement(id, kind, "")! with { SnapDistance = distance }
+            : throw _input.Error(
+                string.Create(CultureInfo.InvariantCulture, $"This sensor lies {distance:0.###} map units from '{id}', the nearest element."),
+                "Give x and y in the coordinates of the model's map, and check that they are not swapped.");
+    }
 
     private Unit? ParseUnit(Sensor sensor, string text) => text is "" or "-" ? null
-        : sensor.Kind.ParseUnit(text, _network.Units.SpecificGravity) ?? throw new InputException(
-            sensor.Kind.UnitError(sensor.Name, text, _input.Path, _input.Line));
+        : SensorUnits.Parse(sensor, text, _network) ?? throw SensorUnits.Error(sensor, text, _input.Path, _input.Line);
 
-    private double? ParseNoise(Sensor sensor, string text)
+    private double ReadScale(TextRow row, Sensor sensor) => Filled(row, "scale") is not { } text ? 1
+        : NumberText.TryParse(text, out double scale) && Math.Abs(scale) is > 1 / LargestNumber / LargestNumber and < LargestNumber ? scale
+        : throw Faulty(sensor, "scale", text, "Give a number other than zero, such as -1, or leave it empty.");
+
+    // The noise or the offset, in SI.
+    private double? ReadAmount(TextRow row, Sensor sensor, string column)
     {
-        if (text.ToUpperInvariant() is "" or "-" or "NA" or "N/A" or "#N/A" or "NAN" or "NULL" or "NONE")
+        if (Filled(row, column) is not { } text)
         {
             return null;
         }
 
-        var unit = ParseUnit(sensor, Vocabulary.SplitBracket(_header[_columns["noise"]]).Bracket) ?? sensor.Unit
-            ?? sensor.Kind.UnitIn(_units);
-        bool read = NumberText.TryParse(text, out double noise);
-        noise = unit.ToSi(noise);
-        return (read || Quantity.TryParse(text.Replace(',', '.'), unit, _network.Units, out noise, out _)) && noise is >= 0 and < 1e6
-            ? noise
-            : throw _input.Error(
-                $"The noise of sensor '{sensor.Name}' is {CsvInput.Quote(text)}.",
-                $"Give a standard deviation in {unit.Symbol} that is not negative, or leave it empty.");
+        var unit = ParseUnit(sensor, _columns.UnitOf(column)) ?? sensor.Unit ?? sensor.UnitIn(_units);
+        if (unit.Dimension == Dimension.Volume)
+        {
+            bool isBare = NumberText.TryParse(text, out double bare);
+            unit = !isBare || bare == 0 ? _units.Flow : throw Faulty(
+                sensor, column, text, "Its running total is read as a flow, so give this with a flow's unit, such as 0.1 L/s.");
+        }
+
+        bool isNoise = column == "noise";
+        return Number(text, unit) is { } amount && (amount >= 0 || !isNoise) ? amount : throw Faulty(
+            sensor,
+            column,
+            text,
+            $"Give {(isNoise ? $"a standard deviation in {unit} that is not negative" : $"a number in {unit}")}, or leave it empty.");
     }
+
+    private double? ReadElevation(TextRow row, Sensor sensor)
+    {
+        if (Filled(row, "elevation") is not { } text)
+        {
+            return null;
+        }
+
+        if (sensor.Kind != SensorKind.Pressure)
+        {
+            _idleElevations.Add(sensor.Name);
+            return null;
+        }
+
+        var unit = _units.Length;
+        string stated = _columns.UnitOf("elevation");
+        if (stated.Length > 0 && (!Unit.TryParse(stated, out unit) || unit.Dimension != Dimension.Length))
+        {
+            throw _input.Error($"The elevations are given in {CsvInput.Quote(stated)}, which is not a length.", "Use m or ft.");
+        }
+
+        return Number(text, unit) ?? throw Faulty(sensor, "elevation", text, $"Give its height above the model's datum in {unit}.");
+    }
+
+    private Sampling ReadSampling(TextRow row, Sensor sensor)
+    {
+        string text = Filled(row, "sampling") ?? "";
+        var sampling = Vocabulary.Key(text) switch
+        {
+            "" or "spot" or "instant" or "instantaneous" => Sampling.Spot,
+            "meanbefore" => Sampling.MeanBefore,
+            "meanafter" => Sampling.MeanAfter,
+            _ => throw Faulty(
+                sensor, "sampling", text, "Use spot, or mean-before or mean-after for the mean over the step that ends or starts at its time."),
+        };
+        return sensor.Unit?.Dimension == Dimension.Volume ? Sampling.MeanBefore : sampling;
+    }
+
+    private string? ReadSets(TextRow row, Sensor sensor)
+    {
+        if (Filled(row, "sets") is not { } text)
+        {
+            return null;
+        }
+
+        string id = _names.OnElement(text, SensorKind.Flow, "")?.Element ?? throw _input.Error(
+            $"Sensor '{sensor.Name}' sets {CsvInput.Quote(text)}, which is no link of the network.",
+            $"{Wording.Suggest(text, _network.Links.Select(link => link.Id))}Give the ID of a valve, pump or pipe.");
+        var link = _network.FindLink(id)!;
+        bool isPressure = sensor.Kind is SensorKind.Pressure or SensorKind.Head;
+        if (isPressure && sensor.Element != link.From && sensor.Element != link.To)
+        {
+            throw _input.Error(
+                $"Sensor '{sensor.Name}' is at '{sensor.Element}', so it cannot set '{id}', which joins '{link.From}' and '{link.To}'.",
+                "Put the sensor at the link's outlet, or leave 'sets' empty.");
+        }
+
+        if (!isPressure && sensor.Kind != SensorKind.Flow)
+        {
+            // A status, speed or setting rules its own link without being asked.
+            return sensor.Kind.IsControl() && sensor.Element == id ? null : throw _input.Error(
+                $"Sensor '{sensor.Name}' is a {sensor.Kind.Word()}, so it cannot set '{id}'.",
+                "Give 'sets' only for a pressure, a head or a flow.");
+        }
+
+        return _rulers.TryAdd(id, sensor.Name) || _rulers[id] == sensor.Name ? id : throw _input.Error(
+            $"Link '{id}' is set by both '{_rulers[id]}' and '{sensor.Name}'.", "Keep one: a link holds a pressure or a flow, not both.");
+    }
+
+    // In SI, from a bare number in a unit or from one that carries its own.
+    private double? Number(string text, Unit unit)
+    {
+        bool isPercent = unit.Symbol == "%";
+        bool read = NumberText.TryParse(isPercent ? text.TrimEnd('%', ' ') : text, out double number);
+        number = unit.ToSi(number);
+        read = read || (unit.Dimension != Dimension.Ratio && Quantity.TryParse(text.Replace(',', '.'), unit, _network.Units, out number, out _));
+        return read && Math.Abs(number) < LargestNumber ? number : null;
+    }
+
+    private InputException Faulty(Sensor sensor, string column, string text, string fix) =>
+        _input.Error($"The {column} of sensor '{sensor.Name}' is {CsvInput.Quote(text)}.", fix);
 }

@@ -7,6 +7,7 @@ namespace LeakLoc.Readings.Parsing;
 internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
 {
     private readonly TimeZoneInfo? _zone = context.Options.TimeZone;
+    private readonly Signals _signals = new(context, timeline.Start);
     private Entry[] _entries = [];
     private long[] _keys = [];
     private int[] _seconds = [];
@@ -27,7 +28,8 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
                 odd.Path, 0, $"Only one of this file and {tracks[0].Path} has a case column.", "Give both one, or neither.");
         }
 
-        var sources = tracks.SelectMany(track => track.Channels.Select((_, index) => new Source(track, index))).ToList();
+        var sources = tracks.SelectMany(track => track.Channels.Select((_, index) => new Source(track, index)))
+            .Where(source => !source.Channel.IsSpare).ToList();
         var tallies = new OrderedDictionary<Sensor, GapTally>();
         sources.ForEach(source => tallies.TryAdd(source.Channel.Sensor, new GapTally(source.Track.Path, timeline.Start, _zone)));
         var byCase = sources.GroupBy(source => source.Track.Case).ToList();
@@ -44,11 +46,12 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
             throw new InputException(
                 tracks[0].Path,
                 0,
-                $"No reading can be used. Sensor '{sensor.Name}': {tally.Describe()}",
+                $"No reading can be used. {_signals.Warnings("").FirstOrDefault()?.Message ?? $"Sensor '{sensor.Name}': {tally.Describe()}"}",
                 "Check that the right columns were exported.");
         }
 
         string[] lost = [.. byCase.Select(group => group.Key).Except(cases.Select(joined => joined.Name))];
+        warnings.AddRange(_signals.Warnings(tracks[0].Path));
         warnings.AddRange(GapTally.Warnings(tallies));
         warnings.AddRange(lost.Length == 0
             ? []
@@ -57,30 +60,35 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
             kept.Select(index => tallies.GetAt(index).Key),
             cases.Select(joined => joined with { Series = [.. kept.Select(index => joined.Series[index])] }))
         {
-            Dropped = tallies.Values.Sum(tally => tally.Dropped),
+            Dropped = tallies.Values.Sum(tally => tally.Dropped) + _signals.Dropped,
         };
     }
 
     private ReadingCase JoinCase(IGrouping<string, Source> sources, OrderedDictionary<Sensor, GapTally> tallies)
     {
         var bySensor = sources.ToLookup(source => source.Channel.Sensor);
-        var gaps = new int[tallies.Count][];
-        TimeSeries[] series =
-            [.. tallies.Select((sensor, index) => JoinSeries([.. bySensor[sensor.Key]], sensor.Value, gaps[index] = new int[4]))];
+        Omissions[] omitted = [.. tallies.Select(_ => new Omissions())];
+        TimeSeries[] series = [.. tallies.Select((sensor, index) => JoinSeries([.. bySensor[sensor.Key]], sensor.Value, omitted[index]))];
         var filled = series.Where(one => one.Count > 0).ToList();
         var period = filled.Count == 0 ? default : (filled.Min(one => one.Seconds[0]), filled.Max(one => one.Seconds[^1]));
-        for (int index = 0; index < series.Length; index++)
+        var fullest = filled.MaxBy(one => one.Count) ?? TimeSeries.Empty;
+        foreach (var (index, (sensor, tally)) in tallies.Index())
         {
-            tallies.GetAt(index).Value.Add(series[index], gaps[index], period);
+            omitted[index].Faults.Sort();
+            var log = new ChangeLog(sensor, series[index], omitted[index].Earlier, omitted[index].Faults);
+            var held = _signals.Hold(sensor, log, fullest.Seconds);
+            var logged = held ?? series[index];
+            tally.Add(logged, omitted[index].Gaps, period, isHeld: held is not null);
+            series[index] = logged.Count == 0 ? logged : _signals.Measured(bySensor[sensor].First().Channel, logged);
         }
 
         return new ReadingCase(sources.Key, [.. series]);
     }
 
-    private TimeSeries JoinSeries(Source[] sources, GapTally tally, int[] gaps)
+    private TimeSeries JoinSeries(Source[] sources, GapTally tally, Omissions omitted)
     {
         context.Cancellation.ThrowIfCancellationRequested();
-        int count = Gather(sources, tally, gaps), length = 0, merged = 1;
+        int count = Gather(sources, tally, omitted), length = 0, merged = 1;
         for (int at = 0, first = 0; at < count; at++)
         {
             var entry = _entries[at];
@@ -104,7 +112,7 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
     }
 
     // Fills the buffers with the usable readings in order of time, and within one time in the order of the files.
-    private int Gather(Source[] sources, GapTally tally, int[] gaps)
+    private int Gather(Source[] sources, GapTally tally, Omissions omitted)
     {
         int most = sources.Sum(source => source.Values.Count), count = 0;
         if (_keys.Length < most)
@@ -122,7 +130,7 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
                 if (time >= 0 && double.IsNaN(values[row]))
                 {
                     var gap = Track.GapOf(values[row]);
-                    gaps[(int)gap]++;
+                    omitted.AddGap(gap, (int)((time + 500) / 1000));
                     tally.Note(gap, sources[index].Channel.Examples[(int)gap], sources[index].Track, row);
                 }
                 else if (time >= 0)
@@ -130,6 +138,10 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
                     ordered &= count == 0 || _keys[count - 1] <= time;
                     (_keys[count], _entries[count]) = (time, new Entry(index, row));
                     count++;
+                }
+                else if (timeline.IsEarlier(stamps[row]))
+                {
+                    omitted.AddEarlier(stamps[row], values[row]);
                 }
             }
         }
@@ -198,6 +210,39 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
                 $"Sensor '{source.Channel.Sensor.Name}' has two different values for {stamp}: "
                 + $"here and on line {other.Track.Lines[otherRow]}{place}."),
             fix);
+    }
+
+    /// <summary>The cells of one sensor in one case that are not among its readings.</summary>
+    private sealed class Omissions
+    {
+        private long _earlierStamp = long.MinValue;
+
+        /// <summary>How many were each kind of <see cref="Gap"/>.</summary>
+        public int[] Gaps { get; } = new int[4];
+
+        /// <summary>The times of the gaps that are not merely empty.</summary>
+        public List<int> Faults { get; } = [];
+
+        /// <summary>The last value before the period that was asked for; null if there is none or it is faulty.</summary>
+        public double? Earlier { get; private set; }
+
+        public void AddGap(Gap gap, int second)
+        {
+            Gaps[(int)gap]++;
+            if (gap != Gap.Blank)
+            {
+                Faults.Add(second);
+            }
+        }
+
+        public void AddEarlier(Stamp stamp, double value)
+        {
+            bool isBlank = double.IsNaN(value) && Track.GapOf(value) == Gap.Blank;
+            if (!isBlank && stamp.Bits >= _earlierStamp)
+            {
+                (_earlierStamp, Earlier) = (stamp.Bits, double.IsNaN(value) ? null : value);
+            }
+        }
     }
 
     private readonly record struct Source(Track Track, int Index)

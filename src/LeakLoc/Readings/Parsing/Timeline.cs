@@ -72,6 +72,9 @@ internal sealed class Timeline
     /// <summary>Milliseconds since time zero; -1 outside the period that the user asked for.</summary>
     public long Elapsed(Stamp stamp) => SinceStated(stamp) is var time && time >= _from && time <= _to ? time + _statedZero - _zero : -1;
 
+    /// <summary>Whether a time lies before the period that the user asked for.</summary>
+    public bool IsEarlier(Stamp stamp) => SinceStated(stamp) < _from;
+
     private static bool IsDated(IReadOnlyList<Track> tracks, ReadingOptions options)
     {
         bool dated = tracks[0].Stamps[0].IsDated;

@@ -13,6 +13,8 @@ internal enum Gap
 internal sealed class Track(string path, string caseName, Channel[] channels)
 {
     private const long QuietNaN = 0x7FF8_0000_0000_0000;
+    private const long OnBit = 4;
+    private const long OffBit = 8;
 
     public string Path { get; } = path;
 
@@ -28,6 +30,17 @@ internal sealed class Track(string path, string caseName, Channel[] channels)
     public BlockList<double>[] Values { get; } = Array.ConvertAll(channels, _ => new BlockList<double>());
 
     public static double Mark(Gap gap) => BitConverter.Int64BitsToDouble(QuietNaN | (long)gap);
+
+    /// <summary>Text that is a gap among flows, but on or off if its column proves to be a status.</summary>
+    public static double MarkStatusWord(bool isOn) => BitConverter.Int64BitsToDouble(QuietNaN | (long)Gap.Text | (isOn ? OnBit : OffBit));
+
+    /// <summary>1 or 0 for what <see cref="MarkStatusWord"/> gave; any other mark as it is.</summary>
+    public static double StatusOf(double mark) => (BitConverter.DoubleToInt64Bits(mark) & (OnBit | OffBit)) switch
+    {
+        OnBit => 1,
+        OffBit => 0,
+        _ => mark,
+    };
 
     public static Gap GapOf(double mark) => (Gap)(BitConverter.DoubleToInt64Bits(mark) & 3);
 }

@@ -176,7 +176,8 @@ internal sealed class TrackSet
     private Channel? Open(ValueColumn value, string name, SensorKind? kind, string unit, int line)
     {
         var label = _context.Sensors.Find(name, kind, unit);
-        if (label.Sensor is not null && !Vocabulary.IsOtherUnit(label.Unit))
+        if (label.Sensor is not null
+            && (!Vocabulary.IsOtherUnit(label.Unit) || SensorUnits.Parse(label.Sensor, label.Unit, _context.Network) is not null))
         {
             // "Pressure 1" may as well be a logger's first channel.
             if (label.Sensor.Element.All(char.IsAsciiDigit) && !name.Contains(label.Sensor.Name, StringComparison.OrdinalIgnoreCase)
@@ -190,7 +191,7 @@ internal sealed class TrackSet
                     line);
             }
 
-            return new Channel(_input, line, value, label, _context.Units, _context.Network.Units.SpecificGravity);
+            return new Channel(_input, line, value, label, _context);
         }
 
         if (_unknown.Count < MostUnknown)

@@ -53,6 +53,20 @@ internal static class Vocabulary
             or "vazão" or "debiet" => SensorKind.Flow,
         "level" or "tanklevel" or "waterlevel" or "füllstand" or "wasserstand" or "niveau" or "nivel"
             or "livello" or "nível" => SensorKind.Level,
+        "status" or "state" or "runstatus" or "pumpstatus" or "valvestatus" or "zustand" or "état" or "estado" or "stato" => SensorKind.Status,
+        "speed" or "pumpspeed" or "relativespeed" or "drehzahl" or "toerental" => SensorKind.Speed,
+        "setting" or "valvesetting" or "setpoint" or "sollwert" or "consigne" or "consigna" => SensorKind.Setting,
+        "demand" or "consumption" or "verbrauch" or "consommation" or "demanda" or "consumo" or "verbruik" => SensorKind.Demand,
+        _ => null,
+    };
+
+    /// <summary>Whether a word says that a link is running or open; null if it says neither that nor the opposite.</summary>
+    public static bool? IsOn(string word) => Key(word) switch
+    {
+        "on" or "open" or "opened" or "running" or "run" or "started" or "true" or "ein" or "offen" or "auf" or "marche" or "ouvert"
+            or "marcha" or "abierta" or "abierto" or "aperta" or "aan" or "wahr" or "vrai" or "verdadero" => true,
+        "off" or "closed" or "close" or "shut" or "stopped" or "stop" or "false" or "aus" or "geschlossen" or "zu" or "arrêt" or "fermé"
+            or "paro" or "cerrada" or "cerrado" or "chiusa" or "uit" or "dicht" or "falsch" or "faux" or "falso" => false,
         _ => null,
     };
 
@@ -60,7 +74,8 @@ internal static class Vocabulary
     public static bool IsOtherUnit(string text) =>
         text.Trim().ToLowerInvariant() is "v" or "mv" or "volts" or "a" or "ma" or "%" or "°c" or "ºc"
         or "°f" or "c" or "degc" or "deg c" or "degf" or "db" or "dbm" or "hz" or "rpm" or "kw" or "kwh" or "mg/l" or "ntu" or "ph" or "µs/cm"
-        or "us/cm" or "m3" or "m³" or "m/s" or "ft/s";
+        or "us/cm" or "m/s" or "ft/s"
+        || (Unit.TryParseLogged(text, out var unit) && unit.Dimension == Dimension.Volume);
 
     /// <summary>Parts <c>J12 [psi]</c> or <c>J12 (bar(g))</c> into the name and what the last brackets hold, which may be empty.</summary>
     public static (string Name, string Bracket) SplitBracket(string header)
