@@ -40,7 +40,13 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
     /// <summary>The node from which the leak draws while its pipe is shut.</summary>
     public int Feed => ShutAtEnd ? _place.From : _place.To;
 
-    private double Pressure => Head - _elevation;
+    /// <summary>The pressure at the leak, in m.</summary>
+    public double Pressure => Head - _elevation;
+
+    /// <summary>Whether no water can reach the leak.</summary>
+    public bool IsDry =>
+        OnPipe ? state.Isolated(Feed, lane) || (state.IsClosed(Spec.Index, lane) && state.IsEmpty(Feed, lane))
+            : state.Isolated(Spec.Index, lane);
 
     private double Position => Math.Clamp(Spec.Position, ShortestPart, 1 - ShortestPart);
 
@@ -49,10 +55,6 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
     private double Surplus => _first.Flow - _second.Flow - _hole.Flow;
 
     private bool ShutAtEnd => state.IsShutAtEnd(Spec.Index, lane);
-
-    private bool IsDry =>
-        OnPipe ? state.Isolated(Feed, lane) || (state.IsClosed(Spec.Index, lane) && state.IsEmpty(Feed, lane))
-            : state.Isolated(Spec.Index, lane);
 
     public void Reset(LeakSpec spec)
     {

@@ -13,6 +13,9 @@ public sealed record PressureExtreme(double Pressure, string Junction, TimeSpan 
 /// <summary>What a run of a model shows, and what in it would spoil a leak study.</summary>
 public sealed record ModelCheck
 {
+    // A junction at 0 that lies this many metres below all the others is likelier unsurveyed than in a pit.
+    private const double ImplausibleDrop = 30;
+
     private static readonly TimeSpan LongestRun = TimeSpan.FromDays(7);
 
     private ModelCheck()
@@ -37,7 +40,7 @@ public sealed record ModelCheck
     /// <summary>The highest pressure at any junction; null if no junction ever has water.</summary>
     public PressureExtreme? HighestPressure { get; private init; }
 
-    /// <summary>Cut-off zones, negative pressures, tanks at their limits, steps that do not converge and missing coordinates.</summary>
+    /// <summary>Cut-off zones, negative pressures, tanks at their limits, steps that do not converge, missing elevations and coordinates.</summary>
     public ImmutableArray<Warning> Warnings { get; private init; }
 
     /// <summary>Runs a model and looks it over. A step that does not converge is a warning here, whatever the model says.</summary>
@@ -75,6 +78,11 @@ public sealed record ModelCheck
             }
         }
 
+        if (MissingElevations(network) is { } remark)
+        {
+            yield return remark;
+        }
+
         string[] unplaced = [.. network.Nodes.Where(node => node.Position is null).Select(node => node.Id)];
         if (unplaced.Length > 0)
         {
@@ -82,6 +90,27 @@ public sealed record ModelCheck
                 ? "The model has no coordinates. Leaks can be located, but not shown in their true place on a map."
                 : $"Coordinates are missing for {Wording.Count(unplaced.Length, "node")} ({Wording.List(unplaced)}), so maps cannot show their true place.";
         }
+    }
+
+    private static string? MissingElevations(Network network)
+    {
+        const string Harm = "Unless that is the real ground level, loggers and leaks there get the wrong pressure: enter the elevations.";
+        var junctions = network.Nodes[..network.JunctionCount];
+        string[] atZero = [.. junctions.Where(junction => junction.Elevation == 0).Select(junction => junction.Id)];
+        if (atZero.Length == 0)
+        {
+            return null;
+        }
+
+        if (atZero.Length == junctions.Length)
+        {
+            return $"Every junction's elevation is 0. {Harm}";
+        }
+
+        double lowestKnown = junctions.Where(junction => junction.Elevation != 0).Min(junction => junction.Elevation);
+        return lowestKnown >= ImplausibleDrop
+            ? $"The elevation of {Wording.Count(atZero.Length, "junction")} ({Wording.List(atZero)}) is 0, far below all others. {Harm}"
+            : null;
     }
 
     private sealed class Tally(Simulator simulator)

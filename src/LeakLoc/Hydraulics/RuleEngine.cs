@@ -58,6 +58,8 @@ internal sealed class RuleEngine(LaneState state, OutflowTerms outflows, Control
         };
     }
 
+    private bool IsClosed(int link, int lane) => state.IsClosed(link, lane) && state.Setting[link, lane] != Pump.IdleSpeed;
+
     private void Choose(Order order, double priority)
     {
         for (int i = 0; i < _chosen.Count; i++)
@@ -74,7 +76,12 @@ internal sealed class RuleEngine(LaneState state, OutflowTerms outflows, Control
 
     private bool Act(Order order, int lane)
     {
-        bool closed = state.IsClosed(order.Link, lane);
+        if (order.Kind == ActionKind.Hold)
+        {
+            return false;
+        }
+
+        bool closed = IsClosed(order.Link, lane);
         if (order.Kind != ActionKind.Set)
         {
             return closed == (order.Kind == ActionKind.Open) && controller.Apply(order, lane);
@@ -121,7 +128,7 @@ internal sealed class RuleEngine(LaneState state, OutflowTerms outflows, Control
             case RuleVariable.ClockTime:
                 return CompareTime((since + 1 + clock) % TimeOptions.Day, (now + clock) % TimeOptions.Day, premise);
             case RuleVariable.Status:
-                var status = state.IsClosed(element, lane) ? RuleStatus.Closed
+                var status = IsClosed(element, lane) ? RuleStatus.Closed
                     : state.Status(element, lane) == LinkStatus.Active ? RuleStatus.Active : RuleStatus.Open;
                 return premise.Relation == (status == premise.Status ? Relation.Equal : Relation.NotEqual);
             default:

@@ -18,6 +18,7 @@ internal sealed class RunMonitor
     private readonly Finding _negative = new();
     private readonly Finding _absurd = new();
     private readonly Finding _stalled = new();
+    private readonly Finding _leaksInSuction = new();
     private int _unbalancedSteps;
 
     /// <param name="simulator">What to watch.</param>
@@ -56,6 +57,14 @@ internal sealed class RunMonitor
                 + "The model delivers water there that the real network could not.");
         }
 
+        if (_leaksInSuction.Elements.Count > 0)
+        {
+            yield return Warn($"There is no pressure at {Wording.Count(_leaksInSuction.Elements.Count, "leak")} "
+                + $"({Wording.List([.. _leaksInSuction.Elements.Order().Select(PlaceOfLeak)])}), "
+                + $"first at {Wording.Time(_leaksInSuction.FirstTime)}. A real leak would lose nothing then, but one of fixed flow "
+                + "is drawn all the same. Check the elevation there, or make the leak smaller.");
+        }
+
         if (_stalled.Elements.Count > 0)
         {
             yield return Warn($"Too much head is asked of {Wording.Count(_stalled.Elements.Count, "pump")} "
@@ -68,6 +77,12 @@ internal sealed class RunMonitor
 
     private string Junctions(Finding finding) =>
         $"{Wording.Count(finding.Elements.Count, "junction")} ({Wording.List([.. finding.Elements.Order().Select(node => _network.Nodes[node].Id)])})";
+
+    private string PlaceOfLeak(int leak)
+    {
+        var term = _simulator.Step.Leaks[0][leak];
+        return term.OnPipe ? _network.Links[term.Spec.Index].Id : _network.Nodes[term.Spec.Index].Id;
+    }
 
     private void Look()
     {
@@ -96,6 +111,15 @@ internal sealed class RunMonitor
             if (state.Status(pump, 0) == LinkStatus.NoHead)
             {
                 _stalled.Add(pump, time);
+            }
+        }
+
+        var leaks = _simulator.Step.Leaks[0];
+        for (int leak = 0; leak < leaks.Length; leak++)
+        {
+            if (leaks[leak] is { IsOpen: true, IsDry: false, Pressure: < NoticedSuction })
+            {
+                _leaksInSuction.Add(leak, time);
             }
         }
     }

@@ -38,8 +38,11 @@ internal static class ControlParser
                 return new LinkAction(link.Id, ActionKind.Open);
             case 1:
                 return new LinkAction(link.Id, ActionKind.Close);
+            case 2 when row.Section == Section.Rules:
+                row.Warn($"ACTIVE only keeps weaker rules from '{link.Id}', as in EPANET. Give a valve a setting to make it active.");
+                return new LinkAction(link.Id, ActionKind.Hold);
             case 2:
-                row.Warn($"ACTIVE does nothing to '{link.Id}', as in EPANET. Give a valve a setting to make it active.");
+                row.Warn($"ACTIVE does nothing to '{link.Id}', and EPANET refuses it here. Give a valve a setting to make it active.");
                 return null;
         }
 

@@ -69,6 +69,7 @@ public static class InpReader
         StatusParser.Read(draft);
         var controls = ControlParser.Read(draft);
         var rules = new RuleParser(draft).Read();
+        IdlePumps.Settle(draft, rules);
         MapParser.Read(draft);
         LayoutCheck.CheckDraft(draft);
         if (encoding is not null)

@@ -58,7 +58,10 @@ internal static class LayoutCheck
 
         if (others.Find(other => Conflicts(valve, other, node) || Conflicts(other, valve, node)) is { } rival)
         {
-            draft.Findings.Warn(line, $"Valves '{rival.Id}' and '{valve.Id}' may work against each other at node '{node}'. {Fix}");
+            draft.Findings.Warn(
+                line,
+                $"Valves '{rival.Id}' and '{valve.Id}' may work against each other at node '{node}'. "
+                + $"EPANET refuses such a pair with error 220, unless they stand on consecutive lines. {Fix}");
         }
 
         // One valve of each kind and direction is enough to find every conflict.
@@ -68,7 +71,7 @@ internal static class LayoutCheck
         }
     }
 
-    // A node whose pressure one valve holds should not be an end that another needs free. EPANET 2.3.5 runs such a file, so it is read.
+    // A node whose pressure one valve holds should not be an end that another needs free. The solver copes, so the file is read.
     private static bool Conflicts(Valve holder, Valve other, string node) => holder.Kind switch
     {
         ValveKind.PressureReducing => holder.To == node && (other.Kind == holder.Kind || other.From == node),

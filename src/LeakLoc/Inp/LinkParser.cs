@@ -112,6 +112,10 @@ internal sealed class LinkParser(Draft draft)
         {
             switch (row.Match(token, "HEAD", "POWE", "SPEE", "PATT"))
             {
+                case < 0 when token + 1 == row.Count:
+                    // Old files end the line with a price of energy.
+                    row.Warn($"The last value of pump {row.Quote(0)}, {row.Quote(token)}, follows no keyword and is ignored, as in EPANET.");
+                    break;
                 case < 0:
                     row.Unexpected(token, "pump keyword", "HEAD, POWER, SPEED or PATTERN, each with its value");
                     return null;
@@ -141,7 +145,8 @@ internal sealed class LinkParser(Draft draft)
 
         if ((head ?? power) is { } curve)
         {
-            return new Pump(id, from, to, curve) { Speed = speed, StartsClosed = speed == 0, SpeedPattern = pattern };
+            // Whether a speed of 0 shuts the pump is settled by IdlePumps, once the rules are known.
+            return new Pump(id, from, to, curve) { Speed = speed, SpeedPattern = pattern };
         }
 
         // Where the curve itself was at fault, that has been said.

@@ -8,6 +8,9 @@ internal sealed class OptionsParser
 {
     private const double LeastPressureRange = 0.1;
 
+    // Real exponents are below 3. Far above that, powers of a pressure overflow.
+    private const double LargestExponent = 100;
+
     private Unit _flow = Unit.Gpm;
     private bool _metric;
     private Unit? _pressure;
@@ -17,6 +20,7 @@ internal sealed class OptionsParser
     private double _minimumPressure;
     private double _requiredPressure = LeastPressureRange;
     private double _pressureExponent = 0.5;
+    private int _pressureExponentLine;
     private int _pressureRangeLine;
     private int _multiplierLine;
 
@@ -37,6 +41,15 @@ internal sealed class OptionsParser
         if (_pressureDriven && _requiredPressure - _minimumPressure < LeastPressureRange * (1 - 1e-9))
         {
             findings.Error(_pressureRangeLine, "The required pressure is not above the minimum pressure.", "Make it at least 0.1 higher.");
+        }
+
+        // Programs that know no pressure-driven demand write 0 here, and a demand-driven model never uses it.
+        if (_pressureDriven && _pressureExponent is < 1 / Limits.MaxMagnitude or > LargestExponent)
+        {
+            findings.Error(
+                _pressureExponentLine,
+                "Pressure-driven demand needs a pressure exponent that is above zero and has a physical meaning.",
+                "It is usually 0.5.");
         }
 
         Hydraulics = Hydraulics with
@@ -95,15 +108,15 @@ internal sealed class OptionsParser
         return (int)Math.Clamp(row.NotNegative(1, what), least, 1_000_000);
     }
 
-    private static double Exponent(Row row, string what)
+    private static double EmitterExponent(Row row)
     {
-        double exponent = row.Positive(2, what);
-        if (exponent <= 100)
+        double exponent = row.Positive(2, "emitter exponent");
+        if (exponent <= LargestExponent)
         {
             return exponent;
         }
 
-        row.Error($"The {what} {row.Quote(2)} is beyond any physical meaning.", "It is usually between 0.5 and 2.5.");
+        row.Error($"The emitter exponent {row.Quote(2)} is beyond any physical meaning.", "It is usually between 0.5 and 2.5.");
         return 1;
     }
 
@@ -220,7 +233,7 @@ internal sealed class OptionsParser
         }
         else if (row.Is(0, "PRES"))
         {
-            _pressureExponent = Exponent(row, "pressure exponent");
+            (_pressureExponent, _pressureExponentLine) = (row.Number(2, "pressure exponent"), row.Line);
         }
         else if (row.Is(0, "BACK") || row.Is(1, "BACK"))
         {
@@ -229,7 +242,7 @@ internal sealed class OptionsParser
         else
         {
             WarnOfSecondWord(row, "EXP", "the emitter exponent");
-            Hydraulics = Hydraulics with { EmitterExponent = Exponent(row, "emitter exponent") };
+            Hydraulics = Hydraulics with { EmitterExponent = EmitterExponent(row) };
         }
     }
 

@@ -7,6 +7,9 @@ internal enum ActionKind
 
     /// <summary>A number: see <see cref="LinkAction.Setting"/>.</summary>
     Set,
+
+    /// <summary>A rule's ACTIVE. It leaves the link as it is, and keeps rules of lower priority from it.</summary>
+    Hold,
 }
 
 /// <summary>What a control or a rule does to a link.</summary>

@@ -61,6 +61,10 @@ public sealed record Pipe : Link
 /// <summary>A pump, which lifts water from its start node to its end node.</summary>
 public sealed record Pump : Link
 {
+    /// <summary>The speed of a pump that stands still but that rules see as open, until it is closed or given a speed.</summary>
+    /// <remarks>It is zero in any sum, yet no order gives it, so a simulation's settings show whether the pump has had one.</remarks>
+    internal const double IdleSpeed = -double.Epsilon;
+
     internal Pump(string id, string from, string to, PumpCurve curve)
         : base(id, from, to)
     {
@@ -69,7 +73,7 @@ public sealed record Pump : Link
 
     internal PumpCurve Curve { get; }
 
-    /// <summary>The relative speed at time zero; 0 is shut.</summary>
+    /// <summary>The relative speed at time zero; 0 and <see cref="IdleSpeed"/> are shut.</summary>
     internal double Speed { get; init; } = 1;
 
     /// <summary>Its factors are the speed itself, not multiples of <see cref="Speed"/>.</summary>

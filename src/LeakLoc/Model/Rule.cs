@@ -68,6 +68,6 @@ internal sealed record Premise(
     bool IsOr, RuleVariable Variable, string? Element, Relation Relation, double Value, double Tolerance,
         RuleStatus Status = RuleStatus.Open);
 
-/// <summary>A rule-based control. Disabled rules, and actions that do nothing, are not kept.</summary>
+/// <summary>A rule-based control. Disabled rules are not kept.</summary>
 internal sealed record Rule(
     string Id, ImmutableArray<Premise> Premises, ImmutableArray<LinkAction> Then, ImmutableArray<LinkAction> Else, double Priority);

@@ -65,6 +65,31 @@ public class TroubleTests
     public void The_model_check_names_what_would_spoil_a_study(string added, string warning) =>
         ModelCheck.Run(Features.With(added)).Warnings.Select(found => found.Message).Should().ContainMatch(warning);
 
+    [Theory]
+    [InlineData(0, "Every junction's elevation is 0*")]
+    [InlineData(45, "The elevation of 1 junction ('B') is 0*")]
+    [InlineData(4, null)]
+    public void The_model_check_tells_missing_elevations_from_a_coast(int elevation, string? warning)
+    {
+        var network = Runs.Parse($"[JUNCTIONS]|A {elevation} 1|B 0 1|[RESERVOIRS]|R 90|[PIPES]|P R A 100 200 120|Q A B 50 100 120"
+            + "|[COORDINATES]|A 0 0|B 1 1|R 2 0");
+
+        var messages = ModelCheck.Run(network).Warnings.Select(found => found.Message);
+
+        _ = warning is null ? messages.Should().BeEmpty() : messages.Should().ContainMatch(warning);
+    }
+
+    [Fact]
+    public void A_leak_with_no_pressure_behind_it_gets_a_warning()
+    {
+        // The hill rises from 10 m to 90 m, so the reservoir's 50 m reach halfway up it.
+        var network = Runs.Parse("[JUNCTIONS]|A 10 1|Top 90|[RESERVOIRS]|R 50|[PIPES]|P R A 100 200 120|Hill A Top 100 200 120");
+
+        network.Run(Leak.AtNode("Top", 0.001)).Warnings.Should().ContainSingle().Which.Message.Should().Match("*no pressure*'Top'*");
+        network.Run(Leak.OnPipe("Hill", 0.001, 0.8)).Warnings.Should().ContainSingle().Which.Message.Should().Match("*no pressure*'Hill'*");
+        network.Run(Leak.OnPipe("Hill", 0.001, 0.2)).Warnings.Should().BeEmpty();
+    }
+
     [Fact]
     public void The_model_check_goes_on_past_a_step_that_does_not_converge_and_stops_after_a_week()
     {

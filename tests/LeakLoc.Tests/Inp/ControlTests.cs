@@ -51,7 +51,8 @@ public class ControlTests
         rule.Premises.Select(premise => premise.IsOr).Should().Equal(false, true, false);
         rule.Premises[0].Should().Be(new Premise(false, RuleVariable.Status, "U", Relation.NotEqual, 0, 0, RuleStatus.Active));
         rule.Then.Should().Equal(new LinkAction("U", ActionKind.Set, 0.9), new LinkAction("P", ActionKind.Close));
-        rule.Else.Should().Equal(new LinkAction("V", ActionKind.Set, 0.004), new LinkAction("P", ActionKind.Open));
+        rule.Else.Should().Equal(
+            new LinkAction("V", ActionKind.Set, 0.004), new LinkAction("V", ActionKind.Hold), new LinkAction("P", ActionKind.Open));
         rule.Priority.Should().Be(2.5);
     }
 

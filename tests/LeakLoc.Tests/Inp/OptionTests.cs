@@ -41,6 +41,10 @@ public class OptionTests
     }
 
     [Fact]
+    public void A_demand_driven_model_may_have_any_pressure_exponent() =>
+        SmallInp.Parse("Pressure Exponent 0|Demand Model DDA").Fingerprint().Should().Be(SmallInp.Parse().Fingerprint());
+
+    [Fact]
     public void A_required_pressure_that_is_not_given_follows_the_minimum() =>
         SmallInp.Parse("Demand Model PDA|Minimum Pressure 5|Pressure Exponent 0.7").Options.PressureDriven
             .Should().Be(new PressureDrivenDemand(5, 5.1, 0.7));

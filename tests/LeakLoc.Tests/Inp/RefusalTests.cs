@@ -18,6 +18,8 @@ public class RefusalTests
     [InlineData("Trials 1,000", "decimals or thousands")]
     [InlineData("Emitter Exponent 500", "physical meaning")]
     [InlineData("Demand Model PDA|Minimum Pressure 20|Required Pressure 10", "not above the minimum")]
+    [InlineData("Demand Model PDA|Pressure Exponent 0", "pressure exponent")]
+    [InlineData("[PUMPS]|U R B POWER 5 0.12 SPEED 0.9", "pump keyword '0.12'")]
     [InlineData("[VAVLES]", "Did you mean 'VALVES'?")]
     [InlineData("[PIPES]|[1] A B 1 1 1", "neither a header nor data")]
     [InlineData("[TIMES]|Duration -1", "not a time")]
