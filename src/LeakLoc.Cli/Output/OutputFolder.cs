@@ -1,4 +1,3 @@
-using System.Text;
 using LeakLoc.Input;
 
 namespace LeakLoc.Cli.Output;
@@ -7,14 +6,14 @@ namespace LeakLoc.Cli.Output;
 /// <remarks>Without a folder nothing is written. Disposing removes whatever was not committed.</remarks>
 internal sealed class OutputFolder : IDisposable
 {
-    private readonly List<(string Temporary, string Final, StreamWriter Writer)> _files = [];
+    private readonly List<PendingFile> _files = [];
     private readonly CancellationToken _cancellation;
 
     /// <summary>Refuses a path that cannot be a folder, or cannot be written, at once, before any long work.</summary>
     public OutputFolder(string? path, CancellationToken cancellation)
     {
         (Path, _cancellation) = (path, cancellation);
-        if (path is not null && (path.Length == 0 || File.Exists(path)))
+        if (path is not null && (string.IsNullOrWhiteSpace(path) || path.Contains('\0') || File.Exists(path)))
         {
             throw new InputException(new InputError(path, 0, "This is not a folder.", "Give --out a folder, which need not exist yet."));
         }
@@ -37,21 +36,30 @@ internal sealed class OutputFolder : IDisposable
         }
     }
 
+    /// <summary>Writes a whole file that has an encoding of its own, if there is a folder.</summary>
+    public void Write(string name, byte[] content)
+    {
+        if (Path is not null)
+        {
+            Guard(() => Open(name).BaseStream.Write(content));
+        }
+    }
+
     /// <summary>Starts a file that is written bit by bit. Writing to it belongs inside <see cref="Guard{TResult}"/>.</summary>
-    public TextWriter Open(string name)
+    public StreamWriter Open(string name)
     {
         _cancellation.ThrowIfCancellationRequested();
-        string folder = Directory.CreateDirectory(Path ?? throw new InvalidOperationException("There is no output folder.")).FullName;
-        if (Directory.Exists(System.IO.Path.Combine(folder, name)))
+        Directory.CreateDirectory(Path ?? throw new InvalidOperationException("There is no output folder."));
+        string path = System.IO.Path.Combine(Path, name);
+        if (Directory.Exists(path))
         {
             throw new InputException(
                 new InputError(Path, 0, $"A folder named {name} is in the way of the results.", "Move it, or give --out another folder."));
         }
 
-        string temporary = System.IO.Path.Combine(folder, $".{name}.{Environment.ProcessId}.tmp");
-        var writer = new InterruptibleWriter(temporary, _cancellation);
-        _files.Add((temporary, System.IO.Path.Combine(Path, name), writer));
-        return writer;
+        var file = new PendingFile(path, _cancellation);
+        _files.Add(file);
+        return file.Writer;
     }
 
     /// <summary>Runs work that writes to the folder, and turns a full disk or a refusal into a message.</summary>
@@ -63,40 +71,31 @@ internal sealed class OutputFolder : IDisposable
         }
         catch (Exception error) when (Path is not null && error is IOException or UnauthorizedAccessException)
         {
-            // The runtime's message ends in the path of a temporary file, which means nothing to the user.
-            string cause = error is UnauthorizedAccessException ? "Permission denied" : error.Message.Split(" : '")[0].TrimEnd('.');
             throw new InputException(new InputError(
-                Path, 0, $"The results cannot be written: {cause}.", "Give --out a folder that you may write to, on a disk with room."));
+                Path,
+                0,
+                $"The results cannot be written: {CauseOf(error)}.",
+                "Give --out a folder that you may write to, on a disk with room."));
         }
     }
 
-    /// <summary>Gives the files their names, and lists them.</summary>
-    public string[] Commit() => Guard(() =>
+    /// <summary>Gives the files their names, and lists them. If one cannot have its name, the folder is left as it was.</summary>
+    public string[] Commit()
     {
-        _files.ForEach(file => file.Writer.Dispose());
+        Guard(() => _files.ForEach(file => file.Finish()));
         _cancellation.ThrowIfCancellationRequested();
-        _files.ForEach(file => File.Move(file.Temporary, file.Final, overwrite: true));
-        string[] written = [.. _files.Select(file => file.Final)];
-        _files.Clear();
-        return written;
-    });
 
-    public void Dispose()
-    {
-        foreach (var (temporary, _, writer) in _files)
-        {
-            try
-            {
-                writer.Dispose();
-            }
-            catch (IOException)
-            {
-                // The disk is full, which has been reported already.
-            }
-
-            File.Delete(temporary);
-        }
+        // All old files go before any new one comes, so that not even a crash leaves the results of two runs side by side.
+        ForAllOrNone(file => file.SetOldAside());
+        ForAllOrNone(file => file.TakeName());
+        return [.. _files.Select(file => file.Path)];
     }
+
+    public void Dispose() => _files.ForEach(file => file.Dispose());
+
+    // The runtime's message ends in the path of a temporary file, which means nothing to the user.
+    private static string CauseOf(Exception error) =>
+        error is UnauthorizedAccessException ? "Permission denied" : error.Message.Split(" : '")[0].TrimEnd('.');
 
     // Tries what the first write will do, but leaves no folder behind for a run that then fails.
     private static void Probe(string path)
@@ -129,20 +128,23 @@ internal sealed class OutputFolder : IDisposable
         return true;
     });
 
-    // A file of gigabytes would otherwise hold up Ctrl-C until it is done.
-    private sealed class InterruptibleWriter(string path, CancellationToken cancellation)
-        : StreamWriter(path, append: false, new UTF8Encoding(encoderShouldEmitUTF8Identifier: false), bufferSize: 1 << 16)
+    private void ForAllOrNone(Action<PendingFile> step)
     {
-        public override void Write(ReadOnlySpan<char> buffer)
+        foreach (var file in _files)
         {
-            cancellation.ThrowIfCancellationRequested();
-            base.Write(buffer);
-        }
-
-        public override void Write(char[] buffer, int index, int count)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            base.Write(buffer, index, count);
+            try
+            {
+                step(file);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                _files.ForEach(each => each.Undo());
+                throw new InputException(new InputError(
+                    file.Path,
+                    0,
+                    $"The file cannot be replaced, so no result was written: {CauseOf(error)}.",
+                    "Close it if it is open in Excel or another program, or give --out another folder."));
+            }
         }
     }
 }
