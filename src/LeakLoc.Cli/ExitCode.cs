@@ -7,6 +7,9 @@ internal enum ExitCode
     Usage = 1,
     BadInput = 2,
     Unsolvable = 3,
+
+    /// <summary>A fault of the tool itself: EX_SOFTWARE, as in BSD's sysexits.</summary>
+    Fault = 70,
     Interrupted = 130,
 }
 

@@ -21,4 +21,11 @@ var terminal = new Terminal(Console.Out, Console.Error)
     OutputIsScreen = !Console.IsOutputRedirected,
     ErrorIsScreen = !Console.IsErrorRedirected,
 };
-return (int)Tool.Run(args, terminal, interrupt.Token);
+try
+{
+    return (int)Tool.Run(args, terminal, interrupt.Token);
+}
+catch (Exception error) when (Environment.GetEnvironmentVariable(Tool.TraceVariable) is null or "" or "0")
+{
+    return (int)Tool.Crash(terminal, error);
+}

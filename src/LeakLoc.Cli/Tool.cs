@@ -13,6 +13,9 @@ namespace LeakLoc.Cli;
 /// <summary>The <c>leakloc</c> command: picks the verb, and turns whatever goes wrong into a message and an exit code.</summary>
 internal static class Tool
 {
+    /// <summary>The environment variable that lets a fault of the tool end in a stack trace.</summary>
+    public const string TraceVariable = "LEAKLOC_TRACE";
+
     private const string UnitsHelp = """
         Units:
           A value may carry its unit: a flow Q as 5L/s or 80gpm, a pressure P as 0.1m or 2psi, a length as 300m or 1000ft, a time T as 24:00,
@@ -35,9 +38,13 @@ internal static class Tool
             new HelpOption(),
             new VersionOption(),
         };
-        var parsed = root.Parse(args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args);
+        Verb? verb = null;
         try
         {
+            var parsed = root.Parse(
+                args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args,
+                new ParserConfiguration { ResponseFileTokenReplacer = ReadResponseFile });
+            verb = parsed.CommandResult.Command as Verb;
             if (parsed.Action is not (null or ParseErrorAction) && parsed.Action != parsed.CommandResult.Command.Action)
             {
                 if (parsed.CommandResult.Command == root)
@@ -46,7 +53,7 @@ internal static class Tool
                 }
 
                 parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error });
-                terminal.Out.Write(parsed.CommandResult.Command is Verb asked ? $"{UnitsHelp}\n\nExample:\n  {asked.Example}\n" : "");
+                terminal.Out.Write(verb is null ? "" : $"{UnitsHelp}\n\nExample:\n  {verb.Example}\n");
                 return ExitCode.Done;
             }
 
@@ -56,8 +63,8 @@ internal static class Tool
         }
         catch (UsageException error)
         {
-            string verb = parsed.CommandResult.Command is Verb chosen ? $"{chosen.Name} " : "";
-            return Fail(terminal, ExitCode.Usage, $"{error.Message} See 'leakloc {verb}--help'.");
+            string help = verb is null ? "leakloc --help" : $"leakloc {verb.Name} --help";
+            return Fail(terminal, ExitCode.Usage, $"{error.Message} See '{help}'.");
         }
         catch (InputException error)
         {
@@ -71,10 +78,10 @@ internal static class Tool
         {
             return Fail(terminal, ExitCode.Interrupted, "Interrupted. No file was left half-written.");
         }
-        catch (IOException error)
+        catch (Exception error) when (Terminal.IsWriteFailure(error))
         {
-            // Files report their own faults as bad input. What is left is standard output, redirected to a full disk.
-            return Fail(terminal, ExitCode.BadInput, $"The output cannot be written: {error.Message.TrimEnd('.')}.");
+            // Files report their own faults as bad input. What is left is standard output.
+            return Fail(terminal, ExitCode.BadInput, $"The output cannot be written: {error.GetBaseException().Message.TrimEnd('.')}.");
         }
         catch (OutOfMemoryException)
         {
@@ -83,15 +90,32 @@ internal static class Tool
         }
     }
 
+    /// <summary>Reports an exception that <see cref="Run"/> has no message for, which is a fault of the tool itself.</summary>
+    public static ExitCode Crash(Terminal terminal, Exception error)
+    {
+        var cause = error.GetBaseException();
+        return Fail(
+            terminal,
+            ExitCode.Fault,
+            $"LeakLoc failed through a fault of its own ({cause.GetType().Name}: {cause.Message.TrimEnd('.')}). "
+            + $"Please report it with the command line and the files; setting {TraceVariable}=1 shows where it happened.");
+    }
+
+    private static bool ReadResponseFile(string path, out IReadOnlyList<string>? words, out string? error)
+    {
+        (words, error) = (ResponseFiles.Expand(path), null);
+        return true;
+    }
+
     private static ExitCode Fail(Terminal terminal, ExitCode code, params string[] messages)
     {
         try
         {
             Array.ForEach(messages, terminal.WriteError);
         }
-        catch (IOException)
+        catch (Exception error) when (Terminal.IsWriteFailure(error))
         {
-            // Standard error is on the full disk too, so only the exit code can tell.
+            // Standard error fails too, so only the exit code can tell.
         }
 
         return code;

@@ -189,6 +189,43 @@ public sealed class ToolTests : CommandTests
             .Json["pipes"]!.GetValue<int>().Should().Be(3);
 
     [Fact]
+    public void A_response_file_may_have_comments_quotes_and_other_response_files()
+    {
+        string inner = Folder.Write("inner.rsp", $"\"{Folder.Write("my model.inp", Tree)}\"");
+        string outer = Folder.Write("outer.rsp", $"\uFEFF# The town\r\n\"@{inner}\"\r\n\r\n  --json\r\n");
+
+        ToolRun.Done("inspect", "@" + outer).Json["pipes"]!.GetValue<int>().Should().Be(3);
+    }
+
+    [Theory]
+    [InlineData("", "is a folder")]
+    [InlineData("nowhere.rsp", "does not exist")]
+    [InlineData("first.rsp", "names itself")]
+    [InlineData("binary.rsp", "not a list of arguments")]
+    public void What_cannot_be_a_response_file_is_wrong_usage(string name, string said)
+    {
+        Folder.Write("first.rsp", $"\"@{Folder.PathOf("second.rsp")}\"");
+        Folder.Write("second.rsp", $"--json \"@{Folder.PathOf("first.rsp")}\"");
+        Folder.Write("binary.rsp", [1, 0, 2]);
+
+        var run = ToolRun.Of("inspect", "@" + Folder.PathOf(name));
+
+        run.Code.Should().Be(1);
+        run.Error.Should().ContainAll(Folder.PathOf(name), said);
+    }
+
+    [Fact]
+    public void A_fault_of_the_tool_is_one_line_with_its_cause()
+    {
+        using var error = new StringWriter();
+
+        var code = Tool.Crash(new Terminal(TextWriter.Null, error), new AggregateException(new DivideByZeroException("No flow.")));
+
+        ((int)code).Should().Be(70);
+        error.ToString().TrimEnd().Should().Match("error: *DivideByZeroException: No flow*LEAKLOC_TRACE=1*").And.NotContain("\n");
+    }
+
+    [Fact]
     public void Control_characters_from_a_file_are_spelled_out() =>
         ToolRun.Of("locate", Model(), "--residuals", Csv("r.csv", "case,A|x\u202Ey,-1|z,-2"), "--method", "least-squares")
             .Out.Should().Contain(@"x\u202Ey");

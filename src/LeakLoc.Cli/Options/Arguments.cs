@@ -10,11 +10,18 @@ internal delegate bool TryParser<T>(string text, out T value);
 /// <summary>The values of options, each null if it was not given. One that cannot be read is a usage error that shows a good one.</summary>
 internal sealed record Arguments(ParseResult Parsed)
 {
+    // In m and m³/s. No network comes near these, and far beyond them variances overflow.
+    private const double LargestPressure = 1e5;
+    private const double SmallestFlow = 1e-12;
+    private const double LargestFlow = 1e4;
+
     /// <summary>Whether bare numbers and results are in m and L/s instead of the network's units.</summary>
     public bool UseSi { get; init; }
 
     public static T Parse<T>(string name, string text, TryParser<T> parser, string expected) =>
         parser(text, out var value) ? value : throw new UsageException($"'{text}' is not a value for {name}. Give {expected}.");
+
+    public static bool IsRealistic(FlowRange flows) => flows.Min >= SmallestFlow && flows.Max >= flows.Min && flows.Max <= LargestFlow;
 
     public UnitSystem UnitsOf(Network network) => UseSi ? UnitSystem.Si : network.Units;
 
@@ -69,8 +76,9 @@ internal sealed record Arguments(ParseResult Parsed)
 
     public double? Pressure(Option<string> option, UnitSystem units, bool aboveZero = false) => Value(
         option,
-        (string text, out double value) => Quantity.TryParsePressure(text, units, out value) && (aboveZero ? value > 0 : value >= 0),
-        $"a pressure {(aboveZero ? "above zero" : "that is not negative")}, such as 0.05m or 0.1psi");
+        (string text, out double value) => Quantity.TryParsePressure(text, units, out value)
+            && (aboveZero ? value > 0 : value >= 0) && value <= LargestPressure,
+        $"a realistic pressure {(aboveZero ? "above zero" : "that is not negative")}, such as 0.05m or 0.1psi");
 
     public double? Length(Option<string> option, UnitSystem units) =>
         Value(option, (string text, out double value) => Quantity.TryParseLength(text, units, out value) && value >= 0,
@@ -78,8 +86,8 @@ internal sealed record Arguments(ParseResult Parsed)
 
     public FlowRange? Flows(Option<string> option, UnitSystem units) => Value(
         option,
-        (string text, out FlowRange value) => Quantity.TryParseFlowRange(text, units, out value) && value.Min > 0 && value.Max >= value.Min,
-        "a flow above zero or a range of them, such as 5L/s or 2..8L/s");
+        (string text, out FlowRange value) => Quantity.TryParseFlowRange(text, units, out value) && IsRealistic(value),
+        "a realistic flow above zero or a range of them, such as 5L/s or 2..8L/s");
 
     /// <param name="option">The option.</param>
     /// <param name="isStep">Whether it must be a second or more.</param>

@@ -78,8 +78,8 @@ internal sealed partial class TrialOptions
         Flows = List(
             arguments,
             _flows,
-            (string text, out FlowRange range) => Quantity.TryParseFlowRange(text, units, out range) && range.Min > 0,
-            "flows above zero, such as 2..8L/s or 20,40,60L/s"),
+            (string text, out FlowRange range) => Quantity.TryParseFlowRange(text, units, out range) && Arguments.IsRealistic(range),
+            "realistic flows above zero, such as 2..8L/s or 20,40,60L/s"),
         Starts = List<TimeRange>(arguments, _starts, TryParseTimes, "times, such as 0:00..12:00 or 4:00,9:00"),
     };
 

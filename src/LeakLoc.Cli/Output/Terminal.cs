@@ -17,6 +17,9 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
     /// <summary>Whether progress is hidden.</summary>
     public bool Quiet { get; init; }
 
+    /// <summary>What long work is timed by.</summary>
+    public TimeProvider Clock { get; init; } = TimeProvider.System;
+
     /// <summary>The warnings that have been shown.</summary>
     public IReadOnlyList<string> Warnings => _warnings;
 
@@ -33,6 +36,9 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
         return printable.ToString();
     }
 
+    /// <summary>Whether an exception is what a stream throws when it is closed, or redirected to a full disk.</summary>
+    public static bool IsWriteFailure(Exception error) => error is IOException or UnauthorizedAccessException;
+
     public void Warn(IEnumerable<Warning> warnings)
     {
         foreach (string text in warnings.Select(warning => warning.ToString()).Where(text => !_warnings.Contains(text)))
@@ -44,9 +50,9 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
 
     public void WriteError(string message) => Report("error", "red", message);
 
-    /// <summary>Runs some work under a progress bar with the time left.</summary>
+    /// <summary>Runs some work under a progress bar with the time left. Off a screen, work of over a minute says how long.</summary>
     public TResult WithProgress<TResult>(string label, Func<IProgress<double>?, TResult> work) =>
-        ErrorIsScreen && !Quiet ? UnderBar(label, work) : work(null);
+        Quiet ? work(null) : ErrorIsScreen ? UnderBar(label, work) : WithNotice(label, work);
 
     /// <summary>A console on one of the streams, for tables and colour.</summary>
     public static IAnsiConsole ConsoleOn(TextWriter writer) =>
@@ -57,6 +63,24 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
         ConsoleOn(Error).Progress().AutoClear(true)
             .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
             .Start(context => work(context.AddTask(label, maxValue: 1)));
+
+    private TResult WithNotice<TResult>(string label, Func<IProgress<double>?, TResult> work)
+    {
+        using var notice = new TimeNotice(label, Note, Clock);
+        return work(notice);
+    }
+
+    private void Note(string message)
+    {
+        try
+        {
+            Error.WriteLine($"note: {message}");
+        }
+        catch (Exception error) when (IsWriteFailure(error))
+        {
+            // A log on a full disk is no reason to end the work.
+        }
+    }
 
     private void Report(string label, string colour, string message)
     {
