@@ -68,7 +68,8 @@ internal static class ResponseFiles
         {
             string cause = Directory.Exists(path) ? "is a folder" : File.Exists(path) ? "cannot be read" : "does not exist";
             throw new UsageException(
-                $"The response file '{path}' {cause}. After '@', name a text file of arguments; if the '@' is part of a name, put './' before it.");
+                $"The response file '{path}' {cause}. After '@', name a text file of arguments; "
+                + "if the '@' is part of a name, put './' before it.");
         }
     }
 }

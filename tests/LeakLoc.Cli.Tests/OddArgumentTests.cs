@@ -11,9 +11,9 @@ public sealed partial class OddArgumentTests : CommandTests
 
     private static readonly string[] Values =
     [
-        "", " ", "-1", "0", "1e-300", "1e308", "99999", "1e-8", "NaN", "Infinity", "99999999999999999999", "100%", "0..0", "1e-300..1e300", "..",
-        ",", "=", "1/0", "99999999:00", "9999999d", "0001-01-01", "9999-12-31 23:59", "A", "a\0b", "\uD800", "{0}", "[red]", "@",
-        new('x', 5000),
+        "", " ", "-1", "0", "1e-300", "1e308", "99999", "1e-8", "NaN", "Infinity", "99999999999999999999", "100%", "0..0",
+        "1e-300..1e300", "..", ",", "=", "1/0", "99999999:00", "9999999d", "0001-01-01", "9999-12-31 23:59", "A", "a\0b", "\uD800",
+        "{0}", "[red]", "@", new('x', 5000),
     ];
 
     [Theory]
@@ -49,7 +49,8 @@ public sealed partial class OddArgumentTests : CommandTests
     [InlineData("node=B,flow=1,to=")]
     [InlineData("flow=1,node=")]
     public void Nor_does_any_value_in_a_leak(string leak) =>
-        Values.Select(value => Escaped(["simulate", Model(), "--sensors", "all", "--leak", leak + value])).OfType<string>().Should().BeEmpty();
+        Values.Select(value => Escaped(["simulate", Model(), "--sensors", "all", "--leak", leak + value]))
+            .OfType<string>().Should().BeEmpty();
 
     [GeneratedRegex(@"^  (--[a-z-]+) <", RegexOptions.Multiline)]
     private static partial Regex OptionWithValue();

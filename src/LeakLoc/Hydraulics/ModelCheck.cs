@@ -40,7 +40,7 @@ public sealed record ModelCheck
     /// <summary>The highest pressure at any junction; null if no junction ever has water.</summary>
     public PressureExtreme? HighestPressure { get; private init; }
 
-    /// <summary>Cut-off zones, negative pressures, tanks at their limits, steps that do not converge, missing elevations and coordinates.</summary>
+    /// <summary>Cut-off zones, negative pressures, tanks at their limits, steps that fail, missing elevations and coordinates.</summary>
     public ImmutableArray<Warning> Warnings { get; private init; }
 
     /// <summary>Runs a model and looks it over. A step that does not converge is a warning here, whatever the model says.</summary>

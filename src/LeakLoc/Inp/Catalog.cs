@@ -8,8 +8,6 @@ namespace LeakLoc.Inp;
 internal sealed class Catalog<T>
     where T : class
 {
-    private const int EpanetIdBytes = 31;
-
     private readonly string _noun;
     private readonly string _sections;
     private readonly Findings _findings;
@@ -54,7 +52,7 @@ internal sealed class Catalog<T>
 
         bool ascii = Ascii.IsValid(id);
         HasNonAsciiId |= !ascii;
-        if ((ascii ? id.Length : Encoding.UTF8.GetByteCount(id)) > EpanetIdBytes)
+        if ((ascii ? id.Length : Encoding.UTF8.GetByteCount(id)) > Epanet.MaxIdBytes)
         {
             row.Warn($"The ID {row.Quote(0)} is kept whole, although EPANET allows only 31 bytes.");
         }

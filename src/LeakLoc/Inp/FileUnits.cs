@@ -37,6 +37,10 @@ internal sealed class FileUnits
     /// <summary>kW or hp.</summary>
     public double Power => IsMetric ? 1000 : Epanet.Horsepower;
 
+    public double Roughness(HeadLossFormula formula) => formula == HeadLossFormula.DarcyWeisbach ? RoughnessHeight : 1;
+
+    public double Emitter(double exponent) => Flow / Math.Pow(EmitterPressure, exponent);
+
     public double Setting(ValveKind kind) => kind switch
     {
         ValveKind.PressureReducing or ValveKind.PressureSustaining or ValveKind.PressureBreaker => Pressure,

@@ -34,6 +34,13 @@ public static class InpReader
         return Build(Open(text.ToCharArray(), text.Length, name), null, guessed: false);
     }
 
+    /// <summary>Reads a network, and keeps what the parsers learnt of its text.</summary>
+    internal static (Network Network, Draft Draft) ParseWithDraft(string text, string name)
+    {
+        var draft = Open(text.ToCharArray(), text.Length, name);
+        return (Build(draft, null, guessed: false), draft);
+    }
+
     // No encoding gives more characters than bytes, so a plain file needs one buffer and no copy.
     private static char[] ReadAll(StreamReader reader, out int length)
     {

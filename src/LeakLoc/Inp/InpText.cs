@@ -40,6 +40,9 @@ internal sealed class InpText
     /// <summary>The first line of the title.</summary>
     public string Title { get; private set; } = "";
 
+    /// <summary>The file's sections in order, from what precedes the first header to [END].</summary>
+    public IReadOnlyList<Block> Blocks => _blocks;
+
     /// <summary>Whether the file has any section that bears on hydraulics.</summary>
     public bool IsModel => _blocks.Exists(block => SectionHeader.IsHydraulic(block.Section));
 
@@ -66,6 +69,9 @@ internal sealed class InpText
     /// <summary>A cursor over the data lines of a run of sections, in the file's order.</summary>
     public Row Rows(Section first, Section last) =>
         new(_chars, _blocks.FindAll(block => block.Section >= first && block.Section <= last), _findings);
+
+    /// <summary>A cursor that reports nothing: for a section that cannot spoil the model, or that has been read already.</summary>
+    public Row RowsUnchecked(Section section) => new(_chars, _blocks.FindAll(block => block.Section == section), new Findings(""));
 
     /// <summary>The line at an offset, which moves on to the next. Lines end in LF, CR LF or CR.</summary>
     public static ReadOnlySpan<char> NextLine(ReadOnlySpan<char> text, scoped ref int offset)

@@ -2,7 +2,7 @@ using LeakLoc.Model;
 
 namespace LeakLoc.Inp;
 
-/// <summary>Reads [PIPES], [PUMPS], [VALVES] and [LEAKAGE].</summary>
+/// <summary>Reads [PIPES], [PUMPS], [VALVES], [LEAKAGE] and the links' [TAGS].</summary>
 internal sealed class LinkParser(Draft draft)
 {
     // 0.6·√(2·32.2) ft^0.5/s for a discharge coefficient of 0.6, times 1e-6 m² per mm².
@@ -25,6 +25,11 @@ internal sealed class LinkParser(Draft draft)
         for (var row = draft.Text.Rows(Section.Leakage); row.Next();)
         {
             ReadLeakage(row);
+        }
+
+        for (var row = draft.Text.RowsUnchecked(Section.Tags); row.Next();)
+        {
+            ReadTag(row);
         }
     }
 
@@ -56,7 +61,9 @@ internal sealed class LinkParser(Draft draft)
             Section.Pumps => ReadPump(row, id, start, end),
             _ => ReadValve(row, id, start, end),
         };
-        return from is null || to is null ? null : link;
+        return from is null || to is null || link is null ? null
+            : row.Comment.IsEmpty ? link
+            : link with { Description = row.Comment.ToString() };
     }
 
     private Pipe ReadPipe(Row row, string id, string from, string to)
@@ -65,7 +72,7 @@ internal sealed class LinkParser(Draft draft)
         length = row.Count > 3 ? row.Positive(3, "length") : length;
         diameter = row.Count > 4 ? row.Positive(4, "diameter") : diameter;
         roughness = row.Count > 5 ? row.Positive(5, "roughness") : roughness;
-        roughness *= _formula == HeadLossFormula.DarcyWeisbach ? _units.RoughnessHeight : 1;
+        roughness *= _units.Roughness(_formula);
 
         // The minor loss may be left out before the status.
         int status = row.Count < 7 ? -1 : row.Match(row.Count == 7 ? 6 : 7, "OPEN", "CLOSED", "CV");
@@ -114,7 +121,7 @@ internal sealed class LinkParser(Draft draft)
             {
                 case < 0 when token + 1 == row.Count:
                     // Old files end the line with a price of energy.
-                    row.Warn($"The last value of pump {row.Quote(0)}, {row.Quote(token)}, follows no keyword and is ignored, as in EPANET.");
+                    row.Warn($"The end of pump {row.Quote(0)}, {row.Quote(token)}, follows no keyword and is ignored, as in EPANET.");
                     break;
                 case < 0:
                     row.Unexpected(token, "pump keyword", "HEAD, POWER, SPEED or PATTERN, each with its value");
@@ -223,6 +230,16 @@ internal sealed class LinkParser(Draft draft)
             Setting = row.Count > 5 ? row.Number(5, "setting") * _units.Setting(kind) : 0,
             Curve = kind == ValveKind.PositionalControl && row[7] is not ("" or "*") ? draft.Tables.Curve(row, 7, 1, 1) : null,
         };
+    }
+
+    private void ReadTag(Row row)
+    {
+        if (row.Count > 2 && row.Is(0, "LINK") && _links.TryFind(row[1], out int index) && index >= 0)
+        {
+            // Other programs write tags of several words with no quotes.
+            string tag = string.Join(' ', Enumerable.Range(2, row.Count - 2).Select(token => row[token].ToString()));
+            _links.Items[index] = _links.Items[index] with { Tag = tag.Length > 0 ? tag : null };
+        }
     }
 
     private void ReadLeakage(Row row)

@@ -168,7 +168,7 @@ internal sealed class NodeParser(Draft draft)
 
     private void ReadEmitters()
     {
-        double unit = _units.Flow / Math.Pow(_units.EmitterPressure, draft.Options.Hydraulics.EmitterExponent);
+        double unit = _units.Emitter(draft.Options.Hydraulics.EmitterExponent);
         for (var row = draft.Text.Rows(Section.Emitters); row.Next();)
         {
             if (FindJunction(row, "emitter") is >= 0 and int index)

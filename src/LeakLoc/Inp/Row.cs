@@ -9,6 +9,7 @@ internal sealed class Row(char[] chars, List<Block> blocks, Findings findings)
     private int _block = -1;
     private int _offset;
     private int _end;
+    private Range _comment;
 
     public Section Section { get; private set; }
 
@@ -16,6 +17,9 @@ internal sealed class Row(char[] chars, List<Block> blocks, Findings findings)
 
     /// <summary>The number of tokens, which is at least one.</summary>
     public int Count { get; private set; }
+
+    /// <summary>What follows the line's semicolon, without blanks around it.</summary>
+    public ReadOnlySpan<char> Comment => chars.AsSpan(_comment).Trim();
 
     /// <summary>A token without its quotes; empty beyond the last.</summary>
     public ReadOnlySpan<char> this[int token] =>
@@ -49,11 +53,20 @@ internal sealed class Row(char[] chars, List<Block> blocks, Findings findings)
             int start = _offset;
             var line = InpText.NextLine(chars.AsSpan(0, _end), ref _offset);
             int comment = line.IndexOf(';');
+            _comment = (start + (comment < 0 ? line.Length : comment + 1))..(start + line.Length);
             Line++;
             Tokenize(start, start + (comment < 0 ? line.Length : comment));
         }
         while (Count == 0);
         return true;
+    }
+
+    /// <summary>Where a token stands in the file's text, with its quotes.</summary>
+    public Range PlaceOf(int token)
+    {
+        var (start, end) = (_bounds[2 * token], _bounds[(2 * token) + 1]);
+        bool quoted = end < _end && chars[end] == '"';
+        return quoted ? (start - 1)..(end + 1) : start..end;
     }
 
     /// <summary>Whether a token begins with a keyword's stem in any letter case, which is how EPANET matches keywords.</summary>

@@ -21,6 +21,7 @@ internal enum Section
     Options,
     Coordinates,
     Vertices,
+    Tags,
     Title,
     Roughness,
     End,

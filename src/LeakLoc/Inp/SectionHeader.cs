@@ -11,8 +11,8 @@ internal static class SectionHeader
     private static readonly string[] Names =
     [
         "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "CONTROLS", "RULES", "DEMANDS", "EMITTERS", "LEAKAGE",
-        "PATTERNS", "CURVES", "STATUS", "TIMES", "OPTIONS", "COORDINATES", "VERTICES", "TITLE", "ROUGHNESS", "END",
-        "SOURCES", "QUALITY", "ENERGY", "REACTIONS", "MIXING", "REPORT", "LABELS", "BACKDROP", "TAGS",
+        "PATTERNS", "CURVES", "STATUS", "TIMES", "OPTIONS", "COORDINATES", "VERTICES", "TAGS", "TITLE", "ROUGHNESS", "END",
+        "SOURCES", "QUALITY", "ENERGY", "REACTIONS", "MIXING", "REPORT", "LABELS", "BACKDROP",
     ];
 
     public static bool IsHydraulic(Section section) => section <= Section.Options;

@@ -31,6 +31,15 @@ internal static class StatusParser
         }
     }
 
+    /// <summary>Whether a line for a range of links covers an ID: by number if both ends begin with one, and otherwise as text.</summary>
+    public static bool IsInRange(ReadOnlySpan<char> id, ReadOnlySpan<char> first, ReadOnlySpan<char> last)
+    {
+        long lowest = LeadingInteger(first), highest = LeadingInteger(last);
+        return lowest > 0 && highest > 0
+            ? LeadingInteger(id) is long number && number >= lowest && number <= highest
+            : id.SequenceCompareTo(first) >= 0 && id.SequenceCompareTo(last) <= 0;
+    }
+
     private static void ReadRange(Draft draft, Row row)
     {
         if (row.Match(2, "OPEN", "CLOSED", "ACTIVE") < 0 && !Numbers.TryParse(row[2], out _))
@@ -41,15 +50,10 @@ internal static class StatusParser
 
         row.EndsAfter(3);
         var links = draft.Links.Items;
-        long first = LeadingInteger(row[0]), last = LeadingInteger(row[1]);
         bool found = false;
         for (int index = 0; index < links.Count; index++)
         {
-            var id = links[index].Id.AsSpan();
-            bool inside = first > 0 && last > 0
-                ? LeadingInteger(id) is long number && number >= first && number <= last
-                : id.SequenceCompareTo(row[0]) >= 0 && id.SequenceCompareTo(row[1]) <= 0;
-            if (inside && links[index] is not Pipe { HasCheckValve: true })
+            if (IsInRange(links[index].Id, row[0], row[1]) && links[index] is not Pipe { HasCheckValve: true })
             {
                 links[index] = Apply(draft, row, 2, links[index]);
                 found = true;

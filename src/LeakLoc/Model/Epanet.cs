@@ -5,6 +5,9 @@ namespace LeakLoc.Model;
 /// </summary>
 internal static class Epanet
 {
+    /// <summary>The longest ID that it reads.</summary>
+    public const int MaxIdBytes = 31;
+
     /// <summary>One foot, in m.</summary>
     public const double Foot = 0.3048;
 

@@ -5,6 +5,8 @@ namespace LeakLoc.Model;
 /// <summary>A pipe, pump or valve. Flow is positive from <see cref="From"/> to <see cref="To"/>. Immutable.</summary>
 public abstract record Link
 {
+    private readonly LinkNotes _notes = new([], Tag: null, Description: null);
+
     private protected Link(string id, string from, string to)
     {
         ArgumentException.ThrowIfNullOrEmpty(id);
@@ -22,7 +24,13 @@ public abstract record Link
     public string To { get; }
 
     /// <summary>The bends between the two ends on the map.</summary>
-    public ImmutableArray<MapPoint> Vertices { get; internal init; } = [];
+    public ImmutableArray<MapPoint> Vertices { get => _notes.Vertices; internal init => _notes = _notes with { Vertices = value }; }
+
+    /// <summary>What [TAGS] says of the link, often its material or zone; null if nothing.</summary>
+    internal string? Tag { get => _notes.Tag; init => _notes = _notes with { Tag = value }; }
+
+    /// <summary>The comment at the end of the link's line; null if there is none.</summary>
+    internal string? Description { get => _notes.Description; init => _notes = _notes with { Description = value }; }
 
     /// <summary>Whether the link is shut at time zero.</summary>
     internal bool StartsClosed { get; init; }

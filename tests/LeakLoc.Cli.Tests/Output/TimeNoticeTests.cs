@@ -16,7 +16,8 @@ public sealed class TimeNoticeTests
     public void Steady_work_says_so_once() => Log(600, second => second / 600.0).Should().ContainSingle();
 
     [Fact]
-    public void Shorter_work_says_nothing_even_after_a_slow_start() => Log(50, second => Math.Max(0, second - 20) / 30.0).Should().BeEmpty();
+    public void Shorter_work_says_nothing_even_after_a_slow_start() =>
+        Log(50, second => Math.Max(0, second - 20) / 30.0).Should().BeEmpty();
 
     [Fact]
     public void The_stored_part_of_a_resumed_study_does_not_count_towards_the_pace() =>

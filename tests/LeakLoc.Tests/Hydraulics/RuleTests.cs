@@ -1,6 +1,6 @@
 namespace LeakLoc.Tests.Hydraulics;
 
-/// <summary>Rules whose effect in EPANET is not the one that their words suggest. The heads are EPANET 2.3.5's, to the centimetre.</summary>
+/// <summary>Rules whose effect in EPANET is not what their words suggest. The heads are EPANET 2.3.5's, to the centimetre.</summary>
 public class RuleTests
 {
     private const double Off = 68.17;
