@@ -48,7 +48,7 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
 
         return new Lead(headline, AnswerText.Sentences(answer, network, units), tiles)
         {
-            Doubts = ranking.Warnings.Select(warning => warning.Message),
+            Doubts = ranking.Warnings.Select(warning => FlagNames.Rewrite(warning.Message)),
         };
     }
 

@@ -44,7 +44,7 @@ internal static class PlacePage
             : Wording.Count(plan.Added.Length, plan.Kept.IsEmpty ? "logger" : "more logger");
         return new Lead($"With {means}, a search starts about {after} from the leak", sentences, tiles)
         {
-            Doubts = plan.Warnings.Select(warning => warning.Message),
+            Doubts = plan.Warnings.Select(warning => FlagNames.Rewrite(warning.Message)),
         };
     }
 

@@ -10,7 +10,13 @@ internal static class AnswerFiles
     public static void WriteAnswers(this OutputFolder files, IReadOnlyList<Answer> answers, Network network, UnitSystem units, int? epsg)
     {
         files.Write("candidates.csv", writer => SearchCsv.WriteCandidates(writer, answers, units));
-        files.Write("summary.csv", writer => SearchCsv.WriteSummary(writer, answers, units));
+        files.Write("summary.csv", writer =>
+        {
+            // Its last column holds the library's warnings.
+            using var text = new StringWriter();
+            SearchCsv.WriteSummary(text, answers, units);
+            writer.Write(FlagNames.Rewrite(text.ToString()));
+        });
         files.Write("candidates.geojson", writer => SearchGeoJson.WriteCandidates(writer, network, answers, units, epsg));
     }
 }

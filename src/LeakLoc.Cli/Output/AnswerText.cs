@@ -86,7 +86,7 @@ internal static class AnswerText
             }),
             ["zones"] = Summary.List(ranking.Zones, zone => Summary.List(zone, id => id)),
             ["errors"] = ranking.Errors is { } errors ? ReadingsText.Json(errors, units) : null,
-            ["warnings"] = Summary.List(ranking.Warnings, warning => warning.Message),
+            ["warnings"] = Summary.List(ranking.Warnings, warning => FlagNames.Rewrite(warning.Message)),
         };
     }
 

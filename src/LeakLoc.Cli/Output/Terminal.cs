@@ -41,14 +41,14 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
 
     public void Warn(IEnumerable<Warning> warnings)
     {
-        foreach (string text in warnings.Select(warning => warning.ToString()).Where(text => !_warnings.Contains(text)))
+        foreach (string text in warnings.Select(warning => FlagNames.Rewrite(warning.ToString())).Where(text => !_warnings.Contains(text)))
         {
             _warnings.Add(text);
             Report("warning", "yellow", text);
         }
     }
 
-    public void WriteError(string message) => Report("error", "red", message);
+    public void WriteError(string message) => Report("error", "red", FlagNames.Rewrite(message));
 
     /// <summary>Runs some work under a progress bar with the time left. Off a screen, work of over a minute says how long.</summary>
     public TResult WithProgress<TResult>(string label, Func<IProgress<double>?, TResult> work) =>

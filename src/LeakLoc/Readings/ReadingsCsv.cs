@@ -135,7 +135,7 @@ public static class ReadingsCsv
 
             file.Warnings.Add(new Warning(
                 $"Dates such as '{text}' were read with the {(model.Order == DateOrder.DayFirst ? "day" : "month")} first, as in {model.Path}. "
-                + "If that is wrong, give --date-format.",
+                + "If that is wrong, give ReadingOptions.DateFormat.",
                 file.Path,
                 line));
         }

@@ -49,7 +49,7 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
         if (pressures.TrueForAll(one => Math.Abs(one.Read) < 0.1 * one.Model) && pressures.Exists(one => one.Read < 0))
         {
             warnings.Add(
-                new Warning("All pressures are near zero. If they are measured minus model, give them with --residuals.", measured.Source));
+                new Warning("All pressures are near zero. If they are measured minus model, say so with ReadingOptions.AreResiduals.", measured.Source));
         }
 
         var advised = new List<(Summary Sensor, string Advice)>();

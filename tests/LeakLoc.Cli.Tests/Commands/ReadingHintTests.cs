@@ -24,6 +24,6 @@ public sealed class ReadingHintTests : CommandTests
         var run = ToolRun.Done("locate", Model(), "--method", "angle", "--residuals", Csv("r.csv", $"time,A,B,C|{string.Join('|', rows)}"));
 
         run.Error.Split('\n').Should().ContainSingle(line => line.Contains("pressure:"))
-            .Which.Should().Contain("'pressure:A', 'pressure:B', 'pressure:C': a few readings are missing");
+            .Which.Should().Contain("missing from 3 sensors: 'pressure:C' 2%, 'pressure:B' 1%, 'pressure:A' 1%");
     }
 }

@@ -25,7 +25,7 @@ public class ReadingColumnTests
 
     [Fact]
     public void A_number_that_could_be_a_channel_or_an_ID_gets_a_warning() =>
-        Read("time,Pressure 10`0:00,3").Said().Should().Contain("Pressure 10").And.Contain("--sensors");
+        Read("time,Pressure 10`0:00,3").Said().Should().Contain("Pressure 10").And.Contain("ReadingOptions.Sensors");
 
     // EPANET's manual: 0.4333 psi to the foot of water, 448.831 gpm to the cubic foot a second.
     [Fact]

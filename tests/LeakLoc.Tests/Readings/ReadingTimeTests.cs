@@ -91,7 +91,7 @@ public class ReadingTimeTests
     {
         const string Text = "time,J1`03/04/05 00:00,41";
 
-        Refusal(Text).Fix.Should().Contain("--date-format");
+        Refusal(Text).Fix.Should().Contain("ReadingOptions.DateFormat");
         Read(Text, new ReadingOptions { DateFormat = format }).Start.Should().Be(new DateTime(year, month, day));
     }
 
@@ -129,7 +129,7 @@ public class ReadingTimeTests
             "time,J1`2024-10-27T03:00+01:00,4`2024-10-27T02:00+01:00,3`2024-10-27T02:00+02:00,2`2024-10-27T01:00+02:00,1";
         const string Utc = "time (UTC),J1`2024-10-26 23:00,1`2024-10-27 00:00,2`2024-10-27 01:00,3`2024-10-27 02:00,4";
 
-        Refusal(Bare).Fix.Should().Contain("--time-zone");
+        Refusal(Bare).Fix.Should().Contain("ReadingOptions.TimeZone");
         Refusal(Bare + "`2024-10-27 02:00,5", Madrid).Line.Should().Be(6);
         foreach (var set in new[] { Read(Bare, Madrid), Read(Offsets), Read(Utc, Madrid) })
         {
@@ -153,7 +153,7 @@ public class ReadingTimeTests
     {
         string[] files = ["time,J1`2024-03-14T05:00Z,41", "time,J2`2024-03-14T06:00+01:00,38"];
 
-        FluentActions.Invoking(() => ReadAll(files)).Should().Throw<Input.InputException>().WithMessage("*--time-zone*");
+        FluentActions.Invoking(() => ReadAll(files)).Should().Throw<Input.InputException>().WithMessage("*ReadingOptions.TimeZone*");
         ReadAll(files, Madrid).Hours(0).Should().Equal(6);
     }
 
@@ -183,7 +183,7 @@ public class ReadingTimeTests
     {
         const string Text = "time,J1`2024-03-14 01:00,41";
 
-        Read(Text, network: With(Weekly)).Said().Should().Contain("Thursday").And.Contain("--start");
+        Read(Text, network: With(Weekly)).Said().Should().Contain("Thursday").And.Contain("ReadingOptions.Start");
         var set = Read(Text, new ReadingOptions { Start = new DateTime(2024, 3, 11) }, With(Weekly));
         (set.Hours()[0], set.Said()).Should().Be((73, ""));
     }
@@ -197,7 +197,7 @@ public class ReadingTimeTests
         var set = Read(Text, options, With(Weekly));
 
         (set.Start, set.Hours()[0]).Should().Be((new DateTime(2024, 3, 11), 73));
-        Refusal(Text, options, With("[CONTROLS]`LINK PU CLOSED AT TIME 5")).Fix.Should().Contain("--start");
+        Refusal(Text, options, With("[CONTROLS]`LINK PU CLOSED AT TIME 5")).Fix.Should().Contain("ReadingOptions.Start");
     }
 
     [Theory]
@@ -217,8 +217,8 @@ public class ReadingTimeTests
     [Fact]
     public void A_period_that_cannot_apply_is_refused()
     {
-        Refusal("time,J1`0:00,41", new ReadingOptions { From = At("2:00") }).Fix.Should().Contain("--from");
-        Refusal("time,J1`0:00,41", new ReadingOptions { To = At("2024-03-14") }).Fix.Should().Contain("--start");
+        Refusal("time,J1`0:00,41", new ReadingOptions { From = At("2:00") }).Fix.Should().Contain("ReadingOptions.From");
+        Refusal("time,J1`0:00,41", new ReadingOptions { To = At("2024-03-14") }).Fix.Should().Contain("ReadingOptions.Start");
         ReadingTime.TryParse("03/04/2024", null, out _).Should().BeFalse();
     }
 }

@@ -197,7 +197,7 @@ internal sealed class Channel
                 path,
                 line,
                 $"Sensor '{Sensor.Name}' is given in {CsvInput.Quote(text)}, which is an absolute pressure.",
-                "Give the air's pressure at the site with --atmosphere. At sea level it is about 1013 mbar.");
+                "Give the air's pressure at the site with ReadingOptions.Atmosphere. At sea level it is about 1013 mbar.");
         }
 
         return unit.Dimension == Dimension.Volume && _context.Options.AreResiduals

@@ -158,7 +158,7 @@ internal sealed class CsvInput : IDisposable
         // A logger that lost power may pad its last block with zeros.
         if (text.TrimEnd('\0').Contains('\0'))
         {
-            throw new InputException(path, 0, "This is not a text file.", "Export the table as CSV, or name its encoding with --encoding.");
+            throw new InputException(path, 0, "This is not a text file.", "Export the table as CSV, or name its encoding with ReadingOptions.Encoding.");
         }
     }
 

@@ -15,10 +15,10 @@ internal enum DateOrder
     Either,
 }
 
-/// <summary>Reads the value of <c>--date-format</c>.</summary>
+/// <summary>Reads the value of <see cref="ReadingOptions.DateFormat"/>.</summary>
 internal static class DateFormats
 {
-    public const string Remedy = "Say which with --date-format dd/MM/yyyy or --date-format MM/dd/yyyy.";
+    public const string Remedy = "Say which with ReadingOptions.DateFormat dd/MM/yyyy or ReadingOptions.DateFormat MM/dd/yyyy.";
 
     /// <summary>
     /// The order in <c>dmy</c>, <c>month-first</c>, <c>dd/MM/yyyy HH:mm</c> or <c>%d.%m.%Y</c>. Nothing else in it is needed.
@@ -46,7 +46,7 @@ internal static class DateFormats
         : throw new InputException(
             "",
             0,
-            $"--date-format {CsvInput.Quote(format!)} does not give the order of day, month and year.",
+            $"ReadingOptions.DateFormat {CsvInput.Quote(format!)} does not give the order of day, month and year.",
             "Write dd/MM/yyyy, MM/dd/yyyy or yy-MM-dd.");
 
     // A time that stands before the date has an "m" of its own, and a weekday a "d".

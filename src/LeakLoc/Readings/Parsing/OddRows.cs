@@ -84,7 +84,7 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
                     $"{CsvInput.Quote(text)} does not have the {first} first, as '{shownBy.Text}' on line {shownBy.Line} does.",
                     "Write all dates one way.")
                 : input.Error(
-                    $"{CsvInput.Quote(text)} is not a date with the {first} first.", "Correct it, or give another --date-format.");
+                    $"{CsvInput.Quote(text)} is not a date with the {first} first.", "Correct it, or give another ReadingOptions.DateFormat.");
         }
 
         // "Average" and the like are a footer; what begins with a digit was meant as a time.
@@ -92,7 +92,7 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
         {
             throw input.Error(
                 $"{CsvInput.Quote(text)} is not a date or a time.",
-                "Write it as 2024-03-14 06:00 or, if elapsed, as 6:00. For other orders give --date-format.");
+                "Write it as 2024-03-14 06:00 or, if elapsed, as 6:00. For other orders give ReadingOptions.DateFormat.");
         }
 
         _untimed = _untimed.Count == 0 ? (1, input.Line, text) : _untimed with { Count = _untimed.Count + 1 };

@@ -53,7 +53,7 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
                 Path,
                 layout.Header.Line,
                 "It is not clear which column holds the values.",
-                "Name it 'value', or give each sensor a column and use --sensors.");
+                "Name it 'value', or give each sensor a column and use ReadingOptions.Sensors.");
         }
 
         int width = layout.Width, start = layout.Preamble.Count > 0 ? layout.Preamble[^1].Line : 0;

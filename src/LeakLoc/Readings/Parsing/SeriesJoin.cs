@@ -197,9 +197,9 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
         var stamp = source.Track.Stamps[row];
         string place = other.Track.Path == source.Track.Path ? "" : $" of {other.Track.Path}";
         string fix = other.Track == source.Track && otherRow == row
-            ? "Two columns name this sensor: remove one, or tell them apart with --sensors."
+            ? "Two columns name this sensor: remove one, or tell them apart with ReadingOptions.Sensors."
             : stamp is { IsDated: true, Offset: null } && _zone is null
-                ? "Remove one. If a clock change repeats this hour, give --time-zone, such as Europe/Madrid."
+                ? "Remove one. If a clock change repeats this hour, give ReadingOptions.TimeZone, such as Europe/Madrid."
             : stamp.Bits == 0 ? "Remove one, or give each row its time in a column such as 'time [h]', or its own name in a column 'case'."
             : "Remove one, or correct its time.";
         return new InputException(

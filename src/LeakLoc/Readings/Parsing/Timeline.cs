@@ -28,7 +28,7 @@ internal sealed class Timeline
             if (start.TimeOfDay != TimeSpan.Zero && start.TimeOfDay.TotalMilliseconds != _startClock)
             {
                 warnings.Add(new Warning(
-                    $"Only the date of --start was used: the model's own start clock time is {Wording.Time(_startClock / 1000)}."));
+                    $"Only the date of ReadingOptions.Start was used: the model's own start clock time is {Wording.Time(_startClock / 1000)}."));
             }
         }
         else if (dated)
@@ -43,17 +43,17 @@ internal sealed class Timeline
             {
                 warnings.Add(new Warning(
                     $"The model's patterns are longer than a day, and were taken to begin on {Stamp.Dated(_zero)}, "
-                    + $"a {Stamp.Dated(_zero).Date.DayOfWeek}. If they begin on another day, give it with --start.",
+                    + $"a {Stamp.Dated(_zero).Date.DayOfWeek}. If they begin on another day, give it with ReadingOptions.Start.",
                     tracks[0].Path));
             }
         }
 
         HasDate = dated || options.Start is not null;
-        _from = options.From is { } from ? Bound(from.Elapsed, from.Date, "--from") : _from;
-        _to = options.To is { } to ? Bound(to.Elapsed, to.End, "--to") : _to;
+        _from = options.From is { } from ? Bound(from.Elapsed, from.Date, "ReadingOptions.From") : _from;
+        _to = options.To is { } to ? Bound(to.Elapsed, to.End, "ReadingOptions.To") : _to;
         if (_from > _to)
         {
-            throw new InputException("", 0, $"--from {options.From} is later than --to {options.To}.", "Swap or correct them.");
+            throw new InputException("", 0, $"ReadingOptions.From {options.From} is later than ReadingOptions.To {options.To}.", "Swap or correct them.");
         }
 
         var (earliest, latest) = Extent(tracks);
@@ -61,7 +61,7 @@ internal sealed class Timeline
         if (latest.Time + _statedZero - _zero > 1000L * (int.MaxValue - 1))
         {
             throw latest.Error(
-                $"The time {latest.Stamp} is more than 68 years after the model's start.", "Correct it, or give a later --start.");
+                $"The time {latest.Stamp} is more than 68 years after the model's start.", "Correct it, or give a later ReadingOptions.Start.");
         }
     }
 
@@ -82,13 +82,13 @@ internal sealed class Timeline
         {
             for (int row = 0; row < track.Stamps.Count; row++)
             {
-                // A date that was left out of one row is a fault, whereas --start does relate a dated file to an elapsed one.
+                // A date that was left out of one row is a fault, whereas ReadingOptions.Start does relate a dated file to an elapsed one.
                 if (track.Stamps[row].IsDated != (options.Start is null ? dated : track.Stamps[0].IsDated))
                 {
                     string odd = track.Stamps[row].IsDated ? "a date, but others have none" : "no date, but others have";
                     throw new Place(track, row, 0).Error(
                         $"The time {track.Stamps[row]} has {odd}.",
-                        "Write all times one way. To join a dated file with an elapsed one, give --start.");
+                        "Write all times one way. To join a dated file with an elapsed one, give ReadingOptions.Start.");
                 }
             }
         }
@@ -127,7 +127,7 @@ internal sealed class Timeline
             {
                 throw (before == firsts[0] ? before : after).Error(
                     $"The readings jump from {before.Stamp} to {after.Stamp}.",
-                    "Check the logger's clock and --date-format, or choose one part with --from or --to.");
+                    "Check the logger's clock and ReadingOptions.DateFormat, or choose one part with ReadingOptions.From or ReadingOptions.To.");
             }
         }
 
@@ -165,7 +165,7 @@ internal sealed class Timeline
         {
             throw earliest.Error(
                 $"{problem}, and the model's timed controls or patterns do not repeat.",
-                "Give an earlier --start, or leave such readings out with --from.");
+                "Give an earlier ReadingOptions.Start, or leave such readings out with ReadingOptions.From.");
         }
 
         long shift = (-earliest.Time + (cycle * 1000) - 1) / (cycle * 1000) * cycle * 1000;
@@ -184,7 +184,7 @@ internal sealed class Timeline
         date is not { } when ? (long)(elapsed ?? TimeSpan.Zero).TotalMilliseconds
         : HasDate ? Stamp.Dated(when).Milliseconds - _statedZero
         : throw new InputException(
-            "", 0, $"{option} is a date, but the readings have none.", "Give it as elapsed time, such as 24:00, or give --start.");
+            "", 0, $"{option} is a date, but the readings have none.", "Give it as elapsed time, such as 24:00, or give ReadingOptions.Start.");
 
     private (Place Earliest, Place Latest) Extent(IReadOnlyList<Track> tracks)
     {
@@ -206,7 +206,7 @@ internal sealed class Timeline
             tracks[0].Path,
             0,
             $"No reading lies in the period asked for: they run from {first.Stamp} to {last.Stamp}.",
-            "Change --from or --to.");
+            "Change ReadingOptions.From or ReadingOptions.To.");
     }
 
     private readonly record struct Place(Track Track, int Row, long Time)

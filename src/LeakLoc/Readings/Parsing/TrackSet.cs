@@ -101,7 +101,7 @@ internal sealed class TrackSet
     /// </summary>
     public void RequireKnown()
     {
-        const string Remedy = "Use the network's IDs, such as 'pressure:J12', or say where each sensor is in a file given with --sensors.";
+        const string Remedy = "Use the network's IDs, such as 'pressure:J12', or say where each sensor is in a file given with ReadingOptions.Sensors.";
         if (!HasSensors)
         {
             string seen = _unknown.Count == 0 ? "" : $": found {string.Join(", ", _unknown.Keys.Take(5).Select(CsvInput.Quote))}";
@@ -186,7 +186,7 @@ internal sealed class TrackSet
             {
                 _guess ??= new Warning(
                     $"The {Noun} {CsvInput.Quote(name)} and any like it were taken to name an element by its ID: here '{label.Sensor.Element}'. "
-                    + "If they number the loggers instead, give --sensors.",
+                    + "If they number the loggers instead, give ReadingOptions.Sensors.",
                     _input.Path,
                     line);
             }

@@ -48,7 +48,7 @@ internal static class WallClock
                         track.Path,
                         track.Lines[row],
                         $"The time {stamp} has another offset from UTC than other readings of the same instant.",
-                        "Name the network's zone with --time-zone, such as Europe/Madrid, to put them on one clock.");
+                        "Name the network's zone with ReadingOptions.TimeZone, such as Europe/Madrid, to put them on one clock.");
                 }
 
                 utcFile ??= track.Path;
@@ -60,7 +60,7 @@ internal static class WallClock
         if (zone is null && utcFile is not null && offsets.Values.All(offset => offset == 0))
         {
             warnings.Add(new Warning(
-                "Times in UTC were taken as the local clock, which demand follows. If it differs, give --time-zone.", utcFile));
+                "Times in UTC were taken as the local clock, which demand follows. If it differs, give ReadingOptions.TimeZone.", utcFile));
         }
     }
 }
