@@ -1,8 +1,8 @@
 using System.Runtime.InteropServices;
 using LeakLoc.Benchmarks;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Inp;
 using LeakLoc.Input;
+using LeakLoc.Numerics;
 
 const string Usage = """
     Times LeakLoc, and beside it the EPANET 2.3 shared library that EPANET_LIB names, if it is set.

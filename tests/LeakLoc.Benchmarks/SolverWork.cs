@@ -1,6 +1,6 @@
 using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Benchmarks;

@@ -17,6 +17,7 @@ internal static class AnswerFiles
             SearchCsv.WriteSummary(text, answers, units);
             writer.Write(FlagNames.Rewrite(text.ToString()));
         });
+        files.Write("findings.csv", writer => FindingsCsv.Write(writer, answers, units));
         files.Write("candidates.geojson", writer => SearchGeoJson.WriteCandidates(writer, network, answers, units, epsg));
     }
 }

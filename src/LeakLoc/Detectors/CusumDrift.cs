@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using LeakLoc.Model;
 using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Detectors;
 
@@ -34,7 +35,7 @@ internal sealed class CusumDrift
     /// <summary>The drift for a reading, given the time of the one before; infinite while too little is known.</summary>
     public double Next(long before, long time, double flow, double error)
     {
-        int hour = _context.HourOf(time);
+        int hour = _context.Search.Network.Times.HourOf(time);
         double known = _drifts.Length switch { 0 => double.NaN, 1 => _drifts[0], 2 => _drifts[IsNight(hour) ? 0 : 1], _ => _drifts[hour] };
 
         // The morning's rise comes too fast to be learnt, but the model foresees it.
@@ -65,7 +66,7 @@ internal sealed class CusumDrift
                 estimate += isGap ? error : (1 - forgetting) * error;
                 if (!isGap)
                 {
-                    changes[IsNight(_context.HourOf(times[at])) ? 0 : 1].Add(Math.Max(Math.Abs(error), LeastShare * Math.Abs(estimate)));
+                    changes[IsNight(_context.Search.Network.Times.HourOf(times[at])) ? 0 : 1].Add(Math.Max(Math.Abs(error), LeastShare * Math.Abs(estimate)));
                 }
             }
         }

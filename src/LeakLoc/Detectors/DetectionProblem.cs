@@ -3,6 +3,7 @@ using LeakLoc.Detectors.Pressures;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
@@ -60,10 +61,10 @@ public sealed class DetectionProblem
     /// <summary>Measured minus model at the pressure loggers. The model is run when they are first asked for.</summary>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public PressureResiduals GetResiduals(CancellationToken cancellation = default) =>
-        _memo.Get(nameof(GetResiduals), () => ResidualRun.Of(Context, Readings, Progress, cancellation));
+        _memo.Get(nameof(GetResiduals), () => ResidualStep.AlongRecord(Context, Readings, Progress, cancellation));
 
     /// <summary>The same for each leak-free record; none if there is no baseline.</summary>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public IReadOnlyList<PressureResiduals> GetBaselineResiduals(CancellationToken cancellation = default) => _memo.Get(
-        nameof(GetBaselineResiduals), () => _baseline.Select(each => ResidualRun.Of(Context, each.Series, null, cancellation)).ToArray());
+        nameof(GetBaselineResiduals), () => _baseline.Select(each => ResidualStep.AlongRecord(Context, each.Series, null, cancellation)).ToArray());
 }

@@ -1,6 +1,8 @@
 using LeakLoc.Hydraulics;
 using LeakLoc.Locators;
 using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Detectors;
 
@@ -20,19 +22,13 @@ internal static class KnownLeaks
             return network;
         }
 
-        var simulator = new Simulator(new PreparedNetwork(network)) { Cancellation = cancellation };
-        losses.ForEach(loss => simulator.AddLeak(0, new LeakSpec(PlaceKind.Node, loss.Key, loss.Value)));
-        double[] drives = new double[losses.Count];
-        for (int hour = 0; hour < 24; hour++)
-        {
-            simulator.MoveTo(hour * TimeOptions.Hour);
-            simulator.Solve();
-            for (int i = 0; i < drives.Length; i++)
-            {
-                double pressure = simulator.Head(losses[i].Key, 0) - network.Nodes[losses[i].Key].Elevation;
-                drives[i] += Math.Pow(double.MaxNumber(pressure, 1), network.Options.EmitterExponent) / 24;
-            }
-        }
+        var context = new SearchContext(
+            new PreparedNetwork(network), losses.Select(loss => SensorKind.Pressure.At(network.Nodes[loss.Key].Id)), ruling: false, new SearchOptions());
+        var day = Timeline.Free(context, [.. Enumerable.Range(0, 24).Select(hour => (long)hour * TimeOptions.Hour)]);
+        var leaking = new Scenario { Leaks = [.. losses.Select(loss => new LeakSpec(PlaceKind.Node, loss.Key, loss.Value))] };
+        var pressures = ScenarioRun.All(context, day, [leaking], 1, cancellation)[0].Readings;
+        double[] drives = [.. losses.Select((_, i) => pressures.Column(i).Average(
+            pressure => Math.Pow(double.MaxNumber(pressure, OrificeShape.LeastPressure), network.Options.EmitterExponent)))];
 
         var nodes = network.Nodes.ToBuilder();
         foreach (var ((index, flow), drive) in losses.Zip(drives))

@@ -95,7 +95,7 @@ public sealed record ScanDetector : ILeakDetector
             {
                 var scanned = recent.Skip(first).ToList();
                 double threshold =
-                    scanned.Aggregate((ScanThresholds?)null, (before, each) => Next(before, each.Step.Condition, errors))!.Threshold;
+                    scanned.Aggregate((ScanThresholds?)null, (before, each) => Next(before, each.Step.OperatingPoint, errors))!.Threshold;
                 verdict = verdict with { Threshold = double.MinNumber(verdict.Threshold, threshold > 1e6 ? double.NaN : threshold) };
                 bool fell = scanned.TrueForAll(each => _statistics[each].Fall > threshold);
 
@@ -112,18 +112,18 @@ public sealed record ScanDetector : ILeakDetector
 
         private (double Fall, double Rise) StatisticsOf(Departure departure, ErrorModel errors)
         {
-            var hour = HourOf(departure.Step.Condition, errors);
+            var hour = HourOf(departure.Step.OperatingPoint, errors);
             return departure.Values.Count(double.IsFinite) < Math.Max(3, departure.Values.Length / 2) ? (double.NaN, double.NaN)
                 : (hour.StatisticOf(departure.Values, 1), _running > 0 ? hour.StatisticOf(departure.Values, -1) : double.NaN);
         }
 
-        private ScanThresholds Next(ScanThresholds? before, Condition condition, ErrorModel errors)
+        private ScanThresholds Next(ScanThresholds? before, OperatingPoint condition, ErrorModel errors)
         {
             var (hour, rate) = (HourOf(condition, errors), settings.RateOf(before?.Count ?? 0));
             return Context.Memo.Get((before, hour, rate), () => ScanThresholds.After(before, hour.Statistics, rate));
         }
 
-        private Hour HourOf(Condition condition, ErrorModel errors) =>
+        private Hour HourOf(OperatingPoint condition, ErrorModel errors) =>
             Context.Memo.Get((settings.Name, condition, settings.LeakSizes, settings.Samples, settings.Seed, errors), () =>
             {
                 var database = Context.Memo.Get(

@@ -1,6 +1,6 @@
 using LeakLoc.Detectors.Pressures;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Detectors;
@@ -55,12 +55,12 @@ public sealed record ThresholdDetector : ILeakDetector
                 return Array.ConvertAll(departure.Values, value => value / threshold);
             }
 
-            var (condition, errors) = (departure.Step.Condition, ErrorsBeyond(reference));
+            var (condition, errors) = (departure.Step.OperatingPoint, ErrorsBeyond(reference));
             double[] expected = Context.Memo.Get((settings.Name, condition, errors), () => StandardDeviations(condition, errors));
             return [.. departure.Values.Select((value, i) => value / (Deviations * Math.Max(expected[i], reference.Scatter[i])))];
         }
 
-        private double[] StandardDeviations(Condition condition, ErrorModel errors)
+        private double[] StandardDeviations(OperatingPoint condition, ErrorModel errors)
         {
             var drawn = new Matrix(Samples, Context.Loggers.Length);
             condition.Sample(Context, errors, Samples, seed: 0, (sample, residuals) => residuals.CopyTo(drawn[sample]), Cancellation);

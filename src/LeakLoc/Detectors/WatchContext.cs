@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
@@ -15,7 +16,7 @@ internal sealed class WatchContext
         (Search, AreResiduals) = (new SearchContext(prepared, sensors, ruling: !areResiduals, options), areResiduals);
         Loggers = [.. Search.Layout.Compared.Where(sensor => ErrorModel.IsLogger(Search.Layout.All[sensor]))];
         LoggerSensors = [.. Loggers.Select(sensor => Search.Layout.All[sensor])];
-        Switched = [.. prepared.Switchable.Where(link => prepared.Network.Links[link] is Pump || prepared.Controls.Acts(link))];
+        Residuals = new ResidualBuilder(Search, areResiduals);
     }
 
     public SearchContext Search { get; }
@@ -30,8 +31,7 @@ internal sealed class WatchContext
 
     public ImmutableArray<Sensor> LoggerSensors { get; }
 
-    /// <summary>The pumps and controlled links.</summary>
-    public int[] Switched { get; }
+    public ResidualBuilder Residuals { get; }
 
     /// <summary>The seconds over which pressure residuals are gathered.</summary>
     public long Step => (long)Math.Round(Search.Options.Step?.TotalSeconds ?? TimeOptions.Hour);
@@ -49,8 +49,4 @@ internal sealed class WatchContext
                 "Give more pressures, or watch an inflow with profile or cusum.");
         }
     }
-
-    /// <summary>The hour of the day, from 0 to 23, at a time.</summary>
-    public int HourOf(long time) =>
-        (int)((((time + Search.Network.Times.StartClock) % TimeOptions.Day) + TimeOptions.Day) % TimeOptions.Day / TimeOptions.Hour);
 }

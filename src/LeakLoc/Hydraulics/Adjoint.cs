@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using LeakLoc.Hydraulics.Lanes;
-using LeakLoc.Hydraulics.Sparse;
+using LeakLoc.Model;
+using LeakLoc.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 
@@ -20,7 +20,8 @@ internal enum ProbeKind
 }
 
 /// <summary>One quantity of a solved network.</summary>
-internal readonly record struct Probe(ProbeKind Kind, int Index);
+/// <remarks>A direction of -1 counts a flow from its link's end to its start.</remarks>
+internal readonly record struct Probe(ProbeKind Kind, int Index, int Direction = 1);
 
 /// <summary>How one quantity responds to everything else at a solved instant, from one sparse solve and with no inverse formed.</summary>
 /// <remarks>
@@ -93,7 +94,7 @@ internal sealed class Adjoint
         }
         else if (probe.Kind == ProbeKind.Flow)
         {
-            AddFlow(probe.Index, 1);
+            AddFlow(probe.Index, probe.Direction);
         }
         else
         {
@@ -152,6 +153,49 @@ internal sealed class Adjoint
             }
 
             response += (place.To == node ? 1 : -1) * _simulator.State.Conductance[link, 0] * difference;
+        }
+
+        return response;
+    }
+
+    /// <summary>The quantity's change per unit of a pump's speed or a valve's setting; zero where the setting has no hold.</summary>
+    public double PerSetting(int link)
+    {
+        var state = _simulator.State;
+        var place = _prepared.Places[link];
+        double setting = state.SettingInForce(link, 0);
+        if (double.IsNaN(setting) || state.IsClosed(link, 0) || state.TouchesIsolated(link, 0))
+        {
+            return 0;
+        }
+
+        if (_simulator.Step.Devices.HeldNode(link, 0) is >= 0 and int held)
+        {
+            return PerHeldHead(link, held);
+        }
+
+        // With the heads fixed, the setting changes the link's flow by some amount, which the network must then carry.
+        double perFlow = _solution[place.ToRow] - _solution[place.FromRow] + _probed.Sum(each => each.Link == link ? each.Weight : 0);
+        return _prepared.Network.Links[link] is Valve { Kind: ValveKind.FlowControl }
+            ? (state.Status(link, 0) == LinkStatus.Active ? perFlow : 0)
+            : -perFlow * state.Conductance[link, 0] * _simulator.Step.Devices.LossPerSetting(link, 0);
+    }
+
+    // Raising a held head pushes water into each link at that node. The tie to ground would give the same only by a difference of two
+    // numbers near 1e16.
+    private double PerHeldHead(int valve, int held)
+    {
+        double perSurplus = _solution[_prepared.Pattern.Row(held)];
+        double response = _probe == new Probe(ProbeKind.Head, held) ? 1 : 0;
+        foreach (int link in _prepared.Network.Incidence[held])
+        {
+            if (link != valve)
+            {
+                double direction = _prepared.Places[link].From == held ? 1 : -1;
+                double perFlow = _solution[_prepared.Pattern.Row(_prepared.Network.Across(link, held))] - perSurplus
+                    + (direction * _probed.Sum(each => each.Link == link ? each.Weight : 0));
+                response += _simulator.State.Conductance[link, 0] * perFlow;
+            }
         }
 
         return response;

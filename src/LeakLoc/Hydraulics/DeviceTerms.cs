@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Hydraulics;
 
@@ -67,7 +67,7 @@ internal sealed class DeviceTerms(LaneState state, OutflowTerms outflows, LeakTe
             {
                 matrix[pattern.GroundSlot(pattern.Row(node)), lane] += Conductance.Held;
                 right[pattern.Row(node), lane] +=
-                    Conductance.Held * (_prepared.Elevation[node] + state.Setting[link, lane] - state.Head[node, lane]);
+                    Conductance.Held * (_prepared.Elevation[node] + state.SettingInForce(link, lane) - state.Head[node, lane]);
             }
         }
 
@@ -108,7 +108,7 @@ internal sealed class DeviceTerms(LaneState state, OutflowTerms outflows, LeakTe
                 or Valve { Kind: ValveKind.GeneralPurpose or ValveKind.PressureBreaker })
             {
                 // A short step says nothing where it crosses a corner of the law.
-                settled &= Math.Abs(Law(_elements[i], link, lane, flow).Loss - state.Drop(link, lane)) <= SettledHead;
+                settled &= Math.Abs(Law(_elements[i], link, state.SettingInForce(link, lane), flow).Loss - state.Drop(link, lane)) <= SettledHead;
             }
             else if (HeldNode(link, lane) is >= 0 and int node)
             {
@@ -132,9 +132,20 @@ internal sealed class DeviceTerms(LaneState state, OutflowTerms outflows, LeakTe
         }
     }
 
+    /// <summary>How a device's loss at its present flow changes with its setting.</summary>
+    public double LossPerSetting(int link, int lane)
+    {
+        const double RelativeStep = 1e-6;
+        double setting = state.SettingInForce(link, lane);
+        double step = RelativeStep * Math.Max(Math.Abs(setting), 1);
+        var element = _prepared.Network.Links[link];
+        double flow = state.Flow[link, lane];
+        return (Law(element, link, setting + step, flow).Loss - Law(element, link, setting, flow).Loss) / step;
+    }
+
     private void LinearizeDevice(Link element, int link, int lane, double flow)
     {
-        double setting = state.Setting[link, lane];
+        double setting = state.SettingInForce(link, lane);
         if (HeldNode(link, lane) >= 0)
         {
             // Water cannot go back through the valve, so the step sees none. The reversed flow is put back for the status check.
@@ -148,14 +159,14 @@ internal sealed class DeviceTerms(LaneState state, OutflowTerms outflows, LeakTe
         }
         else
         {
-            var (loss, gradient) = Law(element, link, lane, flow);
+            var (loss, gradient) = Law(element, link, setting, flow);
             Set(link, lane, 1 / gradient, loss / gradient);
         }
     }
 
-    private (double Loss, double Gradient) Law(Link element, int link, int lane, double flow) => element is Pump pump
-        ? DeviceLaws.Pump(pump.Curve, state.Setting[link, lane], flow)
-        : DeviceLaws.Valve((Valve)element, _prepared.MinorLoss[link], state.Setting[link, lane], flow);
+    private (double Loss, double Gradient) Law(Link element, int link, double setting, double flow) => element is Pump pump
+        ? DeviceLaws.Pump(pump.Curve, setting, flow)
+        : DeviceLaws.Valve((Valve)element, _prepared.MinorLoss[link], setting, flow);
 
     private double BalancingFlow(int link, int node, int lane)
     {

@@ -140,7 +140,7 @@ internal sealed class InstantSolver
             changed = true;
         }
 
-        changed = changed || Supply.Settle(lane);
+        changed = changed || _checks.ReleaseMeteredValves(lane) || Supply.Settle(lane);
         foreach (var leak in _step.Leaks[lane])
         {
             changed = changed || leak.SizeOrifice();

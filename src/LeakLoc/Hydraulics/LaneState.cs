@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Hydraulics;
 
@@ -21,6 +21,8 @@ internal sealed class LaneState
         Demand = new LaneArray(prepared.JunctionCount, width);
         (Flow, Conductance, Correction) = (new LaneArray(links, width), new LaneArray(links, width), new LaneArray(links, width));
         Setting = new LaneArray(links, width, double.NaN);
+        MeasuredSetting = new LaneArray(links, width, double.NaN);
+        SettingShift = new LaneArray(links, width);
         LevelMargin = new LaneArray(fixedHeads, width);
         (Volume, Inflow) = (new LaneArray(fixedHeads, width), new LaneArray(fixedHeads, width));
         (_status, _override, _isolated) =
@@ -53,6 +55,22 @@ internal sealed class LaneState
 
     /// <summary>A pump's speed or a valve's setting; NaN for none.</summary>
     public LaneArray Setting { get; }
+
+    /// <summary>A logged speed or setting, which replaces whatever the controls ask; NaN for none.</summary>
+    public LaneArray MeasuredSetting { get; }
+
+    /// <summary>How far the real speed or setting is above the one that is asked or logged.</summary>
+    public LaneArray SettingShift { get; }
+
+    /// <summary>The speed or setting that the equations use. A stopped pump stays stopped, and a valve with no setting has none.</summary>
+    public double SettingInForce(int link, int lane)
+    {
+        double asked = Setting[link, lane];
+        double measured = MeasuredSetting[link, lane];
+        double shift = SettingShift[link, lane];
+        bool asAsked = double.IsNaN(asked) || (double.IsNaN(measured) && shift == 0) || (asked == 0 && Prepared.Network.Links[link] is Pump);
+        return asAsked ? asked : (double.IsNaN(measured) ? asked : measured) + shift;
+    }
 
     /// <summary>Each tank's volume, by its node less the number of junctions.</summary>
     public LaneArray Volume { get; }
@@ -123,6 +141,8 @@ internal sealed class LaneState
                 double setting = element is Pump pump ? pump.Speed : (element as Valve)?.Setting ?? double.NaN;
                 bool closed = element.StartsClosed || element is Pump { Speed: 0 };
                 Setting[link, lane] = setting;
+                MeasuredSetting[link, lane] = double.NaN;
+                SettingShift[link, lane] = 0;
                 Status(link, lane) = closed ? LinkStatus.Closed : element is Valve { Setting: not null }
                     ? LinkStatus.Active
                     : LinkStatus.Open;

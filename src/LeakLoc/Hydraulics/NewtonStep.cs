@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using LeakLoc.Hydraulics.Lanes;
-using LeakLoc.Hydraulics.Sparse;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Hydraulics;
 

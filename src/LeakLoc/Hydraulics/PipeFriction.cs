@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Hydraulics;
 
@@ -16,6 +16,9 @@ internal sealed class PipeFriction : ILaneJob
     private const double LeastGradient = 1 / Conductance.Stagnant;
     private const double LeastFlow = 1e-30;
 
+    // As m in loss = m·q², this passes 0.01 L/s under 10 m of head.
+    private const double BlockingLoss = 1e11;
+
     private readonly PreparedNetwork _prepared;
     private readonly LaneState _state;
     private readonly HeadLossFormula _formula;
@@ -23,6 +26,7 @@ internal sealed class PipeFriction : ILaneJob
     private readonly LaneArray _minorLoss;
     private readonly LaneArray _relativeRoughness;
     private readonly LaneArray _reynoldsPerFlow;
+    private bool _hasBlocked;
 
     public PipeFriction(PreparedNetwork prepared, LaneState state)
     {
@@ -63,12 +67,27 @@ internal sealed class PipeFriction : ILaneJob
         return 0.02517 * coefficient / (squared * squared) * Epanet.Foot / (Epanet.Cfs * Epanet.Cfs);
     }
 
-    /// <summary>Makes a pipe's roughness a multiple of the model's in every lane, until it is set again.</summary>
-    public void ScaleRoughness(int link, double factor)
+    /// <summary>Gives every pipe the model's roughness in every lane.</summary>
+    public void ResetRoughness()
     {
-        ScaleRoughness(link, 0, factor);
+        _resistance.Spread(_prepared.Resistance);
+        for (int link = 0; link < _prepared.LinkCount && _formula == HeadLossFormula.DarcyWeisbach; link++)
+        {
+            for (int lane = 0; lane < _state.Width; lane++)
+            {
+                ScaleRoughness(link, lane, 1);
+            }
+        }
+    }
+
+    /// <summary>Gives one lane the roughness that another has.</summary>
+    public void CopyRoughness(int from, int to)
+    {
         var values = _formula == HeadLossFormula.DarcyWeisbach ? _relativeRoughness : _resistance;
-        values.Values.Slice(link * _state.Width, _state.Width).Fill(values[link, 0]);
+        for (int link = 0; link < _prepared.LinkCount; link++)
+        {
+            values[link, to] = values[link, from];
+        }
     }
 
     /// <summary>Makes a pipe's roughness a multiple of the model's in one lane, until it is set again.</summary>
@@ -87,6 +106,23 @@ internal sealed class PipeFriction : ILaneJob
         {
             double effect = factor == 1 ? 1 : Power(factor, _formula == HeadLossFormula.HazenWilliams ? -1.852 : 2);
             _resistance[link, lane] = _prepared.Resistance[link] * effect;
+        }
+    }
+
+    /// <summary>All but shuts a pipe in one lane. Unlike a status, this works on any pipe and leaves the zones as they are.</summary>
+    public void Block(int link, int lane)
+    {
+        _minorLoss[link, lane] = BlockingLoss;
+        _hasBlocked = true;
+    }
+
+    /// <summary>Opens every blocked pipe.</summary>
+    public void Unblock()
+    {
+        if (_hasBlocked)
+        {
+            _minorLoss.Spread(_prepared.MinorLoss);
+            _hasBlocked = false;
         }
     }
 
@@ -191,7 +227,7 @@ internal sealed class PipeFriction : ILaneJob
     {
         Span<T> flow = _state.Flow.As<T>(), resistance = _resistance.As<T>(), minorLoss = _minorLoss.As<T>();
         Span<T> conductance = _state.Conductance.As<T>(), correction = _state.Correction.As<T>();
-        bool hazenWilliams = _formula == HeadLossFormula.HazenWilliams, hasMinorLoss = _prepared.HasMinorLoss;
+        bool hazenWilliams = _formula == HeadLossFormula.HazenWilliams, hasMinorLoss = _prepared.HasMinorLoss || _hasBlocked;
         double exponent = hazenWilliams ? 1.852 : 2;
         for (int i = 0; i < flow.Length; i++)
         {

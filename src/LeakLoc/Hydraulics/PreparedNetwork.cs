@@ -1,5 +1,5 @@
-using LeakLoc.Hydraulics.Sparse;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Hydraulics;
 
@@ -12,7 +12,9 @@ internal readonly record struct DemandTerm(int Junction, int Pattern, double Bas
 /// <summary>All that solving needs and that no scenario changes. Built once; any number of threads share it.</summary>
 internal sealed class PreparedNetwork
 {
-    public PreparedNetwork(Network network)
+    /// <param name="network">The model.</param>
+    /// <param name="switched">Pipes that readings may shut.</param>
+    public PreparedNetwork(Network network, IEnumerable<int>? switched = null)
     {
         Network = network;
         Pattern = new SparsePattern(JunctionCount, network.From.AsSpan(), network.To.AsSpan());
@@ -36,11 +38,13 @@ internal sealed class PreparedNetwork
         (DemandPatterns, Demands) = ListDemands(network);
         Outflows = Outflow.ListFor(network);
         Controls = new ControlPlan(network);
-        Switchable = [.. Enumerable.Range(0, LinkCount).Where(IsSwitchable)];
+        Switchable = [.. Enumerable.Range(0, LinkCount).Where(IsSwitchable).Union(switched ?? []).Order()];
+        MeteredValves = [.. Switchable.Where(link => network.Links[link] is Valve { IsMetered: true })];
         Pumps = [.. Switchable.Where(link => network.Links[link] is Pump)];
         PressureValves =
             [.. Switchable.Where(
                 link => network.Links[link] is Valve { Kind: ValveKind.PressureReducing or ValveKind.PressureSustaining })];
+        Operated = [.. Switchable.Where(link => network.Links[link] is Pump || Controls.Acts(link)).Union(switched ?? [])];
         Zones = new Zones(this);
     }
 
@@ -90,7 +94,25 @@ internal sealed class PreparedNetwork
     /// <summary>The PRVs and PSVs.</summary>
     public int[] PressureValves { get; }
 
+    /// <summary>The valves that pass a measured flow.</summary>
+    public int[] MeteredValves { get; }
+
+    /// <summary>The pumps, and the links that controls or readings open and shut.</summary>
+    public int[] Operated { get; }
+
     public Zones Zones { get; }
+
+    /// <summary>Whether a link is shut and nothing ever opens it.</summary>
+    public bool IsAlwaysShut(int link) => Network.Links[link].StartsClosed && !Operated.Contains(link);
+
+    /// <summary>Each junction's demand over the cycles of its patterns, inflows apart, in m³/s.</summary>
+    public double[] MeanDemands()
+    {
+        double[] factors = [.. DemandPatterns.Select(pattern => pattern?.Factors.Average() ?? 1)];
+        double[] means = new double[JunctionCount];
+        Array.ForEach(Demands, term => means[term.Junction] += Math.Max(term.BaseFlow * factors[term.Pattern], 0));
+        return means;
+    }
 
     private static (Pattern?[] Patterns, DemandTerm[] Terms) ListDemands(Network network)
     {

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Hydraulics;
 
@@ -25,6 +25,7 @@ internal sealed class Simulator : ILaneJob
     private readonly TimeOptions _times;
     private readonly LaneArray _patternFactors;
     private readonly LaneArray _measuredHead;
+
     private readonly Unbalanced?[] _firstUnbalanced;
     private int _lanes;
     private int _unsolved;
@@ -44,6 +45,9 @@ internal sealed class Simulator : ILaneJob
         _measuredHead = new LaneArray(prepared.NodeCount - prepared.JunctionCount, width);
         _firstUnbalanced = new Unbalanced?[width];
         DemandFactor = new LaneArray(prepared.JunctionCount, width, 1);
+        MeasuredDemand = new double[prepared.JunctionCount];
+        ExtraOutflow = new LaneArray(prepared.JunctionCount, width);
+        HeadShift = new LaneArray(prepared.NodeCount - prepared.JunctionCount, width);
         LastStep = new (long, int)[width];
         Reset();
     }
@@ -58,6 +62,15 @@ internal sealed class Simulator : ILaneJob
 
     /// <summary>What each junction's demand is multiplied by, from the next solve on.</summary>
     public LaneArray DemandFactor { get; }
+
+    /// <summary>What replaces each junction's demand in every lane; NaN for nothing.</summary>
+    public double[] MeasuredDemand { get; }
+
+    /// <summary>A steady outflow at each junction beside its demand, in m³/s.</summary>
+    public LaneArray ExtraOutflow { get; }
+
+    /// <summary>How far each reservoir's head, and each measured tank's, is above the model's or the logged one.</summary>
+    public LaneArray HeadShift { get; }
 
     /// <summary>Each lane's last step: its length, and the tank whose level ended it or -1.</summary>
     public (long Seconds, int Tank)[] LastStep { get; }
@@ -79,6 +92,10 @@ internal sealed class Simulator : ILaneJob
         _unbalanced = 0;
         State.Reset();
         Step.Leaks.Clear();
+        Step.Friction.Unblock();
+        ExtraOutflow.Values.Clear();
+        HeadShift.Values.Clear();
+        Array.Fill(MeasuredDemand, double.NaN);
         Step.Share.Values.Clear();
         _measuredHead.Values.Fill(double.NaN);
         Array.Clear(_firstUnbalanced);
@@ -119,7 +136,17 @@ internal sealed class Simulator : ILaneJob
         }
     }
 
-    public void AddLeak(int lane, LeakSpec leak) => Step.Leaks.Add(lane, leak);
+    public void AddLeak(int lane, LeakSpec leak)
+    {
+        // A pipe that a reading rules has become a valve, and leaks at its end.
+        if (leak.Kind == PlaceKind.Pipe && Prepared.Network.Links[leak.Index] is not Pipe)
+        {
+            var place = Prepared.Places[leak.Index];
+            leak = leak with { Kind = PlaceKind.Node, Index = place.To < Prepared.JunctionCount ? place.To : place.From };
+        }
+
+        Step.Leaks.Add(lane, leak);
+    }
 
     /// <summary>Sets a tank's present head, or holds a reservoir at one. NaN hands a reservoir back to the model.</summary>
     /// <param name="node">The tank or reservoir.</param>
@@ -134,13 +161,23 @@ internal sealed class Simulator : ILaneJob
         }
         else if (!double.IsNaN(head))
         {
-            State.SetLevel(node, lane, head - tank.Elevation);
+            State.SetLevel(node, lane, head + HeadShift[node - Prepared.JunctionCount, lane] - tank.Elevation);
             State.LevelMargin[node - Prepared.JunctionCount, lane] = margin;
         }
     }
 
     /// <summary>Holds a pump or controlled link open or shut, whatever the controls say.</summary>
     public void ImposeStatus(int link, int lane, Override status) => _controller.Overrule(link, lane, status);
+
+    /// <summary>Holds a pump at a speed or a valve at a setting, whatever the controls ask. NaN hands it back to them.</summary>
+    public void ImposeSetting(int link, int lane, double setting)
+    {
+        State.MeasuredSetting[link, lane] = setting;
+        if (Prepared.Network.Links[link] is Valve { IsMetered: true } && State.Overridden(link, lane) != Override.Closed)
+        {
+            State.Status(link, lane) = double.IsNaN(setting) ? LinkStatus.Starved : LinkStatus.Active;
+        }
+    }
 
     /// <summary>Runs every lane up to a time, and leaves that instant unsolved.</summary>
     /// <param name="time">In seconds. A lane that is there already, or beyond, stays.</param>
@@ -202,6 +239,12 @@ internal sealed class Simulator : ILaneJob
         foreach (var (junction, pattern, baseFlow) in Prepared.Demands)
         {
             demand[junction] = T.Fma(T.Of(baseFlow) * patterns[pattern], factor[junction], demand[junction]);
+        }
+
+        var extra = ExtraOutflow.As<T>();
+        for (int junction = 0; junction < MeasuredDemand.Length; junction++)
+        {
+            demand[junction] = (double.IsNaN(MeasuredDemand[junction]) ? demand[junction] : T.Of(MeasuredDemand[junction])) + extra[junction];
         }
     }
 
@@ -272,7 +315,8 @@ internal sealed class Simulator : ILaneJob
             if (Prepared.Network.Nodes[node] is Reservoir reservoir)
             {
                 double measured = _measuredHead[node - Prepared.JunctionCount, lane];
-                State.Head[node, lane] = double.IsNaN(measured) ? reservoir.Head * (reservoir.HeadPattern?.At(period) ?? 1) : measured;
+                double head = double.IsNaN(measured) ? reservoir.Head * (reservoir.HeadPattern?.At(period) ?? 1) : measured;
+                State.Head[node, lane] = head + HeadShift[node - Prepared.JunctionCount, lane];
             }
         }
 

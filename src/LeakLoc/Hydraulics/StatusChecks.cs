@@ -8,6 +8,12 @@ namespace LeakLoc.Hydraulics;
 /// </summary>
 internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supply)
 {
+    // A metered link may seem to gain this much head, in m, by the model's errors. Beyond it, the flow cannot be delivered.
+    private const double MostHeadGained = 15;
+
+    // Nor does any valve lose this much. The water that it holds back has no other way.
+    private const double MostHeadLost = 500;
+
     private readonly PreparedNetwork _prepared = state.Prepared;
     private readonly double _headMargin = state.Prepared.Network.Options.HeadTolerance;
     private readonly double _flowMargin = state.Prepared.Network.Options.FlowTolerance;
@@ -59,14 +65,14 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
             }
 
             var status = state.Status(link, lane) < LinkStatus.Closed ? LinkStatus.Open : state.Status(link, lane);
-            double drop = state.Drop(link, lane), flow = state.Flow[link, lane], setting = state.Setting[link, lane];
+            double drop = state.Drop(link, lane), flow = state.Flow[link, lane], setting = state.SettingInForce(link, lane);
             status = _prepared.Network.Links[link] switch
             {
                 Pipe { HasCheckValve: true } => CheckValve(link, lane, status),
                 Pump pump when status == LinkStatus.Open && setting > 0 =>
                     pump.Curve is PumpCurve.ConstantPower ? (flow < DeviceLaws.LeastFlow ? LinkStatus.Blocked : status)
                     : -drop > (setting * setting * pump.Curve.MaxHead) + _headMargin ? LinkStatus.NoHead : status,
-                Valve { Kind: ValveKind.FlowControl } when !double.IsNaN(setting) =>
+                Valve { Kind: ValveKind.FlowControl, IsMetered: false } when !double.IsNaN(setting) =>
                     drop < -_headMargin || flow < -_flowMargin ? LinkStatus.Starved
                     : status == LinkStatus.Starved ? (flow >= setting ? LinkStatus.Active : status)
                     : status == LinkStatus.Active && drop / (flow * flow) < _prepared.MinorLoss[link] ? LinkStatus.Starved : status,
@@ -80,6 +86,24 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
             }
 
             changed |= Change(link, lane, status);
+        }
+
+        return changed;
+    }
+
+    /// <summary>Opens each metered link whose flow is impossible, until its next reading, and says whether there was one.</summary>
+    public bool ReleaseMeteredValves(int lane)
+    {
+        bool changed = false;
+        foreach (int link in _prepared.MeteredValves)
+        {
+            double drop = state.Drop(link, lane);
+            double flow = state.SettingInForce(link, lane);
+
+            // A shut valve's meter reads a trickle of either sign, whatever the heads.
+            bool runsUphill = drop * flow < 0 && Math.Abs(drop) > MostHeadGained && Math.Abs(flow) > _prepared.FirstFlow[link] / 10;
+            bool isImpossible = (runsUphill && _prepared.Network.Links[link] is Valve { CanLift: false }) || Math.Abs(drop) > MostHeadLost;
+            changed |= isImpossible && state.Status(link, lane) == LinkStatus.Active && Change(link, lane, LinkStatus.Starved);
         }
 
         return changed;
@@ -120,7 +144,8 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
     private LinkStatus Reducing(int link, int lane, LinkStatus status)
     {
         var (upstream, downstream, loss) = Across(link, lane);
-        double target = _prepared.Elevation[_prepared.Places[link].To] + state.Setting[link, lane];
+        upstream = _prepared.Network.Links[link] is Valve { CanLift: true } ? double.PositiveInfinity : upstream;
+        double target = _prepared.Elevation[_prepared.Places[link].To] + state.SettingInForce(link, lane);
         return status switch
         {
             // Only a second valve on the same node can move a held head. The one with the higher setting then has the last word.
@@ -135,7 +160,7 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
     private LinkStatus Sustaining(int link, int lane, LinkStatus status)
     {
         var (upstream, downstream, loss) = Across(link, lane);
-        double target = _prepared.Elevation[_prepared.Places[link].From] + state.Setting[link, lane];
+        double target = _prepared.Elevation[_prepared.Places[link].From] + state.SettingInForce(link, lane);
         var next = status switch
         {
             LinkStatus.Active when upstream < target - _headMargin => LinkStatus.Closed,

@@ -133,7 +133,7 @@ internal sealed class Supply(LaneState state, NewtonStep step)
             return false;
         }
 
-        double setting = state.Setting[link, lane], pressure = state.Head[place.From, lane] - _prepared.Elevation[place.From];
+        double setting = state.SettingInForce(link, lane), pressure = state.Head[place.From, lane] - _prepared.Elevation[place.From];
         return _prepared.Network.Links[link] switch
         {
             Pipe pipe => pipe.HasCheckValve,

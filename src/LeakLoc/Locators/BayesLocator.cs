@@ -1,31 +1,23 @@
-using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
+using System.Collections.Immutable;
+using LeakLoc.Inference;
 using LeakLoc.Locators.Bayes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
-using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Locators;
 
-/// <summary>The default locator. It gives each place a probability, allowing for the errors of the model and the loggers.</summary>
+/// <summary>The default locator. It says what has changed, and gives each place a probability.</summary>
 /// <remarks>
 /// Most of a residual is model error, and that error has a shape which the model itself predicts. The locator calibrates to any
-/// baseline, weighs the residuals by their full covariance, integrates over the leak's flow and position, and simulates the places
-/// that matter. Beforehand every place is equally likely. The score is the probability.
+/// baseline, and weighs sets of leaks, shut and opened links, changed settings and shifted sensors against each other and against
+/// larger errors. The ranking is that of the largest leak, and its score is the probability.
 /// </remarks>
 public sealed class BayesLocator : ILeakLocator
 {
-    // Most days have no new leak. At even odds, readings that can show nothing either way would favour a leak half the time.
-    private const double NoLeakOdds = 3;
-
-    // A misfit is first put down to linearizing far from a large leak, and only then to the network or the loggers.
-    private const int MostUnmended = 4;
-    private const int MostMended = 4;
-    private const double TightFlow = 0.003;
-    private const double LooseFlow = 0.15;
-
-    // However exact the readings, the approximations leave a flow uncertain by this share.
-    private const double LeastSpread = 0.005;
+    // A leak whose effect is this many standard deviations of the errors is reported about nine times in ten.
+    private const double DetectableDeviations = 5;
 
     /// <inheritdoc/>
     public string Name => "bayes";
@@ -34,79 +26,53 @@ public sealed class BayesLocator : ILeakLocator
     public LeakRanking Locate(LeakProblem problem, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        var prior = problem.Baseline is { } baseline
-            ? baseline.Memo.Get(Name, () => Calibration.Run(problem.Context, baseline, cancellation))
-            : Prior.Uncalibrated(problem.Context);
-
-        // A leak changes the flows, and with them every response. So the model is linearized again with the likeliest leak running.
-        var fit = new CaseFit(problem, prior, prior.Mean, leak: null, cancellation);
-        fit.Mend(lastingToo: false);
-        for (int mended = 0, unmended = 0; mended < MostMended;)
+        var context = problem.Context;
+        var baseline = problem.Baseline?.Memo.Get(Name, () => new BaselineFit(context, problem.Baseline.Records, context.Threads, cancellation));
+        var (pass, _) = ModelFit.Run(new FitSettings(context, [problem.Record], baseline, problem.Threads, cancellation));
+        var posterior = pass.Posterior;
+        var findings = posterior.Roles.Select((role, i) => FindingBuilder.Of(context, role, posterior.Places(i)))
+            .OrderByDescending(finding => finding.Chance > 0.5).ThenByDescending(finding => finding.Ranking?.Best.LeakFlow ?? 0).ToList();
+        var largest = findings.Find(finding => finding.Ranking is not null)?.Ranking ?? FindingBuilder.Rank(context, posterior.PlacesOfUnseenLeak());
+        long onset = pass.Linearization.Point.Onset;
+        return new LeakRanking(largest)
         {
-            var (point, leak, place) = (fit.LikeliestErrors(), fit.Posterior.BestLeak(), fit.Posterior.Best);
-            var sizes = prior.Sizes.Branch();
-            sizes.Model = problem.Baseline is null ? problem.Options.Errors.Or(fit.Sizes.Model with { PatternNoise = 0 }) : sizes.Model;
-            fit = new CaseFit(problem, prior with { Sizes = sizes }, point, leak, cancellation);
-            if (unmended < MostUnmended && mended == 0 && !HasSettled(fit, point, place, leak.Spec, TightFlow) && fit.MayBeNonlinear())
-            {
-                unmended++;
-                fit.Mend(lastingToo: false);
-                continue;
-            }
-
-            mended++;
-            fit.Mend(lastingToo: true);
-            if (HasSettled(fit, point, place, leak.Spec, LooseFlow))
-            {
-                break;
-            }
-        }
-
-        return Rank(problem, prior, fit);
-    }
-
-    private static bool HasSettled(CaseFit fit, Estimate point, int place, LeakSpec leak, double flowTolerance)
-    {
-        var posterior = fit.Posterior;
-        var there = posterior.Fits[place];
-        return posterior.Weights()[place] > 0.02 && fit.Model.OnsetTime == leak.Start
-            && Math.Abs(Math.Log(there.BestFlow / leak.Flow)) < Math.Max(flowTolerance, there.LogFlowSpread)
-            && fit.LikeliestErrors().Drift.Zip(point.Drift).All(day => Math.Abs(day.First - day.Second) < 0.02);
-    }
-
-    private static LeakRanking Rank(LeakProblem problem, Prior prior, CaseFit fit)
-    {
-        var (posterior, range) = (fit.Posterior, fit.Posterior.Flows);
-        double reach = Math.Sqrt(fit.Temperature) * Normal.InvCDF(0, 1, (1 + problem.Options.Confidence) / 2);
-        double[] flows = Array.ConvertAll(posterior.Fits, each => Math.Exp(each.LogFlow));
-        return new LeakRanking(
-            problem.Context.PlacesOf(problem.Options.Candidates), posterior.Weights(fit.Temperature), flows, problem.Options.Confidence)
-        {
-            NoLeakProbability = NoLeakOdds / (NoLeakOdds + Math.Exp(fit.LogOdds)),
-            FlowIntervals = Array.ConvertAll(posterior.Fits, each => new FlowRange(
-                Math.Max(range.Min, Math.Exp(each.LogFlow - (reach * double.Hypot(each.LogFlowSpread, LeastSpread)))),
-                Math.Min(range.Max, Math.Exp(each.LogFlow + (reach * double.Hypot(each.LogFlowSpread, LeastSpread)))))),
-            Positions = problem.Options.Candidates == PlaceKind.Pipe ? Array.ConvertAll(posterior.Fits, each => each.Position) : null,
-            Onset = fit.Model.Onset > 0 ? TimeSpan.FromSeconds(fit.Model.OnsetTime) : null,
-            Errors = fit.Sizes.Model,
-            Warnings = [.. prior.Warnings, .. Doubts.Of(problem, prior, fit)],
-            Fit = (WithoutModelErrors(fit), posterior.BestEffect()),
+            NoLeakProbability = posterior.NoLeakChance,
+            Findings = [.. findings.Where(finding => finding.Chance > 0.5)],
+            DetectableFlow = DetectableFlow(posterior.Best.Evidence),
+            Onset = onset > 0 && !posterior.Events.IsEmpty ? TimeSpan.FromSeconds(onset) : null,
+            Errors = pass.Sizes.ToErrorModel(context.Errors),
+            Warnings = [.. baseline is null ? [] : FitDiagnostics.OfBaseline(context, baseline), .. FitDiagnostics.OfCase(problem, pass)],
+            Fit = SeenAndExplained(problem.Record, pass),
         };
     }
 
-    private static Matrix WithoutModelErrors(CaseFit fit)
+    private static FlowRange DetectableFlow(Evidence evidence)
     {
-        var errors = fit.Covariance.LikeliestErrors(fit.Posterior.Leftover());
-        var residuals = fit.Model.Residuals();
-        for (int instant = 0; instant < residuals.Rows; instant++)
+        double[] flows = [.. evidence.Signatures.Catalog.All.Where(hypothesis => hypothesis.Kind.Cause == Cause.Leak && hypothesis.Weight > 0)
+            .Select(hypothesis => DetectableDeviations / Math.Sqrt(evidence.PointsOf(hypothesis).Average(point => point.Precision)))];
+        return new FlowRange(flows.QuantileCustom(0.5, QuantileDefinition.EmpiricalInvCDF), flows.QuantileCustom(0.9, QuantileDefinition.EmpiricalInvCDF));
+    }
+
+    // The residuals without the model's fitted errors and the demand's slow changes, and the leading events' part in them.
+    private static (Matrix Seen, Matrix Explained) SeenAndExplained(ResidualSeries record, FitPass pass)
+    {
+        var left = NoiseDiagnostics.PostFitResiduals(
+            pass, pass.Alpha(), source => source.Persistence == Persistence.Instant || (!source.IsSystematic && source.Shape is SensorShape or LatentFactorShape));
+        ImmutableArray<Event> events = [.. pass.Posterior.Events.Select(pass.Signatures.ForSolver)];
+        var effect = !events.IsEmpty && pass.Linearization.Simulate([[], events], threads: 1) is [({ } without, _), ({ } with, _)]
+            ? with.AddScaled(-1, without)
+            : new Matrix(left.Rows, left.Columns);
+        var seen = new Matrix(record.Timeline.Count, left.Columns).Fill(double.NaN);
+        var explained = new Matrix(record.Timeline.Count, left.Columns);
+        foreach (var (i, (_, instant)) in pass.Linearization.Groups.Instants.Index())
         {
-            fit.Model.Instants[instant].Residual.CopyTo(residuals[instant]);
-            foreach (var cause in (Cause[])[Cause.Drift, Cause.FirstLevel, Cause.Offset, Cause.Demand, Cause.Roughness])
+            effect[i].CopyTo(explained[instant]);
+            for (int sensor = 0; sensor < left.Columns; sensor++)
             {
-                Dense.AddScaled(residuals[instant], -1, fit.Model.Blocks(cause)[instant].Times(errors(cause)));
+                seen[instant, sensor] = record.Counts[instant, sensor] > 0 ? left[i, sensor] + effect[i, sensor] : double.NaN;
             }
         }
 
-        return residuals;
+        return (seen, explained);
     }
 }

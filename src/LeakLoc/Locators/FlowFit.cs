@@ -1,5 +1,5 @@
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Input;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 

@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators;
@@ -55,6 +55,13 @@ public sealed class LeakRanking
         _confidence = Require.Positive(confidence);
     }
 
+    /// <summary>The same places, flows and area as another ranking.</summary>
+    internal LeakRanking(LeakRanking other)
+    {
+        (Places, _scores, _flows, _order) = (other.Places, other._scores, other._flows, other._order);
+        (_confidence, FlowIntervals, Positions) = (other._confidence, other.FlowIntervals, other.Positions);
+    }
+
     /// <summary>The places that were ranked.</summary>
     public Places Places { get; }
 
@@ -69,6 +76,15 @@ public sealed class LeakRanking
 
     /// <summary>The probability that there is no leak at all; null for a method that gives none.</summary>
     public double? NoLeakProbability { get; init; }
+
+    /// <summary>What has changed: every event that is likelier than not, the largest leak first. Empty for most methods.</summary>
+    public ImmutableArray<Finding> Findings { get; internal init; } = [];
+
+    /// <summary>
+    /// The smallest leak that would have shown, in m³/s: from the flow that shows at half of the places to that which shows at nine in
+    /// ten. Null for a method that cannot tell.
+    /// </summary>
+    public FlowRange? DetectableFlow { get; internal init; }
 
     /// <summary>
     /// When the leak seems to have opened, since the model's start; null if it runs all through the readings, or the method cannot

@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
@@ -47,10 +48,10 @@ public sealed class LeakSearch
         }
 
         var context = new SearchContext(_prepared, readings.Sensors, ruling: !readings.AreResiduals, _options);
-        var compared = new Comparison(context, readings, context.Threads, cancellation);
+        var compared = new Comparison(context, readings, cancellation);
         var before = baseline is null
             ? null
-            : new Comparison(context, Baseline.Align(baseline, readings.Sensors), context.Threads, cancellation);
+            : new Comparison(context, Baseline.Align(baseline, readings.Sensors), cancellation, isBaseline: true);
         var outcomes =
             Answer(context, compared.Records, before is null ? null : new Baseline(before.Records), locators, progress, cancellation);
         ImmutableArray<Answer> answers = [.. outcomes.Select(outcome => outcome.Answer).OfType<Answer>()];
@@ -59,25 +60,22 @@ public sealed class LeakSearch
             : new SearchResult(_prepared.Network, _options with { LeakFlow = context.LeakFlow }, answers, compared.Summary)
             {
                 Baseline = before?.Summary,
-                Warnings = [.. BaselineDates.Check(readings, baseline), .. compared.Warnings.Union(before?.Warnings ?? []),
-                    .. Gather(outcomes, compared.Records.Length, locators.Count)],
+                Warnings = Warning.InOrder(
+                    [.. BaselineDates.Check(readings, baseline), .. compared.Warnings, .. before?.Warnings ?? [], .. Gather(outcomes, compared.Records.Length, locators.Count)]),
             };
     }
 
     private static Outcome[] Answer(
-        SearchContext context, ImmutableArray<Record> records, Baseline? baseline, IReadOnlyList<ILeakLocator> locators,
+        SearchContext context, ImmutableArray<ResidualSeries> records, Baseline? baseline, IReadOnlyList<ILeakLocator> locators,
             IProgress<double>? progress,
         CancellationToken cancellation)
     {
-        // Signatures are large, so they are kept only where another case will need them.
-        var shared = records.CountBy(record => record.Timeline).Where(pair => pair.Value > 1)
-            .ToDictionary(pair => pair.Key, _ => new Memo());
         var outcomes = new Outcome[records.Length * locators.Count];
         int done = 0;
-        SearchContext.ForEach(records.Length, context.Threads, index =>
+        ParallelLoop.ForEach(records.Length, context.Threads, index =>
         {
             var record = records[index];
-            var problem = new LeakProblem(context, record, baseline, shared.GetValueOrDefault(record.Timeline) ?? new Memo())
+            var problem = new LeakProblem(context, record, baseline, record.Shared ?? new Memo())
             {
                 Threads = Math.Max(1, context.Threads / records.Length),
             };
@@ -119,13 +117,13 @@ public sealed class LeakSearch
     // The same warning from two hundred cases, or from eight methods, is said once. A refusal names its method itself.
     private static IEnumerable<Warning> Gather(Outcome[] outcomes, int cases, int methods) =>
         from outcome in outcomes
-        from message in outcome.Answer?.Ranking.Warnings.Select(warning => warning.Message)
-            ?? [$"{outcome.Refusal?.Problem} It gives no answer."]
+        from warning in outcome.Answer?.Ranking.Warnings
+            ?? [new Warning($"{outcome.Refusal?.Problem} It gives no answer.") { Weight = WarningWeight.Answer }]
         let named = methods > 1 && outcome.Refusal?.Problem.Contains($"'{outcome.Method}'", StringComparison.Ordinal) != true
-        group outcome.Case by (Method: named ? outcome.Method : "", message) into same
+        group outcome.Case by (Method: named ? outcome.Method : "", warning) into same
         let which = cases > 1 && same.Count() < cases ? $"case {Wording.List([.. same])}: " : ""
-        group same.Key.Method by which + same.Key.message into said
-        select new Warning(said.First().Length == 0 ? said.Key : $"{string.Join(", ", said)}: {said.Key}");
+        group same.Key.Method by same.Key.warning with { Message = which + same.Key.warning.Message } into said
+        select said.First().Length == 0 ? said.Key : said.Key with { Message = $"{string.Join(", ", said)}: {said.Key.Message}" };
 
     private sealed record Outcome(string Case, string Method, Answer? Answer, InputError? Refusal);
 }

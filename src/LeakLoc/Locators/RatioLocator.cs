@@ -1,5 +1,5 @@
 using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators;
@@ -30,9 +30,9 @@ public sealed class RatioLocator : ILeakLocator
             Mean(problem, instant => InflowChange(problem.Context.Layout, problem.Record, instant, problem.Residuals(instant), inflow));
         if (burst > 0)
         {
-            var tuning = Tuning.None with { Drift = [.. Enumerable.Repeat(Math.Log(DemandScale(problem, inflow)), problem.InstantCount)] };
+            var scenario = new Scenario { DemandLevel = DemandScale(problem, inflow) };
             signatures = Signatures.Simulated(
-                problem.Context, problem.Record.Timeline, signatures.Places, tuning, burst, problem.Threads, null, cancellation);
+                problem.Context, problem.Record.Timeline, signatures.Places, scenario, burst, problem.Threads, null, cancellation);
         }
 
         var simulated = new Matrix(sensors.Length, signatures.Places.Count);
@@ -84,13 +84,12 @@ public sealed class RatioLocator : ILeakLocator
 
     // A stopped pump has no residual and adds nothing. Any other meter without one leaves the inflow unknown.
     private static double InflowChange(
-        SensorLayout layout, Record record, int instant, ReadOnlySpan<double> residuals, (int Sensor, int Sign)[] inflow)
+        SensorLayout layout, ResidualSeries record, int instant, ReadOnlySpan<double> residuals, (int Sensor, int Sign)[] inflow)
     {
         double sum = 0;
         foreach (var (sensor, sign) in inflow)
         {
-            int meter = Array.IndexOf(layout.Meters, layout.Compared[sensor]);
-            sum += meter >= 0 && record.Timeline.States(instant)[meter] == Override.Closed ? 0 : sign * residuals[sensor];
+            sum += record.Timeline.StateOf(instant, layout.Probes[sensor].Index) == Override.Closed ? 0 : sign * residuals[sensor];
         }
 
         return sum;

@@ -123,6 +123,68 @@ public sealed class Network
     /// <summary>The node at a link's other end.</summary>
     internal int Across(int link, int node) => From[link] == node ? To[link] : From[link];
 
+    /// <summary>For each node, the lowest index among the nodes that some of the links join it to.</summary>
+    internal int[] Components(Func<int, bool> joins)
+    {
+        int[] components = [.. Enumerable.Repeat(-1, Nodes.Length)];
+        var pending = new Stack<int>();
+        for (int first = 0; first < components.Length; first++)
+        {
+            for (pending.Push(first); pending.TryPop(out int node);)
+            {
+                if (components[node] < 0)
+                {
+                    components[node] = first;
+                    foreach (int link in Incidence[node])
+                    {
+                        if (joins(link))
+                        {
+                            pending.Push(Across(link, node));
+                        }
+                    }
+                }
+            }
+        }
+
+        return components;
+    }
+
+    /// <summary>For each link, whether it is among some open ones and is the only way from any source to what lies beyond it.</summary>
+    /// <remarks>Tarjan's depth-first search, with all tanks and reservoirs as its root.</remarks>
+    internal bool[] Bridges(Func<int, bool> isOpen)
+    {
+        bool[] bridges = new bool[Links.Length];
+        int[] order = new int[Nodes.Length], lowest = new int[Nodes.Length];
+        Array.Fill(order, 1, JunctionCount, Nodes.Length - JunctionCount);
+        var path = new Stack<(int Node, int Through, int Next)>(Enumerable.Range(JunctionCount, Nodes.Length - JunctionCount).Select(node => (node, -1, 0)));
+        for (int count = 1; path.TryPop(out var top);)
+        {
+            if (top.Next < Incidence[top.Node].Length)
+            {
+                int link = Incidence[top.Node][top.Next];
+                int other = Across(link, top.Node);
+                path.Push(top with { Next = top.Next + 1 });
+                if (link != top.Through && isOpen(link) && order[other] == 0)
+                {
+                    order[other] = lowest[other] = ++count;
+                    path.Push((other, link, 0));
+                }
+                else if (link != top.Through && isOpen(link))
+                {
+                    lowest[top.Node] = Math.Min(lowest[top.Node], order[other]);
+                }
+            }
+            else if (top.Through >= 0)
+            {
+                int parent = Across(top.Through, top.Node);
+                bridges[top.Through] = lowest[top.Node] > order[parent];
+                lowest[parent] = Math.Min(lowest[parent], lowest[top.Node]);
+            }
+        }
+
+        return bridges;
+    }
+
     private static Dictionary<string, int> IndexOf(IEnumerable<string> ids) =>
         ids.Index().ToDictionary(id => id.Item, id => id.Index, StringComparer.Ordinal);
 }

@@ -46,6 +46,12 @@ public sealed record Valve : Link
     /// </summary>
     internal double? Setting { get; init; }
 
+    /// <summary>Whether this FCV stands for a meter: it passes the measured flow either way, and is open where there is none.</summary>
+    internal bool IsMetered { get; init; }
+
+    /// <summary>Whether it stands for a pump that a reading rules, and so may add any head.</summary>
+    internal bool CanLift { get; init; }
+
     /// <summary>The minor loss coefficient K when fully open.</summary>
     internal double MinorLoss { get; init; }
 

@@ -1,8 +1,8 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 using MathNet.Numerics;
@@ -45,7 +45,7 @@ public sealed class CompromisePlacer : ILoggerPlacer
         PlacementProblem problem, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        var (network, context, count) = (problem.Network, problem.Watch.Context, problem.Count);
+        var (network, context, count) = (problem.Network, problem.DesignPeriod.Context, problem.Count);
         var sensitivity = Sensitivities(problem, cancellation);
         double[] sums = [.. Enumerable.Range(0, sensitivity.Rows).Select(junction => sensitivity[junction].ToArray().Sum())];
         double total = Math.Max(sums.Sum(), double.Epsilon);
@@ -56,7 +56,7 @@ public sealed class CompromisePlacer : ILoggerPlacer
         // The sum draws loggers to the most sensitive sites and the pairs draw them apart, so a shortlist needs both kinds.
         var sites = problem.Sites.Length <= 2 * MostSites
             ? [.. problem.Sites]
-            : problem.Watch.Geography.Spread(problem.Sites, MostSites / 2)
+            : problem.DesignPeriod.Geography.Spread(problem.Sites, MostSites / 2)
             .Union(problem.Sites.OrderByDescending(site => sums[JunctionOf(site)]).Take(Math.Max(MostSites / 2, count))).ToArray();
         int[] junctions = [.. sites.Select(JunctionOf)];
         int[] kept = [.. context.Layout.Sensors.Where(ErrorModel.IsLogger).Select(JunctionOf).Distinct()];
@@ -109,10 +109,10 @@ public sealed class CompromisePlacer : ILoggerPlacer
     private static Matrix Sensitivities(PlacementProblem problem, CancellationToken cancellation)
     {
         var options = problem.Options with { Candidates = PlaceKind.Node, LeakType = problem.Options.LeakType ?? LeakType.Fixed };
-        var watch = Watch.Of(problem.Watch.Context.Prepared, problem.Watch.Context.Layout.All, options, baseline: null, cancellation);
-        Sensor[] everywhere = [.. watch.Places.Ids.Select(id => SensorKind.Pressure.At(id))];
-        LeakPoint[] leaks = [.. watch.Geography.Sample(MostLeaks).Select(place => new LeakPoint(place))];
-        var sensitivity = new Observations(watch, everywhere, leaks, mostGroups: 1, withErrors: false, cancellation).Leak;
+        var period = DesignPeriod.Of(problem.DesignPeriod.Context.Model, problem.DesignPeriod.Context.Layout.All, options, baseline: null, cancellation);
+        Sensor[] everywhere = [.. period.Places.Ids.Select(id => SensorKind.Pressure.At(id))];
+        LeakPoint[] leaks = [.. period.Geography.Sample(MostLeaks).Select(place => new LeakPoint(place))];
+        var sensitivity = new Observations(period, everywhere, leaks, mostGroups: 1, withErrors: false, cancellation).Leak;
         for (int junction = 0; junction < sensitivity.Rows; junction++)
         {
             foreach (ref double value in sensitivity[junction])

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Placement;
 
@@ -37,7 +37,7 @@ internal sealed class Confusion
         {
             for (int place = 0; place < _flows.Columns; place++)
             {
-                _flows[flow, place] = Strata.Flow(range, (flow + Strata.Offset(place)) / Flows);
+                _flows[flow, place] = range.At( (flow + LowDiscrepancySequence.Offset(place)) / Flows);
             }
         }
     }
@@ -57,7 +57,9 @@ internal sealed class Confusion
             squares = [.. Enumerable.Range(0, Padded(_count)).Select(place => place < _count ? products[place, place] : 0)];
         return further =>
         {
-            var job = new Misses(this, strips, [.. squares], further.Widened(squares.Length), new double[squares.Length]);
+            var padded = new Matrix(further.Rows, squares.Length);
+            further.CopyInto(padded, 0);
+            var job = new Misses(this, strips, [.. squares], padded, new double[squares.Length]);
             Kernel.Run(Kernel.BestWidth, ref job);
             return job.Sums.Take(_count).Sum() / (Flows * _count);
         };

@@ -1,20 +1,38 @@
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Inference;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Placement;
 
-/// <summary>The covariance of observations, a block for each pair of sensors. Only the blocks that a layout needs are formed.</summary>
+/// <summary>The covariance that <c>bayes</c> will use, a block for each pair of sensors. Only the blocks that a layout needs are formed.</summary>
+/// <remarks>Its sources are those of <see cref="ErrorSources"/>, less the ones that only readings could bring in.</remarks>
 internal sealed class ErrorCovariance
 {
     // Keeps a layout's covariance positive definite in spite of round-off, where sensors are exact and the model is not.
     private const double Nugget = 1e-9;
 
-    private readonly (Matrix Lasting, Matrix Fresh)[] _own;
-    private readonly (Matrix Lasting, Matrix Fresh)?[] _columns;
+    // For each shape, what multiplies its F·Fᵀ between two groups: of the sources that a baseline shares, and of the others.
+    private readonly List<(Loadings Loadings, Matrix Systematic, Matrix Random)> _shapes = [];
+    private readonly (Matrix Systematic, Matrix Random)[] _own;
+    private readonly (Matrix Systematic, Matrix Random)?[] _columns;
 
     public ErrorCovariance(Observations observations)
     {
         Observations = observations;
-        _own = [.. observations.Sensors.Select((_, sensor) => OwnBlock(sensor))];
+        var responses = observations.Responses ?? throw new ArgumentException("The responses to errors are needed.", nameof(observations));
+        var errors = responses.Context.Options.Errors;
+        var sizes = VarianceComponents.Initial(errors);
+        foreach (var sources in ErrorSources.All.Where(source => sizes[source] > 0 && !VarianceComponents.IsDormant(source, errors)).GroupBy(source => source.Shape))
+        {
+            Matrix systematic = new(Groups, Groups), random = new(Groups, Groups);
+            foreach (var source in sources)
+            {
+                (source.IsSystematic ? systematic : random).AddScaled(sizes[source] * sizes[source], observations.Correlation(source));
+            }
+
+            _shapes.Add((new Loadings(sources.Key, responses), systematic, random));
+        }
+
+        _own = [.. observations.Sensors.Select((_, sensor) => Blocks(sensor, 1, sensor))];
         _columns = new (Matrix, Matrix)?[_own.Length];
     }
 
@@ -22,34 +40,16 @@ internal sealed class ErrorCovariance
 
     private int Groups => Observations.Groups;
 
-    /// <summary>
-    /// Forms a sensor's covariance with all the others, which <see cref="Between"/> needs. Not for several threads at once.
-    /// </summary>
-    public void Prepare(int sensor)
-    {
-        if (_columns[sensor] is not null)
-        {
-            return;
-        }
-
-        var (lasting, perRecord, passing) = (Observations.Lasting, Observations.PerRecord, Observations.Passing);
-        var fresh = perRecord * perRecord.RowsFrom(sensor * Groups, Groups).Transposed();
-        for (int row = 0; row < fresh.Rows; row++)
-        {
-            fresh[row, row % Groups] += Dense.Dot(passing[row], passing[(sensor * Groups) + (row % Groups)]);
-        }
-
-        _columns[sensor] = (lasting * lasting.RowsFrom(sensor * Groups, Groups).Transposed(), fresh);
-    }
+    /// <summary>Forms a sensor's covariance with all the others, which <see cref="Between"/> needs. Not for several threads at once.</summary>
+    public void Prepare(int sensor) => _columns[sensor] ??= Blocks(0, _own.Length, sensor);
 
     /// <summary>The covariance of a sensor's rows with each other.</summary>
     public Matrix Own(int sensor, Contrast contrast)
     {
-        var block = new Matrix(Groups, Groups).AddScaled(contrast.Lasting, _own[sensor].Lasting)
-            .AddScaled(contrast.Fresh, _own[sensor].Fresh);
+        var block = new Matrix(Groups, Groups).AddScaled(contrast.Systematic, _own[sensor].Systematic).AddScaled(contrast.Random, _own[sensor].Random);
         for (int group = 0; group < Groups; group++)
         {
-            block[group, group] *= 1 + Nugget;
+            block[group, group] = block[group, group] > 0 ? block[group, group] * (1 + Nugget) : 1;
         }
 
         return block;
@@ -61,43 +61,41 @@ internal sealed class ErrorCovariance
         var blocks = new Matrix(prepared.Count * Groups, Groups);
         for (int row = 0; row < blocks.Rows; row++)
         {
-            var (lasting, fresh) = _columns[prepared[row / Groups]]
-                ?? throw new InvalidOperationException("The sensor has not been prepared.");
+            var (systematic, random) = _columns[prepared[row / Groups]] ?? throw new InvalidOperationException("The sensor has not been prepared.");
             for (int group = 0; group < Groups; group++)
             {
                 int other = (sensor * Groups) + group;
-                blocks[row, group] = (contrast.Lasting * lasting[other, row % Groups]) + (contrast.Fresh * fresh[other, row % Groups]);
+                blocks[row, group] = (contrast.Systematic * systematic[other, row % Groups]) + (contrast.Random * random[other, row % Groups]);
             }
         }
 
         return blocks;
     }
 
-    private (Matrix Lasting, Matrix Fresh) OwnBlock(int sensor)
+    // A run of sensors' rows, down, with one sensor's, across.
+    private (Matrix Systematic, Matrix Random) Blocks(int first, int count, int sensor)
     {
-        int first = sensor * Groups;
-        var lasting = Observations.Lasting.RowsFrom(first, Groups).TimesOwnTranspose();
-        var fresh = Observations.PerRecord.RowsFrom(first, Groups).TimesOwnTranspose();
-        double offset = Observations.OffsetOf(Observations.Sensors[sensor]);
-        for (int group = 0; group < Groups; group++)
+        Matrix systematic = new(count * Groups, Groups), random = new(count * Groups, Groups);
+        foreach (var shape in _shapes)
         {
-            var passing = Observations.Passing[first + group];
-            fresh[group, group] += Dense.Dot(passing, passing) + Observations.OwnVariance[first + group];
-            foreach (ref double entry in lasting[group])
+            var gram = shape.Loadings.Gram(first, count, shape.Loadings, sensor, 1);
+            for (int row = 0; row < gram.Rows; row++)
             {
-                entry += offset * offset;
+                Dense.AddProduct(systematic[row], 1, gram[row], shape.Systematic[row % Groups]);
+                Dense.AddProduct(random[row], 1, gram[row], shape.Random[row % Groups]);
             }
         }
 
-        return (lasting, fresh);
+        return (systematic, random);
     }
 }
 
 /// <summary>A combination of a record and its baseline, by how much it holds of each part. Those of one search are independent.</summary>
+/// <remarks>This is what conditioning on the baseline comes to where both have the same responses.</remarks>
 /// <param name="Leak">Of the leak's effect.</param>
-/// <param name="Lasting">Of the covariance of the errors that both share.</param>
-/// <param name="Fresh">Of the covariance of the errors that each record draws afresh.</param>
-internal readonly record struct Contrast(double Leak, double Lasting, double Fresh)
+/// <param name="Systematic">Of the covariance of the errors that both share.</param>
+/// <param name="Random">Of the covariance of the errors that each record draws afresh.</param>
+internal readonly record struct Contrast(double Leak, double Systematic, double Random)
 {
     /// <summary>The record alone; or its difference from a baseline some times as long, and the mean of all their readings.</summary>
     public static Contrast[] For(double baseline) =>

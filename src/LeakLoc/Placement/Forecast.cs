@@ -1,5 +1,5 @@
 using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
@@ -22,32 +22,32 @@ internal sealed class Forecast
     private const double Near = 1.0 / 6;
     private const double Far = 5.0 / 6;
 
-    private readonly Watch _watch;
+    private readonly DesignPeriod _period;
     private readonly List<Stage> _stages = [];
     private readonly int _draws;
 
-    /// <param name="watch">The network, its period and the kept sensors.</param>
+    /// <param name="period">The network, its period and the kept sensors.</param>
     /// <param name="added">The loggers to add, in turn.</param>
     /// <param name="progress">Told the share that is done.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public Forecast(Watch watch, IReadOnlyList<Sensor> added, IProgress<double>? progress, CancellationToken cancellation)
+    public Forecast(DesignPeriod period, IReadOnlyList<Sensor> added, IProgress<double>? progress, CancellationToken cancellation)
     {
-        _watch = watch;
+        _period = period;
         Whiten(added, cancellation);
-        int[] tried = watch.Geography.Sample(MostPlacesTried);
+        int[] tried = period.Geography.Sample(MostPlacesTried);
         _draws = Math.Clamp(Trials / tried.Length, 16, 256);
 
         // The places of a batch share their errors, so they are taken from all over the network.
         int batches = (tried.Length + Batch - 1) / Batch, done = 0;
-        var misses = new Matrix(_stages.Count, watch.Places.Count);
-        SearchContext.ForEach(batches, watch.Context.Threads, batch =>
+        var misses = new Matrix(_stages.Count, period.Places.Count);
+        ParallelLoop.ForEach(batches, period.Context.Threads, batch =>
         {
             Search([.. tried.Where((_, i) => i % batches == batch)], batch, misses, cancellation);
             progress?.Report((double)Interlocked.Increment(ref done) / batches);
         }, cancellation);
 
         MeanDistances = [.. _stages.Select((_, stage) => tried.Average(place => misses[stage, place]))];
-        Distances = [.. watch.Geography.StandIns(tried).Select(place => misses[_stages.Count - 1, place])];
+        Distances = [.. period.Geography.StandIns(tried).Select(place => misses[_stages.Count - 1, place])];
         SmallestLeaks = [.. Distances.Select((_, place) => ClearOfErrors / Math.Sqrt(_stages[^1].Squares[1, place]))];
     }
 
@@ -62,13 +62,13 @@ internal sealed class Forecast
 
     private void Whiten(IReadOnlyList<Sensor> added, CancellationToken cancellation)
     {
-        var kept = _watch.Context.Layout.Sensors;
-        int count = _watch.Places.Count, padded = (count + Kernel.MaxWidth - 1) / Kernel.MaxWidth * Kernel.MaxWidth;
-        double[] positions = _watch.Places.Kind == PlaceKind.Pipe ? [Near, Far] : [Near];
+        var kept = _period.Context.Layout.Sensors;
+        int count = _period.Places.Count, padded = (count + Kernel.MaxWidth - 1) / Kernel.MaxWidth * Kernel.MaxWidth;
+        double[] positions = _period.Places.Kind == PlaceKind.Pipe ? [Near, Far] : [Near];
         LeakPoint[] points =
             [.. positions.SelectMany(position => Enumerable.Range(0, count).Select(place => new LeakPoint(place, position)))];
-        var observations = new Observations(_watch, [.. kept, .. added], points, Groups, withErrors: true, cancellation);
-        var whitening = new Whitening(new ErrorCovariance(observations), _watch.BaselineShare, observations.Sensors.Length);
+        var observations = new Observations(_period, [.. kept, .. added], points, Groups, withErrors: true, cancellation);
+        var whitening = new Whitening(new ErrorCovariance(observations), _period.BaselineShare, observations.Sensors.Length);
 
         // Places that only pad the vectors get a signature too large to fit anything.
         var squares = new Matrix(3, padded);
@@ -95,13 +95,13 @@ internal sealed class Forecast
                 }
             }
 
-            _stages.Add(new Stage(near, far, squares.Copy(), _watch.Context.LeakFlow));
+            _stages.Add(new Stage(near, far, squares.Copy(), _period.Context.LeakFlow));
         }
     }
 
     private void Search(int[] places, int batch, Matrix misses, CancellationToken cancellation)
     {
-        double[][] distances = [.. places.Select(_watch.Geography.From)];
+        double[][] distances = [.. places.Select(_period.Geography.From)];
         var search = new TrialSearch(places, _draws, _stages[0].Near.Columns, seed: batch);
         foreach (var (index, stage) in _stages.Index())
         {
@@ -111,8 +111,8 @@ internal sealed class Forecast
             {
                 misses[index, places[leak]] = stage.Near.Rows == 0 ? distances[leak].Average() : Enumerable.Range(0, _draws).Average(draw =>
                 {
-                    double flow = Strata.Flow(stage.Range, ((draw / (double)_draws) + Strata.Offset(places[leak])) % 1);
-                    double share = (Strata.Offset(draw + batch) - Near) / (Far - Near);
+                    double flow = stage.Range.At( ((draw / (double)_draws) + LowDiscrepancySequence.Offset(places[leak])) % 1);
+                    double share = (LowDiscrepancySequence.Offset(draw + batch) - Near) / (Far - Near);
                     return distances[leak][search.Likeliest(stage, leak, flow * (1 - share), flow * share, draw)];
                 });
             }

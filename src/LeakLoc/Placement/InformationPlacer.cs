@@ -1,4 +1,4 @@
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 
 namespace LeakLoc.Placement;
@@ -26,20 +26,20 @@ public sealed class InformationPlacer : ILoggerPlacer
         PlacementProblem problem, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        var (watch, network, count) = (problem.Watch, problem.Network, problem.Count);
-        int[] places = watch.Geography.Sample(MostPlaces);
+        var (period, network, count) = (problem.DesignPeriod, problem.Network, problem.Count);
+        int[] places = period.Geography.Sample(MostPlaces);
         var distances = new Matrix(places.Length, places.Length);
         for (int row = 0; row < places.Length; row++)
         {
-            double[] all = watch.Geography.From(places[row]);
+            double[] all = period.Geography.From(places[row]);
             Array.ConvertAll(places, place => all[place]).CopyTo(distances[row]);
         }
 
-        var confusion = new Confusion(distances, watch.Context.LeakFlow);
+        var confusion = new Confusion(distances, period.Context.LeakFlow);
         int room = Math.Max(
             2 * count, Math.Clamp(MostValues / Groups / ((2 * network.JunctionCount) + network.Links.Length), LeastSites, MostSites));
         int rounds = Math.Max(1, MostTurns / count);
-        var sites = watch.Geography.Spread(problem.Sites, room);
+        var sites = period.Geography.Spread(problem.Sites, room);
         bool shortlisted = sites.Length < problem.Sites.Length;
 
         var search = SearchAmong(sites);
@@ -49,7 +49,7 @@ public sealed class InformationPlacer : ILoggerPlacer
         {
             // The shortlist found the right neighbourhoods. Each logger now tries the sites around it.
             Sensor[] chosen = [.. layout.Select(site => sites[site])];
-            sites = [.. chosen.Union(chosen.SelectMany(logger => watch.Geography.Around(logger, problem.Sites, room / count)))];
+            sites = [.. chosen.Union(chosen.SelectMany(logger => period.Geography.Around(logger, problem.Sites, room / count)))];
             search = SearchAmong(sites);
             layout = search.Exchange([.. Enumerable.Range(0, count)], (rounds + 3) / 4, ProgressPart.Of(progress, 0.7, 1));
         }
@@ -58,16 +58,16 @@ public sealed class InformationPlacer : ILoggerPlacer
 
         LayoutSearch SearchAmong(Sensor[] offered)
         {
-            var kept = watch.Context.Layout.Sensors;
+            var kept = period.Context.Layout.Sensors;
             LeakPoint[] points = [.. places.Select(place => new LeakPoint(place))];
             var covariance = new ErrorCovariance(
-                new Observations(watch, [.. offered, .. kept], points, Groups, withErrors: true, cancellation));
+                new Observations(period, [.. offered, .. kept], points, Groups, withErrors: true, cancellation));
             return new LayoutSearch(offered.Length, others =>
             {
-                var whitening = new Whitening(covariance, watch.BaselineShare, kept.Length + others.Length);
+                var whitening = new Whitening(covariance, period.BaselineShare, kept.Length + others.Length);
                 var cost = confusion.Beside(Enumerable.Range(offered.Length, kept.Length).Concat(others).Select(whitening.Add));
                 return site => cost(whitening.Try(site));
-            }, watch.Context.Threads, cancellation);
+            }, period.Context.Threads, cancellation);
         }
     }
 }

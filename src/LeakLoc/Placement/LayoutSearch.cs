@@ -1,3 +1,4 @@
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Placement;
@@ -45,7 +46,7 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> bes
     {
         var best = new (double Cost, int[] Layout)[sites - count + 1];
         int done = 0;
-        SearchContext.ForEach(best.Length, threads, first =>
+        ParallelLoop.ForEach(best.Length, threads, first =>
         {
             best[first] = count == 1 ? (beside([])(first), [first]) : Complete([first], count);
             progress?.Report((double)Interlocked.Increment(ref done) / best.Length);
@@ -79,7 +80,7 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> bes
     {
         var cost = beside(layout);
         double[] costs = new double[among.Length];
-        SearchContext.ForEach(among.Length, threads, i =>
+        ParallelLoop.ForEach(among.Length, threads, i =>
             costs[i] = layout.Contains(among[i]) ? double.PositiveInfinity : cost(among[i]), cancellation);
         return costs;
     }

@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
@@ -61,8 +62,8 @@ public sealed class LoggerPlanner
         List<Warning> warnings = [];
         var sites = SitesOf(request, warnings);
         CheckCount(request, sites.Length);
-        var watch = Watch.Of(_prepared, request.Keep, _options, request.Baseline, cancellation);
-        var problem = new PlacementProblem(watch, request, sites);
+        var period = DesignPeriod.Of(_prepared, request.Keep, _options, request.Baseline, cancellation);
+        var problem = new PlacementProblem(period, request, sites);
         var added = request.Count == 0 ? [] : placer.Place(problem, ProgressPart.Of(progress, 0, ShareOfChoosing), cancellation);
         if (added.Count != request.Count || added.Intersect(sites).Count() != request.Count)
         {
@@ -70,13 +71,13 @@ public sealed class LoggerPlanner
                 $"The method '{placer.Name}' must return {request.Count} different members of the problem's sites.");
         }
 
-        var forecast = new Forecast(watch, added, ProgressPart.Of(progress, ShareOfChoosing, 1), cancellation);
+        var forecast = new Forecast(period, added, ProgressPart.Of(progress, ShareOfChoosing, 1), cancellation);
         double[] means = forecast.MeanDistances;
         double limit = request.BlindDistance ?? Math.Max(2 * means[^1], LeastBlindDistance);
         ImmutableArray<PlaceCoverage> places =
         [
-            .. watch.Places.Ids.Zip(forecast.Distances, forecast.SmallestLeaks).Select(place => new PlaceCoverage(
-                place.First, place.Second, place.Third, isBlind: place.Second > limit || place.Third > watch.Context.LeakFlow.Max)),
+            .. period.Places.Ids.Zip(forecast.Distances, forecast.SmallestLeaks).Select(place => new PlaceCoverage(
+                place.First, place.Second, place.Third, isBlind: place.Second > limit || place.Third > period.Context.LeakFlow.Max)),
         ];
         return new LoggerPlan(problem, placer.Name)
         {
@@ -84,15 +85,15 @@ public sealed class LoggerPlanner
             ExpectedDistanceBefore = means[0],
             Places = places,
             BlindDistance = limit,
-            BlindAreas = BlindAreasOf(watch, places),
-            Warnings = [.. warnings, .. watch.Warnings],
+            BlindAreas = BlindAreasOf(period, places),
+            Warnings = [.. warnings, .. period.Warnings],
         };
     }
 
-    private static ImmutableArray<BlindArea> BlindAreasOf(Watch watch, ImmutableArray<PlaceCoverage> places) =>
+    private static ImmutableArray<BlindArea> BlindAreasOf(DesignPeriod period, ImmutableArray<PlaceCoverage> places) =>
     [
-        .. watch.Geography.Connected([.. Enumerable.Range(0, places.Length).Where(place => places[place].IsBlind)])
-            .Select(members => new BlindArea(members.Select(place => places[place]), members.Sum(watch.Places.Length)))
+        .. period.Geography.Connected([.. Enumerable.Range(0, places.Length).Where(place => places[place].IsBlind)])
+            .Select(members => new BlindArea(members.Select(place => places[place]), members.Sum(period.Places.Length)))
             .OrderByDescending(area => area.ExpectedDistance * area.Places.Length),
     ];
 

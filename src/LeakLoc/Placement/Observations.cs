@@ -1,6 +1,6 @@
 using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
-using LeakLoc.Model;
+using LeakLoc.Inference;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
@@ -9,51 +9,41 @@ namespace LeakLoc.Placement;
 /// <summary>A point where a leak may be: a place by its index, and for a pipe the share of the way along it.</summary>
 internal readonly record struct LeakPoint(int Place, double Position = 0.5);
 
-/// <summary>
-/// How some sensors' mean readings over groups of instants respond to leaks and to errors. Sensor s has the rows from s · Groups on.
-/// </summary>
-/// <remarks>Each error has a column, scaled to one standard deviation, so that a covariance is the product of two rows.</remarks>
+/// <summary>How some sensors' mean readings over groups of instants respond to leaks and to errors. Sensor s has the rows from s · Groups on.</summary>
 internal sealed class Observations
 {
-    // An unmeasured tank's level at the first reading is uncertain by this share of its range.
-    private const double FirstLevelShare = 0.1;
-
     // A sweep holds each of its sensors' responses to the whole network, which this bounds.
     private const int MostSensorsPerSweep = 512;
 
-    private readonly Watch _watch;
+    private readonly DesignPeriod _period;
     private readonly LeakPoint[] _points;
-    private readonly int[][] _groups;
     private readonly int[] _groupOf;
-    private readonly int[] _dayOf;
-    private readonly bool _withErrors;
+    private readonly Matrix _weights;
 
-    /// <param name="watch">The network and its period.</param>
+    /// <param name="period">The network and its period.</param>
     /// <param name="sensors">Sensors that give residuals.</param>
     /// <param name="points">The leaks.</param>
     /// <param name="mostGroups">How finely the period is resolved.</param>
     /// <param name="withErrors">Whether the responses to errors are wanted too.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public Observations(Watch watch, Sensor[] sensors, LeakPoint[] points, int mostGroups, bool withErrors, CancellationToken cancellation)
+    public Observations(DesignPeriod period, Sensor[] sensors, LeakPoint[] points, int mostGroups, bool withErrors, CancellationToken cancellation)
     {
-        (_watch, Sensors, _points, _groups, _withErrors) = (watch, sensors, points, watch.Groups(mostGroups), withErrors);
-        _groupOf = [.. watch.Times.Select((_, instant) => Array.FindIndex(_groups, group => group.Contains(instant)))];
-        long[] days = [.. watch.Times.Select(time => (time + Network.Times.StartClock) / TimeOptions.Day)];
-        _dayOf = [.. days.Select(day => days.Distinct().Count(other => other < day))];
+        (_period, Sensors, _points) = (period, sensors, points);
+        int[][] groups = period.Groups(mostGroups);
+        _groupOf = [.. period.Times.Select((_, instant) => Array.FindIndex(groups, group => group.Contains(instant)))];
+        _weights = new Matrix(groups.Length, period.Times.Length);
+        foreach (var (instant, group) in _groupOf.Index())
+        {
+            _weights[group, instant] = 1.0 / groups[group].Length;
+        }
 
-        int rows = sensors.Length * Groups, errorRows = withErrors ? rows : 0, imposed = watch.Context.Layout.Imposed.Length;
-        Leak = new Matrix(rows, points.Length);
-        Lasting = new Matrix(errorRows, Network.JunctionCount + Network.Links.Length + imposed);
-        PerRecord = new Matrix(errorRows, watch.Context.Prepared.Tanks.Length + _dayOf[^1] + 1);
-        Passing = new Matrix(errorRows, Network.JunctionCount + imposed + 1);
-        OwnVariance = new double[errorRows];
-
-        bool simulated = watch.Context.Options.Signatures == SignatureMethod.Perturbation;
-        int threads = watch.Context.Threads,
-            size = Math.Clamp((sensors.Length + threads - 1) / threads, Math.Min(64, sensors.Length + 1), MostSensorsPerSweep);
+        Leak = new Matrix(sensors.Length * Groups, points.Length);
+        Responses = withErrors ? new ResponseSet(period.With([]).Context, [.. sensors], Groups, withLeaks: false) : null;
+        bool simulated = period.Context.Options.Signatures == SignatureMethod.Perturbation;
+        int threads = period.Context.Threads;
+        int size = Math.Clamp((sensors.Length + threads - 1) / threads, Math.Min(64, sensors.Length + 1), MostSensorsPerSweep);
         var parts = withErrors || !simulated ? sensors.Chunk(size).ToList() : [];
-        SearchContext.ForEach(parts.Count, threads, part =>
-            Sweep(parts[part], part * size, withLeaks: !simulated, cancellation), cancellation);
+        ParallelLoop.ForEach(parts.Count, threads, part => Sweep(parts[part], part * size, withLeaks: !simulated, cancellation), cancellation);
         if (simulated && sensors.Length > 0)
         {
             Simulate(cancellation);
@@ -62,81 +52,64 @@ internal sealed class Observations
 
     public Sensor[] Sensors { get; }
 
-    public int Groups => _groups.Length;
+    public int Groups => _weights.Rows;
 
     /// <summary>The response per m³/s of mean flow lost at each point.</summary>
     public Matrix Leak { get; }
 
-    /// <summary>The response to the errors that a baseline shares: demand bias, roughness, and the offsets of imposed heads.</summary>
-    public Matrix Lasting { get; }
+    /// <summary>The responses to errors, if they were wanted.</summary>
+    public ResponseSet? Responses { get; }
 
-    /// <summary>The response to the errors that all groups of one record share: tanks' first levels, and each day's drift.</summary>
-    public Matrix PerRecord { get; }
+    private LeakType LeakType => _period.Context.Options.LeakType ?? LeakType.Orifice;
 
-    /// <summary>The response to the errors of the row's own group: demand noise, noise of imposed heads, and pattern noise.</summary>
-    public Matrix Passing { get; }
-
-    /// <summary>The variance of the sensor's own noise in each row.</summary>
-    public double[] OwnVariance { get; }
-
-    /// <summary>The size of a sensor's own lasting error.</summary>
-    public double OffsetOf(Sensor sensor) => ErrorModel.IsLogger(sensor) ? Errors.SensorOffset ?? 0 : 0;
-
-    private Network Network => _watch.Context.Network;
-
-    private ErrorModel Errors => _watch.Context.Options.Errors;
-
-    private LeakType LeakType => _watch.Context.Options.LeakType ?? LeakType.Orifice;
-
-    private static double Sum(ReadOnlySpan<double> values)
+    /// <summary>The correlation that a source has between each two groups.</summary>
+    public Matrix Correlation(ErrorSource source)
     {
-        double sum = 0;
-        foreach (double value in values)
-        {
-            sum += value;
-        }
+        var clock = new Clock([.. _period.Times.Select(time => time + _period.Context.Network.Times.StartClock)], new int[_period.Times.Length]);
+        var correlation = _weights * clock.Correlation(source.Persistence) * _weights.Transposed();
 
-        return sum;
+        // An instant that stands for several steps has that many draws of the demands' noise. The sensors' is in their responses.
+        return source is { Persistence: Persistence.Instant, Shape: DemandShape } ? correlation.Scale(1 / _period.StepsPerInstant) : correlation;
     }
 
     private int Row(int sensor, int instant) => (sensor * Groups) + _groupOf[instant];
 
-    private double Share(int instant) => 1.0 / _groups[_groupOf[instant]].Length;
+    private double Share(int instant) => _weights[_groupOf[instant], instant];
 
     private void Sweep(Sensor[] sensors, int first, bool withLeaks, CancellationToken cancellation)
     {
-        var (context, timeline) = _watch.With(sensors);
-        var nominal = _withErrors ? NominalRun.Of(context, timeline, cancellation) : null;
-        (int Start, int End)[] ends = withLeaks ? [.. _points.Select(point => context.Columns.Of(_watch.Places, point.Place))] : [];
+        var (context, timeline) = _period.With(sensors);
+        var nominal = Responses is null ? null : new NominalRun(context, timeline, cancellation);
+        (int Start, int End)[] ends = withLeaks ? [.. _points.Select(point => context.Columns.Of(_period.Places, point.Place))] : [];
         double[] drive = new double[ends.Length], meanDrive = new double[ends.Length];
-        ResponseSweep.Run(context, timeline, Tuning.None, leak: null, _withErrors, sweep =>
+        double[] counts = [.. sensors.Select(_ => _period.ReadingsPerInstant)];
+        double meanDemand = context.Prepared.MeanDemands().Sum();
+        ResponseSweep.Run(context, timeline, Scenario.AsWritten, Responses is not null, sweep =>
         {
+            double[] roots = OrificeShape.Roots(context, sweep, LeakType);
             for (int point = 0; point < ends.Length; point++)
             {
-                drive[point] = double.Lerp(
-                    Drive(context, sweep, ends[point].Start), Drive(context, sweep, ends[point].End), _points[point].Position);
+                drive[point] = double.Lerp(roots[ends[point].Start], roots[ends[point].End], _points[point].Position);
             }
 
             Dense.AddScaled(meanDrive, 1.0 / timeline.Count, drive);
             Dense.Scale(drive, Share(sweep.Instant));
+            var at = nominal is null ? null : new SweptInstant(sweep, context, nominal, counts, meanDemand);
             for (int sensor = 0; sensor < sensors.Length; sensor++)
             {
                 int row = Row(first + sensor, sweep.Instant);
-                Span<double> from = sweep.Lasting.Leak[sensor], to = Leak[row];
+                Span<double> from = sweep.Persistent.Leak[sensor], to = Leak[row];
                 for (int point = 0; point < ends.Length; point++)
                 {
                     to[point] += drive[point] * double.Lerp(from[ends[point].Start], from[ends[point].End], _points[point].Position);
                 }
 
-                if (nominal is not null)
+                if (at is not null && !double.IsNaN(sweep.Predicted[sensor]))
                 {
-                    AddErrors(sweep, sensor, row);
-                    OwnVariance[row] += Math.Pow(Share(sweep.Instant), 2) / _watch.ReadingsPerInstant
-                        * Errors.VarianceOf(sensors[sensor], nominal.SizeOf(sweep.Instant, sensor));
+                    Responses?.Add(row, Share(sweep.Instant), at, sensor);
                 }
             }
         }, cancellation);
-
         double[] inverse = [.. meanDrive.Select(mean => 1 / mean)];
         for (int row = first * Groups; row < (first + sensors.Length) * Groups && withLeaks; row++)
         {
@@ -144,54 +117,21 @@ internal sealed class Observations
         }
     }
 
-    // What the leak's flow is in proportion to: for a hole, the root of the pressure.
-    private double Drive(SearchContext context, ResponseSweep sweep, int column)
-    {
-        int junction = LeakType == LeakType.Orifice ? context.Columns.Junction(column) : -1;
-        double pressure = junction < 0 ? double.NaN : sweep.Simulator.Head(junction, 0) - context.Prepared.Elevation[junction];
-        return Math.Sqrt(pressure > OrificeShape.LeastPressure ? pressure : OrificeShape.LeastPressure);
-    }
-
-    // Instants of a group respond alike, so their passing errors average like repeated draws of one.
-    private void AddErrors(ResponseSweep sweep, int sensor, int row)
-    {
-        var (layout, tanks, junctions, links) =
-            (_watch.Context.Layout, _watch.Context.Prepared.Tanks, Network.JunctionCount, Network.Links.Length);
-        double share = Share(sweep.Instant), perStep = share * Math.Sqrt(share / _watch.StepsPerInstant);
-        Dense.AddScaled(Lasting[row][..junctions], share * Errors.DemandBias ?? 0, sweep.Lasting.Demand[sensor]);
-        Dense.AddScaled(Lasting[row].Slice(junctions, links), share * Errors.RoughnessBias ?? 0, sweep.Lasting.Roughness[sensor]);
-        Dense.AddScaled(Passing[row][..junctions], perStep * Errors.DemandNoise ?? 0, sweep.PassingDemand[sensor]);
-        Passing[row][^1] += perStep * Errors.PatternNoise * Sum(sweep.PassingDemand[sensor]) ?? 0;
-        PerRecord[row, tanks.Length + _dayOf[sweep.Instant]] += share * Errors.DemandDrift * Sum(sweep.Lasting.Demand[sensor]) ?? 0;
-        for (int i = 0; i < tanks.Length; i++)
-        {
-            var tank = (Tank)Network.Nodes[tanks[i]];
-            PerRecord[row, i] += share * FirstLevelShare * (tank.MaxLevel - tank.MinLevel) * sweep.Lasting.FirstLevel[sensor, i];
-        }
-
-        for (int i = 0; i < layout.Imposed.Length; i++)
-        {
-            var imposed = layout.All[layout.Imposed[i]];
-            Lasting[row, junctions + links + i] += share * OffsetOf(imposed) * sweep.ImposedHead[sensor, i];
-            Passing[row, junctions + i] += share * Math.Sqrt(
-                share * Errors.VarianceOf(imposed, 0) / _watch.ReadingsPerInstant) * sweep.ImposedHead[sensor, i];
-        }
-    }
-
+    // A leak with which the model cannot be solved shows nowhere, so its place counts as blind.
     private void Simulate(CancellationToken cancellation)
     {
-        var (context, timeline) = _watch.With(Sensors);
-        var without = LeakRuns.WithoutLeak(context, timeline, Tuning.None, cancellation);
-        var places = _watch.Places;
-        LeakSpec[] leaks = [.. _points.Select(point =>
-            new LeakSpec(places.Kind, places.Indices[point.Place], context.NominalFlow, point.Position, LeakType))];
-        LeakRuns.ForEach(context, timeline, Tuning.None, leaks, context.Threads, (point, run) =>
+        var (context, timeline) = _period.With(Sensors);
+        var without = ScenarioRun.All(context, timeline, [Scenario.AsWritten], 1, cancellation)[0].Readings;
+        var places = _period.Places;
+        Scenario[] leaks = [.. _points.Select(point =>
+            Scenario.AsWritten.With(new LeakSpec(places.Kind, places.Indices[point.Place], context.NominalFlow, point.Position, LeakType)))];
+        ScenarioRun.ForEach(context, timeline, leaks, context.Threads, (point, run) =>
         {
             for (int instant = 0; instant < timeline.Count; instant++)
             {
                 for (int sensor = 0; sensor < Sensors.Length; sensor++)
                 {
-                    double change = (run.Readings[instant, sensor] - without[instant, sensor]) / run.MeanFlow;
+                    double change = (run.Readings[instant, sensor] - without[instant, sensor]) / run.LeakFlows[0];
                     Leak[Row(sensor, instant), point] += double.IsFinite(change) ? Share(instant) * change : 0;
                 }
             }

@@ -8,14 +8,14 @@ namespace LeakLoc.Placement;
 /// <summary>What a placement method is asked. All in SI; safe to share between threads.</summary>
 public sealed class PlacementProblem
 {
-    internal PlacementProblem(Watch watch, PlacementRequest request, ImmutableArray<Sensor> sites) =>
-        (Watch, Count, Kept, Sites) = (watch, request.Count, [.. request.Keep], sites);
+    internal PlacementProblem(DesignPeriod period, PlacementRequest request, ImmutableArray<Sensor> sites) =>
+        (DesignPeriod, Count, Kept, Sites) = (period, request.Count, [.. request.Keep], sites);
 
     /// <summary>The network. Its period is the record from which a leak will be located.</summary>
-    public Network Network => Watch.Context.Network;
+    public Network Network => DesignPeriod.Context.Network;
 
     /// <summary>What will be looked for. Neither the leak's flows nor any error's size is null.</summary>
-    public SearchOptions Options => Watch.Context.Options;
+    public SearchOptions Options => DesignPeriod.Context.Options;
 
     /// <summary>The number of loggers to add.</summary>
     public int Count { get; }
@@ -27,7 +27,7 @@ public sealed class PlacementProblem
     public ImmutableArray<Sensor> Sites { get; }
 
     /// <summary>The length of the leak-free record that a search will have; null for none.</summary>
-    public TimeSpan? Baseline => Watch.Baseline;
+    public TimeSpan? Baseline => DesignPeriod.Baseline;
 
-    internal Watch Watch { get; }
+    internal DesignPeriod DesignPeriod { get; }
 }

@@ -1,4 +1,4 @@
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Placement;
 
@@ -48,8 +48,8 @@ internal sealed class Whitening
         for (int i = 0; i < _contrasts.Length; i++)
         {
             var shared = _inverses[i] * _covariance.Between(_sensors, sensor, _contrasts[i]);
-            var whitener = _covariance.Own(sensor, _contrasts[i]).AddTransposedProduct(-1, shared, shared).Cholesky().InverseOfLower();
-            var news = Leak.RowsFrom(sensor * Groups, Groups, _contrasts[i].Leak)
+            var whitener = new Cholesky(_covariance.Own(sensor, _contrasts[i]).AddTransposedProduct(-1, shared, shared)).Whitener;
+            var news = Leak.Block(sensor * Groups, 0, Groups, Leak.Columns).Copy().Scale(_contrasts[i].Leak)
                 .AddTransposedProduct(-1, shared, _signatures[i].Top(known));
             var whitened = whitener * news;
             whitened.CopyInto(rows, i * Groups);

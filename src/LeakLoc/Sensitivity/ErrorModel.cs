@@ -113,6 +113,10 @@ public sealed record ErrorModel
         };
     }
 
+    /// <summary>The errors that are left once the mean of a baseline of some days is taken off: none that last, and its own days' drift.</summary>
+    internal ErrorModel LeftByBaseline(int days) =>
+        this with { SensorOffset = 0, DemandBias = 0, RoughnessBias = 0, DemandDrift = DemandDrift * Math.Sqrt(1 + (1.0 / days)) };
+
     /// <summary>Whether offsets and rounding apply to a sensor.</summary>
     internal static bool IsLogger(Sensor sensor) => sensor.Kind is SensorKind.Pressure or SensorKind.Head;
 
@@ -122,7 +126,8 @@ public sealed record ErrorModel
     /// <summary>The noise of one reading of a given size, before rounding. A null size counts as zero.</summary>
     internal double NoiseOf(Sensor sensor, double reading) => sensor.Noise ?? sensor.Kind switch
     {
-        SensorKind.Flow => FlowNoise * Math.Abs(reading),
+        SensorKind.Status or SensorKind.Speed or SensorKind.Setting => 0,
+        SensorKind.Flow or SensorKind.Demand => FlowNoise * Math.Abs(reading),
         SensorKind.Level => LevelNoise,
         _ => RelativeNoise > 0 ? Together(SensorNoise ?? 0, RelativeNoise * reading) : SensorNoise,
     } ?? 0;
@@ -131,7 +136,7 @@ public sealed record ErrorModel
     internal double VarianceOf(Sensor sensor, double reading)
     {
         double noise = NoiseOf(sensor, reading), step = IsLogger(sensor) ? SensorResolution ?? 0 : 0;
-        double least = sensor.Kind == SensorKind.Flow ? 1e-6 + (1e-5 * Math.Abs(reading)) : 2e-4;
+        double least = IsLogger(sensor) || sensor.Kind == SensorKind.Level ? 2e-4 : 1e-6 + (1e-5 * Math.Abs(reading));
         return Math.Max((noise * noise) + (step * step / 12), least * least);
     }
 

@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 
 namespace LeakLoc.Sensitivity;
@@ -21,7 +21,7 @@ public sealed class LeakProblem
     /// <param name="record">The case.</param>
     /// <param name="baseline">The leak-free records, if any.</param>
     /// <param name="memo">Shared by the cases that have the same timeline.</param>
-    internal LeakProblem(SearchContext context, Record record, Baseline? baseline, Memo memo)
+    internal LeakProblem(SearchContext context, ResidualSeries record, Baseline? baseline, Memo memo)
     {
         (Context, Record, Baseline, Memo) = (context, record, baseline, memo);
         _errors = context.Options.Errors.Or(ErrorModel.Default);
@@ -45,7 +45,7 @@ public sealed class LeakProblem
 
     internal SearchContext Context { get; }
 
-    internal Record Record { get; }
+    internal ResidualSeries Record { get; }
 
     internal Baseline? Baseline { get; }
 

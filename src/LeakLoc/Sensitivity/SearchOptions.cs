@@ -39,6 +39,9 @@ public sealed record SearchOptions
     /// </summary>
     public LeakType? LeakType { get; init; }
 
+    /// <summary>How likely a leak is at each place beforehand. Only methods that give probabilities use it.</summary>
+    public PlacePrior Prior { get; init; } = new();
+
     /// <summary>The sizes of the errors that are known.</summary>
     public ErrorModel Errors { get; init; } = new();
 

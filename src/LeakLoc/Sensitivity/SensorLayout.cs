@@ -6,43 +6,69 @@ using LeakLoc.Readings;
 
 namespace LeakLoc.Sensitivity;
 
-/// <summary>Sensors tied to a network's elements, each in its role: compared with the model, or imposed on it.</summary>
+/// <summary>Sensors tied to a network's elements, each in its role: compared with the model, or ruling it.</summary>
 internal sealed class SensorLayout
 {
     private readonly double[] _datum;
+    private readonly int[] _directions;
 
-    /// <param name="prepared">The network.</param>
+    /// <param name="model">The network as the user gave it.</param>
     /// <param name="sensors">All sensors, in the order of the readings.</param>
-    /// <param name="ruling">Whether measured levels, source heads and pump states become boundary conditions.</param>
+    /// <param name="observers">How many of the first sensors only observe. The others become boundary conditions where they can.</param>
     /// <exception cref="InputException">A sensor is on an element that the network lacks.</exception>
-    public SensorLayout(PreparedNetwork prepared, IEnumerable<Sensor> sensors, bool ruling)
+    public SensorLayout(PreparedNetwork model, IEnumerable<Sensor> sensors, int observers)
     {
-        var network = prepared.Network;
         All = [.. sensors];
-        AllProbes = [.. All.Select(sensor => ProbeOf(network, sensor))];
-        _datum = [.. All.Select(
-            (sensor, i) => sensor.Kind is SensorKind.Pressure or SensorKind.Level ? prepared.Elevation[AllProbes[i].Index] : 0)];
+        Elements = [.. All.Select(sensor => ElementOf(model.Network, sensor))];
+        _datum = [.. All.Select((sensor, i) => sensor.Kind switch
+        {
+            SensorKind.Pressure => sensor.Elevation ?? model.Elevation[Elements[i]],
+            SensorKind.Level => model.Elevation[Elements[i]],
+            _ => 0,
+        })];
+        var links = new RuledLinks(model, [.. All.Index().Skip(observers)]);
+        (Prepared, Warnings) = (links.Prepared, links.Warnings);
+
         int[] indices = [.. Enumerable.Range(0, All.Length)];
-        Imposed = [.. indices.Where(i => ruling && AllProbes[i].Kind == ProbeKind.Head && AllProbes[i].Index >= network.JunctionCount)];
-        Compared = [.. indices.Except(Imposed)];
-        Meters = [.. indices.Where(
-            i => ruling && AllProbes[i] is (ProbeKind.Flow, int link) && (network.Links[link] is Pump || prepared.Controls.Acts(link)))];
+        Boundaries = [.. indices.Skip(observers).Select(sensor => BoundaryOf(sensor, links)).OfType<Boundary>()];
+        Compared = [.. indices.Except(Boundaries.Select(boundary => boundary.Sensor)).Where(i => i < observers || IsComparable(All[i]))];
         Sensors = [.. Compared.Select(i => All[i])];
-        Probes = [.. Compared.Select(i => AllProbes[i])];
+        Probes = [.. Compared.Select(i => All[i].Kind == SensorKind.Flow
+            ? new Probe(ProbeKind.Flow, Elements[i], links.Direction(Elements[i]))
+            : new Probe(ProbeKind.Head, Elements[i]))];
+        _directions = [.. All.Select((sensor, i) => sensor.Kind == SensorKind.Flow ? links.Direction(Elements[i]) : 1)];
+
+        // A status says outright whether a link is open, so it goes before a flow, and that before a speed, which may be a set point.
+        StatusSensors = [.. indices.Skip(observers).Where(TellsStatus).OrderBy(i => (All[i].Kind != SensorKind.Status, All[i].Kind))];
+        SwitchedLinks = [.. StatusSensors.Select(i => Elements[i]).Distinct()];
+        Inputs = ModelInput.ListFor(Prepared, Boundaries);
     }
+
+    /// <summary>The network that is solved. Links that readings rule have the type that lets them.</summary>
+    public PreparedNetwork Prepared { get; }
+
+    /// <summary>What a sensor asked for that cannot be done.</summary>
+    public ImmutableArray<Warning> Warnings { get; }
 
     public ImmutableArray<Sensor> All { get; }
 
-    public Probe[] AllProbes { get; }
+    /// <summary>The index of each sensor's node or link.</summary>
+    public int[] Elements { get; }
 
     /// <summary>The indices of the sensors that give residuals.</summary>
     public int[] Compared { get; }
 
-    /// <summary>The indices of the sensors whose readings replace a tank's or reservoir's head.</summary>
-    public int[] Imposed { get; }
+    /// <summary>The sensors whose readings replace a head, a setting or a demand.</summary>
+    public Boundary[] Boundaries { get; }
 
-    /// <summary>The indices of the flow meters that say whether their link is open. They are compared too while it is.</summary>
-    public int[] Meters { get; }
+    /// <summary>The boundaries in their order, and then the heads and settings that nothing measures.</summary>
+    public ModelInput[] Inputs { get; }
+
+    /// <summary>The indices of the sensors that say whether a link is open, the most trusted first. A meter is compared too.</summary>
+    public int[] StatusSensors { get; }
+
+    /// <summary>The links that those sensors speak for.</summary>
+    public int[] SwitchedLinks { get; }
 
     /// <summary>The compared sensors. Residuals and signatures are in this order.</summary>
     public ImmutableArray<Sensor> Sensors { get; }
@@ -51,30 +77,68 @@ internal sealed class SensorLayout
 
     public int Count => Compared.Length;
 
-    /// <summary>What turns a sensor's reading into a head.</summary>
-    public double Datum(int sensor) => _datum[sensor];
+    /// <summary>The indices of all sensors that rule the model in any way.</summary>
+    public IEnumerable<int> Ruling => Boundaries.Select(boundary => boundary.Sensor).Union(StatusSensors).Order();
+
+    /// <summary>The tanks whose levels no sensor gives.</summary>
+    public IEnumerable<int> UnmeasuredTanks =>
+        Prepared.Tanks.Except(Boundaries.Where(boundary => boundary.Kind == InputKind.Head).Select(boundary => boundary.Index));
+
+    /// <summary>-1 for a meter on a link that was turned round, and otherwise 1.</summary>
+    public int Direction(int sensor) => _directions[sensor];
 
     /// <summary>What a perfect sensor, by its index among all, reads in a lane. NaN if it is cut off or the solve failed.</summary>
-    public double Read(Simulator simulator, int lane, int sensor) =>
-        !simulator.IsBalanced(lane) ? double.NaN
-        : AllProbes[sensor].Kind == ProbeKind.Flow ? simulator.Flow(AllProbes[sensor].Index, lane)
-        : simulator.Head(AllProbes[sensor].Index, lane) - _datum[sensor];
-
-    public void ReadCompared(Simulator simulator, int lane, Span<double> values)
+    public double Read(Simulator simulator, int lane, int sensor)
     {
-        for (int i = 0; i < Compared.Length; i++)
+        int element = Elements[sensor];
+        return !simulator.IsBalanced(lane) ? double.NaN : All[sensor].Kind switch
         {
-            values[i] = Read(simulator, lane, Compared[i]);
-        }
+            SensorKind.Flow => _directions[sensor] * simulator.Flow(element, lane),
+            SensorKind.Status => simulator.State.IsClosed(element, lane) ? 0 : 1,
+            SensorKind.Speed => simulator.State.IsClosed(element, lane) ? 0 : simulator.State.SettingInForce(element, lane),
+            SensorKind.Setting => simulator.State.SettingInForce(element, lane),
+            SensorKind.Demand => simulator.Step.Outflows.Delivered(element, lane),
+            _ => simulator.Head(element, lane) - _datum[sensor],
+        };
     }
 
-    private static Probe ProbeOf(Network network, Sensor sensor)
+    private static bool IsComparable(Sensor sensor) => sensor.Kind is SensorKind.Pressure or SensorKind.Head or SensorKind.Flow or SensorKind.Level;
+
+    private static int ElementOf(Network network, Sensor sensor)
     {
-        bool isFlow = sensor.Kind == SensorKind.Flow;
-        int index = isFlow ? network.LinkIndex(sensor.Element) : network.NodeIndex(sensor.Element);
-        string noun = isFlow ? "link" : "node";
-        return index >= 0 ? new Probe(isFlow ? ProbeKind.Flow : ProbeKind.Head, index) : throw new InputException(
-            network.Source, 0, $"Sensor '{sensor.Name}' is on {noun} '{sensor.Element}', which the network does not have.",
-                $"Name one of its {noun}s.");
+        bool isOnLink = sensor.Kind is SensorKind.Flow or SensorKind.Status or SensorKind.Speed or SensorKind.Setting;
+        int index = isOnLink ? network.LinkIndex(sensor.Element) : network.NodeIndex(sensor.Element);
+        string? wanted = sensor.Kind switch
+        {
+            SensorKind.Speed when index < 0 || network.Links[index] is not Pump => "pump",
+            SensorKind.Setting when index < 0 || network.Links[index] is not Valve => "valve",
+            SensorKind.Demand when index < 0 || network.Nodes[index] is not Junction => "junction",
+            _ => index >= 0 ? null : isOnLink ? "link" : "node",
+        };
+        return wanted is null ? index : throw new InputException(
+            network.Source, 0, $"Sensor '{sensor.Name}' is on {wanted} '{sensor.Element}', which the network does not have.",
+            $"Name one of its {wanted}s.");
     }
+
+    private Boundary? BoundaryOf(int sensor, RuledLinks links)
+    {
+        int element = Elements[sensor];
+        int ruled = links.RuledBy(sensor);
+        return All[sensor].Kind switch
+        {
+            SensorKind.Demand => new Boundary(sensor, InputKind.Demand, element),
+            SensorKind.Speed or SensorKind.Setting => new Boundary(sensor, InputKind.Setting, element),
+            SensorKind.Status => null,
+            SensorKind.Flow => ruled < 0 ? null : new Boundary(sensor, InputKind.Setting, ruled),
+            _ when element >= Prepared.JunctionCount => new Boundary(sensor, InputKind.Head, element, _datum[sensor]),
+            _ => ruled < 0 ? null : new Boundary(sensor, InputKind.Setting, ruled, _datum[sensor] - Prepared.Elevation[element]),
+        };
+    }
+
+    private bool TellsStatus(int sensor) => All[sensor].Kind switch
+    {
+        SensorKind.Status or SensorKind.Speed => true,
+        SensorKind.Flow => Prepared.Network.Links[Elements[sensor]] is Pump || Prepared.Controls.Acts(Elements[sensor]),
+        _ => false,
+    };
 }

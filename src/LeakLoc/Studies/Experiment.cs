@@ -1,8 +1,8 @@
 using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
@@ -24,7 +24,7 @@ public sealed record Experiment(Network Network)
     /// <summary>The sensors.</summary>
     public IReadOnlyList<Sensor> Sensors { get; init; } = [];
 
-    /// <summary>The errors to draw. A null size is zero here. Passing errors are drawn at each report time.</summary>
+    /// <summary>The errors to draw. A null size is zero here. Random errors are drawn at each report time.</summary>
     public ErrorModel Errors { get; init; } = ErrorModel.None;
 
     /// <summary>The same seed gives the same network and the same readings.</summary>
@@ -42,7 +42,7 @@ public sealed record Experiment(Network Network)
         Action<Snapshot>? report = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
         var prepared = new PreparedNetwork(Network);
-        var layout = new SensorLayout(prepared, Sensors, ruling: false);
+        var world = new SearchContext(prepared, Sensors, ruling: false, new SearchOptions());
         var leaks = LeakSpec.Resolve(Network, Leaks);
         long[] times = [.. HydraulicSolver.ReportTimes(Network)];
         if (Sensors.Count > 0 && times[^1] > int.MaxValue)
@@ -50,52 +50,27 @@ public sealed record Experiment(Network Network)
             throw new InputException(Network.Source, 0, "Readings cannot span more than 68 years.", "Shorten the period.");
         }
 
-        var exact = new SensorLayout(prepared, Sensors.Select(sensor => sensor with { Noise = 0 }), ruling: false);
-        var model = Sensors.Count > 0 ? Run(exact, [], ErrorModel.None, modelled: null, report: null, progress: null).Readings : null;
-        var (measured, warnings) = Run(layout, leaks, Errors, model, report, progress);
+        var timeline = Timeline.Simulation(world, times, solvesEveryStep: true);
+        var exact = new SearchContext(prepared, Sensors.Select(sensor => sensor with { Noise = 0 }), ruling: false, world.Options);
+        var model = Sensors.Count > 0 ? Run(exact, ErrorModel.None, Scenario.AsWritten, modelled: null, null).Readings : null;
+        var (measured, warnings) = Run(world, Errors, new Scenario { Leaks = [.. leaks] }, model, (simulator, instant) =>
+        {
+            report?.Invoke(new Snapshot(simulator, 0, times[instant]));
+            progress?.Report((instant + 1.0) / times.Length);
+        });
         var residuals = model is null ? measured : measured.Copy().AddScaled(-1, model);
         return new ExperimentResult(
-            ToReadings(Sensors, times, measured),
-            ToReadings(Sensors, times, residuals) with { AreResiduals = true },
+            new ReadingSet(Sensors, [RealNetworks.ToCase(times, measured)]),
+            new ReadingSet(Sensors, [RealNetworks.ToCase(times, residuals)]) { AreResiduals = true },
             [.. warnings, .. IdleLeaks(leaks, times[^1])]);
 
-        (Matrix Readings, Warning[] Warnings) Run(
-            SensorLayout layout, LeakSpec[] leaks, ErrorModel errors, Matrix? modelled, Action<Snapshot>? report,
-                IProgress<double>? progress)
+        (Matrix Readings, ImmutableArray<Warning> Warnings) Run(
+            SearchContext context, ErrorModel errors, Scenario scenario, Matrix? modelled, Action<Simulator, int>? solved)
         {
-            var simulator = new Simulator(prepared) { Cancellation = cancellation };
-            var monitor = new RunMonitor(simulator, Network.Options.ContinueUnbalanced);
-            var draw = new ErrorDraw(simulator, 0, layout, errors);
-            draw.BeginTrial(Seed, trial: 0);
-            foreach (var leak in leaks)
-            {
-                simulator.AddLeak(0, leak);
-            }
-
-            var readings = new Matrix(HydraulicSolver.ReportTimes(Network).Count(), Sensors.Count);
-            foreach (var (instant, time) in HydraulicSolver.ReportTimes(Network, progress).Index())
-            {
-                // Readings must be taken at the time that they carry. Otherwise, as in EPANET, a report takes the next solve.
-                simulator.MoveTo(time, exactly: Sensors.Count > 0);
-                draw.BeginStep();
-                simulator.Solve();
-                draw.Read(readings[instant], modelled is null ? default : modelled[instant]);
-                report?.Invoke(new Snapshot(simulator, 0, time));
-            }
-
-            return (readings, [.. monitor.Warnings()]);
-        }
-    }
-
-    /// <summary>One case from a row of values for each time, starting at a row. What is not a number was not read.</summary>
-    internal static ReadingSet ToReadings(IReadOnlyList<Sensor> sensors, long[] times, Matrix values, int firstRow = 0)
-    {
-        return new ReadingSet(sensors, [new ReadingCase("", [.. Enumerable.Range(0, sensors.Count).Select(Series)])]);
-
-        TimeSeries Series(int sensor)
-        {
-            int[] known = [.. Enumerable.Range(0, times.Length).Where(instant => double.IsFinite(values[firstRow + instant, sensor]))];
-            return new TimeSeries(Array.ConvertAll(known, i => (int)times[i]), Array.ConvertAll(known, i => values[firstRow + i, sensor]));
+            using var run = new ScenarioRun(context, 1, cancellation).Monitor();
+            var networks = new RealNetworks(context, run, errors, Seed);
+            networks.Begin(first: 0, count: 1);
+            return (networks.Run(timeline, modelled, [scenario], run: 0, instant => solved?.Invoke(run.Simulator, instant))[0].Readings, run.Warnings);
         }
     }
 

@@ -1,8 +1,8 @@
 using LeakLoc.Detectors;
 using LeakLoc.Detectors.Pressures;
 using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Input;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 using MathNet.Numerics.Statistics;

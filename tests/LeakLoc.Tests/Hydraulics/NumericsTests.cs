@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
-using LeakLoc.Hydraulics.Lanes;
-using LeakLoc.Hydraulics.Sparse;
+using LeakLoc.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace LeakLoc.Tests.Hydraulics;

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Detectors.Pressures;
 

@@ -1,5 +1,5 @@
 using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Detectors.Pressures;
 
@@ -23,7 +23,7 @@ internal sealed class LeakDatabase
     }
 
     /// <summary>The database for leak flows that are spread evenly, on a logarithmic scale, over those that are looked for.</summary>
-    public static LeakDatabase Simulate(WatchContext context, Condition condition, int sizes, CancellationToken cancellation)
+    public static LeakDatabase Simulate(WatchContext context, OperatingPoint condition, int sizes, CancellationToken cancellation)
     {
         var range = context.Search.LeakFlow;
         LeakSpec[] leaks =

@@ -1,5 +1,5 @@
 using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Detectors.Pressures;
 
@@ -24,7 +24,7 @@ internal static class LeakSize
         for (int round = 0; round < Rounds; round++)
         {
             double[] products = new double[leaks.Length], squares = new double[leaks.Length];
-            foreach (var alike in departures.GroupBy(each => each.Step.Condition))
+            foreach (var alike in departures.GroupBy(each => each.Step.OperatingPoint))
             {
                 Matrix Simulate() => alike.Key.LeakResiduals(context, leaks, cancellation).Transposed();
                 var effects = round == 0 ? context.Memo.Get((nameof(LeakSize), alike.Key), Simulate) : Simulate();

@@ -86,13 +86,8 @@ internal abstract class PressureWatch(DetectionProblem problem, int window, Canc
     protected abstract Verdict Judge(IReadOnlyList<Departure> recent, Reference reference);
 
     /// <summary>The errors that are left once a reference is taken off.</summary>
-    protected ErrorModel ErrorsBeyond(Reference reference)
-    {
-        var errors = problem.Options.Errors.Or(ErrorModel.Default);
-        return reference.IsLearnt
-            ? errors with { SensorOffset = 0, DemandBias = 0, RoughnessBias = 0, DemandDrift = errors.DemandDrift * Math.Sqrt(1 + (1.0 / reference.Days)) }
-            : errors;
-    }
+    protected ErrorModel ErrorsBeyond(Reference reference) =>
+        reference.IsLearnt ? Context.Search.Errors.LeftByBaseline(reference.Days) : Context.Search.Errors;
 
     private static double Mean(double[] values) => values.Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average();
 
@@ -113,8 +108,7 @@ internal abstract class PressureWatch(DetectionProblem problem, int window, Canc
     private IEnumerable<Warning> Doubts(bool hasBaseline)
     {
         var search = Context.Search;
-        string[] free = [.. search.Prepared.Tanks.Except(search.Layout.Imposed.Select(i => search.Layout.AllProbes[i].Index))
-            .Select(node => search.Network.Nodes[node].Id)];
+        string[] free = [.. search.Layout.UnmeasuredTanks.Select(node => search.Network.Nodes[node].Id)];
         if (free.Length > 0 && !Context.AreResiduals)
         {
             yield return new Warning(

@@ -18,7 +18,7 @@ internal sealed class Reference
     public Reference(int loggers, IReadOnlyList<ResidualStep> steps)
     {
         _overall = Fit(steps);
-        _byState = steps.GroupBy(step => step.Condition.Links).ToDictionary(state => state.Key, state => Fit([.. state]));
+        _byState = steps.GroupBy(step => step.OperatingPoint.Links).ToDictionary(state => state.Key, state => Fit([.. state]));
         Days = steps.Select(step => step.First / TimeOptions.Day).Distinct().Count() is > 2 and var days ? days : Math.Min(steps.Count, 1);
         double[][] left = [.. steps.Select(Subtract)];
         Scatter = [.. Enumerable.Range(0, loggers)
@@ -39,7 +39,7 @@ internal sealed class Reference
     /// <summary>A step's residuals less the usual ones. They are NaN for a logger of which nothing was learnt.</summary>
     public double[] Subtract(ResidualStep step)
     {
-        var lines = _byState.GetValueOrDefault(step.Condition.Links, _overall);
+        var lines = _byState.GetValueOrDefault(step.OperatingPoint.Links, _overall);
         return IsLearnt
             ? [.. step.Values.Select((value, i) => value - (lines[i].Count >= LeastForState ? lines[i] : _overall[i]).At(step.Demand))]
             : [.. step.Values];

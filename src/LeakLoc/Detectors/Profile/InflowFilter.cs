@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Numerics;
 using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Detectors.Profile;

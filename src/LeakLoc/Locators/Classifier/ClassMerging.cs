@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators.Classifier;
@@ -18,7 +18,7 @@ internal static class ClassMerging
     {
         int places = classes.Places.Count, each = Math.Clamp(MostLikelihoods / places / places, 4, 128);
         float[][] samples = new float[places * each][];
-        SearchContext.ForEach(samples.Length, threads,
+        ParallelLoop.ForEach(samples.Length, threads,
             i => samples[i] = Likelihoods(classes.Score(classes.ValidationSample(i / each, i % each)).Fits), cancellation);
         return Zones(samples, precision);
     }

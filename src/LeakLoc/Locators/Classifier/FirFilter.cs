@@ -1,4 +1,4 @@
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Locators.Classifier;
 

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators.Classifier;
@@ -30,7 +30,7 @@ internal sealed class GaussianClasses
                 + (1e-7 * covariance[i, i]);
         }
 
-        _whitener = covariance.Cholesky().InverseOfLower();
+        _whitener = new Cholesky(covariance).Whitener;
         _effects = Array.ConvertAll(set.Effects, effects => _whitener * effects);
         int count = _effects.Length * Math.Max(1, (int)Math.Ceiling(Math.Log2(range.Max / range.Min) / _effects.Length));
         _bands = [.. Enumerable.Range(0, count)

@@ -1,4 +1,4 @@
-using LeakLoc.Hydraulics.Lanes;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators.Classifier;
@@ -29,7 +29,7 @@ internal sealed class TrainingSet
         [
             .. Enumerable.Range(0, flows).Select(i => Filtered(
                 Signatures.Simulated(
-                    context, problem.Record.Timeline, Places, Tuning.None, range.At((i + 0.5) / flows), problem.Threads,
+                    context, problem.Record.Timeline, Places, Scenario.AsWritten, range.At((i + 0.5) / flows), problem.Threads,
                         null, cancellation),
                 filter)),
         ];
@@ -64,18 +64,7 @@ internal sealed class TrainingSet
     /// <summary>The noise that grows with a leak's effect, which leak-free runs lack, for a typical leak.</summary>
     public double[] UnsimulatedVariance { get; }
 
-    // Taking off a baseline removes the errors that last, and adds those of the baseline's own days.
-    private static ErrorModel ErrorsOf(LeakProblem problem)
-    {
-        var errors = problem.Options.Errors.Or(ErrorModel.Default);
-        return problem.Baseline is null ? errors : errors with
-        {
-            SensorOffset = 0,
-            DemandBias = 0,
-            RoughnessBias = 0,
-            DemandDrift = Math.Sqrt(2) * errors.DemandDrift,
-        };
-    }
+    private static ErrorModel ErrorsOf(LeakProblem problem) => problem.Baseline is null ? problem.Context.Errors : problem.Context.Errors.LeftByBaseline(days: 1);
 
     private static Matrix Filtered(Signatures signatures, FirFilter filter)
     {
@@ -100,12 +89,13 @@ internal sealed class TrainingSet
         var (context, layout, model) = (problem.Context, problem.Context.Layout, problem.Record.Model);
         var runs = new Matrix(count, filter.Sensors.Length);
         int width = context.Width;
-        SearchContext.ForEach((count + width - 1) / width, problem.Threads, batch => context.WithSimulator(width, simulator =>
+        ParallelLoop.ForEach((count + width - 1) / width, problem.Threads, batch =>
         {
+            using var run = new ScenarioRun(context, width, cancellation);
             int lanes = Math.Min(width, count - (batch * width));
             double[] read = new double[layout.All.Length], residuals = new double[layout.Count];
-            ErrorDraw[] draws = [.. Enumerable.Range(0, lanes).Select(lane => new ErrorDraw(simulator, lane, layout, errors))];
-            model.Timeline.Begin(simulator, lanes);
+            ErrorDraw[] draws = [.. Enumerable.Range(0, lanes).Select(lane => new ErrorDraw(run.Simulator, lane, layout, errors))];
+            run.Start(model.Timeline, [.. draws.Select(_ => Scenario.AsWritten)]);
             for (int lane = 0; lane < lanes; lane++)
             {
                 // Negative trials, so that no study with the same seed is tested on what was trained on.
@@ -114,9 +104,9 @@ internal sealed class TrainingSet
 
             for (int instant = 0; instant < model.Timeline.Count; instant++)
             {
-                model.Timeline.Reach(simulator, instant);
+                run.Reach(instant);
                 Array.ForEach(draws, draw => draw.BeginStep());
-                simulator.Solve();
+                run.Solve();
                 for (int lane = 0; lane < lanes; lane++)
                 {
                     draws[lane].Read(read);
@@ -128,9 +118,7 @@ internal sealed class TrainingSet
                     filter.Add(runs[(batch * width) + lane], instant, residuals);
                 }
             }
-
-            return lanes;
-        }, cancellation), cancellation);
+            }, cancellation);
         return runs;
     }
 }

@@ -1,5 +1,5 @@
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Input;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Studies.Storage;
@@ -44,7 +44,7 @@ internal sealed record BlockRunner(int Threads, Func<BlockWorker> NewWorker, IPr
         var gate = new Lock();
         long next = done.Next, finished = 0;
         int threads = (int)Math.Min(Threads, (left + BlockSize - 1) / BlockSize);
-        SearchContext.ForEach(threads, threads, _ =>
+        ParallelLoop.ForEach(threads, threads, _ =>
         {
             try
             {

@@ -55,7 +55,7 @@ internal sealed class DetectionTrials
 
         Leaks = new LeakDraw(plan, World, end, study.Seed);
         long[] times = [.. Enumerable.Range(0, (int)(end / step) + 1).Select(i => i * step)];
-        _model = NominalRun.Of(World, Timeline.Free(prepared, World.Layout, times), cancellation);
+        _model = new NominalRun(World, Timeline.Simulation(World, times, solvesEveryStep: false), cancellation);
         _variants = [.. study.Detectors.SelectMany(_ => study.Windows, WithWindow)];
     }
 
@@ -69,7 +69,7 @@ internal sealed class DetectionTrials
     /// <summary>The length of the baseline, in seconds.</summary>
     public long Lead { get; }
 
-    public BlockWorker NewWorker() => new RealNetworks(World, _study.Seed, _cancellation).Worker((networks, first, count, writer) =>
+    public BlockWorker NewWorker() => TrialWorker.Of(TrialWorker.Networks(World, _study.Seed, _cancellation), (networks, first, count, writer) =>
         Array.ForEach(Run(networks, first, count, warnings: null), row => row.Write(writer)));
 
     /// <summary>
@@ -79,7 +79,7 @@ internal sealed class DetectionTrials
     public List<Warning> Rehearse()
     {
         var warnings = new List<Warning>(_model.Warnings);
-        Run(new RealNetworks(World, _study.Seed, _cancellation), 0, 1, warnings);
+        Run(TrialWorker.Networks(World, _study.Seed, _cancellation), 0, 1, warnings);
         return [.. warnings.Distinct()];
     }
 
@@ -95,7 +95,8 @@ internal sealed class DetectionTrials
         DrawnLeak[] drawn = [.. Enumerable.Range(0, count).Select(lane => Leaks.Of(first + lane))];
         LeakSpec[] leaks = Array.ConvertAll(drawn, leak => leak.Spec with { Start = Lead + leak.Spec.Start });
         networks.Begin(first, count);
-        var (with, without) = (networks.Run(_model, leaks, run: 0), networks.Run(_model, [], run: 1));
+        var with = networks.Run(_model.Timeline, _model.Predicted, Array.ConvertAll(leaks, Scenario.AsWritten.With), run: 0);
+        var without = networks.Run(_model.Timeline, _model.Predicted, Array.ConvertAll(leaks, _ => Scenario.AsWritten), run: 1);
         return [.. drawn.Select(
             (leak, lane) => new DetectionRow(first + lane, leak.Place, leak.Band, leak.Spec.Flow, leaks[lane].Start, Outcomes(lane)))];
 
@@ -122,7 +123,7 @@ internal sealed class DetectionTrials
         long[] times = _model.Timeline.Times;
         long step = _study.Network.Times.ReportStep;
         int opened = (int)((start + step - 1) / step), from = Math.Max(0, opened - (int)((Lead + step - 1) / step));
-        ReadingCase Between(int first, int end) => Experiment.ToReadings(_study.Sensors, times[first..end], run.Readings, first).Cases[0];
+        ReadingCase Between(int first, int end) => RealNetworks.ToCase(times[first..end], run.Readings.Block(first, 0, end - first, run.Readings.Columns));
         ImmutableArray<ReadingCase> baseline = from < opened ? [Between(from, opened)] : [];
         var problem = new DetectionProblem(_watch, Between(opened, opened + _study.Windows[^1]), baseline, Inflow) { IsOneWindow = true };
 

@@ -1,6 +1,7 @@
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Studies.Trials;

@@ -2,6 +2,7 @@ using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Locators;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 using LeakLoc.Studies.Storage;
 
@@ -15,7 +16,8 @@ internal sealed class LocatingTrials
     private readonly LocatingStudy _study;
     private readonly CancellationToken _cancellation;
     private readonly NominalRun? _baseline;
-    private readonly Observer[] _observers;
+    private readonly ResidualBuilder[] _observers;
+    private readonly long _step;
     private readonly Ruler _ruler;
 
     /// <exception cref="InputException">The settings do not fit the network.</exception>
@@ -48,13 +50,14 @@ internal sealed class LocatingTrials
                 "Add a pressure or flow sensor.");
         }
 
-        long step = options.Step is { } chosen
+        _observers = [.. contexts.Select(context => new ResidualBuilder(context))];
+        _step = options.Step is { } chosen
             ? (long)Math.Round(chosen.TotalSeconds)
-            : Comparison.UsualHours(contexts[0], [times, before]) * TimeOptions.Hour;
-        Signatures.CheckSize(contexts[0], times.Select(time => time / step).Distinct().Count());
-        _observers = [.. contexts.Select(context => new Observer(context, step))];
-        Model = NominalRun.Of(World, Timeline.Free(prepared, World.Layout, times), cancellation);
-        _baseline = before.Length > 0 ? NominalRun.Of(World, Timeline.Free(prepared, World.Layout, before), cancellation) : null;
+            : _observers[0].UsualHours([times, before]) * TimeOptions.Hour;
+        Signatures.CheckSize(contexts[0], times.Select(time => time / _step).Distinct().Count());
+
+        Model = new NominalRun(World, Timeline.Simulation(World, times, solvesEveryStep: false), cancellation);
+        _baseline = before.Length > 0 ? new NominalRun(World, Timeline.Simulation(World, before, solvesEveryStep: false), cancellation) : null;
     }
 
     /// <summary>The network with every sensor as a mere observer, and the options with their defaults filled in.</summary>
@@ -64,7 +67,7 @@ internal sealed class LocatingTrials
 
     public LeakDraw Leaks { get; }
 
-    public BlockWorker NewWorker() => new RealNetworks(World, _study.Seed, _cancellation).Worker((networks, first, count, writer) =>
+    public BlockWorker NewWorker() => TrialWorker.Of(TrialWorker.Networks(World, _study.Seed, _cancellation), (networks, first, count, writer) =>
         Array.ForEach(Run(networks, first, count, threads: 1, refusals: null), row => row.Write(writer)));
 
     /// <summary>
@@ -75,7 +78,7 @@ internal sealed class LocatingTrials
     public void Rehearse(int threads)
     {
         var refusals = new List<InputError>();
-        Run(new RealNetworks(World, _study.Seed, _cancellation), 0, 1, threads, refusals);
+        Run(TrialWorker.Networks(World, _study.Seed, _cancellation), 0, 1, threads, refusals);
         if (refusals.Count == _study.Locators.Count)
         {
             throw new InputException([.. refusals.Distinct()]);
@@ -96,14 +99,14 @@ internal sealed class LocatingTrials
         }
 
         networks.Begin(first, count);
-        var during = networks.Run(Model, Array.ConvertAll(leaks, leak => leak.Spec), run: 0);
-        var before = _baseline is null ? null : networks.Run(_baseline, [], run: 1);
+        var during = networks.Run(Model.Timeline, Model.Predicted, Array.ConvertAll(leaks, leak => Scenario.AsWritten.With(leak.Spec)), run: 0);
+        var before = _baseline is null ? null : networks.Run(_baseline.Timeline, _baseline.Predicted, Array.ConvertAll(leaks, _ => Scenario.AsWritten), run: 1);
         var rows = new TrialRow[count];
         for (int lane = 0; lane < count; lane++)
         {
             var (spec, place, _, band) = leaks[lane];
             var (opened, seen) = Instants(spec.Start);
-            double flow = MeanFlow(during[lane].LeakFlows.AsSpan(opened..seen.End));
+            double flow = MeanFlow(during[lane].LeakFlows[0][opened..seen.End]);
             var (problem, failure) = Pose(leaks[lane], flow, seen, during[lane], before?[lane], threads);
             rows[lane] = new TrialRow(first + lane, place, band, spec.Position, flow, spec.Start, new Verdict[_study.Locators.Count]);
             for (int method = 0; method < _study.Locators.Count; method++)
@@ -154,17 +157,18 @@ internal sealed class LocatingTrials
         try
         {
             var observer = _observers[_observers.Length > 1 ? leak.Choice : 0];
-            if (double.IsNaN(flow)
-                || observer.See(Model.Timeline.Times[seen], during.Readings, seen.Start.Value, _cancellation) is not var (record, memo))
+            long[] times = Model.Timeline.Times[seen];
+            var readings = during.Readings.Block(seen.Start.Value, 0, times.Length, during.Readings.Columns);
+            if (double.IsNaN(flow) || observer.OfTable(times, readings, _step, _cancellation) is not { } record)
             {
                 return (null, new Verdict(Outcome.Unsolved, "No reading is left to compare with the model."));
             }
 
             var earlier = before is null || _baseline is null
                 ? null
-                : observer.See(_baseline.Timeline.Times, before.Readings, 0, _cancellation);
+                : observer.OfTable(_baseline.Timeline.Times, before.Readings, _step, _cancellation);
             return (new LeakProblem(
-                observer.Context, record, earlier is { } kept ? new Baseline([kept.Record]) : null, memo)
+                observer.Context, record, earlier is { } kept ? new Baseline([kept]) : null, record.Shared ?? new Memo())
             { Threads = threads }, default);
         }
         catch (HydraulicException error)
@@ -184,7 +188,7 @@ internal sealed class LocatingTrials
             refusals?.Add(refusal.Errors[0]);
             return new Verdict(Outcome.Unanswered, refusal.Errors[0].Problem);
         }
-        catch (Exception error) when (error is HydraulicException or ArithmeticException or ArgumentException)
+        catch (Exception error) when (error is HydraulicException or ArithmeticException)
         {
             // One odd trial in a million must not make a study impossible to finish.
             return new Verdict(Outcome.Unanswered, Reason(error));

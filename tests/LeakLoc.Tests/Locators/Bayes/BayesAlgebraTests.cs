@@ -1,11 +1,11 @@
 using LeakLoc.Hydraulics;
-using LeakLoc.Hydraulics.Lanes;
 using LeakLoc.Locators.Bayes;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 using MathNet.Numerics.Integration;
 using MathNet.Numerics.LinearAlgebra;
-using Matrix = LeakLoc.Hydraulics.Lanes.Matrix;
+using Matrix = LeakLoc.Numerics.Matrix;
 
 namespace LeakLoc.Tests.Locators.Bayes;
 

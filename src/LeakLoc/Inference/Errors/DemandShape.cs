@@ -1,0 +1,64 @@
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>Demands that are off by a share: at each junction, or together in a district, a metered zone or the whole network.</summary>
+internal sealed class DemandShape : ErrorShape
+{
+    // A district is some streets: enough junctions to be seen together, and few enough to differ from the next.
+    private const int JunctionsPerDistrict = 40;
+    private const int LeastDistricts = 4;
+    private const int MostDistricts = 48;
+
+    private readonly Func<SearchContext, int[]>? _groups;
+
+    private DemandShape(Func<SearchContext, int[]>? groups) => _groups = groups;
+
+    public static DemandShape Junctions { get; } = new(null);
+
+    public static DemandShape Districts { get; } = new(DistrictsOf);
+
+    public static DemandShape Zones { get; } = new(context => context.Zones.Of);
+
+    public static DemandShape All { get; } = new(context => new int[context.Prepared.JunctionCount]);
+
+    public override Matrix Loadings(ResponseSet responses) => PartitionOf(responses.Context)?.Sum(responses.Demand) ?? responses.Demand;
+
+    public override void Apply(SearchContext context, double[] values, Scenario scenario)
+    {
+        if (PartitionOf(context) is { } partition)
+        {
+            partition.Spread(values, scenario.LogDemand);
+        }
+        else
+        {
+            Dense.AddScaled(scenario.LogDemand, 1, values);
+        }
+    }
+
+    // Each new centre is the junction farthest from those before it, and every junction goes to the nearest.
+    private static int[] DistrictsOf(SearchContext context)
+    {
+        int count = context.Network.JunctionCount;
+        var distances = new PipeDistances(context.Network);
+        double[] nearest = [.. Enumerable.Repeat(double.PositiveInfinity, count)];
+        int[] districts = new int[count];
+        for (int district = 0; district < Math.Clamp(count / JunctionsPerDistrict, LeastDistricts, MostDistricts); district++)
+        {
+            double[] fromCentre = distances.FromNode(Array.IndexOf(nearest, nearest.Max()));
+            for (int junction = 0; junction < count; junction++)
+            {
+                if (fromCentre[junction] < nearest[junction])
+                {
+                    (nearest[junction], districts[junction]) = (fromCentre[junction], district);
+                }
+            }
+        }
+
+        return districts;
+    }
+
+    private Partition? PartitionOf(SearchContext context) => _groups is null ? null : context.Memo.Get(this, () => new Partition(_groups(context)));
+}

@@ -1,0 +1,84 @@
+using System.Collections.Immutable;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Inference;
+
+/// <summary>Decides which hypotheses are worth simulating in full, and has that done. A shut link and a large leak are far from linear.</summary>
+internal sealed class EventSimulation(Linearization linearization, SignatureTable signatures, int threads)
+{
+    // A large network gets fewer simulations, so that a case stays within seconds. The unit is a link at one solve of one scenario.
+    private const double Budget = 2.5e7;
+    private const int LeastSimulated = 48;
+    private const int MostSimulated = 240;
+
+    private const int RefinedPerRound = 16;
+    private const int ScreenedPerRound = 24;
+
+    // A place is simulated while its log-odds are within this of the best's, and of what linearizing may have cost it.
+    private const double Slack = 4;
+
+    // A closure bends the flows around it, so its linear signature may miss this share of what it explains.
+    private const double ScreeningLoss = 0.2;
+
+    // An event that adds less log-likelihood than this is no finding, whatever its true signature.
+    private const double LeastGain = 4;
+
+    // Where simulating changes the fit by less than this χ², the linear signatures are good enough.
+    private const double NegligibleCorrection = 0.05;
+
+    private readonly int _most = (int)Math.Clamp(
+        Budget / linearization.Groups.Records.Sum(record => record.Timeline.Solves) / linearization.Context.Prepared.LinkCount, LeastSimulated, MostSimulated);
+
+    private double? _largestCorrection;
+
+    /// <summary>Simulates the likely rivals of each event of an explanation, and any closure that could join it. Says whether there were any.</summary>
+    public bool Refine(Evidence evidence, ImmutableArray<Event> events)
+    {
+        int before = signatures.SimulatedCount;
+        foreach (var each in events)
+        {
+            Challenge(evidence, events, events.Remove(each), EventKind.All.Where(kind => kind.Linearity != Linearity.Exact));
+        }
+
+        var screened = EventKind.All.Where(kind => kind.Linearity == Linearity.ScreenOnly);
+        if (events.Length > 1)
+        {
+            Challenge(evidence, events, [], screened);
+        }
+
+        if (events.Length < EventSearch.MostEvents)
+        {
+            Challenge(evidence, events, events, screened);
+        }
+
+        return signatures.SimulatedCount > before;
+    }
+
+    private void Challenge(Evidence evidence, ImmutableArray<Event> leading, ImmutableArray<Event> others, IEnumerable<EventKind> kinds)
+    {
+        foreach (var kind in kinds.Where(_ => signatures.SimulatedCount < _most))
+        {
+            var background = EventFit.Of(evidence, others.Select(evidence.PointOf));
+            double best = EventFit.Of(evidence, leading.Select(evidence.PointOf)).LogOdds;
+            bool screens = kind.Linearity == Linearity.ScreenOnly;
+            if (!screens && _largestCorrection < NegligibleCorrection)
+            {
+                continue;
+            }
+
+            double slack = Slack + (screens ? ScreeningLoss * Math.Max(best - background.LogOdds, 0) : Math.Sqrt(_largestCorrection ?? 0));
+            Event[] batch =
+            [
+                .. PlaceScan.Of(evidence, background, kind, screening: true)
+                    .Where(fit => !signatures.WasSimulated(fit.Hypothesis) && fit.LogWeight > best - slack)
+                    .Where(fit => fit.LogWeight - background.LogOdds - signatures.Catalog.LogPriors[signatures.Catalog.IndexOf(fit.Hypothesis)] > LeastGain)
+                    .OrderByDescending(fit => fit.LogWeight).Take(screens ? ScreenedPerRound : RefinedPerRound).Select(fit => fit.Event),
+            ];
+            var missed = signatures.Simulate(background.Events, batch, threads);
+            if (!screens && missed.Count > 0)
+            {
+                _largestCorrection = Math.Max(_largestCorrection ?? 0, missed.Select(evidence.Whiten).Max(whitened => Dense.Dot(whitened, whitened)));
+            }
+        }
+    }
+}

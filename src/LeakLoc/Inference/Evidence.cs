@@ -1,0 +1,136 @@
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Inference;
+
+/// <summary>A hypothesis at one position, as the whitened observations see it.</summary>
+/// <param name="Hypothesis">The hypothesis.</param>
+/// <param name="Position">The share of the way from its first column to its second.</param>
+/// <param name="Ends">Those columns.</param>
+/// <param name="Sizes">How large it may be.</param>
+/// <param name="Precision">sᵀs, with s its whitened signature.</param>
+/// <param name="Slope">sᵀr, with r the whitened observations.</param>
+/// <param name="LogPrior">The logarithm of its odds beforehand.</param>
+internal sealed record EventPoint(
+    Hypothesis Hypothesis, double Position, (int Start, int End) Ends, SizePrior Sizes, double Precision, double Slope, double LogPrior)
+{
+    public double At(double[] byColumn) => double.Lerp(byColumn[Ends.Start], byColumn[Ends.End], Position);
+}
+
+/// <summary>The observations and all signatures, whitened by the covariance that one set of error sizes gives. One thread uses it.</summary>
+internal sealed class Evidence
+{
+    // Positions half a standard deviation apart resolve the likelihood along a pipe. Many pipes get fewer each.
+    private const double PositionsPerDeviation = 2;
+    private const int MostPositions = 48;
+    private const int LeastMostPositions = 5;
+    private const int AffordablePoints = 8000;
+
+    private readonly Matrix _linear;
+    private readonly List<double[]> _simulated = [];
+    private readonly double _scale;
+    private readonly Dictionary<(Hypothesis, (int, int)), EventPoint[]> _points = [];
+    private readonly Dictionary<(int, int, double), double[]> _products = [];
+
+    /// <param name="model">The observations.</param>
+    /// <param name="signatures">The signatures. Those that are simulated later are taken up as they come.</param>
+    /// <param name="sizes">The sizes of the errors.</param>
+    /// <param name="overdispersion">The factor on the whole covariance that the baseline's own days call for.</param>
+    public Evidence(LinearModel model, SignatureTable signatures, VarianceComponents sizes, double overdispersion)
+    {
+        (Signatures, Sizes, _scale) = (signatures, sizes, 1 / Math.Sqrt(overdispersion));
+        Covariance = new Cholesky(model.Observations.Covariance(sizes));
+        _linear = Covariance.Whiten(signatures.Linear).Scale(_scale).Transposed();
+        Residuals = Whiten(model.Observations.Values);
+        LogLikelihood = sizes.LogPrior + model.Departures.LogLikelihood(sizes) - ((Dense.Dot(Residuals, Residuals) + Covariance.LogDeterminant) / 2);
+    }
+
+    public SignatureTable Signatures { get; }
+
+    public VarianceComponents Sizes { get; }
+
+    public Cholesky Covariance { get; }
+
+    public double[] Residuals { get; }
+
+    /// <summary>The logarithm of the density of the observations and the sizes, if nothing has happened.</summary>
+    public double LogLikelihood { get; }
+
+    public int ColumnCount => _linear.Rows + Signatures.SimulatedColumns.Count;
+
+    public double[] Whiten(double[] observations)
+    {
+        double[] whitened = Covariance.Whiten(observations);
+        Dense.Scale(whitened, _scale);
+        return whitened;
+    }
+
+    public ReadOnlySpan<double> Column(int column)
+    {
+        while (_linear.Rows + _simulated.Count <= column)
+        {
+            _simulated.Add(Whiten(Signatures.SimulatedColumns[_simulated.Count]));
+        }
+
+        return column < _linear.Rows ? _linear[column] : _simulated[column - _linear.Rows];
+    }
+
+    /// <summary>A point's whitened signature.</summary>
+    public double[] Signature(EventPoint point)
+    {
+        double[] signature = new double[Residuals.Length];
+        Dense.AddScaled(signature, 1 - point.Position, Column(point.Ends.Start));
+        Dense.AddScaled(signature, point.Position, Column(point.Ends.End));
+        return signature;
+    }
+
+    /// <summary>The product of a point's whitened signature with every column.</summary>
+    public double[] Products(EventPoint point)
+    {
+        var key = (point.Ends.Start, point.Ends.End, point.Position);
+        double[] known = _products.GetValueOrDefault(key, []);
+        if (known.Length < ColumnCount)
+        {
+            double[] signature = Signature(point);
+            known = _products[key] = [.. known, .. Enumerable.Range(known.Length, ColumnCount - known.Length).Select(column => Dense.Dot(signature, Column(column)))];
+        }
+
+        return known;
+    }
+
+    /// <summary>The point of an event, at its own position.</summary>
+    public EventPoint PointOf(Event happened) => PointsOf(happened.Hypothesis, Signatures.EndsOf(happened.Hypothesis), happened.Position)[0];
+
+    /// <summary>A hypothesis at positions close enough to integrate over.</summary>
+    public EventPoint[] PointsOf(Hypothesis hypothesis)
+    {
+        var key = (hypothesis, Signatures.EndsOf(hypothesis));
+        return _points.TryGetValue(key, out var known) ? known : _points[key] = PointsOf(hypothesis, key.Item2, null);
+    }
+
+    private EventPoint[] PointsOf(Hypothesis hypothesis, (int Start, int End) ends, double? at)
+    {
+        var sizes = Signatures.SizesOf(hypothesis);
+        ReadOnlySpan<double> start = Column(ends.Start), end = Column(ends.End);
+        double startSquare = Dense.Dot(start, start);
+        double startSlope = Dense.Dot(start, Residuals);
+        bool isPoint = ends.Start == ends.End;
+        double endSquare = isPoint ? startSquare : Dense.Dot(end, end);
+        double endSlope = isPoint ? startSlope : Dense.Dot(end, Residuals);
+        double cross = isPoint ? startSquare : Dense.Dot(start, end);
+
+        double apart = Math.Sqrt(Math.Max(startSquare + endSquare - (2 * cross), 0));
+        double size = Math.Abs(Math.Min(sizes.Best(startSquare, startSlope), sizes.Best(endSquare, endSlope)));
+        int most = Math.Clamp(AffordablePoints / Signatures.Catalog.All.Length, LeastMostPositions, MostPositions);
+        int count = at is null ? (int)Math.Clamp(Math.Ceiling(PositionsPerDeviation * size * apart), 1, most) : 1;
+        double logPrior = Signatures.Catalog.LogPriors[Signatures.Catalog.IndexOf(hypothesis)] - Math.Log(count);
+        var points = new EventPoint[count];
+        for (int i = 0; i < count; i++)
+        {
+            double x = at ?? ((i + 0.5) / count);
+            double precision = ((1 - x) * (1 - x) * startSquare) + (2 * x * (1 - x) * cross) + (x * x * endSquare);
+            points[i] = new EventPoint(hypothesis, x, ends, sizes, Math.Max(precision, 0), double.Lerp(startSlope, endSlope, x), logPrior);
+        }
+
+        return points;
+    }
+}

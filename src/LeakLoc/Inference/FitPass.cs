@@ -1,0 +1,159 @@
+using System.Collections.Immutable;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Inference;
+
+/// <summary>All that is inferred around one linearization: the sizes of the errors, the events, and the next point to linearize at.</summary>
+/// <remarks>
+/// Larger errors and further events are rival accounts of one misfit. So the sizes are estimated beside the leading events, and beside
+/// one fewer, none and one more. The events are searched under each estimate, and the results are averaged by their evidence.
+/// </remarks>
+internal sealed class FitPass
+{
+    private const int MostRounds = 5;
+    private const int MostEstimates = 5;
+    private const int EstimationSteps = 6;
+
+    // An event that adds less log-likelihood than this may be no more than errors that are larger than was thought.
+    private const double DoubtfulGain = 60;
+
+    // One that adds less than this is not worth estimating the errors afresh for.
+    private const double PromisingGain = 5;
+
+    // With no baseline, a model may be far better or worse in every way than is usual. These factors on its errors are tried as well.
+    private static readonly double[] CommonFactors = [0.05, 0.3, 2];
+
+    private readonly List<EventSearch> _searches = [];
+    private readonly HashSet<string> _estimatedBeside = [];
+    private readonly EventSimulation _simulation;
+    private readonly FitSettings _settings;
+    private readonly double _logOnsetPrior;
+
+    public FitPass(FitSettings settings, FitPoint point, bool isFirst)
+    {
+        _settings = settings;
+        int observations = settings.IsBaseline ? InstantGroups.BaselineObservations : InstantGroups.CaseObservations;
+        var groups = new InstantGroups(settings.Context, settings.Records, observations, point.Onset, point.InstantScales);
+        Linearization = new Linearization(settings.Context, groups, point, settings.Cancellation);
+        Signatures = new SignatureTable(Linearization);
+        Model = new LinearModel(Linearization, Signatures, settings.Baseline);
+        _simulation = new EventSimulation(Linearization, Signatures, settings.Threads);
+        _logOnsetPrior = point.Onset > 0 ? -Math.Log(groups.Instants.Length) : 0;
+
+        // The usual sizes may be far too small for a real network, and any five events would then seem to help.
+        var sizes = settings.Baseline is null && (isFirst || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events) : point.Sizes;
+        _searches.Add(Search(new Evidence(Model, Signatures, sizes, settings.Overdispersion), Linearization.Events));
+        Posterior = new Posterior(_searches);
+        Simulate();
+    }
+
+    public Linearization Linearization { get; }
+
+    public SignatureTable Signatures { get; }
+
+    public LinearModel Model { get; }
+
+    public Posterior Posterior { get; private set; }
+
+    /// <summary>How many of the latent factors were known from the baseline.</summary>
+    public int BaselineFactors => _settings.Baseline?.Point.Factors.Length ?? 0;
+
+    public VarianceComponents Sizes => Posterior.Best.Evidence.Sizes;
+
+    /// <summary>C⁻¹ times what the leading events leave of the observations.</summary>
+    public double[] Alpha()
+    {
+        double[] left = [.. Model.Observations.Values];
+        Dense.AddScaled(left, -1, Signatures.Effect(Posterior.Events));
+        return Posterior.Best.Evidence.Covariance.Solve(left);
+    }
+
+    /// <summary>Weighs other sizes of the errors against other events.</summary>
+    public void WeighErrorSizes()
+    {
+        for (int estimates = 0; estimates < MostEstimates && Alternatives().FirstOrDefault(events => _estimatedBeside.Add(KeyOf(events))) is { IsDefault: false } beside; estimates++)
+        {
+            if (Estimate(Sizes, beside) is var sizes && sizes != Sizes)
+            {
+                Add(sizes, beside);
+            }
+        }
+
+        Simulate();
+    }
+
+    /// <summary>Allows for a model that is better or worse all round than the readings of one record could show.</summary>
+    public void WeighCommonFactors()
+    {
+        var sizes = Sizes;
+        var events = Posterior.Events;
+        foreach (double factor in CommonFactors)
+        {
+            var scaled = sizes.WithCommonFactor(factor);
+            if (scaled != sizes)
+            {
+                Add(scaled, events);
+            }
+        }
+
+        Simulate();
+    }
+
+    private static string KeyOf(ImmutableArray<Event> events) => string.Join(' ', events.Select(each => each.Cause).Order());
+
+    private IEnumerable<ImmutableArray<Event>> Alternatives()
+    {
+        var events = Posterior.Events;
+        yield return events;
+        bool errorsGrew = _settings.Baseline is null || Sizes.Free.Any(source => Sizes[source] > 2 * Sizes.Expected(source));
+        if (events.Length > 0 && (errorsGrew || Posterior.Gains[^1] < DoubtfulGain))
+        {
+            yield return events.RemoveAt(events.Length - 1);
+        }
+
+        if (errorsGrew && Posterior.Best.RunnerUp is { } more && more.Gains.Min() > PromisingGain)
+        {
+            yield return more.Events;
+        }
+
+        if (events.Length > 1 && Posterior.Gains[0] < DoubtfulGain)
+        {
+            yield return [];
+        }
+    }
+
+    private VarianceComponents Estimate(VarianceComponents start, ImmutableArray<Event> beside)
+    {
+        _estimatedBeside.Add(KeyOf(beside));
+        return VarianceEstimator.Fit(
+            [Model.Observations.Allowing(beside.Select(Signatures.Effect)), .. Model.Departures.Blocks], start, EstimationSteps, _settings.Threads,
+            _settings.Cancellation);
+    }
+
+    private void Add(VarianceComponents sizes, ImmutableArray<Event> seeds)
+    {
+        _searches.Add(Search(new Evidence(Model, Signatures, sizes, _settings.Overdispersion), seeds));
+        Posterior = new Posterior(_searches);
+    }
+
+    private EventSearch Search(Evidence evidence, IEnumerable<Event> seeds)
+    {
+        _settings.Cancellation.ThrowIfCancellationRequested();
+        return new EventSearch(evidence, seeds, _logOnsetPrior);
+    }
+
+    private void Simulate()
+    {
+        const double Irrelevant = 10;
+        for (int round = 0; round < MostRounds && _simulation.Refine(Posterior.Best.Evidence, Posterior.Events); round++)
+        {
+            _searches.RemoveAll(search => search.LogEvidence < Posterior.Best.LogEvidence - Irrelevant);
+            for (int i = 0; i < _searches.Count; i++)
+            {
+                _searches[i] = Search(_searches[i].Evidence, Posterior.Events);
+            }
+
+            Posterior = new Posterior(_searches);
+        }
+    }
+}

@@ -1,0 +1,41 @@
+using System.Collections.Immutable;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>A guess at everything that is unknown, around which the model is linearized. Immutable.</summary>
+/// <param name="Sizes">The size of each error source.</param>
+internal sealed record FitPoint(VarianceComponents Sizes)
+{
+    /// <summary>The values of each permanent source's unknowns. A source that is missing has zeros.</summary>
+    public ImmutableDictionary<ErrorSource, double[]> Errors { get; init; } = ImmutableDictionary<ErrorSource, double[]>.Empty;
+
+    /// <summary>The events that the baseline holds, which run all through.</summary>
+    public ImmutableArray<Event> Standing { get; init; } = [];
+
+    /// <summary>The events that are taken to have happened.</summary>
+    public ImmutableArray<Event> Events { get; init; } = [];
+
+    /// <summary>When they began, in seconds; 0 for before the readings.</summary>
+    public long Onset { get; init; }
+
+    /// <inheritdoc cref="Scenario.DemandLevel"/>
+    public double DemandLevel { get; init; } = 1;
+
+    public ImmutableArray<LatentFactor> Factors { get; init; } = [];
+
+    /// <summary>The factor on each instant's variance; null for none. Heavy tails are a few instants with a large one.</summary>
+    public double[]? InstantScales { get; init; }
+
+    /// <summary>The network with the fitted errors and the standing events, and without the others.</summary>
+    public Scenario Calibrated(SearchContext context)
+    {
+        var scenario = Scenario.Blank(context) with { DemandLevel = DemandLevel };
+        foreach (var source in ErrorSources.All.Where(Errors.ContainsKey))
+        {
+            source.Shape.Apply(context, Errors[source], scenario);
+        }
+
+        return Standing.Aggregate(scenario, (sum, each) => each.AddTo(context, sum, onset: 0));
+    }
+}

@@ -1,0 +1,50 @@
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>A pipe or valve that has been shut. Its index is the link's.</summary>
+/// <remarks>
+/// To first order a closure is a head loss put into the link, so its signature has the direction of that link's roughness. Only a
+/// simulation gives its length.
+/// </remarks>
+internal sealed class ShutLinkEvents : EventKind
+{
+    // As multiples of the loss that the link has.
+    private static readonly SizePrior Losses = new(1, 1e5);
+
+    public override Cause Cause => Cause.ShutLink;
+
+    public override double ExpectedCount => 0.05;
+
+    public override Linearity Linearity => Linearity.ScreenOnly;
+
+    // Nobody needs telling of a closure that cuts customers off, nor of one that controls or readings decide.
+    public override IEnumerable<Hypothesis> Hypotheses(SearchContext context)
+    {
+        var prepared = context.Prepared;
+        var links = prepared.Network.Links;
+        bool[] bridges = prepared.Network.Bridges(link => !prepared.IsAlwaysShut(link));
+        var ruled = context.Layout.Boundaries.Where(boundary => boundary.Kind == InputKind.Setting).Select(boundary => boundary.Index);
+        return Enumerable.Range(0, links.Length).Except(prepared.Operated).Except(ruled)
+            .Where(link => !bridges[link] && !links[link].StartsClosed)
+            .Select(link => new Hypothesis(this, link, links[link].Id, (link, link), Losses));
+    }
+
+    public override Matrix Columns(ResponseSet responses)
+    {
+        var network = responses.Context.Prepared.Network;
+        double[] signs = [.. network.Links.Select(link => link is Pipe && network.HeadLoss == HeadLossFormula.HazenWilliams ? -1.0 : 1)];
+        var columns = responses.Link.Copy();
+        for (int row = 0; row < columns.Rows; row++)
+        {
+            Dense.Multiply(columns[row], signs);
+        }
+
+        return columns;
+    }
+
+    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset) =>
+        scenario.With(new Change(ChangeKind.ShutLink, happened.Hypothesis.Index, Start: onset));
+}

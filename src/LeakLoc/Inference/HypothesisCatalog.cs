@@ -1,0 +1,46 @@
+using System.Collections.Immutable;
+using LeakLoc.Model;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>All hypotheses of one search, with their priors and their places among one set of columns. Immutable.</summary>
+internal sealed class HypothesisCatalog
+{
+    // A kind with very few places does not put all its chance on them.
+    private const int LeastPlaces = 4;
+
+    private readonly Dictionary<Hypothesis, int> _indexOf;
+
+    private HypothesisCatalog(SearchContext context)
+    {
+        var byKind = EventKind.All.Select(kind => kind.Hypotheses(context).ToArray()).ToList();
+        All = [.. byKind.SelectMany(hypotheses => hypotheses)];
+        _indexOf = All.Index().ToDictionary(each => each.Item, each => each.Index);
+        Columns = [.. All.SelectMany(hypothesis => new[] { (hypothesis.Kind, hypothesis.Columns.Start), (hypothesis.Kind, hypothesis.Columns.End) }).Distinct()];
+        var columnOf = Columns.Index().ToDictionary(each => each.Item, each => each.Index);
+        Ends = [.. All.Select(hypothesis => (columnOf[(hypothesis.Kind, hypothesis.Columns.Start)], columnOf[(hypothesis.Kind, hypothesis.Columns.End)]))];
+        LogPriors =
+        [
+            .. from hypotheses in byKind
+               let total = hypotheses.Sum(each => each.Weight)
+               from each in hypotheses
+               select Math.Log(each.Kind.ExpectedCount * each.Weight / (each.Kind.Cause == Cause.Leak ? total : Math.Max(total, LeastPlaces))),
+        ];
+    }
+
+    public ImmutableArray<Hypothesis> All { get; }
+
+    /// <summary>The columns that any hypothesis uses, by their kind and their index there.</summary>
+    public (EventKind Kind, int Column)[] Columns { get; }
+
+    /// <summary>Each hypothesis's ends among those.</summary>
+    public (int Start, int End)[] Ends { get; }
+
+    /// <summary>The logarithm of the odds of each hypothesis beforehand. Events are independent, so a set's odds are their product.</summary>
+    public double[] LogPriors { get; }
+
+    public static HypothesisCatalog Of(SearchContext context) => context.Memo.Get(typeof(HypothesisCatalog), () => new HypothesisCatalog(context));
+
+    public int IndexOf(Hypothesis hypothesis) => _indexOf[hypothesis];
+}

@@ -1,0 +1,131 @@
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>Instants sorted into groups in which the network runs alike. A sensor's mean over a group is one observation.</summary>
+/// <remarks>
+/// Systematic errors and events act alike on all instants of a group, so the means keep nearly all that the readings say of them, in a
+/// few hundred numbers. What is left, each instant's departure from its group, tells of the random errors.
+/// </remarks>
+internal sealed class InstantGroups
+{
+    // The cost of a covariance grows with the cube of the observations. A baseline is fitted once, and must serve all cases.
+    public const int CaseObservations = 400;
+    public const int BaselineObservations = 800;
+
+    // Each instant keeps some matrices of sensors by sensors. A longer record is thinned.
+    private const int MostInstants = 768;
+    private const double MostSensorPairs = 4e6;
+
+    // In the distance between two instants, the time of day has a radius of 1, and these count beside it.
+    private const double DemandWeight = 2;
+    private const double StatusWeight = 2;
+    private const double DayWeight = 0.3;
+    private const double Apart = 1e3;
+
+    private readonly Matrix?[] _correlations = new Matrix?[Enum.GetValues<Persistence>().Length];
+
+    /// <param name="context">The network and sensors.</param>
+    /// <param name="records">A case, or the records of a baseline.</param>
+    /// <param name="observations">About how many observations there may be.</param>
+    /// <param name="onset">A time that no group reaches across.</param>
+    /// <param name="scales">The factor on each instant's variance, by which it counts for less; null for none.</param>
+    public InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, int observations, long onset, double[]? scales)
+    {
+        (Records, Sensors) = (records, context.Layout.Count);
+        var all = records.SelectMany((record, index) => Enumerable.Range(0, record.Timeline.Count)
+            .Where(instant => record.Counts[instant].ContainsAnyExcept(0)).Select(instant => (Record: index, Instant: instant))).ToList();
+        double kept = Math.Clamp(MostSensorPairs / Sensors / Sensors, 24, MostInstants) / all.Count;
+        Instants = [.. all.Where((_, i) => LowDiscrepancySequence.Offset(i) < kept)];
+        long[] times = [.. Instants.Select(at => records[at.Record].Timeline.Times[at.Instant])];
+        Clock = new Clock([.. times.Select(time => time + context.Network.Times.StartClock)], [.. Instants.Select(at => at.Record)]);
+        IsAfterOnset = [.. times.Select(time => time >= onset)];
+        Members = WardClustering.Group(Features(context), Math.Max(observations / Sensors, onset > 0 ? 4 : 2));
+        GroupOf = new int[Instants.Length];
+        Weights = new Matrix(Sensors * Count, Instants.Length);
+        foreach (var (group, members) in Members.Index())
+        {
+            Array.ForEach(members, member => GroupOf[member] = group);
+            for (int sensor = 0; sensor < Sensors; sensor++)
+            {
+                var weights = Weights[(sensor * Count) + group];
+                foreach (int member in members)
+                {
+                    weights[member] = records[Instants[member].Record].Counts[Instants[member].Instant, sensor] > 0 ? 1 / (scales?[member] ?? 1) : 0;
+                }
+
+                Dense.Scale(weights, Dense.Sum(weights) is > 0 and double total ? 1 / total : 0);
+            }
+        }
+    }
+
+    public IReadOnlyList<ResidualSeries> Records { get; }
+
+    public int Sensors { get; }
+
+    /// <summary>The instants that are used, in order, by their record and their place in it.</summary>
+    public (int Record, int Instant)[] Instants { get; }
+
+    public Clock Clock { get; }
+
+    public bool[] IsAfterOnset { get; }
+
+    public int[][] Members { get; }
+
+    public int[] GroupOf { get; }
+
+    public int Count => Members.Length;
+
+    /// <summary>By observation and instant, the instant's share in the mean. Sensor s has the rows from s · <see cref="Count"/> on.</summary>
+    public Matrix Weights { get; }
+
+    public int Row(int sensor, int instant) => (sensor * Count) + GroupOf[instant];
+
+    public double Weight(int sensor, int instant) => Weights[Row(sensor, instant), instant];
+
+    /// <summary>The observations that some values, by instant and sensor, make.</summary>
+    public double[] Mean(Matrix values)
+    {
+        double[] means = new double[Weights.Rows];
+        for (int instant = 0; instant < Instants.Length; instant++)
+        {
+            for (int sensor = 0; sensor < Sensors; sensor++)
+            {
+                means[Row(sensor, instant)] += Weight(sensor, instant) is > 0 and double weight ? weight * values[instant, sensor] : 0;
+            }
+        }
+
+        return means;
+    }
+
+    /// <summary>The correlation that an error of some persistence has between each two observations: A·k·Aᵀ, with A the weights.</summary>
+    public Matrix Correlation(Persistence persistence) => _correlations[(int)persistence] ??= Correlation(persistence, this);
+
+    /// <summary>The same between these observations and those of other records.</summary>
+    public Matrix Correlation(Persistence persistence, InstantGroups other) =>
+        Weights * (other == this ? Clock.Correlation(persistence) : Clock.Correlation(persistence, other.Clock)) * other.Weights.Transposed();
+
+    private double[][] Features(SearchContext context)
+    {
+        double[] demands = [.. Instants.Select(at => Records[at.Record].Model.Demand[at.Instant])];
+        double mean = demands.Average(Math.Abs) + double.Epsilon;
+        bool fewDays = Clock.Times.Select(time => time / TimeOptions.Day).Distinct().Count() <= 3;
+        return
+        [
+            .. Instants.Select((at, i) => (double[])
+            [
+                double.CosPi(2.0 * Clock.Times[i] / TimeOptions.Day),
+                double.SinPi(2.0 * Clock.Times[i] / TimeOptions.Day),
+                DemandWeight * demands[i] / mean,
+                fewDays ? DayWeight * Clock.Times[i] / TimeOptions.Day : 0,
+                IsAfterOnset[i] ? 0 : Apart,
+                .. Records[at.Record].Model.Statuses[at.Instant].Select(status => status == '1' ? StatusWeight : 0),
+                .. Records[at.Record].Timeline.Values(at.Instant).ToArray()
+                    .Where((_, boundary) => context.Layout.Boundaries[boundary].Kind == InputKind.Demand)
+                    .Select(demand => double.IsNaN(demand) ? 0 : DemandWeight * demand / mean),
+            ]),
+        ];
+    }
+}

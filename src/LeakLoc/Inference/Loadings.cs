@@ -1,0 +1,72 @@
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Inference;
+
+/// <summary>One shape's matrix F for some responses, with the products that a covariance is made of.</summary>
+internal sealed class Loadings(ErrorShape shape, ResponseSet responses)
+{
+    private readonly Matrix _matrix = shape.Loadings(responses);
+    private readonly int _groups = responses.Groups;
+    private readonly int _sensors = responses.Sensors.Length;
+    private Matrix? _transposed;
+
+    /// <summary>Whether the error reaches no sensor at all.</summary>
+    public bool IsZero => !Enumerable.Range(0, _matrix.Rows).Any(row => _matrix[row].ContainsAnyExcept(0));
+
+    /// <summary>F·Fᵀ.</summary>
+    public Matrix Gram() => shape.IsPerSensor ? Gram(this) : _matrix.TimesOwnTranspose();
+
+    /// <summary>F·Gᵀ, where G is the same shape's matrix for other instants of the same sensors.</summary>
+    public Matrix Gram(Loadings other) => Gram(0, _sensors, other, 0, _sensors);
+
+    /// <summary>The block of F·Gᵀ for a run of this one's sensors and a run of the other's.</summary>
+    public Matrix Gram(int first, int count, Loadings other, int otherFirst, int otherCount)
+    {
+        var rows = _matrix.Block(first * _groups, 0, count * _groups, _matrix.Columns);
+        var columns = other._matrix.Block(otherFirst * other._groups, 0, otherCount * other._groups, _matrix.Columns);
+        if (!shape.IsPerSensor)
+        {
+            return rows * (otherCount < _sensors ? columns.Transposed() : other._transposed ??= columns.Transposed());
+        }
+
+        var gram = new Matrix(rows.Rows, columns.Rows);
+        for (int sensor = Math.Max(first, otherFirst); sensor < Math.Min(first + count, otherFirst + otherCount); sensor++)
+        {
+            for (int row = (sensor - first) * _groups; row < (sensor - first + 1) * _groups; row++)
+            {
+                for (int column = (sensor - otherFirst) * other._groups; column < (sensor - otherFirst + 1) * other._groups; column++)
+                {
+                    gram[row, column] = rows[row, 0] * columns[column, 0];
+                }
+            }
+        }
+
+        return gram;
+    }
+
+    /// <summary>F·θ.</summary>
+    public double[] Times(double[] values) =>
+        shape.IsPerSensor ? [.. _matrix.Column(0).Select((loading, row) => loading * values[row / _groups])] : _matrix.Times(values);
+
+    /// <summary>Fᵀ·α.</summary>
+    public double[] TransposedTimes(double[] weights) => shape.IsPerSensor
+        ? [.. _matrix.Column(0).Zip(weights, (loading, weight) => loading * weight).Chunk(_groups).Select(rows => Dense.Sum(rows))]
+        : _matrix.TransposedTimes(weights);
+
+    /// <summary>F, with a column for each unknown.</summary>
+    public Matrix AsMatrix()
+    {
+        if (!shape.IsPerSensor)
+        {
+            return _matrix;
+        }
+
+        var full = new Matrix(_matrix.Rows, _sensors);
+        for (int row = 0; row < full.Rows; row++)
+        {
+            full[row, row / _groups] = _matrix[row, 0];
+        }
+
+        return full;
+    }
+}

@@ -1,0 +1,138 @@
+using System.Collections.Immutable;
+using LeakLoc.Numerics;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>What is fitted, and with what means.</summary>
+/// <param name="Context">The network and sensors.</param>
+/// <param name="Records">A case, or the records of a baseline.</param>
+/// <param name="Baseline">What a baseline has shown; null for none.</param>
+/// <param name="Threads">The most threads to use. Results do not depend on it.</param>
+/// <param name="Cancellation">Stops the work.</param>
+internal sealed record FitSettings(
+    SearchContext Context, IReadOnlyList<ResidualSeries> Records, BaselineFit? Baseline, int Threads, CancellationToken Cancellation)
+{
+    /// <summary>Whether the records are a baseline, whose fit must be close enough for others to build on.</summary>
+    public bool IsBaseline { get; init; }
+
+    public double Overdispersion => Baseline?.Overdispersion ?? 1;
+}
+
+/// <summary>Fits errors and events to some records by Gauss-Newton: linearize, infer, move to the posterior mean, and again.</summary>
+internal static class ModelFit
+{
+    private const int MostCasePasses = 5;
+    private const int MostBaselinePasses = 8;
+
+    // No step changes a demand or a roughness by more than e to this power, and none ends further than this from the model.
+    private const double LongestStep = 0.8;
+    private const double LargestLogFactor = 2.5;
+
+    // After a step this short, in the same measure, the responses have hardly changed.
+    private const double SettledCaseStep = 0.15;
+    private const double SettledBaselineStep = 0.1;
+
+    // An event may stay where it is linearized while moving it changes the fit by less than this χ², or by this share of its effect.
+    private const double SettledEventChange = 6;
+    private const double SettledEventShare = 0.03;
+
+    /// <summary>The last pass, and the point that it leads to.</summary>
+    public static (FitPass Pass, FitPoint Point) Run(FitSettings settings)
+    {
+        var point = settings.Baseline?.Point ?? new FitPoint(VarianceComponents.Initial(settings.Context.Options.Errors));
+        for (int count = 1; ; count++)
+        {
+            var pass = new FitPass(settings, point, isFirst: count == 1);
+            bool isLast = count == (settings.IsBaseline ? MostBaselinePasses : MostCasePasses);
+
+            // A misfit that is only the error of linearizing far from a large event must not be blamed on the network.
+            bool mayBeNonlinear = count == 1 && settings.Baseline is not null && !EventsStay(pass);
+            if (!mayBeNonlinear)
+            {
+                pass.WeighErrorSizes();
+            }
+
+            var (next, step) = Next(settings, pass, learnsNoise: !mayBeNonlinear && (count > 1 || settings.Baseline is not null));
+            bool hasSettled = step < (settings.IsBaseline ? SettledBaselineStep : SettledCaseStep) && EventsStay(pass)
+                && next.Onset == point.Onset && next.Factors.Length == point.Factors.Length && !ScalesDiffer(next, point)
+                && (count > 1 || settings.Baseline is not null || pass.Model.Departures.Blocks.Length == 0);
+            Trace(count, pass, step);
+            if (isLast || hasSettled)
+            {
+                if (settings is { Baseline: null, IsBaseline: false })
+                {
+                    pass.WeighCommonFactors();
+                }
+
+                return (pass, next);
+            }
+
+            point = next;
+        }
+    }
+
+    private static void Trace(int count, FitPass pass, double step)
+    {
+        if (Environment.GetEnvironmentVariable("LL_TRACE") is { } path)
+        {
+            var z = pass.Sizes;
+            File.AppendAllText(path, $"{DateTime.Now:ss.fff} {pass.Linearization.Groups.Records[0].Name} pass {count} step {step:F2} on {pass.Linearization.Point.Onset} f {pass.Linearization.Point.Factors.Length} out {pass.Linearization.Point.InstantScales?.Count(s => s > 2)} sim {pass.Signatures.SimulatedCount} none {pass.Posterior.NoLeakChance:F2} ev {pass.Posterior.Best.LogEvidence:F0}: "
+                + string.Join("; ", pass.Posterior.Roles.Select((r, i) => $"{r.Anchor.Cause} {r.Anchor.Hypothesis.Id} {r.Anchor.Size:G3} g{pass.Posterior.Gains[i]:F0} p{r.Chance:F2}")) + " | "
+                + string.Join(", ", z.Free.Where(i => Math.Abs(Math.Log(z[i] / z.Expected(i))) > 0.6).Select(i => $"{ErrorSources.All[i].Name} {z[i]:G2}")) + "\n");
+        }
+    }
+
+    private static (FitPoint Point, double Step) Next(FitSettings settings, FitPass pass, bool learnsNoise)
+    {
+        var point = pass.Linearization.Point;
+        double[] alpha = pass.Alpha();
+        var next = point with
+        {
+            Sizes = pass.Sizes,
+            Errors = pass.Model.PosteriorMean(pass.Sizes, alpha),
+            Events = [.. pass.Posterior.Events.Select(pass.Signatures.ForSolver)],
+            DemandLevel = settings.IsBaseline ? 1 : DemandLevel(pass, alpha),
+        };
+        double step = Distance(next.Calibrated(settings.Context), point.Calibrated(settings.Context));
+        double share = Math.Min(1, LongestStep / step);
+        next = next with
+        {
+            Errors = next.Errors.ToImmutableDictionary(each => each.Key, each => each.Value
+                .Select((value, i) => double.Lerp(point.Errors.GetValueOrDefault(each.Key)?[i] ?? 0, value, share))
+                .Select(value => each.Key.Shape is SensorShape or InputShape ? value : Math.Clamp(value, -LargestLogFactor, LargestLogFactor)).ToArray()),
+            Onset = settings.IsBaseline ? 0 : OnsetEstimate.Of(pass),
+        };
+        return (learnsNoise && next.Onset == point.Onset ? NoiseDiagnostics.Update(next, pass, alpha) : next, step);
+    }
+
+    // The factor on all demands that explains most of what the day's drift was found to do. Zones that follow their inflows ignore it.
+    private static double DemandLevel(FitPass pass, double[] alpha)
+    {
+        double[] drift = pass.Model.PosteriorEffect(pass.Sizes, alpha, source => source == ErrorSources.DemandDrift);
+        double[] response = pass.Model.LoadingsOf(DemandShape.All).Times([1]);
+        double square = Dense.Dot(response, response);
+        return square > 0 && pass.Linearization.Context.Zones.IsClosed.Contains(false) ? Math.Clamp(1 + (Dense.Dot(drift, response) / square), 0.3, 3) : 1;
+    }
+
+    private static double Distance(Scenario a, Scenario b) => new[]
+    {
+        Largest(a.LogDemand, b.LogDemand), Largest(a.LogRoughness, b.LogRoughness), Largest(a.LogPattern, b.LogPattern) / 2,
+        3 * Math.Abs(a.DemandLevel - b.DemandLevel),
+    }.Max();
+
+    private static double Largest(double[] a, double[] b) => a.Zip(b, (x, y) => Math.Abs(x - y)).DefaultIfEmpty().Max();
+
+    private static bool ScalesDiffer(FitPoint a, FitPoint b) =>
+        a.InstantScales?.Where((scale, i) => scale > 3 * (b.InstantScales?[i] ?? 1)).Any() == true;
+
+    // Whether the leading events do nearly what those of the point do.
+    private static bool EventsStay(FitPass pass)
+    {
+        var evidence = pass.Posterior.Best.Evidence;
+        double[] found = evidence.Whiten(pass.Signatures.Effect(pass.Posterior.Events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
+        double[] change = evidence.Whiten(pass.Signatures.Effect(pass.Linearization.Events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
+        Dense.AddScaled(change, -1, found);
+        return Dense.Dot(change, change) < Math.Max(SettledEventChange, SettledEventShare * SettledEventShare * Dense.Dot(found, found));
+    }
+}

@@ -1,0 +1,74 @@
+using System.Runtime.CompilerServices;
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Inference;
+
+/// <summary>What is known of an event at one place, with its size and position integrated out.</summary>
+/// <param name="Hypothesis">The place.</param>
+/// <param name="LogWeight">The logarithm of a number in proportion to its probability.</param>
+/// <param name="Size">The mean of its size.</param>
+/// <param name="SizeVariance">The variance.</param>
+/// <param name="Position">The mean of its position.</param>
+internal readonly record struct PlaceFit(Hypothesis Hypothesis, double LogWeight, double Size, double SizeVariance, double Position)
+{
+    public Event Event => new(Hypothesis, Size, Position);
+
+    /// <summary>The mixture of this and another account of the same place.</summary>
+    public PlaceFit Plus(PlaceFit other)
+    {
+        if (double.IsNegativeInfinity(other.LogWeight) || double.IsNegativeInfinity(LogWeight))
+        {
+            return other.LogWeight > LogWeight ? other : this;
+        }
+
+        double share = 1 / (1 + Math.Exp(LogWeight - other.LogWeight));
+        double logWeight = Math.Max(LogWeight, other.LogWeight) + Math.Log(1 + Math.Exp(-Math.Abs(LogWeight - other.LogWeight)));
+        double variance = double.Lerp(SizeVariance, other.SizeVariance, share) + (share * (1 - share) * Math.Pow(Size - other.Size, 2));
+        return new PlaceFit(Hypothesis, logWeight, double.Lerp(Size, other.Size, share), variance, double.Lerp(Position, other.Position, share));
+    }
+}
+
+/// <summary>Tries one more event at every place of a kind, beside some others.</summary>
+internal static class PlaceScan
+{
+    /// <summary>For each of the kind's hypotheses in turn, a fit whose weight is the odds of the whole set against no event.</summary>
+    /// <param name="evidence">The whitened observations.</param>
+    /// <param name="background">The other events.</param>
+    /// <param name="kind">The kind.</param>
+    /// <param name="screening">Whether hypotheses that must be simulated count although they have not been.</param>
+    [MethodImpl(Kernel.Hot)]
+    public static PlaceFit[] Of(Evidence evidence, EventFit background, EventKind kind, bool screening = false)
+    {
+        double[][] rows = Array.ConvertAll(background.Points, evidence.Products);
+        Span<double> products = stackalloc double[rows.Length];
+        var fits = new List<PlaceFit>();
+        foreach (var hypothesis in evidence.Signatures.Catalog.All.Where(each => each.Kind == kind))
+        {
+            var fit = new PlaceFit(hypothesis, double.NegativeInfinity, hypothesis.Sizes.Least, 0, 0.5);
+            bool isPossible = (screening || evidence.Signatures.IsUsable(hypothesis))
+                && (kind.Cause == Cause.Leak || !Array.Exists(background.Points, point => point.Hypothesis == hypothesis));
+            foreach (var point in isPossible ? evidence.PointsOf(hypothesis) : [])
+            {
+                for (int i = 0; i < products.Length; i++)
+                {
+                    products[i] = point.At(rows[i]);
+                }
+
+                var (logOdds, size) = background.With(point, products, fit.LogWeight - 10);
+                fit = fit.Plus(new PlaceFit(hypothesis, logOdds, size.Mean, size.Variance, point.Position));
+            }
+
+            fits.Add(fit);
+        }
+
+        return [.. fits];
+    }
+
+    /// <summary>The logarithm of the sum of the weights.</summary>
+    public static double LogTotal(this PlaceFit[] fits)
+    {
+        double top = fits.Select(fit => fit.LogWeight).DefaultIfEmpty(double.NegativeInfinity).Max();
+        return double.IsFinite(top) ? top + Math.Log(fits.Sum(fit => Math.Exp(fit.LogWeight - top))) : top;
+    }
+}

@@ -1,0 +1,121 @@
+using System.Collections.Immutable;
+using LeakLoc.Numerics;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>How some sensors respond to everything, at one instant or on average over each of some groups of instants.</summary>
+/// <remarks>Sensor s has the rows from s · <see cref="Groups"/> on. A row with no reading is zero throughout.</remarks>
+internal sealed class ResponseSet
+{
+    /// <param name="context">The network.</param>
+    /// <param name="sensors">The compared sensors.</param>
+    /// <param name="groups">The rows that each has.</param>
+    /// <param name="withLeaks">Whether there is room for leaks and daily patterns. Choosing where loggers go needs neither.</param>
+    public ResponseSet(SearchContext context, ImmutableArray<Sensor> sensors, int groups, bool withLeaks = true)
+    {
+        (Context, Sensors, Groups) = (context, sensors, groups);
+        Leak = new Matrix(Rows, withLeaks ? context.Columns.Count : 0);
+        Demand = new Matrix(Rows, context.Prepared.JunctionCount);
+        Link = new Matrix(Rows, context.Prepared.LinkCount);
+        Input = new Matrix(Rows, context.Layout.Inputs.Length);
+        InputNoise = new Matrix(Rows, context.Layout.Boundaries.Length);
+        FirstLevel = new Matrix(Rows, context.Prepared.Tanks.Length);
+        Pattern = new Matrix(Rows, withLeaks ? context.Zones.Count * DailyHarmonics.Count : 0);
+        Present = new double[Rows];
+        Reading = new double[Rows];
+        Size = new double[Rows];
+        NoiseShare = new double[Rows];
+        DemandShare = new double[Rows];
+        EventEffect = new double[Rows];
+    }
+
+    public SearchContext Context { get; }
+
+    public ImmutableArray<Sensor> Sensors { get; }
+
+    public int Groups { get; }
+
+    public int Rows => Sensors.Length * Groups;
+
+    /// <summary>Per m³/s of mean flow lost at each leak column.</summary>
+    public Matrix Leak { get; }
+
+    /// <inheritdoc cref="Responses.Demand"/>
+    public Matrix Demand { get; }
+
+    /// <inheritdoc cref="Responses.Link"/>
+    public Matrix Link { get; }
+
+    /// <inheritdoc cref="Responses.Input"/>
+    public Matrix Input { get; }
+
+    /// <summary>To one standard deviation of each ruling reading's noise.</summary>
+    public Matrix InputNoise { get; }
+
+    /// <inheritdoc cref="Responses.FirstLevel"/>
+    public Matrix FirstLevel { get; }
+
+    /// <summary>To each zone's <see cref="DailyHarmonics"/> in turn.</summary>
+    public Matrix Pattern { get; }
+
+    /// <summary>1 for a row that has readings.</summary>
+    public double[] Present { get; }
+
+    /// <summary>What the model says that the sensor reads.</summary>
+    public double[] Reading { get; }
+
+    /// <summary>The size of reading of which a meter's noise is a share.</summary>
+    public double[] Size { get; }
+
+    /// <summary>The share of one reading's noise that is left in an instant's mean.</summary>
+    public double[] NoiseShare { get; }
+
+    /// <summary>The network's demand over its mean.</summary>
+    public double[] DemandShare { get; }
+
+    /// <summary>What the events that were assumed do to the reading.</summary>
+    public double[] EventEffect { get; }
+
+    /// <summary>What each of the baseline's events does to the reading; null for none.</summary>
+    public Matrix? StandingEffects { get; set; }
+
+    public ImmutableArray<LatentFactor> Factors { get; init; } = [];
+
+    public int SensorOf(int row) => row / Groups;
+
+    /// <summary>Adds a share of one sensor's responses at a sweep's instant to a row.</summary>
+    /// <param name="row">The row.</param>
+    /// <param name="weight">The share.</param>
+    /// <param name="at">The instant.</param>
+    /// <param name="sensor">The sensor, among the sweep's.</param>
+    /// <param name="momentary">Whether only what is random from instant to instant is wanted.</param>
+    public void Add(int row, double weight, SweptInstant at, int sensor, bool momentary = false)
+    {
+        var responses = at.Sweep.Persistent;
+        Dense.AddScaled(Demand[row], weight, (momentary ? at.Sweep.MomentaryDemand : responses.Demand)[sensor]);
+        Dense.AddProduct(InputNoise[row], weight, at.InputNoise, responses.Input[sensor]);
+        Present[row] += weight;
+        Reading[row] += weight * at.Sweep.Predicted[sensor];
+        Size[row] += weight * at.Sizes[sensor];
+        NoiseShare[row] += weight / Math.Sqrt(at.Counts[sensor]);
+        DemandShare[row] += weight * at.DemandShare;
+        if (momentary)
+        {
+            return;
+        }
+
+        Dense.AddScaled(Link[row], weight, responses.Link[sensor]);
+        Dense.AddScaled(Input[row], weight, responses.Input[sensor]);
+        Dense.AddScaled(FirstLevel[row], weight, responses.FirstLevel[sensor]);
+    }
+
+    /// <summary>Makes the momentary responses zero again, for the next instant.</summary>
+    public void ClearMomentary()
+    {
+        Demand.Clear();
+        InputNoise.Clear();
+        Array.ForEach([Present, Reading, Size, NoiseShare, DemandShare], Array.Clear);
+    }
+}

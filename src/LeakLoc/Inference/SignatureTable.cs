@@ -1,0 +1,170 @@
+using System.Collections.Immutable;
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Inference;
+
+/// <summary>Every hypothesis's effect on the observations per unit of its size: linear at first, and simulated where that is asked for.</summary>
+internal sealed class SignatureTable
+{
+    private readonly Linearization _linearization;
+    private readonly List<double[]> _simulated = [];
+    private readonly Dictionary<Hypothesis, (int Start, int End)?> _replaced = [];
+    private readonly Dictionary<EventKind, Matrix> _byKind;
+    private readonly double[] _atPoint;
+
+    public SignatureTable(Linearization linearization)
+    {
+        _linearization = linearization;
+        var groups = linearization.Groups;
+        Catalog = HypothesisCatalog.Of(linearization.Context);
+        _byKind = EventKind.All.ToDictionary(kind => kind, kind => kind.Columns(linearization.Responses));
+        Linear = new Matrix(linearization.Responses.Rows, Catalog.Columns.Length);
+        Matrix[] sources = Array.ConvertAll(Catalog.Columns, column => _byKind[column.Kind]);
+        for (int row = 0; row < Linear.Rows; row++)
+        {
+            var values = Linear[row];
+            for (int column = 0; column < values.Length && groups.IsAfterOnset[groups.Members[row % groups.Count][0]]; column++)
+            {
+                values[column] = sources[column][row, Catalog.Columns[column].Column];
+            }
+        }
+
+        // An event with no size has no tangent, so its signature is the whole of what it does at the point.
+        var events = linearization.Events;
+        Event[] whole = [.. events.Where(each => each.Hypothesis.Kind.Linearity == Linearity.ScreenOnly)];
+        foreach (var (each, (difference, _)) in whole.Zip(linearization.Simulate([.. whole.Select(each => events.Remove(each))], threads: 1)))
+        {
+            Replace(each.Hypothesis, difference is null ? new double[Linear.Rows] : groups.Mean(difference.Scale(-1)));
+        }
+
+        _atPoint = Effect(events);
+    }
+
+    public HypothesisCatalog Catalog { get; }
+
+    /// <summary>By observation and column of the catalog, the linear signatures.</summary>
+    public Matrix Linear { get; }
+
+    /// <summary>The further columns that simulations have made. They are numbered on from the linear ones.</summary>
+    public IReadOnlyList<double[]> SimulatedColumns => _simulated;
+
+    /// <summary>The hypotheses whose simulation did not converge, or left a sensor without water.</summary>
+    public IEnumerable<Hypothesis> Failed => _replaced.Where(pair => pair.Value is null).Select(pair => pair.Key);
+
+    public int SimulatedCount => _replaced.Count;
+
+    public bool WasSimulated(Hypothesis hypothesis) => _replaced.ContainsKey(hypothesis);
+
+    /// <summary>Whether a hypothesis may be part of an explanation.</summary>
+    public bool IsUsable(Hypothesis hypothesis) =>
+        hypothesis.Kind.Linearity != Linearity.ScreenOnly || _replaced.GetValueOrDefault(hypothesis) is not null;
+
+    /// <summary>A hypothesis's columns at its two ends.</summary>
+    public (int Start, int End) EndsOf(Hypothesis hypothesis) => _replaced.GetValueOrDefault(hypothesis) ?? Catalog.Ends[Catalog.IndexOf(hypothesis)];
+
+    public SizePrior SizesOf(Hypothesis hypothesis) =>
+        hypothesis.Kind.Linearity == Linearity.ScreenOnly && IsUsable(hypothesis) ? SizePrior.Simulated : hypothesis.Sizes;
+
+    /// <summary>What an event adds to the observations.</summary>
+    public double[] Effect(Event happened) => Blend(EndsOf(happened.Hypothesis), happened);
+
+    /// <summary>What some events add together.</summary>
+    public double[] Effect(IEnumerable<Event> events)
+    {
+        double[] sum = new double[Linear.Rows];
+        foreach (var each in events)
+        {
+            Dense.AddScaled(sum, 1, Effect(each));
+        }
+
+        return sum;
+    }
+
+    /// <summary>The linear effects of the baseline's events that have a size, a column for each; null if there are none.</summary>
+    public Matrix? StandingEffects(ImmutableArray<Event> standing)
+    {
+        Event[] sized = [.. standing.Where(each => each.Hypothesis.Kind.Linearity != Linearity.ScreenOnly)];
+        var effects = new Matrix(sized.Length, Linear.Rows);
+        foreach (var (i, (hypothesis, size, position)) in sized.Index())
+        {
+            Dense.AddScaled(effects[i], size * (1 - position), _byKind[hypothesis.Kind].Column(hypothesis.Columns.Start));
+            Dense.AddScaled(effects[i], size * position, _byKind[hypothesis.Kind].Column(hypothesis.Columns.End));
+        }
+
+        return sized.Length == 0 ? null : effects.Transposed();
+    }
+
+    /// <summary>An event as the solver needs it. One that has no size happens whole, and a hole learns the pressure that drives it.</summary>
+    public Event ForSolver(Event happened)
+    {
+        if (happened.Cause != Cause.Leak)
+        {
+            return happened.Hypothesis.Kind.Linearity == Linearity.ScreenOnly ? happened with { Size = 1 } : happened;
+        }
+
+        // A tank or reservoir has no pressure to go by, so a pipe to one has that of its other end.
+        var columns = _linearization.Context.Columns;
+        var (start, end) = happened.Hypothesis.Columns;
+        double[] roots = _linearization.MeanRoots;
+        return happened with
+        {
+            RootPressure = double.Lerp(roots[columns.Junction(start) < 0 ? end : start], roots[columns.Junction(end) < 0 ? start : end], happened.Position),
+        };
+    }
+
+    /// <summary>Simulates each of some events beside the same others, and makes its signature the one that gives that run's result.</summary>
+    /// <returns>What each one's linear effect missed.</returns>
+    public List<double[]> Simulate(IEnumerable<Event> others, IEnumerable<Event> candidates, int threads)
+    {
+        ImmutableArray<Event> background = [.. others.Select(ForSolver)];
+        Event[] tried = [.. candidates.Select(ForSolver)];
+        double[] offset = [.. _atPoint];
+        Dense.AddScaled(offset, -1, Effect(background));
+        var missed = new List<double[]>();
+        foreach (var (candidate, (difference, flow)) in tried.Zip(_linearization.Simulate([.. tried.Select(background.Add)], threads)))
+        {
+            var happened = candidate.Cause == Cause.Leak ? candidate with { Size = flow } : candidate;
+            if (difference is null || happened.Size == 0)
+            {
+                _replaced[candidate.Hypothesis] = null;
+                continue;
+            }
+
+            double[] effect = _linearization.Groups.Mean(difference);
+            Dense.AddScaled(effect, 1, offset);
+            if (candidate.Hypothesis.Kind.Linearity == Linearity.ScreenOnly)
+            {
+                Replace(candidate.Hypothesis, effect);
+                missed.Add(effect);
+                continue;
+            }
+
+            var ends = Catalog.Ends[Catalog.IndexOf(candidate.Hypothesis)];
+            Dense.AddScaled(effect, -1, Blend(ends, happened));
+            missed.Add(effect);
+            double[][] columns = [.. new[] { ends.Start, ends.End }.Distinct().Select(Column)];
+            Array.ForEach(columns, column => Dense.AddScaled(column, 1 / happened.Size, effect));
+            Replace(candidate.Hypothesis, columns);
+        }
+
+        return missed;
+    }
+
+    private double[] Column(int column) => column < Linear.Columns ? Linear.Column(column) : _simulated[column - Linear.Columns];
+
+    private double[] Blend((int Start, int End) ends, Event happened)
+    {
+        double[] effect = new double[Linear.Rows];
+        Dense.AddScaled(effect, happened.Size * (1 - happened.Position), Column(ends.Start));
+        Dense.AddScaled(effect, happened.Size * happened.Position, Column(ends.End));
+        return effect;
+    }
+
+    private void Replace(Hypothesis hypothesis, params double[][] ends)
+    {
+        int first = Linear.Columns + _simulated.Count;
+        _simulated.AddRange(ends);
+        _replaced[hypothesis] = (first, first + ends.Length - 1);
+    }
+}

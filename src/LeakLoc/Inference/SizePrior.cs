@@ -1,0 +1,89 @@
+using System.Runtime.CompilerServices;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Inference;
+
+/// <summary>What the readings say of an event's size, with its prior.</summary>
+/// <param name="LogEvidence">The logarithm of how much likelier the readings are with the event than without.</param>
+/// <param name="Mean">The size's posterior mean.</param>
+/// <param name="Variance">Its posterior variance.</param>
+internal readonly record struct SizePosterior(double LogEvidence, double Mean, double Variance);
+
+/// <summary>Sizes whose logarithm is uniform from a least to a most, and that may have either sign.</summary>
+internal sealed record SizePrior(double Least, double Most, bool EitherSign = false)
+{
+    // The midpoint rule covers the part of the range where the integrand is within e to the minus this of its peak.
+    private const double Depth = 10;
+    private const int Points = 16;
+
+    // A likelihood this narrow, and this many standard deviations from both limits, is integrated as a plain Gaussian.
+    private const double NarrowShare = 0.1;
+    private const double Clearance = 4;
+
+    /// <summary>The size of an event that was simulated whole, as a multiple of that. A model that is somewhat wrong misjudges it.</summary>
+    public static SizePrior Simulated { get; } = new(0.75, 1.33);
+
+    /// <summary>The precision of a Gaussian about zero that is as wide, and stands in for this where several events are fitted together.</summary>
+    public double Precision => 1 / (Most * Most);
+
+    /// <summary>The size that fits best, within the range.</summary>
+    public double Best(double precision, double slope) =>
+        EitherSign && slope < 0 ? -Best(precision, -slope) : slope / precision > Least ? Math.Min(slope / precision, Most) : Least;
+
+    /// <summary>Integrates the size q out of a likelihood ratio exp(slope·q − precision·q²/2).</summary>
+    /// <remarks>With whitened residuals r and signature s, the slope is sᵀr and the precision sᵀs.</remarks>
+    public SizePosterior Marginalize(double precision, double slope)
+    {
+        var up = OverPositive(precision, EitherSign ? Math.Abs(slope) : slope);
+        if (!EitherSign)
+        {
+            return up;
+        }
+
+        var down = OverPositive(precision, -Math.Abs(slope));
+        double odds = Math.Exp(down.LogEvidence - up.LogEvidence);
+        double mean = (up.Mean - (odds * down.Mean)) / (1 + odds);
+        double square = (up.Variance + (up.Mean * up.Mean) + (odds * (down.Variance + (down.Mean * down.Mean)))) / (1 + odds);
+        return new SizePosterior(up.LogEvidence + Math.Log((1 + odds) / 2), slope < 0 ? -mean : mean, Math.Max(square - (mean * mean), 0));
+    }
+
+    /// <summary>The same integral under the Gaussian that stands in.</summary>
+    public double LogGaussianEvidence(double precision, double slope) =>
+        (slope * slope / (precision + Precision) / 2) - (Math.Log(1 + (precision / Precision)) / 2);
+
+    [MethodImpl(Kernel.Hot)]
+    private SizePosterior OverPositive(double precision, double slope)
+    {
+        double best = slope / precision > Least ? Math.Min(slope / precision, Most) : Least;
+        double peak = best * (slope - (precision * best / 2));
+        double range = Math.Log(Most / Least);
+        double deviation = 1 / Math.Sqrt(precision);
+        if (deviation < NarrowShare * best && best - (Clearance * deviation) > Least && best + (Clearance * deviation) < Most)
+        {
+            return new SizePosterior(peak + Math.Log(Math.Sqrt(2 * Math.PI) * deviation / (best * range)), best, deviation * deviation);
+        }
+
+        double tilt = Math.Abs(slope - (precision * best));
+        double reach = 2 * Depth / (tilt + Math.Sqrt((tilt * tilt) + (2 * Depth * precision)));
+        double low = Math.Max(Least, best - reach);
+        double width = Math.Log(Math.Min(Most, best + reach) / low);
+        if (!(width > 1e-12))
+        {
+            return new SizePosterior(peak + (range > 0 ? Math.Log(1e-12) : 0), best, 0);
+        }
+
+        double ratio = Math.Exp(width / Points);
+        double size = low * Math.Sqrt(ratio);
+        double total = 0, first = 0, second = 0;
+        for (int i = 0; i < Points; i++, size *= ratio)
+        {
+            double mass = Math.Exp((size * (slope - (precision * size / 2))) - peak);
+            total += mass;
+            first += mass * size;
+            second += mass * size * size;
+        }
+
+        double mean = first / total;
+        return new SizePosterior(peak + Math.Log(total / Points * width / range), mean, Math.Max((second / total) - (mean * mean), 0));
+    }
+}

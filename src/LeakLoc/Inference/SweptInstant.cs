@@ -1,0 +1,41 @@
+using LeakLoc.Numerics;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>A sweep at one instant, with what decides the noise of that instant's readings.</summary>
+internal sealed class SweptInstant
+{
+    /// <param name="sweep">The sweep.</param>
+    /// <param name="context">Its network and sensors.</param>
+    /// <param name="model">The model as written along the same timeline.</param>
+    /// <param name="counts">How many readings each compared sensor's residual averages.</param>
+    /// <param name="meanDemand">The network's mean demand, in m³/s.</param>
+    public SweptInstant(ResponseSweep sweep, SearchContext context, NominalRun model, double[] counts, double meanDemand)
+    {
+        (Sweep, Counts) = (sweep, counts);
+        Sizes = [.. counts.Select((_, sensor) => model.SizeOf(sweep.Instant, sensor))];
+        DemandShare = meanDemand > 0 ? Math.Max(Dense.Sum(sweep.Simulator.State.Demand.Values), 0) / meanDemand : 1;
+        InputNoise = new double[context.Layout.Boundaries.Length];
+        double usualCount = Math.Max(counts.DefaultIfEmpty().Max(), 1);
+        foreach (var (i, boundary) in context.Layout.Boundaries.Index())
+        {
+            double value = model.Timeline.Values(sweep.Instant)[i];
+            double variance = context.Errors.VarianceOf(context.Layout.All[boundary.Sensor], value - boundary.Datum) / usualCount;
+            InputNoise[i] = double.IsNaN(value) ? 0 : double.Hypot(Math.Sqrt(variance), model.Timeline.GapErrors?[sweep.Instant, i] ?? 0);
+        }
+    }
+
+    public ResponseSweep Sweep { get; }
+
+    public double[] Counts { get; }
+
+    /// <inheritdoc cref="ResponseSet.Size"/>
+    public double[] Sizes { get; }
+
+    /// <inheritdoc cref="ResponseSet.DemandShare"/>
+    public double DemandShare { get; }
+
+    /// <summary>The standard deviation of each boundary's value.</summary>
+    public double[] InputNoise { get; }
+}

@@ -1,0 +1,75 @@
+using LeakLoc.Numerics;
+using MathNet.Numerics.Statistics;
+
+namespace LeakLoc.Inference;
+
+/// <summary>Measures on a baseline's own days how far the error model can be trusted.</summary>
+/// <remarks>
+/// Each day and each quarter of a day is treated as a case, against the rest of the baseline. Nothing happened on it, so a leak's fitted
+/// flow should be within its standard deviation of zero, wherever it is put. And if a leak's signature is added, the evidence should point
+/// back to its place as surely as it claims.
+/// </remarks>
+internal static class Trust
+{
+    private const int MostPlaces = 200;
+    private const int AddedLeaks = 40;
+
+    // The leaks that are added stand this many standard deviations clear of the errors.
+    private const double Clearance = 12;
+
+    // An estimate from few days is lowered by this many of its standard errors.
+    private const double Caution = 1;
+
+    private static readonly double[] Factors = [1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8, 10];
+
+    /// <summary>The factor on the covariance, at least 1, with which both come true.</summary>
+    public static double Overdispersion(FitPass baseline)
+    {
+        var groups = baseline.Linearization.Groups;
+        var leaks = baseline.Linearization.Responses.Leak;
+        int junctions = baseline.Linearization.Context.Prepared.JunctionCount;
+        int[] places = [.. Enumerable.Range(0, junctions).Where(junction => LowDiscrepancySequence.Offset(junction) * junctions < MostPlaces)];
+        var quiet = new List<double>();
+        double[] logScores = new double[Factors.Length];
+        foreach (var (instants, block) in baseline.Model.Departures.Days.Concat(baseline.Model.Departures.Spells))
+        {
+            var signatures = new Matrix(groups.Sensors, places.Length);
+            for (int sensor = 0; sensor < groups.Sensors; sensor++)
+            {
+                foreach (int instant in instants.Where(instant => groups.Weight(sensor, instant) > 0))
+                {
+                    Dense.AddScaled(signatures[sensor], 1.0 / instants.Length, Array.ConvertAll(places, place => leaks[groups.Row(sensor, instant), place]));
+                }
+            }
+
+            var covariance = new Cholesky(block.Covariance(baseline.Sizes));
+            var directions = covariance.Whiten(signatures).Transposed();
+            for (int place = 0; place < directions.Rows; place++)
+            {
+                Dense.Scale(directions[place], 1 / Math.Sqrt(Dense.Dot(directions[place], directions[place]) + double.Epsilon));
+            }
+
+            double[] scores = directions.Times(covariance.Whiten(block.Values));
+            quiet.Add(scores.Average(score => score * score));
+            AddLogScores(directions, scores, logScores);
+        }
+
+        return quiet.Count < 2 ? 1 : Math.Max(
+            Math.Min(quiet.Average() - (Caution * quiet.StandardDeviation() / Math.Sqrt(quiet.Count)), Factors[^1]),
+            Factors[Array.IndexOf(logScores, logScores.Max())]);
+    }
+
+    // The logarithm of the probability that each factor gives the true place of each added leak.
+    private static void AddLogScores(Matrix directions, double[] scores, double[] logScores)
+    {
+        for (int truth = 0; truth < directions.Rows; truth += Math.Max(1, directions.Rows / AddedLeaks))
+        {
+            double[] gains = [.. directions.Times(directions[truth]).Zip(scores, (cosine, score) => Math.Pow(Math.Max((Clearance * cosine) + score, 0), 2) / 2)];
+            double top = gains.Max();
+            foreach (var (i, factor) in Factors.Index())
+            {
+                logScores[i] += ((gains[truth] - top) / factor) - Math.Log(gains.Sum(gain => Math.Exp((gain - top) / factor)));
+            }
+        }
+    }
+}

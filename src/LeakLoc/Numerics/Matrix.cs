@@ -1,0 +1,320 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace LeakLoc.Numerics;
+
+/// <summary>A dense row-major matrix with a vectorised product. Rows are padded with zeros to whole vectors.</summary>
+/// <remarks>Locating is mostly these products, and Math.NET's managed ones are over ten times slower.</remarks>
+internal sealed class Matrix
+{
+    /// <summary>The side of the blocks that larger algorithms work in. Three of them fit in a processor's second cache.</summary>
+    public const int BlockSize = 64;
+
+    // The inner dimension is cut into parts this long, so that the right operand's panel stays in the first cache.
+    private const int DepthPerPass = 256;
+
+    private readonly double[] _data;
+    private readonly int _stride;
+    private readonly int _start;
+
+    public Matrix(int rows, int columns)
+    {
+        (Rows, Columns, _stride) = (rows, columns, (columns + Kernel.MaxWidth - 1) / Kernel.MaxWidth * Kernel.MaxWidth);
+        _data = new double[checked(rows * _stride)];
+    }
+
+    private Matrix(double[] data, int rows, int columns, int stride, int start = 0) =>
+        (_data, Rows, Columns, _stride, _start) = (data, rows, columns, stride, start);
+
+    public int Rows { get; }
+
+    public int Columns { get; }
+
+    public Span<double> this[int row]
+    {
+        [MethodImpl(Kernel.Inline)]
+        get => _data.AsSpan(_start + (row * _stride), Columns);
+    }
+
+    public ref double this[int row, int column]
+    {
+        [MethodImpl(Kernel.Inline)]
+        get => ref _data[_start + (row * _stride) + column];
+    }
+
+    public static Matrix operator *(Matrix a, Matrix b) => new Matrix(a.Rows, b.Columns).AddProduct(1, a, b);
+
+    public static Matrix Identity(int size)
+    {
+        var identity = new Matrix(size, size);
+        for (int i = 0; i < size; i++)
+        {
+            identity[i, i] = 1;
+        }
+
+        return identity;
+    }
+
+    /// <summary>The first rows, sharing this matrix's storage.</summary>
+    public Matrix Top(int rows) => Block(0, 0, rows, Columns);
+
+    /// <summary>Part of this matrix, sharing its storage.</summary>
+    /// <remarks>A product writes whole vectors, so a block that takes one must end on a multiple of 8 columns, or at the edge.</remarks>
+    public Matrix Block(int row, int column, int rows, int columns) =>
+        row < 0 || column < 0 || row + rows > Rows || column + columns > Columns
+            ? throw new ArgumentOutOfRangeException(nameof(rows), "The block reaches outside the matrix.")
+            : new(_data, rows, columns, _stride, _start + (row * _stride) + column);
+
+    public Matrix Copy()
+    {
+        var copy = new Matrix(Rows, Columns);
+        CopyInto(copy, 0);
+        return copy;
+    }
+
+    public void CopyInto(Matrix target, int firstRow, int firstColumn = 0)
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            this[row].CopyTo(target[firstRow + row][firstColumn..]);
+        }
+    }
+
+    /// <summary>A copy of some rows.</summary>
+    public Matrix RowsAt(IReadOnlyList<int> rows)
+    {
+        var chosen = new Matrix(rows.Count, Columns);
+        for (int i = 0; i < rows.Count; i++)
+        {
+            this[rows[i]].CopyTo(chosen[i]);
+        }
+
+        return chosen;
+    }
+
+    public double[] Column(int column)
+    {
+        double[] values = new double[Rows];
+        for (int row = 0; row < Rows; row++)
+        {
+            values[row] = this[row, column];
+        }
+
+        return values;
+    }
+
+    public Matrix Fill(double value)
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            this[row].Fill(value);
+        }
+
+        return this;
+    }
+
+    public Matrix Scale(double factor)
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            Dense.Scale(this[row], factor);
+        }
+
+        return this;
+    }
+
+    public Matrix Clear() => Fill(0);
+
+    [MethodImpl(Kernel.Hot)]
+    public Matrix Transposed(Matrix? into = null)
+    {
+        var result = into ?? new Matrix(Columns, Rows);
+        // A strip of rows at a time, so that each cache line of the result is filled at one visit.
+        for (int first = 0; first < Rows; first += Kernel.MaxWidth)
+        {
+            int count = Math.Min(Kernel.MaxWidth, Rows - first);
+            for (int column = 0; column < Columns; column++)
+            {
+                var strip = result[column].Slice(first, count);
+                for (int i = 0; i < strip.Length; i++)
+                {
+                    strip[i] = this[first + i, column];
+                }
+            }
+        }
+
+        return result;
+    }
+
+    /// <summary>Adds factor · a · b.</summary>
+    public Matrix AddProduct(double factor, Matrix a, Matrix b) => Add(new Product(this, factor, a, a._stride, 1, b), a.Rows, a.Columns, b);
+
+    /// <summary>Adds factor · aᵀ · b.</summary>
+    public Matrix AddTransposedProduct(double factor, Matrix a, Matrix b) =>
+        Add(new Product(this, factor, a, 1, a._stride, b), a.Columns, a.Rows, b);
+
+    /// <summary>The inner products of the rows with each other.</summary>
+    public Matrix TimesOwnTranspose()
+    {
+        var products = new Matrix(Rows, Rows);
+        var transposed = Transposed();
+        for (int first = 0; first < Rows; first += BlockSize)
+        {
+            int count = Math.Min(BlockSize, Rows - first);
+            products.Block(first, 0, count, first + count)
+                .AddProduct(1, Block(first, 0, count, Columns), transposed.Block(0, 0, Columns, first + count));
+        }
+
+        return products.MirrorLower();
+    }
+
+    /// <summary>Copies the part below the diagonal to that above it.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public Matrix MirrorLower()
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            for (int column = 0; column < row; column++)
+            {
+                this[column, row] = this[row, column];
+            }
+        }
+
+        return this;
+    }
+
+    /// <summary>Adds factor · other, which must be at least as large.</summary>
+    public Matrix AddScaled(double factor, Matrix other)
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            Dense.AddScaled(this[row], factor, other[row]);
+        }
+
+        return this;
+    }
+
+    /// <summary>The sum of the products of all entries with another matrix's.</summary>
+    public double Dot(Matrix other)
+    {
+        double sum = 0;
+        for (int row = 0; row < Rows; row++)
+        {
+            sum += Dense.Dot(this[row], other[row]);
+        }
+
+        return sum;
+    }
+
+    /// <summary>This matrix times a vector.</summary>
+    public double[] Times(ReadOnlySpan<double> vector)
+    {
+        double[] result = new double[Rows];
+        for (int row = 0; row < Rows; row++)
+        {
+            result[row] = Dense.Dot(this[row], vector);
+        }
+
+        return result;
+    }
+
+    /// <summary>Adds this matrix's transpose times a vector to the start of <paramref name="sum"/>, and returns that.</summary>
+    public double[] TransposedTimes(ReadOnlySpan<double> vector, double[]? sum = null)
+    {
+        sum ??= new double[Columns];
+        for (int row = 0; row < Rows; row++)
+        {
+            Dense.AddScaled(sum.AsSpan(0, Columns), vector[row], this[row]);
+        }
+
+        return sum;
+    }
+
+    // These checks stand in for the bounds checks that the kernel leaves out.
+    private Matrix Add(Product product, int rows, int depth, Matrix b)
+    {
+        if (rows != Rows || depth != b.Rows || b.Columns != Columns || _start % Kernel.MaxWidth != 0 || b._start % Kernel.MaxWidth != 0)
+        {
+            throw new ArgumentException("The sizes of the matrices do not agree.", nameof(b));
+        }
+
+        if (Rows > 0 && depth > 0)
+        {
+            Kernel.Run(Kernel.BestWidth, ref product);
+        }
+
+        return this;
+    }
+
+    // Eight rows by one vector stay in registers along the whole inner dimension. Each sum runs in the same order at every width.
+    private readonly struct Product(Matrix c, double factor, Matrix a, int rowStep, int depthStep, Matrix b) : ILaneJob
+    {
+        [MethodImpl(Kernel.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            for (int first = 0; first < b.Rows; first += DepthPerPass)
+            {
+                Pass<T>(first, Math.Min(DepthPerPass, b.Rows - first));
+            }
+        }
+
+        [MethodImpl(Kernel.Hot)]
+        private void Pass<T>(int first, int depth)
+            where T : unmanaged, ILanes<T>
+        {
+            int last = c.Rows - 1;
+            int origin = a._start + (first * depthStep);
+            nint step = depthStep, stride = b._stride;
+            for (int column = 0; column < c.Columns; column += T.Width)
+            {
+                ref double panel = ref b._data[b._start + (first * b._stride) + column];
+                for (int row = 0; row <= last; row += 8)
+                {
+                    ref double a0 = ref a._data[origin + (row * rowStep)];
+                    ref double a1 = ref a._data[origin + (Math.Min(row + 1, last) * rowStep)];
+                    ref double a2 = ref a._data[origin + (Math.Min(row + 2, last) * rowStep)];
+                    ref double a3 = ref a._data[origin + (Math.Min(row + 3, last) * rowStep)];
+                    ref double a4 = ref a._data[origin + (Math.Min(row + 4, last) * rowStep)];
+                    ref double a5 = ref a._data[origin + (Math.Min(row + 5, last) * rowStep)];
+                    ref double a6 = ref a._data[origin + (Math.Min(row + 6, last) * rowStep)];
+                    ref double a7 = ref a._data[origin + (Math.Min(row + 7, last) * rowStep)];
+                    T s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
+                    for (nint k = 0; k < depth; k++)
+                    {
+                        T x = Unsafe.As<double, T>(ref Unsafe.Add(ref panel, k * stride));
+                        nint at = k * step;
+                        s0 = T.Fma(T.Of(Unsafe.Add(ref a0, at)), x, s0);
+                        s1 = T.Fma(T.Of(Unsafe.Add(ref a1, at)), x, s1);
+                        s2 = T.Fma(T.Of(Unsafe.Add(ref a2, at)), x, s2);
+                        s3 = T.Fma(T.Of(Unsafe.Add(ref a3, at)), x, s3);
+                        s4 = T.Fma(T.Of(Unsafe.Add(ref a4, at)), x, s4);
+                        s5 = T.Fma(T.Of(Unsafe.Add(ref a5, at)), x, s5);
+                        s6 = T.Fma(T.Of(Unsafe.Add(ref a6, at)), x, s6);
+                        s7 = T.Fma(T.Of(Unsafe.Add(ref a7, at)), x, s7);
+                    }
+
+                    Store(row, column, s0);
+                    Store(row + 1, column, s1);
+                    Store(row + 2, column, s2);
+                    Store(row + 3, column, s3);
+                    Store(row + 4, column, s4);
+                    Store(row + 5, column, s5);
+                    Store(row + 6, column, s6);
+                    Store(row + 7, column, s7);
+                }
+            }
+        }
+
+        [MethodImpl(Kernel.Inline)]
+        private void Store<T>(int row, int column, T sum)
+            where T : unmanaged, ILanes<T>
+        {
+            if (row < c.Rows)
+            {
+                ref T target = ref MemoryMarshal.Cast<double, T>(c._data.AsSpan(c._start + (row * c._stride) + column, T.Width))[0];
+                target = T.Fma(T.Of(factor), sum, target);
+            }
+        }
+    }
+}

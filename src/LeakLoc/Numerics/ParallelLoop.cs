@@ -1,0 +1,42 @@
+using System.Collections.Concurrent;
+using System.Runtime.ExceptionServices;
+
+namespace LeakLoc.Numerics;
+
+/// <summary>Shares independent items of work between threads.</summary>
+internal static class ParallelLoop
+{
+    /// <summary>Runs a body for each index on some threads, and lets its first exception out as it is.</summary>
+    public static void ForEach(int count, int threads, Action<int> body, CancellationToken cancellation)
+    {
+        if (threads <= 1 || count <= 1)
+        {
+            for (int i = 0; i < count; i++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                body(i);
+            }
+
+            return;
+        }
+
+        try
+        {
+            // One index at a time, so that a few long items do not land on one thread.
+            var items = Partitioner.Create(Enumerable.Range(0, count), EnumerablePartitionerOptions.NoBuffering);
+            Parallel.ForEach(items, new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation }, body);
+        }
+        catch (AggregateException error)
+        {
+            ExceptionDispatchInfo.Throw(error.InnerExceptions[0]);
+        }
+    }
+
+    /// <summary>The results of a body for each index, in their order.</summary>
+    public static T[] Select<T>(int count, int threads, Func<int, T> body, CancellationToken cancellation)
+    {
+        var results = new T[count];
+        ForEach(count, threads, i => results[i] = body(i), cancellation);
+        return results;
+    }
+}

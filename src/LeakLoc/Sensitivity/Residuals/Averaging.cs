@@ -1,0 +1,111 @@
+using LeakLoc.Hydraulics;
+using LeakLoc.Numerics;
+using MathNet.Numerics.Statistics;
+
+namespace LeakLoc.Sensitivity;
+
+/// <summary>Averages one case's residuals over steps.</summary>
+/// <remarks>
+/// Residuals are averaged, not readings: each reading meets the model at its own time first, so demands that change within a step and
+/// gaps cost nothing. A step in which a pump switches is split by pump state. One instant of each step then stands for it.
+/// </remarks>
+internal sealed class Averaging
+{
+    private readonly SearchContext _context;
+    private readonly ReadingGrid _grid;
+    private readonly int[] _stepOf;
+
+    /// <param name="context">The network and sensors.</param>
+    /// <param name="grid">The readings. Live ones have steps that end on the hour, and take the median.</param>
+    /// <param name="unsure">The instants to leave out.</param>
+    /// <param name="model">The model at every instant of the grid.</param>
+    /// <param name="step">In seconds.</param>
+    /// <param name="splitByStatus">Whether a step in which a link switches is split.</param>
+    public Averaging(SearchContext context, ReadingGrid grid, bool[] unsure, NominalRun model, long step, bool splitByStatus = true)
+    {
+        (_context, _grid) = (context, grid);
+        var timeline = model.Timeline;
+        var steps = new List<List<int>>();
+        for (int instant = 0, firstOfStep = 0; instant < timeline.Count; instant++)
+        {
+            firstOfStep = instant > 0 && StepOf(instant) != StepOf(instant - 1) ? steps.Count : firstOfStep;
+            if (unsure[instant])
+            {
+                continue;
+            }
+
+            int same = steps.FindIndex(firstOfStep, members => !splitByStatus || timeline.States(members[0]).SequenceEqual(timeline.States(instant)));
+            if (same < 0)
+            {
+                steps.Add([]);
+            }
+
+            steps[same < 0 ? ^1 : same].Add(instant);
+        }
+
+        Members = [.. steps.OrderBy(MostTypical).Select(members => members.ToArray())];
+        Instants = [.. Members.Select(MostTypical)];
+        _stepOf = new int[timeline.Count];
+        Array.Fill(_stepOf, -1);
+        foreach (var (index, members) in Members.Index())
+        {
+            Array.ForEach(members, member => _stepOf[member] = index);
+        }
+
+        long StepOf(int instant) => (timeline.Times[instant] + (grid.IsLive ? step - 1 : 0)) / step;
+
+        // The member whose demand is nearest the mean, and among equals the middle one.
+        int MostTypical(IReadOnlyList<int> members)
+        {
+            double mean = members.Average(member => model.Demand[member]);
+            double middle = members.Average();
+            return members.MinBy(member => (Math.Abs(model.Demand[member] - mean), Math.Abs(member - middle)));
+        }
+    }
+
+    /// <summary>The instants of the grid in each step.</summary>
+    public int[][] Members { get; }
+
+    /// <summary>The instants of the grid that stand for the steps.</summary>
+    public int[] Instants { get; }
+
+    /// <summary>By step and compared sensor, the mean residual and the number of readings in it; and how many found no model to meet.</summary>
+    /// <param name="model">The model at every instant of the grid.</param>
+    /// <param name="areResiduals">Whether the model has been subtracted already.</param>
+    public (Matrix Residuals, Matrix Counts, int[] Unmet) Average(NominalRun model, bool areResiduals)
+    {
+        var layout = _context.Layout;
+        Matrix means = new Matrix(Instants.Length, layout.Count).Fill(double.NaN), counts = new(Instants.Length, layout.Count);
+        int[] unmet = new int[layout.Count];
+        List<double>[] gathered = [.. Instants.Select(_ => new List<double>())];
+        foreach (var (column, sensor) in layout.Compared.Index())
+        {
+            int[] instants = _grid.InstantsOf(sensor);
+            var values = _grid.Series[sensor].Values;
+            bool isMeter = layout.StatusSensors.Contains(sensor);
+            for (int i = 0; i < instants.Length; i++)
+            {
+                double predicted = model.Predicted[instants[i], column];
+                if (_stepOf[instants[i]] < 0 || double.IsNaN(predicted))
+                {
+                    unmet[column]++;
+                }
+                else if (!isMeter || model.Timeline.StateOf(instants[i], layout.Elements[sensor]) != Override.Closed)
+                {
+                    gathered[_stepOf[instants[i]]].Add(areResiduals ? values[i] : values[i] - predicted);
+                }
+            }
+
+            unmet[column] /= _grid.Parts[sensor];
+            foreach (var (step, residuals) in gathered.Index().Where(each => each.Item.Count > 0))
+            {
+                // Live readings have not been screened for spikes.
+                means[step, column] = _grid.IsLive ? residuals.Median() : residuals.Average();
+                counts[step, column] = (double)residuals.Count / _grid.Parts[sensor];
+                residuals.Clear();
+            }
+        }
+
+        return (means, counts, unmet);
+    }
+}

@@ -1,0 +1,42 @@
+using LeakLoc.Hydraulics;
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Sensitivity;
+
+/// <summary>One case's readings set against the model. Each matrix has a row for each instant and a column for each compared sensor.</summary>
+/// <param name="Name">The case's name.</param>
+/// <param name="Model">The leak-free model as written, at the instants.</param>
+/// <param name="Residuals">Measured minus model, averaged over each instant's readings; NaN where there were none.</param>
+/// <param name="Counts">How many readings each residual averages.</param>
+internal sealed record ResidualSeries(string Name, NominalRun Model, Matrix Residuals, Matrix Counts)
+{
+    /// <summary>The time over which readings were averaged, in seconds.</summary>
+    public long Step { get; init; } = TimeOptions.Hour;
+
+    /// <summary>The date and time of the model's time zero, for dated readings.</summary>
+    public DateTime? Start { get; init; }
+
+    /// <summary>Results that depend only on the timeline, where other cases have the same one.</summary>
+    public Memo? Shared { get; init; }
+
+    /// <summary>For each compared sensor, how many of its readings found the model without an answer.</summary>
+    public int[] Unmet { get; init; } = [];
+
+    public Timeline Timeline => Model.Timeline;
+
+    public bool HasReadings => Enumerable.Range(0, Counts.Rows).Any(instant => Counts[instant].ContainsAnyExcept(0));
+
+    /// <summary>What the sensor would have read at the instant itself.</summary>
+    public double Measured(int instant, int sensor) => Model.Predicted[instant, sensor] + Residuals[instant, sensor];
+
+    /// <summary>The measured net inflow of each closed zone at each instant; null if there is no such zone.</summary>
+    public Matrix? Inflows(SearchContext context)
+    {
+        var layout = context.Layout;
+        return context.Zones.Inflows(Timeline.Count, (instant, sensor) =>
+            Timeline.StateOf(instant, layout.Elements[sensor]) == Override.Closed ? 0
+            : Array.IndexOf(layout.Compared, sensor) is >= 0 and int column ? Measured(instant, column)
+            : Timeline.Values(instant)[Array.FindIndex(layout.Boundaries, boundary => boundary.Sensor == sensor)]);
+    }
+}

@@ -1,0 +1,74 @@
+using System.Collections.Immutable;
+using LeakLoc.Hydraulics;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Sensitivity;
+
+/// <summary>What a <see cref="Change"/> does.</summary>
+internal enum ChangeKind
+{
+    ShutLink,
+    OpenLink,
+
+    /// <summary>Adds its size to one of the layout's inputs.</summary>
+    Input,
+
+    /// <summary>Adds its size to one compared sensor's readings.</summary>
+    Sensor,
+}
+
+/// <summary>Something other than a leak that happens at a time, in seconds, and lasts.</summary>
+internal readonly record struct Change(ChangeKind Kind, int Index, double Size = 0, long Start = 0);
+
+/// <summary>How a network departs from the model as written. An empty array changes nothing, and none is written to once it runs.</summary>
+internal sealed record Scenario
+{
+    public static Scenario AsWritten { get; } = new();
+
+    /// <summary>The logarithm of each junction's demand factor.</summary>
+    public double[] LogDemand { get; init; } = [];
+
+    /// <summary>The logarithm of each link's roughness factor.</summary>
+    public double[] LogRoughness { get; init; } = [];
+
+    /// <summary>For each zone in turn, the weights of the <see cref="DailyHarmonics"/> in the logarithm of its demand factor.</summary>
+    public double[] LogPattern { get; init; } = [];
+
+    /// <summary>A steady outflow at each junction, in m³/s.</summary>
+    public double[] Outflow { get; init; } = [];
+
+    /// <summary>What is added to each of the layout's inputs.</summary>
+    public double[] InputShift { get; init; } = [];
+
+    /// <summary>What is added to each compared sensor's reading.</summary>
+    public double[] SensorOffset { get; init; } = [];
+
+    /// <summary>The share by which each compared sensor reads too much.</summary>
+    public double[] SensorGain { get; init; } = [];
+
+    /// <summary>By instant and zone, the net inflow that the zone's demands are scaled to meet; NaN where they are not.</summary>
+    public Matrix? Inflows { get; init; }
+
+    /// <summary>The factor on the demands that follow no inflow.</summary>
+    public double DemandLevel { get; init; } = 1;
+
+    public ImmutableArray<LeakSpec> Leaks { get; init; } = [];
+
+    public ImmutableArray<Change> Changes { get; init; } = [];
+
+    /// <summary>The model as written, with room in every array.</summary>
+    public static Scenario Blank(SearchContext context) => new()
+    {
+        LogDemand = new double[context.Prepared.JunctionCount],
+        LogRoughness = new double[context.Prepared.LinkCount],
+        LogPattern = new double[context.Zones.Count * DailyHarmonics.Count],
+        Outflow = new double[context.Prepared.JunctionCount],
+        InputShift = new double[context.Layout.Inputs.Length],
+        SensorOffset = new double[context.Layout.Count],
+        SensorGain = new double[context.Layout.Count],
+    };
+
+    public Scenario With(LeakSpec leak) => this with { Leaks = Leaks.Add(leak) };
+
+    public Scenario With(Change change) => this with { Changes = Changes.Add(change) };
+}

@@ -1,0 +1,202 @@
+using System.Runtime.CompilerServices;
+using LeakLoc.Hydraulics;
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Sensitivity;
+
+/// <summary>Puts one scenario into one lane of a simulator, and keeps it up to date as the run goes on.</summary>
+internal sealed class ScenarioLane
+{
+    // A zone's demand stays within these factors of the model's, whatever its meters say.
+    private const double LeastFactor = 0.02;
+    private const double MostFactor = 20;
+
+    private readonly SearchContext _context;
+    private readonly Simulator _simulator;
+    private readonly int _lane;
+    private readonly double[] _junctionFactors;
+    private readonly double[] _sensorShifts;
+    private readonly List<Change> _pending;
+    private bool _hasSolved;
+
+    /// <param name="context">The network and sensors.</param>
+    /// <param name="simulator">One that has just been reset.</param>
+    /// <param name="lane">The lane.</param>
+    /// <param name="scenario">The scenario.</param>
+    /// <param name="start">No leak opens before this time.</param>
+    /// <param name="previous">The lane before, whose factors are taken over where its scenario has the same ones.</param>
+    public ScenarioLane(SearchContext context, Simulator simulator, int lane, Scenario scenario, long start, ScenarioLane? previous)
+    {
+        (_context, _simulator, _lane, Scenario) = (context, simulator, lane, scenario);
+        _junctionFactors = previous?.Scenario.LogDemand == scenario.LogDemand ? previous._junctionFactors
+            : scenario.LogDemand.Length > 0 ? Array.ConvertAll(scenario.LogDemand, Math.Exp)
+            : [.. Enumerable.Repeat(1.0, context.Prepared.JunctionCount)];
+        _sensorShifts = scenario.SensorOffset.Length > 0 ? [.. scenario.SensorOffset] : new double[context.Layout.Count];
+        _pending = [.. scenario.Changes];
+        ZoneFactors = [.. Enumerable.Repeat(scenario.DemandLevel, context.Zones.Count)];
+        ApplyRoughness(previous);
+        for (int junction = 0; junction < scenario.Outflow.Length; junction++)
+        {
+            simulator.ExtraOutflow[junction, lane] = scenario.Outflow[junction];
+        }
+
+        for (int input = 0; input < scenario.InputShift.Length; input++)
+        {
+            Shift(context.Layout.Inputs[input], scenario.InputShift[input]);
+        }
+
+        foreach (var leak in scenario.Leaks)
+        {
+            simulator.AddLeak(lane, leak with { Start = Math.Max(leak.Start, start) });
+        }
+    }
+
+    public Scenario Scenario { get; }
+
+    /// <summary>The factor that following its inflow, or else the scenario's level, has put on each zone's demand at this instant.</summary>
+    public double[] ZoneFactors { get; }
+
+    /// <summary>Whether the zones' factors allow for outflows that only a solve can give, and none has been made yet.</summary>
+    public bool NeedsFirstSolve => !_hasSolved && Scenario.Inflows is not null && _context.Prepared.Outflows.Length > 0;
+
+    /// <summary>Makes the changes that are due. It goes before the readings are imposed, which a shifted input alters.</summary>
+    public void MakeChanges(long time)
+    {
+        if (_pending.Count == 0)
+        {
+            return;
+        }
+
+        foreach (var change in _pending.Where(change => change.Start <= time))
+        {
+            switch (change.Kind)
+            {
+                case ChangeKind.Sensor:
+                    _sensorShifts[change.Index] += change.Size;
+                    break;
+                case ChangeKind.Input:
+                    Shift(_context.Layout.Inputs[change.Index], change.Size);
+                    break;
+                case ChangeKind.ShutLink when _context.Prepared.Network.Links[change.Index] is Pipe:
+                    _simulator.Step.Friction.Block(change.Index, _lane);
+                    break;
+                default:
+                    _simulator.ImposeStatus(change.Index, _lane, change.Kind == ChangeKind.OpenLink ? Override.Open : Override.Closed);
+                    break;
+            }
+        }
+
+        _pending.RemoveAll(change => change.Start <= time);
+    }
+
+    /// <summary>Sets the demands of an instant, once its readings are imposed.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void SetDemands(int instant, long time)
+    {
+        if (Scenario is { Inflows: null, LogPattern: [], LogDemand: [], DemandLevel: 1 })
+        {
+            return;
+        }
+
+        double[] factors = new double[ZoneFactors.Length];
+        var harmonics = DailyHarmonics.InHour(_context.Network.Times.HourOf(time));
+        for (int zone = 0; zone < factors.Length; zone++)
+        {
+            factors[zone] = Scenario.LogPattern.Length == 0
+                ? 1
+                : Math.Exp(Dense.Dot(harmonics, Scenario.LogPattern.AsSpan(zone * DailyHarmonics.Count)));
+        }
+
+        if (Scenario.Inflows is { } inflows)
+        {
+            Follow(inflows[instant], time, factors);
+        }
+
+        Dense.Multiply(factors, ZoneFactors);
+        int[] zoneOf = _context.Zones.Of;
+        for (int junction = 0; junction < _junctionFactors.Length; junction++)
+        {
+            _simulator.DemandFactor[junction, _lane] = _junctionFactors[junction] * (zoneOf[junction] < 0 ? 1 : factors[zoneOf[junction]]);
+        }
+    }
+
+    public void NoteSolved() => _hasSolved = true;
+
+    /// <summary>What a compared sensor reports, given what a perfect one would.</summary>
+    public double Report(int sensor, double exact) =>
+        (exact * (1 + (Scenario.SensorGain.Length > 0 ? Scenario.SensorGain[sensor] : 0))) + _sensorShifts[sensor];
+
+    // The demands take what is left of the inflow after metered customers, leaks and the other outflows.
+    [MethodImpl(Kernel.Hot)]
+    private void Follow(ReadOnlySpan<double> inflows, long time, double[] patterns)
+    {
+        var prepared = _context.Prepared;
+        int[] zoneOf = _context.Zones.Of;
+        long period = prepared.Network.Times.PatternPeriod(time);
+        double[] multipliers = Array.ConvertAll(prepared.DemandPatterns, pattern => pattern?.At(period) ?? 1);
+        double[] demands = new double[inflows.Length];
+        double[] left = [.. inflows];
+        foreach (var (junction, pattern, baseFlow) in prepared.Demands)
+        {
+            if (zoneOf[junction] >= 0 && double.IsNaN(_simulator.MeasuredDemand[junction]))
+            {
+                demands[zoneOf[junction]] += baseFlow * multipliers[pattern] * _junctionFactors[junction];
+            }
+        }
+
+        bool hasEmitters = _hasSolved && prepared.Outflows.Length > 0;
+        for (int junction = 0; junction < prepared.JunctionCount; junction++)
+        {
+            if (zoneOf[junction] >= 0)
+            {
+                double measured = _simulator.MeasuredDemand[junction];
+                double emitted = hasEmitters ? _simulator.Step.Outflows.Total(junction, _lane) - _simulator.Step.Outflows.Delivered(junction, _lane) : 0;
+                left[zoneOf[junction]] -= _simulator.ExtraOutflow[junction, _lane] + emitted + (double.IsNaN(measured) ? 0 : measured);
+            }
+        }
+
+        foreach (var leak in Scenario.Leaks.Where(leak => leak.Start <= time && time < leak.End))
+        {
+            int zone = leak.Kind == PlaceKind.Node ? zoneOf[leak.Index]
+                : prepared.Places[leak.Index].To < prepared.JunctionCount ? zoneOf[prepared.Places[leak.Index].To]
+                : zoneOf[prepared.Places[leak.Index].From];
+            if (zone >= 0)
+            {
+                left[zone] -= leak.Flow;
+            }
+        }
+
+        for (int zone = 0; zone < left.Length; zone++)
+        {
+            bool follows = !double.IsNaN(left[zone]) && demands[zone] > 0;
+            ZoneFactors[zone] = follows ? Math.Clamp(left[zone] / (demands[zone] * patterns[zone]), LeastFactor, MostFactor) : Scenario.DemandLevel;
+        }
+    }
+
+    private void ApplyRoughness(ScenarioLane? previous)
+    {
+        var friction = _simulator.Step.Friction;
+        if (Scenario.LogRoughness.Length > 0 && previous?.Scenario.LogRoughness == Scenario.LogRoughness)
+        {
+            friction.CopyRoughness(previous._lane, _lane);
+            return;
+        }
+
+        for (int link = 0; link < Scenario.LogRoughness.Length; link++)
+        {
+            friction.ScaleRoughness(link, _lane, Math.Exp(Scenario.LogRoughness[link]));
+        }
+    }
+
+    private void Shift(ModelInput input, double by)
+    {
+        var (shifts, index) = input.Kind switch
+        {
+            InputKind.Head => (_simulator.HeadShift, input.Index - _context.Prepared.JunctionCount),
+            InputKind.Setting => (_simulator.State.SettingShift, input.Index),
+            _ => (_simulator.ExtraOutflow, input.Index),
+        };
+        shifts[index, _lane] += by;
+    }
+}

@@ -1,0 +1,177 @@
+using LeakLoc.Hydraulics;
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Sensitivity;
+
+/// <summary>The instants at which the model is solved, with what the readings impose on it at each. Immutable.</summary>
+internal sealed class Timeline
+{
+    // A full tank reads a little under its top half the time, and must not be filled any further. So a level within this many
+    // standard deviations of a limit is on it.
+    private const double LimitDeviations = 3.5;
+
+    private readonly SearchContext _context;
+    private readonly Matrix _values;
+    private readonly Override[] _states;
+    private readonly bool[] _jumps;
+
+    /// <param name="context">The network and sensors.</param>
+    /// <param name="times">Rising, in seconds.</param>
+    /// <param name="values">By instant and boundary, the head, setting or demand; NaN where there is none.</param>
+    /// <param name="states">For each instant in turn, what the readings say of each switched link.</param>
+    /// <param name="leadIn">The model's run to the first instant or before it, if another timeline has it.</param>
+    public Timeline(SearchContext context, long[] times, Matrix values, Override[] states, LeadIn? leadIn = null)
+    {
+        (_context, Times, _values, _states) = (context, times, values, states);
+        var prepared = context.Prepared;
+        int[] reactive =
+        [
+            .. prepared.Controls.Scheduled.Concat(prepared.Controls.OnPressure).Where(control => control.Node >= 0)
+                .Select(control => control.Order.Link),
+            .. prepared.Controls.Rules.SelectMany(rule => rule.Then.Concat(rule.Else)).Select(order => order.Link),
+        ];
+        bool setsByRule = prepared.Controls.Rules.Any(rule => rule.Then.Concat(rule.Else).Any(order => order.Kind == ActionKind.Set));
+        _jumps = new bool[times.Length];
+        long walked = 0;
+        for (int instant = 0; instant < times.Length; instant++)
+        {
+            bool knowsTanks = Array.TrueForAll(prepared.Tanks, tank => Imposes(instant, tank));
+            _jumps[instant] = knowsTanks && !setsByRule && Array.TrueForAll(reactive, link => StateOf(instant, link) != Override.None);
+            walked += _jumps[instant] ? 0 : times[instant] - (instant > 0 ? times[instant - 1] : 0);
+            HasFreeTank |= !knowsTanks;
+        }
+
+        HydraulicSolver.CheckLength(prepared.Network, walked);
+        Solves = times.Length + (times.Length > 0 ? (walked - (_jumps[0] ? 0 : times[0])) / prepared.Network.Times.HydraulicStep : 0);
+        LeadIn = times.Length == 0 || times[0] == 0 || _jumps[0] ? null : leadIn ?? new LeadIn(prepared, times[0]);
+    }
+
+    public long[] Times { get; }
+
+    public int Count => Times.Length;
+
+    /// <summary>About how many solves a run takes, at most.</summary>
+    public long Solves { get; }
+
+    /// <summary>Whether some tank's level is at some instant the model's own.</summary>
+    public bool HasFreeTank { get; }
+
+    /// <summary>The run up to the first instant; null where none is needed.</summary>
+    public LeadIn? LeadIn { get; }
+
+    /// <summary>By instant and boundary, the standard deviation of a value that fills a gap in the readings; null if none does.</summary>
+    public Matrix? GapErrors { get; init; }
+
+    /// <summary>Whether leaks and errors act from time zero, as in a simulation, and not only from the first instant.</summary>
+    public bool IsSimulation { get; private set; }
+
+    /// <summary>Whether every step of the model is solved, even where nothing would remember it.</summary>
+    public bool SolvesEveryStep { get; private set; }
+
+    /// <summary>The report times of a simulation.</summary>
+    public static Timeline Simulation(SearchContext context, long[] times, bool solvesEveryStep)
+    {
+        var timeline = Free(context, times);
+        (timeline.IsSimulation, timeline.SolvesEveryStep) = (true, solvesEveryStep);
+        return timeline;
+    }
+
+    /// <summary>Instants on which nothing is imposed.</summary>
+    public static Timeline Free(SearchContext context, long[] times) => new(
+        context, times, new Matrix(times.Length, context.Layout.Boundaries.Length).Fill(double.NaN),
+        new Override[times.Length * context.Layout.SwitchedLinks.Length]);
+
+    /// <summary>What the readings say of each switched link at an instant.</summary>
+    public ReadOnlySpan<Override> States(int instant) =>
+        _states.AsSpan(instant * _context.Layout.SwitchedLinks.Length, _context.Layout.SwitchedLinks.Length);
+
+    /// <summary>What the readings say of any link at an instant.</summary>
+    public Override StateOf(int instant, int link) =>
+        Array.IndexOf(_context.Layout.SwitchedLinks, link) is >= 0 and int index ? States(instant)[index] : Override.None;
+
+    /// <summary>Each boundary's value at an instant.</summary>
+    public ReadOnlySpan<double> Values(int instant) => _values[instant];
+
+    /// <summary>Whether a tank's or reservoir's head is a measured one at an instant.</summary>
+    public bool Imposes(int instant, int node)
+    {
+        var boundaries = _context.Layout.Boundaries;
+        for (int i = 0; i < boundaries.Length; i++)
+        {
+            if (boundaries[i].Kind == InputKind.Head && boundaries[i].Index == node && !double.IsNaN(_values[instant, i]))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public Timeline Select(IReadOnlyList<int> instants) =>
+        new(_context, [.. instants.Select(i => Times[i])], _values.RowsAt(instants), [.. instants.SelectMany(i => States(i).ToArray())], LeadIn)
+        {
+            GapErrors = GapErrors?.RowsAt(instants),
+        };
+
+    /// <summary>Takes every lane to an instant. Where the readings fix all that the network remembers, the hours between are skipped.</summary>
+    public void MoveTo(Simulator simulator, int instant)
+    {
+        if (_jumps[instant] && !SolvesEveryStep)
+        {
+            simulator.JumpTo(Times[instant]);
+        }
+        else
+        {
+            // Readings must be taken at the time that they carry. Otherwise, as in EPANET, a report takes the next solve.
+            simulator.MoveTo(Times[instant], exactly: !IsSimulation || _context.Layout.All.Length > 0);
+        }
+    }
+
+    /// <summary>Gives every lane the readings of an instant.</summary>
+    public void Impose(Simulator simulator, int instant)
+    {
+        var layout = _context.Layout;
+        for (int lane = 0; lane < simulator.Width; lane++)
+        {
+            for (int i = 0; i < layout.SwitchedLinks.Length; i++)
+            {
+                simulator.ImposeStatus(layout.SwitchedLinks[i], lane, States(instant)[i]);
+            }
+        }
+
+        // Silent sensors go first, so that none undoes another on the same element.
+        foreach (bool silent in (ReadOnlySpan<bool>)[true, false])
+        {
+            for (int i = 0; i < layout.Boundaries.Length; i++)
+            {
+                if (double.IsNaN(_values[instant, i]) == silent)
+                {
+                    Impose(simulator, layout.Boundaries[i], _values[instant, i]);
+                }
+            }
+        }
+    }
+
+    private void Impose(Simulator simulator, Boundary boundary, double value)
+    {
+        if (boundary.Kind == InputKind.Demand)
+        {
+            simulator.MeasuredDemand[boundary.Index] = value;
+            return;
+        }
+
+        double margin = LimitDeviations * _context.Errors.NoiseOf(_context.Layout.All[boundary.Sensor], 0);
+        for (int lane = 0; lane < simulator.Width; lane++)
+        {
+            if (boundary.Kind == InputKind.Head)
+            {
+                simulator.ImposeHead(boundary.Index, lane, value, margin);
+            }
+            else
+            {
+                simulator.ImposeSetting(boundary.Index, lane, value);
+            }
+        }
+    }
+}

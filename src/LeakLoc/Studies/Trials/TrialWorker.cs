@@ -1,0 +1,25 @@
+using LeakLoc.Sensitivity;
+using LeakLoc.Studies.Storage;
+
+namespace LeakLoc.Studies.Trials;
+
+/// <summary>Runs a study's trials a few at a time, one in each lane.</summary>
+internal static class TrialWorker
+{
+    /// <summary>The real networks for one thread. Their simulator is not given back, since it serves to the end of the study.</summary>
+    public static RealNetworks Networks(SearchContext world, long seed, CancellationToken cancellation) =>
+        new(world, new ScenarioRun(world, world.Width, cancellation), world.Options.Errors, seed);
+
+    /// <summary>A worker that cuts each block into runs of at most one trial for each lane, and has each run write its rows.</summary>
+    public static BlockWorker Of(RealNetworks networks, Action<RealNetworks, long, int, BinaryWriter> run) => (first, count) =>
+    {
+        using var bytes = new MemoryStream();
+        using var writer = new BinaryWriter(bytes);
+        for (int done = 0; done < count; done += networks.Width)
+        {
+            run(networks, first + done, Math.Min(networks.Width, count - done), writer);
+        }
+
+        return bytes.ToArray();
+    };
+}
