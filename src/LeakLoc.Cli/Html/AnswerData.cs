@@ -68,7 +68,8 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
         WriteFits(json, answer);
     });
 
-    private static double Reach(SensorFit fit) => fit.Sensor.Kind == SensorKind.Flow ? double.PositiveInfinity : fit.Fitted.Max(Math.Abs);
+    private static double Reach(SensorFit fit) =>
+        fit.Sensor.Kind == SensorKind.Flow ? double.PositiveInfinity : fit.Fitted.Max(Math.Abs);
 
     private static float[] Means(ReadOnlySpan<double> values, int stride, double unit)
     {

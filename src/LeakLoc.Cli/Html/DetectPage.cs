@@ -80,13 +80,7 @@ internal static class DetectPage
         json.Objects("repairs", detection.Repairs, repair => json.WriteNumber("time", repair.TotalSeconds));
         json.Objects("series", detection.Series.Where(series => !series.Points.IsEmpty), series =>
         {
-            var unit = series.Kind switch
-            {
-                null => null,
-                SensorKind.Flow => units.Flow,
-                SensorKind.Pressure => units.Pressure,
-                _ => units.Length,
-            };
+            var unit = series.Kind is { } kind ? new Sensor(series.Name, kind, "").UnitIn(units) : null;
             double size = unit?.ToSi(1) ?? 1;
             WatchedPoint[] points = [.. series.Points];
             json.Text("name", series.Name);

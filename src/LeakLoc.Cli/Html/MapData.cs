@@ -53,7 +53,7 @@ internal sealed class MapData
 
     public int PlaceOf(PlaceKind kind, string id) => (kind == PlaceKind.Pipe ? _links : _nodes)[id];
 
-    public int PlaceOf(Sensor sensor) => (sensor.Kind == SensorKind.Flow ? _links : _nodes)[sensor.Element];
+    public int PlaceOf(Sensor sensor) => (IsOnLink(sensor.Kind) ? _links : _nodes)[sensor.Element];
 
     public void Write(Utf8JsonWriter json, IEnumerable<Sensor> sensors, UnitSystem units)
     {
@@ -71,7 +71,7 @@ internal sealed class MapData
         json.Objects("sensors", sensors, sensor =>
         {
             json.Text("name", sensor.Name);
-            json.WriteString("kind", sensor.Kind == SensorKind.Flow ? "meter" : "logger");
+            json.WriteString("kind", IsOnLink(sensor.Kind) || sensor.Kind == SensorKind.Demand ? "meter" : "logger");
             json.WriteNumber("place", PlaceOf(sensor));
         });
 
@@ -92,6 +92,8 @@ internal sealed class MapData
         json.WriteEndArray();
         json.WriteEndObject();
     }
+
+    private static bool IsOnLink(SensorKind kind) => kind is SensorKind.Flow or SensorKind.Status or SensorKind.Speed or SensorKind.Setting;
 
     private void Add(Dictionary<string, int> places, MapItem item)
     {

@@ -32,7 +32,7 @@ internal static class ReadingsText
         summary.Snapped(readings.Sensors);
         return readings.Imposed.IsEmpty
             ? summary
-            : summary.Fact("", $"The model follows the levels, heads and pump states of {Names(readings.Imposed)}");
+            : summary.Fact("", $"The model follows the readings of {Names(readings.Imposed)}");
     }
 
     /// <summary>Names the element of each sensor that was placed by its coordinates.</summary>
