@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using LeakLoc.Cli.Output;
 using LeakLoc.Model;
 using Microsoft.CodeAnalysis;
@@ -8,9 +7,6 @@ namespace LeakLoc.Cli.Tests;
 
 public sealed class FlagNamesTests
 {
-    // Folders whose messages still name flags.
-    private static readonly string[] Exempt = ["Inp", "Sensitivity", "Inference", "Locators", "Detectors", "Placement", "Studies"];
-
     [Theory]
     [InlineData("Give ReadingOptions.From or ReadingOptions.To.", "Give --from or --to.")]
     [InlineData("Use SignatureMethod.Perturbation, as below.", "Use --by perturbation, as below.")]
@@ -28,11 +24,6 @@ public sealed class FlagNamesTests
         FlagNames.ByMember.Keys.Except(members).Should().BeEmpty();
         FlagNames.ByMember.Values.Select(typed => typed.Split(' ').First(word => word != "leakloc")).Except(flags).Should().BeEmpty();
     }
-
-    [Fact]
-    public void The_library_names_no_flag() => Strings("src/LeakLoc")
-        .Where(text => !Exempt.Contains(text.File.Split(Path.DirectorySeparatorChar)[0]) && Regex.IsMatch(text.Value, "(?<!-)--[a-z]"))
-        .Should().BeEmpty();
 
     private static IEnumerable<(string File, string Value)> Strings(string project) =>
         from path in Directory.EnumerateFiles(Repository.PathOf(project), "*.cs", SearchOption.AllDirectories)

@@ -1,12 +1,16 @@
 using System.Text.RegularExpressions;
 using LeakLoc.Model;
+using Microsoft.CodeAnalysis.CSharp;
 
 namespace LeakLoc.Tests;
 
 public sealed class LayeringTests
 {
     private static readonly string[] Folders =
-        ["Input", "Model", "Inp", "Hydraulics", "Readings", "Sensitivity", "Locators", "Detectors", "Placement", "Studies", "Reports"];
+    [
+        "Input", "Numerics", "Model", "Inp", "Hydraulics", "Readings", "Sensitivity", "Inference", "Locators", "Detectors", "Placement",
+        "Calibration", "Studies", "Reports",
+    ];
 
     private static readonly string Library = Repository.PathOf("src/LeakLoc");
 
@@ -43,6 +47,19 @@ public sealed class LayeringTests
     public void The_library_never_touches_the_console() =>
         typeof(Network).Assembly.GetReferencedAssemblies().Select(assembly => assembly.Name)
             .Should().NotContain(["System.Console", "Spectre.Console", "System.CommandLine"]);
+
+    // A message names the library's own option, and the tool turns that into its flag.
+    [Fact]
+    public void No_string_of_the_library_names_a_flag()
+    {
+        var faults =
+            from source in Sources()
+            from token in CSharpSyntaxTree.ParseText(source.Code).GetRoot().DescendantTokens()
+            where token.Value is string text && Regex.IsMatch(text, "(?<!-)--[a-z]")
+            select $"{source.Path}: {token.ValueText}";
+
+        faults.Should().BeEmpty();
+    }
 
     private static IEnumerable<(string Path, string Folder, string Code)> Sources() =>
         from file in Directory.EnumerateFiles(Library, "*.cs", SearchOption.AllDirectories)

@@ -48,7 +48,8 @@ public sealed class DetectionProblem
             Context.AreResiduals
                 ? "This method watches the measured inflow, not residuals."
                 : "This method watches the inflow, and the flow meters do not make it plain.",
-            "Give measurements and name the inflow's meters with --inflow, or choose a method that watches pressures: threshold or scan.");
+            "Give measurements and name the inflow's meters with Inflow.Parse, "
+            + "or choose a method that watches pressures: threshold or scan.");
         return _memo.Get(nameof(GetInflow), () => inflow.Sum(Sensors, Readings)) is { Count: > 0 } sum ? sum : throw new InputException(
             Context.Source, 0, $"The meters of the inflow ({inflow}) are never all read at one time.",
                 "Give readings of each over the same period.");

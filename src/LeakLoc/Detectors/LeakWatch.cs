@@ -124,7 +124,7 @@ public sealed class LeakWatch
             _ => throw new InputException(
                 context.Source, 0,
                     "There is nothing to watch: the readings have no pressures, and their flow meters do not make the inflow plain.",
-                "Name the inflow's meters with --inflow, such as \"P1 + P2 - Pump\", or give pressures."),
+                "Name the inflow's meters with Inflow.Parse, such as \"P1 + P2 - Pump\", or give pressures."),
         };
     }
 
@@ -153,7 +153,7 @@ public sealed class LeakWatch
         if (flows.Median() < 0)
         {
             yield return new Warning(
-                $"The inflow ({inflow}) is mostly negative, so a leak would pass for a repair. Check the signs in --inflow.",
+                $"The inflow ({inflow}) is mostly negative, so a leak would pass for a repair. Check the signs in Inflow.Parse.",
                     readings.Source);
         }
         else if (demand > 0 && flows.Percentile(1) > 1.2 * demand)

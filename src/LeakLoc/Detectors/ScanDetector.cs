@@ -65,7 +65,8 @@ public sealed record ScanDetector : ILeakDetector
         return FalseAlarmRate * Samples >= LeastFlagged ? detection : detection with
         {
             Warnings = detection.Warnings.Add(new Warning(
-                $"So low a false-alarm rate cannot be set from {Wording.Count(Samples, "sample")}. Raise --samples to {(long)Math.Ceiling(LeastFlagged / FalseAlarmRate)} or more.")),
+                $"So low a false-alarm rate cannot be set from {Wording.Count(Samples, "sample")}. "
+                + $"Raise ScanDetector.Samples to {(long)Math.Ceiling(LeastFlagged / FalseAlarmRate)} or more.")),
         };
     }
 

@@ -112,7 +112,8 @@ public static class InpReader
         }
         else if (guessed && encoding.CodePage == Windows1252 && (draft.Nodes.HasNonAsciiId || draft.Links.HasNonAsciiId))
         {
-            draft.Findings.Warn(0, "The file is not UTF-8 and is read as Windows-1252. If IDs look wrong, name its encoding (--encoding).");
+            draft.Findings.Warn(
+                0, "The file is not UTF-8 and is read as Windows-1252. If IDs look wrong, name its encoding (ReadingOptions.Encoding).");
         }
     }
 }

@@ -59,7 +59,8 @@ public sealed class BinarizationLocator : ILeakLocator
 
         Warning[] warnings = matches.AsSpan().ContainsAnyExcept(0) ? []
             : [new Warning(
-                "No place matches the sensors that moved at any instant. The method needs a nominal leak near the real one: set --leak-flow.")];
+                "No place matches the sensors that moved at any instant. "
+                + "The method needs a nominal leak near the real one: set SearchOptions.LeakFlow.")];
         return FlowFit.OfPressures(problem, signatures, sensors).Rank(signatures, matches, ScoreOrder.HighestFirst, warnings);
     }
 

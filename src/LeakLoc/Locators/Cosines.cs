@@ -62,7 +62,7 @@ internal static class Cosines
         {
             throw new InputException(
                 "", 0, $"Method '{method}' needs readings from two pressure sensors within one step, and no step has them.",
-                    "Give a longer --step.");
+                    "Give a longer SearchOptions.Step.");
         }
 
         for (int place = 0; place < count; place++)

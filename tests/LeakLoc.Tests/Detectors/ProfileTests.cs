@@ -1,4 +1,5 @@
 using LeakLoc.Detectors;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 using static LeakLoc.Tests.Detectors.Records;

@@ -221,7 +221,7 @@ public sealed class TextbookLocatorTests
         FluentActions.Invoking(() => new AngleLocator().Search(Main, Residuals(Sensors("A flow:V1"), [-1, Litre])))
             .Should().Throw<InputException>().WithMessage("*'angle' needs*2 pressure sensors*pipe-wls*");
         FluentActions.Invoking(() => new AngleLocator().Search(Main, Residuals(Sensors("A B"), [-1, double.NaN], [double.NaN, -2])))
-            .Should().Throw<InputException>().WithMessage("*within one step*--step*");
+            .Should().Throw<InputException>().WithMessage("*within one step*SearchOptions.Step*");
     }
 
     private static ILeakLocator Named(string method) => LeakLocators.All.Single(locator => locator.Name == method);

@@ -81,22 +81,62 @@ public sealed class SignatureTests
     public void Responses_to_demand_and_roughness_agree_with_central_differences(string name)
     {
         var (context, timeline) = Prepare(name);
-        List<Matrix> demand = [], roughness = [];
-        ResponseSweep.Run(context, timeline, Tuning.None, null, withErrors: true, sweep =>
+        var responses = Sweep(context, timeline);
+        double size = Nudge(name) * 3;
+        int[] pipes = context.PlacesOf(PlaceKind.Pipe).Indices;
+        var byDemand = Enumerable.Range(0, context.Prepared.JunctionCount).Select(junction => Difference(
+            size, by => Run(context, timeline, new Scenario { LogDemand = Only(junction, by, context.Prepared.JunctionCount) })));
+        var byRoughness = pipes.Select(link => Difference(
+            size, by => Run(context, timeline, new Scenario { LogRoughness = Only(link, by, context.Prepared.LinkCount) })));
+
+        ShouldAgree(context, [.. byDemand], (instant, sensor, junction) => responses[instant].Demand[sensor, junction], name);
+        ShouldAgree(context, [.. byRoughness], (instant, sensor, pipe) => responses[instant].Link[sensor, pipes[pipe]], name);
+    }
+
+    [Theory]
+    [InlineData("pump")]
+    [InlineData("pump with a curve of points")]
+    [InlineData("pump of constant power")]
+    [InlineData("PRV")]
+    [InlineData("PRV with a bypass")]
+    [InlineData("PRVs in series")]
+    [InlineData("emitters, pump and PRV")]
+    [InlineData("PSV")]
+    [InlineData("PSV with a bypass")]
+    [InlineData("FCV")]
+    [InlineData("PBV")]
+    [InlineData("TCV")]
+    [InlineData("PCV")]
+    [InlineData("level controls")]
+    public void Responses_to_settings_and_speeds_agree_with_central_differences(string name)
+    {
+        var (context, timeline) = Prepare(name);
+        var responses = Sweep(context, timeline);
+        var inputs = context.Layout.Inputs;
+
+        inputs.Should().Contain(input => input.Kind == InputKind.Setting);
+        foreach (var (index, input) in inputs.Index().Where(each => each.Item.Kind == InputKind.Setting))
         {
-            demand.Add(sweep.Lasting.Demand.Copy());
-            roughness.Add(sweep.Lasting.Roughness.Copy());
-        }, default);
+            var difference = Difference(
+                Nudge(name) * 10 * input.Scale, by => Run(context, timeline, new Scenario { InputShift = Only(index, by, inputs.Length) }));
 
-        ShouldAgree(context, ByEach(demand, (each, values) => each with { Demand = values }), (i, s, j) => demand[i][s, j], name);
-        ShouldAgree(context, ByEach(roughness, (each, values) => each with { Roughness = values }), (i, s, j) => roughness[i][s, j], name);
+            ShouldAgree(context, [difference], (instant, sensor, _) => responses[instant].Input[sensor, index], name);
+        }
+    }
 
-        Matrix[] ByEach(List<Matrix> like, Func<Tuning, double[], Tuning> tune) =>
-        [
-            .. Enumerable.Range(0, like[0].Columns).Select(column => Difference(Nudge(name) * 3, size => LeakRuns.WithoutLeak(
-                context, timeline,
-                    tune(Tuning.None, [.. Enumerable.Range(0, like[0].Columns).Select(i => i == column ? size : 0)]), default))),
-        ];
+    // A valve of diameter d and loss coefficient K passes πd²/4 · √(2g/K) under a metre of head.
+    [Fact]
+    public void The_response_to_a_shut_link_is_that_of_a_valve_that_is_barely_open()
+    {
+        const double Coefficient = 1e6, Diameter = 0.02;
+        var (context, timeline) = Prepare(Parse(Joined + "[VALVES]|Y C F 20 TCV 1e6|[STATUS]|Y Closed"));
+        var (opened, times) = Prepare(Parse(Joined + "[VALVES]|Y C F 20 TCV 1e6"));
+        double passed = Math.PI * Diameter * Diameter / 4 * Math.Sqrt(2 * 9.81 / Coefficient);
+        var difference = Run(opened, times, Scenario.AsWritten).AddScaled(-1, Run(context, timeline, Scenario.AsWritten)).Scale(1 / passed);
+
+        var responses = Sweep(context, timeline);
+
+        ShouldAgree(context, [difference], (_, sensor, _) => responses[0].Link[sensor, context.Network.LinkIndex("Y")], "shut link");
     }
 
     [Theory]
@@ -109,15 +149,12 @@ public sealed class SignatureTests
         var network = Parse(Networks[name]);
         var context =
             new SearchContext(new PreparedNetwork(network), Sensors($"A D F flow:P1 flow:P6 {imposed}"), ruling: true, new SearchOptions());
-        int[] nodes = [.. context.Layout.Imposed.Select(sensor => context.Layout.AllProbes[sensor].Index)];
-        var responses = new Matrix(0, 0);
-        ResponseSweep.Run(
-            context, Raised(-1, 0), Tuning.None, null, withErrors: true, sweep => responses = sweep.ImposedHead.Copy(), default);
+        int[] nodes = [.. context.Layout.Boundaries.Select(boundary => boundary.Index)];
+        var responses = Sweep(context, Raised(-1, 0));
 
-        var differences =
-            nodes.Select(node => Difference(0.002, size => LeakRuns.WithoutLeak(context, Raised(node, size), Tuning.None, default)));
+        var differences = nodes.Select(node => Difference(0.002, size => Run(context, Raised(node, size), Scenario.AsWritten)));
 
-        ShouldAgree(context, [.. differences], (_, sensor, column) => responses[sensor, column], name);
+        ShouldAgree(context, [.. differences], (_, sensor, column) => responses[0].Input[sensor, column], name);
 
         Timeline Raised(int raised, double by)
         {
@@ -127,7 +164,7 @@ public sealed class SignatureTests
                 heads[0, i] = network.Nodes[nodes[i]].Elevation + (network.Nodes[nodes[i]] is Tank ? 3 : 0) + (nodes[i] == raised ? by : 0);
             }
 
-            return new Timeline(context.Prepared, context.Layout, [0], heads, new Override[context.Layout.Meters.Length]);
+            return new Timeline(context, [0], heads, new Override[context.Layout.SwitchedLinks.Length]);
         }
     }
 
@@ -135,17 +172,15 @@ public sealed class SignatureTests
     public void The_response_to_a_tanks_first_level_agrees_with_central_differences()
     {
         var (context, timeline) = Prepare("tank");
-        List<Matrix> responses = [];
-        ResponseSweep.Run(
-            context, timeline, Tuning.None, null, withErrors: true, sweep => responses.Add(sweep.Lasting.FirstLevel.Copy()), default);
+        var responses = Sweep(context, timeline);
 
         var difference = Difference(0.01, size =>
         {
             var (other, times) = Prepare(Parse(FormattableString.Invariant($"{Tank}{4 + size} 0 20 12 0")));
-            return LeakRuns.WithoutLeak(other, times, Tuning.None, default);
+            return Run(other, times, Scenario.AsWritten);
         });
 
-        ShouldAgree(context, [difference], (instant, sensor, tank) => responses[instant][sensor, tank], "tank");
+        ShouldAgree(context, [difference], (instant, sensor, tank) => responses[instant].FirstLevel[sensor, tank], "tank");
     }
 
     [Theory]
@@ -197,7 +232,7 @@ public sealed class SignatureTests
         {
             var context =
                 new SearchContext(new PreparedNetwork(network), Sensors("A C F flow:X"), ruling: false, options) { Width = width };
-            var timeline = Timeline.Free(context.Prepared, context.Layout, [.. HydraulicSolver.ReportTimes(network)]);
+            var timeline = Timeline.Free(context, [.. HydraulicSolver.ReportTimes(network)]);
             return Flat(Signatures.Of(context, timeline, context.PlacesOf(PlaceKind.Pipe), threads, null, default));
         }
     }
@@ -223,7 +258,7 @@ public sealed class SignatureTests
             .WithMessage("*'nowhere'*");
         FluentActions.Invoking(
             () => Signatures.Compute(Hanoi.WithPeriod(TimeSpan.FromDays(365), TimeSpan.FromMinutes(1)), AllPressures(Hanoi)))
-            .Should().Throw<InputException>().WithMessage("*limit*--step*");
+            .Should().Throw<InputException>().WithMessage("*limit*SearchOptions.Step*");
     }
 
     private static string WithRoughness(string value) => string.Join('|', Joined.Split('|')
@@ -244,7 +279,7 @@ public sealed class SignatureTests
             .. network.Links.Select(link => new Sensor(link.Id, SensorKind.Flow, link.Id)),
         ];
         var context = new SearchContext(new PreparedNetwork(network), sensors, ruling: false, new SearchOptions());
-        return (context, Timeline.Free(context.Prepared, context.Layout, [.. HydraulicSolver.ReportTimes(network)]));
+        return (context, Timeline.Free(context, [.. HydraulicSolver.ReportTimes(network)]));
     }
 
     private static Matrix WithLeak(SearchContext context, Timeline timeline, LeakSpec leak)
@@ -252,27 +287,32 @@ public sealed class SignatureTests
         // A pressure valve does not see a negative leak at the node that it holds, so there less demand stands for one.
         if (leak is { Kind: PlaceKind.Node, Flow: < 0 } && context.Prepared.PressureValves.Length > 0)
         {
-            double[] demands = new double[context.Prepared.JunctionCount];
-            demands[leak.Index] = Math.Log(1 + (leak.Flow / context.Prepared.Demands.Single(term => term.Junction == leak.Index).BaseFlow));
-            return LeakRuns.WithoutLeak(context, timeline, Tuning.None with { Demand = demands }, default);
+            double share = leak.Flow / context.Prepared.Demands.Single(term => term.Junction == leak.Index).BaseFlow;
+            double[] demands = Only(leak.Index, Math.Log(1 + share), context.Prepared.JunctionCount);
+            return Run(context, timeline, new Scenario { LogDemand = demands });
         }
 
-        var readings = new Matrix(0, 0);
-        LeakRuns.ForEach(context, timeline, Tuning.None, [leak], 1, (_, run) => readings = run.Readings, default);
-        return readings;
+        return Run(context, timeline, Scenario.AsWritten.With(leak));
     }
 
-    private static Matrix Difference(double size, Func<double, Matrix> readings)
+    private static Matrix Run(SearchContext context, Timeline timeline, Scenario scenario) =>
+        ScenarioRun.All(context, timeline, [scenario], 1, default)[0].Readings;
+
+    private static List<Responses> Sweep(SearchContext context, Timeline timeline)
     {
-        Matrix above = readings(size), below = readings(-size);
-        for (int instant = 0; instant < above.Rows; instant++)
+        List<Responses> all = [];
+        ResponseSweep.Run(context, timeline, Scenario.AsWritten, withErrors: true, sweep =>
         {
-            Dense.AddScaled(above[instant], -1, below[instant]);
-            Dense.Scale(above[instant], 0.5 / size);
-        }
-
-        return above;
+            var (leak, demand, link, firstLevel, input) = sweep.Persistent;
+            all.Add(new Responses(leak.Copy(), demand.Copy(), link.Copy(), firstLevel.Copy(), input.Copy()));
+        }, default);
+        return all;
     }
+
+    private static double[] Only(int index, double value, int count) => [.. Enumerable.Range(0, count).Select(i => i == index ? value : 0)];
+
+    private static Matrix Difference(double size, Func<double, Matrix> readings) =>
+        readings(size).AddScaled(-1, readings(-size)).Scale(0.5 / size);
 
     // Each value must be within 0.1% of itself, or of a twentieth of the largest of its kind, which lets zeros be compared.
     // Where a level triggers an event, rounding its time adds an error that is as large for small values as for large ones.

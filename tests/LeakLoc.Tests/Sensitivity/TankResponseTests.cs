@@ -28,7 +28,7 @@ public class TankResponseTests
         var signatures = Signatures.Compute(TwinTanks(diameter: 0.1), Logger, AtNodes);
 
         signatures.Of(12, 0)[0].Should().BeApproximately(-2 * 10 / 1e-4, 100, because: "that is twice the range for the least leak");
-        signatures.Warnings.Should().ContainSingle().Which.Message.Should().Contain("--by perturbation");
+        signatures.Warnings.Should().ContainSingle().Which.Message.Should().Contain("SignatureMethod.Perturbation");
     }
 
     private static Network TwinTanks(double diameter) => InpReader.Parse(FormattableString.Invariant($"""

@@ -3,6 +3,7 @@ using LeakLoc.Inp;
 using LeakLoc.Input;
 using LeakLoc.Locators;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 using LeakLoc.Studies;

@@ -74,7 +74,7 @@ public sealed class StudyStorageTests : IDisposable
         problems.Clear();
 
         study.Invoking(each => each.Run(At("study"))).Should().Throw<InputException>()
-            .WithMessage("*stopped here after 48 trials*--resume*");
+            .WithMessage("*stopped here after 48 trials*StoredTrials.Resume*");
         Merging("study").Should().Throw<InputException>().WithMessage("*not finished: it lacks 27 trials*");
         problems.Clear();
         study.Run(At("study") with { Existing = StoredTrials.Resume }).Trials.Should().Be(75);

@@ -118,7 +118,8 @@ internal abstract class PressureWatch(DetectionProblem problem, int window, Canc
         if (!hasBaseline && !Context.AreResiduals && !problem.IsOneWindow)
         {
             yield return new Warning(
-                "There is no baseline, so the model's own errors count as departures. A leak-free record under --baseline shows smaller leaks.", Context.Source);
+                "There is no baseline, so the model's own errors count as departures. A leak-free baseline shows smaller leaks.",
+                Context.Source);
         }
     }
 }

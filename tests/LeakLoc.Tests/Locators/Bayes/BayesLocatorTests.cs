@@ -72,10 +72,11 @@ public class BayesLocatorTests
 
         var used = day.Locate(new SearchOptions { Errors = new ErrorModel { RoughnessBias = 0.07 } }).Errors;
 
-        used?.SensorNoise.Should().BeApproximately(0.06, 0.01);
-        used?.DemandNoise.Should().BeApproximately(0.4, 0.1);
-        used?.SensorOffset.Should().BeApproximately(0.5, 0.25, because: "twelve loggers say little about a spread");
-        (used?.RoughnessBias).Should().Be(0.07);
+        Assert.NotNull(used);
+        used.SensorNoise.Should().BeApproximately(0.06, 0.01);
+        used.DemandNoise.Should().BeApproximately(0.4, 0.1);
+        used.SensorOffset.Should().BeApproximately(0.5, 0.25, because: "twelve loggers say little about a spread");
+        used.RoughnessBias.Should().Be(0.07);
     }
 
     [Fact]
@@ -160,7 +161,7 @@ public class BayesLocatorTests
     {
         var ranking = FieldDay.InTown(7, Leak.OnPipe("P450", 0.006)).Locate(new SearchOptions { LeakFlow = new FlowRange(0.001, 0.003) });
 
-        ranking.Warnings.Should().Contain(warning => warning.Message.Contains("--leak-flow"));
+        ranking.Warnings.Should().Contain(warning => warning.Message.Contains("SearchOptions.LeakFlow"));
         ranking.Candidates.Should().OnlyContain(candidate => candidate.LeakFlow <= 0.003 * (1 + 1e-9));
     }
 
@@ -187,7 +188,8 @@ public class BayesLocatorTests
         var ranking = new FieldDay(network, sensors, ErrorModel.Default, seed: 1).Locate();
 
         ranking.Warnings.Should().BeEmpty();
-        ranking.Errors?.SensorNoise.Should().BeApproximately(0.02, 0.01, because: "an open inlet would take the pressures metres off");
+        Assert.NotNull(ranking.Errors);
+        ranking.Errors.SensorNoise.Should().BeApproximately(0.02, 0.01, because: "an open inlet would take the pressures metres off");
     }
 
     // With one user, the mean loss under noise of 30% is 7% above the loss at the mean demand.
