@@ -37,7 +37,7 @@ internal sealed class Confusion
         {
             for (int place = 0; place < _flows.Columns; place++)
             {
-                _flows[flow, place] = range.At( (flow + LowDiscrepancySequence.Offset(place)) / Flows);
+                _flows[flow, place] = range.At((flow + LowDiscrepancySequence.Offset(place)) / Flows);
             }
         }
     }

@@ -1,7 +1,6 @@
 using LeakLoc.Hydraulics;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;
-using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Placement;
 
@@ -111,7 +110,7 @@ internal sealed class Forecast
             {
                 misses[index, places[leak]] = stage.Near.Rows == 0 ? distances[leak].Average() : Enumerable.Range(0, _draws).Average(draw =>
                 {
-                    double flow = stage.Range.At( ((draw / (double)_draws) + LowDiscrepancySequence.Offset(places[leak])) % 1);
+                    double flow = stage.Range.At(((draw / (double)_draws) + LowDiscrepancySequence.Offset(places[leak])) % 1);
                     double share = (LowDiscrepancySequence.Offset(draw + batch) - Near) / (Far - Near);
                     return distances[leak][search.Likeliest(stage, leak, flow * (1 - share), flow * share, draw)];
                 });

@@ -1,5 +1,4 @@
 using LeakLoc.Numerics;
-using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Placement;
 

@@ -3,7 +3,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
-using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Placement;
 

@@ -1,7 +1,6 @@
 using LeakLoc.Detectors;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;
-using LeakLoc.Sensitivity;
 using static LeakLoc.Tests.Detectors.Records;
 
 namespace LeakLoc.Tests.Detectors;

@@ -122,16 +122,16 @@ public sealed class StudyReadingTests
     }
 
     [Theory]
-    [InlineData(ErrorDistribution.Normal)]
-    [InlineData(ErrorDistribution.Uniform)]
-    public void Draws_in_bulk_are_those_made_one_by_one_whatever_the_vector_width(ErrorDistribution shape)
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Draws_in_bulk_are_those_made_one_by_one_whatever_the_vector_width(bool isNormal)
     {
         RandomStream bulk = new(3, 4, 5), single = bulk;
         double[] values = new double[1003];
 
-        bulk.Fill(values, shape);
+        bulk.Fill(values, isNormal);
 
-        values.Append(bulk.Uniform()).Should().Equal([.. values.Select(_ => single.Standard(shape)), single.Uniform()]);
+        values.Append(bulk.Uniform()).Should().Equal([.. values.Select(_ => single.Standard(isNormal)), single.Uniform()]);
     }
 
     private static double[] Residuals(ErrorModel errors)

@@ -83,7 +83,7 @@ internal sealed record OperatingPoint(int Hour, string Links)
                     take(first + lane, residuals);
                 }
             }
-            }, cancellation);
+        }, cancellation);
     }
 
     private static double Finite(double value) => double.IsFinite(value) ? value : 0;

@@ -29,14 +29,16 @@ internal static class FitDiagnostics
         {
             yield return new Warning(
                 $"The baseline itself seems to hold {string.Join(", and ", likely[true])}. A user that the model lacks looks the same. "
-                + "Only what is new since the baseline is a finding: search without it to place the older loss.") { Weight = WarningWeight.Answer };
+                + "Only what is new since the baseline is a finding: search without it to place the older loss.")
+            { Weight = WarningWeight.Answer };
         }
 
         if (likely[false].Any())
         {
             yield return new Warning(
                 $"All through the baseline the readings are off the model, as by {string.Join(", and ", likely[false])}. "
-                + "That is allowed for, but is worth checking.") { Weight = WarningWeight.Model };
+                + "That is allowed for, but is worth checking.")
+            { Weight = WarningWeight.Model };
         }
     }
 

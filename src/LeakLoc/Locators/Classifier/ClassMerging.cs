@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using LeakLoc.Numerics;
-using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Locators.Classifier;
 

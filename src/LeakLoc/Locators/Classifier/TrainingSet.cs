@@ -118,7 +118,7 @@ internal sealed class TrainingSet
                     filter.Add(runs[(batch * width) + lane], instant, residuals);
                 }
             }
-            }, cancellation);
+        }, cancellation);
         return runs;
     }
 }

@@ -101,7 +101,8 @@ internal sealed class Comparison
         {
             _warnings.Add(new Warning(
                 $"The readings span {Wording.Count(days, "day")}, and a search takes every leak to run all through them. "
-                + "To learn when leaks began in a long record, use LeakWatch.Detect.", source) { Weight = WarningWeight.Answer });
+                + "To learn when leaks began in a long record, use LeakWatch.Detect.", source)
+            { Weight = WarningWeight.Answer });
         }
 
         if (_context.Options.Step is { } chosen)
@@ -136,7 +137,8 @@ internal sealed class Comparison
         {
             _warnings.Add(new Warning(
                 $"No usable reading is left in case {Wording.List([.. usable[false].Select(record => record.Name)])}, so it has no answer.",
-                source) { Weight = WarningWeight.Answer });
+                source)
+            { Weight = WarningWeight.Answer });
         }
 
         return [.. usable[true]];
@@ -155,7 +157,8 @@ internal sealed class Comparison
             _warnings.Add(new Warning(
                 $"There are no level readings of tank {Wording.List(free)}, so the model's level{run} stands in. "
                 + "If the real tank fills at other times, that can hide or fake a leak: add its level, and the flow of its pump.",
-                readings.Source) { Weight = WarningWeight.Model });
+                readings.Source)
+            { Weight = WarningWeight.Model });
         }
     }
 

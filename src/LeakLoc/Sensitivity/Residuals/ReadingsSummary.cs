@@ -1,8 +1,4 @@
-using System.Collections.Concurrent;
 using System.Collections.Immutable;
-using LeakLoc.Hydraulics;
-using LeakLoc.Input;
-using LeakLoc.Model;
 using LeakLoc.Readings;
 
 namespace LeakLoc.Sensitivity;

@@ -28,7 +28,8 @@ internal static class ReversedMeters
         var warning = new Warning(
             $"The readings of {Wording.List([.. reversed.Select(sensor => $"'{readings.Sensors[sensor].Name}'")])} run against the model's flow, "
             + "and are left out. If the meter counts from its link's end to its start, give it a scale of -1 in the sensor file.",
-            readings.Source) { Weight = WarningWeight.Sensor };
+            readings.Source)
+        { Weight = WarningWeight.Sensor };
         return readings.WithCases(readings.Cases.Select(
             each => each with { Series = [.. each.Series.Select((series, sensor) => reversed.Contains(sensor) ? none : series)] })) with
         {

@@ -1,6 +1,5 @@
 using LeakLoc.Input;
 using LeakLoc.Numerics;
-using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Studies.Storage;
 

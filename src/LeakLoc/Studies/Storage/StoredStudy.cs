@@ -72,7 +72,7 @@ internal sealed record StoredStudy(StudyFile File, IReadOnlyList<(string Folder,
                 string which = shard.Count > 1 ? $"Shard {shard}" : "The study";
                 throw new InputException(
                     folder, 0, $"{which} is not finished: it lacks {Wording.Count(end - first - order.Count, "trial")}.",
-                    "Run the same bench command again with --resume.");
+                    "Run the same study again with StoredTrials.Resume.");
             }
         }
     }
@@ -101,7 +101,7 @@ internal sealed record StoredStudy(StudyFile File, IReadOnlyList<(string Folder,
         {
             return Parts.Count == 1 ? this
                 : throw new InputException(
-                    storage.Folder, 0, "The merged study would replace one of its shards.", "Give --out another folder.");
+                    storage.Folder, 0, "The merged study would replace one of its shards.", "Give StudyStorage.Folder another folder.");
         }
 
         // Part of this same study, as an interrupted merge leaves it, is replaced without being asked, since nothing is lost by that.

@@ -42,7 +42,7 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
         {
             throw new InputException(
                 folder, 0, Directory.Exists(folder) ? $"This folder has no {Name}." : "There is no such folder.",
-                "Name the folder that bench was given as --out.");
+                "Name the folder that the study was given as StudyStorage.Folder.");
         }
 
         return Understand(folder, () =>
@@ -74,7 +74,7 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
         {
             throw new InputException(
                 Path.Combine(folder, Name), 0, $"The stored study cannot be read: {error.Message}",
-                "Restore its files, or run it again with --overwrite.");
+                "Restore its files, or run it again with StoredTrials.Overwrite.");
         }
     }
 

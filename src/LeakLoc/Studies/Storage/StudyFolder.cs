@@ -48,8 +48,9 @@ internal static class StudyFolder
         {
             throw new InputException(
                 storage.Folder, 0, $"This folder holds the trials of another study: {difference}.",
-                storage.Existing == StoredTrials.Resume ? "Resume with the settings that it had, or give --out another folder."
-                    : "Give --out another folder, or add --overwrite to replace them.");
+                storage.Existing == StoredTrials.Resume
+                    ? "Resume with the settings that it had, or give StudyStorage.Folder another folder."
+                    : "Give StudyStorage.Folder another folder, or add StoredTrials.Overwrite to replace them.");
         }
 
         var (first, end) = study.Shard.Of(study.Trials);
@@ -63,6 +64,6 @@ internal static class StudyFolder
             : done.Next == end ? null
             : throw new InputException(
                 storage.Folder, 0, $"This study was stopped here after {Wording.Count(done.Count, "trial")}.",
-                "Add --resume to go on with it, or --overwrite to start again.");
+                "Add StoredTrials.Resume to go on with it, or StoredTrials.Overwrite to start again.");
     }
 }

@@ -39,7 +39,7 @@ internal sealed class LeakDraw
         {
             throw new InputException(
                 "", 0, $"A leak may start at {Wording.Time(latest)}, after the last reading at {Wording.Time(lastReading)}.",
-                "Give an earlier --leak-start or a longer --duration.");
+                "Give an earlier LeakPlan.Starts or a longer Network.Duration.");
         }
     }
 

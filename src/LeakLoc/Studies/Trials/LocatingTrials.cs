@@ -88,7 +88,8 @@ internal sealed class LocatingTrials
     private FlowRange Widened(FlowRange flow, double offset) => flow.Min + offset > 0
         ? new FlowRange((flow.Min + offset) * (1 - _study.Leaks.FlowTolerance), (flow.Max + offset) * (1 + _study.Leaks.FlowTolerance))
         : throw new InputException(
-            "", 0, "The methods would be told a leak flow that is not above zero.", "Give a smaller --known-flow-offset, or larger leaks.");
+            "", 0, "The methods would be told a leak flow that is not above zero.",
+            "Give a smaller LocatingStudy.KnownFlowOffset, or larger leaks.");
 
     private TrialRow[] Run(RealNetworks networks, long first, int count, int threads, List<InputError>? refusals)
     {
