@@ -69,7 +69,7 @@ internal sealed class DetectCommand : Verb
         {
             var detected = result;
             result = job.Terminal.WithProgress("Locating", progress => watch.Locate(detected, locators, progress, job.Cancellation));
-            job.Files.WriteAnswers(result.Answers, network, units, epsg);
+            job.Files.WriteAnswers(result.Answers, network, readings.Sensors, units, epsg);
         }
 
         job.Terminal.Warn(result.Warnings);

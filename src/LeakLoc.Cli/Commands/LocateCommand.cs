@@ -47,7 +47,7 @@ internal sealed class LocateCommand : Verb
         var result = job.Terminal.WithProgress("Locating", progress =>
             LeakSearch.For(network, options).Locate(readings, baseline, locators, progress, job.Cancellation));
         job.Terminal.Warn(result.Warnings);
-        job.Files.WriteAnswers(result.Answers, network, units, epsg);
+        job.Files.WriteAnswers(result.Answers, network, readings.Sensors, units, epsg);
 
         var summary = new Summary(units, () => Json(result, units))
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
@@ -62,12 +62,15 @@ internal sealed class LocateCommand : Verb
             .OrderByDescending(each => each.Value).FirstOrDefault().Key is { } used)
         {
             summary.Errors(used, options.Errors, baseline is not null, readings.Sensors, units);
-            summary.Fact("Sought", $"one leak of {Format.Range(units.Flow, result.Options.LeakFlow.GetValueOrDefault())}");
+            string flows = Format.Range(units.Flow, result.Options.LeakFlow.GetValueOrDefault());
+            summary.Fact("Sought", locators.Any(locator => locator is BayesLocator)
+                ? $"leaks of {flows}, shut or opened links, changed settings and faulty sensors"
+                : $"one leak of {flows}");
         }
 
         LocatePage.Write(job, result, _network.PathOf(arguments), summary, units, epsg);
         summary.Line().Answers(result.Answers, network, units);
-        return baseline is null && result.Answers is [{ Ranking.SearchArea.Count: > WideArea }]
+        return baseline is null && result.Answers is [{ Ranking: { SearchArea.Count: > WideArea, NoLeakProbability: not >= 0.5 } }]
             ? summary.Line().Line("A leak-free record from the same sensors (--baseline) usually shrinks the search area several times.")
             : summary;
     }

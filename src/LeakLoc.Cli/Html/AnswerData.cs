@@ -1,7 +1,5 @@
 using System.Text.Json;
 using LeakLoc.Cli.Output;
-using LeakLoc.Hydraulics;
-using LeakLoc.Input;
 using LeakLoc.Locators;
 using LeakLoc.Model;
 using LeakLoc.Readings;
@@ -21,93 +19,73 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
     private const int LeastListed = 20;
     private const double FaintestShown = 1e-3;
 
-    public static string[] Scripts => [.. MapData.Scripts, "residuals.js", "answers.js"];
-
-    public Lead LeadOf(Answer answer)
-    {
-        var (ranking, best, area) = (answer.Ranking, answer.Ranking.Best, answer.Ranking.SearchArea);
-        string noun = best.Kind == PlaceKind.Pipe ? "pipe" : "junction";
-        string search = ranking.NoLeakProbability >= 0.2 ? "If there is a leak, search" : "Search";
-        string headline = ranking.NoLeakProbability >= 0.5 ? "No sign of a leak"
-            : area.Count == 1 ? $"{search} {noun} {best.Id}"
-            : area.Count > 1 ? $"{search} {Format.Distance(units, area.Length)} of pipe, starting at {noun} {best.Id}"
-            : best.Ties > 0 ? $"{Wording.Count(best.Ties + 1, noun)} fit the readings equally well"
-            : $"The best fit is {noun} {best.Id}";
-        string flows = best.LeakFlowInterval is { } range ? Format.Range(units.Flow, range) : "if it is there";
-        List<Tile> tiles =
-        [
-            new($"Likeliest {noun}", best.Id, best.Probability is { } chance ? $"{Format.Chance(chance)} chance" : $"by {answer.Method}"),
-            new("Leak flow", Format.In(units.Flow, best.LeakFlow), flows),
-        ];
-        if (area.Count > 0)
-        {
-            string parts = area.Clusters.Length > 1 ? $" in {area.Clusters.Length} parts" : "";
-            tiles.Add(new("Search area", Format.Distance(units, area.Length), Wording.Count(area.Count, noun) + parts));
-            tiles.Add(new("Chance inside", Format.Chance(area.Probability), "if there is a leak"));
-        }
-
-        return new Lead(headline, AnswerText.Sentences(answer, network, units), tiles)
-        {
-            Doubts = ranking.Warnings.Select(warning => FlagNames.Rewrite(warning.Message)),
-        };
-    }
+    public static string[] Scripts => [.. MapData.Scripts, "residuals.js", "ranking.js", "picker.js", "answers.js"];
 
     /// <summary>Gives the page a lead for each answer.</summary>
-    public Page AddTemplates(Page page) => answers.Aggregate(page, (same, answer) => same.Template(LeadOf(answer)));
+    public Page AddTemplates(Page page) => answers.Aggregate(page, (same, answer) => same.Template(AnswerLead.Of(answer, network, units)));
 
-    public void Write(Utf8JsonWriter json) => json.Objects("answers", answers, answer =>
+    public void Write(Utf8JsonWriter json)
     {
-        var (ranking, area) = (answer.Ranking, answer.Ranking.SearchArea);
-        json.Text("case", answer.Case);
-        json.Text("method", answer.Method);
-        json.WriteNumber("ranked", ranking.Candidates.Length);
-        json.WriteNumber("areaCount", area.Count);
-        json.WriteString("areaLength", Format.Distance(units, area.Length));
-        json.Optional("noLeak", ranking.NoLeakProbability);
-        WriteCandidates(json, ranking);
-        WriteFits(json, answer);
-    });
+        json.Objects("answers", answers, answer =>
+        {
+            var verdict = new Verdict(answer, network, units);
+            json.Text("case", answer.Case);
+            json.Text("method", answer.Method);
+            json.WriteBoolean("isClear", verdict.IsClear);
+            json.Objects("findings", verdict.Numbered, finding => WriteFinding(json, finding));
+            if (verdict.TellsRanking || verdict.Numbered.Count == 0)
+            {
+                json.WriteStartObject("leak");
+                WriteRanking(json, answer.Ranking);
+                json.WriteEndObject();
+            }
+
+            WriteFits(json, answer);
+        });
+
+        var (headings, rows) = AnswerText.Table(answers, network, units);
+        json.Texts("overviewHeadings", headings);
+        json.Objects("overview", rows, row =>
+        {
+            json.WriteNumber("answer", row.Answer);
+            json.Texts("cells", row.Cells);
+        });
+    }
 
     private static double Reach(SensorFit fit) =>
         fit.Sensor.Kind == SensorKind.Flow ? double.PositiveInfinity : fit.Fitted.Max(Math.Abs);
 
-    private static float[] Means(ReadOnlySpan<double> values, int stride, double unit)
+    private void WriteFinding(Utf8JsonWriter json, Finding finding)
     {
-        float[] means = new float[(values.Length + stride - 1) / stride];
-        for (int bin = 0; bin < means.Length; bin++)
+        if (finding.Ranking is { } ranking)
         {
-            double sum = 0, count = 0;
-            foreach (double value in values[(bin * stride)..Math.Min(values.Length, (bin + 1) * stride)])
-            {
-                (sum, count) = double.IsNaN(value) ? (sum, count) : (sum + value, count + 1);
-            }
-
-            means[bin] = (float)(sum / count / unit);
+            WriteRanking(json, ranking);
+            return;
         }
 
-        return means;
+        var (text, places) = (new FindingText(finding, network, units), finding.Places);
+        json.WriteNumber("areaCount", places.Length);
+        json.Packed("places", places, place => map.PlaceOf(place));
+        json.Packed("ranks", [.. Enumerable.Range(1, places.Length).Select(rank => (float)rank)]);
+        json.Packed("scores", places, place => place.Probability);
+        json.Packed("parts", places, _ => 1);
+        json.Texts("names", places.Select(place => Format.Capitalized(text.Name(place))));
+        json.Texts("changes", places.Select(text.Size));
     }
 
-    private void WriteCandidates(Utf8JsonWriter json, LeakRanking ranking)
+    private void WriteRanking(Utf8JsonWriter json, LeakRanking ranking)
     {
         int room = Math.Max(LeastListed, CandidatesInPage / answers.Count);
-        List<Candidate> shown = [.. ranking.Candidates.TakeWhile((candidate, index) =>
-            candidate.InSearchArea == true || index < LeastListed || (index < room && !(candidate.Probability < FaintestShown)))];
-        var parts = new Dictionary<string, int>();
-        for (int part = 0; part < ranking.SearchArea.Clusters.Length; part++)
-        {
-            foreach (var candidate in ranking.SearchArea.Clusters[part])
-            {
-                parts[candidate.Id] = part + 1;
-            }
-        }
-
+        List<Candidate> shown = [.. ranking.Candidates.TakeWhile((candidate, index) => candidate.InSearchArea == true
+            || (candidate.Probability != 0 && (index < LeastListed || (index < room && !(candidate.Probability < FaintestShown)))))];
+        var parts = ranking.SearchArea.Clusters.SelectMany((part, index) => part.Select(each => (each.Id, index + 1))).ToDictionary();
+        json.WriteNumber("ranked", ranking.Candidates.Length);
+        json.WriteNumber("areaCount", ranking.SearchArea.Count);
         json.Packed("places", shown, candidate => map.PlaceOf(candidate.Kind, candidate.Id));
         json.Packed("ranks", shown, candidate => candidate.Rank);
         json.Packed("scores", shown, candidate => candidate.Score);
         json.Packed("flows", shown, candidate => units.Flow.FromSi(candidate.LeakFlow));
         json.Packed("parts", shown.GetRange(0, parts.Count), candidate => parts[candidate.Id]);
-        json.WriteNumber("ties", ranking.Best.Ties);
         json.Optional("position", ranking.Best.Position);
     }
 
@@ -132,8 +110,8 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
             var unit = fit.Sensor.UnitIn(units);
             json.Text("name", fit.Sensor.Name);
             json.WriteString("unit", unit.Symbol);
-            json.Packed("measured", Means(fit.Measured.AsSpan(), stride, unit.ToSi(1)));
-            json.Packed("fitted", Means(fit.Fitted.AsSpan(), stride, unit.ToSi(1)));
+            json.Packed("measured", SeriesMeans.Of(fit.Measured.AsSpan(), stride, unit.ToSi(1)));
+            json.Packed("fitted", SeriesMeans.Of(fit.Fitted.AsSpan(), stride, unit.ToSi(1)));
         });
     }
 }

@@ -4,7 +4,6 @@ using LeakLoc.Cli.Output;
 using LeakLoc.Detectors;
 using LeakLoc.Input;
 using LeakLoc.Model;
-using LeakLoc.Readings;
 
 namespace LeakLoc.Cli.Html;
 
@@ -15,7 +14,7 @@ internal static class DetectPage
         job.Files.Write(Page.FileName, writer =>
         {
             var located = result.Answers;
-            var map = new MapData(result.Network) { Epsg = epsg };
+            var map = new MapData(result.Network, result.Readings.Sensors) { Epsg = epsg };
             var answers = new AnswerData(located, result.Network, map, units);
             var page = new Page(writer, "Leak detection", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count);
             answers.AddTemplates(page.Opening(LeadOf(result, units))).End(
@@ -27,7 +26,7 @@ internal static class DetectPage
                     json.Objects("records", result.Detections, detection => WriteRecord(json, detection, result.Readings.Start, units));
                     if (located.Count > 0)
                     {
-                        map.Write(json, result.Readings.Sensors, units);
+                        map.Write(json, units);
                         answers.Write(json);
                     }
                 },
@@ -47,8 +46,7 @@ internal static class DetectPage
         }
 
         int open = alarms.Count(alarm => alarm.End is null);
-        List<Tile> tiles =
-            [new("Alarms", $"{alarms.Count}", open == alarms.Count ? "none seen to end" : $"{alarms.Count - open} seen to end")];
+        List<Tile> tiles = [new("Alarms", $"{alarms.Count}", $"{(open == alarms.Count ? "none" : alarms.Count - open)} since stopped")];
         if (alarms.Where(alarm => alarm.LeakFlow is not null).MaxBy(alarm => alarm.LeakFlow) is { LeakFlow: { } flow } largest)
         {
             tiles.Add(new("Largest leak", Format.In(units.Flow, flow), $"from {Time(largest.Onset)}"));
@@ -56,7 +54,7 @@ internal static class DetectPage
 
         if (readings.Cases == 1 && alarms.Where(alarm => alarm.End is null).Sum(alarm => alarm.LeakFlow) is > 0 and { } running)
         {
-            tiles.Add(new("Not seen to end", Format.In(units.Flow, running), $"from {Wording.Count(open, "leak")}"));
+            tiles.Add(new("Still leaking", Format.In(units.Flow, running), $"from {Wording.Count(open, "leak")}, when the record ends"));
         }
 
         var latest = alarms.MaxBy(alarm => alarm.Time) ?? alarms[^1];
@@ -80,7 +78,7 @@ internal static class DetectPage
         json.Objects("repairs", detection.Repairs, repair => json.WriteNumber("time", repair.TotalSeconds));
         json.Objects("series", detection.Series.Where(series => !series.Points.IsEmpty), series =>
         {
-            var unit = series.Kind is { } kind ? new Sensor(series.Name, kind, "").UnitIn(units) : null;
+            var unit = series.Kind is { } kind ? Format.UnitOf(kind, units) : null;
             double size = unit?.ToSi(1) ?? 1;
             WatchedPoint[] points = [.. series.Points];
             json.Text("name", series.Name);

@@ -11,17 +11,17 @@ internal static class LocatePage
     public static void Write(Job job, SearchResult result, string path, Summary summary, UnitSystem units, int? epsg) =>
         job.Files.Write(Page.FileName, writer =>
         {
-            var map = new MapData(result.Network) { Epsg = epsg };
+            var map = new MapData(result.Network, result.Readings.Sensors) { Epsg = epsg };
             var answers = new AnswerData(result.Answers, result.Network, map, units);
             var page = new Page(writer, "Leak search", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count);
-            page.Opening(result.Answers.IsEmpty ? Lead.NoAnswer : answers.LeadOf(result.Answers[0]));
+            page.Opening(result.Answers.IsEmpty ? Lead.NoAnswer : AnswerLead.Of(result.Answers[0], result.Network, units));
             answers.AddTemplates(page).End(
                 summary,
                 job.Terminal.Warnings,
                 json =>
                 {
                     json.Frame(units, result.Readings.Start);
-                    map.Write(json, result.Readings.Sensors, units);
+                    map.Write(json, units);
                     answers.Write(json);
                 },
                 [.. AnswerData.Scripts, "locate.js"]);

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using LeakLoc.Hydraulics;
+using LeakLoc.Locators;
 using LeakLoc.Model;
 using LeakLoc.Readings;
 using LeakLoc.Studies;
@@ -14,9 +15,11 @@ internal sealed class MapData
     private readonly List<MapItem> _items = [];
     private readonly Dictionary<string, int> _links = new(StringComparer.Ordinal);
     private readonly Dictionary<string, int> _nodes = new(StringComparer.Ordinal);
+    private readonly IReadOnlyList<Sensor> _sensors = [];
 
-    public MapData(Network network)
+    public MapData(Network network, IReadOnlyList<Sensor> sensors)
     {
+        _sensors = sensors;
         foreach (var link in network.Links)
         {
             char kind = link switch { Pipe => 'p', Pump => 'u', _ => 'v' };
@@ -46,7 +49,7 @@ internal sealed class MapData
     }
 
     /// <summary>The scripts that draw a map.</summary>
-    public static string[] Scripts => ["layout.js", "geometry.js", "drawing.js", "map.js"];
+    public static string[] Scripts => ["layout.js", "geometry.js", "drawing.js", "streets.js", "overview.js", "map.js"];
 
     /// <summary>The EPSG code of the coordinates, if known.</summary>
     public int? Epsg { get; init; }
@@ -55,7 +58,14 @@ internal sealed class MapData
 
     public int PlaceOf(Sensor sensor) => (IsOnLink(sensor.Kind) ? _links : _nodes)[sensor.Element];
 
-    public void Write(Utf8JsonWriter json, IEnumerable<Sensor> sensors, UnitSystem units)
+    public int PlaceOf(FindingPlace place) => place.Kind switch
+    {
+        ElementKind.Sensor => PlaceOf(_sensors.First(sensor => sensor.Name == place.Id)),
+        ElementKind.Node => _nodes[place.Id],
+        _ => _links[place.Id],
+    };
+
+    public void Write(Utf8JsonWriter json, UnitSystem units)
     {
         var links = _items.GetRange(0, _links.Count);
         bool isMetric = units.Length.Symbol == "m";
@@ -68,7 +78,7 @@ internal sealed class MapData
         json.Packed("lengths", links, link => units.Length.FromSi(link.Pipe?.Length ?? double.NaN));
         json.Packed("diameters", links, link => units.Length.FromSi(link.Pipe?.Diameter ?? double.NaN) * (isMetric ? 1000 : 12));
         json.WriteString("diameterUnit", isMetric ? "mm" : "in");
-        json.Objects("sensors", sensors, sensor =>
+        json.Objects("sensors", _sensors, sensor =>
         {
             json.Text("name", sensor.Name);
             json.WriteString("kind", IsOnLink(sensor.Kind) || sensor.Kind == SensorKind.Demand ? "meter" : "logger");

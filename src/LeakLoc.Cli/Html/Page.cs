@@ -11,6 +11,9 @@ namespace LeakLoc.Cli.Html;
 /// <summary>A figure that stands out at the top of a page.</summary>
 internal sealed record Tile(string Label, string Value, string Note = "");
 
+/// <summary>One of several numbered things that a page opens with.</summary>
+internal sealed record Card(string Title, string Badge, IEnumerable<string> Sentences, string? Doubt);
+
 /// <summary>What a page says first.</summary>
 internal sealed record Lead(string Headline, IEnumerable<string> Sentences, IEnumerable<Tile> Tiles)
 {
@@ -18,6 +21,8 @@ internal sealed record Lead(string Headline, IEnumerable<string> Sentences, IEnu
 
     /// <summary>Why it may not be trusted.</summary>
     public IEnumerable<string> Doubts { get; init; } = [];
+
+    public IEnumerable<Card> Cards { get; init; } = [];
 }
 
 /// <summary>Writes one self-contained HTML file, from top to bottom.</summary>
@@ -135,7 +140,15 @@ internal sealed class Page
     private Page Write(string open, Lead lead, string close)
     {
         _writer.Write($"{open}<h1>{Text(lead.Headline)}</h1><p>{Text(string.Join(" ", lead.Sentences))}</p>");
-        _writer.Write($"{Each("<p class=\"doubt\">", lead.Doubts, "</p>")}<div class=\"tiles\">");
+        _writer.Write($"{Each("<p class=\"doubt\">", lead.Doubts, "</p>")}<ol class=\"cards\">");
+        foreach (var card in lead.Cards)
+        {
+            _writer.Write($"<li><h2>{Text(card.Title)} <small>{Text(card.Badge)}</small></h2>");
+            _writer.Write($"<p>{Text(string.Join(" ", card.Sentences))}</p>");
+            _writer.Write($"{(card.Doubt is { } doubt ? $"<p class=\"doubt\">{Text(doubt)}</p>" : "")}</li>");
+        }
+
+        _writer.Write("</ol><div class=\"tiles\">");
         foreach (var tile in lead.Tiles)
         {
             _writer.Write($"<div><span>{Text(tile.Label)}</span><b>{Text(tile.Value)}</b><small>{Text(tile.Note)}</small></div>");

@@ -50,9 +50,9 @@ internal static class PlacePage
 
     private static void WriteData(Utf8JsonWriter json, LoggerPlan plan, UnitSystem units)
     {
-        var map = new MapData(plan.Network);
+        var map = new MapData(plan.Network, plan.Kept);
         json.Frame(units);
-        map.Write(json, plan.Kept, units);
+        map.Write(json, units);
         json.Optional("before", units.Length.FromSi(plan.ExpectedDistanceBefore));
         json.Optional("blindDistance", units.Length.FromSi(plan.BlindDistance));
         json.Objects("added", plan.Added, logger =>

@@ -84,7 +84,7 @@ internal static class StudyPage
     {
         var map = new MapData(result.Map);
         json.Frame(units);
-        map.Write(json, [], units);
+        map.Write(json, units);
         json.WriteString("noun", result.LeakKind == PlaceKind.Pipe ? "Pipe" : "Junction");
         json.WriteNumber("near", units.Length.FromSi(result.NearDistance));
         json.Objects("methods", result.Methods, method =>

@@ -1,5 +1,6 @@
 using LeakLoc.Locators;
 using LeakLoc.Model;
+using LeakLoc.Readings;
 using LeakLoc.Reports;
 
 namespace LeakLoc.Cli.Output;
@@ -7,7 +8,8 @@ namespace LeakLoc.Cli.Output;
 /// <summary>The files that say where leaks are, which are the same for every command that locates.</summary>
 internal static class AnswerFiles
 {
-    public static void WriteAnswers(this OutputFolder files, IReadOnlyList<Answer> answers, Network network, UnitSystem units, int? epsg)
+    public static void WriteAnswers(
+        this OutputFolder files, IReadOnlyList<Answer> answers, Network network, IEnumerable<Sensor> sensors, UnitSystem units, int? epsg)
     {
         files.Write("candidates.csv", writer => SearchCsv.WriteCandidates(writer, answers, units));
         files.Write("summary.csv", writer =>
@@ -19,5 +21,6 @@ internal static class AnswerFiles
         });
         files.Write("findings.csv", writer => FindingsCsv.Write(writer, answers, units));
         files.Write("candidates.geojson", writer => SearchGeoJson.WriteCandidates(writer, network, answers, units, epsg));
+        files.Write("findings.geojson", writer => SearchGeoJson.WriteFindings(writer, network, sensors, answers, units, epsg));
     }
 }

@@ -1,64 +1,18 @@
 using System.Text.Json.Nodes;
-using LeakLoc.Hydraulics;
-using LeakLoc.Input;
 using LeakLoc.Locators;
 using LeakLoc.Model;
 
 namespace LeakLoc.Cli.Output;
 
-/// <summary>Says where a leak is, in words and tables that need no manual.</summary>
+/// <summary>The answers of a search, for the terminal and as JSON.</summary>
 internal static class AnswerText
 {
-    private const int ListedCandidates = 10;
-    private const int ListedClusters = 5;
+    private const int ListedOfEachFinding = 5;
     private const int ListedAnswers = 40;
-
-    /// <summary>The answer in a few sentences.</summary>
-    public static IEnumerable<string> Sentences(Answer answer, Network network, UnitSystem units)
-    {
-        var (ranking, best, area) = (answer.Ranking, answer.Ranking.Best, answer.Ranking.SearchArea);
-        if (ranking.NoLeakProbability is { } none)
-        {
-            yield return none switch
-            {
-                < 0.01 => $"There is a leak (chance of none: {Format.Chance(none)}).",
-                < 0.2 => $"There is probably a leak (chance of none: {Format.Chance(none)}).",
-                < 0.5 => $"The readings hint at a leak, but ordinary errors could explain them (chance of none: {Format.Chance(none)}).",
-                _ => $"No leak shows in these readings (chance of none: {Format.Chance(none)}). What follows holds only if you know that there is one.",
-            };
-        }
-
-        string along = best is { Kind: PlaceKind.Pipe } && network.FindLink(best.Id) is { } pipe
-            ? $", between {pipe.From} and {pipe.To}"
-            : "";
-        string interval = best.LeakFlowInterval is { } range ? $" ({Format.Range(units.Flow, range)})" : "";
-        yield return $"The likeliest place is {Place(best)}{along}, losing {Format.In(units.Flow, best.LeakFlow)}{interval}.";
-        if (ranking.Onset is { } onset)
-        {
-            yield return $"It seems to have opened at about {Format.Time(onset, answer.Start)}.";
-        }
-
-        if (best.Ties > 0)
-        {
-            yield return $"The sensors cannot tell it from {Wording.List([.. ranking.Candidates.Skip(1).Take(best.Ties).Select(tied => tied.Id)])}.";
-        }
-
-        foreach (var zone in ranking.Zones.Where(zone => zone.Contains(best.Id)))
-        {
-            yield return $"It is in a zone of {zone.Length} places that this method often confuses: {Wording.List(zone, ListedCandidates)}.";
-        }
-
-        if (area.Count > 0)
-        {
-            string parts = area.Clusters.Length > 1 ? $" in {area.Clusters.Length} separate parts" : "";
-            yield return $"Search {Wording.Count(area.Count, best.Kind == PlaceKind.Pipe ? "pipe" : "junction")}{parts}: "
-                + $"{Format.Distance(units, area.Length)} of pipe, with a {Format.Chance(area.Probability)} chance of holding the leak.";
-        }
-    }
 
     /// <summary>One answer in full, or several side by side.</summary>
     public static Summary Answers(this Summary summary, IReadOnlyList<Answer> answers, Network network, UnitSystem units) =>
-        answers.Count == 1 ? summary.Ranking(answers[0], network, units) : summary.SideBySide(answers, units);
+        answers.Count == 1 ? summary.InFull(answers[0], network, units) : summary.SideBySide(answers, network, units);
 
     public static JsonObject Json(Answer answer, UnitSystem units)
     {
@@ -69,109 +23,102 @@ internal static class AnswerText
             ["method"] = answer.Method,
             ["no_leak_probability"] = Summary.Number(ranking.NoLeakProbability),
             ["onset"] = ranking.Onset is { } onset ? Format.Time(onset, answer.Start) : null,
-            ["search_area"] = area.Count == 0 ? null : AreaJson(area, units, withClusters: true),
-            ["candidates"] = Summary.List(ranking.Candidates.Take(Math.Max(ListedCandidates, area.Count)), candidate => new JsonObject
-            {
-                ["rank"] = candidate.Rank,
-                ["kind"] = Format.Word(candidate.Kind),
-                ["id"] = candidate.Id,
-                ["ties"] = candidate.Ties,
-                ["score"] = Summary.Number(candidate.Score),
-                ["leak_flow"] = Summary.Number(units.Flow.FromSi(candidate.LeakFlow)),
-                ["leak_flow_low"] = Summary.Number(candidate.LeakFlowInterval?.Min / units.Flow.ToSi(1)),
-                ["leak_flow_high"] = Summary.Number(candidate.LeakFlowInterval?.Max / units.Flow.ToSi(1)),
-                ["position"] = Summary.Number(candidate.Position),
-                ["probability"] = Summary.Number(candidate.Probability),
-                ["in_search_area"] = candidate.InSearchArea,
-            }),
+            ["search_area"] = area.Count == 0 ? null : LeakText.Json(area, units),
+            ["candidates"] = Summary.List(
+                ranking.Candidates.Take(Math.Max(LeakText.ListedCandidates, area.Count)), candidate => LeakText.Json(candidate, units)),
             ["zones"] = Summary.List(ranking.Zones, zone => Summary.List(zone, id => id)),
             ["errors"] = ranking.Errors is { } errors ? ReadingsText.Json(errors, units) : null,
             ["warnings"] = Summary.List(ranking.Warnings, warning => FlagNames.Rewrite(warning.Message)),
-        };
-    }
-
-    private static JsonObject AreaJson(SearchArea area, UnitSystem units, bool withClusters)
-    {
-        var json = new JsonObject
-        {
-            ["ids"] = Summary.List(area, candidate => candidate.Id),
-            ["probability"] = Summary.Number(area.Probability),
-            ["length"] = Summary.Number(units.Length.FromSi(area.Length)),
-        };
-        if (withClusters)
-        {
-            json["clusters"] = Summary.List(area.Clusters, cluster => AreaJson(cluster, units, withClusters: false));
-        }
-
-        return json;
-    }
-
-    private static string Place(Candidate candidate) => $"{(candidate.Kind == PlaceKind.Pipe ? "pipe" : "junction")} {candidate.Id}";
-
-    private static string Rank(Candidate candidate) => $"{(candidate.Ties > 0 ? "=" : "")}{candidate.Rank}";
-
-    private static Summary Ranking(this Summary summary, Answer answer, Network network, UnitSystem units)
-    {
-        var ranking = answer.Ranking;
-        foreach (string sentence in Sentences(answer, network, units))
-        {
-            summary.Line(sentence);
-        }
-
-        var area = ranking.SearchArea;
-        foreach (var (index, cluster) in area.Clusters.Take(area.Clusters.Length > 1 ? ListedClusters : 0).Index())
-        {
-            summary.Line(
-                $"  Part {index + 1}: {Format.Distance(units, cluster.Length)} around {Place(cluster[0])}, {Format.Chance(cluster.Probability)}");
-        }
-
-        string kind = ranking.Best.Kind == PlaceKind.Pipe ? "Pipe" : "Junction";
-        var listed = ranking.Candidates.Take(ListedCandidates)
-            .Where(candidate => candidate.InSearchArea != false || candidate.Rank <= 3).ToList();
-        summary.Line();
-        if (area.Count == 0)
-        {
-            summary.Table(
-                [">Rank", kind, ">Score", $">Leak [{units.Flow}]"],
-                listed.Select(
-                    each => new[] { Rank(each), each.Id, Format.Number(each.Score, 4), Format.Number(units.Flow.FromSi(each.LeakFlow)) }));
-        }
-        else
-        {
-            summary.Table([">Rank", kind, ">Chance", $">Leak [{units.Flow}]", "Search"], listed.Select(each => new[]
+            ["findings"] = Summary.List(ranking.Findings.Index(), each => FindingJson.Of(each.Index + 1, each.Item, units)),
+            ["detectable_flow"] = ranking.DetectableFlow is not { } flows ? null : new JsonObject
             {
-                Rank(each), each.Id, Format.Chance(each.Probability ?? 0), Format.Number(units.Flow.FromSi(each.LeakFlow)),
-                    each.InSearchArea == true ? "yes" : "",
-            }));
+                ["at_half"] = Summary.Number(units.Flow.FromSi(flows.Min)),
+                ["at_nine_in_ten"] = Summary.Number(units.Flow.FromSi(flows.Max)),
+            },
+        };
+    }
+
+    /// <summary>A table with a row for each finding, and one for each answer that has none. A column that would be empty is left out.</summary>
+    /// <returns>The headings, and each row with the index of its answer.</returns>
+    public static (string[] Headings, List<(int Answer, string[] Cells)> Rows) Table(
+        IReadOnlyList<Answer> answers, Network network, UnitSystem units)
+    {
+        string[] headings = ["Case", "Method", "Found", ">Chance", "Likeliest", ">Size", "Search area", "Next"];
+        List<(int Answer, string[] Cells)> rows =
+        [
+            .. answers.SelectMany((answer, index) =>
+                Rows(answer, network, units).Select(cells => (index, (string[])[answer.Case, answer.Method, .. cells]))),
+        ];
+        int[] shown = [.. Enumerable.Range(0, headings.Length).Where(column => rows.Exists(row => row.Cells[column].Length > 0))];
+        return (Shown(headings), rows.ConvertAll(row => (row.Answer, Shown(row.Cells))));
+
+        string[] Shown(string[] cells) => Array.ConvertAll(shown, column => cells[column]);
+    }
+
+    private static IEnumerable<string[]> Rows(Answer answer, Network network, UnitSystem units)
+    {
+        var (ranking, best, verdict) = (answer.Ranking, answer.Ranking.Best, new Verdict(answer, network, units));
+        if (verdict.IsClear && ranking.Findings.IsEmpty)
+        {
+            yield return ["no leak", Format.Chance(ranking.NoLeakProbability ?? 1), "", "", "", ""];
+        }
+        else if (!verdict.IsClear && !ranking.Findings.Any(finding => finding.Cause == Cause.Leak))
+        {
+            yield return
+            [
+                ranking.NoLeakProbability is null ? "" : "leak",
+                ranking.NoLeakProbability is { } none ? Format.Chance(1 - none) : "",
+                LeakText.Name(best) + (best.Ties > 0 ? $" (tied with {best.Ties})" : ""),
+                Format.In(units.Flow, best.LeakFlow),
+                LeakText.Area(ranking, units),
+                ranking.SearchArea.Count > 0 ? "" : string.Join(", ", ranking.Candidates.Skip(1).Take(3).Select(each => each.Id)),
+            ];
         }
 
-        return area.Count > listed.Count
-            ? summary.Line($"  and {area.Count - listed.Count} more to search; candidates.csv under --out lists all.")
-            : listed.Exists(candidate => candidate.Ties > 0) ? summary.Line("  = marks places that the sensors cannot tell apart.")
+        foreach (var finding in ranking.Findings)
+        {
+            var (text, place) = (new FindingText(finding, network, units), finding.Places[0]);
+            yield return [text.Noun, Format.Chance(finding.Chance), text.Name(place), text.Size(place), text.Area, ""];
+        }
+    }
+
+    private static Summary InFull(this Summary summary, Answer answer, Network network, UnitSystem units)
+    {
+        var verdict = new Verdict(answer, network, units);
+        summary.Lines([.. verdict.Sentences(), verdict.Alternative]);
+        if (verdict.TellsRanking)
+        {
+            summary.Places(answer.Ranking, units, LeakText.ListedCandidates, "candidates.csv");
+        }
+
+        foreach (var (index, finding) in verdict.Numbered.Index())
+        {
+            var text = new FindingText(finding, network, units);
+            summary.Line().Line($"Finding {index + 1}: {text.Title} (chance: {Format.Chance(finding.Chance)}).");
+            summary.Lines([.. text.Sentences(), finding.Alternative]);
+            if (finding.Ranking is { } ranking)
+            {
+                summary.Places(ranking, units, ListedOfEachFinding, "findings.csv");
+            }
+        }
+
+        return verdict is { IsClear: true, Numbered: [] }
+            ? summary.Line("If you know that there is a leak, candidates.csv under --out lists where it could hide.")
             : summary;
     }
 
-    private static Summary SideBySide(this Summary summary, IReadOnlyList<Answer> answers, UnitSystem units)
+    private static void Lines(this Summary summary, IEnumerable<string?> lines)
     {
-        bool hasCases = answers.Any(answer => answer.Case.Length > 0),
-            hasAreas = answers.Any(answer => answer.Ranking.SearchArea.Count > 0);
-        Range columns = (hasCases ? 0 : 1)..(hasAreas ? 7 : 5);
-        string[] headings = ["Case", "Method", "Likeliest", $">Leak [{units.Flow}]", "Next", "Search area", ">No leak"];
-        summary.Table(headings[columns], answers.Take(ListedAnswers).Select(answer =>
+        foreach (string line in lines.OfType<string>())
         {
-            var (ranking, best, area) = (answer.Ranking, answer.Ranking.Best, answer.Ranking.SearchArea);
-            string[] row =
-            [
-                answer.Case,
-                answer.Method,
-                Place(best) + (best.Ties > 0 ? $" (tied with {best.Ties})" : ""),
-                Format.Number(units.Flow.FromSi(best.LeakFlow)),
-                string.Join(", ", ranking.Candidates.Skip(1).Take(3).Select(candidate => candidate.Id)),
-                area.Count > 0 ? $"{area.Count}, {Format.Distance(units, area.Length)}" : "",
-                ranking.NoLeakProbability is { } none ? Format.Chance(none) : "",
-            ];
-            return row[columns];
-        }));
+            summary.Line(line);
+        }
+    }
+
+    private static Summary SideBySide(this Summary summary, IReadOnlyList<Answer> answers, Network network, UnitSystem units)
+    {
+        var (headings, rows) = Table([.. answers.Take(ListedAnswers)], network, units);
+        summary.Table(headings, rows.Select(row => row.Cells));
         return answers.Count > ListedAnswers
             ? summary.Line($"  and {answers.Count - ListedAnswers} more; summary.csv under --out lists all.")
             : summary;

@@ -1,6 +1,7 @@
 using System.Globalization;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Readings;
 
 namespace LeakLoc.Cli.Output;
 
@@ -53,6 +54,15 @@ internal static class Format
     public static string Model(string path, Network network) =>
         $"{Path.GetFileName(path)}: {Wording.Count(network.Nodes.Count(node => node is Junction), "junction")}, "
         + Wording.Count(network.Links.Count(link => link is Pipe), "pipe");
+
+    public static string Capitalized(string text) => char.ToUpperInvariant(text[0]) + text[1..];
+
+    public static string Noun(Link? link) => link switch { Pipe => "pipe", Pump => "pump", _ => "valve" };
+
+    public static string Noun(Node? node) => node switch { Reservoir => "reservoir", Tank => "tank", _ => "junction" };
+
+    /// <summary>The unit in which a kind of reading is given.</summary>
+    public static Unit UnitOf(SensorKind kind, UnitSystem units) => new Sensor("", kind, "").UnitIn(units);
 
     /// <summary>An enum's name as the command line and JSON spell it.</summary>
     public static string Word<T>(T value)

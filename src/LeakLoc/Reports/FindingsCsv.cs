@@ -14,22 +14,19 @@ public static class FindingsCsv
         ArgumentNullException.ThrowIfNull(units);
         using var csv = new CsvOutput(writer);
         csv.Row("case", "finding", "cause", "chance", "rank", "kind", "id", "probability", "size", "size_low", "size_high", "unit");
-        foreach (var same in answers.GroupBy(answer => answer.Case))
+        foreach (var (name, number, finding) in Numbered(answers))
         {
-            foreach (var (number, finding) in same.SelectMany(answer => answer.Ranking.Findings).Index())
+            foreach (var (rank, place) in finding.Places.Index())
             {
-                foreach (var (rank, place) in finding.Places.Index())
+                var unit = place.SizeKind?.UnitIn(units);
+                csv.Text(name).Integer(number).Text(Word(finding.Cause)).Number(finding.Chance, 6);
+                csv.Integer(rank + 1).Text(Word(place.Kind)).Text(place.Id).Number(place.Probability, 6);
+                foreach (double? size in (double?[])[place.Size, place.SizeLow, place.SizeHigh])
                 {
-                    var unit = place.SizeKind?.UnitIn(units);
-                    csv.Text(same.Key).Integer(number + 1).Text(Word(finding.Cause)).Number(finding.Chance, 6);
-                    csv.Integer(rank + 1).Text(Word(place.Kind)).Text(place.Id).Number(place.Probability, 6);
-                    foreach (double? size in (double?[])[place.Size, place.SizeLow, place.SizeHigh])
-                    {
-                        csv.Number(size / (unit?.Size ?? 1), 6);
-                    }
-
-                    csv.Text(unit?.Symbol).EndRow();
+                    csv.Number(size / (unit?.Size ?? 1), 6);
                 }
+
+                csv.Text(unit?.Symbol).EndRow();
             }
         }
     }
@@ -52,4 +49,9 @@ public static class FindingsCsv
         ElementKind.Link => "link",
         _ => "sensor",
     };
+
+    /// <summary>Each finding with its number within its case, from 1.</summary>
+    internal static IEnumerable<(string Case, int Number, Finding Finding)> Numbered(IEnumerable<Answer> answers) =>
+        answers.GroupBy(answer => answer.Case).SelectMany(same =>
+            same.SelectMany(answer => answer.Ranking.Findings).Select((finding, index) => (same.Key, index + 1, finding)));
 }

@@ -1,10 +1,7 @@
-using System.Buffers;
-using System.Globalization;
-using System.Text;
-using System.Text.Json;
 using LeakLoc.Hydraulics;
 using LeakLoc.Locators;
 using LeakLoc.Model;
+using LeakLoc.Readings;
 
 namespace LeakLoc.Reports;
 
@@ -22,114 +19,98 @@ public static class SearchGeoJson
     /// <param name="epsg">The EPSG code of the coordinates. Without one, a GIS takes them for longitude and latitude.</param>
     public static void WriteCandidates(TextWriter writer, Network network, IEnumerable<Answer> answers, UnitSystem units, int? epsg = null)
     {
-        ArgumentNullException.ThrowIfNull(writer);
-        ArgumentNullException.ThrowIfNull(network);
         ArgumentNullException.ThrowIfNull(answers);
         ArgumentNullException.ThrowIfNull(units);
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(epsg ?? 1, nameof(epsg));
-        writer.Write("""{"type":"FeatureCollection","name":"candidates",""");
-        if (epsg is { } code)
-        {
-            // RFC 7946 dropped this member of the 2008 format, but it is still how GDAL and QGIS learn a projection.
-            string name = string.Create(CultureInfo.InvariantCulture, $"urn:ogc:def:crs:EPSG::{code}");
-            writer.Write("\"crs\":{\"type\":\"name\",\"properties\":{\"name\":\"" + name + "\"}},");
-        }
-
-        writer.Write("\"features\":[");
-        var buffer = new ArrayBufferWriter<byte>();
-        using var json = new Utf8JsonWriter(buffer);
-        string separator = "\n";
+        using var features = new FeatureWriter(writer, "candidates", network, epsg);
         foreach (var answer in answers)
         {
             var clusters = SearchCsv.ClusterNumbers(answer.Ranking);
             foreach (var candidate in SearchCsv.Listed(answer.Ranking))
             {
                 var pipe = candidate.Kind == PlaceKind.Pipe ? network.FindLink(candidate.Id) as Pipe : null;
-                json.WriteStartObject();
-                json.WriteString("type", "Feature");
-                WriteProperties(json, answer, candidate, pipe, clusters.TryGetValue(candidate.Id, out int cluster) ? cluster : null, units);
-                WriteGeometry(json, network, candidate, pipe);
-                json.WriteEndObject();
-                json.Flush();
-                writer.Write(separator);
-                writer.Write(Encoding.UTF8.GetString(buffer.WrittenSpan));
-                separator = ",\n";
-                buffer.ResetWrittenCount();
-                json.Reset();
+                features.StartFeature();
+                features.Text("case", answer.Case);
+                features.Text("method", answer.Method);
+                WriteProperties(features, candidate, units);
+                features.Number("cluster", clusters.TryGetValue(candidate.Id, out int cluster) ? cluster : null);
+                WriteLength(features, pipe, units);
+                features.EndFeature(candidate.Id, isLink: pipe is not null);
             }
         }
 
-        writer.Write("\n]}\n");
+        features.EndCollection();
     }
 
-    private static void WriteProperties(Utf8JsonWriter json, Answer answer, Candidate candidate, Pipe? pipe, int? cluster, UnitSystem units)
+    /// <summary>A feature for each row of <see cref="FindingsCsv.Write"/>. A sensor has the geometry of its node or link.</summary>
+    /// <param name="writer">Takes the text, a feature to a line.</param>
+    /// <param name="network">The network that was searched. Its coordinates are written as they are.</param>
+    /// <param name="sensors">The sensors of the readings.</param>
+    /// <param name="answers">The answers.</param>
+    /// <param name="units">The units of sizes and lengths.</param>
+    /// <param name="epsg">The EPSG code of the coordinates. Without one, a GIS takes them for longitude and latitude.</param>
+    public static void WriteFindings(
+        TextWriter writer, Network network, IEnumerable<Sensor> sensors, IEnumerable<Answer> answers, UnitSystem units, int? epsg = null)
     {
-        json.WriteStartObject("properties");
-        json.WriteString("case", answer.Case);
-        json.WriteString("method", answer.Method);
-        json.WriteNumber("rank", candidate.Rank);
-        json.WriteString("kind", SearchCsv.Name(candidate.Kind));
-        json.WriteString("id", candidate.Id);
-        WriteNumber(json, "score", candidate.Score);
-        WriteNumber(json, "leak_flow", units.Flow.FromSi(candidate.LeakFlow));
-        WriteNumber(json, "leak_flow_low", candidate.LeakFlowInterval?.Min / units.Flow.Size);
-        WriteNumber(json, "leak_flow_high", candidate.LeakFlowInterval?.Max / units.Flow.Size);
-        json.WriteString("flow_unit", units.Flow.Symbol);
-        WriteNumber(json, "probability", candidate.Probability);
-        json.WritePropertyName("in_search_area");
-        json.WriteRawValue(candidate.InSearchArea switch { true => "true", false => "false", null => "null" }, skipInputValidation: true);
-        json.WriteNumber("ties", candidate.Ties);
-        WriteNumber(json, "position", candidate.Position);
-        WriteNumber(json, "cluster", cluster);
-        WriteNumber(json, "length", pipe?.Length / units.Length.Size);
-        json.WriteString("length_unit", units.Length.Symbol);
-        json.WriteEndObject();
-    }
-
-    private static void WriteNumber(Utf8JsonWriter json, string name, double? value)
-    {
-        json.WritePropertyName(name);
-        string text = value is { } number && double.IsFinite(number) ? number.ToString("G7", CultureInfo.InvariantCulture) : "null";
-        json.WriteRawValue(text, skipInputValidation: true);
-    }
-
-    private static void WriteGeometry(Utf8JsonWriter json, Network network, Candidate candidate, Pipe? pipe)
-    {
-        if (network.FindNode(pipe?.From ?? candidate.Id)?.Position is not { } start
-            || network.FindNode(pipe?.To ?? candidate.Id)?.Position is not { } end)
+        ArgumentNullException.ThrowIfNull(sensors);
+        ArgumentNullException.ThrowIfNull(answers);
+        ArgumentNullException.ThrowIfNull(units);
+        var byName = sensors.DistinctBy(sensor => sensor.Name).ToDictionary(sensor => sensor.Name);
+        using var features = new FeatureWriter(writer, "findings", network, epsg);
+        foreach (var (name, number, finding) in FindingsCsv.Numbered(answers))
         {
-            json.WriteNull("geometry");
-            return;
-        }
-
-        json.WriteStartObject("geometry");
-        json.WriteString("type", pipe is null ? "Point" : "LineString");
-        json.WritePropertyName("coordinates");
-        if (pipe is null)
-        {
-            WritePoint(json, start);
-        }
-        else
-        {
-            json.WriteStartArray();
-            WritePoint(json, start);
-            foreach (var bend in pipe.Vertices)
+            foreach (var (index, place) in finding.Places.Index())
             {
-                WritePoint(json, bend);
+                var (id, isLink) = place.Kind == ElementKind.Sensor && byName[place.Id] is var sensor
+                    ? (sensor.Element, sensor.Kind == SensorKind.Flow || sensor.Kind.IsControl())
+                    : (place.Id, place.Kind != ElementKind.Node);
+                features.StartFeature();
+                features.Text("case", name);
+                features.Number("finding", number);
+                features.Text("cause", FindingsCsv.Word(finding.Cause));
+                features.Number("chance", finding.Chance);
+                features.Number("rank", index + 1);
+                WriteProperties(features, place, units);
+                features.Text("alternative", finding.Alternative);
+                WriteLength(features, isLink ? network.FindLink(id) as Pipe : null, units);
+                features.EndFeature(id, isLink);
             }
-
-            WritePoint(json, end);
-            json.WriteEndArray();
         }
 
-        json.WriteEndObject();
+        features.EndCollection();
     }
 
-    private static void WritePoint(Utf8JsonWriter json, MapPoint point)
+    private static void WriteProperties(FeatureWriter features, Candidate candidate, UnitSystem units)
     {
-        json.WriteStartArray();
-        json.WriteNumberValue(point.X);
-        json.WriteNumberValue(point.Y);
-        json.WriteEndArray();
+        features.Number("rank", candidate.Rank);
+        features.Text("kind", SearchCsv.Name(candidate.Kind));
+        features.Text("id", candidate.Id);
+        features.Number("score", candidate.Score);
+        features.Number("leak_flow", units.Flow.FromSi(candidate.LeakFlow));
+        features.Number("leak_flow_low", candidate.LeakFlowInterval?.Min / units.Flow.Size);
+        features.Number("leak_flow_high", candidate.LeakFlowInterval?.Max / units.Flow.Size);
+        features.Text("flow_unit", units.Flow.Symbol);
+        features.Number("probability", candidate.Probability);
+        features.Flag("in_search_area", candidate.InSearchArea);
+        features.Number("ties", candidate.Ties);
+        features.Number("position", candidate.Position);
+    }
+
+    private static void WriteProperties(FeatureWriter features, FindingPlace place, UnitSystem units)
+    {
+        var unit = place.SizeKind?.UnitIn(units);
+        double size = unit?.Size ?? 1;
+        features.Text("kind", FindingsCsv.Word(place.Kind));
+        features.Text("id", place.Id);
+        features.Number("probability", place.Probability);
+        features.Number("size", place.Size / size);
+        features.Number("size_low", place.SizeLow / size);
+        features.Number("size_high", place.SizeHigh / size);
+        features.Text("unit", unit?.Symbol);
+    }
+
+    private static void WriteLength(FeatureWriter features, Pipe? pipe, UnitSystem units)
+    {
+        features.Number("length", pipe?.Length / units.Length.Size);
+        features.Text("length_unit", units.Length.Symbol);
     }
 }

@@ -1,152 +1,80 @@
 // The answers of a search, one at a time: its lead, the map, the ranked table and the residuals.
-const leastListed = 20,
-  mostListedAtFirst = 200,
-  faintestChance = 1e-3;
-
-/** An answer's candidates, each with its level on the ramp: by the logarithm of its chance or, without chances, of its rank. */
-function candidatesOf(answer) {
-  const [places, ranks, scores, flows, parts] = [answer.places, answer.ranks, answer.scores, answer.flows, answer.parts].map(unpack);
-  const hasChances = answer.areaCount > 0,
-    faintest = Math.min(faintestChance, scores[0] / 10);
-  const lastRank = Math.max(2, Math.min(ranks.at(-1), Math.max(leastListed, Math.round(answer.ranked / 4))));
-  const candidates = range(places.length).map(i => ({
-    place: places[i],
-    rank: ranks[i],
-    score: scores[i],
-    flow: flows[i],
-    part: parts[i],
-    isTied: ranks[i] === ranks[i - 1] || ranks[i] === ranks[i + 1],
-    level: hasChances ? Math.log(scores[i] / faintest) / Math.log(scores[0] / faintest) : 1 - Math.log(ranks[i]) / Math.log(lastRank),
-  }));
-  const highest = scores[0] < faintestChance ? percent(scores[0], 1) : chance(scores[0]);
-  const key = hasChances ? rampKey('Chance', percent(faintest, 1), highest) : rampKey('Rank by score', `${lastRank}`, 'best');
-  return { candidates, hasChances, key, isSplit: parts.some(part => part > 1) };
-}
 
 /** Fills the lead and the parent with the first answer, and returns show(index) for the others. */
 function answerView(lead, parent, caseLabel) {
-  const { answers } = data,
+  const { answers, overview, overviewHeadings } = data,
     leads = document.querySelectorAll('template');
   const map = networkMap(),
-    { ids, kinds, between } = map.geometry;
-  const ranking = html('section'),
+    mapHeading = html('h2'),
+    chooser = html('div', { class: 'tabs' }),
+    panel = html('section'),
     residuals = html('section');
-  const [cases, methods] = ['case', 'method'].map(member => [...new Set(answers.map(answer => answer[member]))]);
-  const casePicker = choice(caseLabel, cases, index => seek(cases[index], current.method, 'case'));
-  const methodPicker = choice('Method', methods, index => seek(current.case, methods[index], 'method'));
-  const stepCase = by => seek(cases.at((cases.indexOf(current.case) + by) % cases.length), current.method, 'case');
+  const picker = answerPicker(answers, caseLabel, show);
   const all =
-    answers.length > 1 && table(...sideBySide(), index => (show(index), lead.previousSibling.scrollIntoView({ behavior: 'smooth' })));
-  let current;
+    answers.length > 1 &&
+    table(
+      overviewHeadings.map(heading => (heading === 'Case' ? caseLabel : heading)),
+      overview.map(row => row.cells),
+      row => (show(overview[row].answer), picker.node.scrollIntoView({ behavior: 'smooth' })),
+    );
 
-  /** A method may have refused a case, so the member that was just chosen wins. */
-  function seek(name, method, chosen) {
-    const wanted = { case: name, method },
-      exact = answers.findIndex(answer => answer.case === name && answer.method === method);
-    show(exact >= 0 ? exact : answers.findIndex(answer => answer[chosen] === wanted[chosen]));
+  function showAllClear(answer) {
+    mapHeading.textContent = 'The network and its sensors';
+    refill(
+      panel,
+      html('h2', {}, 'Nothing to search'),
+      note('If you know from other signs that there is a leak, it is a small one, or it is where the sensors see least.'),
+      button('Show where it could hide', () => map.show(rankingView(panel, map, answer.leak, 'Where a leak could hide', answer.method))),
+    );
+    map.show({ levels: new Map(), focus: { places: [] } });
   }
 
-  function sideBySide() {
-    const hasAreas = answers.some(answer => answer.areaCount > 0);
-    const nameOf = place => map.geometry.describe(place)[0];
-    const columns = [
-      cases.length > 1 && [caseLabel, answer => answer.case],
-      ['Method', answer => answer.method],
-      ['Likeliest', answer => nameOf(unpack(answer.places)[0]) + (answer.ties > 0 ? `, tied with ${count(answer.ties, 'other')}` : '')],
-      [`>Leak [${data.flowUnit}]`, answer => number(unpack(answer.flows)[0])],
-      hasAreas && ['>Search area', answer => (answer.areaCount > 0 ? answer.areaLength : '')],
-      hasAreas && ['>No leak', answer => (answer.noLeak === undefined ? '' : chance(answer.noLeak))],
-    ].filter(Boolean);
-    return [columns.map(([heading]) => heading), answers.map(answer => columns.map(([, cell]) => cell(answer)))];
-  }
-
-  function showRanking(answer) {
-    const { candidates, hasChances, key, isSplit } = candidatesOf(answer),
-      byPlace = new Map(candidates.map(each => [each.place, each]));
-    const rank = each => `${each.isTied ? '=' : ''}${each.rank}`,
-      score = each => (hasChances ? chance(each.score) : number(each.score, 5));
-    const listed = candidates.filter((each, i) => each.part || (hasChances ? i < leastListed : each.rank <= leastListed));
-    const leaders = candidates.filter(each => (hasChances ? each.part : each.rank <= 5)).map(each => each.place);
-    let rows;
-
-    function list(most) {
-      rows = table(
-        [
-          '>Rank',
-          kindNames[kinds[candidates[0].place]],
-          ...(isSplit ? ['>Part'] : []),
-          hasChances ? '>Chance' : '>Score',
-          `>Leak [${data.flowUnit}]`,
-        ],
-        listed
-          .slice(0, most)
-          .map(each => [
-            rank(each),
-            html('span', {}, ids[each.place], html('small', {}, between(each.place))),
-            ...(isSplit ? [`${each.part ?? ''}`] : []),
-            html('span', {}, score(each), swatch(each.level >= 0 || each.part ? each.level : NaN)),
-            number(each.flow),
-          ]),
-        index => map.mark([listed[index].place]),
-      );
-      rows.lines.forEach((line, index) => line.classList.toggle('inside', listed[index].part > 0));
-      const remarks = [
-        hasChances
-          ? 'A yellow edge marks the search area.'
-          : `The ${answer.method} method gives scores, not chances, so it has no search area.`,
-        listed.some(each => each.isTied) && '= marks places that the sensors cannot tell apart.',
-        listed.length > most && `${number(listed.length - most)} more are not listed.`,
-      ];
-      refill(
-        ranking,
-        html('h2', {}, 'Ranked places'),
-        rows.node,
-        listed.length > most && button('List all', () => list(Infinity)),
-        note(remarks.filter(Boolean).join(' ')),
-      );
-    }
-
-    list(mostListedAtFirst);
+  /** Every finding's area is on the map, and the chosen one is shaded and listed. Without a choice the map opens on them all. */
+  function showFindings(answer, chosen) {
+    const rankings = [...answer.findings, answer.leak].filter(Boolean),
+      index = chosen ?? 0;
+    const areas = rankings.map(each => [...unpack(each.places).slice(0, each.areaCount)]);
+    const isFinding = index < answer.findings.length;
+    const scene = rankingView(panel, map, rankings[index], isFinding ? `Finding ${index + 1}` : 'If there is a leak', answer.method);
+    const choose = i => (showFindings(answer, i), map.node.scrollIntoView({ block: 'nearest', behavior: 'smooth' }));
+    const tabs = rankings.map((_, i) => button(i < answer.findings.length ? `Finding ${i + 1}` : 'If there is a leak', () => choose(i)));
+    tabs[index].setAttribute('aria-pressed', 'true');
+    refill(chooser, tabs.length > 1 && tabs);
+    lead.querySelectorAll('.cards > li').forEach((card, i) => {
+      card.classList.toggle('chosen', i === index && rankings.length > 1);
+      card.onclick = () => choose(i);
+    });
     map.show({
-      levels: new Map(candidates.filter(each => each.level >= 0 || each.part).map(each => [each.place, each.level])),
-      area: hasChances ? leaders : [],
-      labels: leaders,
-      pin: { place: candidates[0].place, share: answer.position },
-      focus: { name: hasChances ? 'Search area' : 'Best places', places: leaders },
-      keys: [key, hasChances && areaKey('Search area'), pinKey('Likeliest place')],
-      details: place =>
-        [byPlace.get(place)]
-          .filter(Boolean)
-          .flatMap(each => [
-            `Rank ${rank(each)}, ${hasChances ? 'chance' : 'score'} ${score(each)}`,
-            `Leak ${number(each.flow)} ${data.flowUnit}`,
-            each.part && 'In the search area',
-          ]),
-      onPick: place => rows.choose(listed.findIndex(each => each.place === place)),
+      ...scene,
+      area: areas.flat(),
+      pin: isFinding ? undefined : scene.pin,
+      badges: answer.findings.map((each, i) => ({ place: areas[i][0], share: each.position, text: `${i + 1}` })),
+      focus: chosen === undefined && rankings.length > 1 ? { name: 'All findings', places: areas.flat() } : scene.focus,
+      keys: [...scene.keys.slice(0, isFinding ? -1 : undefined), badgeKey('Likeliest place of a finding')],
     });
   }
 
   function show(index) {
-    current = answers[index];
-    casePicker.select.selectedIndex = cases.indexOf(current.case);
-    methodPicker.select.selectedIndex = methods.indexOf(current.method);
+    const answer = answers[index];
+    picker.set(index);
     refill(lead, leads[index].content.cloneNode(true));
-    showRanking(current);
-    refill(residuals, current.fits.length > 0 && residualCharts(current));
-    all && all.choose(index);
+    refill(chooser);
+    mapHeading.textContent = 'Where to look';
+    if (answer.findings.length > 0) {
+      showFindings(answer);
+    } else if (answer.isClear) {
+      showAllClear(answer);
+    } else {
+      map.show(rankingView(panel, map, answer.leak, 'Ranked places', answer.method));
+    }
+    refill(residuals, answer.fits.length > 0 && residualCharts(answer));
+    all && all.choose(overview.findIndex(row => row.answer === index));
   }
 
-  lead.before(
-    html(
-      'div',
-      { class: 'picker', hidden: all ? undefined : '' },
-      cases.length > 1 && [casePicker.label, button('‹', () => stepCase(-1), 'Previous'), button('›', () => stepCase(1), 'Next')],
-      methods.length > 1 && methodPicker.label,
-    ),
-  );
+  lead.before(picker.node);
   build(parent, {}, [
-    html('div', { class: 'split' }, section('Where to look', map.node), ranking),
-    all && (caseLabel === 'Case' || methods.length > 1) && section('All answers', all.node),
+    html('div', { class: 'split' }, html('section', {}, html('div', { class: 'heading' }, mapHeading, chooser), map.node), panel),
+    all && (caseLabel === 'Case' || picker.hasMethods) && section('All answers', all.node),
     residuals,
   ]);
   show(0);

@@ -1,5 +1,15 @@
 // Paints a network on a canvas. A view is the map's point at the canvas's centre, and the pixels to one of the map's units.
-const inks = { pipe: '#9fadb9', area: '#ffe283', mark: '#00b4d8', sensor: '#0072b2', added: '#00875f', source: '#34495a', text: '#17232e' };
+const inks = {
+  pipe: '#9fadb9',
+  area: '#ffe283',
+  mark: '#00b4d8',
+  sensor: '#0072b2',
+  added: '#00875f',
+  source: '#34495a',
+  text: '#17232e',
+  street: '#e9e6df',
+  streetName: '#6d675b',
+};
 const mapFont = getComputedStyle(document.documentElement).fontFamily;
 const shadeSteps = 16;
 
@@ -25,6 +35,16 @@ const symbols = {
     ],
   ],
   added: ['New logger', inks.added, 9.5],
+  badge: [
+    'Number',
+    inks.text,
+    [
+      [-9, -8],
+      [9, -8],
+      [9, 8],
+      [-9, 8],
+    ],
+  ],
   r: [
     'Reservoir',
     inks.source,
@@ -93,6 +113,7 @@ function mapKey(name, draw) {
 }
 
 const symbolKey = kind => mapKey(symbols[kind][0], pen => drawSymbol(pen, kind, [12, 9]));
+const badgeKey = name => mapKey(name, pen => drawSymbol(pen, 'badge', [12, 9], '1'));
 const pinKey = name => mapKey(name, pen => drawPin(pen, [12, 9]));
 const areaKey = name => mapKey(name, pen => Object.assign(pen, { strokeStyle: inks.area, lineWidth: 11 }).stroke(new Path2D('M6 9H18')));
 
@@ -102,9 +123,13 @@ function viewOf([left, bottom, right, top], width, height, margin) {
   return { x: (left + right) / 2, y: (bottom + top) / 2, scale: Number.isFinite(scale) ? scale : 1 };
 }
 
-function painter(canvas, geometry, view, width, height) {
+const overlaps = (a, b) => a[0] < b[2] && a[2] > b[0] && a[1] < b[3] && a[3] > b[1];
+
+/** covered: the boxes of the canvas that something else lies on. */
+function painter(canvas, geometry, view, width, height, covered = []) {
   const pen = penOf(canvas, width, height),
-    taken = [];
+    taken = [...covered];
+  const isFree = box => !taken.some(other => overlaps(box, other));
   const toScreen = ([x, y]) => [width / 2 + (x - view.x) * view.scale, height / 2 - (y - view.y) * view.scale];
   const reachX = (width / 2 + 20) / view.scale,
     reachY = (height / 2 + 20) / view.scale;
@@ -113,6 +138,8 @@ function painter(canvas, geometry, view, width, height) {
   return {
     pen,
     toScreen,
+    isInSight,
+    isFree,
 
     /** Links as lines and nodes as dots. Browsers paint many short paths much faster than one long one. */
     stroke(places, colour, lineWidth, dash = []) {
@@ -153,32 +180,39 @@ function painter(canvas, geometry, view, width, height) {
             dy = Math.sin(angle);
           const across = x + gap * dx + half * clamp(2 * dx, -1, 1),
             down = y + gap * dy + 7 * clamp(2 * dy, -1, 1);
-          return [across - half, down - 6, across + half, down + 6];
+          return [across - half - 2, down - 7, across + half + 2, down + 7];
         })
         .filter(box => box[0] > 0 && box[1] > 0 && box[2] < width && box[3] < height);
-      const spot =
-        spots.find(box => !taken.some(other => box[0] < other[2] && box[2] > other[0] && box[1] < other[3] && box[3] > other[1])) ??
-        (insists && spots[0]);
+      const spot = spots.find(isFree) ?? (insists && spots[0]);
       if (spot) {
         taken.push(spot);
-        Object.assign(pen, { textAlign: 'left', strokeStyle: '#fffffff0', lineWidth: 3.5, fillStyle: colour }).strokeText(
-          shown,
-          spot[0],
-          spot[1] + 6.5,
-        );
-        pen.fillText(shown, spot[0], spot[1] + 6.5);
+        Object.assign(pen, { textAlign: 'left', strokeStyle: '#fffffff0', lineWidth: 3.5, fillStyle: colour });
+        pen.strokeText(shown, spot[0] + 2, spot[1] + 7.5);
+        pen.fillText(shown, spot[0] + 2, spot[1] + 7.5);
       }
     },
   };
 }
 
+/** A number in a box, on a short stalk so that it hides neither its place nor another symbol. */
+function drawBadge({ pen, isFree, reserve }, [x, y], text) {
+  const spots = [20, 34].flatMap(reach => [-2, -1, -3, 0, 4, 1, 3, 2].map(turn => [reach, (turn * Math.PI) / 4]));
+  const ends = spots.map(([reach, angle]) => [x + reach * Math.cos(angle), y + reach * Math.sin(angle)]);
+  const end = ends.find(([across, down]) => isFree([across - 9, down - 8, across + 9, down + 8])) ?? ends[0];
+  Object.assign(pen, { strokeStyle: inks.text, lineWidth: 1.5 }).stroke(new Path2D(`M${x} ${y}L${end[0]} ${end[1]}`));
+  drawSymbol(pen, 'badge', end, text);
+  reserve(end, 10);
+}
+
 /** The whole map: pipes, the scene that a page has set on them, what is marked, the symbols, labels and a scale bar. */
-function drawMap(canvas, geometry, view, width, height, { area = [], levels, shades, labels = [], pin, signs }, marked) {
-  const paint = painter(canvas, geometry, view, width, height),
+function drawMap(canvas, geometry, view, width, height, scene, marked = [], covered = []) {
+  const { area = [], levels, shades, labels = [], captions, pin, badges = [], signs } = scene;
+  const paint = painter(canvas, geometry, view, width, height, [...covered, [0, height - 34, 140, height]]),
     { pen, toScreen, stroke } = paint;
   const span = geometry.usualSpan * view.scale,
     thin = clamp(span / 18, 0.8, 2),
     thick = clamp(span / 7, 1.8, 4.5);
+  drawStreets(paint, geometry.streets, span);
   stroke(area, inks.area, 3 * thick + 4);
   stroke(
     geometry.links.filter(link => !geometry.isGuessed(link)),
@@ -202,28 +236,29 @@ function drawMap(canvas, geometry, view, width, height, { area = [], levels, sha
     const [x, y] = toScreen(point);
     if (kind !== 'u' || span > 6) {
       drawSymbol(pen, kind, [x + lift, y - lift], text);
-      paint.reserve([x + lift, y - lift], 7);
+      paint.reserve([x + lift, y - lift], text ? 10 : 7);
     }
   }
   if (pin) {
     drawPin(pen, toScreen(pin.point));
     paint.reserve(toScreen(pin.point), 7);
   }
-  const named = new Set([...(marked.length === 1 ? marked : []), ...labels.slice(0, span > 25 ? 60 : span > 12 ? 5 : 1)]);
+  badges.forEach(({ point }) => paint.reserve(toScreen(point), 4));
+  badges.forEach(({ point, text }) => drawBadge(paint, toScreen(point), text));
+  const named = new Set([...(marked.length === 1 ? marked : []), ...labels.slice(0, captions ? 400 : span > 25 ? 60 : span > 12 ? 5 : 1)]);
   named.forEach(place => range(9).forEach(i => paint.reserve(toScreen(geometry.along(place, i / 8)), 2)));
   for (const [order, place] of [...named].entries()) {
     const [[ax, ay], [bx, by]] = [0.45, 0.55].map(share => toScreen(geometry.along(place, share))),
       isPinned = place === pin?.place;
     const heading = geometry.isNode(place) ? 1 : Math.atan((by - ay) / (bx - ax || 1e-9));
-    paint.label(geometry.ids[place], toScreen(isPinned ? pin.point : geometry.along(place)), inks.text, isPinned ? 12 : 9, {
-      heading,
-      insists: order === 0,
-    });
+    const at = toScreen(isPinned ? pin.point : geometry.along(place));
+    paint.label(captions?.get(place) ?? geometry.ids[place], at, inks.text, isPinned ? 12 : 9, { heading, insists: order === 0 });
   }
   pen.font = `11px ${mapFont}`;
-  for (const { kind, point, name } of signs.filter(sign => sign.name && (span > 12 || sign.text)).slice(0, 200)) {
-    paint.label(name, toScreen(point), symbols[kind][1], 11);
+  for (const { kind, point, name, text } of signs.filter(sign => sign.name && (span > 12 || sign.text)).slice(0, 200)) {
+    paint.label(name, toScreen(point), symbols[kind][1], text ? 16 : 12);
   }
+  nameStreets(paint, geometry.streets, width, height);
 
   if (geometry.lengthPerUnit) {
     const length = roundUp((50 * geometry.lengthPerUnit) / view.scale),
@@ -231,27 +266,7 @@ function drawMap(canvas, geometry, view, width, height, { area = [], levels, sha
     const bar = new Path2D(`M12 ${height - 17}v5h${pixels}v-5`);
     Object.assign(pen, { fillStyle: '#fbfcfd' }).fillRect(0, height - 34, pixels + 24, 34);
     Object.assign(pen, { strokeStyle: inks.source, lineWidth: 1.3 }).stroke(bar);
-    paint.label(distance(length), [12 + pixels / 2, height - 12], inks.source, 4, { heading: 0, insists: true });
+    Object.assign(pen, { font: `11px ${mapFont}`, fillStyle: inks.source, textAlign: 'center' });
+    pen.fillText(distance(length), 12 + pixels / 2, height - 22);
   }
-}
-
-/** The whole network, small, with a frame around what the map shows. */
-function overviewOf(geometry) {
-  const canvas = html('canvas'),
-    frame = html('i'),
-    node = html('div', { class: 'overview' }, canvas, frame);
-  let drawnWidth;
-  function show(shown, width, height) {
-    const size = [node.clientWidth, node.clientHeight],
-      view = viewOf(geometry.whole, ...size, 6);
-    if (drawnWidth !== size[0]) {
-      drawnWidth = size[0];
-      painter(canvas, geometry, view, ...size).stroke(geometry.links, '#6f8090', geometry.links.length > 3000 ? 0.33 : 0.6);
-    }
-    const [across, down] = [width, height].map(pixels => Math.max(7, (pixels * view.scale) / shown.scale));
-    const left = size[0] / 2 + (shown.x - view.x) * view.scale,
-      top = size[1] / 2 - (shown.y - view.y) * view.scale;
-    frame.style.cssText = `left:${left}px;top:${top}px;width:${across}px;height:${down}px`;
-  }
-  return { node, show };
 }

@@ -31,7 +31,7 @@ function withoutStrays(given) {
   );
 }
 
-function networkGeometry({ ids, kinds, points, epsg, ...packed }) {
+function networkGeometry({ ids, kinds, points, epsg, streets = [], ...packed }) {
   const [from, to, lengths, diameters] = [packed.from, packed.to, packed.lengths, packed.diameters].map(unpack);
   const linkCount = from.length,
     links = range(linkCount),
@@ -51,8 +51,8 @@ function networkGeometry({ ids, kinds, points, epsg, ...packed }) {
       .map(([a, b]) => Math.hypot(positions[a][0] - positions[b][0], positions[a][1] - positions[b][1]))
       .filter(span => span > 0);
   const nodes = isSchematic ? layOut(neighbours) : fillIn(given, neighbours, 0.6 * (quantile(spans(given), 0.5) || 1));
-  const bends = link =>
-    range(isSurveyed(link) ? points[link].length / 2 : 0).map(i => [points[link][2 * i] * squeeze, points[link][2 * i + 1]]);
+  const paired = numbers => range(numbers.length / 2).map(i => [numbers[2 * i] * squeeze, numbers[2 * i + 1]]);
+  const bends = link => (isSurveyed(link) ? paired(points[link]) : []);
   const courses = [...links.map(link => [nodes[ends(link)[0]], ...bends(link), nodes[ends(link)[1]]]), ...nodes.map(point => [point])];
   const legs = place =>
     courses[place].slice(1).map((point, i) => Math.hypot(point[0] - courses[place][i][0], point[1] - courses[place][i][1]));
@@ -73,6 +73,10 @@ function networkGeometry({ ids, kinds, points, epsg, ...packed }) {
     isSchematic,
     nodes: range(nodes.length).map(node => linkCount + node),
     boxes: courses.map(boxAround),
+    streets: (isSchematic ? [] : streets).map(street => {
+      const course = paired(street.points);
+      return { name: street.name, course, box: boxAround(course) };
+    }),
     whole: boxAround(nodes),
     usualSpan: quantile(spans(nodes), 0.6) || 1,
     lengthPerUnit: isToScale ? quantile(ratios, 0.5) : null,

@@ -63,30 +63,25 @@ function signsOf(geometry, sensors) {
 /**
  * show(scene) sets what is on the map:
  *   levels: place to its level on the ramp; area: places to tint; labels: places to name, the foremost first; pin: { place, share };
+ *   captions: place to its label, where that is not its ID; badges: [{ place, share, text }], numbers to put on places;
  *   focus: { name, places } to open on; keys: for the legend; details(place): lines for the tooltip; onPick(place).
  * mark(places) outlines some, and brings them into view.
  */
-function networkMap(sensors = data.map.sensors) {
-  const geometry = networkGeometry(data.map),
-    signs = signsOf(geometry, sensors);
+function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.map)) {
+  const signs = signsOf(geometry, sensors);
   const canvas = html('canvas', { tabindex: 0, role: 'img', 'aria-label': 'Map of the network. The arrow keys, plus and minus move it.' });
   const overview = overviewOf(geometry),
     keys = legend();
   const focusButton = button('', () => fit(scene.focus.places, 5));
-  const frame = html(
+  const tools = html(
     'div',
-    { class: 'map' },
-    canvas,
-    overview.node,
-    html(
-      'div',
-      { class: 'tools' },
-      button('+', () => move(0, 0, 1.6), 'Zoom in'),
-      button('−', () => move(0, 0, 1 / 1.6), 'Zoom out'),
-      button('Whole network', () => fit()),
-      focusButton,
-    ),
+    { class: 'tools' },
+    button('+', () => move(0, 0, 1.6), 'Zoom in'),
+    button('−', () => move(0, 0, 1 / 1.6), 'Zoom out'),
+    button('Whole network', () => fit()),
+    focusButton,
   );
+  const frame = html('div', { class: 'map' }, canvas, overview.node, tools);
   let scene,
     view,
     painted,
@@ -106,12 +101,12 @@ function networkMap(sensors = data.map.sensors) {
     clearTimeout(timer);
     const began = performance.now();
     canvas.style.transform = '';
-    drawMap(canvas, geometry, view, width, height, scene, marked);
+    overview.node.hidden = true;
+    const answer = [...(scene.focus?.places ?? []), ...marked];
+    const inset = view.scale >= 1.7 * wholeView().scale && overview.show(view, width, height, answer);
+    const buttons = !document.documentElement.matches('.paper') && [0, 0, tools.offsetWidth + 10, tools.offsetHeight + 10];
+    drawMap(canvas, geometry, view, width, height, scene, marked, [inset, buttons].filter(Boolean));
     [painted, cost] = [view, performance.now() - began];
-    overview.node.hidden = view.scale < 1.7 * wholeView().scale;
-    if (!overview.node.hidden) {
-      overview.show(view, width, height);
-    }
   }
 
   // Where painting would miss a frame, the last picture is slid and stretched instead, and painted afresh once the hand rests.
@@ -195,12 +190,13 @@ function networkMap(sensors = data.map.sensors) {
   function show(next) {
     const shades = range(shadeSteps + 1).map(() => []);
     next.levels.forEach((level, place) => shades[Math.round(clamp(level || 0, 0, 1) * shadeSteps)].push(place));
-    scene = { ...next, shades, signs, pin: next.pin && { place: next.pin.place, point: geometry.along(next.pin.place, next.pin.share) } };
+    const placed = each => ({ ...each, point: geometry.along(each.place, each.share) });
+    scene = { details: () => [], onPick() {}, ...next, shades, signs, pin: next.pin && placed(next.pin), badges: next.badges?.map(placed) };
     marked = [];
     delete frame.dataset.marked;
-    focusButton.hidden = !next.focus;
+    focusButton.hidden = !next.focus?.name;
     focusButton.textContent = next.focus?.name ?? '';
-    refill(keys, next.keys, [...new Set(signs.map(sign => sign.kind))].map(symbolKey));
+    refill(keys, next.keys ?? [], [...new Set(signs.map(sign => sign.kind))].map(symbolKey));
     next.focus || !view ? fit(next.focus?.places, 7) : draw();
   }
 

@@ -1,5 +1,6 @@
 // Where the loggers go, what each one buys, and what stays blind.
-const { added } = data;
+const { added } = data,
+  mostNumbered = 20;
 const map = networkMap([
   ...data.map.sensors,
   ...added.map(({ place }, i) => ({ kind: 'added', place, text: `${i + 1}`, name: data.map.ids[place] })),
@@ -52,6 +53,7 @@ build(drawn, {}, [
       `${areas.length > 0 ? 'In these' : 'There is no place where'} a leak would go unseen, or be missed by more than ${distance(data.blindDistance)}.`,
     ),
     areas.length > 0 && areaRows.node,
+    areas.length > mostNumbered && note(`The first ${mostNumbered} have their numbers on the map. Choose a row to see any other.`),
   ),
 ]);
 
@@ -64,7 +66,11 @@ const coverage = i => [
 map.show({
   levels: new Map(range(places.length).map(i => [places[i], distances[i] / furthest])),
   area: blind,
-  keys: [rampKey('Expected distance', '0', `${distance(furthest)} or more`), blind.length > 0 && areaKey('Blind')],
+  badges: areas.slice(0, mostNumbered).map((area, i) => ({ place: area.places[0], text: `${i + 1}` })),
+  keys: [
+    rampKey('Expected distance', '0', `${distance(furthest)} or more`),
+    ...(blind.length > 0 ? [areaKey('Blind'), badgeKey('Worst place of a blind area')] : []),
+  ],
   details: place => (indexOf.has(place) ? coverage(indexOf.get(place)) : []),
   onPick: place => {
     loggerRows.choose(added.findIndex(logger => logger.place === place));

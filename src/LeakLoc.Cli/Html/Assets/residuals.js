@@ -1,8 +1,15 @@
-// Each sensor's residuals beside what the likeliest leak explains of them.
+// Each sensor's residuals beside what the answer explains of them.
 const measuredStyle = { name: 'Measured minus model', colour: palette[0], dots: 2.2, bare: true };
-const fittedStyle = { name: 'Fitted with the likeliest leak', colour: palette[1] };
+const fittedInk = palette[1];
 
-function residualCharts({ fits: packed, times, stride, sensorCount }) {
+function residualCharts({ fits: packed, times, stride, sensorCount, findings, isClear }) {
+  const [subject, fittedName, meaning] =
+    findings.length > 0
+      ? ['How well the findings explain', 'Fitted with the findings', 'Where the two agree, the findings explain what the sensor saw.']
+      : isClear
+        ? ['What is left over at', 'Fitted', 'With no leak, the readings scatter around zero once the usual errors are taken off.']
+        : ['How well the leak explains', 'Fitted with the likeliest leak', 'Where the two agree, the leak explains what the sensor saw.'];
+  const fittedStyle = { name: fittedName, colour: fittedInk };
   const fits = packed.map(fit => ({ ...fit, measured: unpack(fit.measured), fitted: unpack(fit.fitted) }));
   const units = [...new Set(fits.map(fit => fit.unit))],
     inUnit = unit => fits.filter(fit => fit.unit === unit);
@@ -16,12 +23,12 @@ function residualCharts({ fits: packed, times, stride, sensorCount }) {
     ]),
   );
   const remarks = [
-    'Where the two agree, the leak explains what the sensor saw.',
+    meaning,
     times.length > 1 && 'Sensors with the same unit share a scale.',
     stride > 1 && `Each point is the mean of ${stride} steps.`,
-    sensorCount > fits.length && `These are the ${fits.length} of ${number(sensorCount)} sensors that the leak moves most.`,
+    sensorCount > fits.length && `These are the ${fits.length} of ${number(sensorCount)} sensors that are moved most.`,
   ];
-  const heading = [html('h2', {}, 'How well the leak explains each sensor'), note(remarks.filter(Boolean).join(' '))];
+  const heading = [html('h2', {}, `${subject} each sensor`), note(remarks.filter(Boolean).join(' '))];
   if (times.length === 1) {
     return [
       heading,
@@ -72,7 +79,7 @@ function residualBar({ least, most }, measured, fitted) {
     'svg',
     { height: 14, style: 'display:block;width:30vw;max-width:300px', 'aria-hidden': 'true' },
     svg('line', { x1: at(0), x2: at(0), y2: 14, stroke: inks.pipe }),
-    Number.isFinite(fitted) && svg('line', { x1: at(0), x2: at(fitted), y1: 7, y2: 7, stroke: fittedStyle.colour, 'stroke-width': 4 }),
+    Number.isFinite(fitted) && svg('line', { x1: at(0), x2: at(fitted), y1: 7, y2: 7, stroke: fittedInk, 'stroke-width': 4 }),
     Number.isFinite(measured) && svg('circle', { cx: at(measured), cy: 7, r: 4, fill: measuredStyle.colour }),
   );
 }

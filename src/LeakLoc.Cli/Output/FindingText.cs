@@ -1,0 +1,74 @@
+using LeakLoc.Input;
+using LeakLoc.Locators;
+using LeakLoc.Model;
+
+namespace LeakLoc.Cli.Output;
+
+/// <summary>Puts one finding into words: what it is, how large, and where to look.</summary>
+internal sealed class FindingText(Finding finding, Network network, UnitSystem units)
+{
+    private const int NamedPlaces = 8;
+
+    private FindingPlace Likeliest => finding.Places[0];
+
+    /// <summary>Its cause in a word or three.</summary>
+    public string Noun => finding.Cause switch
+    {
+        Cause.Leak => "leak",
+        Cause.ShutLink => "shut pipe or valve",
+        Cause.OpenedLink => "pipe or valve left open",
+        Cause.Sensor => "faulty sensor",
+        _ => $"changed {(Likeliest.Kind == ElementKind.Node ? "source head" : IsPump(Likeliest) ? "pump speed" : "valve setting")}",
+    };
+
+    /// <summary>Such as <c>a leak of 4 L/s</c>.</summary>
+    public string Title => finding.Cause == Cause.Leak ? $"a leak of {Size(Likeliest)}" : $"a {Noun}";
+
+    /// <summary>The size of its search area.</summary>
+    public string Area => finding.Ranking is { } ranking ? LeakText.Area(ranking, units) : Wording.Count(finding.Places.Length, "place");
+
+    /// <summary>Such as <c>valve V3</c>.</summary>
+    public string Name(FindingPlace place) => place.Kind switch
+    {
+        ElementKind.Sensor => $"sensor {place.Id}",
+        ElementKind.Node => $"{Format.Noun(network.FindNode(place.Id))} {place.Id}",
+        _ => $"{Format.Noun(network.FindLink(place.Id))} {place.Id}",
+    };
+
+    /// <summary>A leak's flow or a change, with its unit; empty for a link that was shut or opened.</summary>
+    public string Size(FindingPlace place) =>
+        place.Size is { } size ? (size > 0 && finding.Cause != Cause.Leak ? "+" : "") + Amount(place, size) : "";
+
+    /// <summary>Where it is and what to search. The other cause that it may have is not among them.</summary>
+    public IEnumerable<string> Sentences() => finding.Ranking is { } ranking ? LeakText.Sentences(ranking, network, units) : OfOtherCause();
+
+    private IEnumerable<string> OfOtherCause()
+    {
+        string ends = Likeliest.Kind == ElementKind.Link && network.FindLink(Likeliest.Id) is { } link
+            ? $", between {link.From} and {link.To}"
+            : "";
+        yield return $"The likeliest place is {Name(Likeliest)}{ends}.";
+        if (Likeliest is { Size: { } size, SizeLow: { } low, SizeHigh: { } high })
+        {
+            (low, high) = size < 0 ? (-high, -low) : (low, high);
+            string amount = Amount(Likeliest, Math.Abs(size)), range = $"({Amount(Likeliest, low)} to {Amount(Likeliest, high)})";
+            string what = Likeliest.Kind == ElementKind.Node ? "head" : IsPump(Likeliest) ? "speed" : "setting";
+            yield return finding.Cause == Cause.Sensor
+                ? $"It reads {amount} too {(size < 0 ? "low" : "high")} {range}."
+                : $"Its {what} is {(size < 0 ? "down" : "up")} by {amount} {range}.";
+        }
+
+        if (finding.Places.Length > 1)
+        {
+            yield return $"Check {Area}, with a {Format.Chance(finding.Places.Sum(place => place.Probability))} chance of holding it: "
+                + $"{Wording.List([.. finding.Places.Select(place => place.Id)], NamedPlaces)}.";
+        }
+    }
+
+    private bool IsPump(FindingPlace place) => place.Kind == ElementKind.Link && network.FindLink(place.Id) is Pump;
+
+    private string Amount(FindingPlace place, double size) =>
+        place.SizeKind is { } kind ? Format.In(Format.UnitOf(kind, units), size, finding.Cause == Cause.Leak ? 3 : 2)
+        : IsPump(place) ? Format.Percent(size)
+        : Format.Number(size, 2);
+}
