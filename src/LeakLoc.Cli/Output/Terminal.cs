@@ -8,6 +8,8 @@ namespace LeakLoc.Cli.Output;
 /// <summary>The two output streams. Colour and progress bars appear only where a stream is a screen.</summary>
 internal sealed record Terminal(TextWriter Out, TextWriter Error)
 {
+    private const int MostWarningsShown = 5;
+
     private readonly List<string> _warnings = [];
 
     public bool OutputIsScreen { get; init; }
@@ -20,7 +22,10 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
     /// <summary>What long work is timed by.</summary>
     public TimeProvider Clock { get; init; } = TimeProvider.System;
 
-    /// <summary>The warnings that have been shown.</summary>
+    /// <summary>Whether every warning is shown, and not only the first few of each step of the work.</summary>
+    public bool ShowsAllWarnings { get; init; }
+
+    /// <summary>All warnings, shown or not. Those about the results come before those about the files that led to them.</summary>
     public IReadOnlyList<string> Warnings => _warnings;
 
     /// <summary>Text from a user's file with the characters that a terminal would obey, instead of show, spelled out.</summary>
@@ -39,12 +44,18 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
     /// <summary>Whether an exception is what a stream throws when it is closed, or redirected to a full disk.</summary>
     public static bool IsWriteFailure(Exception error) => error is IOException or UnauthorizedAccessException;
 
+    /// <summary>Takes the warnings of one step of the work, the weightiest first, and shows the first few.</summary>
     public void Warn(IEnumerable<Warning> warnings)
     {
-        foreach (string text in warnings.Select(warning => FlagNames.Rewrite(warning.ToString())).Where(text => !_warnings.Contains(text)))
+        List<string> fresh = [.. warnings.Select(warning => FlagNames.Rewrite(warning.ToString())).Except(_warnings)];
+        _warnings.InsertRange(0, fresh);
+
+        // A line that says that one more is hidden saves nothing.
+        int shown = ShowsAllWarnings || fresh.Count <= MostWarningsShown + 1 ? fresh.Count : MostWarningsShown;
+        fresh[..shown].ForEach(text => Report("warning", "yellow", text));
+        if (shown < fresh.Count)
         {
-            _warnings.Add(text);
-            Report("warning", "yellow", text);
+            Note($"{fresh.Count - shown} more warnings are not shown. --json lists them all, as does any report.html.");
         }
     }
 

@@ -61,7 +61,11 @@ public sealed class LeakSearch
             {
                 Baseline = before?.Summary,
                 Warnings = Warning.InOrder(
-                    [.. BaselineDates.Check(readings, baseline), .. compared.Warnings, .. before?.Warnings ?? [], .. Gather(outcomes, compared.Records.Length, locators.Count)]),
+                [
+                    .. BaselineDates.Check(readings, baseline).Select(warning => warning with { Weight = WarningWeight.Answer }),
+                    .. RepeatedWarnings.Join(compared.Warnings, before?.Warnings ?? [], "The same holds in the baseline."),
+                    .. Gather(outcomes, compared.Records.Length, locators.Count),
+                ]),
             };
     }
 

@@ -209,7 +209,10 @@ internal static class ReadingScreen
         }
 
         warnings.AddRange(losses.Where(loss => loss.Fault != Fault.OtherUnit).GroupBy(loss => loss.Fault)
-            .Select(alike => new Warning(Describe([.. alike.OrderByDescending(loss => loss.Count)]), measured.Source)));
+            .Select(alike => new Warning(Describe([.. alike.OrderByDescending(loss => loss.Count)]), measured.Source)
+            {
+                Weight = alike.Any(loss => 2 * loss.Count > loss.Total) ? WarningWeight.Sensor : WarningWeight.SomeReadings,
+            }));
         var cases =
             measured.Cases.Select(
                 (readingCase, index) => readingCase with { Series = [.. faults[index].Select(found => found.Cleaned())] });

@@ -7,6 +7,12 @@ namespace LeakLoc.Readings;
 /// <summary>Compares the size of each sensor's readings with the model's, to catch a wrong unit, kind or direction.</summary>
 internal sealed class ScaleCheck(ReadingSet measured, Network network)
 {
+    /// <summary>In m. No leak or ordinary error of a model moves a logger this far.</summary>
+    public const double FarOff = 15;
+
+    /// <summary>In m. A logger that is nearer than this to the model is never blamed.</summary>
+    public const double Near = 5;
+
     private const int MostPairs = 2000;
     private const string HeadAdvice = "If it logs the head above the datum, give it that kind";
 
@@ -30,6 +36,10 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
     public (List<Warning> Warnings, List<int> Unusable) Judge()
     {
         List<Summary> all = [.. measured.Sensors.Select((sensor, index) => Summarize(index, sensor)).OfType<Summary>()];
+        var pressures = all.FindAll(one => one.Sensor.Kind == SensorKind.Pressure && one.IsSubstantial);
+        bool areResiduals = pressures.TrueForAll(one => Math.Abs(one.Read) < 0.1 * one.Model) && pressures.Exists(one => one.Read < 0);
+        var offsets = areResiduals ? [] : SharedOffsets(all);
+        all.RemoveAll(one => offsets.Exists(offset => offset.Loggers.Contains(one.Sensor)));
         foreach (var kind in (SensorKind[])[SensorKind.Pressure, SensorKind.Flow])
         {
             var bare = all.FindAll(one => one.Sensor.Kind == kind && one.Assumed is not null && one.IsSubstantial);
@@ -44,41 +54,59 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
             }
         }
 
-        var (warnings, unusable) = (new List<Warning>(), new List<int>());
-        var pressures = all.FindAll(one => one.Sensor.Kind == SensorKind.Pressure && one.IsSubstantial);
-        if (pressures.TrueForAll(one => Math.Abs(one.Read) < 0.1 * one.Model) && pressures.Exists(one => one.Read < 0))
+        if (areResiduals)
         {
-            warnings.Add(
-                new Warning("All pressures are near zero. If they are measured minus model, say so with ReadingOptions.AreResiduals.", measured.Source));
+            const string Hint = "All pressures are near zero. If they are measured minus model, say so with ReadingOptions.AreResiduals.";
+            return ([new Warning(Hint, measured.Source) { Weight = WarningWeight.Answer }], []);
         }
 
-        var advised = new List<(Summary Sensor, string Advice)>();
-        foreach (var one in all)
-        {
-            // One logger that is 30% low may be next to the leak, but not one that is ten times off.
-            bool far = one.Sensor.Kind is SensorKind.Pressure or SensorKind.Flow && Math.Abs(Math.Log(Math.Abs(one.Read / one.Model))) > 1;
-            var unit = far && one.IsSubstantial ? BestUnit([one]) : null;
-            bool drop = unit is { Dimension: not Dimension.Flow } && one.Assumed is not null && !IsHead(one) && !IsSilent(one);
-            string? advice = IsHead(one) ? HeadAdvice
-                : IsSilent(one) ? null
-                : unit is not null ? $"It would match as {unit}{(drop ? ", and was left out. State its unit" : ". Check its unit")}."
-                : IsReversed(one) ? "The meter may count in the other direction than the link is drawn."
-                : one.Sensor.Kind != SensorKind.Flow && Math.Abs(one.Read - one.Model) > Math.Max(15, 0.5 * Math.Abs(one.Model - one.Datum))
-                    ? "Check its unit, its kind and its element."
-                : null;
-            advised.AddRange(advice is null ? [] : [(one, advice)]);
-            unusable.AddRange(drop ? [one.Index] : []);
-        }
-
-        warnings.AddRange(advised.GroupBy(each => each.Advice, each => each.Sensor).Select(alike => FarFromModel([.. alike], alike.Key)));
-        return (warnings, unusable);
+        var advised = all.Select(one => (Sensor: one, Advice: AdviceFor(one))).Where(each => each.Advice.Text is not null).ToList();
+        List<Warning> warnings =
+        [
+            .. offsets.Select(offset => offset.Warning(measured.Source)),
+            .. advised.GroupBy(each => each.Advice.Text!, each => each.Sensor).Select(alike => FarFromModel([.. alike], alike.Key)),
+        ];
+        return (warnings, [.. advised.Where(each => each.Advice.IsUnusable).Select(each => each.Sensor.Index)]);
     }
+
+    private (string? Text, bool IsUnusable) AdviceFor(Summary one)
+    {
+        // One logger that is 30% low may be next to the leak, but not one that is ten times off.
+        bool far = one.Sensor.Kind is SensorKind.Pressure or SensorKind.Flow && Math.Abs(Math.Log(Math.Abs(one.Read / one.Model))) > 1;
+        var unit = far && one.IsSubstantial ? BestUnit([one]) : null;
+        bool drop = unit is { Dimension: not Dimension.Flow } && one.Assumed is not null && !IsHead(one) && !IsSilent(one);
+        string? advice = IsHead(one) ? HeadAdvice
+            : IsSilent(one) ? null
+            : unit is not null ? $"It would match as {unit}{(drop ? ", and was left out. State its unit" : ". Check its unit")}."
+            : IsReversed(one) ? "The meter may count in the other direction than the link is drawn."
+            : one.Sensor.Kind != SensorKind.Flow && Math.Abs(one.Misfit) > Math.Max(FarOff, 0.5 * Math.Abs(one.Model - one.Datum))
+                ? "Check its unit, its kind, its elevation and its element."
+            : null;
+        return (advice, drop);
+    }
+
+    // Loggers that all log heads, or all in another unit, are off by much the same too, and on flat land that fits as well as an offset.
+    private List<SharedOffset> SharedOffsets(List<Summary> all) =>
+    [
+        .. from offset in SharedOffset.Find(
+               network, measured.Sensors, all.Where(one => !IsSilent(one)).Select(one => (one.Sensor, one.Misfit)), Near)
+           let loggers = all.FindAll(one => offset.Loggers.Contains(one.Sensor))
+           let asGood = 2 + (3 * Median(loggers.Select(one => Math.Abs(one.Misfit - offset.Offset))))
+           let unit = loggers.TrueForAll(one => one.Sensor.Kind == SensorKind.Pressure) ? BestUnit(loggers) : null
+           where Math.Abs(offset.Offset) >= FarOff || loggers.Exists(one => AdviceFor(one).Text is not null)
+           where !loggers.TrueForAll(IsHead)
+           where unit is null || Median(loggers.Select(one => Math.Abs((Factor(one, unit) * one.Read) - one.Model))) > asGood
+           select offset,
+    ];
 
     private Warning FarFromModel(List<Summary> alike, string advice)
     {
         string example = advice == HeadAdvice ? $", as in 'head:{alike[0].Sensor.Element}'." : "";
         string others = alike.Count > 1 ? $" The same goes for {Wording.List([.. alike.Skip(1).Select(one => one.Sensor.Name)], 20)}." : "";
-        return new Warning($"Far from the model: {Compare(alike[0])}. {advice}{example}{others}", measured.Source);
+        return new Warning($"Far from the model: {Compare(alike[0])}. {advice}{example}{others}", measured.Source)
+        {
+            Weight = WarningWeight.Sensor,
+        };
     }
 
     private static double Median(IEnumerable<double> values)
@@ -118,6 +146,8 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
     private Unit UnitOf(Summary one) => one.Assumed
         ?? (one.Sensor.Unit is { Dimension: not Dimension.Volume, IsAbsolute: false } own ? own : one.Sensor.UnitIn(network.Units));
 
+    private double Factor(Summary one, Unit unit) => unit.For(network.Units.SpecificGravity).Size / UnitOf(one).Size;
+
     // The unit in which the typical sensor is close to the model, and nearly every sensor closer than it is now.
     private Unit? BestUnit(List<Summary> sensors)
     {
@@ -125,7 +155,6 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
         Unit[] units = flows
             ? [Unit.Lps, Unit.Cmh, Unit.Gpm, Unit.Lpm, Unit.Cmd, Unit.Cms, Unit.Mld, Unit.Mgd, Unit.Cfs]
             : [Unit.Metre, Unit.Foot, Unit.Psi, Unit.Bar, Unit.Kilopascal, Unit.Millibar, Unit.Megapascal, Unit.Pascal];
-        double Factor(Summary one, Unit unit) => unit.For(network.Units.SpecificGravity).Size / UnitOf(one).Size;
         double Miss(double ratio) => ratio > 0 ? Math.Abs(Math.Log(ratio)) : double.PositiveInfinity;
         double TypicalMiss(Unit unit) => Median(sensors.Select(one => Miss(Factor(one, unit) * one.Read / one.Model)));
 
@@ -151,6 +180,8 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
     /// </summary>
     private sealed record Summary(int Index, Sensor Sensor, Unit? Assumed, double Read, double Model, double Spread, double Datum)
     {
+        public double Misfit => Read - Model;
+
         public bool IsSubstantial => Sensor.Kind == SensorKind.Flow ? Math.Abs(Model) > 5e-4 : Model > 2;
     }
 }

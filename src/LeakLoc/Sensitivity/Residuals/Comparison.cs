@@ -4,6 +4,7 @@ using LeakLoc.Input;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;
+using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Sensitivity;
 
@@ -70,6 +71,7 @@ internal sealed class Comparison
             return (given, cases);
         }
 
+        var followed = Array.ConvertAll(cases, each => new Lazy<NominalRun>(() => _builder.Follow(each, _cancellation).Model));
         var screened = ReadingScreen.Screen(ReversedMeters.LeaveOut(_context, possible, Modelled), Modelled, _context.Network);
         double[] peaks = BoundaryConditions.UsualPeaks(_context, screened.Cases);
         return (screened, ParallelLoop.Select(cases.Length, _context.Threads, index =>
@@ -77,13 +79,23 @@ internal sealed class Comparison
                 ? cases[index]
                 : _builder.SimulateAtReadings(screened.Cases[index].Series, peaks, _cancellation), _cancellation));
 
+        // A logger that the zones' measured inflows bring near the model is a victim of wrong demands, and not to blame.
         double[] Modelled(int index, int sensor)
         {
-            var (grid, _, model) = cases[index];
-            int column = Array.IndexOf(_context.Layout.Compared, sensor);
-            double[] values = [.. grid.InstantsOf(sensor).Chunk(grid.Parts[sensor])
-                .Select(parts => column < 0 ? double.NaN : parts.Average(instant => model.Predicted[instant, column]))];
-            return [.. Enumerable.Repeat(double.NaN, possible.Cases[index].Series[sensor].Count - values.Length), .. values];
+            double[] read = possible.Cases[index].Series[sensor].Values.ToArray(), asWritten = At(cases[index].Model);
+            return ErrorModel.IsLogger(possible.Sensors[sensor]) && Miss(asWritten) > ScaleCheck.Near
+                && At(followed[index].Value) is var withInflows && Miss(withInflows) < Miss(asWritten) ? withInflows : asWritten;
+
+            double Miss(double[] model) => read.Zip(model, (a, b) => Math.Abs(a - b)).Where(double.IsFinite).Median();
+
+            double[] At(NominalRun model)
+            {
+                var grid = cases[index].Grid;
+                int column = Array.IndexOf(_context.Layout.Compared, sensor);
+                double[] values = [.. grid.InstantsOf(sensor).Chunk(grid.Parts[sensor])
+                    .Select(parts => column < 0 ? double.NaN : parts.Average(instant => model.Predicted[instant, column]))];
+                return [.. Enumerable.Repeat(double.NaN, read.Length - values.Length), .. values];
+            }
         }
     }
 

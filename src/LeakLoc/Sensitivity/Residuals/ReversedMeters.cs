@@ -26,7 +26,7 @@ internal static class ReversedMeters
 
         var none = new TimeSeries(default, default);
         var warning = new Warning(
-            $"The readings of {Wording.List([.. reversed.Select(sensor => $"'{readings.Sensors[sensor].Name}'")])} run against the model's flow, "
+            $"The readings of {Wording.List([.. reversed.Select(sensor => readings.Sensors[sensor].Name)])} run against the model's flow, "
             + "and are left out. If the meter counts from its link's end to its start, give it a scale of -1 in the sensor file.",
             readings.Source)
         { Weight = WarningWeight.Sensor };
