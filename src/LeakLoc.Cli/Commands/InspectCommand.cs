@@ -1,24 +1,44 @@
+using System.CommandLine;
 using System.Text.Json.Nodes;
+using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Reports;
+using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Cli.Commands;
 
 internal sealed class InspectCommand : Verb
 {
     private readonly NetworkOptions _network = new(withPeriod: true);
+    private readonly ReadingsOptions _readings = new();
 
     public InspectCommand()
-        : base("inspect", "Check a model: what it holds, and what in it would spoil a leak study.", "leakloc inspect networks/town.inp")
+        : base(
+            "inspect",
+            "Check a model: what in it would spoil a leak study and, with --measurements, whether it follows your loggers.",
+            "leakloc inspect networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/baseline.csv")
     {
-        AddOptions(_network.Symbols);
+        AddOptions([.. _network.Symbols, .. ReadingOptions]);
     }
+
+    // Every reading is compared by itself with the model, so there is no baseline, no averaging and no use for residuals.
+    private IEnumerable<Option> ReadingOptions => _readings.Symbols.OfType<Option>()
+        .Where(option => option.Name is not ("--residuals" or "--step") && !option.Name.StartsWith("--baseline", StringComparison.Ordinal));
 
     protected override Summary Execute(Job job)
     {
+        string[] given = [.. ReadingOptions.Where(job.Arguments.Has).Select(option => option.Name)];
+        if (given.Length > 0 && !given.Contains("--measurements"))
+        {
+            throw new UsageException($"{given[0]} needs --measurements.");
+        }
+
+        // Here the warnings are the answer.
+        job = job with { Terminal = job.Terminal with { ShowsAllWarnings = true } };
         var network = _network.Read(job);
         var units = job.Arguments.UnitsOf(network);
         var check = job.Terminal.WithProgress("Running", progress => ModelCheck.Run(network, progress, job.Cancellation));
@@ -38,8 +58,8 @@ internal sealed class InspectCommand : Verb
             HeadLossFormula.DarcyWeisbach => "Darcy-Weisbach",
             _ => "Chezy-Manning",
         };
-        int problems = job.Terminal.Warnings.Count;
-        return new Summary(units, () => Json(network, check, counts, formula, units))
+        var fit = given.Length > 0 ? Compare(job, network) : null;
+        var summary = new Summary(units, () => WithReadings(Json(network, check, counts, formula, units), fit, units))
             .Fact("Model", Path.GetFileName(_network.PathOf(job.Arguments)) + (network.Title.Length > 0 ? $": {network.Title}" : ""))
             .Fact("Nodes", string.Join(", ", counts[..3].Select(each => Wording.Count(each.Count, each.Noun))))
             .Fact("Links", string.Join(", ", counts[3..].Select(each => Wording.Count(each.Count, each.Noun))))
@@ -48,10 +68,38 @@ internal sealed class InspectCommand : Verb
             .Fact("Period",
                 Format.Period(network) + (check.Duration < network.Duration ? $"; checked up to {Format.Time(check.Duration)}" : ""))
             .Fact("Demand", $"{Format.In(units.Flow, check.MeanDemand)} on average, {Format.In(units.Flow, check.PeakDemand)} at its peak")
-            .Fact("Pressure", $"lowest {Describe(check.LowestPressure, units)}, highest {Describe(check.HighestPressure, units)}")
-            .Line()
-            .Line(problems == 0 ? "Nothing was found that would spoil a leak study."
-                : $"Look at the {Wording.Count(problems, "warning")} before a leak study.");
+            .Fact("Pressure", $"lowest {Describe(check.LowestPressure, units)}, highest {Describe(check.HighestPressure, units)}");
+        if (fit is not null)
+        {
+            summary.Readings("Readings", fit.Readings, units);
+            job.Files.Write("misfits.csv", writer => ReadingCheckCsv.WriteMisfits(writer, fit, units));
+            job.Files.Write("zones.csv", writer => ReadingCheckCsv.WriteZones(writer, fit, units));
+            InspectPage.Write(job, network, fit, _network.PathOf(job.Arguments), summary, units);
+            new MisfitText(fit, units).AddTo(summary.Line()).Line().Zones(fit.Zones, units);
+        }
+
+        int problems = job.Terminal.Warnings.Count;
+        return problems > 0 ? summary.Line().Line($"Look at the {Wording.Count(problems, "warning")} before a leak study.")
+            : fit is null ? summary.Line().Line("Nothing was found that would spoil a leak study.")
+            : summary;
+    }
+
+    private ReadingCheck Compare(Job job, Network network)
+    {
+        var (readings, _) = _readings.Read(job, network, _network.EncodingOf(job.Arguments));
+        var fit = job.Terminal.WithProgress("Comparing", _ => ReadingCheck.Run(network, readings, job.Threads, job.Cancellation));
+        job.Terminal.Warn(fit.Warnings);
+        return fit;
+    }
+
+    private static JsonObject WithReadings(JsonObject json, ReadingCheck? fit, UnitSystem units)
+    {
+        if (fit is not null)
+        {
+            new MisfitText(fit, units).AddTo(json)["zones"] = ZoneText.Json(fit.Zones, units);
+        }
+
+        return json;
     }
 
     private static string Describe(PressureExtreme? extreme, UnitSystem units) =>

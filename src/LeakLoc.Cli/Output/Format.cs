@@ -22,6 +22,13 @@ internal static class Format
     /// <summary>An SI value in a unit, with its symbol.</summary>
     public static string In(Unit unit, double si, int digits = 3) => $"{Number(unit.FromSi(si), digits)} {unit}";
 
+    /// <summary>A difference, in which round-off shows as zero.</summary>
+    public static string Difference(Unit unit, double si, bool withSign = false)
+    {
+        double value = Math.Round(unit.FromSi(si), 4);
+        return $"{(withSign && value > 0 ? "+" : "")}{Number(value, 2)} {unit}";
+    }
+
     public static string Range(Unit unit, FlowRange range) =>
         range.Min == range.Max ? In(unit, range.Min) : $"{Number(unit.FromSi(range.Min))} to {In(unit, range.Max)}";
 

@@ -35,6 +35,8 @@ const symbols = {
     ],
   ],
   added: ['New logger', inks.added, 9.5],
+  above: ['Reads above the model', '#0072b2', 6],
+  below: ['Reads below the model', '#d55e00', 6],
   badge: [
     'Number',
     inks.text,
@@ -87,10 +89,10 @@ function penOf(canvas, width, height) {
   return Object.assign(pen, { lineCap: 'round', lineJoin: 'round', textBaseline: 'middle', font: `600 12px ${mapFont}` });
 }
 
-function drawSymbol(pen, kind, [x, y], text) {
+function drawSymbol(pen, kind, [x, y], text, radius) {
   const [, colour, shape] = symbols[kind];
   pen.beginPath();
-  Array.isArray(shape) ? shape.forEach(([dx, dy]) => pen.lineTo(x + dx, y + dy)) : pen.arc(x, y, shape, 0, 2 * Math.PI);
+  Array.isArray(shape) ? shape.forEach(([dx, dy]) => pen.lineTo(x + dx, y + dy)) : pen.arc(x, y, radius ?? shape, 0, 2 * Math.PI);
   pen.closePath();
   Object.assign(pen, { fillStyle: colour, strokeStyle: '#fff', lineWidth: 2.5 }).stroke();
   pen.fill();
@@ -232,11 +234,11 @@ function drawMap(canvas, geometry, view, width, height, scene, marked = [], cove
     stroke(bare, '#fff', 0.9);
   }
 
-  for (const { kind, point, text, lift = 0 } of signs) {
+  for (const { kind, point, text, glyph, radius, lift = 0 } of signs) {
     const [x, y] = toScreen(point);
     if (kind !== 'u' || span > 6) {
-      drawSymbol(pen, kind, [x + lift, y - lift], text);
-      paint.reserve([x + lift, y - lift], text ? 10 : 7);
+      drawSymbol(pen, kind, [x + lift, y - lift], text ?? glyph, radius);
+      paint.reserve([x + lift, y - lift], radius ?? (text ? 10 : 7));
     }
   }
   if (pin) {
@@ -255,8 +257,8 @@ function drawMap(canvas, geometry, view, width, height, scene, marked = [], cove
     paint.label(captions?.get(place) ?? geometry.ids[place], at, inks.text, isPinned ? 12 : 9, { heading, insists: order === 0 });
   }
   pen.font = `11px ${mapFont}`;
-  for (const { kind, point, name, text } of signs.filter(sign => sign.name && (span > 12 || sign.text)).slice(0, 200)) {
-    paint.label(name, toScreen(point), symbols[kind][1], text ? 16 : 12);
+  for (const { kind, point, name, text, radius = text ? 10 : 6 } of signs.filter(sign => sign.name && (span > 12 || sign.text)).slice(0, 200)) {
+    paint.label(name, toScreen(point), symbols[kind][1], radius + 6);
   }
   nameStreets(paint, geometry.streets, width, height);
 

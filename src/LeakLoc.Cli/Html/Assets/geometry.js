@@ -82,6 +82,7 @@ function networkGeometry({ ids, kinds, points, epsg, streets = [], ...packed }) 
     lengthPerUnit: isToScale ? quantile(ratios, 0.5) : null,
     guessedCount: isSchematic ? 0 : given.filter(point => !point).length,
     isNode: place => place >= linkCount,
+    endsOf: link => [from[link], to[link]],
     isGuessed: link => !isSchematic && !isSurveyed(link),
     between: place => (place < linkCount ? `${ids[from[place]]} to ${ids[to[place]]}` : ''),
 
