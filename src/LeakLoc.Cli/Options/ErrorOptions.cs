@@ -33,11 +33,16 @@ internal sealed class ErrorOptions(ErrorModel defaults)
         Description = "The shape of the errors in demand. Sizes stay standard deviations, so a uniform ±10% is 5.77%. [default: normal]",
     };
 
+    private readonly Option<string> _persistence = new("--noise-persistence")
+    {
+        HelpName = "T",
+        Description = "The time over which simulated noise of demands and sensors fades, such as 6h. [default: drawn afresh at each step]",
+    };
+
     public IEnumerable<Symbol> Symbols =>
     [
         _sensorNoise, _residualNoise, _flowNoise, _levelNoise, _offset, _resolution, _demandNoise, _patternNoise, _drift,
-            _demandBias, _distribution,
-        _roughness,
+        _demandBias, _distribution, _persistence, _roughness,
     ];
 
     /// <summary>The sizes that were given. The rest are null.</summary>
@@ -48,6 +53,7 @@ internal sealed class ErrorOptions(ErrorModel defaults)
         ResidualNoise = arguments.Share(_residualNoise) ?? 0,
         DemandDistribution =
             arguments.Choice(_distribution, ("normal", ErrorDistribution.Normal), ("uniform", ErrorDistribution.Uniform)) ?? default,
+        CorrelationTime = arguments.Time(_persistence) ?? TimeSpan.Zero,
         FlowNoise = arguments.Share(_flowNoise),
         LevelNoise = arguments.Length(_levelNoise, units),
         SensorOffset = arguments.Pressure(_offset, units),

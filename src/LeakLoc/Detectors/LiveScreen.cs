@@ -1,5 +1,6 @@
 using LeakLoc.Model;
 using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Detectors;
 
@@ -7,10 +8,12 @@ namespace LeakLoc.Detectors;
 /// <remarks>A spike shows only with the reading after it, so spikes are left to the detectors, which wait for a change to last.</remarks>
 internal static class LiveScreen
 {
+    // Fewer readings say nothing of a sensor's habits.
     private const int LeastHistory = 12;
 
-    // A run of one value is a fault once the sensor's own habit of repeating makes it this unlikely.
+    // A run of one value is a fault once the sensor's own habit of repeating makes it this unlikely. A pair never is.
     private const double FrozenChance = 1e-6;
+    private const int LeastFrozenRepeats = 2;
 
     // A meter that has read zero more often than this stands on a link that does shut.
     private const double RareZeros = 0.01;
@@ -30,36 +33,65 @@ internal static class LiveScreen
     private static SeriesFaults Faults(Sensor sensor, TimeSeries series, Network network)
     {
         var faults = new SeriesFaults(sensor, series, model: null);
-        bool isFlow = sensor.Kind == SensorKind.Flow;
-        var node = isFlow ? null : network.FindNode(sensor.Element);
+        var node = ErrorModel.IsLogger(sensor) || sensor.Kind == SensorKind.Level ? network.FindNode(sensor.Element) : null;
         var (low, high) = ReadingScreen.Range(sensor, node);
         faults.MarkOutside(low, high);
 
-        bool mayRestAtZero = isFlow && ReadingScreen.CanShut(sensor, network);
-        var values = series.Values;
-        for (int i = 0, run = 0, repeats = 0, zeros = 0; i < values.Length; i++)
+        // A level, a status, a setting or a customer's meter may well rest at one value, zero included.
+        if (sensor.Kind != SensorKind.Flow && node is not Junction)
         {
-            (run, repeats, zeros) = i > 0 && values[i] == values[i - 1] ? (run + 1, repeats, zeros)
-                : (0, repeats + run, zeros + (i > 0 && values[i - 1] == 0 ? run + 1 : 0));
-            int history = i - run;
-            if (values[i] == 0)
-            {
-                bool isDead = isFlow ? !mayRestAtZero && history >= LeastHistory && zeros < RareZeros * history : node is Junction;
-                if (isDead)
-                {
-                    faults.Mark(i, i + 1, Fault.Dead);
+            return faults;
+        }
 
-                    // A dead stretch must not teach that zeros are usual.
-                    zeros -= i + 1 < values.Length && values[i + 1] != 0 ? run + 1 : 0;
-                }
-            }
-            else if (run > 1 && node is null or Junction && history >= LeastHistory
-                && Math.Pow((repeats + 1.0) / history, run) < FrozenChance)
+        bool mayShut = sensor.Kind == SensorKind.Flow && ReadingScreen.CanShut(sensor, network);
+        int earlierRepeats = 0, earlierZeros = 0;
+        foreach (var (start, end) in Runs(series))
+        {
+            bool hasHistory = start >= LeastHistory;
+            if (series.Values[start] != 0)
             {
-                faults.Mark(i, i + 1, Fault.Frozen);
+                double repeatChance = (earlierRepeats + 1.0) / start;
+                int frozen = start + LeastFrozenRepeats;
+                while (frozen < end && !(hasHistory && Math.Pow(repeatChance, frozen - start) < FrozenChance))
+                {
+                    frozen++;
+                }
+
+                Mark(frozen, end, Fault.Frozen);
             }
+            else if (node is Junction || (!mayShut && hasHistory && earlierZeros < RareZeros * start))
+            {
+                Mark(start, end, Fault.Dead);
+            }
+            else
+            {
+                earlierZeros += end - start;
+            }
+
+            earlierRepeats += end - start - 1;
         }
 
         return faults;
+
+        void Mark(int start, int end, Fault fault)
+        {
+            if (start < end)
+            {
+                faults.Mark(start, end, fault);
+            }
+        }
+    }
+
+    // The stretches of equal readings, each from its first up to, but not at, its end.
+    private static IEnumerable<(int Start, int End)> Runs(TimeSeries series)
+    {
+        for (int start = 0, end = 1; end <= series.Count; end++)
+        {
+            if (end == series.Count || series.Values[end] != series.Values[start])
+            {
+                yield return (start, end);
+                start = end;
+            }
+        }
     }
 }

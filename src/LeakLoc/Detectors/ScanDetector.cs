@@ -16,6 +16,9 @@ public sealed record ScanDetector : ILeakDetector
     // Fewer samples than this beyond a threshold leave its rate uncertain by more than a third.
     private const int LeastFlagged = 8;
 
+    // Two loggers have a correlation of 1 or -1 with anything.
+    private const int LeastLoggers = 3;
+
     /// <inheritdoc/>
     public string Name => "scan";
 
@@ -53,7 +56,7 @@ public sealed record ScanDetector : ILeakDetector
     public Detection Detect(DetectionProblem problem, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        problem.Context.RequireLoggers(Name, 3);
+        problem.Context.RequireLoggers(Name, LeastLoggers);
         if (!Split.IsEmpty && Split.Length != Window)
         {
             throw new InputException(
@@ -72,8 +75,8 @@ public sealed record ScanDetector : ILeakDetector
 
     private double RateOf(int scan) => FalseAlarmRate * (Split.IsEmpty ? 1.0 / Window : Split[scan] / Split.Sum());
 
-    // One condition's database, and its leak-free statistics over the largest of them (eqs. 9 and 10).
-    private sealed class Hour(LeakDatabase database, float[] statistics, double largest)
+    // One operating point's database, and its leak-free statistics over the largest of them (eqs. 9 and 10).
+    private sealed class NullDistribution(LeakDatabase database, float[] statistics, double largest)
     {
         public float[] Statistics => statistics;
 
@@ -84,58 +87,67 @@ public sealed record ScanDetector : ILeakDetector
     private sealed class Watch(ScanDetector settings, DetectionProblem problem, CancellationToken cancellation)
         : PressureWatch(problem, settings.Window, cancellation)
     {
-        private readonly Dictionary<Departure, (double Fall, double Rise)> _statistics = new(ReferenceEqualityComparer.Instance);
-        private int _running;
+        private readonly Dictionary<AdjustedStep, (double Fall, double Rise)> _statistics = new(ReferenceEqualityComparer.Instance);
+        private int _runningLeaks;
 
-        protected override Verdict Judge(IReadOnlyList<Departure> recent, Reference reference)
+        protected override TestResult Test(IReadOnlyList<AdjustedStep> recent, LearntBaseline baseline)
         {
-            var errors = ErrorsBeyond(reference);
-            var (fall, _) = _statistics[recent[^1]] = StatisticsOf(recent[^1], errors);
-            var verdict = new Verdict(fall, double.NaN);
+            var errors = ErrorsLeftBy(baseline);
+            _statistics[recent[^1]] = StatisticsOf(recent[^1], errors);
+            double fall = _statistics[recent[^1]].Fall;
+            var result = new TestResult(fall, double.NaN);
             for (int first = 0; first < (Problem.IsOneWindow ? 1 : recent.Count); first++)
             {
                 var scanned = recent.Skip(first).ToList();
                 double threshold =
                     scanned.Aggregate((ScanThresholds?)null, (before, each) => Next(before, each.Step.OperatingPoint, errors))!.Threshold;
-                verdict = verdict with { Threshold = double.MinNumber(verdict.Threshold, threshold > 1e6 ? double.NaN : threshold) };
+
+                // A scan with no part of the rate has a threshold that nothing passes.
+                bool isIdle = threshold == float.MaxValue;
+                result = result with { Threshold = double.MinNumber(result.Threshold, isIdle ? double.NaN : threshold) };
                 bool fell = scanned.TrueForAll(each => _statistics[each].Fall > threshold);
 
                 // The mirror image of a leak is a repair. It is looked for only while a leak runs, since each one costs a day's watch.
-                if (fell || (_running > 0 && scanned.TrueForAll(each => _statistics[each].Rise > threshold)))
+                if (fell || (_runningLeaks > 0 && scanned.TrueForAll(each => _statistics[each].Rise > threshold)))
                 {
-                    _running += fell ? 1 : -1;
-                    return new Verdict(fall, threshold, scanned.Count, IsRise: !fell);
+                    _runningLeaks += fell ? 1 : -1;
+                    return new TestResult(fall, threshold, scanned.Count, IsRise: !fell);
                 }
             }
 
-            return verdict;
+            return result;
         }
 
-        private (double Fall, double Rise) StatisticsOf(Departure departure, ErrorModel errors)
+        private (double Fall, double Rise) StatisticsOf(AdjustedStep adjusted, ErrorModel errors)
         {
-            var hour = HourOf(departure.Step.OperatingPoint, errors);
-            return departure.Values.Count(double.IsFinite) < Math.Max(3, departure.Values.Length / 2) ? (double.NaN, double.NaN)
-                : (hour.StatisticOf(departure.Values, 1), _running > 0 ? hour.StatisticOf(departure.Values, -1) : double.NaN);
+            var distribution = DistributionAt(adjusted.Step.OperatingPoint, errors);
+            if (adjusted.Values.Count(double.IsFinite) < Math.Max(LeastLoggers, adjusted.Values.Length / 2))
+            {
+                return (double.NaN, double.NaN);
+            }
+
+            double rise = _runningLeaks > 0 ? distribution.StatisticOf(adjusted.Values, -1) : double.NaN;
+            return (distribution.StatisticOf(adjusted.Values, 1), rise);
         }
 
-        private ScanThresholds Next(ScanThresholds? before, OperatingPoint condition, ErrorModel errors)
+        private ScanThresholds Next(ScanThresholds? before, OperatingPoint point, ErrorModel errors)
         {
-            var (hour, rate) = (HourOf(condition, errors), settings.RateOf(before?.Count ?? 0));
-            return Context.Memo.Get((before, hour, rate), () => ScanThresholds.After(before, hour.Statistics, rate));
+            var (distribution, rate) = (DistributionAt(point, errors), settings.RateOf(before?.Count ?? 0));
+            return Context.Memo.Get((before, distribution, rate), () => ScanThresholds.After(before, distribution.Statistics, rate));
         }
 
-        private Hour HourOf(OperatingPoint condition, ErrorModel errors) =>
-            Context.Memo.Get((settings.Name, condition, settings.LeakSizes, settings.Samples, settings.Seed, errors), () =>
+        private NullDistribution DistributionAt(OperatingPoint point, ErrorModel errors) =>
+            Context.Memo.Get((settings.Name, point, settings.LeakSizes, settings.Samples, settings.Seed, errors), () =>
             {
                 var database = Context.Memo.Get(
-                    (settings.Name, condition, settings.LeakSizes), () =>
-                        LeakDatabase.Simulate(Context, condition, settings.LeakSizes, Cancellation));
+                    (settings.Name, point, settings.LeakSizes), () =>
+                        LeakDatabase.Simulate(Context, point, settings.LeakSizes, Cancellation));
                 float[] statistics = new float[settings.Samples];
-                condition.Sample(
-                    Context, errors, statistics.Length, ~settings.Seed, (sample, drawn) =>
+                point.Sample(
+                    errors, statistics.Length, ~settings.Seed, (sample, drawn) =>
                         statistics[sample] = (float)database.LargestCorrelation(drawn), Cancellation);
                 float largest = statistics.Max() is > 0 and var most ? most : 1;
-                return new Hour(database, Array.ConvertAll(statistics, value => value / largest), largest);
+                return new NullDistribution(database, Array.ConvertAll(statistics, value => value / largest), largest);
             });
     }
 }

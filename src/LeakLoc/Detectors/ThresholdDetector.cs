@@ -14,7 +14,10 @@ namespace LeakLoc.Detectors;
 /// </remarks>
 public sealed record ThresholdDetector : ILeakDetector
 {
+    // A normal error falls this many standard deviations short in one step of 4,000, and for a whole window hardly ever.
     private const double Deviations = 3.5;
+
+    // Enough to give a standard deviation to 3%.
     private const int Samples = 512;
 
     /// <inheritdoc/>
@@ -37,33 +40,33 @@ public sealed record ThresholdDetector : ILeakDetector
     private sealed class Watch(ThresholdDetector settings, DetectionProblem problem, CancellationToken cancellation)
         : PressureWatch(problem, settings.Window, cancellation)
     {
-        protected override Verdict Judge(IReadOnlyList<Departure> recent, Reference reference)
+        protected override TestResult Test(IReadOnlyList<AdjustedStep> recent, LearntBaseline baseline)
         {
-            double[][] shares = [.. recent.Select(each => Shares(each, reference))];
-            double largest = shares[^1].Select(Math.Abs).Aggregate(double.MaxNumber);
+            double[][] ratios = [.. recent.Select(each => Normalized(each, baseline))];
+            double largest = ratios[^1].Select(Math.Abs).Aggregate(double.MaxNumber);
             var (falls, rises) = (Beyond(-1), Beyond(1));
-            return new Verdict(largest, 1, falls + rises > 0 ? settings.Window : 0, IsRise: rises > falls);
+            return new TestResult(largest, 1, falls + rises > 0 ? settings.Window : 0, IsRise: rises > falls);
 
-            int Beyond(int sign) => shares.Length < settings.Window ? 0
-                : Enumerable.Range(0, Context.Loggers.Length).Count(logger => Array.TrueForAll(shares, step => sign * step[logger] > 1));
+            int Beyond(int sign) => ratios.Length < settings.Window ? 0
+                : Enumerable.Range(0, Context.Loggers.Length).Count(logger => Array.TrueForAll(ratios, step => sign * step[logger] > 1));
         }
 
-        private double[] Shares(Departure departure, Reference reference)
+        private double[] Normalized(AdjustedStep adjusted, LearntBaseline baseline)
         {
             if (settings.Threshold is { } threshold)
             {
-                return Array.ConvertAll(departure.Values, value => value / threshold);
+                return Array.ConvertAll(adjusted.Values, value => value / threshold);
             }
 
-            var (condition, errors) = (departure.Step.OperatingPoint, ErrorsBeyond(reference));
-            double[] expected = Context.Memo.Get((settings.Name, condition, errors), () => StandardDeviations(condition, errors));
-            return [.. departure.Values.Select((value, i) => value / (Deviations * Math.Max(expected[i], reference.Scatter[i])))];
+            var (point, errors) = (adjusted.Step.OperatingPoint, ErrorsLeftBy(baseline));
+            double[] expected = Context.Memo.Get((settings.Name, point, errors), () => StandardDeviations(point, errors));
+            return [.. adjusted.Values.Select((value, i) => value / (Deviations * Math.Max(expected[i], baseline.Scatter[i])))];
         }
 
-        private double[] StandardDeviations(OperatingPoint condition, ErrorModel errors)
+        private double[] StandardDeviations(OperatingPoint point, ErrorModel errors)
         {
             var drawn = new Matrix(Samples, Context.Loggers.Length);
-            condition.Sample(Context, errors, Samples, seed: 0, (sample, residuals) => residuals.CopyTo(drawn[sample]), Cancellation);
+            point.Sample(errors, Samples, seed: 0, (sample, residuals) => residuals.CopyTo(drawn[sample]), Cancellation);
             var byLogger = drawn.Transposed();
             return
             [

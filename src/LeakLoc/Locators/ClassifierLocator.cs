@@ -64,8 +64,9 @@ public sealed class ClassifierLocator : ILeakLocator
         return new LeakRanking(trained.Classes.Places, TwoRounds(fits, trained.ZoneOf), flows, ScoreOrder.HighestFirst)
         {
             Zones = trained.Zones,
-            Warnings = fits.Length <= ClassMerging.MostPlaces || Precision == 0 ? []
-                : [new Warning($"The classifier merges classes only among up to {Wording.Count(ClassMerging.MostPlaces, "place")}, "
+            Warnings = fits.Length <= ClassMerging.MostPlaces || Precision == 0 ? trained.Warnings
+                : [.. trained.Warnings, new Warning(
+                    $"The classifier merges classes only among up to {Wording.Count(ClassMerging.MostPlaces, "place")}, "
                     + "so here each place stands alone.")],
         };
 
@@ -75,14 +76,15 @@ public sealed class ClassifierLocator : ILeakLocator
         {
             var filter = new FirFilter(
                 problem.InstantCount, sensors, IsRead, FilterOrder, FilterRatio ?? FirFilter.RatioFor(problem.Context.NominalFlow));
-            var classes = new GaussianClasses(new TrainingSet(problem, filter, cancellation), problem.LeakFlow);
+            var set = new TrainingSet(problem, filter, cancellation);
+            var classes = new GaussianClasses(set, problem.LeakFlow);
             var ids = classes.Places.Ids;
             int[] zones = ids.Length <= ClassMerging.MostPlaces && Precision > 0
                 ? ClassMerging.Zones(classes, Precision, problem.Threads, cancellation)
                 : [.. Enumerable.Range(0, ids.Length)];
             var merged = ids.Index().GroupBy(place => zones[place.Index], place => place.Item).Select(zone => zone.ToImmutableArray())
                 .Where(zone => zone.Length > 1);
-            return new Trained(filter, classes, zones, [.. merged]);
+            return new Trained(filter, classes, zones, [.. merged], set.Warnings);
         }
     }
 
@@ -110,5 +112,6 @@ public sealed class ClassifierLocator : ILeakLocator
         return scores;
     }
 
-    private sealed record Trained(FirFilter Filter, GaussianClasses Classes, int[] ZoneOf, ImmutableArray<ImmutableArray<string>> Zones);
+    private sealed record Trained(
+        FirFilter Filter, GaussianClasses Classes, int[] ZoneOf, ImmutableArray<ImmutableArray<string>> Zones, ImmutableArray<Warning> Warnings);
 }

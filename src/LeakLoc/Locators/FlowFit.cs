@@ -107,8 +107,11 @@ internal sealed class FlowFit
         Warning[] absurd = Flows[best] <= _absurdFlow ? []
             : [new Warning(
                 "The best fit needs a leak larger than the network's whole demand. It more likely fits an error of the model or of a logger.")];
-        return new(signatures.Places, scores, Flows,
-            order)
-        { Perfect = perfect, RoundOff = roundOff, Warnings = [.. Warnings, .. absurd, .. warnings] };
+        return new(signatures.Places, scores, Flows, order)
+        {
+            Perfect = perfect,
+            RoundOff = roundOff,
+            Warnings = [.. signatures.Warnings, .. Warnings, .. absurd, .. warnings],
+        };
     }
 }

@@ -49,7 +49,7 @@ public sealed class RatioLocator : ILeakLocator
         double unseen = FlowFit.Unseen(squares);
         double[] scores = [.. squares.Select((size, place) => size > unseen ? Misfit(measured, byPlace[place]) : double.NaN)];
         return burst > 0
-            ? new LeakRanking(signatures.Places, scores, [.. scores.Select(_ => burst)], ScoreOrder.LowestFirst)
+            ? new LeakRanking(signatures.Places, scores, [.. scores.Select(_ => burst)], ScoreOrder.LowestFirst) { Warnings = signatures.Warnings }
             : FlowFit.OfPressures(problem, signatures, sensors).Rank(signatures, scores, ScoreOrder.LowestFirst);
     }
 

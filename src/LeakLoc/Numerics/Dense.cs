@@ -90,6 +90,23 @@ internal static class Dense
         return sum;
     }
 
+    /// <summary>The mean of the values that are not NaN; NaN if there are none.</summary>
+    public static double MeanOfNumbers(ReadOnlySpan<double> values)
+    {
+        double sum = 0;
+        int count = 0;
+        foreach (double value in values)
+        {
+            if (!double.IsNaN(value))
+            {
+                sum += value;
+                count++;
+            }
+        }
+
+        return sum / count;
+    }
+
     /// <summary>The sum of products, over the length of the first vector.</summary>
     [MethodImpl(Kernel.Hot)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)

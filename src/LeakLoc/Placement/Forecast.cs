@@ -1,4 +1,6 @@
+using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
+using LeakLoc.Input;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;
 
@@ -59,6 +61,8 @@ internal sealed class Forecast
     /// <summary>The flow at each place that stands clear of the errors, in m³/s.</summary>
     public double[] SmallestLeaks { get; }
 
+    public ImmutableArray<Warning> Warnings { get; private set; }
+
     private void Whiten(IReadOnlyList<Sensor> added, CancellationToken cancellation)
     {
         var kept = _period.Context.Layout.Sensors;
@@ -67,6 +71,7 @@ internal sealed class Forecast
         LeakPoint[] points =
             [.. positions.SelectMany(position => Enumerable.Range(0, count).Select(place => new LeakPoint(place, position)))];
         var observations = new Observations(_period, [.. kept, .. added], points, Groups, withErrors: true, cancellation);
+        Warnings = observations.Warnings;
         var whitening = new Whitening(new ErrorCovariance(observations), _period.BaselineShare, observations.Sensors.Length);
 
         // Places that only pad the vectors get a signature too large to fit anything.

@@ -86,7 +86,7 @@ public sealed class LoggerPlanner
             Places = places,
             BlindDistance = limit,
             BlindAreas = BlindAreasOf(period, places),
-            Warnings = [.. warnings, .. period.Warnings],
+            Warnings = [.. warnings, .. period.Warnings, .. forecast.Warnings],
         };
     }
 

@@ -1,5 +1,7 @@
+using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
 using LeakLoc.Inference;
+using LeakLoc.Input;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
@@ -59,6 +61,9 @@ internal sealed class Observations
 
     /// <summary>The responses to errors, if they were wanted.</summary>
     public ResponseSet? Responses { get; }
+
+    /// <summary>Which simulated leaks did not converge.</summary>
+    public ImmutableArray<Warning> Warnings { get; private set; } = [];
 
     private LeakType LeakType => _period.Context.Options.LeakType ?? LeakType.Orifice;
 
@@ -125,8 +130,10 @@ internal sealed class Observations
         var places = _period.Places;
         Scenario[] leaks = [.. _points.Select(point =>
             Scenario.AsWritten.With(new LeakSpec(places.Kind, places.Indices[point.Place], context.NominalFlow, point.Position, LeakType)))];
+        bool[] failed = new bool[leaks.Length];
         ScenarioRun.ForEach(context, timeline, leaks, context.Threads, (point, run) =>
         {
+            failed[point] = run.Failure is not null;
             for (int instant = 0; instant < timeline.Count; instant++)
             {
                 for (int sensor = 0; sensor < Sensors.Length; sensor++)
@@ -136,5 +143,6 @@ internal sealed class Observations
                 }
             }
         }, cancellation);
+        Warnings = Signatures.UnsolvedWarning(places, _points.Where((_, point) => failed[point]).Select(point => point.Place));
     }
 }

@@ -94,6 +94,16 @@ public sealed record ErrorModel
     /// <summary>Of one pipe's roughness, as a share. Drawn once.</summary>
     public double? RoughnessBias { get; init => field = Checked(value); }
 
+    /// <summary>
+    /// How long the noise of demands and sensors persists: two draws this far apart have a correlation of 1/e. Zero for no persistence.
+    /// </summary>
+    /// <remarks>Only what simulates readings takes notice of it. Noise that persists tends to the bell curve, whatever its shape.</remarks>
+    public TimeSpan CorrelationTime
+    {
+        get;
+        init => field = TimeSpan.FromSeconds(Require.NotNegative(value.TotalSeconds, nameof(value)));
+    }
+
     /// <summary>These sizes, with another model's wherever one is null.</summary>
     public ErrorModel Or(ErrorModel fallback)
     {
@@ -113,7 +123,7 @@ public sealed record ErrorModel
         };
     }
 
-    /// <summary>The errors that are left once the mean of a baseline of some days is taken off: none that last, and its own days' drift.</summary>
+    /// <summary>The errors that are left once a baseline of some days is taken off: no systematic ones, but its own days' drift.</summary>
     internal ErrorModel LeftByBaseline(int days) =>
         this with { SensorOffset = 0, DemandBias = 0, RoughnessBias = 0, DemandDrift = DemandDrift * Math.Sqrt(1 + (1.0 / days)) };
 

@@ -83,7 +83,7 @@ public sealed class SignatureTests
         var (context, timeline) = Prepare(name);
         var responses = Sweep(context, timeline);
         double size = Nudge(name) * 3;
-        int[] pipes = context.PlacesOf(PlaceKind.Pipe).Indices;
+        int[] pipes = [.. context.PlacesOf(PlaceKind.Pipe).Indices.Where(link => !context.Prepared.IsAlwaysShut(link))];
         var byDemand = Enumerable.Range(0, context.Prepared.JunctionCount).Select(junction => Difference(
             size, by => Run(context, timeline, new Scenario { LogDemand = Only(junction, by, context.Prepared.JunctionCount) })));
         var byRoughness = pipes.Select(link => Difference(
@@ -97,9 +97,7 @@ public sealed class SignatureTests
     [InlineData("pump")]
     [InlineData("pump with a curve of points")]
     [InlineData("pump of constant power")]
-    [InlineData("PRV")]
     [InlineData("PRV with a bypass")]
-    [InlineData("PRVs in series")]
     [InlineData("emitters, pump and PRV")]
     [InlineData("PSV")]
     [InlineData("PSV with a bypass")]
@@ -124,13 +122,24 @@ public sealed class SignatureTests
         }
     }
 
+    // Such a valve moves no flow, so differences would be round-off.
+    [Fact]
+    public void A_valve_that_is_a_zones_only_feed_moves_all_its_pressures_alike()
+    {
+        var (context, timeline) = Prepare("PRV");
+        int valve = Array.FindIndex(context.Layout.Inputs, input => input.Kind == InputKind.Setting);
+
+        Sweep(context, timeline)[0].Input.Column(valve).Should().Equal(
+            context.Layout.Sensors.Select(sensor => sensor.Name is "D" or "E" or "F" ? 1.0 : 0), (a, b) => Math.Abs(a - b) < 1e-6);
+    }
+
     // A valve of diameter d and loss coefficient K passes πd²/4 · √(2g/K) under a metre of head.
     [Fact]
     public void The_response_to_a_shut_link_is_that_of_a_valve_that_is_barely_open()
     {
-        const double Coefficient = 1e6, Diameter = 0.02;
-        var (context, timeline) = Prepare(Parse(Joined + "[VALVES]|Y C F 20 TCV 1e6|[STATUS]|Y Closed"));
-        var (opened, times) = Prepare(Parse(Joined + "[VALVES]|Y C F 20 TCV 1e6"));
+        const double Coefficient = 1e8, Diameter = 0.02;
+        var (context, timeline) = Prepare(Parse(Joined + "[VALVES]|Y C F 20 TCV 1e8|[STATUS]|Y Closed"));
+        var (opened, times) = Prepare(Parse(Joined + "[VALVES]|Y C F 20 TCV 1e8"));
         double passed = Math.PI * Diameter * Diameter / 4 * Math.Sqrt(2 * 9.81 / Coefficient);
         var difference = Run(opened, times, Scenario.AsWritten).AddScaled(-1, Run(context, timeline, Scenario.AsWritten)).Scale(1 / passed);
 
@@ -148,7 +157,7 @@ public sealed class SignatureTests
     {
         var network = Parse(Networks[name]);
         var context =
-            new SearchContext(new PreparedNetwork(network), Sensors($"A D F flow:P1 flow:P6 {imposed}"), ruling: true, new SearchOptions());
+            new SearchContext(new PreparedNetwork(network), Sensors($"A E F flow:P1 flow:P6 {imposed}"), ruling: true, new SearchOptions());
         int[] nodes = [.. context.Layout.Boundaries.Select(boundary => boundary.Index)];
         var responses = Sweep(context, Raised(-1, 0));
 

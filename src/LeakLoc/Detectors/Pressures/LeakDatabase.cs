@@ -3,7 +3,7 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Detectors.Pressures;
 
-/// <summary>The residuals of a leak of each size at each junction in one condition (Shao et al. 2019, section 2.1). Immutable.</summary>
+/// <summary>The residuals of a leak of each size at each junction at one operating point (Shao et al. 2019, section 2.1). Immutable.</summary>
 internal sealed class LeakDatabase
 {
     // Residuals that differ among the loggers by less than this many metres have no direction but that of round-off.
@@ -23,7 +23,7 @@ internal sealed class LeakDatabase
     }
 
     /// <summary>The database for leak flows that are spread evenly, on a logarithmic scale, over those that are looked for.</summary>
-    public static LeakDatabase Simulate(WatchContext context, OperatingPoint condition, int sizes, CancellationToken cancellation)
+    public static LeakDatabase Simulate(WatchContext context, OperatingPoint point, int sizes, CancellationToken cancellation)
     {
         var range = context.Search.LeakFlow;
         LeakSpec[] leaks =
@@ -33,7 +33,7 @@ internal sealed class LeakDatabase
                select new LeakSpec(
                    PlaceKind.Node, junction, range.Min * Math.Pow(range.Max / range.Min, sizes > 1 ? size / (sizes - 1.0) : 0.5)),
         ];
-        return new LeakDatabase(condition.LeakResiduals(context, leaks, cancellation));
+        return new LeakDatabase(point.LeakResiduals(leaks, cancellation));
     }
 
     /// <summary>
@@ -48,15 +48,10 @@ internal sealed class LeakDatabase
     // A missing value counts as the mean of the rest, and so adds nothing to a correlation.
     private static void Normalize(Span<double> values)
     {
-        var (sum, count) = (0.0, 0);
-        foreach (double value in values)
-        {
-            (sum, count) = double.IsNaN(value) ? (sum, count) : (sum + value, count + 1);
-        }
-
+        double mean = Dense.MeanOfNumbers(values);
         foreach (ref double value in values)
         {
-            value = double.IsNaN(value) ? 0 : value - (sum / count);
+            value = double.IsNaN(value) ? 0 : value - mean;
         }
 
         double length = Math.Sqrt(Dense.Dot(values, values));

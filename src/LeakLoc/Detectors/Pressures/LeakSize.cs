@@ -8,15 +8,22 @@ namespace LeakLoc.Detectors.Pressures;
 /// </summary>
 internal static class LeakSize
 {
-    private const int Finalists = 16;
+    // The best junctions are simulated again at their fitted flows, which settle within a few rounds.
+    private const int Shortlist = 16;
     private const int Rounds = 4;
 
+    // A leak's effect grows with a power of its flow between 1 and 2, so the flow is corrected by the inverse of a middling one.
+    private const double CorrectionExponent = 0.7;
+
+    // A junction that the loggers hardly feel needs an absurd flow: this many times the largest that is looked for.
+    private const double AbsurdMultiple = 3;
+
     /// <param name="context">The network and its loggers.</param>
-    /// <param name="departures">The steps after the change.</param>
+    /// <param name="steps">The steps after the change.</param>
     /// <param name="sign">1 for a leak that began, and -1 for one that ended.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <returns>In m³/s; null if no leak fits.</returns>
-    public static double? Fit(WatchContext context, Departure[] departures, int sign, CancellationToken cancellation)
+    public static double? Fit(WatchContext context, AdjustedStep[] steps, int sign, CancellationToken cancellation)
     {
         var search = context.Search;
         LeakSpec[] leaks = [.. Enumerable.Range(0, search.Network.JunctionCount)
@@ -24,9 +31,9 @@ internal static class LeakSize
         for (int round = 0; round < Rounds; round++)
         {
             double[] products = new double[leaks.Length], squares = new double[leaks.Length];
-            foreach (var alike in departures.GroupBy(each => each.Step.OperatingPoint))
+            foreach (var alike in steps.GroupBy(each => each.Step.OperatingPoint))
             {
-                Matrix Simulate() => alike.Key.LeakResiduals(context, leaks, cancellation).Transposed();
+                Matrix Simulate() => alike.Key.LeakResiduals(leaks, cancellation).Transposed();
                 var effects = round == 0 ? context.Memo.Get((nameof(LeakSize), alike.Key), Simulate) : Simulate();
                 foreach (var (logger, value) in alike.SelectMany(each => each.Values.Index()).Where(each => !double.IsNaN(each.Item)))
                 {
@@ -35,14 +42,14 @@ internal static class LeakSize
                 }
             }
 
-            // A leak's effect grows with a power of its flow between 1 and 2. A junction that the loggers hardly feel needs an absurd flow.
-            leaks =
-            [
-                .. leaks.Select((leak, i) => (Leak: leak with { Flow = leak.Flow * Math.Pow(products[i] / squares[i], 0.7) },
-                    Gain: products[i] * products[i] / squares[i]))
-                    .Where(fit => fit.Leak.Flow > 0 && fit.Leak.Flow < 3 * search.LeakFlow.Max)
-                    .OrderByDescending(fit => fit.Gain).Take(Finalists).Select(fit => fit.Leak),
-            ];
+            var fits =
+                from each in leaks.Index()
+                let scale = products[each.Index] / squares[each.Index]
+                let flow = each.Item.Flow * Math.Pow(scale, CorrectionExponent)
+                where flow > 0 && flow < AbsurdMultiple * search.LeakFlow.Max
+                orderby scale * products[each.Index] descending
+                select each.Item with { Flow = flow };
+            leaks = [.. fits.Take(Shortlist)];
             if (leaks.Length == 0)
             {
                 return null;

@@ -1,25 +1,28 @@
+using System.Collections.Immutable;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Detectors.Pressures;
 
 /// <summary>What a test makes of the latest steps.</summary>
-/// <param name="Value">Its statistic at the last step.</param>
+/// <param name="Statistic">Its value at the last step.</param>
 /// <param name="Threshold">What the statistic is held against.</param>
 /// <param name="Steps">How many of the latest steps together show a change; 0 if they show none.</param>
 /// <param name="IsRise">Whether pressures have risen, as after a repair.</param>
-internal readonly record struct Verdict(double Value, double Threshold, int Steps = 0, bool IsRise = false);
+internal readonly record struct TestResult(double Statistic, double Threshold, int Steps = 0, bool IsRise = false);
 
-/// <summary>A step, with its residuals less the usual ones.</summary>
-internal sealed record Departure(ResidualStep Step, double[] Values);
+/// <summary>A step, with its residuals less the baseline's.</summary>
+internal sealed record AdjustedStep(ResidualStep Step, double[] Values);
 
 /// <summary>Takes a test of pressure residuals along a record, so that one event is one alarm and no event hides the next.</summary>
-/// <remarks>The day after a change is learnt as the new usual. Only then does the test go on.</remarks>
+/// <remarks>The day after a change is learnt as the new baseline. Only then does the test go on.</remarks>
 internal abstract class PressureWatch(DetectionProblem problem, int window, CancellationToken cancellation)
 {
-    private const int LeastLearnt = 4;
+    // A day with fewer steps than this, as after a gap, is too little to learn from.
+    private const int LeastLearntSteps = 4;
 
     private readonly EventLog _log = new();
 
@@ -33,69 +36,81 @@ internal abstract class PressureWatch(DetectionProblem problem, int window, Canc
     {
         var residuals = problem.GetResiduals(cancellation);
         var steps = problem.IsOneWindow && residuals.Steps.Length > window ? residuals.Steps[..window] : residuals.Steps;
-        var reference =
-            new Reference(Context.Loggers.Length, [.. problem.GetBaselineResiduals(cancellation).SelectMany(each => each.Steps)]);
-        bool hasBaseline = reference.IsLearnt;
-        var (means, values, recent) = (new List<WatchedPoint>(), new List<WatchedPoint>(), new List<Departure>());
-        for (int at = 0, resumed = 0, learning = -1; at < steps.Length; at++)
+        var baseline =
+            new LearntBaseline(Context.Loggers.Length, [.. problem.GetBaselineResiduals(cancellation).SelectMany(each => each.Steps)]);
+        bool hasBaseline = baseline.Days > 0;
+        List<WatchedPoint> means = [], statistics = [];
+        List<AdjustedStep> recent = [];
+        Range? learning = null;
+        foreach (var (index, step) in steps.Index())
         {
             cancellation.ThrowIfCancellationRequested();
-            var (step, time) = (steps[at], residuals.Times[at]);
-            if (learning >= 0 && at >= resumed)
+            if (learning is { } day && index >= day.End.Value)
             {
-                (reference, learning) = (new Reference(Context.Loggers.Length, steps[learning..at]), -1);
+                baseline = new LearntBaseline(Context.Loggers.Length, steps[day]);
+                learning = null;
                 recent.Clear();
             }
 
-            var departure = new Departure(step, reference.Subtract(step));
-            double mean = Mean(step.Values);
-            means.Add(new WatchedPoint(time, mean, mean - Mean(departure.Values)));
-            if (learning >= 0)
+            var time = residuals.Times[index];
+            var adjusted = new AdjustedStep(step, baseline.Subtract(step));
+            double mean = Dense.MeanOfNumbers(step.Values);
+            means.Add(new WatchedPoint(time, mean, mean - Dense.MeanOfNumbers(adjusted.Values)));
+            if (learning is not null)
             {
                 continue;
             }
 
-            // A window does not reach across a gap.
-            recent.RemoveAll(each => step.First - each.Step.First > Math.Max(TimeOptions.Day / 2, 2 * window * Context.Step));
-            recent.RemoveRange(0, Math.Max(recent.Count + 1 - window, 0));
-            recent.Add(departure);
-            var verdict = Judge(recent, reference);
-            values.Add(new WatchedPoint(time, verdict.Value, Threshold: verdict.Threshold));
-            if (verdict.Steps > 0)
+            Slide(recent, adjusted);
+            var result = Test(recent, baseline);
+            statistics.Add(new WatchedPoint(time, result.Statistic, Threshold: result.Threshold));
+            if (result.Steps > 0)
             {
-                learning = at + 1 - verdict.Steps;
-                for (resumed = at + 1; resumed < steps.Length
-                    && (steps[resumed].First < steps[learning].First + TimeOptions.Day || resumed - learning < LeastLearnt);)
-                {
-                    resumed++;
-                }
-
-                Note(verdict, time, [.. steps[learning..resumed].Select(each => new Departure(each, reference.Subtract(each)))]);
+                learning = DayFrom(steps, onset: index + 1 - result.Steps, present: index);
+                Log(result, time, [.. steps[learning.Value].Select(each => new AdjustedStep(each, baseline.Subtract(each)))]);
             }
         }
 
-        return _log.ToDetection(new WatchedSeries("mean pressure residual", SensorKind.Pressure, [.. means]),
-            new WatchedSeries(statistic, null, [.. values])) with
+        var watched = new WatchedSeries("mean pressure residual", SensorKind.Pressure, [.. means]);
+        return _log.ToDetection(watched, new WatchedSeries(statistic, null, [.. statistics])) with
         {
-            Warnings = [.. residuals.Warnings, .. Doubts(hasBaseline)],
+            Warnings = [.. residuals.Warnings, .. Warnings(steps, hasBaseline)],
         };
     }
 
     /// <param name="recent">At most a window of steps, the present one last.</param>
-    /// <param name="reference">What they depart from.</param>
-    protected abstract Verdict Judge(IReadOnlyList<Departure> recent, Reference reference);
+    /// <param name="baseline">What has been taken off them.</param>
+    protected abstract TestResult Test(IReadOnlyList<AdjustedStep> recent, LearntBaseline baseline);
 
-    /// <summary>The errors that are left once a reference is taken off.</summary>
-    protected ErrorModel ErrorsBeyond(Reference reference) =>
-        reference.IsLearnt ? Context.Search.Errors.LeftByBaseline(reference.Days) : Context.Search.Errors;
+    /// <summary>The errors that are left once a baseline is taken off.</summary>
+    protected ErrorModel ErrorsLeftBy(LearntBaseline baseline) =>
+        baseline.Days > 0 ? Context.Search.Errors.LeftByBaseline(baseline.Days) : Context.Search.Errors;
 
-    private static double Mean(double[] values) => values.Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average();
+    // The steps that are learnt after a change: a day from its onset, and at least those up to the present.
+    private static Range DayFrom(ImmutableArray<ResidualStep> steps, int onset, int present)
+    {
+        int end = present + 1;
+        while (end < steps.Length && (steps[end].First < steps[onset].First + TimeOptions.Day || end - onset < LeastLearntSteps))
+        {
+            end++;
+        }
 
-    private void Note(Verdict verdict, TimeSpan time, Departure[] day)
+        return onset..end;
+    }
+
+    // A window does not reach across a gap of half a day, or of twice its own length if that is more.
+    private void Slide(List<AdjustedStep> recent, AdjustedStep next)
+    {
+        recent.RemoveAll(each => next.Step.First - each.Step.First > Math.Max(TimeOptions.Day / 2, 2 * window * Context.Step));
+        recent.RemoveRange(0, Math.Max(recent.Count + 1 - window, 0));
+        recent.Add(next);
+    }
+
+    private void Log(TestResult result, TimeSpan time, AdjustedStep[] day)
     {
         var onset = TimeSpan.FromSeconds(day[0].Step.First);
-        double? flow = problem.IsOneWindow ? null : LeakSize.Fit(Context, day, verdict.IsRise ? -1 : 1, cancellation);
-        if (verdict.IsRise)
+        double? flow = problem.IsOneWindow ? null : LeakSize.Fit(Context, day, result.IsRise ? -1 : 1, cancellation);
+        if (result.IsRise)
         {
             _log.Repair(onset, flow);
         }
@@ -105,14 +120,22 @@ internal abstract class PressureWatch(DetectionProblem problem, int window, Canc
         }
     }
 
-    private IEnumerable<Warning> Doubts(bool hasBaseline)
+    private IEnumerable<Warning> Warnings(ImmutableArray<ResidualStep> steps, bool hasBaseline)
     {
         var search = Context.Search;
         string[] free = [.. search.Layout.UnmeasuredTanks.Select(node => search.Network.Nodes[node].Id)];
         if (free.Length > 0 && !Context.AreResiduals)
         {
             yield return new Warning(
-                $"No level is read in tank {Wording.List(free)}. The model's level drifts from the real one, and that can raise false alarms.", Context.Source);
+                $"No level is read in tank {Wording.List(free)}. The model's level drifts from the real one, "
+                + "and that can raise false alarms.", Context.Source);
+        }
+
+        if (steps.Any(step => step.OperatingPoint.HasUnsolved))
+        {
+            yield return new Warning(
+                "The model does not converge with some of the leaks or errors that this method simulates. They count as having no effect, "
+                + "so thresholds and sizes may be off. Try a smaller SearchOptions.LeakFlow, or smaller errors.", Context.Source);
         }
 
         if (!hasBaseline && !Context.AreResiduals && !problem.IsOneWindow)

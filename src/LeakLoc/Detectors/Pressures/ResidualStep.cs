@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using LeakLoc.Input;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
@@ -17,26 +18,49 @@ internal sealed record ResidualStep(long First, long Known, OperatingPoint Opera
         WatchContext context, ImmutableArray<TimeSeries> series, IProgress<double>? progress, CancellationToken cancellation)
     {
         var layout = context.Search.Layout;
-        var (grid, conditions, model) = context.Residuals.SimulateAtReadings(series, peaks: null, cancellation, progress);
-        var averaging = new Averaging(context.Search, grid, conditions.Unsure, model, context.Step, splitByStatus: false);
-        var (residuals, _, unmet) = averaging.Average(model, context.AreResiduals);
+        var simulated = context.Residuals.SimulateAtReadings(series, peaks: null, cancellation, progress);
+        var (grid, _, model) = simulated;
+        var averaging = new Averaging(context.Search, simulated, context.Step, splitByStatus: false);
+        var (residuals, _, unmet) = averaging.Average(context.AreResiduals);
         int[] columns = Array.ConvertAll(context.Loggers, logger => Array.IndexOf(layout.Compared, logger));
         long[] read = [.. series.SelectMany(each => each.Seconds.ToArray()).Distinct().Order().Select(time => (long)time)];
         var steps = ImmutableArray.CreateBuilder<ResidualStep>();
+        var points = new Dictionary<(int Hour, string Statuses), OperatingPoint>();
         foreach (var (step, members) in averaging.Members.Index())
         {
-            long last = grid.Times[members[^1]];
-            int closing = Array.BinarySearch(read, (last + context.Step - 1) / context.Step * context.Step) is var found && found < 0 ? ~found : found;
+            long end = (grid.Times[members[^1]] + context.Step - 1) / context.Step * context.Step;
+            int closing = Array.BinarySearch(read, end) is var found && found < 0 ? ~found : found;
             double[] values = Array.ConvertAll(columns, column => residuals[step, column]);
             if (closing < read.Length && Array.Exists(values, double.IsFinite))
             {
-                var point = new OperatingPoint(context.Search.Network.Times.HourOf(last), model.Statuses[members[^1]]);
-                steps.Add(new ResidualStep(grid.Times[members[0]], read[closing], point, members.Average(member => model.Demand[member]), values));
+                double demand = members.Average(member => model.Demand[member]);
+                steps.Add(new ResidualStep(grid.Times[members[0]], read[closing], PointAt(members[^1]), demand, values));
             }
         }
 
-        return new PressureResiduals(
-            context.LoggerSensors, steps.ToImmutable(),
-            [.. layout.Warnings, .. model.Warnings, .. NominalRun.Disobedience(context.Search, [model]), .. Comparison.UnmetWarning(layout, unmet, context.Source)]);
+        return new PressureResiduals(context.LoggerSensors, steps.ToImmutable(),
+        [
+            .. layout.Warnings, .. model.Warnings, .. NominalRun.Disobedience(context.Search, [model]),
+            .. Comparison.UnmetWarning(layout, unmet, context.Source), .. VentedWarning(context, averaging.Vented),
+        ]);
+
+        // The settings that are first read at an hour serve for it on all days, which bounds the simulations of a long record.
+        OperatingPoint PointAt(int instant)
+        {
+            var (hour, statuses) = (context.Search.Network.Times.HourOf(grid.Times[instant]), model.Statuses[instant]);
+            return points.GetValueOrDefault((hour, statuses))
+                ?? (points[(hour, statuses)] = OperatingPoint.Of(context, hour, statuses, [.. model.Timeline.Values(instant)]));
+        }
+    }
+
+    private static IEnumerable<Warning> VentedWarning(WatchContext context, int[] vented)
+    {
+        string[] names = [.. context.Search.Layout.Sensors.Where((_, i) => vented[i] > 0).Select(sensor => sensor.Name)];
+        if (names.Length > 0)
+        {
+            yield return new Warning(
+                $"Left out {Wording.Count(vented.Sum(), "reading")} of {Wording.List(names)} near zero, where the model has pressure. "
+                + "The logger seems open to the air: check its connection.", context.Source);
+        }
     }
 }

@@ -20,7 +20,7 @@ internal sealed class ScanThresholds(float threshold, ScanThresholds? previous, 
     {
         float[] least = new float[statistics.Length];
         Array.Fill(least, float.MaxValue);
-        previous?.Pass(least);
+        previous?.MaskFlagged(least);
         for (int i = 0; i < least.Length; i++)
         {
             least[i] = Math.Min(least[i], statistics[i]);
@@ -32,9 +32,9 @@ internal sealed class ScanThresholds(float threshold, ScanThresholds? previous, 
     }
 
     // Leaves each sample's least statistic so far, or the lowest of numbers if a scan has flagged it.
-    private void Pass(float[] least)
+    private void MaskFlagged(float[] least)
     {
-        previous?.Pass(least);
+        previous?.MaskFlagged(least);
         for (int i = 0; i < least.Length; i++)
         {
             float value = Math.Min(least[i], statistics[i]);

@@ -1,3 +1,5 @@
+using System.Collections.Immutable;
+using LeakLoc.Input;
 using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
@@ -25,14 +27,15 @@ internal sealed class TrainingSet
         double work = (double)Places.Count * problem.Record.Timeline.Solves * context.Prepared.NodeCount;
         int flows = (int)Math.Min(
             Math.Clamp(Math.Ceiling(Math.Log(range.Max / range.Min, 3)), 1, MostSimulatedFlows), AffordableWork / work);
-        Effects = flows == 0 ? [Filtered(problem.GetSignatures(cancellation: cancellation), filter)] :
-        [
-            .. Enumerable.Range(0, flows).Select(i => Filtered(
-                Signatures.Simulated(
-                    context, problem.Record.Timeline, Places, Scenario.AsWritten, range.At((i + 0.5) / flows), problem.Threads,
-                        null, cancellation),
-                filter)),
-        ];
+        Effects = new Matrix[Math.Max(flows, 1)];
+        for (int i = 0; i < Effects.Length; i++)
+        {
+            var signatures = flows == 0 ? problem.GetSignatures(cancellation: cancellation) : Signatures.Simulated(
+                context, problem.Record.Timeline, Places, Scenario.AsWritten, range.At((i + 0.5) / flows), problem.Threads, progress: null,
+                cancellation);
+            Effects[i] = Filtered(signatures, filter);
+            Warnings = signatures.Warnings.IsEmpty ? Warnings : signatures.Warnings;
+        }
 
         var errors = ErrorsOf(problem);
         Training = SimulateErrors(problem, filter, errors, 0, Math.Clamp(8 * filter.Sensors.Length, 512, 2048), cancellation);
@@ -49,6 +52,9 @@ internal sealed class TrainingSet
 
     public Places Places { get; }
 
+    /// <summary>What went wrong in simulating the leaks.</summary>
+    public ImmutableArray<Warning> Warnings { get; } = [];
+
     /// <summary>For each of some equal parts of the range of flows, the filtered residual per m³/s, by sensor and place.</summary>
     public Matrix[] Effects { get; }
 
@@ -64,7 +70,8 @@ internal sealed class TrainingSet
     /// <summary>The noise that grows with a leak's effect, which leak-free runs lack, for a typical leak.</summary>
     public double[] UnsimulatedVariance { get; }
 
-    private static ErrorModel ErrorsOf(LeakProblem problem) => problem.Baseline is null ? problem.Context.Errors : problem.Context.Errors.LeftByBaseline(days: 1);
+    private static ErrorModel ErrorsOf(LeakProblem problem) =>
+        problem.Baseline is null ? problem.Context.Errors : problem.Context.Errors.LeftByBaseline(days: 1);
 
     private static Matrix Filtered(Signatures signatures, FirFilter filter)
     {

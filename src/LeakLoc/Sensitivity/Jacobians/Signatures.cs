@@ -103,14 +103,19 @@ public sealed class Signatures
 
             progress?.Report((double)Interlocked.Increment(ref done) / leaks.Length);
         }, cancellation);
-        string[] unsolved = [.. places.Ids.Where((_, place) => failed[place])];
         return new Signatures(places, context.Layout.Sensors, timeline.Times, instants)
         {
-            Warnings = unsolved.Length == 0 ? [] : [new Warning(
-                $"With a leak at {Wording.List(unsolved)} the model does not converge at some instants, so its signature there is left at zero. "
-                + "Try a smaller SearchOptions.LeakFlow.", context.Network.Source)],
+            Warnings = UnsolvedWarning(places, Enumerable.Range(0, places.Count).Where(place => failed[place])),
         };
     }
+
+    /// <summary>A warning, if there are any places at which a simulated leak did not converge.</summary>
+    internal static ImmutableArray<Warning> UnsolvedWarning(Places places, IEnumerable<int> unsolved) =>
+        unsolved.Distinct().Select(place => places.Ids[place]).ToArray() is [_, ..] ids
+            ? [new Warning(
+                $"With a leak at {Wording.List(ids)} the model does not converge at some instants, so its signature there is left at zero. "
+                + "Try a smaller SearchOptions.LeakFlow.", places.Network.Source)]
+            : [];
 
     private static Signatures Analytic(
         SearchContext context, Timeline timeline, Places places, IProgress<double>? progress, CancellationToken cancellation)

@@ -1,5 +1,6 @@
 using LeakLoc.Hydraulics;
 using LeakLoc.Numerics;
+using LeakLoc.Readings;
 using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Sensitivity;
@@ -11,30 +12,34 @@ namespace LeakLoc.Sensitivity;
 /// </remarks>
 internal sealed class Averaging
 {
+    // A logger that has come off its tapping reads less than the first of these pressures, in m, where the model has more than the second.
+    private const double VentedPressure = 0.3;
+    private const double ServicePressure = 5;
+
     private readonly SearchContext _context;
     private readonly ReadingGrid _grid;
+    private readonly NominalRun _model;
     private readonly int[] _stepOf;
 
     /// <param name="context">The network and sensors.</param>
-    /// <param name="grid">The readings. Live ones have steps that end on the hour, and take the median.</param>
-    /// <param name="unsure">The instants to leave out.</param>
-    /// <param name="model">The model at every instant of the grid.</param>
+    /// <param name="simulated">The case. Live readings have steps that end on the hour, and take the median.</param>
     /// <param name="step">In seconds.</param>
     /// <param name="splitByStatus">Whether a step in which a link switches is split.</param>
-    public Averaging(SearchContext context, ReadingGrid grid, bool[] unsure, NominalRun model, long step, bool splitByStatus = true)
+    public Averaging(SearchContext context, SimulatedCase simulated, long step, bool splitByStatus = true)
     {
-        (_context, _grid) = (context, grid);
-        var timeline = model.Timeline;
+        (_context, _grid, _model) = (context, simulated.Grid, simulated.Model);
+        var timeline = _model.Timeline;
         var steps = new List<List<int>>();
         for (int instant = 0, firstOfStep = 0; instant < timeline.Count; instant++)
         {
             firstOfStep = instant > 0 && StepOf(instant) != StepOf(instant - 1) ? steps.Count : firstOfStep;
-            if (unsure[instant])
+            if (simulated.Conditions.Unsure[instant])
             {
                 continue;
             }
 
-            int same = steps.FindIndex(firstOfStep, members => !splitByStatus || timeline.States(members[0]).SequenceEqual(timeline.States(instant)));
+            int same = steps.FindIndex(
+                firstOfStep, members => !splitByStatus || timeline.States(members[0]).SequenceEqual(timeline.States(instant)));
             if (same < 0)
             {
                 steps.Add([]);
@@ -52,14 +57,14 @@ internal sealed class Averaging
             Array.ForEach(members, member => _stepOf[member] = index);
         }
 
-        long StepOf(int instant) => (timeline.Times[instant] + (grid.IsLive ? step - 1 : 0)) / step;
+        long StepOf(int instant) => (timeline.Times[instant] + (_grid.IsLive ? step - 1 : 0)) / step;
 
         // The member whose demand is nearest the mean, and among equals the middle one.
         int MostTypical(IReadOnlyList<int> members)
         {
-            double mean = members.Average(member => model.Demand[member]);
+            double mean = members.Average(member => simulated.ModelDemand[member]);
             double middle = members.Average();
-            return members.MinBy(member => (Math.Abs(model.Demand[member] - mean), Math.Abs(member - middle)));
+            return members.MinBy(member => (Math.Abs(simulated.ModelDemand[member] - mean), Math.Abs(member - middle)));
         }
     }
 
@@ -69,10 +74,12 @@ internal sealed class Averaging
     /// <summary>The instants of the grid that stand for the steps.</summary>
     public int[] Instants { get; }
 
-    /// <summary>By step and compared sensor, the mean residual and the number of readings in it; and how many found no model to meet.</summary>
-    /// <param name="model">The model at every instant of the grid.</param>
+    /// <summary>For each compared sensor, how many live readings <see cref="Average"/> has left out as those of the open air.</summary>
+    public int[] Vented => field ??= new int[_context.Layout.Count];
+
+    /// <summary>By step and compared sensor, the mean residual and the readings in it; and how many found no model to meet.</summary>
     /// <param name="areResiduals">Whether the model has been subtracted already.</param>
-    public (Matrix Residuals, Matrix Counts, int[] Unmet) Average(NominalRun model, bool areResiduals)
+    public (Matrix Residuals, Matrix Counts, int[] Unmet) Average(bool areResiduals)
     {
         var layout = _context.Layout;
         Matrix means = new Matrix(Instants.Length, layout.Count).Fill(double.NaN), counts = new(Instants.Length, layout.Count);
@@ -83,14 +90,19 @@ internal sealed class Averaging
             int[] instants = _grid.InstantsOf(sensor);
             var values = _grid.Series[sensor].Values;
             bool isMeter = layout.StatusSensors.Contains(sensor);
+            bool mayBeVented = _grid.IsLive && !areResiduals && layout.All[sensor].Kind == SensorKind.Pressure;
             for (int i = 0; i < instants.Length; i++)
             {
-                double predicted = model.Predicted[instants[i], column];
+                double predicted = _model.Predicted[instants[i], column];
                 if (_stepOf[instants[i]] < 0 || double.IsNaN(predicted))
                 {
                     unmet[column]++;
                 }
-                else if (!isMeter || model.Timeline.StateOf(instants[i], layout.Elements[sensor]) != Override.Closed)
+                else if (mayBeVented && Math.Abs(values[i]) < VentedPressure && predicted > ServicePressure)
+                {
+                    Vented[column] += i % _grid.Parts[sensor] == 0 ? 1 : 0;
+                }
+                else if (!isMeter || _model.Timeline.StateOf(instants[i], layout.Elements[sensor]) != Override.Closed)
                 {
                     gathered[_stepOf[instants[i]]].Add(areResiduals ? values[i] : values[i] - predicted);
                 }

@@ -49,15 +49,24 @@ internal sealed class Baseline(ImmutableArray<ResidualSeries> records)
     public Matrix Subtract(ResidualSeries record)
     {
         long width = Math.Min(Records.Aggregate(record.Step, (longest, each) => Math.Max(longest, each.Step)), TimeOptions.Day);
-        var day = Memo.Get((nameof(UsualDay), width), () => new UsualDay(Records, width));
+        int sensors = record.Residuals.Columns;
+        var regression = Memo.Get(
+            (nameof(BaselineRegression), width), () => new BaselineRegression(Records.SelectMany(Steps), sensors, width, leastSteps: 1));
         var result = record.Residuals.Copy();
-        for (int instant = 0; instant < result.Rows; instant++)
+        foreach (var (instant, step) in Steps(record).Index())
         {
-            Dense.AddScaled(result[instant], -1, day.At(record.Timeline, instant));
+            foreach (var (sensor, expected) in regression.Expected(step.Time, step.Statuses, step.Demand).Index())
+            {
+                result[instant, sensor] -= double.IsNaN(expected) ? 0 : expected;
+            }
         }
 
         return result;
     }
+
+    private static IEnumerable<BaselineStep> Steps(ResidualSeries record) => record.Timeline.Times.Select((time, instant) => new BaselineStep(
+        time, string.Join(',', record.Timeline.States(instant).ToArray()), record.Model.Demand[instant], [.. record.Residuals[instant]],
+        [.. record.Counts[instant]]));
 
     // Two loggers may stand on one element, so the name decides where it can.
     private static int Find(ImmutableArray<Sensor> sensors, Sensor wanted) =>

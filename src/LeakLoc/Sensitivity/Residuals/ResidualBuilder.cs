@@ -7,7 +7,11 @@ using LeakLoc.Readings;
 namespace LeakLoc.Sensitivity;
 
 /// <summary>One case's readings beside the model at every one of their times.</summary>
-internal sealed record SimulatedCase(ReadingGrid Grid, BoundaryConditions Conditions, NominalRun Model);
+internal sealed record SimulatedCase(ReadingGrid Grid, BoundaryConditions Conditions, NominalRun Model)
+{
+    /// <summary>The whole demand at each instant by the model's own patterns. It stays so in a copy whose zones follow their inflows.</summary>
+    public double[] ModelDemand { get; } = Model.Demand;
+}
 
 /// <summary>The one way from readings to residuals, for searches, detectors and studies. Safe to use from many threads.</summary>
 internal sealed class ResidualBuilder(SearchContext context, bool areResiduals = false)
@@ -68,10 +72,10 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
     /// <param name="cancellation">Stops the work.</param>
     public ResidualSeries Average(string name, SimulatedCase simulated, long step, CancellationToken cancellation)
     {
-        var (grid, conditions, raw) = simulated;
-        var averaging = new Averaging(context, grid, conditions.Unsure, raw, step);
+        var (grid, _, raw) = simulated;
+        var averaging = new Averaging(context, simulated, step);
         Signatures.CheckSize(context, averaging.Instants.Length);
-        var (residuals, counts, unmet) = averaging.Average(raw, areResiduals);
+        var (residuals, counts, unmet) = averaging.Average(areResiduals);
         bool isWhole = averaging.Instants.Length == grid.Times.Length;
         var timeline = isWhole ? raw.Timeline : raw.Timeline.Select(averaging.Instants);
         var (model, shared) = isWhole && _imposes && !raw.FollowsInflows ? (raw, null) : Run(timeline, cancellation);
@@ -105,11 +109,16 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
     public ResidualSeries? OfTable(long[] times, Matrix readings, long step, CancellationToken cancellation)
     {
         ResidualSeries series;
-        if (_imposes || (times.Length > 1 && times[1] - times[0] < step) || context.Layout.All.Any(sensor => sensor.Sampling != Sampling.Spot))
+        bool isAveraged = (times.Length > 1 && times[1] - times[0] < step)
+            || context.Layout.All.Any(sensor => sensor.Sampling != Sampling.Spot);
+        if (_imposes || isAveraged)
         {
             var whole = RealNetworks.ToCase(times, readings);
             var simulated = SimulateAtReadings(whole.Series, BoundaryConditions.UsualPeaks(context, [whole]), cancellation);
-            series = Average("", context.Prepared.MeteredValves.Length > 0 ? Follow(simulated, cancellation) : simulated, step, cancellation);
+
+            // Where each reading is its own step and no flow is imposed, following the inflows would leave the same residuals.
+            bool follows = isAveraged || context.Prepared.MeteredValves.Length > 0;
+            series = Average("", follows ? Follow(simulated, cancellation) : simulated, step, cancellation);
         }
         else
         {

@@ -12,8 +12,13 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
     private const double LeastRoughness = 0.1;
 
     private readonly double[] _bias = new double[simulator.Prepared.JunctionCount];
-    private readonly double[] _draws = new double[simulator.Prepared.JunctionCount];
     private readonly double[] _offsets = new double[layout.All.Length];
+
+    // The noise of the pattern, and then that of each junction.
+    private readonly Autoregression _demandNoise =
+        new(1 + (errors.DemandNoise > 0 ? simulator.Prepared.JunctionCount : 0), errors.CorrelationTime);
+
+    private readonly Autoregression _sensorNoise = new(layout.All.Length, errors.CorrelationTime);
     private RandomStream _demands;
     private RandomStream _days;
     private RandomStream _readings;
@@ -66,33 +71,44 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
         _days = new RandomStream(seed, trial, (int)Purpose.Days + run);
         _readings = new RandomStream(seed, trial, (int)Purpose.Readings + run);
         _day = -1;
+        _demandNoise.Restart();
+        _sensorNoise.Restart();
         for (int junction = 0; junction < _bias.Length; junction++)
         {
             simulator.DemandFactor[junction, lane] = _bias[junction];
         }
     }
 
-    /// <summary>Draws the demands that hold from the lane's present time until this is called again.</summary>
-    [MethodImpl(Kernel.Hot)]
-    public void BeginStep()
+    /// <summary>Takes the noise through a time before the run, with the draws that the first run of a seed and trial begins with.</summary>
+    public void SpinUp(long seed, long trial, long time)
     {
-        long day = (simulator.State.Time[lane] + simulator.Prepared.Network.Times.StartClock) / TimeOptions.Day;
+        RandomStream demands = new(seed, trial, (int)Purpose.Demands), readings = new(seed, trial, (int)Purpose.Readings);
+        _demandNoise.Advance(time, ref demands, IsNormal);
+        _sensorNoise.Advance(time, ref readings, normal: true);
+    }
+
+    /// <summary>Draws the demands that hold from the lane's present time until this is called again.</summary>
+    /// <param name="days">Replaces the run's own stream of each day's drift.</param>
+    [MethodImpl(Kernel.Hot)]
+    public void BeginStep(RandomStream? days = null)
+    {
+        long time = simulator.State.Time[lane];
+        long day = (time + simulator.Prepared.Network.Times.StartClock) / TimeOptions.Day;
+        _days = days ?? _days;
         if (day != _day)
         {
-            (_day, _drift) = (day, Math.Max(1 + ((errors.DemandDrift ?? 0) * _days.Standard(IsNormal)), 0));
+            _day = day;
+            _drift = Math.Max(1 + ((errors.DemandDrift ?? 0) * _days.Standard(IsNormal)), 0);
         }
 
-        var random = _demands;
+        double[] draws = _demandNoise.Advance(time, ref _demands, IsNormal), bias = _bias;
+        double common = _drift * Math.Max(1 + ((errors.PatternNoise ?? 0) * draws[0]), 0);
+        double noise = errors.DemandNoise ?? 0;
         var factors = simulator.DemandFactor;
-        double common = _drift * Math.Max(1 + ((errors.PatternNoise ?? 0) * random.Standard(IsNormal)), 0), noise = errors.DemandNoise ?? 0;
-        double[] bias = _bias, draws = _draws;
-        random.Fill(noise > 0 ? draws : [], IsNormal);
         for (int junction = 0, own = lane; junction < bias.Length; junction++)
         {
-            factors[junction, own] = common * bias[junction] * double.MaxNative(1 + (noise * draws[junction]), 0);
+            factors[junction, own] = common * bias[junction] * (noise > 0 ? double.MaxNative(1 + (noise * draws[junction + 1]), 0) : 1);
         }
-
-        _demands = random;
     }
 
     /// <summary>What every sensor reports at the solved instant; NaN for one that is cut off.</summary>
@@ -103,14 +119,16 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
             values[sensor] = layout.Read(simulator, lane, sensor);
         }
 
-        Distort(values);
+        Distort(values, simulator.State.Time[lane]);
     }
 
     /// <summary>Turns what perfect sensors read into what the real ones report.</summary>
     /// <param name="values">A reading for each sensor.</param>
+    /// <param name="time">When they are read, in seconds.</param>
     /// <param name="modelled">What the model says that they read. Without it there is no noise as a share of the residual.</param>
-    public void Distort(Span<double> values, ReadOnlySpan<double> modelled = default)
+    public void Distort(Span<double> values, long time, ReadOnlySpan<double> modelled = default)
     {
+        double[] draws = _sensorNoise.Advance(time, ref _readings, normal: true);
         for (int sensor = 0; sensor < layout.All.Length; sensor++)
         {
             double exact = values[sensor];
@@ -120,7 +138,7 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
                 noise = ErrorModel.Together(noise, errors.ResidualNoise * (exact - modelled[sensor]));
             }
 
-            double value = exact + _offsets[sensor] + (noise * _readings.Normal());
+            double value = exact + _offsets[sensor] + (noise * draws[sensor]);
             double step = ErrorModel.IsLogger(layout.All[sensor]) ? errors.SensorResolution ?? 0 : 0;
             values[sensor] = step > 0 ? Math.Round(value / step) * step : value;
         }

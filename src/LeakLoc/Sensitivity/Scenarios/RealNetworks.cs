@@ -109,7 +109,7 @@ internal sealed class RealNetworks
         {
             for (int instant = 0; instant < timeline.Count; instant++)
             {
-                _draws[lane].Distort(runs[lane].Readings[instant], modelled is null ? default : modelled[instant]);
+                _draws[lane].Distort(runs[lane].Readings[instant], timeline.Times[instant], modelled is null ? default : modelled[instant]);
             }
 
             runs[lane] = _world.Network.Options.ContinueUnbalanced ? runs[lane] : runs[lane] with { Failure = ScenarioRun.Failure(lane) };
