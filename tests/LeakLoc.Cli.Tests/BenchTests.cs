@@ -34,6 +34,37 @@ public sealed class BenchTests : IDisposable
     }
 
     [Fact]
+    public void A_harder_network_adds_the_findings_to_the_end_of_the_summary()
+    {
+        const string Study = "--method angle --duration 1:00 --trials 16";
+        ToolRun.Done(Bench(Study, "plain"));
+
+        var run = ToolRun.Done(Bench($"{Study} --leaks 1..3 --shut-pipes 1 --background 15%", "harder"));
+
+        run.Out.Should().Contain("1 to 3 leaks at once, 1 shut pipe, 15% of the demand").And.Contain("False findings");
+        var (summary, trials) = (CsvTable.Read(_folder.PathOf("harder/summary.csv")), CsvTable.Read(_folder.PathOf("harder/trials.csv")));
+        summary.Header.Should().StartWith(CsvTable.Read(_folder.PathOf("plain/summary.csv")).Header);
+        summary.Numbers("leaks_found")[0].Should().BeApproximately(trials.Numbers("leaks_found").Sum() / trials.Numbers("leaks").Sum(), 1e-6);
+        ToolRun.Done("merge", _folder.PathOf("harder"), "--json").Json["methods"]![0]!["false_findings"]!.GetValue<double>().Should()
+            .BeApproximately(trials.Numbers("false_findings").Average(), 1e-5);
+    }
+
+    [Theory]
+    [InlineData("--leaks 0", "--leaks")]
+    [InlineData("--leaks 3..1", "--leaks")]
+    [InlineData("--leaks 35", "Give a smaller --leaks")]
+    [InlineData("--shut-pipes 4", "3 loops")]
+    [InlineData("--background 100%", "below 100%")]
+    [InlineData("--method threshold --leaks 2", "studies of locators")]
+    public void A_network_that_cannot_be_made_is_refused(string options, string message)
+    {
+        var run = ToolRun.Of(Bench($"{options} --trials 1", "refused"));
+
+        run.Code.Should().NotBe(0);
+        run.Error.Should().Contain(message);
+    }
+
+    [Fact]
     public void A_killed_study_resumes_to_the_same_files()
     {
         const string Study = "--method least-squares --trials 6000 --duration 12:00";

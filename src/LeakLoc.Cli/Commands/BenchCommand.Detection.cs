@@ -35,7 +35,8 @@ internal sealed partial class BenchCommand
         Job job, ILeakDetector[] detectors, Network network, IReadOnlyList<Sensor> sensors, long? trials, StudyStorage? storage)
     {
         var arguments = job.Arguments;
-        if (Array.Find<Option>([_known, _knownOffset, _nearHops, _nearDistance], arguments.Has) is { } foreign)
+        Option[] forLocators = [_leakCount, _shutPipes, _background, _known, _knownOffset, _nearHops, _nearDistance];
+        if (Array.Find(forLocators, arguments.Has) is { } foreign)
         {
             throw new UsageException($"{foreign.Name} is for studies of locators.");
         }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
@@ -37,6 +38,16 @@ internal sealed partial class BenchCommand : Verb
     private readonly Option<string> _nearDistance =
         new("--within-distance") { HelpName = "D", Description = "Also report the share found within this distance." };
 
+    private readonly Option<string> _leakCount = new("--leaks")
+    {
+        HelpName = "N|N..N",
+        Description = "The leaks in each trial, such as 1..3. This and the next two also count leaks found and false findings. [default: 1]",
+    };
+    private readonly Option<string> _shutPipes =
+        new("--shut-pipes") { HelpName = "N", Description = "Pipes that the model has open and the real network shut. [default: 0]" };
+    private readonly Option<string> _background =
+        new("--background") { HelpName = "%", Description = "The share of the demand that is really background leakage. [default: 0%]" };
+
     public BenchCommand()
         : base(
             "bench",
@@ -45,7 +56,8 @@ internal sealed partial class BenchCommand : Verb
     {
         AddOptions(
         [
-            _sensors.Option, .. _locators.Symbols, .. _trials.Symbols, _baseline, _window, _known, _knownOffset, _nearHops, _nearDistance,
+            _sensors.Option, .. _locators.Symbols, .. _trials.Symbols, _leakCount, _shutPipes, _background,
+            _baseline, _window, _known, _knownOffset, _nearHops, _nearDistance,
             .. _detectors.Symbols, .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols, .. _storage.Symbols,
         ]);
     }
@@ -77,6 +89,14 @@ internal sealed partial class BenchCommand : Verb
         }
     }
 
+    private static bool TryParseCounts(string text, out (int Least, int Most) counts)
+    {
+        string[] ends = text.Split("..");
+        return int.TryParse(ends[0], CultureInfo.InvariantCulture, out counts.Least)
+            & int.TryParse(ends[^1], CultureInfo.InvariantCulture, out counts.Most)
+            && ends.Length <= 2 && counts.Least > 0 && counts.Most >= counts.Least;
+    }
+
     private Summary Locating(Job job, Network network, IReadOnlyList<Sensor> sensors, long? trials, StudyStorage? storage)
     {
         var arguments = job.Arguments;
@@ -92,6 +112,11 @@ internal sealed partial class BenchCommand : Verb
                 Step = _network.HasStep(arguments) ? network.ReportStep : null,
             },
             Leaks = _trials.Leaks(arguments, units),
+            LeakCount = arguments.Value<(int, int)>(_leakCount, TryParseCounts, "a number above zero or a range of them, such as 2 or 1..3"),
+            ShutPipes = (int)(arguments.Whole(_shutPipes, 0, 1_000_000) ?? 0),
+            BackgroundLeakage = arguments.Share(_background) is not 1 and var share
+                ? share ?? 0
+                : throw new UsageException($"{_background.Name} must be below 100%."),
             Trials = trials,
             Seed = _trials.Seed(arguments),
             Baseline = arguments.Time(_baseline, isStep: true),
@@ -118,6 +143,17 @@ internal sealed partial class BenchCommand : Verb
         {
             summary.Fact(
                 "", $"demand errors are uniform, so the demand noise reaches ±{Format.Percent(Math.Sqrt(3) * (study.Search.Errors.DemandNoise ?? 0))}");
+        }
+
+        string[] hardships =
+        [
+            study.LeakCount is (var least, > 1 and var most) ? $"{(least < most ? $"{least} to " : "")}{most} leaks at once" : "",
+            study.ShutPipes > 0 ? Wording.Count(study.ShutPipes, "shut pipe") : "",
+            study.BackgroundLeakage > 0 ? $"{Format.Percent(study.BackgroundLeakage)} of the demand as background leakage" : "",
+        ];
+        if (string.Join(", ", hardships.Where(text => text.Length > 0)) is [_, ..] harder)
+        {
+            summary.Fact("Network", $"really has {harder}");
         }
 
         return summary.Figures(result, units).WithPage(job, result, units);

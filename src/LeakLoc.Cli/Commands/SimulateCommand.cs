@@ -23,7 +23,8 @@ internal sealed class SimulateCommand : Verb
     private readonly Option<string[]> _leaks = new("--leak")
     {
         HelpName = "SPEC",
-        Description = "A leak: node=ID or pipe=ID[,at=0.5], then flow=Q[,from=T][,to=T][,type=fixed|orifice]. Repeat it for more.",
+        Description = "A leak: node=ID or pipe=ID[,at=0.5], then flow=Q[,from=T][,to=T][,growth=T][,type=fixed|orifice]. "
+            + "It reaches its flow growth= after it opens. Repeat it for more.",
         Arity = ArgumentArity.OneOrMore,
     };
 

@@ -45,7 +45,10 @@ internal static class StudyPage
         string within = StudyText.Percent(accuracy.WithinNearDistance.Value), most = Format.Distance(units, accuracy.DistanceQuantile(0.9));
         string[] sentences =
         [
-            $"Each of {Wording.Count(result.Trials, "trial")} put one leak into a copy of the model with errors, and asked where it was.",
+            $"Each of {Wording.Count(result.Trials, "trial")} put "
+                + (accuracy.LeaksFound is null
+                    ? "one leak into a copy of the model with errors, and asked where it was."
+                    : "leaks into a copy of the model with errors. These figures are of the largest."),
             result.Methods.Length > 1 ? $"Of the {result.Methods.Length} methods, {best.Method} had the shortest mean distance." : "",
         ];
         List<Tile> tiles =

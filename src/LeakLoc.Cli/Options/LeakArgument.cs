@@ -7,7 +7,7 @@ namespace LeakLoc.Cli.Options;
 internal static class LeakArgument
 {
     private static readonly (string, string)[] Keys =
-        [.. new[] { "node", "pipe", "at", "flow", "from", "to", "type" }.Select(key => (key, key))];
+        [.. new[] { "node", "pipe", "at", "flow", "from", "to", "growth", "type" }.Select(key => (key, key))];
 
     public static Leak Parse(string text, UnitSystem units)
     {
@@ -27,6 +27,7 @@ internal static class LeakArgument
         {
             Start = Field<TimeSpan>("from", Quantity.TryParseTime, "a time such as 8:00") ?? TimeSpan.Zero,
             End = Field<TimeSpan>("to", Quantity.TryParseTime, "a time such as 20:00"),
+            Growth = Field<TimeSpan>("growth", Quantity.TryParseTime, "a time such as 30d") ?? TimeSpan.Zero,
             Type = fields.TryGetValue("type", out string? type)
                 ? Arguments.Choose("type= in --leak", type, SignatureOptions.LeakTypes)
                 : LeakType.Fixed,

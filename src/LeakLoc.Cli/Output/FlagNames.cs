@@ -73,6 +73,8 @@ internal static partial class FlagNames
         ["LeakPlan.Starts"] = "--leak-start",
         ["LocatingStudy.Baseline"] = "--baseline-duration",
         ["LocatingStudy.KnownFlowOffset"] = "--known-flow-offset",
+        ["LocatingStudy.LeakCount"] = "--leaks",
+        ["LocatingStudy.ShutPipes"] = "--shut-pipes",
         ["LocatingStudy.NearDistance"] = "--within-distance",
         ["LocatingStudy.NearHops"] = "--within-hops",
         ["LocatingStudy.Seed"] = "--seed",

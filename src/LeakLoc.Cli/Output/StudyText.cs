@@ -56,6 +56,13 @@ internal static class StudyText
             }
         }
 
+        if (first.Overall.LeaksFound is not null)
+        {
+            summary.Line("  With several leaks, all of this is about the largest.").Line().Table(
+                ["Method", $">Leaks found within {near}", ">Leaks in a search area", ">False findings a trial"],
+                result.Methods.Select(method => FindingsRow(method.Method, method.Overall)));
+        }
+
         return first.BySize.Length is 1 or > MostBands ? summary : summary.Line().Table(
             [$"Exact by leak [{units.Flow}]", .. first.BySize.Select(band => $">{Band(band.Flows, units.Flow)}")],
             result.Methods.Select(
@@ -74,6 +81,14 @@ internal static class StudyText
                 double.IsNaN(accuracy.MedianSizeError) ? "-" : Format.Percent(accuracy.MedianSizeError),
         ];
     }
+
+    private static string[] FindingsRow(string method, Accuracy accuracy) =>
+    [
+        method,
+        accuracy.LeaksFound is { } found ? Share(found) : "-",
+        accuracy.LeaksInArea is { } held ? Share(held) : "-",
+        accuracy.FalseFindings is { Value: >= 0 and var mean } ? $"{mean:0.00}" : "-",
+    ];
 
     public static string Band(FlowRange flows, Unit unit) =>
         Format.Number(unit.FromSi(flows.Min), flows.Max > flows.Min ? 2 : 3)
@@ -118,7 +133,11 @@ internal static class StudyText
                 ("area_coverage", accuracy.AreaCoverage, 1),
             ("area_length", accuracy.AreaLength, length), ("area_candidates", accuracy.AreaPlaces, 1), ("warned", accuracy.Warned, 1),
         ];
-        foreach (var (name, figure, unit) in figures)
+        (string, Figure?, double)[] findings = accuracy.LeaksFound is null ? [] :
+        [
+            ("leaks_found", accuracy.LeaksFound, 1), ("leaks_in_area", accuracy.LeaksInArea, 1), ("false_findings", accuracy.FalseFindings, 1),
+        ];
+        foreach (var (name, figure, unit) in figures.Concat(findings))
         {
             json[name] = Summary.Number(figure?.Value / unit);
             json[$"{name}_low"] = Summary.Number(figure?.Low / unit);

@@ -1,7 +1,6 @@
 using LeakLoc.Hydraulics;
 using LeakLoc.Locators;
 using LeakLoc.Model;
-using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Detectors;
@@ -15,29 +14,13 @@ internal static class KnownLeaks
     /// </summary>
     public static Network Add(Network network, IReadOnlyList<Candidate> leaks, CancellationToken cancellation)
     {
-        var losses = leaks.SelectMany(leak => Ends(network, leak)).Where(loss => loss.Flow > 0)
-            .AggregateBy(loss => loss.Junction, 0.0, (sum, loss) => sum + loss.Flow).ToList();
-        if (losses.Count == 0)
+        double[] losses = new double[network.JunctionCount];
+        foreach (var (junction, flow) in leaks.SelectMany(leak => Ends(network, leak)))
         {
-            return network;
+            losses[junction] += flow;
         }
 
-        var context = new SearchContext(
-            new PreparedNetwork(network), losses.Select(loss => SensorKind.Pressure.At(network.Nodes[loss.Key].Id)), ruling: false, new SearchOptions());
-        var day = Timeline.Free(context, [.. Enumerable.Range(0, 24).Select(hour => (long)hour * TimeOptions.Hour)]);
-        var leaking = new Scenario { Leaks = [.. losses.Select(loss => new LeakSpec(PlaceKind.Node, loss.Key, loss.Value))] };
-        var pressures = ScenarioRun.All(context, day, [leaking], 1, cancellation)[0].Readings;
-        double[] drives = [.. losses.Select((_, i) => pressures.Column(i).Average(
-            pressure => Math.Pow(double.MaxNumber(pressure, OrificeShape.LeastPressure), network.Options.EmitterExponent)))];
-
-        var nodes = network.Nodes.ToBuilder();
-        foreach (var ((index, flow), drive) in losses.Zip(drives))
-        {
-            var junction = (Junction)nodes[index];
-            nodes[index] = junction with { EmitterCoefficient = junction.EmitterCoefficient + (flow / drive) };
-        }
-
-        return new Network(network) { Nodes = nodes.ToImmutable() };
+        return losses.Sum() > 0 ? EmitterLeakage.Add(network, losses, cancellation) : network;
     }
 
     private static (int Junction, double Flow)[] Ends(Network network, Candidate leak)

@@ -50,6 +50,10 @@ public sealed record Leak
     /// <summary>When the leak opens.</summary>
     public TimeSpan Start { get; init; }
 
+    /// <summary>The time in which it grows evenly from nothing to its full size; zero for a burst.</summary>
+    /// <remarks>A growing orifice is sized by the pressure at its start, so its full flow falls short if it draws that down.</remarks>
+    public TimeSpan Growth { get; init => field = TimeSpan.FromSeconds(Require.NotNegative(value.TotalSeconds, nameof(value))); }
+
     /// <summary>When it is mended; null for never.</summary>
     public TimeSpan? End { get; init; }
 

@@ -15,6 +15,9 @@ internal readonly record struct LeakSpec(PlaceKind Kind, int Index, double Flow,
 
     public long End { get; init; } = long.MaxValue;
 
+    /// <summary>The seconds in which it grows to its full size.</summary>
+    public long Growth { get; init; }
+
     /// <summary>An orifice's C in q = C·√p, if it is known; 0 to size it by <see cref="Flow"/>.</summary>
     public double Coefficient { get; init; }
 
@@ -29,6 +32,7 @@ internal readonly record struct LeakSpec(PlaceKind Kind, int Index, double Flow,
             var spec = new LeakSpec(leak.Kind, IndexOf(network, leak), leak.Flow, leak.Position, leak.Type)
             {
                 Start = (long)Math.Round(leak.Start.TotalSeconds),
+                Growth = (long)Math.Round(leak.Growth.TotalSeconds),
                 End = leak.End is { } end ? (long)Math.Round(end.TotalSeconds) : long.MaxValue,
             };
             if (spec.End <= spec.Start)
@@ -57,6 +61,9 @@ internal readonly record struct LeakSpec(PlaceKind Kind, int Index, double Flow,
         Node from = network.Nodes[network.From[link]], to = network.Nodes[network.To[link]];
         return double.Lerp((from is Reservoir ? to : from).Elevation, (to is Reservoir ? from : to).Elevation, position);
     }
+
+    /// <summary>The share of its full size that it has at a time.</summary>
+    public double ShareAt(long time) => time < Start || time >= End ? 0 : time - Start < Growth ? (double)(time - Start) / Growth : 1;
 
     private static int IndexOf(Network network, Leak leak)
     {

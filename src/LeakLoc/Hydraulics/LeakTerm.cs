@@ -17,6 +17,7 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
     private LinkPlace _place;
     private double _elevation;
     private double _coefficient;
+    private double _share;
     private double _head;
     private Line _first;
     private Line _second;
@@ -48,6 +49,8 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
         OnPipe ? state.Isolated(Feed, lane) || (state.IsClosed(Spec.Index, lane) && state.IsEmpty(Feed, lane))
             : state.Isolated(Spec.Index, lane);
 
+    private double NominalFlow => _share * Spec.Flow;
+
     private double Position => Math.Clamp(Spec.Position, ShortestPart, 1 - ShortestPart);
 
     private double Total => _first.Conductance + _second.Conductance + _hole.Conductance;
@@ -58,16 +61,28 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
 
     public void Reset(LeakSpec spec)
     {
-        (Spec, IsOpen, Flow, _coefficient) = (spec, false, 0, spec.Coefficient);
+        Spec = spec;
+        IsOpen = false;
+        Flow = 0;
+        _coefficient = spec.Coefficient;
+        _share = 1;
         _place = OnPipe ? state.Prepared.Places[spec.Index] : default;
         _elevation = OnPipe ? LeakSpec.ElevationAlong(state.Prepared.Network, spec.Index, spec.Position)
             : state.Prepared.Elevation[spec.Index];
     }
 
-    /// <summary>Opens or shuts the leak to suit the lane's clock.</summary>
+    /// <summary>Opens, widens or shuts the leak to suit the lane's clock.</summary>
     public void BeginInstant()
     {
-        bool open = state.Time[lane] >= Spec.Start && state.Time[lane] < Spec.End;
+        double share = Spec.ShareAt(state.Time[lane]);
+        bool open = share > 0;
+        if (open && share != _share)
+        {
+            _coefficient *= share / _share;
+            Flow *= share / _share;
+            _share = share;
+        }
+
         if (open != IsOpen)
         {
             IsOpen = open;
@@ -77,7 +92,7 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
 
     public void Restart()
     {
-        Flow = IsOpen ? Spec.Flow : 0;
+        Flow = IsOpen ? NominalFlow : 0;
         if (OnPipe)
         {
             _head = double.Lerp(state.Head[_place.From, lane], state.Head[_place.To, lane], Position);
@@ -97,7 +112,7 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
             return false;
         }
 
-        _coefficient = Spec.Flow / Math.Sqrt(Math.Max(Pressure, LeastPressure));
+        _coefficient = NominalFlow / Math.Sqrt(Math.Max(Pressure, LeastPressure));
         return Pressure < LeastPressure;
     }
 
@@ -108,7 +123,7 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
     public void Linearize(bool atItsFlow)
     {
         double pressure = Pressure;
-        Flow = IsDry ? 0 : _coefficient == 0 ? Spec.Flow : Flow > 0 ? Flow : _coefficient * Math.Sqrt(Math.Max(pressure, 0));
+        Flow = IsDry ? 0 : _coefficient == 0 ? NominalFlow : Flow > 0 ? Flow : _coefficient * Math.Sqrt(Math.Max(pressure, 0));
         double conductance = _coefficient > 0 && Flow > 0 && !atItsFlow
             ? Math.Min(_coefficient * _coefficient / (2 * Flow), Conductance.Open)
             : 0;

@@ -72,12 +72,15 @@ public static class StudyCsv
             ?? throw new InvalidOperationException("Single trials are kept only by a study that is run with storage.");
         var legend = result.Legend;
         using var csv = new CsvOutput(writer);
+        string[] findingHeaders = legend.ScoresFindings ? ["leaks", "leaks_found", "leaks_in_area", "false_findings"] : [];
         csv.Row(
-            "trial", "method", "status", "true_kind", "true_id", "position", CsvOutput.Header("true_flow", units.Flow),
-                "start", "found_kind",
-            "found_id", CsvOutput.Header("found_flow", units.Flow), "exact", "hops", CsvOutput.Header("distance", units.Length), "ties",
-            "among_tied", "in_search_area", "area_candidates", CsvOutput.Header("area_length", units.Length), "warned", "reason");
-        foreach (var trial in stored.Blocks(cancellation).SelectMany(block => TrialRow.Read(block, legend.Methods.Length)))
+        [
+            "trial", "method", "status", "true_kind", "true_id", "position", CsvOutput.Header("true_flow", units.Flow), "start",
+            "found_kind", "found_id", CsvOutput.Header("found_flow", units.Flow), "exact", "hops", CsvOutput.Header("distance", units.Length),
+            "ties", "among_tied", "in_search_area", "area_candidates", CsvOutput.Header("area_length", units.Length), "warned", "reason",
+            .. findingHeaders,
+        ]);
+        foreach (var trial in stored.Blocks(cancellation).SelectMany(block => TrialRow.Read(block, legend)))
         {
             for (int method = 0; method < legend.Methods.Length; method++)
             {
@@ -86,6 +89,12 @@ public static class StudyCsv
                 csv.Fixed(legend.LeakKind == PlaceKind.Pipe ? trial.Position : null, 3)
                     .Number(units.Flow.FromSi(trial.Flow), 6).Time(trial.Start);
                 WriteVerdict(csv, trial.Verdicts[method], legend, units);
+                if (trial.Leaks is { } leaks)
+                {
+                    WriteFindings(csv.Integer(leaks), trial.Verdicts[method]);
+                }
+
+                csv.EndRow();
             }
         }
     }
@@ -101,7 +110,7 @@ public static class StudyCsv
     {
         if (verdict.Outcome != Outcome.Answered)
         {
-            csv.Row([.. Enumerable.Repeat("", 12), verdict.Reason]);
+            Array.ForEach([.. Enumerable.Repeat("", 12), verdict.Reason], text => csv.Text(text));
             return;
         }
 
@@ -111,7 +120,13 @@ public static class StudyCsv
             .Integer(verdict.Ties).Flag(verdict.AmongTied);
         csv.Flag(hasArea ? verdict.InArea : null).Integer(hasArea ? verdict.AreaCount : null)
             .Fixed(hasArea ? units.Length.FromSi(verdict.AreaLength) : null, 1);
-        csv.Flag(verdict.Warned).Text("").EndRow();
+        csv.Flag(verdict.Warned).Text("");
+    }
+
+    private static void WriteFindings(CsvOutput csv, in Verdict verdict)
+    {
+        var score = verdict.Outcome == Outcome.Answered ? verdict.Findings : (FindingScore?)null;
+        csv.Integer(score?.Found).Integer(verdict.AreaCount > 0 ? score?.InArea : null).Integer(score?.False);
     }
 
     private static void WriteFigures(CsvOutput csv, List<Column> columns, Accuracy accuracy)
@@ -142,7 +157,13 @@ public static class StudyCsv
                 each => each.WithinNearDistance),
         ];
         figures = [.. figures.DistinctBy(figure => figure.Name)];
-        Column[] values = [.. figures.Select(figure => new Column(figure.Name, figure.Unit, each => figure.Of(each)?.Value))];
+        List<(string Name, Unit? Unit, Func<Accuracy, Figure?> Of)> findings = !result.Legend.ScoresFindings ? [] :
+        [
+            ("leaks_found", null, each => each.LeaksFound),
+            ("leaks_in_area", null, each => each.LeaksInArea),
+            ("false_findings", null, each => each.FalseFindings),
+        ];
+        Column[] values = [.. figures.Select(Value)];
         return
         [
             new("trials", null, each => each.Trials),
@@ -154,11 +175,18 @@ public static class StudyCsv
             new("p90_distance", length, each => each.DistanceQuantile(0.9)),
             new("median_size_error", null, each => each.MedianSizeError),
             .. values[4..],
-            .. figures.SelectMany(figure => new Column[]
-            {
-                new($"{figure.Name}_low", figure.Unit, each => figure.Of(each)?.Low),
-                new($"{figure.Name}_high", figure.Unit, each => figure.Of(each)?.High),
-            }),
+            .. figures.SelectMany(Interval),
+            .. findings.Select(Value),
+            .. findings.SelectMany(Interval),
+        ];
+
+        static Column Value((string Name, Unit? Unit, Func<Accuracy, Figure?> Of) figure) =>
+            new(figure.Name, figure.Unit, each => figure.Of(each)?.Value);
+
+        static Column[] Interval((string Name, Unit? Unit, Func<Accuracy, Figure?> Of) figure) =>
+        [
+            new($"{figure.Name}_low", figure.Unit, each => figure.Of(each)?.Low),
+            new($"{figure.Name}_high", figure.Unit, each => figure.Of(each)?.High),
         ];
     }
 

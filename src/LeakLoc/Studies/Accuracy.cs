@@ -11,21 +11,24 @@ namespace LeakLoc.Studies;
 /// <param name="High">The upper end.</param>
 public readonly record struct Figure(double Value, double Low, double High)
 {
+    // The normal distribution's 97.5% quantile.
     private const double Z = 1.959963984540054;
 
     /// <summary>A share with Wilson's score interval, which stays honest at 0 and 100%.</summary>
     internal static Figure Share(long hits, long count)
     {
-        double share = (double)hits / count, pull = Z * Z / count;
-        double centre = (share + (pull / 2)) / (1 + pull), reach = Math.Sqrt((pull * share * (1 - share)) + (pull * pull / 4)) / (1 + pull);
+        double share = (double)hits / count;
+        double pull = Z * Z / count;
+        double centre = (share + (pull / 2)) / (1 + pull);
+        double reach = Math.Sqrt((pull * share * (1 - share)) + (pull * pull / 4)) / (1 + pull);
         return count == 0 ? new(share, share, share) : new(share, hits == 0 ? 0 : centre - reach, hits == count ? 1 : centre + reach);
     }
 
     /// <summary>The mean of values that are not negative, with the normal interval from their own scatter.</summary>
     internal static Figure Mean(double sum, double squares, long count)
     {
-        double mean = sum / count,
-            reach = count > 1 ? Z * Math.Sqrt(Math.Max(squares - (sum * mean), 0) / (count - 1) / count) : double.NaN;
+        double mean = sum / count;
+        double reach = count > 1 ? Z * Math.Sqrt(Math.Max(squares - (sum * mean), 0) / (count - 1) / count) : double.NaN;
         return new Figure(mean, Math.Max(mean - reach, 0), mean + reach);
     }
 }
@@ -97,6 +100,18 @@ public sealed record Accuracy
 
     /// <summary>The share in which the method gave a warning with its answer.</summary>
     public Figure Warned { get; internal init; }
+
+    /// <summary>
+    /// The share of all leaks that have a finding of their own whose first place is within <see cref="LocatingStudy.NearDistance"/>.
+    /// Null unless the study scores findings. A method that lists none has its ranking taken as one.
+    /// </summary>
+    public Figure? LeaksFound { get; internal init; }
+
+    /// <summary>The share of all leaks that lie in some finding's search area; null also for a method without areas.</summary>
+    public Figure? LeaksInArea { get; internal init; }
+
+    /// <summary>The mean number of findings in an answer that are neither near a real event of their kind nor hold one.</summary>
+    public Figure? FalseFindings { get; internal init; }
 
     /// <summary>The distance that a share of the answers, from 0 to 1, do not exceed, in m to two significant digits.</summary>
     public double DistanceQuantile(double share) => Histogram.Quantile(Distances, share);

@@ -8,7 +8,7 @@ namespace LeakLoc.Studies;
 /// <param name="To">The latest.</param>
 public readonly record struct TimeRange(TimeSpan From, TimeSpan To);
 
-/// <summary>The real leaks of a study: one in each trial.</summary>
+/// <summary>The real leaks of a study.</summary>
 public sealed record LeakPlan
 {
     /// <summary>Whether they are at junctions or on pipes, each as likely as any other. Null for the kind that is searched.</summary>

@@ -12,7 +12,7 @@ namespace LeakLoc.Studies;
 
 /// <summary>A Monte Carlo study of how well some methods find a leak, with given sensors and errors, over the network's period.</summary>
 /// <remarks>
-/// Each trial simulates a real network with one leak and its own errors. Every method gets its readings as a user would have them.
+/// Each trial simulates a real network with its own leaks and errors. Every method gets its readings as a user would have them.
 /// A trial depends only on the seed and its index, never on the threads, the shard or an interruption.
 /// </remarks>
 /// <param name="Network">The model.</param>
@@ -39,6 +39,28 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
 
     /// <summary>The real leaks.</summary>
     public LeakPlan Leaks { get; init; } = new();
+
+    /// <summary>The range from which each trial's number of leaks is drawn; null for one. They start together.</summary>
+    /// <remarks>With this, shut pipes or background leakage, findings are scored too. The other figures are of the largest leak.</remarks>
+    public (int Least, int Most)? LeakCount
+    {
+        get;
+        init => field = value is not var (least, most) || (least > 0 && most >= least)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "The numbers must be above zero, the smaller one first.");
+    }
+
+    /// <summary>The number of pipes that the model has open and each real network shut, in its baseline too. Nobody is cut off.</summary>
+    public int ShutPipes { get; init => field = (int)Require.NotNegative(value); }
+
+    /// <summary>The share of the model's demand that is really leakage, spread by pipe length and following the pressure. Below 1.</summary>
+    public double BackgroundLeakage
+    {
+        get;
+        init => field = value is >= 0 and < 1
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "It must lie from 0 to below 1.");
+    }
 
     /// <summary>The number of trials; null for as many as there are combinations of place, flow and start.</summary>
     public long? Trials
@@ -82,11 +104,13 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     /// <summary>The number of links for <see cref="Accuracy.WithinNearHops"/>.</summary>
     public int NearHops { get; init => field = (int)Require.NotNegative(value); } = 2;
 
-    /// <summary>The distance for <see cref="Accuracy.WithinNearDistance"/>, in m.</summary>
+    /// <summary>The distance for <see cref="Accuracy.WithinNearDistance"/> and <see cref="Accuracy.LeaksFound"/>, in m.</summary>
     public double NearDistance { get; init => field = Require.NotNegative(value); } = 300;
 
     /// <summary>The units that the stored study asks to be reported in; null for the network's.</summary>
     public UnitSystem? Units { get; init; }
+
+    internal bool ScoresFindings => LeakCount is not null || ShutPipes > 0 || BackgroundLeakage > 0;
 
     /// <summary>Runs the study, or one shard of it. Memory does not grow with the number of trials.</summary>
     /// <param name="storage">Where finished trials are kept. Without it, only their sums are.</param>
@@ -106,11 +130,13 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
         var legend = new Legend(
             [.. Locators.Select(locator => locator.Name)], trials.Leaks.Places.Kind, [.. trials.World.PlacesOf(PlaceKind.Node).Ids],
             [.. trials.World.PlacesOf(PlaceKind.Pipe).Ids], trials.Leaks.Bands, NearHops, NearDistance, Search.Confidence,
-                Units ?? Network.Units,
-            MapLink.Of(Network));
+            Units ?? Network.Units, MapLink.Of(Network))
+        {
+            ScoresFindings = ScoresFindings,
+        };
 
         // The settings are taken before any method has run, in case a user's own keeps count of its work in a public property.
-        var file = storage is null ? null : new StudyFile(StudyResult.Kind, count, Settings(trials.World), legend.ToJson());
+        var file = storage is null ? null : new StudyFile(legend.Kind, count, Settings(trials.World), legend.ToJson());
         trials.Rehearse(runner.Threads);
         Warning[] warnings = [.. trials.Model.Warnings, .. Unevenness(count, trials.Leaks.Round)];
         return storage is null || file is null
@@ -128,6 +154,9 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
         ["seed"] = Seed,
         ["methods"] = new JsonArray([.. Locators.Select(locator => SettingsJson.Of(locator))]),
         ["leaks"] = SettingsJson.Of(Leaks),
+        ["leak_count"] = LeakCount is var (least, most) ? new JsonArray(least, most) : null,
+        ["shut_pipes"] = ShutPipes,
+        ["background_leakage"] = BackgroundLeakage,
         ["search"] = SettingsJson.Of(world.Options with { LeakFlow = world.LeakFlow }, nameof(SearchOptions.Threads)),
         ["baseline"] = Baseline?.TotalSeconds,
         ["window"] = Window?.TotalSeconds,

@@ -10,8 +10,6 @@ namespace LeakLoc.Studies;
 /// <summary>What a locating study, or one shard of it, found. Immutable.</summary>
 public sealed class StudyResult
 {
-    internal const string Kind = "locate";
-
     private StudyResult(Legend legend, MethodTally[] tallies, IEnumerable<Warning> warnings)
     {
         Legend = legend;
@@ -68,14 +66,16 @@ public sealed class StudyResult
         ArgumentNullException.ThrowIfNull(folders);
         var stored = StoredStudy.Gather(folders);
         string folder = stored.Parts[0].Folder;
-        if (stored.File.Kind != Kind)
+        if (stored.File.Kind is not (Legend.OneLeakKind or Legend.FindingsKind))
         {
             throw new InputException(
                 folder, 0, $"This is a study of the kind '{stored.File.Kind}', not of locating.", "Name the folders of a locating study.");
         }
 
         // All is read before anything is written, so a refusal leaves the target as it was.
-        var result = StudyFile.Understand(folder, () => Of(Legend.From(stored.File.Legend), stored, [], progress, cancellation));
+        var result = StudyFile.Understand(folder, () => Of(
+            Legend.From(stored.File.Legend) with { ScoresFindings = stored.File.Kind == Legend.FindingsKind }, stored, [], progress,
+            cancellation));
         result.Stored = into is null ? stored : stored.CopyTo(into, cancellation);
         return result;
     }
@@ -87,7 +87,7 @@ public sealed class StudyResult
         MethodTally[] tallies = [.. legend.Methods.Select((_, method) => new MethodTally(legend, method))];
         source(block =>
         {
-            foreach (var trial in TrialRow.Read(block, tallies.Length))
+            foreach (var trial in TrialRow.Read(block, legend))
             {
                 foreach (var tally in tallies)
                 {

@@ -8,6 +8,28 @@ public class LeakTests
 {
     private const string Supplied = "[JUNCTIONS]|A 0 1|[RESERVOIRS]|R 40|[PIPES]|P R A 100 200 120|";
 
+    // The main is so wide that the pressure hardly moves, and an orifice gives its nominal flow.
+    [Theory]
+    [InlineData(LeakType.Fixed, false)]
+    [InlineData(LeakType.Fixed, true)]
+    [InlineData(LeakType.Orifice, false)]
+    [InlineData(LeakType.Orifice, true)]
+    public void A_growing_leak_rises_evenly_to_its_flow(LeakType type, bool onPipe)
+    {
+        var leak = (onPipe ? Leak.OnPipe("P", 0.004) : Leak.AtNode("A", 0.004)) with
+        {
+            Type = type,
+            Start = TimeSpan.FromHours(1),
+            Growth = TimeSpan.FromHours(4),
+            End = TimeSpan.FromHours(7),
+        };
+
+        var snapshots = Runs.Parse(Supplied + "[TIMES]|Duration 7").Run(leak).Snapshots;
+
+        snapshots.Select(snapshot => 1000 * snapshot.Flow("P")).Should()
+            .Equal([1, 1, 2, 3, 4, 5, 5, 1], (found, expected) => Math.Abs(found - expected) < 0.002);
+    }
+
     [Theory]
     [InlineData("hazen-williams", "P2", 5)]
     [InlineData("hazen-williams", "P1", 5)]

@@ -69,7 +69,11 @@ public sealed class RulingSignalTests
         const double Noise = 0.02;
         var (model, sensors) = (All[name].Model, All[name].Sensors);
         Sensor[] quiet = [.. sensors.Select(sensor => sensor with { Noise = sensor.Name is "A" or "C" ? Noise : 0, Sampling = Sampling.Spot })];
-        var study = new LocatingStudy(model, quiet.Select(sensor => sensor with { Noise = 0 }).ToList()) { Search = Exact, Trials = 1 };
+        var study = new LocatingStudy(model, [.. quiet.Select(sensor => sensor with { Noise = 0 })])
+        {
+            Search = Exact with { LeakFlow = new FlowRange(1e-3 * Litre, 1e-3 * Litre) },
+            Trials = 1,
+        };
         var signatures = Trial.Problems(study)[0].GetSignatures();
         double information = Enumerable.Range(0, Hours)
             .Sum(hour => signatures.Sensors.Select((_, sensor) => Math.Pow(signatures.Of(hour, sensor)[2] / Noise, 2)).Sum());
@@ -166,12 +170,12 @@ public sealed class RulingSignalTests
         static double Factor(int hour) => 0.5 + (0.3 * hour);
     }
 
-    // The run up to these readings has three million steps.
+    // The run up to these readings has nearly two million steps.
     [Fact]
     public void The_run_up_to_the_first_reading_can_be_cancelled()
     {
         var model = Parse(Pumped + "Hydraulic Timestep 0:01");
-        var readings = Observe(model, "C").Measurements.Changed((_, hour, value) => (hour + 50_000, value));
+        var readings = Observe(model, "C").Measurements.Changed((_, hour, value) => (hour + 30_000, value));
         using var search = new CancellationTokenSource(TimeSpan.FromMilliseconds(100));
         FluentActions.Invoking(() => LeakSearch.For(model).Locate(readings, cancellation: search.Token)).Should()
             .Throw<OperationCanceledException>().Which.StackTrace.Should().Contain(nameof(LeadIn));

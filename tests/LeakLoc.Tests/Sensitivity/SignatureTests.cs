@@ -133,19 +133,21 @@ public sealed class SignatureTests
             context.Layout.Sensors.Select(sensor => sensor.Name is "D" or "E" or "F" ? 1.0 : 0), (a, b) => Math.Abs(a - b) < 1e-6);
     }
 
-    // A valve of diameter d and loss coefficient K passes πd²/4 · √(2g/K) under a metre of head.
+    // A link that is barely open moves water from one end to the other, in proportion to the root of the head across it.
     [Fact]
-    public void The_response_to_a_shut_link_is_that_of_a_valve_that_is_barely_open()
+    public void The_response_to_opening_a_shut_link_agrees_with_central_differences()
     {
-        const double Coefficient = 1e8, Diameter = 0.02;
-        var (context, timeline) = Prepare(Parse(Joined + "[VALVES]|Y C F 20 TCV 1e8|[STATUS]|Y Closed"));
-        var (opened, times) = Prepare(Parse(Joined + "[VALVES]|Y C F 20 TCV 1e8"));
-        double passed = Math.PI * Diameter * Diameter / 4 * Math.Sqrt(2 * 9.81 / Coefficient);
-        var difference = Run(opened, times, Scenario.AsWritten).AddScaled(-1, Run(context, timeline, Scenario.AsWritten)).Scale(1 / passed);
+        var network = Parse(Networks["closed pipe"]);
+        var context = new SearchContext(new PreparedNetwork(network), Sensors("A C E F flow:P3 flow:X"), ruling: false, new SearchOptions());
+        var timeline = Timeline.Free(context, [0]);
+        var shut = HydraulicSolver.For(network).Simulate().Snapshots[0];
+        double root = Math.Sqrt(shut.Head("C") - shut.Head("F"));
 
         var responses = Sweep(context, timeline);
 
-        ShouldAgree(context, [difference], (_, sensor, _) => responses[0].Link[sensor, context.Network.LinkIndex("Y")], "shut link");
+        var difference = Difference(
+            0.01 * Litre, size => Run(context, timeline, new Scenario { Outflow = [0, 0, size * root, 0, 0, -size * root] }));
+        ShouldAgree(context, [difference], (_, sensor, _) => responses[0].Link[sensor, network.LinkIndex("Y")], "closed pipe");
     }
 
     [Theory]

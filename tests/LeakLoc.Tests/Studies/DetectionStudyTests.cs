@@ -30,6 +30,15 @@ public sealed class DetectionStudyTests
         });
     }
 
+    // Thresholds from independent hours would let a long window alarm far too often.
+    [Fact]
+    public void Scan_keeps_its_rate_where_the_noise_persists()
+    {
+        var search = Scan.Search with { Errors = Scan.Search.Errors with { CorrelationTime = TimeSpan.FromHours(6) } };
+
+        (Scan with { Search = search, Windows = [6] }).Run().Methods[0].FalseAlarms.Value.Should().BeApproximately(0.1, 0.02);
+    }
+
     [Fact]
     public void A_large_burst_is_detected_by_cusum_at_the_next_reading()
     {

@@ -48,6 +48,25 @@ public sealed class ExperimentTests
         ShouldLast(offset);
     }
 
+    // Three standard errors of a correlation from 400 pairs are at most 0.15.
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Noise_that_persists_keeps_its_size_and_fades_exponentially(bool ofLoggers)
+    {
+        var errors = ofLoggers ? new ErrorModel { SensorNoise = 0.05 } : new ErrorModel { DemandNoise = 0.05 };
+
+        double[][] series = Draw(errors with { CorrelationTime = TimeSpan.FromHours(3) }, ofLoggers ? Loggers : Meters);
+
+        ShouldScatter(series.Select(sensor => sensor[3]), ofLoggers ? 0.05 : 0.05 * Litre);
+        foreach (int lag in new[] { 1, 3 })
+        {
+            double expected = Math.Exp(-lag / 3.0);
+            Correlation.Pearson(series.Select(sensor => sensor[0]), series.Select(sensor => sensor[lag])).Should()
+                .BeApproximately(expected, 0.15 * (1 - (expected * expected)));
+        }
+    }
+
     [Fact]
     public void A_meters_noise_is_a_share_of_its_flow_and_it_has_no_offset() =>
         ShouldScatter(Draw(new ErrorModel { FlowNoise = 0.03, SensorOffset = 1, SensorNoise = 1 }, Meters)

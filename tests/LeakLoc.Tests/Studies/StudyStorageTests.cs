@@ -19,6 +19,9 @@ public sealed class StudyStorageTests : IDisposable
         { "model.demand_multiplier", study => study with { Network = study.Network.WithDemandMultiplier(0.9) } },
         { "'sensors'", study => study with { Sensors = Trial.Loggers("6", "13", "22", "31") } },
         { "'methods'", study => study with { Locators = [new AngleLocator()] } },
+        { "search.prior.weights.12", study => study with { Search = study.Search with { Prior = Doubting("12") } } },
+        { "'sensors'", study => study with { Sensors = [.. study.Sensors.Select(sensor => sensor with { Elevation = 31 })] } },
+        { "'kind'", study => study with { ShutPipes = 1 } },
         { "leaks.exhaustive", study => study with { Leaks = new LeakPlan { Exhaustive = true } } },
     };
 
@@ -157,6 +160,8 @@ public sealed class StudyStorageTests : IDisposable
         result.Methods.Select(method => method.Method).Should().Equal("bayes", "node-wls", "angle");
         result.Map[0].Points.Should().Equal(new MapPoint(0, 0), new MapPoint(100.5, 0));
     }
+
+    private static PlacePrior Doubting(string id) => new() { Weights = new PlacePrior().Weights.Add(id, 0.5) };
 
     private StudyStorage At(string name) => new(_folder.PathOf(name));
 

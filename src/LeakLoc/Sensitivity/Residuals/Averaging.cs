@@ -111,8 +111,8 @@ internal sealed class Averaging
             unmet[column] /= _grid.Parts[sensor];
             foreach (var (step, residuals) in gathered.Index().Where(each => each.Item.Count > 0))
             {
-                // Live readings have not been screened for spikes.
-                means[step, column] = _grid.IsLive ? residuals.Median() : residuals.Average();
+                // Live readings have not been screened for spikes. But the parts of a mean only meet it together.
+                means[step, column] = _grid.IsLive && _grid.Parts[sensor] == 1 ? residuals.Median() : residuals.Average();
                 counts[step, column] = (double)residuals.Count / _grid.Parts[sensor];
                 residuals.Clear();
             }

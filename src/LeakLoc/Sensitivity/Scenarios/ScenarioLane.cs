@@ -156,14 +156,14 @@ internal sealed class ScenarioLane
             }
         }
 
-        foreach (var leak in Scenario.Leaks.Where(leak => leak.Start <= time && time < leak.End))
+        foreach (var leak in Scenario.Leaks)
         {
             int zone = leak.Kind == PlaceKind.Node ? zoneOf[leak.Index]
                 : prepared.Places[leak.Index].To < prepared.JunctionCount ? zoneOf[prepared.Places[leak.Index].To]
                 : zoneOf[prepared.Places[leak.Index].From];
             if (zone >= 0)
             {
-                left[zone] -= leak.Flow;
+                left[zone] -= leak.ShareAt(time) * leak.Flow;
             }
         }
 

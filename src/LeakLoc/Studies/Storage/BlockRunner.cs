@@ -16,6 +16,9 @@ internal sealed record BlockRunner(int Threads, Func<BlockWorker> NewWorker, IPr
     // One run of the widest lanes: a kill then loses little even of a slow study, and storing a block costs far less than solving it.
     private const int BlockSize = Kernel.MaxWidth;
 
+    // Every trial ends in full-precision numbers, so a few of them show any change in the model or the methods.
+    private const int BlocksRepeated = 2;
+
     /// <summary>Runs all trials and stores nothing. The blocks are handed over in order, one at a time.</summary>
     public void Run(long trials, Action<Block> take)
     {
@@ -28,6 +31,7 @@ internal sealed record BlockRunner(int Threads, Func<BlockWorker> NewWorker, IPr
     public StoredStudy Run(StudyFile study, StudyStorage storage)
     {
         study = study with { Shard = storage.Shard, Inputs = StudyFile.Hashes(storage.Inputs) };
+        study = storage.Existing == StoredTrials.Resume ? Continued(study, storage.Folder) : study;
         var (log, done) = StudyFolder.Claim(storage, study, Cancellation);
         using (log)
         {
@@ -36,6 +40,32 @@ internal sealed record BlockRunner(int Threads, Func<BlockWorker> NewWorker, IPr
         }
 
         return new StoredStudy(study, [(storage.Folder, study.Shard)]);
+    }
+
+    // What another release began goes on under that release's name, if the first trials come out here as they did there.
+    private StudyFile Continued(StudyFile study, string folder)
+    {
+        string path = Path.Combine(folder, BlockLog.Name);
+        if (!File.Exists(path))
+        {
+            return study;
+        }
+
+        using var log = BlockLog.Open(path, forWriting: false);
+        Block[] blocks = [.. log.Read(Cancellation).Take(BlocksRepeated)];
+        var stored = blocks.Length > 0 ? StudyFile.Read(folder) : study;
+        if (stored.Release == study.Release)
+        {
+            return study;
+        }
+
+        study = study.AsStoredBy(stored);
+        var work = NewWorker();
+        return stored.DifferenceFrom(study) is not null || blocks.All(block => work(block.First, block.Count).SequenceEqual(block.Rows))
+            ? study
+            : throw new InputException(
+                folder, 0, $"Release {stored.Release} began this study, and its trials come out differently now.",
+                "Finish it with that release, or add StoredTrials.Overwrite to start again.");
     }
 
     private void Run(BlockOrder done, long end, long left, Action<Block> finish)

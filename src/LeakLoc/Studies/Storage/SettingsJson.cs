@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Globalization;
 using System.Reflection;
 using System.Security.Cryptography;
 using System.Text.Json;
@@ -13,12 +14,14 @@ namespace LeakLoc.Studies.Storage;
 /// </summary>
 internal static class SettingsJson
 {
+    // A user's method may hold objects that refer back to it.
     private const int DeepestSetting = 3;
 
     /// <summary>An object's public properties, less some.</summary>
     public static JsonObject Of(object settings, params string[] except) => Members(settings, 0, except);
 
-    public static JsonArray Sensors(IEnumerable<Sensor> sensors) => [.. sensors.Select(sensor => Of(sensor, nameof(Sensor.Unit)))];
+    public static JsonArray Sensors(IEnumerable<Sensor> sensors) =>
+        [.. sensors.Select(sensor => Of(sensor, nameof(Sensor.Unit), nameof(Sensor.SnapDistance)))];
 
     /// <summary>The model's period, and a hash of all that was understood of it. Its name, comments and layout play no part.</summary>
     public static JsonObject Of(Network network)
@@ -53,7 +56,12 @@ internal static class SettingsJson
         int or long => Convert.ToInt64(value, null),
         double number when double.IsFinite(number) => number,
         TimeSpan time => time.TotalSeconds,
-        IFormattable other => other.ToString(null, System.Globalization.CultureInfo.InvariantCulture),
+        IFormattable other => other.ToString(null, CultureInfo.InvariantCulture),
+
+        // A dictionary's own order differs from one process to the next.
+        IDictionary table => new JsonObject(table.Keys.Cast<object>()
+            .Select(key => KeyValuePair.Create(Convert.ToString(key, CultureInfo.InvariantCulture) ?? "", Value(table[key], depth + 1)))
+            .OrderBy(entry => entry.Key, StringComparer.Ordinal)),
         _ when depth >= DeepestSetting || value is Delegate or Network => value.GetType().Name,
         IEnumerable items => new JsonArray([.. items.Cast<object?>().Select(item => Value(item, depth + 1))]),
         _ => Members(value, depth),

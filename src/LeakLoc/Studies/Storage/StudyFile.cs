@@ -19,7 +19,7 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
 
     public Shard Shard { get; init; } = Shard.Whole;
 
-    /// <summary>The release that ran the trials. Another one may give other numbers, so theirs are never mixed.</summary>
+    /// <summary>The release that ran the trials. Another one may give other numbers, so their shards are never merged.</summary>
     public string Release { get; init; } = typeof(StudyFile).Assembly.GetCustomAttribute<AssemblyFileVersionAttribute>()?.Version ?? "";
 
     /// <summary>The names and hashes of the input files. They may differ between shards, as their paths and line ends do.</summary>
@@ -123,6 +123,29 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
     public string? DifferenceFrom(StudyFile other) =>
         Differ("kind", Kind, other.Kind) ?? Differ("release", Release, other.Release) ?? Differ("trials", Trials, other.Trials)
         ?? Differ("", Settings, other.Settings) ?? Differ("legend", Legend, other.Legend);
+
+    /// <summary>This study as an earlier release would have put it on record: without the settings that it did not know.</summary>
+    /// <remarks>The model's hash changes with what a release understands, so the caller must check that the trials come out alike.</remarks>
+    public StudyFile AsStoredBy(StudyFile earlier)
+    {
+        var settings = Settings.DeepClone().AsObject();
+        Prune(settings, earlier.Settings);
+        settings["model"]?["hash"] = earlier.Settings["model"]?["hash"]?.DeepClone();
+        return this with { Release = earlier.Release, Settings = settings };
+    }
+
+    private static void Prune(JsonNode? own, JsonNode? known)
+    {
+        if (own is JsonObject members && known is JsonObject knownMembers)
+        {
+            members.Select(member => member.Key).Where(key => !knownMembers.ContainsKey(key)).ToList().ForEach(key => members.Remove(key));
+            members.ToList().ForEach(member => Prune(member.Value, knownMembers[member.Key]));
+        }
+        else if (own is JsonArray items && known is JsonArray knownItems)
+        {
+            items.Zip(knownItems).ToList().ForEach(pair => Prune(pair.First, pair.Second));
+        }
+    }
 
     private static string? Differ(string name, JsonNode? own, JsonNode? other) => (own, other) switch
     {

@@ -3,14 +3,11 @@ namespace LeakLoc.Studies.Trials;
 /// <summary>Running sums for one method. Trials are added in their order, so that round-off is the same however they were run.</summary>
 internal sealed class AccuracyTally(Legend legend)
 {
-    // Lengths that add up to exactly the limit are within it, whatever the round-off.
-    private const double Slack = 1e-6;
-
     private readonly Histogram _distances = new();
     private readonly Histogram _sizeErrors = new();
     private long _trials, _unsolved, _unanswered, _exact, _amongTied, _alone, _twoHops, _threeHundred, _nearHops,
-        _nearDistance, _inArea, _warned;
-    private Moments _distance, _sizeError, _areaLength, _areaPlaces;
+        _nearDistance, _inArea, _warned, _leaks, _leaksFound, _leaksInArea;
+    private Moments _distance, _sizeError, _areaLength, _areaPlaces, _falseFindings;
     private double _farthest = double.NaN;
 
     public void Add(TrialRow trial, in Verdict verdict)
@@ -18,6 +15,7 @@ internal sealed class AccuracyTally(Legend legend)
         _trials++;
         _unsolved += One(verdict.Outcome is Outcome.Unsolved or Outcome.Dry);
         _unanswered += One(verdict.Outcome == Outcome.Unanswered);
+        _leaks += verdict.Outcome is Outcome.Answered or Outcome.Unanswered ? trial.Leaks ?? 1 : 0;
         if (verdict.Outcome != Outcome.Answered)
         {
             return;
@@ -27,10 +25,13 @@ internal sealed class AccuracyTally(Legend legend)
         _amongTied += One(verdict.AmongTied);
         _alone += One(verdict.IsExact && verdict.Ties == 0);
         _twoHops += One(verdict.Hops <= 2);
-        _threeHundred += One(verdict.Distance <= 300 + Slack);
+        _threeHundred += One(verdict.Distance <= 300 + PlaceDistances.RoundOff);
         _nearHops += One(verdict.Hops <= legend.NearHops);
-        _nearDistance += One(verdict.Distance <= legend.NearDistance + Slack);
+        _nearDistance += One(verdict.Distance <= legend.NearDistance + PlaceDistances.RoundOff);
         _warned += One(verdict.Warned);
+        _leaksFound += verdict.Findings.Found;
+        _leaksInArea += verdict.Findings.InArea;
+        _falseFindings.Add(verdict.Findings.False);
         double sizeError = Math.Abs(verdict.Flow - trial.Flow) / trial.Flow;
         _sizeError.Add(sizeError);
         _sizeErrors.Add(sizeError);
@@ -70,6 +71,9 @@ internal sealed class AccuracyTally(Legend legend)
         AreaLength = _areaPlaces.Count > 0 ? _areaLength.Mean : null,
         AreaPlaces = _areaPlaces.Count > 0 ? _areaPlaces.Mean : null,
         Warned = Share(_warned),
+        LeaksFound = legend.ScoresFindings ? Figure.Share(_leaksFound, _leaks) : null,
+        LeaksInArea = legend.ScoresFindings && _areaPlaces.Count > 0 ? Figure.Share(_leaksInArea, _leaks) : null,
+        FalseFindings = legend.ScoresFindings ? _falseFindings.Mean : null,
     };
 
     private static int One(bool counts) => counts ? 1 : 0;

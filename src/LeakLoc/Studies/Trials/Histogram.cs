@@ -6,6 +6,7 @@ namespace LeakLoc.Studies.Trials;
 /// <summary>Counts values that are not negative by their first two digits, so its size is bounded however many there are.</summary>
 internal sealed class Histogram
 {
+    // Values that are smaller still count as zero.
     private const int MostDecimals = 4;
 
     private readonly Dictionary<double, long> _counts = [];
@@ -56,7 +57,9 @@ internal struct Moments
     {
         if (double.IsFinite(value))
         {
-            (_sum, _squares, Count) = (_sum + value, _squares + (value * value), Count + 1);
+            _sum += value;
+            _squares += value * value;
+            Count++;
         }
     }
 }

@@ -6,14 +6,14 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Studies.Trials;
 
-/// <summary>One trial's leak.</summary>
+/// <summary>One of a trial's leaks.</summary>
 /// <param name="Spec">As the solver takes it.</param>
 /// <param name="Place">Its index among the places.</param>
 /// <param name="Choice">Which of the plan's flows it has.</param>
 /// <param name="Band">Which of the study's bands of size it is counted in.</param>
 internal readonly record struct DrawnLeak(LeakSpec Spec, int Place, int Choice, int Band);
 
-/// <summary>Gives each trial its leak, from the seed and the trial's index alone.</summary>
+/// <summary>Gives each trial its leaks, from the seed and the trial's index alone.</summary>
 internal sealed class LeakDraw
 {
     // Streams below this are those of the errors.
@@ -53,30 +53,57 @@ internal sealed class LeakDraw
     /// <summary>The number of combinations of place, flow and start.</summary>
     public long Round => (long)Places.Count * Flows.Length * _starts.Length;
 
+    /// <summary>A trial's first leak.</summary>
     public DrawnLeak Of(long trial)
     {
         var random = new RandomStream(_seed, trial, Purpose);
-        var (place, choice, when) = (random.Below(Places.Count), random.Below(Flows.Length), random.Below(_starts.Length));
+        int place = random.Below(Places.Count);
+        int choice = random.Below(Flows.Length);
+        int when = random.Below(_starts.Length);
         if (_plan.Exhaustive)
         {
             long round = trial / Places.Count;
-            (place, choice, when) =
-                ((int)(trial % Places.Count), (int)(round % Flows.Length), (int)(round / Flows.Length % _starts.Length));
+            place = (int)(trial % Places.Count);
+            choice = (int)(round % Flows.Length);
+            when = (int)(round / Flows.Length % _starts.Length);
         }
 
-        double position = random.Uniform(), share = random.Uniform(), off = _plan.FlowTolerance * ((2 * random.Uniform()) - 1);
+        var leak = At(place, choice, ref random);
         var (from, to) = _starts[when];
-        var spec = new LeakSpec(Places.Kind, Places.Indices[place], Flows[choice].At(share) * (1 + off), _plan.Position ?? position, _type)
+        long start = (long)from.TotalSeconds + random.Below((int)(to - from).TotalSeconds + 1);
+        return leak with { Spec = leak.Spec with { Start = start } };
+    }
+
+    /// <summary>A trial's leaks, the largest first. They start together, and each has a place of its own.</summary>
+    public DrawnLeak[] Of(long trial, int least, int most)
+    {
+        List<DrawnLeak> leaks = [Of(trial)];
+        var random = new RandomStream(_seed, trial, Purpose + 2);
+        for (int count = least + random.Below(most - least + 1); leaks.Count < count;)
         {
-            Start = (long)from.TotalSeconds + random.Below((int)(to - from).TotalSeconds + 1),
-        };
-        return new DrawnLeak(spec, place, choice, Flows.Length > 1 ? choice : (int)(share * Bands.Length));
+            var leak = At(random.Below(Places.Count), random.Below(Flows.Length), ref random);
+            if (!leaks.Exists(other => other.Place == leak.Place))
+            {
+                leaks.Add(leak with { Spec = leak.Spec with { Start = leaks[0].Spec.Start } });
+            }
+        }
+
+        return leaks.Count == 1 ? [leaks[0]] : [.. leaks.OrderByDescending(leak => leak.Spec.Flow)];
     }
 
     /// <summary>
     /// Which of some places that are tied for first a trial takes. Always taking the first would favour the network's order.
     /// </summary>
     public int BreakTie(long trial, int count) => new RandomStream(_seed, trial, Purpose + 1).Below(count);
+
+    private DrawnLeak At(int place, int choice, ref RandomStream random)
+    {
+        double position = random.Uniform();
+        double share = random.Uniform();
+        double flow = Flows[choice].At(share) * (1 + (_plan.FlowTolerance * ((2 * random.Uniform()) - 1)));
+        var spec = new LeakSpec(Places.Kind, Places.Indices[place], flow, _plan.Position ?? position, _type);
+        return new DrawnLeak(spec, place, choice, Flows.Length > 1 ? choice : (int)(share * Bands.Length));
+    }
 
     // Rounded, since the last bit of a power may differ between machines, and shards compare these.
     private static double Edge(FlowRange range, int band) => (double)(decimal)(float)range.At((double)band / BandsOfOneRange);

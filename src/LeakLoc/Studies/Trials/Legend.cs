@@ -11,6 +11,13 @@ internal sealed record Legend(
     string[] Methods, PlaceKind LeakKind, string[] Junctions, string[] Pipes, FlowRange[] Bands, int NearHops, double NearDistance,
     double Confidence, UnitSystem Units, ImmutableArray<MapLink> Map)
 {
+    /// <summary>The kinds of stored study: rows of one leak, and rows that also count the leaks and score the findings.</summary>
+    public const string OneLeakKind = "locate", FindingsKind = "locate-findings";
+
+    public bool ScoresFindings { get; init; }
+
+    public string Kind => ScoresFindings ? FindingsKind : OneLeakKind;
+
     public static Legend From(JsonObject json) => new(
         Texts(json, "methods"),
         (string?)Member(json, "leaks_at") == "pipes" ? PlaceKind.Pipe : PlaceKind.Node,

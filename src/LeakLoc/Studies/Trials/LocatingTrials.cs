@@ -13,21 +13,30 @@ namespace LeakLoc.Studies.Trials;
 /// </summary>
 internal sealed class LocatingTrials
 {
+    // A leak that gives less than this share of its flow has no water.
+    private const double DryShare = 1e-6;
+
     private readonly LocatingStudy _study;
     private readonly CancellationToken _cancellation;
     private readonly NominalRun? _baseline;
-    private readonly ResidualBuilder[] _observers;
+    private readonly ResidualBuilder[] _builders;
     private readonly long _step;
-    private readonly Ruler _ruler;
+    private readonly PlaceDistances _distances;
+    private readonly ClosureDraw _closures;
+    private readonly SearchContext _real;
 
     /// <exception cref="InputException">The settings do not fit the network.</exception>
     /// <exception cref="HydraulicException">The model itself does not converge.</exception>
     public LocatingTrials(LocatingStudy study, CancellationToken cancellation)
     {
-        (_study, _cancellation, _ruler) = (study, cancellation, new Ruler(study.Network));
+        (_study, _cancellation, _distances) = (study, cancellation, new PlaceDistances(study.Network));
         var prepared = LeakSearch.For(study.Network).Prepared;
-        var options =
-            study.Search with { Errors = study.Search.Errors.Or(ErrorModel.Default), LeakType = study.Search.LeakType ?? LeakType.Fixed, Threads = 1 };
+        var options = study.Search with
+        {
+            Errors = study.Search.Errors.Or(ErrorModel.Default),
+            LeakType = study.Search.LeakType ?? LeakType.Fixed,
+            Threads = 1,
+        };
         if (options.LeakFlow is null && study.Leaks.Flows is { Count: > 0 } flows)
         {
             options = options with { LeakFlow = Widened(new FlowRange(flows.Min(flow => flow.Min), flows.Max(flow => flow.Max)), 0) };
@@ -39,6 +48,17 @@ internal sealed class LocatingTrials
             ? [.. HydraulicSolver.ReportTimes(study.Network.WithPeriod(length - TimeSpan.FromSeconds(1)))]
             : [];
         Leaks = new LeakDraw(study.Leaks, World, times[^1], study.Seed);
+        if (study.LeakCount?.Most > Leaks.Places.Count)
+        {
+            throw new InputException(
+                study.Network.Source, 0, $"The network has {Wording.Count(Leaks.Places.Count, "place")} for a leak, and each has its own.",
+                "Give a smaller LocatingStudy.LeakCount.");
+        }
+
+        _closures = new ClosureDraw(prepared, study.ShutPipes, study.Seed);
+        _real = study.BackgroundLeakage == 0 ? World : new SearchContext(
+            new PreparedNetwork(EmitterLeakage.Background(prepared, study.BackgroundLeakage, cancellation)), study.Sensors, ruling: false,
+            options);
         IEnumerable<FlowRange> told = study.KnownFlowOffset is { } offset
             ? Leaks.Flows.Select(flow => Widened(flow, offset))
             : [World.LeakFlow];
@@ -50,14 +70,16 @@ internal sealed class LocatingTrials
                 "Add a pressure or flow sensor.");
         }
 
-        _observers = [.. contexts.Select(context => new ResidualBuilder(context))];
+        _builders = [.. contexts.Select(context => new ResidualBuilder(context))];
         _step = options.Step is { } chosen
             ? (long)Math.Round(chosen.TotalSeconds)
-            : _observers[0].UsualHours([times, before]) * TimeOptions.Hour;
+            : _builders[0].UsualHours([times, before]) * TimeOptions.Hour;
         Signatures.CheckSize(contexts[0], times.Select(time => time / _step).Distinct().Count());
 
         Model = new NominalRun(World, Timeline.Simulation(World, times, solvesEveryStep: false), cancellation);
-        _baseline = before.Length > 0 ? new NominalRun(World, Timeline.Simulation(World, before, solvesEveryStep: false), cancellation) : null;
+        _baseline = before.Length > 0
+            ? new NominalRun(World, Timeline.Simulation(World, before, solvesEveryStep: false), cancellation)
+            : null;
     }
 
     /// <summary>The network with every sensor as a mere observer, and the options with their defaults filled in.</summary>
@@ -67,8 +89,9 @@ internal sealed class LocatingTrials
 
     public LeakDraw Leaks { get; }
 
-    public BlockWorker NewWorker() => TrialWorker.Of(TrialWorker.Networks(World, _study.Seed, _cancellation), (networks, first, count, writer) =>
-        Array.ForEach(Run(networks, first, count, threads: 1, refusals: null), row => row.Write(writer)));
+    public BlockWorker NewWorker() => TrialWorker.Of(
+        TrialWorker.Networks(_real, _study.Seed, _cancellation),
+        (networks, first, count, writer) => Array.ForEach(Run(networks, first, count, threads: 1, refusals: null), row => row.Write(writer)));
 
     /// <summary>
     /// Runs the first trial once ahead, so that what all trials share is computed on all threads, and a hopeless study ends at
@@ -78,7 +101,7 @@ internal sealed class LocatingTrials
     public void Rehearse(int threads)
     {
         var refusals = new List<InputError>();
-        Run(TrialWorker.Networks(World, _study.Seed, _cancellation), 0, 1, threads, refusals);
+        Run(TrialWorker.Networks(_real, _study.Seed, _cancellation), 0, 1, threads, refusals);
         if (refusals.Count == _study.Locators.Count)
         {
             throw new InputException([.. refusals.Distinct()]);
@@ -93,32 +116,36 @@ internal sealed class LocatingTrials
 
     private TrialRow[] Run(RealNetworks networks, long first, int count, int threads, List<InputError>? refusals)
     {
-        var leaks = new DrawnLeak[count];
-        for (int lane = 0; lane < count; lane++)
-        {
-            leaks[lane] = Leaks.Of(first + lane);
-        }
-
+        Truth[] truths = [.. Enumerable.Range(0, count).Select(lane => Draw(first + lane))];
         networks.Begin(first, count);
-        var during = networks.Run(Model.Timeline, Model.Predicted, Array.ConvertAll(leaks, leak => Scenario.AsWritten.With(leak.Spec)), run: 0);
-        var before = _baseline is null ? null : networks.Run(_baseline.Timeline, _baseline.Predicted, Array.ConvertAll(leaks, _ => Scenario.AsWritten), run: 1);
+        var during = networks.Run(Model.Timeline, Model.Predicted, Array.ConvertAll(truths, truth => truth.WithLeaks), run: 0);
+        var before = _baseline is null
+            ? null
+            : networks.Run(_baseline.Timeline, _baseline.Predicted, Array.ConvertAll(truths, truth => truth.LeakFree), run: 1);
         var rows = new TrialRow[count];
-        for (int lane = 0; lane < count; lane++)
+        foreach (var (lane, truth) in truths.Index())
         {
-            var (spec, place, _, band) = leaks[lane];
+            var (spec, place, _, band) = truth.Largest;
             var (opened, seen) = Instants(spec.Start);
-            double flow = MeanFlow(during[lane].LeakFlows[0][opened..seen.End]);
-            var (problem, failure) = Pose(leaks[lane], flow, seen, during[lane], before?[lane], threads);
-            rows[lane] = new TrialRow(first + lane, place, band, spec.Position, flow, spec.Start, new Verdict[_study.Locators.Count]);
-            for (int method = 0; method < _study.Locators.Count; method++)
+            double flow = Dense.MeanOfNumbers(during[lane].LeakFlows[0][opened..seen.End]);
+            var (problem, failure) = Pose(truth.Largest, flow, seen, during[lane], before?[lane], threads);
+            Verdict[] verdicts = [.. _study.Locators.Select(locator => problem is null ? failure : Ask(locator, problem, truth, refusals))];
+            rows[lane] = new TrialRow(truth.Trial, place, band, spec.Position, flow, spec.Start, verdicts)
             {
-                rows[lane].Verdicts[method] = problem is null
-                    ? failure
-                    : Ask(_study.Locators[method], problem, first + lane, spec, refusals);
-            }
+                Leaks = _study.ScoresFindings ? truth.WithLeaks.Leaks.Length : null,
+            };
         }
 
         return rows;
+    }
+
+    private Truth Draw(long trial)
+    {
+        var (least, most) = _study.LeakCount ?? (1, 1);
+        var leaks = Leaks.Of(trial, least, most);
+        var shut = _closures.Of(trial, spared: leaks.Where(leak => leak.Spec.Kind == PlaceKind.Pipe).Select(leak => leak.Spec.Index));
+        var leakFree = new Scenario { Changes = [.. shut.Select(link => new Change(ChangeKind.ShutLink, link))] };
+        return new Truth(trial, leaks[0], leakFree, leakFree with { Leaks = [.. leaks.Select(leak => leak.Spec)] });
     }
 
     // The first reading with the leak running, and the readings that the methods get.
@@ -131,17 +158,6 @@ internal sealed class LocatingTrials
             : (opened, 0..times.Length);
     }
 
-    private static double MeanFlow(ReadOnlySpan<double> flows)
-    {
-        double sum = 0, count = 0;
-        foreach (double flow in flows)
-        {
-            (sum, count) = double.IsNaN(flow) ? (sum, count) : (sum + flow, count + 1);
-        }
-
-        return sum / count;
-    }
-
     private (LeakProblem? Problem, Verdict Failure) Pose(
         DrawnLeak leak, double flow, Range seen, RealRun during, RealRun? before, int threads)
     {
@@ -150,27 +166,26 @@ internal sealed class LocatingTrials
             return (null, new Verdict(Outcome.Unsolved, HydraulicException.Describe(_study.Network, step)));
         }
 
-        if (flow < 1e-6 * leak.Spec.Flow)
+        if (flow < DryShare * leak.Spec.Flow)
         {
             return (null, new Verdict(Outcome.Dry, "No water reaches the leak."));
         }
 
         try
         {
-            var observer = _observers[_observers.Length > 1 ? leak.Choice : 0];
+            var builder = _builders[_builders.Length > 1 ? leak.Choice : 0];
             long[] times = Model.Timeline.Times[seen];
             var readings = during.Readings.Block(seen.Start.Value, 0, times.Length, during.Readings.Columns);
-            if (double.IsNaN(flow) || observer.OfTable(times, readings, _step, _cancellation) is not { } record)
+            if (double.IsNaN(flow) || builder.OfTable(times, readings, _step, _cancellation) is not { } record)
             {
                 return (null, new Verdict(Outcome.Unsolved, "No reading is left to compare with the model."));
             }
 
             var earlier = before is null || _baseline is null
                 ? null
-                : observer.OfTable(_baseline.Timeline.Times, before.Readings, _step, _cancellation);
-            return (new LeakProblem(
-                observer.Context, record, earlier is { } kept ? new Baseline([kept]) : null, record.Shared ?? new Memo())
-            { Threads = threads }, default);
+                : builder.OfTable(_baseline.Timeline.Times, before.Readings, _step, _cancellation);
+            var baseline = earlier is null ? null : new Baseline([earlier]);
+            return (new LeakProblem(builder.Context, record, baseline, record.Shared ?? new Memo()) { Threads = threads }, default);
         }
         catch (HydraulicException error)
         {
@@ -178,11 +193,11 @@ internal sealed class LocatingTrials
         }
     }
 
-    private Verdict Ask(ILeakLocator locator, LeakProblem problem, long trial, LeakSpec leak, List<InputError>? refusals)
+    private Verdict Ask(ILeakLocator locator, LeakProblem problem, Truth truth, List<InputError>? refusals)
     {
         try
         {
-            return Judge(locator.Locate(problem, _cancellation), trial, (leak.Kind, leak.Index));
+            return Judge(locator.Locate(problem, _cancellation), truth);
         }
         catch (InputException refusal)
         {
@@ -201,12 +216,14 @@ internal sealed class LocatingTrials
         ? HydraulicException.Describe(_study.Network, new Unbalanced((long)step.Time.TotalSeconds, _study.Network.LinkIndex(step.Link)))
         : error.Message;
 
-    private Verdict Judge(LeakRanking ranking, long trial, (PlaceKind, int) leak)
+    private Verdict Judge(LeakRanking ranking, Truth truth)
     {
+        var leak = (truth.Largest.Spec.Kind, truth.Largest.Spec.Index);
+        var shut = truth.LeakFree.Changes.Select(change => _study.Network.Links[change.Index].Id);
         var places = ranking.Places;
         var leaders = ranking.Leaders();
-        var (place, flow) = leaders[Leaks.BreakTie(trial, leaders.Count)];
-        var (metres, hops) = _ruler.Between(leak, (places.Kind, places.Indices[place]));
+        var (place, flow) = leaders[Leaks.BreakTie(truth.Trial, leaders.Count)];
+        var (metres, hops) = _distances.Between(leak, (places.Kind, places.Indices[place]));
         var area = ranking.HasProbabilities ? ranking.SearchArea : null;
         return new Verdict(Outcome.Answered)
         {
@@ -221,8 +238,14 @@ internal sealed class LocatingTrials
             AreaCount = area?.Count ?? 0,
             InArea = area?.Any(candidate => IsHit(candidate.Place)) ?? false,
             AreaLength = area?.Length ?? 0,
+            Findings = _study.ScoresFindings
+                ? FindingScore.Of(ranking, place, truth.WithLeaks.Leaks, shut, _distances, _study.NearDistance)
+                : default,
         };
 
-        bool IsHit(int candidate) => _ruler.IsHit(leak, (places.Kind, places.Indices[candidate]));
+        bool IsHit(int candidate) => _distances.IsHit(leak, (places.Kind, places.Indices[candidate]));
     }
+
+    // What one trial's real network has, beside its errors.
+    private sealed record Truth(long Trial, DrawnLeak Largest, Scenario LeakFree, Scenario WithLeaks);
 }

@@ -28,7 +28,8 @@ internal sealed class MethodTally(Legend legend, int method)
         }
 
         ref var place = ref _places[trial.Place];
-        (place.Answered, place.Exact) = (place.Answered + 1, place.Exact + (verdict.IsExact ? 1 : 0));
+        place.Answered++;
+        place.Exact += verdict.IsExact ? 1 : 0;
         place.Distance.Add(verdict.Distance);
         ref var location = ref CollectionsMarshal.GetValueRefOrAddDefault(_locations, (trial.Place, verdict.Kind, verdict.Place), out _);
         location = (location.Count + 1, verdict.Distance);

@@ -5,8 +5,11 @@ namespace LeakLoc.Studies.Trials;
 
 /// <summary>Measures how far a found place is from a leak, whether each is a junction or a pipe. Safe to share between threads.</summary>
 /// <remarks>A junction is half a pipe's length, and no hops, from a pipe that ends at it.</remarks>
-internal sealed class Ruler(Network network)
+internal sealed class PlaceDistances(Network network)
 {
+    /// <summary>Lengths that add up to exactly a limit are within it by this much, in m.</summary>
+    public const double RoundOff = 1e-6;
+
     // Up to here the paths between all nodes take 16 MB, and are kept.
     private const int MostKeptNodes = 1000;
 
@@ -30,7 +33,8 @@ internal sealed class Ruler(Network network)
             var paths = from < _kept.Length ? _kept[from] ??= From(from) : From(from);
             foreach (int to in Ends(found))
             {
-                (metres, hops) = (Math.Min(metres, paths.Metres[to]), Math.Min(hops, paths.Hops[to]));
+                metres = Math.Min(metres, paths.Metres[to]);
+                hops = Math.Min(hops, paths.Hops[to]);
             }
         }
 

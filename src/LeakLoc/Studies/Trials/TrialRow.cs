@@ -49,6 +49,9 @@ internal readonly record struct Verdict(Outcome Outcome, string Reason = "")
 
     public double AreaLength { get; init; }
 
+    /// <summary>Stored only by a study that scores findings.</summary>
+    public FindingScore Findings { get; init; }
+
     public bool IsExact => Outcome == Outcome.Answered && Hops == 0;
 
     public static Verdict Read(BinaryReader reader) => (Outcome)reader.ReadByte() is not Outcome.Answered and var outcome
@@ -101,8 +104,12 @@ internal readonly record struct Verdict(Outcome Outcome, string Reason = "")
 /// <param name="Verdicts">One for each method.</param>
 internal sealed record TrialRow(long Index, int Place, int Band, double Position, double Flow, long Start, Verdict[] Verdicts)
 {
-    public static IEnumerable<TrialRow> Read(Block block, int methods)
+    /// <summary>The number of leaks, of which the rest of the row describes the largest; null where findings are not scored.</summary>
+    public int? Leaks { get; init; }
+
+    public static IEnumerable<TrialRow> Read(Block block, Legend legend)
     {
+        int methods = legend.Methods.Length;
         using var reader = new BinaryReader(new MemoryStream(block.Rows));
         for (int i = 0; i < block.Count; i++)
         {
@@ -112,6 +119,15 @@ internal sealed record TrialRow(long Index, int Place, int Band, double Position
             for (int method = 0; method < methods; method++)
             {
                 row.Verdicts[method] = Verdict.Read(reader);
+            }
+
+            if (legend.ScoresFindings)
+            {
+                row = row with { Leaks = reader.ReadInt32() };
+                foreach (ref var verdict in row.Verdicts.AsSpan())
+                {
+                    verdict = verdict with { Findings = new FindingScore(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32()) };
+                }
             }
 
             yield return row;
@@ -128,6 +144,17 @@ internal sealed record TrialRow(long Index, int Place, int Band, double Position
         foreach (var verdict in Verdicts)
         {
             verdict.Write(writer);
+        }
+
+        if (Leaks is { } leaks)
+        {
+            writer.Write(leaks);
+            foreach (var (found, inArea, wrong) in Verdicts.Select(verdict => verdict.Findings))
+            {
+                writer.Write(found);
+                writer.Write(inArea);
+                writer.Write(wrong);
+            }
         }
     }
 }
