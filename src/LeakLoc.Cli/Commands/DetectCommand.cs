@@ -33,7 +33,7 @@ internal sealed class DetectCommand : Verb
     private readonly LocatorOptions _locators = new(LocatorOption);
     private readonly SignatureOptions _signatures = new();
     private readonly ErrorOptions _errors = new(ErrorModel.Default);
-    private readonly CrsOption _crs = new();
+    private readonly MapOptions _map = new();
 
     public DetectCommand()
         : base(
@@ -43,15 +43,15 @@ internal sealed class DetectCommand : Verb
     {
         AddOptions(
             [.. _readings.Symbols, _method, _locate, _window, .. _detectors.Symbols, .. _locators.Symbols,
-                .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols, _crs.Option]);
+                .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols, .. _map.Symbols]);
     }
 
     protected override Summary Execute(Job job)
     {
         var arguments = job.Arguments;
         _readings.Check(arguments);
-        int? epsg = _crs.Read(arguments);
         var network = _network.Read(job);
+        var backdrop = _map.Read(job, network);
         var units = arguments.UnitsOf(network);
         var detector = Detector(arguments, units);
         var locators = arguments.Parsed.GetResult(LocatorOption) is null ? null : _locators.Read(arguments, units);
@@ -69,7 +69,7 @@ internal sealed class DetectCommand : Verb
         {
             var detected = result;
             result = job.Terminal.WithProgress("Locating", progress => watch.Locate(detected, locators, progress, job.Cancellation));
-            job.Files.WriteAnswers(result.Answers, network, readings.Sensors, units, epsg);
+            job.Files.WriteAnswers(result.Answers, network, readings.Sensors, units, backdrop);
         }
 
         job.Terminal.Warn(result.Warnings);
@@ -77,7 +77,7 @@ internal sealed class DetectCommand : Verb
         var summary = new Summary(units, () => AlarmText.Json(result, units))
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
             .Watch(result, units);
-        DetectPage.Write(job, result, _network.PathOf(arguments), summary, units, epsg);
+        DetectPage.Write(job, result, _network.PathOf(arguments), summary, units, backdrop);
         return summary;
     }
 

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
+using LeakLoc.Input;
 using LeakLoc.Locators;
 using LeakLoc.Model;
 using LeakLoc.Sensitivity;
@@ -16,8 +17,9 @@ internal sealed class LocateCommand : Verb
     private readonly ReadingsOptions _readings = new();
     private readonly LocatorOptions _locators = new();
     private readonly SignatureOptions _signatures = new();
+    private readonly PriorOptions _prior = new();
     private readonly ErrorOptions _errors = new(ErrorModel.Default);
-    private readonly CrsOption _crs = new();
+    private readonly MapOptions _map = new();
 
     public LocateCommand()
         : base(
@@ -25,16 +27,16 @@ internal sealed class LocateCommand : Verb
             "Find where a leak is from logger readings: which pipes to search, and how far to trust that.",
             "leakloc locate networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/leak.csv --baseline samples/town/baseline.csv")
     {
-        AddOptions([.. _readings.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _errors.Symbols,
-            .. _network.Symbols, _crs.Option]);
+        AddOptions([.. _readings.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _prior.Symbols, .. _errors.Symbols,
+            .. _network.Symbols, .. _map.Symbols]);
     }
 
     protected override Summary Execute(Job job)
     {
         var arguments = job.Arguments;
         _readings.Check(arguments);
-        int? epsg = _crs.Read(arguments);
         var network = _network.Read(job);
+        var backdrop = _map.Read(job, network);
         var units = arguments.UnitsOf(network);
         var locators = _locators.Read(arguments, units);
         var options = _signatures.Read(job, units) with
@@ -43,11 +45,17 @@ internal sealed class LocateCommand : Verb
             Confidence = _locators.Confidence(arguments),
             Step = _readings.Step(arguments),
         };
+        options = options with { Prior = _prior.Read(job, network, options, _network.EncodingOf(arguments)) };
+        if (_prior.HasWeights(arguments) && !locators.Any(locator => locator is BayesLocator))
+        {
+            job.Terminal.Warn([new Warning("Only bayes weighs places by --prior. Other methods just leave out those of weight 0.")]);
+        }
+
         var (readings, baseline) = _readings.Read(job, network, _network.EncodingOf(arguments));
         var result = job.Terminal.WithProgress("Locating", progress =>
             LeakSearch.For(network, options).Locate(readings, baseline, locators, progress, job.Cancellation));
         job.Terminal.Warn(result.Warnings);
-        job.Files.WriteAnswers(result.Answers, network, readings.Sensors, units, epsg);
+        job.Files.WriteAnswers(result.Answers, network, readings.Sensors, units, backdrop);
 
         var summary = new Summary(units, () => Json(result, units))
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
@@ -68,7 +76,12 @@ internal sealed class LocateCommand : Verb
                 : $"one leak of {flows}");
         }
 
-        LocatePage.Write(job, result, _network.PathOf(arguments), summary, units, epsg);
+        if (_prior.Describe(arguments, network, options) is { } places)
+        {
+            summary.Fact("Places", places);
+        }
+
+        LocatePage.Write(job, result, _network.PathOf(arguments), summary, units, backdrop);
         summary.Line().Answers(result.Answers, network, units);
         return baseline is null && result.Answers is [{ Ranking: { SearchArea.Count: > WideArea, NoLeakProbability: not >= 0.5 } }]
             ? summary.Line().Line("A leak-free record from the same sensors (--baseline) usually shrinks the search area several times.")

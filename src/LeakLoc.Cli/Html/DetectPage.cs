@@ -1,5 +1,6 @@
 using System.Text.Json;
 using LeakLoc.Cli.Commands;
+using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Detectors;
 using LeakLoc.Input;
@@ -10,11 +11,11 @@ namespace LeakLoc.Cli.Html;
 /// <summary>The report of <c>detect</c>: what was watched, with its alarms, and where each leak is if it was located.</summary>
 internal static class DetectPage
 {
-    public static void Write(Job job, WatchResult result, string path, Summary summary, UnitSystem units, int? epsg) =>
+    public static void Write(Job job, WatchResult result, string path, Summary summary, UnitSystem units, Backdrop backdrop) =>
         job.Files.Write(Page.FileName, writer =>
         {
             var located = result.Answers;
-            var map = new MapData(result.Network, result.Readings.Sensors) { Epsg = epsg };
+            var map = new MapData(result.Network, result.Readings.Sensors) { Backdrop = backdrop };
             var answers = new AnswerData(located, result.Network, map, units);
             var page = new Page(writer, "Leak detection", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count);
             answers.AddTemplates(page.Opening(LeadOf(result, units))).End(

@@ -1,4 +1,5 @@
 using LeakLoc.Cli.Commands;
+using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Locators;
 using LeakLoc.Model;
@@ -8,10 +9,10 @@ namespace LeakLoc.Cli.Html;
 /// <summary>The report of <c>locate</c>: where to search, on a map, and how well that explains each sensor.</summary>
 internal static class LocatePage
 {
-    public static void Write(Job job, SearchResult result, string path, Summary summary, UnitSystem units, int? epsg) =>
+    public static void Write(Job job, SearchResult result, string path, Summary summary, UnitSystem units, Backdrop backdrop) =>
         job.Files.Write(Page.FileName, writer =>
         {
-            var map = new MapData(result.Network, result.Readings.Sensors) { Epsg = epsg };
+            var map = new MapData(result.Network, result.Readings.Sensors) { Backdrop = backdrop };
             var answers = new AnswerData(result.Answers, result.Network, map, units);
             var page = new Page(writer, "Leak search", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count);
             page.Opening(result.Answers.IsEmpty ? Lead.NoAnswer : AnswerLead.Of(result.Answers[0], result.Network, units));

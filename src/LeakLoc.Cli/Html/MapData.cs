@@ -1,4 +1,5 @@
 using System.Text.Json;
+using LeakLoc.Cli.Options;
 using LeakLoc.Hydraulics;
 using LeakLoc.Locators;
 using LeakLoc.Model;
@@ -49,10 +50,11 @@ internal sealed class MapData
     }
 
     /// <summary>The scripts that draw a map.</summary>
-    public static string[] Scripts => ["layout.js", "geometry.js", "drawing.js", "streets.js", "overview.js", "map.js"];
+    public static string[] Scripts => ["layout.js", "geometry.js", "drawing.js", "symbols.js", "streets.js", "overview.js", "map.js"];
 
-    /// <summary>The EPSG code of the coordinates, if known.</summary>
-    public int? Epsg { get; init; }
+    public Backdrop? Backdrop { get; init; }
+
+    public static bool IsOnLink(SensorKind kind) => kind is SensorKind.Flow or SensorKind.Status or SensorKind.Speed or SensorKind.Setting;
 
     public int PlaceOf(PlaceKind kind, string id) => (kind == PlaceKind.Pipe ? _links : _nodes)[id];
 
@@ -70,7 +72,8 @@ internal sealed class MapData
         var links = _items.GetRange(0, _links.Count);
         bool isMetric = units.Length.Symbol == "m";
         json.WriteStartObject("map");
-        json.Optional("epsg", Epsg);
+        json.Optional("epsg", Backdrop?.Epsg);
+        Backdrop?.Streets?.Write(json);
         json.Texts("ids", _items.Select(item => item.Id));
         json.WriteString("kinds", string.Concat(_items.Select(item => item.Kind.ToString())));
         json.Packed("from", links, link => _nodes[link.From]);
@@ -102,8 +105,6 @@ internal sealed class MapData
         json.WriteEndArray();
         json.WriteEndObject();
     }
-
-    private static bool IsOnLink(SensorKind kind) => kind is SensorKind.Flow or SensorKind.Status or SensorKind.Speed or SensorKind.Setting;
 
     private void Add(Dictionary<string, int> places, MapItem item)
     {

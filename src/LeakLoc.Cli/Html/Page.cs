@@ -74,6 +74,32 @@ internal sealed class Page
     /// <summary>One of several leads that the script chooses from.</summary>
     public Page Template(Lead lead) => Write("<template>", lead, "</template>\n");
 
+    /// <summary>The lead of one of several parts.</summary>
+    public Page Part(Lead lead) => Write("<section class=\"lead\">", lead, "</section>\n");
+
+    /// <summary>An element of some class, around all that an action writes.</summary>
+    public void Within(string tag, string style, Action content, bool isHidden = false)
+    {
+        _writer.Write($"<{tag} class=\"{style}\"{(isHidden ? " hidden" : "")}>\n");
+        content();
+        _writer.Write($"</{tag}>\n");
+    }
+
+    public void Heading(string text) => _writer.Write($"<h2>{Text(text)}</h2>\n");
+
+    public void Note(string text) => _writer.Write($"<p class=\"note\">{Text(text)}</p>\n");
+
+    /// <summary>A heading that starts with '>' is that of a column of numbers. A cell's further lines are small print.</summary>
+    public void Table(string[] headings, IEnumerable<string[]> rows)
+    {
+        string head = Row("th", headings.Select(each => each.TrimStart('>')));
+        _writer.Write($"<div class=\"rows\"><table><thead><tr>{head}</tr></thead><tbody>\n");
+        _writer.Write($"{string.Concat(rows.Select(row => $"<tr>{Row("td", row)}</tr>\n"))}</tbody></table></div>\n");
+
+        string Row(string tag, IEnumerable<string> cells) => string.Concat(cells.Select(cell => cell.Split('\n')).Select((lines, i) =>
+            $"<{tag}{(headings[i].StartsWith('>') ? " class=\"number\"" : "")}>{Text(lines[0])}{Each("<small>", lines[1..], "</small>")}</{tag}>"));
+    }
+
     /// <summary>The tables and notes of a command's summary.</summary>
     public Page Tables(string heading, Summary summary)
     {
@@ -82,15 +108,11 @@ internal sealed class Page
         {
             if (part is { Headings: { } headings, Rows: { } rows })
             {
-                string Row(string tag, IEnumerable<string> cells) => string.Concat(
-                    cells.Select((cell, i) => $"<{tag}{(headings[i].StartsWith('>') ? " class=\"number\"" : "")}>{Text(cell)}</{tag}>"));
-                string head = Row("th", headings.Select(each => each.TrimStart('>')));
-                _writer.Write($"<div class=\"rows\"><table><thead><tr>{head}</tr></thead><tbody>\n");
-                _writer.Write($"{string.Concat(rows.Select(row => $"<tr>{Row("td", row)}</tr>\n"))}</tbody></table></div>\n");
+                Table(headings, rows);
             }
             else if (part is { Label: null, Text.Length: > 0 })
             {
-                _writer.Write($"<p class=\"note\">{Text(part.Text.Trim())}</p>\n");
+                Note(part.Text.Trim());
             }
         }
 
@@ -106,13 +128,14 @@ internal sealed class Page
     public void End(Summary summary, IReadOnlyList<string> warnings, Action<Utf8JsonWriter> data, params string[] scripts)
     {
         _writer.Write("<noscript><p class=\"doubt\">The map and the charts need JavaScript. Open this file in a browser.</p></noscript>\n");
-        _writer.Write("<div id=\"drawn\"></div>\n<section><h2>Assumptions</h2><dl>\n");
-        foreach (var part in summary.Parts.Where(part => part.Label is not null))
+        _writer.Write("<div id=\"drawn\"></div>\n");
+        string facts = string.Concat(summary.Parts.Where(part => part.Label is not null)
+            .Select(part => $"{(part.Label is { Length: > 0 } label ? $"<dt>{Text(label)}</dt>" : "")}<dd>{Text(part.Text)}</dd>\n"));
+        if (facts.Length > 0)
         {
-            _writer.Write($"{(part.Label is { Length: > 0 } label ? $"<dt>{Text(label)}</dt>" : "")}<dd>{Text(part.Text)}</dd>\n");
+            _writer.Write($"<section><h2>Assumptions</h2><dl>\n{facts}</dl></section>\n");
         }
 
-        _writer.Write("</dl></section>\n");
         if (warnings.Count > 0)
         {
             _writer.Write($"<section id=\"warnings\"><h2>Warnings</h2><ul>\n{Each("<li>", warnings, "</li>\n")}</ul></section>\n");

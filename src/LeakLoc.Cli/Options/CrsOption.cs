@@ -11,7 +11,7 @@ internal sealed class CrsOption
     public Option<string> Option { get; } = new("--crs")
     {
         HelpName = "EPSG:N",
-        Description = "The coordinate system of the model's map, which candidates.geojson then names. [default: none]",
+        Description = "The coordinate system of the model's map, which the GeoJSON files then name. [default: none]",
     };
 
     /// <summary>The EPSG code; null if none was given.</summary>

@@ -1,3 +1,5 @@
+using LeakLoc.Cli.Html;
+using LeakLoc.Cli.Options;
 using LeakLoc.Locators;
 using LeakLoc.Model;
 using LeakLoc.Readings;
@@ -9,8 +11,10 @@ namespace LeakLoc.Cli.Output;
 internal static class AnswerFiles
 {
     public static void WriteAnswers(
-        this OutputFolder files, IReadOnlyList<Answer> answers, Network network, IEnumerable<Sensor> sensors, UnitSystem units, int? epsg)
+        this OutputFolder files, IReadOnlyList<Answer> answers, Network network, IReadOnlyList<Sensor> sensors, UnitSystem units,
+        Backdrop backdrop)
     {
+        int? epsg = backdrop.Epsg;
         files.Write("candidates.csv", writer => SearchCsv.WriteCandidates(writer, answers, units));
         files.Write("summary.csv", writer =>
         {
@@ -22,5 +26,6 @@ internal static class AnswerFiles
         files.Write("findings.csv", writer => FindingsCsv.Write(writer, answers, units));
         files.Write("candidates.geojson", writer => SearchGeoJson.WriteCandidates(writer, network, answers, units, epsg));
         files.Write("findings.geojson", writer => SearchGeoJson.WriteFindings(writer, network, sensors, answers, units, epsg));
+        files.Write(CrewPage.FileName, writer => new CrewPage(network, sensors, units, backdrop).Write(writer, answers));
     }
 }

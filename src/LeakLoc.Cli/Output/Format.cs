@@ -38,6 +38,9 @@ internal static class Format
             ? $"{Number(metres / 1000)} km"
             : $"{Number(metres / 1609.344)} miles";
 
+    public static string Diameter(UnitSystem units, double metres) =>
+        units.Length.Symbol == "m" ? $"{Number(1000 * metres)} mm" : $"{Number(metres / 0.0254)} in";
+
     /// <summary>A probability. It is never shown as certain either way.</summary>
     public static string Chance(double probability) => probability switch
     {

@@ -27,6 +27,8 @@ public sealed class LeakRanking
     private readonly ScoreOrder _order;
     private readonly double? _confidence;
     private ImmutableArray<Candidate> _candidates;
+    private SearchArea? _area;
+    private bool[]? _allowed;
 
     /// <summary>Ranks places by a score.</summary>
     /// <param name="places">The places, from the problem's signatures.</param>
@@ -65,14 +67,14 @@ public sealed class LeakRanking
     /// <summary>The places that were ranked.</summary>
     public Places Places { get; }
 
-    /// <summary>Every place, likeliest first.</summary>
+    /// <summary>Every place that <see cref="SearchOptions.Prior"/> leaves, likeliest first.</summary>
     public ImmutableArray<Candidate> Candidates => _candidates.IsDefault ? _candidates = Rank() : _candidates;
 
     /// <summary>The likeliest place. Others may be tied with it.</summary>
     public Candidate Best => Candidates[0];
 
     /// <summary>Where to search. Empty for a method without probabilities.</summary>
-    public SearchArea SearchArea => field ??= new SearchArea(Places, Candidates.TakeWhile(candidate => candidate.InSearchArea == true));
+    public SearchArea SearchArea => _area ??= new SearchArea(Places, Candidates.TakeWhile(candidate => candidate.InSearchArea == true));
 
     /// <summary>The probability that there is no leak at all; null for a method that gives none.</summary>
     public double? NoLeakProbability { get; init; }
@@ -120,6 +122,15 @@ public sealed class LeakRanking
 
     internal bool HasProbabilities => _confidence is not null;
 
+    /// <summary>The same ranking among some of its places, whose probabilities are scaled to add up to 1.</summary>
+    /// <param name="allowed">For each place, whether it stays. At least one does.</param>
+    internal LeakRanking Among(bool[] allowed)
+    {
+        var among = (LeakRanking)MemberwiseClone();
+        (among._allowed, among._candidates, among._area) = (allowed, default, null);
+        return among;
+    }
+
     /// <summary>The places tied for first, with their flows. Where one is clearly ahead, the rest are not ranked.</summary>
     internal List<(int Place, double Flow)> Leaders()
     {
@@ -145,8 +156,9 @@ public sealed class LeakRanking
 
     private ImmutableArray<Candidate> Rank()
     {
-        double[] keys = Array.ConvertAll(_scores, Key);
-        int[] order = [.. Enumerable.Range(0, keys.Length)];
+        int[] order = [.. Enumerable.Range(0, _scores.Length).Where(place => _allowed?[place] != false)];
+        double[] keys = Array.ConvertAll(order, place => Key(_scores[place]));
+        double scale = _allowed is not null && HasProbabilities && order.Sum(place => _scores[place]) is > 0 and var left ? 1 / left : 1;
         Array.Sort(keys, order);
 
         // A perfect fit scores zero, so a misfit's round-off is judged against a typical score.
@@ -165,16 +177,16 @@ public sealed class LeakRanking
             bool? inArea = _confidence is { } confidence ? covered < confidence - 1e-12 : null;
             foreach (int place in order.AsSpan(first..end))
             {
-                covered += _scores[place];
+                covered += scale * _scores[place];
                 ranked.Add(new Candidate(Places.Kind, Places.Ids[place], place)
                 {
                     Rank = first + 1,
                     Ties = end - first - 1,
-                    Score = _scores[place],
+                    Score = scale * _scores[place],
                     LeakFlow = _flows[place],
                     LeakFlowInterval = FlowIntervals?[place],
                     Position = Positions?[place],
-                    Probability = _confidence is null ? null : _scores[place],
+                    Probability = _confidence is null ? null : scale * _scores[place],
                     InSearchArea = inArea,
                 });
             }

@@ -19,12 +19,14 @@ public sealed class LeakSearch
     internal PreparedNetwork Prepared => _prepared;
 
     /// <summary>Prepares a search of a network.</summary>
-    /// <exception cref="InputException">The network has no pipe or no junction.</exception>
+    /// <exception cref="InputException">The network has no pipe or no junction, or the prior names others or leaves none.</exception>
     public static LeakSearch For(Network network, SearchOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(network);
         SearchContext.CheckHasPlaces(network, "search");
-        return new LeakSearch(network, options ?? new SearchOptions());
+        options ??= new SearchOptions();
+        _ = options.Prior.WeightsOf(new Places(network, options.Candidates));
+        return new LeakSearch(network, options);
     }
 
     /// <summary>Ranks the candidates for each case of the readings, with each locator.</summary>
@@ -97,7 +99,7 @@ public sealed class LeakSearch
         var record = problem.Record;
         try
         {
-            var ranking = locator.Locate(problem, cancellation);
+            var ranking = WithinPrior(locator.Locate(problem, cancellation), problem.Context.Options);
             var signatures = ranking.Fit is null ? problem.GetSignatures(ranking.Places.Kind, cancellation) : null;
             int[] instants = [.. Enumerable.Range(0, problem.InstantCount)];
             var fits = problem.Sensors.Select((sensor, i) => new SensorFit(
@@ -117,6 +119,9 @@ public sealed class LeakSearch
             return new Outcome(record.Name, locator.Name, null, refusal.Errors[0]);
         }
     }
+
+    private static LeakRanking WithinPrior(LeakRanking ranking, SearchOptions options) =>
+        options.Prior.Allowed(ranking.Places, options.Candidates) is { } allowed && allowed.Contains(true) ? ranking.Among(allowed) : ranking;
 
     // The same warning from two hundred cases, or from eight methods, is said once. A refusal names its method itself.
     private static IEnumerable<Warning> Gather(Outcome[] outcomes, int cases, int methods) =>

@@ -27,10 +27,10 @@ public abstract record Link
     public ImmutableArray<MapPoint> Vertices { get => _notes.Vertices; internal init => _notes = _notes with { Vertices = value }; }
 
     /// <summary>What [TAGS] says of the link, often its material or zone; null if nothing.</summary>
-    internal string? Tag { get => _notes.Tag; init => _notes = _notes with { Tag = value }; }
+    public string? Tag { get => _notes.Tag; internal init => _notes = _notes with { Tag = value }; }
 
     /// <summary>The comment at the end of the link's line; null if there is none.</summary>
-    internal string? Description { get => _notes.Description; init => _notes = _notes with { Description = value }; }
+    public string? Description { get => _notes.Description; internal init => _notes = _notes with { Description = value }; }
 
     /// <summary>Whether the link is shut at time zero.</summary>
     internal bool StartsClosed { get; init; }

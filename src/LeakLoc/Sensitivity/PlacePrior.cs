@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Model;
 
@@ -10,7 +11,8 @@ public sealed record PlacePrior
     /// <summary>Whether a place counts by the length of pipe that it stands for. If not, all count alike.</summary>
     public bool ByLength { get; init; }
 
-    /// <summary>A further factor for some places, by ID: more for old or brittle pipes, and 0 for those that were searched in vain.</summary>
+    /// <summary>A further factor for some places: more for old or brittle pipes, and 0 for those that were searched in vain.</summary>
+    /// <remarks>The IDs are of the kind in <see cref="SearchOptions.Candidates"/>. No method ranks a place whose factor is 0.</remarks>
     public ImmutableDictionary<string, double> Weights
     {
         get;
@@ -22,11 +24,42 @@ public sealed record PlacePrior
     /// <summary>The factor for the places that <see cref="Weights"/> does not name.</summary>
     public double OtherWeight { get; init => field = Require.NotNegative(value); } = 1;
 
-    /// <exception cref="InputException">No place is left.</exception>
+    /// <summary>The same weights for some places, and none for any other.</summary>
+    public PlacePrior Within(IEnumerable<string> ids) =>
+        this with { Weights = ids.Distinct().ToImmutableDictionary(id => id, FactorOf), OtherWeight = 0 };
+
+    /// <summary>The same without some places.</summary>
+    public PlacePrior Excluding(IEnumerable<string> ids) =>
+        this with { Weights = Weights.SetItems(ids.Select(id => KeyValuePair.Create(id, 0.0))) };
+
+    /// <exception cref="InputException">An ID is not that of a place, or no place is left.</exception>
     internal double[] WeightsOf(Places places)
     {
-        double[] weights = [.. places.Ids.Select((id, place) => Weights.GetValueOrDefault(id, OtherWeight) * (ByLength ? Math.Max(places.Length(place), 0.1) : 1))];
+        string[] unknown = Weights.IsEmpty ? [] : [.. Weights.Keys.Except(places.Ids).Order(StringComparer.Ordinal)];
+        if (unknown.Length > 0)
+        {
+            throw new InputException(
+                places.Network.Source, 0, $"The network has no {(places.Kind == PlaceKind.Pipe ? "pipe" : "junction")} {Wording.List(unknown)}.",
+                "Weigh only places of the kind in SearchOptions.Candidates.");
+        }
+
+        double[] weights = [.. places.Ids.Select((id, place) => FactorOf(id) * (ByLength ? Math.Max(places.Length(place), 0.1) : 1))];
         return weights.Any(weight => weight > 0) ? weights : throw new InputException(
             places.Network.Source, 0, "No place is left to search.", "Search a wider zone, or exclude less.");
     }
+
+    /// <summary>Whether each place may hold the leak; null if all may.</summary>
+    /// <param name="places">The places that a method ranks.</param>
+    /// <param name="named">The kind that the IDs are of. A place of the other kind stays if one that it touches does.</param>
+    internal bool[]? Allowed(Places places, PlaceKind named)
+    {
+        var network = places.Network;
+        return OtherWeight > 0 && !Weights.ContainsValue(0) ? null : [.. places.Indices.Select((index, place) =>
+            places.Kind == named ? FactorOf(places.Ids[place]) > 0
+            : named == PlaceKind.Pipe
+                ? network.Incidence[index].ToArray().Any(link => network.Links[link] is Pipe pipe && FactorOf(pipe.Id) > 0)
+                : new[] { network.From[index], network.To[index] }.Any(node => network.Nodes[node] is Junction end && FactorOf(end.Id) > 0))];
+    }
+
+    private double FactorOf(string id) => Weights.GetValueOrDefault(id, OtherWeight);
 }

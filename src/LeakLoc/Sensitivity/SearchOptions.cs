@@ -39,7 +39,7 @@ public sealed record SearchOptions
     /// </summary>
     public LeakType? LeakType { get; init; }
 
-    /// <summary>How likely a leak is at each place beforehand. Only methods that give probabilities use it.</summary>
+    /// <summary>How likely a leak is at each place beforehand. Methods other than <c>bayes</c> heed only a weight of zero.</summary>
     public PlacePrior Prior { get; init; } = new();
 
     /// <summary>The sizes of the errors that are known.</summary>

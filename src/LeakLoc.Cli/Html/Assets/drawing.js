@@ -13,73 +13,6 @@ const inks = {
 const mapFont = getComputedStyle(document.documentElement).fontFamily;
 const shadeSteps = 16;
 
-// Each symbol's name in the legend, its colour, and its outline around the origin; a number is a circle's radius.
-const symbols = {
-  logger: [
-    'Logger',
-    inks.sensor,
-    [
-      [0, -7],
-      [6.5, 5],
-      [-6.5, 5],
-    ],
-  ],
-  meter: [
-    'Flow meter',
-    inks.sensor,
-    [
-      [0, -6.5],
-      [6.5, 0],
-      [0, 6.5],
-      [-6.5, 0],
-    ],
-  ],
-  added: ['New logger', inks.added, 9.5],
-  above: ['Reads above the model', '#0072b2', 6],
-  below: ['Reads below the model', '#d55e00', 6],
-  badge: [
-    'Number',
-    inks.text,
-    [
-      [-9, -8],
-      [9, -8],
-      [9, 8],
-      [-9, 8],
-    ],
-  ],
-  r: [
-    'Reservoir',
-    inks.source,
-    [
-      [-9, -6],
-      [9, -6],
-      [5.5, 6],
-      [-5.5, 6],
-    ],
-  ],
-  t: [
-    'Tank',
-    inks.source,
-    [
-      [-6, -7.5],
-      [6, -7.5],
-      [6, 7.5],
-      [-6, 7.5],
-    ],
-  ],
-  u: [
-    'Pump',
-    inks.source,
-    [
-      [-5, -5],
-      [1, -5],
-      [6.5, 0],
-      [1, 5],
-      [-5, 5],
-    ],
-  ],
-};
-
 /** Sizes a canvas for a screen or a printer, and clears it. */
 function penOf(canvas, width, height) {
   const ratio = document.documentElement.matches('.paper') || width < 200 ? 3 : devicePixelRatio;
@@ -88,36 +21,6 @@ function penOf(canvas, width, height) {
   pen.scale(ratio, ratio);
   return Object.assign(pen, { lineCap: 'round', lineJoin: 'round', textBaseline: 'middle', font: `600 12px ${mapFont}` });
 }
-
-function drawSymbol(pen, kind, [x, y], text, radius) {
-  const [, colour, shape] = symbols[kind];
-  pen.beginPath();
-  Array.isArray(shape) ? shape.forEach(([dx, dy]) => pen.lineTo(x + dx, y + dy)) : pen.arc(x, y, radius ?? shape, 0, 2 * Math.PI);
-  pen.closePath();
-  Object.assign(pen, { fillStyle: colour, strokeStyle: '#fff', lineWidth: 2.5 }).stroke();
-  pen.fill();
-  if (text) {
-    Object.assign(pen, { fillStyle: '#fff', textAlign: 'center' }).fillText(text, x, y + 0.5);
-  }
-}
-
-function drawPin(pen, [x, y]) {
-  pen.beginPath();
-  pen.arc(x, y, 6, 0, 2 * Math.PI);
-  Object.assign(pen, { fillStyle: '#fff', strokeStyle: shade(1), lineWidth: 3.5 }).fill();
-  pen.stroke();
-}
-
-function mapKey(name, draw) {
-  const canvas = html('canvas');
-  draw(penOf(canvas, 24, 18));
-  return html('span', {}, canvas, name);
-}
-
-const symbolKey = kind => mapKey(symbols[kind][0], pen => drawSymbol(pen, kind, [12, 9]));
-const badgeKey = name => mapKey(name, pen => drawSymbol(pen, 'badge', [12, 9], '1'));
-const pinKey = name => mapKey(name, pen => drawPin(pen, [12, 9]));
-const areaKey = name => mapKey(name, pen => Object.assign(pen, { strokeStyle: inks.area, lineWidth: 11 }).stroke(new Path2D('M6 9H18')));
 
 /** The view that fits a box into a canvas. */
 function viewOf([left, bottom, right, top], width, height, margin) {
@@ -196,19 +99,9 @@ function painter(canvas, geometry, view, width, height, covered = []) {
   };
 }
 
-/** A number in a box, on a short stalk so that it hides neither its place nor another symbol. */
-function drawBadge({ pen, isFree, reserve }, [x, y], text) {
-  const spots = [20, 34].flatMap(reach => [-2, -1, -3, 0, 4, 1, 3, 2].map(turn => [reach, (turn * Math.PI) / 4]));
-  const ends = spots.map(([reach, angle]) => [x + reach * Math.cos(angle), y + reach * Math.sin(angle)]);
-  const end = ends.find(([across, down]) => isFree([across - 9, down - 8, across + 9, down + 8])) ?? ends[0];
-  Object.assign(pen, { strokeStyle: inks.text, lineWidth: 1.5 }).stroke(new Path2D(`M${x} ${y}L${end[0]} ${end[1]}`));
-  drawSymbol(pen, 'badge', end, text);
-  reserve(end, 10);
-}
-
 /** The whole map: pipes, the scene that a page has set on them, what is marked, the symbols, labels and a scale bar. */
 function drawMap(canvas, geometry, view, width, height, scene, marked = [], covered = []) {
-  const { area = [], levels, shades, labels = [], captions, pin, badges = [], signs } = scene;
+  const { area = [], levels, shades, labels = [], pin, badges = [], signs } = scene;
   const paint = painter(canvas, geometry, view, width, height, [...covered, [0, height - 34, 140, height]]),
     { pen, toScreen, stroke } = paint;
   const span = geometry.usualSpan * view.scale,
@@ -245,16 +138,15 @@ function drawMap(canvas, geometry, view, width, height, scene, marked = [], cove
     drawPin(pen, toScreen(pin.point));
     paint.reserve(toScreen(pin.point), 7);
   }
-  badges.forEach(({ point }) => paint.reserve(toScreen(point), 4));
-  badges.forEach(({ point, text }) => drawBadge(paint, toScreen(point), text));
-  const named = new Set([...(marked.length === 1 ? marked : []), ...labels.slice(0, captions ? 400 : span > 25 ? 60 : span > 12 ? 5 : 1)]);
+  drawBadges(paint, geometry, badges, view.scale);
+  const named = new Set([...(marked.length === 1 ? marked : []), ...labels.slice(0, span > 25 ? 60 : span > 12 ? 5 : 1)]);
   named.forEach(place => range(9).forEach(i => paint.reserve(toScreen(geometry.along(place, i / 8)), 2)));
   for (const [order, place] of [...named].entries()) {
     const [[ax, ay], [bx, by]] = [0.45, 0.55].map(share => toScreen(geometry.along(place, share))),
       isPinned = place === pin?.place;
     const heading = geometry.isNode(place) ? 1 : Math.atan((by - ay) / (bx - ax || 1e-9));
     const at = toScreen(isPinned ? pin.point : geometry.along(place));
-    paint.label(captions?.get(place) ?? geometry.ids[place], at, inks.text, isPinned ? 12 : 9, { heading, insists: order === 0 });
+    paint.label(geometry.ids[place], at, inks.text, isPinned ? 12 : 9, { heading, insists: order === 0 });
   }
   pen.font = `11px ${mapFont}`;
   for (const { kind, point, name, text, radius = text ? 10 : 6 } of signs.filter(sign => sign.name && (span > 12 || sign.text)).slice(0, 200)) {

@@ -63,8 +63,8 @@ function signsOf(geometry, sensors) {
 /**
  * show(scene) sets what is on the map:
  *   levels: place to its level on the ramp; area: places to tint; labels: places to name, the foremost first; pin: { place, share };
- *   captions: place to its label, where that is not its ID; badges: [{ place, share, text }], numbers to put on places;
- *   focus: { name, places } to open on; keys: for the legend; details(place): lines for the tooltip; onPick(place).
+ *   badges: [{ place, share, text, isStop }], numbers to put on places;
+ *   focus: { name, places, surroundings } to open on; keys: for the legend; details(place): lines for the tooltip; onPick(place).
  * mark(places) outlines some, and brings them into view.
  */
 function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.map)) {
@@ -72,7 +72,7 @@ function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.
   const canvas = html('canvas', { tabindex: 0, role: 'img', 'aria-label': 'Map of the network. The arrow keys, plus and minus move it.' });
   const overview = overviewOf(geometry),
     keys = legend();
-  const focusButton = button('', () => fit(scene.focus.places, 5));
+  const focusButton = button('', () => fit(scene.focus.places, scene.focus.surroundings ?? 5));
   const tools = html(
     'div',
     { class: 'tools' },
@@ -197,7 +197,7 @@ function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.
     focusButton.hidden = !next.focus?.name;
     focusButton.textContent = next.focus?.name ?? '';
     refill(keys, next.keys ?? [], [...new Set(signs.map(sign => sign.kind))].map(symbolKey));
-    next.focus || !view ? fit(next.focus?.places, 7) : draw();
+    next.focus || !view ? fit(next.focus?.places, next.focus?.surroundings ?? 7) : draw();
   }
 
   followGestures(canvas, local, move, event => {
