@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace LeakLoc.Cli.Tests.Html;
 
-public sealed class BrowserTests(Browser browser) : ReportTests, IClassFixture<Browser>
+public sealed partial class BrowserTests(Browser browser) : ReportTests, IClassFixture<Browser>
 {
     private const string Rows = ".split tbody tr";
 
@@ -118,11 +118,11 @@ public sealed class BrowserTests(Browser browser) : ReportTests, IClassFixture<B
     private async Task<string[]> MarkedIds() =>
         [.. JsonNode.Parse(await browser.Evaluate<string>("document.querySelector('.map').dataset.marked"))!.AsArray().GetValues<string>()];
 
-    private async Task ShouldBeSound()
+    private async Task ShouldBeSound(string file = "report.html")
     {
         (await browser.Evaluate<int>("(dispatchEvent(new Event('beforeprint')), document.querySelectorAll('img, u, script').length)"))
             .Should().Be(2, "the page has its data and its script, and no name may become an element");
         browser.Complaints.Should().BeEmpty();
-        browser.Requests.Should().ContainSingle().Which.Should().EndWith("/report.html");
+        browser.Requests.Should().ContainSingle().Which.Should().EndWith($"/{file}");
     }
 }
