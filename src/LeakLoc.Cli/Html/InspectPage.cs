@@ -21,7 +21,7 @@ internal static class InspectPage
         job.Files.Write(Page.FileName, writer =>
         {
             var text = new MisfitText(check, units);
-            new Page(writer, "Model against readings", Page.NameOf(network, path), job.Terminal.Warnings.Count)
+            new Page(writer, "Model check", Page.NameOf(network, path), job.Terminal.Warnings.Count)
                 .Opening(LeadOf(check, text, units))
                 .End(summary, job.Terminal.Warnings, json => WriteData(json, network, check, text, units), [.. MapData.Scripts, "inspect.js"]);
         });

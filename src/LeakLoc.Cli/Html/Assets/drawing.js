@@ -146,7 +146,7 @@ function drawMap(canvas, geometry, view, width, height, scene, marked = [], cove
       isPinned = place === pin?.place;
     const heading = geometry.isNode(place) ? 1 : Math.atan((by - ay) / (bx - ax || 1e-9));
     const at = toScreen(isPinned ? pin.point : geometry.along(place));
-    paint.label(geometry.ids[place], at, inks.text, isPinned ? 12 : 9, { heading, insists: order === 0 });
+    paint.label(geometry.ids[place], at, inks.text, isPinned ? 12 : 9, { heading, insists: order === 0 && !badges.length });
   }
   pen.font = `11px ${mapFont}`;
   for (const { kind, point, name, text, radius = text ? 10 : 6 } of signs.filter(sign => sign.name && (span > 12 || sign.text)).slice(0, 200)) {

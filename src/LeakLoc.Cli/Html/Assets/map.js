@@ -93,7 +93,8 @@ function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.
     timer,
     request;
 
-  const wholeView = () => viewOf(geometry.whole, width, height, 34);
+  // It sits a little low, clear of the buttons.
+  const wholeView = () => (whole => ({ ...whole, y: whole.y + 14 / whole.scale }))(viewOf(geometry.whole, width, height - 20, 34));
   const local = event => (box => [event.clientX - box.left, event.clientY - box.top])(frame.getBoundingClientRect());
   const toMap = ([x, y]) => [view.x + (x - width / 2) / view.scale, view.y - (y - height / 2) / view.scale];
 

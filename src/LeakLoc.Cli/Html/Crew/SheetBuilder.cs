@@ -84,7 +84,7 @@ internal sealed class SheetBuilder(Network network, IReadOnlyList<Sensor> sensor
         Tile[] tiles = stops.Length == 0 ? [] :
         [
             new("Pipe to search", Format.Distance(units, stops.Sum(stop => stop.Length)), $"in {Wording.Count(stops.Length, "pipe")}"),
-            new("Walking between them", Format.Distance(units, between), "along the mains"),
+            new("Walking between", Format.Distance(units, between), "along the mains"),
             new("Likeliest", $"Stop {likeliest + 1}", $"pipe {stops[likeliest].Name}"),
         ];
         return new Sheet(new Lead(title, sentences, tiles) { Doubts = alternative is null ? [] : [alternative] }, stops, IsWalk: true);
