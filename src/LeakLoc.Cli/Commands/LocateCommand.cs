@@ -25,7 +25,8 @@ internal sealed class LocateCommand : Verb
         : base(
             "locate",
             "Find where a leak is from logger readings: which pipes to search, and how far to trust that.",
-            "leakloc locate networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/leak.csv --baseline samples/town/baseline.csv")
+            "leakloc locate networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/leak.csv "
+                + "--baseline samples/town/baseline.csv")
     {
         AddOptions([.. _readings.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _prior.Symbols, .. _errors.Symbols,
             .. _network.Symbols, .. _map.Symbols]);

@@ -40,7 +40,8 @@ internal static class AnswerLead
                 })),
         ];
         string found = kinds.Length == 1 ? kinds[0] : $"{string.Join(", ", kinds[..^1])} and {kinds[^1]}";
-        return verdict.IsClear ? $"No sign of a leak, but {found}" : verdict.TellsRanking ? $"Perhaps a leak, and {found}" : $"Found {found}";
+        return verdict.IsClear ? $"No sign of a leak, but {found}"
+            : verdict.TellsRanking ? $"Perhaps a leak, and {found}" : $"Found {found}";
     }
 
     private static string OfLeak(LeakRanking ranking, UnitSystem units)

@@ -9,7 +9,7 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Cli.Html;
 
-/// <summary>The report of <c>inspect</c> with readings: the misfits on a map, the metered zones, and measured against modelled series.</summary>
+/// <summary>The report of <c>inspect</c> with readings: the misfits on a map, the metered zones, and each series.</summary>
 internal static class InspectPage
 {
     // These keep a page of a long record, or of a logger at every junction, to some megabytes.
@@ -17,13 +17,15 @@ internal static class InspectPage
     private const int MostPoints = 500;
     private const int PointsInPage = 200_000;
 
+    private static string[] Scripts => [.. MapData.Scripts, "inspect.js"];
+
     public static void Write(Job job, Network network, ReadingCheck check, string path, Summary summary, UnitSystem units) =>
         job.Files.Write(Page.FileName, writer =>
         {
             var text = new MisfitText(check, units);
             new Page(writer, "Model check", Page.NameOf(network, path), job.Terminal.Warnings.Count)
                 .Opening(LeadOf(check, text, units))
-                .End(summary, job.Terminal.Warnings, json => WriteData(json, network, check, text, units), [.. MapData.Scripts, "inspect.js"]);
+                .End(summary, job.Terminal.Warnings, json => WriteData(json, network, check, text, units), Scripts);
         });
 
     private static Lead LeadOf(ReadingCheck check, MisfitText text, UnitSystem units)

@@ -97,7 +97,8 @@ internal sealed class Page
         _writer.Write($"{string.Concat(rows.Select(row => $"<tr>{Row("td", row)}</tr>\n"))}</tbody></table></div>\n");
 
         string Row(string tag, IEnumerable<string> cells) => string.Concat(cells.Select(cell => cell.Split('\n')).Select((lines, i) =>
-            $"<{tag}{(headings[i].StartsWith('>') ? " class=\"number\"" : "")}>{Text(lines[0])}{Each("<small>", lines[1..], "</small>")}</{tag}>"));
+            $"<{tag}{(headings[i].StartsWith('>') ? " class=\"number\"" : "")}>"
+            + $"{Text(lines[0])}{Each("<small>", lines[1..], "</small>")}</{tag}>"));
     }
 
     /// <summary>The tables and notes of a command's summary.</summary>

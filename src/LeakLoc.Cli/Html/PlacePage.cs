@@ -29,7 +29,8 @@ internal static class PlacePage
         [
             plan.Added.IsEmpty ? "No logger is added."
                 : $"Put {(plan.Added.Length > 1 ? "them" : "it")} at {sites}.",
-            $"The mean distance from a leak to the likeliest place is then {after}{(plan.Added.IsEmpty ? "" : $", against {before} {without}")}.",
+            $"The mean distance from a leak to the likeliest place is then {after}"
+                + (plan.Added.IsEmpty ? "." : $", against {before} {without}."),
             "That is an estimate; 'leakloc bench' measures it.",
         ];
         Tile[] tiles =

@@ -54,10 +54,14 @@ internal static class GeoJsonFile
     {
         try
         {
-            return new FileInfo(path) is { Exists: true, Length: > 0 and <= MaxBytes } ? File.ReadAllText(path) : throw new InputException(
-                !File.Exists(path)
-                    ? new InputError(path, 0, "The file does not exist.", "Check its name and folder.")
-                    : new InputError(path, 0, $"The file is empty, or larger than {MaxBytes >> 20} MB.", "Export just the network's area."));
+            return new FileInfo(path) switch
+            {
+                { Exists: false } => throw new InputException(
+                    new InputError(path, 0, "There is no such file.", "Check its name and folder.")),
+                { Length: 0 or > MaxBytes } => throw new InputException(
+                    new InputError(path, 0, $"The file is empty, or larger than {MaxBytes >> 20} MB.", "Export just the network's area.")),
+                _ => File.ReadAllText(path),
+            };
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -22,7 +22,8 @@ internal sealed record Outline(IReadOnlyList<string> Inside, IReadOnlyList<strin
             [.. GeoJsonFile.Read(path).SelectMany(feature => PolygonExtracter.GetPolygons(feature.Geometry)).Select(GeometryFixer.Fix)];
         if (Array.TrueForAll(polygons, polygon => polygon.IsEmpty))
         {
-            throw new InputException(new InputError(path, 0, "The file has no polygon.", "Draw the zone as a polygon, or give a list of IDs."));
+            throw new InputException(
+                new InputError(path, 0, "The file has no polygon.", "Draw the zone as a polygon, or give a list of IDs."));
         }
 
         var zone = PreparedGeometryFactory.Prepare(OverlayNGRobust.Union(polygons));

@@ -17,7 +17,8 @@ internal sealed record Stretch(Pipe Pipe, string From, string To, double Approac
 internal sealed class WalkingOrder(Network network)
 {
     private readonly ILookup<string, Link> _linksAt =
-        network.Links.SelectMany(link => new[] { (Node: link.From, link), (Node: link.To, link) }).ToLookup(end => end.Node, end => end.link);
+        network.Links.SelectMany(link => new[] { (Node: link.From, link), (Node: link.To, link) })
+            .ToLookup(end => end.Node, end => end.link);
 
     public IEnumerable<Link> LinksAt(string node) => _linksAt[node];
 
@@ -48,7 +49,8 @@ internal sealed class WalkingOrder(Network network)
         var nearest = new List<Stretch>();
         foreach (var (node, distance) in Nearest(here).TakeWhile(each => nearest.Count == 0 || each.Distance <= nearest[0].Approach))
         {
-            nearest.AddRange(_linksAt[node].Where(left.Contains).Select(link => new Stretch((Pipe)link, node, Across(link, node), distance)));
+            nearest.AddRange(_linksAt[node].Where(left.Contains)
+                .Select(link => new Stretch((Pipe)link, node, Across(link, node), distance)));
         }
 
         return nearest.Count > 1 ? nearest.MinBy(stretch => LengthBehind(stretch, left)) : nearest.FirstOrDefault();

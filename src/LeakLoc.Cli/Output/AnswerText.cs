@@ -38,7 +38,7 @@ internal static class AnswerText
         };
     }
 
-    /// <summary>A table with a row for each finding, and one for each answer that has none. A column that would be empty is left out.</summary>
+    /// <summary>A row for each finding, and one for each answer that has none. A column that would be empty is left out.</summary>
     /// <returns>The headings, and each row with the index of its answer.</returns>
     public static (string[] Headings, List<(int Answer, string[] Cells)> Rows) Table(
         IReadOnlyList<Answer> answers, Network network, UnitSystem units)

@@ -16,7 +16,8 @@ internal static class ReadingsText
     {
         string cases = readings.Cases > 1 ? $"{Wording.Count(readings.Cases, "case")}, " : "";
         string period = readings.From == readings.To ? $"one instant at {Format.Time(readings.From, readings.Start)}"
-            : $"{Format.Time(readings.From, readings.Start)} to {Format.Time(readings.To, readings.Start)} in steps of {Format.Time(readings.Step)}";
+            : $"{Format.Time(readings.From, readings.Start)} to {Format.Time(readings.To, readings.Start)} "
+                + $"in steps of {Format.Time(readings.Step)}";
         summary.Fact(label, $"{cases}{period}; {Wording.Count(readings.Used, "reading")} used, {readings.Dropped:N0} dropped");
         if (!withSensors)
         {
@@ -99,7 +100,8 @@ internal static class ReadingsText
                     : each.Second.Size is null && each.First.Size == each.Third.Size ? "assumed"
                     : each.Second.Size is null ? $"estimated from the {(hasBaseline ? "baseline" : "readings")}"
                     : "raised to fit the readings",
-                each => $"{each.First.Name} {(each.First.Unit is { } unit ? Format.In(unit, each.First.Size ?? 0, 2) : Format.Percent(each.First.Size ?? 0))}");
+                each => $"{each.First.Name} "
+                    + (each.First.Unit is { } unit ? Format.In(unit, each.First.Size ?? 0, 2) : Format.Percent(each.First.Size ?? 0)));
         foreach (var (index, line) in lines.Index())
         {
             summary.Fact(index == 0 ? "Errors" : "", $"{line.Key}: {string.Join(", ", line)}");

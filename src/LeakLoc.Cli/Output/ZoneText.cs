@@ -47,7 +47,9 @@ internal static class ZoneText
         var listed = zones.Take(ListedZones).Index().ToList();
         summary.Table(Headings, listed.Select(each => Row(each.Index, each.Item, units))).Line($"  {Meaning(units)}");
         listed.ForEach(each => summary.Line($"  Zone {each.Index + 1}: {Boundary(each.Item)}."));
-        return zones.Count > ListedZones ? summary.Line($"  and {zones.Count - ListedZones} more; zones.csv under --out lists all.") : summary;
+        return zones.Count > ListedZones
+            ? summary.Line($"  and {zones.Count - ListedZones} more; zones.csv under --out lists all.")
+            : summary;
     }
 
     public static JsonArray Json(IReadOnlyList<ZoneBalance> zones, UnitSystem units) => Summary.List(zones, zone => new JsonObject

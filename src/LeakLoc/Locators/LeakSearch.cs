@@ -121,7 +121,9 @@ public sealed class LeakSearch
     }
 
     private static LeakRanking WithinPrior(LeakRanking ranking, SearchOptions options) =>
-        options.Prior.Allowed(ranking.Places, options.Candidates) is { } allowed && allowed.Contains(true) ? ranking.Among(allowed) : ranking;
+        options.Prior.Allowed(ranking.Places, options.Candidates) is { } allowed && allowed.Contains(true)
+            ? ranking.Among(allowed)
+            : ranking;
 
     // The same warning from two hundred cases, or from eight methods, is said once. A refusal names its method itself.
     private static IEnumerable<Warning> Gather(Outcome[] outcomes, int cases, int methods) =>

@@ -39,7 +39,8 @@ internal sealed record SharedOffset(Network Network, IReadOnlyList<Sensor> Logge
         // A PRV hides what happens upstream, and a pump or any other link passes it on.
         var ruled = sensors.Select(sensor => sensor.Sets).OfType<string>().ToHashSet();
         bool Regulates(Link link) => link is Valve { Kind: ValveKind.PressureReducing } || ruled.Contains(link.Id);
-        int[] zoneOf = network.Components(link => !Regulates(network.Links[link]) && network.Links[link] is Pump or { StartsClosed: false });
+        int[] zoneOf = network.Components(
+            link => !Regulates(network.Links[link]) && network.Links[link] is Pump or { StartsClosed: false });
         foreach (var zone in loggers.GroupBy(each => zoneOf[network.NodeIndex(each.Sensor.Element)]))
         {
             double offset = zone.Select(each => each.Misfit).Median();
@@ -68,8 +69,8 @@ internal sealed record SharedOffset(Network Network, IReadOnlyList<Sensor> Logge
         string size = string.Create(CultureInfo.InvariantCulture, $"{unit.FromSi(Math.Abs(Offset)):0.#} {unit}");
         string others = Suspects.Count > MostSuspects ? ", or the zone's other supplies" : "";
         return new Warning(
-            $"The model's heads are about {size} too {(Offset > 0 ? "low" : "high")} throughout a zone: {Loggers.Count} loggers agree on it. "
-            + $"Check {string.Join(", or ", Suspects.Take(MostSuspects))}{others}.",
+            $"The model's heads are about {size} too {(Offset > 0 ? "low" : "high")} throughout a zone: "
+            + $"{Loggers.Count} loggers agree on it. Check {string.Join(", or ", Suspects.Take(MostSuspects))}{others}.",
             source)
         {
             Weight = WarningWeight.Model,

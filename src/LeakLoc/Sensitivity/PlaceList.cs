@@ -83,8 +83,8 @@ public sealed class PlaceList
         return errors.Count > 0
             ? throw new InputException([.. errors.OrderBy(error => error.Line).Take(MostErrors)])
             : new PlaceList(weights.ToImmutable(), [.. others.Select(same => new Warning(
-                $"Left out {Wording.Count(same.Count(), "ID")} that the network {(same.Key ? $"has, but not as a {noun}" : "does not have")}: "
-                + $"{Wording.List([.. same.Select(entry => entry.Id)])}.",
+                $"Left out {Wording.Count(same.Count(), "ID")} that the network "
+                + $"{(same.Key ? $"has, but not as a {noun}" : "does not have")}: {Wording.List([.. same.Select(entry => entry.Id)])}.",
                 path,
                 same.First().Line))]);
     }
@@ -104,7 +104,8 @@ public sealed class PlaceList
 
             int Column(params string[] names) =>
                 Array.FindIndex(row.Cells, cell => names.Contains(cell, StringComparer.OrdinalIgnoreCase) && !isKnown(cell));
-            if (columns is null && entries.Count == 0 && IdHeaders.Select(name => Column(name)).FirstOrDefault(at => at >= 0, -1) is >= 0 and int id)
+            if (columns is null && entries.Count == 0
+                && IdHeaders.Select(name => Column(name)).FirstOrDefault(at => at >= 0, -1) is >= 0 and int id)
             {
                 columns = (id, Column("weight") is >= 0 and int weight ? weight : id + 1);
                 continue;

@@ -38,8 +38,9 @@ public sealed record PlacePrior
         string[] unknown = Weights.IsEmpty ? [] : [.. Weights.Keys.Except(places.Ids).Order(StringComparer.Ordinal)];
         if (unknown.Length > 0)
         {
+            string noun = places.Kind == PlaceKind.Pipe ? "pipe" : "junction";
             throw new InputException(
-                places.Network.Source, 0, $"The network has no {(places.Kind == PlaceKind.Pipe ? "pipe" : "junction")} {Wording.List(unknown)}.",
+                places.Network.Source, 0, $"The network has no {noun} {Wording.List(unknown)}.",
                 "Weigh only places of the kind in SearchOptions.Candidates.");
         }
 
@@ -58,7 +59,8 @@ public sealed record PlacePrior
             places.Kind == named ? FactorOf(places.Ids[place]) > 0
             : named == PlaceKind.Pipe
                 ? network.Incidence[index].ToArray().Any(link => network.Links[link] is Pipe pipe && FactorOf(pipe.Id) > 0)
-                : new[] { network.From[index], network.To[index] }.Any(node => network.Nodes[node] is Junction end && FactorOf(end.Id) > 0))];
+                : new[] { network.From[index], network.To[index] }
+                    .Any(node => network.Nodes[node] is Junction end && FactorOf(end.Id) > 0))];
     }
 
     private double FactorOf(string id) => Weights.GetValueOrDefault(id, OtherWeight);

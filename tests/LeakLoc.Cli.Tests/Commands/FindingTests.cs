@@ -15,7 +15,8 @@ public sealed class FindingTests : CommandTests
         findings.Select(each => (string?)each!["cause"]).Should().Equal("leak", "leak", "sensor");
         findings.Select(each => (double)each!["places"]![0]!["size"]!).Should().Equal([6, 3, 1], (a, b) => Math.Abs(a / b - 1) < 0.2);
         findings.Select(each => (string?)each!["places"]![0]!["unit"]).Should().Equal("L/s", "L/s", "m");
-        text.Should().ContainAll("There seem to be 2 leaks", "Finding 2: a leak of", "Finding 3: a faulty sensor", "sensor PT05", "too high");
+        text.Should().ContainAll(
+            "There seem to be 2 leaks", "Finding 2: a leak of", "Finding 3: a faulty sensor", "sensor PT05", "too high");
         File.ReadAllText(Path.Combine(Out, "report.html")).Should().Contain("<h1>Found 2 leaks and a faulty sensor</h1>");
 
         var csv = Written("findings.csv");

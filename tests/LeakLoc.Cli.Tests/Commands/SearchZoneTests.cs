@@ -47,7 +47,8 @@ public sealed class SearchZoneTests : CommandTests
     {
         var run = Locate("--method", "angle", "--prior", Csv("age.csv", "P1,2|P77,3"), "--exclude", Csv("done.csv", "P2|B"));
 
-        run.Error.Should().ContainAll("age.csv:2: Left out 1 ID that the network does not have: 'P77'", "done.csv:2: ", "not as a pipe: 'B'");
+        run.Error.Should().ContainAll(
+            "age.csv:2: Left out 1 ID that the network does not have: 'P77'", "done.csv:2: ", "not as a pipe: 'B'");
         run.Out.Should().Contain("2 of 3 pipes");
     }
 

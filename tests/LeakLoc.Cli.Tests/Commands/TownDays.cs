@@ -16,7 +16,8 @@ internal static class TownDays
         string[] town = [Repository.PathOf("networks/town.inp"), "--sensors", Repository.PathOf("samples/town/sensors.csv")];
         ToolRun.Done(
         [
-            "simulate", .. town, "--duration", "47:00", "--step", "2:00", "--seed", "3", "--demand-noise", "10%", "--out", folder.PathOf("days"),
+            "simulate", .. town, "--duration", "47:00", "--step", "2:00", "--seed", "3", "--demand-noise", "10%",
+            "--out", folder.PathOf("days"),
             .. leaks.SelectMany(leak => new[] { "--leak", $"{leak},from=24:00,type=orifice" }),
         ]);
         var table = CsvTable.Read(folder.PathOf("days/measurements.csv"));

@@ -61,7 +61,8 @@ public sealed partial class BrowserTests
              "geometry":{"type":"MultiLineString","coordinates":[[[1020,30],[1020,400]]]}},
             {"type":"Feature","properties":null,"geometry":null}]}
             """);
-        string model = OddTree.Replace("400 150 100", "400 150 100 ;Laid 1962", StringComparison.Ordinal) + $"[TAGS]\nLINK {OddPipe} Iron\n";
+        string model = OddTree.Replace("400 150 100", "400 150 100 ;Laid 1962", StringComparison.Ordinal)
+            + $"[TAGS]\nLINK {OddPipe} Iron\n";
         Locate(model, "--method", "angle", "--streets", streets, "--exclude", Csv("done.csv", "P1"));
         await browser.Open(CrewSheet);
 
@@ -102,13 +103,15 @@ public sealed partial class BrowserTests
         (canvas => {
           const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext('2d');
           copy.drawImage(canvas, 0, 0);
-          return new Uint32Array(copy.getImageData(0, 0, canvas.width, canvas.height).data.buffer).filter(pixel => pixel === {{colour}}).length;
+          return new Uint32Array(copy.getImageData(0, 0, canvas.width, canvas.height).data.buffer)
+              .filter(pixel => pixel === {{colour}}).length;
         })(document.querySelector('.map canvas'))
         """);
 
     private async Task<string[]> Texts(string selector)
     {
-        string json = await browser.Evaluate<string>($"JSON.stringify([...document.querySelectorAll('{selector}')].map(node => node.textContent))");
+        string json = await browser.Evaluate<string>(
+            $"JSON.stringify([...document.querySelectorAll('{selector}')].map(node => node.textContent))");
         return [.. JsonNode.Parse(json)!.AsArray().GetValues<string>()];
     }
 }

@@ -12,8 +12,10 @@ public sealed partial class BrowserTests(Browser browser) : ReportTests, IClassF
           const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext('2d'), found = [];
           copy.drawImage(canvas, 0, 0);
           const pixels = new Uint32Array(copy.getImageData(0, 0, canvas.width, canvas.height).data.buffer);
-          pixels.forEach((pixel, i) => pixel === 0xffd8b400 && found.push([i % canvas.width / canvas.width, i / canvas.width / canvas.height]));
-          return JSON.stringify(found.length === 0 ? [] : [0, 1].map(axis => found.reduce((sum, point) => sum + point[axis], 0) / found.length));
+          pixels.forEach((pixel, i) => pixel === 0xffd8b400 &&
+              found.push([i % canvas.width / canvas.width, i / canvas.width / canvas.height]));
+          return JSON.stringify(found.length === 0 ? []
+              : [0, 1].map(axis => found.reduce((sum, point) => sum + point[axis], 0) / found.length));
         })(document.querySelector('.map canvas'))
         """;
 

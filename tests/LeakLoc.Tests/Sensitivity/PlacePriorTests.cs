@@ -30,7 +30,8 @@ public sealed class PlacePriorTests
 
         var left = ranking.Among([false, true, true, true, false, false]);
 
-        left.Candidates.Select(each => (each.Id, Math.Round(each.Probability ?? 0, 9))).Should().Equal(("C", 0.7), ("B", 0.25), ("D", 0.05));
+        left.Candidates.Select(each => (each.Id, Math.Round(each.Probability ?? 0, 9)))
+            .Should().Equal(("C", 0.7), ("B", 0.25), ("D", 0.05));
         left.SearchArea.Select(each => each.Id).Should().Equal("C", "B");
         ranking.Best.Id.Should().Be("A");
     }

@@ -149,7 +149,8 @@ function drawMap(canvas, geometry, view, width, height, scene, marked = [], cove
     paint.label(geometry.ids[place], at, inks.text, isPinned ? 12 : 9, { heading, insists: order === 0 && !badges.length });
   }
   pen.font = `11px ${mapFont}`;
-  for (const { kind, point, name, text, radius = text ? 10 : 6 } of signs.filter(sign => sign.name && (span > 12 || sign.text)).slice(0, 200)) {
+  const namedSigns = signs.filter(sign => sign.name && (span > 12 || sign.text)).slice(0, 200);
+  for (const { kind, point, name, text, radius = text ? 10 : 6 } of namedSigns) {
     paint.label(name, toScreen(point), symbols[kind][1], radius + 6);
   }
   nameStreets(paint, geometry.streets, width, height);

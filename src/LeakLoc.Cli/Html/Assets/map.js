@@ -220,6 +220,7 @@ function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.
   const caveat = geometry.isSchematic
     ? 'The model has too few coordinates for a map, so this is a schematic: it shows what joins what, not where.'
     : geometry.guessedCount > 0 &&
-      `The model has no usable coordinates for ${count(geometry.guessedCount, 'node')}. Those are drawn near their neighbours, on dashed pipes.`;
+      `The model has no usable coordinates for ${count(geometry.guessedCount, 'node')}. ` +
+        'Those are drawn near their neighbours, on dashed pipes.';
   return { node: html('div', { class: 'figure' }, frame, keys, caveat && note(caveat)), geometry, show, mark };
 }

@@ -50,7 +50,8 @@ build(drawn, {}, [
   section(
     'Blind areas',
     note(
-      `${areas.length > 0 ? 'In these' : 'There is no place where'} a leak would go unseen, or be missed by more than ${distance(data.blindDistance)}.`,
+      `${areas.length > 0 ? 'In these' : 'There is no place where'} a leak would go unseen, ` +
+        `or be missed by more than ${distance(data.blindDistance)}.`,
     ),
     areas.length > 0 && areaRows.node,
     areas.length > mostNumbered && note(`The first ${mostNumbered} have their numbers on the map. Choose a row to see any other.`),

@@ -100,7 +100,8 @@ const areaKey = name => mapKey(name, pen => Object.assign(pen, { strokeStyle: in
 /** A number in a box: on a stalk that keeps it off other symbols or, if it may, right on its place. */
 function drawBadge({ pen, isFree, reserve }, [x, y], text, mayCover) {
   const spots = [20, 34, 48].flatMap(reach => [-2, -1, -3, 0, 4, 1, 3, 2].map(turn => [reach, (turn * Math.PI) / 4]));
-  const ends = [...(mayCover ? [[0, 0]] : []), ...spots].map(([reach, angle]) => [x + reach * Math.cos(angle), y + reach * Math.sin(angle)]);
+  const around = spots.map(([reach, angle]) => [x + reach * Math.cos(angle), y + reach * Math.sin(angle)]),
+    ends = mayCover ? [[x, y], ...around] : around;
   const end = ends.find(([across, down]) => isFree([across - 9, down - 8, across + 9, down + 8])) ?? ends[0];
   Object.assign(pen, { strokeStyle: inks.text, lineWidth: 1.3 }).stroke(new Path2D(`M${x} ${y}L${end[0]} ${end[1]}`));
   drawSymbol(pen, 'badge', end, text);

@@ -24,10 +24,13 @@ internal sealed class CrewPage(Network network, IReadOnlyList<Sensor> sensors, U
         var page = new Page(writer, "Crew sheet", network.Title, warnings: 0);
         var builder = new SheetBuilder(network, sensors, units);
         var written = new List<(Answer Answer, List<Sheet> Sheets)>();
-        for (int stops = 0; written.Count < answers.Count && stops < StopsInPage; stops += written[^1].Sheets.Sum(sheet => sheet.Stops.Count))
+        int stops = 0;
+        foreach (var answer in answers.TakeWhile(_ => stops < StopsInPage))
         {
-            written.Add((answers[written.Count], builder.Of(answers[written.Count])));
-            page.Within("div", "answer", () => written[^1].Sheets.ForEach(sheet => Write(page, sheet)), isHidden: written.Count > 1);
+            var sheets = builder.Of(answer);
+            page.Within("div", "answer", () => sheets.ForEach(sheet => Write(page, sheet)), isHidden: written.Count > 0);
+            written.Add((answer, sheets));
+            stops += sheets.Sum(sheet => sheet.Stops.Count);
         }
 
         if (answers.Count == 0)
@@ -77,7 +80,8 @@ internal sealed class CrewPage(Network network, IReadOnlyList<Sensor> sensors, U
             json.Text("method", each.Answer.Method);
             json.Objects("sheets", each.Sheets, sheet =>
             {
-                json.Packed("places", sheet.Stops, stop => _map.PlaceOf(stop.Link is null ? PlaceKind.Node : PlaceKind.Pipe, stop.Link?.Id ?? stop.From));
+                json.Packed("places", sheet.Stops, stop =>
+                    _map.PlaceOf(stop.Link is null ? PlaceKind.Node : PlaceKind.Pipe, stop.Link?.Id ?? stop.From));
                 json.Packed("chances", sheet.Stops, stop => stop.Probability ?? 1);
                 json.Packed("legs", [.. sheet.Legs().Select(leg => (float)leg.Count)]);
             });

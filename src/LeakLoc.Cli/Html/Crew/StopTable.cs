@@ -19,7 +19,8 @@ internal sealed class StopTable(Network network, Streets? streets, UnitSystem un
     {
         string[] headings =
         [
-            ">Stop", sheet.IsWalk ? "Pipe" : "Place", "Street", ">Length", ">Diameter", ">Chance", sheet.IsWalk ? "From" : "At", "To", "Done",
+            ">Stop", sheet.IsWalk ? "Pipe" : "Place", "Street", ">Length", ">Diameter", ">Chance",
+            sheet.IsWalk ? "From" : "At", "To", "Done",
         ];
         List<string[]> rows = [.. sheet.Stops.Select(Row)];
         int[] shown = [.. Enumerable.Range(0, headings.Length).Where(column => rows.Exists(row => row[column].Length > 0))];

@@ -22,7 +22,7 @@ public sealed class ReadingCheck
     /// <summary>What was made of the readings.</summary>
     public ReadingsSummary Readings { get; }
 
-    /// <summary>The sensors that are compared with the model, in the order of the readings. Those that only rule it have no misfit.</summary>
+    /// <summary>The sensors that are compared with the model, and do not only rule it, in the order of the readings.</summary>
     public ImmutableArray<SensorMisfit> Sensors { get; private init; }
 
     /// <summary>The zones that have a flow meter on their boundary, the one with most junctions first.</summary>

@@ -4,7 +4,7 @@ using LeakLoc.Readings;
 namespace LeakLoc.Sensitivity;
 
 /// <summary>The water balance of a part of the network that flow meters and shut links cut off. Flows are in m³/s.</summary>
-/// <remarks>Only a zone whose whole boundary is metered has a balance. For any other, <see cref="Values"/> is empty and flows are NaN.</remarks>
+/// <remarks>Unless its whole boundary is metered, <see cref="Values"/> is empty and the flows are NaN.</remarks>
 public sealed class ZoneBalance
 {
     internal ZoneBalance()
@@ -26,7 +26,7 @@ public sealed class ZoneBalance
     /// <summary>The IDs of the links by which water can enter or leave without passing a meter.</summary>
     public ImmutableArray<string> UnmeteredLinks { get; internal init; }
 
-    /// <summary>The measured net inflow beside what the model, as written, draws in the zone, whenever all its meters have a reading.</summary>
+    /// <summary>The measured net inflow beside what the model as written draws there, whenever all its meters have a reading.</summary>
     public ImmutableArray<ComparedValue> Values { get; internal init; }
 
     /// <summary>The mean of the measured net inflow.</summary>
@@ -35,7 +35,7 @@ public sealed class ZoneBalance
     /// <summary>The mean of the model's demand and leakage at the same times.</summary>
     public double MeanDemand => Values.Sum(value => value.Modelled) / Values.Length;
 
-    /// <summary>The minimum night flow: the median, over the nights, of the lowest hourly inflow from 0:00 to 6:00. NaN with no night.</summary>
+    /// <summary>The minimum night flow: the median of each night's lowest hourly inflow from 0:00 to 6:00. NaN with no night.</summary>
     public double NightInflow { get; internal init; }
 
     /// <summary>The same figure for the model's demand and leakage.</summary>

@@ -18,7 +18,8 @@ internal static class ReversedMeters
     public static ReadingSet LeaveOut(SearchContext context, ReadingSet readings, Func<int, int, double[]> modelled)
     {
         double least = LeastShareOfDemand * context.Prepared.MeanDemands().Sum();
-        int[] reversed = [.. context.Layout.Compared.Where(sensor => readings.Sensors[sensor].Kind == SensorKind.Flow && IsReversed(sensor))];
+        int[] reversed =
+            [.. context.Layout.Compared.Where(sensor => readings.Sensors[sensor].Kind == SensorKind.Flow && IsReversed(sensor))];
         if (reversed.Length == 0)
         {
             return readings;
@@ -42,7 +43,8 @@ internal static class ReversedMeters
             var pairs = readings.Cases.SelectMany((each, index) => each.Series[sensor].Values.ToArray().Zip(modelled(index, sensor)))
                 .Where(pair => double.IsFinite(pair.Second)).ToList();
             return pairs.Count > 0 && pairs.Average(pair => Math.Abs(pair.Second)) > least
-                && pairs.Sum(pair => Math.Pow(pair.First + pair.Second, 2)) < ClearShare * pairs.Sum(pair => Math.Pow(pair.First - pair.Second, 2));
+                && pairs.Sum(pair => Math.Pow(pair.First + pair.Second, 2))
+                    < ClearShare * pairs.Sum(pair => Math.Pow(pair.First - pair.Second, 2));
         }
     }
 }
