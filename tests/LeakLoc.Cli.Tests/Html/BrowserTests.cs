@@ -30,7 +30,7 @@ public sealed partial class BrowserTests(Browser browser) : ReportTests, IClassF
 
         // The branch runs north from the main, two thirds of the way along it.
         (await MarkedIds()).Should().Equal(OddPipe);
-        (await Mark()).Should().SatisfyRespectively(x => x.Should().BeInRange(0.6, 0.7), y => y.Should().BeApproximately(0.5, 0.03));
+        (await Mark()).Should().SatisfyRespectively(x => x.Should().BeInRange(0.6, 0.7), y => y.Should().BeInRange(0.47, 0.56));
         (await browser.Evaluate<string>("document.title")).Should().EndWith(OddTitle);
         (await browser.TextOf(Rows)).Should().Contain(OddPipe).And.Contain(OddJunction);
         (await browser.TextOf("option")).Should().Be(OddCase);

@@ -10,7 +10,7 @@ public sealed class WalkingOrderTests
     private static readonly Network Streets = InpReader.Parse("""
         [JUNCTIONS]|A 0 1|B 0 1|C 0 1|C2 0 1|D 0 1|E 0 1|F 0 1|S 0 1|X 0 1|[RESERVOIRS]|R 50|R2 50|[VALVES]|V C C2 100 TCV 0|[PIPES]
         RA R A 10 100 100|AB A B 100 100 100|BC C B 100 100 100|CD C2 D 100 100 100|BS B S 30 100 100
-        DE D E 50 100 100|EF E F 50 100 100|FD F D 50 100 100|RX R2 X 20 100 100
+        DE D E 50 100 100|EF E F 50 100 100|FD F D 50 100 100|RX R2 X 20 100 100|[OPTIONS]|Units LPS
         """.Replace('|', '\n'));
 
     [Fact]

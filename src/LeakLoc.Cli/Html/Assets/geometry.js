@@ -31,6 +31,13 @@ function withoutStrays(given) {
   );
 }
 
+/** The span of an ordinary link. In a model drawn from GIS most links are stubs, so those that make up the mains count too. */
+function usualOf(spans) {
+  const sorted = Float64Array.from(spans).sort();
+  let rest = sorted.reduce((a, b) => a + b, 0) / 2;
+  return Math.max(quantile(spans, 0.6), 0.5 * sorted.find(span => (rest -= span) <= 0)) || 1;
+}
+
 function networkGeometry({ ids, kinds, points, epsg, streets = [], ...packed }) {
   const [from, to, lengths, diameters] = [packed.from, packed.to, packed.lengths, packed.diameters].map(unpack);
   const linkCount = from.length,
@@ -78,7 +85,7 @@ function networkGeometry({ ids, kinds, points, epsg, streets = [], ...packed }) 
       return { name: street.name, course, box: boxAround(course) };
     }),
     whole: boxAround(nodes),
-    usualSpan: quantile(spans(nodes), 0.6) || 1,
+    usualSpan: usualOf(spans(nodes)),
     lengthPerUnit: isToScale ? quantile(ratios, 0.5) : null,
     guessedCount: isSchematic ? 0 : given.filter(point => !point).length,
     isNode: place => place >= linkCount,

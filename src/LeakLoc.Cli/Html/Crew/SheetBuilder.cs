@@ -1,3 +1,4 @@
+using System.Globalization;
 using LeakLoc.Cli.Maps;
 using LeakLoc.Cli.Output;
 using LeakLoc.Hydraulics;
@@ -31,10 +32,13 @@ internal sealed class SheetBuilder(Network network, IReadOnlyList<Sensor> sensor
         return sheets.Count > 0 ? sheets : [new Sheet(new Lead("Nothing to search", [source, .. verdict.Sentences()], []), [], false)];
     }
 
-    private static string Source(Answer answer) => answer.Times is not [var first, ..] ? ""
-        : $"From the readings of {Format.Time(first, answer.Start)}"
-            + (answer.Times.Length > 1 ? $" to {Format.Time(answer.Times[^1], answer.Start)}" : "")
-            + (answer.Case.Length > 0 ? $" ({answer.Case})." : ".");
+    private static string Source(Answer answer)
+    {
+        string[] ends = [.. answer.Times.Take(1).Concat(answer.Times.TakeLast(1)).Select(Day).Distinct()];
+        return $"From the readings of {string.Join(" to ", ends)}{(answer.Case.Length > 0 ? $" ({answer.Case})" : "")}.";
+
+        string Day(TimeSpan time) => (answer.Start + time)?.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture) ?? Format.Time(time);
+    }
 
     private Sheet OfFinding(Finding finding, string name, string source)
     {
