@@ -47,7 +47,7 @@ internal static class DetectPage
         }
 
         int open = alarms.Count(alarm => alarm.End is null);
-        List<Tile> tiles = [new("Alarms", $"{alarms.Count}", $"{(open == alarms.Count ? "none" : alarms.Count - open)} since stopped")];
+        List<Tile> tiles = [new("Alarms", $"{alarms.Count}", open == alarms.Count ? "" : $"{alarms.Count - open} of the leaks stopped")];
         if (alarms.Where(alarm => alarm.LeakFlow is not null).MaxBy(alarm => alarm.LeakFlow) is { LeakFlow: { } flow } largest)
         {
             tiles.Add(new("Largest leak", Format.In(units.Flow, flow), $"from {Time(largest.Onset)}"));

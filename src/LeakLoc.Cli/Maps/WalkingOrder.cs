@@ -23,19 +23,22 @@ internal sealed class WalkingOrder(Network network)
     public IEnumerable<Link> LinksAt(string node) => _linksAt[node];
 
     /// <summary>The pipes in the order in which to walk them.</summary>
-    /// <param name="pipes">The pipes, likeliest first.</param>
     /// <param name="firstPart">Those among which to begin, likeliest first. The walk starts at one end of them.</param>
-    public IEnumerable<Stretch> Of(IReadOnlyList<Pipe> pipes, IReadOnlyList<Pipe> firstPart)
+    /// <param name="rounds">The pipes, likeliest first. Each round is finished before the next is begun.</param>
+    public IEnumerable<Stretch> Of(IReadOnlyList<Pipe> firstPart, params IReadOnlyList<Pipe>[] rounds)
     {
-        var left = new HashSet<Link>(pipes, ReferenceEqualityComparer.Instance);
         var ends = firstPart.SelectMany(pipe => new[] { pipe.From, pipe.To }).ToHashSet();
         string here = Nearest(firstPart[0].From).Select(each => each.Node).Where(ends.Contains).Take(ends.Count).Last();
-        while (left.Count > 0)
+        foreach (var pipes in rounds)
         {
-            var next = NextFrom(here, left) ?? Apart(pipes.First(left.Contains));
-            left.Remove(next.Pipe);
-            here = next.To;
-            yield return next;
+            var left = new HashSet<Link>(pipes, ReferenceEqualityComparer.Instance);
+            while (left.Count > 0)
+            {
+                var next = NextFrom(here, left) ?? Apart(pipes.First(left.Contains));
+                left.Remove(next.Pipe);
+                here = next.To;
+                yield return next;
+            }
         }
     }
 

@@ -7,7 +7,7 @@ namespace LeakLoc.Cli.Output;
 /// <summary>Puts one finding into words: what it is, how large, and where to look.</summary>
 internal sealed class FindingText(Finding finding, Network network, UnitSystem units)
 {
-    private const int NamedPlaces = 8;
+    private const int NamedPlaces = 5;
 
     private FindingPlace Likeliest => finding.Places[0];
 
@@ -18,7 +18,8 @@ internal sealed class FindingText(Finding finding, Network network, UnitSystem u
         Cause.ShutLink => "shut pipe or valve",
         Cause.OpenedLink => "pipe or valve left open",
         Cause.Sensor => "faulty sensor",
-        _ => $"changed {(Likeliest.Kind == ElementKind.Node ? "source head" : IsPump(Likeliest) ? "pump speed" : "valve setting")}",
+        _ => "changed " + string.Join(" or ", finding.Places
+            .Select(place => place.Kind == ElementKind.Node ? "source head" : IsPump(place) ? "pump speed" : "valve setting").Distinct()),
     };
 
     /// <summary>Such as <c>a leak of 4 L/s</c>.</summary>
@@ -60,8 +61,10 @@ internal sealed class FindingText(Finding finding, Network network, UnitSystem u
 
         if (finding.Places.Length > 1)
         {
-            yield return $"Check {Area}, with a {Format.Chance(finding.Places.Sum(place => place.Probability))} chance of holding it: "
-                + $"{Wording.List([.. finding.Places.Select(place => place.Id)], NamedPlaces)}.";
+            var named = finding.Places.Take(NamedPlaces).Select(place =>
+                $"{Name(place)} ({Format.Chance(place.Probability)}{(place.Size is null ? "" : $", changed by {Size(place)}")})");
+            string more = finding.Places.Length > NamedPlaces ? $" and {finding.Places.Length - NamedPlaces} more" : "";
+            yield return $"Check {Area}: {string.Join(", ", named)}{more}.";
         }
     }
 

@@ -28,8 +28,13 @@ public sealed class WalkingOrderTests
 
     [Fact]
     public void A_gap_is_measured_along_the_pipes_and_one_with_no_way_across_is_unknown() =>
-        new WalkingOrder(Streets).Of(Pipes("RA", "RX", "CD"), Pipes("RA")).Select(each => (each.Pipe.Id, each.Approach))
+        new WalkingOrder(Streets).Of(Pipes("RA"), Pipes("RA", "RX", "CD")).Select(each => (each.Pipe.Id, each.Approach))
             .Should().Equal(("RA", 0), ("CD", 210), ("RX", double.NaN));
+
+    [Fact]
+    public void The_first_round_is_finished_before_a_nearer_pipe_of_the_second() =>
+        new WalkingOrder(Streets).Of(Pipes("AB"), Pipes("AB", "DE"), Pipes("BS", "EF")).Select(each => each.Pipe.Id)
+            .Should().Equal("AB", "DE", "EF", "BS");
 
     private static Pipe[] Pipes(params string[] ids) => [.. ids.Select(id => (Pipe)Streets.FindLink(id)!)];
 

@@ -15,6 +15,10 @@ internal sealed class SheetBuilder(Network network, IReadOnlyList<Sensor> sensor
     // For a method that has no search area.
     private const int BestPlaces = 10;
 
+    // In m. A larger area is more than a morning's work, so the pipes that hold most of its chance are walked first.
+    private const double LongestSingleRound = 2000;
+    private const double ShareOfFirstRound = 0.7;
+
     private readonly WalkingOrder _order = new(network);
 
     public List<Sheet> Of(Answer answer)
@@ -38,6 +42,14 @@ internal sealed class SheetBuilder(Network network, IReadOnlyList<Sensor> sensor
         return $"From the readings of {string.Join(" to ", ends)}{(answer.Case.Length > 0 ? $" ({answer.Case})" : "")}.";
 
         string Day(TimeSpan time) => (answer.Start + time)?.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture) ?? Format.Time(time);
+    }
+
+    private static int FirstRound(List<(Pipe Pipe, double Probability)> pipes)
+    {
+        double left = ShareOfFirstRound * pipes.Sum(each => each.Probability);
+        return pipes.Sum(each => each.Pipe.Length) > LongestSingleRound
+            ? pipes.FindIndex(each => (left -= each.Probability) <= 0) + 1
+            : pipes.Count;
     }
 
     private Sheet OfFinding(Finding finding, string name, string source)
@@ -68,10 +80,13 @@ internal sealed class SheetBuilder(Network network, IReadOnlyList<Sensor> sensor
         IReadOnlyList<Candidate> places = area.Count > 0 ? area : [.. ranking.Candidates.Take(BestPlaces)];
         var pipes = PipesOf(places);
         var chances = pipes.ToDictionary(each => each.Pipe.Id, each => each.Probability);
-        var first = PipesOf(area.Count > 0 ? area.Clusters[0] : [ranking.Best]);
-        Stop[] stops = first.Count == 0 ? [] :
+        Pipe[] all = [.. pipes.Select(each => each.Pipe)];
+        int early = area.Count > 0 ? FirstRound(pipes) : all.Length;
+        Pipe[] start = [.. PipesOf(area.Clusters.FirstOrDefault() ?? (IEnumerable<Candidate>)[ranking.Best])
+            .Select(each => each.Pipe).Intersect(all[..early])];
+        Stop[] stops = all.Length == 0 ? [] :
         [
-            .. _order.Of(pipes.ConvertAll(each => each.Pipe), first.ConvertAll(each => each.Pipe))
+            .. _order.Of(start.Length > 0 ? start : all[..1], all[..early], all[early..])
                 .Select(each => new Stop(each.Pipe.Id, each.Pipe, each.From, area.Count > 0 ? chances[each.Pipe.Id] : null, each.Approach)),
         ];
         if (chance is { } real)
@@ -83,6 +98,12 @@ internal sealed class SheetBuilder(Network network, IReadOnlyList<Sensor> sensor
         sentences.Add(area.Count > 0
             ? $"{which} that hold it with a chance of {Format.Chance(area.Probability)}, in walking order."
             : $"{which} that fit the readings best, in walking order. This method cannot say how sure that is.");
+        if (early < all.Length)
+        {
+            sentences.Add($"The likeliest come first: up to stop {early} the chance is "
+                + $"{Format.Chance(pipes[..early].Sum(each => each.Probability))}.");
+        }
+
         int likeliest = Array.FindIndex(stops, stop => stop.Name == pipes[0].Pipe.Id);
         double between = stops.Select(stop => stop.Approach).Where(double.IsFinite).Sum();
         Tile[] tiles = stops.Length == 0 ? [] :
