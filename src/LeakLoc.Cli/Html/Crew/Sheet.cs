@@ -26,6 +26,9 @@ internal sealed record Sheet(Lead Lead, IReadOnlyList<Stop> Stops, bool IsWalk)
     private const int MostStopsInLeg = 25;
     private const double LongestLeg = 1500;
 
+    // A few long mains still share a map.
+    private const int LeastStopsInLeg = 4;
+
     /// <summary>The stops, in runs that each fit a map.</summary>
     public IEnumerable<(int First, int Count)> Legs()
     {
@@ -35,7 +38,7 @@ internal sealed record Sheet(Lead Lead, IReadOnlyList<Stop> Stops, bool IsWalk)
             for (end = first + 1; end < Stops.Count; end++)
             {
                 walked += Stops[end].Approach + Stops[end].Length;
-                if (IsWalk && (end - first == MostStopsInLeg || !(walked <= LongestLeg)))
+                if (IsWalk && (end - first == MostStopsInLeg || (end - first >= LeastStopsInLeg && !(walked <= LongestLeg))))
                 {
                     break;
                 }
