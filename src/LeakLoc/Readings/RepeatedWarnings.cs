@@ -24,10 +24,10 @@ internal static partial class RepeatedWarnings
         ];
     }
 
-    // Names are quoted, and their digits count.
+    // Names are quoted, and their digits count. A noun's plural does not.
     private static string CauseOf(Warning warning) =>
-        NameOrFigure().Replace(warning.Message, match => match.Value.StartsWith('\'') ? match.Value : "#");
+        NameOrFigure().Replace(warning.Message, match => match.Value.StartsWith('\'') ? match.Value : $"#{match.Groups["noun"]}");
 
-    [GeneratedRegex(@"(?<!\w)'[^']*'|-?\d(?:[\d.,:T-]*\d)?")]
+    [GeneratedRegex(@"(?<!\w)'[^']*'|-?\d(?:[\d.,:T-]*\d)?(?: (?<noun>[a-z]+?)s?\b)?")]
     private static partial Regex NameOrFigure();
 }

@@ -91,8 +91,12 @@ public sealed class ReadingCheckTests
     [Fact]
     public void A_warning_is_a_repeat_if_only_its_figures_differ()
     {
-        Warning[] first = [new("Sensor 'P1' reads 4.5 m at 2024-03-01T10:00.", "a.csv")];
-        Warning[] second = [new("Sensor 'P1' reads -12 m at 2024-02-27T08:15.", "b.csv"), new("Sensor 'P2' reads 4.5 m.", "b.csv")];
+        Warning[] first = [new("Sensor 'P1' lost 1 reading at 2024-03-01T10:00.", "a.csv")];
+        Warning[] second =
+        [
+            new("Sensor 'P1' lost 12 readings at 2024-02-27T08:15.", "b.csv"),
+            new("Sensor 'P2' lost 1 reading at 2024-03-01T10:00.", "b.csv"),
+        ];
 
         RepeatedWarnings.Join(first, second, "Again.").Select(warning => warning.Message)
             .Should().Equal($"{first[0].Message} Again.", second[1].Message);
