@@ -34,6 +34,7 @@ internal sealed class BaselineFit
             Standing = point.Events,
             Events = [],
             Factors = pass.Linearization.Point.Factors,
+            PriorMeans = pass.Linearization.Point.PriorMeans,
             InstantScales = null,
         };
     }

@@ -18,7 +18,11 @@ internal sealed class FitPass
     private const double DoubtfulGain = 60;
 
     // One that adds less than this is not worth estimating the errors afresh for.
-    private const double PromisingGain = 5;
+    private const double PromisingGain = 1;
+
+    // Linear signatures miss some hundredths of a large effect, and further events must not be found in that. So far from the readings,
+    // the covariance is scaled up until their χ² is this.
+    private const double LinearMisfit = 1000;
 
     // With no baseline, a model may be far better or worse in every way than is usual. These factors on its errors are tried as well.
     private static readonly double[] CommonFactors = [0.05, 0.3, 2];
@@ -28,8 +32,12 @@ internal sealed class FitPass
     private readonly EventSimulation _simulation;
     private readonly FitSettings _settings;
     private readonly double _logOnsetPrior;
+    private readonly double _misfit;
 
-    public FitPass(FitSettings settings, FitPoint point, bool isFirst)
+    /// <param name="settings">What is fitted.</param>
+    /// <param name="point">Where the model is linearized.</param>
+    /// <param name="before">The pass that led to the point; null for the first.</param>
+    public FitPass(FitSettings settings, FitPoint point, FitPass? before)
     {
         _settings = settings;
         int observations = settings.IsBaseline ? InstantGroups.BaselineObservations : InstantGroups.CaseObservations;
@@ -41,8 +49,11 @@ internal sealed class FitPass
         _logOnsetPrior = point.Onset > 0 ? -Math.Log(groups.Instants.Length) : 0;
 
         // The usual sizes may be far too small for a real network, and any five events would then seem to help.
-        var sizes = settings.Baseline is null && (isFirst || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events) : point.Sizes;
-        _searches.Add(Search(new Evidence(Model, Signatures, sizes, settings.Overdispersion), Linearization.Events));
+        var sizes = settings.Baseline is null && (before is null || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events) : point.Sizes;
+        _misfit = settings.Baseline is null ? 0 : Misfit(sizes);
+        IsCoarse = _misfit > 2 * LinearMisfit && (before is null || (before.IsCoarse && _misfit < before._misfit / 2));
+        double dispersion = settings.Overdispersion * (IsCoarse ? _misfit / LinearMisfit : 1);
+        _searches.Add(Search(new Evidence(Model, Signatures, sizes, dispersion), Linearization.Events));
         Posterior = new Posterior(_searches);
         Simulate();
     }
@@ -54,6 +65,9 @@ internal sealed class FitPass
     public LinearModel Model { get; }
 
     public Posterior Posterior { get; private set; }
+
+    /// <summary>Whether the point is so far from the readings that this pass only finds a nearer one.</summary>
+    public bool IsCoarse { get; }
 
     /// <summary>How many of the latent factors were known from the baseline.</summary>
     public int BaselineFactors => _settings.Baseline?.Point.Factors.Length ?? 0;
@@ -100,6 +114,15 @@ internal sealed class FitPass
     }
 
     private static string KeyOf(ImmutableArray<Event> events) => string.Join(' ', events.Select(each => each.Cause).Order());
+
+    // The χ² of what the point's events leave, beyond that which is expected.
+    private double Misfit(VarianceComponents sizes)
+    {
+        double[] left = [.. Model.Observations.Values];
+        Dense.AddScaled(left, -1, Signatures.Effect(Linearization.Events));
+        double[] whitened = new Cholesky(Model.Observations.Covariance(sizes)).Whiten(left);
+        return (Dense.Dot(whitened, whitened) / _settings.Overdispersion) - left.Length;
+    }
 
     private IEnumerable<ImmutableArray<Event>> Alternatives()
     {

@@ -10,6 +10,9 @@ internal sealed record FitPoint(VarianceComponents Sizes)
     /// <summary>The values of each permanent source's unknowns. A source that is missing has zeros.</summary>
     public ImmutableDictionary<ErrorSource, double[]> Errors { get; init; } = ImmutableDictionary<ErrorSource, double[]>.Empty;
 
+    /// <summary>The prior mean of each permanent source's unknowns, where it is not zero.</summary>
+    public ImmutableDictionary<ErrorSource, double[]> PriorMeans { get; init; } = ImmutableDictionary<ErrorSource, double[]>.Empty;
+
     /// <summary>The events that the baseline holds, which run all through.</summary>
     public ImmutableArray<Event> Standing { get; init; } = [];
 

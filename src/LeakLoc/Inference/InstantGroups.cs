@@ -12,8 +12,11 @@ namespace LeakLoc.Inference;
 internal sealed class InstantGroups
 {
     // The cost of a covariance grows with the cube of the observations. A baseline is fitted once, and must serve all cases.
-    public const int CaseObservations = 400;
-    public const int BaselineObservations = 800;
+    public const int CaseObservations = 300;
+    public const int BaselineObservations = 600;
+
+    // With few sensors, more than one group for every so many of those observations adds time and next to no information.
+    private const int LeastSensorsCounted = 25;
 
     // Each instant keeps some matrices of sensors by sensors. A longer record is thinned.
     private const int MostInstants = 768;
@@ -42,7 +45,7 @@ internal sealed class InstantGroups
         long[] times = [.. Instants.Select(at => records[at.Record].Timeline.Times[at.Instant])];
         Clock = new Clock([.. times.Select(time => time + context.Network.Times.StartClock)], [.. Instants.Select(at => at.Record)]);
         IsAfterOnset = [.. times.Select(time => time >= onset)];
-        Members = WardClustering.Group(Features(context), Math.Max(observations / Sensors, onset > 0 ? 4 : 2));
+        Members = WardClustering.Group(Features(context), Math.Max(observations / Math.Max(Sensors, Math.Min(LeastSensorsCounted, 3 * Sensors)), onset > 0 ? 4 : 2));
         GroupOf = new int[Instants.Length];
         Weights = new Matrix(Sensors * Count, Instants.Length);
         foreach (var (group, members) in Members.Index())

@@ -26,7 +26,9 @@ internal sealed class LinearModel
         double[] residuals = groups.Mean(linearization.Residuals);
         foreach (var (source, values) in point.Errors.OrderBy(each => each.Key.Name, StringComparer.Ordinal))
         {
-            Dense.AddScaled(residuals, 1, LoadingsOf(source.Shape).Times(values));
+            double[] departure = [.. values];
+            Dense.AddScaled(departure, -1, point.PriorMeans.GetValueOrDefault(source) ?? new double[values.Length]);
+            Dense.AddScaled(residuals, 1, LoadingsOf(source.Shape).Times(departure));
         }
 
         foreach (var each in linearization.Events)
@@ -89,6 +91,7 @@ internal sealed class LinearModel
             }
 
             Dense.Scale(values, sizes[source] * sizes[source]);
+            Dense.AddScaled(values, 1, Linearization.Point.PriorMeans.GetValueOrDefault(source) ?? new double[values.Length]);
             return values;
         });
     }

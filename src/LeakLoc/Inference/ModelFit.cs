@@ -22,7 +22,7 @@ internal sealed record FitSettings(
 /// <summary>Fits errors and events to some records by Gauss-Newton: linearize, infer, move to the posterior mean, and again.</summary>
 internal static class ModelFit
 {
-    private const int MostCasePasses = 5;
+    private const int MostCasePasses = 6;
     private const int MostBaselinePasses = 8;
 
     // No step changes a demand or a roughness by more than e to this power, and none ends further than this from the model.
@@ -37,24 +37,28 @@ internal static class ModelFit
     private const double SettledEventChange = 6;
     private const double SettledEventShare = 0.03;
 
+    // From this size of the error in the daily patterns on, the model's own are no guide.
+    private const double UnlikePattern = 0.1;
+
     /// <summary>The last pass, and the point that it leads to.</summary>
     public static (FitPass Pass, FitPoint Point) Run(FitSettings settings)
     {
         var point = settings.Baseline?.Point ?? new FitPoint(VarianceComponents.Initial(settings.Context.Options.Errors));
+        FitPass? pass = null;
         for (int count = 1; ; count++)
         {
-            var pass = new FitPass(settings, point, isFirst: count == 1);
+            pass = new FitPass(settings, point, pass);
             bool isLast = count == (settings.IsBaseline ? MostBaselinePasses : MostCasePasses);
 
             // A misfit that is only the error of linearizing far from a large event must not be blamed on the network.
-            bool mayBeNonlinear = count == 1 && settings.Baseline is not null && !EventsStay(pass);
+            bool mayBeNonlinear = !isLast && (pass.IsCoarse || (count == 1 && settings.Baseline is not null && !EventsStay(pass)));
             if (!mayBeNonlinear)
             {
                 pass.WeighErrorSizes();
             }
 
             var (next, step) = Next(settings, pass, learnsNoise: !mayBeNonlinear && (count > 1 || settings.Baseline is not null));
-            bool hasSettled = step < (settings.IsBaseline ? SettledBaselineStep : SettledCaseStep) && EventsStay(pass)
+            bool hasSettled = !pass.IsCoarse && step < (settings.IsBaseline ? SettledBaselineStep : SettledCaseStep) && EventsStay(pass)
                 && next.Onset == point.Onset && next.Factors.Length == point.Factors.Length && !ScalesDiffer(next, point)
                 && (count > 1 || settings.Baseline is not null || pass.Model.Departures.Blocks.Length == 0);
             Trace(count, pass, step);
@@ -77,7 +81,7 @@ internal static class ModelFit
         if (Environment.GetEnvironmentVariable("LL_TRACE") is { } path)
         {
             var z = pass.Sizes;
-            File.AppendAllText(path, $"{DateTime.Now:ss.fff} {pass.Linearization.Groups.Records[0].Name} pass {count} step {step:F2} on {pass.Linearization.Point.Onset} f {pass.Linearization.Point.Factors.Length} out {pass.Linearization.Point.InstantScales?.Count(s => s > 2)} sim {pass.Signatures.SimulatedCount} none {pass.Posterior.NoLeakChance:F2} ev {pass.Posterior.Best.LogEvidence:F0}: "
+            File.AppendAllText(path, $"{DateTime.Now:ss.fff} {pass.Linearization.Groups.Records[0].Name} pass {count}{(pass.IsCoarse ? "c" : "")} step {step:F2} on {pass.Linearization.Point.Onset} f {pass.Linearization.Point.Factors.Length} out {pass.Linearization.Point.InstantScales?.Count(s => s > 2)} sim {pass.Signatures.SimulatedCount} none {pass.Posterior.NoLeakChance:F2} ev {pass.Posterior.Best.LogEvidence:F0}: "
                 + string.Join("; ", pass.Posterior.Roles.Select((r, i) => $"{r.Anchor.Cause} {r.Anchor.Hypothesis.Id} {r.Anchor.Size:G3} g{pass.Posterior.Gains[i]:F0} p{r.Chance:F2}")) + " | "
                 + string.Join(", ", z.Free.Where(i => Math.Abs(Math.Log(z[i] / z.Expected(i))) > 0.6).Select(i => $"{ErrorSources.All[i].Name} {z[i]:G2}")) + "\n");
         }
@@ -103,7 +107,17 @@ internal static class ModelFit
                 .Select(value => each.Key.Shape is SensorShape or InputShape ? value : Math.Clamp(value, -LargestLogFactor, LargestLogFactor)).ToArray()),
             Onset = settings.IsBaseline ? 0 : OnsetEstimate.Of(pass),
         };
+        next = settings.Baseline is null ? WithOwnPattern(next) : next;
         return (learnsNoise && next.Onset == point.Onset ? NoiseDiagnostics.Update(next, pass, alpha) : next, step);
+    }
+
+    // A pattern that is far from the model's says nothing of the real one, so its prior moves with the fit. Left at zero, it would let
+    // the linear model shrink the pattern and make up for that by errors which only multiply it.
+    private static FitPoint WithOwnPattern(FitPoint point)
+    {
+        var source = ErrorSources.DailyPatterns;
+        return point.Sizes[source] < UnlikePattern ? point
+            : point with { Sizes = point.Sizes.WithFixed(source), PriorMeans = point.PriorMeans.SetItem(source, point.Errors[source]) };
     }
 
     // The factor on all demands that explains most of what the day's drift was found to do. Zones that follow their inflows ignore it.

@@ -54,6 +54,10 @@ internal sealed class VarianceComponents
         return new VarianceComponents([.. beliefs.Select(belief => belief.Centre)], beliefs);
     }
 
+    /// <summary>These sizes, with one of them no longer estimated.</summary>
+    public VarianceComponents WithFixed(ErrorSource source) =>
+        new(_sizes, [.. _beliefs.Select((belief, i) => i == IndexOf[source] ? new Belief(_sizes[i], 0, 0) : belief)]);
+
     /// <summary>The size that a source was believed to have before these readings.</summary>
     public double Expected(int source) => _beliefs[source].Centre;
 

@@ -81,7 +81,7 @@ internal static class VarianceEstimator
         for (int i = 0; i < step.Length; i++)
         {
             // Where the residuals are far larger than a source allows, the average information is too, and Newton's step is too short.
-            double excess = score.Expected[i] > 0 ? Math.Log(score.Seen[i] / score.Expected[i]) / 2 : 0;
+            double excess = score.Expected[i] > 0 && score.Seen[i] > score.Expected[i] ? Math.Log(score.Seen[i] / score.Expected[i]) / 2 : 0;
             step[i] = Math.Clamp(step[i] > 0 ? step[i] * Math.Max(1, 2 * excess) : step[i], -LongestStep, Math.Max(LongestStep, excess));
         }
 
@@ -101,7 +101,7 @@ internal static class VarianceEstimator
     private static (int Index, double Step, double Gain) Leap(Score score, VarianceComponents sizes, int[] free, int i)
     {
         double ratio = score.Seen[i] / score.Expected[i];
-        if (!(ratio > 1 && score.Information[i, i] > 0) || double.IsInfinity(ratio))
+        if (!(ratio > 1 && score.Expected[i] > 0 && score.Information[i, i] > 0) || double.IsInfinity(ratio))
         {
             return (i, 0, 0);
         }

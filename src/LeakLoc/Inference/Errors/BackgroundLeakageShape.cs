@@ -7,9 +7,6 @@ namespace LeakLoc.Inference;
 /// <summary>A share of each zone's demand that is really background leakage: steady, and spread by pipe length and pressure.</summary>
 internal sealed class BackgroundLeakageShape : ErrorShape
 {
-    // The demands keep at least this share, whatever is fitted.
-    private const double LeastDemandLeft = 0.1;
-
     public static BackgroundLeakageShape Instance { get; } = new();
 
     public override Matrix Loadings(ResponseSet responses)
@@ -34,7 +31,7 @@ internal sealed class BackgroundLeakageShape : ErrorShape
             if (context.Zones.Of[junction] is >= 0 and int zone)
             {
                 scenario.Outflow[junction] += values[zone] * outflows[junction];
-                scenario.LogDemand[junction] += Math.Log(Math.Max(1 - values[zone], LeastDemandLeft));
+                scenario.LogDemand[junction] -= values[zone];
             }
         }
     }

@@ -34,6 +34,12 @@ internal static class ErrorSources
     public static ErrorSource RoughnessBias { get; } =
         Stated("pipe roughness", RoughnessShape.Pipes, Persistence.Permanent, Roughness) with { Most = 0.3 };
 
+    public static ErrorSource DailyPatterns { get; } =
+        new("daily patterns", PatternShape.Instance, Persistence.Permanent, 0.03) { Akin = Bias, Most = 1 };
+
+    public static ErrorSource BackgroundLeakage { get; } =
+        new("background leakage", BackgroundLeakageShape.Instance, Persistence.Permanent, 0.08) { Akin = Bias, Most = 0.5 };
+
     public static ImmutableArray<ErrorSource> All { get; } =
     [
         new("stated noise", SensorShape.StatedNoise, Persistence.Instant, 1) { IsKnown = true },
@@ -72,8 +78,8 @@ internal static class ErrorSources
         DemandBias,
         new("district demands", DemandShape.Districts, Persistence.Permanent, 0.03) { Akin = Bias, Most = 0.5 },
         new("zone demands", DemandShape.Zones, Persistence.Permanent, 0.05) { Akin = Bias, Most = 1 },
-        new("daily patterns", PatternShape.Instance, Persistence.Permanent, 0.03) { Akin = Bias, Most = 1 },
-        new("background leakage", BackgroundLeakageShape.Instance, Persistence.Permanent, 0.08) { Akin = Bias, Most = 0.5 },
+        DailyPatterns,
+        BackgroundLeakage,
         RoughnessBias,
         new("roughness by class", RoughnessShape.Classes, Persistence.Permanent, 0.03) { Akin = Roughness, Most = 0.4 },
         new("settings and source heads", InputShape.Settings, Persistence.Permanent, 0.1) { Akin = Roughness, Most = 2 },

@@ -16,6 +16,9 @@ internal sealed class Averaging
     private const double VentedPressure = 0.3;
     private const double ServicePressure = 5;
 
+    // A sensor on a clock of its own always has a few readings between a pump's last state and its next. They are no fault to report.
+    private const double UsualUnsureShare = 0.2;
+
     private readonly SearchContext _context;
     private readonly ReadingGrid _grid;
     private readonly NominalRun _model;
@@ -91,10 +94,15 @@ internal sealed class Averaging
             var values = _grid.Series[sensor].Values;
             bool isMeter = layout.StatusSensors.Contains(sensor);
             bool mayBeVented = _grid.IsLive && !areResiduals && layout.All[sensor].Kind == SensorKind.Pressure;
+            int unsure = 0;
             for (int i = 0; i < instants.Length; i++)
             {
                 double predicted = _model.Predicted[instants[i], column];
-                if (_stepOf[instants[i]] < 0 || double.IsNaN(predicted))
+                if (_stepOf[instants[i]] < 0)
+                {
+                    unsure++;
+                }
+                else if (double.IsNaN(predicted))
                 {
                     unmet[column]++;
                 }
@@ -108,7 +116,7 @@ internal sealed class Averaging
                 }
             }
 
-            unmet[column] /= _grid.Parts[sensor];
+            unmet[column] = (unmet[column] + (unsure > UsualUnsureShare * instants.Length ? unsure : 0)) / _grid.Parts[sensor];
             foreach (var (step, residuals) in gathered.Index().Where(each => each.Item.Count > 0))
             {
                 // Live readings have not been screened for spikes. But the parts of a mean only meet it together.
