@@ -8,7 +8,7 @@ namespace LeakLoc.Detectors;
 
 /// <summary>Cuts out the readings before and after each alarm, and hands them to the locators.</summary>
 internal sealed class AlarmSearch(
-    WatchResult result, SearchOptions options, IReadOnlyList<ILeakLocator> locators, CancellationToken cancellation)
+    WatchResult result, SearchOptions options, IReadOnlyList<ILeakLocator>? locators, CancellationToken cancellation)
 {
     // Longer records add little: the model's lasting errors set the limit, and other leaks come to grow in them.
     private static readonly TimeSpan LongestLeak = TimeSpan.FromDays(3);
@@ -25,7 +25,7 @@ internal sealed class AlarmSearch(
             var located = new List<Alarm>();
             foreach (var alarm in detection.Alarms)
             {
-                var (answers, doubts) = Locate(index, alarm, located);
+                var (answers, doubts) = locators is null && alarm.Finding is { } finding ? (OwnAnswer(alarm, finding), []) : Locate(index, alarm, located);
                 located.Add(alarm with { Answers = [.. answers] });
                 warnings.AddRange(doubts.Except(result.Warnings).Select(warning => (alarm.Name, warning)));
                 progress?.Report((double)++done / count);
@@ -61,6 +61,15 @@ internal sealed class AlarmSearch(
         return new TimeSeries(series.Seconds[from..to].ToArray(), series.Values[from..to].ToArray());
     }
 
+    // A detector that places its alarms has seen far more days than a locator would be given.
+    private List<Answer> OwnAnswer(Alarm alarm, Finding finding) => finding.Ranking is not { } ranking ? [] :
+    [
+        new Answer(alarm.Name, result.Detector.Name, new LeakRanking(ranking) { Findings = [finding], NoLeakProbability = 1 - finding.Chance }, [], [])
+        {
+            Start = result.Readings.Start,
+        },
+    ];
+
     private (List<Answer> Answers, List<Warning> Warnings) Locate(int index, Alarm alarm, List<Alarm> earlier)
     {
         Candidate[] running =
@@ -72,7 +81,8 @@ internal sealed class AlarmSearch(
         var search =
             LeakSearch.For(result.Watched.AreResiduals ? result.Network : KnownLeaks.Add(result.Network, running, cancellation), options);
         var (answers, warnings) = (new List<Answer>(), new List<Warning>());
-        foreach (var some in locators.GroupBy(locator => locator is RatioLocator && result.Detector is CusumDetector))
+        IReadOnlyList<ILeakLocator> chosen = locators ?? (alarm.Averaging is null ? [new BayesLocator()] : [new RatioLocator(), new BayesLocator()]);
+        foreach (var some in chosen.GroupBy(locator => locator is IOpeningLocator && alarm.Averaging is not null))
         {
             var (before, after, isFirst) = some.Key ? AroundOpening(alarm) : AroundOnset(result.Detections[index], alarm);
             var baseline = isFirst && before.To - result.Readings.From < TimeSpan.FromDays(1) ? result.LeakFree : null;
@@ -93,16 +103,16 @@ internal sealed class AlarmSearch(
     }
 
     // Misiunas et al. 2006, eq. 5: the pressures just before the burst against those just after it has opened.
-    private (Period Before, Period After, bool IsFirst) AroundOpening(Alarm alarm)
+    private static (Period Before, Period After, bool IsFirst) AroundOpening(Alarm alarm)
     {
-        var (span, opened) = (((CusumDetector)result.Detector).Averaging, alarm.Opened ?? alarm.Time);
+        var (span, opened) = (alarm.Averaging ?? TimeSpan.Zero, alarm.Opened ?? alarm.Time);
         return (new Period(alarm.Onset - span, alarm.Onset), new Period(opened, opened + span), false);
     }
 
     private (Period Before, Period After, bool IsFirst) AroundOnset(Detection detection, Alarm alarm)
     {
         // The step in which a change came holds some of both states.
-        var settling = result.Detector is CusumDetector ? result.Readings.Step : TimeSpan.FromHours(1);
+        var settling = alarm.Averaging is not null ? result.Readings.Step : TimeSpan.FromHours(1);
         ImmutableArray<Period> changes =
         [
             .. detection.Alarms.Where(other => other.Name != alarm.Name && !other.IsGradual)

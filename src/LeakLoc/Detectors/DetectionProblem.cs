@@ -33,6 +33,8 @@ public sealed class DetectionProblem
 
     internal WatchContext Context { get; }
 
+    internal ImmutableArray<ReadingCase> Baseline => _baseline;
+
     internal IProgress<double>? Progress { get; init; }
 
     /// <summary>Whether the record is a study's single window, so that no later window is to be opened in it.</summary>

@@ -7,5 +7,5 @@ public static class LeakDetectors
 {
     /// <summary>Each of them with its default settings.</summary>
     public static ImmutableArray<ILeakDetector> All { get; } =
-        [new ProfileDetector(), new CusumDetector(), new ScanDetector(), new ThresholdDetector()];
+        [new ProfileDetector(), new CusumDetector(), new ScanDetector(), new ThresholdDetector(), new TrackDetector()];
 }

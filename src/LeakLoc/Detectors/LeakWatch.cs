@@ -91,7 +91,8 @@ public sealed class LeakWatch
     /// <summary>Locates each alarm from the readings after its onset, with the days before it as the baseline.</summary>
     /// <param name="result">What <see cref="Detect"/> gave.</param>
     /// <param name="locators">
-    /// The methods; null for <see cref="BayesLocator"/>, after <see cref="RatioLocator"/> for the alarms of <c>cusum</c>.
+    /// The methods; null for <see cref="BayesLocator"/>, after <see cref="RatioLocator"/> for the alarms of <c>cusum</c>. The alarms
+    /// of <c>track</c> then keep the places that it found.
     /// </param>
     /// <param name="progress">Told the share of the alarms that are done.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -102,8 +103,7 @@ public sealed class LeakWatch
         CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(result);
-        locators ??= result.Detector is CusumDetector ? [new RatioLocator(), new BayesLocator()] : [new BayesLocator()];
-        ArgumentOutOfRangeException.ThrowIfZero(locators.Count);
+        ArgumentOutOfRangeException.ThrowIfZero(locators?.Count ?? 1, nameof(locators));
         return new AlarmSearch(result, _options, locators, cancellation).Run(progress);
     }
 
@@ -112,8 +112,11 @@ public sealed class LeakWatch
     {
         var span = readings.To - readings.From + readings.Step
             + (baseline is null ? TimeSpan.Zero : baseline.To - baseline.From + baseline.Step);
+        bool canTrack = baseline is null ? span.TotalDays > TrackDetector.LearningDays + 1 : (baseline.To - baseline.From).TotalDays > 1;
         return (inflow, context.Loggers.Length) switch
         {
+            (_, > 0) when canTrack =>
+                (new TrackDetector(), "there are pressures, and days to calibrate the model to"),
             (not null, _) when span.TotalDays >= ProfileDays =>
                 (new ProfileDetector(), "there is an inflow with two weeks of readings or more"),
             (not null, _) when readings.Step.TotalSeconds <= CusumInterval =>

@@ -64,6 +64,18 @@ internal sealed class Departures
         values, _linearization.Curvatures[instant] ?? new Matrix(values.Length, values.Length),
         [.. TermsOf(_linearization.Grams[instant], _ => 1)]);
 
+    /// <summary>That covariance at some sizes, with zeros for a sensor that has no reading.</summary>
+    public Matrix RandomCovariance(int instant, VarianceComponents sizes)
+    {
+        var covariance = At(instant, new double[Values.Columns]).Covariance(sizes);
+        for (int sensor = 0; sensor < covariance.Rows; sensor++)
+        {
+            covariance[sensor, sensor] = _groups.Weight(sensor, instant) > 0 ? covariance[sensor, sensor] : 0;
+        }
+
+        return covariance;
+    }
+
     private static IEnumerable<Term> TermsOf(Dictionary<ErrorShape, Matrix> grams, Func<Persistence, double> factor) =>
         from each in ErrorSources.All.Index()
         where each.Item.Persistence <= Persistence.Day && grams.ContainsKey(each.Item.Shape)

@@ -43,10 +43,7 @@ internal sealed record GaussianBlock(double[] Values, Matrix Fixed, Term[] Terms
         foreach (double[] effect in effects)
         {
             Dense.AddScaled(values, -1, effect);
-            for (int row = 0; row < effect.Length; row++)
-            {
-                Dense.AddScaled(covariance[row], effect[row], effect);
-            }
+            covariance.AddOuterProduct(1, effect);
         }
 
         return this with { Values = values, Fixed = covariance };

@@ -36,6 +36,23 @@ internal sealed class InstantGroups
     /// <param name="onset">A time that no group reaches across.</param>
     /// <param name="scales">The factor on each instant's variance, by which it counts for less; null for none.</param>
     public InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, int observations, long onset, double[]? scales)
+        : this(context, records, onset, scales, groups => WardClustering.Group(
+            groups.Features(context),
+            Math.Max(observations / Math.Max(groups.Sensors, Math.Min(LeastSensorsCounted, 3 * groups.Sensors)), onset > 0 ? 4 : 2)))
+    {
+    }
+
+    /// <summary>Groups the instants by a number that their times give. The groups are in the order of those numbers.</summary>
+    public InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, Func<long, int> groupAt)
+        : this(context, records, 0, null, groups =>
+        [
+            .. groups.Instants.Index().GroupBy(each => groupAt(records[each.Item.Record].Timeline.Times[each.Item.Instant]), each => each.Index)
+                .OrderBy(group => group.Key).Select(group => group.ToArray()),
+        ])
+    {
+    }
+
+    private InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, long onset, double[]? scales, Func<InstantGroups, int[][]> sort)
     {
         (Records, Sensors) = (records, context.Layout.Count);
         var all = records.SelectMany((record, index) => Enumerable.Range(0, record.Timeline.Count)
@@ -45,7 +62,7 @@ internal sealed class InstantGroups
         long[] times = [.. Instants.Select(at => records[at.Record].Timeline.Times[at.Instant])];
         Clock = new Clock([.. times.Select(time => time + context.Network.Times.StartClock)], [.. Instants.Select(at => at.Record)]);
         IsAfterOnset = [.. times.Select(time => time >= onset)];
-        Members = WardClustering.Group(Features(context), Math.Max(observations / Math.Max(Sensors, Math.Min(LeastSensorsCounted, 3 * Sensors)), onset > 0 ? 4 : 2));
+        Members = sort(this);
         GroupOf = new int[Instants.Length];
         Weights = new Matrix(Sensors * Count, Instants.Length);
         foreach (var (group, members) in Members.Index())

@@ -45,6 +45,8 @@ internal static class ModelFit
     {
         var point = settings.Baseline?.Point ?? new FitPoint(VarianceComponents.Initial(settings.Context.Options.Errors));
         FitPass? pass = null;
+        var earlier = new List<string>();
+        (FitPass Pass, FitPoint Point)? last = null;
         for (int count = 1; ; count++)
         {
             pass = new FitPass(settings, point, pass);
@@ -62,6 +64,17 @@ internal static class ModelFit
                 && next.Onset == point.Onset && next.Factors.Length == point.Factors.Length && !ScalesDiffer(next, point)
                 && (count > 1 || settings.Baseline is not null || pass.Model.Departures.Blocks.Length == 0);
             Trace(count, pass, step);
+            earlier.Add(string.Join(' ', pass.Posterior.Events.Select(each => each.Cause).Order()));
+
+            // Two explanations may each seem the better from where the other is linearized. The likelier is then kept.
+            if (earlier is [.., var third, var second, var first] && third == first && second != first && !mayBeNonlinear
+                && last is { Pass.IsCoarse: false } other && other.Pass.Linearization.Point.Factors == point.Factors && count > 3)
+            {
+                (pass, next) = other.Pass.Posterior.Best.LogEvidence > pass.Posterior.Best.LogEvidence ? other : (pass, next);
+                hasSettled = true;
+            }
+
+            last = (pass, next);
             if (isLast || hasSettled)
             {
                 if (settings is { Baseline: null, IsBaseline: false })

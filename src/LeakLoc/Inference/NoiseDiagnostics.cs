@@ -73,13 +73,10 @@ internal static class NoiseDiagnostics
 
         var whitener = new Cholesky(expected).Whitener;
         var seen = (whitener * alphas.Transposed()).TimesOwnTranspose();
-        var eigen = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(sensors, sensors, (row, column) => seen[row, column])
-            .Evd(MathNet.Numerics.LinearAlgebra.Symmetricity.Symmetric);
         double edge = Margin * Math.Pow(1 + Math.Sqrt((double)sensors / left.Rows), 2) + (8.0 / left.Rows);
         return
         [
-            .. Enumerable.Range(0, sensors).Reverse().TakeWhile(k => eigen.EigenValues[k].Real > edge)
-                .Select(k => Fit(whitener.TransposedTimes(eigen.EigenVectors.Column(k).ToArray()))).OfType<LatentFactor>(),
+            .. seen.Eigenvectors().TakeWhile(each => each.Value > edge).Select(each => Fit(whitener.TransposedTimes(each.Vector))).OfType<LatentFactor>(),
         ];
 
         // The factor's score at each instant has the variance 1/w + v·share^(2·rhythm). The rhythm and v that fit best are taken.

@@ -11,7 +11,7 @@ namespace LeakLoc.Locators;
 /// The changes are averaged over the instants, and the score is the sum of the squared differences of the ratios. Where meters see the
 /// whole inflow, its rise is the burst's size, the baseline's inflow scales the demands, and that burst is simulated at each place.
 /// </remarks>
-public sealed class RatioLocator : ILeakLocator
+public sealed class RatioLocator : ILeakLocator, IOpeningLocator
 {
     // A change below this share of the largest is too near zero to divide by.
     private const double LeastShare = 1e-3;

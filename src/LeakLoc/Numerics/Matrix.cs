@@ -55,6 +55,17 @@ internal sealed class Matrix
         return identity;
     }
 
+    public static Matrix OfRows(IReadOnlyList<double[]> rows, int columns)
+    {
+        var matrix = new Matrix(rows.Count, columns);
+        for (int row = 0; row < rows.Count; row++)
+        {
+            rows[row].CopyTo(matrix[row]);
+        }
+
+        return matrix;
+    }
+
     /// <summary>The first rows, sharing this matrix's storage.</summary>
     public Matrix Top(int rows) => Block(0, 0, rows, Columns);
 
@@ -194,6 +205,17 @@ internal sealed class Matrix
         return this;
     }
 
+    /// <summary>Adds factor · v · vᵀ.</summary>
+    public Matrix AddOuterProduct(double factor, ReadOnlySpan<double> vector)
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            Dense.AddScaled(this[row], factor * vector[row], vector);
+        }
+
+        return this;
+    }
+
     /// <summary>The sum of the products of all entries with another matrix's.</summary>
     public double Dot(Matrix other)
     {
@@ -204,6 +226,14 @@ internal sealed class Matrix
         }
 
         return sum;
+    }
+
+    /// <summary>The eigenvalues of a symmetric matrix with their eigenvectors, the largest first.</summary>
+    public IEnumerable<(double Value, double[] Vector)> Eigenvectors()
+    {
+        var eigen = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(Rows, Columns, (row, column) => this[row, column])
+            .Evd(MathNet.Numerics.LinearAlgebra.Symmetricity.Symmetric);
+        return Enumerable.Range(0, Rows).Reverse().Select(k => (eigen.EigenValues[k].Real, eigen.EigenVectors.Column(k).ToArray()));
     }
 
     /// <summary>This matrix times a vector.</summary>

@@ -21,7 +21,7 @@ internal sealed record ResidualStep(long First, long Known, OperatingPoint Opera
         var simulated = context.Residuals.SimulateAtReadings(series, peaks: null, cancellation, progress);
         var (grid, _, model) = simulated;
         var averaging = new Averaging(context.Search, simulated, context.Step, splitByStatus: false);
-        var (residuals, _, unmet) = averaging.Average(context.AreResiduals);
+        var (residuals, _, unmet) = averaging.Average(context.AreResiduals, byMedian: true);
         int[] columns = Array.ConvertAll(context.Loggers, logger => Array.IndexOf(layout.Compared, logger));
         long[] read = [.. series.SelectMany(each => each.Seconds.ToArray()).Distinct().Order().Select(time => (long)time)];
         var steps = ImmutableArray.CreateBuilder<ResidualStep>();

@@ -25,7 +25,7 @@ internal sealed class Averaging
     private readonly int[] _stepOf;
 
     /// <param name="context">The network and sensors.</param>
-    /// <param name="simulated">The case. Live readings have steps that end on the hour, and take the median.</param>
+    /// <param name="simulated">The case. Live readings have steps that end on the hour.</param>
     /// <param name="step">In seconds.</param>
     /// <param name="splitByStatus">Whether a step in which a link switches is split.</param>
     public Averaging(SearchContext context, SimulatedCase simulated, long step, bool splitByStatus = true)
@@ -82,7 +82,8 @@ internal sealed class Averaging
 
     /// <summary>By step and compared sensor, the mean residual and the readings in it; and how many found no model to meet.</summary>
     /// <param name="areResiduals">Whether the model has been subtracted already.</param>
-    public (Matrix Residuals, Matrix Counts, int[] Unmet) Average(bool areResiduals)
+    /// <param name="byMedian">Whether medians stand for the means, for readings that have not been screened for spikes.</param>
+    public (Matrix Residuals, Matrix Counts, int[] Unmet) Average(bool areResiduals, bool byMedian = false)
     {
         var layout = _context.Layout;
         Matrix means = new Matrix(Instants.Length, layout.Count).Fill(double.NaN), counts = new(Instants.Length, layout.Count);
@@ -119,8 +120,8 @@ internal sealed class Averaging
             unmet[column] = (unmet[column] + (unsure > UsualUnsureShare * instants.Length ? unsure : 0)) / _grid.Parts[sensor];
             foreach (var (step, residuals) in gathered.Index().Where(each => each.Item.Count > 0))
             {
-                // Live readings have not been screened for spikes. But the parts of a mean only meet it together.
-                means[step, column] = _grid.IsLive && _grid.Parts[sensor] == 1 ? residuals.Median() : residuals.Average();
+                // The parts of a mean only meet it together.
+                means[step, column] = byMedian && _grid.Parts[sensor] == 1 ? residuals.Median() : residuals.Average();
                 counts[step, column] = (double)residuals.Count / _grid.Parts[sensor];
                 residuals.Clear();
             }

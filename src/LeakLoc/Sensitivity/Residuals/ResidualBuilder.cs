@@ -74,7 +74,7 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
     {
         var (grid, _, raw) = simulated;
         var averaging = new Averaging(context, simulated, step);
-        Signatures.CheckSize(context, averaging.Instants.Length);
+        Signatures.CheckSize(context, grid.IsLive ? 1 : averaging.Instants.Length);
         var (residuals, counts, unmet) = averaging.Average(areResiduals);
         bool isWhole = averaging.Instants.Length == grid.Times.Length;
         var timeline = isWhole ? raw.Timeline : raw.Timeline.Select(averaging.Instants);

@@ -27,6 +27,13 @@ internal sealed record ResidualSeries(string Name, NominalRun Model, Matrix Resi
 
     public bool HasReadings => Enumerable.Range(0, Counts.Rows).Any(instant => Counts[instant].ContainsAnyExcept(0));
 
+    /// <summary>The instants after one time, up to and with another.</summary>
+    public ResidualSeries Between(long after, long until)
+    {
+        int[] instants = [.. Enumerable.Range(0, Timeline.Count).Where(instant => Timeline.Times[instant] > after && Timeline.Times[instant] <= until)];
+        return this with { Model = Model.Select(instants), Residuals = Residuals.RowsAt(instants), Counts = Counts.RowsAt(instants), Shared = null };
+    }
+
     /// <summary>What the sensor would have read at the instant itself.</summary>
     public double Measured(int instant, int sensor) => Model.Predicted[instant, sensor] + Residuals[instant, sensor];
 

@@ -41,6 +41,16 @@ internal sealed class NominalRun
         (Predicted, ZoneFactors, Warnings) = (result.Readings, result.ZoneFactors, run.Warnings);
     }
 
+    private NominalRun(NominalRun whole, int[] instants)
+    {
+        (Timeline, FollowsInflows, Disobeyed, Warnings) = (whole.Timeline.Select(instants), whole.FollowsInflows, whole.Disobeyed, whole.Warnings);
+        Predicted = whole.Predicted.RowsAt(instants);
+        ZoneDemands = whole.ZoneDemands.RowsAt(instants);
+        ZoneFactors = whole.ZoneFactors.RowsAt(instants);
+        Demand = Array.ConvertAll(instants, instant => whole.Demand[instant]);
+        Statuses = Array.ConvertAll(instants, instant => whole.Statuses[instant]);
+    }
+
     public Timeline Timeline { get; }
 
     /// <summary>Whether the demands of closed zones were scaled to their inflows.</summary>
@@ -85,6 +95,9 @@ internal sealed class NominalRun
                 + "Check the sensor's elevation or sign, and look for a boundary valve that the model has wrong.") { Weight = WarningWeight.Model },
         ];
     }
+
+    /// <summary>The same run at some of its instants.</summary>
+    public NominalRun Select(int[] instants) => new(this, instants);
 
     /// <summary>The size of reading of which a flow meter's noise is a share. A meter is not exact at no flow, so it is at least half the mean.</summary>
     public double SizeOf(int instant, int sensor)

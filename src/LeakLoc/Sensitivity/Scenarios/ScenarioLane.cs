@@ -35,6 +35,7 @@ internal sealed class ScenarioLane
         _sensorShifts = scenario.SensorOffset.Length > 0 ? [.. scenario.SensorOffset] : new double[context.Layout.Count];
         _pending = [.. scenario.Changes];
         ZoneFactors = [.. Enumerable.Repeat(scenario.DemandLevel, context.Zones.Count)];
+        ZoneDemands = new double[ZoneFactors.Length];
         ApplyRoughness(previous);
         for (int junction = 0; junction < scenario.Outflow.Length; junction++)
         {
@@ -56,6 +57,9 @@ internal sealed class ScenarioLane
 
     /// <summary>The factor that following its inflow, or else the scenario's level, has put on each zone's demand at this instant.</summary>
     public double[] ZoneFactors { get; }
+
+    /// <summary>Each zone's demand before that factor, in m³/s, where the scenario has inflows.</summary>
+    public double[] ZoneDemands { get; }
 
     /// <summary>Whether the zones' factors allow for outflows that only a solve can give, and none has been made yet.</summary>
     public bool NeedsFirstSolve => !_hasSolved && Scenario.Inflows is not null && _context.Prepared.Outflows.Length > 0;
@@ -169,8 +173,9 @@ internal sealed class ScenarioLane
 
         for (int zone = 0; zone < left.Length; zone++)
         {
+            ZoneDemands[zone] = demands[zone] * patterns[zone];
             bool follows = !double.IsNaN(left[zone]) && demands[zone] > 0;
-            ZoneFactors[zone] = follows ? Math.Clamp(left[zone] / (demands[zone] * patterns[zone]), LeastFactor, MostFactor) : Scenario.DemandLevel;
+            ZoneFactors[zone] = follows ? Math.Clamp(left[zone] / ZoneDemands[zone], LeastFactor, MostFactor) : Scenario.DemandLevel;
         }
     }
 

@@ -1,0 +1,227 @@
+using LeakLoc.Inference;
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Detectors.Track;
+
+/// <summary>The events of a record so far. After each day it refits them, places them anew, and only then looks for another.</summary>
+internal sealed class EventLedger(EventPoints points, DayWindow window)
+{
+    // The logarithm of the odds that a new event needs. It is tried on every day, with dozens of courses.
+    private static readonly double NewEventOdds = Tune.Of("ODDS", 14);
+
+    // What the end of a known event and the growth of a steady one need. They pay for no choice of place.
+    private const double ChangeOdds = 10;
+
+    // A loss that stops without having been found is this much less likely than a new one, in the logarithm.
+    private const double UnknownRepairCost = 4;
+
+    // What is left of a mended leak is within this share of nothing.
+    private const double MendedShare = 0.4;
+
+    private const int MostChangesInDay = 5;
+
+    // An event is not placed rightly at once, and what the model misses of it must not pass for another. So a burst must gain this
+    // share of what each known event would, which fades over some days to a part of that.
+    private const double EchoShare = 0.5;
+    private const double EchoDays = 2;
+    private const double LastingEcho = 0.004;
+
+    // The size of a step is fitted while the window has this many days before it.
+    private const int DaysBefore = 7;
+
+    // An event is placed anew on each of its first days, and then on every third while the window shows it nearly as well as ever.
+    private const int YoungDays = 10;
+    private const double WellShown = 0.7;
+
+    // The ages in days at which steps and ramps are tried.
+    private static readonly int[] StepAges = [2, 3, 4, 5, 6, 8, 10, 13, 17, 22, 28];
+    private static readonly int[] RampAges = [4, 7, 10, 14, 19, 25, 32, 42, 56];
+
+    private WindowFit? _fit;
+    private int _today;
+
+    /// <summary>All events, in the order in which they were found.</summary>
+    public List<TrackedEvent> All { get; } = [];
+
+    /// <summary>Those that still show in the window.</summary>
+    public List<TrackedEvent> Shown { get; } = [];
+
+    /// <summary>The moment of the latest sudden change.</summary>
+    public double LastChange { get; private set; } = double.NegativeInfinity;
+
+    /// <summary>No event is taken to begin before this day.</summary>
+    public int FirstDay { get; set; } = int.MaxValue;
+
+    private WindowFit Fit => _fit ??= new WindowFit(window, points, Shown);
+
+    private int FreeFrom => _today - DayWindow.Length + DaysBefore;
+
+    /// <summary>Enters what a run of steps has shown.</summary>
+    /// <param name="burst">The run.</param>
+    /// <param name="onset">The moment at which it began.</param>
+    /// <param name="time">The time of its last reading.</param>
+    /// <returns>Whether any event could have done it.</returns>
+    public bool Enter(Burst burst, double onset, long time)
+    {
+        var scan = burst.Scan;
+        var fresh = Fresh(scan, new Course(onset, IsRamp: false), time);
+        var ended = Shown.Where(each => double.IsInfinity(each.End)).Select(each =>
+        {
+            double size = each.SizeAhead((int)onset);
+            return Ending(each, onset, -size * scan.Slopes[each.Point], size * size * scan.Precisions[each.Point]);
+        });
+
+        // The signature of a known event is never quite right, and a rival is free to choose its place.
+        var change = ended.MaxBy(each => each.Margin) is { } end && end.Margin + ChangeOdds > WellShown * (fresh.Margin + NewEventOdds) ? end : fresh;
+        Tune.Log($"{onset:F2} burst {change.Margin:F0} {change.Text}");
+        double echo = Shown.Where(each => each.End > onset - EchoDays).Sum(each =>
+        {
+            double age = onset - (double.IsFinite(each.End) ? each.End : each.Onset);
+            double size = each.UnendedSizeOn((int)Math.Min(onset, each.End) + 1);
+            return Math.Max(Math.Exp(-age / EchoDays), LastingEcho) * size * size * scan.Precisions[each.Point] / 2;
+        });
+        return change.Margin + NewEventOdds > ChangeOdds + (EchoShare * echo) && change.Make();
+    }
+
+    /// <summary>Takes in the window's latest day, whose last reading was at some time.</summary>
+    public void Update(int today, long time)
+    {
+        _today = today;
+        Shown.RemoveAll(each => each.End < today - DayWindow.Length);
+        Shown.ForEach(each => each.Bend(today));
+        for (int changes = 0; changes < MostChangesInDay && window.Days.Count > 0; changes++)
+        {
+            Refit();
+            foreach (var each in Shown.Where(each => each.Onset < today + 0.5 && (today - each.Onset < YoungDays || changes > 0 || today % 3 == 0)).ToList())
+            {
+                Place(each);
+            }
+
+            var best = Changes(Refit(), time).MaxBy(change => change.Margin);
+            Tune.Log($"{today} {(best?.Margin > 0 ? "DO" : "  ")} {best?.Margin:F1} {best?.Text} | " + string.Join(" ", Shown.Where(each => each.End > today).Select(each => $"{points.Hypotheses[each.Point].Id}:{each.SizeOn(today) * 1000:F1}")));
+            if (!(best?.Margin > 0 && best.Make()))
+            {
+                return;
+            }
+        }
+    }
+
+    private WindowFit.Solution Refit()
+    {
+        _fit = null;
+        var solution = Fit.Solve(Shown, FreeFrom);
+        solution.Adopt();
+        return solution;
+    }
+
+    private void Place(TrackedEvent happened)
+    {
+        double[] course = Fit.Along(happened.SizeOn);
+        double largest = course.MaxBy(Math.Abs);
+        if (largest == 0 || course.Max() - course.Min() < Math.Abs(largest) / 4)
+        {
+            return;
+        }
+
+        Dense.Scale(course, 1 / largest);
+        var scan = Fit.Solve([.. Shown.Where(other => other != happened)], FreeFrom).Scan(course);
+        var odds = happened.Raised is null ? new PointOdds(points, scan, cause => cause == Cause.Leak, sign: -1)
+            : new PointOdds(points, scan, cause => !happened.Terms[0].Course.IsRamp || MayRamp(cause));
+        Tune.Log($"   place {happened.Onset:F1} {points.CauseOf(odds.Best)} {points.Hypotheses[odds.Best].Id} {odds.Size * 1000:F2} {odds.Text}");
+        if (odds.LogOdds < 0 && _today - happened.Onset is > 1 and < YoungDays && double.IsInfinity(happened.End))
+        {
+            // What the days do not bear out has passed. It keeps the size that its first hours gave.
+            Tune.Log($"passed {points.Hypotheses[happened.Point].Id}");
+            happened.Pass();
+            Shown.Remove(happened);
+        }
+        else if (odds.LogOdds > WellShown * happened.BestGain)
+        {
+            happened.BestGain = Math.Max(happened.BestGain, odds.LogOdds);
+            happened.Move(odds.Best, odds.Size / largest);
+            (happened.Places, happened.Chance) = (odds.Places(), odds.Chance);
+        }
+    }
+
+    private static bool MayRamp(Cause cause) => cause is Cause.Leak or Cause.Sensor;
+
+    private IEnumerable<Change> Changes(WindowFit.Solution solution, long time)
+    {
+        var courses = StepAges.Select(age => new Course(_today + 1 - age, IsRamp: false))
+            .Concat(RampAges.Select(age => new Course(_today + 1 - age, IsRamp: true)))
+            .Concat(Shown.Where(each => !each.Terms[0].Course.IsRamp && each.Onset < _today - 0.5 && each.Onset > FreeFrom).Select(each => each.Terms[0].Course))
+            .Where(course => course.From >= FirstDay && course.From > window.Days[0].Number).Distinct();
+        var running = Shown.FindAll(each => double.IsInfinity(each.End));
+        foreach (var course in courses)
+        {
+            var scan = solution.Scan(Fit.Along(day => course.On(day) / course.On(_today)));
+            yield return Fresh(scan, course, time);
+            foreach (var each in running.Where(each => each.Onset < course.From - 1))
+            {
+                var (slope, precision, size) = (scan.Slopes[each.Point], scan.Precisions[each.Point], each.SizeOn(_today));
+                if (!course.IsRamp)
+                {
+                    yield return Ending(each, course.From, -size * slope, size * size * precision);
+                }
+                else if (!each.MayGrow && MayRamp(points.CauseOf(each.Point)))
+                {
+                    yield return Growth(each, course, slope, precision);
+                }
+            }
+        }
+    }
+
+    private Change Fresh(PointScan scan, Course course, long time)
+    {
+        var begun = new PointOdds(points, scan, cause => !course.IsRamp || MayRamp(cause));
+        var stopped = new PointOdds(points, scan, cause => cause == Cause.Leak, sign: -1);
+        bool isRepair = !course.IsRamp && stopped.LogOdds - UnknownRepairCost > begun.LogOdds;
+        var odds = isRepair ? stopped : begun;
+        bool isSudden = course.From % 1 != 0 || course.From > _today;
+        return new Change(odds.LogOdds - NewEventOdds - (isRepair ? UnknownRepairCost : 0), $"new {course.From:F1}{(course.IsRamp ? "r" : "s")} {points.CauseOf(odds.Best)} {points.Hypotheses[odds.Best].Id} {odds.Size * 1000:F2} {odds.Text}", () =>
+        {
+            All.Add(new TrackedEvent(odds.Best, course, odds.Size / (course.IsRamp ? course.On(_today) : 1))
+            {
+                Raised = isRepair ? null : time,
+                MayGrow = !isSudden && MayRamp(points.CauseOf(odds.Best)),
+                Places = odds.Places(),
+                Chance = odds.Chance,
+            });
+            Shown.Add(All[^1]);
+            return course.IsRamp || NoteStep(course.From);
+        });
+    }
+
+    // The slope and precision are those of the share of the event that has gone.
+    private Change Ending(TrackedEvent happened, double moment, double slope, double precision)
+    {
+        double evidence = new SizePrior(1 - MendedShare, 1 + MendedShare).Marginalize(Math.Max(precision, 0), slope).LogEvidence;
+        return new Change(evidence - ChangeOdds, $"end {moment:F1} {points.Hypotheses[happened.Point].Id}", () =>
+        {
+            happened.End = moment;
+            return NoteStep(moment);
+        });
+    }
+
+    private Change Growth(TrackedEvent happened, Course ramp, double slope, double precision) => new(
+        precision > 0 ? (slope * slope / precision / 2) - ChangeOdds : 0,
+        $"grow {ramp.From} {points.Hypotheses[happened.Point].Id}",
+        () =>
+        {
+            double pace = slope / precision / ramp.On(_today);
+            happened.Terms.Add(new CourseTerm(ramp, pace, 2 * Math.Abs(pace)));
+            return happened.MayGrow = true;
+        });
+
+    // The day of a step holds an unknown part of it, so it is left out.
+    private bool NoteStep(double moment)
+    {
+        LastChange = Math.Max(LastChange, moment);
+        window.Remove(day => day.Number == (int)Math.Floor(moment - 1e-6) || (moment % 1 != 0 && day.Number > moment));
+        return true;
+    }
+
+    /// <summary>A change to the events that may be made, with how far the logarithm of its odds is above what it needs.</summary>
+    private sealed record Change(double Margin, string Text, Func<bool> Make);
+}

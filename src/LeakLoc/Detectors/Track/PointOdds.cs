@@ -1,0 +1,99 @@
+using LeakLoc.Inference;
+using LeakLoc.Model;
+
+namespace LeakLoc.Detectors.Track;
+
+/// <summary>By point, the slope of the log-likelihood against the size of an event there, and the precision of that size.</summary>
+internal sealed record PointScan(double[] Slopes, double[] Precisions)
+{
+    /// <summary>The χ² that anything at all could take off, beyond what chance gives.</summary>
+    public double Misfit { get; init; }
+}
+
+/// <summary>The posterior of one event over all points, from each one's slope and precision.</summary>
+internal sealed class PointOdds
+{
+    // A point that gains this much less log-likelihood than the best is not worth integrating over.
+    private const double Hopeless = 25;
+
+    // What an event leaves of a misfit is taken to lie in this many directions, of which it may be one more.
+    private static readonly double MisfitDirections = Tune.Of("DIRS", 60);
+
+    private readonly EventPoints _points;
+    private readonly SizePosterior[] _sizes;
+    private readonly double[] _logOdds;
+
+    /// <param name="points">What may happen.</param>
+    /// <param name="scan">The slope and precision of the size at each point.</param>
+    /// <param name="allows">The causes that count.</param>
+    /// <param name="sign">-1 for a leak that stops, and otherwise 1.</param>
+    public PointOdds(EventPoints points, PointScan scan, Func<Cause, bool> allows, int sign = 1)
+    {
+        _points = points;
+        _sizes = new SizePosterior[points.Count];
+        _logOdds = new double[points.Count];
+        double top = double.NegativeInfinity;
+        double most = scan.Slopes.Zip(scan.Precisions, (slope, precision) => precision > 0 ? slope * slope / precision : 0).Max();
+        Dispersion = 1 + (Math.Max(scan.Misfit - most, 0) / MisfitDirections);
+        for (int point = 0; point < points.Count; point++)
+        {
+            var (slope, precision) = (sign * scan.Slopes[point] / Dispersion, Math.Max(scan.Precisions[point], 0) / Dispersion);
+            double best = points.Hypotheses[point].Sizes.Best(precision, slope);
+            _sizes[point] = new SizePosterior(best * (slope - (precision * best / 2)), best, 0);
+            _logOdds[point] = allows(points.CauseOf(point)) ? points.LogPriors[point] + _sizes[point].LogEvidence : double.NegativeInfinity;
+            top = Math.Max(top, _logOdds[point]);
+        }
+
+        for (int point = 0; point < points.Count && top > 0; point++)
+        {
+            if (_logOdds[point] > top - Hopeless)
+            {
+                _sizes[point] = points.Hypotheses[point].Sizes.Marginalize(
+                    Math.Max(scan.Precisions[point], 0) / Dispersion, sign * scan.Slopes[point] / Dispersion);
+                _logOdds[point] = points.LogPriors[point] + _sizes[point].LogEvidence;
+            }
+        }
+
+        double[] byCause = new double[Enum.GetValues<Cause>().Length];
+        for (int point = 0; point < points.Count; point++)
+        {
+            byCause[(int)points.CauseOf(point)] += _logOdds[point] > top - (2 * Hopeless) ? Math.Exp(_logOdds[point] - top) : 0;
+        }
+
+        var cause = (Cause)Array.IndexOf(byCause, byCause.Max());
+        LogOdds = top > 0 ? top + Math.Log(byCause.Sum()) : top;
+        Chance = byCause.Max() / byCause.Sum();
+        Best = Enumerable.Range(0, points.Count).MaxBy(point => points.CauseOf(point) == cause ? _logOdds[point] : double.NegativeInfinity);
+        Size = sign * _sizes[Best].Mean;
+        Text = $"[{LogOdds:F0} p{Chance:F2} most {most:F0} misfit {scan.Misfit:F0}]";
+    }
+
+    /// <summary>The logarithm of the odds of the event, anywhere, against none. Where that is below zero, only roughly.</summary>
+    public double LogOdds { get; }
+    public string Text { get; }
+
+    /// <summary>The likeliest point of the likeliest cause.</summary>
+    public int Best { get; }
+
+    public double Size { get; }
+
+    /// <summary>The factor that the covariance was given for what even the best point leaves.</summary>
+    public double Dispersion { get; }
+
+    /// <summary>The probability of that cause, given the event.</summary>
+    public double Chance { get; }
+
+    /// <summary>A fit for each hypothesis of that cause. The weights are probabilities.</summary>
+    public PlaceFit[] Places()
+    {
+        PlaceFit[] fits =
+        [
+            .. Enumerable.Range(0, _points.Count).Where(point => _points.CauseOf(point) == _points.CauseOf(Best))
+                .GroupBy(point => _points.Hypotheses[point], point => new PlaceFit(
+                    _points.Hypotheses[point], _logOdds[point], _sizes[point].Mean, _sizes[point].Variance, _points.Positions[point]))
+                .Select(along => along.Aggregate((sum, each) => sum.Plus(each))),
+        ];
+        double total = fits.LogTotal();
+        return Array.ConvertAll(fits, fit => fit with { LogWeight = fit.LogWeight - total });
+    }
+}
