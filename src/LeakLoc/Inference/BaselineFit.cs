@@ -11,6 +11,7 @@ internal sealed class BaselineFit
     {
         var (pass, point) = ModelFit.Run(new FitSettings(context, records, null, threads, cancellation) { IsBaseline = true });
         Groups = pass.Linearization.Groups;
+        Misfit = pass.Model.Misfit;
         Findings = [.. pass.Posterior.Roles.Select((role, i) => (role, pass.Posterior.Places(i)))];
         Loadings = ErrorSources.All.Where(source => source.IsSystematic).Select(source => source.Shape).Distinct()
             .ToDictionary(shape => shape, pass.Model.LoadingsOf);
@@ -28,6 +29,7 @@ internal sealed class BaselineFit
         Covariance = new Cholesky(covariance);
         WhitenedResiduals = Covariance.Whiten(residuals);
         Overdispersion = Trust.Overdispersion(pass);
+        Detectors.Track.Tune.Log($"overdispersion {Overdispersion}");
         Point = point with
         {
             Sizes = pass.Sizes.ForCase(context.Options.Errors),
@@ -35,6 +37,9 @@ internal sealed class BaselineFit
             Events = [],
             Factors = pass.Linearization.Point.Factors,
             PriorMeans = pass.Linearization.Point.PriorMeans,
+
+            // What the linear model misses at this point is the same in a case, and cancels.
+            Errors = pass.Linearization.Point.Errors,
             InstantScales = null,
         };
     }
@@ -46,6 +51,8 @@ internal sealed class BaselineFit
     public ImmutableArray<(Role Role, PlaceFit[] Places)> Findings { get; }
 
     public InstantGroups Groups { get; }
+
+    public DailyMisfit Misfit { get; }
 
     /// <summary>F_b for each shape of a systematic source.</summary>
     public IReadOnlyDictionary<ErrorShape, Loadings> Loadings { get; }

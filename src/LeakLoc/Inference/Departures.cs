@@ -13,7 +13,7 @@ internal sealed class Departures
     private const int SpellHours = 6;
 
     // More single instants than this add little to an estimate of the noise, and each costs a factorization.
-    private const int MostSingles = 96;
+    private const int MostSingles = 64;
 
     // A window that covers its groups nearly whole has almost nothing to depart from.
     private const double LeastContrast = 0.2;
@@ -21,19 +21,12 @@ internal sealed class Departures
     private readonly Linearization _linearization;
     private readonly InstantGroups _groups;
 
-    public Departures(Linearization linearization)
+    /// <param name="linearization">The instants.</param>
+    /// <param name="residuals">Their residuals, which become the departures.</param>
+    public Departures(Linearization linearization, Matrix residuals)
     {
         (_linearization, _groups) = (linearization, linearization.Groups);
-        double[] means = _groups.Mean(linearization.Residuals);
-        Values = linearization.Residuals.Copy();
-        for (int instant = 0; instant < Values.Rows; instant++)
-        {
-            for (int sensor = 0; sensor < Values.Columns; sensor++)
-            {
-                Values[instant, sensor] -= _groups.Weight(sensor, instant) > 0 ? means[_groups.Row(sensor, instant)] : 0;
-            }
-        }
-
+        Values = _groups.Departures(residuals);
         int[] ordinary = [.. Enumerable.Range(0, Values.Rows).Where(instant => !(linearization.Point.InstantScales?[instant] > 2))];
         Singles = Windows(ordinary.Where((_, i) => LowDiscrepancySequence.Offset(i) * ordinary.Length < MostSingles).Select(instant => new[] { instant }));
         Spells = Windows(Spans(SpellHours * TimeOptions.Hour));
@@ -59,28 +52,6 @@ internal sealed class Departures
 
     public double LogLikelihood(VarianceComponents sizes) => Blocks.Sum(block => block.LogLikelihood(new Cholesky(block.Covariance(sizes))));
 
-    /// <summary>One instant's residuals, with the covariance of all its random errors.</summary>
-    public GaussianBlock At(int instant, double[] values) => new(
-        values, _linearization.Curvatures[instant] ?? new Matrix(values.Length, values.Length),
-        [.. TermsOf(_linearization.Grams[instant], _ => 1)]);
-
-    /// <summary>That covariance at some sizes, with zeros for a sensor that has no reading.</summary>
-    public Matrix RandomCovariance(int instant, VarianceComponents sizes)
-    {
-        var covariance = At(instant, new double[Values.Columns]).Covariance(sizes);
-        for (int sensor = 0; sensor < covariance.Rows; sensor++)
-        {
-            covariance[sensor, sensor] = _groups.Weight(sensor, instant) > 0 ? covariance[sensor, sensor] : 0;
-        }
-
-        return covariance;
-    }
-
-    private static IEnumerable<Term> TermsOf(Dictionary<ErrorShape, Matrix> grams, Func<Persistence, double> factor) =>
-        from each in ErrorSources.All.Index()
-        where each.Item.Persistence <= Persistence.Day && grams.ContainsKey(each.Item.Shape)
-        select new Term(each.Index, grams[each.Item.Shape], factor(each.Item.Persistence));
-
     private Window[] Windows(IEnumerable<int[]> spans) => [.. spans.Select(WindowOf).OfType<Window>()];
 
     private Window? WindowOf(int[] members)
@@ -90,7 +61,8 @@ internal sealed class Departures
         {
             int[] group = _groups.Members[_groups.GroupOf[member]];
             weights[member] = weights.GetValueOrDefault(member) + (1.0 / members.Length);
-            Array.ForEach(group, other => weights[other] = weights.GetValueOrDefault(other) - (1.0 / members.Length / group.Length));
+            double total = group.Sum(Share);
+            Array.ForEach(group, other => weights[other] = weights.GetValueOrDefault(other) - (Share(other) / total / members.Length));
         }
 
         double[] factors = [.. new[] { Persistence.Instant, Persistence.Hours, Persistence.Day }.Select(Variance)];
@@ -101,12 +73,24 @@ internal sealed class Departures
         }
 
         double[] values = Values.RowsAt(members).TransposedTimes([.. members.Select(_ => 1.0 / members.Length)]);
-        var grams = members.Length == 1 ? _linearization.Grams[members[0]] : members.SelectMany(member => _linearization.Grams[member])
-            .GroupBy(pair => pair.Key, pair => pair.Value).ToDictionary(shape => shape.Key, Mean);
-        var curvature = Mean(members.Select(member => _linearization.Curvatures[member]).OfType<Matrix>()).Scale(factors[0]);
+        // Every instant of a group is in its mean, and each has responses of its own.
+        double squares = weights.Values.Sum(weight => weight * weight);
+        var grams = new Dictionary<ErrorShape, Matrix>();
+        var curvature = new Matrix(values.Length, values.Length);
+        foreach (var (instant, weight) in weights)
+        {
+            foreach (var (shape, gram) in _linearization.Grams[instant])
+            {
+                (grams.GetValueOrDefault(shape) ?? (grams[shape] = new Matrix(values.Length, values.Length))).AddScaled(weight * weight / squares, gram);
+            }
+
+            curvature = _linearization.Curvatures[instant] is { } own ? curvature.AddScaled(weight * weight, own) : curvature;
+        }
 
         // A group of n instants has only n − 1 departures of its own.
-        return new Window(members, new GaussianBlock(values, curvature, [.. TermsOf(grams, persistence => factors[(int)persistence])], contrast));
+        return new Window(members, new GaussianBlock(values, curvature, [.. Term.OfRandom(grams, persistence => factors[(int)persistence])], contrast));
+
+        double Share(int instant) => 1 / (_linearization.Point.InstantScales?[instant] ?? 1);
 
         double Variance(Persistence persistence)
         {
@@ -124,9 +108,6 @@ internal sealed class Departures
 
             return Math.Max(sum, 0);
         }
-
-        Matrix Mean(IEnumerable<Matrix> matrices) =>
-            matrices.Aggregate(new Matrix(values.Length, values.Length), (sum, each) => sum.AddScaled(1.0 / members.Length, each));
     }
 }
 

@@ -41,12 +41,16 @@ internal sealed class FitPass
     {
         _settings = settings;
         int observations = settings.IsBaseline ? InstantGroups.BaselineObservations : InstantGroups.CaseObservations;
-        var groups = new InstantGroups(settings.Context, settings.Records, observations, point.Onset, point.InstantScales);
-        Linearization = new Linearization(settings.Context, groups, point, settings.Cancellation);
+        Linearization = LinearizeAt(point);
+        if (before is null && Spikes.Scales(Linearization) is { } scales)
+        {
+            Linearization = LinearizeAt(point with { InstantScales = scales });
+        }
+
         Signatures = new SignatureTable(Linearization);
         Model = new LinearModel(Linearization, Signatures, settings.Baseline);
         _simulation = new EventSimulation(Linearization, Signatures, settings.Threads);
-        _logOnsetPrior = point.Onset > 0 ? -Math.Log(groups.Instants.Length) : 0;
+        _logOnsetPrior = point.Onset > 0 ? -Math.Log(Linearization.Groups.Instants.Length) : 0;
 
         // The usual sizes may be far too small for a real network, and any five events would then seem to help.
         var sizes = settings.Baseline is null && (before is null || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events) : point.Sizes;
@@ -56,6 +60,14 @@ internal sealed class FitPass
         _searches.Add(Search(new Evidence(Model, Signatures, sizes, dispersion), Linearization.Events));
         Posterior = new Posterior(_searches);
         Simulate();
+
+        Linearization LinearizeAt(FitPoint at) => new(
+            settings.Context,
+            settings.Baseline?.Misfit.Grouping is { } grouping
+                ? new InstantGroups(settings.Context, settings.Records, grouping, at.Onset, at.InstantScales)
+                : new InstantGroups(settings.Context, settings.Records, observations, at.Onset, at.InstantScales),
+            at,
+            settings.Cancellation);
     }
 
     public Linearization Linearization { get; }

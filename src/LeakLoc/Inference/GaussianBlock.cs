@@ -6,7 +6,14 @@ namespace LeakLoc.Inference;
 /// <param name="Source">Its index in <see cref="ErrorSources.All"/>.</param>
 /// <param name="Kernel">Its covariance at unit size, but for the factor.</param>
 /// <param name="Factor">The factor.</param>
-internal readonly record struct Term(int Source, Matrix Kernel, double Factor = 1);
+internal readonly record struct Term(int Source, Matrix Kernel, double Factor = 1)
+{
+    /// <summary>The terms of the sources that last a day at most, from their shapes' F·Fᵀ and a factor for each persistence.</summary>
+    public static IEnumerable<Term> OfRandom(Dictionary<ErrorShape, Matrix> grams, Func<Persistence, double> factor) =>
+        from each in ErrorSources.All.Index()
+        where each.Item.Persistence <= Persistence.Day && grams.ContainsKey(each.Item.Shape)
+        select new Term(each.Index, grams[each.Item.Shape], factor(each.Item.Persistence));
+}
 
 /// <summary>Some numbers with a mean of zero and the covariance C = Fixed + Σ size² · Factor · Kernel.</summary>
 /// <param name="Values">The numbers.</param>

@@ -42,11 +42,11 @@ internal sealed class InstantGroups
     {
     }
 
-    /// <summary>Groups the instants by a number that their times give. The groups are in the order of those numbers.</summary>
-    public InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, Func<long, int> groupAt)
-        : this(context, records, 0, null, groups =>
+    /// <summary>Groups the instants by a number that their times on the <see cref="Clock"/> give. The groups are in the order of those numbers.</summary>
+    public InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, Func<long, int> groupAt, long onset, double[]? scales)
+        : this(context, records, onset, scales, groups =>
         [
-            .. groups.Instants.Index().GroupBy(each => groupAt(records[each.Item.Record].Timeline.Times[each.Item.Instant]), each => each.Index)
+            .. Enumerable.Range(0, groups.Instants.Length).GroupBy(i => (groupAt(groups.Clock.Times[i]), groups.IsAfterOnset[i]))
                 .OrderBy(group => group.Key).Select(group => group.ToArray()),
         ])
     {
@@ -118,6 +118,21 @@ internal sealed class InstantGroups
         }
 
         return means;
+    }
+
+    /// <summary>Takes its group's mean off each of some values, by instant and sensor.</summary>
+    public Matrix Departures(Matrix values)
+    {
+        double[] means = Mean(values);
+        for (int instant = 0; instant < values.Rows; instant++)
+        {
+            for (int sensor = 0; sensor < Sensors; sensor++)
+            {
+                values[instant, sensor] -= Weight(sensor, instant) > 0 ? means[Row(sensor, instant)] : 0;
+            }
+        }
+
+        return values;
     }
 
     /// <summary>The correlation that an error of some persistence has between each two observations: A·k·Aᵀ, with A the weights.</summary>

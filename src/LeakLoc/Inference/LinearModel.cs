@@ -14,14 +14,11 @@ internal sealed class LinearModel
 {
     private readonly Dictionary<ErrorShape, Loadings> _loadings = [];
     private readonly Dictionary<ErrorShape, Matrix> _grams = [];
-    private readonly BaselineFit? _baseline;
-
-    // W_b·C_bc, with W_b the baseline's whitener.
-    private readonly Matrix? _explained;
+    
 
     public LinearModel(Linearization linearization, SignatureTable signatures, BaselineFit? baseline)
     {
-        (Linearization, _baseline) = (linearization, baseline);
+        Linearization = linearization;
         var (groups, point) = (linearization.Groups, linearization.Point);
         double[] residuals = groups.Mean(linearization.Residuals);
         foreach (var (source, values) in point.Errors.OrderBy(each => each.Key.Name, StringComparer.Ordinal))
@@ -44,19 +41,21 @@ internal sealed class LinearModel
         var known = Independent(instant => linearization.Curvatures[instant]);
         if (baseline is not null)
         {
-            _explained = baseline.Covariance.Whiten(CrossCovariance(baseline));
+            // W_b·C_bc, with W_b the baseline's whitener.
+            var explained = baseline.Covariance.Whiten(CrossCovariance(baseline));
             known = new GaussianBlock(residuals, known, [.. terms[true]]).Covariance(point.Sizes);
             if (linearization.Responses.StandingEffects is { } standing)
             {
                 known.AddProduct(1, standing, standing.Transposed());
             }
 
-            known.AddTransposedProduct(-1, _explained, _explained);
-            Dense.AddScaled(residuals, -1, _explained.TransposedTimes(baseline.WhitenedResiduals));
+            known.AddTransposedProduct(-1, explained, explained);
+            Dense.AddScaled(residuals, -1, explained.TransposedTimes(baseline.WhitenedResiduals));
         }
 
         Observations = new GaussianBlock(residuals, known, [.. terms[false]]);
-        Departures = new Departures(linearization);
+        Misfit = baseline?.Misfit ?? new DailyMisfit(linearization);
+        Departures = new Departures(linearization, Misfit.TakeOff(linearization, areOwn: baseline is null));
     }
 
     public Linearization Linearization { get; }
@@ -64,31 +63,22 @@ internal sealed class LinearModel
     /// <summary>The observations, less what the baseline foretells of them, with no event taken off.</summary>
     public GaussianBlock Observations { get; }
 
+    public DailyMisfit Misfit { get; }
+
     public Departures Departures { get; }
 
     public Loadings LoadingsOf(ErrorShape shape) =>
         _loadings.TryGetValue(shape, out var known) ? known : _loadings[shape] = new Loadings(shape, Linearization.Responses);
 
-    /// <summary>The posterior mean of every permanent source's unknowns: size² · (F_cᵀ·α_c + F_bᵀ·α_b).</summary>
+    /// <summary>The posterior mean of every permanent source's unknowns: size² · Fᵀ·α, where there is no baseline.</summary>
     /// <param name="sizes">The sizes in C.</param>
-    /// <param name="alpha">α_c: C⁻¹ times the observations less the events.</param>
+    /// <param name="alpha">α: C⁻¹ times the observations less the events.</param>
     public ImmutableDictionary<ErrorSource, double[]> PosteriorMean(VarianceComponents sizes, double[] alpha)
     {
-        double[]? baselineAlpha = null;
-        if (_baseline is not null && _explained is not null)
-        {
-            double[] left = [.. _baseline.WhitenedResiduals];
-            Dense.AddScaled(left, -1, _explained.Times(alpha));
-            baselineAlpha = _baseline.Covariance.Whitener.TransposedTimes(left);
-        }
-
         return ErrorSources.All.Where(source => source.Persistence == Persistence.Permanent && sizes[source] > 0).ToImmutableDictionary(source => source, source =>
         {
             double[] values = LoadingsOf(source.Shape).TransposedTimes(alpha);
-            if (baselineAlpha is not null)
-            {
-                Dense.AddScaled(values, 1, _baseline!.Loadings[source.Shape].TransposedTimes(baselineAlpha));
-            }
+            
 
             Dense.Scale(values, sizes[source] * sizes[source]);
             Dense.AddScaled(values, 1, Linearization.Point.PriorMeans.GetValueOrDefault(source) ?? new double[values.Length]);

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
+using LeakLoc.Inference.Errors;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
@@ -25,12 +26,12 @@ internal sealed class Linearization
     {
         (Context, Groups, Point, _cancellation) = (context, groups, point, cancellation);
         int instants = groups.Instants.Length;
-        Responses = new ResponseSet(context, context.Layout.Sensors, groups.Count) { Factors = point.Factors };
+        MeanRoots = new double[context.Columns.Count];
+        Responses = new ResponseSet(context, context.Layout.Sensors, groups.Count) { Factors = point.Factors, MeanRoots = MeanRoots };
         Residuals = new Matrix(instants, groups.Sensors);
         Grams = new Dictionary<ErrorShape, Matrix>[instants];
         Curvatures = new Matrix?[instants];
         DemandShares = new double[instants];
-        MeanRoots = new double[context.Columns.Count];
         _predicted = new Matrix(instants, groups.Sensors);
         _zoneResponses = new Matrix[instants];
         _calibrated = point.Calibrated(context);
@@ -82,6 +83,10 @@ internal sealed class Linearization
 
     /// <summary>The first step that did not converge. The readings there count for nothing.</summary>
     public Unbalanced? Failure { get; private set; }
+
+    /// <summary>One instant's residuals, with the covariance of all its random errors.</summary>
+    public GaussianBlock RandomErrorsAt(int instant) =>
+        new([.. Residuals[instant]], Curvatures[instant] ?? new Matrix(Groups.Sensors, Groups.Sensors), [.. Term.OfRandom(Grams[instant], _ => 1)]);
 
     /// <summary>What g would be with other events than the point's, less what it is.</summary>
     /// <param name="sets">The events of each run.</param>
@@ -139,13 +144,21 @@ internal sealed class Linearization
         double noise = Point.Sizes[ErrorSources.DemandNoise];
         var curvature = noise > 0 ? new DemandCurvature(Context, series.Timeline, scenario, noise, _cancellation) : null;
         double meanDemand = Context.Prepared.MeanDemands().Sum();
+        double[] daytime = DaytimeShape.AboveNightFlow(Context, series);
         var run = ResponseSweep.Run(Context, series.Timeline, scenario, withErrors: true, sweep =>
         {
             if (indexOf.TryGetValue(sweep.Instant, out int instant))
             {
                 var at = new SweptInstant(sweep, Context, series.Model, [.. series.Counts[sweep.Instant]], meanDemand);
-                AddResponses(instant, at, momentary);
+                at.Daytime = sweep.UnscaledDemand > 0 ? daytime[sweep.Instant] / sweep.UnscaledDemand : 0;
+                double[] roots = OrificeShape.Roots(Context, sweep.Simulator, Context.Options.LeakType ?? LeakType.Orifice);
+                double[] swing = BackgroundLeakageShape.Swing(Context, _calibrated.Outflow, roots);
+                AddResponses(instant, at, roots, momentary);
                 AddResiduals(instant, at, series, curvature?.Missed(sweep.Instant, sweep.Predicted), momentary.Present);
+                for (int sensor = 0; sensor < Groups.Sensors; sensor++)
+                {
+                    Residuals[instant, sensor] -= momentary.Present[sensor] * Dense.Dot(swing, sweep.Persistent.Leak[sensor]);
+                }
             }
         }, _cancellation);
         Failure ??= run.Failure;
@@ -156,10 +169,9 @@ internal sealed class Linearization
         }
     }
 
-    private void AddResponses(int instant, SweptInstant at, ResponseSet momentary)
+    private void AddResponses(int instant, SweptInstant at, double[] roots, ResponseSet momentary)
     {
         var sweep = at.Sweep;
-        double[] roots = OrificeShape.Roots(Context, sweep, Context.Options.LeakType ?? LeakType.Orifice);
         Dense.AddScaled(MeanRoots, Groups.IsAfterOnset[instant] ? 1.0 / Groups.IsAfterOnset.Count(after => after) : 0, roots);
         DemandShares[instant] = at.DemandShare;
         momentary.ClearMomentary();

@@ -22,8 +22,10 @@ internal sealed class Loadings(ErrorShape shape, ResponseSet responses)
     /// <summary>The block of F·Gᵀ for a run of this one's sensors and a run of the other's.</summary>
     public Matrix Gram(int first, int count, Loadings other, int otherFirst, int otherCount)
     {
-        var rows = _matrix.Block(first * _groups, 0, count * _groups, _matrix.Columns);
-        var columns = other._matrix.Block(otherFirst * other._groups, 0, otherCount * other._groups, _matrix.Columns);
+        // A case may have more latent factors than its baseline, which are its own.
+        int shared = Math.Min(_matrix.Columns, other._matrix.Columns);
+        var rows = _matrix.Block(first * _groups, 0, count * _groups, shared);
+        var columns = other._matrix.Block(otherFirst * other._groups, 0, otherCount * other._groups, shared);
         if (!shape.IsPerSensor)
         {
             return rows * (otherCount < _sensors ? columns.Transposed() : other._transposed ??= columns.Transposed());

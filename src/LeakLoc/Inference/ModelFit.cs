@@ -29,6 +29,9 @@ internal static class ModelFit
     private const double LongestStep = 0.8;
     private const double LargestLogFactor = 2.5;
 
+    // Steps that do not shrink are swinging about the best fit, and each is shortened by this factor.
+    private const double Damping = 0.6;
+
     // After a step this short, in the same measure, the responses have hardly changed.
     private const double SettledCaseStep = 0.15;
     private const double SettledBaselineStep = 0.1;
@@ -45,11 +48,14 @@ internal static class ModelFit
     {
         var point = settings.Baseline?.Point ?? new FitPoint(VarianceComponents.Initial(settings.Context.Options.Errors));
         FitPass? pass = null;
+        double damping = 1;
+        double lastStep = double.PositiveInfinity;
         var earlier = new List<string>();
         (FitPass Pass, FitPoint Point)? last = null;
         for (int count = 1; ; count++)
         {
             pass = new FitPass(settings, point, pass);
+            point = pass.Linearization.Point;
             bool isLast = count == (settings.IsBaseline ? MostBaselinePasses : MostCasePasses);
 
             // A misfit that is only the error of linearizing far from a large event must not be blamed on the network.
@@ -59,8 +65,10 @@ internal static class ModelFit
                 pass.WeighErrorSizes();
             }
 
-            var (next, step) = Next(settings, pass, learnsNoise: !mayBeNonlinear && (count > 1 || settings.Baseline is not null));
-            bool hasSettled = !pass.IsCoarse && step < (settings.IsBaseline ? SettledBaselineStep : SettledCaseStep) && EventsStay(pass)
+            var (next, step) = Next(settings, pass, damping, learnsNoise: !mayBeNonlinear && (count > 1 || settings.Baseline is not null));
+            damping *= count > 2 && step > lastStep / 2 ? Damping : 1;
+            lastStep = step;
+            bool hasSettled = !pass.IsCoarse && damping * step < (settings.IsBaseline ? SettledBaselineStep : SettledCaseStep) && EventsStay(pass)
                 && next.Onset == point.Onset && next.Factors.Length == point.Factors.Length && !ScalesDiffer(next, point)
                 && (count > 1 || settings.Baseline is not null || pass.Model.Departures.Blocks.Length == 0);
             Trace(count, pass, step);
@@ -94,25 +102,26 @@ internal static class ModelFit
         if (Environment.GetEnvironmentVariable("LL_TRACE") is { } path)
         {
             var z = pass.Sizes;
-            File.AppendAllText(path, $"{DateTime.Now:ss.fff} {pass.Linearization.Groups.Records[0].Name} pass {count}{(pass.IsCoarse ? "c" : "")} step {step:F2} on {pass.Linearization.Point.Onset} f {pass.Linearization.Point.Factors.Length} out {pass.Linearization.Point.InstantScales?.Count(s => s > 2)} sim {pass.Signatures.SimulatedCount} none {pass.Posterior.NoLeakChance:F2} ev {pass.Posterior.Best.LogEvidence:F0}: "
+            if (Environment.GetEnvironmentVariable("LL_DUMP") is not null) { var l = pass.Linearization; File.WriteAllLines($"/tmp/s/dump-{l.Groups.Records[0].Name}-{count}", Enumerable.Range(0, l.Residuals.Rows).Select(i => $"{l.Groups.Clock.Times[i] / 3600.0} {l.Groups.GroupOf[i]} " + string.Join(' ', l.Residuals[i].ToArray().Select(v => v.ToString("G3")))).Prepend(string.Join('|', l.Context.Layout.Sensors.Select(s => s.Name)))); }
+            File.AppendAllText(path, $"{DateTime.Now:ss.fff} {pass.Linearization.Groups.Records[0].Name} pass {count}{(pass.IsCoarse ? "c" : "")} step {step:F2} g {pass.Linearization.Groups.Count} mf {pass.Model.Misfit.Share:F2} on {pass.Linearization.Point.Onset} f {pass.Linearization.Point.Factors.Length} out {pass.Linearization.Point.InstantScales?.Count(s => s > 2)} sim {pass.Signatures.SimulatedCount} none {pass.Posterior.NoLeakChance:F2} ev {pass.Posterior.Best.LogEvidence:F0}: "
                 + string.Join("; ", pass.Posterior.Roles.Select((r, i) => $"{r.Anchor.Cause} {r.Anchor.Hypothesis.Id} {r.Anchor.Size:G3} g{pass.Posterior.Gains[i]:F0} p{r.Chance:F2}")) + " | "
                 + string.Join(", ", z.Free.Where(i => Math.Abs(Math.Log(z[i] / z.Expected(i))) > 0.6).Select(i => $"{ErrorSources.All[i].Name} {z[i]:G2}")) + "\n");
         }
     }
 
-    private static (FitPoint Point, double Step) Next(FitSettings settings, FitPass pass, bool learnsNoise)
+    private static (FitPoint Point, double Step) Next(FitSettings settings, FitPass pass, double damping, bool learnsNoise)
     {
         var point = pass.Linearization.Point;
         double[] alpha = pass.Alpha();
         var next = point with
         {
             Sizes = pass.Sizes,
-            Errors = pass.Model.PosteriorMean(pass.Sizes, alpha),
+            Errors = settings.Baseline is null ? pass.Model.PosteriorMean(pass.Sizes, alpha) : point.Errors,
             Events = [.. pass.Posterior.Events.Select(pass.Signatures.ForSolver)],
             DemandLevel = settings.IsBaseline ? 1 : DemandLevel(pass, alpha),
         };
         double step = Distance(next.Calibrated(settings.Context), point.Calibrated(settings.Context));
-        double share = Math.Min(1, LongestStep / step);
+        double share = Math.Min(damping, LongestStep / step);
         next = next with
         {
             Errors = next.Errors.ToImmutableDictionary(each => each.Key, each => each.Value
@@ -120,7 +129,7 @@ internal static class ModelFit
                 .Select(value => each.Key.Shape is SensorShape or InputShape ? value : Math.Clamp(value, -LargestLogFactor, LargestLogFactor)).ToArray()),
             Onset = settings.IsBaseline ? 0 : OnsetEstimate.Of(pass),
         };
-        next = settings.Baseline is null ? WithOwnPattern(next) : next;
+        next = settings.Baseline is null ? WithOwnPattern(next with { Sizes = next.Sizes.Following(next.Errors) }) : next;
         return (learnsNoise && next.Onset == point.Onset ? NoiseDiagnostics.Update(next, pass, alpha) : next, step);
     }
 

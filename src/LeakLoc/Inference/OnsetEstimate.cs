@@ -39,7 +39,8 @@ internal static class OnsetEstimate
         double[] slopes = new double[effect.Rows], precisions = new double[effect.Rows];
         for (int instant = 0; instant < effect.Rows; instant++)
         {
-            double[] weighed = new Cholesky(pass.Model.Departures.At(instant, [.. residuals[instant]]).Covariance(pass.Sizes)).Solve(effect[instant]);
+            double[] weighed = new Cholesky(linearization.RandomErrorsAt(instant).Covariance(pass.Sizes)).Solve(effect[instant]);
+            Dense.Scale(weighed, 1 / (linearization.Point.InstantScales?[instant] ?? 1));
             slopes[instant] = Dense.Dot(weighed, residuals[instant]);
             precisions[instant] = Dense.Dot(weighed, effect[instant]);
         }

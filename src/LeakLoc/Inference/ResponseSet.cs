@@ -9,6 +9,7 @@ namespace LeakLoc.Inference;
 /// <remarks>Sensor s has the rows from s · <see cref="Groups"/> on. A row with no reading is zero throughout.</remarks>
 internal sealed class ResponseSet
 {
+    private readonly Dictionary<Partition, Matrix> _sums = [];
     /// <param name="context">The network.</param>
     /// <param name="sensors">The compared sensors.</param>
     /// <param name="groups">The rows that each has.</param>
@@ -28,6 +29,7 @@ internal sealed class ResponseSet
         Size = new double[Rows];
         NoiseShare = new double[Rows];
         DemandShare = new double[Rows];
+        Daytime = new double[Rows];
         EventEffect = new double[Rows];
     }
 
@@ -75,15 +77,24 @@ internal sealed class ResponseSet
     /// <summary>The network's demand over its mean.</summary>
     public double[] DemandShare { get; }
 
+    /// <summary>The demand above the night flow, as a share of the model's demand.</summary>
+    public double[] Daytime { get; }
+
     /// <summary>What the events that were assumed do to the reading.</summary>
     public double[] EventEffect { get; }
 
     /// <summary>What each of the baseline's events does to the reading; null for none.</summary>
     public Matrix? StandingEffects { get; set; }
 
+    /// <summary>At each leak column, the mean root of the pressure, at which <see cref="Leak"/> has its unit.</summary>
+    public double[] MeanRoots { get; init; } = [];
+
     public ImmutableArray<LatentFactor> Factors { get; init; } = [];
 
     public int SensorOf(int row) => row / Groups;
+
+    /// <summary>The responses to the demands of some groups of junctions, once all have been added.</summary>
+    public Matrix Summed(Partition partition) => _sums.TryGetValue(partition, out var known) ? known : _sums[partition] = partition.Sum(Demand);
 
     /// <summary>Adds a share of one sensor's responses at a sweep's instant to a row.</summary>
     /// <param name="row">The row.</param>
@@ -101,6 +112,7 @@ internal sealed class ResponseSet
         Size[row] += weight * at.Sizes[sensor];
         NoiseShare[row] += weight / Math.Sqrt(at.Counts[sensor]);
         DemandShare[row] += weight * at.DemandShare;
+        Daytime[row] += weight * at.Daytime;
         if (momentary)
         {
             return;
@@ -116,6 +128,7 @@ internal sealed class ResponseSet
     {
         Demand.Clear();
         InputNoise.Clear();
-        Array.ForEach([Present, Reading, Size, NoiseShare, DemandShare], Array.Clear);
+        Array.ForEach([Present, Reading, Size, NoiseShare, DemandShare, Daytime], Array.Clear);
+        _sums.Clear();
     }
 }

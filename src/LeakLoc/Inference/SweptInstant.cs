@@ -36,6 +36,9 @@ internal sealed class SweptInstant
     /// <inheritdoc cref="ResponseSet.DemandShare"/>
     public double DemandShare { get; }
 
+    /// <inheritdoc cref="ResponseSet.Daytime"/>
+    public double Daytime { get; set; }
+
     /// <summary>The standard deviation of each boundary's value.</summary>
     public double[] InputNoise { get; }
 }

@@ -54,6 +54,24 @@ internal sealed class VarianceComponents
         return new VarianceComponents([.. beliefs.Select(belief => belief.Centre)], beliefs);
     }
 
+    /// <summary>These sizes, with those that follow another source moved to what its fitted values lead one to expect.</summary>
+    public VarianceComponents Following(IReadOnlyDictionary<ErrorSource, double[]> fitted)
+    {
+        double[] sizes = [.. _sizes];
+        Belief[] beliefs = [.. _beliefs];
+        foreach (int i in Free)
+        {
+            if (ErrorSources.All[i].Follows is var (source, multiple) && fitted.GetValueOrDefault(source) is [_, ..] values
+                && multiple * values.Average() is var expected && expected > _beliefs[i].Centre)
+            {
+                sizes[i] = Math.Max(sizes[i], expected);
+                beliefs[i] = new Belief(expected, CommonSpread, expected / 2);
+            }
+        }
+
+        return new VarianceComponents(sizes, beliefs);
+    }
+
     /// <summary>These sizes, with one of them no longer estimated.</summary>
     public VarianceComponents WithFixed(ErrorSource source) =>
         new(_sizes, [.. _beliefs.Select((belief, i) => i == IndexOf[source] ? new Belief(_sizes[i], 0, 0) : belief)]);

@@ -91,7 +91,7 @@ internal sealed class Observations
         double meanDemand = context.Prepared.MeanDemands().Sum();
         ResponseSweep.Run(context, timeline, Scenario.AsWritten, Responses is not null, sweep =>
         {
-            double[] roots = OrificeShape.Roots(context, sweep, LeakType);
+            double[] roots = OrificeShape.Roots(context, sweep.Simulator, LeakType);
             for (int point = 0; point < ends.Length; point++)
             {
                 drive[point] = double.Lerp(roots[ends[point].Start], roots[ends[point].End], _points[point].Position);

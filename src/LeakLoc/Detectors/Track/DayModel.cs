@@ -66,7 +66,13 @@ internal sealed class DayModel
             var own = following.Block(part * Width, 0, Width, following.Columns).Transposed()
                 .RowsAt([.. Enumerable.Range(0, groups.Sensors).Select(sensor => groups.Row(sensor, instant))]).Transposed();
             var season = seasons.Block(part * Width, 0, Width, seasons.Columns);
-            return Followed(context, own, model.Departures.RandomCovariance(instant, point.Sizes), 1)
+            var covariance = linearization.RandomErrorsAt(instant).Covariance(point.Sizes);
+            for (int sensor = 0; sensor < groups.Sensors; sensor++)
+            {
+                covariance[sensor, sensor] = groups.Weight(sensor, instant) > 0 ? covariance[sensor, sensor] : 0;
+            }
+
+            return Followed(context, own, covariance, 1)
                 .AddProduct(HourlyShare * HourlyShare, season, season.Transposed());
         })];
         StepCovariances = [.. Enumerable.Range(0, 24).Select(hour =>

@@ -107,7 +107,7 @@ internal sealed class Tracker
 
     private int PartOf(int hour) => _partOfQuarter[hour / HoursPerPart];
 
-    private InstantGroups GroupsOf(ResidualSeries days) => new(_context, [days], time => _partOfQuarter[QuarterOf(time)]);
+    private InstantGroups GroupsOf(ResidualSeries days) => new(_context, [days], time => _partOfQuarter[QuarterOf(time - _context.Network.Times.StartClock)], onset: 0, scales: null);
 
     private double Take(TrackedStep step, bool isWatched)
     {

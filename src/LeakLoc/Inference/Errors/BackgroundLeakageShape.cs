@@ -1,52 +1,67 @@
 using LeakLoc.Hydraulics;
+using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
-namespace LeakLoc.Inference;
+namespace LeakLoc.Inference.Errors;
 
-/// <summary>A share of each zone's demand that is really background leakage: steady, and spread by pipe length and pressure.</summary>
+/// <summary>A share of the demand that is really background leakage, which follows pipe length and pressure.</summary>
+/// <remarks>The solver is given its flow at the usual pressure, and <see cref="Swing"/> is the rest.</remarks>
 internal sealed class BackgroundLeakageShape : ErrorShape
 {
-    public static BackgroundLeakageShape Instance { get; } = new();
+    private readonly DemandShape _groups;
+
+    private BackgroundLeakageShape(DemandShape groups) => _groups = groups;
+
+    /// <summary>A share for each metered zone, which the modeller has spread over its demands.</summary>
+    public static BackgroundLeakageShape Zones { get; } = new(DemandShape.Zones);
+
+    /// <summary>How far each district has more or less than its zone's share.</summary>
+    public static BackgroundLeakageShape Districts { get; } = new(DemandShape.Districts);
+
+    /// <summary>The same for each junction.</summary>
+    public static BackgroundLeakageShape Junctions { get; } = new(DemandShape.Junctions);
+
+    /// <summary>What each junction loses at some roots of the pressure beyond its steady outflow.</summary>
+    public static double[] Swing(SearchContext context, double[] outflows, double[] roots) =>
+        [.. UsualOf(context).Roots.Select((usual, junction) => outflows[junction] * ((roots[junction] / usual) - 1))];
 
     public override Matrix Loadings(ResponseSet responses)
     {
-        var context = responses.Context;
-        double[] outflows = OutflowsOf(context);
-        var weighted = new Matrix(responses.Rows, outflows.Length);
+        var usual = UsualOf(responses.Context);
+        double[] flows = [.. usual.Outflows.Select((outflow, junction) => outflow * responses.MeanRoots[junction] / usual.Roots[junction])];
+        var weighted = new Matrix(responses.Rows, flows.Length);
         for (int row = 0; row < weighted.Rows; row++)
         {
-            Dense.AddProduct(weighted[row], 1, outflows, responses.Leak[row]);
-            Dense.AddScaled(weighted[row], -1, responses.Demand[row]);
+            Dense.AddProduct(weighted[row], 1, flows, responses.Leak[row]);
+            Dense.AddScaled(weighted[row], this == Zones ? -1 : 0, responses.Demand[row]);
         }
 
-        return new Partition(context.Zones.Of).Sum(weighted);
+        return _groups.PartitionOf(responses.Context)?.Sum(weighted) ?? weighted;
     }
 
     public override void Apply(SearchContext context, double[] values, Scenario scenario)
     {
-        double[] outflows = OutflowsOf(context);
-        for (int junction = 0; junction < outflows.Length; junction++)
-        {
-            if (context.Zones.Of[junction] is >= 0 and int zone)
-            {
-                scenario.Outflow[junction] += values[zone] * outflows[junction];
-                scenario.LogDemand[junction] -= values[zone];
-            }
-        }
+        double[] shares = _groups.ByJunction(context, values);
+        Dense.AddProduct(scenario.Outflow, 1, shares, UsualOf(context).Outflows);
+        Dense.AddScaled(scenario.LogDemand, this == Zones ? -1 : 0, shares);
     }
 
-    // What each junction would lose if all of its zone's demand were leakage.
-    private static double[] OutflowsOf(SearchContext context) => context.Memo.Get(Instance, () =>
+    private static Usual UsualOf(SearchContext context) => context.Memo.Get(typeof(Usual), () =>
     {
         var junctions = context.PlacesOf(PlaceKind.Node);
+        long[] times = [0, 6 * TimeOptions.Hour, 12 * TimeOptions.Hour, 18 * TimeOptions.Hour];
+        double[] roots = new double[junctions.Count];
         using var run = new ScenarioRun(context, 1, CancellationToken.None);
-        run.ToEnd(Timeline.Free(context, [0]), [Scenario.AsWritten]);
-        double[] weights = [.. Enumerable.Range(0, junctions.Count).Select(junction => junctions.Length(junction) * Math.Sqrt(
-            double.MaxNumber(run.Simulator.Head(junction, 0) - context.Prepared.Elevation[junction], OrificeShape.LeastPressure)))];
+        run.ToEnd(Timeline.Free(context, times), [Scenario.AsWritten], _ =>
+            Dense.AddScaled(roots, 1.0 / times.Length, OrificeShape.Roots(context, run.Simulator, context.Options.LeakType ?? LeakType.Orifice)));
+        double[] weights = [.. roots.Select((root, junction) => junctions.Length(junction) * root)];
         double[] demands = context.Prepared.MeanDemands();
         var scales = Enumerable.Range(0, junctions.Count).GroupBy(junction => context.Zones.Of[junction])
             .ToDictionary(zone => zone.Key, zone => zone.Sum(junction => demands[junction]) / Math.Max(zone.Sum(junction => weights[junction]), 1));
-        return weights.Select((weight, junction) => weight * scales[context.Zones.Of[junction]]).ToArray();
+        return new Usual(roots, [.. weights.Select((weight, junction) => weight * scales[context.Zones.Of[junction]])]);
     });
+
+    /// <summary>At each junction: the usual root of the pressure, and what it would lose there if all of its zone's demand were leakage.</summary>
+    private sealed record Usual(double[] Roots, double[] Outflows);
 }

@@ -24,19 +24,27 @@ internal sealed class DemandShape : ErrorShape
 
     public static DemandShape All { get; } = new(context => new int[context.Prepared.JunctionCount]);
 
-    public override Matrix Loadings(ResponseSet responses) => PartitionOf(responses.Context)?.Sum(responses.Demand) ?? responses.Demand;
+    public override Matrix Loadings(ResponseSet responses) => PartitionOf(responses.Context) is { } partition
+        ? responses.Summed(partition) : responses.Demand;
 
-    public override void Apply(SearchContext context, double[] values, Scenario scenario)
+    public override void Apply(SearchContext context, double[] values, Scenario scenario) =>
+        Dense.AddScaled(scenario.LogDemand, 1, ByJunction(context, values));
+
+    /// <summary>Each junction's value, given each group's.</summary>
+    public double[] ByJunction(SearchContext context, double[] values)
     {
-        if (PartitionOf(context) is { } partition)
+        if (PartitionOf(context) is not { } partition)
         {
-            partition.Spread(values, scenario.LogDemand);
+            return values;
         }
-        else
-        {
-            Dense.AddScaled(scenario.LogDemand, 1, values);
-        }
+
+        double[] spread = new double[context.Prepared.JunctionCount];
+        partition.Spread(values, spread);
+        return spread;
     }
+
+    /// <summary>The groups; null where each junction is its own.</summary>
+    public Partition? PartitionOf(SearchContext context) => _groups is null ? null : context.Memo.Get(this, () => new Partition(_groups(context)));
 
     // Each new centre is the junction farthest from those before it, and every junction goes to the nearest.
     private static int[] DistrictsOf(SearchContext context)
@@ -59,6 +67,4 @@ internal sealed class DemandShape : ErrorShape
 
         return districts;
     }
-
-    private Partition? PartitionOf(SearchContext context) => _groups is null ? null : context.Memo.Get(this, () => new Partition(_groups(context)));
 }

@@ -37,6 +37,9 @@ internal sealed record ErrorSource(string Name, ErrorShape Shape, Persistence Pe
     /// <summary>The option for errors of its kind. Whoever states that is taken to mean that there are no others, until readings show them.</summary>
     public Func<ErrorModel, double?>? Akin { get; init; }
 
+    /// <summary>Another source, and the multiple of that one's fitted values that this one's size is expected to be at least.</summary>
+    public (ErrorSource Source, double Multiple)? Follows { get; init; }
+
     /// <summary>Whether its size is always <see cref="Usual"/>, because its shape has the size in it.</summary>
     public bool IsKnown { get; init; }
 

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using LeakLoc.Inference.Errors;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
@@ -38,7 +39,7 @@ internal static class ErrorSources
         new("daily patterns", PatternShape.Instance, Persistence.Permanent, 0.03) { Akin = Bias, Most = 1 };
 
     public static ErrorSource BackgroundLeakage { get; } =
-        new("background leakage", BackgroundLeakageShape.Instance, Persistence.Permanent, 0.08) { Akin = Bias, Most = 0.5 };
+        new("background leakage", BackgroundLeakageShape.Zones, Persistence.Permanent, 0.08) { Akin = Bias, Most = 0.5 };
 
     public static ImmutableArray<ErrorSource> All { get; } =
     [
@@ -49,10 +50,13 @@ internal static class ErrorSources
         DemandNoise,
         PatternNoise,
         new("zone demand noise", DemandShape.Zones, Persistence.Instant, 0.003) { Akin = Noise, Most = 1 },
+        new("daytime demand", DaytimeShape.All, Persistence.Instant, 0.005) { Akin = Noise, Most = 1 },
+        new("daytime demand by zone", DaytimeShape.Zones, Persistence.Instant, 0.005) { Akin = Noise, Most = 1 },
         new("unexplained noise", LatentFactorShape.Instance, Persistence.Instant, 0.8) { Most = 3 },
 
         new("junction demands, for hours", DemandShape.Junctions, Persistence.Hours, 0.01) { Akin = Noise, Most = 1.5 },
         new("zone demands, for hours", DemandShape.Zones, Persistence.Hours, 0.003) { Akin = Noise, Most = 0.5 },
+        new("daytime demand, for hours", DaytimeShape.All, Persistence.Hours, 0.005) { Akin = Noise, Most = 1 },
         new("loggers, for hours", SensorShape.LoggerOffset, Persistence.Hours, 0.001) { Akin = Noise },
         new("unexplained noise, for hours", LatentFactorShape.Instance, Persistence.Hours, 0.5) { Most = 3 },
 
@@ -63,6 +67,7 @@ internal static class ErrorSources
         new("meters, for a day", SensorShape.MeterGain, Persistence.Day, 0.0003) { Akin = Drift, Most = 0.1 },
         new("unexplained noise, for a day", LatentFactorShape.Instance, Persistence.Day, 0.3) { Most = 3 },
 
+        new("ruling readings, since the baseline", InputShape.Ruling, Persistence.Record, 0.002) { NeedsBaseline = true, Most = 2 },
         new("unmeasured tanks' first levels", FirstLevelShape.Instance, Persistence.Record, 0.1) { IsKnown = true },
         new("the events' own effect", SensorShape.EventEffect, Persistence.Record, 0.005) { Most = 0.3 },
         new("loggers, since the baseline", SensorShape.LoggerOffset, Persistence.Record, 0.001) { NeedsBaseline = true },
@@ -70,6 +75,7 @@ internal static class ErrorSources
         new("the baseline's events, since then", StandingEventShape.Instance, Persistence.Record, 0.02) { NeedsBaseline = true, Most = 1 },
 
         new("junctions' daily patterns", DemandShape.Junctions, Persistence.DailyCycle, 0.02) { Akin = Bias, Most = 1 },
+        new("unexplained daily misfit", LatentFactorShape.Instance, Persistence.DailyCycle, 1) { Most = 10 },
         new("loggers' daily misfit", SensorShape.LoggerOffset, Persistence.DailyCycle, 0.002) { Akin = Bias },
 
         SensorOffset,
@@ -80,6 +86,18 @@ internal static class ErrorSources
         new("zone demands", DemandShape.Zones, Persistence.Permanent, 0.05) { Akin = Bias, Most = 1 },
         DailyPatterns,
         BackgroundLeakage,
+        new("background leakage by district", BackgroundLeakageShape.Districts, Persistence.Permanent, 0.005)
+        {
+            Akin = Bias,
+            Most = 0.5,
+            Follows = (BackgroundLeakage, Detectors.Track.Tune.Of("BGD", 0.3)),
+        },
+        new("background leakage by junction", BackgroundLeakageShape.Junctions, Persistence.Permanent, 0.02)
+        {
+            Akin = Bias,
+            Most = 1,
+            Follows = (BackgroundLeakage, Detectors.Track.Tune.Of("BGJ", 1.2)),
+        },
         RoughnessBias,
         new("roughness by class", RoughnessShape.Classes, Persistence.Permanent, 0.03) { Akin = Roughness, Most = 0.4 },
         new("settings and source heads", InputShape.Settings, Persistence.Permanent, 0.1) { Akin = Roughness, Most = 2 },

@@ -24,6 +24,9 @@ internal sealed class InputShape : ErrorShape
         _ => 0,
     });
 
+    /// <summary>The readings that rule the model, each in its own scale.</summary>
+    public static InputShape Ruling { get; } = new((context, input) => SensorOf(context, input) is null ? 0 : context.Layout.Inputs[input].Scale);
+
     /// <summary>The inputs that no logger gives, each in its own scale.</summary>
     public static InputShape Settings { get; } = new((context, input) =>
         SensorOf(context, input) is null or { Kind: SensorKind.Speed or SensorKind.Setting or SensorKind.Flow } ? context.Layout.Inputs[input].Scale : 0);

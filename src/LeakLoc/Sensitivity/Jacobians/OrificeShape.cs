@@ -17,13 +17,13 @@ internal sealed class OrificeShape(SearchContext context, int instants)
 
     /// <summary>What a leak's flow is in proportion to at each column: the root of the pressure for a hole, and 1 for a fixed flow.</summary>
     [MethodImpl(Kernel.Hot)]
-    public static double[] Roots(SearchContext context, ResponseSweep sweep, LeakType type)
+    public static double[] Roots(SearchContext context, Simulator simulator, LeakType type)
     {
         double[] roots = new double[context.Columns.Count];
         for (int column = 0; column < roots.Length; column++)
         {
             int junction = type == LeakType.Orifice ? context.Columns.Junction(column) : -1;
-            double pressure = junction < 0 ? double.NaN : sweep.Simulator.Head(junction, 0) - context.Prepared.Elevation[junction];
+            double pressure = junction < 0 ? double.NaN : simulator.Head(junction, 0) - context.Prepared.Elevation[junction];
             roots[column] = Math.Sqrt(pressure > LeastPressure ? pressure : LeastPressure);
         }
 
@@ -32,7 +32,7 @@ internal sealed class OrificeShape(SearchContext context, int instants)
 
     public void Note(ResponseSweep sweep)
     {
-        Roots(context, sweep, LeakType.Orifice).CopyTo(_roots[sweep.Instant]);
+        Roots(context, sweep.Simulator, LeakType.Orifice).CopyTo(_roots[sweep.Instant]);
         Dense.AddScaled(MeanRoot, 1.0 / instants, _roots[sweep.Instant]);
     }
 

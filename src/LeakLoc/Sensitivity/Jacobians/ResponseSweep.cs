@@ -22,9 +22,12 @@ internal sealed class ResponseSweep
     private readonly Responses _delay;
     private readonly double[] _lastInflow;
     private readonly double[] _delivered;
+    private readonly double[] _factors;
+    private readonly Partition _zones;
     private readonly double[] _linkLosses;
     private readonly ScenarioRun _run;
     private readonly List<int> _cutOff = [];
+    private double[] _excessPerDemand = [];
     private long _leakStart;
     private bool _started;
 
@@ -43,6 +46,8 @@ internal sealed class ResponseSweep
         _lastInflow = new double[_tanks.Length];
         Predicted = new double[context.Layout.Count];
         _delivered = new double[Persistent.Demand.Columns];
+        _factors = new double[Persistent.Demand.Columns];
+        _zones = new Partition(context.Zones.Of);
         _linkLosses = new double[Persistent.Link.Columns];
     }
 
@@ -53,6 +58,9 @@ internal sealed class ResponseSweep
     public double[] ZoneFactors => _run.Lanes[0].ZoneFactors;
 
     public int Instant => _run.Instant;
+
+    /// <summary>All that the customers draw before their zones follow any inflow, in m³/s.</summary>
+    public double UnscaledDemand => Dense.Sum(_delivered);
 
     /// <summary>Whether some tank's response to a leak has grown past all meaning, and was capped.</summary>
     public bool HasSaturated => _storage.HasSaturated;
@@ -129,7 +137,10 @@ internal sealed class ResponseSweep
             int zone = _context.Zones.Of[junction];
             double demand = Simulator.Step.Outflows.Delivered(junction, 0) - Simulator.ExtraOutflow[junction, 0];
             _delivered[junction] = double.IsNaN(Simulator.MeasuredDemand[junction]) ? demand / (zone < 0 ? 1 : ZoneFactors[zone]) : 0;
+            _factors[junction] = zone < 0 ? 1 : ZoneFactors[zone];
         }
+
+        _excessPerDemand = [.. _zones.Sum(_delivered).Select((demand, zone) => demand > 0 ? (ZoneFactors[zone] - 1) / demand : 0)];
 
         for (int link = 0; link < _linkLosses.Length; link++)
         {
@@ -171,6 +182,7 @@ internal sealed class ResponseSweep
         {
             leak[.._delivered.Length].CopyTo(into.Demand[row]);
             Dense.Multiply(into.Demand[row], _delivered);
+            ScaleWithZones(into.Demand[row]);
             _adjoint.PerLoss(into.Link[row]);
             Dense.Multiply(into.Link[row], _linkLosses);
             var inputs = _context.Layout.Inputs;
@@ -185,6 +197,26 @@ internal sealed class ResponseSweep
             }
 
             into.FirstLevel[row].Clear();
+        }
+    }
+
+    // A zone that follows its inflow by the factor z has z times each error in the spread of its demand, but not in its total. With J the
+    // zone's response and d/D a junction's share of its demand, that junction's response j becomes z·j − (z − 1)·J·d/D.
+    [MethodImpl(Kernel.Hot)]
+    private void ScaleWithZones(Span<double> responses)
+    {
+        if (_run.Lanes[0].Scenario.Inflows is null)
+        {
+            return;
+        }
+
+        double[] perDemand = _zones.Sum(responses);
+        Dense.Multiply(perDemand, _excessPerDemand);
+        Dense.Multiply(responses, _factors);
+        int[] zoneOf = _context.Zones.Of;
+        for (int junction = 0; junction < responses.Length; junction++)
+        {
+            responses[junction] -= zoneOf[junction] < 0 ? 0 : perDemand[zoneOf[junction]] * _delivered[junction];
         }
     }
 

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using LeakLoc.Numerics;
 
-namespace LeakLoc.Inference;
+namespace LeakLoc.Numerics;
 
 /// <summary>Some ways of sorting elements into groups, where each group is one unknown that moves all its members alike.</summary>
 /// <param name="groupings">For each way, each element's group; -1 for none. No two ways share a group's number.</param>
@@ -18,29 +17,37 @@ internal sealed class Partition(params int[][] groupings)
     }
 
     /// <summary>The responses to each group, from those to each element.</summary>
-    [MethodImpl(Kernel.Hot)]
     public Matrix Sum(Matrix byElement)
     {
         var sums = new Matrix(byElement.Rows, Count);
         for (int row = 0; row < sums.Rows; row++)
         {
-            Span<double> from = byElement[row], to = sums[row];
-            foreach (int[] groups in groupings)
-            {
-                // Neighbours in a file are mostly in one group, and a running sum stays in a register.
-                for (int element = 0; element < from.Length;)
-                {
-                    int group = groups[element];
-                    double sum = 0;
-                    for (; element < from.Length && groups[element] == group; element++)
-                    {
-                        sum += from[element];
-                    }
+            Sum(byElement[row]).CopyTo(sums[row]);
+        }
 
-                    if (group >= 0)
-                    {
-                        to[group] += sum;
-                    }
+        return sums;
+    }
+
+    /// <summary>The sum of each group's values.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public double[] Sum(ReadOnlySpan<double> values)
+    {
+        double[] sums = new double[Count];
+        foreach (int[] groups in groupings)
+        {
+            // Neighbours in a file are mostly in one group, and a running sum stays in a register.
+            for (int element = 0; element < values.Length;)
+            {
+                int group = groups[element];
+                double sum = 0;
+                for (; element < values.Length && groups[element] == group; element++)
+                {
+                    sum += values[element];
+                }
+
+                if (group >= 0)
+                {
+                    sums[group] += sum;
                 }
             }
         }
