@@ -31,7 +31,7 @@ internal static class Tool
             new SimulateCommand(),
             new SensitivityCommand(),
             new LocateCommand(),
-            new PlaceCommand(),
+            new CalibrateCommand(), new PlaceCommand(),
             new BenchCommand(),
             new MergeCommand(),
             new DetectCommand(),

@@ -18,7 +18,7 @@ internal sealed class PriorOptions
     {
         HelpName = "length|places|F",
         Description = "For bayes: weigh the places by their length, all alike, or further by a file of IDs and weights. "
-            + $"[default: {(new SearchOptions().Prior.ByLength ? "length" : "places")}]",
+            + "[default: pipes by length, junctions alike]",
     };
 
     public IEnumerable<Symbol> Symbols => [_within, _exclude, _prior];
@@ -61,7 +61,8 @@ internal sealed class PriorOptions
         int left = ids.Count(id => prior.Weights.GetValueOrDefault(id, prior.OtherWeight) > 0);
         bool hasFile = prior.Weights.Values.Any(weight => weight is not (0 or 1));
         string file = $"by {Path.GetFileName(arguments.Text(_prior))}";
-        string weighed = prior.ByLength ? $"weighed by length{(hasFile ? $" and {file}" : "")}" : hasFile ? $"weighed {file}" : "all alike";
+        string weighed = prior.ByLength ?? options.Candidates == PlaceKind.Pipe ? $"weighed by length{(hasFile ? $" and {file}" : "")}"
+            : hasFile ? $"weighed {file}" : "all alike";
         return !arguments.Has(_within) && !arguments.Has(_exclude) && !arguments.Has(_prior) ? null
             : $"{(left < ids.Length ? $"{left:N0} of " : "")}"
                 + $"{Wording.Count(ids.Length, options.Candidates == PlaceKind.Pipe ? "pipe" : "junction")}, {weighed}";

@@ -79,7 +79,7 @@ public sealed record TrackDetector : ILeakDetector
         return (record, simulated.Grid.Times,
         [
             .. layout.Warnings, .. simulated.Model.Warnings, .. NominalRun.Disobedience(context.Search, [simulated.Model]),
-            .. Comparison.UnmetWarning(layout, record.Unmet, context.Source),
+            .. Comparison.UnmetWarning(layout, record.Unmet, context.Source), .. context.VentedWarning(record.Vented),
         ]);
     }
 }

@@ -39,6 +39,18 @@ internal sealed class WatchContext
     /// <summary>Simulations that depend on no reading.</summary>
     public Memo Memo { get; } = new();
 
+    /// <summary>A warning, if any compared sensor had readings that were left out as those of the open air.</summary>
+    public IEnumerable<Warning> VentedWarning(int[] vented)
+    {
+        string[] names = [.. Search.Layout.Sensors.Where((_, i) => vented[i] > 0).Select(sensor => sensor.Name)];
+        if (names.Length > 0)
+        {
+            yield return new Warning(
+                $"Left out {Wording.Count(vented.Sum(), "reading")} of {Wording.List(names)} near zero, where the model has pressure. "
+                + "The logger seems open to the air: check its connection.", Source);
+        }
+    }
+
     /// <exception cref="InputException">There are too few pressure loggers.</exception>
     public void RequireLoggers(string method, int least)
     {

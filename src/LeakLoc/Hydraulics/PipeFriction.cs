@@ -109,6 +109,10 @@ internal sealed class PipeFriction : ILaneJob
         }
     }
 
+    /// <summary>Gives a pipe in one lane the resistance of a multiple of its diameter. A Darcy friction factor stays as it is.</summary>
+    public void ScaleDiameter(int link, int lane, double factor) => _resistance[link, lane] *= Power(
+        factor, _formula switch { HeadLossFormula.HazenWilliams => -4.871, HeadLossFormula.DarcyWeisbach => -5, _ => -5.333 });
+
     /// <summary>All but shuts a pipe in one lane. Unlike a status, this works on any pipe and leaves the zones as they are.</summary>
     public void Block(int link, int lane)
     {

@@ -11,6 +11,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
     private const int LeastSimulated = 48;
     private const int MostSimulated = 240;
 
+    private const int CalibrationEffort = 3;
     private const int RefinedPerRound = 16;
     private const int ScreenedPerRound = 24;
 
@@ -27,7 +28,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
     private const double NegligibleCorrection = 0.05;
 
     private readonly int _most = (int)Math.Clamp(
-        Budget / linearization.Groups.Records.Sum(record => record.Timeline.Solves) / linearization.Context.Prepared.LinkCount, LeastSimulated, MostSimulated);
+        Budget / linearization.Groups.Records.Sum(record => record.Timeline.Solves) / linearization.Context.Prepared.LinkCount, LeastSimulated, MostSimulated) * (linearization.Context.Calibrated is null ? 1 : CalibrationEffort);
 
     private double? _largestCorrection;
 
@@ -37,10 +38,10 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
         int before = signatures.SimulatedCount;
         foreach (var each in events)
         {
-            Challenge(evidence, events, events.Remove(each), EventKind.All.Where(kind => kind.Linearity != Linearity.Exact));
+            Challenge(evidence, events, events.Remove(each), signatures.Catalog.Kinds.Where(kind => kind.Linearity != Linearity.Exact));
         }
 
-        var screened = EventKind.All.Where(kind => kind.Linearity == Linearity.ScreenOnly);
+        var screened = signatures.Catalog.Kinds.Where(kind => kind.Linearity == Linearity.ScreenOnly);
         if (events.Length > 1)
         {
             Challenge(evidence, events, [], screened);

@@ -34,14 +34,15 @@ internal sealed class Evidence
     /// <param name="model">The observations.</param>
     /// <param name="signatures">The signatures. Those that are simulated later are taken up as they come.</param>
     /// <param name="sizes">The sizes of the errors.</param>
-    /// <param name="overdispersion">The factor on the whole covariance that the baseline's own days call for.</param>
+    /// <param name="overdispersion">The factor on the whole covariance that <see cref="Trust"/> calls for.</param>
     public Evidence(LinearModel model, SignatureTable signatures, VarianceComponents sizes, double overdispersion)
     {
         (Signatures, Sizes, _scale) = (signatures, sizes, 1 / Math.Sqrt(overdispersion));
         Covariance = new Cholesky(model.Observations.Covariance(sizes));
         _linear = Covariance.Whiten(signatures.Linear).Scale(_scale).Transposed();
         Residuals = Whiten(model.Observations.Values);
-        LogLikelihood = sizes.LogPrior + model.Departures.LogLikelihood(sizes) - ((Dense.Dot(Residuals, Residuals) + Covariance.LogDeterminant) / 2);
+        LogLikelihood = sizes.LogPrior - (Dense.Dot(Residuals, Residuals) / 2)
+            + ((model.Departures.LogLikelihood(sizes) - (Covariance.LogDeterminant / 2)) / overdispersion);
     }
 
     public SignatureTable Signatures { get; }
@@ -120,7 +121,7 @@ internal sealed class Evidence
 
         double apart = Math.Sqrt(Math.Max(startSquare + endSquare - (2 * cross), 0));
         double size = Math.Abs(Math.Min(sizes.Best(startSquare, startSlope), sizes.Best(endSquare, endSlope)));
-        int most = Math.Clamp(AffordablePoints / Signatures.Catalog.All.Length, LeastMostPositions, MostPositions);
+        int most = Math.Clamp(AffordablePoints / Math.Max(Signatures.Catalog.All.Length, 1), LeastMostPositions, MostPositions);
         int count = at is null ? (int)Math.Clamp(Math.Ceiling(PositionsPerDeviation * size * apart), 1, most) : 1;
         double logPrior = Signatures.Catalog.LogPriors[Signatures.Catalog.IndexOf(hypothesis)] - Math.Log(count);
         var points = new EventPoint[count];

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using LeakLoc.Model;
 using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
@@ -33,6 +34,7 @@ internal sealed class FitPass
     private readonly FitSettings _settings;
     private readonly double _logOnsetPrior;
     private readonly double _misfit;
+    private readonly double _dispersion;
 
     /// <param name="settings">What is fitted.</param>
     /// <param name="point">Where the model is linearized.</param>
@@ -54,9 +56,12 @@ internal sealed class FitPass
 
         // The usual sizes may be far too small for a real network, and any five events would then seem to help.
         var sizes = settings.Baseline is null && (before is null || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events) : point.Sizes;
-        _misfit = settings.Baseline is null ? 0 : Misfit(sizes);
+        var covariance = new Cholesky(Model.Observations.Covariance(sizes));
+        _misfit = settings.Baseline is null ? 0 : Misfit(covariance);
         IsCoarse = _misfit > 2 * LinearMisfit && (before is null || (before.IsCoarse && _misfit < before._misfit / 2));
-        double dispersion = settings.Overdispersion * (IsCoarse ? _misfit / LinearMisfit : 1);
+        double[] effect = covariance.Whiten(Signatures.Effect(Linearization.Events.Where(each => each.Cause != Cause.Sensor)));
+        _dispersion = settings.Overdispersion + (settings.IsBaseline ? 0 : Trust.SignatureDispersion(sizes, Dense.Dot(effect, effect)));
+        double dispersion = IsCoarse ? settings.Overdispersion * _misfit / LinearMisfit : _dispersion;
         _searches.Add(Search(new Evidence(Model, Signatures, sizes, dispersion), Linearization.Events));
         Posterior = new Posterior(_searches);
         Simulate();
@@ -128,11 +133,11 @@ internal sealed class FitPass
     private static string KeyOf(ImmutableArray<Event> events) => string.Join(' ', events.Select(each => each.Cause).Order());
 
     // The χ² of what the point's events leave, beyond that which is expected.
-    private double Misfit(VarianceComponents sizes)
+    private double Misfit(Cholesky covariance)
     {
         double[] left = [.. Model.Observations.Values];
         Dense.AddScaled(left, -1, Signatures.Effect(Linearization.Events));
-        double[] whitened = new Cholesky(Model.Observations.Covariance(sizes)).Whiten(left);
+        double[] whitened = covariance.Whiten(left);
         return (Dense.Dot(whitened, whitened) / _settings.Overdispersion) - left.Length;
     }
 
@@ -167,7 +172,7 @@ internal sealed class FitPass
 
     private void Add(VarianceComponents sizes, ImmutableArray<Event> seeds)
     {
-        _searches.Add(Search(new Evidence(Model, Signatures, sizes, _settings.Overdispersion), seeds));
+        _searches.Add(Search(new Evidence(Model, Signatures, sizes, _dispersion), seeds));
         Posterior = new Posterior(_searches);
     }
 

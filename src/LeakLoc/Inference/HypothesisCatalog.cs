@@ -14,7 +14,8 @@ internal sealed class HypothesisCatalog
 
     private HypothesisCatalog(SearchContext context)
     {
-        var byKind = EventKind.All.Select(kind => kind.Hypotheses(context).ToArray()).ToList();
+        Kinds = [.. EventKind.All.Where(kind => kind.ExpectedIn(context) > 0)];
+        var byKind = Kinds.Select(kind => kind.Hypotheses(context).ToArray()).ToList();
         All = [.. byKind.SelectMany(hypotheses => hypotheses)];
         _indexOf = All.Index().ToDictionary(each => each.Item, each => each.Index);
         Columns = [.. All.SelectMany(hypothesis => new[] { (hypothesis.Kind, hypothesis.Columns.Start), (hypothesis.Kind, hypothesis.Columns.End) }).Distinct()];
@@ -25,9 +26,11 @@ internal sealed class HypothesisCatalog
             .. from hypotheses in byKind
                let total = hypotheses.Sum(each => each.Weight)
                from each in hypotheses
-               select Math.Log(each.Kind.ExpectedCount * each.Weight / (each.Kind.Cause == Cause.Leak ? total : Math.Max(total, LeastPlaces))),
+               select Math.Log(each.Kind.ExpectedIn(context) * each.Weight / (each.Kind.Cause == Cause.Leak ? total : Math.Max(total, LeastPlaces))),
         ];
     }
+
+    public ImmutableArray<EventKind> Kinds { get; }
 
     public ImmutableArray<Hypothesis> All { get; }
 

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
-using LeakLoc.Inference.Errors;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;

@@ -46,7 +46,7 @@ internal static class ModelFit
     /// <summary>The last pass, and the point that it leads to.</summary>
     public static (FitPass Pass, FitPoint Point) Run(FitSettings settings)
     {
-        var point = settings.Baseline?.Point ?? new FitPoint(VarianceComponents.Initial(settings.Context.Options.Errors));
+        var point = settings.Baseline?.Point ?? new FitPoint(VarianceComponents.Initial(settings.Context.Options.Errors, settings.Context.Calibrated ?? ModelParts.All));
         FitPass? pass = null;
         double damping = 1;
         double lastStep = double.PositiveInfinity;

@@ -18,7 +18,7 @@ internal sealed class SignatureTable
         _linearization = linearization;
         var groups = linearization.Groups;
         Catalog = HypothesisCatalog.Of(linearization.Context);
-        _byKind = EventKind.All.ToDictionary(kind => kind, kind => kind.Columns(linearization.Responses));
+        _byKind = Catalog.Kinds.ToDictionary(kind => kind, kind => kind.Columns(linearization.Responses));
         Linear = new Matrix(linearization.Responses.Rows, Catalog.Columns.Length);
         Matrix[] sources = Array.ConvertAll(Catalog.Columns, column => _byKind[column.Kind]);
         for (int row = 0; row < Linear.Rows; row++)

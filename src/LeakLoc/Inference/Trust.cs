@@ -13,6 +13,7 @@ internal static class Trust
 {
     private const int MostPlaces = 200;
     private const int AddedLeaks = 40;
+    private static readonly double PlaceDirections = Detectors.Track.Tune.Of("PD", 3);
 
     // The leaks that are added stand this many standard deviations clear of the errors.
     private const double Clearance = 12;
@@ -21,6 +22,17 @@ internal static class Trust
     private const double Caution = 1;
 
     private static readonly double[] Factors = [1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8, 10];
+
+    /// <summary>What is added to the factor on the covariance because the signatures are no truer than the model.</summary>
+    /// <remarks>
+    /// A signature is in proportion to the resistances and flows along its path, and a few sensors leave each of those about as uncertain
+    /// as it was. Its error is then a share ε of its length. That lies in the few directions in which places differ, and adds ε² times
+    /// the effect's χ² to them.
+    /// </remarks>
+    /// <param name="sizes">The sizes of the model's errors.</param>
+    /// <param name="effect">The χ² of the events' effect.</param>
+    public static double SignatureDispersion(VarianceComponents sizes, double effect) =>
+        effect * ErrorSources.All.Sum(source => Math.Pow(source.SignatureShare * sizes[source], 2)) / PlaceDirections;
 
     /// <summary>The factor on the covariance, at least 1, with which both come true.</summary>
     public static double Overdispersion(FitPass baseline)

@@ -32,9 +32,10 @@ internal sealed class VarianceComponents
     public double this[ErrorSource source] => _sizes[IndexOf[source]];
 
     /// <summary>The sizes that the options state, and the usual ones for the rest.</summary>
-    public static VarianceComponents Initial(ErrorModel given)
+    public static VarianceComponents Initial(ErrorModel given, ModelParts mayBeWrong = ModelParts.All)
     {
-        Belief[] beliefs = [.. ErrorSources.All.Select(source => source.NeedsBaseline ? default : BeliefIn(source, given))];
+        Belief[] beliefs = [.. ErrorSources.All.Select(source =>
+            source.NeedsBaseline || (source.Persistence == Persistence.Permanent && !mayBeWrong.HasFlag(source.Shape.Part)) ? default : BeliefIn(source, given))];
         return new VarianceComponents([.. beliefs.Select(belief => belief.Centre)], beliefs);
     }
 

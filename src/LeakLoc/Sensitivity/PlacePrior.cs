@@ -9,7 +9,8 @@ namespace LeakLoc.Sensitivity;
 public sealed record PlacePrior
 {
     /// <summary>Whether a place counts by the length of pipe that it stands for. If not, all count alike.</summary>
-    public bool ByLength { get; init; }
+    /// <remarks>Null, the default, weighs pipes by their length and junctions alike.</remarks>
+    public bool? ByLength { get; init; }
 
     /// <summary>A further factor for some places: more for old or brittle pipes, and 0 for those that were searched in vain.</summary>
     /// <remarks>The IDs are of the kind in <see cref="SearchOptions.Candidates"/>. No method ranks a place whose factor is 0.</remarks>
@@ -44,7 +45,7 @@ public sealed record PlacePrior
                 "Weigh only places of the kind in SearchOptions.Candidates.");
         }
 
-        double[] weights = [.. places.Ids.Select((id, place) => FactorOf(id) * (ByLength ? Math.Max(places.Length(place), 0.1) : 1))];
+        double[] weights = [.. places.Ids.Select((id, place) => FactorOf(id) * (ByLength ?? places.Kind == PlaceKind.Pipe ? Math.Max(places.Length(place), 0.1) : 1))];
         return weights.Any(weight => weight > 0) ? weights : throw new InputException(
             places.Network.Source, 0, "No place is left to search.", "Search a wider zone, or exclude less.");
     }

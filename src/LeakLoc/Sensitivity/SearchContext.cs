@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Model;
@@ -58,6 +59,12 @@ internal sealed class SearchContext
     public double NominalFlow => Math.Sqrt(LeakFlow.Min * LeakFlow.Max);
 
     public int Threads => Options.Threads > 0 ? Options.Threads : Environment.ProcessorCount;
+
+    /// <summary>What may change, where the model's own faults are sought and not what has happened since; otherwise null.</summary>
+    public ModelParts? Calibrated { get; init; }
+
+    /// <summary>The class of some pipes by their IDs, which goes before their tags.</summary>
+    public IReadOnlyDictionary<string, string> PipeClasses { get; init; } = ImmutableDictionary<string, string>.Empty;
 
     /// <summary>The number of lanes in which many scenarios are simulated.</summary>
     public int Width { get; init; } = Kernel.BestWidth;

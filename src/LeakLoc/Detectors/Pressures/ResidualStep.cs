@@ -41,7 +41,7 @@ internal sealed record ResidualStep(long First, long Known, OperatingPoint Opera
         return new PressureResiduals(context.LoggerSensors, steps.ToImmutable(),
         [
             .. layout.Warnings, .. model.Warnings, .. NominalRun.Disobedience(context.Search, [model]),
-            .. Comparison.UnmetWarning(layout, unmet, context.Source), .. VentedWarning(context, averaging.Vented),
+            .. Comparison.UnmetWarning(layout, unmet, context.Source), .. context.VentedWarning(averaging.Vented),
         ]);
 
         // The settings that are first read at an hour serve for it on all days, which bounds the simulations of a long record.
@@ -53,14 +53,5 @@ internal sealed record ResidualStep(long First, long Known, OperatingPoint Opera
         }
     }
 
-    private static IEnumerable<Warning> VentedWarning(WatchContext context, int[] vented)
-    {
-        string[] names = [.. context.Search.Layout.Sensors.Where((_, i) => vented[i] > 0).Select(sensor => sensor.Name)];
-        if (names.Length > 0)
-        {
-            yield return new Warning(
-                $"Left out {Wording.Count(vented.Sum(), "reading")} of {Wording.List(names)} near zero, where the model has pressure. "
-                + "The logger seems open to the air: check its connection.", context.Source);
-        }
-    }
+    
 }

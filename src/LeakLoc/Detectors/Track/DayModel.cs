@@ -98,7 +98,7 @@ internal sealed class DayModel
     /// <summary>By point, the effect on a day per unit of size.</summary>
     public Matrix Signatures { get; }
 
-    /// <summary>By junction, the effect of a unit of <see cref="KnownOutflow.Flow"/>.</summary>
+    /// <summary>By junction, the effect of a unit of <see cref="JunctionOutflow.Flow"/>.</summary>
     public Matrix Outflows { get; }
 
     /// <summary>By sensor and part in turn, the response to the logarithm of each zone's demand.</summary>
@@ -117,7 +117,7 @@ internal sealed class DayModel
     public double FlowPerSize(int junction) => Roots[junction] / UsualRoots[junction];
 
     /// <summary>What some leaks in the model take off a day.</summary>
-    public double[] EffectOf(KnownOutflow[] leaks)
+    public double[] EffectOf(JunctionOutflow[] leaks)
     {
         double[] effect = new double[Size];
         foreach (var (junction, flow) in leaks)

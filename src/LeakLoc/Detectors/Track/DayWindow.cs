@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using LeakLoc.Inference;
 using LeakLoc.Numerics;
 using MathNet.Numerics.Statistics;
 
@@ -9,7 +10,7 @@ namespace LeakLoc.Detectors.Track;
 /// <param name="Values">As <see cref="DayModel"/> lays them out.</param>
 /// <param name="Leaks">The leaks that the model had.</param>
 /// <param name="Demand">The customers' mean demand.</param>
-internal sealed record TrackedDay(int Number, double[] Values, KnownOutflow[] Leaks, double Demand);
+internal sealed record TrackedDay(int Number, double[] Values, JunctionOutflow[] Leaks, double Demand);
 
 /// <summary>The last days of a record and every signature, whitened so that a day's random errors are independent and of unit size.</summary>
 /// <remarks>

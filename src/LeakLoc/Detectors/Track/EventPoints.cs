@@ -50,10 +50,6 @@ internal sealed class EventPoints
     }
 
     /// <summary>A leak at a point, shared between the junctions at its ends.</summary>
-    public IEnumerable<KnownOutflow> Outflows(int point, double flow, LeakColumns columns)
-    {
-        var (start, end) = Hypotheses[point].Columns;
-        KnownOutflow[] ends = [new(columns.Junction(start), (1 - Positions[point]) * flow), new(columns.Junction(end), Positions[point] * flow)];
-        return ends.Where(each => each.Junction >= 0);
-    }
+    public IEnumerable<JunctionOutflow> Outflows(int point, double flow, LeakColumns columns) =>
+        new Event(Hypotheses[point], flow, Positions[point]).Outflows(columns);
 }

@@ -1,4 +1,5 @@
 using LeakLoc.Hydraulics;
+using LeakLoc.Inference;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
@@ -16,19 +17,14 @@ namespace LeakLoc.Detectors.Track;
 /// <param name="Inflows">The measured net inflow of each zone; NaN where it is not known.</param>
 internal sealed record TrackedStep(long Time, long Known, double[] Values, double Demand, double[] Inflows);
 
-/// <summary>A known leak's share at one junction.</summary>
-/// <param name="Junction">The junction.</param>
-/// <param name="Flow">In m³/s, at the junction's usual pressure.</param>
-internal readonly record struct KnownOutflow(int Junction, double Flow);
-
 /// <summary>Runs the calibrated model once along a record, with leaks that may be changed after any step.</summary>
 internal sealed class TrackedRun(SearchContext context, Scenario calibrated, double[] usualRoots)
 {
     private readonly double[] _added = new double[context.Prepared.JunctionCount];
     private readonly bool _hasHoles = context.Options.LeakType != LeakType.Fixed;
 
-    /// <summary>The leaks that the model has from the next step on.</summary>
-    public KnownOutflow[] Leaks { get; set; } = [];
+    /// <summary>The leaks that the model has from the next step on, with their flows at the usual pressures.</summary>
+    public JunctionOutflow[] Leaks { get; set; } = [];
 
     /// <summary>The steps that are complete, each worked out only when it is asked for.</summary>
     /// <param name="record">The residuals of the model as written.</param>

@@ -3,7 +3,7 @@ using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
-namespace LeakLoc.Inference.Errors;
+namespace LeakLoc.Inference;
 
 /// <summary>A share of the demand that is really background leakage, which follows pipe length and pressure.</summary>
 /// <remarks>The solver is given its flow at the usual pressure, and <see cref="Swing"/> is the rest.</remarks>
@@ -22,9 +22,14 @@ internal sealed class BackgroundLeakageShape : ErrorShape
     /// <summary>The same for each junction.</summary>
     public static BackgroundLeakageShape Junctions { get; } = new(DemandShape.Junctions);
 
+    /// <summary>At each junction, the root of the pressure at which the solver's steady outflow is lost.</summary>
+    public static double[] UsualRoots(SearchContext context) => UsualOf(context).Roots;
+
     /// <summary>What each junction loses at some roots of the pressure beyond its steady outflow.</summary>
     public static double[] Swing(SearchContext context, double[] outflows, double[] roots) =>
         [.. UsualOf(context).Roots.Select((usual, junction) => outflows[junction] * ((roots[junction] / usual) - 1))];
+
+    public override ModelParts Part => ModelParts.Leakage;
 
     public override Matrix Loadings(ResponseSet responses)
     {

@@ -2,7 +2,7 @@ using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
-namespace LeakLoc.Inference.Errors;
+namespace LeakLoc.Inference;
 
 /// <summary>Errors in the demand above the night flow. People rise late on a holiday, but the night flow stays as it was.</summary>
 internal sealed class DaytimeShape : ErrorShape

@@ -24,6 +24,8 @@ internal sealed class DemandShape : ErrorShape
 
     public static DemandShape All { get; } = new(context => new int[context.Prepared.JunctionCount]);
 
+    public override ModelParts Part => ModelParts.Demands;
+
     public override Matrix Loadings(ResponseSet responses) => PartitionOf(responses.Context) is { } partition
         ? responses.Summed(partition) : responses.Demand;
 

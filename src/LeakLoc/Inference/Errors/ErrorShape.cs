@@ -10,6 +10,9 @@ internal abstract class ErrorShape
     /// <summary>Whether each sensor has an unknown of its own. F is then given as one column, each row's response to its sensor's.</summary>
     public virtual bool IsPerSensor => false;
 
+    /// <summary>The part of the model that a permanent error of this shape is in.</summary>
+    public virtual ModelParts Part => ModelParts.None;
+
     /// <summary>F, with a row for each row of the responses. The caller does not change it.</summary>
     public abstract Matrix Loadings(ResponseSet responses);
 

@@ -40,6 +40,9 @@ internal sealed record ErrorSource(string Name, ErrorShape Shape, Persistence Pe
     /// <summary>Another source, and the multiple of that one's fitted values that this one's size is expected to be at least.</summary>
     public (ErrorSource Source, double Multiple)? Follows { get; init; }
 
+    /// <summary>The share by which a signature is wrong, per unit of this error's size.</summary>
+    public double SignatureShare { get; init; }
+
     /// <summary>Whether its size is always <see cref="Usual"/>, because its shape has the size in it.</summary>
     public bool IsKnown { get; init; }
 

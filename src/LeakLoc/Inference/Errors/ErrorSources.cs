@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using LeakLoc.Inference.Errors;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
@@ -33,7 +32,7 @@ internal static class ErrorSources
     public static ErrorSource DemandBias { get; } = Stated("junction demands", DemandShape.Junctions, Persistence.Permanent, Bias) with { Most = 0.6 };
 
     public static ErrorSource RoughnessBias { get; } =
-        Stated("pipe roughness", RoughnessShape.Pipes, Persistence.Permanent, Roughness) with { Most = 0.3 };
+        Stated("pipe roughness", RoughnessShape.Pipes, Persistence.Permanent, Roughness) with { Most = 0.3, SignatureShare = 0.4 };
 
     public static ErrorSource DailyPatterns { get; } =
         new("daily patterns", PatternShape.Instance, Persistence.Permanent, 0.03) { Akin = Bias, Most = 1 };
@@ -82,7 +81,7 @@ internal static class ErrorSources
         new("offsets of ruling loggers", InputShape.LoggerOffset, Persistence.Permanent, 0.1) { Option = Offset },
         new("meter gains", SensorShape.MeterGain, Persistence.Permanent, 0.01) { Akin = Offset, Most = 0.1 },
         DemandBias,
-        new("district demands", DemandShape.Districts, Persistence.Permanent, 0.03) { Akin = Bias, Most = 0.5 },
+        new("district demands", DemandShape.Districts, Persistence.Permanent, 0.03) { Akin = Bias, Most = 0.5, SignatureShare = 0.25 },
         new("zone demands", DemandShape.Zones, Persistence.Permanent, 0.05) { Akin = Bias, Most = 1 },
         DailyPatterns,
         BackgroundLeakage,
@@ -99,7 +98,7 @@ internal static class ErrorSources
             Follows = (BackgroundLeakage, Detectors.Track.Tune.Of("BGJ", 1.2)),
         },
         RoughnessBias,
-        new("roughness by class", RoughnessShape.Classes, Persistence.Permanent, 0.03) { Akin = Roughness, Most = 0.4 },
+        new("roughness by class", RoughnessShape.Classes, Persistence.Permanent, 0.03) { Akin = Roughness, Most = 0.4, SignatureShare = 0.4 },
         new("settings and source heads", InputShape.Settings, Persistence.Permanent, 0.1) { Akin = Roughness, Most = 2 },
     ];
 

@@ -31,6 +31,8 @@ internal sealed class InputShape : ErrorShape
     public static InputShape Settings { get; } = new((context, input) =>
         SensorOf(context, input) is null or { Kind: SensorKind.Speed or SensorKind.Setting or SensorKind.Flow } ? context.Layout.Inputs[input].Scale : 0);
 
+    public override ModelParts Part => this == Settings ? ModelParts.Settings : ModelParts.Sensors;
+
     public override Matrix Loadings(ResponseSet responses)
     {
         if (_scale is null)

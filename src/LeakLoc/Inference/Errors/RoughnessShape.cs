@@ -24,12 +24,15 @@ internal sealed class RoughnessShape : ErrorShape
     public static RoughnessShape Classes { get; } = new(context =>
     {
         var pipes = PipesOf(context);
-        int[] kinds = Partition.Number(pipes.Select(pipe => pipe is null ? null : pipe.Tag is { Length: > 0 } tag ? tag : (object)pipe.Roughness), 1);
-        kinds = kinds.Max() > MostClasses ? Array.ConvertAll(kinds, _ => -1) : kinds;
+        int[] kinds = Partition.Number(pipes.Select(pipe => pipe is null ? null
+            : (context.PipeClasses.GetValueOrDefault(pipe.Id) ?? pipe.Tag) is { Length: > 0 } name ? name : (object)pipe.Roughness), 1);
+        kinds = kinds.Max() > MostClasses && context.PipeClasses.Count == 0 ? Array.ConvertAll(kinds, _ => -1) : kinds;
         int[] sizes = Partition.Number(
             pipes.Select(pipe => pipe is null ? null : (object)Math.Round(Math.Log(pipe.Diameter, SizeStep))), Math.Max(kinds.Max(), 0) + 1);
         return new Partition([.. pipes.Select(pipe => pipe is null ? -1 : 0)], kinds, sizes);
     });
+
+    public override ModelParts Part => ModelParts.Roughness;
 
     public override Matrix Loadings(ResponseSet responses) => PartitionOf(responses.Context).Sum(responses.Link);
 

@@ -34,6 +34,8 @@ internal sealed class SensorShape : ErrorShape
 
     public override bool IsPerSensor => true;
 
+    public override ModelParts Part => ModelParts.Sensors;
+
     public override Matrix Loadings(ResponseSet responses)
     {
         var loadings = new Matrix(responses.Rows, 1);

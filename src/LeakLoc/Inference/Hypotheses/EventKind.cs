@@ -22,14 +22,21 @@ internal enum Linearity
 internal abstract class EventKind
 {
     public static ImmutableArray<EventKind> All { get; } =
-        [LeakEvents.Instance, new ShutLinkEvents(), new OpenedLinkEvents(), new SettingEvents(), new SensorEvents()];
+        [LeakEvents.Instance, new ShutLinkEvents(), new OpenedLinkEvents(), new SettingEvents(), new SensorEvents(), new DiameterEvents(0.55, 0.75), new DiameterEvents(1.33)];
 
     public abstract Cause Cause { get; }
 
     /// <summary>How many such events a case holds on average, before its readings are seen.</summary>
     public abstract double ExpectedCount { get; }
 
+    /// <summary>The part of a model in which it is a fault, and how many such a model that nobody has checked holds on average.</summary>
+    public abstract (ModelParts Part, double ExpectedCount) AsFault { get; }
+
     public abstract Linearity Linearity { get; }
+
+    /// <summary>How many are expected in a search or a calibration.</summary>
+    public double ExpectedIn(SearchContext context) =>
+        context.Calibrated is not { } parts ? ExpectedCount : (parts & AsFault.Part) == ModelParts.None ? 0 : AsFault.ExpectedCount;
 
     /// <summary>Every place where it may happen.</summary>
     public abstract IEnumerable<Hypothesis> Hypotheses(SearchContext context);
@@ -61,7 +68,13 @@ internal sealed class Hypothesis(EventKind kind, int index, string id, (int Star
 
     /// <summary>How likely it is beforehand, beside the others of its kind.</summary>
     public double Weight { get; init; } = 1;
+
+    /// <summary>For an event that has no size but several degrees, which of them it is.</summary>
+    public double Degree { get; init; }
 }
+
+/// <summary>A leak's share at one junction, in m³/s.</summary>
+internal readonly record struct JunctionOutflow(int Junction, double Flow);
 
 /// <summary>A hypothesis with a size, and for a pipe's leak a share of the way along it.</summary>
 internal sealed record Event(Hypothesis Hypothesis, double Size, double Position = 0.5)
@@ -70,6 +83,14 @@ internal sealed record Event(Hypothesis Hypothesis, double Size, double Position
     public double RootPressure { get; init; }
 
     public Cause Cause => Hypothesis.Kind.Cause;
+
+    /// <summary>A leak's flow, shared between the junctions at its ends. An end at a tank has none.</summary>
+    public IEnumerable<JunctionOutflow> Outflows(LeakColumns columns)
+    {
+        var (start, end) = Hypothesis.Columns;
+        JunctionOutflow[] ends = [new(columns.Junction(start), (1 - Position) * Size), new(columns.Junction(end), Position * Size)];
+        return ends.Where(each => each.Junction >= 0);
+    }
 
     public Scenario AddTo(SearchContext context, Scenario scenario, long onset) => Hypothesis.Kind.AddTo(context, scenario, this, onset);
 }

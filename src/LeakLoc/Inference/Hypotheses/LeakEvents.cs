@@ -15,6 +15,8 @@ internal sealed class LeakEvents : EventKind
     /// <summary>Three days in four have no new leak. At even odds, readings that show nothing would favour a leak half the time.</summary>
     public override double ExpectedCount => -Math.Log(0.75);
 
+    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Leakage, 0.5);
+
     public override Linearity Linearity => Linearity.Approximate;
 
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context)

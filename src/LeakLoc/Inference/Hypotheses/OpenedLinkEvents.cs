@@ -14,6 +14,8 @@ internal sealed class OpenedLinkEvents : EventKind
 
     public override double ExpectedCount => 0.02;
 
+    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.None, 0);
+
     public override Linearity Linearity => Linearity.ScreenOnly;
 
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context) =>

@@ -16,6 +16,8 @@ internal sealed class SensorEvents : EventKind
 
     public override double ExpectedCount => 0.08;
 
+    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Sensors, 1);
+
     public override Linearity Linearity => Linearity.Exact;
 
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context)

@@ -15,6 +15,8 @@ internal sealed class SettingEvents : EventKind
 
     public override double ExpectedCount => 0.05;
 
+    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Settings, 0.5);
+
     public override Linearity Linearity => Linearity.Approximate;
 
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context) =>

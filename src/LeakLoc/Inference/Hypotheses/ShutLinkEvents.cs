@@ -18,6 +18,8 @@ internal sealed class ShutLinkEvents : EventKind
 
     public override double ExpectedCount => 0.05;
 
+    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Statuses, 1);
+
     public override Linearity Linearity => Linearity.ScreenOnly;
 
     // Nobody needs telling of a closure that cuts customers off, nor of one that controls or readings decide.
@@ -28,11 +30,14 @@ internal sealed class ShutLinkEvents : EventKind
         bool[] bridges = prepared.Network.Bridges(link => !prepared.IsAlwaysShut(link));
         var ruled = context.Layout.Boundaries.Where(boundary => boundary.Kind == InputKind.Setting).Select(boundary => boundary.Index);
         return Enumerable.Range(0, links.Length).Except(prepared.Operated).Except(ruled)
-            .Where(link => !bridges[link] && !links[link].StartsClosed)
+            .Where(link => !bridges[link] && !links[link].StartsClosed && (context.Calibrated is null || links[link] is Pipe))
             .Select(link => new Hypothesis(this, link, links[link].Id, (link, link), Losses));
     }
 
-    public override Matrix Columns(ResponseSet responses)
+    public override Matrix Columns(ResponseSet responses) => PerLoss(responses);
+
+    /// <summary>The responses to each link's losing more head.</summary>
+    public static Matrix PerLoss(ResponseSet responses)
     {
         var network = responses.Context.Prepared.Network;
         double[] signs = [.. network.Links.Select(link => link is Pipe && network.HeadLoss == HeadLossFormula.HazenWilliams ? -1.0 : 1)];

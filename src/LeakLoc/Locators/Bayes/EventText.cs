@@ -19,6 +19,8 @@ internal static class EventText
         return happened.Cause switch
         {
             Cause.Leak => $"a leak of {size} near {(element == ElementKind.Pipe ? "pipe" : "junction")} {id}",
+            Cause.ShutLink when happened.Hypothesis.Kind is DiameterEvents =>
+                $"a {(happened.Hypothesis.Degree < 1 ? "narrower" : "wider")} pipe at or near {id}",
             Cause.ShutLink => $"a closure at or near {id}",
             Cause.OpenedLink => $"link {id} standing open",
             Cause.Sensor => $"sensor '{id}' reading {size} too {(happened.Size > 0 ? "high" : "low")}",

@@ -23,6 +23,9 @@ internal sealed record ResidualSeries(string Name, NominalRun Model, Matrix Resi
     /// <summary>For each compared sensor, how many of its readings found the model without an answer.</summary>
     public int[] Unmet { get; init; } = [];
 
+    /// <inheritdoc cref="Averaging.Vented"/>
+    public int[] Vented { get; init; } = [];
+
     public Timeline Timeline => Model.Timeline;
 
     public bool HasReadings => Enumerable.Range(0, Counts.Rows).Any(instant => Counts[instant].ContainsAnyExcept(0));

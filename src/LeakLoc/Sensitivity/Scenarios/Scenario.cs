@@ -10,6 +10,9 @@ internal enum ChangeKind
     ShutLink,
     OpenLink,
 
+    /// <summary>Multiplies a pipe's diameter by its size.</summary>
+    Diameter,
+
     /// <summary>Adds its size to one of the layout's inputs.</summary>
     Input,
 

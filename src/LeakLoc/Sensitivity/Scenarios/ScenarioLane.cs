@@ -82,6 +82,9 @@ internal sealed class ScenarioLane
                 case ChangeKind.Input:
                     Shift(_context.Layout.Inputs[change.Index], change.Size);
                     break;
+                case ChangeKind.Diameter:
+                    _simulator.Step.Friction.ScaleDiameter(change.Index, _lane, change.Size);
+                    break;
                 case ChangeKind.ShutLink when _context.Prepared.Network.Links[change.Index] is Pipe:
                     _simulator.Step.Friction.Block(change.Index, _lane);
                     break;

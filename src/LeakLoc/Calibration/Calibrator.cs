@@ -1,0 +1,135 @@
+using System.Text;
+using LeakLoc.Hydraulics;
+using LeakLoc.Inference;
+using LeakLoc.Inp;
+using LeakLoc.Inp.Editing;
+using LeakLoc.Input;
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Calibration;
+
+/// <summary>Calibrates the model in one INP file to readings. It can be used often, and from many threads.</summary>
+public sealed class Calibrator
+{
+    // A fit is tested on the last of every so many days, if that leaves it at least two.
+    private const int DaysPerTestDay = 4;
+    private const int LeastDays = 3;
+
+    // A pipe is unseen if a roughness that is off by half would move the readings by less than a standard deviation.
+    private const double UnseenInformation = 4;
+
+    private readonly InpFile _file;
+
+    private Calibrator(InpFile file, Network network) => (_file, Network) = (file, network);
+
+    /// <summary>The model as it is in the file.</summary>
+    public Network Network { get; }
+
+    /// <summary>Reads a model. The file is never written to.</summary>
+    /// <param name="path">The INP file.</param>
+    /// <param name="encoding">Its code page; null to tell it from the content.</param>
+    /// <exception cref="InputException">The file cannot be read or has errors, or the network has no pipe.</exception>
+    public static Calibrator For(string path, Encoding? encoding = null)
+    {
+        var network = InpReader.Read(path, encoding);
+        SearchContext.CheckHasPlaces(network, "calibrate");
+        return new Calibrator(InpFile.Read(path, encoding), network);
+    }
+
+    /// <summary>Fits the model to some readings, and tests it on sensors and days that were left out.</summary>
+    /// <param name="readings">Measurements. A hydrant test is a case with a sensor of demand at the hydrant.</param>
+    /// <param name="options">What may change; null for everything.</param>
+    /// <param name="progress">Told the share that is done.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InputException">The readings do not fit the network.</exception>
+    /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
+    public CalibrationResult Calibrate(
+        ReadingSet readings, CalibrationOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    {
+        options ??= new CalibrationOptions();
+        var before = ReadingCheck.Run(Network, readings, options.Threads, cancellation);
+        var search = new SearchOptions { Errors = options.Errors, Step = options.Step, Threads = options.Threads };
+        var context = new SearchContext(new PreparedNetwork(Network), readings.Sensors, ruling: true, search)
+        {
+            Calibrated = options.Fit,
+            PipeClasses = options.PipeClasses,
+        };
+        var records = new Comparison(context, readings, cancellation, isBaseline: true).Records;
+        var longest = records.MaxBy(record => record.Timeline.Count)!;
+        long? testedFrom = TestedFrom(longest);
+        IReadOnlyList<ResidualSeries>[] sets = testedFrom is { } cut
+            ? [records, records.Replace(longest, longest.Between(long.MinValue, cut - 1))]
+            : [records];
+        int done = 0;
+        var fits = ParallelLoop.Select(sets.Length, context.Threads, index =>
+        {
+            var fitted = new FittedModel(context, sets[index], cancellation);
+            var model = new EditedModel(_file, fitted);
+            var check = ReadingCheck.Run(model.Network, model.Correct(readings), options.Threads, cancellation);
+            progress?.Report((double)Interlocked.Increment(ref done) / sets.Length);
+            return (Fitted: fitted, Model: model, Check: check);
+        }, cancellation);
+
+        var (all, edited, after) = fits[0];
+        double[] shifts = all.Posterior.LeftOutShifts();
+        double[] information = all.Posterior.RoughnessInformation();
+        return new CalibrationResult(edited, before, after)
+        {
+            TestedFrom = testedFrom is { } time ? TimeSpan.FromSeconds(time) : null,
+            Validation = [.. before.Sensors.Select((misfit, sensor) => new SensorValidation(
+                misfit.Sensor, misfit.MeanAbsolute, after.Sensors[sensor].MeanAbsolute, LeftOut(all, after, shifts, sensor), Later(misfit), Later(fits[^1].Check.Sensors[sensor])))],
+            UnseenPipes = [.. Network.Links.Where((link, i) => link is Pipe && information[i] < UnseenInformation).Select(link => link.Id)],
+            Warnings = Warning.InOrder([.. before.Warnings, .. Doubts(all, testedFrom)]),
+        };
+
+        double Later(SensorMisfit misfit) => misfit.Values.Where(value => value.Case == longest.Name && value.Time.TotalSeconds >= testedFrom)
+            .Select(value => Math.Abs(value.Measured - value.Modelled)).DefaultIfEmpty(double.NaN).Average();
+    }
+
+    private static long? TestedFrom(ResidualSeries record)
+    {
+        long[] times = record.Timeline.Times;
+        long days = (long)Math.Round((double)(times[^1] - times[0] + record.Step) / TimeOptions.Day);
+        return days < LeastDays ? null : (times[0] / record.Step * record.Step) + ((days - Math.Max(days / DaysPerTestDay, 1)) * TimeOptions.Day);
+    }
+
+    // Each reading's misfit, with what leaving its sensor out would add in the group of the instant nearest to it.
+    private static double LeftOut(FittedModel fitted, ReadingCheck after, double[] shifts, int sensor)
+    {
+        var groups = fitted.Pass.Linearization.Groups;
+        int index = fitted.Context.Layout.Compared[sensor];
+        double ownFault = fitted.Faults.Where(fault => fault.Event.Cause == Cause.Sensor && fault.Event.Hypothesis.Index == index).Sum(fault => fault.Event.Size);
+        var instants = groups.Instants.Index().ToLookup(
+            each => groups.Records[each.Item.Record].Name, each => (each.Index, Time: groups.Records[each.Item.Record].Timeline.Times[each.Item.Instant]));
+        return after.Sensors[sensor].Values.Where(value => instants.Contains(value.Case)).Select(value => Math.Abs(value.Measured - value.Modelled + ownFault
+            + shifts[groups.Row(sensor, instants[value.Case].MinBy(each => Math.Abs(each.Time - value.Time.TotalSeconds)).Index)])).DefaultIfEmpty(double.NaN).Average();
+    }
+
+    private static IEnumerable<Warning> Doubts(FittedModel fitted, long? testedFrom)
+    {
+        if (testedFrom is null)
+        {
+            yield return new Warning($"With fewer than {LeastDays} days of readings, none could be left out to test the fit.");
+        }
+
+        if (fitted.Faults.Length == EventSearch.MostEvents)
+        {
+            yield return new Warning(
+                $"One run proposes at most {EventSearch.MostEvents} single faults, and this one has. Check them, and calibrate the corrected model again.")
+            {
+                Weight = WarningWeight.Answer,
+            };
+        }
+
+        if (fitted.Pass.Linearization.Failure is { } failure)
+        {
+            yield return new Warning($"With the fitted values: {HydraulicException.Describe(fitted.Context.Network, failure)} The readings there are left out.")
+            {
+                Weight = WarningWeight.Answer,
+            };
+        }
+    }
+}

@@ -1,0 +1,45 @@
+using LeakLoc.Inference;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Calibration;
+
+/// <summary>The errors and single faults of a model that fit some readings best, with their uncertainties. Immutable.</summary>
+internal sealed class FittedModel
+{
+    // This many draws give an uncertainty to within a tenth.
+    private const int Draws = 64;
+
+    private readonly Scenario[] _deviations;
+
+    public FittedModel(SearchContext context, IReadOnlyList<ResidualSeries> records, CancellationToken cancellation)
+    {
+        Context = context;
+        var (pass, point) = ModelFit.Run(new FitSettings(context, records, null, context.Threads, cancellation) { IsBaseline = true });
+        Pass = pass;
+        Errors = point.Calibrated(context);
+        Faults = [.. pass.Posterior.Roles.Select((role, i) => new Fault(point.Events[i], role, pass.Posterior.Places(i)))];
+        Posterior = new ErrorPosterior(pass);
+        _deviations = [.. Posterior.Deviations(Draws)];
+    }
+
+    public SearchContext Context { get; }
+
+    public FitPass Pass { get; }
+
+    /// <summary>The errors that are spread over the model.</summary>
+    public Scenario Errors { get; }
+
+    public Fault[] Faults { get; }
+
+    public ErrorPosterior Posterior { get; }
+
+    /// <summary>The posterior standard deviation of anything that is linear in the errors.</summary>
+    public double Uncertainty(Func<Scenario, double> value) => Math.Sqrt(_deviations.Average(each => Math.Pow(value(each), 2)));
+}
+
+/// <summary>A single fault of a model, with its chance and its places.</summary>
+internal sealed record Fault(Event Event, Role Role, PlaceFit[] Places)
+{
+    /// <summary>The standard deviation of its size.</summary>
+    public double Uncertainty => Math.Sqrt(Array.Find(Places, fit => fit.Hypothesis == Event.Hypothesis).SizeVariance);
+}

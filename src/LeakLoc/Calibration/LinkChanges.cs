@@ -1,0 +1,82 @@
+using LeakLoc.Inference;
+using LeakLoc.Model;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Calibration;
+
+/// <summary>Turns a fit into new values for pipes, valves, pumps and sources.</summary>
+internal static class LinkChanges
+{
+    // Diameters are tried in steps of about a third, which leaves this share of doubt.
+    private const double DiameterDoubt = 0.1;
+
+    // No setting or speed is taken below this share of the model's.
+    private const double LeastShare = 0.05;
+
+    public static void AddTo(ChangeList list)
+    {
+        var (fitted, network) = (list.Fitted, list.Fitted.Context.Network);
+        foreach (var (link, pipe) in fitted.Context.Prepared.Network.Links.Index().Where(each => each.Item is Pipe).Select(each => (each.Index, (Pipe)each.Item)))
+        {
+            double roughness = pipe.Roughness * Math.Exp(fitted.Errors.LogRoughness[link]);
+            double uncertainty = roughness * fitted.Uncertainty(errors => errors.LogRoughness[link]);
+            if (list.Add(new ModelChange(ChangedProperty.Roughness, pipe.Id, pipe.Roughness, roughness, uncertainty), list.Units.Roughness(network.HeadLoss)))
+            {
+                list.Inp.Roughness[pipe.Id] = roughness;
+            }
+        }
+
+        foreach (var fault in fitted.Faults.Where(fault => fault.Event.Cause == Cause.ShutLink))
+        {
+            var pipe = (Pipe)network.Links[fault.Event.Hypothesis.Index];
+            if (fault.Event.Hypothesis.Kind is DiameterEvents)
+            {
+                double diameter = list.Inp.Diameters[pipe.Id] = list.Inp.Diameters.GetValueOrDefault(pipe.Id, pipe.Diameter) * fault.Event.Hypothesis.Degree;
+                list.Add(new ModelChange(ChangedProperty.Diameter, pipe.Id, pipe.Diameter, diameter, DiameterDoubt * diameter), list.Units.Diameter, fault);
+            }
+            else
+            {
+                list.Inp.ShutPipes.Add(pipe.Id);
+                list.Add(new ModelChange(ChangedProperty.Status, pipe.Id, 1, 0, null), 1, fault);
+            }
+        }
+
+        var layout = fitted.Context.Layout;
+        for (int input = layout.Boundaries.Length; input < layout.Inputs.Length; input++)
+        {
+            AddInput(list, input);
+        }
+    }
+
+    private static void AddInput(ChangeList list, int index)
+    {
+        var (fitted, network) = (list.Fitted, list.Fitted.Context.Network);
+        var input = fitted.Context.Layout.Inputs[index];
+        var fault = Array.Find(fitted.Faults, each => each.Event.Cause == Cause.Setting && each.Event.Hypothesis.Index == index);
+        double shift = fitted.Errors.InputShift[index] + (fault?.Event.Size ?? 0);
+        double uncertainty = fault?.Uncertainty ?? fitted.Uncertainty(errors => errors.InputShift[index]);
+        switch (input.Kind == InputKind.Head ? network.Nodes[input.Index] : (object)network.Links[input.Index])
+        {
+            case Reservoir source:
+                double head = source.Head + (shift / (source.HeadPattern?.Factors.Average() ?? 1));
+                Set(list.Inp.Heads, new ModelChange(ChangedProperty.Setting, source.Id, source.Head, head, uncertainty), list.Units.Length);
+                break;
+            case Valve { Setting: { } setting } valve:
+                double held = Math.Max(setting + shift, LeastShare * setting);
+                Set(list.Inp.Settings, new ModelChange(ChangedProperty.Setting, valve.Id, setting, held, uncertainty), list.Units.Setting(valve));
+                break;
+            case Pump pump:
+                double speed = pump.Speed > 0 ? pump.Speed : 1;
+                Set(list.Inp.Speeds, new ModelChange(ChangedProperty.Speed, pump.Id, speed, Math.Max(speed + shift, LeastShare * speed), uncertainty), 1);
+                break;
+        }
+
+        void Set(Dictionary<string, double> values, ModelChange change, double unit)
+        {
+            if (list.Add(change, unit, fault))
+            {
+                values[change.Id] = change.After;
+            }
+        }
+    }
+}

@@ -1,0 +1,35 @@
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>A pipe whose diameter is one of some multiples of the model's, all below 1 or all above. Its index is the link's.</summary>
+/// <remarks>It is a fault of a model and never happens overnight, so only a calibration looks for it.</remarks>
+internal sealed class DiameterEvents(params double[] factors) : EventKind
+{
+    // As multiples of the loss that the pipe has.
+    private static readonly SizePrior Gained = new(0.5, 30);
+    private static readonly SizePrior Saved = new(0.3, 1);
+
+    public override Cause Cause => Cause.ShutLink;
+
+    public override double ExpectedCount => 0;
+
+    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Diameters, Narrows ? 0.7 : 0.2);
+
+    public override Linearity Linearity => Linearity.ScreenOnly;
+
+    private bool Narrows => factors[0] < 1;
+
+    public override IEnumerable<Hypothesis> Hypotheses(SearchContext context) =>
+        from link in context.Prepared.Network.Links.Index()
+        where link.Item is Pipe && !context.Prepared.IsAlwaysShut(link.Index)
+        from factor in factors
+        select new Hypothesis(this, link.Index, link.Item.Id, (link.Index, link.Index), Narrows ? Gained : Saved) { Degree = factor };
+
+    public override Matrix Columns(ResponseSet responses) => ShutLinkEvents.PerLoss(responses).Scale(Narrows ? 1 : -1);
+
+    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset) =>
+        scenario.With(new Change(ChangeKind.Diameter, happened.Hypothesis.Index, happened.Hypothesis.Degree, onset));
+}
