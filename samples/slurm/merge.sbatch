@@ -3,11 +3,13 @@
 # Joins the shards of a study; submit.sh starts it once all have ended well.
 set -euo pipefail
 
-shards=$1 out=$2
+# The first argument is the command, quoted for the shell.
+leakloc=()
+eval "leakloc=($1)"
+shards=$2 out=$3
 folders=()
 for ((shard = 1; shard <= shards; shard++)); do
   folders+=("$out/shard-$shard")
 done
 
-# shellcheck disable=SC2086  # LEAKLOC may be several words.
-exec $LEAKLOC merge "${folders[@]}" --out "$out/merged"
+exec "${leakloc[@]}" merge "${folders[@]}" --out "$out/merged"

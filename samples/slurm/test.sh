@@ -87,7 +87,8 @@ start slurmd -D
 await 60 node_is_idle
 
 study=(networks/hanoi.inp --sensors samples/hanoi/sensors.csv --method "bayes,angle,classifier" --leak-flow 20..80L/s --trials 100)
-samples/slurm/submit.sh 3 "$work/study" "${study[@]}" >/dev/null
+# As on clusters that export nothing to a job.
+SBATCH_EXPORT=NONE samples/slurm/submit.sh 3 "$work/study" "${study[@]}" >/dev/null
 await 300 queue_is_empty
 $LEAKLOC bench "${study[@]}" --out "$work/single" --quiet
 for file in trials.csv summary.csv sizes.csv locations.csv study.json; do
