@@ -2,7 +2,6 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using LeakLoc.Model;
-using Spectre.Console;
 
 namespace LeakLoc.Cli.Output;
 
@@ -38,10 +37,15 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
         {
             if (part is { Headings: { } headings, Rows: { } rows })
             {
-                List<string[]> cells = [.. rows.Select(row => Array.ConvertAll(row, Terminal.Printable))];
-                (terminal.OutputIsScreen
-                    ? WriteScreenTable
-                    : (Action<TextWriter, string[], List<string[]>>)WritePlainTable)(terminal.Out, headings, cells);
+                var table = new TextTable(headings, [.. rows.Select(row => Array.ConvertAll(row, Terminal.Printable))]);
+                if (terminal.OutputIsScreen)
+                {
+                    WriteOnScreen(table, terminal.Out);
+                }
+                else
+                {
+                    table.WritePlain(terminal.Out);
+                }
             }
             else
             {
@@ -70,33 +74,8 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
 
     private static double Rounded(double value) => double.Parse(value.ToString("G7", null), null);
 
-    // Text for a pipe or a file is never wrapped, so that it can be searched.
-    private static void WritePlainTable(TextWriter writer, string[] headings, List<string[]> rows)
-    {
-        rows.Insert(0, Array.ConvertAll(headings, heading => heading.TrimStart('>')));
-        int[] widths = [.. headings.Select((_, column) => rows.Max(row => row[column].Length))];
-        foreach (string[] row in rows)
-        {
-            var cells = row.Select(
-                (cell, column) => headings[column].StartsWith('>') ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]));
-            writer.WriteLine($"  {string.Join("  ", cells)}".TrimEnd());
-        }
-    }
-
-    private static void WriteScreenTable(TextWriter writer, string[] headings, List<string[]> rows)
-    {
-        var table = new Table().Border(TableBorder.Simple).BorderColor(Color.Grey);
-        foreach (string heading in headings)
-        {
-            table.AddColumn(new TableColumn(new Text(heading.TrimStart('>'), new Style(decoration: Decoration.Bold)))
-            {
-                Alignment = heading.StartsWith('>') ? Justify.Right : Justify.Left,
-            });
-        }
-
-        rows.ForEach(row => table.AddRow(row.Select(cell => new Text(cell))));
-        Terminal.ConsoleOn(writer).Write(table);
-    }
+    // A method of its own, so that a script's run does not load Spectre.Console.
+    private static void WriteOnScreen(TextTable table, TextWriter writer) => table.WriteToFit(Terminal.ConsoleOn(writer));
 
     private Summary Add(Part part)
     {
