@@ -37,6 +37,7 @@ internal static class Tool
             new DetectCommand(),
             new HelpOption(),
             new VersionOption(),
+            new LicensesOption(),
         };
         Verb? verb = null;
         try

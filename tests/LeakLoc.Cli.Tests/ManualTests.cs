@@ -75,7 +75,10 @@ public sealed partial class ManualTests : IDisposable
     }
 
     public static TheoryData<string> Pages =>
-        [.. Files("docs").Select(path => $"docs/{Path.GetFileName(path)}").Order(), "README.md", "samples/README.md", "networks/README.md"];
+    [
+        .. Files("docs").Select(path => $"docs/{Path.GetFileName(path)}").Order(),
+        "README.md", "samples/README.md", "networks/README.md", "src/LeakLoc/PACKAGE.md",
+    ];
 
     [Theory]
     [MemberData(nameof(Pages))]
