@@ -15,7 +15,7 @@ internal sealed class NetworkOptions(bool withPeriod)
     private readonly Option<string> _encoding = new("--encoding")
     {
         HelpName = "NAME",
-        Description = "The code page of the input files, such as gbk. [default: UTF-8, UTF-16 or Windows-1252, by the content]",
+        Description = "The code page of input files that are not UTF-8 or UTF-16, such as gbk or cp1250. [default: Windows-1252]",
     };
 
     private readonly Option<string> _multiplier =
@@ -40,7 +40,7 @@ internal sealed class NetworkOptions(bool withPeriod)
         string? name = arguments.Text(_encoding);
         try
         {
-            return name is null ? null : CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
+            return name is null ? null : EncodingNames.Find(name);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {

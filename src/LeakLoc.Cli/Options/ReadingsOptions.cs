@@ -10,7 +10,7 @@ namespace LeakLoc.Cli.Options;
 internal sealed class ReadingsOptions
 {
     private readonly Option<string[]> _measurements =
-        Files("--measurements", "Logger or SCADA exports, as CSV. Several files are joined on time.");
+        Files("--measurements", "Logger or SCADA exports: CSV files, workbooks or folders of them. They are joined on time.");
     private readonly Option<string[]> _residuals =
         Files("--residuals", "Measured minus model, in the same forms, instead of --measurements.");
     private readonly Option<string[]> _baseline = Files("--baseline", "A leak-free record of the same kind, from the same sensors.");
@@ -40,7 +40,7 @@ internal sealed class ReadingsOptions
     private readonly Option<string> _timeZone = new("--time-zone")
     {
         HelpName = "ID",
-        Description = "The loggers' time zone, such as Europe/Rome, for a record that spans a clock change.",
+        Description = "The network's time zone, such as Europe/Rome, for times in UTC or a record that spans a clock change.",
     };
 
     private readonly Option<string> _atmosphere = new("--atmosphere")
@@ -72,7 +72,7 @@ internal sealed class ReadingsOptions
     public (ReadingSet Readings, ReadingSet? Baseline) Read(Job job, Network network, Encoding? encoding)
     {
         var arguments = job.Arguments;
-        var options = new ReadingOptions
+        var options = InZone(arguments.Text(_timeZone)) with
         {
             AreResiduals = arguments.Has(_residuals),
             Units = arguments.UnitsOf(network),
@@ -80,7 +80,6 @@ internal sealed class ReadingsOptions
             From = TimeOf(arguments, _from),
             To = TimeOf(arguments, _to),
             DateFormat = arguments.Text(_dateFormat),
-            TimeZone = arguments.Text(_timeZone) is { } id ? FindZone(id) : null,
             Atmosphere = AtmosphereOf(arguments, network),
             Encoding = encoding,
             Sensors = _sensors.Read(job, network, encoding),
@@ -89,14 +88,19 @@ internal sealed class ReadingsOptions
         var before = options with { From = TimeOf(arguments, _baselineFrom), To = TimeOf(arguments, _baselineTo), InStepWith = readings };
         return (readings, arguments.Has(_baseline) ? Read(arguments.All(_baseline), before) : null);
 
-        ReadingSet Read(string[] paths, ReadingOptions how) =>
-            job.Terminal.WithProgress("Reading", progress => ReadingsCsv.Read(paths, network, how, progress, job.Cancellation));
+        ReadingSet Read(string[] paths, ReadingOptions how)
+        {
+            var set = job.Terminal.WithProgress("Reading", progress => ReadingsCsv.Read(paths, network, how, progress, job.Cancellation));
+            job.Terminal.Notes.AddRange(set.Notes);
+            return set;
+        }
     }
 
     private ReadingTime? TimeOf(Arguments arguments, Option<string> option) => arguments.Text(option) is not { } text ? null
         : ReadingTime.TryParse(text, arguments.Text(_dateFormat), out var time) && (option != _start || time.Date is not null) ? time
         : throw new UsageException(
-            $"'{text}' is not a value for {option.Name}. Give {(option == _start ? "" : "an elapsed time such as 8:00, or ")}a date such as 2024-03-14.");
+            $"'{text}' is not a value for {option.Name}. "
+            + $"Give {(option == _start ? "" : "an elapsed time such as 8:00, or ")}a date such as 2024-03-14.");
 
     private double? AtmosphereOf(Arguments arguments, Network network)
     {
@@ -104,12 +108,21 @@ internal sealed class ReadingsOptions
         const double Least = 5, Most = 12;
         return arguments.Text(_atmosphere) is not { } text ? null
             : Quantity.TryParsePressure(text, arguments.UnitsOf(network), out double head) && head is >= Least and <= Most ? head
-            : throw new UsageException($"'{text}' is not a value for {_atmosphere.Name}. Give the air's pressure with its unit, such as 1013mbar.");
+            : throw new UsageException(
+                $"'{text}' is not a value for {_atmosphere.Name}. Give the air's pressure with its unit, such as 1013mbar.");
     }
 
-    private static TimeZoneInfo FindZone(string id) => TimeZoneInfo.TryFindSystemTimeZoneById(id, out var zone)
-        ? zone
-        : throw new UsageException($"'{id}' is not a time zone that this computer knows. Give an ID such as Europe/Rome or UTC.");
+    private static ReadingOptions InZone(string? id)
+    {
+        try
+        {
+            return new ReadingOptions { TimeZoneId = id };
+        }
+        catch (ArgumentException)
+        {
+            throw new UsageException($"'{id}' is not a time zone. Give an ID such as Europe/Rome, W. Europe Standard Time or UTC.");
+        }
+    }
 
     private static Option<string[]> Files(string name, string description) =>
         new(name) { HelpName = "F...", Description = description, Arity = ArgumentArity.OneOrMore, AllowMultipleArgumentsPerToken = true };

@@ -33,6 +33,7 @@ internal sealed class SensorOptions(bool required, string description)
     {
         var sensors = SensorsCsv.Read(path, network, new ReadingOptions { Units = job.Arguments.UnitsOf(network), Encoding = encoding });
         job.Terminal.Warn(sensors.Warnings);
+        job.Terminal.Notes.AddRange(sensors.Notes);
         return sensors;
     }
 }

@@ -16,6 +16,7 @@ internal static partial class FlagNames
         ["ReadingOptions.To"] = "--to",
         ["ReadingOptions.DateFormat"] = "--date-format",
         ["ReadingOptions.TimeZone"] = "--time-zone",
+        ["ReadingOptions.TimeZoneId"] = "--time-zone",
         ["ReadingOptions.Atmosphere"] = "--atmosphere",
         ["ReadingOptions.Encoding"] = "--encoding",
         ["SearchOptions.Candidates"] = "--candidates",

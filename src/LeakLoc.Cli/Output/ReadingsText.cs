@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 using LeakLoc.Input;
 using LeakLoc.Model;
@@ -29,21 +28,9 @@ internal static class ReadingsText
             summary.Fact(index == 0 ? "Sensors" : "", $"{kind.Count()} of {Format.Word(kind.Key.Kind)}{unit}: {Names(kind)}");
         }
 
-        summary.Snapped(readings.Sensors);
         return readings.Imposed.IsEmpty
             ? summary
             : summary.Fact("", $"The model follows the levels, heads and pump states of {Names(readings.Imposed)}");
-    }
-
-    /// <summary>Names the element of each sensor that was placed by its coordinates.</summary>
-    public static Summary Snapped(this Summary summary, IEnumerable<Sensor> sensors)
-    {
-        foreach (var sensor in sensors.Where(sensor => sensor.SnapDistance is not null))
-        {
-            summary.Fact("", $"{sensor.Name} is put on {sensor.Element}, {Distance(sensor)} map units from its x and y");
-        }
-
-        return summary;
     }
 
     public static JsonObject Json(ReadingsSummary readings, UnitSystem units) => new()
@@ -111,10 +98,6 @@ internal static class ReadingsText
     public static JsonObject Json(ErrorModel errors, UnitSystem units) =>
         new(Sizes(errors, units)
             .Select(each => KeyValuePair.Create(each.Name.Replace('-', '_'), Summary.Number(each.Size / (each.Unit?.ToSi(1) ?? 1)))));
-
-    // A map in degrees needs the decimals that one in metres does not.
-    private static string Distance(Sensor sensor) =>
-        sensor.SnapDistance.GetValueOrDefault().ToString(sensor.SnapDistance < 1 ? "0.#####" : "0.#", CultureInfo.InvariantCulture);
 
     private static Unit UnitOf(Sensor sensor, UnitSystem units) => sensor.Unit ?? sensor.UnitIn(units);
 

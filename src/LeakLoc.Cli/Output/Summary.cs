@@ -33,7 +33,8 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
 
     public void WriteText(Terminal terminal, string[] files)
     {
-        foreach (var part in _parts)
+        var notes = terminal.Notes.Distinct().Select((note, index) => new Part(note, index == 0 ? "Input" : ""));
+        foreach (var part in notes.Concat(_parts))
         {
             if (part is { Headings: { } headings, Rows: { } rows })
             {
@@ -67,6 +68,7 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
         root.Insert(0, "units",
             new JsonObject { ["flow"] = units.Flow.Symbol, ["pressure"] = units.Pressure.Symbol, ["length"] = units.Length.Symbol });
         root["warnings"] = List(terminal.Warnings, warning => warning);
+        root["notes"] = List(terminal.Notes.Distinct(), note => note);
         root["files"] = List(files, file => file);
         terminal.Out.WriteLine(
             root.ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.Default }));

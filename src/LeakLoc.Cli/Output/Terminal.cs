@@ -23,6 +23,9 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
     /// <summary>The warnings that have been shown.</summary>
     public IReadOnlyList<string> Warnings => _warnings;
 
+    /// <summary>How the input was understood, for the summary to say.</summary>
+    public List<string> Notes { get; } = [];
+
     /// <summary>Text from a user's file with the characters that a terminal would obey, instead of show, spelled out.</summary>
     public static string Printable(string text)
     {

@@ -17,4 +17,7 @@ public sealed class InputException : Exception
 
     /// <summary>The faults, in the order of the input.</summary>
     public IReadOnlyList<InputError> Errors { get; }
+
+    /// <summary>Whether the file holds something else than was asked for, instead of a faulty version of it.</summary>
+    internal bool IsOtherContent { get; init; }
 }

@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.IO.Compression;
 using System.Text;
 using System.Text.Unicode;
@@ -10,9 +9,12 @@ internal static class TextFile
 {
     private const int BufferSize = 1 << 16;
 
-    /// <summary>A reader past the byte order mark, which wins over <paramref name="encoding"/>.</summary>
+    // The ISO 2022 encodings shift between alphabets with it, and use no byte that UTF-8 would refuse.
+    private const byte Escape = 0x1B;
+
+    /// <summary>A reader past the byte order mark.</summary>
     /// <param name="path">The file.</param>
-    /// <param name="encoding">Null to tell UTF-8, UTF-16 and Windows-1252 apart by the content.</param>
+    /// <param name="encoding">That of a file which is neither UTF-8 nor UTF-16, as its content shows; null for Windows-1252.</param>
     /// <param name="maxBytes">The most that the file may hold once unpacked.</param>
     /// <exception cref="InputException">The file is missing, unreadable, damaged or too large.</exception>
     public static StreamReader Open(string path, Encoding? encoding, long maxBytes)
@@ -20,14 +22,19 @@ internal static class TextFile
         try
         {
             using var probe = OpenBytes(path, maxBytes);
-            var detected = Scan(probe, path, maxBytes);
-            return new StreamReader(OpenBytes(path, maxBytes), encoding ?? detected, detectEncodingFromByteOrderMarks: true, BufferSize);
+            var detected = Scan(probe, path, maxBytes, encoding);
+            return new StreamReader(OpenBytes(path, maxBytes), detected, detectEncodingFromByteOrderMarks: true, BufferSize);
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {
             throw new InputException(path, 0, "The file does not exist.", "Check its name and folder.");
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
+        catch (InvalidDataException)
+        {
+            throw new InputException(
+                path, 0, "The file's packed data are damaged or end too early.", "Copy it again, and check that it is whole.");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw Directory.Exists(path)
                 ? new InputException(path, 0, "This is a folder, not a file.", "Name a file inside it.")
@@ -35,6 +42,11 @@ internal static class TextFile
                     path, 0, $"The file cannot be read: {error.Message}", "Check that it is whole and that you may read it.");
         }
     }
+
+    /// <summary>The error for a file that holds too much once unpacked.</summary>
+    public static InputException TooLarge(string path, long maxBytes) =>
+        new(path, 0, $"The file holds more than the limit of {Wording.Count(maxBytes >> 20, "megabyte")}.",
+            "Check that it is the right file, or cut it down.");
 
     private static Stream OpenBytes(string path, long maxBytes)
     {
@@ -51,12 +63,20 @@ internal static class TextFile
 
         bool gzipped = file.ReadByte() == 0x1F && file.ReadByte() == 0x8B;
         file.Position = 0;
-        return gzipped ? new GZipStream(file, CompressionMode.Decompress) : file;
+        if (!gzipped)
+        {
+            return file;
+        }
+
+        file.Dispose();
+        return new GZipStream(new PackedFile(path, BufferSize), CompressionMode.Decompress);
     }
 
-    // One accent on the last line decides between UTF-8 and Windows-1252, so the whole file is looked at.
-    private static Encoding Scan(Stream stream, string path, long maxBytes)
+    // One accent on the last line decides between UTF-8 and a code page, so the whole file is looked at.
+    private static Encoding Scan(Stream stream, string path, long maxBytes, Encoding? given)
     {
+        var codePage = given is null or UTF8Encoding ? CodePagesEncodingProvider.Instance.GetEncoding(1252) : given;
+        bool isShifted = false;
         byte[] bytes = new byte[BufferSize];
         char[] chars = new char[BufferSize];
         Encoding? found = null;
@@ -74,26 +94,13 @@ internal static class TextFile
 
             var status =
                 Utf8.ToUtf16(block, chars, out int used, out _, replaceInvalidSequences: false, isFinalBlock: block.Length < BufferSize);
-            found ??= status == System.Buffers.OperationStatus.InvalidData ? CodePagesEncodingProvider.Instance.GetEncoding(1252) : null;
+            found ??= status == System.Buffers.OperationStatus.InvalidData ? codePage : null;
+            isShifted |= given is not null && block.Contains(Escape);
             kept = found is null ? block.Length - used : 0;
             block[^kept..].CopyTo(bytes);
         }
 
-        if (stream is GZipStream packed && IsCutShort(packed.BaseStream, total))
-        {
-            throw new InvalidDataException("its packed data end too early.");
-        }
-
-        return found ?? new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
-    }
-
-    // GZipStream ends quietly where its input does. A whole file closes with its last member's size, which cannot exceed the total.
-    private static bool IsCutShort(Stream file, long total)
-    {
-        Span<byte> size = stackalloc byte[sizeof(uint)];
-        file.Position = Math.Max(0, file.Length - size.Length);
-        file.ReadExactly(size);
-        return BinaryPrimitives.ReadUInt32LittleEndian(size) > total;
+        return found ?? (isShifted ? given : null) ?? new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
     }
 
     // Our formats are mostly ASCII, which UTF-16 writes with a zero in every other byte.
@@ -109,8 +116,4 @@ internal static class TextFile
 
         return little > start.Length / 4 ? Encoding.Unicode : big > start.Length / 4 ? Encoding.BigEndianUnicode : null;
     }
-
-    private static InputException TooLarge(string path, long maxBytes) =>
-        new(path, 0, $"The file holds more than the limit of {Wording.Count(maxBytes >> 20, "megabyte")}.",
-            "Check that it is the right file, or cut it down.");
 }

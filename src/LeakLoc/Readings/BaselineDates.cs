@@ -16,7 +16,8 @@ internal static class BaselineDates
 
         if (leaking.Any(one => clean.Any(other => one.First < other.Last && other.First < one.Last)))
         {
-            return [new Warning("The baseline overlaps the readings. A leak that is in both is taken for an error of the model, and missed. "
+            return [new Warning(
+                "The baseline overlaps the readings. A leak that is in both is taken for an error of the model, and missed. "
                 + "End the baseline before the readings begin, or leave the overlap out of them with ReadingOptions.From.")];
         }
 

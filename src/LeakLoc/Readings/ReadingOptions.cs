@@ -1,5 +1,6 @@
 using System.Text;
 using LeakLoc.Model;
+using LeakLoc.Readings.Parsing;
 
 namespace LeakLoc.Readings;
 
@@ -24,7 +25,7 @@ public sealed record ReadingOptions
 
     /// <summary>
     /// For a baseline with no <see cref="Start"/>: the readings that it goes with, so that both put the same weekday on each day of
-    /// the patterns.
+    /// the patterns. They also settle dates that fit with either the day or the month first.
     /// </summary>
     public ReadingSet? InStepWith { get; init; }
 
@@ -42,9 +43,22 @@ public sealed record ReadingOptions
     /// <summary>The network's time zone. Times that state an offset are moved into it, and it explains an hour that repeats.</summary>
     public TimeZoneInfo? TimeZone { get; init; }
 
+    /// <summary>
+    /// The same by its IANA or Windows ID, such as <c>Europe/Rome</c> or <c>W. Europe Standard Time</c>. Either works on any system,
+    /// whatever zones that has. It wins over <see cref="TimeZone"/>.
+    /// </summary>
+    /// <exception cref="ArgumentException">No zone has the ID.</exception>
+    public string? TimeZoneId
+    {
+        get;
+        init => field = value is null || TimeZones.Find(value) is not null
+            ? value
+            : throw new ArgumentException($"'{value}' is not the ID of a time zone.", nameof(value));
+    }
+
     /// <summary>The air's pressure in m of head, which is taken off absolute pressures such as <c>psia</c>; null to refuse those.</summary>
     public double? Atmosphere { get; init; }
 
-    /// <summary>The files' encoding; null to tell UTF-8, UTF-16 and Windows-1252 apart by the content.</summary>
+    /// <summary>The encoding of files that are neither UTF-8 nor UTF-16, as their content shows; null for Windows-1252.</summary>
     public Encoding? Encoding { get; init; }
 }

@@ -225,7 +225,8 @@ internal static class ReadingScreen
         var worst = losses[0];
         string whose = losses.Count > 1 ? $" for '{worst.Sensor.Name}'" : "";
         return $"{Wording.Named("Sensor", losses.ConvertAll(loss => loss.Sensor.Name))}: left out {losses.Sum(loss => loss.Count)} of "
-            + $"{Wording.Count(losses.Sum(loss => loss.Total), "reading")}, first{whose} at {worst.First}: {Cause(worst.Fault, worst.Sensor)}.";
+            + $"{Wording.Count(losses.Sum(loss => loss.Total), "reading")}, "
+            + $"first{whose} at {worst.First}: {Cause(worst.Fault, worst.Sensor)}.";
     }
 
     private static string Cause(Fault fault, Sensor sensor) => fault switch

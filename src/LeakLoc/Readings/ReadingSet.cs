@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Readings.Parsing;
 
 namespace LeakLoc.Readings;
 
@@ -39,6 +40,12 @@ public sealed record ReadingSet
 
     /// <summary>What was irregular in the files, and what was left out.</summary>
     public ImmutableArray<Warning> Warnings { get; internal init; } = [];
+
+    /// <summary>What was done to the readings as asked, and is worth saying: that their times were moved to another zone.</summary>
+    public ImmutableArray<string> Notes { get; internal init; } = [];
+
+    /// <summary>The order of day and month that the files showed.</summary>
+    internal DateOrder DateOrder { get; init; }
 
     /// <summary>The first file's name, for messages; empty if there is none.</summary>
     internal string Source { get; init; } = "";

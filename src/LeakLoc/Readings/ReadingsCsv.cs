@@ -10,13 +10,13 @@ namespace LeakLoc.Readings;
 [SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads differ in their first parameter, so no call can be ambiguous.")]
 public static class ReadingsCsv
 {
-    /// <summary>Reads one file, wide (a column for each sensor) or long (a row for each value).</summary>
+    /// <summary>Reads one text file, workbook or folder, wide (a column for each sensor) or long (a row for each value).</summary>
     /// <exception cref="InputException">The file cannot be used, or could be read in more than one way.</exception>
     public static ReadingSet Read(string path, Network network, ReadingOptions? options = null) =>
         Read([path], network, options, null, default);
 
     /// <summary>Reads files that each hold some of the sensors or some of the period, and joins them on time.</summary>
-    /// <param name="paths">At least one file, each of at most 4 GB unpacked.</param>
+    /// <param name="paths">At least one text file, workbook, or folder of them.</param>
     /// <param name="network">The model whose elements the columns name.</param>
     /// <param name="options">What the files do not say for themselves; null for the defaults.</param>
     /// <param name="progress">Told the share that is done, from 0 to 1.</param>
@@ -34,23 +34,17 @@ public static class ReadingsCsv
         ArgumentOutOfRangeException.ThrowIfZero(paths.Count, nameof(paths));
         options ??= new ReadingOptions();
         var context = new ReadingContext(network, options, cancellation);
-
-        // A file that is read twice must not take the bar back.
-        double done = 0;
-        List<ReadingFile> files =
-            [.. paths.Select((path, index) =>
-                new ReadingFile(path, context, share => progress?.Report(done = Math.Max(done, 0.9 * (index + share) / paths.Count))))];
-        files.ForEach(file => file.Read());
-        SettleDates(files);
-
-        var warnings = files.SelectMany(file => file.Warnings).ToList();
-        var tracks = files.SelectMany(file => file.Tracks).ToList();
+        var files = new ReadingFiles(paths, context, progress);
+        var warnings = files.Warnings().ToList();
+        var tracks = files.Tracks;
         ChannelKinds.Settle(tracks, context, warnings);
-        WallClock.Align(tracks, options.TimeZone, warnings);
+        var clock = new WallClock(tracks, context.Zone);
+        warnings.AddRange(clock.Warnings());
         var timeline = new Timeline(tracks, network, options, warnings);
-        var joined = new SeriesJoin(context, timeline).Join(tracks, warnings);
+        var joined = new SeriesJoin(context, timeline, clock.Zone).Join(tracks, warnings);
         var channels = tracks.SelectMany(track => track.Channels).Distinct().ToList();
-        if (options.Sensors?.Select(sensor => sensor.Name).Except(channels.Select(channel => channel.Sensor.Name)).ToList() is [_, ..] unread)
+        var read = channels.Select(channel => channel.Sensor.Name);
+        if (options.Sensors?.Select(sensor => sensor.Name).Except(read).ToList() is [_, ..] unread)
         {
             warnings.Add(new Warning($"These listed sensors have no readings: {Wording.List(unread, 20)}.", paths[0]));
         }
@@ -61,6 +55,8 @@ public static class ReadingsCsv
             AreResiduals = options.AreResiduals,
             Start = timeline.Start,
             Warnings = [.. warnings],
+            Notes = clock.Note is { } note ? [note] : [],
+            DateOrder = files.Order,
             Source = paths[0],
             AssumedUnits = channels.Where(channel => channel.AssumedUnit is not null).DistinctBy(channel => channel.Sensor.Name)
                 .ToImmutableDictionary(channel => channel.Sensor.Name, channel => channel.AssumedUnit!),
@@ -92,12 +88,16 @@ public static class ReadingsCsv
                 for (int i = 0; i < next.Length; i++)
                 {
                     bool due = next[i] < series[i].Count && series[i].Seconds[next[i]] == time;
-                    csv.Fixed(due ? columns[i].FromSi(AsLogged(readings.Sensors[i], series[i].Values[next[i]++])) : null, decimals[i]);
+                    csv.Fixed(due ? AsLogged(i, series[i].Values[next[i]++]) : null, decimals[i]);
                 }
             }
         }
 
-        double AsLogged(Sensor sensor, double value) => readings.AreResiduals ? value : (value - sensor.Offset) / sensor.Scale;
+        double AsLogged(int index, double value)
+        {
+            var sensor = readings.Sensors[index];
+            return columns[index].FromSi(readings.AreResiduals ? value : (value - sensor.Offset) / sensor.Scale);
+        }
     }
 
     private static long Earliest(ImmutableArray<TimeSeries> series, int[] next)
@@ -109,35 +109,5 @@ public static class ReadingsCsv
         }
 
         return earliest;
-    }
-
-    // Of daily exports, those from the 13th on show the order for the others.
-    private static void SettleDates(List<ReadingFile> files)
-    {
-        var showing = files.Where(file => file.Order != DateOrder.Unknown).DistinctBy(file => file.Order).ToList();
-        foreach (var file in files)
-        {
-            if (file.DoubtfulDate is not var (line, text))
-            {
-                continue;
-            }
-
-            if (showing is not [var model])
-            {
-                throw new InputException(
-                    file.Path, line, $"Dates such as '{text}' fit with either the day or the month first.", DateFormats.Remedy);
-            }
-
-            if (model.Order == DateOrder.MonthFirst)
-            {
-                file.Read(model.Order);
-            }
-
-            file.Warnings.Add(new Warning(
-                $"Dates such as '{text}' were read with the {(model.Order == DateOrder.DayFirst ? "day" : "month")} first, as in {model.Path}. "
-                + "If that is wrong, give ReadingOptions.DateFormat.",
-                file.Path,
-                line));
-        }
     }
 }

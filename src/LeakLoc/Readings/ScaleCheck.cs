@@ -49,7 +49,9 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
         if (pressures.TrueForAll(one => Math.Abs(one.Read) < 0.1 * one.Model) && pressures.Exists(one => one.Read < 0))
         {
             warnings.Add(
-                new Warning("All pressures are near zero. If they are measured minus model, say so with ReadingOptions.AreResiduals.", measured.Source));
+                new Warning(
+                    "All pressures are near zero. If they are measured minus model, say so with ReadingOptions.AreResiduals.",
+                    measured.Source));
         }
 
         var advised = new List<(Summary Sensor, string Advice)>();
@@ -96,7 +98,8 @@ internal sealed class ScaleCheck(ReadingSet measured, Network network)
             && one.Spread is > 0.7 and < 1.4;
 
     private bool IsHead(Summary one) =>
-        one.Sensor.Kind == SensorKind.Pressure && (one.Sensor.Elevation ?? network.FindNode(one.Sensor.Element)?.Elevation) is > 8 and var height
+        one.Sensor.Kind == SensorKind.Pressure
+            && (one.Sensor.Elevation ?? network.FindNode(one.Sensor.Element)?.Elevation) is > 8 and var height
         && Math.Abs(one.Read - one.Model - height) < Math.Min(0.2 * height, 0.1 * Math.Abs(one.Model) + 1);
 
     private Summary? Summarize(int index, Sensor sensor)

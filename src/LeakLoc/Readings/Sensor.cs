@@ -70,9 +70,6 @@ public sealed record Sensor(string Name, SensorKind Kind, string Element)
     /// <summary>What is added to each number in a file after <see cref="Scale"/>, in SI.</summary>
     public double Offset { get; init; }
 
-    /// <summary>For a sensor that its file placed by coordinates: how far they lie from its element, in the map's units.</summary>
-    public double? SnapDistance { get; internal init; }
-
     /// <summary>The unit in which a system of units gives this sensor's kind. A setting's <see cref="Unit"/> tells what it sets.</summary>
     public Unit UnitIn(UnitSystem units) => (Kind, Unit?.Dimension) switch
     {

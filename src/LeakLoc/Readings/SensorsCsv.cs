@@ -19,38 +19,46 @@ public static class SensorsCsv
     private const int Digits = 10;
 
     /// <summary>Reads a sensor file, or a plain list of IDs with one on each line.</summary>
-    /// <param name="path">The file.</param>
+    /// <param name="path">A text file or a workbook.</param>
     /// <param name="network">The model whose elements the sensors are on.</param>
     /// <param name="options">Its <see cref="ReadingOptions.Units"/> and <see cref="ReadingOptions.Encoding"/> apply.</param>
     /// <exception cref="InputException">The file cannot be used, or names an element that the network lacks.</exception>
     public static SensorList Read(string path, Network network, ReadingOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(network);
-        using var input = CsvInput.Open(path, options?.Encoding, MostBytes);
-        var table = new SensorTable(input, network, options?.Units ?? network.Units);
+        var sources = TableSource.InFile(path, MostBytes, CancellationToken.None);
         var sensors = new OrderedDictionary<string, (Sensor Sensor, int Line)>(StringComparer.Ordinal);
         var errors = new List<InputError>();
-        while (errors.Count < MostErrors && input.Read())
+        var tables = new List<SensorTable>();
+        var passedOver = new List<string>();
+        foreach (var source in sources)
         {
-            try
+            using var input = source.Open(options?.Encoding, MostBytes);
+            if (OpenTable(source, input, network, options?.Units ?? network.Units) is { } table)
             {
-                if (table.Read(input.Row()) is { } sensor && !sensors.TryAdd(sensor.Name, (sensor, input.Line))
-                    && sensors[sensor.Name].Sensor != sensor)
-                {
-                    throw input.Error(
-                        $"Sensor '{sensor.Name}' is already on line {sensors[sensor.Name].Line}.", "Give each sensor a name of its own.");
-                }
+                tables.Add(table);
+                ReadRows(input, table, sensors, errors);
             }
-            catch (InputException fault)
+            else
             {
-                errors.AddRange(fault.Errors);
+                passedOver.Add(source.Sheet);
             }
         }
 
-        return errors.Count > 0 ? throw new InputException(errors)
-            : sensors.Count == 0 ? throw new InputException(
-                path, 0, "The file lists no sensors.", "Give a row for each, under the header name,kind,element.")
-            : new SensorList(sensors.Values.Select(entry => entry.Sensor), table.Warnings());
+        if (errors.Count > 0 || sensors.Count == 0)
+        {
+            throw errors.Count > 0
+                ? new InputException(errors)
+                : new InputException(path, 0, "The file lists no sensors.", "Give a row for each, under the header name,kind,element.");
+        }
+
+        var warnings = tables.SelectMany(table => table.Warnings()).ToList();
+        if (passedOver.Count > 0)
+        {
+            warnings.Add(new Warning($"{Wording.Named("Sheet", passedOver)}: left out, for having no column 'element'.", path));
+        }
+
+        return new SensorList(sensors.Values.Select(entry => entry.Sensor), warnings, tables.SelectMany(table => table.Notes));
     }
 
     /// <summary>
@@ -74,7 +82,8 @@ public static class SensorsCsv
         csv.Row(["name", "kind", "element", "unit", "noise", .. optional.Select(column => column.Header)]);
         foreach (var sensor in all)
         {
-            csv.Text(sensor.Name).Text(sensor.Kind.Word()).Text(sensor.Element).Text(UnitOf(sensor) == Unit.One ? "" : UnitOf(sensor).Symbol);
+            csv.Text(sensor.Name).Text(sensor.Kind.Word()).Text(sensor.Element)
+                .Text(UnitOf(sensor) == Unit.One ? "" : UnitOf(sensor).Symbol);
             WriteAmount(sensor, sensor.Noise);
             Array.ForEach(optional, column => column.Write(sensor));
             csv.EndRow();
@@ -86,6 +95,41 @@ public static class SensorsCsv
         void WriteAmount(Sensor sensor, double? amount) => _ = amount is { } flow && UnitOf(sensor).Dimension == Dimension.Volume
             ? csv.Text(string.Create(CultureInfo.InvariantCulture, $"{units.Flow.FromSi(flow):G7} {units.Flow}"))
             : csv.Number(amount / UnitOf(sensor).Size);
+    }
+
+    // Null for one sheet among several that lists no sensors.
+    private static SensorTable? OpenTable(TableSource source, CsvInput input, Network network, UnitSystem units)
+    {
+        try
+        {
+            var table = new SensorTable(input, network, units);
+            return table.HasHeader || !source.IsOptional ? table : null;
+        }
+        catch (InputException refusal) when (refusal.IsOtherContent && source.IsOptional)
+        {
+            return null;
+        }
+    }
+
+    private static void ReadRows(
+        CsvInput input, SensorTable table, OrderedDictionary<string, (Sensor Sensor, int Line)> sensors, List<InputError> errors)
+    {
+        while (errors.Count < MostErrors && input.Read())
+        {
+            try
+            {
+                if (table.Read(input.Row()) is { } sensor && !sensors.TryAdd(sensor.Name, (sensor, input.Line))
+                    && sensors[sensor.Name].Sensor != sensor)
+                {
+                    throw input.Error(
+                        $"Sensor '{sensor.Name}' is already on line {sensors[sensor.Name].Line}.", "Give each sensor a name of its own.");
+                }
+            }
+            catch (InputException fault)
+            {
+                errors.AddRange(fault.Errors);
+            }
+        }
     }
 
     private static string Word(Sampling sampling) => sampling switch

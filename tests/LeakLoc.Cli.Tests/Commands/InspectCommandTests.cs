@@ -52,6 +52,11 @@ public sealed class InspectCommandTests : CommandTests
         byte[] rest = System.Text.Encoding.ASCII.GetBytes(Tree[Tree.IndexOf("\n[J", StringComparison.Ordinal)..]);
         string model = Folder.Write("gbk.inp", [.. "[TITLE]\n"u8, .. water, .. rest]);
 
+        foreach (string name in (string[])["cp936", "936", "GB2312"])
+        {
+            ToolRun.Done("inspect", model, "--encoding", name, "--json").Json["title"]!.ToString().Should().StartWith("水");
+        }
+
         ((string?)ToolRun.Done("inspect", model, "--encoding", "gbk", "--json").Json["title"]).Should().Be("水");
     }
 }

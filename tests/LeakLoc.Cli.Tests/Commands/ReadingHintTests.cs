@@ -15,6 +15,16 @@ public sealed class ReadingHintTests : CommandTests
     }
 
     [Fact]
+    public void The_summary_says_that_times_were_moved()
+    {
+        string readings = Csv("r.csv", "time (UTC),A,B|2024-07-10 10:00,-0.1,-0.2");
+        string[] words = ["locate", Model(), "--method", "angle", "--residuals", readings, "--time-zone", "W. Europe Standard Time"];
+
+        ToolRun.Done(words).Out.Should().ContainAll("moved", "+2:00");
+        ToolRun.Done([.. words, "--json"]).Json["notes"]!.AsArray().Should().ContainSingle();
+    }
+
+    [Fact]
     public void Small_gaps_in_many_sensors_make_one_warning()
     {
         // Sensor n lacks n of its 200 readings.

@@ -1,5 +1,4 @@
 using CsCheck;
-using LeakLoc.Input;
 using LeakLoc.Model;
 using LeakLoc.Readings;
 using static LeakLoc.Tests.Readings.ReadingFixture;
@@ -42,6 +41,9 @@ public class ReadingWriteTests
         string[] originals =
         [
             .. ReadingFormTests.SameReadings,
+            .. VendorExportTests.Exports,
+            "Time zone: Europe/London`time,P1 [m3],PU,T1 [%]`2024-10-27 01:00 BST,990,1,50`2024-10-27 01:00,5,OFF,`2024-10-27 02:00,20,,52",
+            "name,element,unit,noise,elevation,scale,offset,sets,sampling,x,y`A,J1,bar,0.1,61,1,0,P1,spot,1,2`B,P2,m3,1 L/s,,-1,,,,,",
             "case;Date;Time;J1 [bar];T1`a;14.03.2024;1:00 PM;4,1;3`a;15.03.2024;2:00 PM;4,2;3,1",
             "time,J1`2024-10-27T02:00+02:00,41`2024-10-27T02:00+01:00,40`14 Mar 2024 10:00:00.5,3",
             "name,kind,element,unit,noise`A,pressure,J1,psi,0.1`B,flow,10,,",
@@ -51,34 +53,17 @@ public class ReadingWriteTests
         var edits = Gen.Select(Gen.Double.Unit, Gen.Int[0, 6], Gen.OneOf(pieces)).Array[1, 4];
         using var folder = new TempFolder();
 
-        Gen.Select(Gen.OneOf(originals), edits).Select(Mutate).Draw(1000).ForEach(
-            text =>
-            {
-                string path = folder.Write("mutated.csv", text.Replace('`', '\n'));
-                Tolerate(() => SensorsCsv.Read(path, Town).Should().NotBeEmpty());
-                Tolerate(() => ReadingScreen.ScreenWithoutModel(ReadingsCsv.Read(path, Town), Town)
-                    .Cases.SelectMany(one => one.Series).Should().OnlyContain(
-                    series => IsSound(series)));
-            });
+        var mutants = Gen.Select(Gen.OneOf(originals), edits).Select(Mutate).Draw(2000);
+
+        int read = mutants.Index().Count(mutant => Mutants.ReadsOrIsRefused(
+            folder.Write("mutated.csv", mutant.Item.Replace('`', '\n')),
+            new ReadingOptions { TimeZoneId = mutant.Index % 2 == 0 ? null : "Europe/Rome" }));
+
+        read.Should().BeInRange(200, 1800, "the mutants should reach both outcomes");
 
         static string Mutate(string text, (double Where, int Cut, string Piece)[] edits) => edits.Aggregate(text, (now, edit) =>
             (int)(edit.Where * now.Length) is var at
                 ? now[..at] + edit.Piece + now[Math.Min(now.Length, at + (edit.Cut / 2 * edit.Cut))..]
                 : now);
-    }
-
-    private static bool IsSound(TimeSeries series) =>
-        series.Values.ToArray().All(double.IsFinite) && series.Seconds.ToArray().Prepend(0).Order().SequenceEqual([0, .. series.Seconds]);
-
-    private static void Tolerate(Action read)
-    {
-        try
-        {
-            read();
-        }
-        catch (InputException refusal)
-        {
-            refusal.Errors.Should().OnlyContain(error => error.Problem.Length > 0 && error.Fix.Length > 0);
-        }
     }
 }

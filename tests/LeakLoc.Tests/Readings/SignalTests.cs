@@ -84,7 +84,8 @@ public class SignalTests
     [InlineData("P1 [L/s]", 48_000, 8)]
     public void A_counter_that_passes_for_a_flow_is_named_and_left_out(string header, int first, int count)
     {
-        var set = Read($"time,J1,{header}`" + string.Join('`', Enumerable.Range(0, count).Select(hour => $"{hour},40,{first + (3 * hour)}")));
+        var set = Read(
+            $"time,J1,{header}`" + string.Join('`', Enumerable.Range(0, count).Select(hour => $"{hour},40,{first + (3 * hour)}")));
 
         set.Names().Should().Equal("pressure:J1");
         set.Warnings.Should().ContainSingle().Which.Message.Should().Contain("'flow:P1'").And.Contain("running total");
@@ -108,7 +109,8 @@ public class SignalTests
 
     [Fact]
     public void A_status_from_before_the_period_holds_into_it() =>
-        Read("tag,time,value`status:PU,0:00,off`J1,5:00,40`J1,6:00,41", new ReadingOptions { From = At("5:00") }).Values().Should().Equal(0, 0);
+        Read("tag,time,value`status:PU,0:00,off`J1,5:00,40`J1,6:00,41", new ReadingOptions { From = At("5:00") })
+            .Values().Should().Equal(0, 0);
 
     [Fact]
     public void An_absolute_pressure_needs_the_atmospheres()
@@ -188,7 +190,8 @@ public class SignalTests
         SensorsCsv.Write(text, sensors, UnitSystem.Si);
 
         sensors.Warnings.Should().BeEmpty();
-        sensors[0].Should().BeEquivalentTo(new { Elevation = 30.48, Scale = 1.5, Offset = -2.0, Sets = "PRV", Sampling = Sampling.MeanAfter });
+        sensors[0].Should()
+            .BeEquivalentTo(new { Elevation = 30.48, Scale = 1.5, Offset = -2.0, Sets = "PRV", Sampling = Sampling.MeanAfter });
         sensors[1].Should().BeEquivalentTo(new { Noise = 0.002, Sampling = Sampling.MeanBefore });
         sensors[2].Noise.Should().BeApproximately(0.06, 1e-12);
         text.ToString().Should().StartWith("name,kind,element,unit,noise,elevation [m],scale,offset,sets,sampling\n");
@@ -215,7 +218,9 @@ public class SignalTests
 
         var sensors = ReadSensors("id,kind,x,y`A,pressure,97,4`B,flow,50,42", drawn);
 
-        sensors.Select(sensor => (sensor.Name, sensor.Element, sensor.SnapDistance)).Should().Equal(("A", "J2", 5), ("B", "P1", 2));
+        sensors.Select(sensor => (sensor.Name, sensor.Element)).Should().Equal(("A", "J2"), ("B", "P1"));
+        sensors.Notes.Should().Equal(
+            "Sensor A is put on J2, 5 map units from its x and y", "Sensor B is put on P1, 2 map units from its x and y");
         FluentActions.Invoking(() => ReadSensors("x,y`358000,172000", drawn)).Should().Throw<InputException>().WithMessage("*map*");
     }
 

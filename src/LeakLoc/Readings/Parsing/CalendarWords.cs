@@ -43,27 +43,6 @@ internal static class CalendarWords
         word is "t" or "h" or "st" or "nd" or "rd" or "th" or "at" or "of" or "de" or "um" or "uhr" or "hrs" or "à" or "年" or "月" or "日"
         || (word.Length >= 2 && Begins(word, Weekdays));
 
-    /// <summary>Minutes ahead of UTC for a time zone's abbreviation; null if the word is none.</summary>
-    public static int? ZoneOffset(ReadOnlySpan<char> word) => 60 * word switch
-    {
-        "z" or "utc" or "gmt" or "wet" => 0,
-        "bst" or "cet" or "mez" or "west" => 1,
-        "cest" or "mesz" or "eet" or "sast" => 2,
-        "eest" or "msk" => 3,
-        "awst" or "sgt" or "hkt" => 8,
-        "jst" or "kst" => 9,
-        "aest" => 10,
-        "aedt" => 11,
-        "nzst" => 12,
-        "nzdt" => 13,
-        "edt" => -4,
-        "est" or "cdt" => -5,
-        "cst" or "mdt" => -6,
-        "mst" or "pdt" => -7,
-        "pst" => -8,
-        _ => (int?)null,
-    };
-
     private static bool Begins(ReadOnlySpan<char> word, string[] names)
     {
         foreach (string name in names)

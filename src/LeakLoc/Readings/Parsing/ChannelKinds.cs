@@ -11,7 +11,8 @@ internal static class ChannelKinds
     {
         var sources = tracks.SelectMany(track => track.Channels.Select((channel, index) => (Track: track, Channel: channel, Index: index)));
         var spare = new List<string>();
-        foreach (var group in sources.Where(source => source.Channel.Sensor.Kind.IsRate()).GroupBy(source => source.Channel.Sensor).ToList())
+        foreach (var group in sources.Where(source => source.Channel.Sensor.Kind.IsRate())
+            .GroupBy(source => source.Channel.Sensor).ToList())
         {
             var channels = group.Select(source => source.Channel).Distinct().ToList();
             if (channels.TrueForAll(channel => channel.IsTotal))

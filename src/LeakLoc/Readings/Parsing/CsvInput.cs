@@ -21,13 +21,18 @@ internal sealed class CsvInput : IDisposable
 
     private readonly StreamReader _text;
     private readonly CsvReader _csv;
+    private readonly TableText? _table;
 
-    private CsvInput(string path, StreamReader text)
+    private CsvInput(string path, StreamReader text, TableText? table)
     {
-        (Path, _text) = (path, text);
+        (Path, _text, _table) = (path, text, table);
         string head = ReadHead(text);
-        RefuseOtherFormats(path, head);
-        Separator = Separators.Choose(head, separator => Rows(head, separator));
+        if (table is null)
+        {
+            RefuseOtherFormats(path, head);
+        }
+
+        Separator = table is null ? Separators.Choose(head, separator => Rows(head, separator)) : ',';
         Sample = Rows(head, Separator);
         _csv = CsvReader.Create(new Rejoined(head, text), Options(Separator, RefuseOpenQuote));
     }
@@ -39,7 +44,7 @@ internal sealed class CsvInput : IDisposable
     /// <summary>The first few hundred rows, from which the layout is told. <see cref="Read"/> gives them again.</summary>
     public IReadOnlyList<TextRow> Sample { get; }
 
-    public int Line => (int)Math.Min(_csv.LineNumber, int.MaxValue);
+    public int Line => LineOf(_csv);
 
     public int Width => _csv.Current.FieldCount;
 
@@ -63,7 +68,7 @@ internal sealed class CsvInput : IDisposable
         var text = TextFile.Open(path, encoding, maxBytes);
         try
         {
-            return new CsvInput(path, text);
+            return new CsvInput(path, text, table: null);
         }
         catch
         {
@@ -71,6 +76,10 @@ internal sealed class CsvInput : IDisposable
             throw;
         }
     }
+
+    public static CsvInput Open(string name, TableText table) => new(name, table.Open(), table);
+
+    public static string Text(ReadOnlySpan<byte> cell) => Clean(Encoding.UTF8.GetString(cell));
 
     /// <summary>A cell as a message may quote it: short, and on one line.</summary>
     public static string Quote(string cell) =>
@@ -94,7 +103,7 @@ internal sealed class CsvInput : IDisposable
         }
     }
 
-    public string Text(int column) => Clean(Encoding.UTF8.GetString(this[column]));
+    public string Text(int column) => Text(this[column]);
 
     public TextRow Row() => ToRow(_csv);
 
@@ -140,29 +149,30 @@ internal sealed class CsvInput : IDisposable
 
     private static void RefuseOtherFormats(string path, string head)
     {
-        Span<byte> start = stackalloc byte[4];
-        using (var file = File.OpenHandle(path, share: FileShare.ReadWrite))
-        {
-            start = start[..RandomAccess.Read(file, start, 0)];
-        }
-
         var text = head.AsSpan().TrimStart();
         bool markup = text is ['<', '?' or '!', ..] || text.StartsWith("<html", StringComparison.OrdinalIgnoreCase)
             || text.StartsWith("<table", StringComparison.OrdinalIgnoreCase);
-        if (start is [0x50, 0x4B, 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] || markup)
+        if (markup)
         {
             throw new InputException(
-                path, 0, "This is a workbook, an archive or a web page, not a table in plain text.", "Open it and save it as CSV.");
+                path, 0, "This is a web page or XML, not a table in plain text.", "Open it and save it as CSV or .xlsx.")
+            {
+                IsOtherContent = true,
+            };
         }
 
         // A logger that lost power may pad its last block with zeros.
         if (text.TrimEnd('\0').Contains('\0'))
         {
-            throw new InputException(path, 0, "This is not a text file.", "Export the table as CSV, or name its encoding with ReadingOptions.Encoding.");
+            throw new InputException(
+                path, 0, "This is not a text file.", "Export the table as CSV, or name its encoding with ReadingOptions.Encoding.")
+            {
+                IsOtherContent = true,
+            };
         }
     }
 
-    private static List<TextRow> Rows(string head, char separator)
+    private List<TextRow> Rows(string head, char separator)
     {
         using var csv = CsvReader.Create(Encoding.UTF8.GetBytes(head), Options(separator, null));
         var rows = new List<TextRow>();
@@ -200,10 +210,12 @@ internal sealed class CsvInput : IDisposable
         _ => false,
     };
 
-    private static TextRow ToRow(CsvReader csv)
+    private int LineOf(CsvReader csv) => _table?.SourceLine(csv.LineNumber) ?? (int)Math.Min(csv.LineNumber, int.MaxValue);
+
+    private TextRow ToRow(CsvReader csv)
     {
         string[] cells = Array.ConvertAll(csv.Current.ToArray(), Clean);
-        return new TextRow((int)csv.LineNumber, cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)], StartsComment(csv));
+        return new TextRow(LineOf(csv), cells[..(Array.FindLastIndex(cells, cell => cell.Length > 0) + 1)], StartsComment(csv));
     }
 
     // Joined files carry byte order marks in the middle, and ="007" is how exports keep a spreadsheet from changing an ID.

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using LeakLoc.Input;
 
 namespace LeakLoc.Readings.Parsing;
@@ -16,9 +17,9 @@ internal enum DateOrder
 }
 
 /// <summary>Reads the value of <see cref="ReadingOptions.DateFormat"/>.</summary>
-internal static class DateFormats
+internal static partial class DateFormats
 {
-    public const string Remedy = "Say which with ReadingOptions.DateFormat dd/MM/yyyy or ReadingOptions.DateFormat MM/dd/yyyy.";
+    public const string Remedy = "Say which with ReadingOptions.DateFormat dd/MM/yyyy or MM/dd/yyyy.";
 
     /// <summary>
     /// The order in <c>dmy</c>, <c>month-first</c>, <c>dd/MM/yyyy HH:mm</c> or <c>%d.%m.%Y</c>. Nothing else in it is needed.
@@ -48,6 +49,12 @@ internal static class DateFormats
             0,
             $"ReadingOptions.DateFormat {CsvInput.Quote(format!)} does not give the order of day, month and year.",
             "Write dd/MM/yyyy, MM/dd/yyyy or yy-MM-dd.");
+
+    /// <summary>The order that a header states, as in <c>Date (DD/MM/YYYY)</c>; unknown if it states none.</summary>
+    public static DateOrder Within(string header) => TryParse(Pattern().Match(header).Value, out var order) ? order : DateOrder.Unknown;
+
+    [GeneratedRegex(@"\b(?i:[dmy]{1,4}([/.-])[dm]{1,3}\1[dmy]{1,4})\b")]
+    private static partial Regex Pattern();
 
     // A time that stands before the date has an "m" of its own, and a weekday a "d".
     private static string Fields(string text)

@@ -1,11 +1,12 @@
 using System.Globalization;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using NodaTime;
 
 namespace LeakLoc.Readings.Parsing;
 
 /// <summary>What is missing from one sensor's readings over all cases, so that it gets one warning.</summary>
-internal sealed class GapTally(string path, DateTime? start, TimeZoneInfo? zone)
+internal sealed class GapTally(string path, DateTime? start, DateTimeZone? zone)
 {
     // More kinds of gap than this are given in one warning.
     private const int MostWarnings = 2;
@@ -134,5 +135,5 @@ internal sealed class GapTally(string path, DateTime? start, TimeZoneInfo? zone)
     // Without a zone, an hour missing in the small hours of a Sunday in spring, north or south, is taken for the clock change.
     private bool IsSkippedHour(long from, long to, int step) =>
         start is { } zero && Math.Abs(to - from - step - TimeOptions.Hour) <= 0.1 * step && zero.AddSeconds((from + to) / 2) is var middle
-        && (zone?.IsInvalidTime(middle) ?? middle is { DayOfWeek: DayOfWeek.Sunday, Hour: <= 3, Month: 3 or 9 or 10 });
+        && (zone is null ? middle is { DayOfWeek: DayOfWeek.Sunday, Hour: <= 3, Month: 3 or 9 or 10 } : zone.Occurrences(middle) == 0);
 }

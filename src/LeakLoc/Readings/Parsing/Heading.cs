@@ -1,14 +1,15 @@
-using LeakLoc.Model;
-
 namespace LeakLoc.Readings.Parsing;
 
 /// <summary>The rows of a file's sample, parted into those that describe the columns and those that hold data.</summary>
 internal sealed class Heading
 {
-    private Heading(TextRow names, IReadOnlyList<TextRow> sample, int firstData)
+    private Heading(TextRow names, IReadOnlyList<TextRow> sample, int firstData, SensorNames sensors)
     {
-        Names = names;
+        string[] cells = [.. names.Cells];
+        (Means, Spare) = Statistics.Resolve(cells, sensors);
+        Names = names with { Cells = cells };
         Preamble = [.. sample.Take(firstData)];
+        Title = new TitleBlock(Preamble.Where(row => row.Line != names.Line && !IsUnderHeader(row)));
         Data = [.. sample.Skip(firstData).Where(row => !row.IsComment)];
         Width = Math.Max(names.Cells.Length, Data.Select(row => row.Cells.Length).DefaultIfEmpty().Max());
     }
@@ -19,17 +20,41 @@ internal sealed class Heading
     /// <summary>Every row before the data: titles, the header, units.</summary>
     public IReadOnlyList<TextRow> Preamble { get; }
 
+    public TitleBlock Title { get; }
+
+    /// <summary>The columns whose headers called them means.</summary>
+    public List<int> Means { get; }
+
+    /// <summary>The columns of other statistics, which are not needed.</summary>
+    public List<int> Spare { get; }
+
+    /// <summary>Whether the rows have no times, and are counted from the start and the interval that the title gives.</summary>
+    public bool IsCounted { get; private init; }
+
     public IReadOnlyList<TextRow> Data { get; }
 
     public int Width { get; }
 
     public static Heading Find(IReadOnlyList<TextRow> sample, SensorNames sensors)
     {
+        sample = StackedHeader.Join(sample, sensors);
+        if (Counted(sample, sensors) is { } counted)
+        {
+            return counted;
+        }
+
         var (first, timeColumn) = FirstStampedRow(sample);
         var names = first >= 0 ? BestAbove(sample, first, timeColumn, sensors) : BestWithoutStamps(sample, sensors);
         if (first < 0)
         {
             first = sample.TakeWhile(row => row.Line <= names.Line || row.IsComment || !HoldsData(row)).Count();
+        }
+
+        // "Site,PT-01" above rows with no header is a title.
+        if (first > 0 && names.Cells.Length == 2 && Vocabulary.RoleOf(names[0]) is Role.Tag or Role.Unit && timeColumn == 0)
+        {
+            names = sample.Take(first).LastOrDefault(row => Vocabulary.RoleOf(row[0]) == Role.Time)
+                ?? (Vocabulary.RoleOf(names[0]) == Role.Tag && sensors.Knows(names[1]) ? names : new TextRow(0, [], false));
         }
 
         string[] cells = [.. names.Cells];
@@ -40,7 +65,7 @@ internal sealed class Heading
 
         // R leaves out the header of its row names.
         bool shifted = timeColumn == 0 && cells.Length > 0 && sensors.Knows(cells[0]) && sample[first].Cells.Length == cells.Length + 1;
-        return new Heading(names with { Cells = shifted ? ["", .. cells] : cells }, sample, first);
+        return new Heading(names with { Cells = shifted ? ["", .. cells] : cells }, sample, first, sensors);
     }
 
     /// <summary>A column's cells in the sample that are not empty.</summary>
@@ -48,6 +73,10 @@ internal sealed class Heading
 
     /// <summary>Whether most of a column's first cells pass a test; false if it has none.</summary>
     public bool Mostly(int column, Func<string, bool> test) => Cells(column).Take(24).Sum(cell => test(cell) ? 1 : -1) > 0;
+
+    /// <summary>Whether any of a column's first cells is a number that is not whole.</summary>
+    public bool HasFractions(int column) =>
+        Cells(column).Any(cell => NumberText.TryParse(cell, out double value) && !double.IsInteger(value));
 
     /// <summary>The unit that a row of units gives a column, as written; empty if none does.</summary>
     public string UnitOf(int column) =>
@@ -58,16 +87,45 @@ internal sealed class Heading
         Stacked.Select(row => Vocabulary.KindOf(Vocabulary.SplitBracket(row[column]).Name)).FirstOrDefault(kind => kind is not null);
 
     // The rows that line up with the header: those under it, and those above it that are as wide.
-    private List<TextRow> Stacked => field ??=
+    private List<TextRow> Stacked => field ??= Names.Cells.Length == 0 ? [] :
         [.. Preamble.Where(row => row.Line > Names.Line || (row.Line < Names.Line && row.Cells.Length == Names.Cells.Length)).Reverse()];
 
     private TextRow? UnitRow => (field ??= Stacked.Find(IsUnitRow) ?? new TextRow(0, [], false)) is { Line: > 0 } row ? row : null;
 
+    // A row that speaks of each column by itself, such as one of units.
+    private bool IsUnderHeader(TextRow row) => Names.Cells.Length > 2 && row.Cells.Length == Names.Cells.Length && IsUnitRow(row)
+        && row.Cells.Skip(1).All(cell => cell.Length <= 1 || SensorUnits.IsUnit(Unbracketed(cell)) || Vocabulary.IsOtherUnit(cell));
+
+    // Rows of numbers alone, under a title that gives their start and interval. Null for any other table.
+    private static Heading? Counted(IReadOnlyList<TextRow> sample, SensorNames sensors)
+    {
+        int first = sample.TakeWhile(row => !NumberText.IsNumber(row[0])).Count();
+        var title = new TitleBlock(sample.Take(first));
+        var below = sample.SkipWhile(row => row.Line <= (sample.Take(first).LastOrDefault(title.Holds)?.Line ?? 0));
+        if (first == sample.Count || title is not { Start.Length: > 0, Interval: not null }
+            || below.Any(row => row.Cells.Any(StampText.IsStamp)))
+        {
+            return null;
+        }
+
+        while (Vocabulary.IsMissing(sample[first - 1][0]) && !title.Holds(sample[first - 1]) && !IsUnitRow(sample[first - 1]))
+        {
+            first--;
+        }
+
+        bool IsHeader(TextRow row) => !row.IsComment && row.Cells.Length >= sample[first].Cells.Length && (title.Holds(row)
+            ? row.Line == sample[first - 1].Line && row.Cells.All(cell => Vocabulary.KindOf(Vocabulary.SplitBracket(cell).Name) is not null
+                || Vocabulary.RoleOf(cell) == Role.Value)
+            : Score(row, sensors, numbersCount: false) > 0 || row.Cells.Any(cell => Vocabulary.KindOf(cell) is not null));
+        var names = sample.Take(first).LastOrDefault(IsHeader) ?? new TextRow(0, [], false);
+        return new Heading(names, sample, first, sensors) { IsCounted = true };
+    }
+
     private static bool IsUnitRow(TextRow row) =>
-        row.Cells.Any(cell => Unit.TryParse(Unbracketed(cell), out _)) || (row.Cells.Length > 1 && Vocabulary.RoleOf(row[0]) == Role.Unit);
+        row.Cells.Any(cell => SensorUnits.IsUnit(Unbracketed(cell))) || (row.Cells.Length > 1 && Vocabulary.RoleOf(row[0]) == Role.Unit);
 
     private static string Unbracketed(string cell) =>
-        Unit.TryParse(cell, out _) && cell is not ['(', ..] ? cell
+        SensorUnits.IsUnit(cell) && cell is not ['(', ..] ? cell
         : Vocabulary.SplitBracket(cell) is { Bracket.Length: > 0 } parts ? parts.Bracket
         : Vocabulary.KindOf(cell) is null ? cell : "";
 

@@ -2,48 +2,60 @@ using LeakLoc.Input;
 
 namespace LeakLoc.Readings.Parsing;
 
-/// <summary>A column of readings.</summary>
-/// <param name="Column">Its place, from 0.</param>
-/// <param name="Name">What names its sensor in a wide file; in a long file, its header.</param>
-/// <param name="Kind">The kind that the header states apart from the name.</param>
-/// <param name="Unit">The unit that it states apart from the name, as written; empty if none.</param>
-internal sealed record ValueColumn(int Column, string Name, SensorKind? Kind, string Unit)
-{
-    /// <summary>The column that says whether each value is good; -1 if none.</summary>
-    public int QualityColumn { get; init; } = -1;
-
-    /// <summary>The column that gives each value's unit; -1 if none.</summary>
-    public int UnitColumn { get; init; } = -1;
-}
-
 /// <summary>Which column of a file of readings is which.</summary>
 internal sealed class Layout
 {
     private readonly Heading _heading;
     private readonly SensorNames _sensors;
     private readonly Role[] _roles;
-    private readonly bool[] _isSensor;
+    private readonly ColumnRoles _columns;
 
-    public Layout(CsvInput input, SensorNames sensors)
+    public Layout(CsvInput input, TableSource source, ReadingContext context)
     {
+        var sensors = context.Sensors;
         if (input.Sample.Count == 0)
         {
-            throw new InputException(input.Path, 0, "The file is empty.", "Give a header and at least one row of readings.");
+            throw new InputException(input.Path, 0, "The file is empty.", "Give a header and at least one row of readings.")
+            {
+                IsOtherContent = true,
+            };
         }
 
         (_sensors, _heading) = (sensors, Heading.Find(input.Sample, sensors));
         void Warn(string message) => Warnings.Add(new Warning(message, input.Path, Header.Line));
 
-        _isSensor = [.. Enumerable.Range(0, _heading.Width).Select(IsSensor)];
-        _roles = [.. _isSensor.Select((isSensor, column) => isSensor ? Role.None : RoleOf(column))];
-        Times = TimeColumn.Find(_heading, _roles, column => _isSensor[column] && _roles[column] != Role.Time, Warn);
+        Title.FillFrom(source.Cover);
+        _columns = new ColumnRoles(_heading, sensors);
+        _roles = _columns.Roles;
+        Times = TimeColumn.Find(_heading, _roles, column => _columns.IsSensor(column) && _roles[column] != Role.Time, context.Zone, Warn);
         CaseColumn = Array.IndexOf(_roles, Role.Case);
         TagColumn = FindTags();
+        if (!Times[0].HasTimes && CaseColumn < 0 && TagColumn < 0)
+        {
+            RefuseHalfSchedule(input);
+        }
+
         KindColumn = TagColumn < 0 ? -1 : Columns().FirstOrDefault(column => column != TagColumn && HoldsKinds(column), -1);
-        Values = TagColumn >= 0 ? LongValues() : WideValues(input.Path, Warn);
+        Values = TagColumn >= 0 ? LongValues(Warn) : WideValues(source, Warn);
+        if (Title.NotUnderstood.Count > 0)
+        {
+            Warnings.Add(new Warning($"The title's {Wording.List(Title.NotUnderstood)} was not understood, and not used.", input.Path));
+        }
+
+        if (Values.Exists(value => _heading.Means.Contains(value.Column)) && context.Options.Sensors?.Any(IsMean) != true)
+        {
+            Warn("The means were read, each as the value at its time. To say which step they cover, use the sensor file's 'sampling'.");
+        }
+
+        static bool IsMean(Sensor sensor) => sensor.Sampling != Sampling.Spot;
     }
 
     public TextRow Header => _heading.Names;
+
+    public TitleBlock Title => _heading.Title;
+
+    /// <summary>The column of a logger's own download, and the sensor that its title or its name says it is; null in other files.</summary>
+    public (string Column, string Sensor)? OwnLogger { get; private set; }
 
     /// <summary>The rows before the data.</summary>
     public IReadOnlyList<TextRow> Preamble => _heading.Preamble;
@@ -75,54 +87,25 @@ internal sealed class Layout
     private IEnumerable<int> Columns() =>
         Enumerable.Range(0, _roles.Length).Where(column => _roles[column] is not (Role.Time or Role.Case));
 
+    private static void RefuseHalfSchedule(CsvInput input)
+    {
+        var title = new TitleBlock(input.Sample.TakeWhile(row => !NumberText.IsNumber(row[0])));
+        if ((title.Start.Length > 0 || title.Interval is not null) && input.Sample.Count(row => NumberText.IsNumber(row[0])) > 1)
+        {
+            throw new InputException(
+                input.Path,
+                input.Sample[0].Line,
+                $"The rows have no times, and the title gives no clear {(title.Start.Length > 0 ? "interval" : "start")} to count them by.",
+                "Write rows such as 'Start: 2024-03-14 06:00' and 'Interval: 15 min' above them, or give each row its time.");
+        }
+    }
+
     private ValueColumn Describe(int column) => new(column, Header[column], _heading.KindOf(column), _heading.UnitOf(column));
-
-    private Label Find(ValueColumn value) => _sensors.Find(value.Name, value.Kind, value.Unit);
-
-    private bool IsSensor(int column) =>
-        Find(Describe(column)).Sensor is { } sensor && !(sensor.Kind == SensorKind.Status && IsQualityOfFlow(column, sensor.Element));
-
-    // "P1 status" beside a link's flow says whether the link is open, or whether the reading is good.
-    private bool IsQualityOfFlow(int column, string link)
-    {
-        if (column == 0 || Find(Describe(column - 1)).Sensor is not { Kind: SensorKind.Flow } flow || flow.Element != link)
-        {
-            return false;
-        }
-
-        static bool? IsOn(string cell) => cell == "1" ? true : cell == "0" ? false : Vocabulary.IsOn(cell);
-        double Flow(TextRow row) => NumberText.TryParse(row[column - 1], out double value) ? Math.Abs(value) : 0;
-
-        // Where zero is the code of a good reading, it stands beside the link's full flow.
-        double large = _heading.Data.Select(Flow).DefaultIfEmpty().Max() / 2;
-        bool flowsWhileShut = _heading.Data.Where(row => Flow(row) > large).Sum(row => IsOn(row[column]) == false ? 1 : -1) > 0;
-        return flowsWhileShut || _heading.Mostly(column, cell => IsOn(cell) is null);
-    }
-
-    private Role RoleOf(int column)
-    {
-        // "J12 quality" belongs to the column before it.
-        var role = Vocabulary.RoleOf(Header[column]);
-        if (role == Role.None && Vocabulary.Words(Header[column]) is [_, ..] words
-            && Vocabulary.RoleOf(words[^1]) is Role.Quality or Role.Unit)
-        {
-            int at = Header[column].LastIndexOf(words[^1], StringComparison.OrdinalIgnoreCase);
-            var owner = _sensors.Find(Header[column][..Math.Max(at, 0)].TrimEnd(' ', '_', '.', '-', '(', '[')).Sensor;
-            bool follows = owner is not null
-                && Enumerable.Range(Math.Max(0, column - 2), Math.Min(column, 2)).Any(left => Find(Describe(left)).Sensor == owner);
-            return follows ? Vocabulary.RoleOf(words[^1]) : Role.None;
-        }
-
-        return role != Role.None ? role
-            : _heading.Mostly(column, SensorUnits.IsUnit) ? Role.Unit
-            : _heading.Mostly(column, QualityCodes.IsOpcWord) ? Role.Quality
-            : Role.None;
-    }
 
     private int FindTags()
     {
         bool hasValue = _roles.Contains(Role.Value);
-        if (Columns().Any(column => _isSensor[column]) && !(hasValue && _roles.Contains(Role.Tag)))
+        if (Columns().Any(_columns.IsSensor) && !(hasValue && _roles.Contains(Role.Tag)))
         {
             return -1;
         }
@@ -150,91 +133,96 @@ internal sealed class Layout
         ? _heading.Cells(column).Any(cell => Vocabulary.KindOf(cell) is not null)
         : _heading.Cells(column).Any() && _heading.Cells(column).All(cell => Vocabulary.KindOf(cell) is not null);
 
-    private List<ValueColumn> LongValues()
+    private List<ValueColumn> LongValues(Action<string> warn)
     {
         var others = Columns().Where(column => column != TagColumn && column != KindColumn).ToList();
-        var values = others.Where(column => _roles[column] == Role.Value).Take(1).Select(Titled).ToList();
-        values = values.Count > 0 ? values : [.. others.Where(column => _roles[column] != Role.Quality).Select(Titled).Where(value => value.Kind is not null)];
+        var values = others.Where(column => _roles[column] == Role.Value).OrderByDescending(HasNumbers).Take(1).Select(Titled).ToList();
+        var titled = others.Where(column => _roles[column] is not (Role.Quality or Role.Index)).Select(Titled);
+        values = values.Count > 0 ? values : [.. titled.Where(value => value.Kind is not null)];
         if (values.Count == 0)
         {
             var numeric = others.Where(column => _roles[column] == Role.None && _heading.Mostly(column, NumberText.IsNumber)).ToList();
+            if (Header.Cells.Length > 0 && numeric.Count > 1 && numeric.FindAll(_heading.HasFractions) is [var only])
+            {
+                warn($"Column {CsvInput.Quote(Header[only])} was read as the values, being the only one with decimals.");
+                return [_columns.AttachToRow(Titled(only))];
+            }
+
             values = numeric.Count == 1 || Header.Cells.Length == 0
                 ? [.. numeric.Where(column => column > TagColumn).Take(1).Select(Titled)]
                 : [];
+            WarnOfUnheaded(numeric.Where(column => values.Count > 0 && column > values[0].Column), warn);
         }
 
-        int quality = others.FirstOrDefault(column => _roles[column] == Role.Quality, -1);
-        int unit = others.FirstOrDefault(column => _roles[column] == Role.Unit, -1);
-        return values.Count > 1 ? Attach(values) : values.ConvertAll(value => value with { QualityColumn = quality, UnitColumn = unit });
+        return values.Count > 1 ? _columns.Attach(values) : values.ConvertAll(_columns.AttachToRow);
     }
 
     // A column headed by what it measures, such as "Pressure (bar)" or "pressure_bar", instead of by its sensor.
     private ValueColumn Titled(int column)
     {
         var (name, unit) = Vocabulary.SplitBracket(Header[column]);
-        if (unit.Length == 0 && name.AsSpan().IndexOfAny(" _,") is > 0 and int at && SensorUnits.IsUnit(name[(at + 1)..]))
+        if (!SensorUnits.IsUnit(unit) && name.AsSpan().IndexOfAny(" _,") is > 0 and int at && SensorUnits.IsUnit(name[(at + 1)..].Trim()))
         {
-            (name, unit) = (name[..at], name[(at + 1)..]);
+            (name, unit) = (name[..at], name[(at + 1)..].Trim());
         }
 
         return new ValueColumn(column, Header[column], Vocabulary.KindOf(name), unit.Length > 0 ? unit : _heading.UnitOf(column));
     }
 
-    private List<ValueColumn> WideValues(string path, Action<string> warn)
+    private List<ValueColumn> WideValues(TableSource source, Action<string> warn)
     {
-        var values = Columns()
-            .Where(column => _roles[column] is not (Role.Quality or Role.Unit or Role.Index) && Header[column].Length > 0)
-            .Select(Describe).ToList();
-        if (!values.Exists(value => _isSensor[value.Column]) && OwnLogger(path) is { } name)
+        int[] open = [.. Columns().Where(column => _roles[column] is not (Role.Quality or Role.Unit or Role.Index))];
+        var values = open.Where(column => Header[column].Length > 0).Select(Describe).ToList();
+        if (!values.Exists(value => _columns.IsSensor(value.Column)) && LoggerName(source) is { } name && OwnColumn(name, open) is { } own)
         {
-            var titled =
-                values.Select(value => Titled(value.Column)).Where(value => _sensors.Find(name, value.Kind, value.Unit).Sensor is not null
-                && (value.Kind is not null || _roles[value.Column] == Role.Value || SensorUnits.IsUnit(value.Unit))).ToList();
-            if (titled is [var only])
-            {
-                warn($"Column {CsvInput.Quote(only.Name)} was read as sensor {CsvInput.Quote(name)}, which the file's name or title gives.");
-                values[values.FindIndex(value => value.Column == only.Column)] = only with { Name = name };
-            }
+            OwnLogger = (own.Name.Length > 0 ? $"Column {CsvInput.Quote(own.Name)}" : "The column of values", name);
+            values.RemoveAll(value => value.Column == own.Column);
+            values.Add(own with { Name = name });
         }
 
-        foreach (int column in Columns().Where(column => column > 0 && column < Header.Cells.Length && Header[column].Length == 0))
-        {
-            if (_roles[column] == Role.None && _heading.Cells(column).Any())
-            {
-                warn($"Column {column + 1} has no header and was left out.");
-            }
-        }
-
-        return Attach(values);
+        WarnOfUnheaded(
+            open.Where(column => column > 0 && column < Header.Cells.Length && Header[column].Length == 0 && _roles[column] == Role.None
+                && _heading.Cells(column).Any() && !values.Exists(value => value.Column == column)),
+            warn);
+        return _columns.Attach(values);
     }
 
-    // A logger's own download names it in the title block or the file's name, and heads its column "Pressure".
-    private string? OwnLogger(string path)
+    private static void WarnOfUnheaded(IEnumerable<int> columns, Action<string> warn)
     {
-        var titles =
-            Preamble.Where(row => row.Line < Header.Line).Select(row => row.Cells.Length > 1 ? row.Cells : row[0].Split([':', '='], 2));
-        string stem = Path.GetFileName(path).Split('.')[0];
-        return titles.Where(cells => cells.Length > 1 && Vocabulary.RoleOf(cells[0]) == Role.Tag).Select(cells => cells[1].Trim())
-            .Append(stem).Concat(stem.Split('_', ' ').Where(part => !NumberText.IsNumber(part))).FirstOrDefault(_sensors.Knows);
+        foreach (int column in columns)
+        {
+            warn($"Column {column + 1} has no header and was left out.");
+        }
     }
 
-    // A quality or unit column speaks for the value on its left or, if it is the only one and has no name of its own, for the row.
-    private List<ValueColumn> Attach(List<ValueColumn> values)
+    // A logger's own download names it in the title block, or in the name of its sheet or file.
+    private string? LoggerName(TableSource source)
     {
-        int Beside(int column, Role role)
+        // The longest run of words wins: "Tank outlet 2024" is not the tank's.
+        static IEnumerable<string> Runs(string label)
         {
-            int next = Array.FindIndex(_roles, column + 1, other => other == role || other is not (Role.Quality or Role.Unit));
-            return next >= 0 && _roles[next] == role ? next : -1;
+            int[] cuts = [-1, .. label.Index().Where(letter => letter.Item is '_' or ' ').Select(letter => letter.Index), label.Length];
+            return cuts.SelectMany(from => cuts.Where(to => to > from + 1).Select(to => label[(from + 1)..to]))
+                .Where(run => !NumberText.IsNumber(run)).OrderByDescending(run => run.Length);
         }
 
-        int OfRow(Role role) => Columns().Where(column => _roles[column] == role).ToList() is [var only]
-            && Vocabulary.RoleOf(Header[only]) == role ? only : -1;
+        return Title.Names.Concat(source.Labels).Concat(source.Labels.SelectMany(Runs))
+            .Concat(Title.Mentions).FirstOrDefault(_sensors.Knows);
+    }
 
-        int quality = OfRow(Role.Quality), unit = OfRow(Role.Unit);
-        return values.ConvertAll(value => value with
+    // Its column is headed "Pressure" or "Value", or is the only one with numbers and has no telling header.
+    private ValueColumn? OwnColumn(string logger, int[] open)
+    {
+        var titled = open.Select(Titled).Where(value => _sensors.Find(logger, value.Kind, value.Unit).Sensor is not null
+            && (value.Kind is not null || _roles[value.Column] == Role.Value || SensorUnits.IsUnit(value.Unit))).ToList();
+        if (titled.Count == 0 && open.Where(HasNumbers).ToList() is [var only]
+            && Vocabulary.Words(Header[only]) is [] or ["ch" or "channel" or "data" or "input" or "kanal"] && Times[0].HasTimes)
         {
-            QualityColumn = quality >= 0 ? quality : Beside(value.Column, Role.Quality),
-            UnitColumn = unit >= 0 && (value.Kind is null || values.Count == 1) ? unit : Beside(value.Column, Role.Unit),
-        });
+            titled.Add(Titled(only));
+        }
+
+        return titled is [var own]
+            ? own with { Kind = own.Kind ?? Title.Kind, Unit = own.Unit.Length > 0 ? own.Unit : Title.OnlyUnit }
+            : null;
     }
 }

@@ -8,7 +8,7 @@ internal sealed class NearestElement(Network network)
     /// <summary>The diagonal of the box around the nodes, in the map's units; zero if none is drawn.</summary>
     public double MapSize { get; } = Diagonal([.. network.Nodes.Select(node => node.Position).OfType<MapPoint>()]);
 
-    /// <summary>The nearest element that could carry a kind of sensor, and its distance in the map's units; null if none is drawn.</summary>
+    /// <summary>The nearest element that could carry a kind of sensor, and its distance on the map; null if none is drawn.</summary>
     public (string Id, double Distance)? Find(SensorKind kind, MapPoint point)
     {
         // A pump or a valve is drawn as a point among its pipes, and only its own kinds can tell that it is meant.

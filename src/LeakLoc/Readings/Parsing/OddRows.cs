@@ -9,6 +9,7 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
     private (int Count, int Line, string Text) _untimed;
     private (int Count, int Line) _short;
     private int _widest;
+    private long _rows;
 
     /// <summary>Whether any row had a time.</summary>
     public bool SawData => _widest > 0;
@@ -20,6 +21,12 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
     public bool IsNoData()
     {
         var row = input.Row();
+        if (layout.Times[0].Start is not null && !NumberText.IsNumber(row[0]) && new TitleBlock([row]) is { Start.Length: > 0 })
+        {
+            throw input.Error(
+                "A second title begins here, with a start of its own.", "Save each table as a file of its own, and give them all.");
+        }
+
         return row.Cells.SequenceEqual(layout.Header.Cells) || (row.Cells.Length == 1 && layout.Width > 1 && !NumberText.IsNumber(row[0]));
     }
 
@@ -38,6 +45,7 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
             }
         }
 
+        _rows++;
         _widest = Math.Max(_widest, Math.Min(width, input.Width));
         CutCell = default;
         if (input.Width < _widest && layout.TagColumn < 0 && layout.Times.Count == 1)
@@ -84,7 +92,8 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
                     $"{CsvInput.Quote(text)} does not have the {first} first, as '{shownBy.Text}' on line {shownBy.Line} does.",
                     "Write all dates one way.")
                 : input.Error(
-                    $"{CsvInput.Quote(text)} is not a date with the {first} first.", "Correct it, or give another ReadingOptions.DateFormat.");
+                    $"{CsvInput.Quote(text)} is not a date with the {first} first.",
+                    "Correct it, or give another ReadingOptions.DateFormat.");
         }
 
         // "Average" and the like are a footer; what begins with a digit was meant as a time.
@@ -106,6 +115,14 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
             yield return new Warning($"Left out {Wording.Count(_untimed.Count, "row")} with no time{example}.", input.Path, _untimed.Line);
         }
 
+        if (layout.Times[0] is { Column: < 0, Start: not null } && Promised(layout.Title) is { } count && count != _rows)
+        {
+            yield return new Warning(
+                $"The title promises {Wording.Count((long)count, "reading")} and there are {_rows}. "
+                + "Times were counted by the line, so they are wrong after any line that was taken out.",
+                input.Path);
+        }
+
         if (_short.Count > 0)
         {
             yield return new Warning(
@@ -113,5 +130,17 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
                 input.Path,
                 _short.Line);
         }
+    }
+
+    // The last reading may be at the title's end or a step before it, and the dates may fit in either order.
+    private double? Promised(TitleBlock title)
+    {
+        double? Steps(DateOrder order) => StampText.TryParse(title.Start, order, out var start, out _)
+            && StampText.TryParse(title.End, order, out var end, out _) && end.IsDated && end.Milliseconds > start.Milliseconds
+                ? Math.Round((end.Milliseconds - start.Milliseconds) / title.Interval.GetValueOrDefault().TotalMilliseconds)
+                : null;
+
+        var counts = new[] { Steps(DateOrder.DayFirst), Steps(DateOrder.MonthFirst) }.OfType<double>().SelectMany(n => new[] { n + 1, n });
+        return title.Count ?? counts.Select(count => (double?)count).MinBy(count => Math.Abs(count.GetValueOrDefault() - _rows));
     }
 }

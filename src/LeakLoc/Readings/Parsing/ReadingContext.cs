@@ -1,4 +1,5 @@
 using LeakLoc.Model;
+using NodaTime;
 
 namespace LeakLoc.Readings.Parsing;
 
@@ -25,6 +26,9 @@ internal sealed class ReadingContext(Network network, ReadingOptions options, Ca
     public SensorNames Sensors { get; } = new(network, options.Sensors ?? [], options.Units ?? network.Units);
 
     public DateOrder Order { get; } = DateFormats.Parse(options.DateFormat);
+
+    /// <summary>The zone that the user gave; null if none.</summary>
+    public DateTimeZone? Zone { get; } = TimeZones.Of(options);
 
     /// <summary>The cells of the files that have been read.</summary>
     public long Values { get; set; }

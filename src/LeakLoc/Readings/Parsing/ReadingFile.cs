@@ -7,18 +7,28 @@ namespace LeakLoc.Readings.Parsing;
 /// Reads one file of readings into tracks. The order of dates, the thousands mark and the quality codes are guessed at first and settled
 /// from the whole file; where a guess proves wrong the file is read again, which costs less than keeping every cell's text.
 /// </summary>
-internal sealed class ReadingFile(string path, ReadingContext context, Action<double> report)
+internal sealed class ReadingFile(TableSource source, ReadingContext context, Action<double> report)
 {
-    private readonly QualityCodes _quality = new();
     private readonly Dictionary<int, char> _grouping = [];
     private DateOrder _order = context.Order;
     private (int Line, string Text) _orderShownBy;
+    private TableSource? _reshaped;
+    private List<Warning> _warnings = [];
+    private long _values;
 
-    public string Path { get; } = path;
+    public string Path => source.Name;
+
+    public TableSource Source => source;
+
+    public QualityCodes Quality { get; } = new();
+
+    /// <summary>Whether its rows have times, instead of being one instant.</summary>
+    public bool HasTimes { get; private set; }
+
+    /// <inheritdoc cref="Layout.OwnLogger"/>
+    public (string Column, string Sensor)? OwnLogger { get; private set; }
 
     public List<Track> Tracks { get; private set; } = [];
-
-    public List<Warning> Warnings { get; private set; } = [];
 
     /// <summary>The order of the file's dates, where they or the user show it.</summary>
     public DateOrder Order => _order;
@@ -30,13 +40,41 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
     public void Read(DateOrder order = DateOrder.Unknown)
     {
         _order = order == DateOrder.Unknown ? _order : order;
-        long before = context.Values;
+        long others = context.Values - _values;
         for (bool settled = false; !settled;)
         {
-            using var input = CsvInput.Open(Path, context.Options.Encoding, ReadingContext.MostBytes);
-            (Tracks, DoubtfulDate, context.Values) = ([], null, before);
-            settled = Pass(input, new Layout(input, context.Sensors));
+            using var input = (_reshaped ?? source).Open(context.Options.Encoding, ReadingContext.MostBytes);
+            if (_reshaped is null
+                && (TimesAcross.Unpivot(input, context.Sensors) ?? CalibrationFile.Rows(input, context.Sensors)) is { } reshaped)
+            {
+                _reshaped = source.With(new TableText(Path, reshaped, TableText.MostBytes, context.Cancellation));
+                continue;
+            }
+
+            (Tracks, DoubtfulDate, context.Values) = ([], null, others);
+            var layout = new Layout(input, source, context);
+            (HasTimes, OwnLogger) = (layout.Times[0].HasTimes, layout.OwnLogger);
+            settled = Pass(input, layout) && !TakeStatedOrder(layout);
         }
+
+        _values = context.Values - others;
+    }
+
+    /// <summary>Reads a sheet again, with what its workbook says of it elsewhere.</summary>
+    public void ReadUnder(TitleBlock cover)
+    {
+        (source, _reshaped) = (source with { Cover = cover }, null);
+        Read();
+    }
+
+    public IEnumerable<Warning> Warnings() => _warnings.Concat(Quality.Doubts().Select(doubt => new Warning(doubt, Path)));
+
+    // True if dates that fit either order must be read again in the one that the header or title states.
+    private bool TakeStatedOrder(Layout layout)
+    {
+        bool settles = DoubtfulDate is not null && layout.Times[0].StatedOrder != DateOrder.Unknown;
+        _order = settles ? layout.Times[0].StatedOrder : _order;
+        return settles;
     }
 
     private bool Pass(CsvInput input, Layout layout)
@@ -53,7 +91,10 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
                 Path,
                 layout.Header.Line,
                 "It is not clear which column holds the values.",
-                "Name it 'value', or give each sensor a column and use ReadingOptions.Sensors.");
+                "Name it 'value', or give each sensor a column and use ReadingOptions.Sensors.")
+            {
+                IsOtherContent = !HasTimes,
+            };
         }
 
         int width = layout.Width, start = layout.Preamble.Count > 0 ? layout.Preamble[^1].Line : 0;
@@ -62,6 +103,12 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
         var (rows, stamp, last) = (0L, default(Stamp), new LastTime());
         while (input.Read())
         {
+            // A tag may stand in a row of its own above its readings.
+            if (input.Line > layout.Header.Line && !input.IsComment && (input.Line > start || input[layout.Times[0].Column].IsEmpty))
+            {
+                tracks.KeepTag();
+            }
+
             if (input.Line <= start || input.IsComment)
             {
                 continue;
@@ -78,7 +125,8 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
                 // A long file repeats each time for every tag.
                 var column = layout.Times[time];
                 var shown = DateOrder.Unknown;
-                bool timed = (layout.TagColumn >= 0 && last.Repeats(input, column)) || column.TryRead(input, _order, out stamp, out shown);
+                bool timed = (layout.TagColumn >= 0 && column.Column >= 0 && last.Repeats(input, column))
+                    || column.TryRead(input, _order, out stamp, out shown);
                 if (!timed || (column.Column < 0 && odd.IsNoData()))
                 {
                     last = new LastTime();
@@ -94,7 +142,7 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
                 odd.CheckWidth(width);
                 if (tracks.Channels(time) is [_, ..] channels)
                 {
-                    Add(tracks.TrackOf(channels), stamp, input, grouping, marks);
+                    Add(tracks.TrackOf(channels, column), stamp, input, grouping, marks);
                 }
             }
         }
@@ -102,14 +150,16 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
         if (tracks.Tracks.Count == 0 && (layout.TagColumn < 0 || !odd.SawData))
         {
             throw new InputException(
-                Path, layout.Header.Line, "The file has a header but no readings.", "Export it again with its rows, each with a time.");
+                Path, layout.Header.Line, "The file has a header but no readings.", "Export it again with its rows, each with a time.")
+            {
+                IsOtherContent = true,
+            };
         }
 
         tracks.RequireKnown();
         DropCutCell(tracks.Tracks, odd.CutCell);
-        (Tracks, Warnings) = (tracks.Tracks, [.. layout.Warnings, .. tracks.Warnings(), .. odd.Warnings()]);
-        bool revised = _quality.Revise() | ReviseGrouping(input, layout, marks);
-        Warnings.AddRange(_quality.Doubts().Select(doubt => new Warning(doubt, Path)));
+        (Tracks, _warnings) = (tracks.Tracks, [.. layout.Warnings, .. tracks.Warnings(), .. odd.Warnings()]);
+        bool revised = Quality.Revise() | ReviseGrouping(input, layout, marks);
         return !revised;
     }
 
@@ -130,12 +180,12 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
     {
         if (shown == DateOrder.Either)
         {
-            DoubtfulDate ??= (input.Line, time.Text(input));
+            DoubtfulDate ??= (input.Line, time.DateText(input));
             return true;
         }
 
         bool misread = shown == DateOrder.MonthFirst && DoubtfulDate is not null;
-        (_order, _orderShownBy, DoubtfulDate) = (shown, (input.Line, time.Text(input)), null);
+        (_order, _orderShownBy, DoubtfulDate) = (shown, (input.Line, time.DateText(input)), null);
         return !misread;
     }
 
@@ -154,16 +204,23 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
         {
             var channel = track.Channels[i];
             int column = channel.Column.Column, quality = channel.Column.QualityColumn;
-            track.Values[i].Add(quality >= 0 && !input[column].IsEmpty && !IsGood(input[quality])
+            track.Values[i].Add(quality >= 0 && !input[column].IsEmpty && !IsGood(input, channel)
                 ? channel.Leave(Gap.Quality, input, quality)
                 : channel.Read(input, grouping[column], ref marks[column]));
         }
     }
 
-    private bool IsGood(ReadOnlySpan<byte> cell)
+    private bool IsGood(CsvInput input, Channel channel)
     {
+        var column = channel.Column;
+        if (column.GoodFlag is { } good && QualityWords.Flag(input.Text(column.QualityColumn)) is { } flag)
+        {
+            return flag == good;
+        }
+
+        var cell = input[column.QualityColumn];
         Span<char> text = stackalloc char[80];
-        return _quality.IsGood(text[..Encoding.UTF8.GetChars(cell[..Math.Min(cell.Length, text.Length)], text)]);
+        return Quality.IsGood(text[..Encoding.UTF8.GetChars(cell[..Math.Min(cell.Length, text.Length)], text)], channel.Sensor);
     }
 
     private bool ReviseGrouping(CsvInput input, Layout layout, Marks[] marks)
@@ -173,7 +230,10 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
         foreach (var value in layout.Values)
         {
             string column = CsvInput.Quote(layout.Header[value.Column]);
-            char mark = NumberText.Grouping(marks[value.Column], all, input.Separator) ?? throw new InputException(
+
+            // A sheet's own numbers are written with a point, whatever its cells of text have.
+            var shown = source.IsSheet ? marks[value.Column] : all;
+            char mark = NumberText.Grouping(marks[value.Column], shown, input.Separator) ?? throw new InputException(
                 Path,
                 layout.Header.Line,
                 $"In column {column} it is not clear whether numbers such as 1,234 or 1.234 have decimals or thousands: "
@@ -184,7 +244,7 @@ internal sealed class ReadingFile(string path, ReadingContext context, Action<do
                 revised |= _grouping.TryAdd(value.Column, mark);
                 if ((all & (Marks.GroupingComma | Marks.GroupingPoint)) == 0)
                 {
-                    Warnings.Add(new Warning($"In column {column}, 1{mark}234 was read as 1234.", Path, layout.Header.Line));
+                    _warnings.Add(new Warning($"In column {column}, 1{mark}234 was read as 1234.", Path, layout.Header.Line));
                 }
             }
         }

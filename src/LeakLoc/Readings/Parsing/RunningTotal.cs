@@ -44,7 +44,7 @@ internal sealed class RunningTotal
     /// <summary>The times of the steps that were left out because the register was reset or jumped.</summary>
     public SortedSet<int> Breaks { get; } = [];
 
-    /// <summary>Whether what was read as a flow is plainly a register: it only ever rises, for longer or further than a flow could.</summary>
+    /// <summary>Whether what was read as a flow is a register: it only rises, for longer or further than a flow could.</summary>
     public static bool IsMistakenForFlow(TimeSeries series, Sensor sensor, bool unitIsAssumed, Network network)
     {
         const int FewestReadings = 6;

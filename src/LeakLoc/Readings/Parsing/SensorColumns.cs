@@ -22,7 +22,8 @@ internal sealed class SensorColumns
     {
         var firstKnown =
             input.Sample.FirstOrDefault(row => !row.IsComment && row.Cells.Any(cell => Column(cell) is null && names.Knows(cell)));
-        var headers = input.Sample.Where(row => row.Cells.Any(cell => Column(cell) is "element" or "id" or "name") || HasXAndY(row)).ToList();
+        var headers =
+            input.Sample.Where(row => row.Cells.Any(cell => Column(cell) is "element" or "id" or "name") || HasXAndY(row)).ToList();
         Header = headers.Find(row => row.Cells.Count(cell => Column(cell) is not null) >= Math.Min(2, firstKnown?.Cells.Length ?? 1))
             ?? headers.FirstOrDefault() ?? new TextRow(0, [], false);
 
@@ -53,7 +54,10 @@ internal sealed class SensorColumns
                 input.Path,
                 Header.Line,
                 "The file has no column 'element'.",
-                "Give it the header name,kind,element,unit,noise, or place the sensors with the columns x and y.");
+                "Give it the header name,kind,element,unit,noise, or place the sensors with the columns x and y.")
+            {
+                IsOtherContent = true,
+            };
         }
 
         var second = input.Sample.FirstOrDefault(row => row.Line > Header.Line);

@@ -19,7 +19,7 @@ internal sealed class SensorTable
     private readonly SensorNames _names;
     private readonly SensorColumns _columns;
     private readonly NearestElement _nearest;
-    private readonly List<Warning> _notes = [];
+    private readonly List<Warning> _remarks = [];
     private readonly List<string> _idleElevations = [];
     private readonly Dictionary<string, string> _rulers = [];
 
@@ -31,12 +31,18 @@ internal sealed class SensorTable
         _nearest = new NearestElement(network);
     }
 
+    /// <summary>Says where each sensor was put that has coordinates in place of an element.</summary>
+    public List<string> Notes { get; } = [];
+
+    /// <summary>Whether the table has a header of a sensor file's.</summary>
+    public bool HasHeader => _columns.Header.Cells.Length > 0;
+
     /// <summary>What was irregular in the rows so far.</summary>
     public IEnumerable<Warning> Warnings()
     {
         var idle = _idleElevations.Count == 0 ? null : new Warning(
             $"Only a pressure depends on its logger's elevation, so that of {Wording.List(_idleElevations)} was not used.", _input.Path);
-        return _notes.Prepend(_columns.Unused).Append(idle).OfType<Warning>();
+        return _remarks.Prepend(_columns.Unused).Append(idle).OfType<Warning>();
     }
 
     /// <summary>The sensor in a row; null for a title, a comment or a header.</summary>
@@ -59,7 +65,7 @@ internal sealed class SensorTable
 
         if (element.Length == 0 && row.Cells.Length == 1 && row[0].Contains(' '))
         {
-            _notes.Add(new Warning($"{CsvInput.Quote(row[0])} names no element, and was taken for a note.", _input.Path, row.Line));
+            _remarks.Add(new Warning($"{CsvInput.Quote(row[0])} names no element, and was taken for a note.", _input.Path, row.Line));
             return null;
         }
 
@@ -78,9 +84,7 @@ internal sealed class SensorTable
     }
 
     private string? Filled(TextRow row, string column) =>
-        _columns.Cell(row, column) is var text && text.ToUpperInvariant() is "" or "-" or "NA" or "N/A" or "#N/A" or "NAN" or "NULL" or "NONE"
-            ? null
-            : text;
+        Vocabulary.IsMissing(_columns.Cell(row, column)) ? null : _columns.Cell(row, column);
 
     private Sensor Place(TextRow row)
     {
@@ -111,11 +115,19 @@ internal sealed class SensorTable
 
         var (id, distance) = _nearest.Find(kind, new MapPoint(x, y)) ?? throw _input.Error(
             $"The model has no {kind.Carrier()} with coordinates, so x and y cannot place this sensor.", "Give the ID of its element.");
-        return distance <= FarthestShare * _nearest.MapSize
-            ? _names.OnElement(id, kind, "")! with { SnapDistance = distance }
-            : throw _input.Error(
-                string.Create(CultureInfo.InvariantCulture, $"This sensor lies {distance:0.###} map units from '{id}', the nearest element."),
+
+        // A map in degrees needs the decimals that one in metres does not.
+        string away = $"{distance.ToString(distance < 1 ? "0.#####" : "0.#", CultureInfo.InvariantCulture)} map units";
+        if (distance > FarthestShare * _nearest.MapSize)
+        {
+            throw _input.Error(
+                $"This sensor lies {away} from '{id}', the nearest element.",
                 "Give x and y in the coordinates of the model's map, and check that they are not swapped.");
+        }
+
+        var sensor = _names.OnElement(id, kind, "")!;
+        Notes.Add($"Sensor {Filled(row, "name") ?? sensor.Name} is put on {id}, {away} from its x and y");
+        return sensor;
     }
 
     private Unit? ParseUnit(Sensor sensor, string text) => text is "" or "-" ? null
@@ -181,7 +193,10 @@ internal sealed class SensorTable
             "meanbefore" => Sampling.MeanBefore,
             "meanafter" => Sampling.MeanAfter,
             _ => throw Faulty(
-                sensor, "sampling", text, "Use spot, or mean-before or mean-after for the mean over the step that ends or starts at its time."),
+                sensor,
+                "sampling",
+                text,
+                "Use spot, or mean-before or mean-after for the mean over the step that ends or starts at its time."),
         };
         return sensor.Unit?.Dimension == Dimension.Volume ? Sampling.MeanBefore : sampling;
     }
@@ -223,7 +238,8 @@ internal sealed class SensorTable
         bool isPercent = unit.Symbol == "%";
         bool read = NumberText.TryParse(isPercent ? text.TrimEnd('%', ' ') : text, out double number);
         number = unit.ToSi(number);
-        read = read || (unit.Dimension != Dimension.Ratio && Quantity.TryParse(text.Replace(',', '.'), unit, _network.Units, out number, out _));
+        read = read
+            || (unit.Dimension != Dimension.Ratio && Quantity.TryParse(text.Replace(',', '.'), unit, _network.Units, out number, out _));
         return read && Math.Abs(number) < LargestNumber ? number : null;
     }
 

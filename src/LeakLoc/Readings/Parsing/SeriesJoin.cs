@@ -1,12 +1,12 @@
 using System.Globalization;
 using LeakLoc.Input;
+using NodaTime;
 
 namespace LeakLoc.Readings.Parsing;
 
 /// <summary>Joins the tracks of all files into one ordered series for each case and sensor.</summary>
-internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
+internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, DateTimeZone? zone)
 {
-    private readonly TimeZoneInfo? _zone = context.Options.TimeZone;
     private readonly Signals _signals = new(context, timeline.Start);
     private Entry[] _entries = [];
     private long[] _keys = [];
@@ -31,7 +31,7 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
         var sources = tracks.SelectMany(track => track.Channels.Select((_, index) => new Source(track, index)))
             .Where(source => !source.Channel.IsSpare).ToList();
         var tallies = new OrderedDictionary<Sensor, GapTally>();
-        sources.ForEach(source => tallies.TryAdd(source.Channel.Sensor, new GapTally(source.Track.Path, timeline.Start, _zone)));
+        sources.ForEach(source => tallies.TryAdd(source.Channel.Sensor, new GapTally(source.Track.Path, timeline.Start, zone)));
         var byCase = sources.GroupBy(source => source.Track.Case).ToList();
         if ((long)byCase.Count * tallies.Count > ReadingContext.MostSeries)
         {
@@ -43,11 +43,8 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
         if (kept.Length == 0)
         {
             var (sensor, tally) = tallies.GetAt(0);
-            throw new InputException(
-                tracks[0].Path,
-                0,
-                $"No reading can be used. {_signals.Warnings("").FirstOrDefault()?.Message ?? $"Sensor '{sensor.Name}': {tally.Describe()}"}",
-                "Check that the right columns were exported.");
+            string cause = _signals.Warnings("").FirstOrDefault()?.Message ?? $"Sensor '{sensor.Name}': {tally.Describe()}";
+            throw new InputException(tracks[0].Path, 0, $"No reading can be used. {cause}", "Check that the right columns were exported.");
         }
 
         string[] lost = [.. byCase.Select(group => group.Key).Except(cases.Select(joined => joined.Name))];
@@ -167,7 +164,7 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
     {
         var (source, row) = (sources[_entries[at].Source], _entries[at].Row);
         var stamp = source.Track.Stamps[row];
-        bool twice = stamp is { IsDated: true, Offset: null } && _zone is not null && _zone.IsAmbiguousTime(stamp.Date);
+        bool twice = stamp is { IsDated: true, Offset: null } && zone?.Occurrences(stamp.Date) == 2;
         double? rival = null;
         for (int before = first; before < at; before++)
         {
@@ -198,8 +195,8 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline)
         string place = other.Track.Path == source.Track.Path ? "" : $" of {other.Track.Path}";
         string fix = other.Track == source.Track && otherRow == row
             ? "Two columns name this sensor: remove one, or tell them apart with ReadingOptions.Sensors."
-            : stamp is { IsDated: true, Offset: null } && _zone is null
-                ? "Remove one. If a clock change repeats this hour, give ReadingOptions.TimeZone, such as Europe/Madrid."
+            : stamp is { IsDated: true, Offset: null } && zone is null
+                ? "Remove one. If a clock change repeats this hour, give ReadingOptions.TimeZoneId, such as Europe/Madrid."
             : stamp.Bits == 0 ? "Remove one, or give each row its time in a column such as 'time [h]', or its own name in a column 'case'."
             : "Remove one, or correct its time.";
         return new InputException(

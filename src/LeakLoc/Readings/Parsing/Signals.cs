@@ -47,7 +47,8 @@ internal sealed class Signals(ReadingContext context, DateTime? start)
         }
 
         var measured = Calibrated(sensor, logged);
-        bool isCounter = sensor.Kind.IsRate() && RunningTotal.IsMistakenForFlow(logged, sensor, channel.AssumedUnit is not null, context.Network);
+        bool isCounter = sensor.Kind.IsRate()
+            && RunningTotal.IsMistakenForFlow(logged, sensor, channel.AssumedUnit is not null, context.Network);
         var unbelieved = isCounter ? _counters : LacksDatum(sensor, measured) ? _withoutDatum : null;
         unbelieved?.Add(sensor.Name);
         Dropped += unbelieved is null ? 0 : logged.Count;

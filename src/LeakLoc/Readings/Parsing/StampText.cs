@@ -14,6 +14,7 @@ internal ref struct StampText
     private int _count;
     private int _month;
     private int? _offset;
+    private ZoneAbbreviation? _abbreviation;
     private char _half;
     private bool _hasDays;
 
@@ -26,12 +27,25 @@ internal ref struct StampText
     /// <param name="order">The order to hold to. If unknown, whichever fits is taken, and the day first if both do.</param>
     /// <param name="stamp">The time.</param>
     /// <param name="shown">What this date shows about the order.</param>
-    public static bool TryParse(ReadOnlySpan<char> text, DateOrder order, out Stamp stamp, out DateOrder shown)
+    public static bool TryParse(ReadOnlySpan<char> text, DateOrder order, out Stamp stamp, out DateOrder shown) =>
+        TryParse(text, order, out stamp, out shown, out _);
+
+    /// <summary>The same, and gives the abbreviation of a zone whose usual offset the stamp has; null if the offset is certain.</summary>
+    public static bool TryParse(
+        ReadOnlySpan<char> text, DateOrder order, out Stamp stamp, out DateOrder shown, out ZoneAbbreviation? abbreviation)
     {
         (stamp, shown) = (default, DateOrder.Unknown);
         var parts = new StampText(stackalloc Number[MostNumbers]);
-        return text.Length is >= 4 and <= Longest && parts.Split(text) && parts.Join(order, ref stamp, ref shown);
+        bool read = text.Length is >= 4 and <= Longest && parts.Split(text) && parts.Join(order, ref stamp, ref shown);
+        abbreviation = parts._abbreviation;
+        return read;
     }
+
+    /// <summary>A date without the midnight that a sheet gives it, so that a time of day can follow.</summary>
+    public static string WithoutMidnight(string date) => date.Replace(" 00:00:00", "", StringComparison.Ordinal);
+
+    /// <summary>Whether text is a date, with or without a time.</summary>
+    public static bool IsDate(string text) => TryParse(text, DateOrder.Unknown, out var stamp, out _) && stamp.IsDated;
 
     /// <summary>Reads <c>+01:00</c>, <c>-0500</c> or <c>+1</c> as minutes.</summary>
     public static int? ParseOffset(ReadOnlySpan<char> text)
@@ -84,7 +98,7 @@ internal ref struct StampText
             }
             else if (text[at] is '+' or '-' or '−' && (zoned || EndsTime() || _half != 0) && ParseOffset(text[at..]) is { } offset)
             {
-                _offset = offset;
+                (_offset, _abbreviation) = (offset, null);
                 for (at++; at < text.Length && (char.IsAsciiDigit(text[at]) || text[at] == ':'); at++)
                 {
                 }
@@ -136,9 +150,10 @@ internal ref struct StampText
         {
             _hasDays = true;
         }
-        else if (CalendarWords.ZoneOffset(word) is { } offset)
+        else if (ZoneAbbreviation.Find(word) is { } zone)
         {
-            _offset ??= offset;
+            _abbreviation = _offset is null && !zone.IsUtc ? zone : null;
+            _offset ??= zone.UsualOffset;
         }
         else if (CalendarWords.Month(word) is > 0 and int month)
         {

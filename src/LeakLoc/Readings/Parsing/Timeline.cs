@@ -28,7 +28,8 @@ internal sealed class Timeline
             if (start.TimeOfDay != TimeSpan.Zero && start.TimeOfDay.TotalMilliseconds != _startClock)
             {
                 warnings.Add(new Warning(
-                    $"Only the date of ReadingOptions.Start was used: the model's own start clock time is {Wording.Time(_startClock / 1000)}."));
+                    "Only the date of ReadingOptions.Start was used: "
+                    + $"the model's own start clock time is {Wording.Time(_startClock / 1000)}."));
             }
         }
         else if (dated)
@@ -53,7 +54,8 @@ internal sealed class Timeline
         _to = options.To is { } to ? Bound(to.Elapsed, to.End, "ReadingOptions.To") : _to;
         if (_from > _to)
         {
-            throw new InputException("", 0, $"ReadingOptions.From {options.From} is later than ReadingOptions.To {options.To}.", "Swap or correct them.");
+            throw new InputException(
+                "", 0, $"ReadingOptions.From {options.From} is later than ReadingOptions.To {options.To}.", "Swap or correct them.");
         }
 
         var (earliest, latest) = Extent(tracks);
@@ -61,7 +63,8 @@ internal sealed class Timeline
         if (latest.Time + _statedZero - _zero > 1000L * (int.MaxValue - 1))
         {
             throw latest.Error(
-                $"The time {latest.Stamp} is more than 68 years after the model's start.", "Correct it, or give a later ReadingOptions.Start.");
+                $"The time {latest.Stamp} is more than 68 years after the model's start.",
+                "Correct it, or give a later ReadingOptions.Start.");
         }
     }
 
@@ -127,7 +130,8 @@ internal sealed class Timeline
             {
                 throw (before == firsts[0] ? before : after).Error(
                     $"The readings jump from {before.Stamp} to {after.Stamp}.",
-                    "Check the logger's clock and ReadingOptions.DateFormat, or choose one part with ReadingOptions.From or ReadingOptions.To.");
+                    "Check the logger's clock and ReadingOptions.DateFormat, "
+                    + "or choose one part with ReadingOptions.From or ReadingOptions.To.");
             }
         }
 
@@ -184,7 +188,10 @@ internal sealed class Timeline
         date is not { } when ? (long)(elapsed ?? TimeSpan.Zero).TotalMilliseconds
         : HasDate ? Stamp.Dated(when).Milliseconds - _statedZero
         : throw new InputException(
-            "", 0, $"{option} is a date, but the readings have none.", "Give it as elapsed time, such as 24:00, or give ReadingOptions.Start.");
+            "",
+            0,
+            $"{option} is a date, but the readings have none.",
+            "Give it as elapsed time, such as 24:00, or give ReadingOptions.Start.");
 
     private (Place Earliest, Place Latest) Extent(IReadOnlyList<Track> tracks)
     {

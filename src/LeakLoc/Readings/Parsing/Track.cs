@@ -22,6 +22,9 @@ internal sealed class Track(string path, string caseName, Channel[] channels)
 
     public Channel[] Channels { get; } = channels;
 
+    /// <summary>The clock that the file says its times follow; null if it does not say.</summary>
+    public StatedClock? Clock { get; init; }
+
     public BlockList<Stamp> Stamps { get; } = new();
 
     public BlockList<int> Lines { get; } = new();

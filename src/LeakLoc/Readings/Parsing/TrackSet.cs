@@ -18,6 +18,7 @@ internal sealed class TrackSet
     private readonly Dictionary<(string Case, Channel[] Channels), Track> _tracks = [];
     private readonly OrderedDictionary<string, (int Line, SensorKind? Kind)> _unknown = [];
     private readonly char[] _key = new char[1024];
+    private readonly CarriedCell _tag = new();
     private byte[] _caseCell = [];
     private string _case = "";
     private long _series;
@@ -43,6 +44,9 @@ internal sealed class TrackSet
 
     private string Noun => _layout.TagColumn < 0 ? "column" : "tag";
 
+    /// <summary>Notes the current row's tag, which holds for the rows below it that have none.</summary>
+    public void KeepTag() => _tag.Take(_input[_layout.TagColumn]);
+
     /// <summary>The current row's sensors that go by one of the file's time columns; none for an unknown tag.</summary>
     public Channel[] Channels(int time)
     {
@@ -54,7 +58,7 @@ internal sealed class TrackSet
         int length = 0;
         foreach (int column in (ReadOnlySpan<int>)[_layout.TagColumn, _layout.KindColumn, _layout.Values[0].UnitColumn])
         {
-            var cell = _input[column];
+            var cell = column == _layout.TagColumn ? _tag.Value : _input[column];
             length += Encoding.UTF8.GetChars(cell[..Math.Min(cell.Length, 300)], _key.AsSpan(length));
             _key[length++] = '\n';
         }
@@ -71,7 +75,7 @@ internal sealed class TrackSet
         return channels;
     }
 
-    public Track TrackOf(Channel[] channels)
+    public Track TrackOf(Channel[] channels, TimeColumn time)
     {
         if (_layout.CaseColumn >= 0 && (_caseCell.Length == 0 || !_input[_layout.CaseColumn].SequenceEqual(_caseCell)))
         {
@@ -89,7 +93,7 @@ internal sealed class TrackSet
                 throw SeriesJoin.TooManySeries(_input.Path);
             }
 
-            _tracks[(_case, channels)] = track = new Track(_input.Path, _case, channels);
+            _tracks[(_case, channels)] = track = new Track(_input.Path, _case, channels) { Clock = time.StatedClock };
             Tracks.Add(track);
         }
 
@@ -101,7 +105,8 @@ internal sealed class TrackSet
     /// </summary>
     public void RequireKnown()
     {
-        const string Remedy = "Use the network's IDs, such as 'pressure:J12', or say where each sensor is in a file given with ReadingOptions.Sensors.";
+        const string Remedy =
+            "Use the network's IDs, such as 'pressure:J12', or say where each sensor is in a file given with ReadingOptions.Sensors.";
         if (!HasSensors)
         {
             string seen = _unknown.Count == 0 ? "" : $": found {string.Join(", ", _unknown.Keys.Take(5).Select(CsvInput.Quote))}";
@@ -111,7 +116,7 @@ internal sealed class TrackSet
             string hint = _layout.Header.Cells is [var only] && only.AsSpan().ContainsAny(' ', ',', ';')
                 ? "Separate the columns with commas, semicolons or tabs, and do not quote whole rows. "
                 : FirstUnknown().FirstOrDefault().Hint;
-            throw new InputException(_input.Path, _layout.Header.Line, problem, hint + Remedy);
+            throw new InputException(_input.Path, _layout.Header.Line, problem, hint + Remedy) { IsOtherContent = true };
         }
 
         if (_context.Options.AreResiduals && FirstUnknown(HoldsNumbers).ToList() is [_, ..] unknown)
@@ -133,15 +138,19 @@ internal sealed class TrackSet
             yield return _guess;
         }
 
-        foreach (var (line, problem, hint) in FirstUnknown())
+        if (FirstUnknown().ToList() is [var (line, problem, hint)])
         {
             yield return new Warning($"{problem}, and was left out. {hint}".TrimEnd(), _input.Path, line);
         }
-
-        if (_unknown.Count > MostListed)
+        else if (_unknown.Count > 0)
         {
-            yield return new Warning($"More unknown {Noun}s were left out: {Wording.List([.. _unknown.Keys.Skip(MostListed)], 20)}.",
-                _input.Path);
+            var hints = _unknown.Keys.Zip(FirstUnknown(),
+                (name, unknown) => unknown.Hint.Length > 0 ? $"For {CsvInput.Quote(name)}: {unknown.Hint}" : "");
+            string names = Wording.List([.. _unknown.Keys.Select(name => CsvInput.Quote(name)[1..^1])], 20);
+            yield return new Warning(
+                $"The {Noun}s {names} are neither sensors nor elements of the network, and were left out. {string.Concat(hints)}".TrimEnd(),
+                _input.Path,
+                _unknown.GetAt(0).Value.Line);
         }
     }
 
@@ -153,7 +162,7 @@ internal sealed class TrackSet
 
     private Channel[] OpenTag()
     {
-        string tag = _input.Text(_layout.TagColumn), kindText = _input.Text(_layout.KindColumn);
+        string tag = CsvInput.Text(_tag.Value), kindText = _input.Text(_layout.KindColumn);
         var kind = Vocabulary.KindOf(kindText);
         if (kind is null && kindText.Length > 0)
         {
@@ -176,6 +185,11 @@ internal sealed class TrackSet
     private Channel? Open(ValueColumn value, string name, SensorKind? kind, string unit, int line)
     {
         var label = _context.Sensors.Find(name, kind, unit);
+        if (label is { Sensor: { } sensor, Unit: "" })
+        {
+            label = label with { Unit = _layout.Title.UnitOf(sensor, _context.Network) };
+        }
+
         if (label.Sensor is not null
             && (!Vocabulary.IsOtherUnit(label.Unit) || SensorUnits.Parse(label.Sensor, label.Unit, _context.Network) is not null))
         {
@@ -185,8 +199,8 @@ internal sealed class TrackSet
                 && Vocabulary.KindOf(word) is not null)
             {
                 _guess ??= new Warning(
-                    $"The {Noun} {CsvInput.Quote(name)} and any like it were taken to name an element by its ID: here '{label.Sensor.Element}'. "
-                    + "If they number the loggers instead, give ReadingOptions.Sensors.",
+                    $"The {Noun} {CsvInput.Quote(name)} and any like it were taken to name an element by its ID: "
+                    + $"here '{label.Sensor.Element}'. If they number the loggers instead, give ReadingOptions.Sensors.",
                     _input.Path,
                     line);
             }

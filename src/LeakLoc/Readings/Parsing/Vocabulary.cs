@@ -28,18 +28,22 @@ internal static class Vocabulary
         "tag" or "tagname" or "tagid" or "tagpath" or "sensor" or "sensorid" or "sensorname" or "name" or "id" or "point" or "pointname"
             or "pointid" or "logger" or "loggerid" or "loggername" or "channel" or "node" or "nodeid" or "element" or "junction" or "link"
             or "site" or "siteid" or "sitename" or "station" or "signal" or "item" or "itemid" or "location" or "device" or "deviceid"
-            or "meter" or "series" or "variable" or "messstelle" or "capteur" or "sensore" => Role.Tag,
+            or "meter" or "series" or "variable" or "messstelle" or "capteur" or "sensore" or "varname" => Role.Tag,
         "value" or "values" or "val" or "reading" or "measurement" or "measured" or "result" or "residual" or "pv" or "datavalue"
-            or "wert" or "messwert" or "valeur" or "valor" or "valore" or "waarde" => Role.Value,
+            or "wert" or "messwert" or "valeur" or "valor" or "valore" or "waarde" or "istwert" or "mesure" or "medida" or "lectura"
+            or "misura" or "meting" or "meetwaarde" or "measuredvalue" or "measurementvalue" or "numericvalue" or "valuenumeric"
+            or "floatvalue" or "valuefloat" or "realvalue" or "scaledvalue" or "engvalue" or "euvalue" or "presentvalue" or "processvalue"
+            or "tagvalue" or "sensorvalue" or "readingvalue" or "resultvalue" or "samplevalue" or "observation" or "observed"
+            or "varvalue" => Role.Value,
         "unit" or "units" or "uom" or "engunits" or "engineeringunits" or "einheit" or "unité" or "unite" or "unidad" or "unidade"
-            or "unità" or "eenheid" => Role.Unit,
+            or "unità" or "eenheid" or "unitofmeasure" or "unitofmeasurement" or "maßeinheit" => Role.Unit,
         "quality" or "qualitycode" or "qualityflag" or "opcquality" or "dataquality" or "qual" or "status" or "statuscode" or "flag"
             or "flags" or "valid" or "validity" or "qualität" or "qualitaet" or "qualité" or "calidad"
-            or "qualità" or "kwaliteit" => Role.Quality,
+            or "qualità" or "kwaliteit" or "qc" or "qf" or "qcflag" or "isvalid" or "isgood" or "questionable" or "isbad" => Role.Quality,
         "kind" or "type" or "sensortype" or "parameter" or "quantity" or "measurand" or "typ" or "tipo" => Role.Kind,
         "index" or "no" or "nr" or "row" or "record" or "unnamed0" => Role.Index,
         "t" or "ts" or "zeit" or "uhrzeit" or "zeitstempel" or "datum" or "fecha" or "hora" or "tiempo" or "heure" or "temps" or "data"
-            or "ora" or "tempo" or "tijd" or "epoch" or "horodatage" => Role.Time,
+            or "ora" or "tempo" or "tijd" or "epoch" or "horodatage" or "tstamp" or "timestring" => Role.Time,
         var key => key.Length > 1 && (Quantity.SecondsIn(key) > 0 || Words(header).Any(IsTimeWord)) ? Role.Time : Role.None,
     };
 
@@ -53,7 +57,8 @@ internal static class Vocabulary
             or "vazão" or "debiet" => SensorKind.Flow,
         "level" or "tanklevel" or "waterlevel" or "füllstand" or "wasserstand" or "niveau" or "nivel"
             or "livello" or "nível" => SensorKind.Level,
-        "status" or "state" or "runstatus" or "pumpstatus" or "valvestatus" or "zustand" or "état" or "estado" or "stato" => SensorKind.Status,
+        "status" or "state" or "runstatus" or "pumpstatus" or "valvestatus" or "zustand" or "état" or "estado"
+            or "stato" => SensorKind.Status,
         "speed" or "pumpspeed" or "relativespeed" or "drehzahl" or "toerental" => SensorKind.Speed,
         "setting" or "valvesetting" or "setpoint" or "sollwert" or "consigne" or "consigna" => SensorKind.Setting,
         "demand" or "consumption" or "verbrauch" or "consommation" or "demanda" or "consumo" or "verbruik" => SensorKind.Demand,
@@ -70,10 +75,15 @@ internal static class Vocabulary
         _ => null,
     };
 
+    /// <summary>Whether a cell is one of the usual ways to give no value.</summary>
+    public static bool IsMissing(string cell) =>
+        cell.Trim('-').ToUpperInvariant() is "" or "NA" or "N/A" or "#N/A" or "NAN" or "NULL" or "NONE";
+
     /// <summary>Whether a unit is of something that loggers record beside pressure and flow, such as their battery's voltage.</summary>
     public static bool IsOtherUnit(string text) =>
         text.Trim().ToLowerInvariant() is "v" or "mv" or "volts" or "a" or "ma" or "%" or "°c" or "ºc"
-        or "°f" or "c" or "degc" or "deg c" or "degf" or "db" or "dbm" or "hz" or "rpm" or "kw" or "kwh" or "mg/l" or "ntu" or "ph" or "µs/cm"
+        or "°f" or "c" or "degc" or "deg c" or "degf" or "db" or "dbm" or "hz" or "rpm" or "kw" or "kwh" or "mg/l" or "ntu" or "ph"
+        or "µs/cm"
         or "us/cm" or "m/s" or "ft/s"
         || (Unit.TryParseLogged(text, out var unit) && unit.Dimension == Dimension.Volume);
 

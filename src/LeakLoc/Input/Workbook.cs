@@ -1,0 +1,133 @@
+using System.IO.Compression;
+using System.Text;
+using ExcelDataReader;
+using ExcelDataReader.Exceptions;
+
+namespace LeakLoc.Input;
+
+/// <summary>Reads the sheets of an Excel workbook as rows of text, with numbers and dates written the same in every locale.</summary>
+internal static class Workbook
+{
+    // Excel leaves no trace of the empty cells in a sheet, so a small file can claim billions of them.
+    private const long MostCells = 400_000_000;
+
+    /// <summary>Whether a file begins as .xlsx, .xlsb or .xls files do, whatever its name. False if it cannot be read.</summary>
+    public static bool IsOne(string path) =>
+        Signature(path) is [0x50, 0x4B, 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] or [0x09, 0 or 2 or 4 or 8, 4 or 6 or 8 or 16, 0];
+
+    /// <summary>Hands over each visible sheet's name and rows, empty ones included. The rows can be gone through once.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="maxBytes">The most that it may hold once unpacked.</param>
+    /// <param name="isUnit">Tells a unit from other text that a cell's format shows after its number.</param>
+    /// <param name="takeSheet">Takes one sheet.</param>
+    /// <exception cref="InputException">The file is damaged, locked with a password, too large or no workbook.</exception>
+    public static void Read(string path, long maxBytes, Predicate<string> isUnit, Action<string, IEnumerable<string[]>> takeSheet)
+    {
+        // The reader looks up the code pages of old workbooks by number, which works only once they are registered.
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        try
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            if (UnpackedSize(file) > maxBytes)
+            {
+                throw TextFile.TooLarge(path, maxBytes);
+            }
+
+            using var reader = ExcelReaderFactory.CreateReader(file);
+            do
+            {
+                if (reader.VisibleState is not ("hidden" or "veryhidden"))
+                {
+                    takeSheet(reader.Name ?? "", Rows(reader, path, isUnit));
+                }
+            }
+            while (reader.NextResult());
+        }
+        catch (InvalidPasswordException)
+        {
+            throw new InputException(path, 0, "The workbook is locked with a password.", "Save a copy without one.");
+        }
+        catch (Exception error) when (error is not (InputException or OperationCanceledException))
+        {
+            // A damaged workbook can fail anywhere in the reader, with any exception.
+            throw new InputException(
+                path,
+                0,
+                "This is an archive, a damaged workbook or another kind of document, and cannot be read as .xlsx or .xls.",
+                "Unpack it, or open it and save it as CSV or .xlsx.")
+            {
+                IsOtherContent = !Path.GetExtension(path).StartsWith(".xls", StringComparison.OrdinalIgnoreCase),
+            };
+        }
+    }
+
+    private static byte[] Signature(string path)
+    {
+        try
+        {
+            // A pipe has no length, and would lose what was read from it.
+            if (new FileInfo(path).Length == 0)
+            {
+                return [];
+            }
+
+            byte[] start = new byte[4];
+            using var file = File.OpenHandle(path, share: FileShare.ReadWrite);
+            return start[..RandomAccess.Read(file, start, 0)];
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
+        {
+            return [];
+        }
+    }
+
+    // The framework unpacks no entry beyond the size that the archive declares for it.
+    private static double UnpackedSize(FileStream file)
+    {
+        double size = file.Length;
+        if (file.ReadByte() == 'P')
+        {
+            using var archive = new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true);
+            size = archive.Entries.Sum(entry => (double)entry.Length);
+        }
+
+        file.Position = 0;
+        return size;
+    }
+
+    private static IEnumerable<string[]> Rows(IExcelDataReader reader, string path, Predicate<string> isUnit)
+    {
+        if ((long)reader.RowCount * reader.FieldCount > MostCells)
+        {
+            throw new InputException(
+                path,
+                0,
+                $"Sheet '{reader.Name}' spans more than the limit of {Wording.Count(MostCells, "cell")}.",
+                "Delete the rows and columns beyond its table, or save it as CSV.");
+        }
+
+        var text = new CellText(isUnit);
+        SwappedDates[] dates = [.. Enumerable.Range(0, reader.FieldCount).Select(_ => new SwappedDates())];
+        for (int row = 1; reader.Read(); row++)
+        {
+            string[] cells = new string[reader.FieldCount];
+            for (int column = 0; column < cells.Length; column++)
+            {
+                object? value = reader.GetValue(column);
+                cells[column] = text.Of(value, value is double ? reader.GetNumberFormatString(column) : null);
+                dates[column].See(value, row);
+            }
+
+            yield return cells;
+        }
+
+        if (Array.Find(dates, column => column.AreShown) is { Example: var (line, date) })
+        {
+            throw new InputException(
+                $"{path}[{reader.Name}]",
+                line,
+                $"'{date}' is text, while the dates up to the 12th are date cells. A spreadsheet has probably swapped their day and month.",
+                "Give the original export instead, or import it again with the right order of day and month.");
+        }
+    }
+}
