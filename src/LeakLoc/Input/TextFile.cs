@@ -76,7 +76,7 @@ internal static class TextFile
     private static Encoding Scan(Stream stream, string path, long maxBytes, Encoding? given)
     {
         var codePage = given is null or UTF8Encoding ? CodePagesEncodingProvider.Instance.GetEncoding(1252) : given;
-        bool isShifted = false;
+        bool isShifted = false, hasWide = false, hasAlien = false;
         byte[] bytes = new byte[BufferSize];
         char[] chars = new char[BufferSize];
         Encoding? found = null;
@@ -92,15 +92,19 @@ internal static class TextFile
                 throw TooLarge(path, maxBytes);
             }
 
-            var status =
-                Utf8.ToUtf16(block, chars, out int used, out _, replaceInvalidSequences: false, isFinalBlock: block.Length < BufferSize);
+            var status = Utf8.ToUtf16(
+                block, chars, out int used, out int count, replaceInvalidSequences: false, isFinalBlock: block.Length < BufferSize);
             found ??= status == System.Buffers.OperationStatus.InvalidData ? codePage : null;
             isShifted |= given is not null && block.Contains(Escape);
+            hasWide |= chars.AsSpan(0, count).ContainsAnyInRange('\u0800', '\uFFFF');
+            hasAlien |= chars.AsSpan(0, count).ContainsAnyInRange('\u0180', '\u07FF');
             kept = found is null ? block.Length - used : 0;
             block[^kept..].CopyTo(bytes);
         }
 
-        return found ?? (isShifted ? given : null) ?? new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        // A few Chinese or Korean characters may be valid UTF-8 by chance: GBK's "水" is its "ˮ". Real ones take three bytes there.
+        bool isByChance = given is { IsSingleByte: false } and not (UnicodeEncoding or UTF32Encoding) && hasAlien && !hasWide;
+        return found ?? (isShifted || isByChance ? given : null) ?? new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
     }
 
     // Our formats are mostly ASCII, which UTF-16 writes with a zero in every other byte.

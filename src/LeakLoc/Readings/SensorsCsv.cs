@@ -31,12 +31,14 @@ public static class SensorsCsv
         var errors = new List<InputError>();
         var tables = new List<SensorTable>();
         var passedOver = new List<string>();
+        var warnings = new List<Warning>();
         foreach (var source in sources)
         {
             using var input = source.Open(options?.Encoding, MostBytes);
             if (OpenTable(source, input, network, options?.Units ?? network.Units) is { } table)
             {
                 tables.Add(table);
+                warnings.AddRange(input.EncodingDoubt(options?.Encoding) is { } doubt ? [doubt] : []);
                 ReadRows(input, table, sensors, errors);
             }
             else
@@ -52,7 +54,7 @@ public static class SensorsCsv
                 : new InputException(path, 0, "The file lists no sensors.", "Give a row for each, under the header name,kind,element.");
         }
 
-        var warnings = tables.SelectMany(table => table.Warnings()).ToList();
+        warnings.AddRange(tables.SelectMany(table => table.Warnings()));
         if (passedOver.Count > 0)
         {
             warnings.Add(new Warning($"{Wording.Named("Sheet", passedOver)}: left out, for having no column 'element'.", path));

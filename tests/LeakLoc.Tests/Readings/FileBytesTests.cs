@@ -26,6 +26,17 @@ public class FileBytesTests
     }
 
     [Fact]
+    public void A_code_page_that_was_not_named_gets_a_warning_where_it_shows()
+    {
+        using var folder = new TempFolder();
+        string Saved(int page, string name) =>
+            folder.Write($"{page}.csv", CodePagesEncodingProvider.Instance.GetEncoding(page)!.GetBytes($"name,element\n{name},J1\n"));
+
+        SensorsCsv.Read(Saved(1251, "Насосная"), Town).Warnings.Should().ContainSingle().Which.Message.Should().Contain("Encoding");
+        SensorsCsv.Read(Saved(1252, "Estação Größe"), Town).Warnings.Should().BeEmpty();
+    }
+
+    [Fact]
     public void A_gzip_file_is_refused_wherever_it_is_cut()
     {
         using var folder = new TempFolder();

@@ -85,6 +85,10 @@ public class VendorExportTests
     public void What_is_in_doubt_gets_a_warning(string text, string words) => Read(text).Said().Should().Contain(words);
 
     [Fact]
+    public void Accountants_minus_signs_and_full_width_digits_are_read() =>
+        Read("time,P1 [m3/s]`0:00,(1.5)`1:00,2.5-`2:00,－３．５`3:00,4").Values().Should().Equal(-1.5, -2.5, -3.5, 4);
+
+    [Fact]
     public void A_calibration_file_of_epanet_is_read()
     {
         var set = Read(";Location  Time  Value`J1  0  41.25`\t1.5  40 ;after the test`J2  0:30  38");

@@ -144,7 +144,7 @@ internal sealed class Channel
 
     private bool TryParseOther(CsvInput input, char grouping, ref Marks seen, out double value, out Unit? unit)
     {
-        string text = input.Text(Column.Column);
+        string text = NumberText.Respelled(input.Text(Column.Column));
         unit = null;
         if (NumberText.TryParse(text, grouping, ref seen, out value))
         {

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using System.Text.RegularExpressions;
 using CsvHelper;
 using LeakLoc.Input;
 
@@ -13,7 +14,7 @@ internal sealed record TextRow(int Line, string[] Cells, bool IsComment)
 }
 
 /// <summary>Streams the rows of a user's table, whatever its encoding and separator. Rows with nothing in them are passed over.</summary>
-internal sealed class CsvInput : IDisposable
+internal sealed partial class CsvInput : IDisposable
 {
     private const int SampleRows = 400;
     private const int SampleLetters = 1 << 20;
@@ -103,6 +104,18 @@ internal sealed class CsvInput : IDisposable
         }
     }
 
+    /// <summary>Warns if the file was taken for Windows-1252 for want of an encoding, and looks garbled; otherwise null.</summary>
+    public Warning? EncodingDoubt(Encoding? given)
+    {
+        bool isGuessed = given is null && _text.CurrentEncoding.IsSingleByte;
+        var row = isGuessed ? Sample.FirstOrDefault(row => row.Cells.Any(Garbled().IsMatch)) : null;
+        return row is null ? null : new Warning(
+            $"The file is not UTF-8, and as Windows-1252 it has {Quote(row.Cells.First(Garbled().IsMatch))}. "
+            + "If that is garbled, name the file's encoding with ReadingOptions.Encoding, or save it as UTF-8.",
+            Path,
+            row.Line);
+    }
+
     public string Text(int column) => Text(this[column]);
 
     public TextRow Row() => ToRow(_csv);
@@ -114,6 +127,10 @@ internal sealed class CsvInput : IDisposable
         _csv.Dispose();
         _text.Dispose();
     }
+
+    // No Western language has four accented letters in a row. The second form is an accent in UTF-8.
+    [GeneratedRegex(@"[^\x00-\x7F]{4}|Ã[\xA0-\xBF]")]
+    private static partial Regex Garbled();
 
     private static CsvReaderOptions Options(char separator, Action<CsvMalformedRecord>? onMalformed) => new()
     {

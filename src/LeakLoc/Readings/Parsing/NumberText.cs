@@ -127,6 +127,21 @@ internal static class NumberText
         return true;
     }
 
+    /// <summary>A cell with its sign first and its digits in ASCII, where it has <c>(1.5)</c>, <c>1.5-</c> or full-width digits.</summary>
+    public static string Respelled(string cell)
+    {
+        const int FullWidthShift = '０' - '0';
+        cell = cell.AsSpan().ContainsAnyInRange('＋', '９')
+            ? string.Concat(cell.Select(letter => letter is >= '＋' and <= '９' ? (char)(letter - FullWidthShift) : letter))
+            : cell;
+        return cell switch
+        {
+            ['(', >= '0' and <= '9', .., ')'] => $"-{cell[1..^1]}",
+            [>= '0' and <= '9', .., '-'] => $"-{cell[..^1]}",
+            _ => cell,
+        };
+    }
+
     /// <summary>
     /// The mark that parts thousands in a column's doubtful numbers; 0 if it is their decimal mark; null if nothing tells.
     /// </summary>

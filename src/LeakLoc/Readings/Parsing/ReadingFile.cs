@@ -159,6 +159,7 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
         tracks.RequireKnown();
         DropCutCell(tracks.Tracks, odd.CutCell);
         (Tracks, _warnings) = (tracks.Tracks, [.. layout.Warnings, .. tracks.Warnings(), .. odd.Warnings()]);
+        _warnings.AddRange(input.EncodingDoubt(context.Options.Encoding) is { } doubt ? [doubt] : []);
         bool revised = Quality.Revise() | ReviseGrouping(input, layout, marks);
         return !revised;
     }
