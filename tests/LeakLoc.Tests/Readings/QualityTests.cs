@@ -41,6 +41,7 @@ public class QualityTests
     [InlineData("tag,time,value,status,quality`J1,0:00,41,Normal,192`J1,1:00,7,Normal,24")]
     [InlineData("tag,time,value,validity`J1,0:00,41,1`J1,1:00,7,0`J1,2:00,7,0")]
     [InlineData("tag,time,value,questionable`J1,0:00,41,FALSE`J1,1:00,7,TRUE")]
+    [InlineData("0:00,J1,41,192`1:00,J1,7,24")]
     [InlineData("0:00,J1,192,41.0`1:00,J1,24,7.5")]
     [InlineData("time,J1,J2,J1 quality,J2 quality`0:00,41,7,192,24`1:00,7,38,24,192")]
     [InlineData("time,J1.Quality,J1.Value,J2.Quality,J2.Value`0:00,192,41,24,7`1:00,24,7,192,38")]

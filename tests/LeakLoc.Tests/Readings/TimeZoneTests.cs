@@ -56,6 +56,10 @@ public class TimeZoneTests
             .Values().Should().Equal(1, 2);
 
     [Fact]
+    public void Times_with_no_dates_cannot_be_moved() =>
+        Read("time (UTC),J1`06:00,1", new ReadingOptions { TimeZoneId = "Europe/Rome" }).Said().Should().Contain("not moved");
+
+    [Fact]
     public void A_counted_record_runs_on_evenly_when_the_clocks_go_forward() =>
         Read("Start: 2024-03-31 01:00`Interval: 1h`J1`1`2", new ReadingOptions { TimeZoneId = "Europe/Rome" }).Hours().Should().Equal(1, 3);
 }

@@ -47,6 +47,8 @@ public class VendorExportTests
         "tag,time,intvalue,result,floatvalue`J1,2024-03-14 06:00,,a,41.25`J1,2024-03-14 07:00,,a,40.125",
         "sensor,2024-03-14 06:00,2024-03-14 07:00,Mean`J1,41.25,40.125,40.7`J2,3,4,3.5",
         "Date,2024-03-14,,`Time,06:00,07:00,08:00`J1,41.25,40.125,`J2,3,4,5",
+        "Logger,J1`Range (bar),16`Time,Value`2024-03-14 06:00,41.25`2024-03-14 07:00,40.125",
+        "Site: J1`Units: cm`Time,Value`2024-03-14 06:00,4125`Site: J1`Units: cm`Time,Value`2024-03-14 07:00,4012.5",
         "ticks time,J1`638459928000000000,41.25`638459964000000000,40.125",
     ];
 
@@ -70,6 +72,8 @@ public class VendorExportTests
     [InlineData("Site: J1`Start: 2024-03-14 06:00`Interval: 15`41`40", "no clear interval")]
     [InlineData("Site: J1`Start: 2024-03-14 06:00`Interval: 15:00`41`40", "no clear interval")]
     [InlineData("Site: J1`Interval: 15 min`41`40", "no clear start")]
+    [InlineData("Site: J1`Time,Value`0:00,41`Site: J2`Time,Value`1:00,38", "second title")]
+    [InlineData("# Units: m`time,J1`0:00,41`# Units: cm`1:00,4000", "second title")]
     [InlineData("time,J1 min,J1 max`0:00,1,99", "known sensor")]
     [InlineData("sensor,0:00,1:00`J1,41,40,39", "times in the header")]
     public void What_an_export_leaves_open_is_refused(string text, string problem) => Refusal(text).Problem.Should().Contain(problem);
@@ -80,6 +84,7 @@ public class VendorExportTests
     [InlineData("Site: J1`Start: 2024-03-14 06:00`Interval: 1h`Samples: 3`41`40", "promises 3 readings")]
     [InlineData("Site: J1`Start: 2024-03-14 06:00`End: 2024-03-14 10:00`Interval: 1h`41`40", "promises 4 readings")]
     [InlineData("tag,time,Ist,sequence`J1,0:00,41.5,7`J1,1:00,40,8", "'Ist' was read as the values")]
+    [InlineData("time,J1`2024-03-14 06:00,41`All times are UTC", "below the readings")]
     [InlineData("0:00,J1,41.5,3.6`1:00,J1,40.5,3.5", "Column 4 has no header")]
     [InlineData("tag,time,value,quality`J1,0:00,41,0", "OPC UA")]
     public void What_is_in_doubt_gets_a_warning(string text, string words) => Read(text).Said().Should().Contain(words);
@@ -87,6 +92,17 @@ public class VendorExportTests
     [Fact]
     public void Accountants_minus_signs_and_full_width_digits_are_read() =>
         Read("time,P1 [m3/s]`0:00,(1.5)`1:00,2.5-`2:00,－３．５`3:00,4").Values().Should().Equal(-1.5, -2.5, -3.5, 4);
+
+    [Theory]
+    [InlineData("Date: 01/04/2024`time,J1`0,41`25,40")]
+    [InlineData("Date: 01/04/2024`time,J1`0:00,41`25:00,40")]
+    public void A_reports_date_does_not_date_elapsed_times(string text)
+    {
+        var set = Read(text);
+
+        set.Start.Should().BeNull();
+        set.Hours().Should().Equal(0, 25);
+    }
 
     [Fact]
     public void A_calibration_file_of_epanet_is_read()

@@ -157,7 +157,9 @@ internal sealed class ColumnRoles
 
         // A column of whole numbers could be the readings themselves, unless those are elsewhere.
         bool HoldsReadings(int other) => other != column && _heading.Mostly(other, NumberText.IsNumber)
-            && (!cells.Any(NumberText.IsNumber) || _heading.HasFractions(other) || Vocabulary.RoleOf(Header[other]) == Role.Value);
+            && (!cells.Any(NumberText.IsNumber) || _heading.HasFractions(other) || Vocabulary.RoleOf(Header[other]) == Role.Value
+                || (other == column - 1 && Header[column].Length == 0 && QualityCodes.ShowOpc(cells)
+                    && !_heading.Mostly(other, _sensors.Knows)));
         return QualityCodes.ShowOpc(cells) && (Header[column].Length == 0 || !_named.Any(sensor => sensor is not null))
             ? Enumerable.Range(1, _heading.Width - 1).Any(HoldsReadings)
             : Header[column].Length == 0 && Enumerable.Range(1, Math.Max(0, column - 1)).Any(HoldsReadings);

@@ -121,8 +121,10 @@ internal sealed class Heading
         return new Heading(names, sample, first, sensors) { IsCounted = true };
     }
 
-    private static bool IsUnitRow(TextRow row) =>
-        row.Cells.Any(cell => SensorUnits.IsUnit(Unbracketed(cell))) || (row.Cells.Length > 1 && Vocabulary.RoleOf(row[0]) == Role.Unit);
+    // "Range (bar),16" is a title.
+    private static bool IsUnitRow(TextRow row) => !(row.Cells.Length == 2 && NumberText.IsNumber(row[1]))
+        && (row.Cells.Any(cell => SensorUnits.IsUnit(Unbracketed(cell)))
+            || (row.Cells.Length > 1 && Vocabulary.RoleOf(row[0]) == Role.Unit));
 
     private static string Unbracketed(string cell) =>
         SensorUnits.IsUnit(cell) && cell is not ['(', ..] ? cell

@@ -6,8 +6,12 @@ namespace LeakLoc.Readings.Parsing;
 /// <summary>Decides what a row that does not fit its file is: something to pass over, to warn of, or to refuse.</summary>
 internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors)
 {
+    private const string SplitRemedy = "Save each table as a file of its own, and give them all.";
+    private const int MostTitleCells = 4;
+
     private (int Count, int Line, string Text) _untimed;
     private (int Count, int Line) _short;
+    private TextRow? _laterTitle;
     private int _widest;
     private long _rows;
 
@@ -23,16 +27,41 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
         var row = input.Row();
         if (layout.Times[0].Start is not null && !NumberText.IsNumber(row[0]) && new TitleBlock([row]) is { Start.Length: > 0 })
         {
-            throw input.Error(
-                "A second title begins here, with a start of its own.", "Save each table as a file of its own, and give them all.");
+            throw input.Error("A second title begins here, with a start of its own.", SplitRemedy);
         }
 
         return row.Cells.SequenceEqual(layout.Header.Cells) || (row.Cells.Length == 1 && layout.Width > 1 && !NumberText.IsNumber(row[0]));
     }
 
-    /// <summary>Refuses numbers beyond the header, which mean that the cells have shifted.</summary>
-    public void CheckWidth(int width)
+    /// <summary>Notes a row below the header that names another logger, unit or clock than the title did.</summary>
+    public void WatchForTitle()
     {
+        if (_laterTitle is not null || !SawData || input[0] is [] or [>= (byte)'0' and <= (byte)'9', ..])
+        {
+            return;
+        }
+
+        var row = input.Row();
+        if (row.Cells.Length > MostTitleCells || layout.Preamble.Any(above => above.Cells.SequenceEqual(row.Cells)))
+        {
+            return;
+        }
+
+        var title = new TitleBlock([row]);
+        bool namesOther = layout.OwnLogger is var (_, own)
+            && (title.Names.Except(layout.Title.Names).Any() || title.Mentions.Any(name => name != own && sensors.Knows(name)));
+        _laterTitle = namesOther || (title.Departs(layout.Title) && !row.Cells.Any(NumberText.IsNumber)) ? row : null;
+    }
+
+    /// <summary>Refuses readings under a second title, and numbers beyond the header, which mean that the cells have shifted.</summary>
+    public void CheckReadings(int width)
+    {
+        if (_laterTitle is not null)
+        {
+            throw new InputException(
+                input.Path, _laterTitle.Line, "A second title begins here, with a logger, a unit or a clock of its own.", SplitRemedy);
+        }
+
         for (int column = width; column < input.Width; column++)
         {
             if (!input[column].IsEmpty && NumberText.IsNumber(input.Text(column)))
@@ -61,6 +90,7 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
     /// <param name="shownBy">The date that showed this order; line 0 if the user gave it.</param>
     public void Untimed(int time, DateOrder order, (int Line, string Text) shownBy)
     {
+        WatchForTitle();
         var row = input.Row();
         var column = layout.Times[time];
         string text = column.Text(input);
@@ -75,8 +105,7 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
             || (layout.TagColumn < 0
                 && cells.Any(cell => !NumberText.IsNumber(cell) && (sensors.Knows(cell) || Unit.TryParse(cell, out _)))))
         {
-            throw input.Error(
-                "A second header begins here that differs from the first.", "Save each table as a file of its own, and give them all.");
+            throw input.Error("A second header begins here that differs from the first.", SplitRemedy);
         }
 
         if (!cells.Any(NumberText.IsNumber))
@@ -109,6 +138,15 @@ internal sealed class OddRows(CsvInput input, Layout layout, SensorNames sensors
 
     public IEnumerable<Warning> Warnings()
     {
+        if (_laterTitle is { } footer)
+        {
+            yield return new Warning(
+                $"{CsvInput.Quote(string.Join(' ', footer.Cells))} stands below the readings, and was not used. "
+                + "If it speaks of them, move it above the header.",
+                input.Path,
+                footer.Line);
+        }
+
         if (_untimed.Count > 0)
         {
             string example = _untimed.Text.Length > 0 ? $", such as {CsvInput.Quote(_untimed.Text)}" : "";

@@ -111,6 +111,7 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
 
             if (input.Line <= start || input.IsComment)
             {
+                odd.WatchForTitle();
                 continue;
             }
 
@@ -139,7 +140,7 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
                     return false;
                 }
 
-                odd.CheckWidth(width);
+                odd.CheckReadings(width);
                 if (tracks.Channels(time) is [_, ..] channels)
                 {
                     Add(tracks.TrackOf(channels, column), stamp, input, grouping, marks);

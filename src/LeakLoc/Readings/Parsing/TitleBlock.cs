@@ -46,7 +46,10 @@ internal sealed partial class TitleBlock
         ? _startClock.Length > 0 ? $"{StampText.WithoutMidnight(date)} {_startClock}" : date
         : "";
 
-    /// <summary>The same for the last reading.</summary>
+    /// <summary>Whether <see cref="Start"/> is only a report's date, which may as well be that of its export.</summary>
+    public bool StartIsDay => _startDate.Length == 0 && _startClock.Length == 0;
+
+    /// <summary>The date and time of the last reading, as written; empty if nothing says.</summary>
     public string End { get; private set; } = "";
 
     /// <summary>Whether it states a unit, a clock or the order of dates.</summary>
@@ -78,6 +81,9 @@ internal sealed partial class TitleBlock
             .Concat(_units.Where(each => each.Kind is null && Suits(each.Unit)).OrderBy(each => IsLength(each.Unit)))
             .Select(each => each.Unit).FirstOrDefault("");
     }
+
+    /// <summary>Whether this states a unit or a clock that another title does not.</summary>
+    public bool Departs(TitleBlock other) => _units.Except(other._units).Any() || (Clock is not null && Clock.Text != other.Clock?.Text);
 
     /// <summary>Takes from the title of a whole workbook what this one leaves unsaid.</summary>
     public void FillFrom(TitleBlock? cover)

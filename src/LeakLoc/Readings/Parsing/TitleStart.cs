@@ -33,6 +33,11 @@ internal sealed record TitleStart(string Text)
             return null;
         }
 
+        if (heading.Title.StartIsDay && heading.Cells(column).Any(cell => NumberText.IsNumber(cell) || Size(cell) > Stamp.Day))
+        {
+            return null;
+        }
+
         // The first reading may come one step after the start.
         long clock = start.Milliseconds % Stamp.Day;
         bool isElapsed = Vocabulary.Words(heading.Names[column]).Contains("elapsed");

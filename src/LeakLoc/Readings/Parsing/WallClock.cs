@@ -16,6 +16,7 @@ internal sealed class WallClock
     private readonly SortedSet<int> _shifts = [];
     private Warning? _skipped;
     private Warning? _outOfSeason;
+    private Warning? _undated;
     private string? _offsetFile;
     private string? _movedFile;
 
@@ -49,15 +50,22 @@ internal sealed class WallClock
                 "Times in UTC were taken as the local clock, which demand follows. If it differs, give ReadingOptions.TimeZoneId.",
                 _offsetFile)
             : null;
-        return new[] { _skipped, _outOfSeason, utc }.OfType<Warning>();
+        return new[] { _skipped, _outOfSeason, _undated, utc }.OfType<Warning>();
     }
 
     // Gives the times of a track the offsets that its header or title implies, unless that is the network's own clock.
     private void ApplyStatedClock(Track track)
     {
         var first = track.Stamps[0];
-        if (track.Clock is not { } clock || !first.IsDated)
+        if (track.Clock is not { } clock)
         {
+            return;
+        }
+
+        if (!first.IsDated)
+        {
+            _undated ??= Zone is null || clock is not { Offset: not null, IsLabel: false } ? null : new Warning(
+                $"Times in {CsvInput.Quote(clock.Text)} have no dates, so they were not moved to the clock of {Zone.Id}.", track.Path);
             return;
         }
 
