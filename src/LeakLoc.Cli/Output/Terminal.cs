@@ -28,6 +28,9 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error)
     /// <summary>All warnings, shown or not. Those about the results come before those about the files that led to them.</summary>
     public IReadOnlyList<string> Warnings => _warnings;
 
+    /// <summary>How the input was understood, for the summary to say.</summary>
+    public List<string> Notes { get; } = [];
+
     /// <summary>Text from a user's file with the characters that a terminal would obey, instead of show, spelled out.</summary>
     public static string Printable(string text)
     {
