@@ -1,4 +1,10 @@
 using System.CommandLine;
+using LeakLoc.Calibration;
+using LeakLoc.Cli.Options;
+using LeakLoc.Cli.Output;
+using LeakLoc.Readings;
+using LeakLoc.Reports;
+using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Cli.Commands;
 

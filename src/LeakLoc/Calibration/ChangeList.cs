@@ -22,8 +22,8 @@ internal sealed class ChangeList(FittedModel fitted, Draft file)
 
     public FileUnits Units => file.Units;
 
-    /// <summary>The IDs of the patterns that the file has.</summary>
-    public ICollection<string> PatternIds => file.Patterns.Keys;
+    /// <summary>Whether the file or the changes have a pattern.</summary>
+    public bool HasPattern(string id) => file.Tables.FindPattern(id) is not null || Inp.Patterns.ContainsKey(id);
 
     public InpChanges Inp { get; } = new();
 

@@ -1,3 +1,4 @@
+using LeakLoc.Inference;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
@@ -102,5 +103,5 @@ internal static class DemandChanges
     private static string FreeId(ChangeList list, string stem, int zone) => Enumerable.Range(1, int.MaxValue - 1)
         .Select(attempt => attempt == 1 ? FormattableString.Invariant($"-zone{zone + 1}") : FormattableString.Invariant($"-zone{zone + 1}-{attempt}"))
         .Select(ending => stem[..Math.Min(stem.Length, LongestId - ending.Length)] + ending)
-        .First(id => !list.Inp.Patterns.ContainsKey(id) && !list.PatternIds.Contains(id));
+        .First(id => !list.HasPattern(id));
 }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using LeakLoc.Model;
 using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
@@ -12,6 +13,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
     private const int MostSimulated = 240;
 
     private const int CalibrationEffort = 3;
+    private const int NearHops = 2;
     private const int RefinedPerRound = 16;
     private const int ScreenedPerRound = 24;
 
@@ -55,6 +57,24 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
         return signatures.SimulatedCount > before;
     }
 
+    // Beside a closure nothing flows, so the linear signatures of the links there are lost. Those next to a likely closure are all tried.
+    private HashSet<int> NearRivals(PlaceFit[] fits, IEnumerable<Event> challenged, double best)
+    {
+        var network = linearization.Context.Network;
+        var links = challenged.Where(each => each.Cause == Cause.ShutLink).Select(each => each.Hypothesis.Index).ToHashSet();
+        if (links.Count > 0)
+        {
+            links.UnionWith(fits.Where(fit => signatures.IsUsable(fit.Hypothesis) && fit.LogWeight > best - (2 * Slack)).Select(fit => fit.Hypothesis.Index));
+        }
+
+        for (int hop = 0; hop < NearHops; hop++)
+        {
+            links = [.. links.SelectMany(link => (int[])[.. network.Incidence[network.From[link]], .. network.Incidence[network.To[link]]])];
+        }
+
+        return links;
+    }
+
     private void Challenge(Evidence evidence, ImmutableArray<Event> leading, ImmutableArray<Event> others, IEnumerable<EventKind> kinds)
     {
         foreach (var kind in kinds.Where(_ => signatures.SimulatedCount < _most))
@@ -68,9 +88,12 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
             }
 
             double slack = Slack + (screens ? ScreeningLoss * Math.Max(best - background.LogOdds, 0) : Math.Sqrt(_largestCorrection ?? 0));
+            var fits = PlaceScan.Of(evidence, background, kind, screening: true);
+            var near = screens ? NearRivals(fits, leading.Except(others), best) : [];
             Event[] batch =
             [
-                .. PlaceScan.Of(evidence, background, kind, screening: true)
+                .. fits.Where(fit => !signatures.WasSimulated(fit.Hypothesis) && near.Contains(fit.Hypothesis.Index)).Select(fit => fit.Event),
+                .. fits.Where(fit => !near.Contains(fit.Hypothesis.Index))
                     .Where(fit => !signatures.WasSimulated(fit.Hypothesis) && fit.LogWeight > best - slack)
                     .Where(fit => fit.LogWeight - background.LogOdds - signatures.Catalog.LogPriors[signatures.Catalog.IndexOf(fit.Hypothesis)] > LeastGain)
                     .OrderByDescending(fit => fit.LogWeight).Take(screens ? ScreenedPerRound : RefinedPerRound).Select(fit => fit.Event),

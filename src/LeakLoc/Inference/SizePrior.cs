@@ -21,7 +21,7 @@ internal sealed record SizePrior(double Least, double Most, bool EitherSign = fa
     private const double Clearance = 4;
 
     /// <summary>The size of an event that was simulated whole, as a multiple of that. A model that is somewhat wrong misjudges it.</summary>
-    public static SizePrior Simulated { get; } = new(0.75, 1.33);
+    public static SizePrior Simulated { get; } = new(1 / Detectors.Track.Tune.Of("SIM", 1.15), Detectors.Track.Tune.Of("SIM", 1.15));
 
     /// <summary>The precision of a Gaussian about zero that is as wide, and stands in for this where several events are fitted together.</summary>
     public double Precision => 1 / (Most * Most);

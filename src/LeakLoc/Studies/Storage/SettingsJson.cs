@@ -21,7 +21,7 @@ internal static class SettingsJson
     public static JsonObject Of(object settings, params string[] except) => Members(settings, 0, except);
 
     public static JsonArray Sensors(IEnumerable<Sensor> sensors) =>
-        [.. sensors.Select(sensor => Of(sensor, nameof(Sensor.Unit), nameof(Sensor.SnapDistance)))];
+        [.. sensors.Select(sensor => Of(sensor, nameof(Sensor.Unit)))];
 
     /// <summary>The model's period, and a hash of all that was understood of it. Its name, comments and layout play no part.</summary>
     public static JsonObject Of(Network network)
