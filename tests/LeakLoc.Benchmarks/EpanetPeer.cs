@@ -30,8 +30,9 @@ internal sealed class EpanetPeer : IDisposable
         Check(Call<SetOption>("EN_setoption")(_project, Accuracy, 1e-5));
         Check(Call<SetOption>("EN_setoption")(_project, Trials, 200));
         var times = network.Times;
-        foreach (var (code,
-            seconds) in new[] { (ReportStart, 0), (Duration, times.Duration), (ReportStep, times.ReportStep), (HydraulicStep, times.HydraulicStep) })
+        (int, long)[] periods =
+            [(ReportStart, 0), (Duration, times.Duration), (ReportStep, times.ReportStep), (HydraulicStep, times.HydraulicStep)];
+        foreach (var (code, seconds) in periods)
         {
             Check(Call<SetTime>("EN_settimeparam")(_project, code, new CLong((nint)seconds)));
         }

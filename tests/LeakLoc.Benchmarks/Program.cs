@@ -8,6 +8,7 @@ const string Usage = """
     Times LeakLoc, and beside it the EPANET 2.3 shared library that EPANET_LIB names, if it is set.
 
     usage: LeakLoc.Benchmarks [--work W[,W...]] [--sensors F] NET.inp... [--work ...] ...
+           LeakLoc.Benchmarks kernels
 
     An option holds for the files after it. The kinds of work are:
       day        one day's simulation, warm (the default, with scenarios)
@@ -16,6 +17,8 @@ const string Usage = """
       threads    the same on two threads, against two shards
       locate     the whole locate process with least-squares
       bayes      the whole locate process with bayes and three days of baseline
+
+    kernels times our dense algebra against Math.NET and System.Numerics.Tensors.
     """;
 
 string[] known = ["day", "scenarios", "bench", "threads", "locate", "bayes"];
@@ -35,6 +38,10 @@ try
         else if (args[i] == "--sensors" && i + 1 < args.Length)
         {
             sensors = args[++i];
+        }
+        else if (args[i] == "kernels")
+        {
+            KernelWork.All().ToList().ForEach(result => Print("kernel", result));
         }
         else if (args[i].StartsWith('-'))
         {
@@ -74,9 +81,14 @@ void Time(string path)
             "locate" => tool.Locate("least-squares", baselineDays: 0),
             _ => tool.Locate("bayes", baselineDays: 3),
         };
-        string rival = double.IsNaN(result.Theirs) ? "" : $" against {Show(result.Theirs),9} = {result.Theirs / result.Ours,6:0.0#} times";
-        Console.WriteLine($"{Path.GetFileNameWithoutExtension(path),-16} {result.Work,-32} {Show(result.Ours),9}{rival}   ({result.Note})");
+        Print(Path.GetFileNameWithoutExtension(path), result);
     }
+}
+
+static void Print(string subject, Result result)
+{
+    string rival = double.IsNaN(result.Theirs) ? "" : $" against {Show(result.Theirs),9} = {result.Theirs / result.Ours,6:0.0#} times";
+    Console.WriteLine($"{subject,-16} {result.Work,-32} {Show(result.Ours),9}{rival}   ({result.Note})");
 }
 
 static string Show(double seconds) => seconds < 1 ? $"{1000 * seconds:G3} ms" : $"{seconds:0.##} s";

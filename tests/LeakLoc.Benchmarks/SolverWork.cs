@@ -83,6 +83,7 @@ internal sealed class SolverWork(Network network, EpanetPeer? epanet)
         Run(simulator, time => gaps.AddRange(
             theirs.GetValueOrDefault(time, []).Select((head, node) => Math.Abs(head - simulator.Head(node, 0))).Where(double.IsFinite)));
         gaps.Sort();
-        return $"; heads differ by {1000 * gaps[(int)(0.999 * (gaps.Count - 1))]:0.###} mm or less at 99.9% of nodes, {1000 * gaps[^1]:0.###} mm at most";
+        return $"; heads differ by {1000 * gaps[(int)(0.999 * (gaps.Count - 1))]:0.###} mm or less at 99.9% of nodes, "
+            + $"{1000 * gaps[^1]:0.###} mm at most";
     }
 }

@@ -44,7 +44,8 @@ public sealed class BenchTests : IDisposable
         run.Out.Should().Contain("1 to 3 leaks at once, 1 shut pipe, 15% of the demand").And.Contain("False findings");
         var (summary, trials) = (CsvTable.Read(_folder.PathOf("harder/summary.csv")), CsvTable.Read(_folder.PathOf("harder/trials.csv")));
         summary.Header.Should().StartWith(CsvTable.Read(_folder.PathOf("plain/summary.csv")).Header);
-        summary.Numbers("leaks_found")[0].Should().BeApproximately(trials.Numbers("leaks_found").Sum() / trials.Numbers("leaks").Sum(), 1e-6);
+        summary.Numbers("leaks_found")[0].Should()
+            .BeApproximately(trials.Numbers("leaks_found").Sum() / trials.Numbers("leaks").Sum(), 1e-6);
         ToolRun.Done("merge", _folder.PathOf("harder"), "--json").Json["methods"]![0]!["false_findings"]!.GetValue<double>().Should()
             .BeApproximately(trials.Numbers("false_findings").Average(), 1e-5);
     }

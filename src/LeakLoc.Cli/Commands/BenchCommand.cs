@@ -26,7 +26,8 @@ internal sealed partial class BenchCommand : Verb
     {
         HelpName = "T",
         Description = "Give the methods only this long a record from the leak's start; 0 is one reading. [default: the whole period] "
-            + $"Where --method names detectors ({DetectorOptions.Names}): the numbers of readings within which an alarm counts. [default: 1,3,6,12,24]",
+            + $"Where --method names detectors ({DetectorOptions.Names}): the numbers of readings within which an alarm counts. "
+            + "[default: 1,3,6,12,24]",
     };
 
     private readonly Option<bool> _known =
@@ -41,7 +42,8 @@ internal sealed partial class BenchCommand : Verb
     private readonly Option<string> _leakCount = new("--leaks")
     {
         HelpName = "N|N..N",
-        Description = "The leaks in each trial, such as 1..3. This and the next two also count leaks found and false findings. [default: 1]",
+        Description =
+            "The leaks in each trial, such as 1..3. This and the next two also count leaks found and false findings. [default: 1]",
     };
     private readonly Option<string> _shutPipes =
         new("--shut-pipes") { HelpName = "N", Description = "Pipes that the model has open and the real network shut. [default: 0]" };
@@ -112,7 +114,8 @@ internal sealed partial class BenchCommand : Verb
                 Step = _network.HasStep(arguments) ? network.ReportStep : null,
             },
             Leaks = _trials.Leaks(arguments, units),
-            LeakCount = arguments.Value<(int, int)>(_leakCount, TryParseCounts, "a number above zero or a range of them, such as 2 or 1..3"),
+            LeakCount =
+                arguments.Value<(int, int)>(_leakCount, TryParseCounts, "a number above zero or a range of them, such as 2 or 1..3"),
             ShutPipes = (int)(arguments.Whole(_shutPipes, 0, 1_000_000) ?? 0),
             BackgroundLeakage = arguments.Share(_background) is not 1 and var share
                 ? share ?? 0
@@ -142,7 +145,8 @@ internal sealed partial class BenchCommand : Verb
         if (given.DemandDistribution == ErrorDistribution.Uniform)
         {
             summary.Fact(
-                "", $"demand errors are uniform, so the demand noise reaches ±{Format.Percent(Math.Sqrt(3) * (study.Search.Errors.DemandNoise ?? 0))}");
+                "", "demand errors are uniform, so the demand noise reaches "
+                + $"±{Format.Percent(Math.Sqrt(3) * (study.Search.Errors.DemandNoise ?? 0))}");
         }
 
         string[] hardships =

@@ -32,7 +32,8 @@ internal sealed class SimulateCommand : Verb
         : base(
             "simulate",
             "Run a model, with leaks and errors if you like, and write heads, pressures, flows and readings.",
-            "leakloc simulate networks/town.inp --leak \"pipe=P200,at=0.3,flow=3L/s,from=8:00\" --sensors samples/town/sensors.csv --out out")
+            "leakloc simulate networks/town.inp --leak \"pipe=P200,at=0.3,flow=3L/s,from=8:00\" "
+            + "--sensors samples/town/sensors.csv --out out")
     {
         AddOptions([_leaks, _sensors.Option, .. _network.Symbols, .. _errors.Symbols, _seed]);
     }

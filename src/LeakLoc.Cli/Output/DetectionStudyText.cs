@@ -26,20 +26,24 @@ internal static class DetectionStudyText
         var bands = result.Methods[0].BySize;
         var flows = new FlowRange(bands.Min(band => band.Flows.Min), bands.Max(band => band.Flows.Max));
         summary.Fact(
-            "Trials", $"{result.Trials:N0}{(result.Shard.Count > 1 ? $" in shard {result.Shard}" : "")}, each with a leak of {Format.Range(units.Flow, flows)} and without")
+            "Trials", $"{result.Trials:N0}{(result.Shard.Count > 1 ? $" in shard {result.Shard}" : "")}, each with a leak of "
+            + $"{Format.Range(units.Flow, flows)} and without")
             .Fact("Readings",
-                $"every {Format.Time(result.Step)}, {(result.Baseline > TimeSpan.Zero ? $"after a baseline of {Format.Time(result.Baseline)}" : "with no baseline")}");
+                $"every {Format.Time(result.Step)}, "
+                + $"{(result.Baseline > TimeSpan.Zero ? $"after a baseline of {Format.Time(result.Baseline)}" : "with no baseline")}");
         summary.Line().Table(["Method", ">Window", ">Detected", ">False alarms", ">Mean delay"], result.Methods.Select(method => (string[])
         [
             method.Method, $"{method.Window}", StudyText.Share(method.Overall.Detected), StudyText.Share(method.FalseAlarms),
             double.IsNaN(method.Overall.Delay.Value) ? "-" : Format.Time(TimeSpan.FromSeconds(Math.Round(method.Overall.Delay.Value))),
         ]));
         summary.Line(
-            "  A window is the number of readings, from the leak's start, within which an alarm counts. ± is half the 95% confidence interval.");
+            "  A window is the number of readings, from the leak's start, within which an alarm counts. "
+            + "± is half the 95% confidence interval.");
         return bands.Length is 1 or > StudyText.MostBands ? summary : summary.Line().Table(
             [$"Detected by leak [{units.Flow}]", ">Window", .. bands.Select(band => $">{StudyText.Band(band.Flows, units.Flow)}")],
             result.Methods.Select(method =>
-                (string[])[method.Method, $"{method.Window}", .. method.BySize.Select(band => StudyText.Percent(band.Rate.Detected.Value))]));
+                (string[])[method.Method, $"{method.Window}",
+                    .. method.BySize.Select(band => StudyText.Percent(band.Rate.Detected.Value))]));
     }
 
     private static JsonObject Json(DetectionStudyResult result, UnitSystem units) => new()

@@ -31,9 +31,10 @@ internal static class StudyText
     {
         var first = result.Methods[0];
         var flows = new FlowRange(first.BySize.Min(band => band.Flows.Min), first.BySize.Max(band => band.Flows.Max));
-        summary.Fact(
-            "Trials", $"{result.Trials:N0}{(result.Shard.Count > 1 ? $" in shard {result.Shard}" : "")}, each with a leak of {Format.Range(units.Flow, flows)} "
-            + $"{(result.LeakKind == PlaceKind.Pipe ? "on a pipe" : "at a junction")}{(first.Overall.Unsolved > 0 ? $"; {first.Overall.Unsolved:N0} unsolved" : "")}");
+        string shard = result.Shard.Count > 1 ? $" in shard {result.Shard}" : "";
+        string place = result.LeakKind == PlaceKind.Pipe ? "on a pipe" : "at a junction";
+        string unsolved = first.Overall.Unsolved > 0 ? $"; {first.Overall.Unsolved:N0} unsolved" : "";
+        summary.Fact("Trials", $"{result.Trials:N0}{shard}, each with a leak of {Format.Range(units.Flow, flows)} {place}{unsolved}");
         string near = Format.In(units.Length, result.NearDistance);
         summary.Line().Table(
             ["Method", ">Exact", $">Within {Wording.Count(result.NearHops, "hop")}", $">Within {near}", $">Mean [{units.Length}]",
@@ -52,7 +53,8 @@ internal static class StudyText
             if (overall.AmongTied.Value - overall.Exact.Value >= 0.02)
             {
                 summary.Line(
-                    $"  {name}: the leak's place was first in {Share(overall.AmongTied)} of trials, and alone there in {Share(overall.Alone)}.");
+                    $"  {name}: the leak's place was first in {Share(overall.AmongTied)} of trials, and alone there in "
+                    + $"{Share(overall.Alone)}.");
             }
         }
 
@@ -135,7 +137,8 @@ internal static class StudyText
         ];
         (string, Figure?, double)[] findings = accuracy.LeaksFound is null ? [] :
         [
-            ("leaks_found", accuracy.LeaksFound, 1), ("leaks_in_area", accuracy.LeaksInArea, 1), ("false_findings", accuracy.FalseFindings, 1),
+            ("leaks_found", accuracy.LeaksFound, 1), ("leaks_in_area", accuracy.LeaksInArea, 1),
+            ("false_findings", accuracy.FalseFindings, 1),
         ];
         foreach (var (name, figure, unit) in figures.Concat(findings))
         {

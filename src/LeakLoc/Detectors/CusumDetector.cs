@@ -15,6 +15,12 @@ public sealed record CusumDetector : ILeakDetector
     // Noise can stall the sum in the middle of an opening, and a meter can drop a reading or two.
     private const int Patience = 3;
 
+    // A fall of this many drifts is too sudden for demand.
+    private const double DipDrifts = 3;
+
+    // One missing reading doubles an interval, and is no gap yet.
+    private const double GapRatio = 2.5;
+
     /// <inheritdoc/>
     public string Name => "cusum";
 
@@ -64,7 +70,7 @@ public sealed record CusumDetector : ILeakDetector
             ? inflow
             : new TimeSeries((int[])[lead.Seconds[^1], .. inflow.Seconds], (double[])[lead.Values[^1], .. inflow.Values]);
         var (flows, sums, log) = (new List<WatchedPoint>(), new List<WatchedPoint>(), new EventLog());
-        Sum rise = new(1), fall = new(-1);
+        CumulativeSum rise = new(1), fall = new(-1);
         var times = series.Seconds;
         double estimate = series.Values[0];
         for (int at = 1, dips = 0; at < series.Count; at++)
@@ -82,13 +88,13 @@ public sealed record CusumDetector : ILeakDetector
             flows.Add(new WatchedPoint(time, flow, estimate));
 
             // The return from a dip must not pass for a burst, so a fall is believed only when it has lasted.
-            dips = error < -3 * allowed ? dips + 1 : 0;
+            dips = error < -DipDrifts * allowed ? dips + 1 : 0;
             if (dips is > 0 and < Patience)
             {
                 continue;
             }
 
-            foreach (var sum in (Sum[])[rise, fall])
+            foreach (var sum in (CumulativeSum[])[rise, fall])
             {
                 // The filter lags, so the sum goes on growing for a while after the flow has stopped.
                 bool isMoving = sum.Sign * (flow - series.Values[at - 1]) > (1 - Forgetting) * allowed;
@@ -108,9 +114,9 @@ public sealed record CusumDetector : ILeakDetector
     }
 
     /// <summary>Whether a reading comes so long after the last, for the pace before it, that demand may have moved by any amount.</summary>
-    internal static bool IsGap(long earlier, long last, long time) => time - last > 2.5 * Math.Max(last - earlier, 1);
+    internal static bool IsGap(long earlier, long last, long time) => time - last > GapRatio * Math.Max(last - earlier, 1);
 
-    private void Close(Sum sum, TimeSeries series, EventLog log)
+    private void Close(CumulativeSum sum, TimeSeries series, EventLog log)
     {
         if (sum.Raised > 0)
         {
@@ -132,18 +138,20 @@ public sealed record CusumDetector : ILeakDetector
 
     private double Level(TimeSeries series, int from, int direction)
     {
-        var (total, count) = (0.0, 0);
+        double total = 0;
+        int count = 0;
         for (int at = from; at >= 0 && at < series.Count
             && Math.Abs(series.Seconds[at] - series.Seconds[from]) <= Averaging.TotalSeconds; at += direction)
         {
-            (total, count) = (total + series.Values[at], count + 1);
+            total += series.Values[at];
+            count++;
         }
 
         return total / count;
     }
 
     // G of eq. 4, for rises or for falls, with the readings at which the change started, passed the threshold and ended.
-    private sealed class Sum(int sign)
+    private sealed class CumulativeSum(int sign)
     {
         private int _grew;
 

@@ -16,6 +16,12 @@ internal sealed class CusumDrift
     // Of the flow. It keeps readings without noise from alarming at their round-off.
     private const double LeastShare = 0.005;
 
+    // The real demand may change this many times as much as the model's.
+    private const double DemandMargin = 1.5;
+
+    // The largest of this many changes in a baseline is passed over, as a meter's spike.
+    private const int ReadingsPerSpike = 1000;
+
     private readonly WatchContext _context;
     private readonly ImmutableArray<double> _drifts;
     private readonly (Pattern? Pattern, double Flow)[] _demands;
@@ -41,9 +47,11 @@ internal sealed class CusumDrift
         // The morning's rise comes too fast to be learnt, but the model foresees it.
         double foreseen = Math.Abs(Demand(time) - Demand(before));
         double usual = _seen < LeastSeen ? double.PositiveInfinity : Math.Max(Deviations * Math.Sqrt(_variance), LeastShare * _flow);
-        double unforeseen = Math.Min(Math.Max(Math.Abs(error) - foreseen, 0), usual), weight = 1.0 / Math.Min(++_seen, Remembered);
-        (_variance, _flow) = (double.Lerp(_variance, unforeseen * unforeseen, weight), double.Lerp(_flow, Math.Abs(flow), weight));
-        return double.IsNaN(known) ? usual + (1.5 * foreseen) : known;
+        double unforeseen = Math.Min(Math.Max(Math.Abs(error) - foreseen, 0), usual);
+        double weight = 1.0 / Math.Min(++_seen, Remembered);
+        _variance = double.Lerp(_variance, unforeseen * unforeseen, weight);
+        _flow = double.Lerp(_flow, Math.Abs(flow), weight);
+        return double.IsNaN(known) ? usual + (DemandMargin * foreseen) : known;
     }
 
     private static bool IsNight(int hour) => hour is >= 22 or < 6;
@@ -51,7 +59,7 @@ internal sealed class CusumDrift
     private double Demand(long time) =>
         _demands.Sum(each => each.Flow * (each.Pattern?.At(_context.Search.Network.Times.PatternPeriod(Math.Max(time, 0))) ?? 1));
 
-    // As in the paper, the largest change by night and by day. One in a thousand is passed over, as a meter's spike.
+    // As in the paper, the largest change by night and by day.
     private ImmutableArray<double> Learn(ImmutableArray<TimeSeries> baseline, double forgetting)
     {
         List<double>[] changes = [[], []];
@@ -66,13 +74,15 @@ internal sealed class CusumDrift
                 estimate += isGap ? error : (1 - forgetting) * error;
                 if (!isGap)
                 {
-                    changes[IsNight(_context.Search.Network.Times.HourOf(times[at])) ? 0 : 1].Add(Math.Max(Math.Abs(error), LeastShare * Math.Abs(estimate)));
+                    int part = IsNight(_context.Search.Network.Times.HourOf(times[at])) ? 0 : 1;
+                    changes[part].Add(Math.Max(Math.Abs(error), LeastShare * Math.Abs(estimate)));
                 }
             }
         }
 
         return baseline.IsEmpty
             ? []
-            : [.. changes.Select(each => each.Count < LeastSeen / 2 ? double.NaN : each.OrderDescending().ElementAt(each.Count / 1000))];
+            : [.. changes.Select(
+                each => each.Count < LeastSeen / 2 ? double.NaN : each.OrderDescending().ElementAt(each.Count / ReadingsPerSpike))];
     }
 }

@@ -67,5 +67,6 @@ public sealed class DetectionProblem
     /// <summary>The same for each leak-free record; none if there is no baseline.</summary>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public IReadOnlyList<PressureResiduals> GetBaselineResiduals(CancellationToken cancellation = default) => _memo.Get(
-        nameof(GetBaselineResiduals), () => _baseline.Select(each => ResidualStep.AlongRecord(Context, each.Series, null, cancellation)).ToArray());
+        nameof(GetBaselineResiduals),
+        () => _baseline.Select(each => ResidualStep.AlongRecord(Context, each.Series, null, cancellation)).ToArray());
 }

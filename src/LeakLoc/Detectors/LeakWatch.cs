@@ -14,10 +14,14 @@ namespace LeakLoc.Detectors;
 /// </summary>
 public sealed class LeakWatch
 {
+    // Each hour of the week must have been seen twice.
     private const int ProfileDays = 14;
 
     // Seconds between readings. Over longer times demand moves as much as a burst does.
     private const int CusumInterval = 300;
+
+    // Leaks and a model that is somewhat wrong may put the inflow this far above its peak demand, but not day and night.
+    private const double PeakMargin = 1.2;
 
     private readonly PreparedNetwork _prepared;
     private readonly SearchOptions _options;
@@ -73,7 +77,7 @@ public sealed class LeakWatch
                 Alarms = [.. detection.Alarms.Select(
                     (alarm, i) => alarm with { Name = string.Create(CultureInfo.InvariantCulture, $"{prefix} {i + 1}") })],
             });
-            warnings.AddRange(detection.Warnings.Concat(DoubtsOf(inflow, screened, record)));
+            warnings.AddRange(detection.Warnings.Concat(InflowWarnings(inflow, screened, record)));
             progress?.Report((double)detections.Count / screened.Cases.Length);
         }
 
@@ -137,16 +141,15 @@ public sealed class LeakWatch
         }
 
         var longest = series.MaxBy(each => each.Count)!;
-        double interval = Enumerable.Range(1, Math.Min(longest.Count - 1, 1001))
-            .Select(i => (double)longest.Seconds[i] - longest.Seconds[i - 1]).DefaultIfEmpty().Median();
+        int interval = longest.Count > 1 ? ReadingGrid.TypicalInterval(longest) : 0;
         return new ReadingsSummary(
             readings.Sensors, [], readings.Cases.Length, readings.Start, TimeSpan.FromSeconds(series.Min(each => each.Seconds[0])),
-            TimeSpan.FromSeconds(series.Max(each => each.Seconds[^1])), TimeSpan.FromSeconds(Math.Round(interval)),
+            TimeSpan.FromSeconds(series.Max(each => each.Seconds[^1])), TimeSpan.FromSeconds(interval),
             series.Sum(each => (long)each.Count), readings.Dropped);
     }
 
     // No simulation checks an inflow's signs and units, so it is held against the model's demand.
-    private IEnumerable<Warning> DoubtsOf(Inflow? inflow, ReadingSet readings, ReadingCase record)
+    private IEnumerable<Warning> InflowWarnings(Inflow? inflow, ReadingSet readings, ReadingCase record)
     {
         double[] flows = inflow?.Sum(readings.Sensors, record.Series).Values.ToArray() ?? [];
         double demand = _prepared.Demands.Sum(term => term.BaseFlow * (_prepared.DemandPatterns[term.Pattern]?.Factors.Max() ?? 1));
@@ -156,7 +159,7 @@ public sealed class LeakWatch
                 $"The inflow ({inflow}) is mostly negative, so a leak would pass for a repair. Check the signs in Inflow.Parse.",
                     readings.Source);
         }
-        else if (demand > 0 && flows.Percentile(1) > 1.2 * demand)
+        else if (demand > 0 && flows.Percentile(1) > PeakMargin * demand)
         {
             yield return new Warning(
                 $"The inflow ({inflow}) is always above the model's peak demand. Check its meters and their units.", readings.Source);

@@ -45,7 +45,8 @@ internal sealed class WatchContext
         if (Loggers.Length < least)
         {
             throw new InputException(
-                Source, 0, $"The method '{method}' needs at least {Wording.Count(least, "pressure logger")}, and the readings have {Loggers.Length}.",
+                Source, 0,
+                $"The method '{method}' needs at least {Wording.Count(least, "pressure logger")}, and the readings have {Loggers.Length}.",
                 "Give more pressures, or watch an inflow with profile or cusum.");
         }
     }

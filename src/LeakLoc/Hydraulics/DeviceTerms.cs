@@ -108,7 +108,8 @@ internal sealed class DeviceTerms(LaneState state, OutflowTerms outflows, LeakTe
                 or Valve { Kind: ValveKind.GeneralPurpose or ValveKind.PressureBreaker })
             {
                 // A short step says nothing where it crosses a corner of the law.
-                settled &= Math.Abs(Law(_elements[i], link, state.SettingInForce(link, lane), flow).Loss - state.Drop(link, lane)) <= SettledHead;
+                settled &= Math.Abs(Law(_elements[i], link, state.SettingInForce(link, lane), flow).Loss - state.Drop(link, lane))
+                    <= SettledHead;
             }
             else if (HeldNode(link, lane) is >= 0 and int node)
             {

@@ -66,7 +66,8 @@ public sealed class HydraulicSolver
         {
             throw new InputException(
                 network.Source, 0,
-                $"Running to {Wording.Time(duration)} takes {Wording.Count(steps, "time step")}, and the limit is {Wording.Count(Limits.MaxTimeSteps, "step")}.",
+                $"Running to {Wording.Time(duration)} takes {Wording.Count(steps, "time step")}, and the limit is "
+                + $"{Wording.Count(Limits.MaxTimeSteps, "step")}.",
                 "Shorten the period, or lengthen the hydraulic, pattern and report steps.");
         }
     }

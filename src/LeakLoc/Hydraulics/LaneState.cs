@@ -68,7 +68,8 @@ internal sealed class LaneState
         double asked = Setting[link, lane];
         double measured = MeasuredSetting[link, lane];
         double shift = SettingShift[link, lane];
-        bool asAsked = double.IsNaN(asked) || (double.IsNaN(measured) && shift == 0) || (asked == 0 && Prepared.Network.Links[link] is Pump);
+        bool asAsked = double.IsNaN(asked) || (double.IsNaN(measured) && shift == 0)
+            || (asked == 0 && Prepared.Network.Links[link] is Pump);
         return asAsked ? asked : (double.IsNaN(measured) ? asked : measured) + shift;
     }
 

@@ -73,8 +73,9 @@ public sealed record ModelCheck
         {
             if (tanks.Count > 0)
             {
-                yield return $"At some time {Wording.Count(tanks.Count, "tank")} ({Wording.List(tanks)}) will be {state}. Pressures jump when a tank "
-                    + "shuts, and a small error in the model moves that moment: log the level, or study other hours.";
+                yield return $"At some time {Wording.Count(tanks.Count, "tank")} ({Wording.List(tanks)}) will be {state}. "
+                    + "Pressures jump when a tank shuts, and a small error in the model moves that moment: "
+                    + "log the level, or study other hours.";
             }
         }
 
@@ -88,7 +89,8 @@ public sealed record ModelCheck
         {
             yield return unplaced.Length == network.Nodes.Length
                 ? "The model has no coordinates. Leaks can be located, but not shown in their true place on a map."
-                : $"Coordinates are missing for {Wording.Count(unplaced.Length, "node")} ({Wording.List(unplaced)}), so maps cannot show their true place.";
+                : $"Coordinates are missing for {Wording.Count(unplaced.Length, "node")} ({Wording.List(unplaced)}), so maps cannot show "
+                    + "their true place.";
         }
     }
 

@@ -76,7 +76,8 @@ internal sealed class RunMonitor
     private Warning Warn(string message) => new(message, _network.Source);
 
     private string Junctions(Finding finding) =>
-        $"{Wording.Count(finding.Elements.Count, "junction")} ({Wording.List([.. finding.Elements.Order().Select(node => _network.Nodes[node].Id)])})";
+        $"{Wording.Count(finding.Elements.Count, "junction")} "
+            + $"({Wording.List([.. finding.Elements.Order().Select(node => _network.Nodes[node].Id)])})";
 
     private string PlaceOfLeak(int leak)
     {

@@ -244,7 +244,8 @@ internal sealed class Simulator : ILaneJob
         var extra = ExtraOutflow.As<T>();
         for (int junction = 0; junction < MeasuredDemand.Length; junction++)
         {
-            demand[junction] = (double.IsNaN(MeasuredDemand[junction]) ? demand[junction] : T.Of(MeasuredDemand[junction])) + extra[junction];
+            demand[junction] =
+                (double.IsNaN(MeasuredDemand[junction]) ? demand[junction] : T.Of(MeasuredDemand[junction])) + extra[junction];
         }
     }
 

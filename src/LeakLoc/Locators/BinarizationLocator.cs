@@ -10,7 +10,12 @@ namespace LeakLoc.Locators;
 /// <remarks>The score is the number of instants at which the two sets are the same.</remarks>
 public sealed class BinarizationLocator : ILeakLocator
 {
+    // The threshold is chosen among every twentieth quantile of the signatures, at a few instants spread over the record.
     private const int TriedThresholds = 19;
+    private const int TriedInstants = 6;
+
+    // An odd number with well mixed bits, so that different sets of sensors get different hashes.
+    private const ulong HashMultiplier = 0x9E3779B97F4A7C15;
 
     /// <inheritdoc/>
     public string Name => "binarization";
@@ -34,7 +39,7 @@ public sealed class BinarizationLocator : ILeakLocator
         var signatures = problem.GetSignatures(cancellation: cancellation);
         double nominal = problem.Context.NominalFlow;
         double threshold = SignatureThreshold / nominal
-            ?? problem.Memo.Get((Name, string.Join(',', sensors)), () => Tuple.Create(MostTelling(signatures, sensors))).Item1;
+            ?? problem.Memo.Get((Name, string.Join(',', sensors)), () => Tuple.Create(MostDiscriminating(signatures, sensors))).Item1;
         double[] matches = new double[signatures.Places.Count];
         bool[] differs = new bool[matches.Length];
         for (int instant = 0; instant < problem.InstantCount; instant++)
@@ -64,10 +69,11 @@ public sealed class BinarizationLocator : ILeakLocator
         return FlowFit.OfPressures(problem, signatures, sensors).Rank(signatures, matches, ScoreOrder.HighestFirst, warnings);
     }
 
-    private static double MostTelling(Signatures signatures, int[] sensors)
+    private static double MostDiscriminating(Signatures signatures, int[] sensors)
     {
         int[] instants =
-            [.. Enumerable.Range(0, signatures.Times.Length).Where(instant => instant % Math.Max(1, signatures.Times.Length / 6) == 0)];
+            [.. Enumerable.Range(0, signatures.Times.Length)
+                .Where(instant => instant % Math.Max(1, signatures.Times.Length / TriedInstants) == 0)];
         double[] sizes =
             [.. instants.SelectMany(instant => sensors.SelectMany(sensor => signatures.Of(instant, sensor).ToArray())).Select(Math.Abs)];
         Array.Sort(sizes);
@@ -84,7 +90,7 @@ public sealed class BinarizationLocator : ILeakLocator
             var signature = signatures.Of(instant, sensor);
             for (int place = 0; place < hashes.Length; place++)
             {
-                hashes[place] = (hashes[place] * 0x9E3779B97F4A7C15) + (Math.Abs(signature[place]) > threshold ? 1UL : 0);
+                hashes[place] = (hashes[place] * HashMultiplier) + (Math.Abs(signature[place]) > threshold ? 1UL : 0);
             }
         }
 

@@ -113,5 +113,6 @@ public sealed class ClassifierLocator : ILeakLocator
     }
 
     private sealed record Trained(
-        FirFilter Filter, GaussianClasses Classes, int[] ZoneOf, ImmutableArray<ImmutableArray<string>> Zones, ImmutableArray<Warning> Warnings);
+        FirFilter Filter, GaussianClasses Classes, int[] ZoneOf, ImmutableArray<ImmutableArray<string>> Zones,
+        ImmutableArray<Warning> Warnings);
 }

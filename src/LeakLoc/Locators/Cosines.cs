@@ -8,6 +8,9 @@ namespace LeakLoc.Locators;
 /// <summary>Compares the direction of the residuals with that of each signature, instant by instant.</summary>
 internal static class Cosines
 {
+    // What is left of a flat vector once its mean is taken off is round-off, of about this share.
+    private const double RoundOff = 1e-10;
+
     /// <summary>
     /// The mean over the instants of the cosine, or of its angle. Instants whose residuals have no direction are left out.
     /// </summary>
@@ -31,7 +34,11 @@ internal static class Cosines
             int present = 0;
             foreach (int sensor in sensors)
             {
-                (mean, present) = double.IsNaN(residuals[sensor]) ? (mean, present) : (mean + residuals[sensor], present + 1);
+                if (!double.IsNaN(residuals[sensor]))
+                {
+                    mean += residuals[sensor];
+                    present++;
+                }
             }
 
             mean = centred ? mean / present : 0;
@@ -51,7 +58,7 @@ internal static class Cosines
             }
 
             compared |= present > 1;
-            if (present > 1 && norm > 1e-20 * mean * mean)
+            if (present > 1 && norm > RoundOff * RoundOff * mean * mean)
             {
                 Accumulate(sums, defined, along, squares, totals, present, norm, centred);
                 instants++;
@@ -77,12 +84,11 @@ internal static class Cosines
     private static void Accumulate(
         double[] sums, bool[] defined, double[] along, double[] squares, double[] totals, int present, double norm, bool centred)
     {
-        double unseen = FlowFit.Unseen(squares);
+        double negligible = FlowFit.NegligibleSquare(squares);
         for (int place = 0; place < sums.Length; place++)
         {
-            // What is left of a flat signature once its mean is taken off is round-off.
             double spread = squares[place] - (totals[place] * totals[place] / present);
-            bool hasDirection = spread > 1e-10 * squares[place] && squares[place] > unseen;
+            bool hasDirection = spread > RoundOff * squares[place] && squares[place] > negligible;
             double cosine = hasDirection ? Math.Clamp(along[place] / Math.Sqrt(spread * norm), -1, 1) : 0;
             sums[place] += !centred ? Math.Acos(cosine) : present == 2 ? Math.Round(cosine) : cosine;
             defined[place] |= hasDirection;

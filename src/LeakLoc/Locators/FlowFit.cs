@@ -14,6 +14,12 @@ namespace LeakLoc.Locators;
 /// </remarks>
 internal sealed class FlowFit
 {
+    // Of the largest sum of squares: a signature a hundred thousand times fainter than the strongest.
+    private const double NegligibleShare = 1e-10;
+
+    // The relative error of a long sum.
+    private const double RoundOff = 1e-12;
+
     private readonly double _total;
     private readonly double _absurdFlow;
 
@@ -27,7 +33,9 @@ internal sealed class FlowFit
             var residuals = problem.Residuals(instant);
             foreach (int sensor in sensors)
             {
-                double residual = residuals[sensor], noise = weighted ? problem.Noise(instant, sensor) : 1, weight = 1 / (noise * noise);
+                double residual = residuals[sensor];
+                double noise = weighted ? problem.Noise(instant, sensor) : 1;
+                double weight = 1 / (noise * noise);
                 if (!double.IsNaN(residual))
                 {
                     var signature = signatures.Of(instant, sensor);
@@ -38,11 +46,12 @@ internal sealed class FlowFit
             }
         }
 
-        (Flows, Misfits) = (new double[count], new double[count]);
-        double unseen = Unseen(squares);
+        Flows = new double[count];
+        Misfits = new double[count];
+        double negligible = NegligibleSquare(squares);
         for (int place = 0; place < count; place++)
         {
-            Flows[place] = along[place] > 0 && squares[place] > unseen ? along[place] / squares[place] : 0;
+            Flows[place] = along[place] > 0 && squares[place] > negligible ? along[place] / squares[place] : 0;
             Misfits[place] = Math.Max(_total - (Flows[place] * along[place]), 0);
         }
     }
@@ -60,7 +69,7 @@ internal sealed class FlowFit
     /// <remarks>
     /// A shut link keeps a tiny conductance in the matrix, so the places behind it have a faint copy of its end's signature.
     /// </remarks>
-    public static double Unseen(double[] squares) => (1e-10 * squares.Max()) + 1e-12;
+    public static double NegligibleSquare(double[] squares) => (NegligibleShare * squares.Max()) + RoundOff;
 
     /// <summary>The plain fit to the pressure sensors.</summary>
     public static FlowFit OfPressures(LeakProblem problem, Signatures signatures, int[] sensors) =>
@@ -95,7 +104,7 @@ internal sealed class FlowFit
 
     /// <summary>Ranks by what the fit leaves unexplained.</summary>
     public LeakRanking RankByMisfit(Signatures signatures) =>
-        Rank(signatures, Misfits, ScoreOrder.LowestFirst, perfect: 0, 1e-12 * _total, []);
+        Rank(signatures, Misfits, ScoreOrder.LowestFirst, perfect: 0, RoundOff * _total, []);
 
     public LeakRanking Rank(Signatures signatures, double[] scores, ScoreOrder order, params Warning[] warnings) =>
         Rank(signatures, scores, order, perfect: 0, roundOff: 0, warnings);
@@ -106,7 +115,8 @@ internal sealed class FlowFit
         int best = Enumerable.Range(0, scores.Length).MinBy(place => double.IsNaN(scores[place]) ? double.MaxValue : sign * scores[place]);
         Warning[] absurd = Flows[best] <= _absurdFlow ? []
             : [new Warning(
-                "The best fit needs a leak larger than the network's whole demand. It more likely fits an error of the model or of a logger.")];
+                "The best fit needs a leak larger than the network's whole demand. "
+                + "It more likely fits an error of the model or of a logger.")];
         return new(signatures.Places, scores, Flows, order)
         {
             Perfect = perfect,

@@ -22,6 +22,12 @@ public sealed class LeakRanking
     // Places with the same signature get scores that differ by round-off alone.
     private const double TieTolerance = 1e-6;
 
+    // A perfect fit scores zero, so the round-off of a small misfit is judged against this share of a typical one.
+    private const double TypicalShare = 1e-3;
+
+    // Probabilities that add up to the confidence have reached it, whatever their last bits.
+    private const double ProbabilityRoundOff = 1e-12;
+
     private readonly double[] _scores;
     private readonly double[] _flows;
     private readonly ScoreOrder _order;
@@ -139,11 +145,17 @@ public sealed class LeakRanking
         for (int place = 0; place < _scores.Length; place++)
         {
             double key = Key(_scores[place]);
-            (best, least, next) = key < least ? (place, key, least) : (best, least, key < next ? key : next);
+            next = Math.Min(next, Math.Max(key, least));
+            if (key < least)
+            {
+                least = key;
+                best = place;
+            }
+
             largest = double.IsFinite(key) && Math.Abs(key) > largest ? Math.Abs(key) : largest;
         }
 
-        return next > TieLimit(least, 1e-3 * largest)
+        return next > TieLimit(least, TypicalShare * largest)
             ? [(best, _flows[best])]
             : [.. Candidates.Take(Best.Ties + 1).Select(candidate => (candidate.Place, candidate.LeakFlow))];
     }
@@ -161,8 +173,7 @@ public sealed class LeakRanking
         double scale = _allowed is not null && HasProbabilities && order.Sum(place => _scores[place]) is > 0 and var left ? 1 / left : 1;
         Array.Sort(keys, order);
 
-        // A perfect fit scores zero, so a misfit's round-off is judged against a typical score.
-        double typical = _confidence is null && double.IsFinite(keys[keys.Length / 2]) ? 1e-3 * Math.Abs(keys[keys.Length / 2]) : 0;
+        double typical = _confidence is null && double.IsFinite(keys[keys.Length / 2]) ? TypicalShare * Math.Abs(keys[keys.Length / 2]) : 0;
         var ranked = ImmutableArray.CreateBuilder<Candidate>(order.Length);
         double covered = 0;
         for (int first = 0, end; first < order.Length; first = end)
@@ -174,7 +185,7 @@ public sealed class LeakRanking
             }
 
             Array.Sort(order, first, end - first);
-            bool? inArea = _confidence is { } confidence ? covered < confidence - 1e-12 : null;
+            bool? inArea = _confidence is { } confidence ? covered < confidence - ProbabilityRoundOff : null;
             foreach (int place in order.AsSpan(first..end))
             {
                 covered += scale * _scores[place];

@@ -16,6 +16,13 @@ public sealed class RatioLocator : ILeakLocator
     // A change below this share of the largest is too near zero to divide by.
     private const double LeastShare = 1e-3;
 
+    // Meters give the inflow if they see a leak's whole flow, to within a tolerance, at all but a few places such as the inlet main.
+    private const double InflowTolerance = 0.05;
+    private const double MeteredShare = 0.9;
+
+    // A meter that reads nothing must not leave the model without demand.
+    private const double LeastDemandScale = 0.01;
+
     /// <inheritdoc/>
     public string Name => "ratio";
 
@@ -46,10 +53,11 @@ public sealed class RatioLocator : ILeakLocator
         double[] measured = [.. sensors.Select(sensor => Mean(problem, instant => problem.Residuals(instant)[sensor]))];
         var byPlace = simulated.Transposed();
         double[] squares = [.. Enumerable.Range(0, byPlace.Rows).Select(place => Dense.Dot(byPlace[place], byPlace[place]))];
-        double unseen = FlowFit.Unseen(squares);
-        double[] scores = [.. squares.Select((size, place) => size > unseen ? Misfit(measured, byPlace[place]) : double.NaN)];
+        double negligible = FlowFit.NegligibleSquare(squares);
+        double[] scores = [.. squares.Select((size, place) => size > negligible ? Misfit(measured, byPlace[place]) : double.NaN)];
+        double[] flows = [.. scores.Select(_ => burst)];
         return burst > 0
-            ? new LeakRanking(signatures.Places, scores, [.. scores.Select(_ => burst)], ScoreOrder.LowestFirst) { Warnings = signatures.Warnings }
+            ? new LeakRanking(signatures.Places, scores, flows, ScoreOrder.LowestFirst) { Warnings = signatures.Warnings }
             : FlowFit.OfPressures(problem, signatures, sensors).Rank(signatures, scores, ScoreOrder.LowestFirst);
     }
 
@@ -58,8 +66,8 @@ public sealed class RatioLocator : ILeakLocator
         double largestMeasured = 0, largestSimulated = 0, sum = 0;
         for (int i = 0; i < measured.Length; i++)
         {
-            (largestMeasured, largestSimulated) =
-                (Math.Max(largestMeasured, Math.Abs(measured[i])), Math.Max(largestSimulated, Math.Abs(simulated[i])));
+            largestMeasured = Math.Max(largestMeasured, Math.Abs(measured[i]));
+            largestSimulated = Math.Max(largestSimulated, Math.Abs(simulated[i]));
         }
 
         for (int below = 1; below < measured.Length; below++)
@@ -113,8 +121,8 @@ public sealed class RatioLocator : ILeakLocator
 
         bool SeesAll((int Sensor, int Sign)[] set) =>
             Enumerable.Range(0, signatures.Places.Count)
-                .Count(place => Math.Abs(set.Sum(meter => meter.Sign * signatures.Of(0, meter.Sensor)[place]) - 1) < 0.05)
-            >= 0.9 * signatures.Places.Count;
+                .Count(place => Math.Abs(set.Sum(meter => meter.Sign * signatures.Of(0, meter.Sensor)[place]) - 1) < InflowTolerance)
+            >= MeteredShare * signatures.Places.Count;
     }
 
     private static double DemandScale(LeakProblem problem, (int Sensor, int Sign)[] inflow)
@@ -125,10 +133,14 @@ public sealed class RatioLocator : ILeakLocator
             for (int instant = 0; instant < record.Timeline.Count; instant++)
             {
                 double residual = InflowChange(problem.Context.Layout, record, instant, record.Residuals[instant], inflow);
-                (extra, demand) = double.IsNaN(residual) ? (extra, demand) : (extra + residual, demand + record.Model.Demand[instant]);
+                if (!double.IsNaN(residual))
+                {
+                    extra += residual;
+                    demand += record.Model.Demand[instant];
+                }
             }
         }
 
-        return demand > 0 ? Math.Max(1 + (extra / demand), 0.01) : 1;
+        return demand > 0 ? Math.Max(1 + (extra / demand), LeastDemandScale) : 1;
     }
 }

@@ -156,7 +156,8 @@ public sealed class Network
         bool[] bridges = new bool[Links.Length];
         int[] order = new int[Nodes.Length], lowest = new int[Nodes.Length];
         Array.Fill(order, 1, JunctionCount, Nodes.Length - JunctionCount);
-        var path = new Stack<(int Node, int Through, int Next)>(Enumerable.Range(JunctionCount, Nodes.Length - JunctionCount).Select(node => (node, -1, 0)));
+        var path = new Stack<(int Node, int Through, int Next)>(
+            Enumerable.Range(JunctionCount, Nodes.Length - JunctionCount).Select(node => (node, -1, 0)));
         for (int count = 1; path.TryPop(out var top);)
         {
             if (top.Next < Incidence[top.Node].Length)

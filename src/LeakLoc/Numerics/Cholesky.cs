@@ -90,7 +90,8 @@ internal sealed class Cholesky
                     Dense.AddScaled(rest, -upper[earlier, row], upper[earlier][row..]);
                 }
 
-                Dense.Scale(rest, rest[0] > 0 ? 1 / Math.Sqrt(rest[0]) : throw new ArithmeticException("A covariance is not positive definite."));
+                Dense.Scale(
+                    rest, rest[0] > 0 ? 1 / Math.Sqrt(rest[0]) : throw new ArithmeticException("A covariance is not positive definite."));
             }
         }
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -8,24 +9,11 @@ namespace LeakLoc.Numerics;
 /// <summary>Loops over dense vectors. Sums are taken in a fixed order, so results have the same bits on every machine.</summary>
 internal static class Dense
 {
-    /// <summary>target += factor · source, over the length of the target.</summary>
-    [MethodImpl(Kernel.Hot)]
-    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source)
-    {
-        source = source[..target.Length];
-        var to = MemoryMarshal.Cast<double, Vector<double>>(target);
-        var from = MemoryMarshal.Cast<double, Vector<double>>(source)[..to.Length];
-        var scale = new Vector<double>(factor);
-        for (int i = 0; i < to.Length; i++)
-        {
-            to[i] = Vector.FusedMultiplyAdd(scale, from[i], to[i]);
-        }
+    private const double LeastInvertible = 1e-200;
 
-        for (int i = to.Length * Vector<double>.Count; i < target.Length; i++)
-        {
-            target[i] = Math.FusedMultiplyAdd(factor, source[i], target[i]);
-        }
-    }
+    /// <summary>target += factor · source, over the length of the target.</summary>
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source) =>
+        TensorPrimitives.FusedMultiplyAdd(source[..target.Length], factor, target, target);
 
     /// <summary>target += factor · a · b, element by element.</summary>
     [MethodImpl(Kernel.Hot)]
@@ -47,36 +35,13 @@ internal static class Dense
     }
 
     /// <summary>target *= factors, element by element.</summary>
-    [MethodImpl(Kernel.Hot)]
-    public static void Multiply(Span<double> target, ReadOnlySpan<double> factors)
-    {
-        var to = MemoryMarshal.Cast<double, Vector<double>>(target);
-        var by = MemoryMarshal.Cast<double, Vector<double>>(factors)[..to.Length];
-        for (int i = 0; i < to.Length; i++)
-        {
-            to[i] *= by[i];
-        }
+    public static void Multiply(Span<double> target, ReadOnlySpan<double> factors) =>
+        TensorPrimitives.Multiply(target, factors[..target.Length], target);
 
-        for (int i = to.Length * Vector<double>.Count; i < target.Length; i++)
-        {
-            target[i] *= factors[i];
-        }
-    }
+    public static void Scale(Span<double> target, double factor) => TensorPrimitives.Multiply(target, factor, target);
 
-    [MethodImpl(Kernel.Hot)]
-    public static void Scale(Span<double> target, double factor)
-    {
-        var to = MemoryMarshal.Cast<double, Vector<double>>(target);
-        for (int i = 0; i < to.Length; i++)
-        {
-            to[i] *= factor;
-        }
-
-        for (int i = to.Length * Vector<double>.Count; i < target.Length; i++)
-        {
-            target[i] *= factor;
-        }
-    }
+    /// <summary>One over a sum of squares, or zero where that is so small that the inverse could overflow.</summary>
+    public static double InverseOrZero(double square) => square > LeastInvertible ? 1 / square : 0;
 
     /// <summary>The sum of the values, in their order.</summary>
     public static double Sum(ReadOnlySpan<double> values)

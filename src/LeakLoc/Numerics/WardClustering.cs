@@ -44,7 +44,8 @@ internal static class WardClustering
             {
                 if (other != group && members[other] is { } those)
                 {
-                    double loss = MathNet.Numerics.Distance.SSD(means[group], means[other]) / ((1.0 / members[group]!.Count) + (1.0 / those.Count));
+                    double loss =
+                        MathNet.Numerics.Distance.SSD(means[group], means[other]) / ((1.0 / members[group]!.Count) + (1.0 / those.Count));
                     best = loss < best.Loss ? (loss, other) : best;
                 }
             }

@@ -16,9 +16,22 @@ namespace LeakLoc.Placement;
 /// </remarks>
 public sealed class CompromisePlacer : ILoggerPlacer
 {
+    // The pairs grow with the square of the leaks, and every site is tried against all of them. Larger networks are sampled.
     private const int MostLeaks = 320;
     private const int MostSites = 500;
+
+    // Exchanges seldom gain after each logger has had this many turns.
     private const int Rounds = 4;
+
+    // Below a micrometre per L/s a response is the solver's round-off, whose ratios would tell anything apart. In s/m².
+    private const double LeastSensitivity = 1e-3;
+
+    // The limits of a derived tolerance: exact loggers still have round-off, and beyond a tenth few ratios differ at all.
+    private const double LeastTolerance = 1e-6;
+    private const double MostTolerance = 0.1;
+
+    // However few the pairs, setting up a layout costs about as much as comparing this many.
+    private const int LayoutOverhead = 1000;
 
     // Layouts times pairs of junctions: a few seconds' work.
     private const double MostComparisons = 2e9;
@@ -51,12 +64,12 @@ public sealed class CompromisePlacer : ILoggerPlacer
         double total = Math.Max(sums.Sum(), double.Epsilon);
         double errors = Math.Max(problem.Options.Errors.SensorResolution ?? 0, problem.Options.Errors.SensorNoise ?? 0);
         double tolerance = RatioTolerance
-            ?? Math.Clamp(errors * sensitivity.Rows * sensitivity.Columns / total / context.NominalFlow, 1e-6, 0.1);
+            ?? Math.Clamp(errors * sensitivity.Rows * sensitivity.Columns / total / context.NominalFlow, LeastTolerance, MostTolerance);
 
         // The sum draws loggers to the most sensitive sites and the pairs draw them apart, so a shortlist needs both kinds.
         var sites = problem.Sites.Length <= 2 * MostSites
             ? [.. problem.Sites]
-            : problem.DesignPeriod.Geography.Spread(problem.Sites, MostSites / 2)
+            : problem.DesignPeriod.Space.Spread(problem.Sites, MostSites / 2)
             .Union(problem.Sites.OrderByDescending(site => sums[JunctionOf(site)]).Take(Math.Max(MostSites / 2, count))).ToArray();
         int[] junctions = [.. sites.Select(JunctionOf)];
         int[] kept = [.. context.Layout.Sensors.Where(ErrorModel.IsLogger).Select(JunctionOf).Distinct()];
@@ -78,15 +91,17 @@ public sealed class CompromisePlacer : ILoggerPlacer
                 var room = ArrayPool<(int, int)>.Shared.Rent(left);
                 double confused = (double)KeepAlike(alike.AsSpan(0, left), room, junctions[site], loggers) / Math.Max(pairs.Length, 1);
                 ArrayPool<(int, int)>.Shared.Return(room);
-                double unfelt = 1 - ((sum + sums[junctions[site]]) / total);
-                return Math.Sqrt((SensitivityWeight * unfelt * unfelt) + ((1 - SensitivityWeight) * confused * confused));
+                double sensitivityShortfall = 1 - ((sum + sums[junctions[site]]) / total);
+                return Math.Sqrt(
+                    (SensitivityWeight * sensitivityShortfall * sensitivityShortfall) + ((1 - SensitivityWeight) * confused * confused));
             };
         }, context.Threads, cancellation);
 
-        double comparisons = Combinatorics.Combinations(sites.Length, count) * Math.Max(pairs.Length, 1000) * Math.Max(count - 2, 1);
+        double comparisons =
+            Combinatorics.Combinations(sites.Length, count) * Math.Max(pairs.Length, LayoutOverhead) * Math.Max(count - 2, 1);
         int[] layout = comparisons <= MostComparisons
             ? search.Exhaustive(count, progress)
-            : search.Exchange(search.Greedy(count, ProgressPart.Of(progress, 0, 0.3)), Rounds, ProgressPart.Of(progress, 0.3, 1));
+            : search.GreedyWithExchanges(count, Rounds, progress);
         return [.. search.InOrderOfUse(layout).Select(site => sites[site])];
 
         int JunctionOf(Sensor sensor) => network.NodeIndex(sensor.Element);
@@ -109,16 +124,16 @@ public sealed class CompromisePlacer : ILoggerPlacer
     private static Matrix Sensitivities(PlacementProblem problem, CancellationToken cancellation)
     {
         var options = problem.Options with { Candidates = PlaceKind.Node, LeakType = problem.Options.LeakType ?? LeakType.Fixed };
-        var period = DesignPeriod.Of(problem.DesignPeriod.Context.Model, problem.DesignPeriod.Context.Layout.All, options, baseline: null, cancellation);
+        var period = DesignPeriod.Of(
+            problem.DesignPeriod.Context.Model, problem.DesignPeriod.Context.Layout.All, options, baseline: null, cancellation);
         Sensor[] everywhere = [.. period.Places.Ids.Select(id => SensorKind.Pressure.At(id))];
-        LeakPoint[] leaks = [.. period.Geography.Sample(MostLeaks).Select(place => new LeakPoint(place))];
+        LeakPoint[] leaks = [.. period.Space.Sample(MostLeaks).Select(place => new LeakPoint(place))];
         var sensitivity = new Observations(period, everywhere, leaks, mostGroups: 1, withErrors: false, cancellation).Leak;
         for (int junction = 0; junction < sensitivity.Rows; junction++)
         {
             foreach (ref double value in sensitivity[junction])
             {
-                // Below a micrometre per L/s a response is the solver's round-off, whose ratios would tell anything apart.
-                value = Math.Abs(value) < 1e-3 ? 0 : Math.Abs(value);
+                value = Math.Abs(value) < LeastSensitivity ? 0 : Math.Abs(value);
             }
         }
 

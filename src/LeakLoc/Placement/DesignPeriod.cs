@@ -13,23 +13,31 @@ namespace LeakLoc.Placement;
 /// </summary>
 internal sealed class DesignPeriod
 {
+    // Two days of hours show all the states that a longer period has.
     private const int MostInstants = 49;
+
+    // The loggers, and the leaks, whose responses tell one state of the network from another.
     private const int Probes = 16;
+
+    // Keeps a sensor that responds to nothing from having its round-off scaled up.
+    private const double LeastSquare = 1e-6;
 
     private readonly Matrix _boundaryValues;
     private readonly double[][] _states;
-    private readonly bool _runsAway;
+    private readonly bool _hasSaturated;
 
     private DesignPeriod(SearchContext context, TimeSpan? baseline, CancellationToken cancellation)
     {
-        (Context, Baseline, Places) = (context, baseline, context.PlacesOf(context.Options.Candidates));
-        Geography = new Geography(Places);
+        (Context, Baseline) = (context, baseline);
+        Places = context.PlacesOf(context.Options.Candidates);
+        Space = new SpatialSample(Places);
         long[] reported = [.. HydraulicSolver.ReportTimes(context.Network)];
 
         // A search averages readings to hours, and takes demand noise to last that long.
         int steps = (int)Math.Min(reported.Length, ((reported[^1] - reported[0]) / TimeOptions.Hour) + 1);
         Times = Thin(reported, Math.Min(steps, MostInstants));
-        (StepsPerInstant, ReadingsPerInstant) = ((double)steps / Times.Length, (double)reported.Length / Times.Length);
+        StepsPerInstant = (double)steps / Times.Length;
+        ReadingsPerInstant = (double)reported.Length / Times.Length;
         BaselineShare = baseline is { } length ? Math.Ceiling(length / context.Network.ReportStep) / reported.Length : 0;
 
         var free = new SearchContext(context.Model, context.Layout.All, ruling: false, context.Options);
@@ -44,7 +52,7 @@ internal sealed class DesignPeriod
             }
         }
 
-        (_states, _runsAway) = States(cancellation);
+        (_states, _hasSaturated) = States(cancellation);
     }
 
     /// <summary>The network with the kept sensors, and with any level sensors that had to be assumed.</summary>
@@ -54,7 +62,7 @@ internal sealed class DesignPeriod
 
     public Places Places { get; }
 
-    public Geography Geography { get; }
+    public SpatialSample Space { get; }
 
     /// <summary>The instants that stand for the period, in seconds.</summary>
     public long[] Times { get; }
@@ -81,7 +89,7 @@ internal sealed class DesignPeriod
     {
         var period = new DesignPeriod(new SearchContext(prepared, kept, ruling: true, options), baseline, cancellation);
         int[] unmeasured = [.. period.Context.Layout.UnmeasuredTanks];
-        if (period._runsAway && unmeasured.Length > 0)
+        if (period._hasSaturated && unmeasured.Length > 0)
         {
             // Where tanks and the pumps that they switch feed back on each other, the least error grows until the model's levels mean
             // nothing.
@@ -139,16 +147,16 @@ internal sealed class DesignPeriod
     }
 
     // An instant's state is how a few scattered loggers and the kept sensors respond to a few scattered leaks, each on its own scale.
-    private (double[][] States, bool RunsAway) States(CancellationToken cancellation)
+    private (double[][] States, bool HasSaturated) States(CancellationToken cancellation)
     {
         Sensor[] junctions = [.. Context.Network.Nodes.OfType<Junction>().Select(junction => SensorKind.Pressure.At(junction.Id))];
-        var (context, timeline) = With([.. Geography.Spread(junctions, Probes), .. Context.Layout.Sensors]);
-        int[] columns = [.. Geography.Sample(Probes).Select(place => context.Columns.Of(Places, place).End)];
+        var (context, timeline) = With([.. Space.Spread(junctions, Probes), .. Context.Layout.Sensors]);
+        int[] columns = [.. Space.Sample(Probes).Select(place => context.Columns.Of(Places, place).End)];
         var responses = new Matrix(context.Layout.Count, Times.Length * columns.Length);
-        bool runsAway = false;
+        bool hasSaturated = false;
         ResponseSweep.Run(context, timeline, Scenario.AsWritten, withErrors: false, sweep =>
         {
-            runsAway = sweep.HasSaturated;
+            hasSaturated = sweep.HasSaturated;
             for (int sensor = 0; sensor < responses.Rows; sensor++)
             {
                 for (int i = 0; i < columns.Length; i++)
@@ -160,8 +168,8 @@ internal sealed class DesignPeriod
 
         int[] sensors = [.. Enumerable.Range(0, responses.Rows)];
         Array.ForEach(sensors, sensor =>
-            Dense.Scale(responses[sensor], 1 / Math.Sqrt(Dense.Dot(responses[sensor], responses[sensor]) + 1e-6)));
-        return ([.. Times.Select((_, instant) => StateAt(instant))], runsAway);
+            Dense.Scale(responses[sensor], 1 / Math.Sqrt(Dense.Dot(responses[sensor], responses[sensor]) + LeastSquare)));
+        return ([.. Times.Select((_, instant) => StateAt(instant))], hasSaturated);
 
         double[] StateAt(int instant) =>
             [.. sensors.SelectMany(sensor => responses[sensor].Slice(instant * columns.Length, columns.Length).ToArray())];

@@ -3,7 +3,9 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Placement;
 
-/// <summary>The covariance that <c>bayes</c> will use, a block for each pair of sensors. Only the blocks that a layout needs are formed.</summary>
+/// <summary>
+/// The covariance that <c>bayes</c> will use, a block for each pair of sensors. Only the blocks that a layout needs are formed.
+/// </summary>
 /// <remarks>Its sources are those of <see cref="ErrorSources"/>, less the ones that only readings could bring in.</remarks>
 internal sealed class ErrorCovariance
 {
@@ -21,7 +23,8 @@ internal sealed class ErrorCovariance
         var responses = observations.Responses ?? throw new ArgumentException("The responses to errors are needed.", nameof(observations));
         var errors = responses.Context.Options.Errors;
         var sizes = VarianceComponents.Initial(errors);
-        foreach (var sources in ErrorSources.All.Where(source => sizes[source] > 0 && !VarianceComponents.IsDormant(source, errors)).GroupBy(source => source.Shape))
+        foreach (var sources in ErrorSources.All.Where(source => sizes[source] > 0 && !VarianceComponents.IsDormant(source, errors))
+            .GroupBy(source => source.Shape))
         {
             Matrix systematic = new(Groups, Groups), random = new(Groups, Groups);
             foreach (var source in sources)
@@ -40,13 +43,16 @@ internal sealed class ErrorCovariance
 
     private int Groups => Observations.Groups;
 
-    /// <summary>Forms a sensor's covariance with all the others, which <see cref="Between"/> needs. Not for several threads at once.</summary>
+    /// <summary>
+    /// Forms a sensor's covariance with all the others, which <see cref="Between"/> needs. Not for several threads at once.
+    /// </summary>
     public void Prepare(int sensor) => _columns[sensor] ??= Blocks(0, _own.Length, sensor);
 
     /// <summary>The covariance of a sensor's rows with each other.</summary>
     public Matrix Own(int sensor, Contrast contrast)
     {
-        var block = new Matrix(Groups, Groups).AddScaled(contrast.Systematic, _own[sensor].Systematic).AddScaled(contrast.Random, _own[sensor].Random);
+        var block = new Matrix(Groups, Groups).AddScaled(contrast.Systematic, _own[sensor].Systematic)
+            .AddScaled(contrast.Random, _own[sensor].Random);
         for (int group = 0; group < Groups; group++)
         {
             block[group, group] = block[group, group] > 0 ? block[group, group] * (1 + Nugget) : 1;
@@ -61,11 +67,13 @@ internal sealed class ErrorCovariance
         var blocks = new Matrix(prepared.Count * Groups, Groups);
         for (int row = 0; row < blocks.Rows; row++)
         {
-            var (systematic, random) = _columns[prepared[row / Groups]] ?? throw new InvalidOperationException("The sensor has not been prepared.");
+            var (systematic, random) = _columns[prepared[row / Groups]]
+                ?? throw new InvalidOperationException("The sensor has not been prepared.");
             for (int group = 0; group < Groups; group++)
             {
                 int other = (sensor * Groups) + group;
-                blocks[row, group] = (contrast.Systematic * systematic[other, row % Groups]) + (contrast.Random * random[other, row % Groups]);
+                blocks[row, group] =
+                    (contrast.Systematic * systematic[other, row % Groups]) + (contrast.Random * random[other, row % Groups]);
             }
         }
 

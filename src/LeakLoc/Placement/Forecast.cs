@@ -13,11 +13,23 @@ namespace LeakLoc.Placement;
 /// </remarks>
 internal sealed class Forecast
 {
+    // Twice as fine as the choice of the loggers, since only one layout is worked out.
     private const int Groups = 8;
-    private const int MostPlacesTried = 4096;
+
+    // The trials are shared among the places, or a sample of them, and give a mean distance to about 1%.
     private const int Trials = 64_000;
+    private const int MostPlacesTried = 4096;
+    private const int LeastDraws = 16;
+    private const int MostDraws = 256;
+
+    // The places that one thread works on together.
     private const int Batch = 32;
-    private const double ClearOfErrors = 3;
+
+    // A leak shows when its effect is this many standard deviations of the errors.
+    private const double DetectionDeviations = 3;
+
+    // Places that only pad the vectors get a signature too large to fit anything.
+    private const double PaddingSquare = 1e200;
 
     // A search tries a pipe at a sixth, a half and five sixths of its length.
     private const double Near = 1.0 / 6;
@@ -35,8 +47,8 @@ internal sealed class Forecast
     {
         _period = period;
         Whiten(added, cancellation);
-        int[] tried = period.Geography.Sample(MostPlacesTried);
-        _draws = Math.Clamp(Trials / tried.Length, 16, 256);
+        int[] tried = period.Space.Sample(MostPlacesTried);
+        _draws = Math.Clamp(Trials / tried.Length, LeastDraws, MostDraws);
 
         // The places of a batch share their errors, so they are taken from all over the network.
         int batches = (tried.Length + Batch - 1) / Batch, done = 0;
@@ -48,8 +60,8 @@ internal sealed class Forecast
         }, cancellation);
 
         MeanDistances = [.. _stages.Select((_, stage) => tried.Average(place => misses[stage, place]))];
-        Distances = [.. period.Geography.StandIns(tried).Select(place => misses[_stages.Count - 1, place])];
-        SmallestLeaks = [.. Distances.Select((_, place) => ClearOfErrors / Math.Sqrt(_stages[^1].Squares[1, place]))];
+        Distances = [.. period.Space.Representatives(tried).Select(place => misses[_stages.Count - 1, place])];
+        SmallestLeaks = [.. Distances.Select((_, place) => DetectionDeviations / Math.Sqrt(_stages[^1].Squares[1, place]))];
     }
 
     /// <summary>The mean over all places with the kept sensors, and then after each added logger, in m.</summary>
@@ -72,13 +84,12 @@ internal sealed class Forecast
             [.. positions.SelectMany(position => Enumerable.Range(0, count).Select(place => new LeakPoint(place, position)))];
         var observations = new Observations(_period, [.. kept, .. added], points, Groups, withErrors: true, cancellation);
         Warnings = observations.Warnings;
-        var whitening = new Whitening(new ErrorCovariance(observations), _period.BaselineShare, observations.Sensors.Length);
+        var whitening = new SequentialWhitening(new ErrorCovariance(observations), _period.BaselineShare, observations.Sensors.Length);
 
-        // Places that only pad the vectors get a signature too large to fit anything.
         var squares = new Matrix(3, padded);
         for (int position = 0; position < squares.Rows; position++)
         {
-            squares[position][count..].Fill(1e200);
+            squares[position][count..].Fill(PaddingSquare);
         }
 
         foreach (int[] sensors in added.Select((_, i) => new[] { kept.Length + i }).Prepend([.. Enumerable.Range(0, kept.Length)]))
@@ -105,8 +116,8 @@ internal sealed class Forecast
 
     private void Search(int[] places, int batch, Matrix misses, CancellationToken cancellation)
     {
-        double[][] distances = [.. places.Select(_period.Geography.From)];
-        var search = new TrialSearch(places, _draws, _stages[0].Near.Columns, seed: batch);
+        double[][] distances = [.. places.Select(_period.Space.From)];
+        var search = new LinearizedTrials(places, _draws, _stages[0].Near.Columns, seed: batch);
         foreach (var (index, stage) in _stages.Index())
         {
             cancellation.ThrowIfCancellationRequested();
@@ -117,7 +128,7 @@ internal sealed class Forecast
                 {
                     double flow = stage.Range.At(((draw / (double)_draws) + LowDiscrepancySequence.Offset(places[leak])) % 1);
                     double share = (LowDiscrepancySequence.Offset(draw + batch) - Near) / (Far - Near);
-                    return distances[leak][search.Likeliest(stage, leak, flow * (1 - share), flow * share, draw)];
+                    return distances[leak][search.MostProbablePlace(stage, leak, flow * (1 - share), flow * share, draw)];
                 });
             }
         }

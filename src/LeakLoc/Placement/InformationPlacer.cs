@@ -7,10 +7,16 @@ namespace LeakLoc.Placement;
 /// <remarks>It allows for the whole error model, the kept sensors, the baseline and the range of leak flows.</remarks>
 public sealed class InformationPlacer : ILoggerPlacer
 {
+    // The period is resolved into this many states of the network, such as night and day with the pump on and off.
     private const int Groups = 4;
+
+    // The cost of a layout takes the square of the places, for each site. Larger networks are sampled.
     private const int MostPlaces = 640;
     private const int MostSites = 800;
     private const int LeastSites = 200;
+
+    // About the share of the time that the shortlist takes, before the sites around the chosen ones are tried.
+    private const double ShortlistShare = 0.7;
 
     // The shortlist's responses to all errors are held at once. This many values take about 300 MB.
     private const int MostValues = 36_000_000;
@@ -27,31 +33,31 @@ public sealed class InformationPlacer : ILoggerPlacer
     {
         ArgumentNullException.ThrowIfNull(problem);
         var (period, network, count) = (problem.DesignPeriod, problem.Network, problem.Count);
-        int[] places = period.Geography.Sample(MostPlaces);
+        int[] places = period.Space.Sample(MostPlaces);
         var distances = new Matrix(places.Length, places.Length);
         for (int row = 0; row < places.Length; row++)
         {
-            double[] all = period.Geography.From(places[row]);
+            double[] all = period.Space.From(places[row]);
             Array.ConvertAll(places, place => all[place]).CopyTo(distances[row]);
         }
 
-        var confusion = new Confusion(distances, period.Context.LeakFlow);
+        var confusion = new ConfusionCost(distances, period.Context.LeakFlow);
         int room = Math.Max(
             2 * count, Math.Clamp(MostValues / Groups / ((2 * network.JunctionCount) + network.Links.Length), LeastSites, MostSites));
         int rounds = Math.Max(1, MostTurns / count);
-        var sites = period.Geography.Spread(problem.Sites, room);
+        var sites = period.Space.Spread(problem.Sites, room);
         bool shortlisted = sites.Length < problem.Sites.Length;
 
         var search = SearchAmong(sites);
-        int[] layout = search.Greedy(count, ProgressPart.Of(progress, 0, 0.3));
-        layout = search.Exchange(layout, shortlisted ? (rounds + 1) / 2 : rounds, ProgressPart.Of(progress, 0.3, shortlisted ? 0.7 : 1));
+        int[] layout = search.GreedyWithExchanges(
+            count, shortlisted ? (rounds + 1) / 2 : rounds, ProgressPart.Of(progress, 0, shortlisted ? ShortlistShare : 1));
         if (shortlisted)
         {
             // The shortlist found the right neighbourhoods. Each logger now tries the sites around it.
             Sensor[] chosen = [.. layout.Select(site => sites[site])];
-            sites = [.. chosen.Union(chosen.SelectMany(logger => period.Geography.Around(logger, problem.Sites, room / count)))];
+            sites = [.. chosen.Union(chosen.SelectMany(logger => period.Space.Around(logger, problem.Sites, room / count)))];
             search = SearchAmong(sites);
-            layout = search.Exchange([.. Enumerable.Range(0, count)], (rounds + 3) / 4, ProgressPart.Of(progress, 0.7, 1));
+            layout = search.Exchange([.. Enumerable.Range(0, count)], (rounds + 3) / 4, ProgressPart.Of(progress, ShortlistShare, 1));
         }
 
         return [.. search.InOrderOfUse(layout).Select(site => sites[site])];
@@ -64,8 +70,8 @@ public sealed class InformationPlacer : ILoggerPlacer
                 new Observations(period, [.. offered, .. kept], points, Groups, withErrors: true, cancellation));
             return new LayoutSearch(offered.Length, others =>
             {
-                var whitening = new Whitening(covariance, period.BaselineShare, kept.Length + others.Length);
-                var cost = confusion.Beside(Enumerable.Range(offered.Length, kept.Length).Concat(others).Select(whitening.Add));
+                var whitening = new SequentialWhitening(covariance, period.BaselineShare, kept.Length + others.Length);
+                var cost = confusion.Given(Enumerable.Range(offered.Length, kept.Length).Concat(others).Select(whitening.Add));
                 return site => cost(whitening.Try(site));
             }, period.Context.Threads, cancellation);
         }

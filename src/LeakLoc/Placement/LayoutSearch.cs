@@ -4,19 +4,26 @@ namespace LeakLoc.Placement;
 
 /// <summary>Looks for the set of sites with the least cost. Ties go to the earlier site, so results do not depend on the threads.</summary>
 /// <param name="sites">The number of sites, which are known by their indices.</param>
-/// <param name="beside">For some sites, the cost of the layout that each other site makes with them. Many threads ask for those
+/// <param name="costGiven">For some sites, the cost of the layout that each other site makes with them. Many threads ask for those
 /// costs at once.</param>
 /// <param name="threads">The most threads to use.</param>
 /// <param name="cancellation">Stops the search.</param>
-internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> beside, int threads, CancellationToken cancellation)
+internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> costGiven, int threads, CancellationToken cancellation)
 {
     // An exchange must gain more than round-off, or two equal sites could swap for ever.
     private const double LeastGain = 1e-6;
+
+    // About the share of the time that the first choice takes.
+    private const double GreedyShare = 0.3;
 
     private readonly int[] _all = [.. Enumerable.Range(0, sites)];
 
     /// <summary>Takes the best next site until there are enough.</summary>
     public int[] Greedy(int count, IProgress<double>? progress) => Greedy(count, _all, progress);
+
+    /// <summary>The same, and then exchanges.</summary>
+    public int[] GreedyWithExchanges(int count, int rounds, IProgress<double>? progress) =>
+        Exchange(Greedy(count, ProgressPart.Of(progress, 0, GreedyShare)), rounds, ProgressPart.Of(progress, GreedyShare, 1));
 
     /// <summary>The same sites, each in turn the best of those left.</summary>
     public int[] InOrderOfUse(int[] layout) => Greedy(layout.Length, [.. layout.Order()], progress: null);
@@ -32,8 +39,13 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> bes
             int[] others = [.. layout[..slot], .. layout[(slot + 1)..]];
             double[] costs = Costs(others, _all);
             double least = costs.Min();
-            (layout[slot], settled) =
-                least < costs[layout[slot]] * (1 - LeastGain) ? (Array.IndexOf(costs, least), 1) : (layout[slot], settled + 1);
+            if (least < costs[layout[slot]] * (1 - LeastGain))
+            {
+                layout[slot] = Array.IndexOf(costs, least);
+                settled = 0;
+            }
+
+            settled++;
             progress?.Report((turn + 1.0) / turns);
         }
 
@@ -47,7 +59,7 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> bes
         int done = 0;
         ParallelLoop.ForEach(best.Length, threads, first =>
         {
-            best[first] = count == 1 ? (beside([])(first), [first]) : Complete([first], count);
+            best[first] = count == 1 ? (costGiven([])(first), [first]) : Complete([first], count);
             progress?.Report((double)Interlocked.Increment(ref done) / best.Length);
         }, cancellation);
         return best.MinBy(each => each.Cost).Layout;
@@ -57,7 +69,7 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> bes
     {
         cancellation.ThrowIfCancellationRequested();
         int[] later = _all[(start[^1] + 1)..(sites - count + start.Length + 1)];
-        var cost = start.Length == count - 1 ? beside(start) : null;
+        var cost = start.Length == count - 1 ? costGiven(start) : null;
         return later.Select(site => cost is null ? Complete([.. start, site], count) : (Cost: cost(site), Layout: [.. start, site]))
             .MinBy(each => each.Cost);
     }
@@ -77,7 +89,7 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> bes
 
     private double[] Costs(int[] layout, int[] among)
     {
-        var cost = beside(layout);
+        var cost = costGiven(layout);
         double[] costs = new double[among.Length];
         ParallelLoop.ForEach(among.Length, threads, i =>
             costs[i] = layout.Contains(among[i]) ? double.PositiveInfinity : cost(among[i]), cancellation);

@@ -15,7 +15,11 @@ public sealed class LoggerPlanner
 {
     // The work grows with the cube of the number of sensors.
     private const int MostSensors = 300;
+
+    // A crew searches this far in any case, in m.
     private const double LeastBlindDistance = 300;
+
+    // About the share of the time that the method takes, before the forecast.
     private const double ShareOfChoosing = 0.8;
 
     private readonly PreparedNetwork _prepared;
@@ -92,7 +96,7 @@ public sealed class LoggerPlanner
 
     private static ImmutableArray<BlindArea> BlindAreasOf(DesignPeriod period, ImmutableArray<PlaceCoverage> places) =>
     [
-        .. period.Geography.Connected([.. Enumerable.Range(0, places.Length).Where(place => places[place].IsBlind)])
+        .. period.Space.Connected([.. Enumerable.Range(0, places.Length).Where(place => places[place].IsBlind)])
             .Select(members => new BlindArea(members.Select(place => places[place]), members.Sum(period.Places.Length)))
             .OrderByDescending(area => area.ExpectedDistance * area.Places.Length),
     ];

@@ -11,11 +11,16 @@ namespace LeakLoc.Placement;
 /// <summary>A point where a leak may be: a place by its index, and for a pipe the share of the way along it.</summary>
 internal readonly record struct LeakPoint(int Place, double Position = 0.5);
 
-/// <summary>How some sensors' mean readings over groups of instants respond to leaks and to errors. Sensor s has the rows from s · Groups on.</summary>
+/// <summary>
+/// How some sensors' mean readings over groups of instants respond to leaks and to errors. Sensor s has the rows from s · Groups on.
+/// </summary>
 internal sealed class Observations
 {
     // A sweep holds each of its sensors' responses to the whole network, which this bounds.
     private const int MostSensorsPerSweep = 512;
+
+    // With fewer, a thread would spend its time on the simulation that each sweep repeats.
+    private const int LeastSensorsPerSweep = 64;
 
     private readonly DesignPeriod _period;
     private readonly LeakPoint[] _points;
@@ -28,7 +33,8 @@ internal sealed class Observations
     /// <param name="mostGroups">How finely the period is resolved.</param>
     /// <param name="withErrors">Whether the responses to errors are wanted too.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public Observations(DesignPeriod period, Sensor[] sensors, LeakPoint[] points, int mostGroups, bool withErrors, CancellationToken cancellation)
+    public Observations(
+        DesignPeriod period, Sensor[] sensors, LeakPoint[] points, int mostGroups, bool withErrors, CancellationToken cancellation)
     {
         (_period, Sensors, _points) = (period, sensors, points);
         int[][] groups = period.Groups(mostGroups);
@@ -43,9 +49,11 @@ internal sealed class Observations
         Responses = withErrors ? new ResponseSet(period.With([]).Context, [.. sensors], Groups, withLeaks: false) : null;
         bool simulated = period.Context.Options.Signatures == SignatureMethod.Perturbation;
         int threads = period.Context.Threads;
-        int size = Math.Clamp((sensors.Length + threads - 1) / threads, Math.Min(64, sensors.Length + 1), MostSensorsPerSweep);
+        int size =
+            Math.Clamp((sensors.Length + threads - 1) / threads, Math.Min(LeastSensorsPerSweep, sensors.Length + 1), MostSensorsPerSweep);
         var parts = withErrors || !simulated ? sensors.Chunk(size).ToList() : [];
-        ParallelLoop.ForEach(parts.Count, threads, part => Sweep(parts[part], part * size, withLeaks: !simulated, cancellation), cancellation);
+        ParallelLoop.ForEach(
+            parts.Count, threads, part => Sweep(parts[part], part * size, withLeaks: !simulated, cancellation), cancellation);
         if (simulated && sensors.Length > 0)
         {
             Simulate(cancellation);
@@ -70,11 +78,14 @@ internal sealed class Observations
     /// <summary>The correlation that a source has between each two groups.</summary>
     public Matrix Correlation(ErrorSource source)
     {
-        var clock = new Clock([.. _period.Times.Select(time => time + _period.Context.Network.Times.StartClock)], new int[_period.Times.Length]);
+        var clock =
+            new Clock([.. _period.Times.Select(time => time + _period.Context.Network.Times.StartClock)], new int[_period.Times.Length]);
         var correlation = _weights * clock.Correlation(source.Persistence) * _weights.Transposed();
 
         // An instant that stands for several steps has that many draws of the demands' noise. The sensors' is in their responses.
-        return source is { Persistence: Persistence.Instant, Shape: DemandShape } ? correlation.Scale(1 / _period.StepsPerInstant) : correlation;
+        return source is { Persistence: Persistence.Instant, Shape: DemandShape }
+            ? correlation.Scale(1 / _period.StepsPerInstant)
+            : correlation;
     }
 
     private int Row(int sensor, int instant) => (sensor * Groups) + _groupOf[instant];
@@ -129,7 +140,8 @@ internal sealed class Observations
         var without = ScenarioRun.All(context, timeline, [Scenario.AsWritten], 1, cancellation)[0].Readings;
         var places = _period.Places;
         Scenario[] leaks = [.. _points.Select(point =>
-            Scenario.AsWritten.With(new LeakSpec(places.Kind, places.Indices[point.Place], context.NominalFlow, point.Position, LeakType)))];
+            Scenario.AsWritten.With(
+                new LeakSpec(places.Kind, places.Indices[point.Place], context.NominalFlow, point.Position, LeakType)))];
         bool[] failed = new bool[leaks.Length];
         ScenarioRun.ForEach(context, timeline, leaks, context.Threads, (point, run) =>
         {

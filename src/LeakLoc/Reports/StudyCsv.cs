@@ -76,7 +76,8 @@ public static class StudyCsv
         csv.Row(
         [
             "trial", "method", "status", "true_kind", "true_id", "position", CsvOutput.Header("true_flow", units.Flow), "start",
-            "found_kind", "found_id", CsvOutput.Header("found_flow", units.Flow), "exact", "hops", CsvOutput.Header("distance", units.Length),
+            "found_kind", "found_id", CsvOutput.Header("found_flow", units.Flow), "exact", "hops",
+            CsvOutput.Header("distance", units.Length),
             "ties", "among_tied", "in_search_area", "area_candidates", CsvOutput.Header("area_length", units.Length), "warned", "reason",
             .. findingHeaders,
         ]);

@@ -145,8 +145,12 @@ public sealed record ErrorModel
     /// <summary>The variance of one reading with its rounding. It is never zero, since no solver or file is exact.</summary>
     internal double VarianceOf(Sensor sensor, double reading)
     {
-        double noise = NoiseOf(sensor, reading), step = IsLogger(sensor) ? SensorResolution ?? 0 : 0;
-        double least = IsLogger(sensor) || sensor.Kind == SensorKind.Level ? 2e-4 : 1e-6 + (1e-5 * Math.Abs(reading));
+        // What the solver and six printed digits leave: in m, in m³/s, and as a share of a flow.
+        const double LeastHeadError = 2e-4, LeastFlowError = 1e-6, LeastFlowShare = 1e-5;
+        double noise = NoiseOf(sensor, reading);
+        double step = IsLogger(sensor) ? SensorResolution ?? 0 : 0;
+        bool isHead = IsLogger(sensor) || sensor.Kind == SensorKind.Level;
+        double least = isHead ? LeastHeadError : LeastFlowError + (LeastFlowShare * Math.Abs(reading));
         return Math.Max((noise * noise) + (step * step / 12), least * least);
     }
 

@@ -23,7 +23,9 @@ internal sealed class MeteredZones
         for (int link = 0; link < prepared.LinkCount; link++)
         {
             var (from, to) = (Of[network.From[link]], Of[network.To[link]]);
-            foreach (var (zone, sign) in from == to || prepared.IsAlwaysShut(link) ? [] : new[] { (from, -1), (to, 1) }.Where(end => end.Item1 >= 0))
+            foreach (var (zone, sign) in from == to || prepared.IsAlwaysShut(link)
+                ? []
+                : new[] { (from, -1), (to, 1) }.Where(end => end.Item1 >= 0))
             {
                 if (meterOf.TryGetValue(link, out int sensor))
                 {
@@ -39,7 +41,8 @@ internal sealed class MeteredZones
         Meters = [.. meters.Select(terms => terms.OrderByDescending(term => term.Sign).ToArray())];
         IsClosed = [.. IsClosed.Select((closed, zone) => closed && Meters[zone].Length > 0)];
 
-        bool ReachesSource(int link) => network.Nodes[network.From[link]] is not Junction || network.Nodes[network.To[link]] is not Junction;
+        bool ReachesSource(int link) =>
+            network.Nodes[network.From[link]] is not Junction || network.Nodes[network.To[link]] is not Junction;
     }
 
     /// <summary>Each node's zone; -1 for a tank, a reservoir, or a junction in a part where nobody draws.</summary>
@@ -47,7 +50,9 @@ internal sealed class MeteredZones
 
     public int Count => Meters.Length;
 
-    /// <summary>Each zone's meters, by their index among all sensors, with 1 for one that counts water in and -1 for one that counts it out.</summary>
+    /// <summary>
+    /// Each zone's meters, by their index among all sensors, with 1 for one that counts water in and -1 for one that counts it out.
+    /// </summary>
     public (int Sensor, int Sign)[][] Meters { get; }
 
     /// <summary>Whether all water that enters or leaves a zone passes a meter.</summary>

@@ -43,8 +43,10 @@ internal sealed record ModelInput(InputKind Kind, int Index, double Scale)
         var measured = boundaries.Select(boundary => (boundary.Kind, boundary.Index)).ToList();
         var heads = Enumerable.Range(prepared.JunctionCount, prepared.NodeCount - prepared.JunctionCount).Except(prepared.Tanks)
             .Select(node => (Kind: InputKind.Head, Index: node));
-        var settings = prepared.Switchable.Where(link => Regulates(network.Links[link])).Select(link => (Kind: InputKind.Setting, Index: link));
-        return [.. measured.Concat(heads.Concat(settings).Except(measured)).Select(input => new ModelInput(input.Kind, input.Index, ScaleOf(input)))];
+        var settings =
+            prepared.Switchable.Where(link => Regulates(network.Links[link])).Select(link => (Kind: InputKind.Setting, Index: link));
+        return [.. measured.Concat(heads.Concat(settings).Except(measured))
+            .Select(input => new ModelInput(input.Kind, input.Index, ScaleOf(input)))];
 
         double ScaleOf((InputKind Kind, int Index) input) => input.Kind switch
         {
@@ -54,7 +56,8 @@ internal sealed record ModelInput(InputKind Kind, int Index, double Scale)
             {
                 Valve { IsMetered: true } => Math.Max(FlowShare * prepared.FirstFlow[input.Index], LeastFlowScale),
                 Valve { Kind: ValveKind.FlowControl } valve => Math.Max(FlowShare * valve.Setting ?? 0, LeastFlowScale),
-                Valve { Kind: ValveKind.ThrottleControl or ValveKind.PositionalControl } valve => Math.Max(FlowShare * valve.Setting ?? 0, 1),
+                Valve { Kind: ValveKind.ThrottleControl or ValveKind.PositionalControl } valve =>
+                    Math.Max(FlowShare * valve.Setting ?? 0, 1),
                 Valve => 1,
                 _ => SpeedScale,
             },

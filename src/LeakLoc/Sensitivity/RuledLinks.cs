@@ -30,7 +30,8 @@ internal sealed class RuledLinks
             TakeStated(index, sensor, model);
         }
 
-        var logged = sensors.Select(each => each.Item).Where(sensor => sensor.Kind == SensorKind.Setting).Select(sensor => _model.LinkIndex(sensor.Element)).ToList();
+        var logged = sensors.Select(each => each.Item).Where(sensor => sensor.Kind == SensorKind.Setting)
+            .Select(sensor => _model.LinkIndex(sensor.Element)).ToList();
         foreach (var (index, sensor) in sensors.Where(each => each.Item.Sets is null && ErrorModel.IsLogger(each.Item)))
         {
             // Of valves side by side, an outlet pressure cannot say which one holds it.
@@ -40,7 +41,8 @@ internal sealed class RuledLinks
             }
         }
 
-        int[] switched = [.. sensors.Select(each => each.Item).Where(sensor => sensor.Kind == SensorKind.Status).Select(sensor => _model.LinkIndex(sensor.Element))];
+        int[] switched = [.. sensors.Select(each => each.Item).Where(sensor => sensor.Kind == SensorKind.Status)
+            .Select(sensor => _model.LinkIndex(sensor.Element))];
         Prepared = _replaced.Count == 0 && !switched.Except(model.Switchable).Any() ? model : new PreparedNetwork(WithValves(), switched);
     }
 
@@ -75,7 +77,8 @@ internal sealed class RuledLinks
 
         if (_linkOfSensor.ContainsValue(link))
         {
-            _warnings.Add(new Warning($"Link '{element.Id}' is set by two sensors. The first rules it, and '{sensor.Name}' is only compared."));
+            _warnings.Add(
+                new Warning($"Link '{element.Id}' is set by two sensors. The first rules it, and '{sensor.Name}' is only compared."));
         }
         else if (!isOutlet && IsOnlyFeed(link, model))
         {
@@ -108,7 +111,8 @@ internal sealed class RuledLinks
 
     private bool IsOnlyFeed(int link, PreparedNetwork model)
     {
-        int[] parts = _model.Components(other => other != link && _replaced.GetValueOrDefault(other) is not { IsMetered: true } && !model.IsAlwaysShut(other));
+        int[] parts = _model.Components(
+            other => other != link && _replaced.GetValueOrDefault(other) is not { IsMetered: true } && !model.IsAlwaysShut(other));
         var fed = parts[_model.JunctionCount..].ToHashSet();
         return !fed.Contains(parts[_model.From[link]]) || !fed.Contains(parts[_model.To[link]]);
     }
@@ -123,7 +127,8 @@ internal sealed class RuledLinks
             Options = _model.Options,
             Times = _model.Times,
             Controls = [.. _model.Controls.Where(control => IsKept(control.Action))],
-            Rules = [.. _model.Rules.Select(rule => rule with { Then = [.. rule.Then.Where(IsKept)], Else = [.. rule.Else.Where(IsKept)] })],
+            Rules = [.. _model.Rules.Select(
+                rule => rule with { Then = [.. rule.Then.Where(IsKept)], Else = [.. rule.Else.Where(IsKept)] })],
         };
 
         bool IsKept(LinkAction action) => !_replaced.ContainsKey(_model.LinkIndex(action.Link));

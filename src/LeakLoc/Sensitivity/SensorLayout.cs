@@ -102,7 +102,8 @@ internal sealed class SensorLayout
         };
     }
 
-    private static bool IsComparable(Sensor sensor) => sensor.Kind is SensorKind.Pressure or SensorKind.Head or SensorKind.Flow or SensorKind.Level;
+    private static bool IsComparable(Sensor sensor) =>
+        sensor.Kind is SensorKind.Pressure or SensorKind.Head or SensorKind.Flow or SensorKind.Level;
 
     private static int ElementOf(Network network, Sensor sensor)
     {

@@ -14,7 +14,8 @@ internal static class WorkLimits
         if (context.Layout.Count > MostSensors)
         {
             throw new InputException(
-                source, 0, $"The readings have {Wording.Count(context.Layout.Count, "sensor")}, and a search can hold {MostSensors} in memory.",
+                source, 0,
+                $"The readings have {Wording.Count(context.Layout.Count, "sensor")}, and a search can hold {MostSensors} in memory.",
                 "Keep the loggers of one district, or only the columns of real loggers if these are a simulation's.");
         }
     }

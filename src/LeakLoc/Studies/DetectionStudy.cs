@@ -88,7 +88,7 @@ public sealed record DetectionStudy(Network Network, IReadOnlyList<Sensor> Senso
             [.. trials.World.PlacesOf(PlaceKind.Pipe).Ids], trials.Leaks.Bands, 0, 0, Search.Confidence, Units ?? Network.Units, []);
         var head = new DetectionLegend(legend, [.. Windows], Network.ReportStep, TimeSpan.FromSeconds(trials.Lead));
         var file = storage is null ? null : new StudyFile(DetectionStudyResult.Kind, count, Settings(trials), head.ToJson());
-        var warnings = trials.Rehearse();
+        var warnings = trials.RunPilot();
         var runner = new BlockRunner(trials.World.Threads, trials.NewWorker, progress, cancellation);
         if (storage is null || file is null)
         {

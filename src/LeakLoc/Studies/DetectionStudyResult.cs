@@ -40,7 +40,8 @@ public sealed class DetectionStudyResult
         {
             foreach (var row in DetectionRow.Read(block, variants.Length))
             {
-                (trials, unsolved) = (trials + 1, unsolved + (row.Outcomes.Length == 0 ? 1 : 0));
+                trials++;
+                unsolved += row.Outcomes.Length == 0 ? 1 : 0;
                 foreach (var (variant, (delay, isFalse)) in row.Outcomes.Index())
                 {
                     tallies[variant][row.Band].Add(delay);

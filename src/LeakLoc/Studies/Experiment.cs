@@ -70,7 +70,8 @@ public sealed record Experiment(Network Network)
             using var run = new ScenarioRun(context, 1, cancellation).Monitor();
             var networks = new RealNetworks(context, run, errors, Seed);
             networks.Begin(first: 0, count: 1);
-            return (networks.Run(timeline, modelled, [scenario], run: 0, instant => solved?.Invoke(run.Simulator, instant))[0].Readings, run.Warnings);
+            var real = networks.Run(timeline, modelled, [scenario], run: 0, instant => solved?.Invoke(run.Simulator, instant))[0];
+            return (real.Readings, run.Warnings);
         }
     }
 

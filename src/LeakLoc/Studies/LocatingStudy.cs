@@ -53,7 +53,9 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     /// <summary>The number of pipes that the model has open and each real network shut, in its baseline too. Nobody is cut off.</summary>
     public int ShutPipes { get; init => field = (int)Require.NotNegative(value); }
 
-    /// <summary>The share of the model's demand that is really leakage, spread by pipe length and following the pressure. Below 1.</summary>
+    /// <summary>
+    /// The share of the model's demand that is really leakage, spread by pipe length and following the pressure. Below 1.
+    /// </summary>
     public double BackgroundLeakage
     {
         get;
@@ -137,7 +139,7 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
 
         // The settings are taken before any method has run, in case a user's own keeps count of its work in a public property.
         var file = storage is null ? null : new StudyFile(legend.Kind, count, Settings(trials.World), legend.ToJson());
-        trials.Rehearse(runner.Threads);
+        trials.RunPilot(runner.Threads);
         Warning[] warnings = [.. trials.Model.Warnings, .. Unevenness(count, trials.Leaks.Round)];
         return storage is null || file is null
             ? StudyResult.Of(legend, take => runner.Run(count, take), warnings)

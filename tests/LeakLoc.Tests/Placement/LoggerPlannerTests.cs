@@ -87,7 +87,8 @@ public sealed class LoggerPlannerTests
     public void Tanks_whose_levels_the_model_cannot_foretell_are_taken_as_measured()
     {
         var network = InpReader.Parse(
-            "[JUNCTIONS]\nA 0 0\nB 0 0\n[TANKS]\nT 50 5 0 10 0.1 0\nU 50 5 0 10 0.1 0\n[PIPES]\nP T A 10 300 100\nQ A U 20 300 100\nS A B 500 100 100\n"
+            "[JUNCTIONS]\nA 0 0\nB 0 0\n[TANKS]\nT 50 5 0 10 0.1 0\nU 50 5 0 10 0.1 0\n[PIPES]\nP T A 10 300 100\nQ A U 20 300 100\n"
+            + "S A B 500 100 100\n"
             + "[OPTIONS]\nUnits LPS\n[TIMES]\nDuration 12:00\n");
 
         var plan = LoggerPlanner.For(network, NoiseOnly).Plan(new PlacementRequest(1));

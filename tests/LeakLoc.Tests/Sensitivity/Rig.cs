@@ -15,8 +15,8 @@ internal static class Rig
 
     /// <summary>An upper loop A, B, C fed from R, and a lower loop D, E, F. What joins B to D is left to each test.</summary>
     public const string TwoLoops =
-        "[JUNCTIONS]|A 10 3|B 12 4|C 8 5|D 9 6|E 5 2|F 6 3|[RESERVOIRS]|R 80|[PIPES]|P1 R A 500 250 120|P2 A B 400 200 120 3|P3 A C 600 150 110"
-        + "|P4 B C 300 100 100|P5 D E 400 150 120|P6 D F 500 100 120|P7 F E 300 100 120|";
+        "[JUNCTIONS]|A 10 3|B 12 4|C 8 5|D 9 6|E 5 2|F 6 3|[RESERVOIRS]|R 80|[PIPES]|P1 R A 500 250 120|P2 A B 400 200 120 3|"
+        + "P3 A C 600 150 110|P4 B C 300 100 100|P5 D E 400 150 120|P6 D F 500 100 120|P7 F E 300 100 120|";
 
     /// <summary>The two loops, joined by a pipe.</summary>
     public const string Joined = TwoLoops + "X B D 200 150 120|";
@@ -25,8 +25,9 @@ internal static class Rig
 
     /// <summary>A pump that fills a tank through the loops, and stops and starts on its level.</summary>
     public const string Pumped =
-        "[JUNCTIONS]|A 10 3|B 12 4|C 8 5|D 9 6|E 5 2|F 6 3|[RESERVOIRS]|R 20|[TANKS]|T 50 3 0.5 6 14 0|[PIPES]|P2 A B 400 200 120|P3 A C 600 150 110"
-        + "|P4 B C 300 100 100|P5 D E 400 150 120|P6 D F 500 100 120|P7 F E 300 100 120|X B D 200 200 120|P8 D T 300 200 120"
+        "[JUNCTIONS]|A 10 3|B 12 4|C 8 5|D 9 6|E 5 2|F 6 3|[RESERVOIRS]|R 20|[TANKS]|T 50 3 0.5 6 14 0|[PIPES]|P2 A B 400 200 120|"
+        + "P3 A C 600 150 110|P4 B C 300 100 100|P5 D E 400 150 120|P6 D F 500 100 120|P7 F E 300 100 120"
+        + "|X B D 200 200 120|P8 D T 300 200 120"
         + "|[PUMPS]|U R A HEAD lift|[CURVES]|lift 45 40|[CONTROLS]|LINK U CLOSED IF NODE T ABOVE 5|LINK U OPEN IF NODE T BELOW 2|" + Day;
 
     public static Network Hanoi { get; } = InpReader.Read(Repository.PathOf("networks/hanoi.inp"));

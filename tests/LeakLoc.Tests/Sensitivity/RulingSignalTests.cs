@@ -68,7 +68,8 @@ public sealed class RulingSignalTests
     {
         const double Noise = 0.02;
         var (model, sensors) = (All[name].Model, All[name].Sensors);
-        Sensor[] quiet = [.. sensors.Select(sensor => sensor with { Noise = sensor.Name is "A" or "C" ? Noise : 0, Sampling = Sampling.Spot })];
+        Sensor[] quiet =
+            [.. sensors.Select(sensor => sensor with { Noise = sensor.Name is "A" or "C" ? Noise : 0, Sampling = Sampling.Spot })];
         var study = new LocatingStudy(model, [.. quiet.Select(sensor => sensor with { Noise = 0 })])
         {
             Search = Exact with { LeakFlow = new FlowRange(1e-3 * Litre, 1e-3 * Litre) },

@@ -70,7 +70,8 @@ internal sealed record SignalCase(string Text, params (Sensor Sensor, Func<int, 
         Enumerable.Range(0, Hours).Select(hour => (TimeSpan.FromHours(hour), signal.Reading(hour)))))])]);
 
     public static Network Line(string text) => Parse(
-        $"[JUNCTIONS]|A 10 10|B 5 0|C 0 5|[RESERVOIRS]|R 50|[PIPES]|P1 R A 1000 200 120|P2 B C 500 150 120|{text}|[TIMES]|Duration {Hours - 1}");
+        $"[JUNCTIONS]|A 10 10|B 5 0|C 0 5|[RESERVOIRS]|R 50|[PIPES]|P1 R A 1000 200 120|P2 B C 500 150 120|{text}"
+        + $"|[TIMES]|Duration {Hours - 1}");
 
     public static Sensor Logger(string node) => new(node, SensorKind.Pressure, node);
 
@@ -85,5 +86,6 @@ internal sealed record SignalCase(string Text, params (Sensor Sensor, Func<int, 
         .Select(quarter => Factors[quarter % Factors.Length]).Average(factor => HeadOfC(factor * AtA, factor * AtC));
 
     private static SignalCase HeldAtB(string link, string? sets, double pressure) => new(
-        link, (Logger("B") with { Sets = sets }, hour => pressure + hour), (Logger("C"), hour => 5 + pressure + hour - Loss(AtC, 500, 0.15)));
+        link, (Logger("B") with { Sets = sets }, hour => pressure + hour),
+        (Logger("C"), hour => 5 + pressure + hour - Loss(AtC, 500, 0.15)));
 }

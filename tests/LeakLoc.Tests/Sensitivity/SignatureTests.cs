@@ -138,7 +138,8 @@ public sealed class SignatureTests
     public void The_response_to_opening_a_shut_link_agrees_with_central_differences()
     {
         var network = Parse(Networks["closed pipe"]);
-        var context = new SearchContext(new PreparedNetwork(network), Sensors("A C E F flow:P3 flow:X"), ruling: false, new SearchOptions());
+        var context =
+            new SearchContext(new PreparedNetwork(network), Sensors("A C E F flow:P3 flow:X"), ruling: false, new SearchOptions());
         var timeline = Timeline.Free(context, [0]);
         var shut = HydraulicSolver.For(network).Simulate().Snapshots[0];
         double root = Math.Sqrt(shut.Head("C") - shut.Head("F"));

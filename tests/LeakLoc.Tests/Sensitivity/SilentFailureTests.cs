@@ -61,7 +61,8 @@ public sealed class SilentFailureTests
             .Changed((name, hour, value) => (hour, name == "C" && hour >= 14 ? 0.01 * hour : value));
 
         var result = LeakWatch.For(Parse(TwoLoops + "X B D 200 150 120 0 Closed|" + Day))
-            .Detect(readings.Changed((name, hour, value) => (hour, name == "A" ? double.NaN : value)), detector: new ThresholdDetector { Threshold = 5 });
+            .Detect(readings.Changed((name, hour, value) => (hour, name == "A" ? double.NaN : value)),
+                detector: new ThresholdDetector { Threshold = 5 });
 
         result.Alarms.Should().BeEmpty();
         result.Warnings.Select(warning => warning.Message).Should()
@@ -82,7 +83,8 @@ public sealed class SilentFailureTests
         var model = Parse("[JUNCTIONS]|A 0 2|[RESERVOIRS]|R 80|[TANKS]|T 50 5 0 5 10|[PIPES]|P R A 900 150 110|S A T 100 150 110");
         var readings = Observe(model, "A level:T").Measurements.Changed((name, hour, value) => (hour, name == "A" ? value : 4.8));
 
-        var result = new LeastSquaresLocator().Search(model, readings, new SearchOptions { Errors = new ErrorModel { LevelNoise = noise } });
+        var result =
+            new LeastSquaresLocator().Search(model, readings, new SearchOptions { Errors = new ErrorModel { LevelNoise = noise } });
 
         (Math.Abs(result.Seen("A")[0]) < 1e-5).Should().Be(isFull);
     }
@@ -98,7 +100,8 @@ public sealed class SilentFailureTests
         double[] drifts = new double[2000];
 
         OperatingPoint.Of(context, hour: 0, statuses: "", values: [])
-            .Sample(errors, drifts.Length, seed: 1, (i, residuals) => drifts[i] = Math.Pow(1 - (residuals[0] / loss), 1 / 1.852) - 1, default);
+            .Sample(errors, drifts.Length, seed: 1, (i, residuals) => drifts[i] = Math.Pow(1 - (residuals[0] / loss), 1 / 1.852) - 1,
+                default);
 
         drifts.Max(Math.Abs).Should().BeInRange(0.99 * Math.Sqrt(3) * Drift, 1.001 * Math.Sqrt(3) * Drift);
     }

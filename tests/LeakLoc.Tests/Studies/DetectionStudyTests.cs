@@ -12,7 +12,11 @@ public sealed class DetectionStudyTests
     {
         Detectors = [new ScanDetector { FalseAlarmRate = 0.1, Samples = 5000, LeakSizes = 3 }],
         Windows = [1, 3, 6],
-        Search = new SearchOptions { Errors = ErrorModel.None with { SensorNoise = 0.2, DemandNoise = 0.015 }, LeakFlow = new FlowRange(0.02, 0.5) },
+        Search = new SearchOptions
+        {
+            Errors = ErrorModel.None with { SensorNoise = 0.2, DemandNoise = 0.015 },
+            LeakFlow = new FlowRange(0.02, 0.5),
+        },
         Trials = 2000,
     };
 
@@ -42,12 +46,13 @@ public sealed class DetectionStudyTests
     [Fact]
     public void A_large_burst_is_detected_by_cusum_at_the_next_reading()
     {
+        var start = TimeSpan.FromSeconds(45);
         var study = new DetectionStudy(District.WithPeriod(null, TimeSpan.FromMinutes(1)), [Inlet])
         {
             Detectors = [new CusumDetector()],
             Windows = [1],
             Baseline = TimeSpan.FromMinutes(30),
-            Leaks = new LeakPlan { Flows = [new FlowRange(0.01, 0.01)], Starts = [new TimeRange(TimeSpan.FromSeconds(45), TimeSpan.FromSeconds(45))] },
+            Leaks = new LeakPlan { Flows = [new FlowRange(0.01, 0.01)], Starts = [new TimeRange(start, start)] },
             Trials = 16,
         };
 

@@ -95,7 +95,8 @@ public sealed class StudyFigureTests
         // By Hazen-Williams, only the leaks at C and D pull the pressure at D below the level
         // at which one control opens the bypass, which lifts it to where the other shuts it.
         var network = Trial.Line(
-            "[PIPES]|Bypass R D 10 300 120 0 closed|[CONTROLS]|link Bypass open if node D below 48.5|link Bypass closed if node D above 49.8");
+            "[PIPES]|Bypass R D 10 300 120 0 closed|[CONTROLS]|link Bypass open if node D below 48.5"
+            + "|link Bypass closed if node D above 49.8");
 
         var result =
             (Trial.OnLine(AlwaysA) with { Network = network, Leaks = new LeakPlan { Exhaustive = true, Flows = [new(0.008, 0.008)] } })

@@ -9,13 +9,15 @@ namespace LeakLoc.Tests.Studies;
 
 public sealed class StudyStorageTests : IDisposable
 {
+    private static readonly string Unfinished = Repository.PathOf("tests/LeakLoc.Tests/Studies/Version1/unfinished");
+
     private readonly TempFolder _folder = new();
 
     public static TheoryData<string, Func<LocatingStudy, LocatingStudy>> Changes => new()
     {
         { "'seed' is 2, not 1", study => study with { Seed = 2 } },
         { "'trials' is 76, not 75", study => study with { Trials = 76 } },
-        { "search.errors.demand_noise", study => study with { Search = study.Search with { Errors = new ErrorModel { DemandNoise = 0.3 } } } },
+        { "search.errors.demand_noise", study => study with { Search = study.Search with { Errors = new() { DemandNoise = 0.3 } } } },
         { "model.demand_multiplier", study => study with { Network = study.Network.WithDemandMultiplier(0.9) } },
         { "'sensors'", study => study with { Sensors = Trial.Loggers("6", "13", "22", "31") } },
         { "'methods'", study => study with { Locators = [new AngleLocator()] } },
@@ -159,6 +161,51 @@ public sealed class StudyStorageTests : IDisposable
         expected.Header.Should().AllSatisfy(column => written[column].Should().Equal(expected[column]));
         result.Methods.Select(method => method.Method).Should().Equal("bayes", "node-wls", "angle");
         result.Map[0].Points.Should().Equal(new MapPoint(0, 0), new MapPoint(100.5, 0));
+    }
+
+    // Release 0.1.0 stored both shards and wrote trials.csv from them. The second was then cut short, as by a kill.
+    [Fact]
+    public void A_shard_that_an_earlier_release_left_unfinished_resumes_and_merges()
+    {
+        var study = CopyUnfinished("shard-1", "shard-2");
+        Merging("shard-1", "shard-2").Should().Throw<InputException>().WithMessage("*not finished*");
+
+        study.Run(At("shard-2") with { Shard = new Shard(2, 2), Existing = StoredTrials.Resume });
+
+        using var text = new StringWriter();
+        StudyCsv.WriteTrials(text, StudyResult.Merge([_folder.PathOf("shard-1"), _folder.PathOf("shard-2")]), UnitSystem.Si);
+        text.ToString().Should().Be(File.ReadAllText(Path.Combine(Unfinished, "trials.csv")));
+    }
+
+    [Fact]
+    public void It_does_not_resume_where_its_trials_would_now_come_out_otherwise()
+    {
+        var study = CopyUnfinished("shard-2");
+        var storage = At("shard-2") with { Shard = new Shard(2, 2), Existing = StoredTrials.Resume };
+        byte[] before = File.ReadAllBytes(_folder.PathOf("shard-2/trials.bin"));
+
+        (study with { Network = Trial.Line("[TIMES]|Duration 2|[EMITTERS]|B 0.01") }).Invoking(each => each.Run(storage)).Should()
+            .Throw<InputException>().WithMessage("*Release 0.1.0*come out differently*");
+        (study with { Seed = 2 }).Invoking(each => each.Run(storage)).Should().Throw<InputException>().WithMessage("*'seed'*");
+        File.ReadAllBytes(_folder.PathOf("shard-2/trials.bin")).Should().Equal(before);
+    }
+
+    private LocatingStudy CopyUnfinished(params string[] shards)
+    {
+        foreach (string shard in shards)
+        {
+            Directory.CreateDirectory(_folder.PathOf(shard));
+            Array.ForEach(
+                Directory.GetFiles(Path.Combine(Unfinished, shard)),
+                file => File.Copy(file, _folder.PathOf($"{shard}/{Path.GetFileName(file)}")));
+        }
+
+        return new LocatingStudy(Trial.Line("[TIMES]|Duration 2"), Trial.Loggers("B", "D"))
+        {
+            Locators = [new LeastSquaresLocator(), new PipeWlsLocator()],
+            Search = new SearchOptions { LeakFlow = new FlowRange(0.002, 0.008) },
+            Trials = 48,
+        };
     }
 
     private static PlacePrior Doubting(string id) => new() { Weights = new PlacePrior().Weights.Add(id, 0.5) };

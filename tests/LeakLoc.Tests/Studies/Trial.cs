@@ -16,8 +16,8 @@ internal static class Trial
 
     /// <summary>A reservoir and then junctions A to D in a line, joined by pipes of 100, 200, 300 and 400 m.</summary>
     public static Network Line(string added = "") => InpReader.Parse(
-        ("[JUNCTIONS]|A 0 1|B 0 1|C 0 1|D 0 1|[RESERVOIRS]|R 50|[PIPES]|P1 R A 100 150 120|P2 A B 200 150 120|P3 B C 300 150 120|P4 C D 400 150 120"
-        + $"|[OPTIONS]|Units LPS|{added}").Replace('|', '\n'),
+        ("[JUNCTIONS]|A 0 1|B 0 1|C 0 1|D 0 1|[RESERVOIRS]|R 50|[PIPES]|P1 R A 100 150 120|P2 A B 200 150 120|P3 B C 300 150 120|"
+        + $"P4 C D 400 150 120|[OPTIONS]|Units LPS|{added}").Replace('|', '\n'),
         "line.inp");
 
     public static Sensor[] Loggers(params string[] nodes) => [.. nodes.Select(node => new Sensor(node, SensorKind.Pressure, node))];

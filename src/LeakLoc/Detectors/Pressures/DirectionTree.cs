@@ -9,7 +9,8 @@ namespace LeakLoc.Detectors.Pressures;
 /// <remarks>A cluster is opened only if one of its members could beat the best so far. The answer is that of a full search.</remarks>
 internal sealed class DirectionTree
 {
-    // The radius of the clusters shrinks by a ratio from level to level, until they are as quick to search in full. Only speed depends on it.
+    // The radius of the clusters shrinks by a ratio from level to level, until they are as quick to search in full. Only speed depends on
+    // it.
     private const double WidestRadius = 0.5;
     private const double RadiusRatio = 2.5;
     private const double LeastRadius = 1e-3;

@@ -3,7 +3,9 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Detectors.Pressures;
 
-/// <summary>The residuals of a leak of each size at each junction at one operating point (Shao et al. 2019, section 2.1). Immutable.</summary>
+/// <summary>
+/// The residuals of a leak of each size at each junction at one operating point (Shao et al. 2019, section 2.1). Immutable.
+/// </summary>
 internal sealed class LeakDatabase
 {
     // Residuals that differ among the loggers by less than this many metres have no direction but that of round-off.

@@ -4,7 +4,9 @@ using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Detectors.Pressures;
 
-/// <summary>What a pressure detector takes for normal: the residuals of the model's errors and of leaks that are known. Immutable.</summary>
+/// <summary>
+/// What a pressure detector takes for normal: the residuals of the model's errors and of leaks that are known. Immutable.
+/// </summary>
 internal sealed class LearntBaseline
 {
     // A state of the pumps with fewer steps shares the line of all states.

@@ -6,7 +6,9 @@ using LeakLoc.Sensitivity;
 namespace LeakLoc.Detectors.Pressures;
 
 /// <summary>How the network is running: what a detector's simulations are made for, once, however long the record.</summary>
-/// <remarks>They take the demands of that hour on the model's first day, and tanks that are half full. Equal points are one object.</remarks>
+/// <remarks>
+/// They take the demands of that hour on the model's first day, and tanks that are half full. Equal points are one object.
+/// </remarks>
 internal sealed class OperatingPoint
 {
     // Samples are drawn in blocks that each start afresh, so that none depends on the number of threads.
@@ -73,7 +75,9 @@ internal sealed class OperatingPoint
     }
 
     /// <summary>Draws leak-free residuals, and hands each over with its number from whichever thread drew it.</summary>
-    /// <remarks>The samples of one number share their systematic errors and their drift at all points, so together they are a day.</remarks>
+    /// <remarks>
+    /// The samples of one number share their systematic errors and their drift at all points, so together they are a day.
+    /// </remarks>
     public void Sample(ErrorModel errors, int count, long seed, Action<int, double[]> take, CancellationToken cancellation)
     {
         double[] nominal = Nominal(cancellation);

@@ -10,12 +10,18 @@ internal static class ClassMerging
     /// <summary>The confusion matrix grows with the square of the places, and beyond this many it costs more than a search may.</summary>
     public const int MostPlaces = 1500;
 
+    // The samples of each place are as many as keep all their likelihoods within 32 MB.
     private const int MostLikelihoods = 8_000_000;
+    private const int LeastSamples = 4;
+    private const int MostSamples = 128;
+
+    // A log-likelihood this far below the best is lost in a float's round-off.
+    private const double Negligible = -20;
 
     /// <summary>Each place's zone, as the index of one of its members.</summary>
     public static int[] Zones(GaussianClasses classes, double precision, int threads, CancellationToken cancellation)
     {
-        int places = classes.Places.Count, each = Math.Clamp(MostLikelihoods / places / places, 4, 128);
+        int places = classes.Places.Count, each = Math.Clamp(MostLikelihoods / places / places, LeastSamples, MostSamples);
         float[][] samples = new float[places * each][];
         ParallelLoop.ForEach(samples.Length, threads,
             i => samples[i] = Likelihoods(classes.Score(classes.ValidationSample(i / each, i % each)).Fits), cancellation);
@@ -110,7 +116,6 @@ internal static class ClassMerging
     [MethodImpl(Kernel.Hot)]
     private static float[] Likelihoods(double[] fits)
     {
-        const double Negligible = -20;
         double best = fits.Max();
         float[] likelihoods = new float[fits.Length];
         for (int place = 0; place < fits.Length; place++)

@@ -12,6 +12,12 @@ namespace LeakLoc.Locators.Classifier;
 /// </remarks>
 internal sealed class GaussianClasses
 {
+    // At least this share of a sensor's own variance is added to the sample covariance.
+    private const double LeastShrinkage = 0.1;
+
+    // Keeps the covariance positive definite where exact sensors share all their errors.
+    private const double Nugget = 1e-7;
+
     private readonly TrainingSet _set;
     private readonly FlowRange _range;
     private readonly Matrix _whitener;
@@ -26,8 +32,9 @@ internal sealed class GaussianClasses
         for (int i = 0; i < runs.Columns; i++)
         {
             // A sample covariance is too small in its least directions, by more the fewer runs there are for each sensor.
-            covariance[i, i] += (set.OwnVariance[i] * Math.Max(0.1, (double)runs.Columns / runs.Rows)) + set.UnsimulatedVariance[i]
-                + (1e-7 * covariance[i, i]);
+            covariance[i, i] += (set.OwnVariance[i] * Math.Max(LeastShrinkage, (double)runs.Columns / runs.Rows))
+                + set.UnsimulatedVariance[i]
+                + (Nugget * covariance[i, i]);
         }
 
         _whitener = new Cholesky(covariance).Whitener;
@@ -57,7 +64,8 @@ internal sealed class GaussianClasses
                 double fit = constants[place] + (mean * along[place]) + (0.5 * gains[place] * off * off);
                 if (fit > fits[place])
                 {
-                    (fits[place], flows[place]) = (fit, Math.Clamp(mean + (gains[place] * off), _range.Min, _range.Max));
+                    fits[place] = fit;
+                    flows[place] = Math.Clamp(mean + (gains[place] * off), _range.Min, _range.Max);
                 }
             }
         }

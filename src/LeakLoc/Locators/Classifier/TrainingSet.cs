@@ -12,9 +12,17 @@ namespace LeakLoc.Locators.Classifier;
 /// </remarks>
 internal sealed class TrainingSet
 {
+    /// <summary>Fixed, so that the same readings always get the same answer.</summary>
     public const long Seed = 2015;
 
+    // A sample covariance needs several runs for each sensor.
+    private const int RunsPerSensor = 8;
+    private const int LeastRuns = 512;
+    private const int MostRuns = 2048;
     private const int ValidationRuns = 128;
+
+    // A leak's effect is near enough linear within this ratio of flows, so one flow is simulated for each such part of the range.
+    private const double LinearRatio = 3;
     private const int MostSimulatedFlows = 3;
 
     // Node solves, about ten seconds' worth. Beyond it the search's own signatures stand for the leaks.
@@ -26,7 +34,7 @@ internal sealed class TrainingSet
         Places = context.PlacesOf(problem.Options.Candidates);
         double work = (double)Places.Count * problem.Record.Timeline.Solves * context.Prepared.NodeCount;
         int flows = (int)Math.Min(
-            Math.Clamp(Math.Ceiling(Math.Log(range.Max / range.Min, 3)), 1, MostSimulatedFlows), AffordableWork / work);
+            Math.Clamp(Math.Ceiling(Math.Log(range.Max / range.Min, LinearRatio)), 1, MostSimulatedFlows), AffordableWork / work);
         Effects = new Matrix[Math.Max(flows, 1)];
         for (int i = 0; i < Effects.Length; i++)
         {
@@ -38,7 +46,8 @@ internal sealed class TrainingSet
         }
 
         var errors = ErrorsOf(problem);
-        Training = SimulateErrors(problem, filter, errors, 0, Math.Clamp(8 * filter.Sensors.Length, 512, 2048), cancellation);
+        int runs = Math.Clamp(RunsPerSensor * filter.Sensors.Length, LeastRuns, MostRuns);
+        Training = SimulateErrors(problem, filter, errors, 0, runs, cancellation);
         Validation = SimulateErrors(problem, filter, errors, Training.Rows, ValidationRuns, cancellation);
         OwnVariance = new double[filter.Sensors.Length];
         UnsimulatedVariance = new double[filter.Sensors.Length];

@@ -15,7 +15,9 @@ internal sealed class OrificeShape(SearchContext context, int instants)
     /// <summary>The mean root of the pressure at each column. A hole's mean flow over this is its coefficient.</summary>
     public double[] MeanRoot { get; } = new double[context.Columns.Count];
 
-    /// <summary>What a leak's flow is in proportion to at each column: the root of the pressure for a hole, and 1 for a fixed flow.</summary>
+    /// <summary>
+    /// What a leak's flow is in proportion to at each column: the root of the pressure for a hole, and 1 for a fixed flow.
+    /// </summary>
     [MethodImpl(Kernel.Hot)]
     public static double[] Roots(SearchContext context, ResponseSweep sweep, LeakType type)
     {

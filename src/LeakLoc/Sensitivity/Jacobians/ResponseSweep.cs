@@ -74,10 +74,14 @@ internal sealed class ResponseSweep
     /// <param name="cancellation">Stops the run.</param>
     /// <returns>What the sensors read on the way.</returns>
     public static ScenarioResult Run(
-        SearchContext context, Timeline timeline, Scenario scenario, bool withErrors, Action<ResponseSweep> visit, CancellationToken cancellation)
+        SearchContext context, Timeline timeline, Scenario scenario, bool withErrors, Action<ResponseSweep> visit,
+        CancellationToken cancellation)
     {
         using var run = new ScenarioRun(context, 1, cancellation);
-        var sweep = new ResponseSweep(context, timeline, run, withErrors) { _leakStart = scenario.Leaks is [.., var last] ? last.Start : 0 };
+        var sweep = new ResponseSweep(context, timeline, run, withErrors)
+        {
+            _leakStart = scenario.Leaks is [.., var last] ? last.Start : 0,
+        };
         run.Simulator.Solved = sweep._tanks.Length > 0 ? sweep.Carry : null;
         return run.ToEnd(timeline, [scenario], instant =>
         {
@@ -180,7 +184,9 @@ internal sealed class ResponseSweep
                 {
                     InputKind.Demand => leak[inputs[i].Index],
                     InputKind.Setting => _adjoint.PerSetting(inputs[i].Index),
-                    _ => _tanks.Contains(inputs[i].Index) && !_timeline.Imposes(Instant, inputs[i].Index) ? 0 : _adjoint.PerFixedHead(inputs[i].Index),
+                    _ => _tanks.Contains(inputs[i].Index) && !_timeline.Imposes(Instant, inputs[i].Index)
+                        ? 0
+                        : _adjoint.PerFixedHead(inputs[i].Index),
                 };
             }
 

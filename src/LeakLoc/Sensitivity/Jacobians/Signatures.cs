@@ -78,7 +78,9 @@ public sealed class Signatures
             ? Analytic(context, timeline, places, progress, cancellation)
             : Simulated(context, timeline, places, Scenario.AsWritten, context.NominalFlow, threads, progress, cancellation);
 
-    /// <summary>The change that a leak of some flow makes, per unit of its mean flow. Zero, with a warning, where a run did not converge.</summary>
+    /// <summary>
+    /// The change that a leak of some flow makes, per unit of its mean flow. Zero, with a warning, where a run did not converge.
+    /// </summary>
     internal static Signatures Simulated(
         SearchContext context, Timeline timeline, Places places, Scenario scenario, double flow, int threads, IProgress<double>? progress,
         CancellationToken cancellation)

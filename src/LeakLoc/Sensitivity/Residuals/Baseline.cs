@@ -64,9 +64,10 @@ internal sealed class Baseline(ImmutableArray<ResidualSeries> records)
         return result;
     }
 
-    private static IEnumerable<BaselineStep> Steps(ResidualSeries record) => record.Timeline.Times.Select((time, instant) => new BaselineStep(
-        time, string.Join(',', record.Timeline.States(instant).ToArray()), record.Model.Demand[instant], [.. record.Residuals[instant]],
-        [.. record.Counts[instant]]));
+    private static IEnumerable<BaselineStep> Steps(ResidualSeries record) =>
+        record.Timeline.Times.Select((time, instant) => new BaselineStep(
+            time, string.Join(',', record.Timeline.States(instant).ToArray()), record.Model.Demand[instant],
+            [.. record.Residuals[instant]], [.. record.Counts[instant]]));
 
     // Two loggers may stand on one element, so the name decides where it can.
     private static int Find(ImmutableArray<Sensor> sensors, Sensor wanted) =>

@@ -17,6 +17,16 @@ internal sealed class BoundaryConditions
     private const double ShutShare = 0.02;
     private const double StoppedSpeed = 0.05;
 
+    // So it is while the meter reads less than this many times its noise, or than a millilitre a second.
+    private const double ShutDeviations = 4;
+    private const double LeastFlow = 1e-6;
+
+    // A meter's usual peak leaves out its spikes.
+    private const double PeakQuantile = 0.99;
+
+    // A lone reading is taken to come from a logger that reads no more often than this, in seconds.
+    private const int LeastAssumedInterval = 300;
+
     // A value that fills a gap is wrong by at least this share of its input's scale.
     private const double LeastGapError = 0.25;
 
@@ -27,7 +37,9 @@ internal sealed class BoundaryConditions
 
     /// <param name="context">The network and sensors.</param>
     /// <param name="grid">The case.</param>
-    /// <param name="peaks">For each sensor, the largest that it usually reads: see <see cref="UsualPeaks"/>. Null for live readings.</param>
+    /// <param name="peaks">
+    /// For each sensor, the largest that it usually reads: see <see cref="UsualPeaks"/>. Null for live readings.
+    /// </param>
     public BoundaryConditions(SearchContext context, ReadingGrid grid, double[]? peaks)
     {
         (_context, _grid, _times) = (context, grid, grid.Times);
@@ -62,7 +74,7 @@ internal sealed class BoundaryConditions
     [
         .. context.Layout.All.Select((_, sensor) => context.Layout.StatusSensors.Contains(sensor)
             && cases.SelectMany(each => each.Series[sensor].Values.ToArray()).Select(Math.Abs).Order().ToList() is [_, ..] sizes
-                ? sizes[(int)(0.99 * (sizes.Count - 1))]
+                ? sizes[(int)(PeakQuantile * (sizes.Count - 1))]
                 : 0),
     ];
 
@@ -138,14 +150,20 @@ internal sealed class BoundaryConditions
             saysOpen |= !isOpen;
             own[instant] = !(share < 0.5 ? wasOpen : isOpen) ? Override.Closed : saysOpen ? Override.Open : Override.None;
 
-            // Live, the usual flow is learnt as the readings come, and no single spike may set it.
-            usual = peak is null && isOpen ? double.Lerp(usual, Math.Min(Math.Abs(after), (10 * usual) + 0.01), 0.1) : usual;
+            usual = peak is null && isOpen ? LearnPeak(usual, Math.Abs(after)) : usual;
             ref var state = ref states[(instant * layout.SwitchedLinks.Length) + column];
             Unsure[instant] |= state == Override.None && wasOpen != isOpen;
             state = state == Override.None ? own[instant] : state;
         }
 
         MarkPartRuns(sensor, own);
+    }
+
+    // Live, the usual flow is a running mean of about ten readings, each capped so that no single spike may set it.
+    private static double LearnPeak(double usual, double flow)
+    {
+        const double Memory = 10, FirstCap = 0.01;
+        return double.Lerp(usual, Math.Min(flow, (Memory * usual) + FirstCap), 1 / Memory);
     }
 
     // The mean over a step in which a pump started or stopped is neither of its states.
@@ -169,7 +187,7 @@ internal sealed class BoundaryConditions
             ? (pump.Curve is PumpCurve.ConstantPower ? 0 : pump.Curve.DesignFlow)
             : _context.Prepared.FirstFlow[link];
         return sensor.Kind == SensorKind.Flow
-            ? Math.Max(ShutShare * Math.Max(usualPeak, rated), Math.Max(4 * (sensor.Noise ?? 0), 1e-6))
+            ? Math.Max(ShutShare * Math.Max(usualPeak, rated), Math.Max(ShutDeviations * (sensor.Noise ?? 0), LeastFlow))
             : StoppedSpeed;
     }
 
@@ -178,7 +196,7 @@ internal sealed class BoundaryConditions
     {
         var series = _grid.Series[sensor];
         int[] instants = _grid.InstantsOf(sensor);
-        long interval = series.Count > 1 ? ReadingGrid.TypicalInterval(series) : Math.Max(_grid.Interval, 300);
+        long interval = series.Count > 1 ? ReadingGrid.TypicalInterval(series) : Math.Max(_grid.Interval, LeastAssumedInterval);
         for (int instant = 0, next = 0; instant < _times.Length; instant++)
         {
             // Live, the last of several readings in one cell is the latest news.

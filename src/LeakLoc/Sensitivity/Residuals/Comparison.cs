@@ -57,7 +57,8 @@ internal sealed class Comparison
     public static IEnumerable<Warning> UnmetWarning(SensorLayout layout, int[] unmet, string source) => unmet.Sum() == 0 ? [] :
     [
         new Warning(
-            $"Left out {Wording.Count(unmet.Sum(), "reading")} of {Wording.List([.. layout.Sensors.Where((_, i) => unmet[i] > 0).Select(sensor => sensor.Name)])}: "
+            $"Left out {Wording.Count(unmet.Sum(), "reading")} of "
+            + $"{Wording.List([.. layout.Sensors.Where((_, i) => unmet[i] > 0).Select(sensor => sensor.Name)])}: "
             + "at those times the model has no water there, did not converge, or cannot know whether a pump had switched yet.", source),
     ];
 
@@ -75,7 +76,8 @@ internal sealed class Comparison
         var screened = ReadingScreen.Screen(ReversedMeters.LeaveOut(_context, possible, Modelled), Modelled, _context.Network);
         double[] peaks = BoundaryConditions.UsualPeaks(_context, screened.Cases);
         return (screened, ParallelLoop.Select(cases.Length, _context.Threads, index =>
-            screened.Cases[index].Series.Select(series => series.Count).SequenceEqual(possible.Cases[index].Series.Select(series => series.Count))
+            screened.Cases[index].Series.Select(series => series.Count)
+                .SequenceEqual(possible.Cases[index].Series.Select(series => series.Count))
                 ? cases[index]
                 : _builder.SimulateAtReadings(screened.Cases[index].Series, peaks, _cancellation), _cancellation));
 
@@ -103,7 +105,8 @@ internal sealed class Comparison
     {
         double[] peaks = BoundaryConditions.UsualPeaks(_context, readings.Cases);
         return ParallelLoop.Select(
-            readings.Cases.Length, _context.Threads, i => _builder.SimulateAtReadings(readings.Cases[i].Series, peaks, _cancellation), _cancellation);
+            readings.Cases.Length, _context.Threads, i => _builder.SimulateAtReadings(readings.Cases[i].Series, peaks, _cancellation),
+            _cancellation);
     }
 
     private long ChooseStep(string source, bool isBaseline)
@@ -127,7 +130,8 @@ internal sealed class Comparison
         {
             _warnings.Add(new Warning(
                 $"The record is long, so it is averaged over steps of {Wording.Count(hours, "hour")}. "
-                + "ReadingOptions.From and ReadingOptions.To pick out the days that matter, and SearchOptions.Step sets the step.", source));
+                + "ReadingOptions.From and ReadingOptions.To pick out the days that matter, and SearchOptions.Step sets the step.",
+                source));
         }
 
         return hours * TimeOptions.Hour;
@@ -161,7 +165,8 @@ internal sealed class Comparison
     {
         var measured = _context.Layout.Boundaries
             .Where(boundary => boundary.Kind == InputKind.Head && readings.Cases.Any(each => each.Series[boundary.Sensor].Count > 0));
-        string[] free = [.. _context.Prepared.Tanks.Except(measured.Select(boundary => boundary.Index)).Select(tank => _context.Network.Nodes[tank].Id)];
+        string[] free = [.. _context.Prepared.Tanks.Except(measured.Select(boundary => boundary.Index))
+            .Select(tank => _context.Network.Nodes[tank].Id)];
         long first = Cases.Where(each => each.Grid.Times.Length > 0).Min(each => each.Grid.Times[0]);
         if (free.Length > 0 && !readings.AreResiduals && (readings.Start is not null || first > TimeOptions.Day))
         {

@@ -51,7 +51,9 @@ internal sealed class ReadingGrid
     /// <summary>The usual time between a sensor's readings, in seconds; 0 if none has two.</summary>
     public int Interval { get; }
 
-    /// <summary>Each sensor's readings, with a mean repeated at each of its parts. One that reaches back before time zero is left out.</summary>
+    /// <summary>
+    /// Each sensor's readings, with a mean repeated at each of its parts. One that reaches back before time zero is left out.
+    /// </summary>
     public TimeSeries[] Series { get; }
 
     /// <summary>For each sensor, how many entries of its series stand for one reading.</summary>

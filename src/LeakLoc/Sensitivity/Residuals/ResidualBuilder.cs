@@ -9,7 +9,9 @@ namespace LeakLoc.Sensitivity;
 /// <summary>One case's readings beside the model at every one of their times.</summary>
 internal sealed record SimulatedCase(ReadingGrid Grid, BoundaryConditions Conditions, NominalRun Model)
 {
-    /// <summary>The whole demand at each instant by the model's own patterns. It stays so in a copy whose zones follow their inflows.</summary>
+    /// <summary>
+    /// The whole demand at each instant by the model's own patterns. It stays so in a copy whose zones follow their inflows.
+    /// </summary>
     public double[] ModelDemand { get; } = Model.Demand;
 }
 
@@ -67,7 +69,9 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
 
     /// <summary>Averages a case's residuals over steps of some seconds.</summary>
     /// <param name="name">The case's name.</param>
-    /// <param name="simulated">The case, whether or not its demands follow the inflows. The residuals are from the model as written.</param>
+    /// <param name="simulated">
+    /// The case, whether or not its demands follow the inflows. The residuals are from the model as written.
+    /// </param>
     /// <param name="step">In seconds.</param>
     /// <param name="cancellation">Stops the work.</param>
     public ResidualSeries Average(string name, SimulatedCase simulated, long step, CancellationToken cancellation)
@@ -147,7 +151,8 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
         {
             for (int zone = 0; zone < inflows.Columns; zone++)
             {
-                double factor = members.Average(member => followed.ZoneFactors[member, zone]) / followed.ZoneFactors[averaging.Instants[step], zone];
+                double factor =
+                    members.Average(member => followed.ZoneFactors[member, zone]) / followed.ZoneFactors[averaging.Instants[step], zone];
                 inflows[step, zone] *= context.Zones.IsClosed[zone] ? factor : double.NaN;
             }
         }
@@ -172,7 +177,8 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
         var model = new NominalRun(context, Timeline.Free(context, times), cancellation);
         bool hasRoom = _freeRuns.Count < AlwaysShared
             || (long)_freeRuns.Count * times.Length * context.Layout.Count * context.Columns.Count < MostSharedValues;
-        return hasRoom && _freeRuns.GetOrAdd(key, (model, new Memo())) is var kept && kept.Model.Timeline.Times.AsSpan().SequenceEqual(times)
+        return hasRoom && _freeRuns.GetOrAdd(key, (model, new Memo())) is var kept
+            && kept.Model.Timeline.Times.AsSpan().SequenceEqual(times)
             ? kept
             : (model, null);
     }

@@ -4,7 +4,9 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Sensitivity;
 
-/// <summary>One case's readings set against the model. Each matrix has a row for each instant and a column for each compared sensor.</summary>
+/// <summary>
+/// One case's readings set against the model. Each matrix has a row for each instant and a column for each compared sensor.
+/// </summary>
 /// <param name="Name">The case's name.</param>
 /// <param name="Model">The leak-free model as written, at the instants.</param>
 /// <param name="Residuals">Measured minus model, averaged over each instant's readings; NaN where there were none.</param>

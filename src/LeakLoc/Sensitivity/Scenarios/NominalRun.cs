@@ -24,7 +24,8 @@ internal sealed class NominalRun
     /// <param name="progress">Told the share that is done.</param>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public NominalRun(
-        SearchContext context, Timeline timeline, CancellationToken cancellation, Matrix? inflows = null, IProgress<double>? progress = null)
+        SearchContext context, Timeline timeline, CancellationToken cancellation, Matrix? inflows = null,
+        IProgress<double>? progress = null)
     {
         Timeline = timeline;
         FollowsInflows = inflows is not null;
@@ -82,11 +83,16 @@ internal sealed class NominalRun
         [
             new Warning(
                 $"At times the model cannot do what the readings ask of {Wording.List(links)}, and the link gives way there. "
-                + "Check the sensor's elevation or sign, and look for a boundary valve that the model has wrong.") { Weight = WarningWeight.Model },
+                + "Check the sensor's elevation or sign, and look for a boundary valve that the model has wrong.")
+            {
+                Weight = WarningWeight.Model,
+            },
         ];
     }
 
-    /// <summary>The size of reading of which a flow meter's noise is a share. A meter is not exact at no flow, so it is at least half the mean.</summary>
+    /// <summary>
+    /// The size of reading of which a flow meter's noise is a share. A meter is not exact at no flow, so it is at least half the mean.
+    /// </summary>
     public double SizeOf(int instant, int sensor)
     {
         _meanSizes ??= [.. Enumerable.Range(0, Predicted.Columns)
@@ -115,7 +121,8 @@ internal sealed class NominalRun
             double achieved = context.Prepared.Network.Links[boundary.Index] switch
             {
                 Valve { IsMetered: true } => simulator.Flow(boundary.Index, 0),
-                Valve when ErrorModel.IsLogger(context.Layout.All[boundary.Sensor]) => simulator.Head(outlet, 0) - context.Prepared.Elevation[outlet],
+                Valve when ErrorModel.IsLogger(context.Layout.All[boundary.Sensor]) =>
+                    simulator.Head(outlet, 0) - context.Prepared.Elevation[outlet],
                 _ => double.NaN,
             };
             Disobeyed[i] += Math.Abs(achieved - Timeline.Values(instant)[i]) > ObeyedWithin * context.Layout.Inputs[i].Scale ? 1 : 0;

@@ -68,7 +68,8 @@ internal sealed class RealNetworks
         var layout = _world.Layout;
         ScenarioRun.Start(timeline, scenarios);
         var runs = Array.ConvertAll(scenarios, scenario =>
-            new RealRun(new Matrix(timeline.Count, layout.All.Length).Fill(double.NaN), new Matrix(scenario.Leaks.Length, timeline.Count), null));
+            new RealRun(
+                new Matrix(timeline.Count, layout.All.Length).Fill(double.NaN), new Matrix(scenario.Leaks.Length, timeline.Count), null));
         for (int lane = 0; lane < runs.Length; lane++)
         {
             _draws[lane].BeginRun(_seed, _first + lane, run);

@@ -54,7 +54,9 @@ internal sealed class ScenarioLane
 
     public Scenario Scenario { get; }
 
-    /// <summary>The factor that following its inflow, or else the scenario's level, has put on each zone's demand at this instant.</summary>
+    /// <summary>
+    /// The factor that following its inflow, or else the scenario's level, has put on each zone's demand at this instant.
+    /// </summary>
     public double[] ZoneFactors { get; }
 
     /// <summary>Whether the zones' factors allow for outflows that only a solve can give, and none has been made yet.</summary>
@@ -151,7 +153,8 @@ internal sealed class ScenarioLane
             if (zoneOf[junction] >= 0)
             {
                 double measured = _simulator.MeasuredDemand[junction];
-                double emitted = hasEmitters ? _simulator.Step.Outflows.Total(junction, _lane) - _simulator.Step.Outflows.Delivered(junction, _lane) : 0;
+                var outflows = _simulator.Step.Outflows;
+                double emitted = hasEmitters ? outflows.Total(junction, _lane) - outflows.Delivered(junction, _lane) : 0;
                 left[zoneOf[junction]] -= _simulator.ExtraOutflow[junction, _lane] + emitted + (double.IsNaN(measured) ? 0 : measured);
             }
         }
@@ -170,7 +173,9 @@ internal sealed class ScenarioLane
         for (int zone = 0; zone < left.Length; zone++)
         {
             bool follows = !double.IsNaN(left[zone]) && demands[zone] > 0;
-            ZoneFactors[zone] = follows ? Math.Clamp(left[zone] / (demands[zone] * patterns[zone]), LeastFactor, MostFactor) : Scenario.DemandLevel;
+            ZoneFactors[zone] = follows
+                ? Math.Clamp(left[zone] / (demands[zone] * patterns[zone]), LeastFactor, MostFactor)
+                : Scenario.DemandLevel;
         }
     }
 

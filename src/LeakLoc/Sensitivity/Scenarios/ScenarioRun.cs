@@ -139,7 +139,8 @@ internal sealed class ScenarioRun(SearchContext context, int width, Cancellation
     {
         Start(timeline, scenarios);
         var results = Array.ConvertAll(scenarios, scenario => new ScenarioResult(
-            new Matrix(timeline.Count, context.Layout.Count), new Matrix(timeline.Count, context.Zones.Count), new double[scenario.Leaks.Length], null));
+            new Matrix(timeline.Count, context.Layout.Count), new Matrix(timeline.Count, context.Zones.Count),
+            new double[scenario.Leaks.Length], null));
         int[][] running = Array.ConvertAll(scenarios, scenario => new int[scenario.Leaks.Length]);
         for (int instant = 0; instant < timeline.Count; instant++)
         {

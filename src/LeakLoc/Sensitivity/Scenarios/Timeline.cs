@@ -109,12 +109,15 @@ internal sealed class Timeline
     }
 
     public Timeline Select(IReadOnlyList<int> instants) =>
-        new(_context, [.. instants.Select(i => Times[i])], _values.RowsAt(instants), [.. instants.SelectMany(i => States(i).ToArray())], LeadIn)
+        new(_context, [.. instants.Select(i => Times[i])], _values.RowsAt(instants), [.. instants.SelectMany(i => States(i).ToArray())],
+            LeadIn)
         {
             GapErrors = GapErrors?.RowsAt(instants),
         };
 
-    /// <summary>Takes every lane to an instant. Where the readings fix all that the network remembers, the hours between are skipped.</summary>
+    /// <summary>
+    /// Takes every lane to an instant. Where the readings fix all that the network remembers, the hours between are skipped.
+    /// </summary>
     public void MoveTo(Simulator simulator, int instant)
     {
         if (_jumps[instant] && !SolvesEveryStep)

@@ -17,6 +17,9 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
 
     private const int FormatVersion = 1;
 
+    // A message quotes two values that differ if they fit on a line.
+    private const int LongestQuotation = 100;
+
     public Shard Shard { get; init; } = Shard.Whole;
 
     /// <summary>The release that ran the trials. Another one may give other numbers, so their shards are never merged.</summary>
@@ -125,7 +128,9 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
         ?? Differ("", Settings, other.Settings) ?? Differ("legend", Legend, other.Legend);
 
     /// <summary>This study as an earlier release would have put it on record: without the settings that it did not know.</summary>
-    /// <remarks>The model's hash changes with what a release understands, so the caller must check that the trials come out alike.</remarks>
+    /// <remarks>
+    /// The model's hash changes with what a release understands, so the caller must check that the trials come out alike.
+    /// </remarks>
     public StudyFile AsStoredBy(StudyFile earlier)
     {
         var settings = Settings.DeepClone().AsObject();
@@ -152,7 +157,7 @@ internal sealed record StudyFile(string Kind, long Trials, JsonObject Settings, 
         (JsonObject a, JsonObject b) => a.Select(member => member.Key).Union(b.Select(member => member.Key))
             .Select(key => Differ($"{name}.{key}".TrimStart('.'), a[key], b[key])).FirstOrDefault(difference => difference is not null),
         _ when own?.ToJsonString() == other?.ToJsonString() => null,
-        _ when Text(own).Length + Text(other).Length > 100 => $"'{name}' differs",
+        _ when Text(own).Length + Text(other).Length > LongestQuotation => $"'{name}' differs",
         _ => $"'{name}' is {Text(own)}, not {Text(other)}",
     };
 

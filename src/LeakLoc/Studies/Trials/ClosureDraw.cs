@@ -26,7 +26,8 @@ internal sealed class ClosureDraw
         if (Of(trial: 0, spared: []).Count is var loops && loops < count)
         {
             throw new InputException(
-                _network.Source, 0, $"The network's pipes form {Wording.Count(loops, "loop")}, so shutting {count} would cut customers off.",
+                _network.Source, 0,
+                $"The network's pipes form {Wording.Count(loops, "loop")}, so shutting {count} would cut customers off.",
                 "Give a smaller LocatingStudy.ShutPipes.");
         }
     }

@@ -19,8 +19,9 @@ internal sealed record DetectionLegend(Legend Common, int[] Windows, TimeSpan St
     public JsonObject ToJson()
     {
         var json = Common.ToJson();
-        (json["windows"], json["step"], json["baseline"]) =
-            (new JsonArray([.. Windows.Select(window => (JsonNode)window)]), Step.TotalSeconds, Baseline.TotalSeconds);
+        json["windows"] = new JsonArray([.. Windows.Select(window => (JsonNode)window)]);
+        json["step"] = Step.TotalSeconds;
+        json["baseline"] = Baseline.TotalSeconds;
         return json;
     }
 }

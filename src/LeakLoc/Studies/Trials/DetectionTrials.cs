@@ -45,8 +45,8 @@ internal sealed class DetectionTrials
         var plan = study.Leaks.Starts.Count > 0
             ? study.Leaks
             : study.Leaks with { Starts = [new TimeRange(TimeSpan.Zero, TimeSpan.FromSeconds(TimeOptions.Day - 1))] };
-        long step = network.Times.ReportStep,
-            end = Lead + (long)plan.Starts.Max(range => range.To).TotalSeconds + (study.Windows[^1] * step);
+        long step = network.Times.ReportStep;
+        long end = Lead + (long)plan.Starts.Max(range => range.To).TotalSeconds + (study.Windows[^1] * step);
         HydraulicSolver.CheckLength(network, end);
         if (end > int.MaxValue)
         {
@@ -69,14 +69,15 @@ internal sealed class DetectionTrials
     /// <summary>The length of the baseline, in seconds.</summary>
     public long Lead { get; }
 
-    public BlockWorker NewWorker() => TrialWorker.Of(TrialWorker.Networks(World, _study.Seed, _cancellation), (networks, first, count, writer) =>
-        Array.ForEach(Run(networks, first, count, warnings: null), row => row.Write(writer)));
+    public BlockWorker NewWorker() => TrialWorker.Of(
+        TrialWorker.Networks(World, _study.Seed, _cancellation),
+        (networks, first, count, writer) => Array.ForEach(Run(networks, first, count, warnings: null), row => row.Write(writer)));
 
     /// <summary>
     /// Runs the first trial once ahead, so that a hopeless study ends at once, and gives what the methods have to say of the sensors.
     /// </summary>
     /// <exception cref="InputException">A method cannot work with these sensors.</exception>
-    public List<Warning> Rehearse()
+    public List<Warning> RunPilot()
     {
         var warnings = new List<Warning>(_model.Warnings);
         Run(TrialWorker.Networks(World, _study.Seed, _cancellation), 0, 1, warnings);
@@ -122,8 +123,10 @@ internal sealed class DetectionTrials
     {
         long[] times = _model.Timeline.Times;
         long step = _study.Network.Times.ReportStep;
-        int opened = (int)((start + step - 1) / step), from = Math.Max(0, opened - (int)((Lead + step - 1) / step));
-        ReadingCase Between(int first, int end) => RealNetworks.ToCase(times[first..end], run.Readings.Block(first, 0, end - first, run.Readings.Columns));
+        int opened = (int)((start + step - 1) / step);
+        int from = Math.Max(0, opened - (int)((Lead + step - 1) / step));
+        ReadingCase Between(int first, int end) =>
+            RealNetworks.ToCase(times[first..end], run.Readings.Block(first, 0, end - first, run.Readings.Columns));
         ImmutableArray<ReadingCase> baseline = from < opened ? [Between(from, opened)] : [];
         var problem = new DetectionProblem(_watch, Between(opened, opened + _study.Windows[^1]), baseline, Inflow) { IsOneWindow = true };
 

@@ -27,15 +27,19 @@ internal readonly record struct FindingScore(int Found, int InArea, int False)
         }
 
         // Both tables are by claim and leak.
-        bool[][] isNear = [.. claims.Select(claim => leaks.Select(leak =>
-            distances.Between((leak.Kind, leak.Index), At(claim.Ranking, claim.First)).Metres <= near + PlaceDistances.RoundOff).ToArray())];
-        bool[][] holds = [.. claims.Select(claim => leaks.Select(leak => claim.Ranking.HasProbabilities && claim.Ranking.SearchArea
-            .Any(candidate => distances.IsHit((leak.Kind, leak.Index), At(claim.Ranking, candidate.Place)))).ToArray())];
+        bool[][] isNear = [.. claims.Select(claim => leaks.Select(leak => IsNear(leak, At(claim.Ranking, claim.First))).ToArray())];
+        bool[][] holds = [.. claims.Select(claim => leaks.Select(leak => Holds(claim.Ranking, leak)).ToArray())];
         int falseLeaks = isNear.Zip(holds).Count(claim => !claim.First.Contains(true) && !claim.Second.Contains(true));
         int falseOthers = ranking.Findings.Count(finding => finding.Cause != Cause.Leak
             && !(finding.Cause == Cause.ShutLink && finding.Places.Any(place => shut.Contains(place.Id))));
         int inArea = Enumerable.Range(0, leaks.Count).Count(leak => holds.Any(claim => claim[leak]));
         return new FindingScore(MaximumMatching(isNear, leaks.Count), inArea, falseLeaks + falseOthers);
+
+        bool IsNear(LeakSpec leak, (PlaceKind, int) place) =>
+            distances.Between((leak.Kind, leak.Index), place).Metres <= near + PlaceDistances.RoundOff;
+
+        bool Holds(LeakRanking claim, LeakSpec leak) => claim.HasProbabilities
+            && claim.SearchArea.Any(candidate => distances.IsHit((leak.Kind, leak.Index), At(claim, candidate.Place)));
 
         static (PlaceKind, int) At(LeakRanking ranking, int place) => (ranking.Places.Kind, ranking.Places.Indices[place]);
     }

@@ -91,14 +91,15 @@ internal sealed class LocatingTrials
 
     public BlockWorker NewWorker() => TrialWorker.Of(
         TrialWorker.Networks(_real, _study.Seed, _cancellation),
-        (networks, first, count, writer) => Array.ForEach(Run(networks, first, count, threads: 1, refusals: null), row => row.Write(writer)));
+        (networks, first, count, writer) =>
+            Array.ForEach(Run(networks, first, count, threads: 1, refusals: null), row => row.Write(writer)));
 
     /// <summary>
     /// Runs the first trial once ahead, so that what all trials share is computed on all threads, and a hopeless study ends at
     /// once.
     /// </summary>
     /// <exception cref="InputException">No method can work with these sensors.</exception>
-    public void Rehearse(int threads)
+    public void RunPilot(int threads)
     {
         var refusals = new List<InputError>();
         Run(TrialWorker.Networks(_real, _study.Seed, _cancellation), 0, 1, threads, refusals);

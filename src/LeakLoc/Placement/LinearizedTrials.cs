@@ -16,7 +16,7 @@ internal sealed record Stage(Matrix Near, Matrix Far, Matrix Squares, FlowRange 
     /// <summary>One over each of the squares; 0 for no signature.</summary>
     public double[][] Inverses { get; } =
         [.. Enumerable.Range(0, Squares.Rows)
-            .Select(row => Array.ConvertAll(Squares[row].ToArray(), square => square > 1e-200 ? 1 / square : 0))];
+            .Select(row => Array.ConvertAll(Squares[row].ToArray(), Dense.InverseOrZero))];
 
     /// <summary>The span, in the logarithm of flow, of the leaks at each place that the errors hide.</summary>
     public double[] Hidden { get; } = Array.ConvertAll(
@@ -27,18 +27,21 @@ internal sealed record Stage(Matrix Near, Matrix Far, Matrix Squares, FlowRange 
 /// <remarks>
 /// A trial's readings are a blend of two signatures plus errors, so only those three's products with all signatures are needed.
 /// </remarks>
-internal sealed class TrialSearch
+internal sealed class LinearizedTrials
 {
     // Fits closer than this share are tied, and a lot decides between them.
     private const double Tie = 1e-10;
 
     // A leak that fits this well has been seen, and the places that could hide one no longer compete.
-    private const double Seen = 20;
+    private const double DetectedFit = 20;
+
+    // A worse fit adds nothing to a likelihood, and would only underflow.
+    private const double WorstFit = -60;
 
     private readonly int[] _places;
     private readonly Matrix _near;
     private readonly Matrix _far;
-    private readonly double[] _lots;
+    private readonly double[] _tieBreakers;
     private readonly double[] _scores;
     private RandomStream _random;
 
@@ -46,11 +49,11 @@ internal sealed class TrialSearch
     /// <param name="draws">The number of draws of the errors.</param>
     /// <param name="columns">The number of all places, padded to whole vectors.</param>
     /// <param name="seed">Picks the draws.</param>
-    public TrialSearch(int[] places, int draws, int columns, int seed)
+    public LinearizedTrials(int[] places, int draws, int columns, int seed)
     {
         (_places, _random, _scores) = (places, new RandomStream(seed, trial: 0, purpose: 0), new double[columns]);
         (_near, _far) = (new Matrix(FirstDraw + draws, columns), new Matrix(FirstDraw + draws, columns));
-        _lots = [.. Enumerable.Range(0, columns + draws).Select(i => Tie * new RandomStream(seed, i, purpose: 1).Uniform())];
+        _tieBreakers = [.. Enumerable.Range(0, columns + draws).Select(i => Tie * new RandomStream(seed, i, purpose: 1).Uniform())];
     }
 
     private int FirstDraw => 2 * _places.Length;
@@ -78,7 +81,7 @@ internal sealed class TrialSearch
     /// <param name="farFlow">The rest.</param>
     /// <param name="draw">Which errors the readings have.</param>
     [MethodImpl(Kernel.Hot)]
-    public int Likeliest(Stage stage, int leak, double nearFlow, double farFlow, int draw)
+    public int MostProbablePlace(Stage stage, int leak, double nearFlow, double farFlow, int draw)
     {
         Span<Vector<double>> nearA = Vectors(_near[2 * leak]), nearB = Vectors(_near[(2 * leak) + 1]),
             nearErrors = Vectors(_near[FirstDraw + draw]);
@@ -88,7 +91,7 @@ internal sealed class TrialSearch
             squares2 = Vectors(stage.Squares[2]);
         Span<Vector<double>> inverses0 = Vectors(stage.Inverses[0]), inverses1 = Vectors(stage.Inverses[1]),
             inverses2 = Vectors(stage.Inverses[2]);
-        Span<Vector<double>> lots = Vectors(_lots.AsSpan(draw)), scores = Vectors(_scores);
+        Span<Vector<double>> tieBreakers = Vectors(_tieBreakers.AsSpan(draw)), scores = Vectors(_scores);
         Vector<double> least = new(stage.Range.Min), most = new(stage.Range.Max), best = new(double.NegativeInfinity);
         for (int i = 0; i < scores.Length; i++)
         {
@@ -96,12 +99,12 @@ internal sealed class TrialSearch
             var far = (nearFlow * farA[i]) + (farFlow * farB[i]) + farErrors[i];
             var fit = Vector.MaxNative(Fit(near, squares0[i], inverses0[i], least, most), Fit(far, squares2[i], inverses2[i], least, most));
             fit = Vector.MaxNative(fit, Fit(0.5 * (near + far), squares1[i], inverses1[i], least, most));
-            scores[i] = fit + (lots[i] * (Vector<double>.One + Vector.Abs(fit)));
+            scores[i] = fit + (tieBreakers[i] * (Vector<double>.One + Vector.Abs(fit)));
             best = Vector.MaxNative(scores[i], best);
         }
 
         double top = Largest(best);
-        return _scores.AsSpan().IndexOf(top > Seen || stage.Range.Min == stage.Range.Max ? top : WeighFlows(stage));
+        return _scores.AsSpan().IndexOf(top > DetectedFit || stage.Range.Min == stage.Range.Max ? top : MarginalizeFlows(stage));
     }
 
     [MethodImpl(Kernel.Inline)]
@@ -131,13 +134,13 @@ internal sealed class TrialSearch
     // Turns fits into likelihoods summed over the flows: the span that the errors hide, plus Laplace's estimate of the peak.
     // So a search that sees nothing names the place where most could be hidden.
     [MethodImpl(Kernel.Hot)]
-    private double WeighFlows(Stage stage)
+    private double MarginalizeFlows(Stage stage)
     {
         Span<Vector<double>> scores = Vectors(_scores), hidden = Vectors(stage.Hidden);
         Vector<double> widest = new(Math.Log(stage.Range.Max / stage.Range.Min)), best = new(double.NegativeInfinity);
         for (int i = 0; i < scores.Length; i++)
         {
-            var fit = Vector.MaxNative(scores[i], new Vector<double>(-3 * Seen));
+            var fit = Vector.MaxNative(scores[i], new Vector<double>(WorstFit));
             var width = Vector.MinNative(
                 Vector.SquareRoot(new Vector<double>(Math.Tau) / Vector.MaxNative(fit, Vector<double>.One)), widest);
             scores[i] = hidden[i] + (width * (Vector.Exp(0.5 * fit) - Vector<double>.One));

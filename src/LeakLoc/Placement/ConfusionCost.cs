@@ -13,9 +13,11 @@ namespace LeakLoc.Placement;
 /// whitened signature and r's at any flow that is sought. The cost is the weighted mean distance from p, averaged over places and
 /// flows.
 /// </remarks>
-internal sealed class Confusion
+internal sealed class ConfusionCost
 {
     private const int Strip = Kernel.MaxWidth;
+
+    // Each place is tried with a small, a middling and a large leak. The kernel is written out for three.
     private const int Flows = 3;
 
     // The weight is (1 + Δ²/16)⁻⁸, which near zero is the likelihood exp(-Δ²/2). It is cheaper, and its longer tail rewards
@@ -29,7 +31,7 @@ internal sealed class Confusion
 
     /// <param name="distances">From each place to each.</param>
     /// <param name="range">The flows that a leak may have.</param>
-    public Confusion(Matrix distances, FlowRange range)
+    public ConfusionCost(Matrix distances, FlowRange range)
     {
         (_count, _range, _distances) = (distances.Rows, range, InStrips(distances));
         _flows = new Matrix(Flows, Padded(_count));
@@ -45,7 +47,7 @@ internal sealed class Confusion
     /// <summary>
     /// The cost, in m, of a layout with some rows of whitened signatures and any further rows. Many threads may ask at once.
     /// </summary>
-    public Func<Matrix, double> Beside(IEnumerable<Matrix> known)
+    public Func<Matrix, double> Given(IEnumerable<Matrix> known)
     {
         var products = new Matrix(_count, _count);
         foreach (var rows in known)
@@ -59,7 +61,7 @@ internal sealed class Confusion
         {
             var padded = new Matrix(further.Rows, squares.Length);
             further.CopyInto(padded, 0);
-            var job = new Misses(this, strips, [.. squares], padded, new double[squares.Length]);
+            var job = new ExpectedDistances(this, strips, [.. squares], padded, new double[squares.Length]);
             Kernel.Run(Kernel.BestWidth, ref job);
             return job.Sums.Take(_count).Sum() / (Flows * _count);
         };
@@ -82,7 +84,8 @@ internal sealed class Confusion
         return strips;
     }
 
-    private readonly record struct Misses(Confusion Owner, double[] Products, double[] Squares, Matrix Further, double[] Sums) : ILaneJob
+    private readonly record struct ExpectedDistances(
+        ConfusionCost Owner, double[] Products, double[] Squares, Matrix Further, double[] Sums) : ILaneJob
     {
         [MethodImpl(Kernel.Hot)]
         public void Run<T>()
@@ -93,8 +96,11 @@ internal sealed class Confusion
                 Dense.AddProduct(Squares, 1, Further[row], Further[row]);
             }
 
-            double[] inverses = Array.ConvertAll(Squares, square => square > 1e-200 ? 1 / square : 0);
-            var (count, squares, byPlace, step) = (Owner._count, Squares, Further.Transposed(), Strip / T.Width);
+            double[] inverses = Array.ConvertAll(Squares, Dense.InverseOrZero);
+            int count = Owner._count;
+            int step = Strip / T.Width;
+            double[] squares = Squares;
+            var byPlace = Further.Transposed();
             Span<T> own = stackalloc T[Further.Rows];
             T least = T.Of(Owner._range.Min), most = T.Of(Owner._range.Max);
             for (int first = 0; first < count; first += T.Width)

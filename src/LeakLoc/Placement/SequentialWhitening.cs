@@ -7,7 +7,7 @@ namespace LeakLoc.Placement;
 /// It is a block Cholesky factorization. A sensor's rows hold only what the sensors before it do not tell already, so adding one
 /// leaves their rows as they are. The errors of all rows are independent, with unit variance.
 /// </remarks>
-internal sealed class Whitening
+internal sealed class SequentialWhitening
 {
     private readonly ErrorCovariance _covariance;
     private readonly Contrast[] _contrasts;
@@ -18,7 +18,7 @@ internal sealed class Whitening
     /// <param name="covariance">The observations and their errors.</param>
     /// <param name="baseline">The baseline's readings as a multiple of the record's.</param>
     /// <param name="capacity">The most sensors that will be added.</param>
-    public Whitening(ErrorCovariance covariance, double baseline, int capacity)
+    public SequentialWhitening(ErrorCovariance covariance, double baseline, int capacity)
     {
         (_covariance, _contrasts) = (covariance, Contrast.For(baseline));
         _inverses = [.. _contrasts.Select(_ => new Matrix(0, 0))];
@@ -49,9 +49,9 @@ internal sealed class Whitening
         {
             var shared = _inverses[i] * _covariance.Between(_sensors, sensor, _contrasts[i]);
             var whitener = new Cholesky(_covariance.Own(sensor, _contrasts[i]).AddTransposedProduct(-1, shared, shared)).Whitener;
-            var news = Leak.Block(sensor * Groups, 0, Groups, Leak.Columns).Copy().Scale(_contrasts[i].Leak)
+            var innovations = Leak.Block(sensor * Groups, 0, Groups, Leak.Columns).Copy().Scale(_contrasts[i].Leak)
                 .AddTransposedProduct(-1, shared, _signatures[i].Top(known));
-            var whitened = whitener * news;
+            var whitened = whitener * innovations;
             whitened.CopyInto(rows, i * Groups);
             if (keep)
             {

@@ -6,7 +6,7 @@ using LeakLoc.Sensitivity;
 namespace LeakLoc.Placement;
 
 /// <summary>Distances between leak places, and samples of places and sites that cover a network. Safe to share between threads.</summary>
-internal sealed class Geography
+internal sealed class SpatialSample
 {
     private readonly Places _places;
     private readonly Network _network;
@@ -14,7 +14,7 @@ internal sealed class Geography
     private readonly int[] _tour;
     private readonly double _far;
 
-    public Geography(Places places)
+    public SpatialSample(Places places)
     {
         (_places, _network, _distances) = (places, places.Network, new PipeDistances(places.Network));
         int[] rank = new int[_network.Nodes.Length];
@@ -49,19 +49,19 @@ internal sealed class Geography
     }
 
     /// <summary>For each place, itself if it is in a sample, or else the nearest one that is.</summary>
-    public int[] StandIns(int[] sample)
+    public int[] Representatives(int[] sample)
     {
-        int[] standIns = [.. Enumerable.Range(0, _places.Count)];
-        double[] gaps = [.. standIns.Select(_ => double.PositiveInfinity)];
-        foreach (int sampled in sample.Length < standIns.Length ? sample : [])
+        int[] representatives = [.. Enumerable.Range(0, _places.Count)];
+        double[] gaps = [.. representatives.Select(_ => double.PositiveInfinity)];
+        foreach (int sampled in sample.Length < representatives.Length ? sample : [])
         {
             foreach (var (place, distance) in From(sampled).Index().Where(other => other.Item < gaps[other.Index]))
             {
-                (standIns[place], gaps[place]) = (sampled, distance);
+                (representatives[place], gaps[place]) = (sampled, distance);
             }
         }
 
-        return standIns;
+        return representatives;
     }
 
     /// <summary>
