@@ -127,14 +127,18 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     {
         var trials = new LocatingTrials(this, cancellation);
         long count = Trials ?? trials.Leaks.Round;
-        var runner =
-            new BlockRunner(Search.Threads > 0 ? Search.Threads : Environment.ProcessorCount, trials.NewWorker, progress, cancellation);
         var legend = new Legend(
             [.. Locators.Select(locator => locator.Name)], trials.Leaks.Places.Kind, [.. trials.World.PlacesOf(PlaceKind.Node).Ids],
             [.. trials.World.PlacesOf(PlaceKind.Pipe).Ids], trials.Leaks.Bands, NearHops, NearDistance, Search.Confidence,
             Units ?? Network.Units, MapLink.Of(Network))
         {
             ScoresFindings = ScoresFindings,
+        };
+
+        int threads = Search.Threads > 0 ? Search.Threads : Environment.ProcessorCount;
+        var runner = new BlockRunner(threads, trials.NewWorker, progress, cancellation)
+        {
+            Agree = (one, other) => TrialRow.Agree(one, other, legend),
         };
 
         // The settings are taken before any method has run, in case a user's own keeps count of its work in a public property.

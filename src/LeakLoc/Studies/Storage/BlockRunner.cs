@@ -16,8 +16,11 @@ internal sealed record BlockRunner(int Threads, Func<BlockWorker> NewWorker, IPr
     // One run of the widest lanes: a kill then loses little even of a slow study, and storing a block costs far less than solving it.
     private const int BlockSize = Kernel.MaxWidth;
 
-    // Every trial ends in full-precision numbers, so a few of them show any change in the model or the methods.
+    // Every trial ends in numbers of many digits, so a few of them show any change in the model or the methods.
     private const int BlocksRepeated = 2;
+
+    /// <summary>Whether two runs of the same trials came out alike.</summary>
+    public Func<Block, Block, bool> Agree { get; init; } = (one, other) => one.Rows.SequenceEqual(other.Rows);
 
     /// <summary>Runs all trials and stores nothing. The blocks are handed over in order, one at a time.</summary>
     public void Run(long trials, Action<Block> take)
@@ -61,7 +64,8 @@ internal sealed record BlockRunner(int Threads, Func<BlockWorker> NewWorker, IPr
 
         study = study.AsStoredBy(stored);
         var work = NewWorker();
-        return stored.DifferenceFrom(study) is not null || blocks.All(block => work(block.First, block.Count).SequenceEqual(block.Rows))
+        return stored.DifferenceFrom(study) is not null
+            || blocks.All(block => Agree(block, block with { Rows = work(block.First, block.Count) }))
             ? study
             : throw new InputException(
                 folder, 0, $"Release {stored.Release} began this study, and its trials come out differently now.",

@@ -134,6 +134,16 @@ internal sealed record TrialRow(long Index, int Place, int Band, double Position
         }
     }
 
+    /// <summary>Whether two blocks have the same trials and verdicts, but for the last digits, in which machines may differ.</summary>
+    public static bool Agree(Block one, Block other, Legend legend)
+    {
+        return Read(one, legend).SelectMany(Rounded).SequenceEqual(Read(other, legend).SelectMany(Rounded));
+
+        static IEnumerable<object> Rounded(TrialRow row) => row.Verdicts.Select(verdict => (object)(
+            row.Place, (float)row.Flow, row.Start,
+            verdict with { Flow = (float)verdict.Flow, Distance = (float)verdict.Distance, AreaLength = (float)verdict.AreaLength }));
+    }
+
     public void Write(BinaryWriter writer)
     {
         writer.Write(Place);
