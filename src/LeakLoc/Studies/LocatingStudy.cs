@@ -53,7 +53,9 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     /// <summary>The number of pipes that the model has open and each real network shut, in its baseline too. Nobody is cut off.</summary>
     public int ShutPipes { get; init => field = (int)Require.NotNegative(value); }
 
-    /// <summary>The share of the model's demand that is really leakage, spread by pipe length and following the pressure. Below 1.</summary>
+    /// <summary>
+    /// The share of the model's demand that is really leakage, spread by pipe length and following the pressure. Below 1.
+    /// </summary>
     public double BackgroundLeakage
     {
         get;
@@ -125,8 +127,6 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     {
         var trials = new LocatingTrials(this, cancellation);
         long count = Trials ?? trials.Leaks.Round;
-        var runner =
-            new BlockRunner(Search.Threads > 0 ? Search.Threads : Environment.ProcessorCount, trials.NewWorker, progress, cancellation);
         var legend = new Legend(
             [.. Locators.Select(locator => locator.Name)], trials.Leaks.Places.Kind, [.. trials.World.PlacesOf(PlaceKind.Node).Ids],
             [.. trials.World.PlacesOf(PlaceKind.Pipe).Ids], trials.Leaks.Bands, NearHops, NearDistance, Search.Confidence,
@@ -135,9 +135,15 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
             ScoresFindings = ScoresFindings,
         };
 
+        int threads = Search.Threads > 0 ? Search.Threads : Environment.ProcessorCount;
+        var runner = new BlockRunner(threads, trials.NewWorker, progress, cancellation)
+        {
+            Agree = (one, other) => TrialRow.Agree(one, other, legend),
+        };
+
         // The settings are taken before any method has run, in case a user's own keeps count of its work in a public property.
         var file = storage is null ? null : new StudyFile(legend.Kind, count, Settings(trials.World), legend.ToJson());
-        trials.Rehearse(runner.Threads);
+        trials.RunPilot(runner.Threads);
         Warning[] warnings = [.. trials.Model.Warnings, .. Unevenness(count, trials.Leaks.Round)];
         return storage is null || file is null
             ? StudyResult.Of(legend, take => runner.Run(count, take), warnings)

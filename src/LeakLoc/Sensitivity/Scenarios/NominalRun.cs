@@ -24,7 +24,8 @@ internal sealed class NominalRun
     /// <param name="progress">Told the share that is done.</param>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public NominalRun(
-        SearchContext context, Timeline timeline, CancellationToken cancellation, Matrix? inflows = null, IProgress<double>? progress = null)
+        SearchContext context, Timeline timeline, CancellationToken cancellation, Matrix? inflows = null,
+        IProgress<double>? progress = null)
     {
         Timeline = timeline;
         FollowsInflows = inflows is not null;
@@ -92,7 +93,10 @@ internal sealed class NominalRun
         [
             new Warning(
                 $"At times the model cannot do what the readings ask of {Wording.List(links)}, and the link gives way there. "
-                + "Check the sensor's elevation or sign, and look for a boundary valve that the model has wrong.") { Weight = WarningWeight.Model },
+                + "Check the sensor's elevation or sign, and look for a boundary valve that the model has wrong.")
+            {
+                Weight = WarningWeight.Model,
+            },
         ];
     }
 
@@ -128,7 +132,8 @@ internal sealed class NominalRun
             double achieved = context.Prepared.Network.Links[boundary.Index] switch
             {
                 Valve { IsMetered: true } => simulator.Flow(boundary.Index, 0),
-                Valve when ErrorModel.IsLogger(context.Layout.All[boundary.Sensor]) => simulator.Head(outlet, 0) - context.Prepared.Elevation[outlet],
+                Valve when ErrorModel.IsLogger(context.Layout.All[boundary.Sensor]) =>
+                    simulator.Head(outlet, 0) - context.Prepared.Elevation[outlet],
                 _ => double.NaN,
             };
             Disobeyed[i] += Math.Abs(achieved - Timeline.Values(instant)[i]) > ObeyedWithin * context.Layout.Inputs[i].Scale ? 1 : 0;

@@ -55,7 +55,9 @@ internal sealed class ScenarioLane
 
     public Scenario Scenario { get; }
 
-    /// <summary>The factor that following its inflow, or else the scenario's level, has put on each zone's demand at this instant.</summary>
+    /// <summary>
+    /// The factor that following its inflow, or else the scenario's level, has put on each zone's demand at this instant.
+    /// </summary>
     public double[] ZoneFactors { get; }
 
     /// <summary>Each zone's demand before that factor, in m³/s, where the scenario has inflows.</summary>
@@ -158,7 +160,8 @@ internal sealed class ScenarioLane
             if (zoneOf[junction] >= 0)
             {
                 double measured = _simulator.MeasuredDemand[junction];
-                double emitted = hasEmitters ? _simulator.Step.Outflows.Total(junction, _lane) - _simulator.Step.Outflows.Delivered(junction, _lane) : 0;
+                var outflows = _simulator.Step.Outflows;
+                double emitted = hasEmitters ? outflows.Total(junction, _lane) - outflows.Delivered(junction, _lane) : 0;
                 left[zoneOf[junction]] -= _simulator.ExtraOutflow[junction, _lane] + emitted + (double.IsNaN(measured) ? 0 : measured);
             }
         }
