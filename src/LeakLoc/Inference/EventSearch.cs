@@ -34,15 +34,13 @@ internal sealed class EventSearch
     private readonly PriorityQueue<int[], double> _pending = new();
     private readonly Queue<int[]> _leaders = new();
     private readonly List<double>[] _bestOfSize = [.. Enumerable.Range(0, MostEvents + 1).Select(_ => new List<double>())];
-    private readonly double _logOnsetPrior;
     private (int[] Set, double LogOdds) _best = ([], 0);
 
     /// <param name="evidence">The whitened observations.</param>
     /// <param name="seeds">Events to start from, beside none.</param>
-    /// <param name="logOnsetPrior">What any set but the empty one pays for an onset that was fitted.</param>
-    public EventSearch(Evidence evidence, IEnumerable<Event> seeds, double logOnsetPrior)
+    public EventSearch(Evidence evidence, IEnumerable<Event> seeds)
     {
-        (Evidence, _logOnsetPrior) = (evidence, logOnsetPrior);
+        Evidence = evidence;
         _classes = EventClasses.Of(evidence);
         _signatures = new Matrix(_classes.Length, evidence.Residuals.Length);
         for (int i = 0; i < _classes.Length; i++)
@@ -116,7 +114,7 @@ internal sealed class EventSearch
     {
         double[][] rows = Array.ConvertAll(background, ProductsOf);
         var fit = new EventFit(Array.ConvertAll(background, i => _classes[i]), (i, j) => rows[i][background[j]]);
-        Keep(background, fit.LogOdds + (background.Length > 0 ? _logOnsetPrior : 0));
+        Keep(background, fit.LogOdds );
         Span<double> products = stackalloc double[background.Length];
         var results = new List<(double LogOdds, int Added)>();
         double top = double.NegativeInfinity;
@@ -127,10 +125,10 @@ internal sealed class EventSearch
                 products[i] = rows[i][added];
             }
 
-            double floor = Math.Min(Math.Max(_best.LogOdds - _logOnsetPrior, top) - KeptWithin, top - 1);
+            double floor = Math.Min(Math.Max(_best.LogOdds, top) - KeptWithin, top - 1);
             if (Array.IndexOf(background, added) < 0 && fit.With(_classes[added], products, floor).LogOdds is var logOdds && logOdds > floor)
             {
-                results.Add((logOdds + _logOnsetPrior, added));
+                results.Add((logOdds, added));
                 top = Math.Max(top, logOdds);
             }
         }

@@ -34,6 +34,9 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
 
     private double? _largestCorrection;
 
+    /// <summary>The largest χ² by which a simulation has corrected an approximate signature.</summary>
+    public double LargestCorrection => _largestCorrection ?? 0;
+
     /// <summary>Simulates the likely rivals of each event of an explanation, and any closure that could join it. Says whether there were any.</summary>
     public bool Refine(Evidence evidence, ImmutableArray<Event> events)
     {

@@ -25,6 +25,9 @@ internal sealed class FitPass
     // the covariance is scaled up until their χ² is this.
     private const double LinearMisfit = 1000;
 
+    // Events are all but linear if their linear effects miss less than this share of the simulated ones.
+    private static readonly double LinearShare = Detectors.Track.Tune.Of("LIN", 0.3);
+
     // With no baseline, a model may be far better or worse in every way than is usual. These factors on its errors are tried as well.
     private static readonly double[] CommonFactors = [0.05, 0.3, 2];
 
@@ -32,7 +35,6 @@ internal sealed class FitPass
     private readonly HashSet<string> _estimatedBeside = [];
     private readonly EventSimulation _simulation;
     private readonly FitSettings _settings;
-    private readonly double _logOnsetPrior;
     private readonly double _misfit;
     private readonly double _dispersion;
 
@@ -52,19 +54,34 @@ internal sealed class FitPass
         Signatures = new SignatureTable(Linearization);
         Model = new LinearModel(Linearization, Signatures, settings.Baseline);
         _simulation = new EventSimulation(Linearization, Signatures, settings.Threads);
-        _logOnsetPrior = point.Onset > 0 ? -Math.Log(Linearization.Groups.Instants.Length) : 0;
-
         // The usual sizes may be far too small for a real network, and any five events would then seem to help.
         var sizes = settings.Baseline is null && (before is null || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events) : point.Sizes;
         var covariance = new Cholesky(Model.Observations.Covariance(sizes));
-        _misfit = settings.Baseline is null ? 0 : Misfit(covariance);
+        _misfit = settings.Baseline is null ? 0 : Misfit(covariance, Linearization.Events);
         IsCoarse = _misfit > 2 * LinearMisfit && (before is null || (before.IsCoarse && _misfit < before._misfit / 2));
-        double[] effect = covariance.Whiten(Signatures.Effect(Linearization.Events.Where(each => each.Cause != Cause.Sensor)));
-        _dispersion = settings.Overdispersion + (settings.IsBaseline ? 0 : Trust.SignatureDispersion(sizes, Dense.Dot(effect, effect)));
+        _dispersion = DispersionWith(Linearization.Events);
         double dispersion = IsCoarse ? settings.Overdispersion * _misfit / LinearMisfit : _dispersion;
         _searches.Add(Search(new Evidence(Model, Signatures, sizes, dispersion), Linearization.Events));
         Posterior = new Posterior(_searches);
         Simulate();
+
+        // Events that simulation shows to be all but linear need no pass of their own. What the point lacked of them is put in here.
+        IsLinear = before is null && settings.Baseline is not null && Posterior.Events is [{ Cause: Cause.Leak or Cause.Sensor }]
+            && _simulation.LargestCorrection <= LinearShare * LinearShare * Square(Posterior.Events) / dispersion
+            && Misfit(covariance, Posterior.Events) < Model.Observations.Values.Length / 2;
+        if (IsLinear)
+        {
+            (IsCoarse, _dispersion) = (false, DispersionWith(Posterior.Events));
+            _searches[0] = Search(new Evidence(Model, Signatures, sizes, _dispersion), Posterior.Events);
+            Posterior = new Posterior(_searches);
+            Simulate();
+        }
+
+        double Square(ImmutableArray<Event> events) =>
+            covariance.Whiten(Signatures.Effect(events.Where(each => each.Cause != Cause.Sensor))).Sum(value => value * value);
+
+        double DispersionWith(ImmutableArray<Event> events) =>
+            settings.Overdispersion + (settings.IsBaseline ? 0 : Trust.SignatureDispersion(sizes, Square(events)));
 
         Linearization LinearizeAt(FitPoint at) => new(
             settings.Context,
@@ -85,6 +102,9 @@ internal sealed class FitPass
 
     /// <summary>Whether the point is so far from the readings that this pass only finds a nearer one.</summary>
     public bool IsCoarse { get; }
+
+    /// <summary>Whether linearizing with the events that were found would change next to nothing.</summary>
+    public bool IsLinear { get; }
 
     /// <summary>How many of the latent factors were known from the baseline.</summary>
     public int BaselineFactors => _settings.Baseline?.Point.Factors.Length ?? 0;
@@ -132,11 +152,11 @@ internal sealed class FitPass
 
     private static string KeyOf(ImmutableArray<Event> events) => string.Join(' ', events.Select(each => each.Cause).Order());
 
-    // The χ² of what the point's events leave, beyond that which is expected.
-    private double Misfit(Cholesky covariance)
+    // The χ² of what some events leave, beyond that which is expected.
+    private double Misfit(Cholesky covariance, ImmutableArray<Event> events)
     {
         double[] left = [.. Model.Observations.Values];
-        Dense.AddScaled(left, -1, Signatures.Effect(Linearization.Events));
+        Dense.AddScaled(left, -1, Signatures.Effect(events));
         double[] whitened = covariance.Whiten(left);
         return (Dense.Dot(whitened, whitened) / _settings.Overdispersion) - left.Length;
     }
@@ -179,7 +199,7 @@ internal sealed class FitPass
     private EventSearch Search(Evidence evidence, IEnumerable<Event> seeds)
     {
         _settings.Cancellation.ThrowIfCancellationRequested();
-        return new EventSearch(evidence, seeds, _logOnsetPrior);
+        return new EventSearch(evidence, seeds);
     }
 
     private void Simulate()

@@ -77,7 +77,7 @@ internal sealed class Linearization
     /// <summary>At each instant, the network's demand over its mean.</summary>
     public double[] DemandShares { get; }
 
-    /// <summary>At each leak column, the mean root of the pressure since the onset; 1 where leaks have a fixed flow.</summary>
+    /// <summary>At each leak column, the mean root of the pressure; 1 where leaks have a fixed flow.</summary>
     public double[] MeanRoots { get; }
 
     /// <summary>The first step that did not converge. The readings there count for nothing.</summary>
@@ -90,15 +90,14 @@ internal sealed class Linearization
     /// <summary>What g would be with other events than the point's, less what it is.</summary>
     /// <param name="sets">The events of each run.</param>
     /// <param name="threads">The most threads to use.</param>
-    /// <param name="onset">When they begin; null for the point's onset.</param>
     /// <returns>For each set of events: the difference by instant and sensor, or null if the run failed; and its last leak's mean flow.</returns>
-    public (Matrix? Difference, double LastFlow)[] Simulate(IReadOnlyList<ImmutableArray<Event>> sets, int threads, long? onset = null)
+    public (Matrix? Difference, double LastFlow)[] Simulate(IReadOnlyList<ImmutableArray<Event>> sets, int threads)
     {
         var results = sets.Select(_ => (Difference: (Matrix?)new Matrix(Residuals.Rows, Residuals.Columns), LastFlow: 0.0)).ToArray();
         foreach (var (record, series) in Groups.Records.Index())
         {
             int[] instants = InstantsOf(record);
-            ScenarioRun.ForEach(Context, series.Timeline, [.. sets.Select(events => ScenarioOf(record, events, onset ?? Point.Onset))], threads, (set, run) =>
+            ScenarioRun.ForEach(Context, series.Timeline, [.. sets.Select(events => ScenarioOf(record, events, Point.Onset))], threads, (set, run) =>
             {
                 results[set].LastFlow += run.LeakFlows.LastOrDefault() / Groups.Records.Count;
                 foreach (int instant in instants)
@@ -171,7 +170,7 @@ internal sealed class Linearization
     private void AddResponses(int instant, SweptInstant at, double[] roots, ResponseSet momentary)
     {
         var sweep = at.Sweep;
-        Dense.AddScaled(MeanRoots, Groups.IsAfterOnset[instant] ? 1.0 / Groups.IsAfterOnset.Count(after => after) : 0, roots);
+        Dense.AddScaled(MeanRoots, 1.0 / Groups.Instants.Length, roots);
         DemandShares[instant] = at.DemandShare;
         momentary.ClearMomentary();
         int[] present = [.. Enumerable.Range(0, Groups.Sensors).Where(sensor => Groups.Weight(sensor, instant) > 0 && !double.IsNaN(sweep.Predicted[sensor]))];

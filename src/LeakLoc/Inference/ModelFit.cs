@@ -103,8 +103,8 @@ internal static class ModelFit
         {
             var z = pass.Sizes;
             if (Environment.GetEnvironmentVariable("LL_DUMP") is not null) { var l = pass.Linearization; File.WriteAllLines($"/tmp/s/dump-{l.Groups.Records[0].Name}-{count}", Enumerable.Range(0, l.Residuals.Rows).Select(i => $"{l.Groups.Clock.Times[i] / 3600.0} {l.Groups.GroupOf[i]} " + string.Join(' ', l.Residuals[i].ToArray().Select(v => v.ToString("G3")))).Prepend(string.Join('|', l.Context.Layout.Sensors.Select(s => s.Name)))); }
-            File.AppendAllText(path, $"{DateTime.Now:ss.fff} {pass.Linearization.Groups.Records[0].Name} pass {count}{(pass.IsCoarse ? "c" : "")} step {step:F2} g {pass.Linearization.Groups.Count} mf {pass.Model.Misfit.Share:F2} on {pass.Linearization.Point.Onset} f {pass.Linearization.Point.Factors.Length} out {pass.Linearization.Point.InstantScales?.Count(s => s > 2)} sim {pass.Signatures.SimulatedCount} none {pass.Posterior.NoLeakChance:F2} ev {pass.Posterior.Best.LogEvidence:F0}: "
-                + string.Join("; ", pass.Posterior.Roles.Select((r, i) => $"{r.Anchor.Cause} {r.Anchor.Hypothesis.Id} {r.Anchor.Size:G3} g{pass.Posterior.Gains[i]:F0} p{r.Chance:F2}")) + " | "
+            File.AppendAllText(path, $"{DateTime.Now:ss.fff} {pass.Linearization.Groups.Records[0].Name} pass {count}{(pass.IsCoarse ? "c" : pass.IsLinear ? "L" : "")} step {step:F2} g {pass.Linearization.Groups.Count} mf {pass.Model.Misfit.Share:F2} on {pass.Linearization.Point.Onset} f {pass.Linearization.Point.Factors.Length} out {pass.Linearization.Point.InstantScales?.Count(s => s > 2)} sim {pass.Signatures.SimulatedCount} none {pass.Posterior.NoLeakChance:F2} ev {pass.Posterior.Best.LogEvidence:F0}: "
+                + string.Join("; ", pass.Posterior.Roles.Select((r, i) => $"{r.Anchor.Cause}{(r.Anchor.Hypothesis.Kind.IsLate ? "*" : "")} {r.Anchor.Hypothesis.Id} {r.Anchor.Size:G3} g{pass.Posterior.Gains[i]:F0} p{r.Chance:F2}")) + " | "
                 + string.Join(", ", z.Free.Where(i => Math.Abs(Math.Log(z[i] / z.Expected(i))) > 0.6).Select(i => $"{ErrorSources.All[i].Name} {z[i]:G2}")) + "\n");
         }
     }
@@ -120,15 +120,15 @@ internal static class ModelFit
             Events = [.. pass.Posterior.Events.Select(pass.Signatures.ForSolver)],
             DemandLevel = settings.IsBaseline ? 1 : DemandLevel(pass, alpha),
         };
-        double step = Distance(next.Calibrated(settings.Context), point.Calibrated(settings.Context));
+        double step = Distance(next.Calibrated(settings.Context), point.Calibrated(settings.Context), UnfollowedShare(pass));
         double share = Math.Min(damping, LongestStep / step);
         next = next with
         {
             Errors = next.Errors.ToImmutableDictionary(each => each.Key, each => each.Value
                 .Select((value, i) => double.Lerp(point.Errors.GetValueOrDefault(each.Key)?[i] ?? 0, value, share))
                 .Select(value => each.Key.Shape is SensorShape or InputShape ? value : Math.Clamp(value, -LargestLogFactor, LargestLogFactor)).ToArray()),
-            Onset = settings.IsBaseline ? 0 : OnsetEstimate.Of(pass),
-        };
+            };
+        next = settings.IsBaseline ? next : OnsetEstimate.Update(next, pass);
         next = settings.Baseline is null ? WithOwnPattern(next with { Sizes = next.Sizes.Following(next.Errors) }) : next;
         return (learnsNoise && next.Onset == point.Onset ? NoiseDiagnostics.Update(next, pass, alpha) : next, step);
     }
@@ -151,11 +151,20 @@ internal static class ModelFit
         return square > 0 && pass.Linearization.Context.Zones.IsClosed.Contains(false) ? Math.Clamp(1 + (Dense.Dot(drift, response) / square), 0.3, 3) : 1;
     }
 
-    private static double Distance(Scenario a, Scenario b) => new[]
+    private static double Distance(Scenario a, Scenario b, double unfollowed) => new[]
     {
         Largest(a.LogDemand, b.LogDemand), Largest(a.LogRoughness, b.LogRoughness), Largest(a.LogPattern, b.LogPattern) / 2,
-        3 * Math.Abs(a.DemandLevel - b.DemandLevel),
+        3 * unfollowed * Math.Abs(a.DemandLevel - b.DemandLevel),
     }.Max();
+
+    // The share of the demand that follows no inflow.
+    private static double UnfollowedShare(FitPass pass)
+    {
+        var context = pass.Linearization.Context;
+        double[] demands = context.Prepared.MeanDemands();
+        return pass.Linearization.Groups.Records.Any(record => record.Timeline.HasFreeTank) ? 1
+            : demands.Where((_, junction) => context.Zones.Of[junction] is >= 0 and int zone && !context.Zones.IsClosed[zone]).Sum() / (demands.Sum() + 1e-12);
+    }
 
     private static double Largest(double[] a, double[] b) => a.Zip(b, (x, y) => Math.Abs(x - y)).DefaultIfEmpty().Max();
 
@@ -165,6 +174,10 @@ internal static class ModelFit
     // Whether the leading events do nearly what those of the point do.
     private static bool EventsStay(FitPass pass)
     {
+        if (pass.IsLinear)
+        {
+            return true;
+        }
         var evidence = pass.Posterior.Best.Evidence;
         double[] found = evidence.Whiten(pass.Signatures.Effect(pass.Posterior.Events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
         double[] change = evidence.Whiten(pass.Signatures.Effect(pass.Linearization.Events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));

@@ -3,14 +3,15 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
-/// <summary>Finds whether the leading events began within the readings, and when.</summary>
+/// <summary>Finds whether one of the leading events began within the readings, and when.</summary>
 /// <remarks>
-/// At each instant the events' share q = sᵀC⁻¹r / sᵀC⁻¹s is fitted, with s their simulated effect and C that instant's random errors.
+/// At each instant its share q = sᵀC⁻¹r / sᵀC⁻¹s is fitted, with s its simulated effect and C that instant's random errors.
 /// An onset is a step in that series from about nothing, which fits far better than a constant does.
 /// </remarks>
 internal static class OnsetEstimate
 {
     private const int LeastRunning = 3;
+    private const int TestedEvents = 3;
 
     // The log-likelihood that a step must gain, beyond the price of choosing its time.
     private const double LeastGain = 8;
@@ -18,22 +19,28 @@ internal static class OnsetEstimate
     // Before an onset the events' share is at most this part of what it is after.
     private const double MostShareBefore = 0.3;
 
-    /// <summary>The time of the first instant at which they run; 0 if they run all through.</summary>
-    public static long Of(FitPass pass)
+    /// <summary>A point with the onset that fits its leading events best, and with the event that has it begun then.</summary>
+    public static FitPoint Update(FitPoint point, FitPass pass)
+    {
+        var (linearization, groups) = (pass.Linearization, pass.Linearization.Groups);
+        Event[] tested = [.. point.Events.Take(TestedEvents)];
+        var runs = groups.Instants.Length <= LeastRunning ? [] : linearization.Simulate(
+            [.. tested.SelectMany(each => new[] { point.Events.Remove(each), point.Events.Replace(each, Timed(each, late: false)) })], threads: 1);
+        var steps = runs.Chunk(2).Select((pair, i) => (Event: tested[i], Step: pair is [({ } without, _), ({ } with, _)] ? StepOf(pass, without, with) : default));
+        if (steps.Where(each => each.Step.First > 0).OrderByDescending(each => each.Step.Gain).ToList() is not [var (begun, (_, first)), ..])
+        {
+            return point.Events.Any(each => each.Hypothesis.Kind.IsLate) ? point : point with { Onset = 0 };
+        }
+
+        long onset = groups.Records[groups.Instants[first].Record].Timeline.Times[groups.Instants[first].Instant];
+        return point with { Onset = onset, Events = onset == point.Onset ? point.Events : point.Events.Replace(begun, Timed(begun, late: true)) };
+
+        Event Timed(Event happened, bool late) => HypothesisCatalog.Timed(linearization.Context, happened, late);
+    }
+
+    private static (double Gain, int First) StepOf(FitPass pass, Matrix without, Matrix with)
     {
         var linearization = pass.Linearization;
-        var groups = linearization.Groups;
-        if (pass.Posterior.Events.IsEmpty || groups.Instants.Length <= LeastRunning)
-        {
-            return linearization.Point.Onset;
-        }
-
-        ImmutableArray<Event> events = [.. pass.Posterior.Events.Select(pass.Signatures.ForSolver)];
-        if (linearization.Simulate([[], events], threads: 1, onset: 0) is not [({ } without, _), ({ } with, _)])
-        {
-            return linearization.Point.Onset;
-        }
-
         var effect = with.AddScaled(-1, without);
         var residuals = linearization.Residuals.Copy().AddScaled(-1, without);
         double[] slopes = new double[effect.Rows], precisions = new double[effect.Rows];
@@ -45,11 +52,10 @@ internal static class OnsetEstimate
             precisions[instant] = Dense.Dot(weighed, effect[instant]);
         }
 
-        int first = FirstRunning(slopes, precisions);
-        return first == 0 ? 0 : groups.Records[groups.Instants[first].Record].Timeline.Times[groups.Instants[first].Instant];
+        return FirstRunning(slopes, precisions);
     }
 
-    private static int FirstRunning(double[] slopes, double[] precisions)
+    private static (double Gain, int First) FirstRunning(double[] slopes, double[] precisions)
     {
         double slope = slopes.Sum();
         double precision = precisions.Sum();
@@ -70,6 +76,6 @@ internal static class OnsetEstimate
             best = gain > best.Gain && before < MostShareBefore * after && after > 0 ? (gain, first) : best;
         }
 
-        return best.First;
+        return best;
     }
 }

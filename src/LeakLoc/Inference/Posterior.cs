@@ -40,7 +40,7 @@ internal sealed class Posterior
         // one may well be empty while a leak that could be anywhere is likelier than none.
         int count = Enumerable.Range(0, EventSearch.MostEvents + 1).First(most => all.Where(each => each.Points.Length <= most).Sum(each => each.Chance) >= 0.5);
         var leading = all.Where(each => each.Points.Length == count)
-            .GroupBy(each => each.Points.Sum(point => 1L << (4 * EventKind.All.IndexOf(point.Hypothesis.Kind))))
+            .GroupBy(each => each.Points.Sum(point => 1L << (4 * EventKind.All.IndexOf(point.Hypothesis.Kind.Throughout))))
             .MaxBy(alike => alike.Sum(each => each.Chance))!.MaxBy(each => each.Chance);
         var fit = EventFit.Of(leading.Search.Evidence, leading.Points);
         Events = [.. fit.Events.Zip(fit.Gains).OrderByDescending(each => each.Second).Select(each => each.First)];
@@ -146,11 +146,11 @@ internal sealed class Posterior
 
     private Role RoleOf(Event anchor, int role)
     {
-        var byKind = _paired.Where(each => each.Parts[role] >= 0).ToLookup(each => each.Points[each.Parts[role]].Hypothesis.Kind);
-        var rivals = byKind.Where(alike => alike.Key != anchor.Hypothesis.Kind).MaxBy(alike => alike.Sum(each => each.Chance));
+        var byKind = _paired.Where(each => each.Parts[role] >= 0).ToLookup(each => each.Points[each.Parts[role]].Hypothesis.Kind.Throughout);
+        var rivals = byKind.Where(alike => alike.Key != anchor.Hypothesis.Kind.Throughout).MaxBy(alike => alike.Sum(each => each.Chance));
         var rival = rivals?.MaxBy(each => each.Chance);
         return new Role(
-            anchor, Math.Min(byKind[anchor.Hypothesis.Kind].Sum(each => each.Chance), 1),
+            anchor, Math.Min(byKind[anchor.Hypothesis.Kind.Throughout].Sum(each => each.Chance), 1),
             rival is null ? null : EventFit.Of(rival.Evidence, rival.Points).Events[rival.Parts[role]], rivals?.Sum(each => each.Chance) ?? 0);
     }
 

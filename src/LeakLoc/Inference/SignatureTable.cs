@@ -17,14 +17,16 @@ internal sealed class SignatureTable
     {
         _linearization = linearization;
         var groups = linearization.Groups;
-        Catalog = HypothesisCatalog.Of(linearization.Context);
+        Catalog = HypothesisCatalog.Of(linearization.Context, withOnset: linearization.Point.Onset > 0);
         _byKind = Catalog.Kinds.ToDictionary(kind => kind, kind => kind.Columns(linearization.Responses));
         Linear = new Matrix(linearization.Responses.Rows, Catalog.Columns.Length);
         Matrix[] sources = Array.ConvertAll(Catalog.Columns, column => _byKind[column.Kind]);
         for (int row = 0; row < Linear.Rows; row++)
         {
             var values = Linear[row];
-            for (int column = 0; column < values.Length && groups.IsAfterOnset[groups.Members[row % groups.Count][0]]; column++)
+            // The late columns are the second half.
+            int columns = groups.IsAfterOnset[groups.Members[row % groups.Count][0]] ? values.Length : values.Length / 2;
+            for (int column = 0; column < columns; column++)
             {
                 values[column] = sources[column][row, Catalog.Columns[column].Column];
             }

@@ -11,6 +11,9 @@ internal sealed class VarianceComponents
     private const double OccasionalSpread = 1.2;
     private const double Freedom = 3;
 
+    // A source that follows another is left out, which saves its cost, until that one's mean value is this.
+    private const double LeastFollowed = 0.03;
+
     // Where an option describes the errors of a kind, the others of that kind start from this share of their usual size.
     private const double DormantShare = 0.1;
 
@@ -60,10 +63,10 @@ internal sealed class VarianceComponents
     {
         double[] sizes = [.. _sizes];
         Belief[] beliefs = [.. _beliefs];
-        foreach (int i in Free)
+        for (int i = 0; i < sizes.Length; i++)
         {
             if (ErrorSources.All[i].Follows is var (source, multiple) && fitted.GetValueOrDefault(source) is [_, ..] values
-                && multiple * values.Average() is var expected && expected > _beliefs[i].Centre)
+                && values.Average() > LeastFollowed && multiple * values.Average() is var expected && expected > _beliefs[i].Centre)
             {
                 sizes[i] = Math.Max(sizes[i], expected);
                 beliefs[i] = new Belief(expected, CommonSpread, expected / 2);

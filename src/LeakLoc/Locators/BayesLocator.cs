@@ -39,7 +39,8 @@ public sealed class BayesLocator : ILeakLocator
             NoLeakProbability = posterior.NoLeakChance,
             Findings = [.. findings.Where(finding => finding.Chance > 0.5)],
             DetectableFlow = DetectableFlow(posterior.Best.Evidence),
-            Onset = onset > 0 && !posterior.Events.IsEmpty ? TimeSpan.FromSeconds(onset) : null,
+            Onset = (posterior.Events.Where(each => each.Cause == Cause.Leak).MaxBy(each => each.Size) ?? posterior.Events.FirstOrDefault()) is { Hypothesis.Kind.IsLate: true }
+                ? TimeSpan.FromSeconds(onset) : null,
             Errors = pass.Sizes.ToErrorModel(context.Errors),
             Warnings = [.. baseline is null ? [] : FitDiagnostics.OfBaseline(context, baseline), .. FitDiagnostics.OfCase(problem, pass)],
             Fit = SeenAndExplained(problem.Record, pass),
@@ -48,7 +49,7 @@ public sealed class BayesLocator : ILeakLocator
 
     private static FlowRange DetectableFlow(Evidence evidence)
     {
-        double[] flows = [.. evidence.Signatures.Catalog.All.Where(hypothesis => hypothesis.Kind.Cause == Cause.Leak && hypothesis.Weight > 0)
+        double[] flows = [.. evidence.Signatures.Catalog.All.Where(hypothesis => hypothesis.Kind == LeakEvents.Instance && hypothesis.Weight > 0)
             .Select(hypothesis => DetectableDeviations / Math.Sqrt(evidence.PointsOf(hypothesis).Average(point => point.Precision)))];
         return new FlowRange(flows.QuantileCustom(0.5, QuantileDefinition.EmpiricalInvCDF), flows.QuantileCustom(0.9, QuantileDefinition.EmpiricalInvCDF));
     }

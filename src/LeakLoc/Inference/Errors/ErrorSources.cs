@@ -85,13 +85,13 @@ internal static class ErrorSources
         new("zone demands", DemandShape.Zones, Persistence.Permanent, 0.05) { Akin = Bias, Most = 1 },
         DailyPatterns,
         BackgroundLeakage,
-        new("background leakage by district", BackgroundLeakageShape.Districts, Persistence.Permanent, 0.005)
+        new("background leakage by district", BackgroundLeakageShape.Districts, Persistence.Permanent, 0)
         {
             Akin = Bias,
             Most = 0.5,
             Follows = (BackgroundLeakage, Detectors.Track.Tune.Of("BGD", 0.3)),
         },
-        new("background leakage by junction", BackgroundLeakageShape.Junctions, Persistence.Permanent, 0.02)
+        new("background leakage by junction", BackgroundLeakageShape.Junctions, Persistence.Permanent, 0)
         {
             Akin = Bias,
             Most = 1,

@@ -26,6 +26,11 @@ internal abstract class EventKind
 
     public abstract Cause Cause { get; }
 
+    /// <summary>The kind whose events are the same, and run all through the readings.</summary>
+    public virtual EventKind Throughout => this;
+
+    public bool IsLate => Throughout != this;
+
     /// <summary>How many such events a case holds on average, before its readings are seen.</summary>
     public abstract double ExpectedCount { get; }
 
@@ -92,5 +97,5 @@ internal sealed record Event(Hypothesis Hypothesis, double Size, double Position
         return ends.Where(each => each.Junction >= 0);
     }
 
-    public Scenario AddTo(SearchContext context, Scenario scenario, long onset) => Hypothesis.Kind.AddTo(context, scenario, this, onset);
+    public Scenario AddTo(SearchContext context, Scenario scenario, long onset) => Hypothesis.Kind.AddTo(context, scenario, this, Hypothesis.Kind.IsLate ? onset : 0);
 }

@@ -1,0 +1,30 @@
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>The events of another kind that begin at an onset within the readings, and do not run all through them.</summary>
+internal sealed class LateEvents(EventKind kind) : EventKind
+{
+    // Of all events, about this share begins within the readings and at any one of their instants.
+    private const double Share = 0.02;
+
+    public override EventKind Throughout => kind;
+
+    public override Cause Cause => kind.Cause;
+
+    public override double ExpectedCount => Share * kind.ExpectedCount;
+
+    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.None, 0);
+
+    public override Linearity Linearity => kind.Linearity;
+
+    public override IEnumerable<Hypothesis> Hypotheses(SearchContext context) => kind.Hypotheses(context)
+        .Select(each => new Hypothesis(this, each.Index, each.Id, each.Columns, each.Sizes) { Weight = each.Weight, Degree = each.Degree });
+
+    public override Matrix Columns(ResponseSet responses) => kind.Columns(responses);
+
+    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset) =>
+        kind.AddTo(context, scenario, happened, onset);
+}
