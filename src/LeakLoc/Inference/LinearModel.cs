@@ -14,7 +14,6 @@ internal sealed class LinearModel
 {
     private readonly Dictionary<ErrorShape, Loadings> _loadings = [];
     private readonly Dictionary<ErrorShape, Matrix> _grams = [];
-    
 
     public LinearModel(Linearization linearization, SignatureTable signatures, BaselineFit? baseline)
     {
@@ -78,8 +77,6 @@ internal sealed class LinearModel
         return ErrorSources.All.Where(source => source.Persistence == Persistence.Permanent && sizes[source] > 0).ToImmutableDictionary(source => source, source =>
         {
             double[] values = LoadingsOf(source.Shape).TransposedTimes(alpha);
-            
-
             Dense.Scale(values, sizes[source] * sizes[source]);
             Dense.AddScaled(values, 1, Linearization.Point.PriorMeans.GetValueOrDefault(source) ?? new double[values.Length]);
             return values;

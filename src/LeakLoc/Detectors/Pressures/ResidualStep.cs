@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using LeakLoc.Input;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
@@ -52,6 +51,4 @@ internal sealed record ResidualStep(long First, long Known, OperatingPoint Opera
                 ?? (points[(hour, statuses)] = OperatingPoint.Of(context, hour, statuses, [.. model.Timeline.Values(instant)]));
         }
     }
-
-    
 }
