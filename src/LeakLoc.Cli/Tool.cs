@@ -31,7 +31,8 @@ internal static class Tool
             new SimulateCommand(),
             new SensitivityCommand(),
             new LocateCommand(),
-            new CalibrateCommand(), new PlaceCommand(),
+            new CalibrateCommand(),
+            new PlaceCommand(),
             new BenchCommand(),
             new MergeCommand(),
             new DetectCommand(),
@@ -142,7 +143,7 @@ internal static class Tool
     {
         CheckWords(parsed);
         var command = parsed.CommandResult.Command;
-        if (parsed.Errors.Count > 0 && command.Arguments is [var model] && parsed.GetResult(model) is not { Tokens.Count: > 0 }
+        if (command.Arguments is [var model] && parsed.GetResult(model) is not { Tokens.Count: > 0 }
             && parsed.Tokens.FirstOrDefault(token => token.Value.EndsWith(".inp", StringComparison.OrdinalIgnoreCase)) is { } swallowed)
         {
             throw new UsageException($"'{swallowed.Value}' was taken as a value of the option before it. Put the model first.");

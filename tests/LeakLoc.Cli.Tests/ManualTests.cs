@@ -19,6 +19,7 @@ public sealed partial class ManualTests : IDisposable
         global using System.IO;
         global using System.Linq;
         global using System.Threading;
+        global using LeakLoc.Calibration;
         global using LeakLoc.Detectors;
         global using LeakLoc.Hydraulics;
         global using LeakLoc.Inp;

@@ -26,8 +26,7 @@ internal sealed class InspectCommand : Verb
     }
 
     // Every reading is compared by itself with the model, so there is no baseline, no averaging and no use for residuals.
-    private IEnumerable<Option> ReadingOptions => _readings.Symbols.OfType<Option>()
-        .Where(option => option.Name is not ("--residuals" or "--step") && !option.Name.StartsWith("--baseline", StringComparison.Ordinal));
+    private IEnumerable<Option> ReadingOptions => _readings.MeasurementSymbols.OfType<Option>().Where(option => option.Name != "--step");
 
     protected override Summary Execute(Job job)
     {

@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using System.Text.Json;
 using LeakLoc.Cli.Commands;
 using LeakLoc.Cli.Output;
@@ -12,12 +11,7 @@ namespace LeakLoc.Cli.Html;
 /// <summary>The report of <c>inspect</c> with readings: the misfits on a map, the metered zones, and each series.</summary>
 internal static class InspectPage
 {
-    // These keep a page of a long record, or of a logger at every junction, to some megabytes.
-    private const int MostCharts = 120;
-    private const int MostPoints = 500;
-    private const int PointsInPage = 200_000;
-
-    private static string[] Scripts => [.. MapData.Scripts, "inspect.js"];
+    private static string[] Scripts => [.. MapData.Scripts, "compared.js", "inspect.js"];
 
     public static void Write(Job job, Network network, ReadingCheck check, string path, Summary summary, UnitSystem units) =>
         job.Files.Write(Page.FileName, writer =>
@@ -59,8 +53,8 @@ internal static class InspectPage
     private static void WriteData(Utf8JsonWriter json, Network network, ReadingCheck check, MisfitText text, UnitSystem units)
     {
         var map = new MapData(network, check.Readings.Sensors);
-        var charted = text.ByKind.SelectMany(kind => kind.Take(MostCharts)).ToHashSet();
-        int room = Math.Clamp(PointsInPage / check.Readings.Cases / Math.Max(1, charted.Count + check.Zones.Length), 6, MostPoints);
+        var charted = text.ByKind.SelectMany(kind => kind.Take(ComparedSeries.MostCharts)).ToHashSet();
+        int room = ComparedSeries.Room(check.Readings.Cases, charted.Count + check.Zones.Length);
         json.Frame(units, check.Readings.Start);
         map.Write(json, units);
         json.Objects("misfits", text.ByKind.SelectMany(kind => kind), misfit =>
@@ -71,7 +65,7 @@ internal static class InspectPage
             json.WriteString("unit", unit.Symbol);
             json.Optional("headMisfit", MisfitText.IsLogger(sensor) ? units.Pressure.FromSi(misfit.Mean) : null);
             json.Texts("cells", [text.Amount(sensor, misfit.Mean, withSign: true), text.Amount(sensor, misfit.MeanAbsolute)]);
-            WriteSeries(json, charted.Contains(misfit) ? misfit.Values : [], unit, room);
+            json.Compared("series", charted.Contains(misfit) ? misfit.Values : [], unit, room);
         });
         json.WriteString("pressureUnit", units.Pressure.Symbol);
         json.Texts("zoneHeadings", [.. ZoneText.Headings, "Meters"]);
@@ -80,21 +74,7 @@ internal static class InspectPage
         {
             json.Texts("cells", [.. ZoneText.Row(each.Index, each.Item, units), Format.Capitalized(ZoneText.Boundary(each.Item))]);
             json.Packed("places", each.Item.Junctions, id => map.PlaceOf(PlaceKind.Node, id));
-            WriteSeries(json, each.Item.Values, units.Flow, room);
+            json.Compared("series", each.Item.Values, units.Flow, room);
         });
     }
-
-    private static void WriteSeries(Utf8JsonWriter json, ImmutableArray<ComparedValue> values, Unit unit, int room) =>
-        json.Objects("series", values.GroupBy(value => value.Case), same =>
-        {
-            ComparedValue[] all = [.. same];
-            int stride = (all.Length + room - 1) / room;
-            double first = all[0].Time.TotalSeconds;
-            json.Text("case", same.Key);
-            json.WriteNumber("stride", stride);
-            json.WriteNumber("first", first);
-            json.Packed("times", SeriesMeans.Of(Array.ConvertAll(all, value => value.Time.TotalSeconds - first), stride, 1));
-            json.Packed("measured", SeriesMeans.Of(Array.ConvertAll(all, value => value.Measured), stride, unit.ToSi(1)));
-            json.Packed("modelled", SeriesMeans.Of(Array.ConvertAll(all, value => value.Modelled), stride, unit.ToSi(1)));
-        });
 }

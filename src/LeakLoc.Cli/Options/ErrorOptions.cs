@@ -45,6 +45,9 @@ internal sealed class ErrorOptions(ErrorModel defaults)
         _demandBias, _distribution, _persistence, _roughness,
     ];
 
+    /// <summary>Without the options that only shape simulated errors.</summary>
+    public IEnumerable<Symbol> FittingSymbols => Symbols.Except([_residualNoise, _distribution, _persistence]);
+
     /// <summary>The sizes that were given. The rest are null.</summary>
     public ErrorModel Read(Arguments arguments, UnitSystem units) => new()
     {

@@ -9,9 +9,15 @@ namespace LeakLoc.Cli.Options;
 
 /// <summary>The model, and what may be changed in it from the command line.</summary>
 /// <param name="withPeriod">Whether the command runs the model over a period of the user's choosing.</param>
-internal sealed class NetworkOptions(bool withPeriod)
+/// <param name="leftOut">When the model may be left out, as a sentence; null if it never may.</param>
+internal sealed class NetworkOptions(bool withPeriod, string? leftOut = null)
 {
-    private readonly Argument<string> _path = new("NET.inp") { Description = "The EPANET model." };
+    private readonly Argument<string> _path = new("NET.inp")
+    {
+        Description = $"The EPANET model. {leftOut}".TrimEnd(),
+        Arity = leftOut is null ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne,
+    };
+
     private readonly Option<string> _encoding = new("--encoding")
     {
         HelpName = "NAME",
@@ -26,6 +32,11 @@ internal sealed class NetworkOptions(bool withPeriod)
         new("--step") { HelpName = "T", Description = "The time between results, such as 15min. [default: the model's]" };
 
     public IEnumerable<Symbol> Symbols => withPeriod ? [_path, _duration, _step, _multiplier, _encoding] : [_path, _multiplier, _encoding];
+
+    /// <summary>The options of a command that takes the model just as it is written.</summary>
+    public IEnumerable<Symbol> AsWrittenSymbols => [_path, _encoding];
+
+    public bool IsGiven(Arguments arguments) => arguments.Parsed.GetResult(_path) is { Tokens.Count: > 0 };
 
     public string PathOf(Arguments arguments) => arguments.Parsed.GetRequiredValue(_path);
 

@@ -53,6 +53,20 @@ internal sealed class ReadingsOptions
         [_measurements, _residuals, _sensors.Option, _baseline, _start, _from, _to, _baselineFrom, _baselineTo, _step,
             _dateFormat, _timeZone, _atmosphere];
 
+    /// <summary>The options of a command that takes one set of measurements, with no baseline and no residuals.</summary>
+    public IEnumerable<Symbol> MeasurementSymbols => Symbols.Except([_residuals, _baseline, _baselineFrom, _baselineTo]);
+
+    /// <summary>The files and folders of measurements, and the sensor file.</summary>
+    public IEnumerable<string?> Paths(Arguments arguments) => [.. arguments.All(_measurements), arguments.Text(_sensors.Option)];
+
+    public void RequireMeasurements(Arguments arguments)
+    {
+        if (!arguments.Has(_measurements))
+        {
+            throw new UsageException("Give the loggers' readings with --measurements.");
+        }
+    }
+
     public TimeSpan? Step(Arguments arguments) => arguments.Time(_step, isStep: true);
 
     /// <summary>Refuses a command line that names no readings, or both kinds, before any file is opened.</summary>
@@ -69,7 +83,8 @@ internal sealed class ReadingsOptions
         }
     }
 
-    public (ReadingSet Readings, ReadingSet? Baseline) Read(Job job, Network network, Encoding? encoding)
+    public (ReadingSet Readings, ReadingSet? Baseline) Read(
+        Job job, Network network, Encoding? encoding, IReadOnlyList<Sensor>? sensors = null)
     {
         var arguments = job.Arguments;
         var options = InZone(arguments.Text(_timeZone)) with
@@ -82,7 +97,7 @@ internal sealed class ReadingsOptions
             DateFormat = arguments.Text(_dateFormat),
             Atmosphere = AtmosphereOf(arguments, network),
             Encoding = encoding,
-            Sensors = _sensors.Read(job, network, encoding),
+            Sensors = sensors ?? _sensors.Read(job, network, encoding),
         };
         var readings = Read(arguments.All(options.AreResiduals ? _residuals : _measurements), options);
         var before = options with { From = TimeOf(arguments, _baselineFrom), To = TimeOf(arguments, _baselineTo), InStepWith = readings };

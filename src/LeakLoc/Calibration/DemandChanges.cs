@@ -48,9 +48,9 @@ internal static class DemandChanges
             }
         }
 
-        for (int zone = 0; zone < context.Zones.Count; zone++)
+        foreach (var (index, zone) in context.Zones.InNumberedOrder().Index())
         {
-            AddPatterns(list, zone);
+            AddPatterns(list, zone, number: index + 1);
         }
     }
 
@@ -62,7 +62,7 @@ internal static class DemandChanges
         select (end.Junction, end.Flow, fault);
 
     // Each pattern that the zone's demands follow gets a copy of its own, since other zones and sources may follow it too.
-    private static void AddPatterns(ChangeList list, int zone)
+    private static void AddPatterns(ChangeList list, int zone, int number)
     {
         var (fitted, context, times) = (list.Fitted, list.Fitted.Context, list.Fitted.Context.Network.Times);
         double[] factors = [.. Enumerable.Range(0, 24).Select(hour => Math.Exp(LogFactor(fitted.Errors, hour)))];
@@ -83,7 +83,7 @@ internal static class DemandChanges
 
         foreach (var (hour, factor) in factors.Index())
         {
-            list.Add(new ModelChange(ChangedProperty.Pattern, FormattableString.Invariant($"zone {zone + 1} at {hour}:00"), 1, factor, doubts[hour]), 1);
+            list.Add(new ModelChange(ChangedProperty.Pattern, FormattableString.Invariant($"zone {number} at {hour}:00"), 1, factor, doubts[hour]), 1);
         }
 
         double LogFactor(Scenario errors, int hour) => Dense.Dot(DailyHarmonics.InHour(hour), errors.LogPattern.AsSpan(zone * DailyHarmonics.Count));
@@ -93,15 +93,15 @@ internal static class DemandChanges
             long periodsInDays = TimeOptions.Day / Euclid.GreatestCommonDivisor(TimeOptions.Day, times.PatternStep);
             int length = (int)Euclid.LeastCommonMultiple(pattern?.Factors.Length ?? 1, periodsInDays);
             int hoursInPeriod = (int)Math.Max(times.PatternStep / TimeOptions.Hour, 1);
-            string id = FreeId(list, pattern?.Id ?? "Daily", zone);
+            string id = FreeId(list, pattern?.Id ?? "Daily", number);
             list.Inp.Patterns[id] = [.. Enumerable.Range(0, length).Select(period => (pattern?.At(period) ?? 1) * Enumerable.Range(0, hoursInPeriod)
                 .Average(hour => factors[times.HourOf((period * times.PatternStep) - times.PatternStart + (hour * TimeOptions.Hour))]))];
             return id;
         }
     }
 
-    private static string FreeId(ChangeList list, string stem, int zone) => Enumerable.Range(1, int.MaxValue - 1)
-        .Select(attempt => attempt == 1 ? FormattableString.Invariant($"-zone{zone + 1}") : FormattableString.Invariant($"-zone{zone + 1}-{attempt}"))
+    private static string FreeId(ChangeList list, string stem, int number) => Enumerable.Range(1, int.MaxValue - 1)
+        .Select(attempt => attempt == 1 ? FormattableString.Invariant($"-zone{number}") : FormattableString.Invariant($"-zone{number}-{attempt}"))
         .Select(ending => stem[..Math.Min(stem.Length, LongestId - ending.Length)] + ending)
         .First(id => !list.HasPattern(id));
 }

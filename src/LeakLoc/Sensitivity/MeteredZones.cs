@@ -58,6 +58,10 @@ internal sealed class MeteredZones
     /// <summary>Whether all water that enters or leaves a zone passes a meter.</summary>
     public bool[] IsClosed { get; }
 
+    /// <summary>The zones as results number them: those with a meter first, and by their count of junctions, most first.</summary>
+    public int[] InNumberedOrder() =>
+        [.. Enumerable.Range(0, Count).OrderByDescending(zone => (Meters[zone].Length > 0, Of.AsSpan().Count(zone)))];
+
     /// <summary>The net inflow of each zone at some instants; NaN where it is not known. Null if no zone is closed.</summary>
     /// <param name="instants">How many there are.</param>
     /// <param name="reading">A sensor's reading, by the instant and its index among all; NaN for none.</param>

@@ -30,22 +30,8 @@ const casePicker = choice('Case', cases, showCase);
 const seriesOf = each => each.series.find(series => series.case === cases[casePicker.select.selectedIndex]);
 let chosen = 0;
 
-function comparison(name, unit, series, height) {
-  const x = Float64Array.from(unpack(series.times), seconds => Math.round(series.first + seconds));
-  const gap = 3 * quantile([0, ...x.slice(1).map((at, i) => at - x[i])], 0.9),
-    dots = x.length < 4 ? 3 : 0;
-  const lines = [
-    { ...measuredStyle, x, y: unpack(series.measured), gap, dots },
-    { ...modelledStyle, x, y: unpack(series.modelled), gap, dots },
-  ];
-  const y = numberAxis(extent(...lines.map(line => line.y)), { margin: 0.08, say: value => `${number(value, 4)} ${unit}` });
-  return html(
-    'div',
-    {},
-    html('h3', {}, name, html('small', {}, ` [${unit}]`)),
-    chart({ title: `${name}, measured and modelled`, height, x: timeAxis(extent(x)), y, lines }),
-  );
-}
+const comparison = (name, unit, series, height) =>
+  comparisonChart(name, unit, height, [comparedLine(measuredStyle, series, 'measured'), comparedLine(modelledStyle, series, 'modelled')]);
 
 function showSensor(index) {
   const each = misfits[(chosen = index)];

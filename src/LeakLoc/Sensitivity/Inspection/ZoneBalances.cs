@@ -22,9 +22,8 @@ internal static class ZoneBalances
             cases.Count, context.Threads, i => Compare(context, cases[i].Name, cases[i].Case, cancellation), cancellation);
         return
         [
-            .. Enumerable.Range(0, context.Zones.Count).Where(zone => context.Zones.Meters[zone].Length > 0)
-                .Select(zone => Balance(context, zone, [.. byCase.SelectMany(values => values[zone])], clock))
-                .OrderByDescending(zone => zone.Junctions.Length),
+            .. context.Zones.InNumberedOrder().Where(zone => context.Zones.Meters[zone].Length > 0)
+                .Select(zone => Balance(context, zone, [.. byCase.SelectMany(values => values[zone])], clock)),
         ];
     }
 
