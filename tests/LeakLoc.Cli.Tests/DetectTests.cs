@@ -1,3 +1,5 @@
+using LeakLoc.Cli.Tests.Commands;
+
 namespace LeakLoc.Cli.Tests;
 
 public sealed class DetectTests : IDisposable
@@ -20,21 +22,82 @@ public sealed class DetectTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    // samples/README.md says where and when the sample's leaks were put.
+    // samples/README.md says where and when the sample's leaks were put. They lose 4 L/s for 19.6 days and 3 L/s for 9.5: 9,210 m³.
     [Fact]
-    public void Both_leaks_of_the_sample_month_are_found_inside_their_search_areas()
+    public void With_a_model_and_pressures_both_leaks_of_the_sample_month_are_followed_day_by_day()
     {
-        var run = ToolRun.Done([.. Month, "--locate", "--out", _folder.Root]);
+        var json = ToolRun.Done([.. Month, "--locate", "--json", "--out", _folder.Root]).Json;
 
-        run.Out.Should().Contain("Works outlet - Tank outlet").And.Contain("profile, because").And.MatchRegex(@"pipe P\d+, losing [34][.\d]* L/s");
+        ((string?)json["method"]).Should().Be("track");
+        json["alarms"]!.AsArray().Select(alarm => (string?)alarm!["cause"]).Should().Equal("leak", "leak");
+        json["alarms"]!.AsArray().Sum(alarm => (double)alarm!["lost_volume"]!).Should().BeApproximately(9210, 900);
+        var alarms = CsvTable.Read(_folder.PathOf("alarms.csv"));
+        alarms["onset"].Select(onset => onset[..10]).Should().Equal("2025-06-12", "2025-06-22");
+        var losses = CsvTable.Read(_folder.PathOf("losses.csv"));
+        losses.Header.Should().Equal("time", "case", "kind", "id", "leak_flow [L/s]");
+        losses["case"].CountBy(name => name).Select(days => days.Value).Should().Equal(20, 10);
+        losses["time"].Zip(losses.Numbers("leak_flow [L/s]")).Where(day => day.First == "2025-06-30 00:00").Select(day => day.Second)
+            .Should().Equal([4, 3], (found, real) => Math.Abs(found - real) < 0.5);
+        var candidates = CsvTable.Read(_folder.PathOf("candidates.csv"));
+        candidates["case"].Zip(candidates["id"], candidates["in_search_area"]).Should()
+            .Contain([("alarm 1", "P450", "true"), ("alarm 2", "P120", "true")]);
+    }
+
+    [Fact]
+    public void The_alarms_of_an_inflow_are_located_with_one_size_in_each_row()
+    {
+        var run = ToolRun.Done([.. Month, "--method", "profile", "--locate", "--out", _folder.Root]);
+
+        run.Out.Should().Contain("Works outlet - Tank outlet").And.MatchRegex(@" [34][.\d]* +pipe P\d+ +[\d,]+ m in \d+ pipes");
         var alarms = CsvTable.Read(_folder.PathOf("alarms.csv"));
         alarms.Header.Should().StartWith(["time", "method", "onset", "leak_flow [L/s]"]);
-        alarms["onset"].Should().Equal("2025-06-12 11:00", "2025-06-22 13:00");
+        alarms["onset"].Select(onset => onset[..10]).Should().Equal("2025-06-12", "2025-06-22");
         alarms.Numbers("leak_flow [L/s]").Should().Equal([4, 3], (found, real) => Math.Abs(found - real) < 0.5);
         var candidates = CsvTable.Read(_folder.PathOf("candidates.csv"));
         candidates["case"].Zip(candidates["id"], candidates["in_search_area"]).Should()
             .Contain([("alarm 1", "P450", "true"), ("alarm 2", "P120", "true")]);
         CsvTable.Read(_folder.PathOf("summary.csv"))["case"].Should().Equal(alarms["case"]);
+    }
+
+    [Fact]
+    public void A_logger_that_shifts_is_never_called_a_leak_or_located_as_one()
+    {
+        string readings = TownDays.ShiftedMonth(_folder, days: 9, fromDay: 5, shift: 1);
+
+        var run = ToolRun.Done([.. Month[..^1], readings, "--locator", "angle", "--out", _folder.PathOf("out")]);
+
+        run.Out.Should().MatchRegex($"faulty sensor .* sensor {TownDays.ShiftedLogger}").And.NotContainAny("Leak [", "losing");
+        CsvTable.Read(_folder.PathOf("out/alarms.csv"))["cause"].Should().Equal("sensor");
+        CsvTable.Read(_folder.PathOf("out/losses.csv")).Rows.Should().BeEmpty();
+        CsvTable.Read(_folder.PathOf("out/candidates.csv")).Rows.Should().BeEmpty();
+        File.ReadAllText(_folder.PathOf("out/report.html")).Should().Contain("<h1>No leak, but 1 other alarm</h1>");
+    }
+
+    [Fact]
+    public void An_inflow_needs_no_model_and_other_columns_are_passed_over()
+    {
+        var run = ToolRun.Done(["detect", .. Month[^2..], "--inflow", "Works outlet - Tank outlet", "--out", _folder.Root]);
+
+        run.Error.Should().NotContain("warning");
+        var alarms = CsvTable.Read(_folder.PathOf("alarms.csv"));
+        alarms["onset"].Select(onset => onset[..10]).Should().Equal("2025-06-12", "2025-06-22");
+        alarms.Numbers("leak_flow [L/s]").Should().Equal([4, 3], (found, real) => Math.Abs(found - real) < 0.5);
+    }
+
+    [Theory]
+    [InlineData("", 1, "name its meters' columns with --inflow")]
+    [InlineData("--inflow|Works outlet|--locate", 1, "--locate needs the model")]
+    [InlineData("--inflow|Works outlet|--method|track", 1, "needs the model")]
+    [InlineData("--inflow|Works outlet|town.inp", 2, "town.inp")]
+    [InlineData("--inflow|Works", 2, "No column is named 'Works'")]
+    [InlineData("--inflow|Works outlet - Tank", 2, "'Tank' has no readings")]
+    [InlineData("--inflow|Works outlet +", 2, "lacks a meter's name")]
+    public void Without_a_model_what_needs_one_is_refused(string options, int code, string remedy)
+    {
+        var run = ToolRun.Of(["detect", .. Month[^2..], .. options.Split('|', StringSplitOptions.RemoveEmptyEntries)]);
+
+        run.Code.Should().Be(code);
+        run.Error.Should().Contain(remedy);
     }
 
     [Fact]

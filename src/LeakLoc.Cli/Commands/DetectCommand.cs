@@ -4,6 +4,7 @@ using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Detectors;
 using LeakLoc.Model;
+using LeakLoc.Readings;
 using LeakLoc.Reports;
 using LeakLoc.Sensitivity;
 
@@ -13,7 +14,7 @@ internal sealed class DetectCommand : Verb
 {
     private const string LocatorOption = "--locator";
 
-    private readonly NetworkOptions _network = new(withPeriod: false);
+    private readonly NetworkOptions _network = new(withPeriod: false, "It may be left out where only --inflow is watched.");
     private readonly ReadingsOptions _readings = new();
     private readonly Option<string> _method = new("--method")
     {
@@ -50,7 +51,8 @@ internal sealed class DetectCommand : Verb
     {
         var arguments = job.Arguments;
         _readings.Check(arguments);
-        var network = _network.Read(job);
+        string? path = _network.IsGiven(arguments) ? _network.PathOf(arguments) : null;
+        var network = path is null ? MetersAlone(arguments) : _network.Read(job);
         var backdrop = _map.Read(job, network);
         var units = arguments.UnitsOf(network);
         var detector = Detector(arguments, units);
@@ -61,8 +63,9 @@ internal sealed class DetectCommand : Verb
             Confidence = _locators.Confidence(arguments),
             Step = _readings.Step(arguments),
         });
-        var (readings, baseline) = _readings.Read(job, network, _network.EncodingOf(arguments));
-        var inflow = _detectors.Inflow(arguments, readings.Sensors);
+        Sensor[]? meters = path is null ? [.. network.Links.Select(link => new Sensor(link.Id, SensorKind.Flow, link.Id))] : null;
+        var (readings, baseline) = _readings.Read(job, network, _network.EncodingOf(arguments), meters);
+        var inflow = path is null ? null : _detectors.Inflow(arguments, readings.Sensors);
         var result = job.Terminal.WithProgress(
             "Watching", progress => watch.Detect(readings, baseline, detector, inflow, progress, job.Cancellation));
         if (arguments.Parsed.GetValue(_locate) || locators is not null)
@@ -74,11 +77,29 @@ internal sealed class DetectCommand : Verb
 
         job.Terminal.Warn(result.Warnings);
         job.Files.Write("alarms.csv", writer => AlarmsCsv.Write(writer, result, units));
+        if (result.Detector is TrackDetector)
+        {
+            job.Files.Write("losses.csv", writer => LossesCsv.Write(writer, result, units));
+        }
+
         var summary = new Summary(units, () => AlarmText.Json(result, units))
-            .Fact("Model", Format.Model(_network.PathOf(arguments), network))
+            .Fact("Model", path is null ? "none: only the inflow is watched" : Format.Model(path, network))
             .Watch(result, units);
-        DetectPage.Write(job, result, _network.PathOf(arguments), summary, units, backdrop);
+        DetectPage.Write(job, result, path is null ? $"{result.Inflow}" : Page.NameOf(network, path), summary, units, backdrop);
         return summary;
+    }
+
+    private Network MetersAlone(Arguments arguments)
+    {
+        string inflow = _detectors.InflowText(arguments) ?? throw new UsageException(
+            "Give the model, NET.inp. To watch an inflow without one, name its meters' columns with --inflow.");
+        var ofModel = _locators.Symbols.Concat(_signatures.Symbols).Concat(_errors.Symbols).Concat(_map.Symbols).Append(_locate)
+            .Concat(Options.Where(option => option.Name is "--sensors" or "--residuals" or "--demand-multiplier"));
+        return ofModel.OfType<Option>().FirstOrDefault(arguments.Has) is { } needy
+            ? throw new UsageException($"{needy.Name} needs the model. Give NET.inp, or leave {needy.Name} out.")
+            : arguments.Text(_method)?.Trim().ToLowerInvariant() is "track" or "scan" or "threshold"
+                ? throw new UsageException("That --method watches pressures, and needs the model. Give NET.inp, or use profile or cusum.")
+            : MeterNetwork.For(inflow);
     }
 
     private ILeakDetector? Detector(Arguments arguments, UnitSystem units)

@@ -21,8 +21,12 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
 
     public static string[] Scripts => [.. MapData.Scripts, "residuals.js", "ranking.js", "picker.js", "answers.js"];
 
-    /// <summary>Gives the page a lead for each answer.</summary>
-    public Page AddTemplates(Page page) => answers.Aggregate(page, (same, answer) => same.Template(AnswerLead.Of(answer, network, units)));
+    /// <summary>Gives the page a lead for each answer, which opens with a caveat if it has one.</summary>
+    public Page AddTemplates(Page page, Func<Answer, string?>? caveat = null) => answers.Aggregate(page, (same, answer) =>
+    {
+        var lead = AnswerLead.Of(answer, network, units);
+        return same.Template(caveat?.Invoke(answer) is { } first ? lead with { Sentences = lead.Sentences.Prepend(first) } : lead);
+    });
 
     public void Write(Utf8JsonWriter json)
     {

@@ -30,14 +30,7 @@ internal static class AnswerLead
         [
             .. verdict.Numbered.GroupBy(finding => finding.Cause).Select(same =>
                 same.Count() == 1 ? $"a {new FindingText(same.First(), network, units).Noun}"
-                : Wording.Count(same.Count(), same.Key switch
-                {
-                    Cause.Leak => "leak",
-                    Cause.ShutLink => "shut link",
-                    Cause.OpenedLink => "opened link",
-                    Cause.Setting => "changed setting",
-                    _ => "faulty sensor",
-                })),
+                : Wording.Count(same.Count(), AlarmText.Noun(same.Key))),
         ];
         string found = kinds.Length == 1 ? kinds[0] : $"{string.Join(", ", kinds[..^1])} and {kinds[^1]}";
         return verdict.IsClear ? $"No sign of a leak, but {found}"

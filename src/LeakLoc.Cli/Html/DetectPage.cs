@@ -3,78 +3,82 @@ using LeakLoc.Cli.Commands;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Detectors;
-using LeakLoc.Input;
+using LeakLoc.Locators;
 using LeakLoc.Model;
 
 namespace LeakLoc.Cli.Html;
 
-/// <summary>The report of <c>detect</c>: what was watched, with its alarms, and where each leak is if it was located.</summary>
+/// <summary>The report of <c>detect</c>: the losses, what was watched, its alarms, and where each leak is if it was located.</summary>
 internal static class DetectPage
 {
-    public static void Write(Job job, WatchResult result, string path, Summary summary, UnitSystem units, Backdrop backdrop) =>
+    public static void Write(Job job, WatchResult result, string name, Summary summary, UnitSystem units, Backdrop backdrop) =>
         job.Files.Write(Page.FileName, writer =>
         {
-            var located = result.Answers;
+            var (located, losses) = (result.Answers, new LossText(result, units));
             var map = new MapData(result.Network, result.Readings.Sensors) { Backdrop = backdrop };
             var answers = new AnswerData(located, result.Network, map, units);
-            var page = new Page(writer, "Leak detection", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count);
-            answers.AddTemplates(page.Opening(LeadOf(result, units))).End(
+            bool hasMap = located.Count > 0 || losses.Running.Count > 0;
+            string[] mapScripts = located.Count > 0 ? AnswerData.Scripts : hasMap ? MapData.Scripts : [];
+            var page = new Page(writer, "Leak detection", name, job.Terminal.Warnings.Count);
+            answers.AddTemplates(page.Opening(DetectLead.Of(result, losses, units)), answer => Stopped(answer, result)).End(
                 summary,
                 job.Terminal.Warnings,
                 json =>
                 {
                     json.Frame(units, result.Readings.Start);
-                    json.Objects("records", result.Detections, detection => WriteRecord(json, detection, result.Readings.Start, units));
-                    if (located.Count > 0)
+                    json.Texts("alarmHeadings", AlarmText.Headings("Alarm", units));
+                    json.Objects("records", result.Detections, detection => WriteRecord(json, detection, result, losses, units));
+                    json.Objects("running", losses.Running, loss => WriteRunning(json, loss, result, losses, map, units));
+                    if (hasMap)
                     {
                         map.Write(json, units);
+                    }
+
+                    if (located.Count > 0)
+                    {
                         answers.Write(json);
                     }
                 },
-                [.. located.Count > 0 ? AnswerData.Scripts : [], "detect.js"]);
+                [.. mapScripts, "losses.js", "detect.js"]);
         });
 
-    private static Lead LeadOf(WatchResult result, UnitSystem units)
+    private static string? Stopped(Answer answer, WatchResult result) =>
+        result.Alarms.FirstOrDefault(alarm => alarm.Name == answer.Case)?.End is { } end
+            ? $"This leak seems to have stopped at {Format.Time(end, result.Readings.Start)}. What follows is where it was."
+            : null;
+
+    private static void WriteRunning(Utf8JsonWriter json, Loss loss, WatchResult result, LossText text, MapData map, UnitSystem units)
     {
-        var (alarms, readings) = (result.Alarms, result.Readings);
-        string Time(TimeSpan time) => Format.Time(time, readings.Start);
-        string cases = readings.Cases > 1 ? $" in {Wording.Count(readings.Cases, "case")}" : "";
-        string watched =
-            $"The {result.Detector.Name} method watched the readings from {Time(readings.From)} to {Time(readings.To)}{cases}.";
-        if (alarms.Count == 0)
-        {
-            return new Lead("No alarm", [watched, "A leak that was already running, or is too small to stand out, raises none."], []);
-        }
-
-        int open = alarms.Count(alarm => alarm.End is null);
-        List<Tile> tiles = [new("Alarms", $"{alarms.Count}", open == alarms.Count ? "" : $"{alarms.Count - open} of the leaks stopped")];
-        if (alarms.Where(alarm => alarm.LeakFlow is not null).MaxBy(alarm => alarm.LeakFlow) is { LeakFlow: { } flow } largest)
-        {
-            tiles.Add(new("Largest leak", Format.In(units.Flow, flow), $"from {Time(largest.Onset)}"));
-        }
-
-        if (readings.Cases == 1 && alarms.Where(alarm => alarm.End is null).Sum(alarm => alarm.LeakFlow) is > 0 and { } running)
-        {
-            tiles.Add(new("Still leaking", Format.In(units.Flow, running), $"from {Wording.Count(open, "leak")}, when the record ends"));
-        }
-
-        var latest = alarms.MaxBy(alarm => alarm.Time) ?? alarms[^1];
-        string size = latest.LeakFlow is { } last ? $" of {Format.In(units.Flow, last)}" : "";
-        string told = $"The {(alarms.Count > 1 ? "latest " : "")}alarm came at {Time(latest.Time)}, "
-            + $"for a leak{size} that began at about {Time(latest.Onset)}.";
-        return new Lead($"{Wording.Count(alarms.Count, "leak")} detected", [watched, told], tiles);
+        var ranking = loss.Alarm.Ranking!;
+        Candidate[] area = ranking.SearchArea.Count > 0 ? [.. ranking.SearchArea] : [ranking.Best];
+        json.Text("name", loss.Alarm.Name);
+        json.WriteNumber("flow", units.Flow.FromSi(loss.Flow));
+        json.Text("place", Format.Capitalized(LeakText.Name(ranking.Best)));
+        json.WriteString("area", LeakText.Area(ranking, units));
+        json.WriteString("since", Format.Time(loss.Alarm.Onset, result.Readings.Start));
+        json.WriteString("volume", text.Volume(loss.Volume));
+        json.Packed("places", area, candidate => map.PlaceOf(candidate.Kind, candidate.Id));
     }
 
-    private static void WriteRecord(Utf8JsonWriter json, Detection detection, DateTime? start, UnitSystem units)
+    private static void WriteRecord(Utf8JsonWriter json, Detection detection, WatchResult result, LossText losses, UnitSystem units)
     {
         json.Text("case", detection.Case);
         json.Objects("alarms", detection.Alarms, alarm =>
         {
             json.Text("name", alarm.Name);
+            json.WriteBoolean("isLeak", alarm.Cause == Cause.Leak);
             json.WriteNumber("time", alarm.Time.TotalSeconds);
             json.WriteNumber("onset", alarm.Onset.TotalSeconds);
             json.Optional("end", alarm.End?.TotalSeconds);
-            json.Texts("cells", AlarmText.Row(alarm, start, units));
+            json.Texts("cells", AlarmText.Row(alarm, result, units));
+        });
+        json.Objects("losses", losses.Losses.Where(loss => detection.Alarms.Any(alarm => alarm.Name == loss.Alarm.Name)), loss =>
+        {
+            json.Text("name", loss.Alarm.Name);
+            json.Text("label", $"{loss.Alarm.Name}, {LeakText.Name(loss.Alarm.Ranking!.Best)}: {losses.Volume(loss.Volume)}");
+            json.WriteNumber("volume", loss.Volume);
+            json.WriteNumber("first", loss.Alarm.Losses[0].Time.TotalSeconds);
+            json.Packed("flows", loss.Alarm.Losses, day => units.Flow.FromSi(day.Value));
         });
         json.Objects("repairs", detection.Repairs, repair => json.WriteNumber("time", repair.TotalSeconds));
         json.Objects("series", detection.Series.Where(series => !series.Points.IsEmpty), series =>
@@ -83,6 +87,7 @@ internal static class DetectPage
             double size = unit?.ToSi(1) ?? 1;
             WatchedPoint[] points = [.. series.Points];
             json.Text("name", series.Name);
+            json.WriteBoolean("isReading", series == detection.Series[0] || (result.Detector is TrackDetector && unit is not null));
             json.WriteString("unit", unit?.Symbol ?? "");
 
             // The seconds of a year have more digits than a packed number, and the steps between them have not.

@@ -47,6 +47,8 @@ internal sealed class DetectorOptions
             ? [.. text.Split(',').Select(item => Arguments.Parse(option.Name, item.Trim(), parser, expected))]
             : null;
 
+    public string? InflowText(Arguments arguments) => arguments.Text(_inflow);
+
     public Inflow? Inflow(Arguments arguments, IEnumerable<Sensor> sensors) =>
         arguments.Text(_inflow) is { } text ? Detectors.Inflow.Parse(text, sensors) : null;
 

@@ -25,7 +25,9 @@ internal sealed class AlarmSearch(
             var located = new List<Alarm>();
             foreach (var alarm in detection.Alarms)
             {
-                var (answers, doubts) = locators is null && alarm.Finding is { } finding ? (OwnAnswer(alarm, finding), []) : Locate(index, alarm, located);
+                var (answers, doubts) = alarm.Finding is { } finding && (locators is null || finding.Ranking is null)
+                    ? (OwnAnswer(alarm, finding), [])
+                    : Locate(index, alarm, located);
                 located.Add(alarm with { Answers = [.. answers] });
                 warnings.AddRange(doubts.Except(result.Warnings).Select(warning => (alarm.Name, warning)));
                 progress?.Report((double)++done / count);

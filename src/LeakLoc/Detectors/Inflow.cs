@@ -91,7 +91,8 @@ public sealed class Inflow
         var terms = meters.Where(each => outside[network.From[each.Link]] != outside[network.To[each.Link]])
             .Select(each => new InflowTerm(each.Meter, outside[network.From[each.Link]] ? 1 : -1))
             .OrderByDescending(term => term.Sign).ToList();
-        return terms.Count > 0 && 2 * enclosed >= network.JunctionCount ? new Inflow(terms) { Junctions = enclosed } : null;
+        int? counted = network.IsMetersOnly ? null : enclosed;
+        return terms.Count > 0 && 2 * enclosed >= network.JunctionCount ? new Inflow(terms) { Junctions = counted } : null;
     }
 
     /// <summary>The sum, as <see cref="Parse"/> reads it.</summary>

@@ -60,6 +60,12 @@ public sealed class LeakWatch
         var before = baseline is null ? null : LiveScreen.Screen(Baseline.Align(baseline, readings.Sensors), network);
         var (summary, baselineSummary) = (Summarize(screened), before is null ? null : Summarize(before));
         inflow = readings.AreResiduals ? null : inflow ?? Inflow.Find(network, readings.Sensors);
+        if (network.IsMetersOnly && network.Links.FirstOrDefault(link => readings.Sensors.All(each => each.Element != link.Id)) is { } lost)
+        {
+            throw new InputException(
+                readings.Source, 0, $"The inflow's meter '{lost.Id}' has no readings.", "Name each meter as its column is named.");
+        }
+
         var (method, reason) = detector is null ? Choose(context, inflow, summary, baselineSummary) : (detector, null);
 
         var (detections, warnings) = (new List<Detection>(), screened.Warnings.Concat(before?.Warnings ?? []).ToList());
@@ -108,6 +114,11 @@ public sealed class LeakWatch
     {
         ArgumentNullException.ThrowIfNull(result);
         ArgumentOutOfRangeException.ThrowIfZero(locators?.Count ?? 1, nameof(locators));
+        if (result.Network.IsMetersOnly)
+        {
+            throw new InputException("", 0, "An inflow alone cannot say where a leak is.", "Give the network's model and its pressures.");
+        }
+
         return new AlarmSearch(result, _options, locators, cancellation).Run(progress);
     }
 

@@ -38,6 +38,7 @@ public sealed class Network
             (other.Nodes, other.Links, other.JunctionCount, other.From, other.To, other.Incidence);
         (_nodeIndex, _linkIndex) = (other._nodeIndex, other._linkIndex);
         (Title, Source, Units, Warnings) = (other.Title, other.Source, other.Units, other.Warnings);
+        IsMetersOnly = other.IsMetersOnly;
         (Options, Times, Controls, Rules) = (other.Options, other.Times, other.Controls, other.Rules);
     }
 
@@ -67,6 +68,9 @@ public sealed class Network
 
     /// <summary>The file's name, for messages; empty if there is none.</summary>
     internal string Source { get; init; } = "";
+
+    /// <summary>Whether it is no model, but only stands for the meters of an inflow.</summary>
+    internal bool IsMetersOnly { get; init; }
 
     internal HydraulicOptions Options { get; init; } = new();
 

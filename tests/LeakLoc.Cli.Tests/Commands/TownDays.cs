@@ -21,13 +21,23 @@ internal static class TownDays
             .. leaks.SelectMany(leak => new[] { "--leak", $"{leak},from=24:00,type=orifice" }),
         ]);
         var table = CsvTable.Read(folder.PathOf("days/measurements.csv"));
+        string path = Shifted(folder, table, table.Rows.Count, table.Rows.Count / 2, shift);
+        return ["locate", .. town, "--measurements", path, "--from", "24:00", "--baseline", path, "--baseline-to", "23:00"];
+    }
+
+    /// <summary>The path of the sample month's first days, in which <see cref="ShiftedLogger"/> comes to read some metres high.</summary>
+    public static string ShiftedMonth(TempFolder folder, int days, int fromDay, double shift) =>
+        Shifted(folder, CsvTable.Read(Repository.PathOf("samples/town/month.csv")), 24 * days, 24 * fromDay, shift);
+
+    private static string Shifted(TempFolder folder, CsvTable table, int rows, int fromRow, double shift)
+    {
         int column = Array.IndexOf(table.Header, $"{ShiftedLogger} [m]");
-        foreach (string[] row in table.Rows.Skip(table.Rows.Count / 2))
+        foreach (string[] row in table.Rows.Skip(fromRow))
         {
             row[column] = (double.Parse(row[column], CultureInfo.InvariantCulture) + shift).ToString(CultureInfo.InvariantCulture);
         }
 
-        string path = folder.Write("days.csv", string.Join('\n', table.Rows.Prepend(table.Header).Select(row => string.Join(',', row))));
-        return ["locate", .. town, "--measurements", path, "--from", "24:00", "--baseline", path, "--baseline-to", "23:00"];
+        var lines = table.Rows.Take(rows).Prepend(table.Header).Select(row => string.Join(',', row));
+        return folder.Write("days.csv", string.Join('\n', lines));
     }
 }

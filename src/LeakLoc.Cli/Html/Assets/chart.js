@@ -108,6 +108,28 @@ function linePath({ x, y, steps, gap = Infinity }, across, up, width) {
   return path;
 }
 
+function fillPath({ x, low, high }, across, up) {
+  const step = (level, to) => `V${up(level).toFixed(1)}H${across(to).toFixed(1)}`;
+  const top = range(high.length).map(i => step(high[i], x[i + 1])),
+    bottom = range(low.length).map(i => step(low[i], x[i]));
+  return `M${across(x[0]).toFixed(1)} ${up(low[0]).toFixed(1)}${top.join('')}${bottom.reverse().join('')}Z`;
+}
+
+/** A fill's label, where it has most room; nothing if it fits nowhere. */
+function fillLabel({ x, low, high, label = '' }, across, up) {
+  const reach = Math.ceil((3.5 * label.length + 3) / (across(x[1]) - across(x[0])) - 0.5);
+  const spots = range(Math.max(0, low.length - 2 * reach)).map(first => {
+    const around = levels => extent(levels.slice(first, first + 2 * reach + 1));
+    const [floor, ceiling] = [up(around(low)[1]), up(around(high)[0])];
+    return { at: first + reach, middle: (floor + ceiling) / 2, room: Math.min(floor - ceiling, 24) };
+  });
+  const most = extent(spots.map(spot => spot.room))[1],
+    roomy = spots.filter(spot => spot.room === most),
+    best = roomy[roomy.length >> 1];
+  const place = most >= 11 && { x: across((x[best.at] + x[best.at + 1]) / 2), y: best.middle + 4 };
+  return place && svg('text', { ...place, 'text-anchor': 'middle', class: 'on-fill' }, label);
+}
+
 /** The index of the last x that is not beyond a value or, unless the line goes in steps, of the nearest. */
 function indexNear({ x, steps }, value) {
   let low = 0;
@@ -120,9 +142,10 @@ function indexNear({ x, steps }, value) {
 
 /**
  * lines: { name, x, y, colour, dash, width, dots, bare (dots alone), steps, gap }, with x rising.
+ * fills: { x, low, high, colour, label }, filled between two levels that hold from each x to the next. explain(x): the tooltip's lines.
  * bands: { from, to }, tinted. flags: { at, label, colour, dash }, upright lines.
  */
-function chart({ title, height, x, y, lines, bands = [], flags = [] }) {
+function chart({ title, height, x, y, lines, fills = [], explain, bands = [], flags = [] }) {
   const node = html('div', { class: 'chart', style: `height:${height}px`, onpointerleave: () => showTip() });
   return keepDrawn(node, () => {
     const top = y.title || flags.some(flag => flag.label) ? 22 : 6,
@@ -164,6 +187,8 @@ function chart({ title, height, x, y, lines, bands = [], flags = [] }) {
       svg(
         'svg',
         { y: -2, width, height: plotHeight + 4, viewBox: `0 -2 ${width} ${plotHeight + 4}` },
+        fills.map(fill => svg('path', { class: 'fill', d: fillPath(fill, across, up), fill: fill.colour })),
+        fills.map(fill => fillLabel(fill, across, up)),
         lines
           .filter(line => !line.bare)
           .map(line =>
@@ -199,13 +224,15 @@ function chart({ title, height, x, y, lines, bands = [], flags = [] }) {
 
     function point(event) {
       const value = x.least + (x.most - x.least) * clamp((event.clientX - node.getBoundingClientRect().left - left) / width, 0, 1);
-      const at = lines[0].steps ? value : lines[0].x[indexNear(lines[0], value)];
+      const at = explain || lines[0].steps ? value : lines[0].x[indexNear(lines[0], value)];
       cursor.setAttribute('d', `M${across(at)} 0V${plotHeight}`);
-      showTip(event, [x.say(at), ...lines.map(line => `${line.name}: ${y.say(line.y[indexNear(line, at)])}`)]);
+      showTip(event, explain?.(at) ?? [x.say(at), ...lines.map(line => `${line.name}: ${y.say(line.y[indexNear(line, at)])}`)]);
     }
 
     const handlers =
-      lines.length === 0 ? {} : { onpointermove: point, onpointerdown: point, onpointerleave: () => cursor.removeAttribute('d') };
+      lines.length === 0 && !explain
+        ? {}
+        : { onpointermove: point, onpointerdown: point, onpointerleave: () => cursor.removeAttribute('d') };
     refill(node, svg('svg', { height, role: 'img', 'aria-label': title, ...handlers }, plot));
   });
 }

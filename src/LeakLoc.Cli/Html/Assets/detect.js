@@ -1,5 +1,6 @@
-// What a detector watched, with its alarms, and then where each leak is.
+// The losses of the leaks that a detector followed, what it watched, with its alarms, and then where each leak is.
 const alarmInk = '#b8322a',
+  otherInk = '#6b4fa0',
   repairInk = '#00875f';
 const alarms = data.records.flatMap((record, index) => record.alarms.map(alarm => ({ ...alarm, record: index })));
 const watched = html('div');
@@ -10,9 +11,8 @@ const recordPicker = choice(
 );
 const wholeButton = button('Whole record', () => showRecord(recordPicker.select.selectedIndex));
 
-function unpackSeries({ name, unit, first, ...packed }, index) {
-  const steps = unpack(packed.steps),
-    isReading = index === 0;
+function unpackSeries({ name, unit, first, isReading, ...packed }) {
+  const steps = unpack(packed.steps);
   let now = first;
   const x = Float64Array.from(steps, step => (now += step)),
     gap = 3 * quantile(steps, 0.9);
@@ -25,6 +25,7 @@ function unpackSeries({ name, unit, first, ...packed }, index) {
     name: name[0].toUpperCase() + name.slice(1),
     unit,
     x,
+    gap,
     lines: lines.filter(line => line.y.length > 0).map(line => ({ ...line, x, gap })),
   };
 }
@@ -34,19 +35,25 @@ function showRecord(index, alarm) {
   const record = data.records[index],
     series = record.series.map(unpackSeries),
     [first, last] = extent(...series.map(each => each.x));
-  const reach = alarm && Math.max(Math.min(2 * day, (last - first) / 6), (alarm.time - alarm.onset) / 2);
+  const reach = alarm && Math.max(Math.min(2 * day, (last - first) / 6), (alarm.time - alarm.onset) / 2, 3 * (series[0]?.gap ?? 0));
   const x = timeAxis(alarm ? [Math.max(first, alarm.onset - reach), Math.min(last, alarm.time + reach)] : [first, last]);
   const alarmStyle = { name: 'Alarm', colour: alarmInk },
     onsetStyle = { name: 'Onset', colour: alarmInk, dash: '2 3' };
   const repairStyle = { name: 'A loss stopped', colour: repairInk, dash: '8 4' };
+  const otherStyle = { name: 'Alarm, but no leak', colour: otherInk };
+
+  // The onsets and repairs of many alarms would hide the series, so they are left to the close-ups.
+  const isCrowded = !alarm && record.alarms.length > 8,
+    label = each => (isCrowded ? each.name.split(' ').at(-1) : each.name);
   const flags = [
     ...record.alarms.flatMap(each => [
-      { ...onsetStyle, at: each.onset },
-      { ...alarmStyle, at: each.time, label: each.name },
+      !isCrowded && { ...onsetStyle, at: each.onset },
+      { ...(each.isLeak ? alarmStyle : otherStyle), at: each.time, label: label(each) },
     ]),
-    ...record.repairs.map(each => ({ ...repairStyle, at: each.time })),
-  ];
-  const bands = record.alarms.map(each => ({ from: each.onset, to: each.time }));
+    ...record.repairs.map(each => !isCrowded && { ...repairStyle, at: each.time }),
+  ].filter(Boolean);
+  const bands = isCrowded ? [] : record.alarms.map(each => ({ from: each.onset, to: each.time }));
+  const flagStyles = [onsetStyle, alarmStyle, otherStyle, repairStyle].filter(style => flags.some(flag => flag.name === style.name));
   recordPicker.select.selectedIndex = index;
   wholeButton.hidden = !alarm;
   refill(
@@ -72,18 +79,13 @@ function showRecord(index, alarm) {
             gutter: 46,
           },
         }),
-        legend(
-          [
-            ...lines,
-            ...(record.alarms.length > 0 ? [onsetStyle, alarmStyle] : []),
-            ...(record.repairs.length > 0 ? [repairStyle] : []),
-          ].map(lineKey),
-        ),
+        legend([...lines, ...flagStyles].map(lineKey)),
       ),
     ),
   );
 }
 
+build(drawn, {}, [lossSection(data.records), data.running.length > 0 && runningSection(data.running)]);
 drawn.append(
   section('What was watched', html('div', { class: 'picker' }, data.records.length > 1 && recordPicker.label, wholeButton), watched),
 );
@@ -92,11 +94,10 @@ if (data.records.length > 0) {
 }
 
 if (alarms.length > 0) {
-  const headings = ['Alarm', 'Raised', 'Onset', `>Leak [${data.flowUnit}]`, 'Note', 'Likeliest', 'Search area'];
   const used = (_, column) => alarms.some(alarm => alarm.cells[column]);
   let showAnswer;
   const rows = table(
-    headings.filter(used),
+    data.alarmHeadings.filter(used),
     alarms.map(alarm => alarm.cells.filter(used)),
     index => {
       showRecord(alarms[index].record, alarms[index]);
@@ -107,5 +108,7 @@ if (alarms.length > 0) {
   drawn.append(section('Alarms', rows.node, note(`Choose an alarm to see it close up${data.answers ? ' and on the map' : ''}.`)));
   if (data.answers) {
     showAnswer = answerView(drawn.appendChild(html('section', { class: 'lead' })), drawn, 'Alarm');
+    const largest = data.answers.findIndex(each => each.case === data.running[0]?.name);
+    largest > 0 && showAnswer(largest);
   }
 }

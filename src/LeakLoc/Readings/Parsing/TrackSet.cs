@@ -107,6 +107,19 @@ internal sealed class TrackSet
     {
         const string Remedy =
             "Use the network's IDs, such as 'pressure:J12', or say where each sensor is in a file given with ReadingOptions.Sensors.";
+        if (!HasSensors && _context.Network.IsMetersOnly && _unknown.Count > 0)
+        {
+            string wanted = string.Join(" or ", _context.Network.Links.Select(link => CsvInput.Quote(link.Id)));
+            throw new InputException(
+                _input.Path,
+                _layout.Header.Line,
+                $"No {Noun} is named {wanted}: found {Wording.List(_unknown.Keys, 20)}.",
+                $"Name the inflow's meters as their {Noun}s are, with a space on each side of a minus.")
+            {
+                IsOtherContent = true,
+            };
+        }
+
         if (!HasSensors)
         {
             string seen = _unknown.Count == 0 ? "" : $": found {string.Join(", ", _unknown.Keys.Take(5).Select(CsvInput.Quote))}";
@@ -136,6 +149,12 @@ internal sealed class TrackSet
         if (_guess is not null)
         {
             yield return _guess;
+        }
+
+        // Without a model, all but the inflow's meters are meant to be left out.
+        if (_context.Network.IsMetersOnly)
+        {
+            yield break;
         }
 
         if (FirstUnknown().ToList() is [var (line, problem, hint)])
