@@ -18,7 +18,7 @@ internal sealed class PriorOptions
     {
         HelpName = "length|places|F",
         Description = "For bayes: weigh the places by their length, all alike, or further by a file of IDs and weights. "
-            + "[default: pipes by length, junctions alike]",
+            + "[default: pipes by length up to 100 m]",
     };
 
     public IEnumerable<Symbol> Symbols => [_within, _exclude, _prior];

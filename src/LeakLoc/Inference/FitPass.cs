@@ -46,8 +46,17 @@ internal sealed class FitPass
         _settings = settings;
         int observations = settings.IsBaseline ? InstantGroups.BaselineObservations : InstantGroups.CaseObservations;
         Linearization = LinearizeAt(point);
-        if (before is null && Spikes.Scales(Linearization) is { } scales)
+        if (before is null)
         {
+            double[]? scales = Spikes.Scales(Linearization);
+            var residuals = settings.Baseline?.Misfit.TakeOff(Linearization, areOwn: false) ?? Linearization.Residuals;
+            long onset = settings.IsBaseline ? 0 : OnsetEstimate.Of(Linearization, residuals, scales);
+            Linearization = scales is null && onset == 0 ? Linearization : LinearizeAt(point with { InstantScales = scales, Onset = onset });
+        }
+        else if (before.IsCoarse && point.InstantScales is { } suspected && Spikes.Scales(Linearization) is var scales
+            && suspected.Where((scale, i) => scale > 1 && !(scales?[i] > 1)).Any())
+        {
+            // Those spikes were the events' doing.
             Linearization = LinearizeAt(point with { InstantScales = scales });
         }
 
@@ -57,7 +66,7 @@ internal sealed class FitPass
         // The usual sizes may be far too small for a real network, and any five events would then seem to help.
         var sizes = settings.Baseline is null && (before is null || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events) : point.Sizes;
         var covariance = new Cholesky(Model.Observations.Covariance(sizes));
-        _misfit = settings.Baseline is null ? 0 : Misfit(covariance, Linearization.Events);
+        _misfit = settings.IsBaseline ? 0 : Misfit(covariance, Linearization.Events);
         IsCoarse = _misfit > 2 * LinearMisfit && (before is null || (before.IsCoarse && _misfit < before._misfit / 2));
         _dispersion = DispersionWith(Linearization.Events);
         double dispersion = IsCoarse ? settings.Overdispersion * _misfit / LinearMisfit : _dispersion;
@@ -102,6 +111,9 @@ internal sealed class FitPass
 
     /// <summary>Whether the point is so far from the readings that this pass only finds a nearer one.</summary>
     public bool IsCoarse { get; }
+
+    /// <summary>The factor that the covariance has for the errors of the events' signatures.</summary>
+    public double SignatureDispersion => _dispersion / _settings.Overdispersion;
 
     /// <summary>Whether linearizing with the events that were found would change next to nothing.</summary>
     public bool IsLinear { get; }

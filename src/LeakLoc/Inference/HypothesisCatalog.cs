@@ -12,8 +12,6 @@ internal sealed class HypothesisCatalog
 
     private readonly Dictionary<Hypothesis, int> _indexOf;
 
-    private readonly Dictionary<Hypothesis, Hypothesis> _twins = [];
-
     /// <param name="context">The network and sensors.</param>
     /// <param name="throughout">The catalog whose hypotheses this one has too, each with a late twin; null for none that are late.</param>
     private HypothesisCatalog(SearchContext context, HypothesisCatalog? throughout)
@@ -24,11 +22,6 @@ internal sealed class HypothesisCatalog
         var byKind = Kinds.Select(kind => (kind.IsLate || throughout is null ? kind.Hypotheses(context) : throughout.All.Where(each => each.Kind == kind)).ToArray()).ToList();
         All = [.. byKind.SelectMany(hypotheses => hypotheses)];
         _indexOf = All.Index().ToDictionary(each => each.Item, each => each.Index);
-        foreach (var (early, late) in throughout?.All.Zip(All.Skip(throughout.All.Length)) ?? [])
-        {
-            (_twins[early], _twins[late]) = (late, early);
-        }
-
         Columns = [.. All.SelectMany(hypothesis => new[] { (hypothesis.Kind, hypothesis.Columns.Start), (hypothesis.Kind, hypothesis.Columns.End) }).Distinct()];
         var columnOf = Columns.Index().ToDictionary(each => each.Item, each => each.Index);
         Ends = [.. All.Select(hypothesis => (columnOf[(hypothesis.Kind, hypothesis.Columns.Start)], columnOf[(hypothesis.Kind, hypothesis.Columns.End)]))];
@@ -56,10 +49,6 @@ internal sealed class HypothesisCatalog
 
     public static HypothesisCatalog Of(SearchContext context, bool withOnset = false) =>
         context.Memo.Get((typeof(HypothesisCatalog), withOnset), () => new HypothesisCatalog(context, withOnset ? Of(context) : null));
-
-    /// <summary>The same event, as one that begins at the onset or as one that runs throughout.</summary>
-    public static Event Timed(SearchContext context, Event happened, bool late) => happened.Hypothesis.Kind.IsLate == late ? happened
-        : happened with { Hypothesis = Of(context, withOnset: true)._twins[happened.Hypothesis] };
 
     public int IndexOf(Hypothesis hypothesis) => _indexOf[hypothesis];
 }

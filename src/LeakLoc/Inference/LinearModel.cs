@@ -27,13 +27,7 @@ internal sealed class LinearModel
             Dense.AddScaled(residuals, 1, LoadingsOf(source.Shape).Times(departure));
         }
 
-        foreach (var each in linearization.Events)
-        {
-            double[] effect = signatures.Effect(each);
-            Dense.AddScaled(residuals, 1, effect);
-            Dense.AddScaled(linearization.Responses.EventEffect, each.Hypothesis.Kind.Cause == Cause.Sensor ? 0 : 1, effect);
-        }
-
+        Dense.AddScaled(residuals, 1, signatures.Effect(linearization.Events));
         linearization.Responses.StandingEffects = signatures.StandingEffects(point.Standing);
         var terms = ErrorSources.All.Index().Where(each => point.Sizes[each.Index] > 0 && !LoadingsOf(each.Item.Shape).IsZero)
             .Select(each => new Term(each.Index, KernelOf(each.Item))).ToLookup(term => baseline is not null && ErrorSources.All[term.Source].IsSystematic);

@@ -20,13 +20,20 @@ internal sealed class Linearization
     private readonly Matrix[] _zoneResponses;
     private readonly Matrix _predicted;
     private readonly double[] _leakFlows;
+    private readonly Event[] _holes;
 
     public Linearization(SearchContext context, InstantGroups groups, FitPoint point, CancellationToken cancellation)
     {
         (Context, Groups, Point, _cancellation) = (context, groups, point, cancellation);
         int instants = groups.Instants.Length;
         MeanRoots = new double[context.Columns.Count];
-        Responses = new ResponseSet(context, context.Layout.Sensors, groups.Count) { Factors = point.Factors, MeanRoots = MeanRoots };
+        _holes = context.Options.LeakType is null ? [.. point.Events.Where(each => each.RootPressure > 0)] : [];
+        Responses = new ResponseSet(context, context.Layout.Sensors, groups.Count)
+        {
+            Factors = point.Factors,
+            MeanRoots = MeanRoots,
+            LeakExponents = new Matrix(groups.Weights.Rows, _holes.Length),
+        };
         Residuals = new Matrix(instants, groups.Sensors);
         Grams = new Dictionary<ErrorShape, Matrix>[instants];
         Curvatures = new Matrix?[instants];
@@ -188,6 +195,17 @@ internal sealed class Linearization
             double weight = Groups.Weight(sensor, instant);
             Responses.Add(row, weight, at, sensor);
             Dense.AddProduct(Responses.Leak[row], weight, roots, sweep.Persistent.Leak[sensor]);
+            for (int hole = 0; hole < _holes.Length; hole++)
+            {
+                // With q = size·(p/p̄)^n, the derivative by n is q·ln(p/p̄).
+                bool runs = Groups.IsAfterOnset[instant] || !_holes[hole].Hypothesis.Kind.IsLate;
+                foreach (var (junction, flow) in runs ? _holes[hole].Outflows(Context.Columns) : [])
+                {
+                    double ratio = roots[junction] / _holes[hole].RootPressure;
+                    Responses.LeakExponents[row, hole] += weight * sweep.Persistent.Leak[sensor, junction] * flow * ratio * 2 * Math.Log(ratio);
+                }
+            }
+
             for (int zone = 0; zone < zones.Columns; zone++)
             {
                 Dense.AddScaled(Responses.Pattern[row].Slice(zone * harmonics.Length, harmonics.Length), weight * zones[sensor, zone], harmonics);

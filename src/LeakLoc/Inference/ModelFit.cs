@@ -22,7 +22,8 @@ internal sealed record FitSettings(
 /// <summary>Fits errors and events to some records by Gauss-Newton: linearize, infer, move to the posterior mean, and again.</summary>
 internal static class ModelFit
 {
-    private const int MostCasePasses = 6;
+    private const int MostCasePasses = 5;
+    private const int MostCoarsePasses = 5;
     private const int MostBaselinePasses = 8;
 
     // No step changes a demand or a roughness by more than e to this power, and none ends further than this from the model.
@@ -48,6 +49,7 @@ internal static class ModelFit
     {
         var point = settings.Baseline?.Point ?? new FitPoint(VarianceComponents.Initial(settings.Context.Options.Errors, settings.Context.Calibrated ?? ModelParts.All));
         FitPass? pass = null;
+        int coarsePasses = 0;
         double damping = 1;
         double lastStep = double.PositiveInfinity;
         var earlier = new List<string>();
@@ -56,7 +58,8 @@ internal static class ModelFit
         {
             pass = new FitPass(settings, point, pass);
             point = pass.Linearization.Point;
-            bool isLast = count == (settings.IsBaseline ? MostBaselinePasses : MostCasePasses);
+            coarsePasses += pass.IsCoarse ? 1 : 0;
+            bool isLast = count == Math.Min(coarsePasses, MostCoarsePasses) + (settings.IsBaseline ? MostBaselinePasses : MostCasePasses);
 
             // A misfit that is only the error of linearizing far from a large event must not be blamed on the network.
             bool mayBeNonlinear = !isLast && (pass.IsCoarse || (count == 1 && settings.Baseline is not null && !EventsStay(pass)));
@@ -69,7 +72,7 @@ internal static class ModelFit
             damping *= count > 2 && step > lastStep / 2 ? Damping : 1;
             lastStep = step;
             bool hasSettled = !pass.IsCoarse && damping * step < (settings.IsBaseline ? SettledBaselineStep : SettledCaseStep) && EventsStay(pass)
-                && next.Onset == point.Onset && next.Factors.Length == point.Factors.Length && !ScalesDiffer(next, point)
+                && next.Factors.Length == point.Factors.Length && !ScalesDiffer(next, point)
                 && (count > 1 || settings.Baseline is not null || pass.Model.Departures.Blocks.Length == 0);
             Trace(count, pass, step);
             earlier.Add(string.Join(' ', pass.Posterior.Events.Select(each => each.Cause).Order()));
@@ -128,9 +131,9 @@ internal static class ModelFit
                 .Select((value, i) => double.Lerp(point.Errors.GetValueOrDefault(each.Key)?[i] ?? 0, value, share))
                 .Select(value => each.Key.Shape is SensorShape or InputShape ? value : Math.Clamp(value, -LargestLogFactor, LargestLogFactor)).ToArray()),
             };
-        next = settings.IsBaseline ? next : OnsetEstimate.Update(next, pass);
+        
         next = settings.Baseline is null ? WithOwnPattern(next with { Sizes = next.Sizes.Following(next.Errors) }) : next;
-        return (learnsNoise && next.Onset == point.Onset ? NoiseDiagnostics.Update(next, pass, alpha) : next, step);
+        return (learnsNoise ? NoiseDiagnostics.Update(next, pass, alpha) : next, step);
     }
 
     // A pattern that is far from the model's says nothing of the real one, so its prior moves with the fit. Left at zero, it would let

@@ -21,7 +21,7 @@ internal static class NoiseDiagnostics
         var groups = pass.Linearization.Groups;
         var left = PostFitResiduals(pass, alpha, source => source.Persistence == Persistence.Instant);
         int[] instants = [.. Enumerable.Range(0, left.Rows)];
-        var covariances = Array.ConvertAll(instants, i => pass.Linearization.RandomErrorsAt(i).Covariance(pass.Sizes));
+        var covariances = Array.ConvertAll(instants, i => pass.Linearization.RandomErrorsAt(i).Covariance(pass.Sizes).Scale(pass.SignatureDispersion));
         int[] counts = Array.ConvertAll(instants, i => Enumerable.Range(0, groups.Sensors).Count(sensor => groups.Weight(sensor, i) > 0));
         double[] squares = Array.ConvertAll(instants, i => new Cholesky(covariances[i]).Whiten(left[i]).Sum(value => value * value) / counts[i]);
 

@@ -1,61 +1,58 @@
-using System.Collections.Immutable;
 using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
-/// <summary>Finds whether one of the leading events began within the readings, and when.</summary>
+/// <summary>Finds a time within the readings at which something may have begun. The posterior then says whether anything did.</summary>
 /// <remarks>
-/// At each instant its share q = sᵀC⁻¹r / sᵀC⁻¹s is fitted, with s its simulated effect and C that instant's random errors.
-/// An onset is a step in that series from about nothing, which fits far better than a constant does.
+/// At each instant the size q = sᵀC⁻¹r / sᵀC⁻¹s is fitted for a leak at each junction and a shift of each sensor, with s its signature
+/// and C that instant's random errors. An onset is a step in such a series from about nothing, which fits far better than a constant.
 /// </remarks>
 internal static class OnsetEstimate
 {
     private const int LeastRunning = 3;
-    private const int TestedEvents = 3;
+    private const int MostJunctions = 200;
 
     // The log-likelihood that a step must gain, beyond the price of choosing its time.
-    private const double LeastGain = 8;
+    private const double LeastGain = 10;
 
-    // Before an onset the events' share is at most this part of what it is after.
-    private const double MostShareBefore = 0.3;
+    // Before an onset the size is at most this share of what it is after.
+    private const double MostShareBefore = 0.5;
 
-    /// <summary>A point with the onset that fits its leading events best, and with the event that has it begun then.</summary>
-    public static FitPoint Update(FitPoint point, FitPass pass)
+    /// <summary>The time of the first instant at which it runs; 0 if there is none.</summary>
+    /// <param name="linearization">One with no events.</param>
+    /// <param name="residuals">Its residuals, less any daily misfit.</param>
+    /// <param name="scales">The factor on each instant's variance; null for none.</param>
+    public static long Of(Linearization linearization, Matrix residuals, double[]? scales)
     {
-        var (linearization, groups) = (pass.Linearization, pass.Linearization.Groups);
-        Event[] tested = [.. point.Events.Take(TestedEvents)];
-        var runs = groups.Instants.Length <= LeastRunning ? [] : linearization.Simulate(
-            [.. tested.SelectMany(each => new[] { point.Events.Remove(each), point.Events.Replace(each, Timed(each, late: false)) })], threads: 1);
-        var steps = runs.Chunk(2).Select((pair, i) => (Event: tested[i], Step: pair is [({ } without, _), ({ } with, _)] ? StepOf(pass, without, with) : default));
-        if (steps.Where(each => each.Step.First > 0).OrderByDescending(each => each.Step.Gain).ToList() is not [var (begun, (_, first)), ..])
+        var groups = linearization.Groups;
+        int junctions = linearization.Context.Prepared.JunctionCount;
+        int[] places = [.. Enumerable.Range(0, junctions).Where(junction => LowDiscrepancySequence.Offset(junction) * junctions < MostJunctions)];
+        Matrix slopes = new(residuals.Rows, places.Length + groups.Sensors), precisions = new(slopes.Rows, slopes.Columns);
+        var signatures = new Matrix(groups.Sensors, slopes.Columns);
+        for (int instant = 0; instant < residuals.Rows; instant++)
         {
-            return point.Events.Any(each => each.Hypothesis.Kind.IsLate) ? point : point with { Onset = 0 };
+            signatures.Clear();
+            foreach (int sensor in Enumerable.Range(0, groups.Sensors).Where(sensor => groups.Weight(sensor, instant) > 0))
+            {
+                int row = groups.Row(sensor, instant);
+                Array.ConvertAll(places, place => linearization.Responses.Leak[row, place]).CopyTo(signatures[sensor]);
+                signatures[sensor, places.Length + sensor] = 1;
+            }
+
+            var covariance = new Cholesky(linearization.RandomErrorsAt(instant).Covariance(linearization.Point.Sizes).Scale(scales?[instant] ?? 1));
+            var whitened = covariance.Whiten(signatures);
+            whitened.TransposedTimes(covariance.Whiten(residuals[instant])).CopyTo(slopes[instant]);
+            for (int row = 0; row < whitened.Rows; row++)
+            {
+                Dense.AddProduct(precisions[instant], 1, whitened[row], whitened[row]);
+            }
         }
 
-        long onset = groups.Records[groups.Instants[first].Record].Timeline.Times[groups.Instants[first].Instant];
-        return point with { Onset = onset, Events = onset == point.Onset ? point.Events : point.Events.Replace(begun, Timed(begun, late: true)) };
-
-        Event Timed(Event happened, bool late) => HypothesisCatalog.Timed(linearization.Context, happened, late);
+        int first = Enumerable.Range(0, slopes.Columns).Select(column => BestStep(slopes.Column(column), precisions.Column(column))).Max().First;
+        return first == 0 ? 0 : groups.Records[groups.Instants[first].Record].Timeline.Times[groups.Instants[first].Instant];
     }
 
-    private static (double Gain, int First) StepOf(FitPass pass, Matrix without, Matrix with)
-    {
-        var linearization = pass.Linearization;
-        var effect = with.AddScaled(-1, without);
-        var residuals = linearization.Residuals.Copy().AddScaled(-1, without);
-        double[] slopes = new double[effect.Rows], precisions = new double[effect.Rows];
-        for (int instant = 0; instant < effect.Rows; instant++)
-        {
-            double[] weighed = new Cholesky(linearization.RandomErrorsAt(instant).Covariance(pass.Sizes)).Solve(effect[instant]);
-            Dense.Scale(weighed, 1 / (linearization.Point.InstantScales?[instant] ?? 1));
-            slopes[instant] = Dense.Dot(weighed, residuals[instant]);
-            precisions[instant] = Dense.Dot(weighed, effect[instant]);
-        }
-
-        return FirstRunning(slopes, precisions);
-    }
-
-    private static (double Gain, int First) FirstRunning(double[] slopes, double[] precisions)
+    private static (double Gain, int First) BestStep(double[] slopes, double[] precisions)
     {
         double slope = slopes.Sum();
         double precision = precisions.Sum();
@@ -73,7 +70,7 @@ internal static class OnsetEstimate
             // A series that is rough on both sides of the step says less than its weights claim.
             double roughness = Math.Max(1, (scatter - explained) / (slopes.Length - 2));
             double gain = (explained - (slope * slope / precision)) / 2 / roughness;
-            best = gain > best.Gain && before < MostShareBefore * after && after > 0 ? (gain, first) : best;
+            best = gain > best.Gain && before / after < MostShareBefore && before / after > -1 ? (gain, first) : best;
         }
 
         return best;

@@ -30,8 +30,7 @@ internal sealed class ResponseSet
         NoiseShare = new double[Rows];
         DemandShare = new double[Rows];
         Daytime = new double[Rows];
-        EventEffect = new double[Rows];
-    }
+        }
 
     public SearchContext Context { get; }
 
@@ -80,8 +79,8 @@ internal sealed class ResponseSet
     /// <summary>The demand above the night flow, as a share of the model's demand.</summary>
     public double[] Daytime { get; }
 
-    /// <summary>What the events that were assumed do to the reading.</summary>
-    public double[] EventEffect { get; }
+    /// <summary>To the exponent of the pressure in each assumed leak's flow, where the options leave that open.</summary>
+    public Matrix LeakExponents { get => field ??= new Matrix(Rows, 0); init; }
 
     /// <summary>What each of the baseline's events does to the reading; null for none.</summary>
     public Matrix? StandingEffects { get; set; }

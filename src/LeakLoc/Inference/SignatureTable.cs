@@ -7,10 +7,15 @@ namespace LeakLoc.Inference;
 /// <summary>Every hypothesis's effect on the observations per unit of its size: linear at first, and simulated where that is asked for.</summary>
 internal sealed class SignatureTable
 {
+    // A simulated leak is near enough to its size once it loses this share of it.
+    private const double CloseShare = 0.9;
+    private const int MostAttempts = 4;
+    private const double PositionStep = 0.1;
     private readonly Linearization _linearization;
     private readonly List<double[]> _simulated = [];
     private readonly Dictionary<Hypothesis, (int Start, int End)?> _replaced = [];
     private readonly Dictionary<EventKind, Matrix> _byKind;
+    private readonly Dictionary<Hypothesis, double> _rootsWithLeak = [];
     private readonly double[] _atPoint;
 
     public SignatureTable(Linearization linearization)
@@ -105,6 +110,11 @@ internal sealed class SignatureTable
             return happened.Hypothesis.Kind.Linearity == Linearity.ScreenOnly ? happened with { Size = 1 } : happened;
         }
 
+        if (_rootsWithLeak.TryGetValue(happened.Hypothesis, out double root))
+        {
+            return happened with { RootPressure = root };
+        }
+
         // A tank or reservoir has no pressure to go by, so a pipe to one has that of its other end.
         var columns = _linearization.Context.Columns;
         var (start, end) = happened.Hypothesis.Columns;
@@ -124,33 +134,74 @@ internal sealed class SignatureTable
         double[] offset = [.. _atPoint];
         Dense.AddScaled(offset, -1, Effect(background));
         var missed = new List<double[]>();
-        foreach (var (candidate, (difference, flow)) in tried.Zip(_linearization.Simulate([.. tried.Select(background.Add)], threads)))
+        // A large leak's effect is not linear along its pipe, so the first is simulated a little further along as well.
+        Event[] moved = tried is [{ Hypothesis.Columns: var (start, end) } first, ..] && start != end
+            ? [first with { Position = first.Position + (first.Position < 0.5 ? PositionStep : -PositionStep) }]
+            : [];
+        var runs = SimulateAtSize(background, [.. tried, .. moved], threads);
+        foreach (var (i, candidate) in tried.Index())
         {
-            var happened = candidate.Cause == Cause.Leak ? candidate with { Size = flow } : candidate;
-            if (difference is null || happened.Size == 0)
+            if (Missed(candidate, runs[i]) is not var (effect, size))
             {
                 _replaced[candidate.Hypothesis] = null;
                 continue;
             }
 
-            double[] effect = _linearization.Groups.Mean(difference);
-            Dense.AddScaled(effect, 1, offset);
+            missed.Add(effect);
             if (candidate.Hypothesis.Kind.Linearity == Linearity.ScreenOnly)
             {
                 Replace(candidate.Hypothesis, effect);
-                missed.Add(effect);
                 continue;
             }
 
             var ends = Catalog.Ends[Catalog.IndexOf(candidate.Hypothesis)];
-            Dense.AddScaled(effect, -1, Blend(ends, happened));
-            missed.Add(effect);
             double[][] columns = [.. new[] { ends.Start, ends.End }.Distinct().Select(Column)];
-            Array.ForEach(columns, column => Dense.AddScaled(column, 1 / happened.Size, effect));
+            var further = i == 0 && moved.Length > 0 ? Missed(moved[0], runs[^1]) : null;
+            foreach (var (position, column) in columns.Index())
+            {
+                double share = further is null ? 0 : (position - candidate.Position) / (moved[0].Position - candidate.Position);
+                Dense.AddScaled(column, (1 - share) / size, effect);
+                Dense.AddScaled(column, share / (further?.Size ?? 1), further?.Effect ?? effect);
+            }
+
             Replace(candidate.Hypothesis, columns);
         }
 
         return missed;
+
+        (double[] Effect, double Size)? Missed(Event candidate, (Matrix? Difference, double Flow) run)
+        {
+            var happened = candidate.Cause == Cause.Leak ? candidate with { Size = run.Flow } : candidate;
+            if (run.Difference is null || happened.Size == 0)
+            {
+                return null;
+            }
+
+            double[] effect = _linearization.Groups.Mean(run.Difference);
+            Dense.AddScaled(effect, 1, offset);
+            bool isWhole = candidate.Hypothesis.Kind.Linearity == Linearity.ScreenOnly;
+            Dense.AddScaled(effect, isWhole ? 0 : -1, Blend(Catalog.Ends[Catalog.IndexOf(candidate.Hypothesis)], happened));
+            return (effect, happened.Size);
+        }
+    }
+
+    // A large hole lowers the pressure that drives it, and loses less than was meant. It is then widened and tried again.
+    private (Matrix? Difference, double Flow)[] SimulateAtSize(ImmutableArray<Event> background, Event[] tried, int threads)
+    {
+        var results = new (Matrix? Difference, double Flow)[tried.Length];
+        int[] pending = [.. Enumerable.Range(0, tried.Length)];
+        for (int attempt = 0; attempt < MostAttempts && pending.Length > 0; attempt++)
+        {
+            foreach (var (i, result) in pending.Zip(_linearization.Simulate([.. pending.Select(i => background.Add(ForSolver(tried[i])))], threads)))
+            {
+                results[i] = result;
+            }
+
+            pending = Array.FindAll(pending, i => tried[i].Cause == Cause.Leak && results[i].Flow / tried[i].Size is > 0 and < CloseShare);
+            Array.ForEach(pending, i => _rootsWithLeak[tried[i].Hypothesis] = ForSolver(tried[i]).RootPressure * results[i].Flow / tried[i].Size);
+        }
+
+        return results;
     }
 
     private double[] Column(int column) => column < Linear.Columns ? Linear.Column(column) : _simulated[column - Linear.Columns];

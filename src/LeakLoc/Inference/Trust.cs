@@ -13,6 +13,9 @@ internal static class Trust
 {
     private const int MostPlaces = 200;
     private const int AddedLeaks = 40;
+
+    // Even in a perfect model, a signature is only a chord or a tangent.
+    private const double LeastSignatureError = 0.002;
     private static readonly double PlaceDirections = Detectors.Track.Tune.Of("PD", 3);
 
     // The leaks that are added stand this many standard deviations clear of the errors.
@@ -32,7 +35,7 @@ internal static class Trust
     /// <param name="sizes">The sizes of the model's errors.</param>
     /// <param name="effect">The χ² of the events' effect.</param>
     public static double SignatureDispersion(VarianceComponents sizes, double effect) =>
-        effect * ErrorSources.All.Sum(source => Math.Pow(source.SignatureShare * sizes[source], 2)) / PlaceDirections;
+        effect * ErrorSources.All.Select(source => source.SignatureShare * sizes[source]).Append(LeastSignatureError).Sum(share => share * share) / PlaceDirections;
 
     /// <summary>The factor on the covariance, at least 1, with which both come true.</summary>
     public static double Overdispersion(FitPass baseline)

@@ -8,8 +8,15 @@ namespace LeakLoc.Sensitivity;
 /// <summary>How likely a leak is at each place before the readings are seen. Immutable.</summary>
 public sealed record PlacePrior
 {
+    // A model from GIS has stubs by the thousand, which must not count as whole pipes. A skeleton's long pipes are trunk mains, which
+    // leak less for their length. So by default length counts up to this many metres.
+    private const double FullLength = 100;
+
+    // No place is ruled out for being short.
+    private const double LeastLength = 0.1;
+
     /// <summary>Whether a place counts by the length of pipe that it stands for. If not, all count alike.</summary>
-    /// <remarks>Null, the default, weighs pipes by their length and junctions alike.</remarks>
+    /// <remarks>By default, null, pipes count by their length up to 100 m, and junctions alike.</remarks>
     public bool? ByLength { get; init; }
 
     /// <summary>A further factor for some places: more for old or brittle pipes, and 0 for those that were searched in vain.</summary>
@@ -45,7 +52,7 @@ public sealed record PlacePrior
                 "Weigh only places of the kind in SearchOptions.Candidates.");
         }
 
-        double[] weights = [.. places.Ids.Select((id, place) => FactorOf(id) * (ByLength ?? places.Kind == PlaceKind.Pipe ? Math.Max(places.Length(place), 0.1) : 1))];
+        double[] weights = [.. places.Ids.Select((id, place) => FactorOf(id) * LengthFactor(places, place))];
         return weights.Any(weight => weight > 0) ? weights : throw new InputException(
             places.Network.Source, 0, "No place is left to search.", "Search a wider zone, or exclude less.");
     }
@@ -65,4 +72,11 @@ public sealed record PlacePrior
     }
 
     private double FactorOf(string id) => Weights.GetValueOrDefault(id, OtherWeight);
+
+    private double LengthFactor(Places places, int place) => ByLength switch
+    {
+        true => Math.Max(places.Length(place), LeastLength),
+        null when places.Kind == PlaceKind.Pipe => Math.Clamp(places.Length(place), LeastLength, FullLength),
+        _ => 1,
+    };
 }

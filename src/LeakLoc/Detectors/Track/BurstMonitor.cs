@@ -5,8 +5,9 @@ namespace LeakLoc.Detectors.Track;
 
 /// <summary>Steps since some moment that depart together from what was foreseen.</summary>
 /// <param name="Onset">The time of the first.</param>
+/// <param name="Steps">How many there are.</param>
 /// <param name="Scan">What they say of an event at each point.</param>
-internal sealed record Burst(long Onset, PointScan Scan);
+internal sealed record Burst(long Onset, int Steps, PointScan Scan);
 
 /// <summary>Tests after every step whether something has begun or ended within the last few.</summary>
 /// <remarks>
@@ -83,7 +84,7 @@ internal sealed class BurstMonitor(int points)
                 Score = score;
                 double variance = _variances[run][point] * Doubt;
                 burst = score < Threshold ? null
-                    : new Burst(_recent[length - 1].Time, new PointScan(Array.ConvertAll(slopes, each => each / variance), Array.ConvertAll(precisions, each => each / variance)));
+                    : new Burst(_recent[length - 1].Time, length, new PointScan(Array.ConvertAll(slopes, each => each / variance), Array.ConvertAll(precisions, each => each / variance)));
             }
         }
 

@@ -21,6 +21,9 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
 
     private const int MostChangesInDay = 5;
 
+    // No other cause is urgent, and a tank that fills early or a passing operation looks like one for some hours.
+    private const int LeastStepsOfOthers = 9;
+
     // An event is not placed rightly at once, and what the model misses of it must not pass for another. So a burst must gain this
     // share of what each known event would, which fades over some days to a part of that.
     private const double EchoShare = 0.5;
@@ -81,7 +84,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
             double size = each.UnendedSizeOn((int)Math.Min(onset, each.End) + 1);
             return Math.Max(Math.Exp(-age / EchoDays), LastingEcho) * size * size * scan.Precisions[each.Point] / 2;
         });
-        return change.Margin + NewEventOdds > ChangeOdds + (EchoShare * echo) && change.Make();
+        return (change.IsOfLeak || burst.Steps >= LeastStepsOfOthers) && change.Margin + NewEventOdds > ChangeOdds + (EchoShare * echo) && change.Make();
     }
 
     /// <summary>Takes in the window's latest day, whose last reading was at some time.</summary>
@@ -179,7 +182,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         bool isRepair = !course.IsRamp && stopped.LogOdds - UnknownRepairCost > begun.LogOdds;
         var odds = isRepair ? stopped : begun;
         bool isSudden = course.From % 1 != 0 || course.From > _today;
-        return new Change(odds.LogOdds - NewEventOdds - (isRepair ? UnknownRepairCost : 0), $"new {course.From:F1}{(course.IsRamp ? "r" : "s")} {points.CauseOf(odds.Best)} {points.Hypotheses[odds.Best].Id} {odds.Size * 1000:F2} {odds.Text}", () =>
+        return new Change(odds.LogOdds - NewEventOdds - (isRepair ? UnknownRepairCost : 0), points.CauseOf(odds.Best) == Cause.Leak, $"new {course.From:F1}{(course.IsRamp ? "r" : "s")} {points.CauseOf(odds.Best)} {points.Hypotheses[odds.Best].Id} {odds.Size * 1000:F2} {odds.Text}", () =>
         {
             All.Add(new TrackedEvent(odds.Best, course, odds.Size / (course.IsRamp ? course.On(_today) : 1))
             {
@@ -197,7 +200,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     private Change Ending(TrackedEvent happened, double moment, double slope, double precision)
     {
         double evidence = new SizePrior(1 - MendedShare, 1 + MendedShare).Marginalize(Math.Max(precision, 0), slope).LogEvidence;
-        return new Change(evidence - ChangeOdds, $"end {moment:F1} {points.Hypotheses[happened.Point].Id}", () =>
+        return new Change(evidence - ChangeOdds, points.CauseOf(happened.Point) == Cause.Leak, $"end {moment:F1} {points.Hypotheses[happened.Point].Id}", () =>
         {
             happened.End = moment;
             return NoteStep(moment);
@@ -206,6 +209,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
 
     private Change Growth(TrackedEvent happened, Course ramp, double slope, double precision) => new(
         precision > 0 ? (slope * slope / precision / 2) - ChangeOdds : 0,
+        points.CauseOf(happened.Point) == Cause.Leak,
         $"grow {ramp.From} {points.Hypotheses[happened.Point].Id}",
         () =>
         {
@@ -223,5 +227,5 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     }
 
     /// <summary>A change to the events that may be made, with how far the logarithm of its odds is above what it needs.</summary>
-    private sealed record Change(double Margin, string Text, Func<bool> Make);
+    private sealed record Change(double Margin, bool IsOfLeak, string Text, Func<bool> Make);
 }

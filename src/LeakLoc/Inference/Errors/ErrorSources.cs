@@ -68,7 +68,7 @@ internal static class ErrorSources
 
         new("ruling readings, since the baseline", InputShape.Ruling, Persistence.Record, 0.002) { NeedsBaseline = true, Most = 2 },
         new("unmeasured tanks' first levels", FirstLevelShape.Instance, Persistence.Record, 0.1) { IsKnown = true },
-        new("the events' own effect", SensorShape.EventEffect, Persistence.Record, 0.005) { Most = 0.3 },
+        new("the leaks' exponents", LeakExponentShape.Instance, Persistence.Record, 0.2) { IsKnown = true },
         new("loggers, since the baseline", SensorShape.LoggerOffset, Persistence.Record, 0.001) { NeedsBaseline = true },
         new("demands, since the baseline", DemandShape.Junctions, Persistence.Record, 0.01) { NeedsBaseline = true, Most = 1 },
         new("the baseline's events, since then", StandingEventShape.Instance, Persistence.Record, 0.02) { NeedsBaseline = true, Most = 1 },

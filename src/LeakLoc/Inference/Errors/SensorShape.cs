@@ -29,9 +29,6 @@ internal sealed class SensorShape : ErrorShape
     public static SensorShape MeterGain { get; } =
         new((responses, row, sensor) => sensor.Kind == SensorKind.Flow ? responses.Reading[row] : 0, scenario => scenario.SensorGain);
 
-    /// <summary>A model that is somewhat wrong also predicts an event's effect somewhat wrongly, by a share at each logger.</summary>
-    public static SensorShape EventEffect { get; } = new((responses, row, sensor) => ErrorModel.IsLogger(sensor) ? responses.EventEffect[row] : 0);
-
     public override bool IsPerSensor => true;
 
     public override ModelParts Part => ModelParts.Sensors;

@@ -9,7 +9,8 @@ internal sealed class SettingEvents : EventKind
 {
     // In the input's own scale, which is a metre for a PRV.
     private const double Least = 0.2;
-    private const double Most = 20;
+    private const double Most = 60;
+    private const double MostInOtherUnits = 20;
 
     public override Cause Cause => Cause.Setting;
 
@@ -22,7 +23,7 @@ internal sealed class SettingEvents : EventKind
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context) =>
         context.Layout.Inputs.Index().Skip(context.Layout.Boundaries.Length).Select(each => new Hypothesis(
             this, each.Index, each.Item.Kind == InputKind.Head ? context.Network.Nodes[each.Item.Index].Id : context.Network.Links[each.Item.Index].Id,
-            (each.Index, each.Index), new SizePrior(Least * each.Item.Scale, Most * each.Item.Scale, EitherSign: true)));
+            (each.Index, each.Index), new SizePrior(Least * each.Item.Scale, (each.Item.Scale < 1 ? MostInOtherUnits : Most) * each.Item.Scale, EitherSign: true)));
 
     public override Matrix Columns(ResponseSet responses) => responses.Input;
 

@@ -35,6 +35,9 @@ internal sealed class LocatingTrials
         {
             Errors = study.Search.Errors.Or(ErrorModel.Default),
             LeakType = study.Search.LeakType ?? LeakType.Fixed,
+
+            // A study draws its leaks from all places alike.
+            Prior = study.Search.Prior with { ByLength = study.Search.Prior.ByLength ?? false },
             Threads = 1,
         };
         if (options.LeakFlow is null && study.Leaks.Flows is { Count: > 0 } flows)

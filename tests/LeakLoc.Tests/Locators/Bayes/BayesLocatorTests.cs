@@ -18,7 +18,7 @@ public class BayesLocatorTests
     {
         const int Trials = 120;
         var random = new Random(5);
-        var options = new SearchOptions { Errors = HanoiErrors, LeakFlow = new FlowRange(0.03, 0.35), Confidence = 0.8 };
+        var options = new SearchOptions { Errors = HanoiErrors, LeakFlow = new FlowRange(0.03, 0.35), Confidence = 0.8, Prior = new() { ByLength = false } };
         double claimed = 0;
         int held = 0, sized = 0;
         for (int trial = 0; trial < Trials; trial++)
@@ -107,7 +107,9 @@ public class BayesLocatorTests
     {
         var ranking = FieldDay.InTown(2).Locate(change: (sensor, _, value) => sensor == 4 ? value + 0.8 : value);
 
-        ranking.Warnings.Should().ContainSingle().Which.Message.Should().Contain("'PT05' contradicts");
+        var finding = ranking.Findings.Should().ContainSingle().Which;
+        (finding.Cause, finding.Places[0].Id).Should().Be((Cause.Sensor, "PT05"));
+        finding.Places[0].Size.Should().BeApproximately(0.8, 0.05);
         ranking.NoLeakProbability.Should().BeGreaterThan(0.5);
     }
 
@@ -129,7 +131,8 @@ public class BayesLocatorTests
     {
         var ranking = FieldDay.InTown(4, Leak.OnPipe("P450", 0.006), Leak.OnPipe("P120", 0.003)).Locate();
 
-        ranking.Warnings.Should().Contain(warning => warning.Message.StartsWith("No single leak explains"));
+        ranking.Findings.Select(finding => finding.Cause).Should().Equal(Cause.Leak, Cause.Leak);
+        ranking.Findings[1].Places.Should().Contain(place => place.Id == "P120");
         ranking.SearchArea.Should().Contain(candidate => candidate.Id == "P450");
         ranking.NoLeakProbability.Should().BeLessThan(0.001);
     }

@@ -1,0 +1,86 @@
+using LeakLoc.Calibration;
+using LeakLoc.Hydraulics;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
+using LeakLoc.Studies;
+using LeakLoc.Tests.Locators.Bayes;
+
+namespace LeakLoc.Tests.Calibration;
+
+// The truth is a town that was changed, and simulated with noise.
+public class CalibratorTests
+{
+    private static readonly Calibrator Town = Calibrator.For(Repository.PathOf("networks/town.inp"));
+    private static readonly ErrorModel Noise = ErrorModel.Default with { SensorOffset = 0, DemandBias = 0, RoughnessBias = 0 };
+
+    [Fact]
+    public void Aged_pipes_and_a_misplaced_logger_are_fitted_and_junctions_without_loggers_gain()
+    {
+        var real = Town.Network.With(Altered.Aged);
+
+        var result = Town.Calibrate(Readings(real, raised: 3));
+
+        Error(result.Network, real).Should().BeLessThan(Error(Town.Network, real) / 3);
+        var offset = result.Changes.Should().ContainSingle(change => change.Property == ChangedProperty.Offset && change.Chance > 0.5).Which;
+        offset.Id.Should().Be("PT05");
+        offset.After.Should().BeApproximately(-3, 0.3);
+        var roughness = result.Changes.Where(change => change.Property == ChangedProperty.Roughness).ToList();
+        roughness.Count(change => Math.Abs(change.After - (0.8 * change.Before)) < 2 * change.Uncertainty)
+            .Should().BeGreaterThan(roughness.Count * 8 / 10, because: "two standard deviations hold nineteen in twenty");
+        result.Validation.Single(each => each.Sensor.Name == "PT05").LeftOut.Should().BeApproximately(3, 0.3);
+        result.Validation.Sum(each => each.LaterAfter).Should().BeLessThan(result.Validation.Sum(each => each.LaterBefore) / 2);
+    }
+
+    [Fact]
+    public void Only_the_parts_that_may_move_do()
+    {
+        var real = Town.Network.With(Altered.Aged);
+
+        var result = Town.Calibrate(Readings(real, days: 1), new CalibrationOptions { Fit = ModelParts.Roughness });
+
+        result.Changes.Should().NotBeEmpty().And.OnlyContain(change => change.Property == ChangedProperty.Roughness);
+        result.Sensors.Should().Equal(FieldDay.TownSensors);
+        result.TestedFrom.Should().BeNull();
+    }
+
+    [Fact]
+    public void With_nothing_free_to_move_the_file_is_the_same_bytes()
+    {
+        var result = Town.Calibrate(Readings(Town.Network, days: 1), new CalibrationOptions { Fit = ModelParts.None });
+
+        result.Inp.Should().Equal(File.ReadAllBytes(Repository.PathOf("networks/town.inp")));
+    }
+
+    [Fact]
+    public void A_shut_main_is_proposed_with_its_look_alikes_and_is_shut_in_the_file()
+    {
+        var prepared = new PreparedNetwork(Town.Network);
+        bool[] bridges = Town.Network.Bridges(link => !prepared.IsAlwaysShut(link));
+        var flows = HydraulicSolver.For(Town.Network).Simulate().Snapshots[8];
+        var main = Town.Network.Links.Where((link, i) => link is Pipe && !bridges[i]).Cast<Pipe>()
+            .Where(pipe => pipe.Diameter <= 0.2).MaxBy(pipe => Math.Abs(flows.Flow(pipe.Id)))!;
+
+        var result = Town.Calibrate(Readings(Town.Network.With(main.Shut()), days: 2));
+
+        var change = result.Changes.Should().ContainSingle(each => each.Property == ChangedProperty.Status).Which;
+        change.LookAlikes.Add(change.Id).Should().Contain(main.Id);
+        result.Network.FindLink(change.Id)!.StartsClosed.Should().BeTrue();
+    }
+
+    private static ReadingSet Readings(Network real, int days = 4, double raised = 0)
+    {
+        var read = new Experiment(real.WithPeriod(TimeSpan.FromHours((24 * days) - 1))) { Sensors = FieldDay.TownSensors, Errors = Noise, Seed = 1 }.Run();
+        return Detectors.Records.Changed(read.Measurements, (sensor, _, value) => sensor == 4 ? value + raised : value);
+    }
+
+    // The mean absolute error of a day's pressures at every junction.
+    private static double Error(Network model, Network real)
+    {
+        Sensor[] everywhere = [.. real.Nodes.OfType<Junction>().Select(junction => new Sensor(junction.Id, SensorKind.Pressure, junction.Id))];
+        return Day(model).Zip(Day(real), (modelled, actual) => Math.Abs(modelled - actual)).Average();
+
+        IEnumerable<double> Day(Network network) => new Experiment(network.WithPeriod(TimeSpan.FromHours(23))) { Sensors = everywhere }.Run()
+            .Measurements.Cases[0].Series.SelectMany(series => series.Values.ToArray());
+    }
+}

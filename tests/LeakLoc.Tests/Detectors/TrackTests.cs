@@ -1,0 +1,90 @@
+using LeakLoc.Detectors;
+using LeakLoc.Hydraulics;
+using LeakLoc.Input;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
+using LeakLoc.Tests.Locators.Bayes;
+using static LeakLoc.Tests.Detectors.Records;
+
+namespace LeakLoc.Tests.Detectors;
+
+// The truth is what was simulated on the town, with the default errors and no baseline.
+public class TrackTests
+{
+    private static readonly Leak Burst = Leak.OnPipe("P450", 0.004) with
+    {
+        Start = TimeSpan.FromDays(12.4),
+        End = TimeSpan.FromDays(30.5),
+        Type = LeakType.Orifice,
+    };
+
+    private static readonly Leak Growing = Leak.OnPipe("P120", 0.003) with
+    {
+        Start = TimeSpan.FromDays(20),
+        Growth = TimeSpan.FromDays(30),
+        Type = LeakType.Orifice,
+    };
+
+    [Fact]
+    public void A_burst_and_a_leak_that_grows_beside_it_are_found_placed_followed_and_seen_mended()
+    {
+        var result = Watch(Record(56, Burst, Growing));
+
+        result.Detector.Should().BeOfType<TrackDetector>();
+        result.Alarms.Select(alarm => (alarm.Cause, alarm.IsGradual)).Should().Equal((Cause.Leak, false), (Cause.Leak, true));
+        var (burst, growing) = (result.Alarms[0], result.Alarms[1]);
+        burst.Time.Should().BeCloseTo(Burst.Start + TimeSpan.FromHours(2), TimeSpan.FromHours(2));
+        burst.End.Should().BeCloseTo(Burst.End!.Value, TimeSpan.FromHours(3));
+        burst.Ranking!.SearchArea.Should().Contain(place => place.Id == Burst.Id);
+        burst.Losses.Sum(day => day.Value).Should().BeApproximately(0.004 * 18.1, 0.004 * 2, because: "it ran for 18.1 days");
+        growing.Time.Should().BeLessThan(Growing.Start + (Growing.Growth * 2 / 3));
+        growing.End.Should().BeNull();
+        growing.Ranking!.SearchArea.Should().Contain(place => place.Id == Growing.Id);
+        growing.Losses[^1].Value.Should().BeApproximately(0.003, 0.0006);
+    }
+
+    [Fact]
+    public void An_alarm_depends_on_no_later_reading() => ShouldBeCausal(Watch, Record(15, Burst));
+
+    [Fact]
+    public void A_leak_free_year_raises_one_alarm_at_most() => Watch(Record(365)).Alarms.Should().HaveCountLessThanOrEqualTo(1);
+
+    [Fact]
+    public void A_drifting_logger_is_named_and_a_silent_one_is_no_event()
+    {
+        var readings = Record(40).Changed((sensor, time, value) =>
+            sensor == 4 ? value - (0.02 * Math.Max((time / (double)Day) - 15, 0)) : sensor == 7 && time > 10 * Day ? double.NaN : value);
+
+        var alarm = Watch(readings).Alarms.Should().ContainSingle().Which;
+
+        (alarm.Cause, alarm.Finding!.Places[0].Id).Should().Be((Cause.Sensor, "PT05"));
+        alarm.Losses.Should().BeEmpty();
+    }
+
+    [Fact]
+    public void A_turned_valve_is_no_leak()
+    {
+        var valve = Town.Links.OfType<Valve>().First(each => each.Kind == ValveKind.PressureReducing);
+        var turned = Town.With(valve with { Setting = valve.Setting - 2 });
+        var after = Simulate(turned.WithPeriod(TimeSpan.FromDays(16)), [.. FieldDay.TownSensors], ErrorModel.Default, seed: 1).Cases[0].Series;
+
+        var alarm = Watch(Record(16).Changed((sensor, time, value) => time < 10.5 * Day ? value : after[sensor].Values[time / Hour]))
+            .Alarms.Should().ContainSingle().Which;
+
+        (alarm.Cause, alarm.Finding!.Places[0].Id).Should().Be((Cause.Setting, valve.Id));
+    }
+
+    [Fact]
+    public void A_record_that_ends_within_the_days_that_it_learns_from_is_refused()
+    {
+        var detect = () => LeakWatch.For(Town).Detect(Record(2), detector: new TrackDetector());
+
+        detect.Should().Throw<InputException>().WithMessage("*first 3 days*baseline*");
+    }
+
+    private static ReadingSet Record(int days, params Leak[] leaks) =>
+        Simulate(Town.WithPeriod(TimeSpan.FromDays(days)), [.. FieldDay.TownSensors], ErrorModel.Default, seed: 1, leaks);
+
+    private static WatchResult Watch(ReadingSet readings) => LeakWatch.For(Town).Detect(readings);
+}
