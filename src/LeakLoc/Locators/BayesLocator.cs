@@ -37,12 +37,12 @@ public sealed class BayesLocator : ILeakLocator
         return new LeakRanking(largest)
         {
             NoLeakProbability = posterior.NoLeakChance,
-            Findings = [.. findings.Where(finding => finding.Chance > 0.5)],
+            Findings = [.. findings.Where(finding => finding.Chance > 0.5 && !FitDiagnostics.IsSlight(finding, pass))],
             DetectableFlow = DetectableFlow(posterior.Best.Evidence),
             Onset = (posterior.Events.Where(each => each.Cause == Cause.Leak).MaxBy(each => each.Size) ?? posterior.Events.FirstOrDefault()) is { Hypothesis.Kind.IsLate: true }
                 ? TimeSpan.FromSeconds(onset) : null,
             Errors = pass.Sizes.ToErrorModel(context.Errors),
-            Warnings = [.. baseline is null ? [] : FitDiagnostics.OfBaseline(context, baseline), .. FitDiagnostics.OfCase(problem, pass)],
+            Warnings = [.. baseline is null ? [] : FitDiagnostics.OfBaseline(context, baseline), .. FitDiagnostics.OfCase(problem, pass, findings)],
             Fit = SeenAndExplained(problem.Record, pass),
         };
     }

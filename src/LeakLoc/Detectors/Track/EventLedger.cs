@@ -8,7 +8,7 @@ namespace LeakLoc.Detectors.Track;
 internal sealed class EventLedger(EventPoints points, DayWindow window)
 {
     // The logarithm of the odds that a new event needs. It is tried on every day, with dozens of courses.
-    private static readonly double NewEventOdds = Tune.Of("ODDS", 14);
+    private static readonly double NewEventOdds = Tune.Of("ODDS", 22);
 
     // What the end of a known event and the growth of a steady one need. They pay for no choice of place.
     private const double ChangeOdds = 10;
@@ -16,10 +16,16 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     // A loss that stops without having been found is this much less likely than a new one, in the logarithm.
     private const double UnknownRepairCost = 4;
 
+    // Other causes have so many signatures that one of them fits any misfit. So they need this much more.
+    private const double OtherCauseCost = 20;
+
     // What is left of a mended leak is within this share of nothing.
     private const double MendedShare = 0.4;
 
     private const int MostChangesInDay = 5;
+
+    // A step this near to a known one is tried as beginning with it. Else it would take that one's place, by leaving out its first days.
+    private const double SameOnsetDays = 2.5;
 
     // No other cause is urgent, and a tank that fills early or a passing operation looks like one for some hours.
     private const int LeastStepsOfOthers = 9;
@@ -84,7 +90,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
             double size = each.UnendedSizeOn((int)Math.Min(onset, each.End) + 1);
             return Math.Max(Math.Exp(-age / EchoDays), LastingEcho) * size * size * scan.Precisions[each.Point] / 2;
         });
-        return (change.IsOfLeak || burst.Steps >= LeastStepsOfOthers) && change.Margin + NewEventOdds > ChangeOdds + (EchoShare * echo) && change.Make();
+        return (change.IsOfLeak || burst.Steps >= LeastStepsOfOthers) && change.Margin + NewEventOdds > ChangeOdds + (change.IsOfLeak ? EchoShare * echo : OtherCauseCost + (4 * EchoShare * echo)) && change.Make();
     }
 
     /// <summary>Takes in the window's latest day, whose last reading was at some time.</summary>
@@ -152,6 +158,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     private IEnumerable<Change> Changes(WindowFit.Solution solution, long time)
     {
         var courses = StepAges.Select(age => new Course(_today + 1 - age, IsRamp: false))
+            .Where(course => !Shown.Exists(each => !each.Terms[0].Course.IsRamp && Math.Abs(course.From - each.Onset) < SameOnsetDays))
             .Concat(RampAges.Select(age => new Course(_today + 1 - age, IsRamp: true)))
             .Concat(Shown.Where(each => !each.Terms[0].Course.IsRamp && each.Onset < _today - 0.5 && each.Onset > FreeFrom).Select(each => each.Terms[0].Course))
             .Where(course => course.From >= FirstDay && course.From > window.Days[0].Number).Distinct();
@@ -167,7 +174,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
                 {
                     yield return Ending(each, course.From, -size * slope, size * size * precision);
                 }
-                else if (!each.MayGrow && MayRamp(points.CauseOf(each.Point)))
+                else if (!each.MayGrow && course.From < each.Onset + TrackedEvent.PaceDays / 2 && MayRamp(points.CauseOf(each.Point)))
                 {
                     yield return Growth(each, course, slope, precision);
                 }
@@ -182,7 +189,9 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         bool isRepair = !course.IsRamp && stopped.LogOdds - UnknownRepairCost > begun.LogOdds;
         var odds = isRepair ? stopped : begun;
         bool isSudden = course.From % 1 != 0 || course.From > _today;
-        return new Change(odds.LogOdds - NewEventOdds - (isRepair ? UnknownRepairCost : 0), points.CauseOf(odds.Best) == Cause.Leak, $"new {course.From:F1}{(course.IsRamp ? "r" : "s")} {points.CauseOf(odds.Best)} {points.Hypotheses[odds.Best].Id} {odds.Size * 1000:F2} {odds.Text}", () =>
+        double cost = isRepair ? UnknownRepairCost : points.CauseOf(odds.Best) == Cause.Leak || isSudden ? 0
+            : OtherCauseCost + (EchoShare * Shown.Where(each => _today - each.Onset < 2 * YoungDays).Sum(each => each.BestGain));
+        return new Change(odds.LogOdds - NewEventOdds - cost, points.CauseOf(odds.Best) == Cause.Leak, $"new {course.From:F1}{(course.IsRamp ? "r" : "s")} {points.CauseOf(odds.Best)} {points.Hypotheses[odds.Best].Id} {odds.Size * 1000:F2} {odds.Text}", () =>
         {
             All.Add(new TrackedEvent(odds.Best, course, odds.Size / (course.IsRamp ? course.On(_today) : 1))
             {

@@ -28,9 +28,12 @@ internal sealed class TrackedEvent
     // A growing event may change its pace this often, by about this share of the pace that it has had.
     private const int DaysPerBend = 7;
     private const double BendShare = 0.5;
-    private const int PaceDays = 21;
+    public const int PaceDays = 21;
 
-    // One that has stopped growing may still set off at the pace that would double it in this many times its age.
+    // It has stopped growing once that pace would add less than this share in as many days.
+    private const double SteadyShare = 0.2;
+
+    // Until then it may still set off at the pace that would double it in this many times its age.
     private const double DoublingAges = 4;
 
     // Before the readings are seen, the size of a new event may be this many times its first estimate.
@@ -103,6 +106,15 @@ internal sealed class TrackedEvent
         double pace = Enumerable.Range(today - PaceDays + 1, PaceDays).Where(day => day > Onset + 2)
             .Select(day => Math.Abs(UnendedSizeOn(day) - UnendedSizeOn(day - 1))).DefaultIfEmpty().Max();
         double age = Math.Max(today + 1 - Onset, 1);
+        if (age > PaceDays && pace * PaceDays < SteadyShare * Math.Abs(UnendedSizeOn(today)))
+        {
+            // From now on it stays as it is, and what grows beside it is another leak.
+            MayGrow = false;
+            Terms.Add(new CourseTerm(new Course(today, IsRamp: true), -Terms.Where(term => term.Course.IsRamp).Sum(term => term.Value), 0));
+            Terms.Skip(1).ToList().ForEach(term => term.Spread = 0);
+            return;
+        }
+
         double spread = BendShare * Math.Max(pace, Math.Abs(UnendedSizeOn(today)) / (DoublingAges * age));
         double last = Terms[^1].Course.From;
         if (!Terms[^1].Course.IsRamp || today - last >= DaysPerBend)

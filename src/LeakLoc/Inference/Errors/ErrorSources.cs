@@ -29,7 +29,7 @@ internal static class ErrorSources
 
     public static ErrorSource SensorOffset { get; } = Stated("logger offsets", SensorShape.LoggerOffset, Persistence.Permanent, Offset);
 
-    public static ErrorSource DemandBias { get; } = Stated("junction demands", DemandShape.Junctions, Persistence.Permanent, Bias) with { Most = 0.6 };
+    public static ErrorSource DemandBias { get; } = Stated("junction demands", DemandShape.Junctions, Persistence.Permanent, Bias) with { Most = 0.6, SignatureShare = 0.15 };
 
     public static ErrorSource RoughnessBias { get; } =
         Stated("pipe roughness", RoughnessShape.Pipes, Persistence.Permanent, Roughness) with { Most = 0.3, SignatureShare = 0.4 };

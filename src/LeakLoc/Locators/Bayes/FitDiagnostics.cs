@@ -42,8 +42,20 @@ internal static class FitDiagnostics
         }
     }
 
-    public static IEnumerable<Warning> OfCase(LeakProblem problem, FitPass pass) =>
-        Sentences(problem, pass).Select(text => new Warning(text) { Weight = WarningWeight.Answer });
+    /// <summary>Whether a finding is only a logger that has moved by less than this network's loggers are off in any case.</summary>
+    public static bool IsSlight(Finding finding, FitPass pass) =>
+        finding is { Cause: Cause.Sensor, Places: [{ SizeKind: SensorKind.Pressure or SensorKind.Head, Size: { } shift }, ..] }
+        && Math.Abs(shift) < pass.Sizes[ErrorSources.SensorOffset];
+
+    public static IEnumerable<Warning> OfCase(LeakProblem problem, FitPass pass, IEnumerable<Finding> findings) =>
+    [
+        .. Sentences(problem, pass).Select(text => new Warning(text) { Weight = WarningWeight.Answer }),
+        .. findings.Where(finding => finding.Chance > 0.5 && IsSlight(finding, pass)).Select(finding => new Warning(
+            $"Sensor '{finding.Places[0].Id}' seems to have shifted, but by less than the loggers are off the model anyway. That is allowed for.")
+        {
+            Weight = WarningWeight.Sensor,
+        }),
+    ];
 
     private static IEnumerable<string> Sentences(LeakProblem problem, FitPass pass)
     {
