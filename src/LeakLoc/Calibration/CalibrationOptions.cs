@@ -9,7 +9,9 @@ public sealed record CalibrationOptions
     /// <summary>The parts that may change. The others are taken to be right.</summary>
     public ModelParts Fit { get; init; } = ModelParts.All;
 
-    /// <summary>A class, such as a material, for some pipes by their IDs. The others go by their tags, or else by their roughness.</summary>
+    /// <summary>
+    /// A class, such as a material, for some pipes by their IDs. The others go by their tags, or else by their roughness.
+    /// </summary>
     public ImmutableDictionary<string, string> PipeClasses { get; init; } = ImmutableDictionary<string, string>.Empty;
 
     /// <inheritdoc cref="SearchOptions.Errors"/>

@@ -47,7 +47,8 @@ public sealed class Calibrator
     /// <exception cref="InputException">The readings do not fit the network.</exception>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public CalibrationResult Calibrate(
-        ReadingSet readings, CalibrationOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+        ReadingSet readings, CalibrationOptions? options = null, IProgress<double>? progress = null,
+        CancellationToken cancellation = default)
     {
         options ??= new CalibrationOptions();
         var before = ReadingCheck.Run(Network, readings, options.Threads, cancellation);
@@ -80,12 +81,14 @@ public sealed class Calibrator
         {
             TestedFrom = testedFrom is { } time ? TimeSpan.FromSeconds(time) : null,
             Validation = [.. before.Sensors.Select((misfit, sensor) => new SensorValidation(
-                misfit.Sensor, misfit.MeanAbsolute, after.Sensors[sensor].MeanAbsolute, LeftOut(all, after, shifts, sensor), Later(misfit), Later(fits[^1].Check.Sensors[sensor])))],
+                misfit.Sensor, misfit.MeanAbsolute, after.Sensors[sensor].MeanAbsolute, LeftOut(all, after, shifts, sensor), Later(misfit),
+                Later(fits[^1].Check.Sensors[sensor])))],
             UnseenPipes = [.. Network.Links.Where((link, i) => link is Pipe && information[i] < UnseenInformation).Select(link => link.Id)],
             Warnings = Warning.InOrder([.. before.Warnings, .. Doubts(all, testedFrom)]),
         };
 
-        double Later(SensorMisfit misfit) => misfit.Values.Where(value => value.Case == longest.Name && value.Time.TotalSeconds >= testedFrom)
+        double Later(SensorMisfit misfit) =>
+            misfit.Values.Where(value => value.Case == longest.Name && value.Time.TotalSeconds >= testedFrom)
             .Select(value => Math.Abs(value.Measured - value.Modelled)).DefaultIfEmpty(double.NaN).Average();
     }
 
@@ -93,7 +96,8 @@ public sealed class Calibrator
     {
         long[] times = record.Timeline.Times;
         long days = (long)Math.Round((double)(times[^1] - times[0] + record.Step) / TimeOptions.Day);
-        return days < LeastDays ? null : (times[0] / record.Step * record.Step) + ((days - Math.Max(days / DaysPerTestDay, 1)) * TimeOptions.Day);
+        return days < LeastDays ? null
+            : (times[0] / record.Step * record.Step) + ((days - Math.Max(days / DaysPerTestDay, 1)) * TimeOptions.Day);
     }
 
     // Each reading's misfit, with what leaving its sensor out would add in the group of the instant nearest to it.
@@ -101,11 +105,15 @@ public sealed class Calibrator
     {
         var groups = fitted.Pass.Linearization.Groups;
         int index = fitted.Context.Layout.Compared[sensor];
-        double ownFault = fitted.Faults.Where(fault => fault.Event.Cause == Cause.Sensor && fault.Event.Hypothesis.Index == index).Sum(fault => fault.Event.Size);
+        double ownFault = fitted.Faults.Where(fault => fault.Event.Cause == Cause.Sensor && fault.Event.Hypothesis.Index == index)
+            .Sum(fault => fault.Event.Size);
         var instants = groups.Instants.Index().ToLookup(
-            each => groups.Records[each.Item.Record].Name, each => (each.Index, Time: groups.Records[each.Item.Record].Timeline.Times[each.Item.Instant]));
-        return after.Sensors[sensor].Values.Where(value => instants.Contains(value.Case)).Select(value => Math.Abs(value.Measured - value.Modelled + ownFault
-            + shifts[groups.Row(sensor, instants[value.Case].MinBy(each => Math.Abs(each.Time - value.Time.TotalSeconds)).Index)])).DefaultIfEmpty(double.NaN).Average();
+            each => groups.Records[each.Item.Record].Name, each =>
+                (each.Index, Time: groups.Records[each.Item.Record].Timeline.Times[each.Item.Instant]));
+        return after.Sensors[sensor].Values.Where(value => instants.Contains(value.Case))
+            .Select(value => Math.Abs(value.Measured - value.Modelled + ownFault
+            + shifts[groups.Row(sensor, instants[value.Case].MinBy(each => Math.Abs(each.Time - value.Time.TotalSeconds)).Index)]))
+            .DefaultIfEmpty(double.NaN).Average();
     }
 
     private static IEnumerable<Warning> Doubts(FittedModel fitted, long? testedFrom)
@@ -118,7 +126,8 @@ public sealed class Calibrator
         if (fitted.Faults.Length == EventSearch.MostEvents)
         {
             yield return new Warning(
-                $"One run proposes at most {EventSearch.MostEvents} single faults, and this one has. Check them, and calibrate the corrected model again.")
+                $"One run proposes at most {EventSearch.MostEvents} single faults, and this one has. "
+                + "Check them, and calibrate the corrected model again.")
             {
                 Weight = WarningWeight.Answer,
             };
@@ -126,7 +135,8 @@ public sealed class Calibrator
 
         if (fitted.Pass.Linearization.Failure is { } failure)
         {
-            yield return new Warning($"With the fitted values: {HydraulicException.Describe(fitted.Context.Network, failure)} The readings there are left out.")
+            yield return new Warning(
+                $"With the fitted values: {HydraulicException.Describe(fitted.Context.Network, failure)} The readings there are left out.")
             {
                 Weight = WarningWeight.Answer,
             };

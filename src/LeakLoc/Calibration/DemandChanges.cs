@@ -31,7 +31,8 @@ internal static class DemandChanges
             double emitter = Math.Max(junction.EmitterCoefficient + (outflow / drive), 0);
             var fault = losses[index].Select(loss => loss.Fault).FirstOrDefault();
             double doubt = double.Hypot(fitted.Uncertainty(errors => errors.Outflow[index]), fault?.Uncertainty ?? 0) / drive;
-            if (list.Add(new ModelChange(ChangedProperty.Emitter, junction.Id, junction.EmitterCoefficient, emitter, doubt), list.Units.Emitter(exponent), fault))
+            if (list.Add(new ModelChange(ChangedProperty.Emitter, junction.Id, junction.EmitterCoefficient, emitter, doubt),
+                list.Units.Emitter(exponent), fault))
             {
                 list.Inp.Emitters[junction.Id] = emitter;
                 outflow -= (emitter - junction.EmitterCoefficient) * drive;
@@ -77,16 +78,19 @@ internal static class DemandChanges
         {
             foreach (var (category, (_, pattern)) in junction.Demands.Index().Where(each => each.Item.BaseFlow != 0))
             {
-                list.Inp.DemandPatterns[(junction.Id, category)] = copies.GetValueOrDefault(pattern?.Id ?? "") ?? (copies[pattern?.Id ?? ""] = Copy(pattern));
+                list.Inp.DemandPatterns[(junction.Id, category)] = copies.GetValueOrDefault(pattern?.Id ?? "")
+                    ?? (copies[pattern?.Id ?? ""] = Copy(pattern));
             }
         }
 
         foreach (var (hour, factor) in factors.Index())
         {
-            list.Add(new ModelChange(ChangedProperty.Pattern, FormattableString.Invariant($"zone {number} at {hour}:00"), 1, factor, doubts[hour]), 1);
+            list.Add(new ModelChange(
+                ChangedProperty.Pattern, FormattableString.Invariant($"zone {number} at {hour}:00"), 1, factor, doubts[hour]), 1);
         }
 
-        double LogFactor(Scenario errors, int hour) => Dense.Dot(DailyHarmonics.InHour(hour), errors.LogPattern.AsSpan(zone * DailyHarmonics.Count));
+        double LogFactor(Scenario errors, int hour) =>
+            Dense.Dot(DailyHarmonics.InHour(hour), errors.LogPattern.AsSpan(zone * DailyHarmonics.Count));
 
         string Copy(Pattern? pattern)
         {
@@ -94,14 +98,16 @@ internal static class DemandChanges
             int length = (int)Euclid.LeastCommonMultiple(pattern?.Factors.Length ?? 1, periodsInDays);
             int hoursInPeriod = (int)Math.Max(times.PatternStep / TimeOptions.Hour, 1);
             string id = FreeId(list, pattern?.Id ?? "Daily", number);
-            list.Inp.Patterns[id] = [.. Enumerable.Range(0, length).Select(period => (pattern?.At(period) ?? 1) * Enumerable.Range(0, hoursInPeriod)
+            list.Inp.Patterns[id] =
+                [.. Enumerable.Range(0, length).Select(period => (pattern?.At(period) ?? 1) * Enumerable.Range(0, hoursInPeriod)
                 .Average(hour => factors[times.HourOf((period * times.PatternStep) - times.PatternStart + (hour * TimeOptions.Hour))]))];
             return id;
         }
     }
 
     private static string FreeId(ChangeList list, string stem, int number) => Enumerable.Range(1, int.MaxValue - 1)
-        .Select(attempt => attempt == 1 ? FormattableString.Invariant($"-zone{number}") : FormattableString.Invariant($"-zone{number}-{attempt}"))
+        .Select(attempt => attempt == 1 ? FormattableString.Invariant($"-zone{number}")
+        : FormattableString.Invariant($"-zone{number}-{attempt}"))
         .Select(ending => stem[..Math.Min(stem.Length, LongestId - ending.Length)] + ending)
         .First(id => !list.HasPattern(id));
 }

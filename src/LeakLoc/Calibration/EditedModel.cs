@@ -38,7 +38,8 @@ internal sealed class EditedModel
     {
         Series = [.. each.Series.Select((series, i) => new TimeSeries(
             series.Seconds.ToArray(),
-            Array.ConvertAll(series.Values.ToArray(), value => ((value - _given[i].Offset) / _given[i].Scale * Sensors[i].Scale) + Sensors[i].Offset)))],
+            Array.ConvertAll(series.Values.ToArray(), value =>
+                ((value - _given[i].Offset) / _given[i].Scale * Sensors[i].Scale) + Sensors[i].Offset)))],
     }));
 
     // A compared sensor reads (1 + gain) × the truth + its error. The model is given a ruling one's reading less its error.
@@ -53,7 +54,8 @@ internal sealed class EditedModel
         double Gain(Scenario errors) => column >= 0 ? errors.SensorGain[column] : 0;
 
         var scale = new ModelChange(
-            ChangedProperty.Scale, sensor.Name, sensor.Scale, sensor.Scale / (1 + Gain(fitted.Errors)), Math.Abs(sensor.Scale) * fitted.Uncertainty(Gain));
+            ChangedProperty.Scale, sensor.Name, sensor.Scale, sensor.Scale / (1 + Gain(fitted.Errors)),
+            Math.Abs(sensor.Scale) * fitted.Uncertainty(Gain));
         double factor = list.Add(scale, 1) ? scale.After / scale.Before : 1;
         var offset = new ModelChange(
             ChangedProperty.Offset,

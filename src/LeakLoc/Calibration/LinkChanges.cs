@@ -16,11 +16,13 @@ internal static class LinkChanges
     public static void AddTo(ChangeList list)
     {
         var (fitted, network) = (list.Fitted, list.Fitted.Context.Network);
-        foreach (var (link, pipe) in fitted.Context.Prepared.Network.Links.Index().Where(each => each.Item is Pipe).Select(each => (each.Index, (Pipe)each.Item)))
+        foreach (var (link, pipe) in fitted.Context.Prepared.Network.Links.Index().Where(each => each.Item is Pipe)
+            .Select(each => (each.Index, (Pipe)each.Item)))
         {
             double roughness = pipe.Roughness * Math.Exp(fitted.Errors.LogRoughness[link]);
             double uncertainty = roughness * fitted.Uncertainty(errors => errors.LogRoughness[link]);
-            if (list.Add(new ModelChange(ChangedProperty.Roughness, pipe.Id, pipe.Roughness, roughness, uncertainty), list.Units.Roughness(network.HeadLoss)))
+            if (list.Add(new ModelChange(ChangedProperty.Roughness, pipe.Id, pipe.Roughness, roughness, uncertainty),
+                list.Units.Roughness(network.HeadLoss)))
             {
                 list.Inp.Roughness[pipe.Id] = roughness;
             }
@@ -31,8 +33,10 @@ internal static class LinkChanges
             var pipe = (Pipe)network.Links[fault.Event.Hypothesis.Index];
             if (fault.Event.Hypothesis.Kind is DiameterEvents)
             {
-                double diameter = list.Inp.Diameters[pipe.Id] = list.Inp.Diameters.GetValueOrDefault(pipe.Id, pipe.Diameter) * fault.Event.Hypothesis.Degree;
-                list.Add(new ModelChange(ChangedProperty.Diameter, pipe.Id, pipe.Diameter, diameter, DiameterDoubt * diameter), list.Units.Diameter, fault);
+                double diameter = list.Inp.Diameters[pipe.Id] = list.Inp.Diameters.GetValueOrDefault(
+                    pipe.Id, pipe.Diameter) * fault.Event.Hypothesis.Degree;
+                list.Add(new ModelChange(ChangedProperty.Diameter, pipe.Id, pipe.Diameter, diameter, DiameterDoubt * diameter),
+                    list.Units.Diameter, fault);
             }
             else
             {
@@ -63,11 +67,13 @@ internal static class LinkChanges
                 break;
             case Valve { Setting: { } setting } valve:
                 double held = Math.Max(setting + shift, LeastShare * setting);
-                Set(list.Inp.Settings, new ModelChange(ChangedProperty.Setting, valve.Id, setting, held, uncertainty), list.Units.Setting(valve));
+                Set(list.Inp.Settings, new ModelChange(ChangedProperty.Setting, valve.Id, setting, held, uncertainty),
+                    list.Units.Setting(valve));
                 break;
             case Pump pump:
                 double speed = pump.Speed > 0 ? pump.Speed : 1;
-                Set(list.Inp.Speeds, new ModelChange(ChangedProperty.Speed, pump.Id, speed, Math.Max(speed + shift, LeastShare * speed), uncertainty), 1);
+                Set(list.Inp.Speeds,
+                    new ModelChange(ChangedProperty.Speed, pump.Id, speed, Math.Max(speed + shift, LeastShare * speed), uncertainty), 1);
                 break;
         }
 

@@ -39,6 +39,8 @@ public sealed record Alarm(TimeSpan Time, TimeSpan Onset, double? LeakFlow)
         Answers.Select(answer => answer.Ranking).OrderBy(ranking => ranking.SearchArea.Count == 0).FirstOrDefault()
         ?? Finding?.Ranking;
 
-    /// <summary>The time before its onset and after its opening over which readings are steady; null unless both are known to the reading.</summary>
+    /// <summary>
+    /// The time before its onset and after its opening over which readings are steady; null unless both are known to the reading.
+    /// </summary>
     internal TimeSpan? Averaging { get; init; }
 }

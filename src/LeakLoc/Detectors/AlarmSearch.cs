@@ -66,7 +66,8 @@ internal sealed class AlarmSearch(
     // A detector that places its alarms has seen far more days than a locator would be given.
     private List<Answer> OwnAnswer(Alarm alarm, Finding finding) => finding.Ranking is not { } ranking ? [] :
     [
-        new Answer(alarm.Name, result.Detector.Name, new LeakRanking(ranking) { Findings = [finding], NoLeakProbability = 1 - finding.Chance }, [], [])
+        new Answer(alarm.Name, result.Detector.Name,
+            new LeakRanking(ranking) { Findings = [finding], NoLeakProbability = 1 - finding.Chance }, [], [])
         {
             Start = result.Readings.Start,
         },
@@ -83,7 +84,8 @@ internal sealed class AlarmSearch(
         var search =
             LeakSearch.For(result.Watched.AreResiduals ? result.Network : KnownLeaks.Add(result.Network, running, cancellation), options);
         var (answers, warnings) = (new List<Answer>(), new List<Warning>());
-        IReadOnlyList<ILeakLocator> chosen = locators ?? (alarm.Averaging is null ? [new BayesLocator()] : [new RatioLocator(), new BayesLocator()]);
+        IReadOnlyList<ILeakLocator> chosen = locators
+            ?? (alarm.Averaging is null ? [new BayesLocator()] : [new RatioLocator(), new BayesLocator()]);
         foreach (var some in chosen.GroupBy(locator => locator is IOpeningLocator && alarm.Averaging is not null))
         {
             var (before, after, isFirst) = some.Key ? AroundOpening(alarm) : AroundOnset(result.Detections[index], alarm);

@@ -125,7 +125,8 @@ public sealed record CusumDetector : ILeakDetector
             if (sum.Sign > 0)
             {
                 log.Alarms.Add(
-                    new Alarm(TimeSpan.FromSeconds(series.Seconds[sum.Raised]), start, change > 0 ? change : null) { Opened = end, Averaging = Averaging });
+                    new Alarm(TimeSpan.FromSeconds(series.Seconds[sum.Raised]), start, change > 0 ? change
+                        : null) { Opened = end, Averaging = Averaging });
             }
             else
             {

@@ -36,7 +36,8 @@ public sealed record TrackDetector : ILeakDetector
         ArgumentNullException.ThrowIfNull(problem);
         problem.Context.RequireLoggers(Name, 1);
         var context = problem.Context.Search;
-        var (record, times, warnings) = Residuals(problem.Context, problem.Readings, ProgressPart.Of(problem.Progress, 0, RunShare), cancellation);
+        var (record, times, warnings) = Residuals(
+            problem.Context, problem.Readings, ProgressPart.Of(problem.Progress, 0, RunShare), cancellation);
         var baseline = problem.Baseline.Select(each => Residuals(problem.Context, each.Series, null, cancellation))
             .Where(each => each.Record.HasReadings).OrderBy(each => each.Times[^1] - each.Times[0]).LastOrDefault();
         long watchFrom = baseline.Record is null ? times[0] + (LearningDays * TimeOptions.Day) : long.MinValue;
@@ -55,7 +56,8 @@ public sealed record TrackDetector : ILeakDetector
         var tracker = new Tracker(context, learnt, fit.Point, cancellation);
         if (baseline.Record is not null)
         {
-            int daysEarlier = (int)Math.Floor(tracker.MomentOf(baseline.Times[^1] - record.Step)) + 1 - (int)Math.Floor(tracker.MomentOf(times[0]));
+            int daysEarlier = (int)Math.Floor(tracker.MomentOf(baseline.Times[^1] - record.Step))
+                + 1 - (int)Math.Floor(tracker.MomentOf(times[0]));
             _ = tracker.Follow(baseline.Record, baseline.Times, daysEarlier, long.MaxValue).Count();
         }
 

@@ -4,7 +4,9 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
 
-/// <summary>What a baseline has shown: the calibrated model, the sizes of its errors, and all that a case is conditioned on. Immutable.</summary>
+/// <summary>
+/// What a baseline has shown: the calibrated model, the sizes of its errors, and all that a case is conditioned on. Immutable.
+/// </summary>
 internal sealed class BaselineFit
 {
     public BaselineFit(SearchContext context, IReadOnlyList<ResidualSeries> records, int threads, CancellationToken cancellation)
@@ -29,7 +31,6 @@ internal sealed class BaselineFit
         Covariance = new Cholesky(covariance);
         WhitenedResiduals = Covariance.Whiten(residuals);
         Overdispersion = Trust.Overdispersion(pass);
-        Detectors.Track.Tune.Log($"overdispersion {Overdispersion}");
         Point = point with
         {
             Sizes = pass.Sizes.ForCase(context.Options.Errors),

@@ -43,7 +43,8 @@ internal sealed class Clock(long[] times, int[] records)
                     _ when !sameRecord => 0,
                     Persistence.Record => 1,
                     Persistence.Day => times[row] / TimeOptions.Day == times[column] / TimeOptions.Day ? 1 : 0,
-                    Persistence.Hours => known.TryGetValue(lag, out double value) ? value : known[lag] = Math.Exp(-lag / (MemoryHours * TimeOptions.Hour)),
+                    Persistence.Hours =>
+                        known.TryGetValue(lag, out double value) ? value : known[lag] = Math.Exp(-lag / (MemoryHours * TimeOptions.Hour)),
                     _ => row == column ? 1 : 0,
                 };
             }

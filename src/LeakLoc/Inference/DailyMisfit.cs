@@ -50,7 +50,8 @@ internal sealed class DailyMisfit
 
     private static int HourOf(long time) => (int)(time % TimeOptions.Day / TimeOptions.Hour);
 
-    private static double[] WeightsAt(Linearization linearization, int instant) => [.. Enumerable.Range(0, linearization.Groups.Sensors).Select(
+    private static double[] WeightsAt(Linearization linearization, int instant) =>
+        [.. Enumerable.Range(0, linearization.Groups.Sensors).Select(
         sensor => linearization.Groups.Weight(sensor, instant) > 0 ? 1 / (linearization.Point.InstantScales?[instant] ?? 1) : 0)];
 
     private Matrix OnOtherDays(Linearization linearization, bool areOwn)
@@ -62,7 +63,8 @@ internal sealed class DailyMisfit
             {
                 double own = areOwn ? weight : 0;
                 double others = _weights[hour, sensor] - own;
-                means[instant, sensor] = others > 1e-9 ? (_sums[hour, sensor] - (own * linearization.Residuals[instant, sensor])) / others : 0;
+                means[instant, sensor] = others > 1e-9 ? (_sums[hour, sensor] - (own * linearization.Residuals[instant, sensor])) / others
+                    : 0;
             }
         }
 
@@ -88,7 +90,8 @@ internal sealed class DailyMisfit
 
         Matrix Centred(Matrix values)
         {
-            double[] means = [.. Enumerable.Range(0, values.Columns).Select(sensor => Dense.Sum(_sums.Column(sensor)) / (Dense.Sum(_weights.Column(sensor)) + 1e-9))];
+            double[] means = [.. Enumerable.Range(0, values.Columns)
+                .Select(sensor => Dense.Sum(_sums.Column(sensor)) / (Dense.Sum(_weights.Column(sensor)) + 1e-9))];
             for (int instant = 0; instant < values.Rows; instant++)
             {
                 Dense.AddProduct(values[instant], -1, means, [.. WeightsAt(linearization, instant).Select(weight => weight > 0 ? 1.0 : 0)]);

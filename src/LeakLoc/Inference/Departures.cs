@@ -3,7 +3,9 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
-/// <summary>Each instant's residuals less their group's mean. Systematic errors and events cancel in them, and random errors remain.</summary>
+/// <summary>
+/// Each instant's residuals less their group's mean. Systematic errors and events cancel in them, and random errors remain.
+/// </summary>
 /// <remarks>
 /// Their means over single instants, over some hours and over whole days tell apart the errors of each persistence. If such a mean is
 /// Σ w(t)·r(t), a source adds wᵀ·k·w times its F·Fᵀ to the covariance, where k is its correlation between instants.
@@ -28,7 +30,8 @@ internal sealed class Departures
         (_linearization, _groups) = (linearization, linearization.Groups);
         Values = _groups.Departures(residuals);
         int[] ordinary = [.. Enumerable.Range(0, Values.Rows).Where(instant => !(linearization.Point.InstantScales?[instant] > 2))];
-        Singles = Windows(ordinary.Where((_, i) => LowDiscrepancySequence.Offset(i) * ordinary.Length < MostSingles).Select(instant => new[] { instant }));
+        Singles = Windows(ordinary.Where((_, i) => LowDiscrepancySequence.Offset(i) * ordinary.Length < MostSingles)
+            .Select(instant => new[] { instant }));
         Spells = Windows(Spans(SpellHours * TimeOptions.Hour));
         Days = Windows(Spans(TimeOptions.Day));
         Blocks = [.. Singles.Concat(Spells).Concat(Days).Select(window => window.Block)];
@@ -50,7 +53,8 @@ internal sealed class Departures
     /// <summary>The blocks of all windows.</summary>
     public GaussianBlock[] Blocks { get; }
 
-    public double LogLikelihood(VarianceComponents sizes) => Blocks.Sum(block => block.LogLikelihood(new Cholesky(block.Covariance(sizes))));
+    public double LogLikelihood(VarianceComponents sizes) =>
+        Blocks.Sum(block => block.LogLikelihood(new Cholesky(block.Covariance(sizes))));
 
     private Window[] Windows(IEnumerable<int[]> spans) => [.. spans.Select(WindowOf).OfType<Window>()];
 
@@ -81,14 +85,16 @@ internal sealed class Departures
         {
             foreach (var (shape, gram) in _linearization.Grams[instant])
             {
-                (grams.GetValueOrDefault(shape) ?? (grams[shape] = new Matrix(values.Length, values.Length))).AddScaled(weight * weight / squares, gram);
+                (grams.GetValueOrDefault(shape) ?? (grams[shape] = new Matrix(values.Length, values.Length)))
+                    .AddScaled(weight * weight / squares, gram);
             }
 
             curvature = _linearization.Curvatures[instant] is { } own ? curvature.AddScaled(weight * weight, own) : curvature;
         }
 
         // A group of n instants has only n − 1 departures of its own.
-        return new Window(members, new GaussianBlock(values, curvature, [.. Term.OfRandom(grams, persistence => factors[(int)persistence])], contrast));
+        return new Window(
+            members, new GaussianBlock(values, curvature, [.. Term.OfRandom(grams, persistence => factors[(int)persistence])], contrast));
 
         double Share(int instant) => 1 / (_linearization.Point.InstantScales?[instant] ?? 1);
 

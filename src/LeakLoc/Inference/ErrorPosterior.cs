@@ -18,13 +18,17 @@ internal sealed class ErrorPosterior
     }
 
     /// <summary>Draws of how far the true errors may be from the fitted ones, each as a scenario. They are the same every time.</summary>
-    /// <remarks>Errors θ and all others ε are drawn from their priors. What a fit to F·θ + ε leaves of θ has the posterior's covariance.</remarks>
+    /// <remarks>
+    /// Errors θ and all others ε are drawn from their priors. What a fit to F·θ + ε leaves of θ has the posterior's covariance.
+    /// </remarks>
     public IEnumerable<Scenario> Deviations(int count)
     {
         var context = _pass.Linearization.Context;
-        var others = _pass.Model.Observations.Covariance(_pass.Sizes, term => ErrorSources.All[term.Source].Persistence != Persistence.Permanent);
+        var others = _pass.Model.Observations.Covariance(_pass.Sizes, term =>
+            ErrorSources.All[term.Source].Persistence != Persistence.Permanent);
         var whitener = new Cholesky(others).Whitener;
-        int[] unknowns = Array.ConvertAll(_sources, source => _pass.Model.LoadingsOf(source.Shape).TransposedTimes(new double[others.Rows]).Length);
+        int[] unknowns = Array.ConvertAll(_sources, source =>
+            _pass.Model.LoadingsOf(source.Shape).TransposedTimes(new double[others.Rows]).Length);
         for (int draw = 0; draw < count; draw++)
         {
             var random = new RandomStream(seed: 0, trial: draw, purpose: 0);
@@ -43,7 +47,8 @@ internal sealed class ErrorPosterior
             var scenario = Scenario.Blank(context);
             foreach (var (source, values) in _sources.Zip(errors))
             {
-                Dense.AddScaled(values, -_pass.Sizes[source] * _pass.Sizes[source], _pass.Model.LoadingsOf(source.Shape).TransposedTimes(alpha));
+                Dense.AddScaled(
+                    values, -_pass.Sizes[source] * _pass.Sizes[source], _pass.Model.LoadingsOf(source.Shape).TransposedTimes(alpha));
                 source.Shape.Apply(context, values, scenario);
             }
 
@@ -68,7 +73,8 @@ internal sealed class ErrorPosterior
         double[] shifts = new double[alpha.Length];
         for (int first = 0; first < alpha.Length; first += groups.Count)
         {
-            double[] own = new Cholesky(precision.Block(first, first, groups.Count, groups.Count).Copy()).Solve(alpha.AsSpan(first, groups.Count));
+            double[] own = new Cholesky(precision.Block(first, first, groups.Count, groups.Count).Copy())
+                .Solve(alpha.AsSpan(first, groups.Count));
             double[] lost = precision.Block(first, 0, groups.Count, alpha.Length).TransposedTimes(own);
             _pass.Model.PosteriorEffect(_pass.Sizes, lost, source => source.Persistence == Persistence.Permanent)
                 .AsSpan(first, groups.Count).CopyTo(shifts.AsSpan(first));

@@ -5,7 +5,9 @@ using LeakLoc.Numerics;
 namespace LeakLoc.Inference;
 
 /// <summary>Gathers the points that the readings cannot tell apart into classes, so that a search over sets meets each only once.</summary>
-/// <remarks>A class is its first point, with the prior of all. Distances are taken in a random projection of the whitened signatures.</remarks>
+/// <remarks>
+/// A class is its first point, with the prior of all. Distances are taken in a random projection of the whitened signatures.
+/// </remarks>
 internal static class EventClasses
 {
     private const int Dimensions = 24;
@@ -36,7 +38,8 @@ internal static class EventClasses
     private static IEnumerable<EventPoint> Gather(EventPoint[] points, Func<int, double[]> sketchOf)
     {
         // Effects are compared at the size that fits best where an event alone explains the most.
-        var strongest = points.MaxBy(point => point.Sizes.Best(point.Precision, point.Slope) is var size ? size * (point.Slope - (point.Precision * size / 2)) : 0)!;
+        var strongest = points.MaxBy(point =>
+            point.Sizes.Best(point.Precision, point.Slope) is var size ? size * (point.Slope - (point.Precision * size / 2)) : 0)!;
         double reach = Radius / Math.Abs(strongest.Sizes.Best(strongest.Precision, strongest.Slope));
         var classes = new List<(EventPoint First, double Length, double[] Sketch, double Prior)>();
         foreach (var point in points.OrderBy(point => point.Precision))

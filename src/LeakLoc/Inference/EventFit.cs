@@ -57,7 +57,8 @@ internal sealed class EventFit
     public ImmutableArray<Event> Events =>
     [
         .. Points.Select((point, i) => new Event(
-            point.Hypothesis, point.Sizes.Best(Math.Max((1 / _covariance[i, i]) - point.Sizes.Precision, 0), _means[i] / _covariance[i, i]), point.Position)),
+            point.Hypothesis, point.Sizes.Best(Math.Max((1 / _covariance[i, i]) - point.Sizes.Precision, 0), _means[i] / _covariance[i, i]),
+            point.Position)),
     ];
 
     /// <summary>The log-likelihood that each event adds to the others.</summary>
@@ -70,12 +71,15 @@ internal sealed class EventFit
         return new EventFit(all, (i, j) => Dense.Dot(signatures[i], signatures[j]));
     }
 
-    /// <summary>The logarithm of the posterior odds of these events and one more against none, and what is then known of its size.</summary>
+    /// <summary>
+    /// The logarithm of the posterior odds of these events and one more against none, and what is then known of its size.
+    /// </summary>
     /// <param name="added">The further event.</param>
     /// <param name="products">Its signature's product with each of theirs.</param>
     /// <param name="floor">Odds whose logarithm is surely below this are given as zero, which saves the integrals.</param>
     [MethodImpl(Kernel.Hot)]
-    public (double LogOdds, SizePosterior Size) With(EventPoint added, ReadOnlySpan<double> products, double floor = double.NegativeInfinity)
+    public (double LogOdds, SizePosterior Size) With(
+        EventPoint added, ReadOnlySpan<double> products, double floor = double.NegativeInfinity)
     {
         // The Schur complement: what is left of the signature and the slope once the others have explained what they can.
         double precision = added.Precision;

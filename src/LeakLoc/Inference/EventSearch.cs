@@ -50,7 +50,8 @@ internal sealed class EventSearch
 
         _products = new double[_classes.Length][];
         _leaders.Enqueue([]);
-        if (seeds.Where(seed => evidence.Signatures.IsUsable(seed.Hypothesis)).Select(Nearest).Where(i => i >= 0).Distinct().Order().ToArray() is [_, ..] start)
+        if (seeds.Where(seed => evidence.Signatures.IsUsable(seed.Hypothesis)).Select(Nearest).Where(i => i >= 0).Distinct().Order()
+            .ToArray() is [_, ..] start)
         {
             Array.ForEach(Backgrounds(start), _leaders.Enqueue);
         }
@@ -62,7 +63,8 @@ internal sealed class EventSearch
 
         Explanations =
         [
-            .. _found.Values.Where(each => each.LogOdds > _best.LogOdds - KeptWithin || each.Set.Length == 0).OrderByDescending(each => each.LogOdds)
+            .. _found.Values.Where(each => each.LogOdds > _best.LogOdds - KeptWithin || each.Set.Length == 0)
+            .OrderByDescending(each => each.LogOdds)
                 .Select(each => new Explanation(Array.ConvertAll(each.Set, i => _classes[i]), each.LogOdds)),
         ];
         LogEvidence = evidence.LogLikelihood + _best.LogOdds + Math.Log(Explanations.Sum(each => Math.Exp(each.LogOdds - _best.LogOdds)));
@@ -126,7 +128,8 @@ internal sealed class EventSearch
             }
 
             double floor = Math.Min(Math.Max(_best.LogOdds, top) - KeptWithin, top - 1);
-            if (Array.IndexOf(background, added) < 0 && fit.With(_classes[added], products, floor).LogOdds is var logOdds && logOdds > floor)
+            if (Array.IndexOf(background, added) < 0 && fit.With(_classes[added], products, floor).LogOdds is var logOdds
+                && logOdds > floor)
             {
                 results.Add((logOdds, added));
                 top = Math.Max(top, logOdds);
@@ -134,7 +137,8 @@ internal sealed class EventSearch
         }
 
         results.Sort((a, b) => b.CompareTo(a));
-        foreach (var (rank, (logOdds, added)) in results.Index().TakeWhile(each => each.Index < LeadersPerSize || each.Item.LogOdds > _best.LogOdds - KeptWithin))
+        foreach (var (rank, (logOdds, added)) in results.Index()
+            .TakeWhile(each => each.Index < LeadersPerSize || each.Item.LogOdds > _best.LogOdds - KeptWithin))
         {
             int[] set = [.. background, added];
             Array.Sort(set);
@@ -165,7 +169,8 @@ internal sealed class EventSearch
 
         foreach (int[] background in Backgrounds(set))
         {
-            if (leads && set.Length <= _best.Set.Length + 1 && (background.Length <= _best.Set.Length || logOdds > _best.LogOdds - KeptWithin))
+            if (leads && set.Length <= _best.Set.Length + 1
+                && (background.Length <= _best.Set.Length || logOdds > _best.LogOdds - KeptWithin))
             {
                 _leaders.Enqueue(background);
             }

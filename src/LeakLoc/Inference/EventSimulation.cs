@@ -4,7 +4,9 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
-/// <summary>Decides which hypotheses are worth simulating in full, and has that done. A shut link and a large leak are far from linear.</summary>
+/// <summary>
+/// Decides which hypotheses are worth simulating in full, and has that done. A shut link and a large leak are far from linear.
+/// </summary>
 internal sealed class EventSimulation(Linearization linearization, SignatureTable signatures, int threads)
 {
     // A large network gets fewer simulations, so that a case stays within seconds. The unit is a link at one solve of one scenario.
@@ -30,14 +32,17 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
     private const double NegligibleCorrection = 0.05;
 
     private readonly int _most = (int)Math.Clamp(
-        Budget / linearization.Groups.Records.Sum(record => record.Timeline.Solves) / linearization.Context.Prepared.LinkCount, LeastSimulated, MostSimulated) * (linearization.Context.Calibrated is null ? 1 : CalibrationEffort);
+        Budget / linearization.Groups.Records.Sum(record => record.Timeline.Solves) / linearization.Context.Prepared.LinkCount,
+        LeastSimulated, MostSimulated) * (linearization.Context.Calibrated is null ? 1 : CalibrationEffort);
 
     private double? _largestCorrection;
 
     /// <summary>The largest χ² by which a simulation has corrected an approximate signature.</summary>
     public double LargestCorrection => _largestCorrection ?? 0;
 
-    /// <summary>Simulates the likely rivals of each event of an explanation, and any closure that could join it. Says whether there were any.</summary>
+    /// <summary>
+    /// Simulates the likely rivals of each event of an explanation, and any closure that could join it. Says whether there were any.
+    /// </summary>
     public bool Refine(Evidence evidence, ImmutableArray<Event> events)
     {
         int before = signatures.SimulatedCount;
@@ -67,12 +72,14 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
         var links = challenged.Where(each => each.Cause == Cause.ShutLink).Select(each => each.Hypothesis.Index).ToHashSet();
         if (links.Count > 0)
         {
-            links.UnionWith(fits.Where(fit => signatures.IsUsable(fit.Hypothesis) && fit.LogWeight > best - (2 * Slack)).Select(fit => fit.Hypothesis.Index));
+            links.UnionWith(fits.Where(fit => signatures.IsUsable(fit.Hypothesis) && fit.LogWeight > best - (2 * Slack))
+                .Select(fit => fit.Hypothesis.Index));
         }
 
         for (int hop = 0; hop < NearHops; hop++)
         {
-            links = [.. links.SelectMany(link => (int[])[.. network.Incidence[network.From[link]], .. network.Incidence[network.To[link]]])];
+            links = [.. links.SelectMany(link =>
+                (int[])[.. network.Incidence[network.From[link]], .. network.Incidence[network.To[link]]])];
         }
 
         return links;
@@ -95,16 +102,19 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
             var near = screens ? NearRivals(fits, leading.Except(others), best) : [];
             Event[] batch =
             [
-                .. fits.Where(fit => !signatures.WasSimulated(fit.Hypothesis) && near.Contains(fit.Hypothesis.Index)).Select(fit => fit.Event),
+                .. fits.Where(fit => !signatures.WasSimulated(fit.Hypothesis) && near.Contains(fit.Hypothesis.Index))
+                .Select(fit => fit.Event),
                 .. fits.Where(fit => !near.Contains(fit.Hypothesis.Index))
                     .Where(fit => !signatures.WasSimulated(fit.Hypothesis) && fit.LogWeight > best - slack)
-                    .Where(fit => fit.LogWeight - background.LogOdds - signatures.Catalog.LogPriors[signatures.Catalog.IndexOf(fit.Hypothesis)] > LeastGain)
+                    .Where(fit => fit.LogWeight - background.LogOdds - signatures.Catalog.LogPriors[signatures.Catalog.IndexOf(
+                        fit.Hypothesis)] > LeastGain)
                     .OrderByDescending(fit => fit.LogWeight).Take(screens ? ScreenedPerRound : RefinedPerRound).Select(fit => fit.Event),
             ];
             var missed = signatures.Simulate(background.Events, batch, threads);
             if (!screens && missed.Count > 0)
             {
-                _largestCorrection = Math.Max(_largestCorrection ?? 0, missed.Select(evidence.Whiten).Max(whitened => Dense.Dot(whitened, whitened)));
+                _largestCorrection = Math.Max(
+                    _largestCorrection ?? 0, missed.Select(evidence.Whiten).Max(whitened => Dense.Dot(whitened, whitened)));
             }
         }
     }

@@ -16,7 +16,9 @@ internal sealed record EventPoint(
     public double At(double[] byColumn) => double.Lerp(byColumn[Ends.Start], byColumn[Ends.End], Position);
 }
 
-/// <summary>The observations and all signatures, whitened by the covariance that one set of error sizes gives. One thread uses it.</summary>
+/// <summary>
+/// The observations and all signatures, whitened by the covariance that one set of error sizes gives. One thread uses it.
+/// </summary>
 internal sealed class Evidence
 {
     // Positions half a standard deviation apart resolve the likelihood along a pipe. Many pipes get fewer each.
@@ -92,14 +94,16 @@ internal sealed class Evidence
         if (known.Length < ColumnCount)
         {
             double[] signature = Signature(point);
-            known = _products[key] = [.. known, .. Enumerable.Range(known.Length, ColumnCount - known.Length).Select(column => Dense.Dot(signature, Column(column)))];
+            known = _products[key] = [.. known, .. Enumerable.Range(known.Length, ColumnCount - known.Length)
+                .Select(column => Dense.Dot(signature, Column(column)))];
         }
 
         return known;
     }
 
     /// <summary>The point of an event, at its own position.</summary>
-    public EventPoint PointOf(Event happened) => PointsOf(happened.Hypothesis, Signatures.EndsOf(happened.Hypothesis), happened.Position)[0];
+    public EventPoint PointOf(Event happened) =>
+        PointsOf(happened.Hypothesis, Signatures.EndsOf(happened.Hypothesis), happened.Position)[0];
 
     /// <summary>A hypothesis at positions close enough to integrate over.</summary>
     public EventPoint[] PointsOf(Hypothesis hypothesis)

@@ -4,7 +4,9 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
-/// <summary>All that is inferred around one linearization: the sizes of the errors, the events, and the next point to linearize at.</summary>
+/// <summary>
+/// All that is inferred around one linearization: the sizes of the errors, the events, and the next point to linearize at.
+/// </summary>
 /// <remarks>
 /// Larger errors and further events are rival accounts of one misfit. So the sizes are estimated beside the leading events, and beside
 /// one fewer, none and one more. The events are searched under each estimate, and the results are averaged by their evidence.
@@ -26,7 +28,7 @@ internal sealed class FitPass
     private const double LinearMisfit = 1000;
 
     // Events are all but linear if their linear effects miss less than this share of the simulated ones.
-    private static readonly double LinearShare = Detectors.Track.Tune.Of("LIN", 0.3);
+    private const double LinearShare = 0.3;
 
     // With no baseline, a model may be far better or worse in every way than is usual. These factors on its errors are tried as well.
     private static readonly double[] CommonFactors = [0.05, 0.3, 2];
@@ -51,7 +53,8 @@ internal sealed class FitPass
             double[]? scales = Spikes.Scales(Linearization);
             var residuals = settings.Baseline?.Misfit.TakeOff(Linearization, areOwn: false) ?? Linearization.Residuals;
             long onset = settings.IsBaseline ? 0 : OnsetEstimate.Of(Linearization, residuals, scales);
-            Linearization = scales is null && onset == 0 ? Linearization : LinearizeAt(point with { InstantScales = scales, Onset = onset });
+            Linearization = scales is null && onset == 0 ? Linearization
+                : LinearizeAt(point with { InstantScales = scales, Onset = onset });
         }
         else if (before.IsCoarse && point.InstantScales is { } suspected && Spikes.Scales(Linearization) is var scales
             && suspected.Where((scale, i) => scale > 1 && !(scales?[i] > 1)).Any())
@@ -64,7 +67,8 @@ internal sealed class FitPass
         Model = new LinearModel(Linearization, Signatures, settings.Baseline);
         _simulation = new EventSimulation(Linearization, Signatures, settings.Threads);
         // The usual sizes may be far too small for a real network, and any five events would then seem to help.
-        var sizes = settings.Baseline is null && (before is null || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events) : point.Sizes;
+        var sizes = settings.Baseline is null && (before is null || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events)
+            : point.Sizes;
         var covariance = new Cholesky(Model.Observations.Covariance(sizes));
         _misfit = settings.IsBaseline ? 0 : Misfit(covariance, Linearization.Events);
         IsCoarse = _misfit > 2 * LinearMisfit && (before is null || (before.IsCoarse && _misfit < before._misfit / 2));
@@ -134,7 +138,8 @@ internal sealed class FitPass
     /// <summary>Weighs other sizes of the errors against other events.</summary>
     public void WeighErrorSizes()
     {
-        for (int estimates = 0; estimates < MostEstimates && Alternatives().FirstOrDefault(events => _estimatedBeside.Add(KeyOf(events))) is { IsDefault: false } beside; estimates++)
+        for (int estimates = 0; estimates < MostEstimates
+            && Alternatives().FirstOrDefault(events => _estimatedBeside.Add(KeyOf(events))) is { IsDefault: false } beside; estimates++)
         {
             if (Estimate(Sizes, beside) is var sizes && sizes != Sizes)
             {
@@ -198,7 +203,8 @@ internal sealed class FitPass
     {
         _estimatedBeside.Add(KeyOf(beside));
         return VarianceEstimator.Fit(
-            [Model.Observations.Allowing(beside.Select(Signatures.Effect)), .. Model.Departures.Blocks], start, EstimationSteps, _settings.Threads,
+            [Model.Observations.Allowing(beside.Select(Signatures.Effect)), .. Model.Departures.Blocks], start, EstimationSteps,
+            _settings.Threads,
             _settings.Cancellation);
     }
 

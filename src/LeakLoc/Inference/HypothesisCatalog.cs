@@ -19,18 +19,22 @@ internal sealed class HypothesisCatalog
         Kinds = throughout is null
             ? [.. EventKind.All.Where(kind => kind.ExpectedIn(context) > 0)]
             : [.. throughout.Kinds, .. throughout.Kinds.Select(kind => new LateEvents(kind))];
-        var byKind = Kinds.Select(kind => (kind.IsLate || throughout is null ? kind.Hypotheses(context) : throughout.All.Where(each => each.Kind == kind)).ToArray()).ToList();
+        var byKind = Kinds.Select(kind => (kind.IsLate || throughout is null ? kind.Hypotheses(context)
+            : throughout.All.Where(each => each.Kind == kind)).ToArray()).ToList();
         All = [.. byKind.SelectMany(hypotheses => hypotheses)];
         _indexOf = All.Index().ToDictionary(each => each.Item, each => each.Index);
-        Columns = [.. All.SelectMany(hypothesis => new[] { (hypothesis.Kind, hypothesis.Columns.Start), (hypothesis.Kind, hypothesis.Columns.End) }).Distinct()];
+        Columns = [.. All.SelectMany(hypothesis =>
+            new[] { (hypothesis.Kind, hypothesis.Columns.Start), (hypothesis.Kind, hypothesis.Columns.End) }).Distinct()];
         var columnOf = Columns.Index().ToDictionary(each => each.Item, each => each.Index);
-        Ends = [.. All.Select(hypothesis => (columnOf[(hypothesis.Kind, hypothesis.Columns.Start)], columnOf[(hypothesis.Kind, hypothesis.Columns.End)]))];
+        Ends = [.. All.Select(hypothesis =>
+            (columnOf[(hypothesis.Kind, hypothesis.Columns.Start)], columnOf[(hypothesis.Kind, hypothesis.Columns.End)]))];
         LogPriors =
         [
             .. from hypotheses in byKind
                let total = hypotheses.Sum(each => each.Weight)
                from each in hypotheses
-               select Math.Log(each.Kind.ExpectedIn(context) * each.Weight / (each.Kind.Cause == Cause.Leak ? total : Math.Max(total, LeastPlaces))),
+               select Math.Log(
+                   each.Kind.ExpectedIn(context) * each.Weight / (each.Kind.Cause == Cause.Leak ? total : Math.Max(total, LeastPlaces))),
         ];
     }
 
@@ -44,7 +48,9 @@ internal sealed class HypothesisCatalog
     /// <summary>Each hypothesis's ends among those.</summary>
     public (int Start, int End)[] Ends { get; }
 
-    /// <summary>The logarithm of the odds of each hypothesis beforehand. Events are independent, so a set's odds are their product.</summary>
+    /// <summary>
+    /// The logarithm of the odds of each hypothesis beforehand. Events are independent, so a set's odds are their product.
+    /// </summary>
     public double[] LogPriors { get; }
 
     public static HypothesisCatalog Of(SearchContext context, bool withOnset = false) =>

@@ -42,8 +42,11 @@ internal sealed class InstantGroups
     {
     }
 
-    /// <summary>Groups the instants by a number that their times on the <see cref="Clock"/> give. The groups are in the order of those numbers.</summary>
-    public InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, Func<long, int> groupAt, long onset, double[]? scales)
+    /// <summary>
+    /// Groups the instants by a number that their times on the <see cref="Clock"/> give. The groups are in the order of those numbers.
+    /// </summary>
+    public InstantGroups(
+        SearchContext context, IReadOnlyList<ResidualSeries> records, Func<long, int> groupAt, long onset, double[]? scales)
         : this(context, records, onset, scales, groups =>
         [
             .. Enumerable.Range(0, groups.Instants.Length).GroupBy(i => (groupAt(groups.Clock.Times[i]), groups.IsAfterOnset[i]))
@@ -52,7 +55,8 @@ internal sealed class InstantGroups
     {
     }
 
-    private InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, long onset, double[]? scales, Func<InstantGroups, int[][]> sort)
+    private InstantGroups(
+        SearchContext context, IReadOnlyList<ResidualSeries> records, long onset, double[]? scales, Func<InstantGroups, int[][]> sort)
     {
         (Records, Sensors) = (records, context.Layout.Count);
         var all = records.SelectMany((record, index) => Enumerable.Range(0, record.Timeline.Count)
@@ -73,7 +77,8 @@ internal sealed class InstantGroups
                 var weights = Weights[(sensor * Count) + group];
                 foreach (int member in members)
                 {
-                    weights[member] = records[Instants[member].Record].Counts[Instants[member].Instant, sensor] > 0 ? 1 / (scales?[member] ?? 1) : 0;
+                    weights[member] = records[Instants[member].Record].Counts[Instants[member].Instant, sensor] > 0
+                        ? 1 / (scales?[member] ?? 1) : 0;
                 }
 
                 Dense.Scale(weights, Dense.Sum(weights) is > 0 and double total ? 1 / total : 0);
@@ -98,7 +103,9 @@ internal sealed class InstantGroups
 
     public int Count => Members.Length;
 
-    /// <summary>By observation and instant, the instant's share in the mean. Sensor s has the rows from s · <see cref="Count"/> on.</summary>
+    /// <summary>
+    /// By observation and instant, the instant's share in the mean. Sensor s has the rows from s · <see cref="Count"/> on.
+    /// </summary>
     public Matrix Weights { get; }
 
     public int Row(int sensor, int instant) => (sensor * Count) + GroupOf[instant];
@@ -140,7 +147,8 @@ internal sealed class InstantGroups
 
     /// <summary>The same between these observations and those of other records.</summary>
     public Matrix Correlation(Persistence persistence, InstantGroups other) =>
-        Weights * (other == this ? Clock.Correlation(persistence) : Clock.Correlation(persistence, other.Clock)) * other.Weights.Transposed();
+        Weights * (other == this ? Clock.Correlation(persistence) : Clock.Correlation(persistence, other.Clock))
+            * other.Weights.Transposed();
 
     private double[][] Features(SearchContext context)
     {

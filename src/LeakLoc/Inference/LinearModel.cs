@@ -1,11 +1,12 @@
 using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
-using LeakLoc.Model;
 using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
-/// <summary>The observations as a linear function of the events, with the covariance of all errors: r = Σ size·signature + N(0, C).</summary>
+/// <summary>
+/// The observations as a linear function of the events, with the covariance of all errors: r = Σ size·signature + N(0, C).
+/// </summary>
 /// <remarks>
 /// With a baseline b, the case c is conditioned on it: its mean is C_cb·C_bb⁻¹·r_b, and its covariance C_cc − C_cb·C_bb⁻¹·C_bc.
 /// Only systematic sources are in C_cb.
@@ -30,7 +31,8 @@ internal sealed class LinearModel
         Dense.AddScaled(residuals, 1, signatures.Effect(linearization.Events));
         linearization.Responses.StandingEffects = signatures.StandingEffects(point.Standing);
         var terms = ErrorSources.All.Index().Where(each => point.Sizes[each.Index] > 0 && !LoadingsOf(each.Item.Shape).IsZero)
-            .Select(each => new Term(each.Index, KernelOf(each.Item))).ToLookup(term => baseline is not null && ErrorSources.All[term.Source].IsSystematic);
+            .Select(each => new Term(each.Index, KernelOf(each.Item)))
+            .ToLookup(term => baseline is not null && ErrorSources.All[term.Source].IsSystematic);
         var known = Independent(instant => linearization.Curvatures[instant]);
         if (baseline is not null)
         {
@@ -68,7 +70,8 @@ internal sealed class LinearModel
     /// <param name="alpha">α: C⁻¹ times the observations less the events.</param>
     public ImmutableDictionary<ErrorSource, double[]> PosteriorMean(VarianceComponents sizes, double[] alpha)
     {
-        return ErrorSources.All.Where(source => source.Persistence == Persistence.Permanent && sizes[source] > 0).ToImmutableDictionary(source => source, source =>
+        return ErrorSources.All.Where(source => source.Persistence == Persistence.Permanent && sizes[source] > 0)
+            .ToImmutableDictionary(source => source, source =>
         {
             double[] values = LoadingsOf(source.Shape).TransposedTimes(alpha);
             Dense.Scale(values, sizes[source] * sizes[source]);
@@ -108,7 +111,8 @@ internal sealed class LinearModel
         }
 
         var gram = _grams.TryGetValue(source.Shape, out var known) ? known : _grams[source.Shape] = LoadingsOf(source.Shape).Gram();
-        bool isConstant = source.Persistence == Persistence.Permanent || (source.Persistence == Persistence.Record && Linearization.Groups.Records.Count == 1);
+        bool isConstant = source.Persistence == Persistence.Permanent
+            || (source.Persistence == Persistence.Record && Linearization.Groups.Records.Count == 1);
         return isConstant ? gram : Times(gram, Linearization.Groups.Correlation(source.Persistence));
     }
 
@@ -137,7 +141,8 @@ internal sealed class LinearModel
 
                 for (int sensor = 0; sensor < weights.Length; sensor++)
                 {
-                    Dense.AddProduct(block[sensor], weights[sensor] * (Linearization.Point.InstantScales?[instant] ?? 1), weights, covariance[sensor]);
+                    Dense.AddProduct(
+                        block[sensor], weights[sensor] * (Linearization.Point.InstantScales?[instant] ?? 1), weights, covariance[sensor]);
                 }
             }
 

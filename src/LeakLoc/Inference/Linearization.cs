@@ -57,7 +57,8 @@ internal sealed class Linearization
             Dense.Multiply(Responses.Leak[row], inverseRoots);
         }
 
-        Events = [.. point.Events.Select((each, i) => each.Hypothesis.Kind.Cause == Cause.Leak && _leakFlows[i] > 0 ? each with { Size = _leakFlows[i] } : each)];
+        Events = [.. point.Events.Select((each, i) =>
+            each.Hypothesis.Kind.Cause == Cause.Leak && _leakFlows[i] > 0 ? each with { Size = _leakFlows[i] } : each)];
     }
 
     public SearchContext Context { get; }
@@ -92,19 +93,23 @@ internal sealed class Linearization
 
     /// <summary>One instant's residuals, with the covariance of all its random errors.</summary>
     public GaussianBlock RandomErrorsAt(int instant) =>
-        new([.. Residuals[instant]], Curvatures[instant] ?? new Matrix(Groups.Sensors, Groups.Sensors), [.. Term.OfRandom(Grams[instant], _ => 1)]);
+        new([.. Residuals[instant]], Curvatures[instant]
+            ?? new Matrix(Groups.Sensors, Groups.Sensors), [.. Term.OfRandom(Grams[instant], _ => 1)]);
 
     /// <summary>What g would be with other events than the point's, less what it is.</summary>
     /// <param name="sets">The events of each run.</param>
     /// <param name="threads">The most threads to use.</param>
-    /// <returns>For each set of events: the difference by instant and sensor, or null if the run failed; and its last leak's mean flow.</returns>
+    /// <returns>
+    /// For each set of events: the difference by instant and sensor, or null if the run failed; and its last leak's mean flow.
+    /// </returns>
     public (Matrix? Difference, double LastFlow)[] Simulate(IReadOnlyList<ImmutableArray<Event>> sets, int threads)
     {
         var results = sets.Select(_ => (Difference: (Matrix?)new Matrix(Residuals.Rows, Residuals.Columns), LastFlow: 0.0)).ToArray();
         foreach (var (record, series) in Groups.Records.Index())
         {
             int[] instants = InstantsOf(record);
-            ScenarioRun.ForEach(Context, series.Timeline, [.. sets.Select(events => ScenarioOf(record, events, Point.Onset))], threads, (set, run) =>
+            ScenarioRun.ForEach(
+                Context, series.Timeline, [.. sets.Select(events => ScenarioOf(record, events, Point.Onset))], threads, (set, run) =>
             {
                 results[set].LastFlow += run.LeakFlows.LastOrDefault() / Groups.Records.Count;
                 foreach (int instant in instants)
@@ -134,9 +139,11 @@ internal sealed class Linearization
     }
 
     // Σ J·(z − 1).
-    private double[] Followed(int instant, ReadOnlySpan<double> factors) => _zoneResponses[instant].Times([.. factors.ToArray().Select(z => z - 1)]);
+    private double[] Followed(int instant, ReadOnlySpan<double> factors) =>
+        _zoneResponses[instant].Times([.. factors.ToArray().Select(z => z - 1)]);
 
-    private int[] InstantsOf(int record) => [.. Enumerable.Range(0, Groups.Instants.Length).Where(i => Groups.Instants[i].Record == record)];
+    private int[] InstantsOf(int record) =>
+        [.. Enumerable.Range(0, Groups.Instants.Length).Where(i => Groups.Instants[i].Record == record)];
 
     private Scenario ScenarioOf(int record, ImmutableArray<Event> events, long onset) =>
         events.Aggregate(_calibrated with { Inflows = _inflows[record] }, (sum, each) => each.AddTo(Context, sum, onset));
@@ -180,14 +187,16 @@ internal sealed class Linearization
         Dense.AddScaled(MeanRoots, 1.0 / Groups.Instants.Length, roots);
         DemandShares[instant] = at.DemandShare;
         momentary.ClearMomentary();
-        int[] present = [.. Enumerable.Range(0, Groups.Sensors).Where(sensor => Groups.Weight(sensor, instant) > 0 && !double.IsNaN(sweep.Predicted[sensor]))];
+        int[] present = [.. Enumerable.Range(0, Groups.Sensors)
+            .Where(sensor => Groups.Weight(sensor, instant) > 0 && !double.IsNaN(sweep.Predicted[sensor]))];
         Array.ForEach(present, sensor => momentary.Add(sensor, 1, at, sensor, momentary: true));
         Grams[instant] = ErrorSources.All.Where(source => source.Persistence <= Persistence.Day && Point.Sizes[source] > 0)
             .Select(source => source.Shape).Distinct().Select(shape => (Shape: shape, Loadings: new Loadings(shape, momentary)))
             .Where(each => !each.Loadings.IsZero).ToDictionary(each => each.Shape, each => each.Loadings.Gram());
 
         var zones = DemandShape.Zones.Loadings(momentary);
-        _zoneResponses[instant] = sweep.MomentaryDemand == sweep.Persistent.Demand ? zones : new Partition(Context.Zones.Of).Sum(sweep.Persistent.Demand);
+        _zoneResponses[instant] = sweep.MomentaryDemand == sweep.Persistent.Demand ? zones
+            : new Partition(Context.Zones.Of).Sum(sweep.Persistent.Demand);
         var harmonics = DailyHarmonics.InHour(Context.Network.Times.HourOf(sweep.Simulator.State.Time[0]));
         foreach (int sensor in present)
         {
@@ -202,13 +211,15 @@ internal sealed class Linearization
                 foreach (var (junction, flow) in runs ? _holes[hole].Outflows(Context.Columns) : [])
                 {
                     double ratio = roots[junction] / _holes[hole].RootPressure;
-                    Responses.LeakExponents[row, hole] += weight * sweep.Persistent.Leak[sensor, junction] * flow * ratio * 2 * Math.Log(ratio);
+                    Responses.LeakExponents[row, hole] += weight * sweep.Persistent.Leak[sensor, junction] * flow * ratio * 2 * Math.Log(
+                        ratio);
                 }
             }
 
             for (int zone = 0; zone < zones.Columns; zone++)
             {
-                Dense.AddScaled(Responses.Pattern[row].Slice(zone * harmonics.Length, harmonics.Length), weight * zones[sensor, zone], harmonics);
+                Dense.AddScaled(
+                    Responses.Pattern[row].Slice(zone * harmonics.Length, harmonics.Length), weight * zones[sensor, zone], harmonics);
             }
         }
     }
@@ -226,7 +237,8 @@ internal sealed class Linearization
         for (int sensor = 0; sensor < Groups.Sensors; sensor++)
         {
             double bend = missed?.Column(sensor).Average() ?? 0;
-            Residuals[instant, sensor] = present[sensor] > 0 ? series.Measured(at.Sweep.Instant, sensor) - _predicted[instant, sensor] - bend : 0;
+            Residuals[instant, sensor] = present[sensor] > 0
+                ? series.Measured(at.Sweep.Instant, sensor) - _predicted[instant, sensor] - bend : 0;
         }
     }
 }

@@ -47,7 +47,8 @@ internal static class ModelFit
     /// <summary>The last pass, and the point that it leads to.</summary>
     public static (FitPass Pass, FitPoint Point) Run(FitSettings settings)
     {
-        var point = settings.Baseline?.Point ?? new FitPoint(VarianceComponents.Initial(settings.Context.Options.Errors, settings.Context.Calibrated ?? ModelParts.All));
+        var point = settings.Baseline?.Point
+            ?? new FitPoint(VarianceComponents.Initial(settings.Context.Options.Errors, settings.Context.Calibrated ?? ModelParts.All));
         FitPass? pass = null;
         int coarsePasses = 0;
         double damping = 1;
@@ -71,10 +72,11 @@ internal static class ModelFit
             var (next, step) = Next(settings, pass, damping, learnsNoise: !mayBeNonlinear && (count > 1 || settings.Baseline is not null));
             damping *= count > 2 && step > lastStep / 2 ? Damping : 1;
             lastStep = step;
-            bool hasSettled = !pass.IsCoarse && damping * step < (settings.IsBaseline ? SettledBaselineStep : SettledCaseStep) && EventsStay(pass)
+            bool hasSettled = !pass.IsCoarse && damping * step < (settings.IsBaseline ? SettledBaselineStep : SettledCaseStep)
+                && EventsStay(pass)
                 && next.Factors.Length == point.Factors.Length && !ScalesDiffer(next, point)
                 && (count > 1 || settings.Baseline is not null || pass.Model.Departures.Blocks.Length == 0);
-            Trace(count, pass, step);
+
             earlier.Add(string.Join(' ', pass.Posterior.Events.Select(each => each.Cause).Order()));
 
             // Two explanations may each seem the better from where the other is linearized. The likelier is then kept.
@@ -100,18 +102,6 @@ internal static class ModelFit
         }
     }
 
-    private static void Trace(int count, FitPass pass, double step)
-    {
-        if (Environment.GetEnvironmentVariable("LL_TRACE") is { } path)
-        {
-            var z = pass.Sizes;
-            if (Environment.GetEnvironmentVariable("LL_DUMP") is not null) { var l = pass.Linearization; File.WriteAllLines($"/tmp/s/dump-{l.Groups.Records[0].Name}-{count}", Enumerable.Range(0, l.Residuals.Rows).Select(i => $"{l.Groups.Clock.Times[i] / 3600.0} {l.Groups.GroupOf[i]} " + string.Join(' ', l.Residuals[i].ToArray().Select(v => v.ToString("G3")))).Prepend(string.Join('|', l.Context.Layout.Sensors.Select(s => s.Name)))); }
-            File.AppendAllText(path, $"{DateTime.Now:ss.fff} {pass.Linearization.Groups.Records[0].Name} pass {count}{(pass.IsCoarse ? "c" : pass.IsLinear ? "L" : "")} step {step:F2} g {pass.Linearization.Groups.Count} mf {pass.Model.Misfit.Share:F2} on {pass.Linearization.Point.Onset} f {pass.Linearization.Point.Factors.Length} out {pass.Linearization.Point.InstantScales?.Count(s => s > 2)} sim {pass.Signatures.SimulatedCount} none {pass.Posterior.NoLeakChance:F2} ev {pass.Posterior.Best.LogEvidence:F0}: "
-                + string.Join("; ", pass.Posterior.Roles.Select((r, i) => $"{r.Anchor.Cause}{(r.Anchor.Hypothesis.Kind.IsLate ? "*" : "")} {r.Anchor.Hypothesis.Id} {r.Anchor.Size:G3} g{pass.Posterior.Gains[i]:F0} p{r.Chance:F2}")) + " | "
-                + string.Join(", ", z.Free.Where(i => Math.Abs(Math.Log(z[i] / z.Expected(i))) > 0.6).Select(i => $"{ErrorSources.All[i].Name} {z[i]:G2}")) + "\n");
-        }
-    }
-
     private static (FitPoint Point, double Step) Next(FitSettings settings, FitPass pass, double damping, bool learnsNoise)
     {
         var point = pass.Linearization.Point;
@@ -129,9 +119,10 @@ internal static class ModelFit
         {
             Errors = next.Errors.ToImmutableDictionary(each => each.Key, each => each.Value
                 .Select((value, i) => double.Lerp(point.Errors.GetValueOrDefault(each.Key)?[i] ?? 0, value, share))
-                .Select(value => each.Key.Shape is SensorShape or InputShape ? value : Math.Clamp(value, -LargestLogFactor, LargestLogFactor)).ToArray()),
+                .Select(value => each.Key.Shape is SensorShape or InputShape ? value
+                : Math.Clamp(value, -LargestLogFactor, LargestLogFactor)).ToArray()),
             };
-        
+
         next = settings.Baseline is null ? WithOwnPattern(next with { Sizes = next.Sizes.Following(next.Errors) }) : next;
         return (learnsNoise ? NoiseDiagnostics.Update(next, pass, alpha) : next, step);
     }
@@ -151,7 +142,8 @@ internal static class ModelFit
         double[] drift = pass.Model.PosteriorEffect(pass.Sizes, alpha, source => source == ErrorSources.DemandDrift);
         double[] response = pass.Model.LoadingsOf(DemandShape.All).Times([1]);
         double square = Dense.Dot(response, response);
-        return square > 0 && pass.Linearization.Context.Zones.IsClosed.Contains(false) ? Math.Clamp(1 + (Dense.Dot(drift, response) / square), 0.3, 3) : 1;
+        return square > 0 && pass.Linearization.Context.Zones.IsClosed.Contains(false)
+            ? Math.Clamp(1 + (Dense.Dot(drift, response) / square), 0.3, 3) : 1;
     }
 
     private static double Distance(Scenario a, Scenario b, double unfollowed) => new[]
@@ -166,7 +158,8 @@ internal static class ModelFit
         var context = pass.Linearization.Context;
         double[] demands = context.Prepared.MeanDemands();
         return pass.Linearization.Groups.Records.Any(record => record.Timeline.HasFreeTank) ? 1
-            : demands.Where((_, junction) => context.Zones.Of[junction] is >= 0 and int zone && !context.Zones.IsClosed[zone]).Sum() / (demands.Sum() + 1e-12);
+            : demands.Where((_, junction) => context.Zones.Of[junction] is >= 0 and int zone && !context.Zones.IsClosed[zone])
+            .Sum() / (demands.Sum() + 1e-12);
     }
 
     private static double Largest(double[] a, double[] b) => a.Zip(b, (x, y) => Math.Abs(x - y)).DefaultIfEmpty().Max();
@@ -182,8 +175,10 @@ internal static class ModelFit
             return true;
         }
         var evidence = pass.Posterior.Best.Evidence;
-        double[] found = evidence.Whiten(pass.Signatures.Effect(pass.Posterior.Events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
-        double[] change = evidence.Whiten(pass.Signatures.Effect(pass.Linearization.Events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
+        double[] found = evidence.Whiten(
+            pass.Signatures.Effect(pass.Posterior.Events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
+        double[] change = evidence.Whiten(
+            pass.Signatures.Effect(pass.Linearization.Events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
         Dense.AddScaled(change, -1, found);
         return Dense.Dot(change, change) < Math.Max(SettledEventChange, SettledEventShare * SettledEventShare * Dense.Dot(found, found));
     }

@@ -3,7 +3,9 @@ using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Inference;
 
-/// <summary>Learns from what a fit leaves over the random errors that no source foresaw: heavy tails, noisy sensors and latent factors.</summary>
+/// <summary>
+/// Learns from what a fit leaves over the random errors that no source foresaw: heavy tails, noisy sensors and latent factors.
+/// </summary>
 internal static class NoiseDiagnostics
 {
     private const int LeastInstants = 12;
@@ -21,13 +23,16 @@ internal static class NoiseDiagnostics
         var groups = pass.Linearization.Groups;
         var left = PostFitResiduals(pass, alpha, source => source.Persistence == Persistence.Instant);
         int[] instants = [.. Enumerable.Range(0, left.Rows)];
-        var covariances = Array.ConvertAll(instants, i => pass.Linearization.RandomErrorsAt(i).Covariance(pass.Sizes).Scale(pass.SignatureDispersion));
+        var covariances = Array.ConvertAll(instants, i =>
+            pass.Linearization.RandomErrorsAt(i).Covariance(pass.Sizes).Scale(pass.SignatureDispersion));
         int[] counts = Array.ConvertAll(instants, i => Enumerable.Range(0, groups.Sensors).Count(sensor => groups.Weight(sensor, i) > 0));
-        double[] squares = Array.ConvertAll(instants, i => new Cholesky(covariances[i]).Whiten(left[i]).Sum(value => value * value) / counts[i]);
+        double[] squares = Array.ConvertAll(instants, i =>
+            new Cholesky(covariances[i]).Whiten(left[i]).Sum(value => value * value) / counts[i]);
 
         // An outlier strays in few directions, so its variance must grow by more than its mean square has.
         double usual = Math.Max(1, squares.Median());
-        double[] scales = Array.ConvertAll(instants, i => squares[i] / usual is var ratio && ratio > 1 + (OutlierDeviations * Math.Sqrt(2.0 / counts[i])) + (8.0 / counts[i])
+        double[] scales = Array.ConvertAll(instants, i =>
+            squares[i] / usual is var ratio && ratio > 1 + (OutlierDeviations * Math.Sqrt(2.0 / counts[i])) + (8.0 / counts[i])
             ? 1 + ((ratio - 1) * Math.Sqrt(counts[i]))
             : 1);
         var factors = point.Factors.Length < MostFactors && instants.Length >= LeastInstants
@@ -76,7 +81,8 @@ internal static class NoiseDiagnostics
         double edge = Margin * Math.Pow(1 + Math.Sqrt((double)sensors / left.Rows), 2) + (8.0 / left.Rows);
         return
         [
-            .. seen.Eigenvectors().TakeWhile(each => each.Value > edge).Select(each => Fit(whitener.TransposedTimes(each.Vector))).OfType<LatentFactor>(),
+            .. seen.Eigenvectors().TakeWhile(each => each.Value > edge).Select(each => Fit(whitener.TransposedTimes(each.Vector)))
+            .OfType<LatentFactor>(),
         ];
 
         // The factor's score at each instant has the variance 1/w + v·share^(2·rhythm). The rhythm and v that fit best are taken.
@@ -90,7 +96,8 @@ internal static class NoiseDiagnostics
                 from step in Enumerable.Range(-8, 12)
                 let variance = typical * Math.Pow(2, step / 2.0)
                 select (Rhythm: rhythm, Variance: variance, Cost: scores.Select((score, i) =>
-                    1 + (variance * weights[i] * Math.Pow(pass.Linearization.DemandShares[i], 2 * rhythm)) is var factor ? Math.Log(factor) + (score / factor) : 0).Sum());
+                    1 + (variance * weights[i] * Math.Pow(pass.Linearization.DemandShares[i], 2 * rhythm)) is var factor
+                        ? Math.Log(factor) + (score / factor) : 0).Sum());
             var best = fits.MinBy(fit => fit.Cost);
 
             // One or two wild instants are outliers, and no factor.

@@ -26,7 +26,8 @@ internal static class OnsetEstimate
     {
         var groups = linearization.Groups;
         int junctions = linearization.Context.Prepared.JunctionCount;
-        int[] places = [.. Enumerable.Range(0, junctions).Where(junction => LowDiscrepancySequence.Offset(junction) * junctions < MostJunctions)];
+        int[] places =
+            [.. Enumerable.Range(0, junctions).Where(junction => LowDiscrepancySequence.Offset(junction) * junctions < MostJunctions)];
         Matrix slopes = new(residuals.Rows, places.Length + groups.Sensors), precisions = new(slopes.Rows, slopes.Columns);
         var signatures = new Matrix(groups.Sensors, slopes.Columns);
         for (int instant = 0; instant < residuals.Rows; instant++)
@@ -39,7 +40,8 @@ internal static class OnsetEstimate
                 signatures[sensor, places.Length + sensor] = 1;
             }
 
-            var covariance = new Cholesky(linearization.RandomErrorsAt(instant).Covariance(linearization.Point.Sizes).Scale(scales?[instant] ?? 1));
+            var covariance = new Cholesky(
+                linearization.RandomErrorsAt(instant).Covariance(linearization.Point.Sizes).Scale(scales?[instant] ?? 1));
             var whitened = covariance.Whiten(signatures);
             whitened.TransposedTimes(covariance.Whiten(residuals[instant])).CopyTo(slopes[instant]);
             for (int row = 0; row < whitened.Rows; row++)
@@ -48,7 +50,8 @@ internal static class OnsetEstimate
             }
         }
 
-        int first = Enumerable.Range(0, slopes.Columns).Select(column => BestStep(slopes.Column(column), precisions.Column(column))).Max().First;
+        int first = Enumerable.Range(0, slopes.Columns).Select(column => BestStep(slopes.Column(column), precisions.Column(column)))
+            .Max().First;
         return first == 0 ? 0 : groups.Records[groups.Instants[first].Record].Timeline.Times[groups.Instants[first].Instant];
     }
 

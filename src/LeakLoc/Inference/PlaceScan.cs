@@ -25,7 +25,8 @@ internal readonly record struct PlaceFit(Hypothesis Hypothesis, double LogWeight
         double share = 1 / (1 + Math.Exp(LogWeight - other.LogWeight));
         double logWeight = Math.Max(LogWeight, other.LogWeight) + Math.Log(1 + Math.Exp(-Math.Abs(LogWeight - other.LogWeight)));
         double variance = double.Lerp(SizeVariance, other.SizeVariance, share) + (share * (1 - share) * Math.Pow(Size - other.Size, 2));
-        return new PlaceFit(Hypothesis, logWeight, double.Lerp(Size, other.Size, share), variance, double.Lerp(Position, other.Position, share));
+        return new PlaceFit(
+            Hypothesis, logWeight, double.Lerp(Size, other.Size, share), variance, double.Lerp(Position, other.Position, share));
     }
 }
 

@@ -10,7 +10,9 @@ namespace LeakLoc.Inference;
 /// <param name="RivalChance">The probability that an event of that cause does.</param>
 internal sealed record Role(Event Anchor, double Chance, Event? Rival, double RivalChance);
 
-/// <summary>The posterior over explanations, averaged over the error sizes that were tried. Every chance that is reported comes from it.</summary>
+/// <summary>
+/// The posterior over explanations, averaged over the error sizes that were tried. Every chance that is reported comes from it.
+/// </summary>
 /// <remarks>
 /// Explanations differ in how many events they have, and list them in no order. So each one's events are paired with those of the leading
 /// explanation by the likeness of their signatures, and a finding is all that is paired with one of them.
@@ -38,7 +40,8 @@ internal sealed class Posterior
 
         // The leading explanation is the best of those with the median number of events and the likeliest causes. The single likeliest
         // one may well be empty while a leak that could be anywhere is likelier than none.
-        int count = Enumerable.Range(0, EventSearch.MostEvents + 1).First(most => all.Where(each => each.Points.Length <= most).Sum(each => each.Chance) >= 0.5);
+        int count = Enumerable.Range(0, EventSearch.MostEvents + 1)
+            .First(most => all.Where(each => each.Points.Length <= most).Sum(each => each.Chance) >= 0.5);
         var leading = all.Where(each => each.Points.Length == count)
             .GroupBy(each => each.Points.Sum(point => 1L << (4 * EventKind.All.IndexOf(point.Hypothesis.Kind.Throughout))))
             .MaxBy(alike => alike.Sum(each => each.Chance))!.MaxBy(each => each.Chance);
@@ -115,7 +118,8 @@ internal sealed class Posterior
         var anchors = Events.Select(evidence.PointOf).Select(point => (point.Precision, Products: evidence.Products(point))).ToList();
         var known = new Dictionary<EventPoint, double[]>(ReferenceEqualityComparer.Instance);
         return point => known.TryGetValue(point, out double[]? cosines) ? cosines : known[point] =
-            [.. anchors.Select(anchor => Math.Abs(point.At(anchor.Products)) / Math.Sqrt((point.Precision * anchor.Precision) + double.Epsilon))];
+            [.. anchors.Select(anchor =>
+                Math.Abs(point.At(anchor.Products)) / Math.Sqrt((point.Precision * anchor.Precision) + double.Epsilon))];
     }
 
     // For each anchor, the index of the event that plays its part, or -1. The likest pairs are made first.
@@ -146,12 +150,14 @@ internal sealed class Posterior
 
     private Role RoleOf(Event anchor, int role)
     {
-        var byKind = _paired.Where(each => each.Parts[role] >= 0).ToLookup(each => each.Points[each.Parts[role]].Hypothesis.Kind.Throughout);
+        var byKind = _paired.Where(each => each.Parts[role] >= 0)
+            .ToLookup(each => each.Points[each.Parts[role]].Hypothesis.Kind.Throughout);
         var rivals = byKind.Where(alike => alike.Key != anchor.Hypothesis.Kind.Throughout).MaxBy(alike => alike.Sum(each => each.Chance));
         var rival = rivals?.MaxBy(each => each.Chance);
         return new Role(
             anchor, Math.Min(byKind[anchor.Hypothesis.Kind.Throughout].Sum(each => each.Chance), 1),
-            rival is null ? null : EventFit.Of(rival.Evidence, rival.Points).Events[rival.Parts[role]], rivals?.Sum(each => each.Chance) ?? 0);
+            rival is null ? null : EventFit.Of(rival.Evidence, rival.Points).Events[rival.Parts[role]], rivals?.Sum(each => each.Chance)
+                ?? 0);
     }
 
     private sealed record Paired(Evidence Evidence, EventPoint[] Points, double Chance, int[] Parts);

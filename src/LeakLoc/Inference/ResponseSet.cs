@@ -93,7 +93,8 @@ internal sealed class ResponseSet
     public int SensorOf(int row) => row / Groups;
 
     /// <summary>The responses to the demands of some groups of junctions, once all have been added.</summary>
-    public Matrix Summed(Partition partition) => _sums.TryGetValue(partition, out var known) ? known : _sums[partition] = partition.Sum(Demand);
+    public Matrix Summed(Partition partition) => _sums.TryGetValue(partition, out var known) ? known
+        : _sums[partition] = partition.Sum(Demand);
 
     /// <summary>Adds a share of one sensor's responses at a sweep's instant to a row.</summary>
     /// <param name="row">The row.</param>

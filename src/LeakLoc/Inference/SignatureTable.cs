@@ -4,7 +4,9 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
-/// <summary>Every hypothesis's effect on the observations per unit of its size: linear at first, and simulated where that is asked for.</summary>
+/// <summary>
+/// Every hypothesis's effect on the observations per unit of its size: linear at first, and simulated where that is asked for.
+/// </summary>
 internal sealed class SignatureTable
 {
     // A simulated leak is near enough to its size once it loses this share of it.
@@ -40,7 +42,8 @@ internal sealed class SignatureTable
         // An event with no size has no tangent, so its signature is the whole of what it does at the point.
         var events = linearization.Events;
         Event[] whole = [.. events.Where(each => each.Hypothesis.Kind.Linearity == Linearity.ScreenOnly)];
-        foreach (var (each, (difference, _)) in whole.Zip(linearization.Simulate([.. whole.Select(each => events.Remove(each))], threads: 1)))
+        foreach (var (each, (difference, _)) in whole.Zip(
+            linearization.Simulate([.. whole.Select(each => events.Remove(each))], threads: 1)))
         {
             Replace(each.Hypothesis, difference is null ? new double[Linear.Rows] : groups.Mean(difference.Scale(-1)));
         }
@@ -68,10 +71,12 @@ internal sealed class SignatureTable
         hypothesis.Kind.Linearity != Linearity.ScreenOnly || _replaced.GetValueOrDefault(hypothesis) is not null;
 
     /// <summary>A hypothesis's columns at its two ends.</summary>
-    public (int Start, int End) EndsOf(Hypothesis hypothesis) => _replaced.GetValueOrDefault(hypothesis) ?? Catalog.Ends[Catalog.IndexOf(hypothesis)];
+    public (int Start, int End) EndsOf(Hypothesis hypothesis) =>
+        _replaced.GetValueOrDefault(hypothesis) ?? Catalog.Ends[Catalog.IndexOf(hypothesis)];
 
     public SizePrior SizesOf(Hypothesis hypothesis) =>
-        hypothesis.Kind.Linearity == Linearity.ScreenOnly && IsUsable(hypothesis) ? SizePrior.Simulated : hypothesis.Sizes;
+        hypothesis.Kind.Linearity != Linearity.ScreenOnly || !IsUsable(hypothesis) ? hypothesis.Sizes
+        : _linearization.Context.Calibrated is null ? SizePrior.Simulated : SizePrior.Written;
 
     /// <summary>What an event adds to the observations.</summary>
     public double[] Effect(Event happened) => Blend(EndsOf(happened.Hypothesis), happened);
@@ -102,7 +107,9 @@ internal sealed class SignatureTable
         return sized.Length == 0 ? null : effects.Transposed();
     }
 
-    /// <summary>An event as the solver needs it. One that has no size happens whole, and a hole learns the pressure that drives it.</summary>
+    /// <summary>
+    /// An event as the solver needs it. One that has no size happens whole, and a hole learns the pressure that drives it.
+    /// </summary>
     public Event ForSolver(Event happened)
     {
         if (happened.Cause != Cause.Leak)
@@ -121,11 +128,14 @@ internal sealed class SignatureTable
         double[] roots = _linearization.MeanRoots;
         return happened with
         {
-            RootPressure = double.Lerp(roots[columns.Junction(start) < 0 ? end : start], roots[columns.Junction(end) < 0 ? start : end], happened.Position),
+            RootPressure = double.Lerp(
+                roots[columns.Junction(start) < 0 ? end : start], roots[columns.Junction(end) < 0 ? start : end], happened.Position),
         };
     }
 
-    /// <summary>Simulates each of some events beside the same others, and makes its signature the one that gives that run's result.</summary>
+    /// <summary>
+    /// Simulates each of some events beside the same others, and makes its signature the one that gives that run's result.
+    /// </summary>
     /// <returns>What each one's linear effect missed.</returns>
     public List<double[]> Simulate(IEnumerable<Event> others, IEnumerable<Event> candidates, int threads)
     {
@@ -192,13 +202,15 @@ internal sealed class SignatureTable
         int[] pending = [.. Enumerable.Range(0, tried.Length)];
         for (int attempt = 0; attempt < MostAttempts && pending.Length > 0; attempt++)
         {
-            foreach (var (i, result) in pending.Zip(_linearization.Simulate([.. pending.Select(i => background.Add(ForSolver(tried[i])))], threads)))
+            foreach (var (i, result) in pending.Zip(
+                _linearization.Simulate([.. pending.Select(i => background.Add(ForSolver(tried[i])))], threads)))
             {
                 results[i] = result;
             }
 
             pending = Array.FindAll(pending, i => tried[i].Cause == Cause.Leak && results[i].Flow / tried[i].Size is > 0 and < CloseShare);
-            Array.ForEach(pending, i => _rootsWithLeak[tried[i].Hypothesis] = ForSolver(tried[i]).RootPressure * results[i].Flow / tried[i].Size);
+            Array.ForEach(pending, i =>
+                _rootsWithLeak[tried[i].Hypothesis] = ForSolver(tried[i]).RootPressure * results[i].Flow / tried[i].Size);
         }
 
         return results;

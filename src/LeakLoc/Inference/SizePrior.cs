@@ -20,10 +20,17 @@ internal sealed record SizePrior(double Least, double Most, bool EitherSign = fa
     private const double NarrowShare = 0.1;
     private const double Clearance = 4;
 
-    /// <summary>The size of an event that was simulated whole, as a multiple of that. A model that is somewhat wrong misjudges it.</summary>
-    public static SizePrior Simulated { get; } = new(1 / Detectors.Track.Tune.Of("SIM", 1.15), Detectors.Track.Tune.Of("SIM", 1.15));
+    /// <summary>
+    /// The size of an event that was simulated whole, as a multiple of that. A model that is somewhat wrong misjudges it.
+    /// </summary>
+    public static SizePrior Simulated { get; } = new(0.87, 1.15);
 
-    /// <summary>The precision of a Gaussian about zero that is as wide, and stands in for this where several events are fitted together.</summary>
+    /// <summary>The same for a fault that is written into a model, which then has just the simulated effect.</summary>
+    public static SizePrior Written { get; } = new(0.98, 1.02);
+
+    /// <summary>
+    /// The precision of a Gaussian about zero that is as wide, and stands in for this where several events are fitted together.
+    /// </summary>
     public double Precision => 1 / (Most * Most);
 
     /// <summary>The size that fits best, within the range.</summary>

@@ -16,7 +16,7 @@ internal static class Trust
 
     // Even in a perfect model, a signature is only a chord or a tangent.
     private const double LeastSignatureError = 0.002;
-    private static readonly double PlaceDirections = Detectors.Track.Tune.Of("PD", 3);
+    private const double PlaceDirections = 3;
 
     // The leaks that are added stand this many standard deviations clear of the errors.
     private const double Clearance = 12;
@@ -35,7 +35,8 @@ internal static class Trust
     /// <param name="sizes">The sizes of the model's errors.</param>
     /// <param name="effect">The χ² of the events' effect.</param>
     public static double SignatureDispersion(VarianceComponents sizes, double effect) =>
-        effect * ErrorSources.All.Select(source => source.SignatureShare * sizes[source]).Append(LeastSignatureError).Sum(share => share * share) / PlaceDirections;
+        effect * ErrorSources.All.Select(source => source.SignatureShare * sizes[source]).Append(LeastSignatureError)
+            .Sum(share => share * share) / PlaceDirections;
 
     /// <summary>The factor on the covariance, at least 1, with which both come true.</summary>
     public static double Overdispersion(FitPass baseline)
@@ -43,7 +44,8 @@ internal static class Trust
         var groups = baseline.Linearization.Groups;
         var leaks = baseline.Linearization.Responses.Leak;
         int junctions = baseline.Linearization.Context.Prepared.JunctionCount;
-        int[] places = [.. Enumerable.Range(0, junctions).Where(junction => LowDiscrepancySequence.Offset(junction) * junctions < MostPlaces)];
+        int[] places =
+            [.. Enumerable.Range(0, junctions).Where(junction => LowDiscrepancySequence.Offset(junction) * junctions < MostPlaces)];
         var quiet = new List<double>();
         double[] logScores = new double[Factors.Length];
         foreach (var (instants, block) in baseline.Model.Departures.Days.Concat(baseline.Model.Departures.Spells))
@@ -53,7 +55,8 @@ internal static class Trust
             {
                 foreach (int instant in instants.Where(instant => groups.Weight(sensor, instant) > 0))
                 {
-                    Dense.AddScaled(signatures[sensor], 1.0 / instants.Length, Array.ConvertAll(places, place => leaks[groups.Row(sensor, instant), place]));
+                    Dense.AddScaled(signatures[sensor], 1.0 / instants.Length,
+                        Array.ConvertAll(places, place => leaks[groups.Row(sensor, instant), place]));
                 }
             }
 
@@ -79,7 +82,8 @@ internal static class Trust
     {
         for (int truth = 0; truth < directions.Rows; truth += Math.Max(1, directions.Rows / AddedLeaks))
         {
-            double[] gains = [.. directions.Times(directions[truth]).Zip(scores, (cosine, score) => Math.Pow(Math.Max((Clearance * cosine) + score, 0), 2) / 2)];
+            double[] gains = [.. directions.Times(directions[truth])
+                .Zip(scores, (cosine, score) => Math.Pow(Math.Max((Clearance * cosine) + score, 0), 2) / 2)];
             double top = gains.Max();
             foreach (var (i, factor) in Factors.Index())
             {

@@ -17,7 +17,8 @@ internal sealed class VarianceComponents
     // Where an option describes the errors of a kind, the others of that kind start from this share of their usual size.
     private const double DormantShare = 0.1;
 
-    private static readonly Dictionary<ErrorSource, int> IndexOf = ErrorSources.All.Index().ToDictionary(each => each.Item, each => each.Index);
+    private static readonly Dictionary<ErrorSource, int> IndexOf = ErrorSources.All.Index()
+        .ToDictionary(each => each.Item, each => each.Index);
 
     private readonly double[] _sizes;
     private readonly Belief[] _beliefs;
@@ -38,15 +39,19 @@ internal sealed class VarianceComponents
     public static VarianceComponents Initial(ErrorModel given, ModelParts mayBeWrong = ModelParts.All)
     {
         Belief[] beliefs = [.. ErrorSources.All.Select(source =>
-            source.NeedsBaseline || (source.Persistence == Persistence.Permanent && !mayBeWrong.HasFlag(source.Shape.Part)) ? default : BeliefIn(source, given))];
+            source.NeedsBaseline || (source.Persistence == Persistence.Permanent && !mayBeWrong.HasFlag(source.Shape.Part)) ? default
+                : BeliefIn(source, given))];
         return new VarianceComponents([.. beliefs.Select(belief => belief.Centre)], beliefs);
     }
 
     /// <summary>Whether a source is one that the options leave out, and that only readings could bring in.</summary>
     public static bool IsDormant(ErrorSource source, ErrorModel given) =>
-        !source.IsKnown && source.Option?.Invoke(given) is null && (source.Option is not null || source.Akin is null || source.Akin(given) is not null);
+        !source.IsKnown && source.Option?.Invoke(given) is null
+            && (source.Option is not null || source.Akin is null || source.Akin(given) is not null);
 
-    /// <summary>These sizes as what a case starts from. Its random errors may prove larger than the baseline's, and never smaller.</summary>
+    /// <summary>
+    /// These sizes as what a case starts from. Its random errors may prove larger than the baseline's, and never smaller.
+    /// </summary>
     public VarianceComponents ForCase(ErrorModel given)
     {
         Belief[] beliefs =
@@ -96,7 +101,9 @@ internal sealed class VarianceComponents
         return new VarianceComponents(sizes, _beliefs);
     }
 
-    /// <summary>These sizes and their priors, with all that are estimated and outlast a day multiplied alike. Itself if there are none.</summary>
+    /// <summary>
+    /// These sizes and their priors, with all that are estimated and outlast a day multiplied alike. Itself if there are none.
+    /// </summary>
     public VarianceComponents WithCommonFactor(double factor)
     {
         int[] scaled = [.. Free.Where(source => ErrorSources.All[source].Persistence >= Persistence.Day)];
@@ -111,7 +118,9 @@ internal sealed class VarianceComponents
         return -(Freedom + 1) / 2 * Math.Log(1 + (distance * distance / Freedom));
     }
 
-    /// <summary>The slope of the log-prior against the logarithm of a source's size, and the curvature of the Gaussian that touches it there.</summary>
+    /// <summary>
+    /// The slope of the log-prior against the logarithm of a source's size, and the curvature of the Gaussian that touches it there.
+    /// </summary>
     public (double Slope, double Curvature) PriorDerivatives(int source)
     {
         double offset = Math.Log(_sizes[source] / _beliefs[source].Centre);

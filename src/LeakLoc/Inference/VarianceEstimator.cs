@@ -81,11 +81,13 @@ internal static class VarianceEstimator
         for (int i = 0; i < step.Length; i++)
         {
             // Where the residuals are far larger than a source allows, the average information is too, and Newton's step is too short.
-            double excess = score.Expected[i] > 0 && score.Seen[i] > score.Expected[i] ? Math.Log(score.Seen[i] / score.Expected[i]) / 2 : 0;
+            double excess = score.Expected[i] > 0 && score.Seen[i] > score.Expected[i] ? Math.Log(score.Seen[i] / score.Expected[i]) / 2
+                : 0;
             step[i] = Math.Clamp(step[i] > 0 ? step[i] * Math.Max(1, 2 * excess) : step[i], -LongestStep, Math.Max(LongestStep, excess));
         }
 
-        var (leaper, leap, leapGain) = Enumerable.Range(0, free.Length).Select(i => Leap(score, sizes, free, i)).DefaultIfEmpty().MaxBy(each => each.Gain);
+        var (leaper, leap, leapGain) = Enumerable.Range(0, free.Length).Select(i => Leap(score, sizes, free, i)).DefaultIfEmpty()
+            .MaxBy(each => each.Gain);
         if (leapGain > Math.Max(gain, 2 * LeastGain) && leap > LongestStep)
         {
             Array.Clear(step);
@@ -110,7 +112,8 @@ internal static class VarianceEstimator
         double directions = Math.Max(score.Expected[i] * score.Expected[i] / squares, 1);
         double factor = Math.Sqrt(1 + ((ratio - 1) * directions / score.Expected[i]));
         double size = sizes.Scaled(_ => factor)[free[i]];
-        double gain = (directions * (ratio - 1 - Math.Log(ratio)) / 2) + sizes.LogPriorOf(free[i], size) - sizes.LogPriorOf(free[i], sizes[free[i]]);
+        double gain = (directions * (ratio - 1 - Math.Log(ratio)) / 2) + sizes.LogPriorOf(free[i], size) - sizes.LogPriorOf(
+            free[i], sizes[free[i]]);
         return (i, Math.Log(size / sizes[free[i]]), gain);
     }
 
@@ -138,7 +141,8 @@ internal static class VarianceEstimator
             }
 
             var whitened = covariance.Whiten(pushes.Transposed());
-            return new Score(seen, expected, new Matrix(free.Length, free.Length).AddTransposedProduct(2 * block.Weight, whitened, whitened));
+            return new Score(
+                seen, expected, new Matrix(free.Length, free.Length).AddTransposedProduct(2 * block.Weight, whitened, whitened));
         }
 
         public Score Add(Score other)

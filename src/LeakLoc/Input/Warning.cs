@@ -25,7 +25,8 @@ public sealed record Warning(string Message, string File = "", int Line = 0)
     public override string ToString() => Prefix(File, Line) + Message;
 
     /// <summary>Each warning once, the weightiest first and otherwise as they came.</summary>
-    internal static ImmutableArray<Warning> InOrder(IEnumerable<Warning> warnings) => [.. warnings.Distinct().OrderByDescending(warning => warning.Weight)];
+    internal static ImmutableArray<Warning> InOrder(IEnumerable<Warning> warnings) =>
+        [.. warnings.Distinct().OrderByDescending(warning => warning.Weight)];
 
     internal static string Prefix(string file, int line) =>
         file.Length == 0 ? "" : line > 0 ? string.Create(CultureInfo.InvariantCulture, $"{file}:{line}: ") : $"{file}: ";

@@ -27,38 +27,45 @@ public sealed class BayesLocator : ILeakLocator
     {
         ArgumentNullException.ThrowIfNull(problem);
         var context = problem.Context;
-        var baseline = problem.Baseline?.Memo.Get(Name, () => new BaselineFit(context, problem.Baseline.Records, context.Threads, cancellation));
+        var baseline = problem.Baseline?.Memo.Get(Name, () =>
+            new BaselineFit(context, problem.Baseline.Records, context.Threads, cancellation));
         var (pass, _) = ModelFit.Run(new FitSettings(context, [problem.Record], baseline, problem.Threads, cancellation));
         var posterior = pass.Posterior;
         var findings = posterior.Roles.Select((role, i) => FindingBuilder.Of(context, role, posterior.Places(i)))
             .OrderByDescending(finding => finding.Chance > 0.5).ThenByDescending(finding => finding.Ranking?.Best.LeakFlow ?? 0).ToList();
-        var largest = findings.Find(finding => finding.Ranking is not null)?.Ranking ?? FindingBuilder.Rank(context, posterior.PlacesOfUnseenLeak());
+        var largest = findings.Find(finding => finding.Ranking is not null)?.Ranking
+            ?? FindingBuilder.Rank(context, posterior.PlacesOfUnseenLeak());
         long onset = pass.Linearization.Point.Onset;
         return new LeakRanking(largest)
         {
             NoLeakProbability = posterior.NoLeakChance,
             Findings = [.. findings.Where(finding => finding.Chance > 0.5 && !FitDiagnostics.IsSlight(finding, pass))],
             DetectableFlow = DetectableFlow(posterior.Best.Evidence),
-            Onset = (posterior.Events.Where(each => each.Cause == Cause.Leak).MaxBy(each => each.Size) ?? posterior.Events.FirstOrDefault()) is { Hypothesis.Kind.IsLate: true }
+            Onset = (posterior.Events.Where(each => each.Cause == Cause.Leak).MaxBy(each => each.Size)
+                ?? posterior.Events.FirstOrDefault()) is { Hypothesis.Kind.IsLate: true }
                 ? TimeSpan.FromSeconds(onset) : null,
             Errors = pass.Sizes.ToErrorModel(context.Errors),
-            Warnings = [.. baseline is null ? [] : FitDiagnostics.OfBaseline(context, baseline), .. FitDiagnostics.OfCase(problem, pass, findings)],
+            Warnings = [.. baseline is null ? []
+                : FitDiagnostics.OfBaseline(context, baseline), .. FitDiagnostics.OfCase(problem, pass, findings)],
             Fit = SeenAndExplained(problem.Record, pass),
         };
     }
 
     private static FlowRange DetectableFlow(Evidence evidence)
     {
-        double[] flows = [.. evidence.Signatures.Catalog.All.Where(hypothesis => hypothesis.Kind == LeakEvents.Instance && hypothesis.Weight > 0)
+        double[] flows =
+            [.. evidence.Signatures.Catalog.All.Where(hypothesis => hypothesis.Kind == LeakEvents.Instance && hypothesis.Weight > 0)
             .Select(hypothesis => DetectableDeviations / Math.Sqrt(evidence.PointsOf(hypothesis).Average(point => point.Precision)))];
-        return new FlowRange(flows.QuantileCustom(0.5, QuantileDefinition.EmpiricalInvCDF), flows.QuantileCustom(0.9, QuantileDefinition.EmpiricalInvCDF));
+        return new FlowRange(
+            flows.QuantileCustom(0.5, QuantileDefinition.EmpiricalInvCDF), flows.QuantileCustom(0.9, QuantileDefinition.EmpiricalInvCDF));
     }
 
     // The residuals without the model's fitted errors and the demand's slow changes, and the leading events' part in them.
     private static (Matrix Seen, Matrix Explained) SeenAndExplained(ResidualSeries record, FitPass pass)
     {
         var left = NoiseDiagnostics.PostFitResiduals(
-            pass, pass.Alpha(), source => source.Persistence == Persistence.Instant || (!source.IsSystematic && source.Shape is SensorShape or LatentFactorShape));
+            pass, pass.Alpha(), source =>
+                source.Persistence == Persistence.Instant || (!source.IsSystematic && source.Shape is SensorShape or LatentFactorShape));
         ImmutableArray<Event> events = [.. pass.Posterior.Events.Select(pass.Signatures.ForSolver)];
         var effect = !events.IsEmpty && pass.Linearization.Simulate([[], events], threads: 1) is [({ } without, _), ({ } with, _)]
             ? with.AddScaled(-1, without)

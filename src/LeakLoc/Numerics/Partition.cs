@@ -13,7 +13,8 @@ internal sealed class Partition(params int[][] groupings)
         where T : notnull
     {
         var numbers = new Dictionary<T, int>();
-        return [.. keys.Select(key => key is null ? -1 : numbers.TryAdd(key, first + numbers.Count) ? first + numbers.Count - 1 : numbers[key])];
+        return [.. keys.Select(key => key is null ? -1 : numbers.TryAdd(key, first + numbers.Count) ? first + numbers.Count - 1
+            : numbers[key])];
     }
 
     /// <summary>The responses to each group, from those to each element.</summary>

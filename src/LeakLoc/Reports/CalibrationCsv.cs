@@ -22,7 +22,8 @@ public static class CalibrationCsv
                 _ = change.Property == ChangedProperty.Status ? csv.Text(value > 0 ? "open" : "closed") : csv.Number(value, 6);
             }
 
-            csv.Number(change.Uncertainty, 3).Number(change.Chance, 3).Text(string.Join(" | ", change.LookAlikes)).Text(change.Alternative).EndRow();
+            csv.Number(change.Uncertainty, 3).Number(change.Chance, 3).Text(string.Join(" | ", change.LookAlikes)).Text(change.Alternative)
+                .EndRow();
         }
     }
 

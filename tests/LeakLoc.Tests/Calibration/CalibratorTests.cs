@@ -22,7 +22,8 @@ public class CalibratorTests
         var result = Town.Calibrate(Readings(real, raised: 3));
 
         Error(result.Network, real).Should().BeLessThan(Error(Town.Network, real) / 3);
-        var offset = result.Changes.Should().ContainSingle(change => change.Property == ChangedProperty.Offset && change.Chance > 0.5).Which;
+        var offset = result.Changes.Should()
+            .ContainSingle(change => change.Property == ChangedProperty.Offset && change.Chance > 0.5).Which;
         offset.Id.Should().Be("PT05");
         offset.After.Should().BeApproximately(-3, 0.3);
         var roughness = result.Changes.Where(change => change.Property == ChangedProperty.Roughness).ToList();
@@ -70,17 +71,20 @@ public class CalibratorTests
 
     private static ReadingSet Readings(Network real, int days = 4, double raised = 0)
     {
-        var read = new Experiment(real.WithPeriod(TimeSpan.FromHours((24 * days) - 1))) { Sensors = FieldDay.TownSensors, Errors = Noise, Seed = 1 }.Run();
+        var read = new Experiment(
+            real.WithPeriod(TimeSpan.FromHours((24 * days) - 1))) { Sensors = FieldDay.TownSensors, Errors = Noise, Seed = 1 }.Run();
         return Detectors.Records.Changed(read.Measurements, (sensor, _, value) => sensor == 4 ? value + raised : value);
     }
 
     // The mean absolute error of a day's pressures at every junction.
     private static double Error(Network model, Network real)
     {
-        Sensor[] everywhere = [.. real.Nodes.OfType<Junction>().Select(junction => new Sensor(junction.Id, SensorKind.Pressure, junction.Id))];
+        Sensor[] everywhere =
+            [.. real.Nodes.OfType<Junction>().Select(junction => new Sensor(junction.Id, SensorKind.Pressure, junction.Id))];
         return Day(model).Zip(Day(real), (modelled, actual) => Math.Abs(modelled - actual)).Average();
 
-        IEnumerable<double> Day(Network network) => new Experiment(network.WithPeriod(TimeSpan.FromHours(23))) { Sensors = everywhere }.Run()
+        IEnumerable<double> Day(Network network) =>
+            new Experiment(network.WithPeriod(TimeSpan.FromHours(23))) { Sensors = everywhere }.Run()
             .Measurements.Cases[0].Series.SelectMany(series => series.Values.ToArray());
     }
 }

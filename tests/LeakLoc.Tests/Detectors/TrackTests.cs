@@ -67,7 +67,8 @@ public class TrackTests
     {
         var valve = Town.Links.OfType<Valve>().First(each => each.Kind == ValveKind.PressureReducing);
         var turned = Town.With(valve with { Setting = valve.Setting - 2 });
-        var after = Simulate(turned.WithPeriod(TimeSpan.FromDays(16)), [.. FieldDay.TownSensors], ErrorModel.Default, seed: 1).Cases[0].Series;
+        var after = Simulate(
+            turned.WithPeriod(TimeSpan.FromDays(16)), [.. FieldDay.TownSensors], ErrorModel.Default, seed: 1).Cases[0].Series;
 
         var alarm = Watch(Record(16).Changed((sensor, time, value) => time < 10.5 * Day ? value : after[sensor].Values[time / Hour]))
             .Alarms.Should().ContainSingle().Which;

@@ -17,7 +17,7 @@ internal sealed record Burst(long Onset, int Steps, PointScan Scan);
 internal sealed class BurstMonitor(int points)
 {
     /// <summary>The standard deviations that a score must reach.</summary>
-    public static readonly double Threshold = Tune.Of("BURST", 6.5);
+    public const double Threshold = 6.5;
 
     // The scatter of a score is remembered for this many steps, and starts from a guess that counts for a day.
     private const double Memory = 600;
@@ -43,7 +43,8 @@ internal sealed class BurstMonitor(int points)
     public void Use(DayModel model, Cholesky[] covariances, Func<int, int> partOf)
     {
         _covariances = covariances;
-        Matrix[] byPart = [.. Enumerable.Range(0, model.Parts).Select(part => model.Signatures.Block(0, part * model.Width, points, model.Width).Transposed())];
+        Matrix[] byPart = [.. Enumerable.Range(0, model.Parts)
+            .Select(part => model.Signatures.Block(0, part * model.Width, points, model.Width).Transposed())];
         _signatures = [.. covariances.Select((_, hour) => byPart[partOf(hour)])];
         _squares = [.. covariances.Select((covariance, hour) =>
         {
@@ -84,7 +85,8 @@ internal sealed class BurstMonitor(int points)
                 Score = score;
                 double variance = _variances[run][point] * Doubt;
                 burst = score < Threshold ? null
-                    : new Burst(_recent[length - 1].Time, length, new PointScan(Array.ConvertAll(slopes, each => each / variance), Array.ConvertAll(precisions, each => each / variance)));
+                    : new Burst(_recent[length - 1].Time, length, new PointScan(
+                        Array.ConvertAll(slopes, each => each / variance), Array.ConvertAll(precisions, each => each / variance)));
             }
         }
 
@@ -106,7 +108,8 @@ internal sealed class BurstMonitor(int points)
                 (best, largest) = (point, square / variances[point]);
             }
 
-            variances[point] = double.MaxNative(double.Lerp(variances[point], double.MinNative(square, MostLearnt * variances[point]), weight), 1);
+            variances[point] = double.MaxNative(
+                double.Lerp(variances[point], double.MinNative(square, MostLearnt * variances[point]), weight), 1);
         }
 
         return (best, Math.Sqrt(largest / Doubt));
@@ -115,7 +118,8 @@ internal sealed class BurstMonitor(int points)
     // One wild step is no change: the others must show at least half the size, and so must the latest.
     private bool Lasts(int point, int length, double slope, double precision)
     {
-        var steps = _recent.Take(length).Select(step => (Slope: Math.Sign(slope) * step.Slopes[point], Precision: step.Precisions[point])).ToList();
+        var steps = _recent.Take(length).Select(step => (Slope: Math.Sign(slope) * step.Slopes[point], Precision: step.Precisions[point]))
+            .ToList();
         var largest = steps.MaxBy(step => step.Slope);
         double half = Math.Abs(slope) / precision / 2;
         return Math.Abs(slope) - largest.Slope > half * (precision - largest.Precision) && steps[0].Slope > half * steps[0].Precision;

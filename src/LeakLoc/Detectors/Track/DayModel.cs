@@ -27,7 +27,8 @@ internal sealed class DayModel
     /// <param name="point">The calibrated model, with the leaks that are known.</param>
     /// <param name="usualRoots">The root of the pressure at which a leak's size is its flow; null for that of these days.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public DayModel(SearchContext context, EventPoints points, InstantGroups groups, FitPoint point, double[]? usualRoots, CancellationToken cancellation)
+    public DayModel(SearchContext context, EventPoints points, InstantGroups groups, FitPoint point, double[]? usualRoots,
+        CancellationToken cancellation)
     {
         var linearization = new Linearization(context, groups, point, cancellation);
         var table = new SignatureTable(linearization);

@@ -12,7 +12,9 @@ namespace LeakLoc.Detectors.Track;
 /// <param name="Demand">The customers' mean demand.</param>
 internal sealed record TrackedDay(int Number, double[] Values, JunctionOutflow[] Leaks, double Demand);
 
-/// <summary>The last days of a record and every signature, whitened so that a day's random errors are independent and of unit size.</summary>
+/// <summary>
+/// The last days of a record and every signature, whitened so that a day's random errors are independent and of unit size.
+/// </summary>
 /// <remarks>
 /// The covariance is the model's, scaled to the changes that were seen from one day to the next. Directions in which those are larger
 /// than chance allows get the variance that was seen.

@@ -8,7 +8,7 @@ namespace LeakLoc.Detectors.Track;
 internal sealed class EventLedger(EventPoints points, DayWindow window)
 {
     // The logarithm of the odds that a new event needs. It is tried on every day, with dozens of courses.
-    private static readonly double NewEventOdds = Tune.Of("ODDS", 22);
+    private const double NewEventOdds = 22;
 
     // What the end of a known event and the growth of a steady one need. They pay for no choice of place.
     private const double ChangeOdds = 10;
@@ -82,15 +82,16 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         });
 
         // The signature of a known event is never quite right, and a rival is free to choose its place.
-        var change = ended.MaxBy(each => each.Margin) is { } end && end.Margin + ChangeOdds > WellShown * (fresh.Margin + NewEventOdds) ? end : fresh;
-        Tune.Log($"{onset:F2} burst {change.Margin:F0} {change.Text}");
+        var change = ended.MaxBy(each => each.Margin) is { } end && end.Margin + ChangeOdds > WellShown * (fresh.Margin + NewEventOdds)
+            ? end : fresh;
         double echo = Shown.Where(each => each.End > onset - EchoDays).Sum(each =>
         {
             double age = onset - (double.IsFinite(each.End) ? each.End : each.Onset);
             double size = each.UnendedSizeOn((int)Math.Min(onset, each.End) + 1);
             return Math.Max(Math.Exp(-age / EchoDays), LastingEcho) * size * size * scan.Precisions[each.Point] / 2;
         });
-        return (change.IsOfLeak || burst.Steps >= LeastStepsOfOthers) && change.Margin + NewEventOdds > ChangeOdds + (change.IsOfLeak ? EchoShare * echo : OtherCauseCost + (4 * EchoShare * echo)) && change.Make();
+        return (change.IsOfLeak || burst.Steps >= LeastStepsOfOthers) && change.Margin + NewEventOdds > ChangeOdds
+            + (change.IsOfLeak ? EchoShare * echo : OtherCauseCost + (4 * EchoShare * echo)) && change.Make();
     }
 
     /// <summary>Takes in the window's latest day, whose last reading was at some time.</summary>
@@ -102,13 +103,13 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         for (int changes = 0; changes < MostChangesInDay && window.Days.Count > 0; changes++)
         {
             Refit();
-            foreach (var each in Shown.Where(each => each.Onset < today + 0.5 && (today - each.Onset < YoungDays || changes > 0 || today % 3 == 0)).ToList())
+            foreach (var each in Shown.Where(each =>
+                each.Onset < today + 0.5 && (today - each.Onset < YoungDays || changes > 0 || today % 3 == 0)).ToList())
             {
                 Place(each);
             }
 
             var best = Changes(Refit(), time).MaxBy(change => change.Margin);
-            Tune.Log($"{today} {(best?.Margin > 0 ? "DO" : "  ")} {best?.Margin:F1} {best?.Text} | " + string.Join(" ", Shown.Where(each => each.End > today).Select(each => $"{points.Hypotheses[each.Point].Id}:{each.SizeOn(today) * 1000:F1}")));
             if (!(best?.Margin > 0 && best.Make()))
             {
                 return;
@@ -137,11 +138,9 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         var scan = Fit.Solve([.. Shown.Where(other => other != happened)], FreeFrom).Scan(course);
         var odds = happened.Raised is null ? new PointOdds(points, scan, cause => cause == Cause.Leak, sign: -1)
             : new PointOdds(points, scan, cause => !happened.Terms[0].Course.IsRamp || MayRamp(cause));
-        Tune.Log($"   place {happened.Onset:F1} {points.CauseOf(odds.Best)} {points.Hypotheses[odds.Best].Id} {odds.Size * 1000:F2} {odds.Text}");
         if (odds.LogOdds < 0 && _today - happened.Onset is > 1 and < YoungDays && double.IsInfinity(happened.End))
         {
             // What the days do not bear out has passed. It keeps the size that its first hours gave.
-            Tune.Log($"passed {points.Hypotheses[happened.Point].Id}");
             happened.Pass();
             Shown.Remove(happened);
         }
@@ -160,7 +159,8 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         var courses = StepAges.Select(age => new Course(_today + 1 - age, IsRamp: false))
             .Where(course => !Shown.Exists(each => !each.Terms[0].Course.IsRamp && Math.Abs(course.From - each.Onset) < SameOnsetDays))
             .Concat(RampAges.Select(age => new Course(_today + 1 - age, IsRamp: true)))
-            .Concat(Shown.Where(each => !each.Terms[0].Course.IsRamp && each.Onset < _today - 0.5 && each.Onset > FreeFrom).Select(each => each.Terms[0].Course))
+            .Concat(Shown.Where(each => !each.Terms[0].Course.IsRamp && each.Onset < _today - 0.5 && each.Onset > FreeFrom)
+            .Select(each => each.Terms[0].Course))
             .Where(course => course.From >= FirstDay && course.From > window.Days[0].Number).Distinct();
         var running = Shown.FindAll(each => double.IsInfinity(each.End));
         foreach (var course in courses)
@@ -191,7 +191,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         bool isSudden = course.From % 1 != 0 || course.From > _today;
         double cost = isRepair ? UnknownRepairCost : points.CauseOf(odds.Best) == Cause.Leak || isSudden ? 0
             : OtherCauseCost + (EchoShare * Shown.Where(each => _today - each.Onset < 2 * YoungDays).Sum(each => each.BestGain));
-        return new Change(odds.LogOdds - NewEventOdds - cost, points.CauseOf(odds.Best) == Cause.Leak, $"new {course.From:F1}{(course.IsRamp ? "r" : "s")} {points.CauseOf(odds.Best)} {points.Hypotheses[odds.Best].Id} {odds.Size * 1000:F2} {odds.Text}", () =>
+        return new Change(odds.LogOdds - NewEventOdds - cost, points.CauseOf(odds.Best) == Cause.Leak, () =>
         {
             All.Add(new TrackedEvent(odds.Best, course, odds.Size / (course.IsRamp ? course.On(_today) : 1))
             {
@@ -209,7 +209,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     private Change Ending(TrackedEvent happened, double moment, double slope, double precision)
     {
         double evidence = new SizePrior(1 - MendedShare, 1 + MendedShare).Marginalize(Math.Max(precision, 0), slope).LogEvidence;
-        return new Change(evidence - ChangeOdds, points.CauseOf(happened.Point) == Cause.Leak, $"end {moment:F1} {points.Hypotheses[happened.Point].Id}", () =>
+        return new Change(evidence - ChangeOdds, points.CauseOf(happened.Point) == Cause.Leak, () =>
         {
             happened.End = moment;
             return NoteStep(moment);
@@ -219,7 +219,6 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     private Change Growth(TrackedEvent happened, Course ramp, double slope, double precision) => new(
         precision > 0 ? (slope * slope / precision / 2) - ChangeOdds : 0,
         points.CauseOf(happened.Point) == Cause.Leak,
-        $"grow {ramp.From} {points.Hypotheses[happened.Point].Id}",
         () =>
         {
             double pace = slope / precision / ramp.On(_today);
@@ -236,5 +235,5 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     }
 
     /// <summary>A change to the events that may be made, with how far the logarithm of its odds is above what it needs.</summary>
-    private sealed record Change(double Margin, bool IsOfLeak, string Text, Func<bool> Make);
+    private sealed record Change(double Margin, bool IsOfLeak,  Func<bool> Make);
 }

@@ -24,7 +24,8 @@ internal sealed class EventPoints
             let isPipeLeak = each.Item.Kind.Cause == Cause.Leak && places.Kind == PlaceKind.Pipe
             let count = isPipeLeak ? (int)Math.Clamp(Math.Ceiling(places.Length(each.Item.Index) / Spacing), 1, MostPositions) : 1
             from i in Enumerable.Range(0, count)
-            select (Hypothesis: each.Item, Position: (i + 0.5) / count, LogPrior: Catalog.LogPriors[each.Index] - Math.Log(count) - (each.Item.Kind.Cause == Cause.Leak ? 0 : OtherCauseCost))).ToList();
+            select (Hypothesis: each.Item, Position: (i + 0.5) / count, LogPrior: Catalog.LogPriors[each.Index] - Math.Log(count) - (
+                each.Item.Kind.Cause == Cause.Leak ? 0 : OtherCauseCost))).ToList();
         Hypotheses = [.. points.Select(point => point.Hypothesis)];
         Positions = [.. points.Select(point => point.Position)];
         LogPriors = [.. points.Select(point => point.LogPrior)];

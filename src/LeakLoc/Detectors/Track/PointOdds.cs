@@ -17,7 +17,7 @@ internal sealed class PointOdds
     private const double Hopeless = 25;
 
     // What an event leaves of a misfit is taken to lie in this many directions, of which it may be one more.
-    private static readonly double MisfitDirections = Tune.Of("DIRS", 60);
+    private const double MisfitDirections = 60;
 
     private readonly EventPoints _points;
     private readonly SizePosterior[] _sizes;
@@ -65,12 +65,10 @@ internal sealed class PointOdds
         Chance = byCause.Max() / byCause.Sum();
         Best = Enumerable.Range(0, points.Count).MaxBy(point => points.CauseOf(point) == cause ? _logOdds[point] : double.NegativeInfinity);
         Size = sign * _sizes[Best].Mean;
-        Text = $"[{LogOdds:F0} p{Chance:F2} most {most:F0} misfit {scan.Misfit:F0}]";
     }
 
     /// <summary>The logarithm of the odds of the event, anywhere, against none. Where that is below zero, only roughly.</summary>
     public double LogOdds { get; }
-    public string Text { get; }
 
     /// <summary>The likeliest point of the likeliest cause.</summary>
     public int Best { get; }

@@ -44,7 +44,8 @@ internal sealed class TrackHistory(SearchContext context, Tracker tracker)
             Repairs = [.. repairs.Order().Select(TimeOf)],
             Series =
             [
-                .. zones.Select(zone => SeriesOf($"night flow of {NameOf(zone)}", SensorKind.Flow, day => day.NightFlows[zone], double.NaN)),
+                .. zones.Select(zone =>
+                    SeriesOf($"night flow of {NameOf(zone)}", SensorKind.Flow, day => day.NightFlows[zone], double.NaN)),
                 SeriesOf("sudden change in standard deviations", null, day => day.Score, BurstMonitor.Threshold),
             ],
         };
@@ -53,7 +54,8 @@ internal sealed class TrackHistory(SearchContext context, Tracker tracker)
     private WatchedSeries SeriesOf(string name, SensorKind? kind, Func<Day, double> value, double threshold) => new(
         name,
         kind,
-        [.. _days.Select(day => new WatchedPoint(TimeOf(day.Key), value(day.Value), Threshold: threshold)).Where(point => double.IsFinite(point.Value))]);
+        [.. _days.Select(day => new WatchedPoint(TimeOf(day.Key), value(day.Value), Threshold: threshold))
+            .Where(point => double.IsFinite(point.Value))]);
 
     private string NameOf(int zone) => string.Concat(context.Zones.Meters[zone].Select(
         (term, i) => (term.Sign < 0 ? " - " : i == 0 ? "" : " + ") + context.Layout.All[term.Sensor].Name)).TrimStart();
@@ -73,7 +75,8 @@ internal sealed class TrackHistory(SearchContext context, Tracker tracker)
         // The places were weighed when the event had the size that they show, and it may have grown since.
         var best = happened.Places.MaxBy(fit => fit.LogWeight);
         double growth = cause == Cause.Leak ? peak / best.Size : 1;
-        PlaceFit[] places = [.. happened.Places.Select(fit => fit with { Size = growth * fit.Size, SizeVariance = growth * growth * fit.SizeVariance })];
+        PlaceFit[] places =
+            [.. happened.Places.Select(fit => fit with { Size = growth * fit.Size, SizeVariance = growth * growth * fit.SizeVariance })];
         var finding = FindingBuilder.Of(context, new Role(best.Event, happened.Chance, null, 0), places);
         var raised = TimeSpan.FromSeconds(happened.Raised ?? 0);
         return new Alarm(raised, TimeSpan.FromSeconds(Math.Max(TimeOf(happened.Onset).TotalSeconds, first)), finding.Ranking?.Best.LeakFlow)
@@ -81,7 +84,8 @@ internal sealed class TrackHistory(SearchContext context, Tracker tracker)
             Cause = cause,
             Finding = finding,
             IsGradual = isGradual,
-            Opened = isGradual ? TimeOf(days.FirstOrDefault(day => Math.Abs(happened.UnendedSizeOn(day)) >= OpenShare * peak, days[^1])) : null,
+            Opened = isGradual ? TimeOf(days.FirstOrDefault(day => Math.Abs(happened.UnendedSizeOn(day)) >= OpenShare * peak, days[^1]))
+                : null,
             End = double.IsFinite(happened.End) ? TimeOf(happened.End) : null,
             Losses = cause != Cause.Leak ? [] : [.. days.Select(day => new WatchedPoint(TimeOf(day), FlowOn(day)))],
         };

@@ -49,7 +49,8 @@ internal sealed class TrackedRun(SearchContext context, Scenario calibrated, dou
 
             var parts = instants.Select(instant => (
                 Weight: record.Counts[instant].ToArray().Max(),
-                Step: Solve(run, record, instant, inflows is null ? [.. context.Zones.IsClosed.Select(_ => double.NaN)] : [.. inflows[instant]]))).ToList();
+                Step: Solve(run, record, instant, inflows is null ? [.. context.Zones.IsClosed.Select(_ => double.NaN)]
+                    : [.. inflows[instant]]))).ToList();
             yield return new TrackedStep(
                 (instants.Key * record.Step) - (Math.Min(record.Step, TimeOptions.Hour) / 2),
                 readingTimes[closing],
@@ -112,7 +113,8 @@ internal sealed class TrackedRun(SearchContext context, Scenario calibrated, dou
 
         foreach (var (junction, flow) in Leaks)
         {
-            double pressure = double.MaxNumber(simulator.Head(junction, 0) - context.Prepared.Elevation[junction], OrificeShape.LeastPressure);
+            double pressure = double.MaxNumber(
+                simulator.Head(junction, 0) - context.Prepared.Elevation[junction], OrificeShape.LeastPressure);
             double outflow = _hasHoles ? flow * Math.Sqrt(pressure) / usualRoots[junction] : flow;
             _added[junction] += outflow;
             simulator.ExtraOutflow[junction, 0] += outflow;

@@ -6,7 +6,9 @@ using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Detectors.Track;
 
-/// <summary>Takes a record step by step: tests each step for a burst, gathers the steps into days, and keeps the model up to date.</summary>
+/// <summary>
+/// Takes a record step by step: tests each step for a burst, gathers the steps into days, and keeps the model up to date.
+/// </summary>
 internal sealed class Tracker
 {
     private const int HoursPerPart = 6;
@@ -48,7 +50,8 @@ internal sealed class Tracker
         (_context, _calibrated, _cancellation) = (context, calibrated, cancellation);
         _learnt = learnt.Between(learnt.Timeline.Times[^1] - (LinearizedDays * TimeOptions.Day), long.MaxValue);
         int[] quarters = [.. _learnt.Timeline.Times.Select(QuarterOf).Distinct().Order()];
-        _partOfQuarter = [.. Enumerable.Range(0, 24 / HoursPerPart).Select(quarter => Array.IndexOf(quarters, quarters.MinBy(other => Math.Abs(other - quarter))))];
+        _partOfQuarter = [.. Enumerable.Range(0, 24 / HoursPerPart)
+            .Select(quarter => Array.IndexOf(quarters, quarters.MinBy(other => Math.Abs(other - quarter))))];
         Points = context.Memo.Get(typeof(EventPoints), () => new EventPoints(context));
         _window = new DayWindow(new DayModel(context, Points, GroupsOf(_learnt), calibrated, null, cancellation));
         _usual = new UsualSteps(Model.Width);
@@ -94,7 +97,6 @@ internal sealed class Tracker
             }
 
             _day = day;
-            if (day > Tune.Of("STOP", 1e9)) { yield break; }
             yield return (step, Take(step, isWatched));
             if (Math.Floor(MomentOf(step.Time + record.Step)) - daysEarlier > day)
             {
@@ -107,7 +109,8 @@ internal sealed class Tracker
 
     private int PartOf(int hour) => _partOfQuarter[hour / HoursPerPart];
 
-    private InstantGroups GroupsOf(ResidualSeries days) => new(_context, [days], time => _partOfQuarter[QuarterOf(time - _context.Network.Times.StartClock)], onset: 0, scales: null);
+    private InstantGroups GroupsOf(ResidualSeries days) =>
+        new(_context, [days], time => _partOfQuarter[QuarterOf(time - _context.Network.Times.StartClock)], onset: 0, scales: null);
 
     private double Take(TrackedStep step, bool isWatched)
     {
@@ -202,7 +205,8 @@ internal sealed class Tracker
     private void Refresh(ResidualSeries record, long time, bool isWatched)
     {
         bool hasGrown = _errors.Notice(_usual.Departures(Today - 1));
-        bool isStale = isWatched && (Today - _refreshed >= RefreshDays || Today - Ledger.LastChange is > LinearizedDays and <= LinearizedDays + 1);
+        bool isStale = isWatched
+            && (Today - _refreshed >= RefreshDays || Today - Ledger.LastChange is > LinearizedDays and <= LinearizedDays + 1);
         if (hasGrown || isStale || Today % LearningDays == 0)
         {
             _refreshed = isStale ? Today : _refreshed;
@@ -236,7 +240,8 @@ internal sealed class Tracker
         }
 
         _usual.Add(today, parts.SelectMany(part => part).Select(
-            each => new StepDeparture(today, each.Hour, each.Values.Select((value, i) => value - means[(each.Part * Model.Width) + i]).ToArray())));
+            each => new StepDeparture(
+                today, each.Hour, each.Values.Select((value, i) => value - means[(each.Part * Model.Width) + i]).ToArray())));
         return new TrackedDay(today, means, _run.Leaks, _steps.Average(each => each.Demand));
     }
 

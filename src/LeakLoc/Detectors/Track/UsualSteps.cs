@@ -22,7 +22,8 @@ internal sealed class UsualSteps(int width)
 
     /// <summary>The remembered steps from some day on, less their hours' shapes.</summary>
     public StepDeparture[] Departures(int from) =>
-        [.. _steps.Where(step => step.Day >= from).Select(step => step with { Values = [.. step.Values.Select((value, i) => value - _shape[step.Hour, i])] })];
+        [.. _steps.Where(step => step.Day >= from)
+            .Select(step => step with { Values = [.. step.Values.Select((value, i) => value - _shape[step.Hour, i])] })];
 
     public ReadOnlySpan<double> ShapeAt(int hour) => _shape[hour];
 

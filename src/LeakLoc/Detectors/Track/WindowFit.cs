@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Runtime.CompilerServices;
 using LeakLoc.Inference;
 using LeakLoc.Model;
@@ -17,15 +16,15 @@ internal sealed class WindowFit
 {
     // Variances, with a day's own error as the unit: of the level, of its wandering in a day, and per squared share of the demand.
     private const double LevelVariance = 1e4;
-    private static readonly double WanderPerDay = Tune.Of("WANDER", 0.02);
-    private static readonly double DemandVariance = Tune.Of("DEMAND", 100);
+    private const double WanderPerDay = 0.02;
+    private const double DemandVariance = 100;
 
     // The variance of a signature's error in any one direction, as a share of its squared length. A link's is only a tangent.
-    private static readonly double SignatureError = Tune.Of("SIG", 3e-4);
-    private static readonly double TangentError = Tune.Of("TAN", 2e-3);
+    private const double SignatureError = 3e-4;
+    private const double TangentError = 2e-3;
 
     // The same on one day, for what the model did not hold on that day and only its mean linear signature accounts for.
-    private static readonly double UnmodelledError = Tune.Of("UNM", 4e-3);
+    private const double UnmodelledError = 4e-3;
 
     // A day whose χ² is this many times both its neighbours' holds something that passed, and counts for less.
     private const double Wild = 2.5;
@@ -48,7 +47,8 @@ internal sealed class WindowFit
         {
             for (int j = 0; j < _days.Length; j++)
             {
-                between[i, j] = (i == j ? own[i] + (UnmodelledError * Unmodelled(i, points, events)) : 0) + LevelVariance + (WanderPerDay * (Math.Min(_days[i], _days[j]) - _days[0]));
+                between[i, j] = (i == j ? own[i] + (UnmodelledError * Unmodelled(i, points, events)) : 0) + LevelVariance
+                    + (WanderPerDay * (Math.Min(_days[i], _days[j]) - _days[0]));
             }
         }
 
@@ -122,9 +122,11 @@ internal sealed class WindowFit
             foreach (var (index, each) in events.Index())
             {
                 // A step that no day follows yet keeps the size that its first hours gave.
-                var terms = each.Terms.ToLookup(term => term.Course.From >= freeFrom && term.Spread > 0 && term.Course.From < fit._days[^1] + 1);
+                var terms = each.Terms.ToLookup(term =>
+                    term.Course.From >= freeFrom && term.Spread > 0 && term.Course.From < fit._days[^1] + 1);
                 _free.AddRange(terms[true].Select(term => (index, term, Whiten(day => each.RunningOn(day) * term.Course.On(day)))));
-                TakeOff(Whiten(day => each.RunningOn(day) * terms[false].Sum(term => term.Value * term.Course.On(day))), signatures[each.Point]);
+                TakeOff(Whiten(day => each.RunningOn(day) * terms[false].Sum(term => term.Value * term.Course.On(day))),
+                    signatures[each.Point]);
             }
 
             var precision = new Matrix(_free.Count, _free.Count);
@@ -165,7 +167,9 @@ internal sealed class WindowFit
             }
         }
 
-        /// <summary>For an event with some course, at every point, the slope and precision of its size with these events refitted.</summary>
+        /// <summary>
+        /// For an event with some course, at every point, the slope and precision of its size with these events refitted.
+        /// </summary>
         [MethodImpl(Kernel.Hot)]
         public PointScan Scan(double[] course)
         {
@@ -203,19 +207,6 @@ internal sealed class WindowFit
             {
                 Dense.AddScaled(_residuals[day], -size[day], signature);
             }
-        }
-    }
-}
-
-internal static class Tune
-{
-    public static double Of(string name, double usual) => Environment.GetEnvironmentVariable("LL_" + name) is { } text ? double.Parse(text, CultureInfo.InvariantCulture) : usual;
-
-    public static void Log(string text)
-    {
-        if (Environment.GetEnvironmentVariable("LL_TRACE") is { } path)
-        {
-            File.AppendAllText(path, text + "\n");
         }
     }
 }

@@ -59,14 +59,18 @@ internal sealed class BackgroundLeakageShape : ErrorShape
         double[] roots = new double[junctions.Count];
         using var run = new ScenarioRun(context, 1, CancellationToken.None);
         run.ToEnd(Timeline.Free(context, times), [Scenario.AsWritten], _ =>
-            Dense.AddScaled(roots, 1.0 / times.Length, OrificeShape.Roots(context, run.Simulator, context.Options.LeakType ?? LeakType.Orifice)));
+            Dense.AddScaled(
+                roots, 1.0 / times.Length, OrificeShape.Roots(context, run.Simulator, context.Options.LeakType ?? LeakType.Orifice)));
         double[] weights = [.. roots.Select((root, junction) => junctions.Length(junction) * root)];
         double[] demands = context.Prepared.MeanDemands();
         var scales = Enumerable.Range(0, junctions.Count).GroupBy(junction => context.Zones.Of[junction])
-            .ToDictionary(zone => zone.Key, zone => zone.Sum(junction => demands[junction]) / Math.Max(zone.Sum(junction => weights[junction]), 1));
+            .ToDictionary(zone => zone.Key, zone =>
+                zone.Sum(junction => demands[junction]) / Math.Max(zone.Sum(junction => weights[junction]), 1));
         return new Usual(roots, [.. weights.Select((weight, junction) => weight * scales[context.Zones.Of[junction]])]);
     });
 
-    /// <summary>At each junction: the usual root of the pressure, and what it would lose there if all of its zone's demand were leakage.</summary>
+    /// <summary>
+    /// At each junction: the usual root of the pressure, and what it would lose there if all of its zone's demand were leakage.
+    /// </summary>
     private sealed record Usual(double[] Roots, double[] Outflows);
 }

@@ -23,7 +23,8 @@ internal sealed class DaytimeShape : ErrorShape
     {
         long[] times = record.Timeline.Times;
         double[] demands = record.Inflows(context) is { } inflows && !context.Zones.IsClosed.Contains(false)
-            ? [.. times.Select((_, instant) => Dense.Sum(inflows[instant]) is var sum && double.IsNaN(sum) ? record.Model.Demand[instant] : sum)]
+            ? [.. times.Select((_, instant) => Dense.Sum(inflows[instant]) is var sum && double.IsNaN(sum) ? record.Model.Demand[instant]
+            : sum)]
             : record.Model.Demand;
         return [.. times.Select(time => Near(time, Reach).Max() - Near(time, TimeOptions.Day).Min())];
 

@@ -46,7 +46,8 @@ internal sealed class DemandShape : ErrorShape
     }
 
     /// <summary>The groups; null where each junction is its own.</summary>
-    public Partition? PartitionOf(SearchContext context) => _groups is null ? null : context.Memo.Get(this, () => new Partition(_groups(context)));
+    public Partition? PartitionOf(SearchContext context) =>
+        _groups is null ? null : context.Memo.Get(this, () => new Partition(_groups(context)));
 
     // Each new centre is the junction farthest from those before it, and every junction goes to the nearest.
     private static int[] DistrictsOf(SearchContext context)

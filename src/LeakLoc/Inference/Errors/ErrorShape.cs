@@ -7,7 +7,9 @@ namespace LeakLoc.Inference;
 /// <remarks>Sources that differ only in how long they last share one shape, and so one product F·Fᵀ. Keep no state.</remarks>
 internal abstract class ErrorShape
 {
-    /// <summary>Whether each sensor has an unknown of its own. F is then given as one column, each row's response to its sensor's.</summary>
+    /// <summary>
+    /// Whether each sensor has an unknown of its own. F is then given as one column, each row's response to its sensor's.
+    /// </summary>
     public virtual bool IsPerSensor => false;
 
     /// <summary>The part of the model that a permanent error of this shape is in.</summary>

@@ -34,7 +34,9 @@ internal sealed record ErrorSource(string Name, ErrorShape Shape, Persistence Pe
     /// <summary>The option that states its size. A size that is stated is not estimated.</summary>
     public Func<ErrorModel, double?>? Option { get; init; }
 
-    /// <summary>The option for errors of its kind. Whoever states that is taken to mean that there are no others, until readings show them.</summary>
+    /// <summary>
+    /// The option for errors of its kind. Whoever states that is taken to mean that there are no others, until readings show them.
+    /// </summary>
     public Func<ErrorModel, double?>? Akin { get; init; }
 
     /// <summary>Another source, and the multiple of that one's fitted values that this one's size is expected to be at least.</summary>

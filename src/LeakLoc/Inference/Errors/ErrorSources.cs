@@ -20,7 +20,8 @@ internal static class ErrorSources
     public static ErrorSource FlowNoise { get; } =
         Stated("meter noise", SensorShape.MeterNoise, Persistence.Instant, errors => errors.FlowNoise) with { Least = 0.003, Most = 0.2 };
 
-    public static ErrorSource DemandNoise { get; } = Stated("demand noise", DemandShape.Junctions, Persistence.Instant, Noise) with { Most = 1.5 };
+    public static ErrorSource DemandNoise { get; } = Stated(
+        "demand noise", DemandShape.Junctions, Persistence.Instant, Noise) with { Most = 1.5 };
 
     public static ErrorSource PatternNoise { get; } =
         new("pattern noise", DemandShape.All, Persistence.Instant, 0.003) { Option = errors => errors.PatternNoise, Most = 1 };
@@ -29,7 +30,8 @@ internal static class ErrorSources
 
     public static ErrorSource SensorOffset { get; } = Stated("logger offsets", SensorShape.LoggerOffset, Persistence.Permanent, Offset);
 
-    public static ErrorSource DemandBias { get; } = Stated("junction demands", DemandShape.Junctions, Persistence.Permanent, Bias) with { Most = 0.6, SignatureShare = 0.15 };
+    public static ErrorSource DemandBias { get; } = Stated(
+        "junction demands", DemandShape.Junctions, Persistence.Permanent, Bias) with { Most = 0.6, SignatureShare = 0.15 };
 
     public static ErrorSource RoughnessBias { get; } =
         Stated("pipe roughness", RoughnessShape.Pipes, Persistence.Permanent, Roughness) with { Most = 0.3, SignatureShare = 0.4 };
@@ -89,16 +91,17 @@ internal static class ErrorSources
         {
             Akin = Bias,
             Most = 0.5,
-            Follows = (BackgroundLeakage, Detectors.Track.Tune.Of("BGD", 0.3)),
+            Follows = (BackgroundLeakage, 0.3),
         },
         new("background leakage by junction", BackgroundLeakageShape.Junctions, Persistence.Permanent, 0)
         {
             Akin = Bias,
             Most = 1,
-            Follows = (BackgroundLeakage, Detectors.Track.Tune.Of("BGJ", 1.2)),
+            Follows = (BackgroundLeakage, 1.2),
         },
         RoughnessBias,
-        new("roughness by class", RoughnessShape.Classes, Persistence.Permanent, 0.03) { Akin = Roughness, Most = 0.4, SignatureShare = 0.4 },
+        new("roughness by class", RoughnessShape.Classes, Persistence.Permanent, 0.03) { Akin = Roughness, Most = 0.4,
+            SignatureShare = 0.4 },
         new("settings and source heads", InputShape.Settings, Persistence.Permanent, 0.1) { Akin = Roughness, Most = 2 },
     ];
 

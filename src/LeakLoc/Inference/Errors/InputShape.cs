@@ -25,11 +25,13 @@ internal sealed class InputShape : ErrorShape
     });
 
     /// <summary>The readings that rule the model, each in its own scale.</summary>
-    public static InputShape Ruling { get; } = new((context, input) => SensorOf(context, input) is null ? 0 : context.Layout.Inputs[input].Scale);
+    public static InputShape Ruling { get; } = new((context, input) =>
+        SensorOf(context, input) is null ? 0 : context.Layout.Inputs[input].Scale);
 
     /// <summary>The inputs that no logger gives, each in its own scale.</summary>
     public static InputShape Settings { get; } = new((context, input) =>
-        SensorOf(context, input) is null or { Kind: SensorKind.Speed or SensorKind.Setting or SensorKind.Flow } ? context.Layout.Inputs[input].Scale : 0);
+        SensorOf(context, input) is null or { Kind: SensorKind.Speed or SensorKind.Setting or SensorKind.Flow }
+            ? context.Layout.Inputs[input].Scale : 0);
 
     public override ModelParts Part => this == Settings ? ModelParts.Settings : ModelParts.Sensors;
 
@@ -56,5 +58,6 @@ internal sealed class InputShape : ErrorShape
     private static Sensor? SensorOf(SearchContext context, int input) =>
         input < context.Layout.Boundaries.Length ? context.Layout.All[context.Layout.Boundaries[input].Sensor] : null;
 
-    private double[] ScalesOf(SearchContext context) => [.. context.Layout.Inputs.Select((_, input) => _scale?.Invoke(context, input) ?? 0)];
+    private double[] ScalesOf(SearchContext context) =>
+        [.. context.Layout.Inputs.Select((_, input) => _scale?.Invoke(context, input) ?? 0)];
 }

@@ -12,5 +12,6 @@ internal sealed class PatternShape : ErrorShape
 
     public override Matrix Loadings(ResponseSet responses) => responses.Pattern;
 
-    public override void Apply(SearchContext context, double[] values, Scenario scenario) => Dense.AddScaled(scenario.LogPattern, 1, values);
+    public override void Apply(SearchContext context, double[] values, Scenario scenario) =>
+        Dense.AddScaled(scenario.LogPattern, 1, values);
 }

@@ -28,7 +28,8 @@ internal sealed class RoughnessShape : ErrorShape
             : (context.PipeClasses.GetValueOrDefault(pipe.Id) ?? pipe.Tag) is { Length: > 0 } name ? name : (object)pipe.Roughness), 1);
         kinds = kinds.Max() > MostClasses && context.PipeClasses.Count == 0 ? Array.ConvertAll(kinds, _ => -1) : kinds;
         int[] sizes = Partition.Number(
-            pipes.Select(pipe => pipe is null ? null : (object)Math.Round(Math.Log(pipe.Diameter, SizeStep))), Math.Max(kinds.Max(), 0) + 1);
+            pipes.Select(pipe => pipe is null ? null : (object)Math.Round(Math.Log(pipe.Diameter, SizeStep))), Math.Max(kinds.Max(), 0)
+                + 1);
         return new Partition([.. pipes.Select(pipe => pipe is null ? -1 : 0)], kinds, sizes);
     });
 

@@ -18,11 +18,14 @@ internal enum Linearity
     ScreenOnly,
 }
 
-/// <summary>One kind of thing that may have happened. To add one, derive from this and list it in <see cref="All"/>. Keep no state.</summary>
+/// <summary>
+/// One kind of thing that may have happened. To add one, derive from this and list it in <see cref="All"/>. Keep no state.
+/// </summary>
 internal abstract class EventKind
 {
     public static ImmutableArray<EventKind> All { get; } =
-        [LeakEvents.Instance, new ShutLinkEvents(), new OpenedLinkEvents(), new SettingEvents(), new SensorEvents(), new DiameterEvents(0.55, 0.75), new DiameterEvents(1.33)];
+        [LeakEvents.Instance, new ShutLinkEvents(), new OpenedLinkEvents(), new SettingEvents(), new SensorEvents(),
+            new DiameterEvents(0.55, 0.75), new DiameterEvents(1.33)];
 
     public abstract Cause Cause { get; }
 
@@ -97,5 +100,6 @@ internal sealed record Event(Hypothesis Hypothesis, double Size, double Position
         return ends.Where(each => each.Junction >= 0);
     }
 
-    public Scenario AddTo(SearchContext context, Scenario scenario, long onset) => Hypothesis.Kind.AddTo(context, scenario, this, Hypothesis.Kind.IsLate ? onset : 0);
+    public Scenario AddTo(SearchContext context, Scenario scenario, long onset) =>
+        Hypothesis.Kind.AddTo(context, scenario, this, Hypothesis.Kind.IsLate ? onset : 0);
 }

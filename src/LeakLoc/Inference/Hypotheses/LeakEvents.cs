@@ -24,7 +24,8 @@ internal sealed class LeakEvents : EventKind
         var places = context.PlacesOf(context.Options.Candidates);
         var flows = new SizePrior(context.LeakFlow.Min, context.LeakFlow.Max);
         double[] weights = context.Options.Prior.WeightsOf(places);
-        return places.Ids.Select((id, place) => new Hypothesis(this, place, id, context.Columns.Of(places, place), flows) { Weight = weights[place] });
+        return places.Ids.Select((id, place) =>
+            new Hypothesis(this, place, id, context.Columns.Of(places, place), flows) { Weight = weights[place] });
     }
 
     public override Matrix Columns(ResponseSet responses) => responses.Leak;

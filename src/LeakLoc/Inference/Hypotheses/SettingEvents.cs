@@ -4,7 +4,9 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
 
-/// <summary>A valve's setting, a pump's speed or a source's head that has changed, and that no sensor logs. Its index is the input's.</summary>
+/// <summary>
+/// A valve's setting, a pump's speed or a source's head that has changed, and that no sensor logs. Its index is the input's.
+/// </summary>
 internal sealed class SettingEvents : EventKind
 {
     // In the input's own scale, which is a metre for a PRV.
@@ -22,8 +24,10 @@ internal sealed class SettingEvents : EventKind
 
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context) =>
         context.Layout.Inputs.Index().Skip(context.Layout.Boundaries.Length).Select(each => new Hypothesis(
-            this, each.Index, each.Item.Kind == InputKind.Head ? context.Network.Nodes[each.Item.Index].Id : context.Network.Links[each.Item.Index].Id,
-            (each.Index, each.Index), new SizePrior(Least * each.Item.Scale, (each.Item.Scale < 1 ? MostInOtherUnits : Most) * each.Item.Scale, EitherSign: true)));
+            this, each.Index, each.Item.Kind == InputKind.Head ? context.Network.Nodes[each.Item.Index].Id
+                : context.Network.Links[each.Item.Index].Id,
+            (each.Index, each.Index), new SizePrior(
+                Least * each.Item.Scale, (each.Item.Scale < 1 ? MostInOtherUnits : Most) * each.Item.Scale, EitherSign: true)));
 
     public override Matrix Columns(ResponseSet responses) => responses.Input;
 

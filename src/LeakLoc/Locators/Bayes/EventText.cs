@@ -14,7 +14,8 @@ internal static class EventText
     {
         var (element, kind) = FindingBuilder.KindsOf(context, happened.Hypothesis);
         var unit = kind?.UnitIn(context.Network.Units);
-        string size = string.Create(CultureInfo.InvariantCulture, $"{Rounded(unit?.FromSi(Math.Abs(happened.Size)) ?? Math.Abs(happened.Size))} {unit}").TrimEnd();
+        string size = string.Create(
+            CultureInfo.InvariantCulture, $"{Rounded(unit?.FromSi(Math.Abs(happened.Size)) ?? Math.Abs(happened.Size))} {unit}").TrimEnd();
         string id = happened.Hypothesis.Id;
         return happened.Cause switch
         {
@@ -24,8 +25,9 @@ internal static class EventText
             Cause.ShutLink => $"a closure at or near {id}",
             Cause.OpenedLink => $"link {id} standing open",
             Cause.Sensor => $"sensor '{id}' reading {size} too {(happened.Size > 0 ? "high" : "low")}",
-            _ => $"{(element == ElementKind.Node ? "the head of source" : context.Network.FindLink(id) is Pump ? "the speed of pump" : "the setting of valve")} "
-                + $"{id} being {size} {(happened.Size > 0 ? "higher" : "lower")}",
+            _ => (element == ElementKind.Node ? "the head of source"
+                    : context.Network.FindLink(id) is Pump ? "the speed of pump" : "the setting of valve")
+                + $" {id} being {size} {(happened.Size > 0 ? "higher" : "lower")}",
         };
     }
 
@@ -41,5 +43,6 @@ internal static class EventText
 
     public static string Percent(double chance) => string.Create(CultureInfo.InvariantCulture, $"{100 * chance:0}%");
 
-    private static double Rounded(double value) => double.Parse(value.ToString("G2", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    private static double Rounded(double value) =>
+        double.Parse(value.ToString("G2", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }

@@ -28,9 +28,11 @@ internal static class FindingBuilder
         double[] spreads = Array.ConvertAll(fits, fit => Math.Sqrt(Math.Log(1 + (fit.SizeVariance / (fit.Size * fit.Size)))));
 
         // The posterior of a flow is taken as log-normal, and its median is reported.
-        double[] flows = [.. fits.Zip(spreads, (fit, spread) => Math.Clamp(fit.Size * Math.Exp(-spread * spread / 2), range.Min, range.Max))];
+        double[] flows =
+            [.. fits.Zip(spreads, (fit, spread) => Math.Clamp(fit.Size * Math.Exp(-spread * spread / 2), range.Min, range.Max))];
         return new LeakRanking(
-            context.PlacesOf(context.Options.Candidates), Array.ConvertAll(fits, fit => Weight(top - fit.LogWeight)), flows, context.Options.Confidence)
+            context.PlacesOf(context.Options.Candidates), Array.ConvertAll(fits, fit => Weight(top - fit.LogWeight)), flows,
+            context.Options.Confidence)
         {
             FlowIntervals = [.. flows.Zip(spreads, (flow, spread) => Math.Exp(reach * double.Hypot(spread, LeastSpread)) is var factor
                 ? new FlowRange(Math.Max(range.Min, flow / factor), Math.Min(range.Max, flow * factor))
@@ -43,7 +45,8 @@ internal static class FindingBuilder
     {
         var ranking = role.Anchor.Cause == Cause.Leak ? Rank(context, fits) : null;
         var places = ranking?.SearchArea.Select(candidate =>
-            new FindingPlace(candidate.Kind == PlaceKind.Pipe ? ElementKind.Pipe : ElementKind.Node, candidate.Id, candidate.Probability ?? 0)
+            new FindingPlace(candidate.Kind == PlaceKind.Pipe ? ElementKind.Pipe : ElementKind.Node, candidate.Id, candidate.Probability
+                ?? 0)
             {
                 Size = candidate.LeakFlow,
                 SizeLow = candidate.LeakFlowInterval?.Min,
@@ -54,7 +57,8 @@ internal static class FindingBuilder
         {
             Ranking = ranking,
             Alternative = role is { Rival: { } rival, RivalChance: >= NamedChance }
-                ? $"{EventText.Capitalized(EventText.Describe(context, rival))} would explain it too ({EventText.Percent(role.RivalChance)}). "
+                ? $"{EventText.Capitalized(EventText.Describe(context, rival))} would explain it too "
+                    + $"({EventText.Percent(role.RivalChance)}). "
                     + EventText.HowToSettle(rival.Cause == Cause.Leak ? role.Anchor : rival)
                 : null,
         };
@@ -66,7 +70,8 @@ internal static class FindingBuilder
         if (hypothesis.Kind.Cause == Cause.Sensor)
         {
             var sensor = context.Layout.All[hypothesis.Index];
-            return (ElementKind.Sensor, sensor.Kind is SensorKind.Speed or SensorKind.Setting ? OfSetting(context.Layout.Elements[hypothesis.Index]) : sensor.Kind);
+            return (ElementKind.Sensor, sensor.Kind is SensorKind.Speed or SensorKind.Setting
+                ? OfSetting(context.Layout.Elements[hypothesis.Index]) : sensor.Kind);
         }
 
         return hypothesis.Kind.Cause switch

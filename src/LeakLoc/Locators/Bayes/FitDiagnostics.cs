@@ -24,7 +24,8 @@ internal static class FitDiagnostics
     public static IEnumerable<Warning> OfBaseline(SearchContext context, BaselineFit baseline)
     {
         var likely = baseline.Findings.Where(each => each.Role.Chance > 0.5)
-            .ToLookup(each => each.Role.Anchor.Cause == Cause.Leak, each => EventText.Describe(context, each.Places.MaxBy(fit => fit.LogWeight).Event));
+            .ToLookup(each => each.Role.Anchor.Cause == Cause.Leak, each =>
+                EventText.Describe(context, each.Places.MaxBy(fit => fit.LogWeight).Event));
         if (likely[true].Any())
         {
             yield return new Warning(
@@ -51,7 +52,8 @@ internal static class FitDiagnostics
     [
         .. Sentences(problem, pass).Select(text => new Warning(text) { Weight = WarningWeight.Answer }),
         .. findings.Where(finding => finding.Chance > 0.5 && IsSlight(finding, pass)).Select(finding => new Warning(
-            $"Sensor '{finding.Places[0].Id}' seems to have shifted, but by less than the loggers are off the model anyway. That is allowed for.")
+            $"Sensor '{finding.Places[0].Id}' seems to have shifted, but by less than the loggers are off the model anyway. "
+            + "That is allowed for.")
         {
             Weight = WarningWeight.Sensor,
         }),
@@ -60,20 +62,23 @@ internal static class FitDiagnostics
     private static IEnumerable<string> Sentences(LeakProblem problem, FitPass pass)
     {
         var (context, point, sizes) = (problem.Context, pass.Linearization.Point, pass.Sizes);
-        foreach (var role in pass.Posterior.Roles.Where(role => role is { Chance: <= 0.5, Rival: not null } && role.Chance + role.RivalChance > 0.5))
+        foreach (var role in pass.Posterior.Roles.Where(role =>
+            role is { Chance: <= 0.5, Rival: not null } && role.Chance + role.RivalChance > 0.5))
         {
             yield return $"Something has changed, but the readings cannot say what: {EventText.Describe(context, role.Anchor)} "
-                + $"({EventText.Percent(role.Chance)}) or {EventText.Describe(context, role.Rival!)} ({EventText.Percent(role.RivalChance)}). "
+                + $"({EventText.Percent(role.Chance)}) or {EventText.Describe(context, role.Rival!)} "
+                + $"({EventText.Percent(role.RivalChance)}). "
                 + EventText.HowToSettle(role.Anchor.Cause == Cause.Leak ? role.Rival! : role.Anchor);
         }
 
         if (problem.Baseline is not null && (point.Factors.Length > pass.BaselineFactors || FitsWorse(pass)))
         {
-            yield return "Even the best explanation fits these readings worse than the model fits the baseline's own days, so something else has "
-                + "changed too. The errors are taken to be larger, which widens the search areas.";
+            yield return "Even the best explanation fits these readings worse than the model fits the baseline's own days, "
+                + "so something else has changed too. The errors are taken to be larger, which widens the search areas.";
         }
 
-        string[] times = [.. pass.Linearization.Groups.Instants.Where((_, i) => point.InstantScales?[i] > 10).Select(at => TimeOf(problem.Record, at.Instant))];
+        string[] times = [.. pass.Linearization.Groups.Instants.Where((_, i) => point.InstantScales?[i] > 10)
+            .Select(at => TimeOf(problem.Record, at.Instant))];
         if (times.Length > 0)
         {
             yield return $"The readings at {Wording.List(times)} fit far worse than the rest, and count for less. "
@@ -82,10 +87,12 @@ internal static class FitDiagnostics
 
         if (pass.Linearization.Failure is { } failure)
         {
-            yield return $"With the fitted errors and events: {HydraulicException.Describe(context.Network, failure)} The readings there are left out.";
+            yield return $"With the fitted errors and events: {HydraulicException.Describe(context.Network, failure)} "
+                + "The readings there are left out.";
         }
 
-        string[] unsolved = [.. pass.Signatures.Failed.Intersect(pass.Posterior.Events.Select(each => each.Hypothesis)).Select(hypothesis => hypothesis.Id)];
+        string[] unsolved = [.. pass.Signatures.Failed.Intersect(pass.Posterior.Events.Select(each => each.Hypothesis))
+            .Select(hypothesis => hypothesis.Id)];
         if (unsolved.Length > 0)
         {
             yield return $"The model cannot be solved with the event at {Wording.List(unsolved)}, so only its linear effect was weighed.";
@@ -93,7 +100,8 @@ internal static class FitDiagnostics
 
         if (IsBeyondRange(problem, pass))
         {
-            yield return "The leak seems larger than any that was looked for, which misleads the search. Raise the upper end of SearchOptions.LeakFlow.";
+            yield return "The leak seems larger than any that was looked for, which misleads the search. "
+                + "Raise the upper end of SearchOptions.LeakFlow.";
         }
 
         bool FitsWorse(FitPass fitted)
@@ -105,7 +113,8 @@ internal static class FitDiagnostics
 
             var left = fitted.Model.Observations.Allowing(fitted.Posterior.Events.Select(fitted.Signatures.Effect));
             var expected = sizes.Scaled(source => sizes.Expected(source) / sizes[source]);
-            return 2 * (left.LogLikelihood(new Cholesky(left.Covariance(sizes))) - left.LogLikelihood(new Cholesky(left.Covariance(expected)))) > NoticedMisfit;
+            return 2 * (left.LogLikelihood(new Cholesky(left.Covariance(sizes))) - left.LogLikelihood(
+                new Cholesky(left.Covariance(expected)))) > NoticedMisfit;
         }
     }
 
@@ -114,11 +123,13 @@ internal static class FitDiagnostics
     {
         var evidence = pass.Posterior.Best.Evidence;
         double most = problem.LeakFlow.Max;
-        return most > problem.LeakFlow.Min && pass.Posterior.Events.Where(each => each.Cause == Cause.Leak).Select(evidence.PointOf).Any(point =>
+        return most > problem.LeakFlow.Min && pass.Posterior.Events.Where(each => each.Cause == Cause.Leak).Select(evidence.PointOf)
+            .Any(point =>
             point.Slope / point.Precision - most is > 0 and var excess && excess * excess * point.Precision > BeyondRangeGain
             && point.Slope * point.Slope / point.Precision > 0.9 * 2 * pass.Posterior.Best.Explanations[0].LogOdds);
     }
 
     private static string TimeOf(ResidualSeries record, int instant) =>
-        record.Start is { } start ? CsvOutput.Date(start.AddSeconds(record.Timeline.Times[instant])) : Wording.Time(record.Timeline.Times[instant]);
+        record.Start is { } start ? CsvOutput.Date(start.AddSeconds(record.Timeline.Times[instant]))
+            : Wording.Time(record.Timeline.Times[instant]);
 }

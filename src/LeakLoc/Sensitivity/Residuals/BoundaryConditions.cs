@@ -87,7 +87,8 @@ internal sealed class BoundaryConditions
     }
 
     // A mean holds all through its step, as the model's demands do. An instant between two steps begins the later one.
-    private double[] Interpolated(int sensor) => _context.Layout.All[sensor] is { Sampling: not Sampling.Spot, Kind: SensorKind.Flow or SensorKind.Demand }
+    private double[] Interpolated(int sensor) =>
+        _context.Layout.All[sensor] is { Sampling: not Sampling.Spot, Kind: SensorKind.Flow or SensorKind.Demand }
         ? [.. Around(sensor).Select(pair => pair.Share < 0.5 ? pair.Before : pair.After)]
         : [.. Around(sensor).Select(pair => double.Lerp(pair.Before, pair.After, pair.Share))];
 

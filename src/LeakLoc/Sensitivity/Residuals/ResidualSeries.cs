@@ -35,8 +35,10 @@ internal sealed record ResidualSeries(string Name, NominalRun Model, Matrix Resi
     /// <summary>The instants after one time, up to and with another.</summary>
     public ResidualSeries Between(long after, long until)
     {
-        int[] instants = [.. Enumerable.Range(0, Timeline.Count).Where(instant => Timeline.Times[instant] > after && Timeline.Times[instant] <= until)];
-        return this with { Model = Model.Select(instants), Residuals = Residuals.RowsAt(instants), Counts = Counts.RowsAt(instants), Shared = null };
+        int[] instants =
+            [.. Enumerable.Range(0, Timeline.Count).Where(instant => Timeline.Times[instant] > after && Timeline.Times[instant] <= until)];
+        return this with { Model = Model.Select(instants), Residuals = Residuals.RowsAt(instants), Counts = Counts.RowsAt(instants),
+            Shared = null };
     }
 
     /// <summary>What the sensor would have read at the instant itself.</summary>

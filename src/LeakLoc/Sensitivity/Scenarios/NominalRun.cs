@@ -44,7 +44,8 @@ internal sealed class NominalRun
 
     private NominalRun(NominalRun whole, int[] instants)
     {
-        (Timeline, FollowsInflows, Disobeyed, Warnings) = (whole.Timeline.Select(instants), whole.FollowsInflows, whole.Disobeyed, whole.Warnings);
+        (Timeline, FollowsInflows, Disobeyed, Warnings) = (
+            whole.Timeline.Select(instants), whole.FollowsInflows, whole.Disobeyed, whole.Warnings);
         Predicted = whole.Predicted.RowsAt(instants);
         ZoneDemands = whole.ZoneDemands.RowsAt(instants);
         ZoneFactors = whole.ZoneFactors.RowsAt(instants);
@@ -103,7 +104,9 @@ internal sealed class NominalRun
     /// <summary>The same run at some of its instants.</summary>
     public NominalRun Select(int[] instants) => new(this, instants);
 
-    /// <summary>The size of reading of which a flow meter's noise is a share. A meter is not exact at no flow, so it is at least half the mean.</summary>
+    /// <summary>
+    /// The size of reading of which a flow meter's noise is a share. A meter is not exact at no flow, so it is at least half the mean.
+    /// </summary>
     public double SizeOf(int instant, int sensor)
     {
         _meanSizes ??= [.. Enumerable.Range(0, Predicted.Columns)

@@ -40,7 +40,8 @@ internal sealed class DetectionTrials
         _watch = new WatchContext(prepared, study.Sensors, areResiduals: false, options);
         Inflow = study.Inflow ?? Inflow.Find(network, study.Sensors);
         Lead = (long?)study.Baseline?.TotalSeconds
-            ?? study.Detectors.Max(detector => detector switch { ProfileDetector => 14L, TrackDetector => 4, CusumDetector => 1, _ => 0 }) * TimeOptions.Day;
+            ?? study.Detectors.Max(detector => detector switch { ProfileDetector => 14L, TrackDetector => 4, CusumDetector => 1, _ => 0 })
+                * TimeOptions.Day;
 
         var plan = study.Leaks.Starts.Count > 0
             ? study.Leaks

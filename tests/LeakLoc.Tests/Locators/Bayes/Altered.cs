@@ -5,7 +5,8 @@ namespace LeakLoc.Tests.Locators.Bayes;
 /// <summary>Real networks that differ from their models.</summary>
 internal static class Altered
 {
-    public static Network With(this Network model, Func<Link, Link> change) => new([.. model.Nodes], [.. model.Links.Select(change)], null, null)
+    public static Network With(this Network model, Func<Link, Link> change) =>
+        new([.. model.Nodes], [.. model.Links.Select(change)], null, null)
     {
         Units = model.Units,
         Options = model.Options,
@@ -19,5 +20,6 @@ internal static class Altered
     public static Pipe Shut(this Pipe pipe) => new(pipe.Id, pipe.From, pipe.To, pipe.Length, diameter: 0.002, pipe.Roughness);
 
     public static Link Aged(Link link) =>
-        link is Pipe { StartsClosed: false } pipe ? new Pipe(pipe.Id, pipe.From, pipe.To, pipe.Length, pipe.Diameter, 0.8 * pipe.Roughness) : link;
+        link is Pipe { StartsClosed: false } pipe ? new Pipe(pipe.Id, pipe.From, pipe.To, pipe.Length, pipe.Diameter, 0.8 * pipe.Roughness)
+            : link;
 }

@@ -20,7 +20,8 @@ public class FindingTests
 
         var rankings = Locate(leaks.Select((leak, day) => Day(day, FieldDay.Town, leak)));
 
-        ShouldComeTrue(leaks.Zip(rankings, (leak, ranking) => (ranking.SearchArea.Probability, ranking.SearchArea.Any(place => place.Id == leak.Id))));
+        ShouldComeTrue(
+            leaks.Zip(rankings, (leak, ranking) => (ranking.SearchArea.Probability, ranking.SearchArea.Any(place => place.Id == leak.Id))));
         rankings.Sum(ranking => ranking.Findings.Length).Should().BeInRange(18, 21);
     }
 
@@ -32,7 +33,8 @@ public class FindingTests
 
         var rankings = Locate(pairs.Select((pair, day) => Day(day, FieldDay.Town, pair)));
 
-        ShouldComeTrue(pairs.Zip(rankings).SelectMany(each => each.Second.Findings.Select(finding => Claim(finding, each.First.Select(leak => leak.Id)))));
+        ShouldComeTrue(pairs.Zip(rankings)
+            .SelectMany(each => each.Second.Findings.Select(finding => Claim(finding, each.First.Select(leak => leak.Id)))));
         rankings.Count(ranking => ranking.Findings.Length == 2).Should().BeGreaterThanOrEqualTo(7);
     }
 
@@ -56,7 +58,8 @@ public class FindingTests
     {
         var valve = FieldDay.Town.Links.OfType<Valve>().First(each => each.Kind == ValveKind.PressureReducing);
 
-        var finding = Locate([Day(0, FieldDay.Town.With(valve with { Setting = valve.Setting - 1.5 }))])[0].Findings.Should().ContainSingle().Which;
+        var finding = Locate([Day(0, FieldDay.Town.With(valve with { Setting = valve.Setting - 1.5 }))])[0].Findings.Should()
+            .ContainSingle().Which;
 
         (finding.Cause, finding.Places[0].Id).Should().Be((Cause.Setting, valve.Id));
         finding.Places[0].Size.Should().BeApproximately(-1.5, 0.1);
@@ -78,7 +81,8 @@ public class FindingTests
     [Fact]
     public void A_logger_that_slips_at_noon_does_not_hide_a_leak_that_runs_all_day()
     {
-        var ranking = FieldDay.InTown(7, Leak.OnPipe("P450", 0.004)).Locate(change: (sensor, hour, value) => sensor == 4 && hour >= 12 ? value - 3 : value);
+        var ranking = FieldDay.InTown(7, Leak.OnPipe("P450", 0.004))
+            .Locate(change: (sensor, hour, value) => sensor == 4 && hour >= 12 ? value - 3 : value);
 
         ranking.Findings.Select(finding => finding.Cause).Should().Equal(Cause.Leak, Cause.Sensor);
         ranking.SearchArea.Should().Contain(candidate => candidate.Id == "P450");
@@ -108,15 +112,18 @@ public class FindingTests
     {
         int first = 24 * (3 + day);
         var readings = Run(real, first + 23, [.. leaks.Select(leak => leak with { Start = TimeSpan.FromHours(first) })]);
-        return new ReadingCase($"day {day}", [.. readings.Cases[0].Series.Select(series => new TimeSeries(series.Seconds[first..].ToArray(), series.Values[first..].ToArray()))]);
+        return new ReadingCase($"day {day}", [.. readings.Cases[0].Series.Select(series =>
+            new TimeSeries(series.Seconds[first..].ToArray(), series.Values[first..].ToArray()))]);
     }
 
     private static ReadingSet Run(Network real, int hours, Leak[] leaks) =>
-        new Experiment(real.WithPeriod(TimeSpan.FromHours(hours))) { Sensors = FieldDay.TownSensors, Errors = ErrorModel.Default, Seed = 11, Leaks = leaks }
+        new Experiment(real.WithPeriod(TimeSpan.FromHours(hours))) { Sensors = FieldDay.TownSensors, Errors = ErrorModel.Default, Seed = 11,
+            Leaks = leaks }
             .Run().Measurements;
 
     private static LeakRanking[] Locate(IEnumerable<ReadingCase> days) =>
     [
-        .. LeakSearch.For(FieldDay.Town).Locate(new ReadingSet(FieldDay.TownSensors, days), Run(FieldDay.Town, 71, [])).Answers.Select(answer => answer.Ranking),
+        .. LeakSearch.For(FieldDay.Town)
+        .Locate(new ReadingSet(FieldDay.TownSensors, days), Run(FieldDay.Town, 71, [])).Answers.Select(answer => answer.Ranking),
     ];
 }
