@@ -126,7 +126,8 @@ public sealed record CusumDetector : ILeakDetector
             {
                 log.Alarms.Add(
                     new Alarm(TimeSpan.FromSeconds(series.Seconds[sum.Raised]), start, change > 0 ? change
-                        : null) { Opened = end, Averaging = Averaging });
+                        : null)
+                    { Opened = end, Averaging = Averaging });
             }
             else
             {

@@ -116,7 +116,7 @@ internal sealed class EventSearch
     {
         double[][] rows = Array.ConvertAll(background, ProductsOf);
         var fit = new EventFit(Array.ConvertAll(background, i => _classes[i]), (i, j) => rows[i][background[j]]);
-        Keep(background, fit.LogOdds );
+        Keep(background, fit.LogOdds);
         Span<double> products = stackalloc double[background.Length];
         var results = new List<(double LogOdds, int Added)>();
         double top = double.NegativeInfinity;

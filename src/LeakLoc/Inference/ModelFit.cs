@@ -121,7 +121,7 @@ internal static class ModelFit
                 .Select((value, i) => double.Lerp(point.Errors.GetValueOrDefault(each.Key)?[i] ?? 0, value, share))
                 .Select(value => each.Key.Shape is SensorShape or InputShape ? value
                 : Math.Clamp(value, -LargestLogFactor, LargestLogFactor)).ToArray()),
-            };
+        };
 
         next = settings.Baseline is null ? WithOwnPattern(next with { Sizes = next.Sizes.Following(next.Errors) }) : next;
         return (learnsNoise ? NoiseDiagnostics.Update(next, pass, alpha) : next, step);

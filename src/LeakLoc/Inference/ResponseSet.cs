@@ -30,7 +30,7 @@ internal sealed class ResponseSet
         NoiseShare = new double[Rows];
         DemandShare = new double[Rows];
         Daytime = new double[Rows];
-        }
+    }
 
     public SearchContext Context { get; }
 

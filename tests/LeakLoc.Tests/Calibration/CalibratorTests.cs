@@ -72,7 +72,8 @@ public class CalibratorTests
     private static ReadingSet Readings(Network real, int days = 4, double raised = 0)
     {
         var read = new Experiment(
-            real.WithPeriod(TimeSpan.FromHours((24 * days) - 1))) { Sensors = FieldDay.TownSensors, Errors = Noise, Seed = 1 }.Run();
+            real.WithPeriod(TimeSpan.FromHours((24 * days) - 1)))
+        { Sensors = FieldDay.TownSensors, Errors = Noise, Seed = 1 }.Run();
         return Detectors.Records.Changed(read.Measurements, (sensor, _, value) => sensor == 4 ? value + raised : value);
     }
 

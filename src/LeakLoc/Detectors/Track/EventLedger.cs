@@ -235,5 +235,5 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     }
 
     /// <summary>A change to the events that may be made, with how far the logarithm of its odds is above what it needs.</summary>
-    private sealed record Change(double Margin, bool IsOfLeak,  Func<bool> Make);
+    private sealed record Change(double Margin, bool IsOfLeak, Func<bool> Make);
 }

@@ -21,7 +21,8 @@ internal static class ErrorSources
         Stated("meter noise", SensorShape.MeterNoise, Persistence.Instant, errors => errors.FlowNoise) with { Least = 0.003, Most = 0.2 };
 
     public static ErrorSource DemandNoise { get; } = Stated(
-        "demand noise", DemandShape.Junctions, Persistence.Instant, Noise) with { Most = 1.5 };
+        "demand noise", DemandShape.Junctions, Persistence.Instant, Noise) with
+    { Most = 1.5 };
 
     public static ErrorSource PatternNoise { get; } =
         new("pattern noise", DemandShape.All, Persistence.Instant, 0.003) { Option = errors => errors.PatternNoise, Most = 1 };
@@ -31,7 +32,8 @@ internal static class ErrorSources
     public static ErrorSource SensorOffset { get; } = Stated("logger offsets", SensorShape.LoggerOffset, Persistence.Permanent, Offset);
 
     public static ErrorSource DemandBias { get; } = Stated(
-        "junction demands", DemandShape.Junctions, Persistence.Permanent, Bias) with { Most = 0.6, SignatureShare = 0.15 };
+        "junction demands", DemandShape.Junctions, Persistence.Permanent, Bias) with
+    { Most = 0.6, SignatureShare = 0.15 };
 
     public static ErrorSource RoughnessBias { get; } =
         Stated("pipe roughness", RoughnessShape.Pipes, Persistence.Permanent, Roughness) with { Most = 0.3, SignatureShare = 0.4 };

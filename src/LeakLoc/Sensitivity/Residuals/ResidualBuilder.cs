@@ -102,7 +102,8 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
         }
 
         return new ResidualSeries(
-            name, model, residuals, counts) { Step = step, Shared = shared, Unmet = unmet, Vented = averaging.Vented };
+            name, model, residuals, counts)
+        { Step = step, Shared = shared, Unmet = unmet, Vented = averaging.Vented };
     }
 
     /// <summary>The residuals of simulated readings, which need no screening; null if none is left to compare.</summary>

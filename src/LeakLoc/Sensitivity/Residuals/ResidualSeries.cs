@@ -37,8 +37,13 @@ internal sealed record ResidualSeries(string Name, NominalRun Model, Matrix Resi
     {
         int[] instants =
             [.. Enumerable.Range(0, Timeline.Count).Where(instant => Timeline.Times[instant] > after && Timeline.Times[instant] <= until)];
-        return this with { Model = Model.Select(instants), Residuals = Residuals.RowsAt(instants), Counts = Counts.RowsAt(instants),
-            Shared = null };
+        return this with
+        {
+            Model = Model.Select(instants),
+            Residuals = Residuals.RowsAt(instants),
+            Counts = Counts.RowsAt(instants),
+            Shared = null
+        };
     }
 
     /// <summary>What the sensor would have read at the instant itself.</summary>

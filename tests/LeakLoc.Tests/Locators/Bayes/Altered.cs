@@ -7,13 +7,13 @@ internal static class Altered
 {
     public static Network With(this Network model, Func<Link, Link> change) =>
         new([.. model.Nodes], [.. model.Links.Select(change)], null, null)
-    {
-        Units = model.Units,
-        Options = model.Options,
-        Times = model.Times,
-        Controls = model.Controls,
-        Rules = model.Rules,
-    };
+        {
+            Units = model.Units,
+            Options = model.Options,
+            Times = model.Times,
+            Controls = model.Controls,
+            Rules = model.Rules,
+        };
 
     public static Network With(this Network model, Link changed) => model.With(link => link.Id == changed.Id ? changed : link);
 

@@ -18,8 +18,13 @@ public class BayesLocatorTests
     {
         const int Trials = 120;
         var random = new Random(5);
-        var options = new SearchOptions { Errors = HanoiErrors, LeakFlow = new FlowRange(0.03, 0.35), Confidence = 0.8,
-            Prior = new() { ByLength = false } };
+        var options = new SearchOptions
+        {
+            Errors = HanoiErrors,
+            LeakFlow = new FlowRange(0.03, 0.35),
+            Confidence = 0.8,
+            Prior = new() { ByLength = false }
+        };
         double claimed = 0;
         int held = 0, sized = 0;
         for (int trial = 0; trial < Trials; trial++)

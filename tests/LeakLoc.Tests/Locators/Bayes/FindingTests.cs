@@ -117,8 +117,13 @@ public class FindingTests
     }
 
     private static ReadingSet Run(Network real, int hours, Leak[] leaks) =>
-        new Experiment(real.WithPeriod(TimeSpan.FromHours(hours))) { Sensors = FieldDay.TownSensors, Errors = ErrorModel.Default, Seed = 11,
-            Leaks = leaks }
+        new Experiment(real.WithPeriod(TimeSpan.FromHours(hours)))
+        {
+            Sensors = FieldDay.TownSensors,
+            Errors = ErrorModel.Default,
+            Seed = 11,
+            Leaks = leaks
+        }
             .Run().Measurements;
 
     private static LeakRanking[] Locate(IEnumerable<ReadingCase> days) =>
