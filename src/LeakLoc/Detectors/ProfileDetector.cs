@@ -9,15 +9,20 @@ namespace LeakLoc.Detectors;
 /// </summary>
 /// <remarks>
 /// It alarms at a lasting step in the hourly mean flow, and at a slow rise of the night flow. It allows for seasons, holidays, gaps and
-/// repairs, and needs no simulation. It watches from the third day on, and is at its best from the third week.
+/// repairs, and needs no simulation. Where draws that pass within hours are common, a step must outlast them. It watches from the third
+/// day on, and is at its best from the third week.
 /// </remarks>
 public sealed record ProfileDetector : ILeakDetector
 {
+    // By then every hour of the week has come twice, so both the shape and the noise have been measured.
+    private const int LearningHours = 2 * InflowFilter.Week;
+
     /// <inheritdoc/>
     public string Name => "profile";
 
     /// <summary>
-    /// How many standard deviations a step must reach. A lower value finds smaller leaks sooner, and raises more false alarms.
+    /// How many standard deviations a step must reach at first; after half a day, three quarters of this will do. A lower value finds
+    /// smaller leaks sooner, and raises more false alarms.
     /// </summary>
     public double Threshold
     {
@@ -32,20 +37,22 @@ public sealed record ProfileDetector : ILeakDetector
     {
         ArgumentNullException.ThrowIfNull(problem);
         var (hours, first) = Hours(problem);
-        var (search, log) = (new StepSearch(hours, Threshold), new EventLog());
+        var search = new StepSearch(hours, Threshold);
+        var log = new EventLog();
         var growth = new SlowGrowth(log.Alarms);
-        var (flows, scores) = (new List<WatchedPoint>(), new List<WatchedPoint>());
+        var flows = new List<WatchedPoint>();
+        var scores = new List<WatchedPoint>();
         for (int index = 0; index < hours.Count; index++)
         {
             cancellation.ThrowIfCancellationRequested();
             var time = TimeSpan.FromSeconds(hours[index].Known);
-            var (expected, score) = index < StepSearch.Unwatched ? (double.NaN, double.NaN) : search.Watch(index);
+            var (forecast, score) = index < StepSearch.WarmUp ? (double.NaN, double.NaN) : search.Watch(index);
             if (index >= first)
             {
-                flows.Add(new WatchedPoint(time, hours[index].Flow, expected));
+                flows.Add(new WatchedPoint(time, hours[index].Flow, forecast));
                 scores.AddRange(double.IsNaN(score) ? [] : [new WatchedPoint(time, score, Threshold: Threshold)]);
                 problem.Progress?.Report((index + 1.0) / hours.Count);
-                if (index >= 2 * InflowFilter.Week && hours[index].Day != hours[index - 1].Day)
+                if (index >= LearningHours && hours[index].Day != hours[index - 1].Day)
                 {
                     growth.Add(time, search.Filter);
                 }
@@ -56,7 +63,7 @@ public sealed record ProfileDetector : ILeakDetector
         return log.ToDetection(new WatchedSeries("inflow", SensorKind.Flow, [.. flows]),
             new WatchedSeries("step in standard deviations", null, [.. scores])) with
         {
-            Warnings = hours.Count >= 2 * InflowFilter.Week ? [] : [new Warning(
+            Warnings = hours.Count >= LearningHours ? [] : [new Warning(
                 $"The inflow covers only {Wording.Count(hours.Count, "hour")}. The method 'profile' raises no alarm in the first two days, "
                 + "and sees only large bursts until it has learnt the first week.", problem.Context.Source)],
         };

@@ -53,6 +53,33 @@ public sealed class ProfileTests
     }
 
     [Fact]
+    public void A_draw_of_a_few_hours_alarms_the_first_time_at_most()
+    {
+        var alarms = Detect(Inflow(11, 70, Draws)).Alarms;
+
+        alarms.Should().NotContain(alarm => alarm.Onset.TotalDays > 17);
+    }
+
+    [Theory]
+    [InlineData(9, 3, 6, 13)] // Like the draws, so it must outlast them.
+    [InlineData(9, 12, 0, 3)] // Far larger than they are.
+    [InlineData(22, 3, 0, 3)] // At another time of day.
+    public void A_burst_waits_only_if_it_looks_like_earlier_draws(int hour, double flow, int leastWait, int mostWait)
+    {
+        double start = 44 + (hour / 24.0);
+
+        var alarms = Detect(Inflow(11, 48, time => Draws(time) + (flow * Running(time, start, 99)))).Alarms;
+
+        var alarm = alarms.Should().ContainSingle(each => each.Time.TotalDays > 17).Subject;
+        (alarm.Time.TotalHours - (24 * start)).Should().BeInRange(leastWait, mostWait);
+        alarm.Onset.TotalDays.Should().BeApproximately(start, 0.09);
+    }
+
+    [Fact]
+    public void The_return_from_a_dip_of_some_hours_raises_no_alarm() =>
+        Detect(Inflow(12, 40, time => -4 * (Running(time, 17.3, 17.6) + Running(time, 30.35, 30.7)))).Alarms.Should().BeEmpty();
+
+    [Fact]
     public void A_burst_that_opens_over_hours_is_one_alarm_of_its_whole_size()
     {
         var alarm = Detect(Inflow(5, 30, time => 20 * Math.Clamp((time - (20.0 * Day)) / (8 * Hour), 0, 1))).Alarms.Should()
@@ -99,7 +126,9 @@ public sealed class ProfileTests
     public void No_alarm_depends_on_a_later_reading() => ShouldBeCausal(
         Detect,
         Inflow(9, 42,
-            time => (2 * Running(time, 9.3, 15)) + (4 * Running(time, 18.1, 18.4)) + Math.Max(0, (0.06 * time / Day) - 1.2), step: 1200));
+            time => (2 * Running(time, 9.3, 15)) + (4 * Running(time, 18.1, 18.4)) + (4 * Running(time, 36.1, 99))
+                + Math.Max(0, (0.06 * time / Day) - 1.2),
+            step: 1200));
 
     [Fact]
     public void The_result_carries_the_inflow_beside_what_was_foreseen()
@@ -110,6 +139,9 @@ public sealed class ProfileTests
         series[0].Points.TakeLast(7 * 24).Average(point => Math.Abs((point.Expected / point.Value) - 1)).Should().BeLessThan(0.05);
         series[1].Points.Should().OnlyContain(point => point.Threshold == 4.5);
     }
+
+    // A customer fills a tank at 3 L/s from 9:00 to 13:00, every ninth day from day 16.
+    private static double Draws(int time) => time / Day >= 16 && time / Day % 9 == 7 && time % Day / Hour is >= 9 and < 13 ? 3 : 0;
 
     private static double Running(int time, double fromDay, double toDay) => time >= fromDay * Day && time < toDay * Day ? 1 : 0;
 

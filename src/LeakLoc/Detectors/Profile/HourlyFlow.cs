@@ -11,6 +11,9 @@ namespace LeakLoc.Detectors.Profile;
 /// <param name="Known">The time of the first reading at or after its end.</param>
 internal readonly record struct HourlyFlow(long Hour, long Day, double Flow, long First, long Known)
 {
+    // The weight of the latest hour in the usual count of readings, so that a slower logging rate is accepted within a few hours.
+    private const double CountSmoothing = 0.2;
+
     /// <summary>The hours of a series that are complete and have at least half the readings of those before them.</summary>
     public static List<HourlyFlow> Of(TimeSeries series, long startClock)
     {
@@ -19,21 +22,23 @@ internal readonly record struct HourlyFlow(long Hour, long Day, double Flow, lon
         double usual = 0;
         for (int first = 0, next; first < times.Length; first = next)
         {
-            long hour = (times[first] + startClock + TimeOptions.Hour - 1) / TimeOptions.Hour, end = (hour * TimeOptions.Hour) - startClock;
+            long hour = (times[first] + startClock + TimeOptions.Hour - 1) / TimeOptions.Hour;
+            long end = (hour * TimeOptions.Hour) - startClock;
             double sum = 0;
             for (next = first; next < times.Length && times[next] <= end; next++)
             {
                 sum += series.Values[next];
             }
 
-            int count = next - first, closing = times[next - 1] == end ? next - 1 : next;
+            int count = next - first;
+            int closing = times[next - 1] == end ? next - 1 : next;
             if (closing < times.Length && count >= usual / 2)
             {
                 hours.Add(new HourlyFlow(
                     hour, (times[first + ((count - 1) / 2)] + startClock) / TimeOptions.Day, sum / count, times[first], times[closing]));
             }
 
-            usual = double.Lerp(usual, count, 0.2);
+            usual = double.Lerp(usual, count, CountSmoothing);
         }
 
         return hours;

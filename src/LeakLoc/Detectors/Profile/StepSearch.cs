@@ -2,179 +2,218 @@ using System.Collections.Immutable;
 
 namespace LeakLoc.Detectors.Profile;
 
-/// <summary>A lasting change in the inflow.</summary>
-/// <param name="Onset">The index of its first hour.</param>
-/// <param name="Found">The index of the hour with which it was found.</param>
-/// <param name="Flow">Its rough size in m³/s. It is negative for a fall.</param>
-internal sealed record FlowStep(int Onset, int Found, double Flow)
-{
-    /// <summary>Its size with those of the steps that continue it, as later hours improve it.</summary>
-    public double Size { get; set; } = Flow;
-
-    /// <summary>The first step of the same change, if this is a later one of a burst that is still opening.</summary>
-    public FlowStep? Continues { get; init; }
-
-    /// <summary>The index of the hour in which it was undone, if that came so soon that it was no lasting change after all.</summary>
-    public int? Undone { get; set; }
-}
-
 /// <summary>
-/// Takes the filter along the hours. When it finds a step or an odd day, it goes back and takes those hours again, knowing that.
+/// Takes the filter along the hours. When it finds a step, a transient or an odd day, it takes those hours again, knowing that.
 /// </summary>
 internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
 {
     /// <summary>The hours that are only learnt from.</summary>
-    public const int Unwatched = 48;
+    public const int WarmUp = 48;
 
     // Until every hour of the week has come twice, the noise is only guessed. So each day the filter starts again with a better guess.
-    private const int Guessed = 9 * 24;
-    private const int SavedEvery = 24;
-    private const int SavedCount = 10;
+    private const int LastRestart = 9 * 24;
+
+    // A copy of the filter is kept for each of the last days, reaching back beyond the oldest onset that is tested.
+    private const int CheckpointEvery = 24, CheckpointCount = 10;
 
     // Of the flow. Nobody digs for less, and readings without noise would show far smaller steps.
     private const double LeastShare = 0.01;
 
     // A step that is undone within this many hours of readings was a hydrant, a late morning or a meter's lapse.
-    private const int LongestPassing = 18;
+    private const int LongestTransient = 18;
 
     // A step that begins within this many hours of the last one's discovery, and goes the same way, is part of it.
     private const int LongestOpening = 12;
 
-    // An hour this many standard deviations out, and three times as far as both its neighbours, is a spike.
-    private const double Wild = 4;
+    // An hour this many standard deviations out is a spike, if its neighbours are out by less than this share of it.
+    private const double OutlierDeviations = 4, NeighbourShare = 1.0 / 3;
 
-    // The logarithm of the odds for an odd day against a step beforehand. A step that is taken for an odd day still shows the next night.
-    private const double OddDayOdds = 1, FirstWeekOdds = 4;
+    // A step the other way undoes one if it is at least this share of its size. Both sizes are rough so early.
+    private const double UndoingShare = 1.0 / 3;
 
-    private readonly Dictionary<int, double> _wildHours = [];
+    // Log-likelihood ratios of a pulse to a step. A departure has passed above the first, runs on below the second, and else waits.
+    private const double EndedAbove = 2, RunningBelow = 0;
+
+    // The logarithm of the prior odds for an odd day against a step. A step that is taken for an odd day still shows the next night.
+    private const double OddDayLogOdds = 3, FirstWeekLogOdds = 4;
+
+    // A departure over more days than this is no holiday or hot day.
+    private const int MostOddDays = 2;
+
+    private readonly Dictionary<int, double> _outliers = [];
+    private readonly Transients _transients = new(hours);
     private ImmutableDictionary<long, DayKind> _days = ImmutableDictionary<long, DayKind>.Empty;
-    private Dictionary<int, InflowFilter> _saved = [];
-    private InflowFilter? _filter;
-    private double _error;
-    private double _suspect;
+    private Pass? _pass;
+    private double _lastInnovation;
+
+    // The last hour's innovation in m³/s, if only the next hour can tell whether it was a spike; otherwise 0.
+    private double _suspectedOutlier;
 
     public List<FlowStep> Steps { get; } = [];
 
-    public InflowFilter Filter => _filter ?? throw new InvalidOperationException("No hour has been watched yet.");
+    public InflowFilter Filter => Current.Filter;
 
-    /// <summary>
-    /// Takes in the next hour, which is not one of the first, and gives what was foreseen for it and the score of the likeliest step.
-    /// </summary>
-    public (double Expected, double Score) Watch(int index)
+    private Pass Current => _pass ?? throw new InvalidOperationException("No hour has been watched yet.");
+
+    /// <summary>Takes in the next hour after the warm-up, and gives its forecast and the score of the likeliest step.</summary>
+    public (double Forecast, double Score) Watch(int index)
     {
-        if (index <= Guessed && index % SavedEvery == 0)
+        if (index <= LastRestart && index % CheckpointEvery == 0)
         {
-            _saved[0] = new InflowFilter(hours[..index]);
-            _filter = _saved[0].Copy();
-            _wildHours.Clear();
-            for (int earlier = 0; earlier < index; earlier++)
-            {
-                Take(earlier);
-            }
+            Restart(index);
         }
 
-        double expected = Take(index);
+        double forecast = Take(index);
         var (onset, flow, score) = Filter.LikeliestStep();
-        var usual = Filter.Usual();
-        if (Math.Abs(score) > threshold && _suspect == 0 && Math.Abs(flow) > LeastShare * Math.Abs(usual.Night + usual.Swing))
+        if (Math.Abs(score) > threshold && _suspectedOutlier == 0 && IsWorthFinding(flow))
         {
-            // Clipped errors understate a large step.
-            Explain(new FlowStep(onset, index, Math.CopySign(Math.Max(Math.Abs(flow), Math.Abs(hours[index].Flow - expected)), flow)));
+            Judge(new FlowStep(onset, index, flow), hours[index].Flow - forecast);
         }
 
-        return (expected, score);
+        return (forecast, score);
     }
 
-    // Gives what was foreseen for the hour. A spike shows only with the hour after it, and is then taken back.
+    private bool IsWorthFinding(double flow)
+    {
+        var (night, aboveNight) = Filter.Usual();
+        return Math.Abs(flow) > LeastShare * Math.Abs(night + aboveNight);
+    }
+
+    private void Restart(int index)
+    {
+        _pass = new Pass(new InflowFilter(hours[..index]), []);
+        _outliers.Clear();
+        for (int earlier = 0; earlier < index; earlier++)
+        {
+            Take(earlier);
+        }
+    }
+
+    // Gives the hour's forecast. A spike shows only with the hour after it, and is then taken back.
     private double Take(int index)
     {
-        Add(Filter, _saved, index);
-        if (index > 0 && _suspect != 0 && (hours[index].Flow - Filter.Expected) / _suspect < 1.0 / 3)
+        Add(Current, index);
+        if (index > 0 && _suspectedOutlier != 0 && (hours[index].Flow - Filter.Forecast) / _suspectedOutlier < NeighbourShare)
         {
-            _wildHours[index - 1] = _suspect;
-            (_filter, _saved) = Replay(index - 1, index);
+            _outliers[index - 1] = _suspectedOutlier;
+            _pass = Replay(index - 1, index);
         }
 
-        double error = hours[index].Flow - Filter.Expected;
-        (_suspect, _error) = (Math.Abs(Filter.Surprise) > Wild && _error / error < 1.0 / 3 ? error : 0, error);
-        return Filter.Expected;
+        double innovation = hours[index].Flow - Filter.Forecast;
+        bool isSudden = Math.Abs(Filter.StandardizedInnovation) > OutlierDeviations && _lastInnovation / innovation < NeighbourShare;
+        _suspectedOutlier = isSudden ? innovation : 0;
+        _lastInnovation = innovation;
+        return Filter.Forecast;
     }
+
+    // A departure has passed, is explained, or is left for later hours to decide.
+    private void Judge(FlowStep step, double innovation)
+    {
+        var (end, flowUntilEnd, logRatio) = Filter.LikeliestEnd();
+        if (logRatio > EndedAbove && end - step.Onset <= LongestTransient)
+        {
+            _transients.Add(new Transient(step.Onset, end, flowUntilEnd));
+            _pass = Replay(step.Onset, step.Found);
+            return;
+        }
+
+        // Clipped innovations understate a large step.
+        step = step with { Flow = Math.CopySign(Math.Max(Math.Abs(step.Flow), Math.Sign(step.Flow) * innovation), step.Flow) };
+        if (UndoneBy(step) is { } undone)
+        {
+            undone.Undone = step.Onset;
+            _transients.Add(new Transient(undone.Onset, step.Onset + 1, undone.Flow));
+            _days = _days.SetItem(hours[step.Onset].Day, DayKind.Holiday);
+            _pass = Replay(undone.Onset - 24, step.Found);
+        }
+        else if (logRatio < RunningBelow && _transients.IsOutlastedBy(step))
+        {
+            Explain(step with { Continues = ContinuedBy(step) });
+        }
+    }
+
+    private FlowStep? UndoneBy(FlowStep step) =>
+        Steps is [.., { Undone: null } last] && last.Flow * step.Flow < 0 && step.Onset - last.Onset <= LongestTransient
+        && Math.Abs(step.Flow) > UndoingShare * Math.Abs(last.Continues is null ? last.Size : last.Flow) ? last : null;
+
+    private FlowStep? ContinuedBy(FlowStep step) =>
+        Steps.FindLast(each => each.Undone is null) is { } last && last.Flow * step.Flow > 0 && step.Onset - last.Found <= LongestOpening
+            ? last.Continues ?? last
+            : null;
 
     // Of a step and an odd day, the one that makes the readings likelier is kept.
     private void Explain(FlowStep step)
     {
-        int from = Math.Max(0, step.Onset - 24);
-        if (Steps is [.., { Undone: null } last] && last.Flow * step.Flow < 0 && step.Onset - last.Onset <= LongestPassing
-            && Math.Abs(step.Flow) > Math.Abs(last.Continues is null ? last.Size : last.Flow) / 3)
+        int from = step.Onset;
+        while (from > 0 && hours[from - 1].Day == hours[step.Onset].Day)
         {
-            last.Undone = step.Onset;
-            _days = _days.SetItem(hours[step.Onset].Day, DayKind.Holiday);
-            (_filter, _saved) = Replay(from, step.Found);
-            return;
+            from--;
         }
 
-        if (Steps.FindLast(each => each.Undone is null) is { } before && before.Flow * step.Flow > 0
-            && step.Onset - before.Found <= LongestOpening)
-        {
-            step = step with { Continues = before.Continues ?? before };
-        }
-
-        bool isFirstWeek = step.Onset < InflowFilter.Week;
         Steps.Add(step);
-        var (best, known, likeliest) = (Replay(from, step.Found), _days, _days);
-        double toBeat = best.Filter.LogLikelihood - (isFirstWeek ? FirstWeekOdds : OddDayOdds);
+        var best = Replay(from, step.Found);
         Steps.RemoveAt(Steps.Count - 1);
 
+        bool isFirstWeek = step.Onset < InflowFilter.Week;
+        double toBeat = best.Filter.LogLikelihood - (isFirstWeek ? FirstWeekLogOdds : OddDayLogOdds);
+        var known = _days;
+        var likeliest = known;
         long[] days = [.. hours[step.Onset..(step.Found + 1)].Select(hour => hour.Day).Distinct()];
         foreach (var kind in isFirstWeek ? [DayKind.Holiday] : (DayKind[])[DayKind.Scaled, DayKind.Holiday])
         {
             long[] changed = Array.FindAll(days, day => known.GetValueOrDefault(day) < kind);
-            if (days.Length > 2 || changed.Length == 0)
+            if (days.Length > MostOddDays || changed.Length == 0)
             {
                 continue;
             }
 
             _days = known.SetItems(changed.Select(day => KeyValuePair.Create(day, kind)));
-            if (Replay(from, step.Found) is var odd && odd.Filter.LogLikelihood > toBeat)
+            var odd = Replay(from, step.Found);
+            if (odd.Filter.LogLikelihood > toBeat)
             {
-                (best, toBeat, likeliest) = (odd, odd.Filter.LogLikelihood, _days);
+                best = odd;
+                toBeat = odd.Filter.LogLikelihood;
+                likeliest = _days;
             }
         }
 
-        ((_filter, _saved), _days) = (best, likeliest);
+        _pass = best;
+        _days = likeliest;
         if (likeliest == known)
         {
             Steps.Add(step);
         }
     }
 
-    private (InflowFilter Filter, Dictionary<int, InflowFilter> Saved) Replay(int from, int to)
+    private Pass Replay(int from, int to)
     {
-        var saved = new Dictionary<int, InflowFilter>(_saved);
-        int start = from / SavedEvery * SavedEvery;
-        var filter = saved[start].Copy();
+        int start = Math.Max(from / CheckpointEvery * CheckpointEvery, Current.Checkpoints.Keys.Min());
+        var pass = new Pass(Current.Checkpoints[start].Copy(), new Dictionary<int, InflowFilter>(Current.Checkpoints));
         for (int index = start; index <= to; index++)
         {
-            Add(filter, saved, index);
+            Add(pass, index);
         }
 
-        return (filter, saved);
+        return pass;
     }
 
-    private void Add(InflowFilter filter, Dictionary<int, InflowFilter> saved, int index)
+    private void Add(Pass pass, int index)
     {
-        if (index % SavedEvery == 0)
+        if (index % CheckpointEvery == 0)
         {
-            saved[index] = filter.Copy();
-            saved.Remove(index - (SavedCount * SavedEvery));
+            pass.Checkpoints[index] = pass.Filter.Copy();
+            pass.Checkpoints.Remove(index - (CheckpointCount * CheckpointEvery));
         }
 
         var latest = Steps.FindLast(step => step.Onset <= index && step.Undone is null);
-        double passing = Steps.FindLast(step => step.Onset <= index && index <= step.Undone)?.Flow ?? _wildHours.GetValueOrDefault(index);
-        filter.Add(index, hours[index], latest?.Onset == index ? latest : null, _days.GetValueOrDefault(hours[index].Day), passing);
+        double transient = _outliers.TryGetValue(index, out double spike) ? spike : _transients.FlowAt(index);
+        pass.Filter.Add(index, hours[index], latest?.Onset == index ? latest : null, _days.GetValueOrDefault(hours[index].Day), transient);
         if (latest is not null && index <= Math.Max(latest.Found, latest.Onset + InflowFilter.Week))
         {
-            (latest.Continues ?? latest).Size = filter.LatestStep;
+            (latest.Continues ?? latest).Size = pass.Filter.LatestStep;
         }
     }
+
+    // The filter after some hour, with copies of it from before each of the last days.
+    private sealed record Pass(InflowFilter Filter, Dictionary<int, InflowFilter> Checkpoints);
 }
