@@ -55,7 +55,7 @@ public sealed class ProfileTests
     [Fact]
     public void A_draw_of_a_few_hours_alarms_the_first_time_at_most()
     {
-        var alarms = Detect(Inflow(11, 70, Draws)).Alarms;
+        var alarms = Detect(Inflow(11, 50, Draws)).Alarms;
 
         alarms.Should().NotContain(alarm => alarm.Onset.TotalDays > 17);
     }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using LeakLoc.Numerics;
 using MathNet.Numerics.Statistics;
@@ -15,7 +16,7 @@ internal sealed class InflowFilter
 
     // The states after the week's hours: losses, their trend, the latest step, and departures of demand that last for ever shorter times.
     private const int Level = Week, Trend = Week + 1, Step = Week + 2, Season = Week + 3, DayFactor = Week + 4, DayOffset = Week + 5;
-    private const int Holiday = Week + 6, TimeShift = Week + 7, CorrelatedNoise = Week + 8, States = Week + 9;
+    private const int Holiday = Week + 6, TimeShift = Week + 7, OddDayFactor = Week + 8, CorrelatedNoise = Week + 9, States = Week + 10;
 
     // Huber's bound, in standard deviations. An innovation counts for no more, so one wild hour neither alarms nor is learnt.
     private const double Clip = 4;
@@ -30,7 +31,7 @@ internal sealed class InflowFilter
     private const double SeasonPerDay = 0.004;
 
     // As shares of the noise: how far the losses and the shape wander in a day, and how fast losses grow in a day.
-    private const double LevelPerDay = 0.1, ShapePerDay = 0.1, TrendPerDay = 0.1;
+    private const double LevelPerDay = 0.15, ShapePerDay = 0.1, TrendPerDay = 0.13;
 
     // A trend fades over a fortnight, so that it is not carried across a long gap.
     private const double TrendHours = 2 * Week;
@@ -46,6 +47,9 @@ internal sealed class InflowFilter
 
     // How far an odd day's demand may be scaled, and the hours by which demand comes early or late on a holiday and on any day.
     private const double OddDayDeviation = 0.15, HolidayShift = 0.5, UsualShift = 0.02;
+
+    // The share of the night flow that is losses and steady use, which the weather does not scale. A heat wave reaches further.
+    private const double SteadyNightShare = 0.8, OddDaySteadyShare = 0.5;
 
     // Days of evidence that the variances remember: short enough to follow the seasons.
     private const double DayMemory = 20, NoiseMemory = 40;
@@ -122,7 +126,7 @@ internal sealed class InflowFilter
         double nightShape = NightShape();
         double season = 1 + _mean[Season];
         double night = _mean[Level] - _earlierSteps + (season * nightShape);
-        double aboveNight = season * (_mean.Take(Week).Average() - nightShape);
+        double aboveNight = season * ((Dense.Sum(_mean.AsSpan(0, Week)) / Week) - nightShape);
         return (_scale * night, _scale * aboveNight);
     }
 
@@ -181,7 +185,16 @@ internal sealed class InflowFilter
 
     private double NoiseAt(int slot) => Math.Max(_noise[slot % 24].Variance, Square(LeastNoise));
 
-    private double NightShape() => _mean.Take(Week).Chunk(24).Average(day => day.Min());
+    private double NightShape()
+    {
+        double sum = 0;
+        for (int first = 0; first < Week; first += 24)
+        {
+            sum += TensorPrimitives.Min<double>(_mean.AsSpan(first, 24));
+        }
+
+        return sum / 7;
+    }
 
     private double QuietNoise()
     {
@@ -229,9 +242,10 @@ internal sealed class InflowFilter
 
     private void BeginDay(long days, DayKind kind)
     {
-        _dayFactor = Renew(_dayFactor, days, kind == DayKind.Ordinary ? 0 : Square(OddDayDeviation));
-        _dayOffset = Renew(_dayOffset, days, 0);
+        _dayFactor = Renew(_dayFactor, days);
+        _dayOffset = Renew(_dayOffset, days);
         _isOddDay = kind != DayKind.Ordinary;
+        Transition(OddDayFactor, 0, _isOddDay ? Square(OddDayDeviation) : 0);
         Transition(Holiday, 0, kind == DayKind.Holiday ? 1 : 0);
         Transition(TimeShift, 0, Square(kind == DayKind.Holiday ? HolidayShift : UsualShift));
 
@@ -253,7 +267,7 @@ internal sealed class InflowFilter
     }
 
     // MacKay's update: a variance is too small by the ratio of the squared estimate to the part of the prior that the readings settled.
-    private DailyState Renew(DailyState daily, long days, double oddVariance)
+    private DailyState Renew(DailyState daily, long days)
     {
         int state = daily.State;
         var fresh = daily.Fresh;
@@ -265,7 +279,7 @@ internal sealed class InflowFilter
         }
 
         daily = daily with { Fresh = fresh };
-        Transition(state, Math.Pow(DayPersistence, days), daily.FreshVariance + oddVariance);
+        Transition(state, Math.Pow(DayPersistence, days), daily.FreshVariance);
         return daily with { PriorMean = _mean[state], PriorVariance = _covariance[state, state] };
     }
 
@@ -309,9 +323,8 @@ internal sealed class InflowFilter
         double[] design = new double[States];
         design[slot] = design[Level] = design[Step] = design[DayOffset] = 1;
         design[Season] = shape;
-
-        // The night flow is mostly losses and steady use, which a hot day does not scale.
-        design[DayFactor] = shape - _nightShape;
+        design[DayFactor] = shape - (SteadyNightShare * _nightShape);
+        design[OddDayFactor] = shape - (OddDaySteadyShare * _nightShape);
         design[Holiday] = _mean[(24 * _restDay) + (slot % 24)] - shape;
         design[TimeShift] = (_mean[(slot + 1) % Week] - _mean[(slot + Week - 1) % Week]) / 2;
         design[CorrelatedNoise] = Math.Sqrt(CorrelatedShare * NoiseAt(slot));

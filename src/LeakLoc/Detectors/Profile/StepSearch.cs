@@ -19,6 +19,13 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
     // Of the flow. Nobody digs for less, and readings without noise would show far smaller steps.
     private const double LeastShare = 0.01;
 
+    // Demand strays far for a few hours more often than a normal law says, but seldom for half a day. So the score that a step needs
+    // falls between these ages in hours, to this share of the threshold.
+    private const double YoungAge = 3, MatureAge = 12, MatureShare = 0.75;
+
+    // Of the flow. A smaller step costs little while it waits, and ordinary weather often mimics one, so it needs the whole threshold.
+    private const double LeastUrgentShare = 0.04;
+
     // A step that is undone within this many hours of readings was a hydrant, a late morning or a meter's lapse.
     private const int LongestTransient = 18;
 
@@ -32,12 +39,12 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
     private const double UndoingShare = 1.0 / 3;
 
     // Log-likelihood ratios of a pulse to a step. A departure has passed above the first, runs on below the second, and else waits.
-    private const double EndedAbove = 2, RunningBelow = 0;
+    private const double EndedAbove = 2, RunningBelow = -0.5;
 
     // The logarithm of the prior odds for an odd day against a step. A step that is taken for an odd day still shows the next night.
     private const double OddDayLogOdds = 3, FirstWeekLogOdds = 4;
 
-    // A departure over more days than this is no holiday or hot day.
+    // Only the latest days of a departure may be put down to a holiday or hot weather.
     private const int MostOddDays = 2;
 
     private readonly Dictionary<int, double> _outliers = [];
@@ -65,18 +72,19 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
 
         double forecast = Take(index);
         var (onset, flow, score) = Filter.LikeliestStep();
-        if (Math.Abs(score) > threshold && _suspectedOutlier == 0 && IsWorthFinding(flow))
+        var (night, aboveNight) = Filter.Usual();
+        double usual = Math.Abs(night + aboveNight);
+        if (Math.Abs(flow) > LeastUrgentShare * usual)
+        {
+            score /= double.Lerp(1, MatureShare, Math.Clamp((index - onset - YoungAge) / (MatureAge - YoungAge), 0, 1));
+        }
+
+        if (Math.Abs(score) > threshold && _suspectedOutlier == 0 && Math.Abs(flow) > LeastShare * usual)
         {
             Judge(new FlowStep(onset, index, flow), hours[index].Flow - forecast);
         }
 
         return (forecast, score);
-    }
-
-    private bool IsWorthFinding(double flow)
-    {
-        var (night, aboveNight) = Filter.Usual();
-        return Math.Abs(flow) > LeastShare * Math.Abs(night + aboveNight);
     }
 
     private void Restart(int index)
@@ -158,11 +166,11 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
         double toBeat = best.Filter.LogLikelihood - (isFirstWeek ? FirstWeekLogOdds : OddDayLogOdds);
         var known = _days;
         var likeliest = known;
-        long[] days = [.. hours[step.Onset..(step.Found + 1)].Select(hour => hour.Day).Distinct()];
+        long[] days = [.. hours[step.Onset..(step.Found + 1)].Select(hour => hour.Day).Distinct().TakeLast(MostOddDays)];
         foreach (var kind in isFirstWeek ? [DayKind.Holiday] : (DayKind[])[DayKind.Scaled, DayKind.Holiday])
         {
             long[] changed = Array.FindAll(days, day => known.GetValueOrDefault(day) < kind);
-            if (days.Length > MostOddDays || changed.Length == 0)
+            if (changed.Length == 0)
             {
                 continue;
             }

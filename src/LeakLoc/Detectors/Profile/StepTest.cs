@@ -31,10 +31,6 @@ internal sealed class StepTest(int states)
     // An accepted step counts as this many hours of scores at the clip. Otherwise a restless season would hide its own scatter in steps.
     private const double StepWeight = 12;
 
-    // Demand strays far for a few hours more often than a normal law says, but seldom for half a day. So the score that a step needs
-    // falls with its age in hours, to this share of the threshold.
-    private const double MatureAge = 12, MatureShare = 0.75;
-
     private List<Candidate> _candidates = [];
     private RunningVariance _scores = RunningVariance.Guess(1, FirstWeight);
 
@@ -93,17 +89,9 @@ internal sealed class StepTest(int states)
         }
     }
 
-    /// <summary>The likeliest step: the index of its first hour, its size, and its score to hold against the threshold.</summary>
-    public (int Onset, double Size, double Score) LikeliestStep()
-    {
-        if (Likeliest() is not { } best)
-        {
-            return default;
-        }
-
-        double share = double.Lerp(1, MatureShare, Math.Min((best.Signature.Count - 1) / MatureAge, 1));
-        return (best.Onset, best.Correlation / best.Information, best.Score / Scatter / share);
-    }
+    /// <summary>The likeliest step: the index of its first hour, its size, and its score in standard deviations.</summary>
+    public (int Onset, double Size, double Score) LikeliestStep() =>
+        Likeliest() is { } best ? (best.Onset, best.Correlation / best.Information, best.Score / Scatter) : default;
 
     /// <summary>The likeliest hour for the likeliest step to have ended, with the size until then and the evidence for that end.</summary>
     /// <remarks>

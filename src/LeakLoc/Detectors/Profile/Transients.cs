@@ -14,7 +14,7 @@ internal sealed class Transients(List<HourlyFlow> hours)
     private const int RememberedHours = 52 * InflowFilter.Week;
 
     // A transient speaks for departures up to this many times its size.
-    private const double SizeRatio = 1.6;
+    private const double SizeRatio = 1.8;
 
     // Draws keep to their time of day, so a transient speaks for departures that begin within this many hours of its own time.
     private const double NearHours = 4;
@@ -23,7 +23,7 @@ internal sealed class Transients(List<HourlyFlow> hours)
     private const double DurationMargin = 2;
 
     // Hours. Most draws end with the working day, and a burst must still alarm on the day that it begins.
-    private const double LongestWait = 12;
+    private const double LongestWait = 13;
 
     private readonly List<Transient> _transients = [];
 
