@@ -31,7 +31,7 @@ internal sealed class InflowFilter
     private const double SeasonPerDay = 0.004;
 
     // As shares of the noise: how far the losses and the shape wander in a day, and how fast losses grow in a day.
-    private const double LevelPerDay = 0.15, ShapePerDay = 0.1, TrendPerDay = 0.13;
+    private const double LevelPerDay = 0.1, ShapePerDay = 0.1, TrendPerDay = 0.1;
 
     // A trend fades over a fortnight, so that it is not carried across a long gap.
     private const double TrendHours = 2 * Week;
@@ -49,7 +49,7 @@ internal sealed class InflowFilter
     private const double OddDayDeviation = 0.15, HolidayShift = 0.5, UsualShift = 0.02;
 
     // The share of the night flow that is losses and steady use, which the weather does not scale. A heat wave reaches further.
-    private const double SteadyNightShare = 0.8, OddDaySteadyShare = 0.5;
+    private const double SteadyNightShare = 0.9, OddDaySteadyShare = 0.7;
 
     // Days of evidence that the variances remember: short enough to follow the seasons.
     private const double DayMemory = 20, NoiseMemory = 40;

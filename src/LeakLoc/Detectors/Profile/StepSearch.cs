@@ -42,7 +42,7 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
     private const double EndedAbove = 2, RunningBelow = -0.5;
 
     // The logarithm of the prior odds for an odd day against a step. A step that is taken for an odd day still shows the next night.
-    private const double OddDayLogOdds = 3, FirstWeekLogOdds = 4;
+    private const double OddDayLogOdds = 2, FirstWeekLogOdds = 4;
 
     // Only the latest days of a departure may be put down to a holiday or hot weather.
     private const int MostOddDays = 2;
