@@ -20,6 +20,7 @@ internal sealed class LocateCommand : Verb
     private readonly PriorOptions _prior = new();
     private readonly ErrorOptions _errors = new(ErrorModel.Default);
     private readonly MapOptions _map = new();
+    private readonly NextStepOption _next = new();
 
     public LocateCommand()
         : base(
@@ -28,14 +29,15 @@ internal sealed class LocateCommand : Verb
             "leakloc locate networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/leak.csv "
                 + "--baseline samples/town/baseline.csv")
     {
-        AddOptions([.. _readings.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _prior.Symbols, .. _errors.Symbols,
-            .. _network.Symbols, .. _map.Symbols]);
+        AddOptions([.. _readings.Symbols, .. _locators.Symbols, .. _signatures.Symbols, .. _prior.Symbols, _next.Symbol,
+            .. _errors.Symbols, .. _network.Symbols, .. _map.Symbols]);
     }
 
     protected override Summary Execute(Job job)
     {
         var arguments = job.Arguments;
         _readings.Check(arguments);
+        bool? wantsNext = _next.Read(arguments);
         var network = _network.Read(job);
         var backdrop = _map.Read(job, network);
         var units = arguments.UnitsOf(network);
@@ -56,9 +58,10 @@ internal sealed class LocateCommand : Verb
         var result = job.Terminal.WithProgress("Locating", progress =>
             LeakSearch.For(network, options).Locate(readings, baseline, locators, progress, job.Cancellation));
         job.Terminal.Warn(result.Warnings);
+        var next = wantsNext ?? result.Answers.Length == 1 ? NextStepOption.Find(job, result) : [];
         job.Files.WriteAnswers(result.Answers, network, readings.Sensors, units, backdrop);
 
-        var summary = new Summary(units, () => Json(result, units))
+        var summary = new Summary(units, () => Json(result, next, units))
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
             .Readings(readings.AreResiduals ? "Residuals" : "Readings", result.Readings, units);
         if (result.Baseline is not null)
@@ -82,18 +85,20 @@ internal sealed class LocateCommand : Verb
             summary.Fact("Places", places);
         }
 
-        LocatePage.Write(job, result, _network.PathOf(arguments), summary, units, backdrop);
+        LocatePage.Write(job, result, next, _network.PathOf(arguments), summary, units, backdrop);
         summary.Line().Answers(result.Answers, network, units);
+        next.ForEach(step => summary.Line().Line(step.Text(units, withCase: result.Answers.Length > 1)));
         return baseline is null && result.Answers is [{ Ranking: { SearchArea.Count: > WideArea, NoLeakProbability: not >= 0.5 } }]
             ? summary.Line().Line("A leak-free record from the same sensors (--baseline) usually shrinks the search area several times.")
             : summary;
     }
 
-    private static JsonObject Json(SearchResult result, UnitSystem units) => new()
+    private static JsonObject Json(SearchResult result, List<NextStep> next, UnitSystem units) => new()
     {
         ["readings"] = ReadingsText.Json(result.Readings, units),
         ["baseline"] = result.Baseline is { } baseline ? ReadingsText.Json(baseline, units) : null,
         ["confidence"] = result.Options.Confidence,
         ["answers"] = Summary.List(result.Answers, answer => AnswerText.Json(answer, units)),
+        ["what_next"] = Summary.List(next, step => step.Json(units)),
     };
 }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using LeakLoc.Cli.Output;
+using LeakLoc.Hydraulics;
 using LeakLoc.Locators;
 using LeakLoc.Model;
 using LeakLoc.Readings;
@@ -21,10 +22,16 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
 
     public static string[] Scripts => [.. MapData.Scripts, "residuals.js", "ranking.js", "picker.js", "answers.js"];
 
+    /// <summary>Where to move a logger, for the answers that have such advice.</summary>
+    public IReadOnlyList<NextStep> Next { get; init; } = [];
+
+    public Lead LeadOf(Answer answer) =>
+        AnswerLead.Of(answer, network, units) with { Advice = NextFor(answer).Select(step => step.Text(units)) };
+
     /// <summary>Gives the page a lead for each answer, which opens with a caveat if it has one.</summary>
     public Page AddTemplates(Page page, Func<Answer, string?>? caveat = null) => answers.Aggregate(page, (same, answer) =>
     {
-        var lead = AnswerLead.Of(answer, network, units);
+        var lead = LeadOf(answer);
         return same.Template(caveat?.Invoke(answer) is { } first ? lead with { Sentences = lead.Sentences.Prepend(first) } : lead);
     });
 
@@ -44,6 +51,11 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
                 json.WriteEndObject();
             }
 
+            json.Objects("moves", NextFor(answer).SelectMany(step => step.Advice.Moves.Index()), move =>
+            {
+                json.WriteNumber("place", map.PlaceOf(PlaceKind.Node, move.Item.Junction));
+                json.Text("text", $"{(char)('A' + move.Index)}");
+            });
             WriteFits(json, answer);
         });
 
@@ -58,6 +70,8 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
 
     private static double Reach(SensorFit fit) =>
         fit.Sensor.Kind == SensorKind.Flow ? double.PositiveInfinity : fit.Fitted.Max(Math.Abs);
+
+    private IEnumerable<NextStep> NextFor(Answer answer) => Next.Where(step => ReferenceEquals(step.Answer, answer));
 
     private void WriteFinding(Utf8JsonWriter json, Finding finding)
     {

@@ -9,13 +9,14 @@ namespace LeakLoc.Cli.Html;
 /// <summary>The report of <c>locate</c>: where to search, on a map, and how well that explains each sensor.</summary>
 internal static class LocatePage
 {
-    public static void Write(Job job, SearchResult result, string path, Summary summary, UnitSystem units, Backdrop backdrop) =>
+    public static void Write(
+        Job job, SearchResult result, IReadOnlyList<NextStep> next, string path, Summary summary, UnitSystem units, Backdrop backdrop) =>
         job.Files.Write(Page.FileName, writer =>
         {
             var map = new MapData(result.Network, result.Readings.Sensors) { Backdrop = backdrop };
-            var answers = new AnswerData(result.Answers, result.Network, map, units);
+            var answers = new AnswerData(result.Answers, result.Network, map, units) { Next = next };
             var page = new Page(writer, "Leak search", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count);
-            page.Opening(result.Answers.IsEmpty ? Lead.NoAnswer : AnswerLead.Of(result.Answers[0], result.Network, units));
+            page.Opening(result.Answers.IsEmpty ? Lead.NoAnswer : answers.LeadOf(result.Answers[0]));
             answers.AddTemplates(page).End(
                 summary,
                 job.Terminal.Warnings,

@@ -23,6 +23,9 @@ internal sealed record Lead(string Headline, IEnumerable<string> Sentences, IEnu
     public IEnumerable<string> Doubts { get; init; } = [];
 
     public IEnumerable<Card> Cards { get; init; } = [];
+
+    /// <summary>What to do next.</summary>
+    public IEnumerable<string> Advice { get; init; } = [];
 }
 
 /// <summary>Writes one self-contained HTML file, from top to bottom.</summary>
@@ -178,7 +181,7 @@ internal sealed class Page
             _writer.Write($"<div><span>{Text(tile.Label)}</span><b>{Text(tile.Value)}</b><small>{Text(tile.Note)}</small></div>");
         }
 
-        _writer.Write($"</div>{close}");
+        _writer.Write($"</div>{Each("<p class=\"advice\">", lead.Advice, "</p>")}{close}");
         return this;
     }
 

@@ -35,7 +35,7 @@ internal sealed class ErrorCovariance
             _shapes.Add((new Loadings(sources.Key, responses), systematic, random));
         }
 
-        _own = [.. observations.Sensors.Select((_, sensor) => Blocks(sensor, 1, sensor))];
+        _own = [.. observations.Sensors.Select((_, sensor) => Blocks(sensor, 1, sensor, 1))];
         _columns = new (Matrix, Matrix)?[_own.Length];
     }
 
@@ -46,7 +46,18 @@ internal sealed class ErrorCovariance
     /// <summary>
     /// Forms a sensor's covariance with all the others, which <see cref="Between"/> needs. Not for several threads at once.
     /// </summary>
-    public void Prepare(int sensor) => _columns[sensor] ??= Blocks(0, _own.Length, sensor);
+    public void Prepare(int sensor) => _columns[sensor] ??= Blocks(0, _own.Length, sensor, 1);
+
+    /// <summary>The same for a run of sensors, in one pass over the responses.</summary>
+    public void Prepare(int first, int count)
+    {
+        var (systematic, random) = Blocks(0, _own.Length, first, count);
+        for (int i = 0; i < count; i++)
+        {
+            _columns[first + i] =
+                (systematic.Block(0, i * Groups, systematic.Rows, Groups), random.Block(0, i * Groups, random.Rows, Groups));
+        }
+    }
 
     /// <summary>The covariance of a sensor's rows with each other.</summary>
     public Matrix Own(int sensor, Contrast contrast)
@@ -80,17 +91,20 @@ internal sealed class ErrorCovariance
         return blocks;
     }
 
-    // A run of sensors' rows, down, with one sensor's, across.
-    private (Matrix Systematic, Matrix Random) Blocks(int first, int count, int sensor)
+    // A run of sensors' rows, down, with another run's, across.
+    private (Matrix Systematic, Matrix Random) Blocks(int first, int count, int otherFirst, int otherCount)
     {
-        Matrix systematic = new(count * Groups, Groups), random = new(count * Groups, Groups);
+        Matrix systematic = new(count * Groups, otherCount * Groups), random = new(count * Groups, otherCount * Groups);
         foreach (var shape in _shapes)
         {
-            var gram = shape.Loadings.Gram(first, count, shape.Loadings, sensor, 1);
+            var gram = shape.Loadings.Gram(first, count, shape.Loadings, otherFirst, otherCount);
             for (int row = 0; row < gram.Rows; row++)
             {
-                Dense.AddProduct(systematic[row], 1, gram[row], shape.Systematic[row % Groups]);
-                Dense.AddProduct(random[row], 1, gram[row], shape.Random[row % Groups]);
+                for (int column = 0; column < gram.Columns; column += Groups)
+                {
+                    Dense.AddProduct(systematic[row].Slice(column, Groups), 1, gram[row][column..], shape.Systematic[row % Groups]);
+                    Dense.AddProduct(random[row].Slice(column, Groups), 1, gram[row][column..], shape.Random[row % Groups]);
+                }
             }
         }
 
@@ -105,7 +119,13 @@ internal sealed class ErrorCovariance
 /// <param name="Random">Of the covariance of the errors that each record draws afresh.</param>
 internal readonly record struct Contrast(double Leak, double Systematic, double Random)
 {
+    /// <summary>The record by itself.</summary>
+    public static Contrast Alone => new(1, 1, 1);
+
+    /// <summary>What it shares with the record by itself. It holds that record's random errors as it holds the leak.</summary>
+    public Contrast WithRecord => this with { Random = Leak };
+
     /// <summary>The record alone; or its difference from a baseline some times as long, and the mean of all their readings.</summary>
     public static Contrast[] For(double baseline) =>
-        baseline == 0 ? [new(1, 1, 1)] : [new(1, 0, 1 + (1 / baseline)), new(1 / (1 + baseline), 1, 1 / (1 + baseline))];
+        baseline == 0 ? [Alone] : [new(1, 0, 1 + (1 / baseline)), new(1 / (1 + baseline), 1, 1 / (1 + baseline))];
 }

@@ -41,6 +41,53 @@ internal sealed class SequentialWhitening
         return rows;
     }
 
+    /// <summary>
+    /// The rows that some sensors with no baseline would add together. All but the last must have been prepared. Many threads may ask.
+    /// </summary>
+    public Matrix TryWithoutBaseline(int[] sensors)
+    {
+        int size = sensors.Length * Groups, known = _sensors.Count * Groups;
+        Matrix covariance = new(size, size), innovations = new(size, Leak.Columns);
+        foreach (var (i, sensor) in sensors.Index())
+        {
+            _covariance.Between(sensors[..i], sensor, Contrast.Alone).Transposed().CopyInto(covariance, i * Groups);
+            _covariance.Own(sensor, Contrast.Alone).CopyInto(covariance, i * Groups, i * Groups);
+            Leak.Block(sensor * Groups, 0, Groups, Leak.Columns).CopyInto(innovations, i * Groups);
+        }
+
+        covariance.MirrorLower();
+        foreach (var (c, contrast) in _contrasts.Index())
+        {
+            var between = new Matrix(known, size);
+            foreach (var (i, sensor) in sensors.Index())
+            {
+                _covariance.Between(_sensors, sensor, contrast.WithRecord).CopyInto(between, 0, i * Groups);
+            }
+
+            var shared = _inverses[c] * between;
+            covariance.AddTransposedProduct(-1, shared, shared);
+            innovations.AddTransposedProduct(-1, shared, _signatures[c].Top(known));
+        }
+
+        return new Cholesky(covariance).Whitener * innovations;
+    }
+
+    /// <summary>The rows that an added sensor would have had if it had come last: what no other sensor tells.</summary>
+    /// <remarks>Its readings move the whitened rows along its columns of the inverse factor, so these are the parts along those.</remarks>
+    public Matrix OnlyFrom(int sensor)
+    {
+        int known = _sensors.Count * Groups;
+        var rows = new Matrix(_contrasts.Length * Groups, Leak.Columns);
+        for (int c = 0; c < _contrasts.Length; c++)
+        {
+            var directions = _inverses[c].Block(0, _sensors.IndexOf(sensor) * Groups, known, Groups).Transposed();
+            var whitener = new Cholesky(directions.TimesOwnTranspose()).Whitener;
+            (whitener * (directions * _signatures[c].Top(known))).CopyInto(rows, c * Groups);
+        }
+
+        return rows;
+    }
+
     private Matrix Rows(int sensor, bool keep)
     {
         int known = _sensors.Count * Groups;

@@ -112,7 +112,8 @@ internal sealed class SpatialSample
         return places.GroupBy(place => groupOf[Ends(place).From], (_, members) => members.ToArray());
     }
 
-    private (int From, int To) Ends(int place)
+    /// <summary>The nodes at a pipe's ends, or a junction twice.</summary>
+    public (int From, int To) Ends(int place)
     {
         int index = _places.Indices[place];
         return _places.Kind == PlaceKind.Node ? (index, index) : (_network.From[index], _network.To[index]);

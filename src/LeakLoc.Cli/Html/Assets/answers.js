@@ -29,6 +29,12 @@ function answerView(lead, parent, caseLabel) {
     map.show({ levels: new Map(), focus: { places: [] } });
   }
 
+  /** The suggested loggers may lie outside the search area, so the map opens wide enough to show them. */
+  function showWithMoves(answer, scene) {
+    const places = [...scene.focus.places, ...answer.moves.map(move => move.place)];
+    map.show({ ...scene, suggested: answer.moves, focus: { ...scene.focus, places } });
+  }
+
   /** Every finding's area is on the map, and the chosen one is shaded and listed. Without a choice the map opens on them all. */
   function showFindings(answer, chosen) {
     const rankings = [...answer.findings, answer.leak].filter(Boolean),
@@ -44,7 +50,7 @@ function answerView(lead, parent, caseLabel) {
       card.classList.toggle('chosen', i === index && rankings.length > 1);
       card.onclick = () => choose(i);
     });
-    map.show({
+    showWithMoves(answer, {
       ...scene,
       area: areas.flat(),
       pin: isFinding ? undefined : scene.pin,
@@ -65,7 +71,7 @@ function answerView(lead, parent, caseLabel) {
     } else if (answer.isClear) {
       showAllClear(answer);
     } else {
-      map.show(rankingView(panel, map, answer.leak, 'Ranked places', answer.method));
+      showWithMoves(answer, rankingView(panel, map, answer.leak, 'Ranked places', answer.method));
     }
     refill(residuals, answer.fits.length > 0 && residualCharts(answer));
     all && all.choose(overview.findIndex(row => row.answer === index));

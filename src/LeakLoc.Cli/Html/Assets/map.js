@@ -63,12 +63,12 @@ function signsOf(geometry, sensors) {
 /**
  * show(scene) sets what is on the map:
  *   levels: place to its level on the ramp; area: places to tint; labels: places to name, the foremost first; pin: { place, share };
- *   badges: [{ place, share, text, isStop }], numbers to put on places;
+ *   badges: [{ place, share, text, isStop }], numbers to put on places; suggested: [{ place, text }], junctions where a logger should go;
  *   focus: { name, places, surroundings } to open on; keys: for the legend; details(place): lines for the tooltip; onPick(place).
  * mark(places) outlines some, and brings them into view.
  */
 function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.map)) {
-  const signs = signsOf(geometry, sensors);
+  const usualSigns = signsOf(geometry, sensors);
   const canvas = html('canvas', { tabindex: 0, role: 'img', 'aria-label': 'Map of the network. The arrow keys, plus and minus move it.' });
   const overview = overviewOf(geometry),
     keys = legend();
@@ -155,7 +155,7 @@ function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.
       if (point[0] > box[0] - reach && point[0] < box[2] + reach && point[1] > box[1] - reach && point[1] < box[3] + reach) {
         const away = geometry.distanceTo(place, point) / reach;
         const favour =
-          geometry.isNode(place) && signs.some(sign => sign.place === place)
+          geometry.isNode(place) && scene.signs.some(sign => sign.place === place)
             ? 0.8
             : scene.levels.has(place)
               ? 0.5
@@ -192,6 +192,8 @@ function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.
     const shades = range(shadeSteps + 1).map(() => []);
     next.levels.forEach((level, place) => shades[Math.round(clamp(level || 0, 0, 1) * shadeSteps)].push(place));
     const placed = each => ({ ...each, point: geometry.along(each.place, each.share) });
+    const suggested = (next.suggested ?? []).map(each => placed({ ...each, kind: 'moved', name: geometry.ids[each.place] }));
+    const signs = [...usualSigns, ...suggested];
     scene = { details: () => [], onPick() {}, ...next, shades, signs, pin: next.pin && placed(next.pin), badges: next.badges?.map(placed) };
     marked = [];
     delete frame.dataset.marked;

@@ -22,6 +22,7 @@ const symbols = {
     ],
   ],
   added: ['New logger', inks.added, 9.5],
+  moved: ['Suggested logger', inks.added, 9.5],
   above: ['Reads above the model', '#0072b2', 6],
   below: ['Reads below the model', '#d55e00', 6],
   badge: [
