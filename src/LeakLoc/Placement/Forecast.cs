@@ -84,7 +84,9 @@ internal sealed class Forecast
             [.. positions.SelectMany(position => Enumerable.Range(0, count).Select(place => new LeakPoint(place, position)))];
         var observations = new Observations(_period, [.. kept, .. added], points, Groups, withErrors: true, cancellation);
         Warnings = observations.Warnings;
-        var whitening = new SequentialWhitening(new ErrorCovariance(observations), _period.BaselineShare, observations.Sensors.Length);
+        var covariance = new ErrorCovariance(observations);
+        covariance.Prepare(0, observations.Sensors.Length);
+        var whitening = new SequentialWhitening(covariance, _period.BaselineShare, observations.Sensors.Length);
 
         var squares = new Matrix(3, padded);
         for (int position = 0; position < squares.Rows; position++)

@@ -15,6 +15,10 @@ public sealed class InformationPlacer : ILoggerPlacer
     private const int MostSites = 800;
     private const int LeastSites = 200;
 
+    // Sites are screened on a subset of at most this many places. One of more than a third of them would save too little.
+    private const int MostScreeningPlaces = 128;
+    private const int LeastStride = 3;
+
     // About the share of the time that the shortlist takes, before the sites around the chosen ones are tried.
     private const double ShortlistShare = 0.7;
 
@@ -42,6 +46,10 @@ public sealed class InformationPlacer : ILoggerPlacer
         }
 
         var confusion = new ConfusionCost(distances, period.Context.LeakFlow);
+        int stride = (places.Length + MostScreeningPlaces - 1) / MostScreeningPlaces;
+        int[][] subsets = [.. Enumerable.Range(0, places.Length).GroupBy(place => place % stride, (_, subset) => subset.ToArray())];
+        ConfusionCost[] coarse =
+            [.. subsets.Select(subset => new ConfusionCost(ColumnsAt(distances.RowsAt(subset), subset), period.Context.LeakFlow))];
         int room = Math.Max(
             2 * count, Math.Clamp(MostValues / Groups / ((2 * network.JunctionCount) + network.Links.Length), LeastSites, MostSites));
         int rounds = Math.Max(1, MostTurns / count);
@@ -68,12 +76,25 @@ public sealed class InformationPlacer : ILoggerPlacer
             LeakPoint[] points = [.. places.Select(place => new LeakPoint(place))];
             var covariance = new ErrorCovariance(
                 new Observations(period, [.. offered, .. kept], points, Groups, withErrors: true, cancellation));
-            return new LayoutSearch(offered.Length, others =>
+            covariance.Prepare(offered.Length, kept.Length);
+            var leak = covariance.Observations.Leak;
+            Matrix[] coarseLeaks = [.. subsets.Select(subset => ColumnsAt(leak, subset))];
+            return new LayoutSearch(offered.Length, others => CostGiven(others, confusion, leak), period.Context.Threads, cancellation)
             {
-                var whitening = new SequentialWhitening(covariance, period.BaselineShare, kept.Length + others.Length);
-                var cost = confusion.Given(Enumerable.Range(offered.Length, kept.Length).Concat(others).Select(whitening.Add));
+                // The subset changes with the layout, so that no street is overlooked at every turn.
+                EstimateGiven = stride < LeastStride ? null : others =>
+                    CostGiven(others, coarse[others.Sum() % stride], coarseLeaks[others.Sum() % stride]),
+            };
+
+            Func<int, double> CostGiven(int[] others, ConfusionCost measure, Matrix signatures)
+            {
+                var whitening = new SequentialWhitening(covariance, period.BaselineShare, kept.Length + others.Length, signatures);
+                var cost = measure.Given(Enumerable.Range(offered.Length, kept.Length).Concat(others).Select(whitening.Add));
                 return site => cost(whitening.Try(site));
-            }, period.Context.Threads, cancellation);
+            }
         }
     }
+
+    private static Matrix ColumnsAt(Matrix matrix, int[] columns) =>
+        Matrix.OfRows([.. columns.Select(matrix.Column)], matrix.Rows).Transposed();
 }

@@ -16,7 +16,13 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> cos
     // About the share of the time that the first choice takes.
     private const double GreedyShare = 0.3;
 
+    // So many of the sites with the best estimates have their costs worked out. Neighbours are much alike, so a handful would not do.
+    private const int Finalists = 32;
+
     private readonly int[] _all = [.. Enumerable.Range(0, sites)];
+
+    /// <summary>A cheap estimate of the costs, by which sites are screened; null to work out the cost of each.</summary>
+    public Func<int[], Func<int, double>>? EstimateGiven { get; init; }
 
     /// <summary>Takes the best next site until there are enough.</summary>
     public int[] Greedy(int count, IProgress<double>? progress) => Greedy(count, _all, progress);
@@ -37,11 +43,12 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> cos
         {
             int slot = turn % layout.Length;
             int[] others = [.. layout[..slot], .. layout[(slot + 1)..]];
-            double[] costs = Costs(others, _all);
+            int[] tried = [layout[slot], .. Screen(others, _all).Except([layout[slot]])];
+            double[] costs = Costs(costGiven, others, tried);
             double least = costs.Min();
-            if (least < costs[layout[slot]] * (1 - LeastGain))
+            if (least < costs[0] * (1 - LeastGain))
             {
-                layout[slot] = Array.IndexOf(costs, least);
+                layout[slot] = tried[Array.IndexOf(costs, least)];
                 settled = 0;
             }
 
@@ -79,17 +86,24 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> cos
         int[] layout = [];
         while (layout.Length < count)
         {
-            double[] costs = Costs(layout, among);
-            layout = [.. layout, among[Array.IndexOf(costs, costs.Min())]];
+            int[] tried = Screen(layout, among);
+            double[] costs = Costs(costGiven, layout, tried);
+            layout = [.. layout, tried[Array.IndexOf(costs, costs.Min())]];
             progress?.Report((double)layout.Length / count);
         }
 
         return layout;
     }
 
-    private double[] Costs(int[] layout, int[] among)
+    // With few sites, the estimates would cost about as much as they save.
+    private int[] Screen(int[] layout, int[] among) => EstimateGiven is null || among.Length <= 2 * Finalists
+        ? among
+        : [.. among.Zip(Costs(EstimateGiven, layout, among)).OrderBy(site => site.Second)
+            .Take(Finalists).Select(site => site.First).Order()];
+
+    private double[] Costs(Func<int[], Func<int, double>> given, int[] layout, int[] among)
     {
-        var cost = costGiven(layout);
+        var cost = given(layout);
         double[] costs = new double[among.Length];
         ParallelLoop.ForEach(among.Length, threads, i =>
             costs[i] = layout.Contains(among[i]) ? double.PositiveInfinity : cost(among[i]), cancellation);

@@ -18,16 +18,17 @@ internal sealed class SequentialWhitening
     /// <param name="covariance">The observations and their errors.</param>
     /// <param name="baseline">The baseline's readings as a multiple of the record's.</param>
     /// <param name="capacity">The most sensors that will be added.</param>
-    public SequentialWhitening(ErrorCovariance covariance, double baseline, int capacity)
+    /// <param name="leak">Some columns of the observations' responses to leaks; null for all.</param>
+    public SequentialWhitening(ErrorCovariance covariance, double baseline, int capacity, Matrix? leak = null)
     {
-        (_covariance, _contrasts) = (covariance, Contrast.For(baseline));
+        (_covariance, _contrasts, Leak) = (covariance, Contrast.For(baseline), leak ?? covariance.Observations.Leak);
         _inverses = [.. _contrasts.Select(_ => new Matrix(0, 0))];
         _signatures = [.. _contrasts.Select(_ => new Matrix(capacity * Groups, Leak.Columns))];
     }
 
     private int Groups => _covariance.Observations.Groups;
 
-    private Matrix Leak => _covariance.Observations.Leak;
+    private Matrix Leak { get; }
 
     /// <summary>The rows that a sensor would add, with a column for each leak point. Many threads may ask at once.</summary>
     public Matrix Try(int sensor) => Rows(sensor, keep: false);

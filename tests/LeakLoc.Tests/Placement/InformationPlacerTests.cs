@@ -57,6 +57,27 @@ public sealed class InformationPlacerTests
                 .Methods[0].Overall.MeanDistance.Value;
     }
 
+    // The estimates are off by up to ten places in the order of the sites, and put a poor site first.
+    [Fact]
+    public void Screening_by_a_rough_estimate_still_finds_the_best_sites_and_works_out_few()
+    {
+        const int Sites = 500;
+        var worked = new HashSet<int>();
+        var search = new LayoutSearch(Sites, others => site => Cost(others, site), threads: 1, CancellationToken.None)
+        {
+            EstimateGiven = _ => site => site == Sites - 1 ? 0 : 1 + Math.Abs(site - 200) + (site * 7 % 10),
+        };
+
+        search.GreedyWithExchanges(3, rounds: 2, progress: null).Should().BeEquivalentTo([199, 200, 201]);
+        worked.Should().HaveCountLessThan(Sites / 10);
+
+        double Cost(int[] others, int site)
+        {
+            worked.Add(site);
+            return others.Append(site).Sum(each => 1 + Math.Abs(each - 200));
+        }
+    }
+
     [Fact]
     public void The_plan_does_not_depend_on_the_threads()
     {
