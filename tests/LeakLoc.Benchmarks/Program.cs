@@ -8,6 +8,7 @@ const string Usage = """
     Times LeakLoc, and beside it the EPANET 2.3 shared library that EPANET_LIB names, if it is set.
 
     usage: LeakLoc.Benchmarks [--work W[,W...]] [--sensors F] NET.inp... [--work ...] ...
+           LeakLoc.Benchmarks [--unit L-TOWN.inp] --work run NAME.rsp...
            LeakLoc.Benchmarks kernels
 
     An option holds for the files after it. The kinds of work are:
@@ -17,13 +18,16 @@ const string Usage = """
       threads    the same on two threads, against two shards
       locate     the whole locate process with least-squares
       bayes      the whole locate process with bayes and three days of baseline
+      run        any whole process, from a response file with the command and all its arguments but --out
+
+    With --unit, a run's time is also given in units. One is the time that EPANET takes for nine days of that model.
 
     kernels times our dense algebra against Math.NET and System.Numerics.Tensors.
     """;
 
-string[] known = ["day", "scenarios", "bench", "threads", "locate", "bayes"];
+string[] known = ["day", "scenarios", "bench", "threads", "locate", "bayes", "run"];
 string[] work = known[..2];
-string? sensors = null, library = Environment.GetEnvironmentVariable("EPANET_LIB");
+string? sensors = null, unitModel = null, library = Environment.GetEnvironmentVariable("EPANET_LIB");
 Console.WriteLine(args.Length == 0
     ? Usage
     : $"{RuntimeInformation.FrameworkDescription}, {Environment.ProcessorCount} cores, {64 * Kernel.BestWidth}-bit lanes");
@@ -39,6 +43,10 @@ try
         {
             sensors = args[++i];
         }
+        else if (args[i] == "--unit" && i + 1 < args.Length)
+        {
+            unitModel = library is null ? throw new InvalidOperationException("--unit needs EPANET. Set EPANET_LIB.") : args[++i];
+        }
         else if (args[i] == "kernels")
         {
             KernelWork.All().ToList().ForEach(result => Print("kernel", result));
@@ -47,6 +55,10 @@ try
         {
             Console.Error.WriteLine(Usage);
             return 1;
+        }
+        else if (work is ["run"])
+        {
+            TimeRun(args[i]);
         }
         else
         {
@@ -79,10 +91,19 @@ void Time(string path)
             "bench" => tool.Bench(),
             "threads" => tool.Threads(),
             "locate" => tool.Locate("least-squares", baselineDays: 0),
-            _ => tool.Locate("bayes", baselineDays: 3),
+            "bayes" => tool.Locate("bayes", baselineDays: 3),
+            _ => throw new InvalidOperationException("The work 'run' takes response files, so give it a --work of its own."),
         };
         Print(Path.GetFileNameWithoutExtension(path), result);
     }
+}
+
+void TimeRun(string responseFile)
+{
+    using var runs = new WholeRuns(library, unitModel);
+    var (seconds, unit) = runs.Time(responseFile);
+    string inUnits = double.IsNaN(unit) ? "" : $" = {seconds / unit,6:0.0#} units of {Show(unit)}";
+    Console.WriteLine($"{Path.GetFileNameWithoutExtension(responseFile),-49} {Show(seconds),9}{inUnits}");
 }
 
 static void Print(string subject, Result result)

@@ -7,12 +7,15 @@ internal static class Timing
     private const int LeastRounds = 3;
     private static readonly TimeSpan Budget = TimeSpan.FromSeconds(3);
 
+    // Work this long evens out the busy moments by itself, and is not repeated.
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(40);
+
     /// <summary>The shortest time of each of some actions, in seconds. They take turns, so that a busy moment hits all alike.</summary>
     public static double[] Best(params Action?[] actions)
     {
         double[] best = Array.ConvertAll(actions, _ => double.NaN);
         var clock = Stopwatch.StartNew();
-        for (int round = 0; round < LeastRounds || clock.Elapsed < Budget; round++)
+        for (int round = 0; (round < LeastRounds && clock.Elapsed < Patience) || clock.Elapsed < Budget; round++)
         {
             for (int i = 0; i < actions.Length; i++)
             {

@@ -3,6 +3,7 @@ using LeakLoc.Hydraulics;
 using LeakLoc.Model;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
+using static LeakLoc.Benchmarks.ToolProcess;
 
 namespace LeakLoc.Benchmarks;
 
@@ -66,19 +67,6 @@ internal sealed class ToolWork : IDisposable
 
     public void Dispose() => _folder.Delete(recursive: true);
 
-    private static void Wait(params Process[] processes)
-    {
-        foreach (var process in processes)
-        {
-            using (process)
-            {
-                string error = process.StandardError.ReadToEnd();
-                process.WaitForExit();
-                _ = process.ExitCode == 0 ? 0 : throw new InvalidOperationException(error);
-            }
-        }
-    }
-
     // Every EPANET run costs the same, so a few stand for thousands.
     private Action? EpanetRun() => _epanet is null ? null : () => _epanet.Run();
 
@@ -102,15 +90,5 @@ internal sealed class ToolWork : IDisposable
         "--demand-noise", "10%",
     ]);
 
-    // LEAKLOC names an installed tool. Otherwise it is the one that was built beside this program.
-    private Process Start(string[] words)
-    {
-        string? installed = Environment.GetEnvironmentVariable("LEAKLOC");
-        string[] tool = installed is null ? [Path.Combine(AppContext.BaseDirectory, "LeakLoc.Cli.dll")] : [];
-        var start = new ProcessStartInfo(installed ?? "dotnet", [.. tool, words[0], _path, .. words[1..], "--sensors", _sensors, "--quiet"])
-        {
-            RedirectStandardError = true,
-        };
-        return Process.Start(start) ?? throw new InvalidOperationException("The tool did not start.");
-    }
+    private Process Start(string[] words) => ToolProcess.Start([words[0], _path, .. words[1..], "--sensors", _sensors]);
 }
