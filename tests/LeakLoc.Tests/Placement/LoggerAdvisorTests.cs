@@ -15,11 +15,11 @@ public sealed class LoggerAdvisorTests
     private const double Noise = 0.02;
     private const double Offset = 0.05;
 
-    private static readonly Network Morning = Hanoi.WithPeriod(TimeSpan.FromHours(3));
-    private static readonly Sensor[] Present = Loggers("13", "22");
+    private static readonly Network Streets = Grid(side: 6);
+    private static readonly Sensor[] Present = Loggers("J0-5", "J5-0");
     private static readonly SearchOptions Options = new()
     {
-        LeakFlow = new FlowRange(0.02, 0.2),
+        LeakFlow = new FlowRange(0.001, 0.01),
         Threads = 1,
         Errors = ErrorModel.None with { SensorNoise = Noise, SensorOffset = Offset },
     };
@@ -27,10 +27,10 @@ public sealed class LoggerAdvisorTests
     [Fact]
     public void The_suggested_logger_leaves_less_to_search_than_one_at_a_random_junction()
     {
-        string[] free = [.. Morning.Nodes.OfType<Junction>().Select(junction => junction.Id).Except(["13", "22"])];
+        string[] free = [.. Streets.Nodes.OfType<Junction>().Select(each => each.Id).Except(Present.Select(each => each.Element))];
         var random = new RandomStream(seed: 1, trial: 0, purpose: 0);
         List<(double Before, double Expected, double Suggested, double Random)> lengths = [];
-        foreach (var (seed, pipe) in Morning.Links.Where((_, link) => link % 3 == 0).Index())
+        foreach (var (seed, pipe) in Streets.Links.Where((_, link) => link % 3 == 1).Index())
         {
             var result = Search(pipe.Id, seed);
             if (LoggerAdvisor.Advise(result) is { Moves: [var move, ..] })
@@ -43,13 +43,13 @@ public sealed class LoggerAdvisorTests
         }
 
         double suggested = lengths.Average(each => each.Suggested);
-        lengths.Should().HaveCountGreaterThan(3);
+        lengths.Should().HaveCountGreaterThan(10);
         suggested.Should().BeLessThan(0.85 * lengths.Average(each => each.Random))
             .And.BeLessThan(0.7 * lengths.Average(each => each.Before));
         lengths.Average(each => each.Expected).Should().BeApproximately(suggested, 0.35 * suggested, because: "there are few leaks");
     }
 
-    // The two loggers on branch A see a leak beyond the hub alike, and only that on B tells it from one on B.
+    // Either logger on branch A rules that branch out, but only the one on B rules out B.
     [Fact]
     public void The_logger_goes_down_the_unwatched_branch_and_comes_from_the_branch_with_two()
     {
@@ -83,7 +83,7 @@ public sealed class LoggerAdvisorTests
     [Fact]
     public void The_advice_does_not_depend_on_the_threads()
     {
-        var advice = Enumerable.Range(1, 2).Select(threads => LoggerAdvisor.Advise(SearchOf(Arms(length: 400), 0, threads, "A8", "B8")))
+        var advice = Enumerable.Range(1, 2).Select(threads => LoggerAdvisor.Advise(SearchOf(Arms(length: 400), Offset, threads, "A8", "B8")))
             .ToList();
 
         advice[0].Should().NotBeNull().And.BeEquivalentTo(advice[1]);
@@ -91,7 +91,8 @@ public sealed class LoggerAdvisorTests
 
     [Fact]
     public void A_ranking_from_another_search_is_refused() =>
-        FluentActions.Invoking(() => LoggerAdvisor.Advise(Search("29", 1), Search("29", 2).Ranking)).Should().Throw<ArgumentException>();
+        FluentActions.Invoking(() => LoggerAdvisor.Advise(Search("E2-2", 1), Search("E2-2", 2).Ranking))
+            .Should().Throw<ArgumentException>();
 
     // Three branches of eight pipes from a hub.
     private static Network Arms(double length)
@@ -113,24 +114,38 @@ public sealed class LoggerAdvisorTests
             """);
     }
 
-    private static SearchResult SearchOf(Network arms, params string[] loggers) => SearchOf(arms, offset: 0, threads: 1, loggers);
+    // A square of streets, fed at one corner.
+    private static Network Grid(int side)
+    {
+        var corners = Enumerable.Range(0, side * side).Select(i => (X: i / side, Y: i % side));
+        return InpReader.Parse(
+            $"""
+            [JUNCTIONS]
+            {string.Join('\n', corners.Select(at => $"J{at.X}-{at.Y} 0 0.3"))}
+            [RESERVOIRS]
+            R 60
+            [PIPES]
+            Trunk R J0-0 200 200 110
+            {string.Join('\n', corners.Where(at => at.X > 0).Select(at => $"E{at.X}-{at.Y} J{at.X - 1}-{at.Y} J{at.X}-{at.Y} 200 80 110"))}
+            {string.Join('\n', corners.Where(at => at.Y > 0).Select(at => $"N{at.X}-{at.Y} J{at.X}-{at.Y - 1} J{at.X}-{at.Y} 200 80 110"))}
+            [OPTIONS]
+            Units LPS
+            """);
+    }
+
+    private static SearchResult SearchOf(Network arms, params string[] loggers) => SearchOf(arms, Offset, threads: 1, loggers);
 
     private static SearchResult SearchOf(Network arms, double offset, int threads, params string[] loggers)
     {
-        var options = new SearchOptions
-        {
-            LeakFlow = new FlowRange(0.001, 0.01),
-            Errors = Options.Errors with { SensorOffset = offset },
-            Threads = threads,
-        };
+        var options = Options with { Errors = Options.Errors with { SensorOffset = offset }, Threads = threads };
         return LeakSearch.For(arms, options)
             .Locate(Record(arms, Loggers(loggers), 0, Leak.OnPipe("PC4", 0.005)), Record(arms, Loggers(loggers), 0));
     }
 
     private static SearchResult Search(string pipe, int seed, string? moved = null) =>
-        LeakSearch.For(Morning, Options).Locate(
-            Record(Morning, moved is null ? Present : [.. Present, .. Loggers(moved)], seed, Leak.OnPipe(pipe, 0.1)),
-            Record(Morning, Present, seed));
+        LeakSearch.For(Streets, Options).Locate(
+            Record(Streets, moved is null ? Present : [.. Present, .. Loggers(moved)], seed, Leak.OnPipe(pipe, 0.005)),
+            Record(Streets, Present, seed));
 
     // A seed gives each logger the same offset in both records, and fresh noise in each.
     private static ReadingSet Record(Network network, Sensor[] loggers, int seed, params Leak[] leaks)
@@ -139,7 +154,7 @@ public sealed class LoggerAdvisorTests
         var values = new Matrix(snapshots.Length, loggers.Length);
         foreach (var (i, logger) in loggers.Index())
         {
-            double offset = network == Morning ? Offset * new RandomStream(seed, i, purpose: 0).Normal() : 0;
+            double offset = Offset * new RandomStream(seed, i, purpose: 0).Normal();
             var noise = new RandomStream(seed, i, purpose: 1);
             for (int instant = 0; instant < snapshots.Length; instant++)
             {
