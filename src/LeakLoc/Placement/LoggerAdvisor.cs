@@ -51,7 +51,7 @@ public static class LoggerAdvisor
         var period = PeriodOf(result, answer, ranking.Places.Kind, cancellation);
         var likely = new PosteriorSample(ranking, period.Space, MostLikelyPlaces);
         int[] others = period.Space.Sample(MostOtherPlaces);
-        LeakPoint[] points = [.. likely.Points, .. others.Select(place => new LeakPoint(place))];
+        LeakPoint[] points = [.. likely.Points, .. others.Select(place => new LeakPoint(place)), .. likely.FarEnds];
         var present = period.Context.Layout.Sensors;
         var sites = SitesFor(likely, period, result.Readings.Sensors);
         var covariance = new ErrorCovariance(

@@ -59,6 +59,9 @@ internal sealed class PosteriorSample
 
     public LeakPoint[] Points { get; }
 
+    /// <summary>The farther end of each point's pipe.</summary>
+    public IEnumerable<LeakPoint> FarEnds => Points.Select(point => point with { Position = point.Position < 0.5 ? 1 : 0 });
+
     /// <summary>The fitted flow at each, in m³/s.</summary>
     public double[] Flows { get; }
 

@@ -83,8 +83,8 @@ public sealed class LoggerAdvisorTests
     [Fact]
     public void The_advice_does_not_depend_on_the_threads()
     {
-        var advice = Enumerable.Range(1, 2).Select(threads => LoggerAdvisor.Advise(SearchOf(Arms(length: 400), Offset, threads, "A8", "B8")))
-            .ToList();
+        var advice = Enumerable.Range(1, 2)
+            .Select(threads => LoggerAdvisor.Advise(SearchOf(Arms(length: 400), Offset, threads, "A8", "B8"))).ToList();
 
         advice[0].Should().NotBeNull().And.BeEquivalentTo(advice[1]);
     }
