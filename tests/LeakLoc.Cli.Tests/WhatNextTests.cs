@@ -22,7 +22,7 @@ public sealed class WhatNextTests : IDisposable
         var step = Locate("--json").Json["what_next"]!.AsArray().Should().ContainSingle().Subject!;
         var run = Locate("--out", _folder.Root);
 
-        string advice = $"What next: a logger at junction {step["moves"]![0]!["junction"]} should shrink the search";
+        string advice = $"What next: a logger at junction {step["moves"]![0]!["junction"]} could shrink the search";
         ((double)step["moves"]![0]!["expected_length"]!).Should().BeLessThan((double)step["length"]!);
         run.Out.Should().Contain(advice).And.Contain($"{step["least_useful"]} matters least");
         File.ReadAllText(_folder.PathOf("report.html")).Should().Contain(advice).And.Contain("\"moves\":[{\"place\":");

@@ -26,7 +26,7 @@ internal sealed record NextStep(Answer Answer, int? Finding, double Length, Logg
         ];
         string owner = string.Join(", ", owners.OfType<string>());
         var first = Advice.Moves[0];
-        return $"What next{(owner.Length > 0 ? $" for {owner}" : "")}: a logger at junction {first.Junction} should shrink the search "
+        return $"What next{(owner.Length > 0 ? $" for {owner}" : "")}: a logger at junction {first.Junction} could shrink the search "
             + $"from {Format.Distance(units, Length)} to about {Rough(first)}"
             + (Advice.Moves is [_, var second] ? $", and a second at {second.Junction} to about {Rough(second)}." : ".")
             + (Advice.LeastUseful is { } spare ? $" Of the present loggers, {spare.Name} matters least for this leak." : "");

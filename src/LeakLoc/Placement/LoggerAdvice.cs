@@ -12,6 +12,7 @@ public sealed class LoggerMove
     public string Junction { get; }
 
     /// <summary>The length of pipe that should be left to search with this logger and those listed before it, in m.</summary>
+    /// <remarks>It takes a leak's effect to be just as the linearised model has it, so a real search usually leaves more.</remarks>
     public double ExpectedLength { get; }
 }
 

@@ -46,7 +46,8 @@ public sealed class LoggerAdvisorTests
         lengths.Should().HaveCountGreaterThan(10);
         suggested.Should().BeLessThan(0.85 * lengths.Average(each => each.Random))
             .And.BeLessThan(0.7 * lengths.Average(each => each.Before));
-        lengths.Average(each => each.Expected).Should().BeApproximately(suggested, 0.35 * suggested, because: "there are few leaks");
+        lengths.Average(each => each.Expected).Should()
+            .BeInRange(0.4 * suggested, 1.2 * suggested, because: "the forecast takes signatures as exact, and a search does not");
     }
 
     // Either logger on branch A rules that branch out, but only the one on B rules out B.
