@@ -14,6 +14,9 @@ internal sealed class ValidationText
 {
     private const int ListedOfEachKind = 12;
 
+    // A misfit that has grown by less than this is within the noise of a model that was right already.
+    private const double WorseFactor = 1.2;
+
     private readonly CalibrationResult _result;
     private readonly UnitSystem _units;
 
@@ -75,7 +78,12 @@ internal sealed class ValidationText
             yield return $"On the readings that were fitted, which is a weaker test, it is off by {Amount(fitted.After)}.";
         }
 
-        if (LeftOutDays is { } later && later.After > later.Before)
+        if (Fitted is { } all && all.After > WorseFactor * all.Before)
+        {
+            yield return "The fit has made the model worse, so keep your original. "
+                + "Leave out any sensor that is far off, or mend the model around it, and calibrate again.";
+        }
+        else if (LeftOutDays is { } later && later.After > WorseFactor * later.Before)
         {
             yield return "The fit does not carry over to other days: check whether the network changed during the record.";
         }
