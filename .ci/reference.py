@@ -49,6 +49,7 @@ class Checks:
 def files(checks: Checks) -> None:
     checks.expect("hydraulics", checks.run("hydraulics.py"), "==", "148 of 148 networks hold")
     checks.expect("readings", checks.run("readings.py"), "==", "23 of 23 files hold")
+    checks.expect("cases", checks.run("cases.py"), "==", "40 of 40 cases hold")
 
 
 def textbook(checks: Checks) -> None:
@@ -87,9 +88,19 @@ def detection(checks: Checks) -> None:
     checks.expect("BattLeDIM, detect, alarms", score.get("alarms"), "<=", 20)
 
 
+def years(checks: Checks) -> None:
+    for name, share, found, false in (("l-town-2019", 0.75, 19, 4), ("modena", 0.6, 13, 5)):
+        score = checks.score("year.py", str(checks.root / "data" / "years" / name))
+        checks.expect(f"{name}, share", score.get("share"), ">=", share)
+        checks.expect(f"{name}, found", score.get("found"), ">=", found)
+        checks.expect(f"{name}, false", score.get("false"), "<=", false)
+        if name == "l-town-2019":
+            checks.expect(f"{name}, bursts' median delay", score.get("bursts", {}).get("median_delay_h"), "<=", 3)
+
+
 def main(root: str, tool: str) -> int:
     checks = Checks(Path(root).resolve(), Path(tool).resolve())
-    for group in (files, textbook, bayes, detection):
+    for group in (files, textbook, bayes, detection, years):
         group(checks)
     print(f"{checks.missed} targets missed" if checks.missed else "Every target is met")
     return 1 if checks.missed else 0
