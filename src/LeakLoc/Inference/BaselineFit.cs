@@ -39,8 +39,7 @@ internal sealed class BaselineFit
             Factors = pass.Linearization.Point.Factors,
             PriorMeans = pass.Linearization.Point.PriorMeans,
 
-            // What the linear model misses at this point is the same in a case, and cancels.
-            Errors = pass.Linearization.Point.Errors,
+            DemandLevel = 1,
             InstantScales = null,
         };
     }

@@ -34,7 +34,7 @@ internal static class ModelFit
     private const double Damping = 0.6;
 
     // After a step this short, in the same measure, the responses have hardly changed.
-    private const double SettledCaseStep = 0.15;
+    private const double SettledCaseStep = 0.08;
     private const double SettledBaselineStep = 0.1;
 
     // An event may stay where it is linearized while moving it changes the fit by less than this χ², or by this share of its effect.
@@ -95,7 +95,9 @@ internal static class ModelFit
                     pass.WeighCommonFactors();
                 }
 
-                return (pass, next);
+                // What the linear model misses far from its point is the same in a case that is linearized there too, and cancels.
+                return (pass, settings is { IsBaseline: true, Context.Calibrated: null } && step > SettledBaselineStep
+                    ? next with { Errors = pass.Linearization.Point.Errors } : next);
             }
 
             point = next;
@@ -111,7 +113,7 @@ internal static class ModelFit
             Sizes = pass.Sizes,
             Errors = settings.Baseline is null ? pass.Model.PosteriorMean(pass.Sizes, alpha) : point.Errors,
             Events = [.. pass.Posterior.Events.Select(pass.Signatures.ForSolver)],
-            DemandLevel = settings.IsBaseline ? 1 : DemandLevel(pass, alpha),
+            DemandLevel = settings.Context.Calibrated is null ? DemandLevel(pass, alpha) : 1,
         };
         double step = Distance(next.Calibrated(settings.Context), point.Calibrated(settings.Context), UnfollowedShare(pass));
         double share = Math.Min(damping, LongestStep / step);

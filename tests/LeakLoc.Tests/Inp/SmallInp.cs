@@ -61,7 +61,8 @@ internal static class SmallInp
 
         foreach (var link in network.Links)
         {
-            parts.AddRange([link, link.StartsClosed, (link as Pipe)?.MinorLoss, (link as Pipe)?.FixedAreaLeakage, (link as Pump)?.Speed]);
+            parts.AddRange([link with { Description = null }, link.StartsClosed]);
+            parts.AddRange([ (link as Pipe)?.MinorLoss, (link as Pipe)?.FixedAreaLeakage, (link as Pump)?.Speed]);
             parts.AddRange([(link as Pump)?.Curve.DesignFlow, (link as Valve)?.Setting, (link as Valve)?.Curve]);
         }
 

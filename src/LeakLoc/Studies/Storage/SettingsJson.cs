@@ -102,5 +102,6 @@ internal static class SettingsJson
 
     private static IEnumerable<FieldInfo> FieldsOf(Type? type) => type is null ? []
         : type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly)
+            .Where(field => !field.Name.Contains(nameof(Link.Description), StringComparison.Ordinal))
             .OrderBy(field => field.Name, StringComparer.Ordinal).Concat(FieldsOf(type.BaseType));
 }
