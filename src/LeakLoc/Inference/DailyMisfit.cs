@@ -79,7 +79,7 @@ internal sealed class DailyMisfit
         double slope = 0, square = 0;
         for (int instant = 0; instant < seen.Rows; instant++)
         {
-            var covariance = new Cholesky(linearization.RandomErrorsAt(instant).Covariance(linearization.Point.Sizes));
+            var covariance = linearization.RandomErrorsAt(instant).Factor(linearization.Point.Sizes);
             double[] weighed = covariance.Solve(foretold[instant]);
             double weight = 1 / (linearization.Point.InstantScales?[instant] ?? 1);
             slope += weight * Dense.Dot(weighed, seen[instant]);

@@ -54,7 +54,7 @@ internal sealed class Departures
     public GaussianBlock[] Blocks { get; }
 
     public double LogLikelihood(VarianceComponents sizes) =>
-        Blocks.Sum(block => block.LogLikelihood(new Cholesky(block.Covariance(sizes))));
+        Blocks.Sum(block => block.LogLikelihood(block.Factor(sizes)));
 
     private Window[] Windows(IEnumerable<int[]> spans) => [.. spans.Select(WindowOf).OfType<Window>()];
 

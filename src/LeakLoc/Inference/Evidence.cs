@@ -40,8 +40,8 @@ internal sealed class Evidence
     public Evidence(LinearModel model, SignatureTable signatures, VarianceComponents sizes, double overdispersion)
     {
         (Signatures, Sizes, _scale) = (signatures, sizes, 1 / Math.Sqrt(overdispersion));
-        Covariance = new Cholesky(model.Observations.Covariance(sizes));
-        _linear = Covariance.Whiten(signatures.Linear).Scale(_scale).Transposed();
+        Covariance = model.Observations.Factor(sizes);
+        _linear = Covariance.WhitenToRows(signatures.Linear, _scale);
         Residuals = Whiten(model.Observations.Values);
         LogLikelihood = sizes.LogPrior - (Dense.Dot(Residuals, Residuals) / 2)
             + ((model.Departures.LogLikelihood(sizes) - (Covariance.LogDeterminant / 2)) / overdispersion);

@@ -69,7 +69,7 @@ internal sealed class FitPass
         // The usual sizes may be far too small for a real network, and any five events would then seem to help.
         var sizes = settings.Baseline is null && (before is null || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events)
             : point.Sizes;
-        var covariance = new Cholesky(Model.Observations.Covariance(sizes));
+        var covariance = Model.Observations.Factor(sizes);
         _misfit = settings.IsBaseline ? 0 : Misfit(covariance, Linearization.Events);
         IsCoarse = _misfit > 2 * LinearMisfit && (before is null || (before.IsCoarse && _misfit < before._misfit / 2));
         _dispersion = DispersionWith(Linearization.Events);

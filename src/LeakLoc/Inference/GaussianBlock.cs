@@ -6,7 +6,7 @@ namespace LeakLoc.Inference;
 /// <param name="Source">Its index in <see cref="ErrorSources.All"/>.</param>
 /// <param name="Kernel">Its covariance at unit size, but for the factor.</param>
 /// <param name="Factor">The factor.</param>
-internal readonly record struct Term(int Source, Matrix Kernel, double Factor = 1)
+internal readonly record struct Term(int Source, TermKernel Kernel, double Factor = 1)
 {
     /// <summary>The terms of the sources that last a day at most, from their shapes' F·Fᵀ and a factor for each persistence.</summary>
     public static IEnumerable<Term> OfRandom(Dictionary<ErrorShape, Matrix> grams, Func<Persistence, double> factor) =>
@@ -30,7 +30,7 @@ internal sealed record GaussianBlock(double[] Values, Matrix Fixed, Term[] Terms
         var covariance = Fixed.Copy();
         foreach (var same in Terms.Where(includes ?? (_ => true)).GroupBy(term => term.Kernel))
         {
-            covariance.AddScaled(same.Sum(term => sizes[term.Source] * sizes[term.Source] * term.Factor), same.Key);
+            same.Key.AddTo(covariance, same.Sum(term => sizes[term.Source] * sizes[term.Source] * term.Factor));
         }
 
         for (int row = 0; row < covariance.Rows; row++)
@@ -41,6 +41,9 @@ internal sealed record GaussianBlock(double[] Values, Matrix Fixed, Term[] Terms
 
         return covariance;
     }
+
+    /// <summary>The covariance at some sizes, factored.</summary>
+    public Cholesky Factor(VarianceComponents sizes) => new(Covariance(sizes), mayOverwrite: true);
 
     /// <summary>The same numbers less some effects, each of which may be off by as much as it is.</summary>
     public GaussianBlock Allowing(IEnumerable<double[]> effects)

@@ -15,8 +15,8 @@ internal sealed class InstantGroups
     public const int CaseObservations = 300;
     public const int BaselineObservations = 600;
 
-    // With few sensors, more than one group for every so many of those observations adds time and next to no information.
-    private const int LeastSensorsCounted = 12;
+    // With few sensors, more groups than a day has hours add time and next to no information.
+    private const int MostGroups = 24;
 
     // Each instant keeps some matrices of sensors by sensors. A longer record is thinned.
     private const int MostInstants = 768;
@@ -38,7 +38,7 @@ internal sealed class InstantGroups
     public InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, int observations, long onset, double[]? scales)
         : this(context, records, onset, scales, groups => WardClustering.Group(
             groups.Features(context),
-            Math.Max(observations / Math.Max(groups.Sensors, LeastSensorsCounted), onset > 0 ? 4 : 2)))
+            Math.Max(Math.Min(observations / groups.Sensors, MostGroups), onset > 0 ? 4 : 2)))
     {
     }
 

@@ -33,7 +33,8 @@ internal sealed class LinearModel
         var terms = ErrorSources.All.Index().Where(each => point.Sizes[each.Index] > 0 && !LoadingsOf(each.Item.Shape).IsZero)
             .Select(each => new Term(each.Index, KernelOf(each.Item)))
             .ToLookup(term => baseline is not null && ErrorSources.All[term.Source].IsSystematic);
-        var known = Independent(instant => linearization.Curvatures[instant]);
+        var known = new Matrix(residuals.Length, residuals.Length);
+        Independent(instant => linearization.Curvatures[instant]).AddTo(known, 1);
         if (baseline is not null)
         {
             // W_b·C_bc, with W_b the baseline's whitener.
@@ -92,70 +93,58 @@ internal sealed class LinearModel
         return effect;
     }
 
-    private static Matrix Times(Matrix gram, Matrix correlation)
-    {
-        var product = new Matrix(gram.Rows, gram.Columns);
-        for (int row = 0; row < gram.Rows; row++)
-        {
-            Dense.AddProduct(product[row], 1, gram[row], correlation[row]);
-        }
-
-        return product;
-    }
-
-    private Matrix KernelOf(ErrorSource source)
+    private TermKernel KernelOf(ErrorSource source)
     {
         if (source.Persistence == Persistence.Instant)
         {
             return Independent(instant => Linearization.Grams[instant].GetValueOrDefault(source.Shape));
         }
 
-        var gram = _grams.TryGetValue(source.Shape, out var known) ? known : _grams[source.Shape] = LoadingsOf(source.Shape).Gram();
+        var loadings = LoadingsOf(source.Shape);
         bool isConstant = source.Persistence == Persistence.Permanent
             || (source.Persistence == Persistence.Record && Linearization.Groups.Records.Count == 1);
-        return isConstant ? gram : Times(gram, Linearization.Groups.Correlation(source.Persistence));
+        var correlation = isConstant ? null : Linearization.Groups.Correlation(source.Persistence);
+        if (source.Shape.IsPerSensor)
+        {
+            return new TermKernel(loadings.WithinSensors(correlation), KernelForm.WithinSensors);
+        }
+
+        if (loadings.Narrow is { } narrow)
+        {
+            return correlation is null ? new TermKernel(narrow, KernelForm.Factor) : loadings.Gram().Multiply(correlation);
+        }
+
+        var gram = _grams.TryGetValue(source.Shape, out var known) ? known : _grams[source.Shape] = loadings.Gram();
+        return correlation is null ? gram : gram.Copy().Multiply(correlation);
     }
 
     // The covariance of the means of errors that are independent between instants. It is exact, however unlike a group's instants are.
     [MethodImpl(Kernel.Hot)]
-    private Matrix Independent(Func<int, Matrix?> covarianceAt)
+    private TermKernel Independent(Func<int, Matrix?> covarianceAt)
     {
         var groups = Linearization.Groups;
-        var sum = new Matrix(groups.Weights.Rows, groups.Weights.Rows);
+        var sum = new Matrix(groups.Weights.Rows, groups.Sensors);
         double[] weights = new double[groups.Sensors];
-        var block = new Matrix(groups.Sensors, groups.Sensors);
-        foreach (var (group, members) in groups.Members.Index())
+        for (int instant = 0; instant < groups.Instants.Length; instant++)
         {
-            block.Clear();
-            foreach (int instant in members)
+            if (covarianceAt(instant) is not { } covariance)
             {
-                if (covarianceAt(instant) is not { } covariance)
-                {
-                    continue;
-                }
-
-                for (int sensor = 0; sensor < weights.Length; sensor++)
-                {
-                    weights[sensor] = groups.Weight(sensor, instant);
-                }
-
-                for (int sensor = 0; sensor < weights.Length; sensor++)
-                {
-                    Dense.AddProduct(
-                        block[sensor], weights[sensor] * (Linearization.Point.InstantScales?[instant] ?? 1), weights, covariance[sensor]);
-                }
+                continue;
             }
 
             for (int sensor = 0; sensor < weights.Length; sensor++)
             {
-                for (int other = 0; other < weights.Length; other++)
-                {
-                    sum[(sensor * groups.Count) + group, (other * groups.Count) + group] = block[sensor, other];
-                }
+                weights[sensor] = groups.Weight(sensor, instant);
+            }
+
+            double scale = Linearization.Point.InstantScales?[instant] ?? 1;
+            for (int sensor = 0; sensor < weights.Length; sensor++)
+            {
+                Dense.AddProduct(sum[groups.Row(sensor, instant)], weights[sensor] * scale, weights, covariance[sensor]);
             }
         }
 
-        return sum;
+        return new TermKernel(sum, KernelForm.WithinGroups);
     }
 
     // C_bc.
@@ -166,12 +155,18 @@ internal sealed class LinearModel
         Matrix? cycle = null;
         foreach (var sources in ErrorSources.All.Where(source => source.IsSystematic && sizes[source] > 0).GroupBy(source => source.Shape))
         {
-            var gram = LoadingsOf(sources.Key).Gram(baseline.Loadings[sources.Key]);
-            foreach (var source in sources)
+            var variances = sources.ToLookup(source => source.Persistence, source => sizes[source] * sizes[source]);
+            var (own, other) = (LoadingsOf(sources.Key), baseline.Loadings[sources.Key]);
+            if (variances[Persistence.DailyCycle].Any())
             {
-                cross.AddScaled(sizes[source] * sizes[source], source.Persistence == Persistence.Permanent
-                    ? gram
-                    : Times(gram, cycle ??= groups.Correlation(Persistence.DailyCycle, baseline.Groups)));
+                cycle ??= groups.Correlation(Persistence.DailyCycle, baseline.Groups);
+                var gram = own.Gram(other);
+                cross.AddScaled(variances[Persistence.Permanent].Sum(), gram);
+                cross.AddScaled(variances[Persistence.DailyCycle].Sum(), gram.Multiply(cycle));
+            }
+            else
+            {
+                own.AddGram(cross, variances[Persistence.Permanent].Sum(), other);
             }
         }
 

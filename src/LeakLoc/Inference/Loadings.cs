@@ -5,6 +5,8 @@ namespace LeakLoc.Inference;
 /// <summary>One shape's matrix F for some responses, with the products that a covariance is made of.</summary>
 internal sealed class Loadings(ErrorShape shape, ResponseSet responses)
 {
+    private const int NarrowRatio = 8;
+
     private readonly Matrix _matrix = shape.Loadings(responses);
     private readonly int _groups = responses.Groups;
     private readonly int _sensors = responses.Sensors.Length;
@@ -12,6 +14,30 @@ internal sealed class Loadings(ErrorShape shape, ResponseSet responses)
 
     /// <summary>Whether the error reaches no sensor at all.</summary>
     public bool IsZero => !Enumerable.Range(0, _matrix.Rows).Any(row => _matrix[row].ContainsAnyExcept(0));
+
+    /// <summary>F, if it has so few columns that F·Fᵀ is better not formed; otherwise null.</summary>
+    public Matrix? Narrow => !shape.IsPerSensor && _matrix.Columns * NarrowRatio <= _matrix.Rows ? _matrix : null;
+
+    /// <summary>For a shape in which each sensor has its own unknown: each row of F·Fᵀ, at that sensor's own groups.</summary>
+    public Matrix WithinSensors(Matrix? correlation)
+    {
+        var values = new Matrix(_matrix.Rows, _groups);
+        for (int row = 0; row < values.Rows; row++)
+        {
+            for (int group = 0, other = row - (row % _groups); group < _groups; group++, other++)
+            {
+                values[row, group] = _matrix[row, 0] * _matrix[other, 0] * (correlation?[row, other] ?? 1);
+            }
+        }
+
+        return values;
+    }
+
+    /// <summary>Adds a multiple of F·Gᵀ to a matrix, where G is the same shape's for other instants of the same sensors.</summary>
+    public void AddGram(Matrix sum, double factor, Loadings other) =>
+        _ = shape.IsPerSensor || other._matrix.Columns != _matrix.Columns
+            ? sum.AddScaled(factor, Gram(other))
+            : sum.AddProduct(factor, _matrix, other._transposed ??= other._matrix.Transposed());
 
     /// <summary>F·Fᵀ.</summary>
     public Matrix Gram() => shape.IsPerSensor ? Gram(this) : _matrix.TimesOwnTranspose();

@@ -60,7 +60,7 @@ internal static class Trust
                 }
             }
 
-            var covariance = new Cholesky(block.Covariance(baseline.Sizes));
+            var covariance = block.Factor(baseline.Sizes);
             var directions = covariance.Whiten(signatures).Transposed();
             for (int place = 0; place < directions.Rows; place++)
             {

@@ -52,7 +52,7 @@ internal static class VarianceEstimator
         return sizes;
 
         Cholesky[] Factor(VarianceComponents at) =>
-            ParallelLoop.Select(blocks.Count, threads, i => new Cholesky(blocks[i].Covariance(at)), cancellation);
+            ParallelLoop.Select(blocks.Count, threads, i => blocks[i].Factor(at), cancellation);
 
         double Objective(VarianceComponents at, Cholesky[] covariances) =>
             at.LogPrior + blocks.Zip(covariances).Sum(each => each.First.LogLikelihood(each.Second));
@@ -129,7 +129,7 @@ internal static class VarianceEstimator
             foreach (var same in block.Terms.Where(term => free.Contains(term.Source)).GroupBy(term => term.Kernel))
             {
                 double[] push = same.Key.Times(alpha);
-                double trace = precision.Dot(same.Key);
+                double trace = same.Key.Trace(precision);
                 foreach (var term in same)
                 {
                     int i = Array.IndexOf(free, term.Source);

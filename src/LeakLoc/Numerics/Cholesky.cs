@@ -9,9 +9,9 @@ internal sealed class Cholesky
     private const int Panel = 32;
 
     /// <exception cref="ArithmeticException">The matrix is not positive definite.</exception>
-    public Cholesky(Matrix symmetric)
+    public Cholesky(Matrix symmetric, bool mayOverwrite = false)
     {
-        var upper = Factor(symmetric);
+        var upper = Factor(mayOverwrite ? symmetric : symmetric.Copy());
         for (int row = 0; row < upper.Rows; row++)
         {
             LogDeterminant += 2 * Math.Log(upper[row, row]);
@@ -53,6 +53,25 @@ internal sealed class Cholesky
         return whitened;
     }
 
+    /// <summary>A multiple of W times each column, as a row.</summary>
+    public Matrix WhitenToRows(Matrix columns, double factor = 1)
+    {
+        var whitened = new Matrix(columns.Columns, Size);
+        var transposed = Whitener.Transposed();
+        for (int first = 0; first < Size; first += Matrix.BlockSize)
+        {
+            int count = Math.Min(Matrix.BlockSize, Size - first);
+            for (int row = 0; row < whitened.Rows; row += Matrix.BlockSize)
+            {
+                int rows = Math.Min(Matrix.BlockSize, whitened.Rows - row);
+                whitened.Block(row, first, rows, count).AddTransposedProduct(
+                    factor, columns.Block(0, row, first + count, rows), transposed.Block(0, first, first + count, count));
+            }
+        }
+
+        return whitened;
+    }
+
     /// <summary>C⁻¹·r.</summary>
     public double[] Solve(ReadOnlySpan<double> vector) => Whitener.TransposedTimes(Whiten(vector));
 
@@ -73,10 +92,9 @@ internal sealed class Cholesky
 
     // Lᵀ, a panel of rows at a time. What lies below its diagonal is not used.
     [MethodImpl(Kernel.Hot)]
-    private static Matrix Factor(Matrix symmetric)
+    private static Matrix Factor(Matrix upper)
     {
-        int size = symmetric.Rows;
-        var upper = symmetric.Copy();
+        int size = upper.Rows;
         for (int first = 0; first < size; first += Panel)
         {
             int count = Math.Min(Panel, size - first);

@@ -134,6 +134,17 @@ internal sealed class Matrix
         return this;
     }
 
+    /// <summary>Multiplies each entry by another matrix's.</summary>
+    public Matrix Multiply(Matrix other)
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            Dense.Multiply(this[row], other[row]);
+        }
+
+        return this;
+    }
+
     public Matrix Clear() => Fill(0);
 
     [MethodImpl(Kernel.Hot)]

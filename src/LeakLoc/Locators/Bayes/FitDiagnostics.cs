@@ -113,8 +113,8 @@ internal static class FitDiagnostics
 
             var left = fitted.Model.Observations.Allowing(fitted.Posterior.Events.Select(fitted.Signatures.Effect));
             var expected = sizes.Scaled(source => sizes.Expected(source) / sizes[source]);
-            return 2 * (left.LogLikelihood(new Cholesky(left.Covariance(sizes))) - left.LogLikelihood(
-                new Cholesky(left.Covariance(expected)))) > NoticedMisfit;
+            return 2 * (left.LogLikelihood(left.Factor(sizes)) - left.LogLikelihood(
+                left.Factor(expected))) > NoticedMisfit;
         }
     }
 

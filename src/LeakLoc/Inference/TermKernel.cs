@@ -1,0 +1,100 @@
+using System.Runtime.CompilerServices;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Inference;
+
+/// <summary>One source's covariance at unit size. Most are nearly all zeros or of low rank, and are kept in that form.</summary>
+/// <param name="Values">A row for each observation, laid out as the form says.</param>
+/// <param name="Form">The form.</param>
+internal readonly record struct TermKernel(Matrix Values, KernelForm Form = KernelForm.Full)
+{
+    public static implicit operator TermKernel(Matrix full) => new(full);
+
+    // Between the columns that a row has, where it has only some.
+    private int Stride => Form == KernelForm.WithinGroups ? Values.Rows / Values.Columns : 1;
+
+    /// <summary>Adds a multiple of it to a matrix.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void AddTo(Matrix sum, double factor)
+    {
+        if (Form is KernelForm.Full or KernelForm.Factor)
+        {
+            _ = Form == KernelForm.Full ? sum.AddScaled(factor, Values) : sum.AddProduct(factor, Values, Values.Transposed());
+            return;
+        }
+
+        for (int row = 0, stride = Stride; row < Values.Rows; row++)
+        {
+            Span<double> from = Values[row], to = sum[row][First(row)..];
+            for (int i = 0; i < from.Length; i++)
+            {
+                to[i * stride] += factor * from[i];
+            }
+        }
+    }
+
+    public double[] Times(double[] vector)
+    {
+        if (Form is KernelForm.Full or KernelForm.Factor)
+        {
+            return Values.Times(Form == KernelForm.Full ? vector : Values.TransposedTimes(vector));
+        }
+
+        double[] product = new double[Values.Rows];
+        for (int row = 0; row < product.Length; row++)
+        {
+            product[row] = RowDot(row, vector);
+        }
+
+        return product;
+    }
+
+    /// <summary>The trace of its product with a symmetric matrix.</summary>
+    public double Trace(Matrix other)
+    {
+        if (Form is KernelForm.Full or KernelForm.Factor)
+        {
+            return Values.Dot(Form == KernelForm.Full ? other : other * Values);
+        }
+
+        double trace = 0;
+        for (int row = 0; row < Values.Rows; row++)
+        {
+            trace += RowDot(row, other[row]);
+        }
+
+        return trace;
+    }
+
+    private int First(int row) => Form == KernelForm.WithinGroups ? row % Stride : row - (row % Values.Columns);
+
+    [MethodImpl(Kernel.Hot)]
+    private double RowDot(int row, ReadOnlySpan<double> vector)
+    {
+        var values = Values[row];
+        vector = vector[First(row)..];
+        double sum = 0;
+        for (int i = 0, stride = Stride; i < values.Length; i++)
+        {
+            sum += values[i] * vector[i * stride];
+        }
+
+        return sum;
+    }
+}
+
+/// <summary>What a row of a <see cref="TermKernel"/> holds.</summary>
+internal enum KernelForm
+{
+    /// <summary>Its covariance with every observation.</summary>
+    Full,
+
+    /// <summary>Its row of F, where the covariance is F·Fᵀ.</summary>
+    Factor,
+
+    /// <summary>Its covariance with each sensor in its own group. The rest is zero.</summary>
+    WithinGroups,
+
+    /// <summary>Its covariance with its own sensor in each group. The rest is zero.</summary>
+    WithinSensors,
+}
