@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Text;
 using LeakLoc.Hydraulics;
 using LeakLoc.Inference;
@@ -8,6 +9,7 @@ using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
+using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Calibration;
 
@@ -20,6 +22,10 @@ public sealed class Calibrator
 
     // A pipe is unseen if a roughness that is off by half would move the readings by less than a standard deviation.
     private const double UnseenInformation = 4;
+
+    // A logger is a stray if its misfit swings about its own mean by more than this many metres, and this many times the usual.
+    private const double StraySwing = 3;
+    private const double StrayRatio = 6;
 
     private readonly InpFile _file;
 
@@ -58,7 +64,9 @@ public sealed class Calibrator
             Calibrated = options.Fit,
             PipeClasses = options.PipeClasses,
         };
-        var records = new Comparison(context, readings, cancellation, isBaseline: true).Records;
+        int[] strays = Strays(before);
+        ImmutableArray<ResidualSeries> records =
+            [.. new Comparison(context, readings, cancellation, isBaseline: true).Records.Select(record => record.Without(strays))];
         var longest = records.MaxBy(record => record.Timeline.Count)!;
         long? testedFrom = TestedFrom(longest);
         IReadOnlyList<ResidualSeries>[] sets = testedFrom is { } cut
@@ -84,12 +92,22 @@ public sealed class Calibrator
                 misfit.Sensor, misfit.MeanAbsolute, after.Sensors[sensor].MeanAbsolute, LeftOut(all, after, shifts, sensor), Later(misfit),
                 Later(fits[^1].Check.Sensors[sensor])))],
             UnseenPipes = [.. Network.Links.Where((link, i) => link is Pipe && information[i] < UnseenInformation).Select(link => link.Id)],
-            Warnings = Warning.InOrder([.. before.Warnings, .. Doubts(all, testedFrom)]),
+            Warnings = Warning.InOrder([.. before.Warnings, .. Doubts(all, testedFrom, strays)]),
         };
 
         double Later(SensorMisfit misfit) =>
             misfit.Values.Where(value => value.Case == longest.Name && value.Time.TotalSeconds >= testedFrom)
             .Select(value => Math.Abs(value.Measured - value.Modelled)).DefaultIfEmpty(double.NaN).Average();
+    }
+
+    // No offset mends a logger that is in another zone than the model says, and bending the model to it would spoil all the others.
+    private static int[] Strays(ReadingCheck check)
+    {
+        var swings = check.Sensors.Index().Where(each => ErrorModel.IsLogger(each.Item.Sensor) && !each.Item.Values.IsEmpty)
+            .Select(each => (each.Index, Swing: each.Item.Values.Average(value => Math.Abs(value.Measured - value.Modelled - each.Item.Mean))))
+            .ToList();
+        double usual = swings.Select(each => each.Swing).Median();
+        return [.. swings.Where(each => each.Swing > Math.Max(StraySwing, StrayRatio * usual)).Select(each => each.Index)];
     }
 
     private static long? TestedFrom(ResidualSeries record)
@@ -116,14 +134,30 @@ public sealed class Calibrator
             .DefaultIfEmpty(double.NaN).Average();
     }
 
-    private static IEnumerable<Warning> Doubts(FittedModel fitted, long? testedFrom)
+    private static IEnumerable<Warning> Doubts(FittedModel fitted, long? testedFrom, int[] strays)
     {
+        if (strays.Length > 0)
+        {
+            yield return new Warning(
+                $"The fit leaves out {Wording.List([.. strays.Select(sensor => fitted.Context.Layout.Sensors[sensor].Name)])}, whose misfit "
+                + "swings far more than any other logger's. Check that it is on the right node, and on the right side of any valve.")
+            {
+                Weight = WarningWeight.Sensor,
+            };
+        }
         if (testedFrom is null)
         {
             yield return new Warning($"With fewer than {LeastDays} days of readings, none could be left out to test the fit.");
         }
 
-        if (fitted.Faults.Length == EventSearch.MostEvents)
+        foreach (var (happened, role, _) in fitted.Doubtful)
+        {
+            yield return new Warning(
+                $"The readings hint at {EventText.Describe(fitted.Context, happened)}, but its chance is only "
+                + $"{EventText.Percent(role.Chance)}, so the model is not changed for it.");
+        }
+
+        if (fitted.Faults.Length + fitted.Doubtful.Length == EventSearch.MostEvents)
         {
             yield return new Warning(
                 $"One run proposes at most {EventSearch.MostEvents} single faults, and this one has. "

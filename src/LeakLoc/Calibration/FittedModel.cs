@@ -17,7 +17,9 @@ internal sealed class FittedModel
         var (pass, point) = ModelFit.Run(new FitSettings(context, records, null, context.Threads, cancellation) { IsBaseline = true });
         Pass = pass;
         Errors = point.Calibrated(context);
-        Faults = [.. pass.Posterior.Roles.Select((role, i) => new Fault(point.Events[i], role, pass.Posterior.Places(i)))];
+        var faults = pass.Posterior.Roles.Select((role, i) => new Fault(point.Events[i], role, pass.Posterior.Places(i)))
+            .ToLookup(fault => fault.Role.Chance > 0.5);
+        (Faults, Doubtful) = ([.. faults[true]], [.. faults[false]]);
         Posterior = new ErrorPosterior(pass);
         _deviations = [.. Posterior.Deviations(Draws)];
     }
@@ -29,7 +31,11 @@ internal sealed class FittedModel
     /// <summary>The errors that are spread over the model.</summary>
     public Scenario Errors { get; }
 
+    /// <summary>The single faults that are likelier than not.</summary>
     public Fault[] Faults { get; }
+
+    /// <summary>The others of the leading explanation.</summary>
+    public Fault[] Doubtful { get; }
 
     public ErrorPosterior Posterior { get; }
 

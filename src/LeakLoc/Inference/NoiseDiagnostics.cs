@@ -35,7 +35,9 @@ internal static class NoiseDiagnostics
             squares[i] / usual is var ratio && ratio > 1 + (OutlierDeviations * Math.Sqrt(2.0 / counts[i])) + (8.0 / counts[i])
             ? 1 + ((ratio - 1) * Math.Sqrt(counts[i]))
             : 1);
-        var factors = point.Factors.Length < MostFactors && instants.Length >= LeastInstants
+        // A calibration must make the model itself follow the loggers, and a factor would excuse just what it misses most.
+        bool learnsFactors = pass.Linearization.Context.Calibrated is null;
+        var factors = learnsFactors && point.Factors.Length < MostFactors && instants.Length >= LeastInstants
             ? NewFactors(pass, left, covariances, scales).Take(MostFactors - point.Factors.Length).ToList()
             : [];
 

@@ -46,6 +46,22 @@ internal sealed record ResidualSeries(string Name, NominalRun Model, Matrix Resi
         };
     }
 
+    /// <summary>The same with no readings of some compared sensors.</summary>
+    public ResidualSeries Without(int[] sensors)
+    {
+        var (residuals, counts) = (Residuals.Copy(), Counts.Copy());
+        for (int instant = 0; instant < counts.Rows; instant++)
+        {
+            foreach (int sensor in sensors)
+            {
+                residuals[instant, sensor] = double.NaN;
+                counts[instant, sensor] = 0;
+            }
+        }
+
+        return this with { Residuals = residuals, Counts = counts };
+    }
+
     /// <summary>What the sensor would have read at the instant itself.</summary>
     public double Measured(int instant, int sensor) => Model.Predicted[instant, sensor] + Residuals[instant, sensor];
 
