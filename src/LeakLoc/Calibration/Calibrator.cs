@@ -5,6 +5,7 @@ using LeakLoc.Inference;
 using LeakLoc.Inp;
 using LeakLoc.Inp.Editing;
 using LeakLoc.Input;
+using LeakLoc.Locators.Bayes;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;

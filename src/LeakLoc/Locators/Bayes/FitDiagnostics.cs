@@ -2,7 +2,6 @@ using LeakLoc.Hydraulics;
 using LeakLoc.Inference;
 using LeakLoc.Input;
 using LeakLoc.Model;
-using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 

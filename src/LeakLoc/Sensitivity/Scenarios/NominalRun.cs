@@ -83,17 +83,17 @@ internal sealed class NominalRun
     public static IEnumerable<Warning> Disobedience(SearchContext context, IReadOnlyList<NominalRun> runs)
     {
         int instants = runs.Sum(run => run.Timeline.Count);
-        string[] links =
+        string[] sensors =
         [
             .. from boundary in context.Layout.Boundaries.Index()
                let share = (double)runs.Sum(run => run.Disobeyed[boundary.Index]) / instants
                where share > NoticedShare
-               select $"{context.Network.Links[boundary.Item.Index].Id} ('{context.Layout.All[boundary.Item.Sensor].Name}')",
+               select context.Layout.All[boundary.Item.Sensor].Name,
         ];
-        return links.Length == 0 ? [] :
+        return sensors.Length == 0 ? [] :
         [
             new Warning(
-                $"At times the model cannot do what the readings ask of {Wording.List(links)}, and the link gives way there. "
+                $"At times the model cannot do what the readings of {Wording.List(sensors)} ask of a link, which then gives way. "
                 + "Check the sensor's elevation or sign, and look for a boundary valve that the model has wrong.")
             {
                 Weight = WarningWeight.Model,
