@@ -86,6 +86,9 @@ def detection(checks: Checks) -> None:
     score = checks.score("battledim.py", "detect")
     checks.expect("BattLeDIM, detect, found_within_24_h", score.get("found_within_24_h"), ">=", 8)
     checks.expect("BattLeDIM, detect, alarms", score.get("alarms"), "<=", 20)
+    score = checks.score("inflows.py")
+    checks.expect("inflows, found", score.get("found"), ">=", 0.75)
+    checks.expect("inflows, alarms_a_year", score.get("alarms_a_year"), "<=", 8)
 
 
 def years(checks: Checks) -> None:

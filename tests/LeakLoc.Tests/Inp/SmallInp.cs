@@ -62,7 +62,7 @@ internal static class SmallInp
         foreach (var link in network.Links)
         {
             parts.AddRange([link with { Description = null }, link.StartsClosed]);
-            parts.AddRange([ (link as Pipe)?.MinorLoss, (link as Pipe)?.FixedAreaLeakage, (link as Pump)?.Speed]);
+            parts.AddRange([(link as Pipe)?.MinorLoss, (link as Pipe)?.FixedAreaLeakage, (link as Pump)?.Speed]);
             parts.AddRange([(link as Pump)?.Curve.DesignFlow, (link as Valve)?.Setting, (link as Valve)?.Curve]);
         }
 

@@ -74,7 +74,10 @@ internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
         var (onset, flow, score) = Filter.LikeliestStep();
         var (night, aboveNight) = Filter.Usual();
         double usual = Math.Abs(night + aboveNight);
-        if (Math.Abs(flow) > LeastUrgentShare * usual)
+
+        // For a week after a rise, some of the week's hours have not been seen with it, and the forecasts are less sure than they seem.
+        bool isRelearning = Steps.FindLast(step => step is { Undone: null, Flow: > 0 })?.Onset > onset - InflowFilter.Week;
+        if (Math.Abs(flow) > LeastUrgentShare * usual && !isRelearning)
         {
             score /= double.Lerp(1, MatureShare, Math.Clamp((index - onset - YoungAge) / (MatureAge - YoungAge), 0, 1));
         }
