@@ -18,8 +18,10 @@ internal static class Tool
 
     private const string UnitsHelp = """
         Units:
-          A value may carry its unit: a flow Q as 5L/s or 80gpm, a pressure P as 0.1m or 2psi, a length as 300m or 1000ft, a time T as 24:00,
-          15min or 7d, a share as 20%. A bare time is in hours. Other bare numbers are in the model's units, or with --units si in m and L/s.
+          A value may carry its unit: a flow Q as 5L/s or 80gpm, a pressure P as 0.1m or 2psi, a length as 300m or 1000ft,
+          a time T as 24:00,
+          15min or 7d,
+          a share as 20%. A bare time is in hours. Other bare numbers are in the model's units, or with --units si in m and L/s.
         """;
 
     public static ExitCode Run(IReadOnlyList<string> args, Terminal terminal, CancellationToken cancellation = default)

@@ -105,7 +105,8 @@ public sealed class Calibrator
     private static int[] Strays(ReadingCheck check)
     {
         var swings = check.Sensors.Index().Where(each => ErrorModel.IsLogger(each.Item.Sensor) && !each.Item.Values.IsEmpty)
-            .Select(each => (each.Index, Swing: each.Item.Values.Average(value => Math.Abs(value.Measured - value.Modelled - each.Item.Mean))))
+            .Select(each =>
+                (each.Index, Swing: each.Item.Values.Average(value => Math.Abs(value.Measured - value.Modelled - each.Item.Mean))))
             .ToList();
         double usual = swings.Select(each => each.Swing).Median();
         return [.. swings.Where(each => each.Swing > Math.Max(StraySwing, StrayRatio * usual)).Select(each => each.Index)];
@@ -140,8 +141,9 @@ public sealed class Calibrator
         if (strays.Length > 0)
         {
             yield return new Warning(
-                $"The fit leaves out {Wording.List([.. strays.Select(sensor => fitted.Context.Layout.Sensors[sensor].Name)])}, whose misfit "
-                + "swings far more than any other logger's. Check that it is on the right node, and on the right side of any valve.")
+                $"The fit leaves out {Wording.List([.. strays.Select(sensor => fitted.Context.Layout.Sensors[sensor].Name)])}, "
+                + "whose misfit swings far more than any other logger's. "
+                + "Check that it is on the right node, and on the right side of any valve.")
             {
                 Weight = WarningWeight.Sensor,
             };

@@ -14,6 +14,9 @@ internal static class Trust
     private const int MostPlaces = 200;
     private const int AddedLeaks = 40;
 
+    // Errors that last for hours make about this many instants count as one.
+    private const double InstantsAlike = 4;
+
     // Even in a perfect model, a signature is only a chord or a tangent.
     private const double LeastSignatureError = 0.002;
     private const double PlaceDirections = 3;
@@ -72,7 +75,9 @@ internal static class Trust
             AddLogScores(directions, scores, logScores);
         }
 
-        return quiet.Count < 2 ? 1 : Math.Max(
+        // The latent factors were fitted to these same days, and each flatters them by about one part in so many independent instants.
+        double optimism = 1 + (InstantsAlike * baseline.Linearization.Point.Factors.Length / groups.Instants.Length);
+        return quiet.Count < 2 ? 1 : optimism * Math.Max(
             Math.Min(quiet.Average() - (Caution * quiet.StandardDeviation() / Math.Sqrt(quiet.Count)), Factors[^1]),
             Factors[Array.IndexOf(logScores, logScores.Max())]);
     }

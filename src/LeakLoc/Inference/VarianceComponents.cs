@@ -12,7 +12,7 @@ internal sealed class VarianceComponents
     private const double Freedom = 3;
 
     // A source that follows another is left out, which saves its cost, until that one's mean value is this.
-    private const double LeastFollowed = 0.03;
+    private const double LeastFollowed = 0.02;
 
     // Where an option describes the errors of a kind, the others of that kind start from this share of their usual size.
     private const double DormantShare = 0.1;

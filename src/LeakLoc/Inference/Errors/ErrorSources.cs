@@ -93,13 +93,13 @@ internal static class ErrorSources
         {
             Akin = Bias,
             Most = 0.5,
-            Follows = (BackgroundLeakage, 0.3),
+            Follows = (BackgroundLeakage, 0.7),
         },
         new("background leakage by junction", BackgroundLeakageShape.Junctions, Persistence.Permanent, 0)
         {
             Akin = Bias,
             Most = 1,
-            Follows = (BackgroundLeakage, 1.2),
+            Follows = (BackgroundLeakage, 3),
         },
         RoughnessBias,
         new("roughness by class", RoughnessShape.Classes, Persistence.Permanent, 0.03) { Akin = Roughness, Most = 0.4,
