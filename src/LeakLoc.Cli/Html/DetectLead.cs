@@ -23,7 +23,7 @@ internal static class DetectLead
         Alarm[] leaks = [.. result.Alarms.Where(alarm => alarm.Cause == Cause.Leak)];
         if (leaks.MaxBy(alarm => alarm.Time) is { } latest)
         {
-            string size = latest.LeakFlow is { } flow ? $" of {Format.In(units.Flow, flow)}" : "";
+            string size = latest.LeakFlow is { } flow ? $", of {Format.In(units.Flow, flow)}," : "";
             told.Add($"The {(leaks.Length > 1 ? "latest " : "")}leak{size} began at about {Time(latest.Onset)}, "
                 + $"and raised its alarm at {Time(latest.Time)}.");
         }

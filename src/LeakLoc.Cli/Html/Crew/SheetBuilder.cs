@@ -39,7 +39,8 @@ internal sealed class SheetBuilder(Network network, IReadOnlyList<Sensor> sensor
     private static string Source(Answer answer)
     {
         string[] ends = [.. answer.Times.Take(1).Concat(answer.Times.TakeLast(1)).Select(Day).Distinct()];
-        return $"From the readings of {string.Join(" to ", ends)}{(answer.Case.Length > 0 ? $" ({answer.Case})" : "")}.";
+        return ends.Length == 0 && answer.Case.Length > 0 ? $"For {answer.Case}."
+            : $"From the readings of {string.Join(" to ", ends)}{(answer.Case.Length > 0 ? $" ({answer.Case})" : "")}.";
 
         string Day(TimeSpan time) => (answer.Start + time)?.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture) ?? Format.Time(time);
     }
@@ -109,7 +110,7 @@ internal sealed class SheetBuilder(Network network, IReadOnlyList<Sensor> sensor
         Tile[] tiles = stops.Length == 0 ? [] :
         [
             new("Pipe to search", Format.Distance(units, stops.Sum(stop => stop.Length)), $"in {Wording.Count(stops.Length, "pipe")}"),
-            new("Walking between", Format.Distance(units, between), "along the mains"),
+            new("Extra walking", Format.Distance(units, between), "between stops, along the mains"),
             new("Likeliest", $"Stop {likeliest + 1}", $"pipe {stops[likeliest].Name}"),
         ];
         return new Sheet(new Lead(title, sentences, tiles) { Doubts = alternative is null ? [] : [alternative] }, stops, IsWalk: true);
