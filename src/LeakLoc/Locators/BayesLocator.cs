@@ -51,6 +51,22 @@ public sealed class BayesLocator : ILeakLocator
         };
     }
 
+    // The posterior mean of what the demands of whole zones add to one instant's residuals. On a holiday that is metres.
+    private static double[] OfZoneDemands(FitPass pass, int instant, ReadOnlySpan<double> residuals)
+    {
+        var errors = pass.Linearization.RandomErrorsAt(instant);
+        double[] alpha = errors.Factor(pass.Sizes).Solve(residuals);
+        double[] effect = new double[alpha.Length];
+        foreach (var (source, kernel, _) in errors.Terms)
+        {
+            var shape = ErrorSources.All[source].Shape;
+            bool isOfZones = shape is DaytimeShape || shape == DemandShape.Zones || shape == DemandShape.All;
+            Dense.AddScaled(effect, isOfZones ? pass.Sizes[source] * pass.Sizes[source] : 0, kernel.Times(alpha));
+        }
+
+        return effect;
+    }
+
     private static FlowRange DetectableFlow(Evidence evidence)
     {
         double[] flows =
@@ -60,7 +76,7 @@ public sealed class BayesLocator : ILeakLocator
             flows.QuantileCustom(0.5, QuantileDefinition.EmpiricalInvCDF), flows.QuantileCustom(0.9, QuantileDefinition.EmpiricalInvCDF));
     }
 
-    // The residuals without the model's fitted errors and the demand's slow changes, and the leading events' part in them.
+    // The residuals without the model's fitted errors and the swings of whole zones' demands, and the leading events' part in them.
     private static (Matrix Seen, Matrix Explained) SeenAndExplained(ResidualSeries record, FitPass pass)
     {
         var left = NoiseDiagnostics.PostFitResiduals(
@@ -75,6 +91,7 @@ public sealed class BayesLocator : ILeakLocator
         foreach (var (i, (_, instant)) in pass.Linearization.Groups.Instants.Index())
         {
             effect[i].CopyTo(explained[instant]);
+            Dense.AddScaled(left[i], -1, OfZoneDemands(pass, i, left[i]));
             for (int sensor = 0; sensor < left.Columns; sensor++)
             {
                 seen[instant, sensor] = record.Counts[instant, sensor] > 0 ? left[i, sensor] + effect[i, sensor] : double.NaN;
