@@ -52,8 +52,9 @@ public sealed record TrackDetector : ILeakDetector
                 "Give a baseline or a longer record, or choose another method.");
         }
 
-        var fit = new BaselineFit(context, [learnt], problem.IsOneWindow ? 1 : context.Threads, cancellation);
-        var tracker = new Tracker(context, learnt, fit.Point, cancellation);
+        int threads = problem.IsOneWindow ? 1 : context.Threads;
+        var fit = new BaselineFit(context, [learnt], threads, cancellation);
+        var tracker = new Tracker(context, learnt, fit.Point, threads, cancellation);
         if (baseline.Record is not null)
         {
             int daysEarlier = (int)Math.Floor(tracker.MomentOf(baseline.Times[^1] - record.Step))

@@ -29,6 +29,16 @@ internal sealed class LaneState
             (new LinkStatus[links * width], new Override[links * width], new bool[prepared.NodeCount * width]);
         Array.Fill(_status, LinkStatus.Open);
         Time = new long[width];
+        for (int link = 0; link < links; link++)
+        {
+            // A rule may ask for a passive valve's setting or status, which no run changes.
+            if (prepared.IsPassive(link) && ((Valve)prepared.Network.Links[link]).Setting is { } setting)
+            {
+                Setting.Values.Slice(link * width, width).Fill(setting);
+                _status.AsSpan(link * width, width).Fill(LinkStatus.Active);
+            }
+        }
+
         IsolatedNodes = [.. Enumerable.Range(0, width).Select(_ => new List<int>())];
     }
 

@@ -60,6 +60,9 @@ internal sealed class PipeFriction : ILaneJob
         };
     }
 
+    /// <summary>The resistance that leaves a link only the least gradient. A Darcy law is then always in its laminar part.</summary>
+    public static double Frictionless(HeadLossFormula formula) => formula == HeadLossFormula.DarcyWeisbach ? LeastGradient / 64 : 0;
+
     /// <summary>m in loss = m·q², in SI, for a loss coefficient K and a diameter in m.</summary>
     public static double MinorLoss(double coefficient, double diameter)
     {
@@ -113,7 +116,7 @@ internal sealed class PipeFriction : ILaneJob
     public void ScaleDiameter(int link, int lane, double factor) => _resistance[link, lane] *= Power(
         factor, _formula switch { HeadLossFormula.HazenWilliams => -4.871, HeadLossFormula.DarcyWeisbach => -5, _ => -5.333 });
 
-    /// <summary>All but shuts a pipe in one lane. Unlike a status, this works on any pipe and leaves the zones as they are.</summary>
+    /// <summary>All but shuts a pipe or passive valve in one lane. Unlike a status, this leaves the zones as they are.</summary>
     public void Block(int link, int lane)
     {
         _minorLoss[link, lane] = BlockingLoss;

@@ -12,11 +12,17 @@ internal readonly record struct DemandTerm(int Junction, int Pattern, double Bas
 /// <summary>All that solving needs and that no scenario changes. Built once; any number of threads share it.</summary>
 internal sealed class PreparedNetwork
 {
+    /// <summary>A TCV with a lower loss coefficient than this is just an open valve.</summary>
+    public const double LeastThrottle = 1;
+
     /// <param name="network">The model.</param>
-    /// <param name="switched">Pipes that readings may shut.</param>
-    public PreparedNetwork(Network network, IEnumerable<int>? switched = null)
+    /// <param name="switched">Links that readings may shut.</param>
+    /// <param name="regulated">Valves whose settings readings give.</param>
+    public PreparedNetwork(Network network, IEnumerable<int>? switched = null, IEnumerable<int>? regulated = null)
     {
         Network = network;
+        Controls = new ControlPlan(network);
+        Switchable = [.. Enumerable.Range(0, LinkCount).Where(IsSwitchable).Union(switched ?? []).Union(regulated ?? []).Order()];
         Pattern = new SparsePattern(JunctionCount, network.From.AsSpan(), network.To.AsSpan());
         Elevation = new double[NodeCount];
         for (int node = 0; node < NodeCount; node++)
@@ -30,15 +36,13 @@ internal sealed class PreparedNetwork
         {
             int fromRow = Pattern.Row(network.From[link]), toRow = Pattern.Row(network.To[link]);
             Places[link] = new LinkPlace(network.From[link], network.To[link], fromRow, toRow, Pattern.Slot(fromRow, toRow));
-            (Resistance[link], MinorLoss[link], FirstFlow[link]) = Coefficients(network.Links[link]);
-            HasMinorLoss |= network.Links[link] is Pipe { MinorLoss: > 0 };
+            (Resistance[link], MinorLoss[link], FirstFlow[link]) = Coefficients(link);
+            HasMinorLoss |= (network.Links[link] is Pipe || IsPassive(link)) && MinorLoss[link] > 0;
         }
 
         Tanks = [.. Enumerable.Range(JunctionCount, NodeCount - JunctionCount).Where(node => network.Nodes[node] is Tank)];
         (DemandPatterns, Demands) = ListDemands(network);
         Outflows = Outflow.ListFor(network);
-        Controls = new ControlPlan(network);
-        Switchable = [.. Enumerable.Range(0, LinkCount).Where(IsSwitchable).Union(switched ?? []).Order()];
         MeteredValves = [.. Switchable.Where(link => network.Links[link] is Valve { IsMetered: true })];
         Pumps = [.. Switchable.Where(link => network.Links[link] is Pump)];
         PressureValves =
@@ -67,7 +71,7 @@ internal sealed class PreparedNetwork
     /// <summary>Each pipe's and valve's m in loss = m·q².</summary>
     public double[] MinorLoss { get; }
 
-    /// <summary>Whether any pipe has a minor loss.</summary>
+    /// <summary>Whether any pipe or passive valve has a minor loss.</summary>
     public bool HasMinorLoss { get; }
 
     /// <summary>The flow from which each open link starts iterating.</summary>
@@ -86,7 +90,7 @@ internal sealed class PreparedNetwork
 
     public ControlPlan Controls { get; }
 
-    /// <summary>The links that are ever anything but an open pipe.</summary>
+    /// <summary>The links that are ever anything but an open pipe or a passive valve, rising.</summary>
     public int[] Switchable { get; }
 
     public int[] Pumps { get; }
@@ -101,6 +105,12 @@ internal sealed class PreparedNetwork
     public int[] Operated { get; }
 
     public Zones Zones { get; }
+
+    /// <summary>
+    /// Whether a link is an open valve that nothing operates. It is solved among the pipes, in lanes, since a model that was drawn from
+    /// GIS has such valves by the hundred.
+    /// </summary>
+    public bool IsPassive(int link) => Network.Links[link] is Valve && Array.BinarySearch(Switchable, link) < 0;
 
     /// <summary>Whether a link is shut and nothing ever opens it.</summary>
     public bool IsAlwaysShut(int link) => Network.Links[link].StartsClosed && !Operated.Contains(link);
@@ -142,15 +152,18 @@ internal sealed class PreparedNetwork
 
     private static double AtOneFootPerSecond(double diameter) => Math.PI * diameter * diameter / 4 * Epanet.Foot;
 
-    private (double Resistance, double MinorLoss, double FirstFlow) Coefficients(Link link) => link switch
+    private (double Resistance, double MinorLoss, double FirstFlow) Coefficients(int link) => Network.Links[link] switch
     {
         Pipe pipe => (PipeFriction.Resistance(pipe, Network.HeadLoss), PipeFriction.MinorLoss(pipe.MinorLoss, pipe.Diameter),
             AtOneFootPerSecond(pipe.Diameter)),
+        Valve valve when IsPassive(link) => (PipeFriction.Frictionless(Network.HeadLoss),
+            PipeFriction.MinorLoss(valve.Setting ?? valve.MinorLoss, valve.Diameter), AtOneFootPerSecond(valve.Diameter)),
         Valve valve => (1, PipeFriction.MinorLoss(valve.MinorLoss, valve.Diameter), AtOneFootPerSecond(valve.Diameter)),
-        _ => (1, 0, ((Pump)link).Speed * ((Pump)link).Curve.DesignFlow),
+        var pump => (1, 0, ((Pump)pump).Speed * ((Pump)pump).Curve.DesignFlow),
     };
 
     private bool IsSwitchable(int link) =>
-        Network.Links[link] is not Pipe { HasCheckValve: false, StartsClosed: false } || Controls.Acts(link)
-        || Network.Nodes[Places[link].From] is Tank || Network.Nodes[Places[link].To] is Tank;
+        Network.Links[link] is not (Pipe { HasCheckValve: false } or Valve { Kind: ValveKind.ThrottleControl, Setting: null or < LeastThrottle })
+        || Network.Links[link].StartsClosed || Controls.Acts(link)
+        || Network.Nodes[Network.From[link]] is Tank || Network.Nodes[Network.To[link]] is Tank;
 }

@@ -76,11 +76,11 @@ internal sealed class DailyMisfit
     {
         var seen = Centred(linearization.Residuals.Copy());
         var foretold = Centred(OnOtherDays(linearization, areOwn: true));
+        var covariances = linearization.RandomCovariances(linearization.Point.Sizes);
         double slope = 0, square = 0;
         for (int instant = 0; instant < seen.Rows; instant++)
         {
-            var covariance = linearization.RandomErrorsAt(instant).Factor(linearization.Point.Sizes);
-            double[] weighed = covariance.Solve(foretold[instant]);
+            double[] weighed = covariances[instant].Solve(foretold[instant]);
             double weight = 1 / (linearization.Point.InstantScales?[instant] ?? 1);
             slope += weight * Dense.Dot(weighed, seen[instant]);
             square += weight * Dense.Dot(weighed, foretold[instant]);

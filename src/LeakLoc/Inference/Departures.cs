@@ -81,15 +81,22 @@ internal sealed class Departures
         double squares = weights.Values.Sum(weight => weight * weight);
         var grams = new Dictionary<ErrorShape, Matrix>();
         var curvature = new Matrix(values.Length, values.Length);
+        var byRepresentative = new Dictionary<int, double>();
         foreach (var (instant, weight) in weights)
+        {
+            int representative = _groups.RepresentativeOf[instant];
+            byRepresentative[representative] = byRepresentative.GetValueOrDefault(representative) + (weight * weight);
+        }
+
+        foreach (var (instant, square) in byRepresentative)
         {
             foreach (var (shape, gram) in _linearization.Grams[instant])
             {
                 (grams.GetValueOrDefault(shape) ?? (grams[shape] = new Matrix(values.Length, values.Length)))
-                    .AddScaled(weight * weight / squares, gram);
+                    .AddScaled(square / squares, gram);
             }
 
-            curvature = _linearization.Curvatures[instant] is { } own ? curvature.AddScaled(weight * weight, own) : curvature;
+            curvature = _linearization.Curvatures[instant] is { } own ? curvature.AddScaled(square, own) : curvature;
         }
 
         // A group of n instants has only n − 1 departures of its own.

@@ -32,7 +32,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
     private const double NegligibleCorrection = 0.05;
 
     private readonly int _most = (int)Math.Clamp(
-        Budget / linearization.Groups.Records.Sum(record => record.Timeline.Solves) / linearization.Context.Prepared.LinkCount,
+        Budget / linearization.Solves / linearization.Context.Prepared.LinkCount,
         LeastSimulated, MostSimulated) * (linearization.Context.Calibrated is null ? 1 : CalibrationEffort);
 
     private double? _largestCorrection;

@@ -46,7 +46,7 @@ internal sealed class FitPass
     public FitPass(FitSettings settings, FitPoint point, FitPass? before)
     {
         _settings = settings;
-        int observations = settings.IsBaseline ? InstantGroups.BaselineObservations : InstantGroups.CaseObservations;
+        var resolution = settings.IsBaseline ? Resolution.Baseline : Resolution.Case;
         Linearization = LinearizeAt(point);
         if (before is null)
         {
@@ -96,13 +96,14 @@ internal sealed class FitPass
         double DispersionWith(ImmutableArray<Event> events) =>
             settings.Overdispersion + (settings.IsBaseline ? 0 : Trust.SignatureDispersion(sizes, Square(events)));
 
-        Linearization LinearizeAt(FitPoint at) => new(
-            settings.Context,
-            settings.Baseline?.Misfit.Grouping is { } grouping
-                ? new InstantGroups(settings.Context, settings.Records, grouping, at.Onset, at.InstantScales)
-                : new InstantGroups(settings.Context, settings.Records, observations, at.Onset, at.InstantScales),
-            at,
-            settings.Cancellation);
+        Linearization LinearizeAt(FitPoint at) => new(settings.Context, GroupsAt(at), at, settings.Threads, settings.Cancellation);
+
+        InstantGroups GroupsAt(FitPoint at) =>
+            before?.Linearization is { } last && last.Point.Onset == at.Onset && last.Point.InstantScales.SequenceEqual(at.InstantScales)
+                ? last.Groups
+            : settings.Baseline?.Misfit.Grouping is { } grouping
+                ? new InstantGroups(settings.Context, settings.Records, resolution, grouping, at.Onset, at.InstantScales)
+            : new InstantGroups(settings.Context, settings.Records, resolution, at.Onset, at.InstantScales);
     }
 
     public Linearization Linearization { get; }

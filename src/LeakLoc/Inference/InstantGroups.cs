@@ -11,10 +11,6 @@ namespace LeakLoc.Inference;
 /// </remarks>
 internal sealed class InstantGroups
 {
-    // The cost of a covariance grows with the cube of the observations. A baseline is fitted once, and must serve all cases.
-    public const int CaseObservations = 300;
-    public const int BaselineObservations = 600;
-
     // With few sensors, more groups than a day has hours add time and next to no information.
     private const int MostGroups = 24;
 
@@ -32,13 +28,13 @@ internal sealed class InstantGroups
 
     /// <param name="context">The network and sensors.</param>
     /// <param name="records">A case, or the records of a baseline.</param>
-    /// <param name="observations">About how many observations there may be.</param>
+    /// <param name="resolution">How finely the instants are told apart.</param>
     /// <param name="onset">A time that no group reaches across.</param>
     /// <param name="scales">The factor on each instant's variance, by which it counts for less; null for none.</param>
-    public InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, int observations, long onset, double[]? scales)
-        : this(context, records, onset, scales, groups => WardClustering.Group(
+    public InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, Resolution resolution, long onset, double[]? scales)
+        : this(context, records, resolution, onset, scales, groups => WardClustering.Group(
             groups.Features(context),
-            Math.Max(Math.Min(observations / groups.Sensors, MostGroups), onset > 0 ? 4 : 2)))
+            Math.Max(Math.Min(resolution.Observations / groups.Sensors, MostGroups), onset > 0 ? 4 : 2)))
     {
     }
 
@@ -46,8 +42,9 @@ internal sealed class InstantGroups
     /// Groups the instants by a number that their times on the <see cref="Clock"/> give. The groups are in the order of those numbers.
     /// </summary>
     public InstantGroups(
-        SearchContext context, IReadOnlyList<ResidualSeries> records, Func<long, int> groupAt, long onset, double[]? scales)
-        : this(context, records, onset, scales, groups =>
+        SearchContext context, IReadOnlyList<ResidualSeries> records, Resolution resolution, Func<long, int> groupAt, long onset,
+        double[]? scales)
+        : this(context, records, resolution, onset, scales, groups =>
         [
             .. Enumerable.Range(0, groups.Instants.Length).GroupBy(i => (groupAt(groups.Clock.Times[i]), groups.IsAfterOnset[i]))
                 .OrderBy(group => group.Key).Select(group => group.ToArray()),
@@ -56,7 +53,8 @@ internal sealed class InstantGroups
     }
 
     private InstantGroups(
-        SearchContext context, IReadOnlyList<ResidualSeries> records, long onset, double[]? scales, Func<InstantGroups, int[][]> sort)
+        SearchContext context, IReadOnlyList<ResidualSeries> records, Resolution resolution, long onset, double[]? scales,
+        Func<InstantGroups, int[][]> sort)
     {
         (Records, Sensors) = (records, context.Layout.Count);
         var all = records.SelectMany((record, index) => Enumerable.Range(0, record.Timeline.Count)
@@ -84,6 +82,8 @@ internal sealed class InstantGroups
                 Dense.Scale(weights, Dense.Sum(weights) is > 0 and double total ? 1 / total : 0);
             }
         }
+
+        RepresentativeOf = Representatives.Of(context, this, resolution.Tolerance);
     }
 
     public IReadOnlyList<ResidualSeries> Records { get; }
@@ -101,7 +101,11 @@ internal sealed class InstantGroups
 
     public int[] GroupOf { get; }
 
+    /// <summary>For each instant, the one whose responses stand for its own.</summary>
+    public int[] RepresentativeOf { get; }
+
     public int Count => Members.Length;
+
 
     /// <summary>
     /// By observation and instant, the instant's share in the mean. Sensor s has the rows from s · <see cref="Count"/> on.
@@ -111,6 +115,14 @@ internal sealed class InstantGroups
     public int Row(int sensor, int instant) => (sensor * Count) + GroupOf[instant];
 
     public double Weight(int sensor, int instant) => Weights[Row(sensor, instant), instant];
+
+    /// <summary>For each instant, something that depends only on its representative, and is worked out once for that.</summary>
+    public T[] ByRepresentative<T>(Func<int, T> valueAt)
+        where T : class
+    {
+        var values = new T?[Instants.Length];
+        return Array.ConvertAll(RepresentativeOf, representative => values[representative] ??= valueAt(representative));
+    }
 
     /// <summary>The observations that some values, by instant and sensor, make.</summary>
     public double[] Mean(Matrix values)

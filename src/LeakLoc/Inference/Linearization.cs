@@ -10,19 +10,22 @@ namespace LeakLoc.Inference;
 /// <remarks>
 /// Where a zone's inflow is metered, its demands are scaled by the factor z that meets it, so that the flows are the real ones. That
 /// factor is no part of any hypothesis, so its effect is taken off again: g = f − Σ J·(z − 1), with J the response to the zone's demand.
-/// Water that no event accounts for then shows in the inflow's residual.
+/// Water that no event accounts for then shows in the inflow's residual. The model is solved at every instant, but its responses are
+/// taken only at the <see cref="Representatives"/>.
 /// </remarks>
 internal sealed class Linearization
 {
     private readonly CancellationToken _cancellation;
     private readonly Scenario _calibrated;
-    private readonly Matrix?[] _inflows;
+    private readonly SweptRecord[] _records;
     private readonly Matrix[] _zoneResponses;
     private readonly Matrix _predicted;
+    private readonly Matrix _zoneDemands;
+    private readonly Matrix _unmodelled;
     private readonly double[] _leakFlows;
     private readonly Event[] _holes;
 
-    public Linearization(SearchContext context, InstantGroups groups, FitPoint point, CancellationToken cancellation)
+    public Linearization(SearchContext context, InstantGroups groups, FitPoint point, int threads, CancellationToken cancellation)
     {
         (Context, Groups, Point, _cancellation) = (context, groups, point, cancellation);
         int instants = groups.Instants.Length;
@@ -39,16 +42,17 @@ internal sealed class Linearization
         Curvatures = new Matrix?[instants];
         DemandShares = new double[instants];
         _predicted = new Matrix(instants, groups.Sensors);
+        _unmodelled = new Matrix(instants, groups.Sensors);
+        _zoneDemands = new Matrix(instants, context.Zones.Count);
         _zoneResponses = new Matrix[instants];
         _calibrated = point.Calibrated(context);
         _leakFlows = new double[point.Events.Length];
 
-        // A zone that draws other than the model says would fill an unmeasured tank otherwise too, which cannot be taken off again.
-        _inflows = [.. groups.Records.Select(record => record.Timeline.HasFreeTank ? null : record.Inflows(context))];
+        _records = [.. groups.Records.Select((_, record) => new SweptRecord(context, groups, record))];
         var momentary = new ResponseSet(context, context.Layout.Sensors, 1, withLeaks: false) { Factors = point.Factors };
-        for (int record = 0; record < groups.Records.Count; record++)
+        foreach (var record in _records)
         {
-            Sweep(record, momentary);
+            Linearize(record, momentary, threads);
         }
 
         double[] inverseRoots = [.. MeanRoots.Select(root => 1 / root)];
@@ -76,7 +80,7 @@ internal sealed class Linearization
     /// <summary>Measured minus g, by instant and sensor; zero where there is no reading.</summary>
     public Matrix Residuals { get; }
 
-    /// <summary>At each instant, F·Fᵀ for each shape that a random error has.</summary>
+    /// <summary>At each instant, F·Fᵀ for each shape that a random error has. Instants share their representative's.</summary>
     public Dictionary<ErrorShape, Matrix>[] Grams { get; }
 
     /// <summary>At each instant, the covariance of what is not linear in the demand noise; null without such noise.</summary>
@@ -88,6 +92,9 @@ internal sealed class Linearization
     /// <summary>At each leak column, the mean root of the pressure; 1 where leaks have a fixed flow.</summary>
     public double[] MeanRoots { get; }
 
+    /// <summary>About how many solves one simulation of events takes.</summary>
+    public long Solves => _records.Sum(record => record.Timeline.Solves);
+
     /// <summary>The first step that did not converge. The readings there count for nothing.</summary>
     public Unbalanced? Failure { get; private set; }
 
@@ -95,6 +102,10 @@ internal sealed class Linearization
     public GaussianBlock RandomErrorsAt(int instant) =>
         new([.. Residuals[instant]], Curvatures[instant]
             ?? new Matrix(Groups.Sensors, Groups.Sensors), [.. Term.OfRandom(Grams[instant], _ => 1)]);
+
+    /// <summary>At each instant, the covariance of all its random errors, factored.</summary>
+    public Cholesky[] RandomCovariances(VarianceComponents sizes) =>
+        Groups.ByRepresentative(instant => RandomErrorsAt(instant).Factor(sizes));
 
     /// <summary>What g would be with other events than the point's, less what it is.</summary>
     /// <param name="sets">The events of each run.</param>
@@ -105,16 +116,15 @@ internal sealed class Linearization
     public (Matrix? Difference, double LastFlow)[] Simulate(IReadOnlyList<ImmutableArray<Event>> sets, int threads)
     {
         var results = sets.Select(_ => (Difference: (Matrix?)new Matrix(Residuals.Rows, Residuals.Columns), LastFlow: 0.0)).ToArray();
-        foreach (var (record, series) in Groups.Records.Index())
+        foreach (var record in _records)
         {
-            int[] instants = InstantsOf(record);
-            ScenarioRun.ForEach(
-                Context, series.Timeline, [.. sets.Select(events => ScenarioOf(record, events, Point.Onset))], threads, (set, run) =>
+            Scenario[] scenarios = [.. sets.Select(events => ScenarioOf(record, events))];
+            ScenarioRun.ForEach(Context, record.Timeline, scenarios, threads, (set, run) =>
             {
-                results[set].LastFlow += run.LeakFlows.LastOrDefault() / Groups.Records.Count;
-                foreach (int instant in instants)
+                results[set].LastFlow += run.LeakFlows.LastOrDefault() / _records.Length;
+                for (int swept = 0; swept < record.Timeline.Count; swept++)
                 {
-                    if (results[set].Difference is { } difference && !TryDifference(run, instant, difference[instant]))
+                    if (results[set].Difference is { } difference && !TryDifference(run, swept, record.Members[swept], difference))
                     {
                         results[set].Difference = null;
                     }
@@ -125,67 +135,120 @@ internal sealed class Linearization
         return results;
     }
 
-    private bool TryDifference(ScenarioResult run, int instant, Span<double> difference)
+    private bool TryDifference(ScenarioResult run, int swept, int[] members, Matrix differences)
     {
-        int own = Groups.Instants[instant].Instant;
-        double[] followed = Followed(instant, run.ZoneFactors[own]);
+        if (members.Length == 0)
+        {
+            return true;
+        }
+
+        int instant = Groups.RepresentativeOf[members[0]];
+        double[] followed = Followed(instant, run.ZoneFactors[swept]);
+        var difference = differences[instant];
         for (int sensor = 0; sensor < difference.Length; sensor++)
         {
             bool counts = Groups.Weight(sensor, instant) > 0 && !double.IsNaN(_predicted[instant, sensor]);
-            difference[sensor] = counts ? run.Readings[own, sensor] - followed[sensor] - _predicted[instant, sensor] : 0;
+            difference[sensor] = counts ? run.Readings[swept, sensor] - followed[sensor] - _predicted[instant, sensor] : 0;
+        }
+
+        foreach (int member in members)
+        {
+            difference.CopyTo(differences[member]);
         }
 
         return double.IsFinite(Dense.Sum(difference));
     }
 
-    // Σ J·(z − 1).
-    private double[] Followed(int instant, ReadOnlySpan<double> factors) =>
-        _zoneResponses[instant].Times([.. factors.ToArray().Select(z => z - 1)]);
-
-    private int[] InstantsOf(int record) =>
-        [.. Enumerable.Range(0, Groups.Instants.Length).Where(i => Groups.Instants[i].Record == record)];
-
-    private Scenario ScenarioOf(int record, ImmutableArray<Event> events, long onset) =>
-        events.Aggregate(_calibrated with { Inflows = _inflows[record] }, (sum, each) => each.AddTo(Context, sum, onset));
-
-    private void Sweep(int record, ResponseSet momentary)
+    // Σ J·(z − 1). Where J is another instant's, z − 1 becomes the share of that one's demand which is as much water.
+    private double[] Followed(int instant, ReadOnlySpan<double> factors)
     {
-        var series = Groups.Records[record];
-        var scenario = ScenarioOf(record, Point.Events, Point.Onset);
-        var indexOf = InstantsOf(record).ToDictionary(i => Groups.Instants[i].Instant);
-        double noise = Point.Sizes[ErrorSources.DemandNoise];
-        var curvature = noise > 0 ? new DemandCurvature(Context, series.Timeline, scenario, noise, _cancellation) : null;
-        double meanDemand = Context.Prepared.MeanDemands().Sum();
-        double[] daytime = DaytimeShape.AboveNightFlow(Context, series);
-        var run = ResponseSweep.Run(Context, series.Timeline, scenario, withErrors: true, sweep =>
+        int representative = Groups.RepresentativeOf[instant];
+        double[] excess = new double[factors.Length];
+        for (int zone = 0; zone < excess.Length; zone++)
         {
-            if (indexOf.TryGetValue(sweep.Instant, out int instant))
+            double demand = _zoneDemands[representative, zone];
+            excess[zone] = (factors[zone] - 1) * (demand > 0 ? _zoneDemands[instant, zone] / demand : 1);
+        }
+
+        return _zoneResponses[representative].Times(excess);
+    }
+
+    private Scenario ScenarioOf(SweptRecord record, ImmutableArray<Event> events) =>
+        events.Aggregate(_calibrated with { Inflows = record.Inflows }, (sum, each) => each.AddTo(Context, sum, Point.Onset));
+
+    private void Linearize(SweptRecord record, ResponseSet momentary, int threads)
+    {
+        var scenario = ScenarioOf(record, Point.Events);
+        double noise = Point.Sizes[ErrorSources.DemandNoise];
+        DemandCurvature? curvature = null;
+        ScenarioResult? sweep = null;
+        ScenarioResult? others = null;
+        Action[] runs =
+        [
+            () => sweep = Sweep(record, scenario, momentary),
+            () => curvature = noise > 0 ? new DemandCurvature(Context, record.Timeline, scenario, noise, _cancellation) : null,
+            () => others = record.Others.Length > 0 ? SolveOthers(record, scenario) : null,
+        ];
+        ParallelLoop.ForEach(runs.Length, threads, i => runs[i](), _cancellation);
+        foreach (var (swept, members) in record.Members.Index().Where(each => each.Item.Length > 0))
+        {
+            int instant = Groups.RepresentativeOf[members[0]];
+            if (curvature is not null)
             {
-                var at = new SweptInstant(sweep, Context, series.Model, [.. series.Counts[sweep.Instant]], meanDemand);
-                at.Daytime = sweep.UnscaledDemand > 0 ? daytime[sweep.Instant] / sweep.UnscaledDemand : 0;
-                double[] roots = OrificeShape.Roots(Context, sweep.Simulator, Context.Options.LeakType ?? LeakType.Orifice);
-                double[] swing = BackgroundLeakageShape.Swing(Context, _calibrated.Outflow, roots);
-                AddResponses(instant, at, roots, momentary);
-                AddResiduals(instant, at, series, curvature?.Missed(sweep.Instant, sweep.Predicted), momentary.Present);
-                for (int sensor = 0; sensor < Groups.Sensors; sensor++)
-                {
-                    Residuals[instant, sensor] -= momentary.Present[sensor] * Dense.Dot(swing, sweep.Persistent.Leak[sensor]);
-                }
+                AddCurvature(members, curvature.Missed(swept, [.. sweep!.Readings[swept]]), sweep.Readings[swept]);
             }
-        }, _cancellation);
-        Failure ??= run.Failure;
+
+            AddResiduals(record.Series, instant, sweep!, swept);
+        }
+
+        foreach (var (row, instant) in record.Others.Index())
+        {
+            AddResiduals(record.Series, instant, others!, row);
+        }
+
+        Failure ??= sweep!.Failure ?? others?.Failure;
         int leak = _calibrated.Leaks.Length;
         foreach (var (i, _) in Point.Events.Index().Where(each => each.Item.Hypothesis.Kind.Cause == Cause.Leak))
         {
-            _leakFlows[i] += run.LeakFlows[leak++] / Groups.Records.Count;
+            _leakFlows[i] += sweep!.LeakFlows[leak++] / _records.Length;
         }
     }
 
-    private void AddResponses(int instant, SweptInstant at, double[] roots, ResponseSet momentary)
+    private ScenarioResult SolveOthers(SweptRecord record, Scenario scenario)
+    {
+        var (timeline, inflows) = record.At(record.Others);
+        using var run = new ScenarioRun(Context, 1, _cancellation);
+        return run.ToEnd(
+            timeline, [scenario with { Inflows = inflows }], row => run.Lanes[0].ZoneDemands.CopyTo(_zoneDemands[record.Others[row]]))[0];
+    }
+
+    private ScenarioResult Sweep(SweptRecord record, Scenario scenario, ResponseSet momentary)
+    {
+        var series = record.Series;
+        double meanDemand = Context.Prepared.MeanDemands().Sum();
+        double[] daytime = DaytimeShape.AboveNightFlow(Context, series);
+        return ResponseSweep.Run(Context, record.Timeline, scenario, withErrors: true, sweep =>
+        {
+            if (record.Members[sweep.Instant] is [int first, ..] members)
+            {
+                int instant = Groups.RepresentativeOf[first];
+                int own = Groups.Instants[instant].Instant;
+                var at = new SweptInstant(sweep, Context, series.Model, own, [.. series.Counts[own]], meanDemand);
+                at.Daytime = sweep.UnscaledDemand > 0 ? daytime[own] / sweep.UnscaledDemand : 0;
+                double[] roots = OrificeShape.Roots(Context, sweep.Simulator, Context.Options.LeakType ?? LeakType.Orifice);
+                double[] swing = BackgroundLeakageShape.Swing(Context, _calibrated.Outflow, roots);
+                AddResponses(members, at, roots, momentary);
+                sweep.ZoneDemands.CopyTo(_zoneDemands[instant]);
+                sweep.Persistent.Leak.Block(0, 0, Groups.Sensors, swing.Length).Times(swing).CopyTo(_unmodelled[instant]);
+            }
+        }, _cancellation);
+    }
+
+    private void AddResponses(int[] members, SweptInstant at, double[] roots, ResponseSet momentary)
     {
         var sweep = at.Sweep;
-        Dense.AddScaled(MeanRoots, 1.0 / Groups.Instants.Length, roots);
-        DemandShares[instant] = at.DemandShare;
+        int instant = Groups.RepresentativeOf[members[0]];
+        Dense.AddScaled(MeanRoots, (double)members.Length / Groups.Instants.Length, roots);
         momentary.ClearMomentary();
         int[] present = [.. Enumerable.Range(0, Groups.Sensors)
             .Where(sensor => Groups.Weight(sensor, instant) > 0 && !double.IsNaN(sweep.Predicted[sensor]))];
@@ -197,11 +260,18 @@ internal sealed class Linearization
         var zones = DemandShape.Zones.Loadings(momentary);
         _zoneResponses[instant] = sweep.MomentaryDemand == sweep.Persistent.Demand ? zones
             : new Partition(Context.Zones.Of).Sum(sweep.Persistent.Demand);
-        var harmonics = DailyHarmonics.InHour(Context.Network.Times.HourOf(sweep.Simulator.State.Time[0]));
+        double[] harmonics = new double[DailyHarmonics.Count];
+        foreach (int member in members)
+        {
+            (Grams[member], DemandShares[member]) = (Grams[instant], at.DemandShare);
+            int hour = (int)(Groups.Clock.Times[member] % TimeOptions.Day / TimeOptions.Hour);
+            Dense.AddScaled(harmonics, 1.0 / members.Length, DailyHarmonics.InHour(hour));
+        }
+
         foreach (int sensor in present)
         {
             int row = Groups.Row(sensor, instant);
-            double weight = Groups.Weight(sensor, instant);
+            double weight = members.Sum(member => Groups.Weight(sensor, member));
             Responses.Add(row, weight, at, sensor);
             Dense.AddProduct(Responses.Leak[row], weight, roots, sweep.Persistent.Leak[sensor]);
             for (int hole = 0; hole < _holes.Length; hole++)
@@ -224,21 +294,33 @@ internal sealed class Linearization
         }
     }
 
-    private void AddResiduals(int instant, SweptInstant at, ResidualSeries series, Matrix? missed, double[] present)
+    private void AddCurvature(int[] members, Matrix missed, ReadOnlySpan<double> predicted)
     {
-        at.Sweep.Predicted.CopyTo(_predicted[instant]);
-        Dense.AddScaled(_predicted[instant], -1, Followed(instant, at.Sweep.ZoneFactors));
-        for (int pair = 0; pair < missed?.Rows; pair++)
-        {
-            Dense.Multiply(missed[pair], present);
-        }
-
-        Curvatures[instant] = missed is null ? null : DemandCurvature.Covariance(missed);
+        int instant = Groups.RepresentativeOf[members[0]];
         for (int sensor = 0; sensor < Groups.Sensors; sensor++)
         {
-            double bend = missed?.Column(sensor).Average() ?? 0;
-            Residuals[instant, sensor] = present[sensor] > 0
-                ? series.Measured(at.Sweep.Instant, sensor) - _predicted[instant, sensor] - bend : 0;
+            bool isPresent = Groups.Weight(sensor, instant) > 0 && !double.IsNaN(predicted[sensor]);
+            for (int pair = 0; pair < missed.Rows; pair++)
+            {
+                missed[pair, sensor] = isPresent ? missed[pair, sensor] : 0;
+                _unmodelled[instant, sensor] += missed[pair, sensor] / missed.Rows;
+            }
+        }
+
+        var covariance = DemandCurvature.Covariance(missed);
+        Array.ForEach(members, member => Curvatures[member] = covariance);
+    }
+
+    private void AddResiduals(ResidualSeries series, int instant, ScenarioResult run, int row)
+    {
+        int representative = Groups.RepresentativeOf[instant];
+        run.Readings[row].CopyTo(_predicted[instant]);
+        Dense.AddScaled(_predicted[instant], -1, Followed(instant, run.ZoneFactors[row]));
+        for (int sensor = 0; sensor < Groups.Sensors; sensor++)
+        {
+            bool isPresent = Groups.Weight(sensor, instant) > 0 && !double.IsNaN(_predicted[instant, sensor] + _predicted[representative, sensor]);
+            double expected = _predicted[instant, sensor] + _unmodelled[representative, sensor];
+            Residuals[instant, sensor] = isPresent ? series.Measured(Groups.Instants[instant].Instant, sensor) - expected : 0;
         }
     }
 }

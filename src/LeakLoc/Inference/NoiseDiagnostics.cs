@@ -23,11 +23,11 @@ internal static class NoiseDiagnostics
         var groups = pass.Linearization.Groups;
         var left = PostFitResiduals(pass, alpha, source => source.Persistence == Persistence.Instant);
         int[] instants = [.. Enumerable.Range(0, left.Rows)];
-        var covariances = Array.ConvertAll(instants, i =>
-            pass.Linearization.RandomErrorsAt(i).Covariance(pass.Sizes).Scale(pass.SignatureDispersion));
+        var covariances = groups.ByRepresentative(i =>
+            new Cholesky(pass.Linearization.RandomErrorsAt(i).Covariance(pass.Sizes).Scale(pass.SignatureDispersion), mayOverwrite: true));
         int[] counts = Array.ConvertAll(instants, i => Enumerable.Range(0, groups.Sensors).Count(sensor => groups.Weight(sensor, i) > 0));
         double[] squares = Array.ConvertAll(instants, i =>
-            new Cholesky(covariances[i]).Whiten(left[i]).Sum(value => value * value) / counts[i]);
+            covariances[i].Whiten(left[i]).Sum(value => value * value) / counts[i]);
 
         // An outlier strays in few directions, so its variance must grow by more than its mean square has.
         double usual = Math.Max(1, squares.Median());
@@ -66,10 +66,10 @@ internal static class NoiseDiagnostics
 
     // With α = C⁻¹r at each instant, a direction d has more variance than C allows if Σ (dᵀα)² exceeds Σ dᵀC⁻¹d. The directions tried are
     // the eigenvectors of that ratio. Pure noise has a largest eigenvalue too, at the edge of the Marchenko-Pastur law.
-    private static List<LatentFactor> NewFactors(FitPass pass, Matrix left, Matrix[] covariances, double[] scales)
+    private static List<LatentFactor> NewFactors(FitPass pass, Matrix left, Cholesky[] covariances, double[] scales)
     {
         int sensors = left.Columns;
-        Matrix[] precisions = Array.ConvertAll(covariances, covariance => new Cholesky(covariance).Inverse());
+        Matrix[] precisions = pass.Linearization.Groups.ByRepresentative(instant => covariances[instant].Inverse());
         var expected = new Matrix(sensors, sensors);
         var alphas = new Matrix(left.Rows, sensors);
         for (int instant = 0; instant < left.Rows; instant++)

@@ -24,8 +24,7 @@ internal static class Spikes
             return null;
         }
 
-        Matrix[] covariances =
-            [.. Enumerable.Range(0, count).Select(instant => linearization.RandomErrorsAt(instant).Covariance(linearization.Point.Sizes))];
+        var covariances = groups.ByRepresentative(instant => linearization.RandomErrorsAt(instant).Covariance(linearization.Point.Sizes));
         double[] next = [.. Enumerable.Range(0, count - 1).Select(instant => Apart(instant, instant + 1))];
         double usual = Math.Max(next.Median(), groups.Sensors);
         double[] scales = [.. Enumerable.Range(0, count).Select(instant =>

@@ -8,21 +8,22 @@ internal sealed class SweptInstant
 {
     /// <param name="sweep">The sweep.</param>
     /// <param name="context">Its network and sensors.</param>
-    /// <param name="model">The model as written along the same timeline.</param>
+    /// <param name="model">The model as written.</param>
+    /// <param name="instant">The sweep's instant among the model's.</param>
     /// <param name="counts">How many readings each compared sensor's residual averages.</param>
     /// <param name="meanDemand">The network's mean demand, in m³/s.</param>
-    public SweptInstant(ResponseSweep sweep, SearchContext context, NominalRun model, double[] counts, double meanDemand)
+    public SweptInstant(ResponseSweep sweep, SearchContext context, NominalRun model, int instant, double[] counts, double meanDemand)
     {
         (Sweep, Counts) = (sweep, counts);
-        Sizes = [.. counts.Select((_, sensor) => model.SizeOf(sweep.Instant, sensor))];
+        Sizes = [.. counts.Select((_, sensor) => model.SizeOf(instant, sensor))];
         DemandShare = meanDemand > 0 ? Math.Max(Dense.Sum(sweep.Simulator.State.Demand.Values), 0) / meanDemand : 1;
         InputNoise = new double[context.Layout.Boundaries.Length];
         double usualCount = Math.Max(counts.DefaultIfEmpty().Max(), 1);
         foreach (var (i, boundary) in context.Layout.Boundaries.Index())
         {
-            double value = model.Timeline.Values(sweep.Instant)[i];
+            double value = model.Timeline.Values(instant)[i];
             double variance = context.Errors.VarianceOf(context.Layout.All[boundary.Sensor], value - boundary.Datum) / usualCount;
-            InputNoise[i] = double.IsNaN(value) ? 0 : double.Hypot(Math.Sqrt(variance), model.Timeline.GapErrors?[sweep.Instant, i] ?? 0);
+            InputNoise[i] = double.IsNaN(value) ? 0 : double.Hypot(Math.Sqrt(variance), model.Timeline.GapErrors?[instant, i] ?? 0);
         }
     }
 

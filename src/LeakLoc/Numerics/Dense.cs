@@ -12,8 +12,22 @@ internal static class Dense
     private const double LeastInvertible = 1e-200;
 
     /// <summary>target += factor · source, over the length of the target.</summary>
-    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source) =>
-        TensorPrimitives.FusedMultiplyAdd(source[..target.Length], factor, target, target);
+    [MethodImpl(Kernel.Hot)]
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source)
+    {
+        var to = MemoryMarshal.Cast<double, Vector<double>>(target);
+        var from = MemoryMarshal.Cast<double, Vector<double>>(source)[..to.Length];
+        var scale = new Vector<double>(factor);
+        for (int i = 0; i < to.Length; i++)
+        {
+            to[i] = Vector.FusedMultiplyAdd(from[i], scale, to[i]);
+        }
+
+        for (int i = to.Length * Vector<double>.Count; i < target.Length; i++)
+        {
+            target[i] = Math.FusedMultiplyAdd(source[i], factor, target[i]);
+        }
+    }
 
     /// <summary>target += factor · a · b, element by element.</summary>
     [MethodImpl(Kernel.Hot)]

@@ -5,13 +5,10 @@ namespace LeakLoc.Numerics;
 
 /// <summary>A dense row-major matrix with a vectorised product. Rows are padded with zeros to whole vectors.</summary>
 /// <remarks>Locating is mostly these products, and Math.NET's managed ones are over ten times slower.</remarks>
-internal sealed class Matrix
+internal sealed partial class Matrix
 {
     /// <summary>The side of the blocks that larger algorithms work in. Three of them fit in a processor's second cache.</summary>
     public const int BlockSize = 64;
-
-    // The inner dimension is cut into parts this long, so that the right operand's panel stays in the first cache.
-    private const int DepthPerPass = 256;
 
     private readonly double[] _data;
     private readonly int _stride;
@@ -78,6 +75,11 @@ internal sealed class Matrix
 
     public Matrix Copy()
     {
+        if (_start == 0 && _data.Length == Rows * _stride && _stride - Columns < Kernel.MaxWidth)
+        {
+            return new Matrix((double[])_data.Clone(), Rows, Columns, _stride);
+        }
+
         var copy = new Matrix(Rows, Columns);
         CopyInto(copy, 0);
         return copy;
@@ -155,12 +157,13 @@ internal sealed class Matrix
         for (int first = 0; first < Rows; first += Kernel.MaxWidth)
         {
             int count = Math.Min(Kernel.MaxWidth, Rows - first);
-            for (int column = 0; column < Columns; column++)
+            ReadOnlySpan<double> from = _data.AsSpan(_start + (first * _stride));
+            for (int column = 0, stride = _stride; column < Columns; column++)
             {
                 var strip = result[column].Slice(first, count);
-                for (int i = 0; i < strip.Length; i++)
+                for (int i = 0, at = column; i < strip.Length; i++, at += stride)
                 {
-                    strip[i] = this[first + i, column];
+                    strip[i] = from[at];
                 }
             }
         }
@@ -269,93 +272,5 @@ internal sealed class Matrix
         }
 
         return sum;
-    }
-
-    // These checks stand in for the bounds checks that the kernel leaves out.
-    private Matrix Add(Product product, int rows, int depth, Matrix b)
-    {
-        if (rows != Rows || depth != b.Rows || b.Columns != Columns || _start % Kernel.MaxWidth != 0 || b._start % Kernel.MaxWidth != 0)
-        {
-            throw new ArgumentException("The sizes of the matrices do not agree.", nameof(b));
-        }
-
-        if (Rows > 0 && depth > 0)
-        {
-            Kernel.Run(Kernel.BestWidth, ref product);
-        }
-
-        return this;
-    }
-
-    // Eight rows by one vector stay in registers along the whole inner dimension. Each sum runs in the same order at every width.
-    private readonly struct Product(Matrix c, double factor, Matrix a, int rowStep, int depthStep, Matrix b) : ILaneJob
-    {
-        [MethodImpl(Kernel.Hot)]
-        public void Run<T>()
-            where T : unmanaged, ILanes<T>
-        {
-            for (int first = 0; first < b.Rows; first += DepthPerPass)
-            {
-                Pass<T>(first, Math.Min(DepthPerPass, b.Rows - first));
-            }
-        }
-
-        [MethodImpl(Kernel.Hot)]
-        private void Pass<T>(int first, int depth)
-            where T : unmanaged, ILanes<T>
-        {
-            int last = c.Rows - 1;
-            int origin = a._start + (first * depthStep);
-            nint step = depthStep, stride = b._stride;
-            for (int column = 0; column < c.Columns; column += T.Width)
-            {
-                ref double panel = ref b._data[b._start + (first * b._stride) + column];
-                for (int row = 0; row <= last; row += 8)
-                {
-                    ref double a0 = ref a._data[origin + (row * rowStep)];
-                    ref double a1 = ref a._data[origin + (Math.Min(row + 1, last) * rowStep)];
-                    ref double a2 = ref a._data[origin + (Math.Min(row + 2, last) * rowStep)];
-                    ref double a3 = ref a._data[origin + (Math.Min(row + 3, last) * rowStep)];
-                    ref double a4 = ref a._data[origin + (Math.Min(row + 4, last) * rowStep)];
-                    ref double a5 = ref a._data[origin + (Math.Min(row + 5, last) * rowStep)];
-                    ref double a6 = ref a._data[origin + (Math.Min(row + 6, last) * rowStep)];
-                    ref double a7 = ref a._data[origin + (Math.Min(row + 7, last) * rowStep)];
-                    T s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
-                    for (nint k = 0; k < depth; k++)
-                    {
-                        T x = Unsafe.As<double, T>(ref Unsafe.Add(ref panel, k * stride));
-                        nint at = k * step;
-                        s0 = T.Fma(T.Of(Unsafe.Add(ref a0, at)), x, s0);
-                        s1 = T.Fma(T.Of(Unsafe.Add(ref a1, at)), x, s1);
-                        s2 = T.Fma(T.Of(Unsafe.Add(ref a2, at)), x, s2);
-                        s3 = T.Fma(T.Of(Unsafe.Add(ref a3, at)), x, s3);
-                        s4 = T.Fma(T.Of(Unsafe.Add(ref a4, at)), x, s4);
-                        s5 = T.Fma(T.Of(Unsafe.Add(ref a5, at)), x, s5);
-                        s6 = T.Fma(T.Of(Unsafe.Add(ref a6, at)), x, s6);
-                        s7 = T.Fma(T.Of(Unsafe.Add(ref a7, at)), x, s7);
-                    }
-
-                    Store(row, column, s0);
-                    Store(row + 1, column, s1);
-                    Store(row + 2, column, s2);
-                    Store(row + 3, column, s3);
-                    Store(row + 4, column, s4);
-                    Store(row + 5, column, s5);
-                    Store(row + 6, column, s6);
-                    Store(row + 7, column, s7);
-                }
-            }
-        }
-
-        [MethodImpl(Kernel.Inline)]
-        private void Store<T>(int row, int column, T sum)
-            where T : unmanaged, ILanes<T>
-        {
-            if (row < c.Rows)
-            {
-                ref T target = ref MemoryMarshal.Cast<double, T>(c._data.AsSpan(c._start + (row * c._stride) + column, T.Width))[0];
-                target = T.Fma(T.Of(factor), sum, target);
-            }
-        }
     }
 }

@@ -110,7 +110,7 @@ internal sealed class Observations
 
             Dense.AddScaled(meanDrive, 1.0 / timeline.Count, drive);
             Dense.Scale(drive, Share(sweep.Instant));
-            var at = nominal is null ? null : new SweptInstant(sweep, context, nominal, counts, meanDemand);
+            var at = nominal is null ? null : new SweptInstant(sweep, context, nominal, sweep.Instant, counts, meanDemand);
             for (int sensor = 0; sensor < sensors.Length; sensor++)
             {
                 int row = Row(first + sensor, sweep.Instant);

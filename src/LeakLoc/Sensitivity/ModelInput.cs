@@ -34,9 +34,6 @@ internal sealed record ModelInput(InputKind Kind, int Index, double Scale)
     private const double FlowShare = 0.1;
     private const double LeastFlowScale = 2e-4;
 
-    // A TCV with a lower loss coefficient than this is an open valve, as models drawn from GIS have them by the hundred.
-    private const double LeastThrottle = 1;
-
     public static ModelInput[] ListFor(PreparedNetwork prepared, Boundary[] boundaries)
     {
         var network = prepared.Network;
@@ -66,7 +63,7 @@ internal sealed record ModelInput(InputKind Kind, int Index, double Scale)
 
     private static bool Regulates(Link link) => link switch
     {
-        Valve { Kind: ValveKind.ThrottleControl } valve => valve.Setting >= LeastThrottle,
+        Valve { Kind: ValveKind.ThrottleControl } valve => valve.Setting >= PreparedNetwork.LeastThrottle,
         Valve valve => valve.Setting > 0,
         _ => link is Pump,
     };

@@ -43,7 +43,9 @@ internal sealed class RuledLinks
 
         int[] switched = [.. sensors.Select(each => each.Item).Where(sensor => sensor.Kind == SensorKind.Status)
             .Select(sensor => _model.LinkIndex(sensor.Element))];
-        Prepared = _replaced.Count == 0 && !switched.Except(model.Switchable).Any() ? model : new PreparedNetwork(WithValves(), switched);
+        Prepared = _replaced.Count == 0 && !switched.Union(logged).Except(model.Switchable).Any()
+            ? model
+            : new PreparedNetwork(WithValves(), switched, logged);
     }
 
     public PreparedNetwork Prepared { get; }

@@ -26,11 +26,12 @@ internal sealed class DayModel
     /// <param name="groups">The recent days, grouped by the part of the day.</param>
     /// <param name="point">The calibrated model, with the leaks that are known.</param>
     /// <param name="usualRoots">The root of the pressure at which a leak's size is its flow; null for that of these days.</param>
+    /// <param name="threads">The most threads to use.</param>
     /// <param name="cancellation">Stops the work.</param>
     public DayModel(SearchContext context, EventPoints points, InstantGroups groups, FitPoint point, double[]? usualRoots,
-        CancellationToken cancellation)
+        int threads, CancellationToken cancellation)
     {
-        var linearization = new Linearization(context, groups, point, cancellation);
+        var linearization = new Linearization(context, groups, point, threads, cancellation);
         var table = new SignatureTable(linearization);
         var model = new LinearModel(linearization, table, baseline: null);
         (Parts, Width) = (groups.Count, groups.Sensors + context.Zones.Count);

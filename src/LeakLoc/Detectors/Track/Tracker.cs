@@ -27,6 +27,7 @@ internal sealed class Tracker
     private readonly SearchContext _context;
     private readonly FitPoint _calibrated;
     private readonly ResidualSeries _learnt;
+    private readonly int _threads;
     private readonly CancellationToken _cancellation;
     private readonly int[] _partOfQuarter;
     private readonly DayWindow _window;
@@ -44,16 +45,17 @@ internal sealed class Tracker
     /// <param name="context">The network and sensors.</param>
     /// <param name="learnt">Days in which nothing new happened.</param>
     /// <param name="calibrated">The model, calibrated to those days.</param>
+    /// <param name="threads">The most threads to use.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public Tracker(SearchContext context, ResidualSeries learnt, FitPoint calibrated, CancellationToken cancellation)
+    public Tracker(SearchContext context, ResidualSeries learnt, FitPoint calibrated, int threads, CancellationToken cancellation)
     {
-        (_context, _calibrated, _cancellation) = (context, calibrated, cancellation);
+        (_context, _calibrated, _threads, _cancellation) = (context, calibrated, threads, cancellation);
         _learnt = learnt.Between(learnt.Timeline.Times[^1] - (LinearizedDays * TimeOptions.Day), long.MaxValue);
         int[] quarters = [.. _learnt.Timeline.Times.Select(QuarterOf).Distinct().Order()];
         _partOfQuarter = [.. Enumerable.Range(0, 24 / HoursPerPart)
             .Select(quarter => Array.IndexOf(quarters, quarters.MinBy(other => Math.Abs(other - quarter))))];
         Points = context.Memo.Get(typeof(EventPoints), () => new EventPoints(context));
-        _window = new DayWindow(new DayModel(context, Points, GroupsOf(_learnt), calibrated, null, cancellation));
+        _window = new DayWindow(new DayModel(context, Points, GroupsOf(_learnt), calibrated, null, threads, cancellation));
         _usual = new UsualSteps(Model.Width);
         _monitor = new BurstMonitor(Points.Count);
         _errors = new StepErrors(Model.Width);
@@ -110,7 +112,8 @@ internal sealed class Tracker
     private int PartOf(int hour) => _partOfQuarter[hour / HoursPerPart];
 
     private InstantGroups GroupsOf(ResidualSeries days) =>
-        new(_context, [days], time => _partOfQuarter[QuarterOf(time - _context.Network.Times.StartClock)], onset: 0, scales: null);
+        new(_context, [days], Resolution.Case,
+            time => _partOfQuarter[QuarterOf(time - _context.Network.Times.StartClock)], onset: 0, scales: null);
 
     private double Take(TrackedStep step, bool isWatched)
     {
@@ -259,6 +262,6 @@ internal sealed class Tracker
             RootPressure = Points.Blend(leak.Point, junction => Model.UsualRoots[junction], _context.Columns),
         });
         var point = _calibrated with { Standing = [.. _calibrated.Standing, .. leaks] };
-        return new DayModel(_context, Points, groups, point, Model.UsualRoots, _cancellation);
+        return new DayModel(_context, Points, groups, point, Model.UsualRoots, _threads, _cancellation);
     }
 }

@@ -57,6 +57,9 @@ internal sealed class ResponseSweep
     /// <inheritdoc cref="ScenarioLane.ZoneFactors"/>
     public double[] ZoneFactors => _run.Lanes[0].ZoneFactors;
 
+    /// <inheritdoc cref="ScenarioLane.ZoneDemands"/>
+    public double[] ZoneDemands => _run.Lanes[0].ZoneDemands;
+
     public int Instant => _run.Instant;
 
     /// <summary>All that the customers draw before their zones follow any inflow, in m³/s.</summary>

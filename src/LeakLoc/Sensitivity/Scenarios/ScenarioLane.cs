@@ -16,6 +16,7 @@ internal sealed class ScenarioLane
     private readonly Simulator _simulator;
     private readonly int _lane;
     private readonly double[] _junctionFactors;
+    private readonly Lazy<ZoneDemandTable> _zoneDemands;
     private readonly double[] _sensorShifts;
     private readonly List<Change> _pending;
     private bool _hasSolved;
@@ -32,6 +33,8 @@ internal sealed class ScenarioLane
         _junctionFactors = previous?.Scenario.LogDemand == scenario.LogDemand ? previous._junctionFactors
             : scenario.LogDemand.Length > 0 ? Array.ConvertAll(scenario.LogDemand, Math.Exp)
             : [.. Enumerable.Repeat(1.0, context.Prepared.JunctionCount)];
+        _zoneDemands = previous?._junctionFactors == _junctionFactors ? previous._zoneDemands
+            : new(() => new ZoneDemandTable(context, _junctionFactors), isThreadSafe: false);
         _sensorShifts = scenario.SensorOffset.Length > 0 ? [.. scenario.SensorOffset] : new double[context.Layout.Count];
         _pending = [.. scenario.Changes];
         ZoneFactors = [.. Enumerable.Repeat(scenario.DemandLevel, context.Zones.Count)];
@@ -87,7 +90,8 @@ internal sealed class ScenarioLane
                 case ChangeKind.Diameter:
                     _simulator.Step.Friction.ScaleDiameter(change.Index, _lane, change.Size);
                     break;
-                case ChangeKind.ShutLink when _context.Prepared.Network.Links[change.Index] is Pipe:
+                case ChangeKind.ShutLink when _context.Prepared.Network.Links[change.Index] is Pipe
+                    || _context.Prepared.IsPassive(change.Index):
                     _simulator.Step.Friction.Block(change.Index, _lane);
                     break;
                 default:
@@ -124,9 +128,11 @@ internal sealed class ScenarioLane
 
         Dense.Multiply(factors, ZoneFactors);
         int[] zoneOf = _context.Zones.Of;
-        for (int junction = 0; junction < _junctionFactors.Length; junction++)
+        double[] own = _junctionFactors;
+        var lanes = _simulator.DemandFactor.Values[_lane..];
+        for (int junction = 0, width = _simulator.Width; junction < own.Length; junction++)
         {
-            _simulator.DemandFactor[junction, _lane] = _junctionFactors[junction] * (zoneOf[junction] < 0 ? 1 : factors[zoneOf[junction]]);
+            lanes[junction * width] = own[junction] * (zoneOf[junction] < 0 ? 1 : factors[zoneOf[junction]]);
         }
     }
 
@@ -142,30 +148,9 @@ internal sealed class ScenarioLane
     {
         var prepared = _context.Prepared;
         int[] zoneOf = _context.Zones.Of;
-        long period = prepared.Network.Times.PatternPeriod(time);
-        double[] multipliers = Array.ConvertAll(prepared.DemandPatterns, pattern => pattern?.At(period) ?? 1);
-        double[] demands = new double[inflows.Length];
+        double[] demands = _zoneDemands.Value.At(time, _simulator.MeasuredDemand);
         double[] left = [.. inflows];
-        foreach (var (junction, pattern, baseFlow) in prepared.Demands)
-        {
-            if (zoneOf[junction] >= 0 && double.IsNaN(_simulator.MeasuredDemand[junction]))
-            {
-                demands[zoneOf[junction]] += baseFlow * multipliers[pattern] * _junctionFactors[junction];
-            }
-        }
-
-        bool hasEmitters = _hasSolved && prepared.Outflows.Length > 0;
-        for (int junction = 0; junction < prepared.JunctionCount; junction++)
-        {
-            if (zoneOf[junction] >= 0)
-            {
-                double measured = _simulator.MeasuredDemand[junction];
-                var outflows = _simulator.Step.Outflows;
-                double emitted = hasEmitters ? outflows.Total(junction, _lane) - outflows.Delivered(junction, _lane) : 0;
-                left[zoneOf[junction]] -= _simulator.ExtraOutflow[junction, _lane] + emitted + (double.IsNaN(measured) ? 0 : measured);
-            }
-        }
-
+        TakeOffOtherOutflows(left);
         foreach (var leak in Scenario.Leaks)
         {
             int zone = leak.Kind == PlaceKind.Node ? zoneOf[leak.Index]
@@ -182,6 +167,32 @@ internal sealed class ScenarioLane
             ZoneDemands[zone] = demands[zone] * patterns[zone];
             bool follows = !double.IsNaN(left[zone]) && demands[zone] > 0;
             ZoneFactors[zone] = follows ? Math.Clamp(left[zone] / ZoneDemands[zone], LeastFactor, MostFactor) : Scenario.DemandLevel;
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private void TakeOffOtherOutflows(double[] byZone)
+    {
+        int[] zoneOf = _context.Zones.Of;
+        double[] measured = _simulator.MeasuredDemand;
+        var extra = _simulator.ExtraOutflow.Values[_lane..];
+        var outflows = _simulator.Step.Outflows;
+        bool hasEmitters = _hasSolved && _context.Prepared.Outflows.Length > 0;
+        for (int junction = 0, width = _simulator.Width; junction < measured.Length;)
+        {
+            // Neighbours in a file are mostly in one zone, and a running sum stays in a register.
+            int zone = zoneOf[junction];
+            double sum = 0;
+            for (; junction < measured.Length && zoneOf[junction] == zone; junction++)
+            {
+                double emitted = hasEmitters ? outflows.Total(junction, _lane) - outflows.Delivered(junction, _lane) : 0;
+                sum += extra[junction * width] + emitted + (double.IsNaN(measured[junction]) ? 0 : measured[junction]);
+            }
+
+            if (zone >= 0)
+            {
+                byZone[zone] -= sum;
+            }
         }
     }
 

@@ -155,7 +155,9 @@ internal sealed class ScenarioRun(SearchContext context, int width, Cancellation
                 {
                     if (leaks[leak].IsOpen && Simulator.IsBalanced(lane))
                     {
-                        result.LeakFlows[leak] += (leaks[leak].Flow - result.LeakFlows[leak]) / ++running[lane][leak];
+                        int times = timeline.Multiplicities?[instant] ?? 1;
+                        running[lane][leak] += times;
+                        result.LeakFlows[leak] += times * (leaks[leak].Flow - result.LeakFlows[leak]) / running[lane][leak];
                     }
                 }
             }

@@ -57,6 +57,12 @@ internal sealed class Timeline
     /// <summary>Whether some tank's level is at some instant the model's own.</summary>
     public bool HasFreeTank { get; }
 
+    /// <summary>Whether the readings fix all that the network remembers, so that any instant can be solved without those before it.</summary>
+    public bool IsMemoryless => !_jumps.Contains(false);
+
+    /// <summary>For how many instants each one stands in a mean over time; null for one each.</summary>
+    public int[]? Multiplicities { get; private init; }
+
     /// <summary>The run up to the first instant; null where none is needed.</summary>
     public LeadIn? LeadIn { get; }
 
@@ -108,11 +114,12 @@ internal sealed class Timeline
         return false;
     }
 
-    public Timeline Select(IReadOnlyList<int> instants) =>
+    public Timeline Select(IReadOnlyList<int> instants, int[]? multiplicities = null) =>
         new(_context, [.. instants.Select(i => Times[i])], _values.RowsAt(instants), [.. instants.SelectMany(i => States(i).ToArray())],
             LeadIn)
         {
             GapErrors = GapErrors?.RowsAt(instants),
+            Multiplicities = multiplicities,
         };
 
     /// <summary>

@@ -1,0 +1,51 @@
+using LeakLoc.Numerics;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>The part of one record along which the model is linearized and events are simulated: its representative instants.</summary>
+internal sealed class SweptRecord
+{
+    private readonly InstantGroups _groups;
+    private readonly Matrix? _allInflows;
+
+    public SweptRecord(SearchContext context, InstantGroups groups, int record)
+    {
+        (_groups, Series) = (groups, groups.Records[record]);
+        int[] instants = [.. Enumerable.Range(0, groups.Instants.Length).Where(i => groups.Instants[i].Record == record)];
+        int[] representatives = Array.FindAll(instants, i => groups.RepresentativeOf[i] == i);
+        Others = Array.FindAll(instants, i => groups.RepresentativeOf[i] != i);
+        int[][] members = Array.ConvertAll(representatives, one => Array.FindAll(instants, i => groups.RepresentativeOf[i] == one));
+
+        // A zone that draws other than the model says would fill an unmeasured tank otherwise too, which cannot be taken off again.
+        _allInflows = Series.Timeline.HasFreeTank ? null : Series.Inflows(context);
+        bool skips = Series.Timeline.IsMemoryless && representatives.Length > 0;
+        (Timeline, Inflows) = skips ? At(representatives, Array.ConvertAll(members, alike => alike.Length)) : (Series.Timeline, _allInflows);
+        Members = new int[Timeline.Count][];
+        Array.Fill(Members, []);
+        for (int i = 0; i < representatives.Length; i++)
+        {
+            Members[skips ? i : groups.Instants[representatives[i]].Instant] = members[i];
+        }
+    }
+
+    public ResidualSeries Series { get; }
+
+    public Timeline Timeline { get; }
+
+    /// <summary>What the zones' demands follow along that timeline; null for nothing.</summary>
+    public Matrix? Inflows { get; }
+
+    /// <summary>For each instant of that timeline, the groups' instants that it stands for. There may be none.</summary>
+    public int[][] Members { get; }
+
+    /// <summary>The record's instants that another stands for.</summary>
+    public int[] Others { get; }
+
+    /// <summary>The timeline and inflows of some of the groups' instants.</summary>
+    public (Timeline Timeline, Matrix? Inflows) At(int[] instants, int[]? multiplicities = null)
+    {
+        int[] own = Array.ConvertAll(instants, i => _groups.Instants[i].Instant);
+        return (Series.Timeline.Select(own, multiplicities), _allInflows?.RowsAt(own));
+    }
+}

@@ -1,0 +1,55 @@
+using LeakLoc.Hydraulics;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Sensitivity;
+
+/// <summary>Each zone's base demand on each pattern, which gives its demand at any time without a visit to every junction.</summary>
+internal sealed class ZoneDemandTable
+{
+    private readonly SearchContext _context;
+    private readonly Matrix _byZoneAndPattern;
+    private readonly List<DemandTerm> _metered = [];
+
+    /// <param name="context">The network and sensors.</param>
+    /// <param name="factors">The factor on each junction's demand.</param>
+    public ZoneDemandTable(SearchContext context, double[] factors)
+    {
+        _context = context;
+        _byZoneAndPattern = new Matrix(context.Zones.Count, context.Prepared.DemandPatterns.Length);
+        bool[] isMetered = new bool[factors.Length];
+        foreach (var boundary in context.Layout.Boundaries.Where(boundary => boundary.Kind == InputKind.Demand))
+        {
+            isMetered[boundary.Index] = true;
+        }
+
+        foreach (var term in context.Prepared.Demands)
+        {
+            double flow = term.BaseFlow * factors[term.Junction];
+            if (context.Zones.Of[term.Junction] is >= 0 and int zone)
+            {
+                if (isMetered[term.Junction])
+                {
+                    _metered.Add(term with { BaseFlow = flow });
+                }
+                else
+                {
+                    _byZoneAndPattern[zone, term.Pattern] += flow;
+                }
+            }
+        }
+    }
+
+    /// <summary>Each zone's demand in m³/s, without the junctions at which <paramref name="measured"/> has a number.</summary>
+    public double[] At(long time, double[] measured)
+    {
+        long period = _context.Network.Times.PatternPeriod(time);
+        double[] multipliers = Array.ConvertAll(_context.Prepared.DemandPatterns, pattern => pattern?.At(period) ?? 1);
+        double[] demands = _byZoneAndPattern.Times(multipliers);
+        foreach (var (junction, pattern, flow) in _metered)
+        {
+            demands[_context.Zones.Of[junction]] += double.IsNaN(measured[junction]) ? flow * multipliers[pattern] : 0;
+        }
+
+        return demands;
+    }
+}
