@@ -1,52 +1,46 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
+
 using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
+/// <summary>Points that the readings cannot tell apart.</summary>
+/// <param name="Point">The first, with the prior of all.</param>
+/// <param name="Members">All of them.</param>
+internal sealed record EventClass(EventPoint Point, List<EventPoint> Members);
+
 /// <summary>Gathers the points that the readings cannot tell apart into classes, so that a search over sets meets each only once.</summary>
 /// <remarks>
-/// A class is its first point, with the prior of all. Distances are taken in a random projection of the whitened signatures.
+/// Distances are taken in a random projection of the whitened signatures.
 /// </remarks>
 internal static class EventClasses
 {
-    private const int Dimensions = 24;
-
     // Points whose effects are within this many standard deviations of each other are one class.
     private const double Radius = 1;
 
-    public static EventPoint[] Of(Evidence evidence)
+    public static EventClass[] Of(Evidence evidence)
     {
-        var projection = new Matrix(Dimensions, evidence.Residuals.Length);
-        var random = new RandomStream(seed: 0, trial: 0, purpose: 0);
-        for (int row = 0; row < Dimensions; row++)
-        {
-            random.Fill(projection[row], normal: true);
-        }
-
-        projection.Scale(1 / Math.Sqrt(Dimensions));
-        var sketches = new double[]?[evidence.ColumnCount];
         return
         [
             .. evidence.Signatures.Catalog.All.Where(hypothesis => hypothesis.Weight > 0 && evidence.Signatures.IsUsable(hypothesis))
                 .SelectMany(evidence.PointsOf).GroupBy(point => (point.Hypothesis.Kind, point.Sizes))
-                .SelectMany(alike => Gather([.. alike], column => sketches[column] ??= projection.Times(evidence.Column(column)))),
+                .SelectMany(alike => Gather([.. alike], evidence)),
         ];
     }
 
     [MethodImpl(Kernel.Hot)]
-    private static IEnumerable<EventPoint> Gather(EventPoint[] points, Func<int, double[]> sketchOf)
+    private static IEnumerable<EventClass> Gather(EventPoint[] points, Evidence evidence)
     {
         // Effects are compared at the size that fits best where an event alone explains the most.
         var strongest = points.MaxBy(point =>
             point.Sizes.Best(point.Precision, point.Slope) is var size ? size * (point.Slope - (point.Precision * size / 2)) : 0)!;
         double reach = Radius / Math.Abs(strongest.Sizes.Best(strongest.Precision, strongest.Slope));
-        var classes = new List<(EventPoint First, double Length, double[] Sketch, double Prior)>();
+        var classes = new List<(double Length, double[] Sketch, List<EventPoint> Members)>();
         foreach (var point in points.OrderBy(point => point.Precision))
         {
-            double[] sketch = new double[Dimensions];
-            Dense.AddScaled(sketch, 1 - point.Position, sketchOf(point.Ends.Start));
-            Dense.AddScaled(sketch, point.Position, sketchOf(point.Ends.End));
+            double[] sketch = new double[Evidence.SketchLength];
+            Dense.AddScaled(sketch, 1 - point.Position, evidence.Sketch(point.Ends.Start));
+            Dense.AddScaled(sketch, point.Position, evidence.Sketch(point.Ends.End));
             double length = Math.Sqrt(point.Precision);
             int found = classes.Count - 1;
             while (found >= 0 && length - classes[found].Length < reach && !IsWithin(sketch, classes[found].Sketch, reach))
@@ -56,15 +50,16 @@ internal static class EventClasses
 
             if (found >= 0 && length - classes[found].Length < reach)
             {
-                CollectionsMarshal.AsSpan(classes)[found].Prior += Math.Exp(point.LogPrior);
+                classes[found].Members.Add(point);
             }
             else
             {
-                classes.Add((point, length, sketch, Math.Exp(point.LogPrior)));
+                classes.Add((length, sketch, [point]));
             }
         }
 
-        return classes.Select(each => each.First with { LogPrior = Math.Log(each.Prior) });
+        return classes.Select(each => new EventClass(
+            each.Members[0] with { LogPrior = Math.Log(each.Members.Sum(point => Math.Exp(point.LogPrior))) }, each.Members));
     }
 
     [MethodImpl(Kernel.Inline)]

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
+using LeakLoc.Model;
 using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
@@ -20,6 +21,7 @@ internal sealed class EventFit
     private readonly double[] _corrections;
     private readonly double[] _displaced;
     private readonly double _logGaussian;
+    private readonly double _logContagion;
 
     /// <param name="points">The events.</param>
     /// <param name="product">The product of two of their whitened signatures, by their indices.</param>
@@ -44,6 +46,9 @@ internal sealed class EventFit
         _displaced = new double[points.Length];
         _logGaussian = ((Dense.Dot(_means, slopes) - factor.LogDeterminant) / 2)
             + points.Sum(point => point.LogPrior + (Math.Log(point.Sizes.Precision) / 2));
+        int leaks = points.Count(point => point.Hypothesis.Kind.Cause == Cause.Leak);
+        _logGaussian += Enumerable.Range(0, leaks).Sum(LeakEvents.LogContagion);
+        _logContagion = LeakEvents.LogContagion(leaks);
         _corrections = [.. points.Select((_, i) => Correction(i, _means[i], _covariance[i, i]))];
         LogOdds = _logGaussian + _corrections.Sum();
     }
@@ -81,38 +86,14 @@ internal sealed class EventFit
     public (double LogOdds, SizePosterior Size) With(
         EventPoint added, ReadOnlySpan<double> products, double floor = double.NegativeInfinity)
     {
-        // The Schur complement: what is left of the signature and the slope once the others have explained what they can.
-        double precision = added.Precision;
-        double slope = added.Slope;
-        for (int i = 0; i < products.Length; i++)
-        {
-            double displaced = 0;
-            for (int j = 0; j < products.Length; j++)
-            {
-                displaced += _covariance[i, j] * products[j];
-            }
-
-            _displaced[i] = displaced;
-            precision -= products[i] * displaced;
-            slope -= products[i] * _means[i];
-        }
-
-        precision = Math.Max(precision, 0);
-        double best = added.Sizes.Best(precision, slope);
-        double logOdds = _logGaussian + added.LogPrior;
-        double bound = logOdds + (best * (slope - (precision * best / 2)));
-        for (int i = 0; i < products.Length; i++)
-        {
-            bound += Math.Max(_corrections[i], 0) + 1;
-        }
-
-        if (bound < floor)
+        var (precision, slope) = Beside(added, products);
+        if (Bound(added, precision, slope) < floor)
         {
             return (double.NegativeInfinity, default);
         }
 
         var size = added.Sizes.Marginalize(precision, slope);
-        logOdds += size.LogEvidence;
+        double logOdds = LogOddsBefore(added) + size.LogEvidence;
         for (int i = 0; i < products.Length; i++)
         {
             double shift = _displaced[i] * size.Mean;
@@ -122,6 +103,59 @@ internal sealed class EventFit
         }
 
         return (logOdds, size);
+    }
+
+    /// <summary>What <see cref="With"/> gives at most, found without its integrals.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public double Bound(EventPoint added, ReadOnlySpan<double> products)
+    {
+        var (precision, slope) = Beside(added, products);
+        return Bound(added, precision, slope);
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private double LogOddsBefore(EventPoint added) =>
+        _logGaussian + added.LogPrior + (added.Hypothesis.Cause == Cause.Leak ? _logContagion : 0);
+
+    // The Schur complement: what is left of the signature and the slope once the others have explained what they can.
+    [MethodImpl(Kernel.Inline)]
+    private (double Precision, double Slope) Beside(EventPoint added, ReadOnlySpan<double> products)
+    {
+        double precision = added.Precision;
+        double slope = added.Slope;
+        for (int i = 0; i < products.Length; i++)
+        {
+            var row = _covariance[i];
+            double displaced = 0;
+            for (int j = 0; j < products.Length; j++)
+            {
+                displaced += row[j] * products[j];
+            }
+
+            _displaced[i] = displaced;
+            precision -= products[i] * displaced;
+            slope -= products[i] * _means[i];
+        }
+
+        return (precision > 0 ? precision : 0, slope);
+    }
+
+    // The likelihood at its peak, less what it costs to keep the other events' sizes from going below their least.
+    [MethodImpl(Kernel.Inline)]
+    private double Bound(EventPoint added, double precision, double slope)
+    {
+        double best = added.Sizes.Best(precision, slope);
+        double bound = LogOddsBefore(added) + (best * (slope - (precision * best / 2)));
+        double cost = 0;
+        for (int i = 0; i < _means.Length; i++)
+        {
+            double shortfall = Points[i].Sizes.EitherSign ? 0 : Points[i].Sizes.Least - _means[i] + (_displaced[i] * best);
+            double variance = _covariance[i, i] + (_displaced[i] * _displaced[i] / (precision + added.Sizes.Precision));
+            cost = shortfall > 0 ? double.MaxNative(cost, shortfall * shortfall / variance / 2) : cost;
+            bound += double.MaxNative(_corrections[i], 0) + 1;
+        }
+
+        return bound - cost;
     }
 
     // The stand-in is divided out of the event's posterior, and both priors are integrated against what is left.

@@ -11,6 +11,8 @@ internal sealed record Explanation(EventPoint[] Points, double LogOdds);
 /// A step takes a set as the background and tries every class of event beside it. The next backgrounds are the likeliest sets so far,
 /// whole and with each of their events left out. The best set of each size is always followed up, since two leaks often look like one
 /// between them until both are right.
+/// Unlikely sets are too many to keep. One whose odds are below a threshold is kept with the chance odds / threshold, and then counts as
+/// if it had the threshold's odds, which leaves every sum right on average.
 /// </remarks>
 internal sealed class EventSearch
 {
@@ -18,37 +20,40 @@ internal sealed class EventSearch
 
     private const int MostSteps = 240;
 
-    // Sets whose odds are below the best's by more than e to these powers are not kept, and not followed up.
-    private const double KeptWithin = 11;
+    // The threshold is below the odds of all sets together by e to this power, so about a thousand are kept.
+    private const double KeptWithin = 7;
+
+    // Sets whose odds are below the best's by more than e to these powers are not followed up, and not given a further event.
     private const double FollowedWithin = 5;
+    private const double ExtendedWithin = 11;
 
     // Of each step's results, this many may be followed up. The first few are, while they are among the best of their size.
     private const int FollowedPerStep = 12;
     private const int LeadersPerSize = 3;
 
     private readonly EventPoint[] _classes;
-    private readonly Matrix _signatures;
     private readonly double[]?[] _products;
-    private readonly Dictionary<UInt128, (int[] Set, double LogOdds)> _found = [];
-    private readonly HashSet<UInt128> _expanded = [];
+    private readonly ulong[] _keys;
+    private readonly double[] _bounds;
+    private readonly Dictionary<ulong, (int[] Set, double LogOdds)> _found = [];
+    private readonly HashSet<ulong> _expanded = [];
     private readonly PriorityQueue<int[], double> _pending = new();
     private readonly Queue<int[]> _leaders = new();
     private readonly List<double>[] _bestOfSize = [.. Enumerable.Range(0, MostEvents + 1).Select(_ => new List<double>())];
     private (int[] Set, double LogOdds) _best = ([], 0);
+    private double _logTotal = double.NegativeInfinity;
 
     /// <param name="evidence">The whitened observations.</param>
     /// <param name="seeds">Events to start from, beside none.</param>
     public EventSearch(Evidence evidence, IEnumerable<Event> seeds)
     {
         Evidence = evidence;
-        _classes = EventClasses.Of(evidence);
-        _signatures = new Matrix(_classes.Length, evidence.Residuals.Length);
-        for (int i = 0; i < _classes.Length; i++)
-        {
-            evidence.Signature(_classes[i]).CopyTo(_signatures[i]);
-        }
-
+        Classes = EventClasses.Of(evidence);
+        _classes = Array.ConvertAll(Classes, each => each.Point);
         _products = new double[_classes.Length][];
+        _bounds = new double[_classes.Length];
+        var random = new RandomStream(seed: 0, trial: 0, purpose: 0);
+        _keys = Array.ConvertAll(_classes, _ => (ulong)(random.Uniform() * ulong.MaxValue));
         _leaders.Enqueue([]);
         if (seeds.Where(seed => evidence.Signatures.IsUsable(seed.Hypothesis)).Select(Nearest).Where(i => i >= 0).Distinct().Order()
             .ToArray() is [_, ..] start)
@@ -61,18 +66,24 @@ internal sealed class EventSearch
             Expand(background);
         }
 
+        double threshold = _logTotal - KeptWithin;
         Explanations =
         [
-            .. _found.Values.Where(each => each.LogOdds > _best.LogOdds - KeptWithin || each.Set.Length == 0)
-            .OrderByDescending(each => each.LogOdds)
-                .Select(each => new Explanation(Array.ConvertAll(each.Set, i => _classes[i]), each.LogOdds)),
+            .. from each in _found
+               let set = each.Value.Set
+               let logOdds = each.Value.LogOdds
+               where set.Length == 0 || set == _best.Set || logOdds > threshold + LogDraw(each.Key)
+               orderby logOdds descending
+               select new Explanation(Array.ConvertAll(set, i => _classes[i]), set.Length == 0 ? logOdds : Math.Max(logOdds, threshold)),
         ];
         LogEvidence = evidence.LogLikelihood + _best.LogOdds + Math.Log(Explanations.Sum(each => Math.Exp(each.LogOdds - _best.LogOdds)));
         RunnerUp = _found.Values.Where(each => each.Set.Length == _best.Set.Length + 1).OrderByDescending(each => each.LogOdds)
-            .Select(each => EventFit.Of(evidence, each.Set.Select(i => _classes[i]))).Take(FollowedPerStep).MaxBy(fit => fit.Gains.Min());
+            .Take(FollowedPerStep).Select(each => EventFit.Of(evidence, each.Set.Select(i => _classes[i]))).MaxBy(fit => fit.Gains.Min());
     }
 
     public Evidence Evidence { get; }
+
+    public EventClass[] Classes { get; }
 
     /// <summary>The likeliest first. The empty one is among them.</summary>
     public Explanation[] Explanations { get; }
@@ -83,16 +94,19 @@ internal sealed class EventSearch
     /// <summary>A likely set with one event more than the best has; null if there is none.</summary>
     public EventFit? RunnerUp { get; }
 
-    private static UInt128 KeyOf(int[] set) => set.Aggregate(UInt128.Zero, (key, i) => (key << 24) | (uint)(i + 1));
+    // A set's key is the sum of its classes' random ones, and so also serves as its own uniform draw.
+    private static double LogDraw(ulong key) => Math.Log((key + 1.0) / ulong.MaxValue);
+
+    private ulong KeyOf(int[] set) => set.Aggregate(0UL, (key, i) => unchecked(key + _keys[i]));
 
     private static int[][] Backgrounds(int[] set) => [.. set.Select(left => Array.FindAll(set, i => i != left)), set];
 
     private int Nearest(Event seed)
     {
         var point = Evidence.PointOf(seed);
-        double[] products = _signatures.Times(Evidence.Signature(point));
+        double[] products = Evidence.Products(point);
         return Enumerable.Range(0, _classes.Length).Where(i => _classes[i].Hypothesis.Kind == seed.Hypothesis.Kind).DefaultIfEmpty(-1)
-            .MinBy(i => i < 0 ? 0 : _classes[i].Precision - (2 * products[i]));
+            .MinBy(i => i < 0 ? 0 : _classes[i].Precision - (2 * _classes[i].At(products)));
     }
 
     private int[]? Next()
@@ -109,7 +123,19 @@ internal sealed class EventSearch
         return null;
     }
 
-    private double[] ProductsOf(int i) => _products[i] ??= _signatures.Times(_signatures[i]);
+    private double[] ProductsOf(int i) => _products[i] ??= AtClasses(Evidence.Products(_classes[i]));
+
+    [MethodImpl(Kernel.Hot)]
+    private double[] AtClasses(double[] byColumn)
+    {
+        double[] values = new double[_classes.Length];
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] = _classes[i].At(byColumn);
+        }
+
+        return values;
+    }
 
     [MethodImpl(Kernel.Hot)]
     private void Expand(int[] background)
@@ -118,41 +144,76 @@ internal sealed class EventSearch
         var fit = new EventFit(Array.ConvertAll(background, i => _classes[i]), (i, j) => rows[i][background[j]]);
         Keep(background, fit.LogOdds);
         Span<double> products = stackalloc double[background.Length];
-        var results = new List<(double LogOdds, int Added)>();
-        double top = double.NegativeInfinity;
+        var promising = new PriorityQueue<int, double>();
         for (int added = 0; added < _classes.Length; added++)
         {
-            for (int i = 0; i < products.Length; i++)
+            Gather(rows, added, products);
+            _bounds[added] = Array.IndexOf(background, added) < 0 ? fit.Bound(_classes[added], products) : double.NegativeInfinity;
+            if (promising.Count < 2 * FollowedPerStep)
             {
-                products[i] = rows[i][added];
+                promising.Enqueue(added, _bounds[added]);
             }
-
-            double floor = Math.Min(Math.Max(_best.LogOdds, top) - KeptWithin, top - 1);
-            if (Array.IndexOf(background, added) < 0 && fit.With(_classes[added], products, floor).LogOdds is var logOdds
-                && logOdds > floor)
+            else
             {
-                results.Add((logOdds, added));
-                top = Math.Max(top, logOdds);
+                promising.EnqueueDequeue(added, _bounds[added]);
             }
         }
 
-        results.Sort((a, b) => b.CompareTo(a));
-        foreach (var (rank, (logOdds, added)) in results.Index()
-            .TakeWhile(each => each.Index < LeadersPerSize || each.Item.LogOdds > _best.LogOdds - KeptWithin))
+        var results = new List<(double LogOdds, int Added)>();
+        while (promising.TryDequeue(out int added, out double bound))
         {
-            int[] set = [.. background, added];
-            Array.Sort(set);
-            if (Keep(set, logOdds) && rank < FollowedPerStep)
+            Gather(rows, added, products);
+            results.AddRange(double.IsFinite(bound) ? [(fit.With(_classes[added], products).LogOdds, added)] : []);
+            _bounds[added] = double.NegativeInfinity;
+        }
+
+        results.Sort((a, b) => b.CompareTo(a));
+        foreach (var (rank, (logOdds, added)) in results.Index())
+        {
+            int[] set = With(background, added);
+            if (Keep(set, logOdds) && (rank < LeadersPerSize || (rank < FollowedPerStep && logOdds > _best.LogOdds - ExtendedWithin)))
             {
                 Follow(set, logOdds);
             }
         }
+
+        ulong key = KeyOf(background);
+        for (int added = 0; added < _classes.Length; added++)
+        {
+            // A draw is seldom below the square of the threshold's share, so its logarithm is not taken for those.
+            double floor = _logTotal - KeptWithin;
+            if (_bounds[added] > floor - (2 * KeptWithin) && _bounds[added] > (floor += LogDraw(unchecked(key + _keys[added]))))
+            {
+                Gather(rows, added, products);
+                if (fit.With(_classes[added], products).LogOdds is var logOdds && logOdds > floor)
+                {
+                    Keep(With(background, added), logOdds);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static void Gather(double[][] rows, int column, Span<double> products)
+    {
+        for (int i = 0; i < products.Length; i++)
+        {
+            products[i] = rows[i][column];
+        }
+    }
+
+    private static int[] With(int[] background, int added)
+    {
+        int[] set = [.. background, added];
+        Array.Sort(set);
+        return set;
     }
 
     private bool Keep(int[] set, double logOdds)
     {
         bool isNew = _found.TryAdd(KeyOf(set), (set, logOdds));
         _best = isNew && logOdds > _best.LogOdds ? (set, logOdds) : _best;
+        _logTotal = isNew ? Math.Max(_logTotal, logOdds) + Math.Log(1 + Math.Exp(-Math.Abs(_logTotal - logOdds))) : _logTotal;
         return isNew;
     }
 
@@ -170,7 +231,7 @@ internal sealed class EventSearch
         foreach (int[] background in Backgrounds(set))
         {
             if (leads && set.Length <= _best.Set.Length + 1
-                && (background.Length <= _best.Set.Length || logOdds > _best.LogOdds - KeptWithin))
+                && (background.Length <= _best.Set.Length || logOdds > _best.LogOdds - ExtendedWithin))
             {
                 _leaders.Enqueue(background);
             }

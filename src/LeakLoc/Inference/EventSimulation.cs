@@ -10,7 +10,7 @@ namespace LeakLoc.Inference;
 internal sealed class EventSimulation(Linearization linearization, SignatureTable signatures, int threads)
 {
     // A large network gets fewer simulations, so that a case stays within seconds. The unit is a link at one solve of one scenario.
-    private const double Budget = 2.5e7;
+    private const double Budget = 6e6;
     private const int LeastSimulated = 48;
     private const int MostSimulated = 240;
 
@@ -98,7 +98,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
             }
 
             double slack = Slack + (screens ? ScreeningLoss * Math.Max(best - background.LogOdds, 0) : Math.Sqrt(_largestCorrection ?? 0));
-            var fits = PlaceScan.Of(evidence, background, kind, screening: true);
+            var fits = PlaceScan.Of(evidence, background, kind, screening: true, floor: best - Math.Max(slack, 2 * Slack) - Slack);
             var near = screens ? NearRivals(fits, leading.Except(others), best) : [];
             Event[] batch =
             [

@@ -21,6 +21,9 @@ internal sealed record EventPoint(
 /// </summary>
 internal sealed class Evidence
 {
+    /// <summary>The length of a sketch.</summary>
+    public const int SketchLength = 24;
+
     // Positions half a standard deviation apart resolve the likelihood along a pipe. Many pipes get fewer each.
     private const double PositionsPerDeviation = 2;
     private const int MostPositions = 48;
@@ -30,6 +33,7 @@ internal sealed class Evidence
     private readonly Matrix _linear;
     private readonly List<double[]> _simulated = [];
     private readonly double _scale;
+    private readonly Lazy<(Matrix Projection, Matrix OfLinear)> _sketches;
     private readonly Dictionary<(Hypothesis, (int, int)), EventPoint[]> _points = [];
     private readonly Dictionary<(int, int, double), double[]> _products = [];
 
@@ -41,7 +45,8 @@ internal sealed class Evidence
     {
         (Signatures, Sizes, _scale) = (signatures, sizes, 1 / Math.Sqrt(overdispersion));
         Covariance = model.Observations.Factor(sizes);
-        _linear = Covariance.WhitenToRows(signatures.Linear, _scale);
+        _linear = Covariance.WhitenRows(signatures.Linear, _scale);
+        _sketches = new(Project, isThreadSafe: false);
         Residuals = Whiten(model.Observations.Values);
         LogLikelihood = sizes.LogPrior - (Dense.Dot(Residuals, Residuals) / 2)
             + ((model.Departures.LogLikelihood(sizes) - (Covariance.LogDeterminant / 2)) / overdispersion);
@@ -77,6 +82,10 @@ internal sealed class Evidence
         return column < _linear.Rows ? _linear[column] : _simulated[column - _linear.Rows];
     }
 
+    /// <summary>A column in a random projection, which keeps the distances between columns about as they are.</summary>
+    public ReadOnlySpan<double> Sketch(int column) =>
+        column < _linear.Rows ? _sketches.Value.OfLinear[column] : _sketches.Value.Projection.TransposedTimes(Column(column));
+
     /// <summary>A point's whitened signature.</summary>
     public double[] Signature(EventPoint point)
     {
@@ -94,8 +103,14 @@ internal sealed class Evidence
         if (known.Length < ColumnCount)
         {
             double[] signature = Signature(point);
-            known = _products[key] = [.. known, .. Enumerable.Range(known.Length, ColumnCount - known.Length)
-                .Select(column => Dense.Dot(signature, Column(column)))];
+            int first = known.Length;
+            Array.Resize(ref known, ColumnCount);
+            for (int column = first; column < known.Length; column++)
+            {
+                known[column] = Dense.Dot(signature, Column(column));
+            }
+
+            _products[key] = known;
         }
 
         return known;
@@ -110,6 +125,18 @@ internal sealed class Evidence
     {
         var key = (hypothesis, Signatures.EndsOf(hypothesis));
         return _points.TryGetValue(key, out var known) ? known : _points[key] = PointsOf(hypothesis, key.Item2, null);
+    }
+
+    private (Matrix Projection, Matrix OfLinear) Project()
+    {
+        var projection = new Matrix(Residuals.Length, SketchLength);
+        var random = new RandomStream(seed: 0, trial: 0, purpose: 0);
+        for (int row = 0; row < projection.Rows; row++)
+        {
+            random.Fill(projection[row], normal: true);
+        }
+
+        return (projection.Scale(1 / Math.Sqrt(SketchLength)), _linear * projection);
     }
 
     private EventPoint[] PointsOf(Hypothesis hypothesis, (int Start, int End) ends, double? at)

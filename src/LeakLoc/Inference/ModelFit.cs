@@ -41,6 +41,8 @@ internal static class ModelFit
     private const double SettledEventChange = 6;
     private const double SettledEventShare = 0.03;
 
+    private const double LeastLateChance = 0.01;
+
     // From this size of the error in the daily patterns on, the model's own are no guide.
     private const double UnlikePattern = 0.1;
 
@@ -114,6 +116,9 @@ internal static class ModelFit
             Errors = settings.Baseline is null ? pass.Model.PosteriorMean(pass.Sizes, alpha) : point.Errors,
             Events = [.. pass.Posterior.Events.Select(pass.Signatures.ForSolver)],
             DemandLevel = settings.Context.Calibrated is null ? DemandLevel(pass, alpha) : 1,
+
+            // An onset doubles the hypotheses, so it is kept only while something may have begun at it.
+            Onset = pass.IsCoarse || pass.Posterior.LateChance > LeastLateChance ? point.Onset : 0,
         };
         double step = Distance(next.Calibrated(settings.Context), point.Calibrated(settings.Context), UnfollowedShare(pass));
         double share = Math.Min(damping, LongestStep / step);

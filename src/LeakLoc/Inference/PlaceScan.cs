@@ -33,13 +33,18 @@ internal readonly record struct PlaceFit(Hypothesis Hypothesis, double LogWeight
 /// <summary>Tries one more event at every place of a kind, beside some others.</summary>
 internal static class PlaceScan
 {
+    // A position whose odds are below those of its place by e to this power adds nothing.
+    private const double Negligible = 10;
+
     /// <summary>For each of the kind's hypotheses in turn, a fit whose weight is the odds of the whole set against no event.</summary>
     /// <param name="evidence">The whitened observations.</param>
     /// <param name="background">The other events.</param>
     /// <param name="kind">The kind.</param>
     /// <param name="screening">Whether hypotheses that must be simulated count although they have not been.</param>
+    /// <param name="floor">Positions whose log-odds are surely below this count as impossible.</param>
     [MethodImpl(Kernel.Hot)]
-    public static PlaceFit[] Of(Evidence evidence, EventFit background, EventKind kind, bool screening = false)
+    public static PlaceFit[] Of(Evidence evidence, EventFit background, EventKind kind, bool screening = false,
+        double floor = double.NegativeInfinity)
     {
         double[][] rows = Array.ConvertAll(background.Points, evidence.Products);
         Span<double> products = stackalloc double[rows.Length];
@@ -56,7 +61,7 @@ internal static class PlaceScan
                     products[i] = point.At(rows[i]);
                 }
 
-                var (logOdds, size) = background.With(point, products, fit.LogWeight - 10);
+                var (logOdds, size) = background.With(point, products, Math.Max(fit.LogWeight - Negligible, floor));
                 fit = fit.Plus(new PlaceFit(hypothesis, logOdds, size.Mean, size.Variance, point.Position));
             }
 

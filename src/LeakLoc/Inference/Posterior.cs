@@ -38,6 +38,8 @@ internal sealed class Posterior
             each => (Search: search, each.Points, Chance: Math.Exp(search.Evidence.LogLikelihood + each.LogOdds - logTotal)))).ToList();
         NoLeakChance = Math.Min(all.Where(each => !Array.Exists(each.Points, IsLeak)).Sum(each => each.Chance), 1);
 
+        LateChance = all.Where(each => Array.Exists(each.Points, point => point.Hypothesis.Kind.IsLate)).Sum(each => each.Chance);
+
         // The leading explanation is the best of those with the median number of events and the likeliest causes. The single likeliest
         // one may well be empty while a leak that could be anywhere is likelier than none.
         int count = Enumerable.Range(0, EventSearch.MostEvents + 1)
@@ -71,8 +73,16 @@ internal sealed class Posterior
 
     public double NoLeakChance { get; }
 
+    /// <summary>The probability that some event began within the readings.</summary>
+    public double LateChance { get; }
+
     /// <summary>Where a role's event is, given that it has its anchor's cause. The weights are probabilities.</summary>
-    public PlaceFit[] Places(int role) => Places(Events[role].Hypothesis.Kind, each => each.Parts[role]);
+    public PlaceFit[] Places(int role)
+    {
+        var fits = Places(Events[role].Hypothesis.Kind, each => each.Parts[role]);
+        return Events[role].Cause != Cause.Leak ? fits
+            : new LeakPairs(Best, Events[role], [.. Events.RemoveAt(role).Select(Best.Evidence.PointOf)]).AddTo(fits);
+    }
 
     /// <summary>Where a leak is, given that there is one, if the leading explanation has none.</summary>
     public PlaceFit[] PlacesOfUnseenLeak() => Places(LeakEvents.Instance, each => Array.FindIndex(each.Points, IsLeak));

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 
@@ -26,18 +27,8 @@ internal sealed class SignatureTable
         var groups = linearization.Groups;
         Catalog = HypothesisCatalog.Of(linearization.Context, withOnset: linearization.Point.Onset > 0);
         _byKind = Catalog.Kinds.ToDictionary(kind => kind, kind => kind.Columns(linearization.Responses));
-        Linear = new Matrix(linearization.Responses.Rows, Catalog.Columns.Length);
-        Matrix[] sources = Array.ConvertAll(Catalog.Columns, column => _byKind[column.Kind]);
-        for (int row = 0; row < Linear.Rows; row++)
-        {
-            var values = Linear[row];
-            // The late columns are the second half.
-            int columns = groups.IsAfterOnset[groups.Members[row % groups.Count][0]] ? values.Length : values.Length / 2;
-            for (int column = 0; column < columns; column++)
-            {
-                values[column] = sources[column][row, Catalog.Columns[column].Column];
-            }
-        }
+        Linear = new Matrix(Catalog.Columns.Length, linearization.Responses.Rows);
+        FillLinear(groups);
 
         // An event with no size has no tangent, so its signature is the whole of what it does at the point.
         var events = linearization.Events;
@@ -45,7 +36,7 @@ internal sealed class SignatureTable
         foreach (var (each, (difference, _)) in whole.Zip(
             linearization.Simulate([.. whole.Select(each => events.Remove(each))], threads: 1)))
         {
-            Replace(each.Hypothesis, difference is null ? new double[Linear.Rows] : groups.Mean(difference.Scale(-1)));
+            Replace(each.Hypothesis, difference is null ? new double[Linear.Columns] : groups.Mean(difference.Scale(-1)));
         }
 
         _atPoint = Effect(events);
@@ -53,7 +44,7 @@ internal sealed class SignatureTable
 
     public HypothesisCatalog Catalog { get; }
 
-    /// <summary>By observation and column of the catalog, the linear signatures.</summary>
+    /// <summary>By column of the catalog and observation, the linear signatures.</summary>
     public Matrix Linear { get; }
 
     /// <summary>The further columns that simulations have made. They are numbered on from the linear ones.</summary>
@@ -84,7 +75,7 @@ internal sealed class SignatureTable
     /// <summary>What some events add together.</summary>
     public double[] Effect(IEnumerable<Event> events)
     {
-        double[] sum = new double[Linear.Rows];
+        double[] sum = new double[Linear.Columns];
         foreach (var each in events)
         {
             Dense.AddScaled(sum, 1, Effect(each));
@@ -97,7 +88,7 @@ internal sealed class SignatureTable
     public Matrix? StandingEffects(ImmutableArray<Event> standing)
     {
         Event[] sized = [.. standing.Where(each => each.Hypothesis.Kind.Linearity != Linearity.ScreenOnly)];
-        var effects = new Matrix(sized.Length, Linear.Rows);
+        var effects = new Matrix(sized.Length, Linear.Columns);
         foreach (var (i, (hypothesis, size, position)) in sized.Index())
         {
             Dense.AddScaled(effects[i], size * (1 - position), _byKind[hypothesis.Kind].Column(hypothesis.Columns.Start));
@@ -216,11 +207,35 @@ internal sealed class SignatureTable
         return results;
     }
 
-    private double[] Column(int column) => column < Linear.Columns ? Linear.Column(column) : _simulated[column - Linear.Columns];
+    // A strip of observations at a time, so that each cache line of the table is filled at one visit.
+    [MethodImpl(Kernel.Hot)]
+    private void FillLinear(InstantGroups groups)
+    {
+        var columns = Catalog.Columns;
+        Matrix[] sources = Array.ConvertAll(columns, column => _byKind[column.Kind]);
+        bool[] isEarly = [.. Enumerable.Range(0, Linear.Columns).Select(row => !groups.IsAfterOnset[groups.Members[row % groups.Count][0]])];
+        for (int first = 0; first < Linear.Columns; first += Kernel.MaxWidth)
+        {
+            for (int column = 0; column < columns.Length; column++)
+            {
+                var strip = Linear[column].Slice(first, Math.Min(Kernel.MaxWidth, Linear.Columns - first));
+                var (source, own) = (sources[column], columns[column].Column);
+
+                // The late columns are the second half.
+                bool isLate = 2 * column >= columns.Length;
+                for (int i = 0; i < strip.Length; i++)
+                {
+                    strip[i] = isLate && isEarly[first + i] ? 0 : source[first + i, own];
+                }
+            }
+        }
+    }
+
+    private double[] Column(int column) => column < Linear.Rows ? [.. Linear[column]] : _simulated[column - Linear.Rows];
 
     private double[] Blend((int Start, int End) ends, Event happened)
     {
-        double[] effect = new double[Linear.Rows];
+        double[] effect = new double[Linear.Columns];
         Dense.AddScaled(effect, happened.Size * (1 - happened.Position), Column(ends.Start));
         Dense.AddScaled(effect, happened.Size * happened.Position, Column(ends.End));
         return effect;
@@ -228,7 +243,7 @@ internal sealed class SignatureTable
 
     private void Replace(Hypothesis hypothesis, params double[][] ends)
     {
-        int first = Linear.Columns + _simulated.Count;
+        int first = Linear.Rows + _simulated.Count;
         _simulated.AddRange(ends);
         _replaced[hypothesis] = (first, first + ends.Length - 1);
     }

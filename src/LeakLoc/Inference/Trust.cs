@@ -39,7 +39,8 @@ internal static class Trust
     /// <param name="effect">The χ² of the events' effect.</param>
     public static double SignatureDispersion(VarianceComponents sizes, double effect) =>
         effect * ErrorSources.All.Select(source => source.SignatureShare * sizes[source]).Append(LeastSignatureError)
-            .Sum(share => share * share) / PlaceDirections;
+            .Sum(share => share * share) / PlaceDirections
+        ;
 
     /// <summary>The factor on the covariance, at least 1, with which both come true.</summary>
     public static double Overdispersion(FitPass baseline)

@@ -53,19 +53,20 @@ internal sealed class Cholesky
         return whitened;
     }
 
-    /// <summary>A multiple of W times each column, as a row.</summary>
-    public Matrix WhitenToRows(Matrix columns, double factor = 1)
+    /// <summary>A multiple of W times each row.</summary>
+    public Matrix WhitenRows(Matrix rows, double factor = 1)
     {
-        var whitened = new Matrix(columns.Columns, Size);
+        const int RowsAtOnce = 3 * Matrix.BlockSize;
+        var whitened = new Matrix(rows.Rows, Size);
         var transposed = Whitener.Transposed();
-        for (int first = 0; first < Size; first += Matrix.BlockSize)
+        for (int row = 0; row < rows.Rows; row += RowsAtOnce)
         {
-            int count = Math.Min(Matrix.BlockSize, Size - first);
-            for (int row = 0; row < whitened.Rows; row += Matrix.BlockSize)
+            int count = Math.Min(RowsAtOnce, rows.Rows - row);
+            for (int first = 0; first < Size; first += Panel)
             {
-                int rows = Math.Min(Matrix.BlockSize, whitened.Rows - row);
-                whitened.Block(row, first, rows, count).AddTransposedProduct(
-                    factor, columns.Block(0, row, first + count, rows), transposed.Block(0, first, first + count, count));
+                int width = Math.Min(Panel, Size - first);
+                whitened.Block(row, first, count, width)
+                    .AddProduct(factor, rows.Block(row, 0, count, first + width), transposed.Block(0, first, first + width, width));
             }
         }
 

@@ -94,7 +94,7 @@ internal sealed class DayWindow
         }
 
         _covariance = new Cholesky(Learnt(expected, Changes(events)));
-        Signatures = _covariance.Whiten(model.Signatures.Transposed()).Transposed();
+        Signatures = _covariance.WhitenRows(model.Signatures);
         var signatures = Signatures;
         Squares = [.. Enumerable.Range(0, signatures.Rows).Select(point => Dense.Dot(signatures[point], signatures[point]))];
         _whitened.Clear();

@@ -66,6 +66,8 @@ internal sealed class Hypothesis(EventKind kind, int index, string id, (int Star
 {
     public EventKind Kind => kind;
 
+    public Cause Cause { get; } = kind.Cause;
+
     public int Index => index;
 
     public string Id => id;

@@ -8,16 +8,25 @@ namespace LeakLoc.Inference;
 /// <summary>A leak at a junction or along a pipe. Its size is its mean flow, and its index is that of its place.</summary>
 internal sealed class LeakEvents : EventKind
 {
+    // Three days in four have no new leak. At even odds, readings that show nothing would favour a leak half the time.
+    private const double OddsOfAny = 1.0 / 3;
+
+    // Frost and surges break several pipes at once. Where there are some leaks, this is the chance of at least one more.
+    private const double ChanceOfMore = 0.4;
+
     public static LeakEvents Instance { get; } = new();
 
     public override Cause Cause => Cause.Leak;
 
-    /// <summary>Three days in four have no new leak. At even odds, readings that show nothing would favour a leak half the time.</summary>
-    public override double ExpectedCount => -Math.Log(0.75);
+    public override double ExpectedCount => OddsOfAny * (1 - ChanceOfMore);
 
     public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Leakage, 0.5);
 
     public override Linearity Linearity => Linearity.Approximate;
+
+    /// <summary>The logarithm of the factor by which some leaks make one more likelier at any place than the first was.</summary>
+    /// <remarks>Their number is geometric. Independent places would make it Poisson, in which one more than k is k + 1 times rarer.</remarks>
+    public static double LogContagion(int leaks) => leaks == 0 ? 0 : Math.Log((leaks + 1) * ChanceOfMore / Instance.ExpectedCount);
 
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context)
     {
