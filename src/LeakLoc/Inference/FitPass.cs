@@ -46,7 +46,8 @@ internal sealed class FitPass
     public FitPass(FitSettings settings, FitPoint point, FitPass? before)
     {
         _settings = settings;
-        var resolution = settings.IsBaseline ? Resolution.Baseline : Resolution.Case;
+        var resolution = !settings.IsBaseline ? Resolution.Case
+            : settings.Context.Calibrated is null ? Resolution.Baseline : Resolution.Calibration;
         Linearization = LinearizeAt(point);
         if (before is null)
         {

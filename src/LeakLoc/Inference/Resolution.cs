@@ -12,4 +12,7 @@ internal sealed record Resolution(int Observations, double Tolerance)
     /// <summary>For a baseline, whose responses only steer the fit of the model. Its residuals are exact at every instant.</summary>
     public static Resolution Baseline { get; } = new Resolution(300, 0.12)
     ;
+
+    /// <summary>For a calibration, which is made once and must tell each hour of a daily pattern from the next.</summary>
+    public static Resolution Calibration { get; } = new Resolution(600, 0.08);
 }
