@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace LeakLoc.Model;
 
 /// <summary>Distances along a network's pipes. Immutable; safe to share between threads.</summary>
@@ -10,12 +12,16 @@ public sealed class PipeDistances
     private readonly Network _network;
     private readonly double[] _lengths;
 
+    // The nodes where three or more ways meet that are not dead ends. Only at these can the order of a search matter much.
+    private readonly bool[] _isCrossing;
+
     /// <summary>Prepares to measure in a network.</summary>
     public PipeDistances(Network network)
     {
         ArgumentNullException.ThrowIfNull(network);
         _network = network;
         _lengths = [.. network.Links.Select(link => link is Pipe pipe ? pipe.Length : 0)];
+        _isCrossing = Crossings(network);
     }
 
     /// <summary>The length of the shortest path between two nodes, in m.</summary>
@@ -37,6 +43,7 @@ public sealed class PipeDistances
     internal double[] FromNode(int node, PathMeasure measure = PathMeasure.Metres) => Search(node, node, measure);
 
     /// <summary>The distance from a link to every link, by index.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal double[] FromLink(int link, PathMeasure measure = PathMeasure.Metres)
     {
         double[] toNodes = Search(_network.From[link], _network.To[link], measure);
@@ -49,18 +56,48 @@ public sealed class PipeDistances
         return toLinks;
     }
 
+    private static bool[] Crossings(Network network)
+    {
+        int[] ways = new int[network.Nodes.Length];
+        var deadEnds = new Stack<int>();
+        for (int node = 0; node < ways.Length; node++)
+        {
+            if ((ways[node] = network.Incidence[node].Length) == 1)
+            {
+                deadEnds.Push(node);
+            }
+        }
+
+        while (deadEnds.TryPop(out int node))
+        {
+            foreach (int link in network.Incidence[node])
+            {
+                if (--ways[network.Across(link, node)] == 1)
+                {
+                    deadEnds.Push(network.Across(link, node));
+                }
+            }
+        }
+
+        return Array.ConvertAll(ways, count => count > 2);
+    }
+
     private double Size(int link, PathMeasure measure) => measure == PathMeasure.Hops ? 1 : _lengths[link];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double ToLink(int from, int to, double[] toNodes, PathMeasure measure) =>
         from == to ? 0 : Math.Min(toNodes[_network.From[to]], toNodes[_network.To[to]]) + ((Size(from, measure) + Size(to, measure)) / 2);
 
     // Dijkstra's method from the nearer of two nodes. It ends at the nearer goal, leaving upper bounds at the nodes beyond.
+    // Only crossings and goals wait their turn. A street between crossings, with its dead ends, is walked at once from either end.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] Search(int start, int otherStart, PathMeasure measure, int goal = -1, int otherGoal = -1)
     {
         double[] distances = GC.AllocateUninitializedArray<double>(_network.Nodes.Length);
         Array.Fill(distances, double.PositiveInfinity);
         (distances[start], distances[otherStart]) = (0, 0);
         var frontier = new PriorityQueue<int, double>();
+        var street = new Stack<int>();
         frontier.Enqueue(start, 0);
         frontier.Enqueue(otherStart, 0);
         while (frontier.TryDequeue(out int node, out double distance) && node != goal && node != otherGoal)
@@ -70,16 +107,29 @@ public sealed class PipeDistances
                 continue;
             }
 
-            foreach (int link in _network.Incidence[node])
+            do
             {
-                int next = _network.Across(link, node);
-                double through = distance + Size(link, measure);
-                if (through < distances[next])
+                foreach (int link in _network.Incidence[node])
                 {
+                    int next = _network.Across(link, node);
+                    double through = distances[node] + Size(link, measure);
+                    if (through >= distances[next])
+                    {
+                        continue;
+                    }
+
                     distances[next] = through;
-                    frontier.Enqueue(next, through);
+                    if (_isCrossing[next] || next == goal || next == otherGoal)
+                    {
+                        frontier.Enqueue(next, through);
+                    }
+                    else
+                    {
+                        street.Push(next);
+                    }
                 }
             }
+            while (street.TryPop(out node));
         }
 
         return distances;
