@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace LeakLoc.Numerics;
 
@@ -16,6 +17,10 @@ internal struct RandomStream(long seed, long trial, int purpose)
     private const ulong FirstMixer = 0xBF58476D1CE4E5B9;
     private const ulong SecondMixer = 0x94D049BB133111EB;
     private const double TailsBeyond = 0.47575;
+
+    // Normals are drawn in runs of at most this many. A run has about 15 tails, which fill two of the widest vectors.
+    private const int RunLength = 320;
+    private const int BitsPerMark = 64;
 
     private ulong _state = Mix(Mix(Mix((ulong)seed + Increment) + (ulong)trial) + (ulong)purpose);
 
@@ -35,80 +40,52 @@ internal struct RandomStream(long seed, long trial, int purpose)
     public double Normal()
     {
         double centred = Uniform() - 0.5;
-        return Math.Abs(centred) > TailsBeyond ? Tail(centred) : Middle(new Vector<double>(centred))[0];
+        return Unsafe.BitCast<Lanes1, double>(Math.Abs(centred) > TailsBeyond ? Tail(Lanes1.Of(centred)) : Middle(Lanes1.Of(centred)));
     }
 
     /// <summary>The same numbers as one call of <see cref="Standard"/> for each, a vector at a time.</summary>
     [MethodImpl(Kernel.Hot)]
     public void Fill(Span<double> values, bool normal)
     {
-        var vectors = MemoryMarshal.Cast<double, Vector<double>>(normal ? values : []);
-        var steps = (Vector<ulong>.Indices + Vector<ulong>.One) * Increment;
-        var large = new Vector<double>(1L << 52);
-        ulong state = _state;
-        foreach (ref var vector in vectors)
+        int whole = normal ? values.Length - (values.Length % Kernel.MaxWidth) : 0;
+        for (int first = 0; first < whole; first += RunLength)
         {
-            var z = new Vector<ulong>(state) + steps;
-            z = (z ^ (z >> 30)) * FirstMixer;
-            z = (z ^ (z >> 27)) * SecondMixer;
-            state += (ulong)Vector<ulong>.Count * Increment;
-
-            // A whole number below 2^52 becomes a double by taking that power's exponent, which needs no AVX-512.
-            var whole = Vector.AsVectorDouble(((z ^ (z >> 31)) >> 12) | Vector.AsVectorUInt64(large)) - large;
-            var centred = ((whole + new Vector<double>(0.5)) * (1.0 / (1L << 52))) - new Vector<double>(0.5);
-            vector = Middle(centred);
-            if (Vector.GreaterThanAny(Vector.Abs(centred), new Vector<double>(TailsBeyond)))
-            {
-                MendTails(ref vector, centred);
-            }
+            FillNormals(values[first..Math.Min(first + RunLength, whole)]);
         }
 
-        _state = state;
-        foreach (ref double value in values[(vectors.Length * Vector<double>.Count)..])
+        foreach (ref double value in values[whole..])
         {
             value = Standard(normal);
         }
     }
 
     [MethodImpl(Kernel.Inline)]
-    private static Vector<double> Middle(Vector<double> centred)
+    private static T Middle<T>(T centred)
+        where T : unmanaged, ILanes<T>
     {
-        var r = centred * centred;
-        var above = Step(Step(new Vector<double>(-39.69683028665376), r, 220.9460984245205), r, -275.9285104469687);
+        T r = centred * centred;
+        T above = Step(Step(T.Of(-39.69683028665376), r, 220.9460984245205), r, -275.9285104469687);
         above = Step(Step(Step(above, r, 138.3577518672690), r, -30.66479806614716), r, 2.506628277459239);
-        var below = Step(Step(new Vector<double>(-54.47609879822406), r, 161.5858368580409), r, -155.6989798598866);
+        T below = Step(Step(T.Of(-54.47609879822406), r, 161.5858368580409), r, -155.6989798598866);
         below = Step(Step(Step(below, r, 66.80131188771972), r, -13.28068155288572), r, 1);
         return centred * above / below;
     }
 
     [MethodImpl(Kernel.Hot)]
-    private static void MendTails(ref Vector<double> normals, Vector<double> centred)
+    private static T Tail<T>(T centred)
+        where T : unmanaged, ILanes<T>
     {
-        var values = MemoryMarshal.Cast<Vector<double>, double>(new Span<Vector<double>>(ref normals));
-        var tails = Vector.GreaterThan(Vector.Abs(centred), new Vector<double>(TailsBeyond));
-        for (int i; (i = Vector.IndexOfWhereAllBitsSet(tails)) >= 0; tails &= Vector.GreaterThan(Vector<long>.Indices, new Vector<long>(i)))
-        {
-            values[i] = Tail(centred[i]);
-        }
-    }
-
-    [MethodImpl(Kernel.Inline)]
-    private static Vector<double> Step(Vector<double> sum, Vector<double> x, double coefficient) =>
-        Vector.FusedMultiplyAdd(sum, x, new Vector<double>(coefficient));
-
-    [MethodImpl(Kernel.Hot)]
-    private static double Tail(double centred)
-    {
-        double q = Math.Sqrt(-1.3862943611198906 * Unsafe.BitCast<Lanes1, double>(LaneMath.Log2(Lanes1.Of(0.5 - Math.Abs(centred)))));
-        double above = Step(Step(-0.007784894002430293, q, -0.3223964580411365), q, -2.400758277161838);
+        T q = T.Sqrt(T.Of(-1.3862943611198906) * LaneMath.Log2(T.Of(0.5) - T.Abs(centred)));
+        T above = Step(Step(T.Of(-0.007784894002430293), q, -0.3223964580411365), q, -2.400758277161838);
         above = Step(Step(Step(above, q, -2.549732539343734), q, 4.374664141464968), q, 2.938163982698783);
-        double below = Step(Step(0.007784695709041462, q, 0.3224671290700398), q, 2.445134137142996);
+        T below = Step(Step(T.Of(0.007784695709041462), q, 0.3224671290700398), q, 2.445134137142996);
         below = Step(Step(below, q, 3.754408661907416), q, 1);
-        return Math.CopySign(above / below, centred);
+        return T.Abs(above / below) | (centred & T.Of(-0.0));
     }
 
     [MethodImpl(Kernel.Inline)]
-    private static double Step(double sum, double x, double coefficient) => Math.FusedMultiplyAdd(sum, x, coefficient);
+    private static T Step<T>(T sum, T x, double coefficient)
+        where T : unmanaged, ILanes<T> => T.Fma(sum, x, T.Of(coefficient));
 
     [MethodImpl(Kernel.Inline)]
     private static ulong Mix(ulong z)
@@ -116,5 +93,75 @@ internal struct RandomStream(long seed, long trial, int purpose)
         z = (z ^ (z >> 30)) * FirstMixer;
         z = (z ^ (z >> 27)) * SecondMixer;
         return z ^ (z >> 31);
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private void FillNormals(Span<double> values)
+    {
+        Span<ulong> marks = stackalloc ulong[RunLength / BitsPerMark];
+        var vectors = MemoryMarshal.Cast<double, Vector256<double>>(values);
+        var states = Vector256.Create(_state) + ((Vector256<ulong>.Indices + Vector256<ulong>.One) * Increment);
+        var large = Vector256.Create((double)(1L << 52));
+        for (int i = 0; i < vectors.Length; i++)
+        {
+            var z = (states ^ (states >>> 30)) * FirstMixer;
+            z = (z ^ (z >>> 27)) * SecondMixer;
+            states += Vector256.Create(unchecked((ulong)Vector256<ulong>.Count * Increment));
+
+            // A whole number below 2^52 becomes a double by taking that power's exponent, which needs no AVX-512.
+            var whole = (((z ^ (z >>> 31)) >>> 12) | large.AsUInt64()).AsDouble() - large;
+            var centred = ((whole + Vector256.Create(0.5)) * (1.0 / (1L << 52))) - Vector256.Create(0.5);
+            var isTail = Vector256.GreaterThan(Vector256.Abs(centred), Vector256.Create(TailsBeyond));
+            vectors[i] = centred;
+            var (word, bit) = Math.DivRem((uint)(i * Vector256<double>.Count), BitsPerMark);
+            marks[(int)word] |= (ulong)isTail.ExtractMostSignificantBits() << (int)bit;
+        }
+
+        _state += (ulong)values.Length * Increment;
+        var job = new ToNormals(values, marks);
+        Kernel.Run(Kernel.BestWidth, ref job);
+    }
+
+    // A tail comes one time in twenty, and a branch for each would be mispredicted. So they are marked, and worked out side by side.
+    private readonly ref struct ToNormals(Span<double> centred, Span<ulong> tailMarks) : ILaneJob
+    {
+        private readonly Span<double> _values = centred;
+        private readonly Span<ulong> _marks = tailMarks;
+
+        [MethodImpl(Kernel.Hot)]
+        public void Run<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            int count = 0;
+            foreach (ulong marks in _marks)
+            {
+                count += BitOperations.PopCount(marks);
+            }
+
+            Span<int> places = stackalloc int[count];
+            Span<double> tails = stackalloc double[(count + T.Width - 1) / T.Width * T.Width];
+            for (int word = 0, tail = 0; word < _marks.Length; word++)
+            {
+                for (ulong marks = _marks[word]; marks != 0; marks &= marks - 1, tail++)
+                {
+                    tails[tail] = _values[places[tail] = (word * BitsPerMark) + BitOperations.TrailingZeroCount(marks)];
+                }
+            }
+
+            foreach (ref T lanes in MemoryMarshal.Cast<double, T>(_values))
+            {
+                lanes = Middle(lanes);
+            }
+
+            foreach (ref T lanes in MemoryMarshal.Cast<double, T>(tails))
+            {
+                lanes = Tail(lanes);
+            }
+
+            for (int tail = 0; tail < count; tail++)
+            {
+                _values[places[tail]] = tails[tail];
+            }
+        }
     }
 }

@@ -1,4 +1,7 @@
+using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LeakLoc.Hydraulics;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
@@ -12,6 +15,7 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
     private const double LeastRoughness = 0.1;
 
     private readonly double[] _bias = new double[simulator.Prepared.JunctionCount];
+    private readonly double[] _factors = new double[simulator.Prepared.JunctionCount];
     private readonly double[] _offsets = new double[layout.All.Length];
 
     // The noise of the pattern, and then that of each junction.
@@ -39,13 +43,15 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
     private bool IsNormal => errors.DemandDistribution == ErrorDistribution.Normal;
 
     /// <summary>Draws the systematic errors.</summary>
+    [MethodImpl(Kernel.Hot)]
     public void BeginTrial(long seed, long trial)
     {
         var random = new RandomStream(seed, trial, (int)Purpose.Bias);
         double bias = errors.DemandBias ?? 0, roughness = errors.RoughnessBias ?? 0;
-        for (int junction = 0; junction < _bias.Length; junction++)
+        random.Fill(_bias.AsSpan(0, bias > 0 ? _bias.Length : 0), IsNormal);
+        foreach (ref double factor in _bias.AsSpan())
         {
-            _bias[junction] = bias > 0 ? Math.Max(1 + (bias * random.Standard(IsNormal)), 0) : 1;
+            factor = bias > 0 ? Math.Max(1 + (bias * factor), 0) : 1;
         }
 
         random = new RandomStream(seed, trial, (int)Purpose.Roughness);
@@ -73,10 +79,7 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
         _day = -1;
         _demandNoise.Restart();
         _sensorNoise.Restart();
-        for (int junction = 0; junction < _bias.Length; junction++)
-        {
-            simulator.DemandFactor[junction, lane] = _bias[junction];
-        }
+        SetDemandFactors(_bias);
     }
 
     /// <summary>Takes the noise through a time before the run, with the draws that the first run of a seed and trial begins with.</summary>
@@ -101,14 +104,15 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
             _drift = Math.Max(1 + ((errors.DemandDrift ?? 0) * _days.Standard(IsNormal)), 0);
         }
 
-        double[] draws = _demandNoise.Advance(time, ref _demands, IsNormal), bias = _bias;
+        double[] draws = _demandNoise.Advance(time, ref _demands, IsNormal);
         double common = _drift * Math.Max(1 + ((errors.PatternNoise ?? 0) * draws[0]), 0);
-        double noise = errors.DemandNoise ?? 0;
-        var factors = simulator.DemandFactor;
-        for (int junction = 0, own = lane; junction < bias.Length; junction++)
+        TensorPrimitives.Multiply(_bias, common, _factors);
+        if (errors.DemandNoise is > 0 and double noise)
         {
-            factors[junction, own] = common * bias[junction] * (noise > 0 ? double.MaxNative(1 + (noise * draws[junction + 1]), 0) : 1);
+            ApplyNoise(_factors, noise, draws.AsSpan(1));
         }
+
+        SetDemandFactors(_factors);
     }
 
     /// <summary>What every sensor reports at the solved instant; NaN for one that is cut off.</summary>
@@ -141,6 +145,32 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
             double value = exact + _offsets[sensor] + (noise * draws[sensor]);
             double step = ErrorModel.IsLogger(layout.All[sensor]) ? errors.SensorResolution ?? 0 : 0;
             values[sensor] = step > 0 ? Math.Round(value / step) * step : value;
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private static void ApplyNoise(Span<double> factors, double noise, ReadOnlySpan<double> draws)
+    {
+        var vectors = MemoryMarshal.Cast<double, Vector<double>>(factors);
+        var drawn = MemoryMarshal.Cast<double, Vector<double>>(draws)[..vectors.Length];
+        for (int i = 0; i < vectors.Length; i++)
+        {
+            vectors[i] *= Vector.MaxNative(Vector<double>.One + (noise * drawn[i]), Vector<double>.Zero);
+        }
+
+        for (int i = vectors.Length * Vector<double>.Count; i < factors.Length; i++)
+        {
+            factors[i] *= double.MaxNative(1 + (noise * draws[i]), 0);
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private void SetDemandFactors(double[] factors)
+    {
+        var all = simulator.DemandFactor.Values;
+        for (int junction = 0, at = lane, width = simulator.Width; junction < factors.Length; junction++, at += width)
+        {
+            all[at] = factors[junction];
         }
     }
 }
