@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using LeakLoc.Input;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;
@@ -23,29 +25,33 @@ internal sealed class FlowFit
     private readonly double _total;
     private readonly double _absurdFlow;
 
+    [MethodImpl(Kernel.Hot)]
     private FlowFit(LeakProblem problem, Signatures signatures, int[] sensors, bool weighted)
     {
         _absurdFlow = Math.Max(problem.Record.Model.Demand.Max(), problem.LeakFlow.Max);
         int count = signatures.Places.Count;
-        double[] along = new double[count], squares = new double[count];
+        double[] along = new double[count];
+        bool isComplete = true;
         for (int instant = 0; instant < problem.InstantCount; instant++)
         {
             var residuals = problem.Residuals(instant);
             foreach (int sensor in sensors)
             {
                 double residual = residuals[sensor];
-                double noise = weighted ? problem.Noise(instant, sensor) : 1;
-                double weight = 1 / (noise * noise);
+                double weight = weighted ? Weight(problem, instant, sensor) : 1;
+                isComplete &= !double.IsNaN(residual);
                 if (!double.IsNaN(residual))
                 {
-                    var signature = signatures.Of(instant, sensor);
-                    Dense.AddScaled(along, weight * residual, signature);
-                    Dense.AddProduct(squares, weight, signature, signature);
+                    Dense.AddScaled(along, weight * residual, signatures.Of(instant, sensor));
                     _total += weight * residual * residual;
                 }
             }
         }
 
+        // With no weights and no gaps the squares owe nothing to the readings, so the trials of a study share them.
+        double[] squares = isComplete && !weighted
+            ? problem.Memo.Get(new SquaresKey(signatures, sensors), () => Squares(problem, signatures, sensors, weighted))
+            : Squares(problem, signatures, sensors, weighted);
         Flows = new double[count];
         Misfits = new double[count];
         double negligible = NegligibleSquare(squares);
@@ -69,7 +75,7 @@ internal sealed class FlowFit
     /// <remarks>
     /// A shut link keeps a tiny conductance in the matrix, so the places behind it have a faint copy of its end's signature.
     /// </remarks>
-    public static double NegligibleSquare(double[] squares) => (NegligibleShare * squares.Max()) + RoundOff;
+    public static double NegligibleSquare(double[] squares) => (NegligibleShare * TensorPrimitives.MaxNumber<double>(squares)) + RoundOff;
 
     /// <summary>The plain fit to the pressure sensors.</summary>
     public static FlowFit OfPressures(LeakProblem problem, Signatures signatures, int[] sensors) =>
@@ -111,8 +117,7 @@ internal sealed class FlowFit
 
     public LeakRanking Rank(Signatures signatures, double[] scores, ScoreOrder order, double perfect, double roundOff, Warning[] warnings)
     {
-        int sign = order == ScoreOrder.LowestFirst ? 1 : -1;
-        int best = Enumerable.Range(0, scores.Length).MinBy(place => double.IsNaN(scores[place]) ? double.MaxValue : sign * scores[place]);
+        int best = BestOf(scores, order);
         Warning[] absurd = Flows[best] <= _absurdFlow ? []
             : [new Warning(
                 "The best fit needs a leak larger than the network's whole demand. "
@@ -123,5 +128,53 @@ internal sealed class FlowFit
             RoundOff = roundOff,
             Warnings = [.. signatures.Warnings, .. Warnings, .. absurd, .. warnings],
         };
+    }
+
+    private static double Weight(LeakProblem problem, int instant, int sensor)
+    {
+        double noise = problem.Noise(instant, sensor);
+        return 1 / (noise * noise);
+    }
+
+    private static double[] Squares(LeakProblem problem, Signatures signatures, int[] sensors, bool weighted)
+    {
+        double[] squares = new double[signatures.Places.Count];
+        for (int instant = 0; instant < problem.InstantCount; instant++)
+        {
+            foreach (int sensor in sensors)
+            {
+                if (!double.IsNaN(problem.Residuals(instant)[sensor]))
+                {
+                    var signature = signatures.Of(instant, sensor);
+                    Dense.AddProduct(squares, weighted ? Weight(problem, instant, sensor) : 1, signature, signature);
+                }
+            }
+        }
+
+        return squares;
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private static int BestOf(double[] scores, ScoreOrder order)
+    {
+        double sign = order == ScoreOrder.LowestFirst ? 1 : -1, least = double.PositiveInfinity;
+        int best = 0;
+        for (int place = 0; place < scores.Length; place++)
+        {
+            double key = double.IsNaN(scores[place]) ? double.MaxValue : sign * scores[place];
+            if (key < least)
+            {
+                (best, least) = (place, key);
+            }
+        }
+
+        return best;
+    }
+
+    private sealed record SquaresKey(Signatures Signatures, int[] Sensors)
+    {
+        public bool Equals(SquaresKey? other) => Signatures == other?.Signatures && Sensors.SequenceEqual(other.Sensors);
+
+        public override int GetHashCode() => HashCode.Combine(Signatures, Sensors.Length);
     }
 }

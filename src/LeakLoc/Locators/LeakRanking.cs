@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
 using LeakLoc.Input;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
@@ -138,6 +139,7 @@ public sealed class LeakRanking
     }
 
     /// <summary>The places tied for first, with their flows. Where one is clearly ahead, the rest are not ranked.</summary>
+    [MethodImpl(Kernel.Hot)]
     internal List<(int Place, double Flow)> Leaders()
     {
         double least = double.PositiveInfinity, next = least, largest = 0;
@@ -145,7 +147,7 @@ public sealed class LeakRanking
         for (int place = 0; place < _scores.Length; place++)
         {
             double key = Key(_scores[place]);
-            next = Math.Min(next, Math.Max(key, least));
+            next = double.MinNative(next, double.MaxNative(key, least));
             if (key < least)
             {
                 least = key;
@@ -160,6 +162,7 @@ public sealed class LeakRanking
             : [.. Candidates.Take(Best.Ties + 1).Select(candidate => (candidate.Place, candidate.LeakFlow))];
     }
 
+    [MethodImpl(Kernel.Inline)]
     private double Key(double score) =>
         double.IsNaN(score) ? double.PositiveInfinity : _order == ScoreOrder.LowestFirst ? score - Perfect : Perfect - score;
 
