@@ -86,7 +86,7 @@ public sealed class CompromisePlacer : ILoggerPlacer
             }
 
             double sum = loggers.Sum(logger => sums[logger]);
-            return site =>
+            return tried => Array.ConvertAll(tried, site =>
             {
                 var room = ArrayPool<(int, int)>.Shared.Rent(left);
                 double confused = (double)KeepAlike(alike.AsSpan(0, left), room, junctions[site], loggers) / Math.Max(pairs.Length, 1);
@@ -94,7 +94,7 @@ public sealed class CompromisePlacer : ILoggerPlacer
                 double sensitivityShortfall = 1 - ((sum + sums[junctions[site]]) / total);
                 return Math.Sqrt(
                     (SensitivityWeight * sensitivityShortfall * sensitivityShortfall) + ((1 - SensitivityWeight) * confused * confused));
-            };
+            });
         }, context.Threads, cancellation);
 
         double comparisons =

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LeakLoc.Inference;
 using LeakLoc.Numerics;
 
@@ -12,14 +13,20 @@ internal sealed class ErrorCovariance
     // Keeps a layout's covariance positive definite in spite of round-off, where sensors are exact and the model is not.
     private const double Nugget = 1e-9;
 
-    // For each shape, what multiplies its F·Fᵀ between two groups: of the sources that a baseline shares, and of the others.
-    private readonly List<(Loadings Loadings, Matrix Systematic, Matrix Random)> _shapes = [];
-    private readonly (Matrix Systematic, Matrix Random)[] _own;
-    private readonly (Matrix Systematic, Matrix Random)?[] _columns;
+    // One thread takes so many sensors at a time. Their responses stay in the cache while it pairs them with others.
+    private const int SensorsPerTask = 8;
+
+    private readonly List<Shape> _shapes = [];
+    private readonly int _sensors;
+    private readonly int _threads;
+
+    // Both have a row for each group, and a column for each group of each sensor.
+    private readonly Parts _own;
+    private readonly Parts?[] _withAll;
 
     public ErrorCovariance(Observations observations)
     {
-        Observations = observations;
+        (Observations, Groups, _sensors) = (observations, observations.Groups, observations.Sensors.Length);
         var responses = observations.Responses ?? throw new ArgumentException("The responses to errors are needed.", nameof(observations));
         var errors = responses.Context.Options.Errors;
         var sizes = VarianceComponents.Initial(errors);
@@ -32,84 +39,117 @@ internal sealed class ErrorCovariance
                 (source.IsSystematic ? systematic : random).AddScaled(sizes[source] * sizes[source], observations.Correlation(source));
             }
 
-            _shapes.Add((new Loadings(sources.Key, responses), systematic, random));
+            _shapes.Add(new Shape(sources.Key.Loadings(responses), sources.Key.IsPerSensor, new Parts(systematic, random)));
         }
 
-        _own = [.. observations.Sensors.Select((_, sensor) => Blocks(sensor, 1, sensor, 1))];
-        _columns = new (Matrix, Matrix)?[_own.Length];
+        (_threads, _own, _withAll) = (responses.Context.Threads, NewParts(), new Parts?[_sensors]);
+        InTasks((first, end) =>
+        {
+            for (int sensor = first; sensor < end; sensor++)
+            {
+                AddBlock(sensor, sensor, _own);
+            }
+        });
     }
 
     public Observations Observations { get; }
 
-    private int Groups => Observations.Groups;
+    public int Groups { get; }
 
     /// <summary>
-    /// Forms a sensor's covariance with all the others, which <see cref="Between"/> needs. Not for several threads at once.
+    /// Forms the covariance of a run of sensors with all the others, which <see cref="Between"/> needs. Not for several threads at once.
     /// </summary>
-    public void Prepare(int sensor) => _columns[sensor] ??= Blocks(0, _own.Length, sensor, 1);
-
-    /// <summary>The same for a run of sensors, in one pass over the responses.</summary>
-    public void Prepare(int first, int count)
+    public void Prepare(int first, int count = 1)
     {
-        var (systematic, random) = Blocks(0, _own.Length, first, count);
-        for (int i = 0; i < count; i++)
+        if (Array.IndexOf(_withAll, null, first, count) < 0)
         {
-            _columns[first + i] =
-                (systematic.Block(0, i * Groups, systematic.Rows, Groups), random.Block(0, i * Groups, random.Rows, Groups));
-        }
-    }
-
-    /// <summary>The covariance of a sensor's rows with each other.</summary>
-    public Matrix Own(int sensor, Contrast contrast)
-    {
-        var block = new Matrix(Groups, Groups).AddScaled(contrast.Systematic, _own[sensor].Systematic)
-            .AddScaled(contrast.Random, _own[sensor].Random);
-        for (int group = 0; group < Groups; group++)
-        {
-            block[group, group] = block[group, group] > 0 ? block[group, group] * (1 + Nugget) : 1;
+            return;
         }
 
-        return block;
+        Parts[] parts = [.. Enumerable.Range(first, count).Select(sensor => _withAll[sensor] = NewParts())];
+        InTasks((firstOther, end) =>
+        {
+            for (int i = 0; i < count; i++)
+            {
+                for (int other = firstOther; other < end; other++)
+                {
+                    AddBlock(first + i, other, parts[i]);
+                }
+            }
+        });
     }
 
-    /// <summary>The covariance of some prepared sensors' rows, down, with another sensor's, across.</summary>
-    public Matrix Between(IReadOnlyList<int> prepared, int sensor, Contrast contrast)
+    /// <summary>Adds the covariance of a sensor's rows with each other to a matrix, on its diagonal from some row on.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void AddOwn(int sensor, Contrast contrast, Matrix sum, int first)
     {
-        var blocks = new Matrix(prepared.Count * Groups, Groups);
-        for (int row = 0; row < blocks.Rows; row++)
+        for (int row = 0; row < Groups; row++)
         {
-            var (systematic, random) = _columns[prepared[row / Groups]]
-                ?? throw new InvalidOperationException("The sensor has not been prepared.");
             for (int group = 0; group < Groups; group++)
             {
-                int other = (sensor * Groups) + group;
-                blocks[row, group] =
-                    (contrast.Systematic * systematic[other, row % Groups]) + (contrast.Random * random[other, row % Groups]);
+                double value = _own.At(row, (sensor * Groups) + group, contrast);
+                sum[first + row, first + group] += group != row ? value : value > 0 ? value * (1 + Nugget) : 1;
             }
         }
-
-        return blocks;
     }
 
-    // A run of sensors' rows, down, with another run's, across.
-    private (Matrix Systematic, Matrix Random) Blocks(int first, int count, int otherFirst, int otherCount)
+    /// <summary>Writes the covariance of some prepared sensors' rows, down, with other sensors', across.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void Between(ReadOnlySpan<int> prepared, ReadOnlySpan<int> others, Contrast contrast, Matrix into)
     {
-        Matrix systematic = new(count * Groups, otherCount * Groups), random = new(count * Groups, otherCount * Groups);
-        foreach (var shape in _shapes)
+        int groups = Groups;
+        for (int i = 0; i < prepared.Length; i++)
         {
-            var gram = shape.Loadings.Gram(first, count, shape.Loadings, otherFirst, otherCount);
-            for (int row = 0; row < gram.Rows; row++)
+            var parts = _withAll[prepared[i]] ?? throw new InvalidOperationException("The sensor has not been prepared.");
+            for (int row = 0; row < groups; row++)
             {
-                for (int column = 0; column < gram.Columns; column += Groups)
+                Span<double> systematic = parts.Systematic[row], random = parts.Random[row], values = into[(i * groups) + row];
+                int column = 0;
+                foreach (int other in others)
                 {
-                    Dense.AddProduct(systematic[row].Slice(column, Groups), 1, gram[row][column..], shape.Systematic[row % Groups]);
-                    Dense.AddProduct(random[row].Slice(column, Groups), 1, gram[row][column..], shape.Random[row % Groups]);
+                    for (int from = other * groups; from < (other + 1) * groups; from++)
+                    {
+                        values[column++] = (contrast.Systematic * systematic[from]) + (contrast.Random * random[from]);
+                    }
                 }
             }
         }
-
-        return (systematic, random);
     }
+
+    private Parts NewParts() => new(new Matrix(Groups, _sensors * Groups), new Matrix(Groups, _sensors * Groups));
+
+    private void InTasks(Action<int, int> run) => ParallelLoop.ForEach(
+        (_sensors + SensorsPerTask - 1) / SensorsPerTask, _threads,
+        task => run(task * SensorsPerTask, Math.Min((task + 1) * SensorsPerTask, _sensors)), CancellationToken.None);
+
+    // One sensor's rows, down, with another's, in that one's columns.
+    [MethodImpl(Kernel.Hot)]
+    private void AddBlock(int sensor, int other, Parts sum)
+    {
+        foreach (var (loadings, isPerSensor, factors) in _shapes)
+        {
+            for (int group = 0; group < Groups && (sensor == other || !isPerSensor); group++)
+            {
+                int column = (other * Groups) + group;
+                for (int row = 0; row < Groups; row++)
+                {
+                    double product = Dense.Dot(loadings[(sensor * Groups) + row], loadings[column]);
+                    sum.Systematic[row, column] += product * factors.Systematic[row, group];
+                    sum.Random[row, column] += product * factors.Random[row, group];
+                }
+            }
+        }
+    }
+
+    // Of the sources that a baseline shares, and of the others.
+    private sealed record Parts(Matrix Systematic, Matrix Random)
+    {
+        public double At(int row, int column, Contrast contrast) =>
+            (contrast.Systematic * Systematic[row, column]) + (contrast.Random * Random[row, column]);
+    }
+
+    // A shape's matrix F, and what multiplies its F·Fᵀ between each two groups.
+    private sealed record Shape(Matrix Loadings, bool IsPerSensor, Parts Factors);
 }
 
 /// <summary>A combination of a record and its baseline, by how much it holds of each part. Those of one search are independent.</summary>

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Numerics;
@@ -28,15 +29,11 @@ internal sealed class Forecast
     // A leak shows when its effect is this many standard deviations of the errors.
     private const double DetectionDeviations = 3;
 
-    // Places that only pad the vectors get a signature too large to fit anything.
-    private const double PaddingSquare = 1e200;
-
-    // A search tries a pipe at a sixth, a half and five sixths of its length.
-    private const double Near = 1.0 / 6;
-    private const double Far = 5.0 / 6;
-
     private readonly DesignPeriod _period;
-    private readonly List<Stage> _stages = [];
+    private readonly List<ForecastStage> _stages = [];
+
+    // The places in the order that the stages have them in: that of a walk through the network.
+    private readonly int[] _tour;
     private readonly int _draws;
 
     /// <param name="period">The network, its period and the kept sensors.</param>
@@ -45,7 +42,9 @@ internal sealed class Forecast
     /// <param name="cancellation">Stops the work.</param>
     public Forecast(DesignPeriod period, IReadOnlyList<Sensor> added, IProgress<double>? progress, CancellationToken cancellation)
     {
-        _period = period;
+        (_period, _tour) = (period, period.Space.Sample(period.Places.Count));
+        int[] rank = [.. Enumerable.Range(0, _tour.Length)];
+        Array.Sort([.. _tour], rank);
         Whiten(added, cancellation);
         int[] tried = period.Space.Sample(MostPlacesTried);
         _draws = Math.Clamp(Trials / tried.Length, LeastDraws, MostDraws);
@@ -53,15 +52,20 @@ internal sealed class Forecast
         // The places of a batch share their errors, so they are taken from all over the network.
         int batches = (tried.Length + Batch - 1) / Batch, done = 0;
         var misses = new Matrix(_stages.Count, period.Places.Count);
+        var scratch = new ScratchPool<(LinearizedTrials, Matrix)>(
+            () => (new LinearizedTrials(Batch, _draws, _stages[0].Blocks, Kernel.BestWidth), new Matrix(Batch, _tour.Length)));
         ParallelLoop.ForEach(batches, period.Context.Threads, batch =>
         {
-            Search([.. tried.Where((_, i) => i % batches == batch)], batch, misses, cancellation);
+            var (trials, distances) = scratch.Rent();
+            int[] leaks = [.. tried.Where((_, i) => i % batches == batch).Select(place => rank[place])];
+            Search(leaks, batch, trials, distances, misses, cancellation);
+            scratch.Return((trials, distances));
             progress?.Report((double)Interlocked.Increment(ref done) / batches);
         }, cancellation);
 
         MeanDistances = [.. _stages.Select((_, stage) => tried.Average(place => misses[stage, place]))];
         Distances = [.. period.Space.Representatives(tried).Select(place => misses[_stages.Count - 1, place])];
-        SmallestLeaks = [.. Distances.Select((_, place) => DetectionDeviations / Math.Sqrt(_stages[^1].Squares[1, place]))];
+        SmallestLeaks = Array.ConvertAll(rank, place => DetectionDeviations / _stages[^1].Norm(place));
     }
 
     /// <summary>The mean over all places with the kept sensors, and then after each added logger, in m.</summary>
@@ -78,60 +82,51 @@ internal sealed class Forecast
     private void Whiten(IReadOnlyList<Sensor> added, CancellationToken cancellation)
     {
         var kept = _period.Context.Layout.Sensors;
-        int count = _period.Places.Count, padded = (count + Kernel.MaxWidth - 1) / Kernel.MaxWidth * Kernel.MaxWidth;
-        double[] positions = _period.Places.Kind == PlaceKind.Pipe ? [Near, Far] : [Near];
-        LeakPoint[] points =
-            [.. positions.SelectMany(position => Enumerable.Range(0, count).Select(place => new LeakPoint(place, position)))];
+        double[] positions = _period.Places.Kind == PlaceKind.Pipe ? [ForecastStage.Near, ForecastStage.Far] : [ForecastStage.Near];
+        LeakPoint[] points = [.. positions.SelectMany(position => _tour.Select(place => new LeakPoint(place, position)))];
         var observations = new Observations(_period, [.. kept, .. added], points, Groups, withErrors: true, cancellation);
         Warnings = observations.Warnings;
         var covariance = new ErrorCovariance(observations);
         covariance.Prepare(0, observations.Sensors.Length);
         var whitening = new SequentialWhitening(covariance, _period.BaselineShare, observations.Sensors.Length);
-
-        var squares = new Matrix(3, padded);
-        for (int position = 0; position < squares.Rows; position++)
-        {
-            squares[position][count..].Fill(PaddingSquare);
-        }
-
         foreach (int[] sensors in added.Select((_, i) => new[] { kept.Length + i }).Prepend([.. Enumerable.Range(0, kept.Length)]))
         {
             cancellation.ThrowIfCancellationRequested();
-            double[][] rows = [.. sensors.Select(whitening.Add)
-                .SelectMany(block => Enumerable.Range(0, block.Rows).Select(row => block[row].ToArray()))];
-            Matrix near = new(rows.Length, padded), far = new(rows.Length, padded);
-            foreach (var (row, values) in rows.Index())
-            {
-                values.AsSpan(..count).CopyTo(near[row]);
-                values.AsSpan(^count..).CopyTo(far[row]);
-                for (int place = 0; place < count; place++)
-                {
-                    squares[0, place] += Math.Pow(near[row, place], 2);
-                    squares[1, place] += Math.Pow((near[row, place] + far[row, place]) / 2, 2);
-                    squares[2, place] += Math.Pow(far[row, place], 2);
-                }
-            }
-
-            _stages.Add(new Stage(near, far, squares.Copy(), _period.Context.LeakFlow));
+            _stages.Add(new ForecastStage(_stages.LastOrDefault(), whitening.Add(sensors), _tour.Length, _period.Context.LeakFlow));
         }
     }
 
-    private void Search(int[] places, int batch, Matrix misses, CancellationToken cancellation)
+    // The leaks are known by their steps on the tour.
+    [MethodImpl(Kernel.Hot)]
+    private void Search(int[] leaks, int batch, LinearizedTrials trials, Matrix distances, Matrix misses, CancellationToken cancellation)
     {
-        double[][] distances = [.. places.Select(_period.Space.From)];
-        var search = new LinearizedTrials(places, _draws, _stages[0].Near.Columns, seed: batch);
+        var flows = new Matrix(leaks.Length, _draws);
+        double[] positions = [.. Enumerable.Range(batch, _draws).Select(LowDiscrepancySequence.Offset)];
+        for (int leak = 0; leak < leaks.Length; leak++)
+        {
+            int place = _tour[leaks[leak]];
+            _period.Space.From(place, _tour, distances[leak]);
+            for (int draw = 0; draw < _draws; draw++)
+            {
+                flows[leak, draw] = _period.Context.LeakFlow.At(((draw / (double)_draws) + LowDiscrepancySequence.Offset(place)) % 1);
+            }
+        }
+
+        trials.Begin(leaks, seed: batch);
         foreach (var (index, stage) in _stages.Index())
         {
             cancellation.ThrowIfCancellationRequested();
-            search.Add(stage);
-            for (int leak = 0; leak < places.Length; leak++)
+            trials.Add(stage);
+            bool isGuess = stage.Signatures.Rows == 0;
+            for (int leak = 0; leak < leaks.Length; leak++)
             {
-                misses[index, places[leak]] = stage.Near.Rows == 0 ? distances[leak].Average() : Enumerable.Range(0, _draws).Average(draw =>
+                double sum = 0;
+                for (int draw = 0; draw < _draws && !isGuess; draw++)
                 {
-                    double flow = stage.Range.At(((draw / (double)_draws) + LowDiscrepancySequence.Offset(places[leak])) % 1);
-                    double share = (LowDiscrepancySequence.Offset(draw + batch) - Near) / (Far - Near);
-                    return distances[leak][search.MostProbablePlace(stage, leak, flow * (1 - share), flow * share, draw)];
-                });
+                    sum += distances[leak, trials.MostProbablePlace(stage, leak, flows[leak, draw], positions[draw], draw)];
+                }
+
+                misses[index, _tour[leaks[leak]]] = isGuess ? Dense.Sum(distances[leak]) / _tour.Length : sum / _draws;
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;
 
@@ -39,17 +40,10 @@ public sealed class InformationPlacer : ILoggerPlacer
         var (period, network, count) = (problem.DesignPeriod, problem.Network, problem.Count);
         int[] places = period.Space.Sample(MostPlaces);
         var distances = new Matrix(places.Length, places.Length);
-        for (int row = 0; row < places.Length; row++)
-        {
-            double[] all = period.Space.From(places[row]);
-            Array.ConvertAll(places, place => all[place]).CopyTo(distances[row]);
-        }
-
-        var confusion = new ConfusionCost(distances, period.Context.LeakFlow);
+        int threads = period.Context.Threads;
+        ParallelLoop.ForEach(places.Length, threads, row => period.Space.From(places[row], places, distances[row]), cancellation);
         int stride = (places.Length + MostScreeningPlaces - 1) / MostScreeningPlaces;
         int[][] subsets = [.. Enumerable.Range(0, places.Length).GroupBy(place => place % stride, (_, subset) => subset.ToArray())];
-        ConfusionCost[] coarse =
-            [.. subsets.Select(subset => new ConfusionCost(ColumnsAt(distances.RowsAt(subset), subset), period.Context.LeakFlow))];
         int room = Math.Max(
             2 * count, Math.Clamp(MostValues / Groups / ((2 * network.JunctionCount) + network.Links.Length), LeastSites, MostSites));
         int rounds = Math.Max(1, MostTurns / count);
@@ -78,23 +72,36 @@ public sealed class InformationPlacer : ILoggerPlacer
                 new Observations(period, [.. offered, .. kept], points, Groups, withErrors: true, cancellation));
             covariance.Prepare(offered.Length, kept.Length);
             var leak = covariance.Observations.Leak;
-            Matrix[] coarseLeaks = [.. subsets.Select(subset => ColumnsAt(leak, subset))];
-            return new LayoutSearch(offered.Length, others => CostGiven(others, confusion, leak), period.Context.Threads, cancellation)
+            var confusion = CostOf(leak, distances);
+            ConfusionCost[] coarse = stride < LeastStride
+                ? []
+                : [.. subsets.Select(subset => CostOf(ColumnsAt(leak, subset), ColumnsAt(distances.RowsAt(subset), subset)))];
+            return new LayoutSearch(offered.Length, others => confusion.Given(WithKept(others), cancellation), threads, cancellation)
             {
                 // The subset changes with the layout, so that no street is overlooked at every turn.
-                EstimateGiven = stride < LeastStride ? null : others =>
-                    CostGiven(others, coarse[others.Sum() % stride], coarseLeaks[others.Sum() % stride]),
+                EstimateGiven = coarse is [] ? null : others => coarse[others.Sum() % stride].Given(WithKept(others), cancellation),
             };
 
-            Func<int, double> CostGiven(int[] others, ConfusionCost measure, Matrix signatures)
-            {
-                var whitening = new SequentialWhitening(covariance, period.BaselineShare, kept.Length + others.Length, signatures);
-                var cost = measure.Given(Enumerable.Range(offered.Length, kept.Length).Concat(others).Select(whitening.Add));
-                return site => cost(whitening.Try(site));
-            }
+            int[] WithKept(int[] others) => [.. Enumerable.Range(offered.Length, kept.Length), .. others];
+
+            ConfusionCost CostOf(Matrix signatures, Matrix apart) => new(
+                new SequentialWhitening(covariance, period.BaselineShare, kept.Length + count, signatures), apart, period.Context.LeakFlow,
+                threads);
         }
     }
 
-    private static Matrix ColumnsAt(Matrix matrix, int[] columns) =>
-        Matrix.OfRows([.. columns.Select(matrix.Column)], matrix.Rows).Transposed();
+    [MethodImpl(Kernel.Hot)]
+    private static Matrix ColumnsAt(Matrix matrix, int[] columns)
+    {
+        var chosen = new Matrix(matrix.Rows, columns.Length);
+        for (int row = 0; row < chosen.Rows; row++)
+        {
+            for (int i = 0; i < columns.Length; i++)
+            {
+                chosen[row, i] = matrix[row, columns[i]];
+            }
+        }
+
+        return chosen;
+    }
 }

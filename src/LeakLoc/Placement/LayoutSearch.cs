@@ -4,11 +4,12 @@ namespace LeakLoc.Placement;
 
 /// <summary>Looks for the set of sites with the least cost. Ties go to the earlier site, so results do not depend on the threads.</summary>
 /// <param name="sites">The number of sites, which are known by their indices.</param>
-/// <param name="costGiven">For some sites, the cost of the layout that each other site makes with them. Many threads ask for those
-/// costs at once.</param>
+/// <param name="costGiven">For some sites, the costs of the layouts that each of a few other sites makes with them. Many threads ask
+/// for those costs at once.</param>
 /// <param name="threads">The most threads to use.</param>
 /// <param name="cancellation">Stops the search.</param>
-internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> costGiven, int threads, CancellationToken cancellation)
+internal sealed class LayoutSearch(
+    int sites, Func<int[], Func<int[], double[]>> costGiven, int threads, CancellationToken cancellation)
 {
     // An exchange must gain more than round-off, or two equal sites could swap for ever.
     private const double LeastGain = 1e-6;
@@ -19,10 +20,13 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> cos
     // So many of the sites with the best estimates have their costs worked out. Neighbours are much alike, so a handful would not do.
     private const int Finalists = 32;
 
+    // A thread takes so many sites at a time: enough to share some work, and few enough to keep all threads busy.
+    private const int SitesPerTask = SequentialWhitening.MostTried;
+
     private readonly int[] _all = [.. Enumerable.Range(0, sites)];
 
     /// <summary>A cheap estimate of the costs, by which sites are screened; null to work out the cost of each.</summary>
-    public Func<int[], Func<int, double>>? EstimateGiven { get; init; }
+    public Func<int[], Func<int[], double[]>>? EstimateGiven { get; init; }
 
     /// <summary>Takes the best next site until there are enough.</summary>
     public int[] Greedy(int count, IProgress<double>? progress) => Greedy(count, _all, progress);
@@ -43,7 +47,7 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> cos
         {
             int slot = turn % layout.Length;
             int[] others = [.. layout[..slot], .. layout[(slot + 1)..]];
-            int[] tried = [layout[slot], .. Screen(others, _all).Except([layout[slot]])];
+            int[] tried = [layout[slot], .. Screen(others, [.. _all.Except(others)]).Except([layout[slot]])];
             double[] costs = Costs(costGiven, others, tried);
             double least = costs.Min();
             if (least < costs[0] * (1 - LeastGain))
@@ -66,7 +70,7 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> cos
         int done = 0;
         ParallelLoop.ForEach(best.Length, threads, first =>
         {
-            best[first] = count == 1 ? (costGiven([])(first), [first]) : Complete([first], count);
+            best[first] = count == 1 ? (costGiven([])([first])[0], [first]) : Complete([first], count);
             progress?.Report((double)Interlocked.Increment(ref done) / best.Length);
         }, cancellation);
         return best.MinBy(each => each.Cost).Layout;
@@ -76,9 +80,14 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> cos
     {
         cancellation.ThrowIfCancellationRequested();
         int[] later = _all[(start[^1] + 1)..(sites - count + start.Length + 1)];
-        var cost = start.Length == count - 1 ? costGiven(start) : null;
-        return later.Select(site => cost is null ? Complete([.. start, site], count) : (Cost: cost(site), Layout: [.. start, site]))
-            .MinBy(each => each.Cost);
+        if (start.Length < count - 1)
+        {
+            return later.Select(site => Complete([.. start, site], count)).MinBy(each => each.Cost);
+        }
+
+        double[] costs = costGiven(start)(later);
+        double least = costs.Min();
+        return (least, [.. start, later[Array.IndexOf(costs, least)]]);
     }
 
     private int[] Greedy(int count, int[] among, IProgress<double>? progress)
@@ -86,7 +95,7 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> cos
         int[] layout = [];
         while (layout.Length < count)
         {
-            int[] tried = Screen(layout, among);
+            int[] tried = Screen(layout, [.. among.Except(layout)]);
             double[] costs = Costs(costGiven, layout, tried);
             layout = [.. layout, tried[Array.IndexOf(costs, costs.Min())]];
             progress?.Report((double)layout.Length / count);
@@ -101,12 +110,15 @@ internal sealed class LayoutSearch(int sites, Func<int[], Func<int, double>> cos
         : [.. among.Zip(Costs(EstimateGiven, layout, among)).OrderBy(site => site.Second)
             .Take(Finalists).Select(site => site.First).Order()];
 
-    private double[] Costs(Func<int[], Func<int, double>> given, int[] layout, int[] among)
+    private double[] Costs(Func<int[], Func<int[], double[]>> given, int[] layout, int[] among)
     {
         var cost = given(layout);
         double[] costs = new double[among.Length];
-        ParallelLoop.ForEach(among.Length, threads, i =>
-            costs[i] = layout.Contains(among[i]) ? double.PositiveInfinity : cost(among[i]), cancellation);
+        ParallelLoop.ForEach((among.Length + SitesPerTask - 1) / SitesPerTask, threads, task =>
+        {
+            int first = task * SitesPerTask;
+            cost(among[first..Math.Min(first + SitesPerTask, among.Length)]).CopyTo(costs, first);
+        }, cancellation);
         return costs;
     }
 }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics;
 using LeakLoc.Inference;
 using LeakLoc.Input;
@@ -114,12 +115,7 @@ internal sealed class Observations
             for (int sensor = 0; sensor < sensors.Length; sensor++)
             {
                 int row = Row(first + sensor, sweep.Instant);
-                Span<double> from = sweep.Persistent.Leak[sensor], to = Leak[row];
-                for (int point = 0; point < ends.Length; point++)
-                {
-                    to[point] += drive[point] * double.Lerp(from[ends[point].Start], from[ends[point].End], _points[point].Position);
-                }
-
+                AddLeaks(sweep.Persistent.Leak[sensor], ends, drive, Leak[row]);
                 if (at is not null && !double.IsNaN(sweep.Predicted[sensor]))
                 {
                     Responses?.Add(row, Share(sweep.Instant), at, sensor);
@@ -130,6 +126,16 @@ internal sealed class Observations
         for (int row = first * Groups; row < (first + sensors.Length) * Groups && withLeaks; row++)
         {
             Dense.Multiply(Leak[row], inverse);
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private void AddLeaks(ReadOnlySpan<double> responses, (int Start, int End)[] ends, double[] drive, Span<double> sum)
+    {
+        var points = _points;
+        for (int point = 0; point < ends.Length; point++)
+        {
+            sum[point] += drive[point] * double.Lerp(responses[ends[point].Start], responses[ends[point].End], points[point].Position);
         }
     }
 

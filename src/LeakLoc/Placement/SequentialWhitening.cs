@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LeakLoc.Numerics;
 
 namespace LeakLoc.Placement;
@@ -9,11 +12,15 @@ namespace LeakLoc.Placement;
 /// </remarks>
 internal sealed class SequentialWhitening
 {
+    /// <summary>The most sensors that can be tried at once. Their rows fill a matrix product's vectors, as one's would not.</summary>
+    public const int MostTried = 4;
+
     private readonly ErrorCovariance _covariance;
     private readonly Contrast[] _contrasts;
     private readonly Matrix[] _inverses;
     private readonly Matrix[] _signatures;
     private readonly List<int> _sensors = [];
+    private readonly ScratchPool<Scratch> _scratch;
 
     /// <param name="covariance">The observations and their errors.</param>
     /// <param name="baseline">The baseline's readings as a multiple of the record's.</param>
@@ -22,24 +29,61 @@ internal sealed class SequentialWhitening
     public SequentialWhitening(ErrorCovariance covariance, double baseline, int capacity, Matrix? leak = null)
     {
         (_covariance, _contrasts, Leak) = (covariance, Contrast.For(baseline), leak ?? covariance.Observations.Leak);
-        _inverses = [.. _contrasts.Select(_ => new Matrix(0, 0))];
-        _signatures = [.. _contrasts.Select(_ => new Matrix(capacity * Groups, Leak.Columns))];
+        int rows = capacity * Groups, tried = MostTried * Groups;
+        _inverses = [.. _contrasts.Select(_ => new Matrix(rows, rows))];
+        _signatures = [.. _contrasts.Select(_ => new Matrix(rows, Leak.Columns))];
+        _scratch = new(() => new Scratch(new Matrix(rows, tried), new Matrix(rows, tried), new Matrix(tried, tried)));
     }
 
-    private int Groups => _covariance.Observations.Groups;
+    /// <summary>The rows that a sensor has for each contrast.</summary>
+    public int Groups => _covariance.Groups;
+
+    public int RowsPerSensor => _contrasts.Length * Groups;
 
     private Matrix Leak { get; }
 
-    /// <summary>The rows that a sensor would add, with a column for each leak point. Many threads may ask at once.</summary>
-    public Matrix Try(int sensor) => Rows(sensor, keep: false);
+    private int Known => _sensors.Count * Groups;
 
-    /// <summary>Adds a sensor, and gives its rows.</summary>
-    public Matrix Add(int sensor)
+    /// <summary>Room for the results of <see cref="Try"/>.</summary>
+    public Matrix[] NewRows() => [.. _contrasts.Select(_ => new Matrix(MostTried * Groups, Leak.Columns))];
+
+    /// <summary>The rows that each of a few sensors would add by itself. Many threads may ask at once.</summary>
+    /// <param name="sensors">At most <see cref="MostTried"/>, none of which has been added.</param>
+    /// <param name="rows">For each contrast, gets each sensor's rows in turn, with a column for each leak point.</param>
+    public void Try(ReadOnlySpan<int> sensors, Matrix[] rows)
     {
-        var rows = Rows(sensor, keep: true);
-        _covariance.Prepare(sensor);
-        _sensors.Add(sensor);
+        var scratch = _scratch.Rent();
+        for (int c = 0; c < _contrasts.Length; c++)
+        {
+            Whiten(c, sensors, rows[c].Top(sensors.Length * Groups), scratch);
+        }
+
+        _scratch.Return(scratch);
+    }
+
+    /// <summary>Adds some sensors, and gives their rows.</summary>
+    public Matrix Add(params ReadOnlySpan<int> sensors)
+    {
+        var rows = new Matrix(sensors.Length * RowsPerSensor, Leak.Columns);
+        for (int i = 0; i < sensors.Length; i++)
+        {
+            Append(sensors[i]);
+            for (int c = 0; c < _contrasts.Length; c++)
+            {
+                _signatures[c].Block(Known - Groups, 0, Groups, Leak.Columns).CopyInto(rows, (i * RowsPerSensor) + (c * Groups));
+            }
+        }
+
         return rows;
+    }
+
+    /// <summary>Makes the layout just these sensors, and gives all its rows for each contrast. The next change overwrites them.</summary>
+    public Matrix[] Hold(int[] sensors)
+    {
+        int same = sensors.AsSpan().CommonPrefixLength(CollectionsMarshal.AsSpan(_sensors));
+        _sensors.RemoveRange(same, _sensors.Count - same);
+        Array.ForEach(sensors[same..], Append);
+        return Array.ConvertAll(_signatures, signatures => signatures.Top(Known));
     }
 
     /// <summary>
@@ -47,25 +91,21 @@ internal sealed class SequentialWhitening
     /// </summary>
     public Matrix TryWithoutBaseline(int[] sensors)
     {
-        int size = sensors.Length * Groups, known = _sensors.Count * Groups;
+        int size = sensors.Length * Groups, known = Known;
         Matrix covariance = new(size, size), innovations = new(size, Leak.Columns);
         foreach (var (i, sensor) in sensors.Index())
         {
-            _covariance.Between(sensors[..i], sensor, Contrast.Alone).Transposed().CopyInto(covariance, i * Groups);
-            _covariance.Own(sensor, Contrast.Alone).CopyInto(covariance, i * Groups, i * Groups);
+            _covariance.Between(sensors.AsSpan(0, i), [sensor], Contrast.Alone, covariance.Block(0, i * Groups, i * Groups, Groups));
+            _covariance.AddOwn(sensor, Contrast.Alone, covariance, i * Groups);
             Leak.Block(sensor * Groups, 0, Groups, Leak.Columns).CopyInto(innovations, i * Groups);
         }
 
-        covariance.MirrorLower();
+        covariance = covariance.Transposed().MirrorLower();
         foreach (var (c, contrast) in _contrasts.Index())
         {
             var between = new Matrix(known, size);
-            foreach (var (i, sensor) in sensors.Index())
-            {
-                _covariance.Between(_sensors, sensor, contrast.WithRecord).CopyInto(between, 0, i * Groups);
-            }
-
-            var shared = _inverses[c] * between;
+            _covariance.Between(CollectionsMarshal.AsSpan(_sensors), sensors, contrast.WithRecord, between);
+            var shared = Inverse(c) * between;
             covariance.AddTransposedProduct(-1, shared, shared);
             innovations.AddTransposedProduct(-1, shared, _signatures[c].Top(known));
         }
@@ -77,7 +117,7 @@ internal sealed class SequentialWhitening
     /// <remarks>Its readings move the whitened rows along its columns of the inverse factor, so these are the parts along those.</remarks>
     public Matrix OnlyFrom(int sensor)
     {
-        int known = _sensors.Count * Groups;
+        int known = Known;
         var rows = new Matrix(_contrasts.Length * Groups, Leak.Columns);
         for (int c = 0; c < _contrasts.Length; c++)
         {
@@ -89,29 +129,88 @@ internal sealed class SequentialWhitening
         return rows;
     }
 
-    private Matrix Rows(int sensor, bool keep)
+    private Matrix Inverse(int contrast) => _inverses[contrast].Block(0, 0, Known, Known);
+
+    // With S = W·Cₖₛ and L·Lᵀ = Cₛₛ − Sᵀ·S, the inverse factor W gains the rows L⁻¹·[−Sᵀ·W, I].
+    private void Append(int sensor)
     {
-        int known = _sensors.Count * Groups;
-        var rows = new Matrix(_contrasts.Length * Groups, Leak.Columns);
-        for (int i = 0; i < _contrasts.Length; i++)
+        var scratch = _scratch.Rent();
+        for (int c = 0; c < _contrasts.Length; c++)
         {
-            var shared = _inverses[i] * _covariance.Between(_sensors, sensor, _contrasts[i]);
-            var whitener = new Cholesky(_covariance.Own(sensor, _contrasts[i]).AddTransposedProduct(-1, shared, shared)).Whitener;
-            var innovations = Leak.Block(sensor * Groups, 0, Groups, Leak.Columns).Copy().Scale(_contrasts[i].Leak)
-                .AddTransposedProduct(-1, shared, _signatures[i].Top(known));
-            var whitened = whitener * innovations;
-            whitened.CopyInto(rows, i * Groups);
-            if (keep)
+            Whiten(c, [sensor], _signatures[c].Block(Known, 0, Groups, Leak.Columns), scratch);
+            var rows = _inverses[c].Block(Known, 0, Groups, Known + Groups).Clear();
+            rows.Block(0, 0, Groups, Known).AddTransposedProduct(-1, scratch.Shared.Block(0, 0, Known, Groups), Inverse(c));
+            for (int group = 0; group < Groups; group++)
             {
-                whitened.CopyInto(_signatures[i], known);
-                var inverse = new Matrix(known + Groups, known + Groups);
-                _inverses[i].CopyInto(inverse, 0);
-                (whitener * new Matrix(Groups, known).AddTransposedProduct(-1, shared, _inverses[i])).CopyInto(inverse, known);
-                whitener.CopyInto(inverse, known, known);
-                _inverses[i] = inverse;
+                rows[group, Known + group] = 1;
             }
+
+            Substitute(scratch.Factors, 0, rows);
         }
 
-        return rows;
+        _scratch.Return(scratch);
+        _covariance.Prepare(sensor);
+        _sensors.Add(sensor);
     }
+
+    // Each sensor's rows are L⁻¹·(its responses − Sᵀ·the rows so far).
+    [MethodImpl(Kernel.Hot)]
+    private void Whiten(int contrast, ReadOnlySpan<int> sensors, Matrix rows, Scratch scratch)
+    {
+        int known = Known, groups = Groups;
+        var between = scratch.Between.Block(0, 0, known, rows.Rows);
+        _covariance.Between(CollectionsMarshal.AsSpan(_sensors), sensors, _contrasts[contrast], between);
+        var shared = scratch.Shared.Top(known).Clear().Block(0, 0, known, rows.Rows).AddProduct(1, Inverse(contrast), between);
+        var factors = scratch.Factors.Clear().Block(0, 0, rows.Rows, rows.Rows).AddTransposedProduct(-1, shared, shared);
+        for (int row = 0; row < rows.Rows; row++)
+        {
+            TensorPrimitives.Multiply(Leak[(sensors[row / groups] * groups) + (row % groups)], _contrasts[contrast].Leak, rows[row]);
+        }
+
+        rows.AddTransposedProduct(-1, shared, _signatures[contrast].Top(known));
+        for (int i = 0; i < sensors.Length; i++)
+        {
+            _covariance.AddOwn(sensors[i], _contrasts[contrast], factors, i * groups);
+            Factor(factors, i * groups);
+            Substitute(factors, i * groups, rows);
+        }
+    }
+
+    // Turns one sensor's block on the diagonal into its Cholesky factor L.
+    [MethodImpl(Kernel.Hot)]
+    private void Factor(Matrix blocks, int first)
+    {
+        for (int row = first; row < first + Groups; row++)
+        {
+            for (int column = first; column <= row; column++)
+            {
+                double rest = blocks[row, column];
+                for (int earlier = first; earlier < column; earlier++)
+                {
+                    rest -= blocks[row, earlier] * blocks[column, earlier];
+                }
+
+                blocks[row, column] = column < row ? rest / blocks[column, column]
+                    : rest > 0 ? Math.Sqrt(rest)
+                    : throw new ArithmeticException("A covariance is not positive definite.");
+            }
+        }
+    }
+
+    // Multiplies one sensor's rows by its L⁻¹.
+    [MethodImpl(Kernel.Hot)]
+    private void Substitute(Matrix factors, int first, Matrix rows)
+    {
+        for (int row = first; row < first + Groups; row++)
+        {
+            for (int earlier = first; earlier < row; earlier++)
+            {
+                Dense.AddScaled(rows[row], -factors[row, earlier], rows[earlier]);
+            }
+
+            Dense.Scale(rows[row], 1 / factors[row, row]);
+        }
+    }
+
+    private sealed record Scratch(Matrix Between, Matrix Shared, Matrix Factors);
 }

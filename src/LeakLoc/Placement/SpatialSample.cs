@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
@@ -31,12 +33,17 @@ internal sealed class SpatialSample
         _tour = [.. Enumerable.Range(0, places.Count).OrderBy(place => Math.Max(rank[Ends(place).From], rank[Ends(place).To]))];
     }
 
-    /// <summary>The distance from a place to every place, in m. Parts that no pipe joins are as far apart as all parts are wide.</summary>
-    public double[] From(int place)
+    /// <summary>The distance from a place to some others, in m. Parts that no pipe joins are as far apart as all parts are wide.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void From(int place, int[] others, Span<double> distances)
     {
-        double[] all = _places.Kind == PlaceKind.Node ? _distances.FromNode(_places.Indices[place]) : _distances.FromLink(
-            _places.Indices[place]);
-        return Array.ConvertAll(_places.Indices, index => double.IsFinite(all[index]) ? all[index] : _far);
+        int[] indices = _places.Indices;
+        double[] all = _places.Kind == PlaceKind.Node ? _distances.FromNode(indices[place]) : _distances.FromLink(indices[place]);
+        for (int i = 0; i < others.Length; i++)
+        {
+            double distance = all[indices[others[i]]];
+            distances[i] = double.IsFinite(distance) ? distance : _far;
+        }
     }
 
     /// <summary>
@@ -53,9 +60,12 @@ internal sealed class SpatialSample
     {
         int[] representatives = [.. Enumerable.Range(0, _places.Count)];
         double[] gaps = [.. representatives.Select(_ => double.PositiveInfinity)];
+        int[] all = [.. representatives];
+        double[] distances = new double[all.Length];
         foreach (int sampled in sample.Length < representatives.Length ? sample : [])
         {
-            foreach (var (place, distance) in From(sampled).Index().Where(other => other.Item < gaps[other.Index]))
+            From(sampled, all, distances);
+            foreach (var (place, distance) in distances.Index().Where(other => other.Item < gaps[other.Index]))
             {
                 (representatives[place], gaps[place]) = (sampled, distance);
             }
@@ -67,6 +77,7 @@ internal sealed class SpatialSample
     /// <summary>
     /// All sites, or else that many: each in turn the farthest from those taken. That favours the network's ends, as loggers do.
     /// </summary>
+    [MethodImpl(Kernel.Hot)]
     public Sensor[] Spread(IReadOnlyList<Sensor> sites, int most)
     {
         if (sites.Count <= most)
@@ -76,14 +87,15 @@ internal sealed class SpatialSample
 
         int[] nodes = [.. sites.Select(site => _network.NodeIndex(site.Element))];
         double[] gaps = [.. sites.Select(_ => double.PositiveInfinity)];
-        for (int taken = 0; taken < most; taken++)
+        for (int taken = 0, next = 0; taken < most; taken++)
         {
-            int next = Array.IndexOf(gaps, gaps.Max());
             double[] distances = _distances.FromNode(nodes[next]);
             gaps[next] = -1;
+            next = 0;
             for (int site = 0; site < gaps.Length; site++)
             {
                 gaps[site] = Math.Min(gaps[site], distances[nodes[site]]);
+                next = gaps[site] > gaps[next] ? site : next;
             }
         }
 

@@ -53,7 +53,9 @@ public sealed class CompromisePlacerTests
     [Fact]
     public void Exchanges_undo_a_greedy_mistake()
     {
-        var search = new LayoutSearch(4, others => site => Cost([.. others.Append(site).Order()]), threads: 1, CancellationToken.None);
+        var search = new LayoutSearch(
+            4, others => sites => Array.ConvertAll(sites, site => Cost([.. others.Append(site).Order()])), threads: 1,
+            CancellationToken.None);
 
         int[] greedy = search.Greedy(2, progress: null);
 

@@ -63,9 +63,11 @@ public sealed class InformationPlacerTests
     {
         const int Sites = 500;
         var worked = new HashSet<int>();
-        var search = new LayoutSearch(Sites, others => site => Cost(others, site), threads: 1, CancellationToken.None)
+        var search = new LayoutSearch(
+            Sites, others => sites => Array.ConvertAll(sites, site => Cost(others, site)), threads: 1, CancellationToken.None)
         {
-            EstimateGiven = _ => site => site == Sites - 1 ? 0 : 1 + Math.Abs(site - 200) + (site * 7 % 10),
+            EstimateGiven = _ => sites =>
+                Array.ConvertAll(sites, site => site == Sites - 1 ? 0.0 : 1 + Math.Abs(site - 200) + (site * 7 % 10)),
         };
 
         search.GreedyWithExchanges(3, rounds: 2, progress: null).Should().BeEquivalentTo([199, 200, 201]);
