@@ -17,7 +17,7 @@ internal sealed class FittedModel
         var (pass, point) = ModelFit.Run(new FitSettings(context, records, null, context.Threads, cancellation) { IsBaseline = true });
         Pass = pass;
         Errors = point.Calibrated(context);
-        var faults = pass.Posterior.Roles.Select((role, i) => new Fault(point.Events[i], role, pass.Posterior.Places(i)))
+        var faults = pass.Posterior.Roles.Select((role, i) => new Fault(pass.Signatures.ForSolver(role.Anchor), role, pass.Posterior.Places(i)))
             .ToLookup(fault => fault.Role.Chance > 0.5);
         (Faults, Doubtful) = ([.. faults[true]], [.. faults[false]]);
         Posterior = new ErrorPosterior(pass);

@@ -129,11 +129,15 @@ internal sealed class FitPass
 
     public VarianceComponents Sizes => Posterior.Best.Evidence.Sizes;
 
-    /// <summary>C⁻¹ times what the leading events leave of the observations.</summary>
+    /// <summary>The leading events. A calibration writes only those that are likelier than not, so its errors must do without the rest.</summary>
+    public ImmutableArray<Event> Adopted => _settings.Context.Calibrated is null ? Posterior.Events
+        : [.. Posterior.Roles.Where(role => role.Chance > 0.5).Select(role => role.Anchor)];
+
+    /// <summary>C⁻¹ times what those events leave of the observations.</summary>
     public double[] Alpha()
     {
         double[] left = [.. Model.Observations.Values];
-        Dense.AddScaled(left, -1, Signatures.Effect(Posterior.Events));
+        Dense.AddScaled(left, -1, Signatures.Effect(Adopted));
         return Posterior.Best.Evidence.Covariance.Solve(left);
     }
 

@@ -15,6 +15,9 @@ internal sealed class LeakPairs
     // Each of a pair loses at least this share of the whole. A smaller one is a leak that has not shown, and no part of this finding.
     private const double LeastShare = 0.2;
 
+    // Mains of one age lie in one soil, so a second leak is this many times likelier near the first than elsewhere.
+    private const double Clustering = 2;
+
     // Pairs whose odds are below a single leak's by more than e to this power add nothing.
     private const double Depth = 16;
 
@@ -51,7 +54,7 @@ internal sealed class LeakPairs
         [
             .. others.Concat(classes.Select(each => each.Point)).Select((point, i) => point with { Precision = products[i, i], Slope = slopes[i] }),
         ];
-        double logMass = Math.Log(Math.Log(part.Most / part.Least) / Math.Log(whole.Most / whole.Least));
+        double logMass = Math.Log(Math.Log(part.Most / part.Least) / Math.Log(whole.Most / whole.Least) * Math.Sqrt(Clustering));
         double[] weights = Weigh(points, products, others.Length, point => point with { Sizes = part, LogPrior = point.LogPrior + logMass });
         foreach (var (each, weight) in classes.Zip(weights))
         {

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
 
@@ -25,6 +26,7 @@ internal static class ModelFit
     private const int MostCasePasses = 5;
     private const int MostCoarsePasses = 5;
     private const int MostBaselinePasses = 8;
+    private const int MostCalibrationPasses = 12;
 
     // No step changes a demand or a roughness by more than e to this power, and none ends further than this from the model.
     private const double LongestStep = 0.8;
@@ -36,6 +38,7 @@ internal static class ModelFit
     // After a step this short, in the same measure, the responses have hardly changed.
     private const double SettledCaseStep = 0.08;
     private const double SettledBaselineStep = 0.1;
+    private const double SettledCalibrationStep = 0.03;
 
     // An event may stay where it is linearized while moving it changes the fit by less than this χ², or by this share of its effect.
     private const double SettledEventChange = 6;
@@ -51,6 +54,9 @@ internal static class ModelFit
     {
         var point = settings.Baseline?.Point
             ?? new FitPoint(VarianceComponents.Initial(settings.Context.Options.Errors, settings.Context.Calibrated ?? ModelParts.All));
+        var (mostPasses, settledStep) = settings.Context.Calibrated is not null ? (MostCalibrationPasses, SettledCalibrationStep)
+            : settings.IsBaseline ? (MostBaselinePasses, SettledBaselineStep)
+            : (MostCasePasses, SettledCaseStep);
         FitPass? pass = null;
         int coarsePasses = 0;
         double damping = 1;
@@ -62,7 +68,7 @@ internal static class ModelFit
             pass = new FitPass(settings, point, pass);
             point = pass.Linearization.Point;
             coarsePasses += pass.IsCoarse ? 1 : 0;
-            bool isLast = count == Math.Min(coarsePasses, MostCoarsePasses) + (settings.IsBaseline ? MostBaselinePasses : MostCasePasses);
+            bool isLast = count == Math.Min(coarsePasses, MostCoarsePasses) + mostPasses;
 
             // A misfit that is only the error of linearizing far from a large event must not be blamed on the network.
             bool mayBeNonlinear = !isLast && (pass.IsCoarse || (count == 1 && settings.Baseline is not null && !EventsStay(pass)));
@@ -74,8 +80,8 @@ internal static class ModelFit
             var (next, step) = Next(settings, pass, damping, learnsNoise: !mayBeNonlinear && (count > 1 || settings.Baseline is not null));
             damping *= count > 2 && step > lastStep / 2 ? Damping : 1;
             lastStep = step;
-            bool hasSettled = !pass.IsCoarse && damping * step < (settings.IsBaseline ? SettledBaselineStep : SettledCaseStep)
-                && EventsStay(pass)
+            bool hasSettled = !pass.IsCoarse && damping * step < settledStep && EventsStay(pass)
+                && (settings.Context.Calibrated is null || Closures(next).SetEquals(Closures(point)))
                 && next.Factors.Length == point.Factors.Length && !ScalesDiffer(next, point)
                 && (count > 1 || settings.Baseline is not null || pass.Model.Departures.Blocks.Length == 0);
 
@@ -114,7 +120,7 @@ internal static class ModelFit
         {
             Sizes = pass.Sizes,
             Errors = settings.Baseline is null ? pass.Model.PosteriorMean(pass.Sizes, alpha) : point.Errors,
-            Events = [.. pass.Posterior.Events.Select(pass.Signatures.ForSolver)],
+            Events = [.. pass.Adopted.Select(pass.Signatures.ForSolver)],
             DemandLevel = settings.Context.Calibrated is null ? DemandLevel(pass, alpha) : 1,
 
             // An onset doubles the hypotheses, so it is kept only while something may have begun at it.
@@ -171,6 +177,9 @@ internal static class ModelFit
 
     private static double Largest(double[] a, double[] b) => a.Zip(b, (x, y) => Math.Abs(x - y)).DefaultIfEmpty().Max();
 
+    private static HashSet<Hypothesis> Closures(FitPoint point) =>
+        [.. point.Events.Where(each => each.Cause == Cause.ShutLink).Select(each => each.Hypothesis)];
+
     private static bool ScalesDiffer(FitPoint a, FitPoint b) =>
         a.InstantScales?.Where((scale, i) => scale > 3 * (b.InstantScales?[i] ?? 1)).Any() == true;
 
@@ -183,7 +192,7 @@ internal static class ModelFit
         }
         var evidence = pass.Posterior.Best.Evidence;
         double[] found = evidence.Whiten(
-            pass.Signatures.Effect(pass.Posterior.Events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
+            pass.Signatures.Effect(pass.Adopted.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
         double[] change = evidence.Whiten(
             pass.Signatures.Effect(pass.Linearization.Events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
         Dense.AddScaled(change, -1, found);

@@ -16,7 +16,7 @@ internal sealed class DiameterEvents(params double[] factors) : EventKind
 
     public override double ExpectedCount => 0;
 
-    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Diameters, Narrows ? 0.2 : 0.05);
+    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Diameters, Narrows ? 0.5 : 0.1);
 
     public override Linearity Linearity => Linearity.ScreenOnly;
 

@@ -18,7 +18,7 @@ internal sealed class ShutLinkEvents : EventKind
 
     public override double ExpectedCount => 0.05;
 
-    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Statuses, 0.3);
+    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Statuses, 1);
 
     public override Linearity Linearity => Linearity.ScreenOnly;
 
