@@ -95,7 +95,8 @@ internal sealed class FitPass
             covariance.Whiten(Signatures.Effect(events.Where(each => each.Cause != Cause.Sensor))).Sum(value => value * value);
 
         double DispersionWith(ImmutableArray<Event> events) =>
-            settings.Overdispersion + (settings.IsBaseline ? 0 : Trust.SignatureDispersion(sizes, Square(events)));
+            settings.Overdispersion
+            + (settings.IsBaseline ? 0 : Trust.SignatureDispersion(sizes, Square(events), settings.Context.Prepared.LinkCount));
 
         Linearization LinearizeAt(FitPoint at) => new(settings.Context, GroupsAt(at), at, settings.Threads, settings.Cancellation);
 

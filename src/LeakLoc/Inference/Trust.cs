@@ -21,6 +21,9 @@ internal static class Trust
     private const double LeastSignatureError = 0.002;
     private const double PlaceDirections = 3;
 
+    // The size of network for which the sources state their shares.
+    private const int UsualLinks = 300;
+
     // The leaks that are added stand this many standard deviations clear of the errors.
     private const double Clearance = 12;
 
@@ -37,10 +40,13 @@ internal static class Trust
     /// </remarks>
     /// <param name="sizes">The sizes of the model's errors.</param>
     /// <param name="effect">The χ² of the events' effect.</param>
-    public static double SignatureDispersion(VarianceComponents sizes, double effect) =>
-        effect * ErrorSources.All.Select(source => source.SignatureShare * sizes[source]).Append(LeastSignatureError)
-            .Sum(share => share * share) / PlaceDirections
-        ;
+    /// <param name="links">The number of links in the network. A path has about the root of that, and their errors average out.</param>
+    public static double SignatureDispersion(VarianceComponents sizes, double effect, int links)
+    {
+        double squares = ErrorSources.All.Sum(source => Math.Pow(source.SignatureShare * sizes[source], 2));
+        double averaged = squares * Math.Min(Math.Sqrt((double)UsualLinks / links), 1);
+        return effect * (averaged + (LeastSignatureError * LeastSignatureError)) / PlaceDirections;
+    }
 
     /// <summary>The factor on the covariance, at least 1, with which both come true.</summary>
     public static double Overdispersion(FitPass baseline)

@@ -12,7 +12,7 @@ internal sealed class LeakEvents : EventKind
     private const double OddsOfAny = 1.0 / 3;
 
     // Frost and surges break several pipes at once. Where there are some leaks, this is the chance of at least one more.
-    private const double ChanceOfMore = 0.4;
+    private const double ChanceOfMore = 0.3;
 
     public static LeakEvents Instance { get; } = new();
 
