@@ -17,7 +17,11 @@ internal static class KernelWork
 
         // A dozen loggers, and a day of them; the junctions of a district.
         int[] sides = [12, 288], lengths = [12, 1000];
-        return [.. sides.Select(Product), .. sides.Select(Whitener), .. lengths.Select(Dot), .. lengths.Select(AddProduct)];
+        return
+        [
+            .. sides.Select(Product), .. sides.Select(Whitener), .. lengths.Select(Dot), .. lengths.Select(AddScaled),
+            .. lengths.Select(AddProduct),
+        ];
     }
 
     private static int CallsFor(int side) => Math.Max(1, Calls / (side * side));
@@ -45,6 +49,14 @@ internal static class KernelWork
         return Time(
             $"{Calls} x dot product of {length}", "Tensors, whose last bits depend on the vector width", Calls,
             () => sum[0] += Dense.Dot(values, values), () => sum[0] += TensorPrimitives.Dot<double>(values, values));
+    }
+
+    private static Result AddScaled(int length)
+    {
+        double[] values = Vector<double>.Build.Random(length, seed: 1).ToArray(), sum = new double[length];
+        return Time(
+            $"{Calls} x scaled sum of {length}", "Tensors", Calls, () => Dense.AddScaled(sum, 0.5, values),
+            () => TensorPrimitives.FusedMultiplyAdd<double>(values, 0.5, sum, sum));
     }
 
     private static Result AddProduct(int length)

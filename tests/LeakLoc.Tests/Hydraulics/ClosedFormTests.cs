@@ -29,6 +29,19 @@ public class ClosedFormTests
         (100 - result.Head("A")).Should().BeApproximately(loss, 1e-3 * loss, "EPANET rounds gravity");
     }
 
+    [Theory]
+    [InlineData("H-W", "")]
+    [InlineData("D-W", "")]
+    [InlineData("C-M", "")]
+    [InlineData("H-W", "|[CONTROLS]|LINK V CLOSED AT TIME 5")]
+    public void A_throttle_loses_its_setting_in_velocity_heads_whether_or_not_anything_operates_it(string formula, string controls)
+    {
+        var result = Runs.Parse(Source + $"A 0 20|[VALVES]|V R A 100 TCV 4|[OPTIONS]|Headloss {formula}{controls}").First();
+
+        double loss = 4 * Math.Pow(0.02 / (Math.PI * 0.05 * 0.05), 2) / (2 * 9.81);
+        (100 - result.Head("A")).Should().BeApproximately(loss, 1e-3 * loss, "EPANET rounds gravity");
+    }
+
     [Fact]
     public void A_pipe_between_two_reservoirs_needs_no_junction()
     {

@@ -8,10 +8,10 @@ namespace LeakLoc.Detectors.Track;
 internal sealed class EventLedger(EventPoints points, DayWindow window)
 {
     // The logarithm of the odds that a new event needs. It is tried on every day, with dozens of courses.
-    private const double NewEventOdds = 22;
+    private static readonly double NewEventOdds = X.V("NE", 22);
 
     // What the end of a known event and the growth of a steady one need. They pay for no choice of place.
-    private const double ChangeOdds = 10;
+    private static readonly double ChangeOdds = X.V("CO", 10);
 
     // A loss that stops without having been found is this much less likely than a new one, in the logarithm.
     private const double UnknownRepairCost = 4;
@@ -41,7 +41,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
 
     // An event is placed anew on each of its first days, and then on every third while the window shows it nearly as well as ever.
     private const int YoungDays = 10;
-    private const double WellShown = 0.7;
+    private static readonly double WellShown = X.V("WS", 0.7);
 
     // The ages in days at which steps and ramps are tried.
     private static readonly int[] StepAges = [2, 3, 4, 5, 6, 8, 10, 13, 17, 22, 28];
@@ -74,7 +74,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     public bool Enter(Burst burst, double onset, long time)
     {
         var scan = burst.Scan;
-        var fresh = Fresh(scan, new Course(onset, IsRamp: false), time);
+        var fresh = Fresh(scan, new Course(onset, IsRamp: false));
         var ended = Shown.Where(each => double.IsInfinity(each.End)).Select(each =>
         {
             double size = each.SizeAhead((int)onset);
@@ -90,8 +90,15 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
             double size = each.UnendedSizeOn((int)Math.Min(onset, each.End) + 1);
             return Math.Max(Math.Exp(-age / EchoDays), LastingEcho) * size * size * scan.Precisions[each.Point] / 2;
         });
-        return (change.IsOfLeak || burst.Steps >= LeastStepsOfOthers) && change.Margin + NewEventOdds > ChangeOdds
+        bool isQuiet = onset - LastChange > X.V("QD", 3);
+        bool isMade = (change.IsOfLeak || burst.Steps >= LeastStepsOfOthers) && change.Margin + NewEventOdds > ChangeOdds
             + (change.IsOfLeak ? EchoShare * echo : OtherCauseCost + (4 * EchoShare * echo)) && change.Make();
+        if (isMade && change == fresh && change.IsOfLeak && !All[^1].IsRepair && isQuiet)
+        {
+            All[^1].Raised = time;
+        }
+
+        return isMade;
     }
 
     /// <summary>Takes in the window's latest day, whose last reading was at some time.</summary>
@@ -104,18 +111,51 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         {
             Refit();
             foreach (var each in Shown.Where(each =>
-                each.Onset < today + 0.5 && (today - each.Onset < YoungDays || changes > 0 || today % 3 == 0)).ToList())
+                each.Onset < today + 0.5 && (each.Raised is null || today - each.Onset < YoungDays || changes > 0 || today % 3 == 0)).ToList())
             {
                 Place(each);
             }
 
-            var best = Changes(Refit(), time).MaxBy(change => change.Margin);
+            var best = Changes(Refit()).MaxBy(change => change.Margin);
             if (!(best?.Margin > 0 && best.Make()))
             {
-                return;
+                break;
+            }
+        }
+
+        foreach (var each in Shown.Where(each => each.Raised is null && !each.IsRepair && double.IsInfinity(each.End)).ToList())
+        {
+            int wait = (int)(points.CauseOf(each.Point) == Cause.Leak ? X.V("WL", 2) : X.V("WO", 4));
+            each.Raised = today - each.Entered >= wait && each.LogOdds > X.V("RO", 22) ? time : null;
+            if (each.Raised is not null && X.V("IN", 1) > 0 && All.Find(other => other != each && Supersedes(each, other)) is { } earlier)
+            {
+                each.Raised = earlier.Raised;
+                All.Remove(earlier);
+                Shown.Remove(earlier);
+            }
+        }
+
+        foreach (var repair in Shown.Where(each => each.IsRepair && X.V("RP", 1) > 0 && today - each.Onset is > 1 and < 20).ToList())
+        {
+            int day = (int)repair.Onset;
+            var mended = Shown.Where(each => !each.IsRepair && double.IsInfinity(each.End) && each.Onset < repair.Onset && points.CauseOf(each.Point) == Cause.Leak
+                && Math.Abs((-repair.SizeOn(day + 1) / each.SizeOn(day)) - 1) < MendedShare).MaxBy(each => Likeness(each, repair));
+            if (mended is not null && Likeness(mended, repair) > X.V("LK", 0.85))
+            {
+                mended.End = repair.Onset;
+                All.Remove(repair);
+                Shown.Remove(repair);
             }
         }
     }
+
+    private bool Supersedes(TrackedEvent later, TrackedEvent earlier) => earlier.Raised is not null && earlier.Onset > FreeFrom
+        && (earlier.HasPassed || (earlier.LogOdds < ChangeOdds && double.IsInfinity(earlier.End)))
+        && (Math.Abs(later.Onset - earlier.Onset) < SameOnsetDays || Likeness(later, earlier) > X.V("LK", 0.85));
+
+    private double Likeness(TrackedEvent one, TrackedEvent other) =>
+        Dense.Dot(window.Signatures[one.Point], window.Signatures[other.Point])
+        / Math.Sqrt(window.Squares[one.Point] * window.Squares[other.Point]);
 
     private WindowFit.Solution Refit()
     {
@@ -136,25 +176,26 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
 
         Dense.Scale(course, 1 / largest);
         var scan = Fit.Solve([.. Shown.Where(other => other != happened)], FreeFrom).Scan(course);
-        var odds = happened.Raised is null ? new PointOdds(points, scan, cause => cause == Cause.Leak, sign: -1)
-            : new PointOdds(points, scan, cause => !happened.Terms[0].Course.IsRamp || MayRamp(cause));
-        if (odds.LogOdds < 0 && _today - happened.Onset is > 1 and < YoungDays && double.IsInfinity(happened.End))
+        var odds = happened.IsRepair ? new PointOdds(points, scan, cause => cause == Cause.Leak, sign: -1)
+            : new PointOdds(points, scan, cause => !happened.Terms[0].Course.IsRamp || MayRamp(cause), 1, X.V("DP", 60));
+        happened.LogOdds = odds.LogOdds;
+        if (odds.LogOdds < X.V("PO", 0) && _today - happened.Onset > 1 && (_today - happened.Onset < YoungDays || (happened.Raised is null && !happened.IsRepair && happened.Onset > FreeFrom)) && double.IsInfinity(happened.End))
         {
             // What the days do not bear out has passed. It keeps the size that its first hours gave.
             happened.Pass();
             Shown.Remove(happened);
         }
-        else if (odds.LogOdds > WellShown * happened.BestGain)
+        else if (odds.LogOdds > WellShown * happened.BestGain || (odds.LogOdds > 0 && _today - happened.Onset < X.V("AL", 70)))
         {
-            happened.BestGain = Math.Max(happened.BestGain, odds.LogOdds);
+            happened.BestGain = _today - happened.Onset < X.V("AL", 70) ? odds.LogOdds : Math.Max(happened.BestGain, odds.LogOdds);
             happened.Move(odds.Best, odds.Size / largest);
-            (happened.Places, happened.Chance) = (odds.Places(), odds.Chance);
+            happened.Places.Add(odds);
         }
     }
 
     private static bool MayRamp(Cause cause) => cause is Cause.Leak or Cause.Sensor;
 
-    private IEnumerable<Change> Changes(WindowFit.Solution solution, long time)
+    private IEnumerable<Change> Changes(WindowFit.Solution solution)
     {
         var courses = StepAges.Select(age => new Course(_today + 1 - age, IsRamp: false))
             .Where(course => !Shown.Exists(each => !each.Terms[0].Course.IsRamp && Math.Abs(course.From - each.Onset) < SameOnsetDays))
@@ -166,7 +207,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         foreach (var course in courses)
         {
             var scan = solution.Scan(Fit.Along(day => course.On(day) / course.On(_today)));
-            yield return Fresh(scan, course, time);
+            yield return Fresh(scan, course);
             foreach (var each in running.Where(each => each.Onset < course.From - 1))
             {
                 var (slope, precision, size) = (scan.Slopes[each.Point], scan.Precisions[each.Point], each.SizeOn(_today));
@@ -182,9 +223,9 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         }
     }
 
-    private Change Fresh(PointScan scan, Course course, long time)
+    private Change Fresh(PointScan scan, Course course)
     {
-        var begun = new PointOdds(points, scan, cause => !course.IsRamp || MayRamp(cause));
+        var begun = new PointOdds(points, scan, cause => !course.IsRamp || MayRamp(cause), 1, X.V("DF", 60));
         var stopped = new PointOdds(points, scan, cause => cause == Cause.Leak, sign: -1);
         bool isRepair = !course.IsRamp && stopped.LogOdds - UnknownRepairCost > begun.LogOdds;
         var odds = isRepair ? stopped : begun;
@@ -195,11 +236,12 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         {
             All.Add(new TrackedEvent(odds.Best, course, odds.Size / (course.IsRamp ? course.On(_today) : 1))
             {
-                Raised = isRepair ? null : time,
+                IsRepair = isRepair,
+                Entered = isSudden ? (int)course.From : _today,
+                LogOdds = odds.LogOdds,
                 MayGrow = !isSudden && MayRamp(points.CauseOf(odds.Best)),
-                Places = odds.Places(),
-                Chance = odds.Chance,
-            });
+                });
+            All[^1].Places.Add(odds);
             Shown.Add(All[^1]);
             return course.IsRamp || NoteStep(course.From);
         });
@@ -217,7 +259,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     }
 
     private Change Growth(TrackedEvent happened, Course ramp, double slope, double precision) => new(
-        precision > 0 ? (slope * slope / precision / 2) - ChangeOdds : 0,
+        precision > 0 ? (slope * slope / precision / 2) - X.V("GO", 10) : 0,
         points.CauseOf(happened.Point) == Cause.Leak,
         () =>
         {

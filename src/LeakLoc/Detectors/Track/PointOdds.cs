@@ -17,7 +17,7 @@ internal sealed class PointOdds
     private const double Hopeless = 25;
 
     // What an event leaves of a misfit is taken to lie in this many directions, of which it may be one more.
-    private const double MisfitDirections = 60;
+    
 
     private readonly EventPoints _points;
     private readonly SizePosterior[] _sizes;
@@ -27,14 +27,15 @@ internal sealed class PointOdds
     /// <param name="scan">The slope and precision of the size at each point.</param>
     /// <param name="allows">The causes that count.</param>
     /// <param name="sign">-1 for a leak that stops, and otherwise 1.</param>
-    public PointOdds(EventPoints points, PointScan scan, Func<Cause, bool> allows, int sign = 1)
+    /// <param name="directions">What an event leaves of a misfit is taken to lie in this many directions, of which it may be one more.</param>
+    public PointOdds(EventPoints points, PointScan scan, Func<Cause, bool> allows, int sign = 1, double directions = 60)
     {
         _points = points;
         _sizes = new SizePosterior[points.Count];
         _logOdds = new double[points.Count];
         double top = double.NegativeInfinity;
         double most = scan.Slopes.Zip(scan.Precisions, (slope, precision) => precision > 0 ? slope * slope / precision : 0).Max();
-        Dispersion = 1 + (Math.Max(scan.Misfit - most, 0) / MisfitDirections);
+        Dispersion = 1 + (Math.Max(scan.Misfit - most, 0) / directions);
         for (int point = 0; point < points.Count; point++)
         {
             var (slope, precision) = (sign * scan.Slopes[point] / Dispersion, Math.Max(scan.Precisions[point], 0) / Dispersion);
@@ -88,7 +89,7 @@ internal sealed class PointOdds
         [
             .. Enumerable.Range(0, _points.Count).Where(point => _points.CauseOf(point) == _points.CauseOf(Best))
                 .GroupBy(point => _points.Hypotheses[point], point => new PlaceFit(
-                    _points.Hypotheses[point], _logOdds[point], _sizes[point].Mean, _sizes[point].Variance, _points.Positions[point]))
+                    _points.Hypotheses[point], _points.LogPriors[point] + ((_logOdds[point] - _points.LogPriors[point]) / (1 + (X.V("AT", 0.01) * Math.Max(LogOdds, 0)))), _sizes[point].Mean, _sizes[point].Variance, _points.Positions[point]))
                 .Select(along => along.Aggregate((sum, each) => sum.Plus(each))),
         ];
         double total = fits.LogTotal();

@@ -37,8 +37,8 @@ internal sealed class TrackHistory(SearchContext context, Tracker tracker)
     {
         var events = tracker.Ledger.All;
         var zones = Enumerable.Range(0, context.Zones.Count).Where(zone => context.Zones.IsClosed[zone]);
-        var repairs = events.Where(each => tracker.Points.CauseOf(each.Point) == Cause.Leak)
-            .Select(each => each.Raised is null ? each.Onset : each.End).Where(double.IsFinite);
+        var repairs = events.Where(each => tracker.Points.CauseOf(each.Point) == Cause.Leak && (each.IsRepair || each.Raised is not null))
+            .Select(each => each.IsRepair ? each.Onset : each.End).Where(double.IsFinite);
         return new Detection([.. events.Where(each => each.Raised is not null).Select(each => AlarmOf(each, first))])
         {
             Repairs = [.. repairs.Order().Select(TimeOf)],
@@ -72,14 +72,12 @@ internal sealed class TrackHistory(SearchContext context, Tracker tracker)
         double peak = days.Append(onset + 1).Max(day => Math.Abs(happened.UnendedSizeOn(day)));
         bool isGradual = Math.Abs(happened.UnendedSizeOn(onset + 1)) < GradualShare * peak;
 
-        // The places were weighed when the event had the size that they show, and it may have grown since.
-        var best = happened.Places.MaxBy(fit => fit.LogWeight);
-        double growth = cause == Cause.Leak ? peak / best.Size : 1;
         PlaceFit[] places =
-            [.. happened.Places.Select(fit => fit with { Size = growth * fit.Size, SizeVariance = growth * growth * fit.SizeVariance })];
-        var finding = FindingBuilder.Of(context, new Role(best.Event, happened.Chance, null, 0), places);
+            [.. happened.Places.Fits().Select(fit => fit with { Size = peak * fit.Size, SizeVariance = peak * peak * fit.SizeVariance })];
+        var best = places.MaxBy(fit => fit.LogWeight);
+        var finding = FindingBuilder.Of(context, new Role(best.Event, happened.Places.Chance, null, 0), places);
         var raised = TimeSpan.FromSeconds(happened.Raised ?? 0);
-        return new Alarm(raised, TimeSpan.FromSeconds(Math.Max(TimeOf(happened.Onset).TotalSeconds, first)), finding.Ranking?.Best.LeakFlow)
+        return new Alarm(raised, TimeSpan.FromSeconds(Math.Clamp(TimeOf(happened.Onset).TotalSeconds, first, raised.TotalSeconds)), finding.Ranking?.Best.LeakFlow)
         {
             Cause = cause,
             Finding = finding,

@@ -27,11 +27,11 @@ internal sealed class TrackedEvent
 {
     // A growing event may change its pace this often, by about this share of the pace that it has had.
     private const int DaysPerBend = 7;
-    private const double BendShare = 0.5;
+    private static readonly double BendShare = X.V("BS", 0.5);
     public const int PaceDays = 21;
 
     // It has stopped growing once that pace would add less than this share in as many days.
-    private const double SteadyShare = 0.2;
+    private static readonly double SteadyShare = X.V("SS", 0.2);
 
     // Until then it may still set off at the pace that would double it in this many times its age.
     private const double DoublingAges = 4;
@@ -58,17 +58,26 @@ internal sealed class TrackedEvent
     /// <summary>The moment at which it was mended or undone.</summary>
     public double End { get; set; } = double.PositiveInfinity;
 
-    /// <summary>The time of the reading with which it was found; null for a loss that stopped without ever having been found.</summary>
-    public long? Raised { get; init; }
+    /// <summary>Whether it is a loss that stopped without ever having been found.</summary>
+    public bool IsRepair { get; init; }
+
+    /// <summary>The day on which it went into the model.</summary>
+    public int Entered { get; init; }
+
+    /// <summary>The time of the reading with which its alarm was raised; null until then.</summary>
+    public long? Raised { get; set; }
+
+    /// <summary>The logarithm of its odds against nothing when it was last weighed.</summary>
+    public double LogOdds { get; set; }
 
     /// <summary>Whether its size is free to follow the readings.</summary>
     public bool MayGrow { get; set; }
 
-    /// <summary>What was known of every place of its kind when it was last placed. The weights are probabilities.</summary>
-    public PlaceFit[] Places { get; set; } = [];
+    /// <summary>What the days so far have said of its place and cause.</summary>
+    public PlaceHistory Places { get; } = new();
 
-    /// <summary>The probability then that it has its cause, and no other.</summary>
-    public double Chance { get; set; } = 1;
+    /// <summary>Whether the days that followed did not bear it out.</summary>
+    public bool HasPassed { get; private set; }
 
     /// <summary>The most log-likelihood that it has added in any window.</summary>
     public double BestGain { get; set; }
@@ -132,7 +141,9 @@ internal sealed class TrackedEvent
     public void Pass()
     {
         Terms.RemoveRange(1, Terms.Count - 1);
-        (Terms[0].Value, End) = (_first, Math.Floor(Onset) + 1);
+        Terms[0].Value = _first;
+        End = Math.Floor(Onset) + 1;
+        HasPassed = true;
     }
 
     /// <summary>Moves it to another place, where its size is a multiple of what it was.</summary>

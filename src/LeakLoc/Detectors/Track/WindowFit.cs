@@ -16,15 +16,15 @@ internal sealed class WindowFit
 {
     // Variances, with a day's own error as the unit: of the level, of its wandering in a day, and per squared share of the demand.
     private const double LevelVariance = 1e4;
-    private const double WanderPerDay = 0.02;
-    private const double DemandVariance = 100;
+    private static readonly double WanderPerDay = X.V("WD", 0.02);
+    private static readonly double DemandVariance = X.V("DV", 100);
 
     // The variance of a signature's error in any one direction, as a share of its squared length. A link's is only a tangent.
-    private const double SignatureError = 3e-4;
+    private static readonly double SignatureError = X.V("SE", 3e-4);
     private const double TangentError = 2e-3;
 
     // The same on one day, for what the model did not hold on that day and only its mean linear signature accounts for.
-    private const double UnmodelledError = 4e-3;
+    private static readonly double UnmodelledError = X.V("UE", 4e-3);
 
     // A day whose χ² is this many times both its neighbours' holds something that passed, and counts for less.
     private const double Wild = 2.5;

@@ -39,6 +39,19 @@ public class FindingTests
     }
 
     [Fact]
+    public void Two_leaks_a_few_streets_apart_are_mostly_both_in_some_area()
+    {
+        var random = new Random(5);
+        Leak[][] pairs = [.. Enumerable.Range(0, 6).Select(_ => AnyLeak(random, 0.003))
+            .Select(leak => new[] { leak, Leak.OnPipe(StreetsAway(leak.Id, 3), 0.003) with { Type = LeakType.Orifice } })];
+
+        var rankings = Locate(pairs.Select((pair, day) => Day(day, FieldDay.Town, pair)));
+
+        pairs.Zip(rankings).Sum(each => each.First.Count(
+            leak => each.Second.Findings.Any(finding => finding.Places.Any(place => place.Id == leak.Id)))).Should().BeGreaterThan(6);
+    }
+
+    [Fact]
     public void A_shut_main_is_no_leak_and_its_area_holds_it_about_as_often_as_it_claims()
     {
         var prepared = new PreparedNetwork(FieldDay.Town);
@@ -97,6 +110,19 @@ public class FindingTests
         var claims = stated.ToList();
         double deviation = Math.Sqrt(claims.Sum(claim => claim.Chance * (1 - claim.Chance)));
         ((double)claims.Count(claim => claim.CameTrue)).Should().BeApproximately(claims.Sum(claim => claim.Chance), (2 * deviation) + 0.5);
+    }
+
+    private static string StreetsAway(string id, int hops)
+    {
+        HashSet<Pipe> reached = [Pipes.First(pipe => pipe.Id == id)];
+        Pipe[] ring = [.. reached];
+        for (int hop = 0; hop < hops; hop++)
+        {
+            string[] ends = [.. ring.SelectMany(pipe => (string[])[pipe.From, pipe.To])];
+            ring = [.. Pipes.Where(pipe => (ends.Contains(pipe.From) || ends.Contains(pipe.To)) && reached.Add(pipe))];
+        }
+
+        return ring[0].Id;
     }
 
     // Pipes leak in proportion to their lengths, as the search expects.
