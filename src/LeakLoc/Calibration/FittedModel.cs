@@ -14,7 +14,8 @@ internal sealed class FittedModel
     public FittedModel(SearchContext context, IReadOnlyList<ResidualSeries> records, CancellationToken cancellation)
     {
         Context = context;
-        var (pass, point) = ModelFit.Run(new FitSettings(context, records, null, context.Threads, cancellation) { IsBaseline = true });
+        var (pass, point) = ModelFit.Run(
+            new FitSettings(context, records, null, context.Threads, cancellation) { Resolution = Resolution.Calibration });
         Pass = pass;
         Errors = point.Calibrated(context);
         var faults = pass.Posterior.Roles.Select((role, i) => new Fault(pass.Signatures.ForSolver(role.Anchor), role, pass.Posterior.Places(i)))

@@ -53,7 +53,7 @@ public sealed record TrackDetector : ILeakDetector
         }
 
         int threads = problem.IsOneWindow ? 1 : context.Threads;
-        var fit = new BaselineFit(context, [learnt], threads, cancellation);
+        var fit = new BaselineFit(context, [learnt], Resolution.Calibration, threads, cancellation);
         var tracker = new Tracker(context, learnt, fit.Point, threads, cancellation);
         if (baseline.Record is not null)
         {
@@ -70,7 +70,8 @@ public sealed record TrackDetector : ILeakDetector
             progress?.Report((double)(step.Known - times[0]) / Math.Max(times[^1] - times[0], 1));
         }
 
-        return history.ToDetection(times[0]) with { Warnings = [.. warnings, .. FitDiagnostics.OfBaseline(context, fit)] };
+        var detection = history.ToDetection(times[0]);
+        return detection with { Warnings = [.. detection.Warnings, .. warnings, .. FitDiagnostics.OfBaseline(context, fit)] };
     }
 
     private static (ResidualSeries Record, long[] Times, Warning[] Warnings) Residuals(

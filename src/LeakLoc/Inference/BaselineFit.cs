@@ -9,9 +9,10 @@ namespace LeakLoc.Inference;
 /// </summary>
 internal sealed class BaselineFit
 {
-    public BaselineFit(SearchContext context, IReadOnlyList<ResidualSeries> records, int threads, CancellationToken cancellation)
+    public BaselineFit(
+        SearchContext context, IReadOnlyList<ResidualSeries> records, Resolution resolution, int threads, CancellationToken cancellation)
     {
-        var (pass, point) = ModelFit.Run(new FitSettings(context, records, null, threads, cancellation) { IsBaseline = true });
+        var (pass, point) = ModelFit.Run(new FitSettings(context, records, null, threads, cancellation) { Resolution = resolution });
         Groups = pass.Linearization.Groups;
         Misfit = pass.Model.Misfit;
         Findings = [.. pass.Posterior.Roles.Select((role, i) => (role, pass.Posterior.Places(i)))];

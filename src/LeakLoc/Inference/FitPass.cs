@@ -46,8 +46,7 @@ internal sealed class FitPass
     public FitPass(FitSettings settings, FitPoint point, FitPass? before)
     {
         _settings = settings;
-        var resolution = !settings.IsBaseline ? Resolution.Case
-            : settings.Context.Calibrated is null ? Resolution.Baseline : Resolution.Calibration;
+        var resolution = settings.Resolution;
         Linearization = LinearizeAt(point);
         if (before is null)
         {

@@ -14,8 +14,10 @@ namespace LeakLoc.Inference;
 internal sealed record FitSettings(
     SearchContext Context, IReadOnlyList<ResidualSeries> Records, BaselineFit? Baseline, int Threads, CancellationToken Cancellation)
 {
+    public Resolution Resolution { get; init; } = Resolution.Case;
+
     /// <summary>Whether the records are a baseline, whose fit must be close enough for others to build on.</summary>
-    public bool IsBaseline { get; init; }
+    public bool IsBaseline => Resolution != Resolution.Case;
 
     public double Overdispersion => Baseline?.Overdispersion ?? 1;
 }

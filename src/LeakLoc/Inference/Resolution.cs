@@ -13,6 +13,6 @@ internal sealed record Resolution(int Observations, double Tolerance)
     public static Resolution Baseline { get; } = new Resolution(300, 0.12)
     ;
 
-    /// <summary>For a calibration, which is made once and must tell each hour of a daily pattern from the next.</summary>
+    /// <summary>For a calibration or a long record, whose fit is made once and must tell each hour of a daily pattern from the next.</summary>
     public static Resolution Calibration { get; } = new Resolution(600, 0.08);
 }

@@ -28,7 +28,7 @@ public sealed class BayesLocator : ILeakLocator
         ArgumentNullException.ThrowIfNull(problem);
         var context = problem.Context;
         var baseline = problem.Baseline?.Memo.Get(Name, () =>
-            new BaselineFit(context, problem.Baseline.Records, context.Threads, cancellation));
+            new BaselineFit(context, problem.Baseline.Records, Resolution.Baseline, context.Threads, cancellation));
         var (pass, _) = ModelFit.Run(new FitSettings(context, [problem.Record], baseline, problem.Threads, cancellation));
         var posterior = pass.Posterior;
 

@@ -35,6 +35,9 @@ internal sealed class DayWindow
     // Beyond this the changes from day to day are believed no smaller than the model says.
     private const double LeastScale = 0.7;
 
+    // Signatures whose cosine is above this may be of one leak, placed a little differently.
+    private const double Alike = 0.85;
+
     private readonly List<TrackedDay> _days = [];
     private readonly List<double[]> _whitened = [];
     private readonly List<double[]> _modelled = [];
@@ -57,6 +60,12 @@ internal sealed class DayWindow
 
     /// <summary>The squared length of each.</summary>
     public double[] Squares { get; private set; }
+
+    /// <summary>Of the angle between two points' signatures.</summary>
+    public double Cosine(int one, int other) =>
+        Math.Abs(Dense.Dot(Signatures[one], Signatures[other])) / Math.Sqrt(Squares[one] * Squares[other]);
+
+    public bool AreAlike(int one, int other) => Cosine(one, other) > Alike;
 
     public void Add(TrackedDay day)
     {

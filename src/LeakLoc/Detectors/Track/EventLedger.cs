@@ -8,10 +8,10 @@ namespace LeakLoc.Detectors.Track;
 internal sealed class EventLedger(EventPoints points, DayWindow window)
 {
     // The logarithm of the odds that a new event needs. It is tried on every day, with dozens of courses.
-    private static readonly double NewEventOdds = X.V("NE", 22);
+    public const double NewEventOdds = 22;
 
     // What the end of a known event and the growth of a steady one need. They pay for no choice of place.
-    private static readonly double ChangeOdds = X.V("CO", 10);
+    public const double ChangeOdds = 10;
 
     // A loss that stops without having been found is this much less likely than a new one, in the logarithm.
     private const double UnknownRepairCost = 4;
@@ -22,10 +22,13 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     // What is left of a mended leak is within this share of nothing.
     private const double MendedShare = 0.4;
 
+    // A repair is matched with the known leaks until it is this many days old.
+    private const int RepairDays = 20;
+
     private const int MostChangesInDay = 5;
 
     // A step this near to a known one is tried as beginning with it. Else it would take that one's place, by leaving out its first days.
-    private const double SameOnsetDays = 2.5;
+    public const double SameOnsetDays = 2.5;
 
     // No other cause is urgent, and a tank that fills early or a passing operation looks like one for some hours.
     private const int LeastStepsOfOthers = 9;
@@ -39,9 +42,11 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     // The size of a step is fitted while the window has this many days before it.
     private const int DaysBefore = 7;
 
-    // An event is placed anew on each of its first days, and then on every third while the window shows it nearly as well as ever.
+    // An event is placed anew on each of its first days, and then on every third until as many days after its end. Once the window has
+    // lost its onset, the window must show it nearly as well as ever.
     private const int YoungDays = 10;
-    private static readonly double WellShown = X.V("WS", 0.7);
+    private const int DaysPerReview = 3;
+    private const double WellShown = 0.7;
 
     // The ages in days at which steps and ramps are tried.
     private static readonly int[] StepAges = [2, 3, 4, 5, 6, 8, 10, 13, 17, 22, 28];
@@ -64,7 +69,8 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
 
     private WindowFit Fit => _fit ??= new WindowFit(window, points, Shown);
 
-    private int FreeFrom => _today - DayWindow.Length + DaysBefore;
+    /// <summary>The earliest onset that the window shows whole.</summary>
+    public int FreeFrom => _today - DayWindow.Length + DaysBefore;
 
     /// <summary>Enters what a run of steps has shown.</summary>
     /// <param name="burst">The run.</param>
@@ -74,8 +80,8 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
     public bool Enter(Burst burst, double onset, long time)
     {
         var scan = burst.Scan;
-        var fresh = Fresh(scan, new Course(onset, IsRamp: false));
-        var ended = Shown.Where(each => double.IsInfinity(each.End)).Select(each =>
+        var fresh = Fresh(scan, new Course(onset, IsRamp: false), isSudden: true);
+        var ended = Shown.Where(each => each.IsRunning).Select(each =>
         {
             double size = each.SizeAhead((int)onset);
             return Ending(each, onset, -size * scan.Slopes[each.Point], size * size * scan.Precisions[each.Point]);
@@ -90,15 +96,18 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
             double size = each.UnendedSizeOn((int)Math.Min(onset, each.End) + 1);
             return Math.Max(Math.Exp(-age / EchoDays), LastingEcho) * size * size * scan.Precisions[each.Point] / 2;
         });
-        bool isQuiet = onset - LastChange > X.V("QD", 3);
-        bool isMade = (change.IsOfLeak || burst.Steps >= LeastStepsOfOthers) && change.Margin + NewEventOdds > ChangeOdds
-            + (change.IsOfLeak ? EchoShare * echo : OtherCauseCost + (4 * EchoShare * echo)) && change.Make();
-        if (isMade && change == fresh && change.IsOfLeak && !All[^1].IsRepair && isQuiet)
+        bool isBelieved = (change.IsOfLeak || burst.Steps >= LeastStepsOfOthers) && change.Margin + NewEventOdds
+            > ChangeOdds + (change.IsOfLeak ? EchoShare * echo : OtherCauseCost + (4 * EchoShare * echo));
+        if (!isBelieved)
         {
-            All[^1].Raised = time;
+            return false;
         }
 
-        return isMade;
+        double quietDays = onset - LastChange;
+        var happened = change.Make();
+        window.Remove(day => day.Number > onset);
+        Probation.WeighSudden(happened, quietDays, time);
+        return true;
     }
 
     /// <summary>Takes in the window's latest day, whose last reading was at some time.</summary>
@@ -110,52 +119,57 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         for (int changes = 0; changes < MostChangesInDay && window.Days.Count > 0; changes++)
         {
             Refit();
-            foreach (var each in Shown.Where(each =>
-                each.Onset < today + 0.5 && (each.Raised is null || today - each.Onset < YoungDays || changes > 0 || today % 3 == 0)).ToList())
+            bool isReview = today % DaysPerReview == 0;
+            Shown.FindAll(each => each.Onset < today + 0.5 && today - each.End < YoungDays
+                && (each.Raised is null || today - each.Onset < YoungDays || changes > 0 || isReview)).ForEach(Place);
+            if (Changes(Refit()).MaxBy(change => change.Margin) is { Margin: > 0 } best)
             {
-                Place(each);
+                best.Make();
             }
-
-            var best = Changes(Refit()).MaxBy(change => change.Margin);
-            if (!(best?.Margin > 0 && best.Make()))
+            else if (isReview && changes == 0 && new LeakSplit(Fit, points, today, FreeFrom).Make(Shown, MayBegin) is { } second)
+            {
+                Add(second);
+            }
+            else
             {
                 break;
             }
         }
 
-        foreach (var each in Shown.Where(each => each.Raised is null && !each.IsRepair && double.IsInfinity(each.End)).ToList())
-        {
-            int wait = (int)(points.CauseOf(each.Point) == Cause.Leak ? X.V("WL", 2) : X.V("WO", 4));
-            each.Raised = today - each.Entered >= wait && each.LogOdds > X.V("RO", 22) ? time : null;
-            if (each.Raised is not null && X.V("IN", 1) > 0 && All.Find(other => other != each && Supersedes(each, other)) is { } earlier)
-            {
-                each.Raised = earlier.Raised;
-                All.Remove(earlier);
-                Shown.Remove(earlier);
-            }
-        }
+        Probation.Review(this, window, points, today, time);
+        Shown.FindAll(each => each.IsRepair && today - each.Onset is > 1 and < RepairDays).ForEach(Match);
+    }
 
-        foreach (var repair in Shown.Where(each => each.IsRepair && X.V("RP", 1) > 0 && today - each.Onset is > 1 and < 20).ToList())
+    /// <summary>Strikes out an event that another has taken the place of.</summary>
+    public void Remove(TrackedEvent happened)
+    {
+        All.Remove(happened);
+        Shown.Remove(happened);
+    }
+
+    private TrackedEvent Add(TrackedEvent happened)
+    {
+        All.Add(happened);
+        Shown.Add(happened);
+        return happened;
+    }
+
+    // A leak that was a little out of place seems to go on, while an unknown one stops beside it.
+    private void Match(TrackedEvent repair)
+    {
+        int day = (int)repair.Onset;
+        var mended = Shown.Where(each => each is { IsRepair: false, IsRunning: true } && each.Onset < repair.Onset
+            && points.CauseOf(each.Point) == Cause.Leak && window.AreAlike(each.Point, repair.Point)
+            && Math.Abs((repair.SizeOn(day + 1) / each.SizeOn(day)) + 1) < MendedShare)
+            .MaxBy(each => window.Cosine(each.Point, repair.Point));
+        if (mended is not null)
         {
-            int day = (int)repair.Onset;
-            var mended = Shown.Where(each => !each.IsRepair && double.IsInfinity(each.End) && each.Onset < repair.Onset && points.CauseOf(each.Point) == Cause.Leak
-                && Math.Abs((-repair.SizeOn(day + 1) / each.SizeOn(day)) - 1) < MendedShare).MaxBy(each => Likeness(each, repair));
-            if (mended is not null && Likeness(mended, repair) > X.V("LK", 0.85))
-            {
-                mended.End = repair.Onset;
-                All.Remove(repair);
-                Shown.Remove(repair);
-            }
+            mended.End = repair.Onset;
+            Remove(repair);
         }
     }
 
-    private bool Supersedes(TrackedEvent later, TrackedEvent earlier) => earlier.Raised is not null && earlier.Onset > FreeFrom
-        && (earlier.HasPassed || (earlier.LogOdds < ChangeOdds && double.IsInfinity(earlier.End)))
-        && (Math.Abs(later.Onset - earlier.Onset) < SameOnsetDays || Likeness(later, earlier) > X.V("LK", 0.85));
-
-    private double Likeness(TrackedEvent one, TrackedEvent other) =>
-        Dense.Dot(window.Signatures[one.Point], window.Signatures[other.Point])
-        / Math.Sqrt(window.Squares[one.Point] * window.Squares[other.Point]);
+    private bool MayBegin(Course course) => course.From >= FirstDay && course.From > window.Days[0].Number;
 
     private WindowFit.Solution Refit()
     {
@@ -167,30 +181,31 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
 
     private void Place(TrackedEvent happened)
     {
-        double[] course = Fit.Along(happened.SizeOn);
-        double largest = course.MaxBy(Math.Abs);
-        if (largest == 0 || course.Max() - course.Min() < Math.Abs(largest) / 4)
+        if (Fit.ScanBeside(happened, Shown, FreeFrom) is not var (scan, largest))
         {
             return;
         }
 
-        Dense.Scale(course, 1 / largest);
-        var scan = Fit.Solve([.. Shown.Where(other => other != happened)], FreeFrom).Scan(course);
-        var odds = happened.IsRepair ? new PointOdds(points, scan, cause => cause == Cause.Leak, sign: -1)
-            : new PointOdds(points, scan, cause => !happened.Terms[0].Course.IsRamp || MayRamp(cause), 1, X.V("DP", 60));
+        // What has long been taken for one cause is not turned into another by whatever begins beside it.
+        bool isSettled = happened.IsRepair || (happened.Raised is not null && _today - happened.Entered > YoungDays);
+        var odds = new PointOdds(points, scan, Allows, sign: happened.IsRepair ? -1 : 1);
         happened.LogOdds = odds.LogOdds;
-        if (odds.LogOdds < X.V("PO", 0) && _today - happened.Onset > 1 && (_today - happened.Onset < YoungDays || (happened.Raised is null && !happened.IsRepair && happened.Onset > FreeFrom)) && double.IsInfinity(happened.End))
+        double age = _today - happened.Onset;
+        bool isWhole = happened.Onset > FreeFrom;
+        if (odds.LogOdds < 0 && happened.IsRunning && age > 1 && (age < YoungDays || (happened.IsPending && isWhole)))
         {
             // What the days do not bear out has passed. It keeps the size that its first hours gave.
             happened.Pass();
             Shown.Remove(happened);
         }
-        else if (odds.LogOdds > WellShown * happened.BestGain || (odds.LogOdds > 0 && _today - happened.Onset < X.V("AL", 70)))
+        else if (odds.LogOdds > WellShown * happened.BestGain || (odds.LogOdds > NewEventOdds && isWhole))
         {
-            happened.BestGain = _today - happened.Onset < X.V("AL", 70) ? odds.LogOdds : Math.Max(happened.BestGain, odds.LogOdds);
+            happened.BestGain = Math.Max(happened.BestGain, odds.LogOdds);
             happened.Move(odds.Best, odds.Size / largest);
             happened.Places.Add(odds);
         }
+
+        bool Allows(Cause cause) => isSettled ? cause == points.CauseOf(happened.Point) : !happened.Terms[0].Course.IsRamp || MayRamp(cause);
     }
 
     private static bool MayRamp(Cause cause) => cause is Cause.Leak or Cause.Sensor;
@@ -202,12 +217,12 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
             .Concat(RampAges.Select(age => new Course(_today + 1 - age, IsRamp: true)))
             .Concat(Shown.Where(each => !each.Terms[0].Course.IsRamp && each.Onset < _today - 0.5 && each.Onset > FreeFrom)
             .Select(each => each.Terms[0].Course))
-            .Where(course => course.From >= FirstDay && course.From > window.Days[0].Number).Distinct();
-        var running = Shown.FindAll(each => double.IsInfinity(each.End));
+            .Where(MayBegin).Distinct();
+        var running = Shown.FindAll(each => each.IsRunning);
         foreach (var course in courses)
         {
             var scan = solution.Scan(Fit.Along(day => course.On(day) / course.On(_today)));
-            yield return Fresh(scan, course);
+            yield return Fresh(scan, course, isSudden: false);
             foreach (var each in running.Where(each => each.Onset < course.From - 1))
             {
                 var (slope, precision, size) = (scan.Slopes[each.Point], scan.Precisions[each.Point], each.SizeOn(_today));
@@ -223,27 +238,28 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         }
     }
 
-    private Change Fresh(PointScan scan, Course course)
+    private Change Fresh(PointScan scan, Course course, bool isSudden)
     {
-        var begun = new PointOdds(points, scan, cause => !course.IsRamp || MayRamp(cause), 1, X.V("DF", 60));
+        var begun = new PointOdds(points, scan, cause => !course.IsRamp || MayRamp(cause));
         var stopped = new PointOdds(points, scan, cause => cause == Cause.Leak, sign: -1);
         bool isRepair = !course.IsRamp && stopped.LogOdds - UnknownRepairCost > begun.LogOdds;
         var odds = isRepair ? stopped : begun;
-        bool isSudden = course.From % 1 != 0 || course.From > _today;
         double cost = isRepair ? UnknownRepairCost : points.CauseOf(odds.Best) == Cause.Leak || isSudden ? 0
             : OtherCauseCost + (EchoShare * Shown.Where(each => _today - each.Onset < 2 * YoungDays).Sum(each => each.BestGain));
         return new Change(odds.LogOdds - NewEventOdds - cost, points.CauseOf(odds.Best) == Cause.Leak, () =>
         {
-            All.Add(new TrackedEvent(odds.Best, course, odds.Size / (course.IsRamp ? course.On(_today) : 1))
+            if (!course.IsRamp)
+            {
+                NoteStep(course.From);
+            }
+
+            // A step that begins within a day was sudden, or began with one that was.
+            return Add(new TrackedEvent(odds, course, odds.Size / (course.IsRamp ? course.On(_today) : 1))
             {
                 IsRepair = isRepair,
                 Entered = isSudden ? (int)course.From : _today,
-                LogOdds = odds.LogOdds,
-                MayGrow = !isSudden && MayRamp(points.CauseOf(odds.Best)),
-                });
-            All[^1].Places.Add(odds);
-            Shown.Add(All[^1]);
-            return course.IsRamp || NoteStep(course.From);
+                MayGrow = !isSudden && course.From % 1 == 0 && MayRamp(points.CauseOf(odds.Best)),
+            });
         });
     }
 
@@ -254,28 +270,29 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
         return new Change(evidence - ChangeOdds, points.CauseOf(happened.Point) == Cause.Leak, () =>
         {
             happened.End = moment;
-            return NoteStep(moment);
+            NoteStep(moment);
+            return happened;
         });
     }
 
     private Change Growth(TrackedEvent happened, Course ramp, double slope, double precision) => new(
-        precision > 0 ? (slope * slope / precision / 2) - X.V("GO", 10) : 0,
+        precision > 0 ? (slope * slope / precision / 2) - ChangeOdds : 0,
         points.CauseOf(happened.Point) == Cause.Leak,
         () =>
         {
             double pace = slope / precision / ramp.On(_today);
             happened.Terms.Add(new CourseTerm(ramp, pace, 2 * Math.Abs(pace)));
-            return happened.MayGrow = true;
+            happened.MayGrow = true;
+            return happened;
         });
 
     // The day of a step holds an unknown part of it, so it is left out.
-    private bool NoteStep(double moment)
+    private void NoteStep(double moment)
     {
         LastChange = Math.Max(LastChange, moment);
-        window.Remove(day => day.Number == (int)Math.Floor(moment - 1e-6) || (moment % 1 != 0 && day.Number > moment));
-        return true;
+        window.Remove(day => day.Number == (int)Math.Floor(moment - 1e-6));
     }
 
     /// <summary>A change to the events that may be made, with how far the logarithm of its odds is above what it needs.</summary>
-    private sealed record Change(double Margin, bool IsOfLeak, Func<bool> Make);
+    private sealed record Change(double Margin, bool IsOfLeak, Func<TrackedEvent> Make);
 }

@@ -17,7 +17,11 @@ internal sealed class PointOdds
     private const double Hopeless = 25;
 
     // What an event leaves of a misfit is taken to lie in this many directions, of which it may be one more.
-    
+    private const double MisfitDirections = 60;
+
+    // A signature's error grows with the event, and lies in the directions that tell places apart. So the variance for those is raised
+    // by this share of the logarithm of the event's odds. With it, areas held as often as they claimed in simulated years.
+    private const double PlaceDispersion = 0.01;
 
     private readonly EventPoints _points;
     private readonly SizePosterior[] _sizes;
@@ -27,15 +31,14 @@ internal sealed class PointOdds
     /// <param name="scan">The slope and precision of the size at each point.</param>
     /// <param name="allows">The causes that count.</param>
     /// <param name="sign">-1 for a leak that stops, and otherwise 1.</param>
-    /// <param name="directions">What an event leaves of a misfit is taken to lie in this many directions, of which it may be one more.</param>
-    public PointOdds(EventPoints points, PointScan scan, Func<Cause, bool> allows, int sign = 1, double directions = 60)
+    public PointOdds(EventPoints points, PointScan scan, Func<Cause, bool> allows, int sign = 1)
     {
         _points = points;
         _sizes = new SizePosterior[points.Count];
         _logOdds = new double[points.Count];
         double top = double.NegativeInfinity;
         double most = scan.Slopes.Zip(scan.Precisions, (slope, precision) => precision > 0 ? slope * slope / precision : 0).Max();
-        Dispersion = 1 + (Math.Max(scan.Misfit - most, 0) / directions);
+        Dispersion = 1 + (Math.Max(scan.Misfit - most, 0) / MisfitDirections);
         for (int point = 0; point < points.Count; point++)
         {
             var (slope, precision) = (sign * scan.Slopes[point] / Dispersion, Math.Max(scan.Precisions[point], 0) / Dispersion);
@@ -85,11 +88,13 @@ internal sealed class PointOdds
     /// <summary>A fit for each hypothesis of that cause. The weights are probabilities.</summary>
     public PlaceFit[] Places()
     {
+        double dispersion = 1 + (PlaceDispersion * Math.Max(LogOdds, 0));
         PlaceFit[] fits =
         [
             .. Enumerable.Range(0, _points.Count).Where(point => _points.CauseOf(point) == _points.CauseOf(Best))
                 .GroupBy(point => _points.Hypotheses[point], point => new PlaceFit(
-                    _points.Hypotheses[point], _points.LogPriors[point] + ((_logOdds[point] - _points.LogPriors[point]) / (1 + (X.V("AT", 0.01) * Math.Max(LogOdds, 0)))), _sizes[point].Mean, _sizes[point].Variance, _points.Positions[point]))
+                    _points.Hypotheses[point], _points.LogPriors[point] + ((_logOdds[point] - _points.LogPriors[point]) / dispersion),
+                    _sizes[point].Mean, _sizes[point].Variance, _points.Positions[point]))
                 .Select(along => along.Aggregate((sum, each) => sum.Plus(each))),
         ];
         double total = fits.LogTotal();

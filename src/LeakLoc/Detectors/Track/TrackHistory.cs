@@ -1,4 +1,5 @@
 using LeakLoc.Inference;
+using LeakLoc.Input;
 using LeakLoc.Locators.Bayes;
 using LeakLoc.Model;
 using LeakLoc.Readings;
@@ -39,8 +40,10 @@ internal sealed class TrackHistory(SearchContext context, Tracker tracker)
         var zones = Enumerable.Range(0, context.Zones.Count).Where(zone => context.Zones.IsClosed[zone]);
         var repairs = events.Where(each => tracker.Points.CauseOf(each.Point) == Cause.Leak && (each.IsRepair || each.Raised is not null))
             .Select(each => each.IsRepair ? each.Onset : each.End).Where(double.IsFinite);
-        return new Detection([.. events.Where(each => each.Raised is not null).Select(each => AlarmOf(each, first))])
+        var alarms = events.Where(each => each.Raised is not null).OrderBy(each => each.Raised).Select(each => AlarmOf(each, first));
+        return new Detection([.. alarms])
         {
+            Warnings = [.. events.Where(each => each.IsPending && each.LogOdds > EventLedger.NewEventOdds).Select(Unproven)],
             Repairs = [.. repairs.Order().Select(TimeOf)],
             Series =
             [
@@ -48,6 +51,16 @@ internal sealed class TrackHistory(SearchContext context, Tracker tracker)
                     SeriesOf($"night flow of {NameOf(zone)}", SensorKind.Flow, day => day.NightFlows[zone], double.NaN)),
                 SeriesOf("sudden change in standard deviations", null, day => day.Score, BurstMonitor.Threshold),
             ],
+        };
+    }
+
+    private Warning Unproven(TrackedEvent happened)
+    {
+        var sign = new Event(tracker.Points.Hypotheses[happened.Point], happened.SizeAhead(tracker.Today), 0.5);
+        return new Warning($"The last days hint at {EventText.Describe(context, sign)}, which has not yet held long enough for an alarm. "
+            + "Run this again with a few more days.")
+        {
+            Weight = WarningWeight.Answer,
         };
     }
 
@@ -76,8 +89,9 @@ internal sealed class TrackHistory(SearchContext context, Tracker tracker)
             [.. happened.Places.Fits().Select(fit => fit with { Size = peak * fit.Size, SizeVariance = peak * peak * fit.SizeVariance })];
         var best = places.MaxBy(fit => fit.LogWeight);
         var finding = FindingBuilder.Of(context, new Role(best.Event, happened.Places.Chance, null, 0), places);
-        var raised = TimeSpan.FromSeconds(happened.Raised ?? 0);
-        return new Alarm(raised, TimeSpan.FromSeconds(Math.Clamp(TimeOf(happened.Onset).TotalSeconds, first, raised.TotalSeconds)), finding.Ranking?.Best.LeakFlow)
+        long raised = happened.Raised ?? 0;
+        double began = Math.Clamp(TimeOf(happened.Onset).TotalSeconds, first, raised);
+        return new Alarm(TimeSpan.FromSeconds(raised), TimeSpan.FromSeconds(began), finding.Ranking?.Best.LeakFlow)
         {
             Cause = cause,
             Finding = finding,

@@ -27,11 +27,11 @@ internal sealed class TrackedEvent
 {
     // A growing event may change its pace this often, by about this share of the pace that it has had.
     private const int DaysPerBend = 7;
-    private static readonly double BendShare = X.V("BS", 0.5);
+    private const double BendShare = 0.5;
     public const int PaceDays = 21;
 
     // It has stopped growing once that pace would add less than this share in as many days.
-    private static readonly double SteadyShare = X.V("SS", 0.2);
+    private const double SteadyShare = 0.2;
 
     // Until then it may still set off at the pace that would double it in this many times its age.
     private const double DoublingAges = 4;
@@ -41,7 +41,17 @@ internal sealed class TrackedEvent
 
     private double _first;
 
-    public TrackedEvent(int point, Course course, double value)
+    /// <param name="odds">The posterior with which it was found.</param>
+    /// <param name="course">How it began.</param>
+    /// <param name="value">The multiple of that course.</param>
+    public TrackedEvent(PointOdds odds, Course course, double value)
+        : this(odds.Best, course, value)
+    {
+        LogOdds = odds.LogOdds;
+        Places.Add(odds);
+    }
+
+    private TrackedEvent(int point, Course course, double value)
     {
         Point = point;
         Terms = [new CourseTerm(course, value, FirstSpread * Math.Abs(value))];
@@ -57,6 +67,11 @@ internal sealed class TrackedEvent
 
     /// <summary>The moment at which it was mended or undone.</summary>
     public double End { get; set; } = double.PositiveInfinity;
+
+    public bool IsRunning => double.IsInfinity(End);
+
+    /// <summary>Whether it is in the model, and may yet raise an alarm.</summary>
+    public bool IsPending => Raised is null && !IsRepair && IsRunning;
 
     /// <summary>Whether it is a loss that stopped without ever having been found.</summary>
     public bool IsRepair { get; init; }
@@ -135,6 +150,28 @@ internal sealed class TrackedEvent
         {
             term.Spread = Math.Max(term.Spread, spread);
         }
+    }
+
+    /// <summary>Its place and sizes, to try changes on.</summary>
+    public TrackedEvent Copy()
+    {
+        var copy = new TrackedEvent(Point, Terms[0].Course, _first) { End = End };
+        copy.Become(this);
+        return copy;
+    }
+
+    /// <summary>Takes another's place and sizes. What was known of its old place then counts for less.</summary>
+    public void Become(TrackedEvent other)
+    {
+        if (Point != other.Point)
+        {
+            Point = other.Point;
+            BestGain = 0;
+            Places.Doubt();
+        }
+
+        Terms.Clear();
+        Terms.AddRange(other.Terms.Select(term => new CourseTerm(term.Course, term.Value, term.Spread)));
     }
 
     /// <summary>Makes it something that lasted no longer than its first day.</summary>

@@ -16,15 +16,15 @@ internal sealed class WindowFit
 {
     // Variances, with a day's own error as the unit: of the level, of its wandering in a day, and per squared share of the demand.
     private const double LevelVariance = 1e4;
-    private static readonly double WanderPerDay = X.V("WD", 0.02);
-    private static readonly double DemandVariance = X.V("DV", 100);
+    private const double WanderPerDay = 0.02;
+    private const double DemandVariance = 100;
 
     // The variance of a signature's error in any one direction, as a share of its squared length. A link's is only a tangent.
-    private static readonly double SignatureError = X.V("SE", 3e-4);
+    private const double SignatureError = 2e-4;
     private const double TangentError = 2e-3;
 
     // The same on one day, for what the model did not hold on that day and only its mean linear signature accounts for.
-    private static readonly double UnmodelledError = X.V("UE", 4e-3);
+    private const double UnmodelledError = 8e-3;
 
     // A day whose χ² is this many times both its neighbours' holds something that passed, and counts for less.
     private const double Wild = 2.5;
@@ -69,6 +69,21 @@ internal sealed class WindowFit
 
     /// <summary>The fit of some events. Terms that began too near the window's start keep their values.</summary>
     public Solution Solve(IReadOnlyList<TrackedEvent> events, int freeFrom) => new(this, events, freeFrom);
+
+    /// <summary>What the days say of an event's course at every point, with the other events refitted.</summary>
+    /// <returns>The scan, and the size that is its unit; null if the event is much the same all through the window.</returns>
+    public (PointScan Scan, double Largest)? ScanBeside(TrackedEvent happened, IEnumerable<TrackedEvent> events, int freeFrom)
+    {
+        double[] course = Along(happened.SizeOn);
+        double largest = course.MaxBy(Math.Abs);
+        if (largest == 0 || course.Max() - course.Min() < Math.Abs(largest) / 4)
+        {
+            return null;
+        }
+
+        Dense.Scale(course, 1 / largest);
+        return (Solve([.. events.Where(other => other != happened)], freeFrom).Scan(course), largest);
+    }
 
     // The squared length of the leaks' effect on a day, less that of the leaks which the model had then.
     private double Unmodelled(int index, EventPoints points, IReadOnlyList<TrackedEvent> events)
@@ -157,6 +172,10 @@ internal sealed class WindowFit
 
             double[] Whiten(Func<int, double> course) => fit._between.Whiten(fit.Along(course));
         }
+
+        /// <summary>The χ² of the residuals and of the free terms.</summary>
+        public double Misfit => Enumerable.Range(0, _residuals.Rows).Sum(day => Dense.Dot(_residuals[day], _residuals[day]))
+            + _free.Select((each, i) => Math.Pow(_values[i] / each.Term.Spread, 2)).Sum();
 
         /// <summary>Gives the terms their fitted values.</summary>
         public void Adopt()
