@@ -18,7 +18,8 @@ internal sealed class FittedModel
             new FitSettings(context, records, null, context.Threads, cancellation) { Resolution = Resolution.Calibration });
         Pass = pass;
         Errors = point.Calibrated(context);
-        var faults = pass.Posterior.Roles.Select((role, i) => new Fault(pass.Signatures.ForSolver(role.Anchor), role, pass.Posterior.Places(i)))
+        var faults = pass.Posterior.Roles
+            .Select((role, i) => new Fault(pass.Signatures.ForSolver(role.Anchor), role, pass.Posterior.Places(i)))
             .ToLookup(fault => fault.Role.Chance > 0.5);
         (Faults, Doubtful) = ([.. faults[true]], [.. faults[false]]);
         Posterior = new ErrorPosterior(pass);

@@ -163,7 +163,8 @@ internal sealed class PreparedNetwork
     };
 
     private bool IsSwitchable(int link) =>
-        Network.Links[link] is not (Pipe { HasCheckValve: false } or Valve { Kind: ValveKind.ThrottleControl, Setting: null or < LeastThrottle })
+        Network.Links[link]
+            is not (Pipe { HasCheckValve: false } or Valve { Kind: ValveKind.ThrottleControl, Setting: null or < LeastThrottle })
         || Network.Links[link].StartsClosed || Controls.Acts(link)
         || Network.Nodes[Network.From[link]] is Tank || Network.Nodes[Network.To[link]] is Tank;
 }

@@ -129,7 +129,7 @@ internal sealed class FitPass
 
     public VarianceComponents Sizes => Posterior.Best.Evidence.Sizes;
 
-    /// <summary>The leading events. A calibration writes only those that are likelier than not, so its errors must do without the rest.</summary>
+    /// <summary>The leading events. A calibration writes only those likelier than not, and must do without the rest.</summary>
     public ImmutableArray<Event> Adopted => _settings.Context.Calibrated is null ? Posterior.Events
         : [.. Posterior.Roles.Where(role => role.Chance > 0.5).Select(role => role.Anchor)];
 

@@ -52,10 +52,12 @@ internal sealed class LeakPairs
         double[] slopes = signatures.Times(residuals);
         EventPoint[] points =
         [
-            .. others.Concat(classes.Select(each => each.Point)).Select((point, i) => point with { Precision = products[i, i], Slope = slopes[i] }),
+            .. others.Concat(classes.Select(each => each.Point))
+                .Select((point, i) => point with { Precision = products[i, i], Slope = slopes[i] }),
         ];
         double logMass = Math.Log(Math.Log(part.Most / part.Least) / Math.Log(whole.Most / whole.Least) * Math.Sqrt(Clustering));
-        double[] weights = Weigh(points, products, others.Length, point => point with { Sizes = part, LogPrior = point.LogPrior + logMass });
+        double[] weights = Weigh(
+            points, products, others.Length, point => point with { Sizes = part, LogPrior = point.LogPrior + logMass });
         foreach (var (each, weight) in classes.Zip(weights))
         {
             foreach (var member in each.Members)

@@ -318,7 +318,8 @@ internal sealed class Linearization
         Dense.AddScaled(_predicted[instant], -1, Followed(instant, run.ZoneFactors[row]));
         for (int sensor = 0; sensor < Groups.Sensors; sensor++)
         {
-            bool isPresent = Groups.Weight(sensor, instant) > 0 && !double.IsNaN(_predicted[instant, sensor] + _predicted[representative, sensor]);
+            bool isPresent = Groups.Weight(sensor, instant) > 0
+                && !double.IsNaN(_predicted[instant, sensor] + _predicted[representative, sensor]);
             double expected = _predicted[instant, sensor] + _unmodelled[representative, sensor];
             Residuals[instant, sensor] = isPresent ? series.Measured(Groups.Instants[instant].Instant, sensor) - expected : 0;
         }

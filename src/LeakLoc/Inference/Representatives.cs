@@ -53,7 +53,8 @@ internal static class Representatives
                 double gain = 0;
                 for (int other = 0; other < apart.Length && apart[point] > tolerance; other++)
                 {
-                    gain += apart[other] > tolerance && distances[point][other] <= tolerance ? 2 - (distances[point][other] / tolerance) : 0;
+                    double distance = distances[point][other];
+                    gain += apart[other] > tolerance && distance <= tolerance ? 2 - (distance / tolerance) : 0;
                 }
 
                 (centre, most) = gain > most ? (point, gain) : (centre, most);
@@ -132,7 +133,8 @@ internal static class Representatives
             ReadOnlySpan<double> own = timeline.Values(_instant), theirs = timeline.Values(other._instant);
             for (int i = 0; i < own.Length; i++)
             {
-                if (double.IsNaN(own[i]) != double.IsNaN(theirs[i]) || timeline.GapErrors?[_instant, i] != timeline.GapErrors?[other._instant, i])
+                if (double.IsNaN(own[i]) != double.IsNaN(theirs[i])
+                    || timeline.GapErrors?[_instant, i] != timeline.GapErrors?[other._instant, i])
                 {
                     return false;
                 }

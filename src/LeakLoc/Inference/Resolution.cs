@@ -6,13 +6,11 @@ namespace LeakLoc.Inference;
 internal sealed record Resolution(int Observations, double Tolerance)
 {
     /// <summary>For the readings in which events are placed, whose signatures must be true.</summary>
-    public static Resolution Case { get; } = new Resolution(300, 0.04)
-    ;
+    public static Resolution Case { get; } = new(300, 0.04);
 
     /// <summary>For a baseline, whose responses only steer the fit of the model. Its residuals are exact at every instant.</summary>
-    public static Resolution Baseline { get; } = new Resolution(300, 0.12)
-    ;
+    public static Resolution Baseline { get; } = new(300, 0.12);
 
-    /// <summary>For a calibration or a long record, whose fit is made once and must tell each hour of a daily pattern from the next.</summary>
-    public static Resolution Calibration { get; } = new Resolution(600, 0.08);
+    /// <summary>For a calibration or a long record, which is fitted once and must tell each hour of the day from the next.</summary>
+    public static Resolution Calibration { get; } = new(600, 0.04);
 }

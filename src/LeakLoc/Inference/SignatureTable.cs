@@ -213,7 +213,8 @@ internal sealed class SignatureTable
     {
         var columns = Catalog.Columns;
         Matrix[] sources = Array.ConvertAll(columns, column => _byKind[column.Kind]);
-        bool[] isEarly = [.. Enumerable.Range(0, Linear.Columns).Select(row => !groups.IsAfterOnset[groups.Members[row % groups.Count][0]])];
+        bool[] isEarly =
+            [.. Enumerable.Range(0, Linear.Columns).Select(row => !groups.IsAfterOnset[groups.Members[row % groups.Count][0]])];
         for (int first = 0; first < Linear.Columns; first += Kernel.MaxWidth)
         {
             for (int column = 0; column < columns.Length; column++)

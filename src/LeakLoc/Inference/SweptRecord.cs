@@ -20,7 +20,8 @@ internal sealed class SweptRecord
         // A zone that draws other than the model says would fill an unmeasured tank otherwise too, which cannot be taken off again.
         _allInflows = Series.Timeline.HasFreeTank ? null : Series.Inflows(context);
         bool skips = Series.Timeline.IsMemoryless && representatives.Length > 0;
-        (Timeline, Inflows) = skips ? At(representatives, Array.ConvertAll(members, alike => alike.Length)) : (Series.Timeline, _allInflows);
+        (Timeline, Inflows) = skips ? At(representatives, Array.ConvertAll(members, alike => alike.Length))
+            : (Series.Timeline, _allInflows);
         Members = new int[Timeline.Count][];
         Array.Fill(Members, []);
         for (int i = 0; i < representatives.Length; i++)

@@ -1,6 +1,5 @@
 using LeakLoc.Inference;
 using LeakLoc.Model;
-using LeakLoc.Numerics;
 
 namespace LeakLoc.Detectors.Track;
 
@@ -205,7 +204,8 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
             happened.Places.Add(odds);
         }
 
-        bool Allows(Cause cause) => isSettled ? cause == points.CauseOf(happened.Point) : !happened.Terms[0].Course.IsRamp || MayRamp(cause);
+        bool Allows(Cause cause) =>
+            isSettled ? cause == points.CauseOf(happened.Point) : !happened.Terms[0].Course.IsRamp || MayRamp(cause);
     }
 
     private static bool MayRamp(Cause cause) => cause is Cause.Leak or Cause.Sensor;

@@ -1,5 +1,4 @@
 using LeakLoc.Inference;
-using LeakLoc.Model;
 
 namespace LeakLoc.Detectors.Track;
 
@@ -31,11 +30,11 @@ internal sealed class PlaceHistory
     /// <summary>Takes in a posterior. One of another cause starts the mean anew.</summary>
     public void Add(PointOdds odds)
     {
-        double logWeight =  Math.Log(Math.Max(odds.LogOdds, 1));
+        double logWeight = Math.Log(Math.Max(odds.LogOdds, 1));
         double size = Math.Abs(odds.Size);
         PlaceFit[] fits = Array.ConvertAll(odds.Places(), fit => fit with
         {
-            LogWeight = fit.LogWeight + logWeight ,
+            LogWeight = fit.LogWeight + logWeight,
             Size = fit.Size / size,
             SizeVariance = fit.SizeVariance / (size * size),
         });

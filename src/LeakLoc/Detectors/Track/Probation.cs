@@ -19,19 +19,19 @@ internal static class Probation
     // The logarithm of the odds that it must have then, which is a little more than it needed to be entered.
     private const double AlarmOdds = EventLedger.NewEventOdds + 3;
 
-    /// <summary>Weighs an event that has just begun or ended within some hours. One that is seen to end was real.</summary>
+    /// <summary>Weighs an event that has just begun or ended within some hours. </summary>
     /// <param name="happened">The event.</param>
     /// <param name="quietDays">The days between the sudden change before and this one.</param>
     /// <param name="time">The time of the latest reading.</param>
     public static void WeighSudden(TrackedEvent happened, double quietDays, long time)
     {
-        if (!happened.IsRepair && (happened.IsRunning ? quietDays > QuietDays : happened.LogOdds > AlarmOdds && X.V("EN", 1) > 0))
+        if (happened.IsPending && quietDays > QuietDays)
         {
-            happened.Raised ??= time;
+            happened.Raised = time;
         }
     }
 
-    /// <summary>Raises the alarms that are due at the end of a day. An event that explains an earlier alarm better takes that over.</summary>
+    /// <summary>Raises the alarms that are due at the end of a day. An event may take over an alarm that it explains better.</summary>
     public static void Review(EventLedger ledger, DayWindow window, EventPoints points, int today, long time)
     {
         foreach (var proven in ledger.Shown.FindAll(each => each.IsPending && each.LogOdds > AlarmOdds

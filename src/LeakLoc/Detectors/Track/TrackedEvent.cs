@@ -1,5 +1,3 @@
-using LeakLoc.Inference;
-
 namespace LeakLoc.Detectors.Track;
 
 /// <summary>A step or a ramp in an event's size, from some moment on. Moments are in days, and day d runs from d to d + 1.</summary>

@@ -44,8 +44,7 @@ internal abstract class EventKind
 
     /// <summary>How many are expected in a search or a calibration.</summary>
     public double ExpectedIn(SearchContext context) =>
-        context.Calibrated is not { } parts ? ExpectedCount : (parts & AsFault.Part) == ModelParts.None ? 0 : AsFault.ExpectedCount
-        ;
+        context.Calibrated is not { } parts ? ExpectedCount : (parts & AsFault.Part) == ModelParts.None ? 0 : AsFault.ExpectedCount;
 
     /// <summary>Every place where it may happen.</summary>
     public abstract IEnumerable<Hypothesis> Hypotheses(SearchContext context);

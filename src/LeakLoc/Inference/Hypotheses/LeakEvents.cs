@@ -25,7 +25,7 @@ internal sealed class LeakEvents : EventKind
     public override Linearity Linearity => Linearity.Approximate;
 
     /// <summary>The logarithm of the factor by which some leaks make one more likelier at any place than the first was.</summary>
-    /// <remarks>Their number is geometric. Independent places would make it Poisson, in which one more than k is k + 1 times rarer.</remarks>
+    /// <remarks>Their number is geometric. With independent places, one more than k would be k + 1 times rarer.</remarks>
     public static double LogContagion(int leaks) => leaks == 0 ? 0 : Math.Log((leaks + 1) * ChanceOfMore / Instance.ExpectedCount);
 
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context)

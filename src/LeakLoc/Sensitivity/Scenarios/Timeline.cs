@@ -57,7 +57,7 @@ internal sealed class Timeline
     /// <summary>Whether some tank's level is at some instant the model's own.</summary>
     public bool HasFreeTank { get; }
 
-    /// <summary>Whether the readings fix all that the network remembers, so that any instant can be solved without those before it.</summary>
+    /// <summary>Whether the readings fix all that the network remembers, so that any instant can be solved alone.</summary>
     public bool IsMemoryless => !_jumps.Contains(false);
 
     /// <summary>For how many instants each one stands in a mean over time; null for one each.</summary>
