@@ -6,6 +6,7 @@ namespace LeakLoc.Inference;
 /// <remarks>
 /// Each such pair is unlikely, so the search drops it, but there are thousands. They are summed here, and each of a pair's two places
 /// counts like a single leak's. All signatures are linear ones, and what simulation added to the leak's own is taken off the readings.
+/// This is done only where several leaks have shown. A lone leak is nearly always one, and pairs would double its area.
 /// </remarks>
 internal sealed class LeakPairs
 {
@@ -16,7 +17,7 @@ internal sealed class LeakPairs
     private const double LeastShare = 0.2;
 
     // Mains of one age lie in one soil, so a second leak is this many times likelier near the first than elsewhere.
-    private const double Clustering = 3;
+    private const double Clustering = 4;
 
     // Pairs whose odds are below a single leak's by more than e to this power add nothing.
     private const double Depth = 16;
@@ -32,7 +33,8 @@ internal sealed class LeakPairs
         var anchor = evidence.PointOf(leak);
         var whole = anchor.Sizes;
         var part = new SizePrior(Math.Max(whole.Least, LeastShare * leak.Size), Math.Min(whole.Most, (1 - LeastShare) * leak.Size));
-        if (part.Most <= part.Least || others.Length + 2 > EventSearch.MostEvents)
+        if (part.Most <= part.Least || others.Length + 2 > EventSearch.MostEvents
+            || !others.Any(other => other.Hypothesis.Kind == leak.Hypothesis.Kind))
         {
             return;
         }

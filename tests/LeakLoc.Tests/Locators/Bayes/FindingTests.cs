@@ -39,16 +39,18 @@ public class FindingTests
     }
 
     [Fact]
-    public void Two_leaks_a_few_streets_apart_are_mostly_both_in_some_area()
+    public void Of_three_leaks_two_of_which_are_a_few_streets_apart_most_are_in_some_area()
     {
         var random = new Random(5);
-        Leak[][] pairs = [.. Enumerable.Range(0, 6).Select(_ => AnyLeak(random, 0.003))
-            .Select(leak => new[] { leak, Leak.OnPipe(StreetsAway(leak.Id, 3), 0.003) with { Type = LeakType.Orifice } })];
+        Leak[][] days = [.. Enumerable.Range(0, 4).Select(_ => AnyLeak(random, 0.003)).Select(leak => new[]
+        {
+            leak, Leak.OnPipe(StreetsAway(leak.Id, 3), 0.003) with { Type = LeakType.Orifice }, AnyLeak(random, 0.004),
+        })];
 
-        var rankings = Locate(pairs.Select((pair, day) => Day(day, FieldDay.Town, pair)));
+        var rankings = Locate(days.Select((leaks, day) => Day(day, FieldDay.Town, leaks)));
 
-        pairs.Zip(rankings).Sum(each => each.First.Count(
-            leak => each.Second.Findings.Any(finding => finding.Places.Any(place => place.Id == leak.Id)))).Should().BeGreaterThan(6);
+        days.Zip(rankings).Sum(each => each.First.Count(
+            leak => each.Second.Findings.Any(finding => finding.Places.Any(place => place.Id == leak.Id)))).Should().BeGreaterThan(8);
     }
 
     [Fact]
