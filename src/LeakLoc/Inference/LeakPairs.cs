@@ -17,7 +17,7 @@ internal sealed class LeakPairs
     private const double LeastShare = 0.2;
 
     // Mains of one age lie in one soil, so a second leak is this many times likelier near the first than elsewhere.
-    private const double Clustering = 4;
+    private const double Clustering = 5;
 
     // Pairs whose odds are below a single leak's by more than e to this power add nothing.
     private const double Depth = 16;
