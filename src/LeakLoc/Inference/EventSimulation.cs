@@ -54,7 +54,8 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
         var screened = signatures.Catalog.Kinds.Where(kind => kind.Linearity == Linearity.ScreenOnly);
         if (events.Length > 1)
         {
-            Challenge(evidence, events, [], screened);
+            // What the linear signature of one large event misses may have been taken for the others.
+            Challenge(evidence, events, [], signatures.Catalog.Kinds.Where(kind => kind.Linearity != Linearity.Exact));
         }
 
         if (events.Length < EventSearch.MostEvents)
@@ -92,12 +93,13 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
             var background = EventFit.Of(evidence, others.Select(evidence.PointOf));
             double best = EventFit.Of(evidence, leading.Select(evidence.PointOf)).LogOdds;
             bool screens = kind.Linearity == Linearity.ScreenOnly;
-            if (!screens && _largestCorrection < NegligibleCorrection)
+            bool isRough = screens || leading.Length > others.Length + 1;
+            if (!isRough && _largestCorrection < NegligibleCorrection)
             {
                 continue;
             }
 
-            double slack = Slack + (screens ? ScreeningLoss * Math.Max(best - background.LogOdds, 0) : Math.Sqrt(_largestCorrection ?? 0));
+            double slack = Slack + (isRough ? ScreeningLoss * Math.Max(best - background.LogOdds, 0) : Math.Sqrt(_largestCorrection ?? 0));
             var fits = PlaceScan.Of(evidence, background, kind, screening: true, floor: best - Math.Max(slack, 2 * Slack) - Slack);
             var near = screens ? NearRivals(fits, leading.Except(others), best) : [];
             Event[] batch =
