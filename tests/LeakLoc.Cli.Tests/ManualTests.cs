@@ -99,8 +99,12 @@ public sealed partial class ManualTests : IDisposable
         }
 
         string folder = Path.GetDirectoryName(Repository.PathOf(page)) ?? "";
-        Link().Matches(text).Select(link => link.Groups[1].Value).Where(target => !Path.Exists(Path.Combine(folder, target)))
-            .Should().BeEmpty();
+        Link().Matches(text).Where(link => !Leads(Path.Combine(folder, link.Groups[1].Value), link.Groups[2].Value))
+            .Select(link => link.Value).Should().BeEmpty();
+
+        static bool Leads(string file, string anchor) => Path.Exists(file) && (anchor.Length == 0 || File.ReadLines(file).Any(line =>
+            line.StartsWith('#') && anchor == string.Concat(line.TrimStart('#', ' ')
+                .Where(letter => char.IsLetterOrDigit(letter) || letter is ' ' or '-').Select(char.ToLowerInvariant)).Replace(' ', '-')));
     }
 
     [Fact]
@@ -162,7 +166,7 @@ public sealed partial class ManualTests : IDisposable
     [GeneratedRegex(@"^```(sh|csharp)\n(.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)]
     private static partial Regex Block();
 
-    [GeneratedRegex(@"\]\((?!https?:)([^)#]+)[^)]*\)")]
+    [GeneratedRegex(@"\]\((?!https?:)([^)#]+)#?([^)]*)\)")]
     private static partial Regex Link();
 
     [GeneratedRegex(@"^  (\w+) ", RegexOptions.Multiline)]

@@ -11,22 +11,25 @@ internal sealed class LeakEvents : EventKind
     // Three days in four have no new leak. At even odds, readings that show nothing would favour a leak half the time.
     private const double OddsOfAny = 1.0 / 3;
 
-    // Frost and surges break several pipes at once. Where there are some leaks, this is the chance of at least one more.
-    private const double ChanceOfMore = 0.3;
+    // Most leaks come alone, but frost and surges break several pipes at once. These are the odds of one more against just one, and
+    // against just two or more.
+    private const double OddsOfSecond = 0.15;
+    private const double OddsOfMore = 0.35;
 
     public static LeakEvents Instance { get; } = new();
 
     public override Cause Cause => Cause.Leak;
 
-    public override double ExpectedCount => OddsOfAny * (1 - ChanceOfMore);
+    public override double ExpectedCount => OddsOfAny / (1 + (OddsOfSecond / (1 - OddsOfMore)));
 
     public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Leakage, 0.5);
 
     public override Linearity Linearity => Linearity.Approximate;
 
     /// <summary>The logarithm of the factor by which some leaks make one more likelier at any place than the first was.</summary>
-    /// <remarks>Their number is geometric. With independent places, one more than k would be k + 1 times rarer.</remarks>
-    public static double LogContagion(int leaks) => leaks == 0 ? 0 : Math.Log((leaks + 1) * ChanceOfMore / Instance.ExpectedCount);
+    /// <remarks>With independent places their number would be Poisson, and one more than k would be k + 1 times rarer.</remarks>
+    public static double LogContagion(int leaks) =>
+        leaks == 0 ? 0 : Math.Log((leaks + 1) * (leaks == 1 ? OddsOfSecond : OddsOfMore) / Instance.ExpectedCount);
 
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context)
     {
