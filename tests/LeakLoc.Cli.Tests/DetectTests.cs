@@ -22,6 +22,18 @@ public sealed class DetectTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
+    [Fact]
+    public void The_sheet_of_a_leak_that_has_been_mended_says_so()
+    {
+        string[] town = [Repository.PathOf("networks/town.inp"), "--sensors", Repository.PathOf("samples/town/sensors.csv")];
+        ToolRun.Done(
+            ["simulate", .. town, "--duration", "14d", "--leak", "pipe=P450,flow=5L/s,from=130:00,to=250:00", "--out", _folder.Root]);
+
+        ToolRun.Done(["detect", .. town, "--measurements", _folder.PathOf("measurements.csv"), "--locate", "--out", _folder.Root]);
+
+        File.ReadAllText(_folder.PathOf("crew-sheet.html")).Should().Contain("This leak seems to have stopped");
+    }
+
     // samples/README.md says where and when the sample's leaks were put. They lose 4 L/s for 19.6 days and 3 L/s for 9.5: 9,210 m³.
     [Fact]
     public void With_a_model_and_pressures_both_leaks_of_the_sample_month_are_followed_day_by_day()

@@ -42,7 +42,8 @@ internal static class DetectPage
                 [.. mapScripts, "losses.js", "detect.js"]);
         });
 
-    private static string? Stopped(Answer answer, WatchResult result) =>
+    /// <summary>Says so if an answer's leak no longer runs.</summary>
+    public static string? Stopped(Answer answer, WatchResult result) =>
         result.Alarms.FirstOrDefault(alarm => alarm.Name == answer.Case)?.End is { } end
             ? $"This leak seems to have stopped at {Format.Time(end, result.Readings.Start)}. What follows is where it was."
             : null;

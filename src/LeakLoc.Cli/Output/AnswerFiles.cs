@@ -12,7 +12,7 @@ internal static class AnswerFiles
 {
     public static void WriteAnswers(
         this OutputFolder files, IReadOnlyList<Answer> answers, Network network, IReadOnlyList<Sensor> sensors, UnitSystem units,
-        Backdrop backdrop)
+        Backdrop backdrop, Func<Answer, string?>? caution = null)
     {
         int? epsg = backdrop.Epsg;
         files.Write("candidates.csv", writer => SearchCsv.WriteCandidates(writer, answers, units));
@@ -26,6 +26,6 @@ internal static class AnswerFiles
         files.Write("findings.csv", writer => FindingsCsv.Write(writer, answers, units));
         files.Write("candidates.geojson", writer => SearchGeoJson.WriteCandidates(writer, network, answers, units, epsg));
         files.Write("findings.geojson", writer => SearchGeoJson.WriteFindings(writer, network, sensors, answers, units, epsg));
-        files.Write(CrewPage.FileName, writer => new CrewPage(network, sensors, units, backdrop).Write(writer, answers));
+        files.Write(CrewPage.FileName, writer => new CrewPage(network, sensors, units, backdrop).Write(writer, answers, caution));
     }
 }

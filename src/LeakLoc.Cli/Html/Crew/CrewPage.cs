@@ -19,7 +19,10 @@ internal sealed class CrewPage(Network network, IReadOnlyList<Sensor> sensors, U
     private readonly MapData _map = new(network, sensors) { Backdrop = backdrop };
     private readonly StopTable _table = new(network, backdrop.Streets, units);
 
-    public void Write(TextWriter writer, IReadOnlyList<Answer> answers)
+    /// <param name="writer">Takes the page.</param>
+    /// <param name="answers">What was found.</param>
+    /// <param name="caution">What a crew must know before it sets out for an answer, if anything.</param>
+    public void Write(TextWriter writer, IReadOnlyList<Answer> answers, Func<Answer, string?>? caution)
     {
         var page = new Page(writer, "Crew sheet", network.Title, warnings: 0);
         var builder = new SheetBuilder(network, sensors, units);
@@ -27,7 +30,8 @@ internal sealed class CrewPage(Network network, IReadOnlyList<Sensor> sensors, U
         int stops = 0;
         foreach (var answer in answers.TakeWhile(_ => stops < StopsInPage))
         {
-            var sheets = builder.Of(answer);
+            var sheets = builder.Of(answer).ConvertAll(sheet => caution?.Invoke(answer) is not { } text ? sheet
+                : sheet with { Lead = sheet.Lead with { Doubts = [text, .. sheet.Lead.Doubts] } });
             page.Within("div", "answer", () => sheets.ForEach(sheet => Write(page, sheet)), isHidden: written.Count > 0);
             written.Add((answer, sheets));
             stops += sheets.Sum(sheet => sheet.Stops.Count);
