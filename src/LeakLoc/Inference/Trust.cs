@@ -40,11 +40,11 @@ internal static class Trust
     /// </remarks>
     /// <param name="sizes">The sizes of the model's errors.</param>
     /// <param name="effect">The χ² of the events' effect.</param>
-    /// <param name="links">The number of links in the network. A path has about the root of that, and their errors average out.</param>
+    /// <param name="links">The number of links in the network. Errors partly average out along a longer path.</param>
     public static double SignatureDispersion(VarianceComponents sizes, double effect, int links)
     {
         double squares = ErrorSources.All.Sum(source => Math.Pow(source.SignatureShare * sizes[source], 2));
-        double averaged = squares * Math.Min(Math.Sqrt((double)UsualLinks / links), 1);
+        double averaged = squares * Math.Min(Math.Cbrt((double)UsualLinks / links), 1);
         return effect * (averaged + (LeastSignatureError * LeastSignatureError)) / PlaceDirections;
     }
 
