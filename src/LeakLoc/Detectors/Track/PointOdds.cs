@@ -8,6 +8,9 @@ internal sealed record PointScan(double[] Slopes, double[] Precisions)
 {
     /// <summary>The χ² that anything at all could take off, beyond what chance gives.</summary>
     public double Misfit { get; init; }
+
+    /// <summary>The number of events that were fitted beside it.</summary>
+    public int Others { get; init; }
 }
 
 /// <summary>The posterior of one event over all points, from each one's slope and precision.</summary>
@@ -19,11 +22,14 @@ internal sealed class PointOdds
     // What an event leaves of a misfit is taken to lie in this many directions, of which it may be one more.
     private const double MisfitDirections = 60;
 
-    // A signature's error grows with the event, and lies in the directions that tell places apart. So the variance for those is raised
-    // by this share of the logarithm of the event's odds. With it, areas held as often as they claimed in simulated years.
-    private const double PlaceDispersion = 0.01;
+    // A signature's error grows with the event, and lies in the directions that tell places apart. So do those of the events beside it.
+    // The variance for those is raised by this share of the logarithm of the event's odds for each, up to some number of events.
+    // With that, areas held about as often as they claimed in simulated years.
+    private const double PlaceDispersion = 0.0025;
+    private const int MostDispersing = 4;
 
     private readonly EventPoints _points;
+    private readonly int _events;
     private readonly SizePosterior[] _sizes;
     private readonly double[] _logOdds;
 
@@ -34,6 +40,7 @@ internal sealed class PointOdds
     public PointOdds(EventPoints points, PointScan scan, Func<Cause, bool> allows, int sign = 1)
     {
         _points = points;
+        _events = scan.Others + 1;
         _sizes = new SizePosterior[points.Count];
         _logOdds = new double[points.Count];
         double top = double.NegativeInfinity;
@@ -88,7 +95,7 @@ internal sealed class PointOdds
     /// <summary>A fit for each hypothesis of that cause. The weights are probabilities.</summary>
     public PlaceFit[] Places()
     {
-        double dispersion = 1 + (PlaceDispersion * Math.Max(LogOdds, 0));
+        double dispersion = 1 + (PlaceDispersion * Math.Clamp(_events, 1, MostDispersing) * Math.Max(LogOdds, 0));
         PlaceFit[] fits =
         [
             .. Enumerable.Range(0, _points.Count).Where(point => _points.CauseOf(point) == _points.CauseOf(Best))

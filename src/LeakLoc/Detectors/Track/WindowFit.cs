@@ -217,7 +217,11 @@ internal sealed class WindowFit
                 }
             }
 
-            return new PointScan(slopes, precisions) { Misfit = (Dense.Dot(along, along) / Dense.Dot(whitened, whitened)) - along.Length };
+            return new PointScan(slopes, precisions)
+            {
+                Misfit = (Dense.Dot(along, along) / Dense.Dot(whitened, whitened)) - along.Length,
+                Others = _products.Length,
+            };
         }
 
         private void TakeOff(double[] size, ReadOnlySpan<double> signature)
