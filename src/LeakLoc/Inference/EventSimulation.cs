@@ -46,21 +46,34 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
     public bool Refine(Evidence evidence, ImmutableArray<Event> events)
     {
         int before = signatures.SimulatedCount;
+        var screened = signatures.Catalog.Kinds.Where(kind => kind.Linearity == Linearity.ScreenOnly);
+
+        // A closure at the wrong place needs many other events to make up for it. A link is simulated only once, so alone first.
+        if (events.Length > 2 && linearization.Context.Calibrated is null)
+        {
+            Challenge(evidence, events, [], screened);
+        }
+
         foreach (var each in events)
         {
             Challenge(evidence, events, events.Remove(each), signatures.Catalog.Kinds.Where(kind => kind.Linearity != Linearity.Exact));
         }
 
-        var screened = signatures.Catalog.Kinds.Where(kind => kind.Linearity == Linearity.ScreenOnly);
         if (events.Length > 1)
         {
-            // What the linear signature of one large event misses may have been taken for the others.
-            Challenge(evidence, events, [], signatures.Catalog.Kinds.Where(kind => kind.Linearity != Linearity.Exact));
+            Challenge(evidence, events, [], screened);
         }
 
         if (events.Length < EventSearch.MostEvents)
         {
             Challenge(evidence, events, events, screened);
+        }
+
+        // What the linear signature of one large leak misses may have been taken for the other events. Closures have the first claim
+        // on the simulations, since they count for nothing without one.
+        if (events.Length > 1  && !events.Any(each => screened.Contains(each.Hypothesis.Kind)))
+        {
+            Challenge(evidence, events, [], signatures.Catalog.Kinds.Where(kind => kind.Linearity == Linearity.Approximate));
         }
 
         return signatures.SimulatedCount > before;
