@@ -71,7 +71,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
 
         // What the linear signature of one large leak misses may have been taken for the other events. Closures have the first claim
         // on the simulations, since they count for nothing without one.
-        if (events.Length > 1  && !events.Any(each => screened.Contains(each.Hypothesis.Kind)))
+        if (events.Length > 1 && !events.Any(each => screened.Contains(each.Hypothesis.Kind)))
         {
             Challenge(evidence, events, [], signatures.Catalog.Kinds.Where(kind => kind.Linearity == Linearity.Approximate));
         }
