@@ -65,26 +65,30 @@ public sealed class Calibrator
             Calibrated = options.Fit,
             PipeClasses = options.PipeClasses,
         };
-        int[] strays = Strays(before);
-        ImmutableArray<ResidualSeries> records =
-            [.. new Comparison(context, readings, cancellation, isBaseline: true).Records.Select(record => record.Without(strays))];
+        var records = new Comparison(context, readings, cancellation, isBaseline: true).Records;
+
+        // A closure behind a logger makes its misfit swing too. So a stray is left out only if a fit with it does not mend that.
+        int[] strays = Strays(before, StraySwing);
+        var withStrays = strays.Length > 0 ? Fit(records) : null;
+        if (withStrays?.Fitted.Faults.Any(fault => fault.Event.Cause == Cause.ShutLink) == true)
+        {
+            strays = [.. strays.Intersect(Strays(withStrays.Check, 0))];
+        }
+
+        records = [.. records.Select(record => record.Without(strays))];
         var longest = records.MaxBy(record => record.Timeline.Count)!;
         long? testedFrom = TestedFrom(longest);
-        IReadOnlyList<ResidualSeries>[] sets = testedFrom is { } cut
-            ? [records, records.Replace(longest, longest.Between(long.MinValue, cut - 1))]
+        IReadOnlyList<ResidualSeries>[] sets = testedFrom is { } cut ? [records, records.Replace(longest, longest.Between(long.MinValue, cut - 1))]
             : [records];
         int done = 0;
         var fits = ParallelLoop.Select(sets.Length, context.Threads, index =>
         {
-            var fitted = new FittedModel(context, sets[index], cancellation);
-            var model = new EditedModel(_file, fitted);
-            var check = ReadingCheck.Run(model.Network, model.Correct(readings), options.Threads, cancellation);
+            var fit = index == 0 && strays.Length == 0 && withStrays is not null ? withStrays : Fit(sets[index]);
             progress?.Report((double)Interlocked.Increment(ref done) / sets.Length);
-            return (Fitted: fitted, Model: model, Check: check);
+            return fit;
         }, cancellation);
-
         var (all, edited, after) = fits[0];
-        double[] shifts = all.Posterior.LeftOutShifts();
+        double[] shifts = all.Posterior.LeftOutShifts(all.Pass.Alpha());
         double[] information = all.Posterior.RoughnessInformation();
         return new CalibrationResult(edited, before, after)
         {
@@ -96,20 +100,27 @@ public sealed class Calibrator
             Warnings = Warning.InOrder([.. before.Warnings, .. Doubts(all, testedFrom, strays)]),
         };
 
+        CheckedFit Fit(IReadOnlyList<ResidualSeries> set)
+        {
+            var fitted = new FittedModel(context, set, cancellation);
+            var model = new EditedModel(_file, fitted);
+            return new CheckedFit(fitted, model, ReadingCheck.Run(model.Network, model.Correct(readings), options.Threads, cancellation));
+        }
+
         double Later(SensorMisfit misfit) =>
             misfit.Values.Where(value => value.Case == longest.Name && value.Time.TotalSeconds >= testedFrom)
             .Select(value => Math.Abs(value.Measured - value.Modelled)).DefaultIfEmpty(double.NaN).Average();
     }
 
     // No offset mends a logger that is in another zone than the model says, and bending the model to it would spoil all the others.
-    private static int[] Strays(ReadingCheck check)
+    private static int[] Strays(ReadingCheck check, double leastSwing)
     {
         var swings = check.Sensors.Index().Where(each => ErrorModel.IsLogger(each.Item.Sensor) && !each.Item.Values.IsEmpty)
             .Select(each =>
                 (each.Index, Swing: each.Item.Values.Average(value => Math.Abs(value.Measured - value.Modelled - each.Item.Mean))))
             .ToList();
         double usual = swings.Select(each => each.Swing).Median();
-        return [.. swings.Where(each => each.Swing > Math.Max(StraySwing, StrayRatio * usual)).Select(each => each.Index)];
+        return [.. swings.Where(each => each.Swing > Math.Max(leastSwing, StrayRatio * usual)).Select(each => each.Index)];
     }
 
     private static long? TestedFrom(ResidualSeries record)
@@ -179,4 +190,6 @@ public sealed class Calibrator
             };
         }
     }
+
+    private sealed record CheckedFit(FittedModel Fitted, EditedModel Model, ReadingCheck Check);
 }

@@ -15,15 +15,15 @@ internal sealed class FittedModel
     {
         Context = context;
         var (pass, point) = ModelFit.Run(
-            new FitSettings(context, records, null, context.Threads, cancellation) { Resolution = Resolution.Calibration });
+            new FitSettings(context, records, null, context.Threads, cancellation) { Resolution = Resolution.Calibration, IsBaseline = true });
         Pass = pass;
         Errors = point.Calibrated(context);
         var faults = pass.Posterior.Roles
             .Select((role, i) => new Fault(pass.Signatures.ForSolver(role.Anchor), role, pass.Posterior.Places(i)))
             .ToLookup(fault => fault.Role.Chance > 0.5);
         (Faults, Doubtful) = ([.. faults[true]], [.. faults[false]]);
-        Posterior = new ErrorPosterior(pass);
-        _deviations = [.. Posterior.Deviations(Draws)];
+        Posterior = new ErrorPosterior(pass.Model, pass.Sizes, pass.Posterior.Best.Evidence.Covariance);
+        _deviations = [.. Posterior.Deviations(Draws).Select(errors => new FitPoint(pass.Sizes) { Errors = errors }.Calibrated(context))];
     }
 
     public SearchContext Context { get; }

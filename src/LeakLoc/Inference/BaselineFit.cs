@@ -12,7 +12,8 @@ internal sealed class BaselineFit
     public BaselineFit(
         SearchContext context, IReadOnlyList<ResidualSeries> records, Resolution resolution, int threads, CancellationToken cancellation)
     {
-        var (pass, point) = ModelFit.Run(new FitSettings(context, records, null, threads, cancellation) { Resolution = resolution });
+        var (pass, point) = ModelFit.Run(
+            new FitSettings(context, records, null, threads, cancellation) { Resolution = resolution, IsBaseline = true });
         Groups = pass.Linearization.Groups;
         Misfit = pass.Model.Misfit;
         Findings = [.. pass.Posterior.Roles.Select((role, i) => (role, pass.Posterior.Places(i)))];

@@ -23,7 +23,7 @@ internal static class EventClasses
         return
         [
             .. evidence.Signatures.Catalog.All.Where(hypothesis => hypothesis.Weight > 0 && evidence.Signatures.IsUsable(hypothesis))
-                .SelectMany(evidence.PointsOf).GroupBy(point => (point.Hypothesis.Kind, point.Sizes))
+                .SelectMany(evidence.PointsOf).GroupBy(point => (point.Hypothesis.Kind, point.Sizes, point.Slot))
                 .SelectMany(alike => Gather([.. alike], evidence)),
         ];
     }
@@ -59,7 +59,11 @@ internal static class EventClasses
         }
 
         return classes.Select(each => new EventClass(
-            each.Members[0] with { LogPrior = Math.Log(each.Members.Sum(point => Math.Exp(point.LogPrior))) }, each.Members));
+            (points[0].Slot > 0 ? each.Members.MaxBy(point => point.LogPrior)! : each.Members[0]) with
+            {
+                LogPrior = Math.Log(each.Members.Sum(point => Math.Exp(point.LogPrior))),
+            },
+            each.Members));
     }
 
     [MethodImpl(Kernel.Inline)]

@@ -148,7 +148,7 @@ internal sealed class EventSearch
         for (int added = 0; added < _classes.Length; added++)
         {
             Gather(rows, added, products);
-            _bounds[added] = Array.IndexOf(background, added) < 0 ? fit.Bound(_classes[added], products) : double.NegativeInfinity;
+            _bounds[added] = MayJoin(background, added) ? fit.Bound(_classes[added], products) : double.NegativeInfinity;
             if (promising.Count < 2 * FollowedPerStep)
             {
                 promising.Enqueue(added, _bounds[added]);
@@ -200,6 +200,19 @@ internal sealed class EventSearch
         {
             products[i] = rows[i][column];
         }
+    }
+
+    private bool MayJoin(int[] background, int added)
+    {
+        foreach (int member in background)
+        {
+            if (member == added || _classes[member].Excludes(_classes[added]))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     private static int[] With(int[] background, int added)

@@ -46,37 +46,43 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
     public bool Refine(Evidence evidence, ImmutableArray<Event> events)
     {
         int before = signatures.SimulatedCount;
-        var screened = signatures.Catalog.Kinds.Where(kind => kind.Linearity == Linearity.ScreenOnly);
-
-        // A closure at the wrong place needs many other events to make up for it. A link is simulated only once, so alone first.
-        if (events.Length > 2 && linearization.Context.Calibrated is null)
+        foreach (var (others, kinds) in Backgrounds(events))
         {
-            Challenge(evidence, events, [], screened);
+            foreach (var kind in signatures.Catalog.Kinds.Where(kind => kinds(kind) && !(kind.IsWhole && signatures.HasSlots)))
+            {
+                Challenge(evidence, events, others, kind);
+            }
+        }
+
+        return signatures.SimulatedCount > before;
+    }
+
+    // The events that some kinds are simulated beside. A hypothesis is simulated only once, so the order says which counts most.
+    private IEnumerable<(ImmutableArray<Event> Others, Func<EventKind, bool> Kinds)> Backgrounds(ImmutableArray<Event> events)
+    {
+        // A closure at the wrong place needs many other events to make up for it. A model that nobody has checked may have as many.
+        bool mayBeOneClosure = events.Length > 2 && linearization.Context.Calibrated is null;
+        if (mayBeOneClosure)
+        {
+            yield return ([], kind => kind.IsWhole);
         }
 
         foreach (var each in events)
         {
-            Challenge(evidence, events, events.Remove(each), signatures.Catalog.Kinds.Where(kind => kind.Linearity != Linearity.Exact));
-        }
-
-        if (events.Length > 1)
-        {
-            Challenge(evidence, events, [], screened);
+            yield return (events.Remove(each), kind => kind.Linearity != Linearity.Exact);
         }
 
         if (events.Length < EventSearch.MostEvents)
         {
-            Challenge(evidence, events, events, screened);
+            yield return (events, kind => kind.IsWhole);
         }
 
-        // What the linear signature of one large leak misses may have been taken for the other events. Closures have the first claim
-        // on the simulations, since they count for nothing without one.
-        if (events.Length > 1 && !events.Any(each => screened.Contains(each.Hypothesis.Kind)))
+        // What the linear signature of one large event misses may have been taken for the others.
+        if (events.Length > 1)
         {
-            Challenge(evidence, events, [], signatures.Catalog.Kinds.Where(kind => kind.Linearity == Linearity.Approximate));
+            bool hasClosure = events.Any(each => each.Hypothesis.Kind.IsWhole);
+            yield return ([], kind => kind.IsWhole ? !mayBeOneClosure : kind.Linearity == Linearity.Approximate && !hasClosure);
         }
-
-        return signatures.SimulatedCount > before;
     }
 
     // Beside a closure nothing flows, so the linear signatures of the links there are lost. Those next to a likely closure are all tried.
@@ -99,38 +105,35 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
         return links;
     }
 
-    private void Challenge(Evidence evidence, ImmutableArray<Event> leading, ImmutableArray<Event> others, IEnumerable<EventKind> kinds)
+    private void Challenge(Evidence evidence, ImmutableArray<Event> leading, ImmutableArray<Event> others, EventKind kind)
     {
-        foreach (var kind in kinds.Where(_ => signatures.SimulatedCount < _most))
+        var background = EventFit.Of(evidence, others.Select(evidence.PointOf));
+        double best = EventFit.Of(evidence, leading.Select(evidence.PointOf)).LogOdds;
+        bool screens = kind.IsWhole;
+        bool isRough = screens || leading.Length > others.Length + 1;
+        if (signatures.SimulatedCount >= _most || (!isRough && _largestCorrection < NegligibleCorrection))
         {
-            var background = EventFit.Of(evidence, others.Select(evidence.PointOf));
-            double best = EventFit.Of(evidence, leading.Select(evidence.PointOf)).LogOdds;
-            bool screens = kind.Linearity == Linearity.ScreenOnly;
-            bool isRough = screens || leading.Length > others.Length + 1;
-            if (!isRough && _largestCorrection < NegligibleCorrection)
-            {
-                continue;
-            }
+            return;
+        }
 
-            double slack = Slack + (isRough ? ScreeningLoss * Math.Max(best - background.LogOdds, 0) : Math.Sqrt(_largestCorrection ?? 0));
-            var fits = PlaceScan.Of(evidence, background, kind, screening: true, floor: best - Math.Max(slack, 2 * Slack) - Slack);
-            var near = screens ? NearRivals(fits, leading.Except(others), best) : [];
-            Event[] batch =
-            [
-                .. fits.Where(fit => !signatures.WasSimulated(fit.Hypothesis) && near.Contains(fit.Hypothesis.Index))
-                .Select(fit => fit.Event),
-                .. fits.Where(fit => !near.Contains(fit.Hypothesis.Index))
-                    .Where(fit => !signatures.WasSimulated(fit.Hypothesis) && fit.LogWeight > best - slack)
-                    .Where(fit => fit.LogWeight - background.LogOdds - signatures.Catalog.LogPriors[signatures.Catalog.IndexOf(
-                        fit.Hypothesis)] > LeastGain)
-                    .OrderByDescending(fit => fit.LogWeight).Take(screens ? ScreenedPerRound : RefinedPerRound).Select(fit => fit.Event),
-            ];
-            var missed = signatures.Simulate(background.Events, batch, threads);
-            if (!screens && missed.Count > 0)
-            {
-                _largestCorrection = Math.Max(
-                    _largestCorrection ?? 0, missed.Select(evidence.Whiten).Max(whitened => Dense.Dot(whitened, whitened)));
-            }
+        double slack = Slack + (isRough ? ScreeningLoss * Math.Max(best - background.LogOdds, 0) : Math.Sqrt(_largestCorrection ?? 0));
+        var fits = PlaceScan.Of(evidence, background, kind, screening: true, floor: best - Math.Max(slack, 2 * Slack) - Slack);
+        var near = screens ? NearRivals(fits, leading.Except(others), best) : [];
+        Event[] batch =
+        [
+            .. fits.Where(fit => !signatures.WasSimulated(fit.Hypothesis) && near.Contains(fit.Hypothesis.Index))
+            .Select(fit => fit.Event),
+            .. fits.Where(fit => !near.Contains(fit.Hypothesis.Index))
+                .Where(fit => !signatures.WasSimulated(fit.Hypothesis) && fit.LogWeight > best - slack)
+                .Where(fit => fit.LogWeight - background.LogOdds - signatures.Catalog.LogPriors[signatures.Catalog.IndexOf(
+                    fit.Hypothesis)] > LeastGain)
+                .OrderByDescending(fit => fit.LogWeight).Take(screens ? ScreenedPerRound : RefinedPerRound).Select(fit => fit.Event),
+        ];
+        var missed = signatures.Simulate(background.Events, batch, threads);
+        if (!screens && missed.Count > 0)
+        {
+            _largestCorrection = Math.Max(
+                _largestCorrection ?? 0, missed.Select(evidence.Whiten).Max(whitened => Dense.Dot(whitened, whitened)));
         }
     }
 }

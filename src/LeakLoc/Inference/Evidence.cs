@@ -13,6 +13,12 @@ namespace LeakLoc.Inference;
 internal sealed record EventPoint(
     Hypothesis Hypothesis, double Position, (int Start, int End) Ends, SizePrior Sizes, double Precision, double Slope, double LogPrior)
 {
+    /// <inheritdoc cref="Slot.Number"/>
+    public int Slot { get; init; }
+
+    /// <summary>Whether the two are rivals for one slot.</summary>
+    public bool Excludes(EventPoint other) => Slot > 0 && Slot == other.Slot;
+
     public double At(double[] byColumn) => double.Lerp(byColumn[Ends.Start], byColumn[Ends.End], Position);
 }
 
@@ -41,11 +47,12 @@ internal sealed class Evidence
     /// <param name="signatures">The signatures. Those that are simulated later are taken up as they come.</param>
     /// <param name="sizes">The sizes of the errors.</param>
     /// <param name="overdispersion">The factor on the whole covariance that <see cref="Trust"/> calls for.</param>
-    public Evidence(LinearModel model, SignatureTable signatures, VarianceComponents sizes, double overdispersion)
+    /// <param name="threads">The most threads to use.</param>
+    public Evidence(LinearModel model, SignatureTable signatures, VarianceComponents sizes, double overdispersion, int threads)
     {
         (Signatures, Sizes, _scale) = (signatures, sizes, 1 / Math.Sqrt(overdispersion));
-        Covariance = model.Observations.Factor(sizes);
-        _linear = Covariance.WhitenRows(signatures.Linear, _scale);
+        Covariance = model.CovarianceAt(sizes);
+        _linear = Covariance.WhitenRows(signatures.Linear, _scale, threads);
         _sketches = new(Project, isThreadSafe: false);
         Residuals = Whiten(model.Observations.Values);
         LogLikelihood = sizes.LogPrior - (Dense.Dot(Residuals, Residuals) / 2)
@@ -71,6 +78,9 @@ internal sealed class Evidence
         Dense.Scale(whitened, _scale);
         return whitened;
     }
+
+    /// <summary>C⁻¹·r for each of some rows r that are given whitened.</summary>
+    public Matrix Alphas(Matrix whitened) => new Matrix(whitened.Rows, whitened.Columns).AddProduct(1 / _scale, whitened, Covariance.Whitener);
 
     public ReadOnlySpan<double> Column(int column)
     {
@@ -154,13 +164,17 @@ internal sealed class Evidence
         double size = Math.Abs(Math.Min(sizes.Best(startSquare, startSlope), sizes.Best(endSquare, endSlope)));
         int most = Math.Clamp(AffordablePoints / Math.Max(Signatures.Catalog.All.Length, 1), LeastMostPositions, MostPositions);
         int count = at is null ? (int)Math.Clamp(Math.Ceiling(PositionsPerDeviation * size * apart), 1, most) : 1;
-        double logPrior = Signatures.Catalog.LogPriors[Signatures.Catalog.IndexOf(hypothesis)] - Math.Log(count);
+        var slot = Signatures.SlotOf(hypothesis);
+        double logPrior = Signatures.Catalog.LogPriors[Signatures.Catalog.IndexOf(hypothesis)] + slot.LogEvidence - Math.Log(count);
         var points = new EventPoint[count];
         for (int i = 0; i < count; i++)
         {
             double x = at ?? ((i + 0.5) / count);
             double precision = ((1 - x) * (1 - x) * startSquare) + (2 * x * (1 - x) * cross) + (x * x * endSquare);
-            points[i] = new EventPoint(hypothesis, x, ends, sizes, Math.Max(precision, 0), double.Lerp(startSlope, endSlope, x), logPrior);
+            points[i] = new EventPoint(hypothesis, x, ends, sizes, Math.Max(precision, 0), double.Lerp(startSlope, endSlope, x), logPrior)
+            {
+                Slot = slot.Number,
+            };
         }
 
         return points;

@@ -36,14 +36,15 @@ internal sealed class FitPass
     private readonly List<EventSearch> _searches = [];
     private readonly HashSet<string> _estimatedBeside = [];
     private readonly EventSimulation _simulation;
+    private readonly ClosureScan _scan;
     private readonly FitSettings _settings;
     private readonly double _misfit;
     private readonly double _dispersion;
 
     /// <param name="settings">What is fitted.</param>
     /// <param name="point">Where the model is linearized.</param>
-    /// <param name="before">The pass that led to the point; null for the first.</param>
-    public FitPass(FitSettings settings, FitPoint point, FitPass? before)
+    /// <param name="before">What the pass that led to the point hands on; null for the first.</param>
+    public FitPass(FitSettings settings, FitPoint point, Legacy? before)
     {
         _settings = settings;
         var resolution = settings.Resolution;
@@ -64,17 +65,28 @@ internal sealed class FitPass
         }
 
         Signatures = new SignatureTable(Linearization);
-        Model = new LinearModel(Linearization, Signatures, settings.Baseline);
+        Model = new LinearModel(Linearization, Signatures, settings.Baseline, settings.Threads);
         _simulation = new EventSimulation(Linearization, Signatures, settings.Threads);
         // The usual sizes may be far too small for a real network, and any five events would then seem to help.
         var sizes = settings.Baseline is null && (before is null || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events)
             : point.Sizes;
-        var covariance = Model.Observations.Factor(sizes);
+        var covariance = Model.CovarianceAt(sizes);
         _misfit = settings.IsBaseline ? 0 : Misfit(covariance, Linearization.Events);
-        IsCoarse = _misfit > 2 * LinearMisfit && (before is null || (before.IsCoarse && _misfit < before._misfit / 2));
+        IsCoarse = _misfit > 2 * LinearMisfit && (before is null || (before.IsCoarse && _misfit < before.Misfit / 2));
         _dispersion = DispersionWith(Linearization.Events);
         double dispersion = IsCoarse ? settings.Overdispersion * _misfit / LinearMisfit : _dispersion;
-        _searches.Add(Search(new Evidence(Model, Signatures, sizes, dispersion), Linearization.Events));
+        var evidence = new Evidence(Model, Signatures, sizes, dispersion, settings.Threads);
+        _scan = before?.Scan ?? new ClosureScan();
+        if (settings.IsBaseline && ScatterEvidence.Of(Model, new ErrorPosterior(Model, sizes, covariance), settings) is { } scatter
+            && _scan.IsCalledFor(scatter, settings.Context))
+        {
+            // Before any fit, only events that are exactly linear can be told. A sensor that is far off would mislead the scan.
+            ImmutableArray<Event> held = before is not null ? Linearization.Events
+                : [.. new Posterior([Search(evidence, [])]).Events.Where(each => each.Hypothesis.Kind.Linearity == Linearity.Exact)];
+            _scan.Run(Model, evidence, scatter, held, settings);
+        }
+
+        _searches.Add(Search(evidence, Linearization.Events));
         Posterior = new Posterior(_searches);
         Simulate();
 
@@ -85,7 +97,7 @@ internal sealed class FitPass
         if (IsLinear)
         {
             (IsCoarse, _dispersion) = (false, DispersionWith(Posterior.Events));
-            _searches[0] = Search(new Evidence(Model, Signatures, sizes, _dispersion), Posterior.Events);
+            _searches[0] = Search(new Evidence(Model, Signatures, sizes, _dispersion, settings.Threads), Posterior.Events);
             Posterior = new Posterior(_searches);
             Simulate();
         }
@@ -100,7 +112,7 @@ internal sealed class FitPass
         Linearization LinearizeAt(FitPoint at) => new(settings.Context, GroupsAt(at), at, settings.Threads, settings.Cancellation);
 
         InstantGroups GroupsAt(FitPoint at) =>
-            before?.Linearization is { } last && last.Point.Onset == at.Onset && last.Point.InstantScales.SequenceEqual(at.InstantScales)
+            before is { } last && last.Point.Onset == at.Onset && last.Point.InstantScales.SequenceEqual(at.InstantScales)
                 ? last.Groups
             : settings.Baseline?.Misfit.Grouping is { } grouping
                 ? new InstantGroups(settings.Context, settings.Records, resolution, grouping, at.Onset, at.InstantScales)
@@ -132,6 +144,9 @@ internal sealed class FitPass
     /// <summary>The leading events. A calibration writes only those likelier than not, and must do without the rest.</summary>
     public ImmutableArray<Event> Adopted => _settings.Context.Calibrated is null ? Posterior.Events
         : [.. Posterior.Roles.Where(role => role.Chance > 0.5).Select(role => role.Anchor)];
+
+    /// <summary>All that the next pass needs of this one, whose matrices can then go.</summary>
+    public Legacy HandOn() => new(Linearization.Point, Linearization.Groups, IsCoarse, _misfit, _scan);
 
     /// <summary>C⁻¹ times what those events leave of the observations.</summary>
     public double[] Alpha()
@@ -216,7 +231,7 @@ internal sealed class FitPass
 
     private void Add(VarianceComponents sizes, ImmutableArray<Event> seeds)
     {
-        _searches.Add(Search(new Evidence(Model, Signatures, sizes, _dispersion), seeds));
+        _searches.Add(Search(new Evidence(Model, Signatures, sizes, _dispersion, _settings.Threads), seeds));
         Posterior = new Posterior(_searches);
     }
 
@@ -240,4 +255,7 @@ internal sealed class FitPass
             Posterior = new Posterior(_searches);
         }
     }
+
+    /// <inheritdoc cref="HandOn"/>
+    internal sealed record Legacy(FitPoint Point, InstantGroups Groups, bool IsCoarse, double Misfit, ClosureScan Scan);
 }

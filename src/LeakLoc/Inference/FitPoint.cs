@@ -30,6 +30,13 @@ internal sealed record FitPoint(VarianceComponents Sizes)
     /// <summary>The factor on each instant's variance; null for none. Heavy tails are a few instants with a large one.</summary>
     public double[]? InstantScales { get; init; }
 
+    /// <summary>This point with more added to some sources' unknowns.</summary>
+    public FitPoint Plus( ImmutableDictionary<ErrorSource, double[]> errors) => this with
+    {
+        Errors = Errors.SetItems(errors.Select(each => KeyValuePair.Create(
+            each.Key, (double[])[.. each.Value.Select((value, i) => (Errors.GetValueOrDefault(each.Key)?[i] ?? 0) + value)]))),
+    };
+
     /// <summary>The network with the fitted errors and the standing events, and without the others.</summary>
     public Scenario Calibrated(SearchContext context)
     {

@@ -6,7 +6,7 @@ namespace LeakLoc.Inference;
 /// <remarks>
 /// Each such pair is unlikely, so the search drops it, but there are thousands. They are summed here, and each of a pair's two places
 /// counts like a single leak's. All signatures are linear ones, and what simulation added to the leak's own is taken off the readings.
-/// This is done only where several leaks have shown. A lone leak is nearly always one, and pairs would double its area.
+/// A lone leak is nearly always one, and pairs would double its area, so there they count only if they are the likelier.
 /// </remarks>
 internal sealed class LeakPairs
 {
@@ -34,7 +34,7 @@ internal sealed class LeakPairs
         var whole = anchor.Sizes;
         var part = new SizePrior(Math.Max(whole.Least, LeastShare * leak.Size), Math.Min(whole.Most, (1 - LeastShare) * leak.Size));
         if (part.Most <= part.Least || others.Length + 2 > EventSearch.MostEvents
-            || !others.Any(other => other.Hypothesis.Kind == leak.Hypothesis.Kind))
+            )
         {
             return;
         }
@@ -69,12 +69,20 @@ internal sealed class LeakPairs
             }
         }
 
+        if (!others.Any(other => other.Hypothesis.Kind == leak.Hypothesis.Kind) && !AreLikelier)
+        {
+            _weights.Clear();
+        }
+
         double[] LinearSignature(EventPoint point)
         {
             var catalog = evidence.Signatures.Catalog;
             return evidence.Signature(point with { Ends = catalog.Ends[catalog.IndexOf(point.Hypothesis)] });
         }
     }
+
+    /// <summary>Whether two leaks are likelier than the one. Each pair is in the weights of both of its places.</summary>
+    public bool AreLikelier => _weights.Values.Sum() > 2;
 
     /// <summary>The probabilities of a single leak's places, with those of the pairs mixed in.</summary>
     public PlaceFit[] AddTo(PlaceFit[] single)

@@ -13,13 +13,29 @@ namespace LeakLoc.Inference;
 /// </remarks>
 internal sealed class LinearModel
 {
-    private readonly Dictionary<ErrorShape, Loadings> _loadings = [];
-    private readonly Dictionary<ErrorShape, Matrix> _grams = [];
+    private readonly Memo _memo = new();
+    private (VarianceComponents Sizes, Cholesky Factor)? _factored;
 
-    public LinearModel(Linearization linearization, SignatureTable signatures, BaselineFit? baseline)
+    public LinearModel(Linearization linearization, SignatureTable signatures, BaselineFit? baseline, int threads)
     {
         Linearization = linearization;
         var (groups, point) = (linearization.Groups, linearization.Point);
+        linearization.Responses.StandingEffects = signatures.StandingEffects(point.Standing);
+        Misfit = baseline?.Misfit ?? new DailyMisfit(linearization);
+        Departures? departures = null;
+        Matrix? explained = null;
+        var kernels = new TermKernel?[ErrorSources.All.Length];
+        Action[] parts =
+        [
+            // W_b·C_bc, with W_b the baseline's whitener.
+            () => explained = baseline?.Covariance.Whiten(CrossCovariance(baseline)),
+            () => departures = new Departures(linearization, Misfit.TakeOff(linearization, areOwn: baseline is null)),
+            .. ErrorSources.All.Index().Reverse().Where(each => point.Sizes[each.Index] > 0).Select(each => (Action)(() =>
+                kernels[each.Index] = LoadingsOf(each.Item.Shape).IsZero ? (TermKernel?)null : KernelOf(each.Item))),
+        ];
+        ParallelLoop.ForEach(parts.Length, threads, i => parts[i](), CancellationToken.None);
+        Departures = departures!;
+
         double[] residuals = groups.Mean(linearization.Residuals);
         foreach (var (source, values) in point.Errors.OrderBy(each => each.Key.Name, StringComparer.Ordinal))
         {
@@ -29,16 +45,12 @@ internal sealed class LinearModel
         }
 
         Dense.AddScaled(residuals, 1, signatures.Effect(linearization.Events));
-        linearization.Responses.StandingEffects = signatures.StandingEffects(point.Standing);
-        var terms = ErrorSources.All.Index().Where(each => point.Sizes[each.Index] > 0 && !LoadingsOf(each.Item.Shape).IsZero)
-            .Select(each => new Term(each.Index, KernelOf(each.Item)))
+        var terms = kernels.Index().Where(each => each.Item is not null).Select(each => new Term(each.Index, each.Item!.Value))
             .ToLookup(term => baseline is not null && ErrorSources.All[term.Source].IsSystematic);
         var known = new Matrix(residuals.Length, residuals.Length);
         Independent(instant => linearization.Curvatures[instant]).AddTo(known, 1);
-        if (baseline is not null)
+        if (baseline is not null && explained is not null)
         {
-            // W_b·C_bc, with W_b the baseline's whitener.
-            var explained = baseline.Covariance.Whiten(CrossCovariance(baseline));
             known = new GaussianBlock(residuals, known, [.. terms[true]]).Covariance(point.Sizes);
             if (linearization.Responses.StandingEffects is { } standing)
             {
@@ -50,8 +62,6 @@ internal sealed class LinearModel
         }
 
         Observations = new GaussianBlock(residuals, known, [.. terms[false]]);
-        Misfit = baseline?.Misfit ?? new DailyMisfit(linearization);
-        Departures = new Departures(linearization, Misfit.TakeOff(linearization, areOwn: baseline is null));
     }
 
     public Linearization Linearization { get; }
@@ -63,22 +73,25 @@ internal sealed class LinearModel
 
     public Departures Departures { get; }
 
-    public Loadings LoadingsOf(ErrorShape shape) =>
-        _loadings.TryGetValue(shape, out var known) ? known : _loadings[shape] = new Loadings(shape, Linearization.Responses);
+    public Loadings LoadingsOf(ErrorShape shape) => _memo.Get(shape, () => new Loadings(shape, Linearization.Responses));
+
+    /// <summary>The observations' covariance at some sizes, factored. The last one is kept.</summary>
+    public Cholesky CovarianceAt(VarianceComponents sizes) =>
+        (_factored?.Sizes == sizes ? _factored : _factored = (sizes, Observations.Factor(sizes))).Value.Factor;
 
     /// <summary>The posterior mean of every permanent source's unknowns: size² · Fᵀ·α, where there is no baseline.</summary>
     /// <param name="sizes">The sizes in C.</param>
-    /// <param name="alpha">α: C⁻¹ times the observations less the events.</param>
-    public ImmutableDictionary<ErrorSource, double[]> PosteriorMean(VarianceComponents sizes, double[] alpha)
+    /// <param name="alphas">For each set of events a row α: C⁻¹ times the observations less those events.</param>
+    public ImmutableDictionary<ErrorSource, double[]>[] PosteriorMeans(VarianceComponents sizes, Matrix alphas)
     {
-        return ErrorSources.All.Where(source => source.Persistence == Persistence.Permanent && sizes[source] > 0)
-            .ToImmutableDictionary(source => source, source =>
+        var means = ErrorSources.All.Where(source => source.Persistence == Persistence.Permanent && sizes[source] > 0)
+            .ToDictionary(source => source, source => (alphas * LoadingsOf(source.Shape).AsMatrix()).Scale(sizes[source] * sizes[source]));
+        return [.. Enumerable.Range(0, alphas.Rows).Select(row => means.ToImmutableDictionary(each => each.Key, each =>
         {
-            double[] values = LoadingsOf(source.Shape).TransposedTimes(alpha);
-            Dense.Scale(values, sizes[source] * sizes[source]);
-            Dense.AddScaled(values, 1, Linearization.Point.PriorMeans.GetValueOrDefault(source) ?? new double[values.Length]);
+            double[] values = [.. each.Value[row]];
+            Dense.AddScaled(values, 1, Linearization.Point.PriorMeans.GetValueOrDefault(each.Key) ?? new double[values.Length]);
             return values;
-        });
+        }))];
     }
 
     /// <summary>The posterior mean of what some sources add to the observations: Σ size²·K·α.</summary>
@@ -109,13 +122,13 @@ internal sealed class LinearModel
             return new TermKernel(loadings.WithinSensors(correlation), KernelForm.WithinSensors);
         }
 
-        if (loadings.Narrow is { } narrow)
+        if (loadings.Narrow is { } narrow && correlation is null)
         {
-            return correlation is null ? new TermKernel(narrow, KernelForm.Factor) : loadings.Gram().Multiply(correlation);
+            return new TermKernel(narrow, KernelForm.Factor);
         }
 
-        var gram = _grams.TryGetValue(source.Shape, out var known) ? known : _grams[source.Shape] = loadings.Gram();
-        return correlation is null ? gram : gram.Copy().Multiply(correlation);
+        var gram = _memo.Get(loadings, loadings.Gram);
+        return correlation is null ? gram : new TermKernel(gram) { Correlation = correlation };
     }
 
     // The covariance of the means of errors that are independent between instants. It is exact, however unlike a group's instants are.

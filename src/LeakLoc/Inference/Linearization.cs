@@ -135,6 +135,26 @@ internal sealed class Linearization
         return results;
     }
 
+    /// <summary>What <see cref="Grams"/> would be in another network, with no latent factors. Safe to call from many threads.</summary>
+    /// <param name="point">That network.</param>
+    /// <param name="instants">Rising, and all of one record that remembers nothing.</param>
+    /// <returns>Null if the run failed.</returns>
+    public Dictionary<ErrorShape, Matrix>[]? GramsIn(FitPoint point, int[] instants)
+    {
+        var record = _records[Groups.Instants[instants[0]].Record];
+        var (timeline, inflows) = record.At(instants);
+        var calibrated = point.Errors == Point.Errors ? _calibrated : point.Calibrated(Context);
+        var scenario = point.Events.Aggregate(calibrated with { Inflows = inflows }, (sum, each) => each.AddTo(Context, sum, Point.Onset));
+        var momentary = new ResponseSet(Context, Context.Layout.Sensors, 1, withLeaks: false);
+        var grams = new Dictionary<ErrorShape, Matrix>[instants.Length];
+        var run = ResponseSweep.Run(Context, timeline, scenario, withErrors: true, sweep =>
+        {
+            int instant = instants[sweep.Instant];
+            grams[sweep.Instant] = GramsAt(record.InstantOf(sweep, instant), PresentAt(instant, sweep), momentary);
+        }, _cancellation);
+        return run.Failure is null ? grams : null;
+    }
+
     private bool TryDifference(ScenarioResult run, int swept, int[] members, Matrix differences)
     {
         if (members.Length == 0)
@@ -224,17 +244,12 @@ internal sealed class Linearization
 
     private ScenarioResult Sweep(SweptRecord record, Scenario scenario, ResponseSet momentary)
     {
-        var series = record.Series;
-        double meanDemand = Context.Prepared.MeanDemands().Sum();
-        double[] daytime = DaytimeShape.AboveNightFlow(Context, series);
         return ResponseSweep.Run(Context, record.Timeline, scenario, withErrors: true, sweep =>
         {
             if (record.Members[sweep.Instant] is [int first, ..] members)
             {
                 int instant = Groups.RepresentativeOf[first];
-                int own = Groups.Instants[instant].Instant;
-                var at = new SweptInstant(sweep, Context, series.Model, own, [.. series.Counts[own]], meanDemand);
-                at.Daytime = sweep.UnscaledDemand > 0 ? daytime[own] / sweep.UnscaledDemand : 0;
+                var at = record.InstantOf(sweep, instant);
                 double[] roots = OrificeShape.Roots(Context, sweep.Simulator, Context.Options.LeakType ?? LeakType.Orifice);
                 double[] swing = BackgroundLeakageShape.Swing(Context, _calibrated.Outflow, roots);
                 AddResponses(members, at, roots, momentary);
@@ -244,18 +259,25 @@ internal sealed class Linearization
         }, _cancellation);
     }
 
+    private int[] PresentAt(int instant, ResponseSweep sweep) =>
+        [.. Enumerable.Range(0, Groups.Sensors).Where(sensor => Groups.Weight(sensor, instant) > 0 && !double.IsNaN(sweep.Predicted[sensor]))];
+
+    private Dictionary<ErrorShape, Matrix> GramsAt(SweptInstant at, int[] present, ResponseSet momentary)
+    {
+        momentary.ClearMomentary();
+        Array.ForEach(present, sensor => momentary.Add(sensor, 1, at, sensor, momentary: true));
+        return ErrorSources.All.Where(source => source.Persistence <= Persistence.Day && Point.Sizes[source] > 0)
+            .Select(source => source.Shape).Distinct().Select(shape => (Shape: shape, Loadings: new Loadings(shape, momentary)))
+            .Where(each => !each.Loadings.IsZero).ToDictionary(each => each.Shape, each => each.Loadings.Gram());
+    }
+
     private void AddResponses(int[] members, SweptInstant at, double[] roots, ResponseSet momentary)
     {
         var sweep = at.Sweep;
         int instant = Groups.RepresentativeOf[members[0]];
         Dense.AddScaled(MeanRoots, (double)members.Length / Groups.Instants.Length, roots);
-        momentary.ClearMomentary();
-        int[] present = [.. Enumerable.Range(0, Groups.Sensors)
-            .Where(sensor => Groups.Weight(sensor, instant) > 0 && !double.IsNaN(sweep.Predicted[sensor]))];
-        Array.ForEach(present, sensor => momentary.Add(sensor, 1, at, sensor, momentary: true));
-        Grams[instant] = ErrorSources.All.Where(source => source.Persistence <= Persistence.Day && Point.Sizes[source] > 0)
-            .Select(source => source.Shape).Distinct().Select(shape => (Shape: shape, Loadings: new Loadings(shape, momentary)))
-            .Where(each => !each.Loadings.IsZero).ToDictionary(each => each.Shape, each => each.Loadings.Gram());
+        int[] present = PresentAt(instant, sweep);
+        Grams[instant] = GramsAt(at, present, momentary);
 
         var zones = DemandShape.Zones.Loadings(momentary);
         _zoneResponses[instant] = sweep.MomentaryDemand == sweep.Persistent.Demand ? zones

@@ -17,7 +17,7 @@ internal sealed record FitSettings(
     public Resolution Resolution { get; init; } = Resolution.Case;
 
     /// <summary>Whether the records are a baseline, whose fit must be close enough for others to build on.</summary>
-    public bool IsBaseline => Resolution != Resolution.Case;
+    public bool IsBaseline { get; init; }
 
     public double Overdispersion => Baseline?.Overdispersion ?? 1;
 }
@@ -59,7 +59,8 @@ internal static class ModelFit
         var (mostPasses, settledStep) = settings.Context.Calibrated is not null ? (MostCalibrationPasses, SettledCalibrationStep)
             : settings.IsBaseline ? (MostBaselinePasses, SettledBaselineStep)
             : (MostCasePasses, SettledCaseStep);
-        FitPass? pass = null;
+        FitPass? pass;
+        FitPass.Legacy? before = null;
         int coarsePasses = 0;
         double damping = 1;
         double lastStep = double.PositiveInfinity;
@@ -67,7 +68,7 @@ internal static class ModelFit
         (FitPass Pass, FitPoint Point)? last = null;
         for (int count = 1; ; count++)
         {
-            pass = new FitPass(settings, point, pass);
+            pass = new FitPass(settings, point, before);
             point = pass.Linearization.Point;
             coarsePasses += pass.IsCoarse ? 1 : 0;
             bool isLast = count == Math.Min(coarsePasses, MostCoarsePasses) + mostPasses;
@@ -83,21 +84,20 @@ internal static class ModelFit
             damping *= count > 2 && step > lastStep / 2 ? Damping : 1;
             lastStep = step;
             bool hasSettled = !pass.IsCoarse && damping * step < settledStep && EventsStay(pass)
-                && (settings.Context.Calibrated is null || Closures(next).SetEquals(Closures(point)))
+                && (!settings.IsBaseline || Closures(next).SetEquals(Closures(point)))
                 && next.Factors.Length == point.Factors.Length && !ScalesDiffer(next, point)
                 && (count > 1 || settings.Baseline is not null || pass.Model.Departures.Blocks.Length == 0);
 
             earlier.Add(string.Join(' ', pass.Posterior.Events.Select(each => each.Cause).Order()));
 
             // Two explanations may each seem the better from where the other is linearized. The likelier is then kept.
-            if (earlier is [.., var third, var second, var first] && third == first && second != first && !mayBeNonlinear
-                && last is { Pass.IsCoarse: false } other && other.Pass.Linearization.Point.Factors == point.Factors && count > 3)
+            if (earlier is [.., var third, var second, var first] && third == first && second != first && !mayBeNonlinear && last is { Pass.IsCoarse: false } other && other.Pass.Linearization.Point.Factors == point.Factors && count > 3)
             {
                 (pass, next) = other.Pass.Posterior.Best.LogEvidence > pass.Posterior.Best.LogEvidence ? other : (pass, next);
                 hasSettled = true;
             }
 
-            last = (pass, next);
+            last = count >= 3 && !pass.Signatures.HasSlots ? (pass, next) : null;
             if (isLast || hasSettled)
             {
                 if (settings is { Baseline: null, IsBaseline: false })
@@ -110,7 +110,7 @@ internal static class ModelFit
                     ? next with { Errors = pass.Linearization.Point.Errors } : next);
             }
 
-            point = next;
+            (point, before, pass) = (next, pass.HandOn(), null);
         }
     }
 
@@ -121,7 +121,7 @@ internal static class ModelFit
         var next = point with
         {
             Sizes = pass.Sizes,
-            Errors = settings.Baseline is null ? pass.Model.PosteriorMean(pass.Sizes, alpha) : point.Errors,
+            Errors = settings.Baseline is null ? pass.Model.PosteriorMeans(pass.Sizes, Matrix.OfRows([alpha], alpha.Length))[0] : point.Errors,
             Events = [.. pass.Adopted.Select(pass.Signatures.ForSolver)],
             DemandLevel = settings.Context.Calibrated is null ? DemandLevel(pass, alpha) : 1,
 
@@ -139,6 +139,8 @@ internal static class ModelFit
         };
 
         next = settings.Baseline is null ? WithOwnPattern(next with { Sizes = next.Sizes.Following(next.Errors) }) : next;
+        // What a closure does to the scatter must not be learnt as noise.
+        learnsNoise &= !pass.Signatures.HasSlots || Closures(next).SetEquals(Closures(point));
         return (learnsNoise ? NoiseDiagnostics.Update(next, pass, alpha) : next, step);
     }
 

@@ -53,7 +53,8 @@ internal static class PlaceScan
         {
             var fit = new PlaceFit(hypothesis, double.NegativeInfinity, hypothesis.Sizes.Least, 0, 0.5);
             bool isPossible = (screening || evidence.Signatures.IsUsable(hypothesis))
-                && (kind.Cause == Cause.Leak || !Array.Exists(background.Points, point => point.Hypothesis == hypothesis));
+                && (kind.Cause == Cause.Leak || !Array.Exists(background.Points, point => point.Hypothesis == hypothesis))
+                && !Array.Exists(background.Points, point => point.Slot > 0 && point.Slot == evidence.Signatures.SlotOf(hypothesis).Number);
             foreach (var point in isPossible ? evidence.PointsOf(hypothesis) : [])
             {
                 for (int i = 0; i < products.Length; i++)

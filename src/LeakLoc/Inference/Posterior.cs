@@ -29,6 +29,7 @@ internal sealed class Posterior
     private const int Draws = 16;
 
     private readonly List<Paired> _paired = [];
+    private readonly LeakPairs?[] _pairs = new LeakPairs?[EventSearch.MostEvents];
 
     public Posterior(IReadOnlyList<EventSearch> searches)
     {
@@ -80,9 +81,12 @@ internal sealed class Posterior
     public PlaceFit[] Places(int role)
     {
         var fits = Places(Events[role].Hypothesis.Kind, each => each.Parts[role]);
-        return Events[role].Cause != Cause.Leak ? fits
-            : new LeakPairs(Best, Events[role], [.. Events.RemoveAt(role).Select(Best.Evidence.PointOf)]).AddTo(fits);
+        return PairsOf(role)?.AddTo(fits) ?? fits;
     }
+
+    /// <summary>The ways in which a role's leak may be two; null if it is no leak.</summary>
+    public LeakPairs? PairsOf(int role) => Events[role].Cause != Cause.Leak ? null
+        : _pairs[role] ??= new LeakPairs(Best, Events[role], [.. Events.RemoveAt(role).Select(Best.Evidence.PointOf)]);
 
     /// <summary>Where a leak is, given that there is one, if the leading explanation has none.</summary>
     public PlaceFit[] PlacesOfUnseenLeak() => Places(LeakEvents.Instance, each => Array.FindIndex(each.Points, IsLeak));

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Collections.Immutable;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;
@@ -9,7 +10,7 @@ namespace LeakLoc.Inference;
 /// <remarks>Sensor s has the rows from s · <see cref="Groups"/> on. A row with no reading is zero throughout.</remarks>
 internal sealed class ResponseSet
 {
-    private readonly Dictionary<Partition, Matrix> _sums = [];
+    private readonly ConcurrentDictionary<Partition, Matrix> _sums = new(concurrencyLevel: 1, capacity: 4);
     /// <param name="context">The network.</param>
     /// <param name="sensors">The compared sensors.</param>
     /// <param name="groups">The rows that each has.</param>
@@ -93,8 +94,7 @@ internal sealed class ResponseSet
     public int SensorOf(int row) => row / Groups;
 
     /// <summary>The responses to the demands of some groups of junctions, once all have been added.</summary>
-    public Matrix Summed(Partition partition) => _sums.TryGetValue(partition, out var known) ? known
-        : _sums[partition] = partition.Sum(Demand);
+    public Matrix Summed(Partition partition) => _sums.GetOrAdd(partition, each => each.Sum(Demand));
 
     /// <summary>Adds a share of one sensor's responses at a sweep's instant to a row.</summary>
     /// <param name="row">The row.</param>

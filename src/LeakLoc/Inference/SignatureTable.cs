@@ -19,6 +19,7 @@ internal sealed class SignatureTable
     private readonly Dictionary<Hypothesis, (int Start, int End)?> _replaced = [];
     private readonly Dictionary<EventKind, Matrix> _byKind;
     private readonly Dictionary<Hypothesis, double> _rootsWithLeak = [];
+    private readonly Dictionary<Hypothesis, Slot> _slots = [];
     private readonly double[] _atPoint;
 
     public SignatureTable(Linearization linearization)
@@ -32,7 +33,7 @@ internal sealed class SignatureTable
 
         // An event with no size has no tangent, so its signature is the whole of what it does at the point.
         var events = linearization.Events;
-        Event[] whole = [.. events.Where(each => each.Hypothesis.Kind.Linearity == Linearity.ScreenOnly)];
+        Event[] whole = [.. events.Where(each => each.Hypothesis.Kind.IsWhole)];
         foreach (var (each, (difference, _)) in whole.Zip(
             linearization.Simulate([.. whole.Select(each => events.Remove(each))], threads: 1)))
         {
@@ -53,21 +54,48 @@ internal sealed class SignatureTable
     /// <summary>The hypotheses whose simulation did not converge, or left a sensor without water.</summary>
     public IEnumerable<Hypothesis> Failed => _replaced.Where(pair => pair.Value is null).Select(pair => pair.Key);
 
-    public int SimulatedCount => _replaced.Count;
+    public int SimulatedCount => _replaced.Count - _slots.Count;
+
+    /// <summary>Whether the events with no size have been put into slots.</summary>
+    public bool HasSlots => _slots.Count > 0;
+
+    /// <summary>The sizes of an event that has been simulated whole.</summary>
+    public SizePrior WholeSizes => _linearization.Context.Calibrated is null ? SizePrior.Simulated : SizePrior.Written;
 
     public bool WasSimulated(Hypothesis hypothesis) => _replaced.ContainsKey(hypothesis);
 
     /// <summary>Whether a hypothesis may be part of an explanation.</summary>
     public bool IsUsable(Hypothesis hypothesis) =>
-        hypothesis.Kind.Linearity != Linearity.ScreenOnly || _replaced.GetValueOrDefault(hypothesis) is not null;
+        !hypothesis.Kind.IsWhole || _replaced.GetValueOrDefault(hypothesis) is not null;
 
     /// <summary>A hypothesis's columns at its two ends.</summary>
     public (int Start, int End) EndsOf(Hypothesis hypothesis) =>
         _replaced.GetValueOrDefault(hypothesis) ?? Catalog.Ends[Catalog.IndexOf(hypothesis)];
 
     public SizePrior SizesOf(Hypothesis hypothesis) =>
-        hypothesis.Kind.Linearity != Linearity.ScreenOnly || !IsUsable(hypothesis) ? hypothesis.Sizes
-        : _linearization.Context.Calibrated is null ? SizePrior.Simulated : SizePrior.Written;
+        !hypothesis.Kind.IsWhole || !IsUsable(hypothesis) ? hypothesis.Sizes : WholeSizes;
+
+    public Slot SlotOf(Hypothesis hypothesis) => _slots.GetValueOrDefault(hypothesis);
+
+    /// <summary>Gives an event with no size the effect that it has in a slot.</summary>
+    public void Place(Hypothesis hypothesis, double[] effect, Slot slot)
+    {
+        Replace(hypothesis, effect);
+        _slots[hypothesis] = slot;
+    }
+
+    /// <summary>What each of some events with no size adds to the same others, in a simulation; null where that failed.</summary>
+    public double[]?[] WholeEffects(ImmutableArray<Event> others, Hypothesis[] hypotheses, int threads)
+    {
+        double[] offset = [.. _atPoint];
+        Dense.AddScaled(offset, -1, Effect(others));
+        return Array.ConvertAll(_linearization.Simulate([.. hypotheses.Select(each => others.Add(new Event(each, 1)))], threads), run =>
+        {
+            double[]? effect = run.Difference is null ? null : _linearization.Groups.Mean(run.Difference);
+            Dense.AddScaled(effect, 1, offset);
+            return effect;
+        });
+    }
 
     /// <summary>What an event adds to the observations.</summary>
     public double[] Effect(Event happened) => Blend(EndsOf(happened.Hypothesis), happened);
@@ -87,7 +115,7 @@ internal sealed class SignatureTable
     /// <summary>The linear effects of the baseline's events that have a size, a column for each; null if there are none.</summary>
     public Matrix? StandingEffects(ImmutableArray<Event> standing)
     {
-        Event[] sized = [.. standing.Where(each => each.Hypothesis.Kind.Linearity != Linearity.ScreenOnly)];
+        Event[] sized = [.. standing.Where(each => !each.Hypothesis.Kind.IsWhole)];
         var effects = new Matrix(sized.Length, Linear.Columns);
         foreach (var (i, (hypothesis, size, position)) in sized.Index())
         {
@@ -105,7 +133,7 @@ internal sealed class SignatureTable
     {
         if (happened.Cause != Cause.Leak)
         {
-            return happened.Hypothesis.Kind.Linearity == Linearity.ScreenOnly ? happened with { Size = 1 } : happened;
+            return happened.Hypothesis.Kind.IsWhole ? happened with { Size = 1 } : happened;
         }
 
         if (_rootsWithLeak.TryGetValue(happened.Hypothesis, out double root))
@@ -149,7 +177,7 @@ internal sealed class SignatureTable
             }
 
             missed.Add(effect);
-            if (candidate.Hypothesis.Kind.Linearity == Linearity.ScreenOnly)
+            if (candidate.Hypothesis.Kind.IsWhole)
             {
                 Replace(candidate.Hypothesis, effect);
                 continue;
@@ -180,7 +208,7 @@ internal sealed class SignatureTable
 
             double[] effect = _linearization.Groups.Mean(run.Difference);
             Dense.AddScaled(effect, 1, offset);
-            bool isWhole = candidate.Hypothesis.Kind.Linearity == Linearity.ScreenOnly;
+            bool isWhole = candidate.Hypothesis.Kind.IsWhole;
             Dense.AddScaled(effect, isWhole ? 0 : -1, Blend(Catalog.Ends[Catalog.IndexOf(candidate.Hypothesis)], happened));
             return (effect, happened.Size);
         }

@@ -8,10 +8,15 @@ internal sealed class SweptRecord
 {
     private readonly InstantGroups _groups;
     private readonly Matrix? _allInflows;
+    private readonly SearchContext _context;
+    private readonly double[] _daytime;
+    private readonly double _meanDemand;
 
     public SweptRecord(SearchContext context, InstantGroups groups, int record)
     {
-        (_groups, Series) = (groups, groups.Records[record]);
+        (_context, _groups, Series) = (context, groups, groups.Records[record]);
+        _daytime = DaytimeShape.AboveNightFlow(context, Series);
+        _meanDemand = context.Prepared.MeanDemands().Sum();
         int[] instants = [.. Enumerable.Range(0, groups.Instants.Length).Where(i => groups.Instants[i].Record == record)];
         int[] representatives = Array.FindAll(instants, i => groups.RepresentativeOf[i] == i);
         Others = Array.FindAll(instants, i => groups.RepresentativeOf[i] != i);
@@ -42,6 +47,16 @@ internal sealed class SweptRecord
 
     /// <summary>The record's instants that another stands for.</summary>
     public int[] Others { get; }
+
+    /// <summary>A sweep that has reached one of the groups' instants.</summary>
+    public SweptInstant InstantOf(ResponseSweep sweep, int instant)
+    {
+        int own = _groups.Instants[instant].Instant;
+        return new SweptInstant(sweep, _context, Series.Model, own, [.. Series.Counts[own]], _meanDemand)
+        {
+            Daytime = sweep.UnscaledDemand > 0 ? _daytime[own] / sweep.UnscaledDemand : 0,
+        };
+    }
 
     /// <summary>The timeline and inflows of some of the groups' instants.</summary>
     public (Timeline Timeline, Matrix? Inflows) At(int[] instants, int[]? multiplicities = null)

@@ -8,6 +8,9 @@ namespace LeakLoc.Inference;
 /// <param name="Form">The form.</param>
 internal readonly record struct TermKernel(Matrix Values, KernelForm Form = KernelForm.Full)
 {
+    /// <summary>What a full kernel is multiplied by, entry by entry; null for nothing. Kernels share both, so no product is kept.</summary>
+    public Matrix? Correlation { get; init; }
+
     public static implicit operator TermKernel(Matrix full) => new(full);
 
     // Between the columns that a row has, where it has only some.
@@ -17,6 +20,16 @@ internal readonly record struct TermKernel(Matrix Values, KernelForm Form = Kern
     [MethodImpl(Kernel.Hot)]
     public void AddTo(Matrix sum, double factor)
     {
+        if (Correlation is not null)
+        {
+            for (int row = 0; row < Values.Rows; row++)
+            {
+                Dense.AddProduct(sum[row], factor, Values[row], Correlation[row]);
+            }
+
+            return;
+        }
+
         if (Form is KernelForm.Full or KernelForm.Factor)
         {
             _ = Form == KernelForm.Full ? sum.AddScaled(factor, Values) : sum.AddProduct(factor, Values, Values.Transposed());
@@ -35,7 +48,7 @@ internal readonly record struct TermKernel(Matrix Values, KernelForm Form = Kern
 
     public double[] Times(double[] vector)
     {
-        if (Form is KernelForm.Full or KernelForm.Factor)
+        if (Correlation is null && Form is KernelForm.Full or KernelForm.Factor)
         {
             return Values.Times(Form == KernelForm.Full ? vector : Values.TransposedTimes(vector));
         }
@@ -52,7 +65,7 @@ internal readonly record struct TermKernel(Matrix Values, KernelForm Form = Kern
     /// <summary>The trace of its product with a symmetric matrix.</summary>
     public double Trace(Matrix other)
     {
-        if (Form is KernelForm.Full or KernelForm.Factor)
+        if (Correlation is null && Form is KernelForm.Full or KernelForm.Factor)
         {
             return Values.Dot(Form == KernelForm.Full ? other : other * Values);
         }
@@ -72,6 +85,11 @@ internal readonly record struct TermKernel(Matrix Values, KernelForm Form = Kern
     private double RowDot(int row, ReadOnlySpan<double> vector)
     {
         var values = Values[row];
+        if (Correlation is not null)
+        {
+            return Dense.Dot(values, Correlation[row], vector);
+        }
+
         vector = vector[First(row)..];
         double sum = 0;
         for (int i = 0, stride = Stride; i < values.Length; i++)

@@ -50,10 +50,10 @@ public sealed class LeakSearch
         }
 
         var context = new SearchContext(_prepared, readings.Sensors, ruling: !readings.AreResiduals, _options);
-        var compared = new Comparison(context, readings, cancellation);
-        var before = baseline is null
-            ? null
-            : new Comparison(context, Baseline.Align(baseline, readings.Sensors), cancellation, isBaseline: true);
+        var comparisons = ParallelLoop.Select(baseline is null ? 1 : 2, context.Threads, i => i == 0
+            ? new Comparison(context, readings, cancellation)
+            : new Comparison(context, Baseline.Align(baseline!, readings.Sensors), cancellation, isBaseline: true), cancellation);
+        var (compared, before) = (comparisons[0], comparisons.ElementAtOrDefault(1));
         var outcomes =
             Answer(context, compared.Records, before is null ? null : new Baseline(before.Records), locators, progress, cancellation);
         ImmutableArray<Answer> answers = [.. outcomes.Select(outcome => outcome.Answer).OfType<Answer>()];

@@ -54,13 +54,14 @@ internal sealed class Cholesky
     }
 
     /// <summary>A multiple of W times each row.</summary>
-    public Matrix WhitenRows(Matrix rows, double factor = 1)
+    public Matrix WhitenRows(Matrix rows, double factor = 1, int threads = 1)
     {
         const int RowsAtOnce = 3 * Matrix.BlockSize;
         var whitened = new Matrix(rows.Rows, Size);
         var transposed = Whitener.Transposed();
-        for (int row = 0; row < rows.Rows; row += RowsAtOnce)
+        ParallelLoop.ForEach((rows.Rows + RowsAtOnce - 1) / RowsAtOnce, threads, part =>
         {
+            int row = part * RowsAtOnce;
             int count = Math.Min(RowsAtOnce, rows.Rows - row);
             for (int first = 0; first < Size; first += Panel)
             {
@@ -68,7 +69,7 @@ internal sealed class Cholesky
                 whitened.Block(row, first, count, width)
                     .AddProduct(factor, rows.Block(row, 0, count, first + width), transposed.Block(0, first, first + width, width));
             }
-        }
+        }, CancellationToken.None);
 
         return whitened;
     }

@@ -86,6 +86,28 @@ internal static class Dense
         return sum / count;
     }
 
+    /// <summary>The sum of the products of three vectors, over the length of the first.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c)
+    {
+        var first = MemoryMarshal.Cast<double, Vector256<double>>(a);
+        var second = MemoryMarshal.Cast<double, Vector256<double>>(b)[..first.Length];
+        var third = MemoryMarshal.Cast<double, Vector256<double>>(c)[..first.Length];
+        Vector256<double> sums = default;
+        for (int i = 0; i < first.Length; i++)
+        {
+            sums = Vector256.FusedMultiplyAdd(first[i] * second[i], third[i], sums);
+        }
+
+        double sum = sums[0] + sums[1] + (sums[2] + sums[3]);
+        for (int i = first.Length * Vector256<double>.Count; i < a.Length; i++)
+        {
+            sum = Math.FusedMultiplyAdd(a[i] * b[i], c[i], sum);
+        }
+
+        return sum;
+    }
+
     /// <summary>The sum of products, over the length of the first vector.</summary>
     [MethodImpl(Kernel.Hot)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)

@@ -29,7 +29,7 @@ internal sealed partial class Matrix
         private const int CacheLine = 64;
 
         // The inner dimension is cut into parts this long, so that the right operand's panel stays in the first cache.
-        private const int DepthPerPass = 256;
+        public const int DepthPerPass = 256;
 
         [MethodImpl(Kernel.Hot)]
         public void Run<T>()

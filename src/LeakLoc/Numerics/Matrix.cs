@@ -181,12 +181,17 @@ internal sealed partial class Matrix
     public Matrix TimesOwnTranspose()
     {
         var products = new Matrix(Rows, Rows);
-        var transposed = Transposed();
-        for (int first = 0; first < Rows; first += BlockSize)
+        var transposed = new Matrix(Math.Min(Columns, Product.DepthPerPass), Rows);
+        for (int column = 0; column < Columns; column += transposed.Rows)
         {
-            int count = Math.Min(BlockSize, Rows - first);
-            products.Block(first, 0, count, first + count)
-                .AddProduct(1, Block(first, 0, count, Columns), transposed.Block(0, 0, Columns, first + count));
+            var part = Block(0, column, Rows, Math.Min(transposed.Rows, Columns - column));
+            part.Transposed(into: transposed);
+            for (int first = 0; first < Rows; first += BlockSize)
+            {
+                int count = Math.Min(BlockSize, Rows - first);
+                products.Block(first, 0, count, first + count)
+                    .AddProduct(1, part.Block(first, 0, count, part.Columns), transposed.Block(0, 0, part.Columns, first + count));
+            }
         }
 
         return products.MirrorLower();

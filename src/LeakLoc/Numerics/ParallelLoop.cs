@@ -6,7 +6,7 @@ namespace LeakLoc.Numerics;
 /// <summary>Shares independent items of work between threads.</summary>
 internal static class ParallelLoop
 {
-    /// <summary>Runs a body for each index on some threads, and lets its first exception out as it is.</summary>
+    /// <summary>Runs a body for each index on some threads, and lets the exception of the lowest index out as it is.</summary>
     public static void ForEach(int count, int threads, Action<int> body, CancellationToken cancellation)
     {
         if (threads <= 1 || count <= 1)
@@ -20,15 +20,27 @@ internal static class ParallelLoop
             return;
         }
 
+        // One index at a time, so that a few long items do not land on one thread.
+        var items = Partitioner.Create(Enumerable.Range(0, count), EnumerablePartitionerOptions.NoBuffering);
+        var errors = new Exception?[count];
         try
         {
-            // One index at a time, so that a few long items do not land on one thread.
-            var items = Partitioner.Create(Enumerable.Range(0, count), EnumerablePartitionerOptions.NoBuffering);
-            Parallel.ForEach(items, new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation }, body);
+            Parallel.ForEach(items, new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation }, i =>
+            {
+                try
+                {
+                    body(i);
+                }
+                catch (Exception error)
+                {
+                    errors[i] = error;
+                    throw;
+                }
+            });
         }
-        catch (AggregateException error)
+        catch (AggregateException all)
         {
-            ExceptionDispatchInfo.Throw(error.InnerExceptions[0]);
+            ExceptionDispatchInfo.Throw(Array.Find(errors, error => error is not null) ?? all.InnerExceptions[0]);
         }
     }
 

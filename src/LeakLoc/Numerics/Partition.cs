@@ -23,17 +23,24 @@ internal sealed class Partition(params int[][] groupings)
         var sums = new Matrix(byElement.Rows, Count);
         for (int row = 0; row < sums.Rows; row++)
         {
-            Sum(byElement[row]).CopyTo(sums[row]);
+            AddSums(byElement[row], sums[row]);
         }
 
         return sums;
     }
 
     /// <summary>The sum of each group's values.</summary>
-    [MethodImpl(Kernel.Hot)]
     public double[] Sum(ReadOnlySpan<double> values)
     {
         double[] sums = new double[Count];
+        AddSums(values, sums);
+        return sums;
+    }
+
+    /// <summary>Adds each group's sum to what it has.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void AddSums(ReadOnlySpan<double> values, Span<double> sums)
+    {
         foreach (int[] groups in groupings)
         {
             // Neighbours in a file are mostly in one group, and a running sum stays in a register.
@@ -52,8 +59,6 @@ internal sealed class Partition(params int[][] groupings)
                 }
             }
         }
-
-        return sums;
     }
 
     /// <summary>Adds each group's value to its members.</summary>

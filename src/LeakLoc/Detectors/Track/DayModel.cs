@@ -33,7 +33,7 @@ internal sealed class DayModel
     {
         var linearization = new Linearization(context, groups, point, threads, cancellation);
         var table = new SignatureTable(linearization);
-        var model = new LinearModel(linearization, table, baseline: null);
+        var model = new LinearModel(linearization, table, baseline: null, threads);
         (Parts, Width) = (groups.Count, groups.Sensors + context.Zones.Count);
         Roots = linearization.MeanRoots;
         UsualRoots = usualRoots ?? Roots;

@@ -35,14 +35,18 @@ internal sealed class BackgroundLeakageShape : ErrorShape
     {
         var usual = UsualOf(responses.Context);
         double[] flows = [.. usual.Outflows.Select((outflow, junction) => outflow * responses.MeanRoots[junction] / usual.Roots[junction])];
-        var weighted = new Matrix(responses.Rows, flows.Length);
-        for (int row = 0; row < weighted.Rows; row++)
+        var partition = _groups.PartitionOf(responses.Context);
+        var loadings = new Matrix(responses.Rows, partition?.Count ?? flows.Length);
+        double[] byJunction = new double[flows.Length];
+        for (int row = 0; row < loadings.Rows; row++)
         {
-            Dense.AddProduct(weighted[row], 1, flows, responses.Leak[row]);
-            Dense.AddScaled(weighted[row], this == Zones ? -1 : 0, responses.Demand[row]);
+            Span<double> weighted = partition is null ? loadings[row] : byJunction;
+            weighted.Clear();
+            Dense.AddProduct(weighted, 1, flows, responses.Leak[row]);
+            partition?.AddSums(weighted, loadings[row]);
         }
 
-        return _groups.PartitionOf(responses.Context)?.Sum(weighted) ?? weighted;
+        return this == Zones ? loadings.AddScaled(-1, _groups.Loadings(responses)) : loadings;
     }
 
     public override void Apply(SearchContext context, double[] values, Scenario scenario)

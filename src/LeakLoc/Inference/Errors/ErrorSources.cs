@@ -74,7 +74,7 @@ internal static class ErrorSources
         new("unmeasured tanks' first levels", FirstLevelShape.Instance, Persistence.Record, 0.1) { IsKnown = true },
         new("the leaks' exponents", LeakExponentShape.Instance, Persistence.Record, 0.2) { IsKnown = true },
         new("loggers, since the baseline", SensorShape.LoggerOffset, Persistence.Record, 0.001) { NeedsBaseline = true },
-        new("demands, since the baseline", DemandShape.Junctions, Persistence.Record, 0.01) { NeedsBaseline = true, Most = 1 },
+        new("demands, since the baseline", DemandShape.Junctions, Persistence.Record, 0.002) { NeedsBaseline = true, Most = 1 },
         new("the baseline's events, since then", StandingEventShape.Instance, Persistence.Record, 0.02) { NeedsBaseline = true, Most = 1 },
 
         new("junctions' daily patterns", DemandShape.Junctions, Persistence.DailyCycle, 0.02) { Akin = Bias, Most = 1 },

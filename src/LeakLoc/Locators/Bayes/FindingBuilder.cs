@@ -111,7 +111,7 @@ internal static class FindingBuilder
             var (element, sizeKind) = KindsOf(context, fit.Hypothesis);
             double reach = Reach(context) * double.Hypot(Math.Sqrt(fit.SizeVariance), LeastSpread * fit.Size);
             var place = new FindingPlace(element, fit.Hypothesis.Id, Math.Min(probability, 1));
-            yield return fit.Hypothesis.Kind.Linearity == Linearity.ScreenOnly
+            yield return fit.Hypothesis.Kind.IsWhole
                 ? place
                 : place with { Size = fit.Size, SizeLow = fit.Size - reach, SizeHigh = fit.Size + reach, SizeKind = sizeKind };
         }

@@ -70,6 +70,13 @@ internal static class FitDiagnostics
                 + EventText.HowToSettle(role.Anchor.Cause == Cause.Leak ? role.Rival! : role.Anchor);
         }
 
+        foreach (var (_, role) in pass.Posterior.Roles.Index()
+            .Where(each => each.Item.Chance > 0.5 && pass.Posterior.PairsOf(each.Index) is { AreLikelier: true }))
+        {
+            yield return $"What looks like {EventText.Describe(context, role.Anchor)} is more likely two leaks some streets apart. "
+                + "Its search area allows for both, so do not stop at the first.";
+        }
+
         if (problem.Baseline is not null && (point.Factors.Length > pass.BaselineFactors || FitsWorse(pass)))
         {
             yield return "Even the best explanation fits these readings worse than the model fits the baseline's own days, "

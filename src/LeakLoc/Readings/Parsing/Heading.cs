@@ -100,10 +100,14 @@ internal sealed class Heading
     private static Heading? Counted(IReadOnlyList<TextRow> sample, SensorNames sensors)
     {
         int first = sample.TakeWhile(row => !NumberText.IsNumber(row[0])).Count();
+        if (first == sample.Count)
+        {
+            return null;
+        }
+
         var title = new TitleBlock(sample.Take(first));
         var below = sample.SkipWhile(row => row.Line <= (sample.Take(first).LastOrDefault(title.Holds)?.Line ?? 0));
-        if (first == sample.Count || title is not { Start.Length: > 0, Interval: not null }
-            || below.Any(row => row.Cells.Any(StampText.IsStamp)))
+        if (title is not { Start.Length: > 0, Interval: not null } || below.Any(row => row.Cells.Any(StampText.IsStamp)))
         {
             return null;
         }
