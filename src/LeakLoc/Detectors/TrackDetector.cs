@@ -36,13 +36,20 @@ public sealed record TrackDetector : ILeakDetector
         ArgumentNullException.ThrowIfNull(problem);
         problem.Context.RequireLoggers(Name, 1);
         var context = problem.Context.Search;
-        var (record, times, warnings) = Residuals(
-            problem.Context, problem.Readings, ProgressPart.Of(problem.Progress, 0, RunShare), cancellation);
+        int threads = problem.IsOneWindow ? 1 : context.Threads;
+        var watched = new Lazy<(ResidualSeries, long[], Warning[])>(() =>
+            Residuals(problem.Context, problem.Readings, ProgressPart.Of(problem.Progress, 0, RunShare), cancellation));
         var baseline = problem.Baseline.Select(each => Residuals(problem.Context, each.Series, null, cancellation))
             .Where(each => each.Record.HasReadings).OrderBy(each => each.Times[^1] - each.Times[0]).LastOrDefault();
+        var learnt = baseline.Record?.Between(baseline.Times[^1] - (CalibratedDays * TimeOptions.Day), long.MaxValue);
+
+        // With a baseline, the model is calibrated while it is run along the record.
+        BaselineFit? fit = null;
+        Action[] starts = [() => _ = watched.Value, () => fit = learnt?.HasReadings == true ? Calibrate(learnt) : null];
+        ParallelLoop.ForEach(starts.Length, threads, i => starts[i](), cancellation);
+        var (record, times, warnings) = watched.Value;
         long watchFrom = baseline.Record is null ? times[0] + (LearningDays * TimeOptions.Day) : long.MinValue;
-        var learnt = baseline.Record?.Between(baseline.Times[^1] - (CalibratedDays * TimeOptions.Day), long.MaxValue)
-            ?? record.Between(long.MinValue, watchFrom - record.Step);
+        learnt ??= record.Between(long.MinValue, watchFrom - record.Step);
         if (times[^1] < watchFrom || !learnt.HasReadings)
         {
             throw new InputException(
@@ -52,8 +59,7 @@ public sealed record TrackDetector : ILeakDetector
                 "Give a baseline or a longer record, or choose another method.");
         }
 
-        int threads = problem.IsOneWindow ? 1 : context.Threads;
-        var fit = new BaselineFit(context, [learnt], Resolution.Calibration, threads, cancellation);
+        fit ??= Calibrate(learnt);
         var tracker = new Tracker(context, learnt, fit.Point, threads, cancellation);
         if (baseline.Record is not null)
         {
@@ -72,6 +78,8 @@ public sealed record TrackDetector : ILeakDetector
 
         var detection = history.ToDetection(times[0]);
         return detection with { Warnings = [.. detection.Warnings, .. warnings, .. FitDiagnostics.OfBaseline(context, fit)] };
+
+        BaselineFit Calibrate(ResidualSeries days) => new(context, [days], Resolution.Calibration, threads, cancellation);
     }
 
     private static (ResidualSeries Record, long[] Times, Warning[] Warnings) Residuals(

@@ -24,7 +24,7 @@ internal sealed class ClosureScan
     private const double DiameterShare = 0.12;
 
     // A search goes to this trouble only if the scatter is plainly not the model's. Far beyond that it is not demand noise at all.
-    private const double LeastMisfit = 1.5;
+    private const double LeastMisfit = 0.5;
     private const double MostMisfit = 30;
 
     private const int Shortlisted = 12;

@@ -24,6 +24,7 @@ internal sealed class ScatterEvidence
     // ν for each sensor. From 6 to 12 did equally well on simulated networks.
     private const double FreedomPerSensor = 8;
     private const int Draws = 96;
+    private const double Week = 168;
 
     private readonly Linearization _linearization;
     private readonly VarianceComponents _sizes;
@@ -50,8 +51,8 @@ internal sealed class ScatterEvidence
         }
     }
 
-    /// <summary>The χ² of the scatter at the point, over its expectation.</summary>
-    public double Misfit => Dense.Dot(_atPoint, _atPoint) / _atPoint.Length;
+    /// <summary>The share by which the χ² of the scatter at the point exceeds its expectation, for at most a week of instants.</summary>
+    public double Misfit => ((Dense.Dot(_atPoint, _atPoint) / _atPoint.Length) - 1) / Math.Max(_pools.Sum(pool => pool.Count) / Week, 1);
 
     /// <summary>Null where too few instants are alike to show a covariance.</summary>
     public static ScatterEvidence? Of(LinearModel model, ErrorPosterior errors, FitSettings settings)

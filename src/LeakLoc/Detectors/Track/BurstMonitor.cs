@@ -32,6 +32,7 @@ internal sealed class BurstMonitor(int points)
     private Cholesky[] _covariances = [];
     private Matrix[] _signatures = [];
     private double[][] _squares = [];
+    private double _signatureError;
 
     /// <summary>The factor on the scores' variances while what is foreseen rests on fewer days than usual.</summary>
     public double Doubt { get; set; } = 1;
@@ -42,7 +43,7 @@ internal sealed class BurstMonitor(int points)
     /// <summary>Takes a model's signatures, with the covariance and the part of the day of each hour.</summary>
     public void Use(DayModel model, Cholesky[] covariances, Func<int, int> partOf)
     {
-        _covariances = covariances;
+        (_covariances, _signatureError) = (covariances, model.SignatureError);
         Matrix[] byPart = [.. Enumerable.Range(0, model.Parts)
             .Select(part => model.Signatures.Block(0, part * model.Width, points, model.Width).Transposed())];
         _signatures = [.. covariances.Select((_, hour) => byPart[partOf(hour)])];
@@ -86,7 +87,8 @@ internal sealed class BurstMonitor(int points)
                 double variance = _variances[run][point] * Doubt;
                 burst = score < Threshold ? null
                     : new Burst(_recent[length - 1].Time, length, new PointScan(
-                        Array.ConvertAll(slopes, each => each / variance), Array.ConvertAll(precisions, each => each / variance)));
+                        Array.ConvertAll(slopes, each => each / variance), Array.ConvertAll(precisions, each => each / variance),
+                        _signatureError));
             }
         }
 

@@ -35,6 +35,7 @@ internal sealed class DayModel
         var table = new SignatureTable(linearization);
         var model = new LinearModel(linearization, table, baseline: null, threads);
         (Parts, Width) = (groups.Count, groups.Sensors + context.Zones.Count);
+        SignatureError = Trust.SignatureDispersion(point.Sizes, effect: 1, context.Prepared.LinkCount);
         Roots = linearization.MeanRoots;
         UsualRoots = usualRoots ?? Roots;
 
@@ -96,6 +97,9 @@ internal sealed class DayModel
     public double[] Roots { get; }
 
     public double[] UsualRoots { get; }
+
+    /// <summary>The <see cref="Trust.SignatureDispersion"/> of an effect whose χ² is 1.</summary>
+    public double SignatureError { get; }
 
     /// <summary>By point, the effect on a day per unit of size.</summary>
     public Matrix Signatures { get; }

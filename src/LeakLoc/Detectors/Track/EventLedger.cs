@@ -4,7 +4,7 @@ using LeakLoc.Model;
 namespace LeakLoc.Detectors.Track;
 
 /// <summary>The events of a record so far. After each day it refits them, places them anew, and only then looks for another.</summary>
-internal sealed class EventLedger(EventPoints points, DayWindow window)
+internal sealed class EventLedger(EventPoints points, DayWindow window, int threads)
 {
     // The logarithm of the odds that a new event needs. It is tried on every day, with dozens of courses.
     public const double NewEventOdds = 22;
@@ -125,7 +125,7 @@ internal sealed class EventLedger(EventPoints points, DayWindow window)
             {
                 best.Make();
             }
-            else if (isReview && changes == 0 && new LeakSplit(Fit, points, today, FreeFrom).Make(Shown, MayBegin) is { } second)
+            else if (isReview && changes == 0 && new LeakSplit(Fit, points, today, FreeFrom).Make(Shown, MayBegin, threads) is { } second)
             {
                 Add(second);
             }

@@ -1,4 +1,5 @@
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Detectors.Track;
 
@@ -25,7 +26,7 @@ internal sealed class LeakSplit(WindowFit fit, EventPoints points, int today, in
     private static readonly int[] Ages = [10, 19, 32, 56];
 
     /// <summary>Makes the best split of any of some events, and gives the second leak; null if none is good enough.</summary>
-    public TrackedEvent? Make(IReadOnlyList<TrackedEvent> events, Func<Course, bool> mayBegin)
+    public TrackedEvent? Make(IReadOnlyList<TrackedEvent> events, Func<Course, bool> mayBegin, int threads)
     {
         int[] growing = [.. Enumerable.Range(0, events.Count)
             .Where(i => events[i] is { MayGrow: true, IsRunning: true } && points.CauseOf(events[i].Point) == Cause.Leak)];
@@ -35,12 +36,14 @@ internal sealed class LeakSplit(WindowFit fit, EventPoints points, int today, in
         }
 
         var before = fit.Solve(events, freeFrom);
-        var (misfit, best) = (
+        var starts = (
             from course in Ages.Select(age => new Course(today + 1 - age, IsRamp: true)).Where(mayBegin)
             let odds = OfLeaks(before.Scan(fit.Along(day => course.On(day) / course.On(today))))
             from first in growing
-            select Try(events, first, course, odds)).DefaultIfEmpty((Misfit: double.PositiveInfinity, Events: []))
-            .MinBy(trial => trial.Misfit);
+            select (First: first, Course: course, Odds: odds)).ToList();
+        var (misfit, best) = ParallelLoop
+            .Select(starts.Count, threads, i => Try(events, starts[i].First, starts[i].Course, starts[i].Odds), CancellationToken.None)
+            .DefaultIfEmpty((Misfit: double.PositiveInfinity, Events: [])).MinBy(trial => trial.Misfit);
         if ((before.Misfit - misfit) / 2 <= LeastGain)
         {
             return null;

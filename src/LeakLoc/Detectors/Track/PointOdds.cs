@@ -4,7 +4,8 @@ using LeakLoc.Model;
 namespace LeakLoc.Detectors.Track;
 
 /// <summary>By point, the slope of the log-likelihood against the size of an event there, and the precision of that size.</summary>
-internal sealed record PointScan(double[] Slopes, double[] Precisions)
+/// <remarks>The signature error is <see cref="DayModel.SignatureError"/>.</remarks>
+internal sealed record PointScan(double[] Slopes, double[] Precisions, double SignatureError)
 {
     /// <summary>The χ² that anything at all could take off, beyond what chance gives.</summary>
     public double Misfit { get; init; }
@@ -23,13 +24,14 @@ internal sealed class PointOdds
     private const double MisfitDirections = 60;
 
     // A signature's error grows with the event, and lies in the directions that tell places apart. So do those of the events beside it.
-    // The variance for those is raised by this share of the logarithm of the event's odds for each, up to some number of events.
+    // The days of a window share that error, so it weighs this many times what it does in one case, for each of up to some events.
     // With that, areas held about as often as they claimed in simulated years.
-    private const double PlaceDispersion = 0.0025;
+    private const double SharedByDays = 5;
     private const int MostDispersing = 4;
 
     private readonly EventPoints _points;
     private readonly int _events;
+    private readonly double _signatureError;
     private readonly SizePosterior[] _sizes;
     private readonly double[] _logOdds;
 
@@ -40,7 +42,7 @@ internal sealed class PointOdds
     public PointOdds(EventPoints points, PointScan scan, Func<Cause, bool> allows, int sign = 1)
     {
         _points = points;
-        _events = scan.Others + 1;
+        (_events, _signatureError) = (scan.Others + 1, scan.SignatureError);
         _sizes = new SizePosterior[points.Count];
         _logOdds = new double[points.Count];
         double top = double.NegativeInfinity;
@@ -95,7 +97,8 @@ internal sealed class PointOdds
     /// <summary>A fit for each hypothesis of that cause. The weights are probabilities.</summary>
     public PlaceFit[] Places()
     {
-        double dispersion = 1 + (PlaceDispersion * Math.Clamp(_events, 1, MostDispersing) * Math.Max(LogOdds, 0));
+        double effect = 2 * Math.Max(LogOdds, 0);
+        double dispersion = 1 + (SharedByDays * Math.Clamp(_events, 1, MostDispersing) * _signatureError * effect);
         PlaceFit[] fits =
         [
             .. Enumerable.Range(0, _points.Count).Where(point => _points.CauseOf(point) == _points.CauseOf(Best))

@@ -63,7 +63,7 @@ internal sealed class Tracker
         _monitor.Use(Model, _errors.Covariances, PartOf);
         _run = new TrackedRun(context, calibrated.Calibrated(context), Model.UsualRoots);
         _foreseen = new double[Model.Size];
-        Ledger = new EventLedger(Points, _window);
+        Ledger = new EventLedger(Points, _window, threads);
     }
 
     public EventPoints Points { get; }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using LeakLoc.Inference;
 using LeakLoc.Model;
@@ -5,7 +6,7 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Detectors.Track;
 
-/// <summary>Fits the sizes of some events to a window of days, and says what any further one would add. One thread uses it.</summary>
+/// <summary>Fits the sizes of some events to a window of days, and says what any further one would add. Threads may share it.</summary>
 /// <remarks>
 /// Day d is y(d) = Σ size(d)·signature + error(d). The whitened errors are taken to be independent between sensors, and to have one
 /// covariance T between days: each day's own error; a level that holds throughout and wanders; a part in proportion to the demand; and,
@@ -33,7 +34,8 @@ internal sealed class WindowFit
     private readonly int[] _days;
     private readonly Cholesky _between;
     private readonly Matrix _whitened;
-    private readonly Dictionary<int, double[]> _products = [];
+    private readonly double _square;
+    private readonly ConcurrentDictionary<int, (double[] WithPoints, double[] WithDays)> _products = [];
 
     public WindowFit(DayWindow window, EventPoints points, IReadOnlyList<TrackedEvent> events)
     {
@@ -62,6 +64,7 @@ internal sealed class WindowFit
 
         _between = new Cholesky(between);
         _whitened = _between.Whiten(values);
+        _square = _whitened.Dot(_whitened);
     }
 
     /// <summary>A function of the day at each day of the window.</summary>
@@ -115,40 +118,43 @@ internal sealed class WindowFit
             Dense.Dot(left[one], left[one]) + Dense.Dot(left[other], left[other]) - (2 * Dense.Dot(left[one], left[other])) + 1;
     }
 
-    private double[] ProductsOf(int point) =>
-        _products.TryGetValue(point, out double[]? known) ? known : _products[point] = _window.Signatures.Times(_window.Signatures[point]);
+    // A point's signature times every point's, and times each whitened day.
+    private (double[] WithPoints, double[] WithDays) ProductsOf(int point) =>
+        _products.GetOrAdd(point, own => (_window.Signatures.Times(_window.Signatures[own]), _whitened.Times(_window.Signatures[own])));
 
     /// <summary>The posterior of the free terms of some events, and the residuals that they leave.</summary>
+    /// <remarks>Those are Y − Σ size·signatureᵀ, and are never formed.</remarks>
     internal sealed class Solution
     {
         private readonly WindowFit _fit;
         private readonly double[][] _products;
         private readonly List<(int Event, CourseTerm Term, double[] Course)> _free = [];
         private readonly Matrix _covariance;
-        private readonly Matrix _residuals;
+        private readonly int[] _points;
+        private readonly double[][] _sizes;
         private readonly double[] _values;
 
         public Solution(WindowFit fit, IReadOnlyList<TrackedEvent> events, int freeFrom)
         {
             _fit = fit;
-            _products = [.. events.Select(each => fit.ProductsOf(each.Point))];
-            _residuals = fit._whitened.Copy();
-            var signatures = fit._window.Signatures;
+            _points = [.. events.Select(each => each.Point)];
+            _products = Array.ConvertAll(_points, point => fit.ProductsOf(point).WithPoints);
+            _sizes = new double[events.Count][];
             foreach (var (index, each) in events.Index())
             {
                 // A step that no day follows yet keeps the size that its first hours gave.
                 var terms = each.Terms.ToLookup(term =>
                     term.Course.From >= freeFrom && term.Spread > 0 && term.Course.From < fit._days[^1] + 1);
                 _free.AddRange(terms[true].Select(term => (index, term, Whiten(day => each.RunningOn(day) * term.Course.On(day)))));
-                TakeOff(Whiten(day => each.RunningOn(day) * terms[false].Sum(term => term.Value * term.Course.On(day))),
-                    signatures[each.Point]);
+                CourseTerm[] held = [.. terms[false]];
+                _sizes[index] = Whiten(day => each.RunningOn(day) * held.Sum(term => term.Value * term.Course.On(day)));
             }
 
             var precision = new Matrix(_free.Count, _free.Count);
             double[] slopes = new double[_free.Count];
             foreach (var (i, (index, term, course)) in _free.Index())
             {
-                slopes[i] = Dense.Dot(course, _residuals.Times(signatures[events[index].Point]));
+                slopes[i] = Dense.Dot(course, LeftAlong(index));
                 for (int j = 0; j <= i; j++)
                 {
                     precision[i, j] = precision[j, i] = _products[_free[j].Event][events[index].Point] * Dense.Dot(course, _free[j].Course);
@@ -159,22 +165,17 @@ internal sealed class WindowFit
 
             _covariance = new Cholesky(precision).Inverse();
             _values = _covariance.Times(slopes);
-            foreach (var (index, each) in events.Index())
+            foreach (var (i, term) in _free.Index())
             {
-                double[] size = new double[fit._days.Length];
-                foreach (var (i, term) in _free.Index().Where(term => term.Item.Event == index))
-                {
-                    Dense.AddScaled(size, _values[i], term.Course);
-                }
-
-                TakeOff(size, signatures[each.Point]);
+                Dense.AddScaled(_sizes[term.Event], _values[i], term.Course);
             }
 
             double[] Whiten(Func<int, double> course) => fit._between.Whiten(fit.Along(course));
         }
 
         /// <summary>The χ² of the residuals and of the free terms.</summary>
-        public double Misfit => Enumerable.Range(0, _residuals.Rows).Sum(day => Dense.Dot(_residuals[day], _residuals[day]))
+        public double Misfit => _fit._square
+            - _sizes.Select((size, i) => Dense.Dot(size, _fit.ProductsOf(_points[i]).WithDays) + Dense.Dot(size, LeftAlong(i))).Sum()
             + _free.Select((each, i) => Math.Pow(_values[i] / each.Term.Spread, 2)).Sum();
 
         /// <summary>Gives the terms their fitted values.</summary>
@@ -193,7 +194,12 @@ internal sealed class WindowFit
         public PointScan Scan(double[] course)
         {
             double[] whitened = _fit._between.Whiten(course);
-            double[] along = _residuals.TransposedTimes(whitened);
+            double[] along = _fit._whitened.TransposedTimes(whitened);
+            foreach (var (point, size) in _points.Zip(_sizes))
+            {
+                Dense.AddScaled(along, -Dense.Dot(size, whitened), _fit._window.Signatures[point]);
+            }
+
             double[] slopes = _fit._window.Signatures.Times(along);
             double[] precisions = new double[slopes.Length];
             Dense.AddScaled(precisions, Dense.Dot(whitened, whitened), _fit._window.Squares);
@@ -217,19 +223,23 @@ internal sealed class WindowFit
                 }
             }
 
-            return new PointScan(slopes, precisions)
+            return new PointScan(slopes, precisions, _fit._window.Model.SignatureError)
             {
                 Misfit = (Dense.Dot(along, along) / Dense.Dot(whitened, whitened)) - along.Length,
                 Others = _products.Length,
             };
         }
 
-        private void TakeOff(double[] size, ReadOnlySpan<double> signature)
+        // Each day's residuals times one event's signature.
+        private double[] LeftAlong(int index)
         {
-            for (int day = 0; day < size.Length; day++)
+            double[] left = [.. _fit.ProductsOf(_points[index]).WithDays];
+            for (int other = 0; other < _sizes.Length; other++)
             {
-                Dense.AddScaled(_residuals[day], -size[day], signature);
+                Dense.AddScaled(left, -_products[other][_points[index]], _sizes[other]);
             }
+
+            return left;
         }
     }
 }
