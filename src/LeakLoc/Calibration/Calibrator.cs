@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using System.Text;
 using LeakLoc.Hydraulics;
 using LeakLoc.Inference;
@@ -27,6 +26,9 @@ public sealed class Calibrator
     // A logger is a stray if its misfit swings about its own mean by more than this many metres, and this many times the usual.
     private const double StraySwing = 3;
     private const double StrayRatio = 6;
+
+    // A fit has mended it if it then swings by less than this, or by less than that many times the usual.
+    private const double MendedSwing = 1;
 
     private readonly InpFile _file;
 
@@ -72,13 +74,14 @@ public sealed class Calibrator
         var withStrays = strays.Length > 0 ? Fit(records) : null;
         if (withStrays?.Fitted.Faults.Any(fault => fault.Event.Cause == Cause.ShutLink) == true)
         {
-            strays = [.. strays.Intersect(Strays(withStrays.Check, 0))];
+            strays = [.. strays.Intersect(Strays(withStrays.Check, MendedSwing))];
         }
 
         records = [.. records.Select(record => record.Without(strays))];
         var longest = records.MaxBy(record => record.Timeline.Count)!;
         long? testedFrom = TestedFrom(longest);
-        IReadOnlyList<ResidualSeries>[] sets = testedFrom is { } cut ? [records, records.Replace(longest, longest.Between(long.MinValue, cut - 1))]
+        IReadOnlyList<ResidualSeries>[] sets = testedFrom is { } cut
+            ? [records, records.Replace(longest, longest.Between(long.MinValue, cut - 1))]
             : [records];
         int done = 0;
         var fits = ParallelLoop.Select(sets.Length, context.Threads, index =>

@@ -14,8 +14,11 @@ internal sealed class FittedModel
     public FittedModel(SearchContext context, IReadOnlyList<ResidualSeries> records, CancellationToken cancellation)
     {
         Context = context;
-        var (pass, point) = ModelFit.Run(
-            new FitSettings(context, records, null, context.Threads, cancellation) { Resolution = Resolution.Calibration, IsBaseline = true });
+        var (pass, point) = ModelFit.Run(new FitSettings(context, records, null, context.Threads, cancellation)
+        {
+            Resolution = Resolution.Calibration,
+            IsBaseline = true,
+        });
         Pass = pass;
         Errors = point.Calibrated(context);
         var faults = pass.Posterior.Roles

@@ -8,7 +8,7 @@ namespace LeakLoc.Inference;
 /// <param name="LogEvidence">What the scatter adds to its log-odds.</param>
 internal readonly record struct Slot(int Number, double LogEvidence);
 
-/// <summary>Looks for a model's own closures and wrong diameters by the <see cref="ScatterEvidence"/>, through the passes of one fit.</summary>
+/// <summary>Looks for a model's closures and wrong diameters by the <see cref="ScatterEvidence"/>, through one fit's passes.</summary>
 /// <remarks>
 /// Each is tried in place of each one that the point has, and beside them all. Those are the slots, and a hypothesis keeps the one in
 /// which it does best. All are tried only where something is new. Otherwise it is those that have done well before.
@@ -41,7 +41,7 @@ internal sealed class ClosureScan
     public bool IsCalledFor(ScatterEvidence scatter, SearchContext context) =>
         _rivals.Count > 0 || (scatter.Misfit < MostMisfit && (scatter.Misfit > LeastMisfit || context.Calibrated is not null));
 
-    /// <summary>Gives the signature table all that is tried, each with its slot.</summary>
+    /// <summary>Tries them beside some events, and gives the signature table all that it has tried, each with its slot.</summary>
     public void Run(LinearModel model, Evidence evidence, ScatterEvidence scatter, ImmutableArray<Event> events, FitSettings settings)
     {
         var best = new Dictionary<Hypothesis, (ClosureTrial Trial, int Slot)>();
@@ -63,7 +63,7 @@ internal sealed class ClosureScan
                 (_further, _scannedAt) = ([.. ranked.Take(2 * Shortlisted).Select(trial => trial.Hypothesis)], trials.Scatter);
             }
 
-            foreach (var trial in ranked.Where(trial => !best.TryGetValue(trial.Hypothesis, out var known) || known.Trial.Score < trial.Score))
+            foreach (var trial in ranked.Where(trial => !(best.GetValueOrDefault(trial.Hypothesis).Trial?.Score >= trial.Score)))
             {
                 best[trial.Hypothesis] = (trial, slot + 1);
             }
@@ -78,7 +78,8 @@ internal sealed class ClosureScan
     // By their linear signatures, as many as can be afforded.
     private static IEnumerable<Hypothesis> Likeliest(Evidence evidence, ImmutableArray<Event> others, SearchContext context)
     {
-        double most = Math.Max((context.Calibrated is null ? Budget : CalibrationBudget) / context.Layout.Count / context.Prepared.LinkCount, LeastTried);
+        double budget = context.Calibrated is null ? Budget : CalibrationBudget;
+        double most = Math.Max(budget / context.Layout.Count / context.Prepared.LinkCount, LeastTried);
         var background = EventFit.Of(evidence, others.Select(evidence.PointOf));
         return evidence.Signatures.Catalog.Kinds.Where(kind => kind.IsWhole).SelectMany(kind =>
             PlaceScan.Of(evidence, background, kind, screening: true).OrderByDescending(fit => fit.LogWeight)

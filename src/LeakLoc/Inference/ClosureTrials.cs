@@ -11,7 +11,9 @@ namespace LeakLoc.Inference;
 internal sealed record ClosureTrial(Hypothesis Hypothesis, double[] Effect, double Score, double ScatterGain);
 
 /// <summary>Tries closures beside one set of other events.</summary>
-/// <remarks>Each one's scatter is taken with the errors that would be fitted beside it, since the point's make up for its absence.</remarks>
+/// <remarks>
+/// Each one's scatter is taken with the errors that would be fitted beside it, since the point's make up for its absence.
+/// </remarks>
 internal sealed class ClosureTrials
 {
     // A closure whose log-odds by the mean readings are this far below the best is not saved by the scatter.
@@ -27,7 +29,6 @@ internal sealed class ClosureTrials
     private readonly EventPoint[] _points;
     private readonly double[][] _signatures;
     private readonly MeanFit _without;
-    
 
     public ClosureTrials(LinearModel model, Evidence evidence, ScatterEvidence scatter, ImmutableArray<Event> others)
     {
@@ -64,8 +65,8 @@ internal sealed class ClosureTrials
         return [.. trials.Where(trial => !double.IsNaN(trial.ScatterGain)).OrderByDescending(trial => trial.Score)];
     }
 
-    private ImmutableDictionary<ErrorSource, double[]>[] ErrorsOf(MeanFit[] fits) =>
-        _model.PosteriorMeans(_evidence.Sizes, _evidence.Alphas(Matrix.OfRows([.. fits.Select(fit => fit.Left)], _evidence.Residuals.Length)));
+    private ImmutableDictionary<ErrorSource, double[]>[] ErrorsOf(MeanFit[] fits) => _model.PosteriorMeans(
+        _evidence.Sizes, _evidence.Alphas(Matrix.OfRows([.. fits.Select(fit => fit.Left)], _evidence.Residuals.Length)));
 
     private MeanFit Fit(Hypothesis hypothesis, double[] effect)
     {

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using LeakLoc.Numerics;
-using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
 

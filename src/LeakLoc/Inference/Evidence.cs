@@ -80,7 +80,8 @@ internal sealed class Evidence
     }
 
     /// <summary>C⁻¹·r for each of some rows r that are given whitened.</summary>
-    public Matrix Alphas(Matrix whitened) => new Matrix(whitened.Rows, whitened.Columns).AddProduct(1 / _scale, whitened, Covariance.Whitener);
+    public Matrix Alphas(Matrix whitened) =>
+        new Matrix(whitened.Rows, whitened.Columns).AddProduct(1 / _scale, whitened, Covariance.Whitener);
 
     public ReadOnlySpan<double> Column(int column)
     {

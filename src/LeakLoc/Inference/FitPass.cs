@@ -44,7 +44,7 @@ internal sealed class FitPass
     /// <param name="settings">What is fitted.</param>
     /// <param name="point">Where the model is linearized.</param>
     /// <param name="before">What the pass that led to the point hands on; null for the first.</param>
-    public FitPass(FitSettings settings, FitPoint point, Legacy? before)
+    public FitPass(FitSettings settings, FitPoint point, Handover? before)
     {
         _settings = settings;
         var resolution = settings.Resolution;
@@ -146,7 +146,7 @@ internal sealed class FitPass
         : [.. Posterior.Roles.Where(role => role.Chance > 0.5).Select(role => role.Anchor)];
 
     /// <summary>All that the next pass needs of this one, whose matrices can then go.</summary>
-    public Legacy HandOn() => new(Linearization.Point, Linearization.Groups, IsCoarse, _misfit, _scan);
+    public Handover HandOn() => new(Linearization.Point, Linearization.Groups, IsCoarse, _misfit, _scan);
 
     /// <summary>C⁻¹ times what those events leave of the observations.</summary>
     public double[] Alpha()
@@ -257,5 +257,5 @@ internal sealed class FitPass
     }
 
     /// <inheritdoc cref="HandOn"/>
-    internal sealed record Legacy(FitPoint Point, InstantGroups Groups, bool IsCoarse, double Misfit, ClosureScan Scan);
+    internal sealed record Handover(FitPoint Point, InstantGroups Groups, bool IsCoarse, double Misfit, ClosureScan Scan);
 }

@@ -31,7 +31,7 @@ internal sealed record FitPoint(VarianceComponents Sizes)
     public double[]? InstantScales { get; init; }
 
     /// <summary>This point with more added to some sources' unknowns.</summary>
-    public FitPoint Plus( ImmutableDictionary<ErrorSource, double[]> errors) => this with
+    public FitPoint Plus(ImmutableDictionary<ErrorSource, double[]> errors) => this with
     {
         Errors = Errors.SetItems(errors.Select(each => KeyValuePair.Create(
             each.Key, (double[])[.. each.Value.Select((value, i) => (Errors.GetValueOrDefault(each.Key)?[i] ?? 0) + value)]))),

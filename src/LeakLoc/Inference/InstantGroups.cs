@@ -106,7 +106,6 @@ internal sealed class InstantGroups
 
     public int Count => Members.Length;
 
-
     /// <summary>
     /// By observation and instant, the instant's share in the mean. Sensor s has the rows from s · <see cref="Count"/> on.
     /// </summary>

@@ -10,8 +10,10 @@ namespace LeakLoc.Inference;
 /// </remarks>
 internal sealed class LeakPairs
 {
-    // The classes whose signatures are likest the leak's are paired.
-    private const int MostClasses = 200;
+    // The classes whose signatures are likest the leak's are paired. Those of a clear leak lie within a street or two, so beyond them
+    // come some more places, each as one class.
+    private const int MostClasses = 150;
+    private const int MostPlaces = 200;
 
     // Each of a pair loses at least this share of the whole. A smaller one is a leak that has not shown, and no part of this finding.
     private const double LeastShare = 0.2;
@@ -40,10 +42,12 @@ internal sealed class LeakPairs
         }
 
         double[] likeness = evidence.Products(anchor);
+        var likest = search.Classes.Where(each => each.Point.Hypothesis.Kind == leak.Hypothesis.Kind)
+            .OrderByDescending(each => each.Point.At(likeness) / Math.Sqrt(each.Point.Precision + double.Epsilon)).ToList();
         EventClass[] classes =
         [
-            .. search.Classes.Where(each => each.Point.Hypothesis.Kind == leak.Hypothesis.Kind)
-                .OrderByDescending(each => each.Point.At(likeness) / Math.Sqrt(each.Point.Precision + double.Epsilon)).Take(MostClasses),
+            .. likest.Take(MostClasses),
+            .. likest.Skip(MostClasses).GroupBy(each => each.Point.Hypothesis).Take(MostPlaces).Select(AsOne),
         ];
         double[] residuals = [.. evidence.Residuals];
         Dense.AddScaled(residuals, -leak.Size, evidence.Signature(anchor));
@@ -94,6 +98,14 @@ internal sealed class LeakPairs
                 ? Math.Log(Math.Exp(fit.LogWeight) + weight)
                 : fit.LogWeight) - logTotal,
         });
+    }
+
+    private static EventClass AsOne(IEnumerable<EventClass> classes)
+    {
+        List<EventClass> along = [.. classes.OrderBy(each => each.Point.Position)];
+        return new EventClass(
+            along[along.Count / 2].Point with { LogPrior = Math.Log(along.Sum(each => Math.Exp(each.Point.LogPrior))) },
+            [.. along.SelectMany(each => each.Members)]);
     }
 
     // For each point after the background's, the odds of all pairs that it is in, against a single leak at any of the points.

@@ -260,7 +260,8 @@ internal sealed class Linearization
     }
 
     private int[] PresentAt(int instant, ResponseSweep sweep) =>
-        [.. Enumerable.Range(0, Groups.Sensors).Where(sensor => Groups.Weight(sensor, instant) > 0 && !double.IsNaN(sweep.Predicted[sensor]))];
+        [.. Enumerable.Range(0, Groups.Sensors)
+            .Where(sensor => Groups.Weight(sensor, instant) > 0 && !double.IsNaN(sweep.Predicted[sensor]))];
 
     private Dictionary<ErrorShape, Matrix> GramsAt(SweptInstant at, int[] present, ResponseSet momentary)
     {

@@ -60,7 +60,7 @@ internal static class ModelFit
             : settings.IsBaseline ? (MostBaselinePasses, SettledBaselineStep)
             : (MostCasePasses, SettledCaseStep);
         FitPass? pass;
-        FitPass.Legacy? before = null;
+        FitPass.Handover? before = null;
         int coarsePasses = 0;
         double damping = 1;
         double lastStep = double.PositiveInfinity;
@@ -91,12 +91,14 @@ internal static class ModelFit
             earlier.Add(string.Join(' ', pass.Posterior.Events.Select(each => each.Cause).Order()));
 
             // Two explanations may each seem the better from where the other is linearized. The likelier is then kept.
-            if (earlier is [.., var third, var second, var first] && third == first && second != first && !mayBeNonlinear && last is { Pass.IsCoarse: false } other && other.Pass.Linearization.Point.Factors == point.Factors && count > 3)
+            if (earlier is [.., var third, var second, var first] && third == first && second != first && !mayBeNonlinear
+                && last is { Pass.IsCoarse: false } other && other.Pass.Linearization.Point.Factors == point.Factors && count > 3)
             {
                 (pass, next) = other.Pass.Posterior.Best.LogEvidence > pass.Posterior.Best.LogEvidence ? other : (pass, next);
                 hasSettled = true;
             }
 
+            // A pass holds many matrices, so it is kept only where it may be wanted. Evidence with slots is relative to its own point.
             last = count >= 3 && !pass.Signatures.HasSlots ? (pass, next) : null;
             if (isLast || hasSettled)
             {
@@ -121,7 +123,9 @@ internal static class ModelFit
         var next = point with
         {
             Sizes = pass.Sizes,
-            Errors = settings.Baseline is null ? pass.Model.PosteriorMeans(pass.Sizes, Matrix.OfRows([alpha], alpha.Length))[0] : point.Errors,
+            Errors = settings.Baseline is null
+                ? pass.Model.PosteriorMeans(pass.Sizes, Matrix.OfRows([alpha], alpha.Length))[0]
+                : point.Errors,
             Events = [.. pass.Adopted.Select(pass.Signatures.ForSolver)],
             DemandLevel = settings.Context.Calibrated is null ? DemandLevel(pass, alpha) : 1,
 

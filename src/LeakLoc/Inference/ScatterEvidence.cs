@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;

@@ -69,6 +69,47 @@ public class CalibratorTests
         result.Network.FindLink(change.Id)!.StartsClosed.Should().BeTrue();
     }
 
+    // Shutting the short main leaves B on a thin pipe, which loses several metres by day and almost nothing at night.
+    [Fact]
+    public void A_logger_whose_swing_a_closure_explains_stays_in_the_fit()
+    {
+        string path = Path.GetTempFileName();
+        File.WriteAllText(path, """
+            [JUNCTIONS]
+            A 0 2 day
+            B 0 6 day
+            C 0 2 day
+            D 0 2 day
+            [RESERVOIRS]
+            R 80
+            [PIPES]
+            Feed R A 500 300 120
+            Main A B 200 200 120
+            Thin A B 1500 110 120
+            East A C 400 200 120
+            Far C D 400 200 120
+            [PATTERNS]
+            day 0.3 0.3 1.5 1.2 1.0 1.6 1.4 0.7
+            [OPTIONS]
+            Units LPS
+            [TIMES]
+            Duration 47:00
+            Pattern Timestep 3:00
+            """);
+        var calibrator = Calibrator.For(path);
+        File.Delete(path);
+        var readings = new Experiment(calibrator.Network.With(((Pipe)calibrator.Network.FindLink("Main")!).Shut()))
+        {
+            Sensors = [.. "ABCD".Select(node => new Sensor($"{node}", SensorKind.Pressure, $"{node}"))],
+            Errors = Noise with { DemandNoise = 0.01, DemandDrift = 0 },
+        }.Run().Measurements;
+
+        var result = calibrator.Calibrate(readings);
+
+        result.Changes.Should().ContainSingle(each => each.Property == ChangedProperty.Status).Which.Id.Should().Be("Main");
+        result.Warnings.Should().NotContain(warning => warning.Message.Contains("leaves out", StringComparison.Ordinal));
+    }
+
     private static ReadingSet Readings(Network real, int days = 4, double raised = 0)
     {
         var read = new Experiment(

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
-using LeakLoc.Inference;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 

@@ -74,6 +74,7 @@ internal static class ErrorSources
         new("unmeasured tanks' first levels", FirstLevelShape.Instance, Persistence.Record, 0.1) { IsKnown = true },
         new("the leaks' exponents", LeakExponentShape.Instance, Persistence.Record, 0.2) { IsKnown = true },
         new("loggers, since the baseline", SensorShape.LoggerOffset, Persistence.Record, 0.001) { NeedsBaseline = true },
+        // It starts small, or a large user would hide the leaks near it. Readings that insist can still raise it.
         new("demands, since the baseline", DemandShape.Junctions, Persistence.Record, 0.002) { NeedsBaseline = true, Most = 1 },
         new("the baseline's events, since then", StandingEventShape.Instance, Persistence.Record, 0.02) { NeedsBaseline = true, Most = 1 },
 
