@@ -11,7 +11,7 @@ public sealed class WhatNextTests : IDisposable
     {
         _sensors = _folder.Write("sensors.csv", "name,kind,element\nEast,pressure,13\nWest,pressure,22\n");
         Simulate("--out", _folder.PathOf("before"));
-        Simulate("--out", _folder.PathOf("leak"), "--leak", "pipe=29,flow=150L/s");
+        Simulate("--out", _folder.PathOf("leak"), "--leak", "pipe=29,flow=120L/s");
     }
 
     public void Dispose() => _folder.Dispose();

@@ -73,6 +73,9 @@ internal sealed class LeakPairs
             }
         }
 
+        // Each pair is in the weights of both of its places. Where most of the network is near, nearness makes no pair likelier.
+        double nearShare = classes.Sum(each => Math.Exp(each.Point.LogPrior)) / likest.Sum(each => Math.Exp(each.Point.LogPrior));
+        AreLikelier = weights.Sum() / 2 > Math.Max(1, Clustering * nearShare);
         if (!others.Any(other => other.Hypothesis.Kind == leak.Hypothesis.Kind) && !AreLikelier)
         {
             _weights.Clear();
@@ -85,8 +88,8 @@ internal sealed class LeakPairs
         }
     }
 
-    /// <summary>Whether two leaks are likelier than the one. Each pair is in the weights of both of its places.</summary>
-    public bool AreLikelier => _weights.Values.Sum() > 2;
+    /// <summary>Whether two leaks are likelier than the one.</summary>
+    public bool AreLikelier { get; }
 
     /// <summary>The probabilities of a single leak's places, with those of the pairs mixed in.</summary>
     public PlaceFit[] AddTo(PlaceFit[] single)
