@@ -71,7 +71,7 @@ public sealed class Calibrator
 
         // A closure behind a logger makes its misfit swing too. So a stray is left out only if a fit with it does not mend that.
         int[] strays = Strays(before, StraySwing);
-        var withStrays = strays.Length > 0 ? Fit(records) : null;
+        var withStrays = strays.Length > 0 ? TryFit(records) : null;
         if (withStrays?.Fitted.Faults.Any(fault => fault.Event.Cause == Cause.ShutLink) == true)
         {
             strays = [.. strays.Intersect(Strays(withStrays.Check, MendedSwing))];
@@ -108,6 +108,19 @@ public sealed class Calibrator
             var fitted = new FittedModel(context, set, cancellation);
             var model = new EditedModel(_file, fitted);
             return new CheckedFit(fitted, model, ReadingCheck.Run(model.Network, model.Correct(readings), options.Threads, cancellation));
+        }
+
+        // A model that is bent to a true stray may have no solution.
+        CheckedFit? TryFit(IReadOnlyList<ResidualSeries> set)
+        {
+            try
+            {
+                return Fit(set);
+            }
+            catch (HydraulicException)
+            {
+                return null;
+            }
         }
 
         double Later(SensorMisfit misfit) =>

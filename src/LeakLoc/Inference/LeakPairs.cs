@@ -35,8 +35,7 @@ internal sealed class LeakPairs
         var anchor = evidence.PointOf(leak);
         var whole = anchor.Sizes;
         var part = new SizePrior(Math.Max(whole.Least, LeastShare * leak.Size), Math.Min(whole.Most, (1 - LeastShare) * leak.Size));
-        if (part.Most <= part.Least || others.Length + 2 > EventSearch.MostEvents
-            )
+        if (part.Most <= part.Least || others.Length + 2 > EventSearch.MostEvents)
         {
             return;
         }
