@@ -143,8 +143,7 @@ internal sealed class Linearization
     {
         var record = _records[Groups.Instants[instants[0]].Record];
         var (timeline, inflows) = record.At(instants);
-        var calibrated = point.Errors == Point.Errors ? _calibrated : point.Calibrated(Context);
-        var scenario = point.Events.Aggregate(calibrated with { Inflows = inflows }, (sum, each) => each.AddTo(Context, sum, Point.Onset));
+        var scenario = With(point.Calibrated(Context) with { Inflows = inflows }, point.Events);
         var momentary = new ResponseSet(Context, Context.Layout.Sensors, 1, withLeaks: false);
         var grams = new Dictionary<ErrorShape, Matrix>[instants.Length];
         var run = ResponseSweep.Run(Context, timeline, scenario, withErrors: true, sweep =>
@@ -194,7 +193,10 @@ internal sealed class Linearization
     }
 
     private Scenario ScenarioOf(SweptRecord record, ImmutableArray<Event> events) =>
-        events.Aggregate(_calibrated with { Inflows = record.Inflows }, (sum, each) => each.AddTo(Context, sum, Point.Onset));
+        With(_calibrated with { Inflows = record.Inflows }, events);
+
+    private Scenario With(Scenario scenario, ImmutableArray<Event> events) =>
+        events.Aggregate(scenario, (sum, each) => each.AddTo(Context, sum, Point.Onset));
 
     private void Linearize(SweptRecord record, ResponseSet momentary, int threads)
     {

@@ -76,11 +76,6 @@ internal sealed class Loadings(ErrorShape shape, ResponseSet responses)
     public double[] Times(double[] values) =>
         shape.IsPerSensor ? [.. _matrix.Column(0).Select((loading, row) => loading * values[row / _groups])] : _matrix.Times(values);
 
-    /// <summary>Fᵀ·α.</summary>
-    public double[] TransposedTimes(double[] weights) => shape.IsPerSensor
-        ? [.. _matrix.Column(0).Zip(weights, (loading, weight) => loading * weight).Chunk(_groups).Select(rows => Dense.Sum(rows))]
-        : _matrix.TransposedTimes(weights);
-
     /// <summary>F, with a column for each unknown.</summary>
     public Matrix AsMatrix()
     {

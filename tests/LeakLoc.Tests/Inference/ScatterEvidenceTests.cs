@@ -1,6 +1,5 @@
 using LeakLoc.Hydraulics;
 using LeakLoc.Inference;
-using LeakLoc.Inp;
 using LeakLoc.Model;
 using LeakLoc.Sensitivity;
 using LeakLoc.Studies;
@@ -11,7 +10,7 @@ namespace LeakLoc.Tests.Inference;
 // The readings are a week of the town, simulated with demand noise.
 public class ScatterEvidenceTests
 {
-    private static readonly Network Town = InpReader.Read(Repository.PathOf("networks/town.inp"));
+    private static readonly Network Town = FieldDay.Town;
     private static readonly ErrorModel Noise = ErrorModel.Default with { SensorOffset = 0, DemandBias = 0, RoughnessBias = 0 };
 
     // A χ² with k degrees of freedom is within √(2/k) of its mean as a share, which is about 0.15 here.

@@ -171,12 +171,10 @@ internal static class SparseFactor
         ReadOnlySpan<int> rows = pattern.Rows;
         T share = matrix[slot];
         int target = pattern.Start[rows[slot]];
-        // Within a supernode the two have the same rows, and nothing is searched for.
-        bool areAlike = pattern.Start[rows[slot] + 1] - target == last - slot;
         for (int other = slot + 1, run; other <= last; other += run, target += run)
         {
-            target += areAlike ? 0 : rows[target..].IndexOf(rows[other]);
-            run = areAlike ? last - slot : rows[other..(last + 1)].CommonPrefixLength(rows[target..]);
+            target += rows[target..].IndexOf(rows[other]);
+            run = rows[other..(last + 1)].CommonPrefixLength(rows[target..]);
             Span<T> to = matrix.Slice(target, run), from = matrix.Slice(other, run);
             if (T.Width == 1)
             {
