@@ -46,6 +46,9 @@ internal sealed class LaneState
 
     public int Width { get; }
 
+    /// <summary>How closely every lane is solved.</summary>
+    public Tolerance Tolerance { get; set; } = Tolerance.Fine;
+
     /// <summary>Each lane's clock, in seconds.</summary>
     public long[] Time { get; }
 
@@ -139,6 +142,7 @@ internal sealed class LaneState
     public void Reset()
     {
         var network = Prepared.Network;
+        Tolerance = Tolerance.Fine;
         Array.Clear(Time);
         Inflow.Values.Clear();
         LevelMargin.Values.Clear();

@@ -173,7 +173,7 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
             state.Flow[Spec.Index, lane] += share * _first.Conductance * _hole.Conductance / Total * atStart;
             double step = _second.Flow + (_second.Conductance * (change - atEnd)) - EndFlow;
             EndFlow += share * step;
-            settled = NewtonStep.HasSettled(step, EndFlow, _second.Conductance);
+            settled = NewtonStep.HasSettled(step, EndFlow, _second.Conductance, state.Tolerance);
         }
 
         Flow = _coefficient == 0 ? Flow : Math.Max(Flow + (share * (_hole.Flow + (_hole.Conductance * change) - Flow)), 0);

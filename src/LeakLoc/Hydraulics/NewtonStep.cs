@@ -8,9 +8,6 @@ namespace LeakLoc.Hydraulics;
 /// <remarks>The linear system is for the change in each head, so round-off shrinks with the step.</remarks>
 internal sealed class NewtonStep : ILaneJob
 {
-    // A step of d in a flow q leaves an error of about d²/q. Judging that, instead of d itself, saves the iteration that would only
-    // confirm it. The error must be below 1e-7 both as a flow (m³/s) and as a head (m).
-    private const double Tolerance = 1e-7;
     private const double LeastConductance = 1e-5;
     private const double LeastFlow = 1e-6;
 
@@ -52,8 +49,13 @@ internal sealed class NewtonStep : ILaneJob
     public LaneArray Share { get; }
 
     /// <summary>Whether a full step of this size in a link's flow leaves no error that matters.</summary>
-    public static bool HasSettled(double change, double flow, double conductance) =>
-        change * change <= Tolerance * Math.Clamp(conductance, LeastConductance, 1) * ((2 * Math.Abs(flow)) + LeastFlow);
+    /// <remarks>
+    /// A step of d in a flow q leaves an error of about d²/q. Judging that, instead of d itself, saves the iteration that would only
+    /// confirm it. The error must be within the tolerance both as a flow and as a head.
+    /// </remarks>
+    public static bool HasSettled(double change, double flow, double conductance, Tolerance tolerance) =>
+        change * change <= Math.Min(tolerance.Head * Math.Max(conductance, LeastConductance), tolerance.Flow)
+        * ((2 * Math.Abs(flow)) + LeastFlow);
 
     /// <summary>Whether the last step, if taken in full, solved a lane's equations for its present statuses.</summary>
     public bool HasSettled(int lane) => _progress[Unsettled, lane] <= 0;
@@ -135,15 +137,16 @@ internal sealed class NewtonStep : ILaneJob
         where T : unmanaged, ILanes<T>
     {
         ReadOnlySpan<LinkPlace> places = _state.Prepared.Places;
-        Span<T> matrix = Factor.As<T>(), right = _right.As<T>(), head = _state.Head.As<T>();
-        Span<T> flow = _state.Flow.As<T>()[..places.Length], conductance = _state.Conductance.As<T>()[..places.Length];
-        Span<T> correction = _state.Correction.As<T>()[..places.Length];
-        for (int link = 0; link < places.Length; link++)
+        var pattern = _state.Prepared.Pattern;
+        Unchecked<T> matrix = new(Factor.As<T>(), pattern.SlotCount), right = new(_right.As<T>(), pattern.Ground + 1);
+        Unchecked<T> head = new(_state.Head.As<T>(), _state.Prepared.NodeCount), flow = new(_state.Flow.As<T>(), places.Length);
+        Unchecked<T> conductance = new(_state.Conductance.As<T>(), places.Length), correction = new(_state.Correction.As<T>(), places.Length);
+        nint link = 0;
+        foreach (ref readonly var place in places)
         {
-            ref readonly var place = ref places[link];
             T p = conductance[link];
             T predicted = T.Fma(p, head[place.From] - head[place.To], flow[link] - correction[link]);
-            correction[link] = predicted;
+            correction[link++] = predicted;
             right[place.FromRow] -= predicted;
             right[place.ToRow] += predicted;
             matrix[place.Slot] += p;
@@ -157,30 +160,32 @@ internal sealed class NewtonStep : ILaneJob
     {
         ReadOnlySpan<LinkPlace> places = _state.Prepared.Places;
         ReadOnlySpan<int> rowOf = _state.Prepared.Pattern.RowOf;
-        Span<T> headChange = _right.As<T>(), head = _state.Head.As<T>()[..rowOf.Length];
-        Span<T> flow = _state.Flow.As<T>()[..places.Length], conductance = _state.Conductance.As<T>()[..places.Length];
-        Span<T> predicted = _state.Correction.As<T>()[..places.Length];
+        Unchecked<T> headChange = new(_right.As<T>(), rowOf.Length + 1), flow = new(_state.Flow.As<T>(), places.Length);
+        Unchecked<T> conductance = new(_state.Conductance.As<T>(), places.Length), predicted = new(_state.Correction.As<T>(), places.Length);
         T share = Share.As<T>()[0], largest = default, changes = default, total = default;
-        T unsettled = Outflows.Update<T>(headChange, share);
-        for (int junction = 0; junction < rowOf.Length; junction++)
+        var tolerance = _state.Tolerance;
+        T mostConductance = T.Of(tolerance.Flow / tolerance.Head);
+        T perFlow = T.Of(-2 * tolerance.Head), atNoFlow = T.Of(-tolerance.Head * LeastFlow);
+        T unsettled = Outflows.Update<T>(_right.As<T>(), share);
+        var head = new Unchecked<T>(_state.Head.As<T>(), rowOf.Length);
+        nint junction = 0, link = 0;
+        foreach (int row in rowOf)
         {
-            T change = headChange[rowOf[junction]];
+            T change = headChange[row], before = head[junction];
             largest = T.Max(largest, T.Abs(change));
-            head[junction] = T.IfLess(default, share, head[junction] + change, head[junction]);
+            head[junction++] = T.IfLess(default, share, before + change, before);
         }
 
-        for (int link = 0; link < places.Length; link++)
+        foreach (ref readonly var place in places)
         {
-            ref readonly var place = ref places[link];
             T p = conductance[link], before = flow[link];
             T change = T.Fma(p, headChange[place.FromRow] - headChange[place.ToRow], predicted[link]) - before;
-            T after = T.Fma(share, change, before);
-            flow[link] = T.IfLess(default, share, after, before);
-            T allowed = T.Min(T.Max(p, T.Of(LeastConductance)), T.Of(1)) * T.Fma(
-                T.Abs(after), T.Of(-2 * Tolerance), T.Of(-Tolerance * LeastFlow));
+            T after = T.Fma(share, change, before), size = T.Abs(after);
+            flow[link++] = T.IfLess(default, share, after, before);
+            T allowed = T.Min(T.Max(p, T.Of(LeastConductance)), mostConductance) * T.Fma(size, perFlow, atNoFlow);
             unsettled = T.Max(unsettled, T.Fma(change, change, allowed));
             changes += T.Abs(change);
-            total += T.Abs(after);
+            total += size;
         }
 
         var progress = _progress.As<T>();

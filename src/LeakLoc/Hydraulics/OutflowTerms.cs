@@ -86,11 +86,12 @@ internal sealed class OutflowTerms
     {
         var pattern = _state.Prepared.Pattern;
         ReadOnlySpan<int> rowOf = pattern.RowOf;
-        Span<T> demand = _state.Demand.As<T>();
+        Span<T> demand = _state.Demand.As<T>()[..rowOf.Length];
+        var byRow = new Unchecked<T>(right, rowOf.Length);
         T mostFixed = T.Of(PressureDriven ? 0 : double.MaxValue);
         for (int junction = 0; junction < rowOf.Length; junction++)
         {
-            right[rowOf[junction]] = default(T) - T.Min(demand[junction], mostFixed);
+            byRow[rowOf[junction]] = default(T) - T.Min(demand[junction], mostFixed);
         }
 
         if (_outflows.Length > 0)

@@ -232,8 +232,9 @@ internal sealed class PipeFriction : ILaneJob
     private void LinearizePowerLaw<T>()
         where T : unmanaged, ILanes<T>
     {
-        Span<T> flow = _state.Flow.As<T>(), resistance = _resistance.As<T>(), minorLoss = _minorLoss.As<T>();
-        Span<T> conductance = _state.Conductance.As<T>(), correction = _state.Correction.As<T>();
+        var flow = _state.Flow.As<T>();
+        Unchecked<T> resistance = new(_resistance.As<T>(), flow.Length), minorLoss = new(_minorLoss.As<T>(), flow.Length);
+        Unchecked<T> conductance = new(_state.Conductance.As<T>(), flow.Length), correction = new(_state.Correction.As<T>(), flow.Length);
         bool hazenWilliams = _formula == HeadLossFormula.HazenWilliams, hasMinorLoss = _prepared.HasMinorLoss || _hasBlocked;
         double exponent = hazenWilliams ? 1.852 : 2;
         for (int i = 0; i < flow.Length; i++)

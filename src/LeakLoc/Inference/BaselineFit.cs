@@ -32,7 +32,7 @@ internal sealed class BaselineFit
         Dense.AddScaled(residuals, -1, pass.Signatures.Effect(point.Events));
         Covariance = new Cholesky(covariance);
         WhitenedResiduals = Covariance.Whiten(residuals);
-        Overdispersion = Trust.Overdispersion(pass);
+        Overdispersion = Trust.Overdispersion(pass, threads);
         Point = point with
         {
             Sizes = pass.Sizes.ForCase(context.Options.Errors),

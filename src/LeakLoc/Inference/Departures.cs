@@ -53,8 +53,8 @@ internal sealed class Departures
     /// <summary>The blocks of all windows.</summary>
     public GaussianBlock[] Blocks { get; }
 
-    public double LogLikelihood(VarianceComponents sizes) =>
-        Blocks.Sum(block => block.LogLikelihood(block.Factor(sizes)));
+    public double LogLikelihood(VarianceComponents sizes, int threads) =>
+        Dense.Sum(ParallelLoop.Select(Blocks.Length, threads, i => Blocks[i].LogLikelihood(sizes), CancellationToken.None));
 
     private Window[] Windows(IEnumerable<int[]> spans) => [.. spans.Select(WindowOf).OfType<Window>()];
 

@@ -50,18 +50,21 @@ internal sealed class Evidence
     /// <param name="threads">The most threads to use.</param>
     public Evidence(LinearModel model, SignatureTable signatures, VarianceComponents sizes, double overdispersion, int threads)
     {
-        (Signatures, Sizes, _scale) = (signatures, sizes, 1 / Math.Sqrt(overdispersion));
+        (Signatures, Sizes, Threads, _scale) = (signatures, sizes, threads, 1 / Math.Sqrt(overdispersion));
         Covariance = model.CovarianceAt(sizes);
         _linear = Covariance.WhitenRows(signatures.Linear, _scale, threads);
         _sketches = new(Project, isThreadSafe: false);
         Residuals = Whiten(model.Observations.Values);
         LogLikelihood = sizes.LogPrior - (Dense.Dot(Residuals, Residuals) / 2)
-            + ((model.Departures.LogLikelihood(sizes) - (Covariance.LogDeterminant / 2)) / overdispersion);
+            + ((model.Departures.LogLikelihood(sizes, threads) - (Covariance.LogDeterminant / 2)) / overdispersion);
     }
 
     public SignatureTable Signatures { get; }
 
     public VarianceComponents Sizes { get; }
+
+    /// <summary>The most threads that work on it may use.</summary>
+    public int Threads { get; }
 
     public Cholesky Covariance { get; }
 
@@ -116,7 +119,12 @@ internal sealed class Evidence
             double[] signature = Signature(point);
             int first = known.Length;
             Array.Resize(ref known, ColumnCount);
-            for (int column = first; column < known.Length; column++)
+            if (first == 0)
+            {
+                _linear.Times(signature, known);
+            }
+
+            for (int column = Math.Max(first, _linear.Rows); column < known.Length; column++)
             {
                 known[column] = Dense.Dot(signature, Column(column));
             }

@@ -64,7 +64,7 @@ internal sealed class FitPass
             Linearization = LinearizeAt(point with { InstantScales = scales });
         }
 
-        Signatures = new SignatureTable(Linearization);
+        Signatures = new SignatureTable(Linearization, settings.Threads);
         Model = new LinearModel(Linearization, Signatures, settings.Baseline, settings.Threads);
         _simulation = new EventSimulation(Linearization, Signatures, settings.Threads);
         // The usual sizes may be far too small for a real network, and any five events would then seem to help.

@@ -13,6 +13,9 @@ internal readonly record struct Term(int Source, TermKernel Kernel, double Facto
         from each in ErrorSources.All.Index()
         where each.Item.Persistence <= Persistence.Day && grams.ContainsKey(each.Item.Shape)
         select new Term(each.Index, grams[each.Item.Shape], factor(each.Item.Persistence));
+
+    /// <summary>What the kernel is multiplied by at some sizes.</summary>
+    public double Variance(VarianceComponents sizes) => sizes[Source] * sizes[Source] * Factor;
 }
 
 /// <summary>Some numbers with a mean of zero and the covariance C = Fixed + Σ size² · Factor · Kernel.</summary>
@@ -25,12 +28,25 @@ internal sealed record GaussianBlock(double[] Values, Matrix Fixed, Term[] Terms
     // Round-off in a large term must not outweigh the noise, so each variance is raised by this share.
     private const double Nugget = 1e-11;
 
-    public Matrix Covariance(VarianceComponents sizes, Func<Term, bool>? includes = null)
+    /// <summary>C at some sizes.</summary>
+    /// <param name="sizes">The sizes.</param>
+    /// <param name="includes">The terms that count; null for all.</param>
+    /// <param name="into">A matrix to overwrite; null for a new one.</param>
+    public Matrix Covariance(VarianceComponents sizes, Func<Term, bool>? includes = null, Matrix? into = null)
     {
-        var covariance = Fixed.Copy();
-        foreach (var same in Terms.Where(includes ?? (_ => true)).GroupBy(term => term.Kernel))
+        var covariance = Fixed.Copy(into);
+        Span<double> variances = stackalloc double[Terms.Length];
+        for (int i = 0; i < Terms.Length; i++)
         {
-            same.Key.AddTo(covariance, same.Sum(term => sizes[term.Source] * sizes[term.Source] * term.Factor));
+            variances[FirstWithKernelOf(i)] += includes?.Invoke(Terms[i]) == false ? 0 : Terms[i].Variance(sizes);
+        }
+
+        for (int i = 0; i < Terms.Length; i++)
+        {
+            if (variances[i] != 0)
+            {
+                Terms[i].Kernel.AddTo(covariance, variances[i]);
+            }
         }
 
         for (int row = 0; row < covariance.Rows; row++)
@@ -42,8 +58,20 @@ internal sealed record GaussianBlock(double[] Values, Matrix Fixed, Term[] Terms
         return covariance;
     }
 
-    /// <summary>The covariance at some sizes, factored.</summary>
-    public Cholesky Factor(VarianceComponents sizes) => new(Covariance(sizes), mayOverwrite: true);
+    /// <summary>The covariance at some sizes, factored, and kept in a given matrix or else a new one.</summary>
+    public Cholesky Factor(VarianceComponents sizes, Matrix? into = null) => new(Covariance(sizes, into: into), mayOverwrite: true);
+
+    /// <summary>The first of the terms that share one's kernel. Sources of one shape do, and the kernel is then gone through once.</summary>
+    public int FirstWithKernelOf(int term)
+    {
+        int first = 0;
+        while (!Terms[first].Kernel.Is(Terms[term].Kernel))
+        {
+            first++;
+        }
+
+        return first;
+    }
 
     /// <summary>The same numbers less some effects, each of which may be off by as much as it is.</summary>
     public GaussianBlock Allowing(IEnumerable<double[]> effects)
@@ -57,6 +85,13 @@ internal sealed record GaussianBlock(double[] Values, Matrix Fixed, Term[] Terms
         }
 
         return this with { Values = values, Fixed = covariance };
+    }
+
+    /// <summary>The log-likelihood at some sizes.</summary>
+    public double LogLikelihood(VarianceComponents sizes)
+    {
+        using var scratch = new Scratch();
+        return LogLikelihood(Factor(sizes, scratch.Matrix(Values.Length, Values.Length)));
     }
 
     /// <summary>−½ (rᵀC⁻¹r + ln det C), with C factored.</summary>

@@ -62,7 +62,7 @@ internal sealed class LeakPairs
         ];
         double logMass = Math.Log(Math.Log(part.Most / part.Least) / Math.Log(whole.Most / whole.Least) * Math.Sqrt(Clustering));
         double[] weights = Weigh(
-            points, products, others.Length, point => point with { Sizes = part, LogPrior = point.LogPrior + logMass });
+            points, products, others.Length, point => point with { Sizes = part, LogPrior = point.LogPrior + logMass }, evidence.Threads);
         foreach (var (each, weight) in classes.Zip(weights))
         {
             foreach (var member in each.Members)
@@ -111,27 +111,33 @@ internal sealed class LeakPairs
     }
 
     // For each point after the background's, the odds of all pairs that it is in, against a single leak at any of the points.
-    private static double[] Weigh(EventPoint[] points, Matrix products, int background, Func<EventPoint, EventPoint> asPart)
+    private static double[] Weigh(EventPoint[] points, Matrix products, int background, Func<EventPoint, EventPoint> asPart, int threads)
     {
         var alone = new EventFit(points[..background], (i, j) => products[i, j]);
         double[] singles = [.. points.Select((point, i) => alone.With(point, products[i][..background]).LogOdds).Skip(background)];
         double top = singles.Max();
         double logSingle = top + Math.Log(singles.Sum(odds => Math.Exp(odds - top)));
         EventPoint[] parts = [.. points.Select(asPart)];
-        double[] weights = new double[singles.Length];
-        double[] row = new double[background + 1];
-        for (int first = background; first < points.Length; first++)
+        // For each point, the odds of its pairs with the later ones.
+        double[][] odds = ParallelLoop.Select(singles.Length, threads, index =>
         {
-            int one = first;
-            var beside = new EventFit([.. points[..background], parts[first]], (i, j) => products[i < background ? i : one, j]);
+            int first = background + index;
+            var beside = new EventFit([.. points[..background], parts[first]], (i, j) => products[i < background ? i : first, j]);
+            double[] row = new double[background + 1], later = new double[points.Length - first - 1];
             for (int second = first + 1; second < points.Length; second++)
             {
                 products[second][..background].CopyTo(row);
-                row[background] = products[second, first];
-                double odds = Math.Exp(Math.Min(beside.With(parts[second], row, logSingle - Depth).LogOdds - logSingle, 2 * Depth));
-                weights[first - background] += odds;
-                weights[second - background] += odds;
+                row[background] = products[first, second];
+                later[second - first - 1] =
+                    Math.Exp(Math.Min(beside.With(parts[second], row, logSingle - Depth).LogOdds - logSingle, 2 * Depth));
             }
+
+            return later;
+        }, CancellationToken.None);
+        double[] weights = Array.ConvertAll(odds, later => Dense.Sum(later));
+        for (int first = 0; first < odds.Length; first++)
+        {
+            Dense.AddScaled(weights.AsSpan(first + 1), 1, odds[first]);
         }
 
         return weights;

@@ -13,6 +13,7 @@ internal sealed class SignatureTable
     // A simulated leak is near enough to its size once it loses this share of it.
     private const double CloseShare = 0.9;
     private const int MostAttempts = 4;
+    private const int FilledAtOnce = 128;
     private const double PositionStep = 0.1;
     private readonly Linearization _linearization;
     private readonly List<double[]> _simulated = [];
@@ -22,14 +23,17 @@ internal sealed class SignatureTable
     private readonly Dictionary<Hypothesis, Slot> _slots = [];
     private readonly double[] _atPoint;
 
-    public SignatureTable(Linearization linearization)
+    public SignatureTable(Linearization linearization, int threads)
     {
         _linearization = linearization;
         var groups = linearization.Groups;
         Catalog = HypothesisCatalog.Of(linearization.Context, withOnset: linearization.Point.Onset > 0);
         _byKind = Catalog.Kinds.ToDictionary(kind => kind, kind => kind.Columns(linearization.Responses));
         Linear = new Matrix(Catalog.Columns.Length, linearization.Responses.Rows);
-        FillLinear(groups);
+        bool[] isEarly =
+            [.. Enumerable.Range(0, Linear.Columns).Select(row => !groups.IsAfterOnset[groups.Members[row % groups.Count][0]])];
+        ParallelLoop.ForEach(
+            (Linear.Rows + FilledAtOnce - 1) / FilledAtOnce, threads, part => FillLinear(part * FilledAtOnce, isEarly), CancellationToken.None);
 
         // An event with no size has no tangent, so its signature is the whole of what it does at the point.
         var events = linearization.Events;
@@ -237,18 +241,16 @@ internal sealed class SignatureTable
 
     // A strip of observations at a time, so that each cache line of the table is filled at one visit.
     [MethodImpl(Kernel.Hot)]
-    private void FillLinear(InstantGroups groups)
+    private void FillLinear(int firstColumn, bool[] isEarly)
     {
         var columns = Catalog.Columns;
-        Matrix[] sources = Array.ConvertAll(columns, column => _byKind[column.Kind]);
-        bool[] isEarly =
-            [.. Enumerable.Range(0, Linear.Columns).Select(row => !groups.IsAfterOnset[groups.Members[row % groups.Count][0]])];
+        Matrix[] sources = [.. columns.Skip(firstColumn).Take(FilledAtOnce).Select(column => _byKind[column.Kind])];
         for (int first = 0; first < Linear.Columns; first += Kernel.MaxWidth)
         {
-            for (int column = 0; column < columns.Length; column++)
+            for (int column = firstColumn; column < firstColumn + sources.Length; column++)
             {
                 var strip = Linear[column].Slice(first, Math.Min(Kernel.MaxWidth, Linear.Columns - first));
-                var (source, own) = (sources[column], columns[column].Column);
+                var (source, own) = (sources[column - firstColumn], columns[column].Column);
 
                 // The late columns are the second half.
                 bool isLate = 2 * column >= columns.Length;

@@ -16,6 +16,9 @@ internal readonly record struct TermKernel(Matrix Values, KernelForm Form = Kern
     // Between the columns that a row has, where it has only some.
     private int Stride => Form == KernelForm.WithinGroups ? Values.Rows / Values.Columns : 1;
 
+    /// <summary>Whether the two are made of the same matrices.</summary>
+    public bool Is(TermKernel other) => Values == other.Values && Correlation == other.Correlation && Form == other.Form;
+
     /// <summary>Adds a multiple of it to a matrix.</summary>
     [MethodImpl(Kernel.Hot)]
     public void AddTo(Matrix sum, double factor)

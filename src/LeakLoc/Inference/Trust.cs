@@ -49,38 +49,23 @@ internal static class Trust
     }
 
     /// <summary>The factor on the covariance, at least 1, with which both come true.</summary>
-    public static double Overdispersion(FitPass baseline)
+    public static double Overdispersion(FitPass baseline, int threads)
     {
         var groups = baseline.Linearization.Groups;
         var leaks = baseline.Linearization.Responses.Leak;
         int junctions = baseline.Linearization.Context.Prepared.JunctionCount;
         int[] places =
             [.. Enumerable.Range(0, junctions).Where(junction => LowDiscrepancySequence.Offset(junction) * junctions < MostPlaces)];
-        var quiet = new List<double>();
-        double[] logScores = new double[Factors.Length];
-        foreach (var (instants, block) in baseline.Model.Departures.Days.Concat(baseline.Model.Departures.Spells))
+        var byRow = new Matrix(leaks.Rows, places.Length);
+        for (int row = 0; row < byRow.Rows; row++)
         {
-            var signatures = new Matrix(groups.Sensors, places.Length);
-            for (int sensor = 0; sensor < groups.Sensors; sensor++)
-            {
-                foreach (int instant in instants.Where(instant => groups.Weight(sensor, instant) > 0))
-                {
-                    Dense.AddScaled(signatures[sensor], 1.0 / instants.Length,
-                        Array.ConvertAll(places, place => leaks[groups.Row(sensor, instant), place]));
-                }
-            }
-
-            var covariance = block.Factor(baseline.Sizes);
-            var directions = covariance.Whiten(signatures).Transposed();
-            for (int place = 0; place < directions.Rows; place++)
-            {
-                Dense.Scale(directions[place], 1 / Math.Sqrt(Dense.Dot(directions[place], directions[place]) + double.Epsilon));
-            }
-
-            double[] scores = directions.Times(covariance.Whiten(block.Values));
-            quiet.Add(scores.Average(score => score * score));
-            AddLogScores(directions, scores, logScores);
+            Array.ConvertAll(places, place => leaks[row, place]).CopyTo(byRow[row]);
         }
+
+        Window[] windows = [.. baseline.Model.Departures.Days, .. baseline.Model.Departures.Spells];
+        var trials = ParallelLoop.Select(windows.Length, threads, i => Try(windows[i], groups, byRow, baseline.Sizes), CancellationToken.None);
+        List<double> quiet = [.. trials.Select(trial => trial.MeanSquare)];
+        double[] logScores = [.. Factors.Select((_, i) => trials.Sum(trial => trial.LogScores[i]))];
 
         // The latent factors were fitted to these same days, and each flatters them by about one part in so many independent instants.
         double optimism = 1 + (InstantsAlike * baseline.Linearization.Point.Factors.Length / groups.Instants.Length);
@@ -89,18 +74,50 @@ internal static class Trust
             Factors[Array.IndexOf(logScores, logScores.Max())]);
     }
 
-    // The logarithm of the probability that each factor gives the true place of each added leak.
-    private static void AddLogScores(Matrix directions, double[] scores, double[] logScores)
+    // One window as a case: the mean square of the places' standardized flows, and how well each factor points to added leaks.
+    private static (double MeanSquare, double[] LogScores) Try(Window window, InstantGroups groups, Matrix leaks, VarianceComponents sizes)
     {
-        for (int truth = 0; truth < directions.Rows; truth += Math.Max(1, directions.Rows / AddedLeaks))
+        using var scratch = new Scratch();
+        var signatures = scratch.Matrix(groups.Sensors, leaks.Columns);
+        for (int sensor = 0; sensor < groups.Sensors; sensor++)
         {
-            double[] gains = [.. directions.Times(directions[truth])
-                .Zip(scores, (cosine, score) => Math.Pow(Math.Max((Clearance * cosine) + score, 0), 2) / 2)];
-            double top = gains.Max();
-            foreach (var (i, factor) in Factors.Index())
+            foreach (int instant in window.Instants.Where(instant => groups.Weight(sensor, instant) > 0))
             {
-                logScores[i] += ((gains[truth] - top) / factor) - Math.Log(gains.Sum(gain => Math.Exp((gain - top) / factor)));
+                Dense.AddScaled(signatures[sensor], 1.0 / window.Instants.Length, leaks[groups.Row(sensor, instant)]);
             }
         }
+
+        var covariance = window.Block.Factor(sizes);
+        var directions = covariance.Whiten(signatures).Transposed(into: scratch.Matrix(leaks.Columns, groups.Sensors));
+        for (int place = 0; place < directions.Rows; place++)
+        {
+            Dense.Scale(directions[place], 1 / Math.Sqrt(Dense.Dot(directions[place], directions[place]) + double.Epsilon));
+        }
+
+        double[] scores = directions.Times(covariance.Whiten(window.Block.Values));
+        return (scores.Average(score => score * score), LogScores(directions, scores));
+    }
+
+    // The logarithm of the probability that each factor gives the true place of each added leak.
+    private static double[] LogScores(Matrix directions, double[] scores)
+    {
+        double[] logScores = new double[Factors.Length];
+        double[] gains = new double[scores.Length];
+        for (int truth = 0; truth < directions.Rows; truth += Math.Max(1, directions.Rows / AddedLeaks))
+        {
+            directions.Times(directions[truth], gains);
+            for (int place = 0; place < gains.Length; place++)
+            {
+                double deviations = Math.Max((Clearance * gains[place]) + scores[place], 0);
+                gains[place] = deviations * deviations / 2;
+            }
+
+            for (int i = 0; i < Factors.Length; i++)
+            {
+                logScores[i] += (gains[truth] / Factors[i]) - Dense.LogSumExp(gains, 1 / Factors[i]);
+            }
+        }
+
+        return logScores;
     }
 }

@@ -20,24 +20,27 @@ internal static class VarianceEstimator
     public static VarianceComponents Fit(
         IReadOnlyList<GaussianBlock> blocks, VarianceComponents start, int steps, int threads, CancellationToken cancellation)
     {
+        // A trial is only made once the factors before it have given their score, so it takes over their memory.
+        using var scratch = new Scratch();
+        Matrix[] room = [.. blocks.Select(block => scratch.Matrix(block.Values.Length, block.Values.Length))];
+        var factors = new Cholesky[blocks.Count];
+        var used = blocks.SelectMany(block => block.Terms).Select(term => term.Source).ToHashSet();
         var sizes = start;
-        var factors = Factor(sizes);
-        double objective = Objective(sizes, factors);
+        double objective = FactorAt(sizes);
         for (int step = 0; step < steps; step++)
         {
-            int[] free = [.. sizes.Free.Where(source => blocks.Any(block => block.Terms.Any(term => term.Source == source)))];
-            var score = ParallelLoop.Select(blocks.Count, threads, i => Score.Of(blocks[i], factors[i], sizes, free), cancellation)
-                .Aggregate((sum, each) => sum.Add(each));
+            int[] free = [.. sizes.Free.Where(used.Contains)];
+            var score = Score.Sum(
+                free, ParallelLoop.Select(blocks.Count, threads, i => Score.Of(blocks[i], factors[i], sizes, free), cancellation));
             var (direction, promised) = Direction(score, sizes, free);
             bool gained = false;
             for (int halving = 0; promised > LeastGain && halving <= MostHalvings && !gained; halving++)
             {
                 double length = Math.Pow(0.5, halving);
                 var trial = sizes.Scaled(source => Array.IndexOf(free, source) is >= 0 and int i ? Math.Exp(length * direction[i]) : 1);
-                var trialFactors = Factor(trial);
-                if (Objective(trial, trialFactors) is var reached && reached > objective)
+                if (FactorAt(trial) is var reached && reached > objective)
                 {
-                    (sizes, factors, gained) = (trial, trialFactors, reached - objective > LeastGain / 2);
+                    (sizes, gained) = (trial, reached - objective > LeastGain / 2);
                     objective = reached;
                     break;
                 }
@@ -51,11 +54,9 @@ internal static class VarianceEstimator
 
         return sizes;
 
-        Cholesky[] Factor(VarianceComponents at) =>
-            ParallelLoop.Select(blocks.Count, threads, i => blocks[i].Factor(at), cancellation);
-
-        double Objective(VarianceComponents at, Cholesky[] covariances) =>
-            at.LogPrior + blocks.Zip(covariances).Sum(each => each.First.LogLikelihood(each.Second));
+        // Returns the logarithm of the posterior density.
+        double FactorAt(VarianceComponents at) => at.LogPrior + Dense.Sum(ParallelLoop.Select(
+            blocks.Count, threads, i => blocks[i].LogLikelihood(factors[i] = blocks[i].Factor(at, room[i])), cancellation));
     }
 
     private static (double[] Step, double Gain) Direction(Score score, VarianceComponents sizes, int[] free)
@@ -117,40 +118,63 @@ internal static class VarianceEstimator
         return (i, Math.Log(size / sizes[free[i]]), gain);
     }
 
-    /// <summary>For each free source, αᵀKα and tr(C⁻¹K); and the average information between them.</summary>
-    private sealed record Score(double[] Seen, double[] Expected, Matrix Information)
+    /// <summary>For each of some sources, αᵀKα and tr(C⁻¹K); and the average information between them.</summary>
+    private sealed class Score(int[] sources)
     {
+        public int[] Sources => sources;
+
+        public double[] Seen { get; } = new double[sources.Length];
+
+        public double[] Expected { get; } = new double[sources.Length];
+
+        public Matrix Information { get; } = new(sources.Length, sources.Length);
+
+        /// <summary>One block's, for those of the free sources that it has.</summary>
         public static Score Of(GaussianBlock block, Cholesky covariance, VarianceComponents sizes, int[] free)
         {
-            var precision = covariance.Inverse();
+            using var scratch = new Scratch();
+            int size = block.Values.Length;
+            var whitener = covariance.WhitenerIn(scratch);
+            var precision = Cholesky.PrecisionOf(whitener, scratch.Matrix(size, size));
             double[] alpha = precision.Times(block.Values);
-            double[] seen = new double[free.Length], expected = new double[free.Length];
-            var pushes = new Matrix(free.Length, alpha.Length);
-            foreach (var same in block.Terms.Where(term => free.Contains(term.Source)).GroupBy(term => term.Kernel))
+            int[] terms = [.. Enumerable.Range(0, block.Terms.Length).Where(term => free.Contains(block.Terms[term].Source))];
+            var score = new Score(Array.ConvertAll(terms, term => block.Terms[term].Source));
+            var pushes = scratch.Matrix(terms.Length, size);
+            var byKernel = new (double[] Push, double Trace)?[block.Terms.Length];
+            for (int i = 0; i < terms.Length; i++)
             {
-                double[] push = same.Key.Times(alpha);
-                double trace = same.Key.Trace(precision);
-                foreach (var term in same)
+                var term = block.Terms[terms[i]];
+                var (push, trace) = byKernel[block.FirstWithKernelOf(terms[i])] ??= (term.Kernel.Times(alpha), term.Kernel.Trace(precision));
+                double variance = term.Variance(sizes);
+                score.Seen[i] = block.Weight * variance * Dense.Dot(alpha, push);
+                score.Expected[i] = block.Weight * variance * trace;
+                Dense.AddScaled(pushes[i], variance, push);
+            }
+
+            // Whitened first, so that round-off cannot make the information indefinite.
+            var whitened = scratch.Matrix(size, terms.Length).AddProduct(1, whitener, pushes.Transposed(scratch.Matrix(size, terms.Length)));
+            score.Information.AddTransposedProduct(2 * block.Weight, whitened, whitened);
+            return score;
+        }
+
+        public static Score Sum(int[] free, Score[] parts)
+        {
+            var sum = new Score(free);
+            foreach (var part in parts)
+            {
+                int[] places = Array.ConvertAll(part.Sources, source => Array.IndexOf(free, source));
+                for (int i = 0; i < places.Length; i++)
                 {
-                    int i = Array.IndexOf(free, term.Source);
-                    double variance = sizes[term.Source] * sizes[term.Source] * term.Factor;
-                    seen[i] = block.Weight * variance * Dense.Dot(alpha, push);
-                    expected[i] = block.Weight * variance * trace;
-                    Dense.AddScaled(pushes[i], variance, push);
+                    sum.Seen[places[i]] += part.Seen[i];
+                    sum.Expected[places[i]] += part.Expected[i];
+                    for (int j = 0; j < places.Length; j++)
+                    {
+                        sum.Information[places[i], places[j]] += part.Information[i, j];
+                    }
                 }
             }
 
-            var whitened = covariance.Whiten(pushes.Transposed());
-            return new Score(
-                seen, expected, new Matrix(free.Length, free.Length).AddTransposedProduct(2 * block.Weight, whitened, whitened));
-        }
-
-        public Score Add(Score other)
-        {
-            Dense.AddScaled(Seen, 1, other.Seen);
-            Dense.AddScaled(Expected, 1, other.Expected);
-            Information.AddScaled(1, other.Information);
-            return this;
+            return sum;
         }
     }
 }

@@ -69,6 +69,28 @@ internal static class Dense
         return sum;
     }
 
+    /// <summary>ln Σ exp(factor · value), for finite values and a factor above zero.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public static double LogSumExp(ReadOnlySpan<double> values, double factor)
+    {
+        const double LeastPower = -1000;
+        double top = TensorPrimitives.Max(values);
+        var vectors = MemoryMarshal.Cast<double, Lanes4>(values);
+        Lanes4 sums = default, shift = Lanes4.Of(top), toPower = Lanes4.Of(factor / Math.Log(2));
+        foreach (var vector in vectors)
+        {
+            sums += LaneMath.Exp2(Lanes4.Max((vector - shift) * toPower, Lanes4.Of(LeastPower)));
+        }
+
+        double sum = Sum(MemoryMarshal.Cast<Lanes4, double>([sums]));
+        foreach (double value in values[(vectors.Length * Lanes4.Width)..])
+        {
+            sum += Math.Exp((value - top) * factor);
+        }
+
+        return (top * factor) + Math.Log(sum);
+    }
+
     /// <summary>The mean of the values that are not NaN; NaN if there are none.</summary>
     public static double MeanOfNumbers(ReadOnlySpan<double> values)
     {

@@ -12,19 +12,23 @@ internal sealed partial class Matrix
     private readonly double[] _data;
     private readonly int _stride;
     private readonly int _start;
+    private readonly bool _isBlock;
 
     public Matrix(int rows, int columns)
     {
-        (Rows, Columns, _stride) = (rows, columns, (columns + Kernel.MaxWidth - 1) / Kernel.MaxWidth * Kernel.MaxWidth);
+        (Rows, Columns, _stride) = (rows, columns, StrideOf(columns));
         _data = new double[checked(rows * _stride)];
     }
 
-    private Matrix(double[] data, int rows, int columns, int stride, int start = 0) =>
-        (_data, Rows, Columns, _stride, _start) = (data, rows, columns, stride, start);
+    private Matrix(double[] data, int rows, int columns, int stride, int start = 0, bool isBlock = false) =>
+        (_data, Rows, Columns, _stride, _start, _isBlock) = (data, rows, columns, stride, start, isBlock);
 
     public int Rows { get; }
 
     public int Columns { get; }
+
+    // Every row with its padding, in a matrix that is no block.
+    private Span<double> All => _data.AsSpan(0, Rows * _stride);
 
     public Span<double> this[int row]
     {
@@ -39,6 +43,14 @@ internal sealed partial class Matrix
     }
 
     public static Matrix operator *(Matrix a, Matrix b) => new Matrix(a.Rows, b.Columns).AddProduct(1, a, b);
+
+    /// <summary>Zeros, in an array that <paramref name="allocate"/> gives for a least length.</summary>
+    public static Matrix In(Func<int, double[]> allocate, int rows, int columns)
+    {
+        var matrix = new Matrix(allocate(checked(rows * StrideOf(columns))), rows, columns, StrideOf(columns));
+        matrix.All.Clear();
+        return matrix;
+    }
 
     public static Matrix Identity(int size)
     {
@@ -67,20 +79,27 @@ internal sealed partial class Matrix
 
     /// <summary>Part of this matrix, sharing its storage.</summary>
     /// <remarks>A product writes whole vectors, so a block that takes one must end on a multiple of 8 columns, or at the edge.</remarks>
-    public Matrix Block(int row, int column, int rows, int columns) =>
-        row < 0 || column < 0 || row + rows > Rows || column + columns > Columns
-            ? throw new ArgumentOutOfRangeException(nameof(rows), "The block reaches outside the matrix.")
-            : new(_data, rows, columns, _stride, _start + (row * _stride) + column);
-
-    public Matrix Copy()
+    public Matrix Block(int row, int column, int rows, int columns)
     {
-        if (_start == 0 && _data.Length == Rows * _stride && _stride - Columns < Kernel.MaxWidth)
+        CheckBlock(row, column, rows, columns);
+        return new(_data, rows, columns, _stride, _start + (row * _stride) + column, isBlock: true);
+    }
+
+    /// <summary>A copy.</summary>
+    /// <param name="into">A matrix of the same size to overwrite; null for a new one.</param>
+    public Matrix Copy(Matrix? into = null)
+    {
+        var copy = into
+            ?? (_isBlock ? new Matrix(Rows, Columns) : new(GC.AllocateUninitializedArray<double>(All.Length), Rows, Columns, _stride));
+        if (IsLaidOutLike(copy))
         {
-            return new Matrix((double[])_data.Clone(), Rows, Columns, _stride);
+            All.CopyTo(copy.All);
+        }
+        else
+        {
+            CopyInto(copy, 0);
         }
 
-        var copy = new Matrix(Rows, Columns);
-        CopyInto(copy, 0);
         return copy;
     }
 
@@ -180,8 +199,9 @@ internal sealed partial class Matrix
     /// <summary>The inner products of the rows with each other.</summary>
     public Matrix TimesOwnTranspose()
     {
+        using var scratch = new Scratch();
         var products = new Matrix(Rows, Rows);
-        var transposed = new Matrix(Math.Min(Columns, Product.DepthPerPass), Rows);
+        var transposed = scratch.Matrix(Math.Min(Columns, Product.DepthPerPass), Rows);
         for (int column = 0; column < Columns; column += transposed.Rows)
         {
             var part = Block(0, column, Rows, Math.Min(transposed.Rows, Columns - column));
@@ -215,6 +235,12 @@ internal sealed partial class Matrix
     /// <summary>Adds factor · other, which must be at least as large.</summary>
     public Matrix AddScaled(double factor, Matrix other)
     {
+        if (IsLaidOutLike(other))
+        {
+            Dense.AddScaled(All, factor, other.All);
+            return this;
+        }
+
         for (int row = 0; row < Rows; row++)
         {
             Dense.AddScaled(this[row], factor, other[row]);
@@ -234,18 +260,6 @@ internal sealed partial class Matrix
         return this;
     }
 
-    /// <summary>The sum of the products of all entries with another matrix's.</summary>
-    public double Dot(Matrix other)
-    {
-        double sum = 0;
-        for (int row = 0; row < Rows; row++)
-        {
-            sum += Dense.Dot(this[row], other[row]);
-        }
-
-        return sum;
-    }
-
     /// <summary>The eigenvalues of a symmetric matrix with their eigenvectors, the largest first.</summary>
     public IEnumerable<(double Value, double[] Vector)> Eigenvectors()
     {
@@ -254,27 +268,16 @@ internal sealed partial class Matrix
         return Enumerable.Range(0, Rows).Reverse().Select(k => (eigen.EigenValues[k].Real, eigen.EigenVectors.Column(k).ToArray()));
     }
 
-    /// <summary>This matrix times a vector.</summary>
-    public double[] Times(ReadOnlySpan<double> vector)
+    private static int StrideOf(int columns) => (columns + Kernel.MaxWidth - 1) / Kernel.MaxWidth * Kernel.MaxWidth;
+
+    private bool IsLaidOutLike(Matrix other) => !_isBlock && !other._isBlock && Rows == other.Rows && Columns == other.Columns;
+
+    [MethodImpl(Kernel.Inline)]
+    private void CheckBlock(int row, int column, int rows, int columns)
     {
-        double[] result = new double[Rows];
-        for (int row = 0; row < Rows; row++)
+        if (row < 0 || column < 0 || row + rows > Rows || column + columns > Columns)
         {
-            result[row] = Dense.Dot(this[row], vector);
+            throw new ArgumentOutOfRangeException(nameof(rows), "The block reaches outside the matrix.");
         }
-
-        return result;
-    }
-
-    /// <summary>Adds this matrix's transpose times a vector to the start of <paramref name="sum"/>, and returns that.</summary>
-    public double[] TransposedTimes(ReadOnlySpan<double> vector, double[]? sum = null)
-    {
-        sum ??= new double[Columns];
-        for (int row = 0; row < Rows; row++)
-        {
-            Dense.AddScaled(sum.AsSpan(0, Columns), vector[row], this[row]);
-        }
-
-        return sum;
     }
 }

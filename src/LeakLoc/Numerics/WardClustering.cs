@@ -44,13 +44,23 @@ internal static class WardClustering
             {
                 if (other != group && members[other] is { } those)
                 {
-                    double loss =
-                        MathNet.Numerics.Distance.SSD(means[group], means[other]) / ((1.0 / members[group]!.Count) + (1.0 / those.Count));
+                    double loss = SquaredDistance(means[group], means[other]) / ((1.0 / members[group]!.Count) + (1.0 / those.Count));
                     best = loss < best.Loss ? (loss, other) : best;
                 }
             }
 
             return best;
         }
+    }
+
+    private static double SquaredDistance(double[] a, double[] b)
+    {
+        double sum = 0;
+        for (int i = 0; i < a.Length; i++)
+        {
+            sum += (a[i] - b[i]) * (a[i] - b[i]);
+        }
+
+        return sum;
     }
 }

@@ -45,7 +45,7 @@ public class ScatterEvidenceTests
         var point = new FitPoint(VarianceComponents.Initial(Noise));
         var groups = new InstantGroups(context, records, Resolution.Calibration, onset: 0, scales: null);
         var linearization = new Linearization(context, groups, point, threads: 1, CancellationToken.None);
-        var model = new LinearModel(linearization, new SignatureTable(linearization), baseline: null, threads: 1);
+        var model = new LinearModel(linearization, new SignatureTable(linearization, threads: 1), baseline: null, threads: 1);
         var errors = new ErrorPosterior(model, point.Sizes, model.CovarianceAt(point.Sizes));
         return (ScatterEvidence.Of(model, errors, new FitSettings(context, records, null, 1, CancellationToken.None)), model);
     }

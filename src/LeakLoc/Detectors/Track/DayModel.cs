@@ -32,7 +32,7 @@ internal sealed class DayModel
         int threads, CancellationToken cancellation)
     {
         var linearization = new Linearization(context, groups, point, threads, cancellation);
-        var table = new SignatureTable(linearization);
+        var table = new SignatureTable(linearization, threads: 1);
         var model = new LinearModel(linearization, table, baseline: null, threads);
         (Parts, Width) = (groups.Count, groups.Sensors + context.Zones.Count);
         SignatureError = Trust.SignatureDispersion(point.Sizes, effect: 1, context.Prepared.LinkCount);

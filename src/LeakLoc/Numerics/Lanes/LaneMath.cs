@@ -5,7 +5,7 @@ namespace LeakLoc.Numerics;
 /// <summary>
 /// Powers and logarithms of positive, normal numbers, good to about 1e-11 and the same at every width and on every machine.
 /// </summary>
-/// <remarks>The polynomials are Chebyshev fits on the stated intervals.</remarks>
+/// <remarks>The polynomials are Chebyshev fits on the stated intervals. Odd and even powers are summed apart, which halves the wait.</remarks>
 internal static class LaneMath
 {
     // Adding this to a small number rounds it to a whole one, and leaves that in the low bits with the exponent's bias.
@@ -22,18 +22,18 @@ internal static class LaneMath
     {
         // (1.5 + m)^0.852 for m within ±0.5.
         T m = Mantissa(x) - T.Of(1.5);
-        T sum = T.Fma(T.Of(3.601840785240143e-05), m, T.Of(-6.447754536198859e-05));
-        sum = T.Fma(sum, m, T.Of(9.064360634005662e-05));
-        sum = T.Fma(sum, m, T.Of(-0.00017154363689630674));
-        sum = T.Fma(sum, m, T.Of(0.0003432010633896432));
-        sum = T.Fma(sum, m, T.Of(-0.000699907792532444));
-        sum = T.Fma(sum, m, T.Of(0.001517396440300871));
-        sum = T.Fma(sum, m, T.Of(-0.003615156013884775));
-        sum = T.Fma(sum, m, T.Of(0.01009829237701439));
-        sum = T.Fma(sum, m, T.Of(-0.03958389781166182));
-        sum = T.Fma(sum, m, T.Of(0.8023762927841265));
-        sum = T.Fma(sum, m, T.Of(1.4126343182868157));
-        return sum * Exp2(T.Of(0.852) * Exponent(x));
+        T square = m * m;
+        T odd = T.Fma(T.Of(3.601840785240143e-05), square, T.Of(9.064360634005662e-05));
+        T even = T.Fma(T.Of(-6.447754536198859e-05), square, T.Of(-0.00017154363689630674));
+        odd = T.Fma(odd, square, T.Of(0.0003432010633896432));
+        even = T.Fma(even, square, T.Of(-0.000699907792532444));
+        odd = T.Fma(odd, square, T.Of(0.001517396440300871));
+        even = T.Fma(even, square, T.Of(-0.003615156013884775));
+        odd = T.Fma(odd, square, T.Of(0.01009829237701439));
+        even = T.Fma(even, square, T.Of(-0.03958389781166182));
+        odd = T.Fma(odd, square, T.Of(0.8023762927841265));
+        even = T.Fma(even, square, T.Of(1.4126343182868157));
+        return T.Fma(odd, m, even) * Exp2(T.Of(0.852) * Exponent(x));
     }
 
     /// <summary>2^y for y within ±1000.</summary>
@@ -44,16 +44,16 @@ internal static class LaneMath
         // 2^f for f within ±0.5.
         T whole = y + T.Of(Rounder);
         T f = y - (whole - T.Of(Rounder));
-        T sum = T.Fma(T.Of(1.0205905413765595e-07), f, T.Of(1.325964524488711e-06));
-        sum = T.Fma(sum, f, T.Of(1.5252672924850737e-05));
-        sum = T.Fma(sum, f, T.Of(0.0001540343375125101));
-        sum = T.Fma(sum, f, T.Of(0.0013333558200794592));
-        sum = T.Fma(sum, f, T.Of(0.009618129193934313));
-        sum = T.Fma(sum, f, T.Of(0.05550410866465167));
-        sum = T.Fma(sum, f, T.Of(0.2402265069564034));
-        sum = T.Fma(sum, f, T.Of(0.6931471805599462));
-        sum = T.Fma(sum, f, T.Of(1.0000000000000135));
-        return sum * T.ShiftExponentUp(whole);
+        T square = f * f;
+        T odd = T.Fma(T.Of(1.0205905413765595e-07), square, T.Of(1.5252672924850737e-05));
+        T even = T.Fma(T.Of(1.325964524488711e-06), square, T.Of(0.0001540343375125101));
+        odd = T.Fma(odd, square, T.Of(0.0013333558200794592));
+        even = T.Fma(even, square, T.Of(0.009618129193934313));
+        odd = T.Fma(odd, square, T.Of(0.05550410866465167));
+        even = T.Fma(even, square, T.Of(0.2402265069564034));
+        odd = T.Fma(odd, square, T.Of(0.6931471805599462));
+        even = T.Fma(even, square, T.Of(1.0000000000000135));
+        return T.Fma(odd, f, even) * T.ShiftExponentUp(whole);
     }
 
     [MethodImpl(Kernel.Inline)]

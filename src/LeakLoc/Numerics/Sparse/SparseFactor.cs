@@ -19,60 +19,58 @@ internal static class SparseFactor
     public static void FactorAndSolve<T>(SparsePattern pattern, Span<T> matrix, Span<T> x)
         where T : unmanaged, ILanes<T>
     {
-        ReadOnlySpan<int> start = pattern.Start, rows = pattern.Rows, targets = pattern.Targets;
-        int next = 0;
-        for (int column = 0; column < start.Length - 1; column++)
+        Unchecked<T> values = new(matrix, pattern.SlotCount), right = new(x, pattern.Ground + 1);
+        Unchecked<int> rows = new(pattern.Rows, pattern.Rows.Length), targets = new(pattern.Targets, pattern.Targets.Length);
+        nint column = 0, first = 0, next = 0;
+        foreach (var (length, columns) in pattern.Runs)
         {
-            int first = start[column], last = start[column + 1] - 1;
-
             // Most nodes have one, two or three neighbours left when their turn comes, and loops that short cost more than their work.
-            switch (last - first)
+            nint end = column + columns;
+            for (; length == 1 && column < end; column++, first += 2, next++)
             {
-                case 1:
-                    EliminateOne(matrix, x, x[column], first, rows[first], targets[next++]);
-                    continue;
-                case 2:
-                    EliminateTwo(matrix, x, x[column], first, rows.Slice(first, 2), targets.Slice(next, 3));
-                    next += 3;
-                    continue;
-                case 3:
-                    EliminateThree(matrix, x, x[column], first, rows.Slice(first, 3), targets.Slice(next, 6));
-                    next += 6;
-                    continue;
+                T a = values[first], ground = values[first + 1], inverse = T.Of(1) / (ground + a), share = a * inverse;
+                (values[first], values[first + 1]) = (share, inverse);
+                Add(ref right[rows[first]], share, right[column]);
+                Add(ref values[targets[next]], share, ground);
             }
 
-            T pivot = matrix[last];
-            for (int slot = first; slot < last; slot++)
+            for (; length == 2 && column < end; column++, first += 3, next += 3)
             {
-                pivot += matrix[slot];
+                T a = values[first], b = values[first + 1], ground = values[first + 2], inverse = T.Of(1) / (ground + a + b);
+                T shareA = a * inverse, shareB = b * inverse, load = right[column];
+                (values[first], values[first + 1], values[first + 2]) = (shareA, shareB, inverse);
+                Add(ref right[rows[first]], shareA, load);
+                Add(ref right[rows[first + 1]], shareB, load);
+                Add(ref values[targets[next]], shareA, b);
+                Add(ref values[targets[next + 1]], shareA, ground);
+                Add(ref values[targets[next + 2]], shareB, ground);
             }
 
-            T inverse = T.Of(1) / pivot;
-            T load = x[column];
-            for (int slot = first; slot < last; slot++)
+            for (; length == 3 && column < end; column++, first += 4, next += 6)
             {
-                T share = matrix[slot] * inverse;
-                matrix[slot] = share;
-                ref T row = ref x[rows[slot]];
-                row = T.Fma(share, load, row);
-                if (last - first < SparsePattern.ListedLength)
-                {
-                    for (int other = slot + 1; other <= last; other++)
-                    {
-                        ref T target = ref matrix[targets[next++]];
-                        target = T.Fma(share, matrix[other], target);
-                    }
-                }
-                else
-                {
-                    Merge(pattern, matrix, slot, last);
-                }
+                T a = values[first], b = values[first + 1], c = values[first + 2], ground = values[first + 3];
+                T inverse = T.Of(1) / (ground + a + b + c);
+                T shareA = a * inverse, shareB = b * inverse, shareC = c * inverse, load = right[column];
+                (values[first], values[first + 1], values[first + 2], values[first + 3]) = (shareA, shareB, shareC, inverse);
+                Add(ref right[rows[first]], shareA, load);
+                Add(ref right[rows[first + 1]], shareB, load);
+                Add(ref right[rows[first + 2]], shareC, load);
+                Add(ref values[targets[next]], shareA, b);
+                Add(ref values[targets[next + 1]], shareA, c);
+                Add(ref values[targets[next + 2]], shareA, ground);
+                Add(ref values[targets[next + 3]], shareB, c);
+                Add(ref values[targets[next + 4]], shareB, ground);
+                Add(ref values[targets[next + 5]], shareC, ground);
             }
 
-            matrix[last] = inverse;
+            if (column < end)
+            {
+                next = Eliminate(pattern, matrix, x, column, end, next);
+                (column, first) = (end, pattern.Start[end]);
+            }
         }
 
-        Back(pattern, matrix, x);
+        Back<T>(pattern, matrix, x);
     }
 
     /// <summary>Solves for another right side with a matrix that is already factored.</summary>
@@ -80,63 +78,63 @@ internal static class SparseFactor
     public static void Solve<T>(SparsePattern pattern, ReadOnlySpan<T> factor, Span<T> x)
         where T : unmanaged, ILanes<T>
     {
-        ReadOnlySpan<int> start = pattern.Start, rows = pattern.Rows;
-        for (int column = 0; column < start.Length - 1; column++)
+        Unchecked<T> values = new(factor, pattern.SlotCount), right = new(x, pattern.Ground + 1);
+        var rows = new Unchecked<int>(pattern.Rows, pattern.Rows.Length);
+        nint column = 0, slot = 0;
+        foreach (var (length, columns) in pattern.Runs)
         {
-            T load = x[column];
-            for (int slot = start[column], last = start[column + 1] - 1; slot < last; slot++)
+            for (nint end = column + columns; column < end; column++, slot++)
             {
-                ref T row = ref x[rows[slot]];
-                row = T.Fma(factor[slot], load, row);
+                T load = right[column];
+                for (nint last = slot + length; slot < last; slot++)
+                {
+                    Add(ref right[rows[slot]], values[slot], load);
+                }
             }
         }
 
         Back(pattern, factor, x);
     }
 
-    [MethodImpl(Kernel.Inline)]
-    private static void EliminateOne<T>(Span<T> matrix, Span<T> x, T load, int first, int row, int target)
+    // Columns of any one length. Returns where the next column's targets begin.
+    [MethodImpl(Kernel.Hot)]
+    private static nint Eliminate<T>(SparsePattern pattern, Span<T> matrix, Span<T> x, nint column, nint end, nint next)
         where T : unmanaged, ILanes<T>
     {
-        var column = matrix.Slice(first, 2);
-        T ground = column[1], inverse = T.Of(1) / (ground + column[0]), share = column[0] * inverse;
-        (column[0], column[1]) = (share, inverse);
-        Add(ref x[row], share, load);
-        Add(ref matrix[target], share, ground);
-    }
+        Unchecked<T> values = new(matrix, pattern.SlotCount), right = new(x, pattern.Ground + 1);
+        Unchecked<int> rows = new(pattern.Rows, pattern.Rows.Length), targets = new(pattern.Targets, pattern.Targets.Length);
+        nint first = pattern.Start[column], length = pattern.Start[column + 1] - first - 1;
+        for (; column < end; column++, first += length + 1)
+        {
+            nint last = first + length;
+            T pivot = values[last];
+            for (nint slot = first; slot < last; slot++)
+            {
+                pivot += values[slot];
+            }
 
-    [MethodImpl(Kernel.Inline)]
-    private static void EliminateTwo<T>(Span<T> matrix, Span<T> x, T load, int first, ReadOnlySpan<int> rows, ReadOnlySpan<int> targets)
-        where T : unmanaged, ILanes<T>
-    {
-        var column = matrix.Slice(first, 3);
-        T b = column[1], ground = column[2], inverse = T.Of(1) / (ground + column[0] + b);
-        T shareA = column[0] * inverse, shareB = b * inverse;
-        (column[0], column[1], column[2]) = (shareA, shareB, inverse);
-        Add(ref x[rows[0]], shareA, load);
-        Add(ref x[rows[1]], shareB, load);
-        Add(ref matrix[targets[0]], shareA, b);
-        Add(ref matrix[targets[1]], shareA, ground);
-        Add(ref matrix[targets[2]], shareB, ground);
-    }
+            T inverse = T.Of(1) / pivot;
+            T load = right[column];
+            for (nint slot = first; slot < last; slot++)
+            {
+                T share = values[slot] * inverse;
+                values[slot] = share;
+                Add(ref right[rows[slot]], share, load);
+                for (nint other = slot + 1; other <= last && length < SparsePattern.ListedLength; other++)
+                {
+                    Add(ref values[targets[next++]], share, values[other]);
+                }
 
-    [MethodImpl(Kernel.Inline)]
-    private static void EliminateThree<T>(Span<T> matrix, Span<T> x, T load, int first, ReadOnlySpan<int> rows, ReadOnlySpan<int> targets)
-        where T : unmanaged, ILanes<T>
-    {
-        var column = matrix.Slice(first, 4);
-        T b = column[1], c = column[2], ground = column[3], inverse = T.Of(1) / (ground + column[0] + b + c);
-        T shareA = column[0] * inverse, shareB = b * inverse, shareC = c * inverse;
-        (column[0], column[1], column[2], column[3]) = (shareA, shareB, shareC, inverse);
-        Add(ref x[rows[0]], shareA, load);
-        Add(ref x[rows[1]], shareB, load);
-        Add(ref x[rows[2]], shareC, load);
-        Add(ref matrix[targets[0]], shareA, b);
-        Add(ref matrix[targets[1]], shareA, c);
-        Add(ref matrix[targets[2]], shareA, ground);
-        Add(ref matrix[targets[3]], shareB, c);
-        Add(ref matrix[targets[4]], shareB, ground);
-        Add(ref matrix[targets[5]], shareC, ground);
+                if (length >= SparsePattern.ListedLength)
+                {
+                    Merge(pattern, matrix, (int)slot, (int)last);
+                }
+            }
+
+            values[last] = inverse;
+        }
+
+        return next;
     }
 
     [MethodImpl(Kernel.Inline)]
@@ -147,18 +145,35 @@ internal static class SparseFactor
     private static void Back<T>(SparsePattern pattern, ReadOnlySpan<T> factor, Span<T> x)
         where T : unmanaged, ILanes<T>
     {
-        ReadOnlySpan<int> start = pattern.Start, rows = pattern.Rows;
-        x[pattern.Ground] = default;
-        for (int column = start.Length - 2; column >= 0; column--)
+        Unchecked<T> values = new(factor, pattern.SlotCount), solution = new(x, pattern.Ground + 1);
+        var rows = new Unchecked<int>(pattern.Rows, pattern.Rows.Length);
+        solution[pattern.Ground] = default;
+        nint column = pattern.Ground - 1, last = pattern.Rows.Length - 1;
+        for (int run = pattern.Runs.Length - 1; run >= 0; run--)
         {
-            int last = start[column + 1] - 1;
-            T sum = x[column] * factor[last];
-            for (int slot = start[column]; slot < last; slot++)
+            var (length, columns) = pattern.Runs[run];
+            nint end = column - columns;
+            for (; length == 1 && column > end; column--, last -= 2)
             {
-                sum = T.Fma(factor[slot], x[rows[slot]], sum);
+                solution[column] = T.Fma(values[last - 1], solution[rows[last - 1]], solution[column] * values[last]);
             }
 
-            x[column] = sum;
+            for (; length == 2 && column > end; column--, last -= 3)
+            {
+                T sum = T.Fma(values[last - 2], solution[rows[last - 2]], solution[column] * values[last]);
+                solution[column] = T.Fma(values[last - 1], solution[rows[last - 1]], sum);
+            }
+
+            for (; column > end; column--, last -= length + 1)
+            {
+                T sum = solution[column] * values[last];
+                for (nint slot = last - length; slot < last; slot++)
+                {
+                    sum = T.Fma(values[slot], solution[rows[slot]], sum);
+                }
+
+                solution[column] = sum;
+            }
         }
     }
 

@@ -40,6 +40,7 @@ internal sealed class SparsePattern
         }
 
         Targets = ListUpdates();
+        Runs = ListRuns();
     }
 
     /// <summary>The row of all fixed heads, which is also the number of unknowns.</summary>
@@ -56,6 +57,9 @@ internal sealed class SparsePattern
 
     /// <summary>For each listed column in turn, the slot that each pair of its entries adds to.</summary>
     public int[] Targets { get; }
+
+    /// <summary>The columns in turn, as runs of those that have the same number of entries beside the one to ground.</summary>
+    public (int Length, int Columns)[] Runs { get; }
 
     /// <summary>The length of a matrix. Its last slot takes the edges from ground to ground, and is never read.</summary>
     public int SlotCount => Rows.Length + 1;
@@ -116,6 +120,25 @@ internal sealed class SparsePattern
         }
 
         Array.Sort(keys, order);
+    }
+
+    private (int Length, int Columns)[] ListRuns()
+    {
+        var runs = new List<(int Length, int Columns)>();
+        for (int column = 0; column < Ground; column++)
+        {
+            int length = Start[column + 1] - Start[column] - 1;
+            if (runs is [.., var last] && last.Length == length)
+            {
+                runs[^1] = (length, last.Columns + 1);
+            }
+            else
+            {
+                runs.Add((length, 1));
+            }
+        }
+
+        return [.. runs];
     }
 
     private int[] ListUpdates()

@@ -65,9 +65,9 @@ internal sealed class Averaging
         // The member whose demand is nearest the mean, and among equals the middle one.
         int MostTypical(IReadOnlyList<int> members)
         {
-            double mean = members.Average(member => simulated.ModelDemand[member]);
+            double mean = members.Average(member => simulated.AsWritten.Demand[member]);
             double middle = members.Average();
-            return members.MinBy(member => (Math.Abs(simulated.ModelDemand[member] - mean), Math.Abs(member - middle)));
+            return members.MinBy(member => (Math.Abs(simulated.AsWritten.Demand[member] - mean), Math.Abs(member - middle)));
         }
     }
 

@@ -25,8 +25,7 @@ internal sealed class Comparison
     {
         (_context, _builder, _cancellation) = (context, new ResidualBuilder(context, readings.AreResiduals), cancellation);
         WorkLimits.CheckSensors(context, readings.Source);
-        (readings, var cases) = Screen(readings);
-        Cases = ParallelLoop.Select(cases.Length, context.Threads, i => _builder.Follow(cases[i], cancellation), cancellation);
+        (readings, Cases) = Screen(readings);
         _warnings.AddRange([.. readings.Warnings, .. context.Layout.Warnings]);
         _warnings.AddRange(Cases.Select(each => each.Model.Warnings).FirstOrDefault(warnings => warnings.Length > 0, [])
             .Select(warning => warning with { Weight = WarningWeight.Model }));
@@ -62,7 +61,8 @@ internal sealed class Comparison
             + "at those times the model has no water there, did not converge, or cannot know whether a pump had switched yet.", source),
     ];
 
-    // The model keeps its own demands here, or it would follow a meter with the wrong unit or sign.
+    // Readings are judged by the model with its own demands, or it would follow a meter with the wrong unit or sign. The cases that
+    // are returned follow the inflows that are left.
     private (ReadingSet Readings, SimulatedCase[] Cases) Screen(ReadingSet given)
     {
         var possible = ReadingScreen.ScreenWithoutModel(given, _context.Network);
@@ -72,21 +72,22 @@ internal sealed class Comparison
             return (given, cases);
         }
 
-        var followed = Array.ConvertAll(cases, each => new Lazy<NominalRun>(() => _builder.Follow(each, _cancellation).Model));
+        var followed = Array.ConvertAll(cases, each => new Lazy<SimulatedCase>(() => _builder.Follow(each, _cancellation)));
         var screened = ReadingScreen.Screen(ReversedMeters.LeaveOut(_context, possible, Modelled), Modelled, _context.Network);
         double[] peaks = BoundaryConditions.UsualPeaks(_context, screened.Cases);
         return (screened, ParallelLoop.Select(cases.Length, _context.Threads, index =>
             screened.Cases[index].Series.Select(series => series.Count)
                 .SequenceEqual(possible.Cases[index].Series.Select(series => series.Count))
-                ? cases[index]
-                : _builder.SimulateAtReadings(screened.Cases[index].Series, peaks, _cancellation), _cancellation));
+                ? followed[index].Value
+                : _builder.Follow(_builder.SimulateAtReadings(screened.Cases[index].Series, peaks, _cancellation), _cancellation),
+            _cancellation));
 
         // A logger that the zones' measured inflows bring near the model is a victim of wrong demands, and not to blame.
         double[] Modelled(int index, int sensor)
         {
             double[] read = possible.Cases[index].Series[sensor].Values.ToArray(), asWritten = At(cases[index].Model);
             return ErrorModel.IsLogger(possible.Sensors[sensor]) && Miss(asWritten) > ScaleCheck.Near
-                && At(followed[index].Value) is var withInflows && Miss(withInflows) < Miss(asWritten) ? withInflows : asWritten;
+                && At(followed[index].Value.Model) is var withInflows && Miss(withInflows) < Miss(asWritten) ? withInflows : asWritten;
 
             double Miss(double[] model) => read.Zip(model, (a, b) => Math.Abs(a - b)).Where(double.IsFinite).Median();
 

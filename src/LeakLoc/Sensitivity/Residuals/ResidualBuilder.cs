@@ -9,10 +9,8 @@ namespace LeakLoc.Sensitivity;
 /// <summary>One case's readings beside the model at every one of their times.</summary>
 internal sealed record SimulatedCase(ReadingGrid Grid, BoundaryConditions Conditions, NominalRun Model)
 {
-    /// <summary>
-    /// The whole demand at each instant by the model's own patterns. It stays so in a copy whose zones follow their inflows.
-    /// </summary>
-    public double[] ModelDemand { get; } = Model.Demand;
+    /// <summary>The run with the model's own demands. It stays so in a copy whose zones follow their inflows.</summary>
+    public NominalRun AsWritten { get; } = Model;
 }
 
 /// <summary>The one way from readings to residuals, for searches, detectors and studies. Safe to use from many threads.</summary>
@@ -82,7 +80,7 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
         var (residuals, counts, unmet) = averaging.Average(areResiduals);
         bool isWhole = averaging.Instants.Length == grid.Times.Length;
         var timeline = isWhole ? raw.Timeline : raw.Timeline.Select(averaging.Instants);
-        var (model, shared) = isWhole && _imposes && !raw.FollowsInflows ? (raw, null) : Run(timeline, cancellation);
+        var (model, shared) = isWhole && _imposes ? (simulated.AsWritten, null) : Run(timeline, cancellation);
         if (raw.FollowsInflows)
         {
             var followed = isWhole ? raw : new NominalRun(context, timeline, cancellation, MeanInflows(raw, averaging));

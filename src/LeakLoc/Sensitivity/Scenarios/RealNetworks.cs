@@ -34,6 +34,8 @@ internal sealed class RealNetworks
 
     public int Width => _draws.Length;
 
+    public Tolerance Tolerance { get; init; } = Tolerance.Fine;
+
     /// <summary>One case from a row of values for each time. What is not a number was not read.</summary>
     public static ReadingCase ToCase(long[] times, Matrix values)
     {
@@ -67,6 +69,7 @@ internal sealed class RealNetworks
         var simulator = ScenarioRun.Simulator;
         var layout = _world.Layout;
         ScenarioRun.Start(timeline, scenarios);
+        simulator.State.Tolerance = Tolerance;
         var runs = Array.ConvertAll(scenarios, scenario =>
             new RealRun(
                 new Matrix(timeline.Count, layout.All.Length).Fill(double.NaN), new Matrix(scenario.Leaks.Length, timeline.Count), null));

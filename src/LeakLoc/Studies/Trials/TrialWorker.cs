@@ -1,3 +1,4 @@
+using LeakLoc.Hydraulics;
 using LeakLoc.Sensitivity;
 using LeakLoc.Studies.Storage;
 
@@ -8,7 +9,10 @@ internal static class TrialWorker
 {
     /// <summary>The real networks for one thread. Their simulator is not given back, since it serves to the end of the study.</summary>
     public static RealNetworks Networks(SearchContext world, long seed, CancellationToken cancellation) =>
-        new(world, new ScenarioRun(world, world.Width, cancellation), world.Options.Errors, seed);
+        new(world, new ScenarioRun(world, world.Width, cancellation), world.Options.Errors, seed)
+        {
+            Tolerance = Tolerance.UnderNoise(world.Options.Errors.DemandNoise ?? 0),
+        };
 
     /// <summary>A worker that cuts each block into runs of at most one trial for each lane, and has each run write its rows.</summary>
     public static BlockWorker Of(RealNetworks networks, Action<RealNetworks, long, int, BinaryWriter> run) => (first, count) =>
