@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics;
 using LeakLoc.Inp;
 using LeakLoc.Locators;
@@ -29,10 +30,10 @@ internal static class WarmUp
         Duration 8:00
         """;
 
-    /// <summary>Starts it for a search that may use every core. The process does not wait for it.</summary>
+    /// <summary>Starts it for a search that may use every core, unless the build is native. The process does not wait for it.</summary>
     public static void For(string[] args)
     {
-        if (args is ["locate", ..] && Environment.ProcessorCount > 1 && !args.Contains("--threads"))
+        if (RuntimeFeature.IsDynamicCodeCompiled && args is ["locate", ..] && Environment.ProcessorCount > 1 && !args.Contains("--threads"))
         {
             new Thread(() => Run()) { IsBackground = true }.Start();
         }

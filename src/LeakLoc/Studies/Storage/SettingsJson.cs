@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Globalization;
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -88,6 +89,17 @@ internal static class SettingsJson
 
                 writer.Write("end");
                 break;
+            case ITuple tuple:
+                writer.Write(value.GetType().Name);
+                for (int item = 0; item < tuple.Length; item++)
+                {
+                    Flatten(writer, tuple[item], fields, patterns);
+                }
+
+                break;
+            case not null when value.GetType().Assembly != typeof(Network).Assembly:
+                // A native build knows the fields of this library's types only, and would leave the others out unnoticed.
+                throw new NotSupportedException($"A {value.GetType().Name} in a model cannot be put on record.");
             default:
                 var type = value.GetType();
                 writer.Write(type.Name);
