@@ -3,6 +3,7 @@ using System.Text;
 using LeakLoc.Cli;
 using LeakLoc.Cli.Output;
 
+HugePages.For(args);
 WarmUp.For(args);
 using var interrupt = new CancellationTokenSource();
 

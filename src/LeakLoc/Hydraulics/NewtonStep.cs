@@ -118,7 +118,9 @@ internal sealed class NewtonStep : ILaneJob
         }
 
         SparseFactor.FactorAndSolve(_state.Prepared.Pattern, Factor.As<T>(), _right.As<T>());
-        Update<T>();
+        _progress.As<T>()[Unsettled] = Outflows.Update<T>(_right.As<T>(), Share.As<T>()[0]);
+        UpdateHeads<T>();
+        UpdateFlows<T>();
     }
 
     private bool UpdateScalarTerms(int lane)
@@ -140,7 +142,8 @@ internal sealed class NewtonStep : ILaneJob
         var pattern = _state.Prepared.Pattern;
         Unchecked<T> matrix = new(Factor.As<T>(), pattern.SlotCount), right = new(_right.As<T>(), pattern.Ground + 1);
         Unchecked<T> head = new(_state.Head.As<T>(), _state.Prepared.NodeCount), flow = new(_state.Flow.As<T>(), places.Length);
-        Unchecked<T> conductance = new(_state.Conductance.As<T>(), places.Length), correction = new(_state.Correction.As<T>(), places.Length);
+        var conductance = new Unchecked<T>(_state.Conductance.As<T>(), places.Length);
+        var correction = new Unchecked<T>(_state.Correction.As<T>(), places.Length);
         nint link = 0;
         foreach (ref readonly var place in places)
         {
@@ -154,21 +157,15 @@ internal sealed class NewtonStep : ILaneJob
     }
 
     // Idle lanes hold whatever their stale terms gave, NaN included, so they are kept by selection and not by a factor of zero.
-    [MethodImpl(Kernel.Hot)]
-    private void Update<T>()
+    [MethodImpl(Kernel.Leaf)]
+    private void UpdateHeads<T>()
         where T : unmanaged, ILanes<T>
     {
-        ReadOnlySpan<LinkPlace> places = _state.Prepared.Places;
         ReadOnlySpan<int> rowOf = _state.Prepared.Pattern.RowOf;
-        Unchecked<T> headChange = new(_right.As<T>(), rowOf.Length + 1), flow = new(_state.Flow.As<T>(), places.Length);
-        Unchecked<T> conductance = new(_state.Conductance.As<T>(), places.Length), predicted = new(_state.Correction.As<T>(), places.Length);
-        T share = Share.As<T>()[0], largest = default, changes = default, total = default;
-        var tolerance = _state.Tolerance;
-        T mostConductance = T.Of(tolerance.Flow / tolerance.Head);
-        T perFlow = T.Of(-2 * tolerance.Head), atNoFlow = T.Of(-tolerance.Head * LeastFlow);
-        T unsettled = Outflows.Update<T>(_right.As<T>(), share);
-        var head = new Unchecked<T>(_state.Head.As<T>(), rowOf.Length);
-        nint junction = 0, link = 0;
+        Unchecked<T> headChange = new(_right.As<T>(), rowOf.Length), head = new(_state.Head.As<T>(), rowOf.Length);
+        ref T unsettled = ref _progress.As<T>()[Unsettled];
+        T share = Share.As<T>()[0], largest = default;
+        nint junction = 0;
         foreach (int row in rowOf)
         {
             T change = headChange[row], before = head[junction];
@@ -176,6 +173,23 @@ internal sealed class NewtonStep : ILaneJob
             head[junction++] = T.IfLess(default, share, before + change, before);
         }
 
+        unsettled = T.Max(unsettled, largest - T.Of(LargestFinalHeadChange));
+    }
+
+    [MethodImpl(Kernel.Leaf)]
+    private void UpdateFlows<T>()
+        where T : unmanaged, ILanes<T>
+    {
+        ReadOnlySpan<LinkPlace> places = _state.Prepared.Places;
+        int count = places.Length;
+        Unchecked<T> headChange = new(_right.As<T>(), _state.Prepared.JunctionCount + 1), flow = new(_state.Flow.As<T>(), count);
+        Unchecked<T> conductance = new(_state.Conductance.As<T>(), count), predicted = new(_state.Correction.As<T>(), count);
+        var progress = new Unchecked<T>(_progress.As<T>(), FlowTotal + 1);
+        T share = Share.As<T>()[0], unsettled = progress[Unsettled], changes = default, total = default;
+        var tolerance = _state.Tolerance;
+        T mostConductance = T.Of(tolerance.Flow / tolerance.Head);
+        T perFlow = T.Of(-2 * tolerance.Head), atNoFlow = T.Of(-tolerance.Head * LeastFlow);
+        nint link = 0;
         foreach (ref readonly var place in places)
         {
             T p = conductance[link], before = flow[link];
@@ -188,8 +202,7 @@ internal sealed class NewtonStep : ILaneJob
             total += size;
         }
 
-        var progress = _progress.As<T>();
-        progress[Unsettled] = T.Max(unsettled, largest - T.Of(LargestFinalHeadChange));
+        progress[Unsettled] = unsettled;
         progress[FlowChange] = changes;
         progress[FlowTotal] = total;
     }

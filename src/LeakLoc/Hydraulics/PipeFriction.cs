@@ -234,13 +234,21 @@ internal sealed class PipeFriction : ILaneJob
     {
         var flow = _state.Flow.As<T>();
         Unchecked<T> resistance = new(_resistance.As<T>(), flow.Length), minorLoss = new(_minorLoss.As<T>(), flow.Length);
-        Unchecked<T> conductance = new(_state.Conductance.As<T>(), flow.Length), correction = new(_state.Correction.As<T>(), flow.Length);
+        var conductance = new Unchecked<T>(_state.Conductance.As<T>(), flow.Length);
+        var correction = new Unchecked<T>(_state.Correction.As<T>(), flow.Length);
         bool hazenWilliams = _formula == HeadLossFormula.HazenWilliams, hasMinorLoss = _prepared.HasMinorLoss || _hasBlocked;
         double exponent = hazenWilliams ? 1.852 : 2;
+
+        // The powers have a loop of their own. Its steps are then short enough for the processor to work on several at once.
+        for (int i = 0; hazenWilliams && i < flow.Length; i++)
+        {
+            correction[i] = LaneMath.Pow0852(T.Max(T.Abs(flow[i]), T.Of(LeastFlow)));
+        }
+
         for (int i = 0; i < flow.Length; i++)
         {
             T q = T.Max(T.Abs(flow[i]), T.Of(LeastFlow));
-            var (chord, gradient) = PowerLaw(resistance[i] * (hazenWilliams ? LaneMath.Pow0852(q) : q), exponent);
+            var (chord, gradient) = PowerLaw(resistance[i] * (hazenWilliams ? correction[i] : q), exponent);
             if (hasMinorLoss)
             {
                 T minor = minorLoss[i] * q;

@@ -5,7 +5,7 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
-/// <summary>Some events fitted together, and what one more would add to them. One thread uses it.</summary>
+/// <summary>Some events fitted together, and what one more would add to them. Immutable.</summary>
 /// <remarks>
 /// With whitened signatures S and Gaussian stand-ins of precision Λ for the sizes' priors, the sizes have the posterior precision
 /// A = SᵀS + Λ and mean m = A⁻¹Sᵀr, and the evidence is ½ (mᵀSᵀr − ln det A + ln det Λ). Each event's own prior then replaces its
@@ -19,7 +19,6 @@ internal sealed class EventFit
     private readonly Matrix _covariance;
     private readonly double[] _means;
     private readonly double[] _corrections;
-    private readonly double[] _displaced;
     private readonly double _logGaussian;
     private readonly double _logContagion;
 
@@ -43,7 +42,6 @@ internal sealed class EventFit
         double[] slopes = Array.ConvertAll(points, point => point.Slope);
         _covariance = factor.Inverse();
         _means = _covariance.Times(slopes);
-        _displaced = new double[points.Length];
         _logGaussian = ((Dense.Dot(_means, slopes) - factor.LogDeterminant) / 2)
             + points.Sum(point => point.LogPrior + (Math.Log(point.Sizes.Precision) / 2));
         int leaks = points.Count(point => point.Hypothesis.Kind.Cause == Cause.Leak);
@@ -86,8 +84,9 @@ internal sealed class EventFit
     public (double LogOdds, SizePosterior Size) With(
         EventPoint added, ReadOnlySpan<double> products, double floor = double.NegativeInfinity)
     {
-        var (precision, slope) = Beside(added, products);
-        if (Bound(added, precision, slope) < floor)
+        Span<double> displaced = stackalloc double[products.Length];
+        var (precision, slope) = Beside(added, products, displaced);
+        if (Bound(added, precision, slope, displaced) < floor)
         {
             return (double.NegativeInfinity, default);
         }
@@ -96,8 +95,8 @@ internal sealed class EventFit
         double logOdds = LogOddsBefore(added) + size.LogEvidence;
         for (int i = 0; i < products.Length; i++)
         {
-            double shift = _displaced[i] * size.Mean;
-            double spread = _displaced[i] * _displaced[i] * size.Variance;
+            double shift = displaced[i] * size.Mean;
+            double spread = displaced[i] * displaced[i] * size.Variance;
             bool isUnmoved = (shift * shift) + spread < Unmoved * Unmoved * _covariance[i, i];
             logOdds += isUnmoved ? _corrections[i] : Correction(i, _means[i] - shift, _covariance[i, i] + spread);
         }
@@ -109,8 +108,9 @@ internal sealed class EventFit
     [MethodImpl(Kernel.Hot)]
     public double Bound(EventPoint added, ReadOnlySpan<double> products)
     {
-        var (precision, slope) = Beside(added, products);
-        return Bound(added, precision, slope);
+        Span<double> displaced = stackalloc double[products.Length];
+        var (precision, slope) = Beside(added, products, displaced);
+        return Bound(added, precision, slope, displaced);
     }
 
     [MethodImpl(Kernel.Inline)]
@@ -118,22 +118,23 @@ internal sealed class EventFit
         _logGaussian + added.LogPrior + (added.Hypothesis.Cause == Cause.Leak ? _logContagion : 0);
 
     // The Schur complement: what is left of the signature and the slope once the others have explained what they can.
+    // It also gives how much of each one's size a unit of the added event displaces.
     [MethodImpl(Kernel.Inline)]
-    private (double Precision, double Slope) Beside(EventPoint added, ReadOnlySpan<double> products)
+    private (double Precision, double Slope) Beside(EventPoint added, ReadOnlySpan<double> products, Span<double> displaced)
     {
         double precision = added.Precision;
         double slope = added.Slope;
         for (int i = 0; i < products.Length; i++)
         {
             var row = _covariance[i];
-            double displaced = 0;
+            double sum = 0;
             for (int j = 0; j < products.Length; j++)
             {
-                displaced += row[j] * products[j];
+                sum += row[j] * products[j];
             }
 
-            _displaced[i] = displaced;
-            precision -= products[i] * displaced;
+            displaced[i] = sum;
+            precision -= products[i] * sum;
             slope -= products[i] * _means[i];
         }
 
@@ -142,15 +143,15 @@ internal sealed class EventFit
 
     // The likelihood at its peak, less what it costs to keep the other events' sizes from going below their least.
     [MethodImpl(Kernel.Inline)]
-    private double Bound(EventPoint added, double precision, double slope)
+    private double Bound(EventPoint added, double precision, double slope, ReadOnlySpan<double> displaced)
     {
         double best = added.Sizes.Best(precision, slope);
         double bound = LogOddsBefore(added) + (best * (slope - (precision * best / 2)));
         double cost = 0;
         for (int i = 0; i < _means.Length; i++)
         {
-            double shortfall = Points[i].Sizes.EitherSign ? 0 : Points[i].Sizes.Least - _means[i] + (_displaced[i] * best);
-            double variance = _covariance[i, i] + (_displaced[i] * _displaced[i] / (precision + added.Sizes.Precision));
+            double shortfall = Points[i].Sizes.EitherSign ? 0 : Points[i].Sizes.Least - _means[i] + (displaced[i] * best);
+            double variance = _covariance[i, i] + (displaced[i] * displaced[i] / (precision + added.Sizes.Precision));
             cost = shortfall > 0 ? double.MaxNative(cost, shortfall * shortfall / variance / 2) : cost;
             bound += double.MaxNative(_corrections[i], 0) + 1;
         }

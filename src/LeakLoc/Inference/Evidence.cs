@@ -36,6 +36,8 @@ internal sealed class Evidence
     private const int LeastMostPositions = 5;
     private const int AffordablePoints = 8000;
 
+    private const int ColumnsAtOnce = 384;
+
     private readonly Matrix _linear;
     private readonly List<double[]> _simulated = [];
     private readonly double _scale;
@@ -121,7 +123,8 @@ internal sealed class Evidence
             Array.Resize(ref known, ColumnCount);
             if (first == 0)
             {
-                _linear.Times(signature, known);
+                double[] products = known;
+                ForLinear((row, columns) => columns.Times(signature, products.AsSpan(row)));
             }
 
             for (int column = Math.Max(first, _linear.Rows); column < known.Length; column++)
@@ -155,8 +158,15 @@ internal sealed class Evidence
             random.Fill(projection[row], normal: true);
         }
 
-        return (projection.Scale(1 / Math.Sqrt(SketchLength)), _linear * projection);
+        projection.Scale(1 / Math.Sqrt(SketchLength));
+        var sketches = new Matrix(_linear.Rows, SketchLength);
+        ForLinear((row, columns) => sketches.Block(row, 0, columns.Rows, SketchLength).AddProduct(1, columns, projection));
+        return (projection, sketches);
     }
+
+    // Shares the linear signatures between the threads, in blocks that are given with their first column's number.
+    private void ForLinear(Action<int, Matrix> body) => ParallelLoop.ForParts(
+        _linear.Rows, ColumnsAtOnce, Threads, (first, count) => body(first, _linear.Block(first, 0, count, _linear.Columns)));
 
     private EventPoint[] PointsOf(Hypothesis hypothesis, (int Start, int End) ends, double? at)
     {

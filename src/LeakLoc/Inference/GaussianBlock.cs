@@ -28,38 +28,22 @@ internal sealed record GaussianBlock(double[] Values, Matrix Fixed, Term[] Terms
     // Round-off in a large term must not outweigh the noise, so each variance is raised by this share.
     private const double Nugget = 1e-11;
 
+    // A large C is summed a strip of rows at a time, which stays in the cache while every term is added.
+    private const int Strip = 32;
+    private const int LargestWhole = 3 * Strip;
+
+    /// <summary>The most threads that work on it may use. Results do not depend on it.</summary>
+    public int Threads { get; init; } = 1;
+
     /// <summary>C at some sizes.</summary>
     /// <param name="sizes">The sizes.</param>
     /// <param name="includes">The terms that count; null for all.</param>
-    /// <param name="into">A matrix to overwrite; null for a new one.</param>
-    public Matrix Covariance(VarianceComponents sizes, Func<Term, bool>? includes = null, Matrix? into = null)
-    {
-        var covariance = Fixed.Copy(into);
-        Span<double> variances = stackalloc double[Terms.Length];
-        for (int i = 0; i < Terms.Length; i++)
-        {
-            variances[FirstWithKernelOf(i)] += includes?.Invoke(Terms[i]) == false ? 0 : Terms[i].Variance(sizes);
-        }
-
-        for (int i = 0; i < Terms.Length; i++)
-        {
-            if (variances[i] != 0)
-            {
-                Terms[i].Kernel.AddTo(covariance, variances[i]);
-            }
-        }
-
-        for (int row = 0; row < covariance.Rows; row++)
-        {
-            // A row with no reading is zero in every term. It gets a variance that makes it count for nothing.
-            covariance[row, row] = covariance[row, row] > 0 ? covariance[row, row] * (1 + Nugget) : 1;
-        }
-
-        return covariance;
-    }
+    public Matrix Covariance(VarianceComponents sizes, Func<Term, bool>? includes = null) =>
+        Sum(Fixed.Copy(), sizes, includes, needsLower: true);
 
     /// <summary>The covariance at some sizes, factored, and kept in a given matrix or else a new one.</summary>
-    public Cholesky Factor(VarianceComponents sizes, Matrix? into = null) => new(Covariance(sizes, into: into), mayOverwrite: true);
+    public Cholesky Factor(VarianceComponents sizes, Matrix? into = null) =>
+        new(Sum(Fixed.Copy(into), sizes, null, needsLower: false), mayOverwrite: true);
 
     /// <summary>The first of the terms that share one's kernel. Sources of one shape do, and the kernel is then gone through once.</summary>
     public int FirstWithKernelOf(int term)
@@ -99,5 +83,32 @@ internal sealed record GaussianBlock(double[] Values, Matrix Fixed, Term[] Terms
     {
         double[] whitened = covariance.Whiten(Values);
         return -0.5 * Weight * (Dense.Dot(whitened, whitened) + covariance.LogDeterminant);
+    }
+
+    private Matrix Sum(Matrix covariance, VarianceComponents sizes, Func<Term, bool>? includes, bool needsLower)
+    {
+        double[] variances = new double[Terms.Length];
+        for (int i = 0; i < Terms.Length; i++)
+        {
+            variances[FirstWithKernelOf(i)] += includes?.Invoke(Terms[i]) == false ? 0 : Terms[i].Variance(sizes);
+        }
+
+        ParallelLoop.ForParts(covariance.Rows, covariance.Rows > LargestWhole ? Strip : LargestWhole, Threads, (first, count) =>
+        {
+            for (int i = 0; i < Terms.Length; i++)
+            {
+                if (variances[i] != 0)
+                {
+                    Terms[i].Kernel.AddTo(covariance, variances[i], first, count, needsLower ? 0 : first);
+                }
+            }
+        });
+        for (int row = 0; row < covariance.Rows; row++)
+        {
+            // A row with no reading is zero in every term. It gets a variance that makes it count for nothing.
+            covariance[row, row] = covariance[row, row] > 0 ? covariance[row, row] * (1 + Nugget) : 1;
+        }
+
+        return covariance;
     }
 }

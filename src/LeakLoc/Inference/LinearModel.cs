@@ -23,12 +23,9 @@ internal sealed class LinearModel
         linearization.Responses.StandingEffects = signatures.StandingEffects(point.Standing);
         Misfit = baseline?.Misfit ?? new DailyMisfit(linearization);
         Departures? departures = null;
-        Matrix? explained = null;
         var kernels = new TermKernel?[ErrorSources.All.Length];
         Action[] parts =
         [
-            // W_b·C_bc, with W_b the baseline's whitener.
-            () => explained = baseline?.Covariance.Whiten(CrossCovariance(baseline)),
             () => departures = new Departures(linearization, Misfit.TakeOff(linearization, areOwn: baseline is null)),
             .. ErrorSources.All.Index().Reverse().Where(each => point.Sizes[each.Index] > 0).Select(each => (Action)(() =>
                 kernels[each.Index] = LoadingsOf(each.Item.Shape).IsZero ? (TermKernel?)null : KernelOf(each.Item))),
@@ -49,19 +46,21 @@ internal sealed class LinearModel
             .ToLookup(term => baseline is not null && ErrorSources.All[term.Source].IsSystematic);
         var known = new Matrix(residuals.Length, residuals.Length);
         Independent(instant => linearization.Curvatures[instant]).AddTo(known, 1);
-        if (baseline is not null && explained is not null)
+        if (baseline is not null)
         {
-            known = new GaussianBlock(residuals, known, [.. terms[true]]).Covariance(point.Sizes);
+            // C_cb·W_bᵀ, with W_b the baseline's whitener.
+            var explained = baseline.Covariance.WhitenRows(CrossCovariance(baseline, threads), threads: threads);
+            known = new GaussianBlock(residuals, known, [.. terms[true]]) { Threads = threads }.Covariance(point.Sizes);
             if (linearization.Responses.StandingEffects is { } standing)
             {
                 known.AddProduct(1, standing, standing.Transposed());
             }
 
-            known.AddTransposedProduct(-1, explained, explained);
-            Dense.AddScaled(residuals, -1, explained.TransposedTimes(baseline.WhitenedResiduals));
+            known.AddScaled(-1, explained.TimesOwnTranspose());
+            Dense.AddScaled(residuals, -1, explained.Times(baseline.WhitenedResiduals));
         }
 
-        Observations = new GaussianBlock(residuals, known, [.. terms[false]]);
+        Observations = new GaussianBlock(residuals, known, [.. terms[false]]) { Threads = threads };
     }
 
     public Linearization Linearization { get; }
@@ -160,34 +159,36 @@ internal sealed class LinearModel
         return new TermKernel(sum, KernelForm.WithinGroups);
     }
 
-    // C_bc.
-    private Matrix CrossCovariance(BaselineFit baseline)
+    // C_cb. It is summed in two halves however many threads there are, so that its bits do not depend on them.
+    private Matrix CrossCovariance(BaselineFit baseline, int threads)
     {
         var (groups, sizes) = (Linearization.Groups, Linearization.Point.Sizes);
-        var cross = new Matrix(groups.Weights.Rows, baseline.Groups.Weights.Rows);
-        Matrix? cycle = null;
-        foreach (var sources in ErrorSources.All.Where(source => source.IsSystematic && sizes[source] > 0).GroupBy(source => source.Shape))
+        var cycle = new Lazy<Matrix>(() => groups.Correlation(Persistence.DailyCycle, baseline.Groups));
+        var shapes = ErrorSources.All.Where(source => source.IsSystematic && sizes[source] > 0).GroupBy(source => source.Shape).ToList();
+        var halves = ParallelLoop.Select(2, threads, half =>
         {
-            var variances = sources.ToLookup(source => source.Persistence, source => sizes[source] * sizes[source]);
-            var (own, other) = (LoadingsOf(sources.Key), baseline.Loadings[sources.Key]);
-            if (variances[Persistence.DailyCycle].Any())
+            var sum = new Matrix(groups.Weights.Rows, baseline.Groups.Weights.Rows);
+            foreach (var sources in shapes.Where((_, i) => 2 * i / shapes.Count == half))
             {
-                cycle ??= groups.Correlation(Persistence.DailyCycle, baseline.Groups);
-                var gram = own.Gram(other);
-                cross.AddScaled(variances[Persistence.Permanent].Sum(), gram);
-                cross.AddScaled(variances[Persistence.DailyCycle].Sum(), gram.Multiply(cycle));
+                var variances = sources.ToLookup(source => source.Persistence, source => sizes[source] * sizes[source]);
+                var (own, other) = (LoadingsOf(sources.Key), baseline.Loadings[sources.Key]);
+                if (variances[Persistence.DailyCycle].Any())
+                {
+                    var gram = own.Gram(other);
+                    sum.AddScaled(variances[Persistence.Permanent].Sum(), gram);
+                    sum.AddScaled(variances[Persistence.DailyCycle].Sum(), gram.Multiply(cycle.Value));
+                }
+                else
+                {
+                    own.AddGram(sum, variances[Persistence.Permanent].Sum(), other);
+                }
             }
-            else
-            {
-                own.AddGram(cross, variances[Persistence.Permanent].Sum(), other);
-            }
-        }
 
-        if (Linearization.Responses.StandingEffects is { } standing && baseline.StandingEffects is { } before)
-        {
-            cross.AddProduct(1, standing, before.Transposed());
-        }
-
-        return cross.Transposed();
+            return sum;
+        }, CancellationToken.None);
+        var cross = halves[0].AddScaled(1, halves[1]);
+        return Linearization.Responses.StandingEffects is { } standing && baseline.StandingEffects is { } before
+            ? cross.AddProduct(1, standing, before.Transposed())
+            : cross;
     }
 }

@@ -36,40 +36,33 @@ internal static class PlaceScan
     // A position whose odds are below those of its place by e to this power adds nothing.
     private const double Negligible = 10;
 
+    private const int PlacesAtOnce = 128;
+
     /// <summary>For each of the kind's hypotheses in turn, a fit whose weight is the odds of the whole set against no event.</summary>
     /// <param name="evidence">The whitened observations.</param>
     /// <param name="background">The other events.</param>
     /// <param name="kind">The kind.</param>
     /// <param name="screening">Whether hypotheses that must be simulated count although they have not been.</param>
     /// <param name="floor">Positions whose log-odds are surely below this count as impossible.</param>
-    [MethodImpl(Kernel.Hot)]
     public static PlaceFit[] Of(Evidence evidence, EventFit background, EventKind kind, bool screening = false,
         double floor = double.NegativeInfinity)
     {
         double[][] rows = Array.ConvertAll(background.Points, evidence.Products);
-        Span<double> products = stackalloc double[rows.Length];
-        var fits = new List<PlaceFit>();
-        foreach (var hypothesis in evidence.Signatures.Catalog.All.Where(each => each.Kind == kind))
+        Hypothesis[] places = [.. evidence.Signatures.Catalog.All.Where(each => each.Kind == kind)];
+        EventPoint[][] points = Array.ConvertAll(places, place => IsPossible(place) ? evidence.PointsOf(place) : []);
+        var fits = new PlaceFit[places.Length];
+        ParallelLoop.ForParts(places.Length, PlacesAtOnce, evidence.Threads, (first, count) =>
         {
-            var fit = new PlaceFit(hypothesis, double.NegativeInfinity, hypothesis.Sizes.Least, 0, 0.5);
-            bool isPossible = (screening || evidence.Signatures.IsUsable(hypothesis))
-                && (kind.Cause == Cause.Leak || !Array.Exists(background.Points, point => point.Hypothesis == hypothesis))
-                && !Array.Exists(background.Points, point => point.Slot > 0 && point.Slot == evidence.Signatures.SlotOf(hypothesis).Number);
-            foreach (var point in isPossible ? evidence.PointsOf(hypothesis) : [])
+            for (int i = first; i < first + count; i++)
             {
-                for (int i = 0; i < products.Length; i++)
-                {
-                    products[i] = point.At(rows[i]);
-                }
-
-                var (logOdds, size) = background.With(point, products, Math.Max(fit.LogWeight - Negligible, floor));
-                fit = fit.Plus(new PlaceFit(hypothesis, logOdds, size.Mean, size.Variance, point.Position));
+                fits[i] = Fit(places[i], points[i], background, rows, floor);
             }
+        });
+        return fits;
 
-            fits.Add(fit);
-        }
-
-        return [.. fits];
+        bool IsPossible(Hypothesis hypothesis) => (screening || evidence.Signatures.IsUsable(hypothesis))
+            && (kind.Cause == Cause.Leak || !Array.Exists(background.Points, point => point.Hypothesis == hypothesis))
+            && !Array.Exists(background.Points, point => point.Slot > 0 && point.Slot == evidence.Signatures.SlotOf(hypothesis).Number);
     }
 
     /// <summary>The logarithm of the sum of the weights.</summary>
@@ -77,5 +70,24 @@ internal static class PlaceScan
     {
         double top = fits.Select(fit => fit.LogWeight).DefaultIfEmpty(double.NegativeInfinity).Max();
         return double.IsFinite(top) ? top + Math.Log(fits.Sum(fit => Math.Exp(fit.LogWeight - top))) : top;
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private static PlaceFit Fit(Hypothesis hypothesis, EventPoint[] points, EventFit background, double[][] rows, double floor)
+    {
+        Span<double> products = stackalloc double[rows.Length];
+        var fit = new PlaceFit(hypothesis, double.NegativeInfinity, hypothesis.Sizes.Least, 0, 0.5);
+        foreach (var point in points)
+        {
+            for (int i = 0; i < products.Length; i++)
+            {
+                products[i] = point.At(rows[i]);
+            }
+
+            var (logOdds, size) = background.With(point, products, Math.Max(fit.LogWeight - Negligible, floor));
+            fit = fit.Plus(new PlaceFit(hypothesis, logOdds, size.Mean, size.Variance, point.Position));
+        }
+
+        return fit;
     }
 }

@@ -28,12 +28,11 @@ internal sealed class SignatureTable
         _linearization = linearization;
         var groups = linearization.Groups;
         Catalog = HypothesisCatalog.Of(linearization.Context, withOnset: linearization.Point.Onset > 0);
-        _byKind = Catalog.Kinds.ToDictionary(kind => kind, kind => kind.Columns(linearization.Responses));
+        _byKind = Catalog.Kinds.Where(kind => !kind.IsLate).ToDictionary(kind => kind, kind => kind.Columns(linearization.Responses));
         Linear = new Matrix(Catalog.Columns.Length, linearization.Responses.Rows);
         bool[] isEarly =
             [.. Enumerable.Range(0, Linear.Columns).Select(row => !groups.IsAfterOnset[groups.Members[row % groups.Count][0]])];
-        ParallelLoop.ForEach(
-            (Linear.Rows + FilledAtOnce - 1) / FilledAtOnce, threads, part => FillLinear(part * FilledAtOnce, isEarly), CancellationToken.None);
+        ParallelLoop.ForParts(Linear.Rows, FilledAtOnce, threads, (first, _) => FillLinear(first, isEarly));
 
         // An event with no size has no tangent, so its signature is the whole of what it does at the point.
         var events = linearization.Events;
@@ -123,8 +122,9 @@ internal sealed class SignatureTable
         var effects = new Matrix(sized.Length, Linear.Columns);
         foreach (var (i, (hypothesis, size, position)) in sized.Index())
         {
-            Dense.AddScaled(effects[i], size * (1 - position), _byKind[hypothesis.Kind].Column(hypothesis.Columns.Start));
-            Dense.AddScaled(effects[i], size * position, _byKind[hypothesis.Kind].Column(hypothesis.Columns.End));
+            var columns = _byKind[hypothesis.Kind.Throughout];
+            Dense.AddScaled(effects[i], size * (1 - position), columns.Column(hypothesis.Columns.Start));
+            Dense.AddScaled(effects[i], size * position, columns.Column(hypothesis.Columns.End));
         }
 
         return sized.Length == 0 ? null : effects.Transposed();
@@ -244,7 +244,7 @@ internal sealed class SignatureTable
     private void FillLinear(int firstColumn, bool[] isEarly)
     {
         var columns = Catalog.Columns;
-        Matrix[] sources = [.. columns.Skip(firstColumn).Take(FilledAtOnce).Select(column => _byKind[column.Kind])];
+        Matrix[] sources = [.. columns.Skip(firstColumn).Take(FilledAtOnce).Select(column => _byKind[column.Kind.Throughout])];
         for (int first = 0; first < Linear.Columns; first += Kernel.MaxWidth)
         {
             for (int column = firstColumn; column < firstColumn + sources.Length; column++)

@@ -8,6 +8,8 @@ namespace LeakLoc.Inference;
 /// <param name="Form">The form.</param>
 internal readonly record struct TermKernel(Matrix Values, KernelForm Form = KernelForm.Full)
 {
+    private readonly Matrix? _transposed = Form == KernelForm.Factor ? Values.Transposed() : null;
+
     /// <summary>What a full kernel is multiplied by, entry by entry; null for nothing. Kernels share both, so no product is kept.</summary>
     public Matrix? Correlation { get; init; }
 
@@ -20,31 +22,27 @@ internal readonly record struct TermKernel(Matrix Values, KernelForm Form = Kern
     public bool Is(TermKernel other) => Values == other.Values && Correlation == other.Correlation && Form == other.Form;
 
     /// <summary>Adds a multiple of it to a matrix.</summary>
+    public void AddTo(Matrix sum, double factor) => AddTo(sum, factor, 0, Values.Rows, 0);
+
+    /// <summary>The same for some rows. What lies left of a column, which must be a multiple of 8, may be left out.</summary>
     [MethodImpl(Kernel.Hot)]
-    public void AddTo(Matrix sum, double factor)
+    public void AddTo(Matrix sum, double factor, int first, int count, int column)
     {
-        if (Correlation is not null)
+        if (Form == KernelForm.Factor)
         {
-            for (int row = 0; row < Values.Rows; row++)
-            {
-                Dense.AddProduct(sum[row], factor, Values[row], Correlation[row]);
-            }
-
-            return;
+            int width = Values.Rows - column;
+            sum.Block(first, column, count, width)
+                .AddProduct(factor, Values.Block(first, 0, count, Values.Columns), _transposed!.Block(0, column, Values.Columns, width));
         }
-
-        if (Form is KernelForm.Full or KernelForm.Factor)
+        else if (Form == KernelForm.Full && Correlation is null && count == Values.Rows)
         {
-            _ = Form == KernelForm.Full ? sum.AddScaled(factor, Values) : sum.AddProduct(factor, Values, Values.Transposed());
-            return;
+            sum.AddScaled(factor, Values);
         }
-
-        for (int row = 0, stride = Stride; row < Values.Rows; row++)
+        else
         {
-            Span<double> from = Values[row], to = sum[row][First(row)..];
-            for (int i = 0; i < from.Length; i++)
+            for (int row = first; row < first + count; row++)
             {
-                to[i * stride] += factor * from[i];
+                AddRow(sum[row], factor, row, column);
             }
         }
     }
@@ -80,6 +78,27 @@ internal readonly record struct TermKernel(Matrix Values, KernelForm Form = Kern
         }
 
         return trace;
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private void AddRow(Span<double> sum, double factor, int row, int column)
+    {
+        if (Correlation is not null)
+        {
+            Dense.AddProduct(sum[column..], factor, Values[row][column..], Correlation[row][column..]);
+        }
+        else if (Form == KernelForm.Full)
+        {
+            Dense.AddScaled(sum[column..], factor, Values[row][column..]);
+        }
+        else
+        {
+            Span<double> from = Values[row], to = sum[First(row)..];
+            for (int i = 0, stride = Stride; i < from.Length; i++)
+            {
+                to[i * stride] += factor * from[i];
+            }
+        }
     }
 
     private int First(int row) => Form == KernelForm.WithinGroups ? row % Stride : row - (row % Values.Columns);

@@ -140,19 +140,25 @@ internal static class VarianceEstimator
             int[] terms = [.. Enumerable.Range(0, block.Terms.Length).Where(term => free.Contains(block.Terms[term].Source))];
             var score = new Score(Array.ConvertAll(terms, term => block.Terms[term].Source));
             var pushes = scratch.Matrix(terms.Length, size);
-            var byKernel = new (double[] Push, double Trace)?[block.Terms.Length];
+            int[] kernels = Array.ConvertAll(terms, block.FirstWithKernelOf), distinct = [.. kernels.Distinct()];
+            var byKernel = new (double[] Push, double Trace)[block.Terms.Length];
+            ParallelLoop.ForEach(distinct.Length, block.Threads, i =>
+            {
+                var kernel = block.Terms[distinct[i]].Kernel;
+                byKernel[distinct[i]] = (kernel.Times(alpha), kernel.Trace(precision));
+            }, CancellationToken.None);
             for (int i = 0; i < terms.Length; i++)
             {
-                var term = block.Terms[terms[i]];
-                var (push, trace) = byKernel[block.FirstWithKernelOf(terms[i])] ??= (term.Kernel.Times(alpha), term.Kernel.Trace(precision));
-                double variance = term.Variance(sizes);
+                var (push, trace) = byKernel[kernels[i]];
+                double variance = block.Terms[terms[i]].Variance(sizes);
                 score.Seen[i] = block.Weight * variance * Dense.Dot(alpha, push);
                 score.Expected[i] = block.Weight * variance * trace;
                 Dense.AddScaled(pushes[i], variance, push);
             }
 
             // Whitened first, so that round-off cannot make the information indefinite.
-            var whitened = scratch.Matrix(size, terms.Length).AddProduct(1, whitener, pushes.Transposed(scratch.Matrix(size, terms.Length)));
+            var whitened = scratch.Matrix(size, terms.Length)
+                .AddProduct(1, whitener, pushes.Transposed(scratch.Matrix(size, terms.Length)));
             score.Information.AddTransposedProduct(2 * block.Weight, whitened, whitened);
             return score;
         }

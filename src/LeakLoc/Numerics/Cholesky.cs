@@ -15,6 +15,7 @@ internal sealed class Cholesky
     private readonly Matrix _upper;
     private Matrix? _whitener;
 
+    /// <summary>Factors a matrix, of which only the diagonal and what lies above it count.</summary>
     /// <exception cref="ArithmeticException">The matrix is not positive definite.</exception>
     public Cholesky(Matrix symmetric, bool mayOverwrite = false)
     {
@@ -79,17 +80,15 @@ internal sealed class Cholesky
         using var scratch = new Scratch();
         var whitened = new Matrix(rows.Rows, Size);
         var transposed = WhitenerIn(scratch).Transposed(into: scratch.Matrix(Size, Size));
-        ParallelLoop.ForEach((rows.Rows + RowsAtOnce - 1) / RowsAtOnce, threads, part =>
+        ParallelLoop.ForParts(rows.Rows, RowsAtOnce, threads, (row, count) =>
         {
-            int row = part * RowsAtOnce;
-            int count = Math.Min(RowsAtOnce, rows.Rows - row);
             for (int first = 0; first < Size; first += Panel)
             {
                 int width = Math.Min(Panel, Size - first);
                 whitened.Block(row, first, count, width)
                     .AddProduct(factor, rows.Block(row, 0, count, first + width), transposed.Block(0, first, first + width, width));
             }
-        }, CancellationToken.None);
+        });
         return whitened;
     }
 

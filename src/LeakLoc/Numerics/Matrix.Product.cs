@@ -69,66 +69,67 @@ internal sealed partial class Matrix
         private void Multiply<T>(ReadOnlySpan<T> panel, int first, int column)
             where T : unmanaged, ILanes<T>
         {
-            int last = c.Rows - 1;
-            int origin = a._start + (first * depthStep);
-            nint step = depthStep;
-            ref T start = ref MemoryMarshal.GetReference(panel);
-            for (int row = 0; row <= last; row += TileRows)
+            ref double from = ref a._data[a._start + (first * depthStep)], to = ref c._data[c._start + column];
+            bool hasRight = column + T.Width < c.Columns;
+            for (int row = 0; row < c.Rows; row += TileRows)
             {
-                ref double a0 = ref a._data[origin + (row * rowStep)];
-                ref double a1 = ref a._data[origin + (Math.Min(row + 1, last) * rowStep)];
-                ref double a2 = ref a._data[origin + (Math.Min(row + 2, last) * rowStep)];
-                ref double a3 = ref a._data[origin + (Math.Min(row + 3, last) * rowStep)];
-                ref double a4 = ref a._data[origin + (Math.Min(row + 4, last) * rowStep)];
-                ref double a5 = ref a._data[origin + (Math.Min(row + 5, last) * rowStep)];
-                T left0 = default, left1 = default, left2 = default, left3 = default, left4 = default, left5 = default;
-                T right0 = default, right1 = default, right2 = default, right3 = default, right4 = default, right5 = default;
-                for (nint k = 0, at = 0; k < panel.Length; k += 2, at += step)
-                {
-                    T left = Unsafe.Add(ref start, k);
-                    T right = Unsafe.Add(ref start, k + 1);
-                    T x = T.Of(Unsafe.Add(ref a0, at));
-                    left0 = T.Fma(x, left, left0);
-                    right0 = T.Fma(x, right, right0);
-                    x = T.Of(Unsafe.Add(ref a1, at));
-                    left1 = T.Fma(x, left, left1);
-                    right1 = T.Fma(x, right, right1);
-                    x = T.Of(Unsafe.Add(ref a2, at));
-                    left2 = T.Fma(x, left, left2);
-                    right2 = T.Fma(x, right, right2);
-                    x = T.Of(Unsafe.Add(ref a3, at));
-                    left3 = T.Fma(x, left, left3);
-                    right3 = T.Fma(x, right, right3);
-                    x = T.Of(Unsafe.Add(ref a4, at));
-                    left4 = T.Fma(x, left, left4);
-                    right4 = T.Fma(x, right, right4);
-                    x = T.Of(Unsafe.Add(ref a5, at));
-                    left5 = T.Fma(x, left, left5);
-                    right5 = T.Fma(x, right, right5);
-                }
-
-                Store(row, column, left0, right0);
-                Store(row + 1, column, left1, right1);
-                Store(row + 2, column, left2, right2);
-                Store(row + 3, column, left3, right3);
-                Store(row + 4, column, left4, right4);
-                Store(row + 5, column, left5, right5);
+                Tile(ref Unsafe.Add(ref from, row * rowStep), panel, ref Unsafe.Add(ref to, row * c._stride), c.Rows - row, hasRight);
             }
         }
 
-        [MethodImpl(Kernel.Inline)]
-        private void Store<T>(int row, int column, T left, T right)
+        // Where fewer rows are left than a tile has, the last is worked out again and not stored.
+        [MethodImpl(Kernel.Leaf)]
+        private void Tile<T>(ref double a0, ReadOnlySpan<T> panel, ref double to, int rows, bool hasRight)
             where T : unmanaged, ILanes<T>
         {
-            if (row < c.Rows)
+            ref double a1 = ref Unsafe.Add(ref a0, rows > 1 ? rowStep : 0);
+            ref double a2 = ref Unsafe.Add(ref a1, rows > 2 ? rowStep : 0);
+            ref double a3 = ref Unsafe.Add(ref a2, rows > 3 ? rowStep : 0);
+            ref double a4 = ref Unsafe.Add(ref a3, rows > 4 ? rowStep : 0);
+            ref double a5 = ref Unsafe.Add(ref a4, rows > 5 ? rowStep : 0);
+            T left0 = default, left1 = default, left2 = default, left3 = default, left4 = default, left5 = default;
+            T right0 = default, right1 = default, right2 = default, right3 = default, right4 = default, right5 = default;
+            ref T next = ref MemoryMarshal.GetReference(panel);
+            for (nint step = depthStep, at = 0, end = panel.Length / 2 * step; at < end; at += step, next = ref Unsafe.Add(ref next, 2))
             {
-                bool hasRight = column + T.Width < c.Columns;
-                var target = MemoryMarshal.Cast<double, T>(
-                    c._data.AsSpan(c._start + (row * c._stride) + column, hasRight ? 2 * T.Width : T.Width));
-                target[0] = T.Fma(T.Of(factor), left, target[0]);
+                T left = next, right = Unsafe.Add(ref next, 1);
+                Add(ref left0, ref right0, T.Of(Unsafe.Add(ref a0, at)), left, right);
+                Add(ref left1, ref right1, T.Of(Unsafe.Add(ref a1, at)), left, right);
+                Add(ref left2, ref right2, T.Of(Unsafe.Add(ref a2, at)), left, right);
+                Add(ref left3, ref right3, T.Of(Unsafe.Add(ref a3, at)), left, right);
+                Add(ref left4, ref right4, T.Of(Unsafe.Add(ref a4, at)), left, right);
+                Add(ref left5, ref right5, T.Of(Unsafe.Add(ref a5, at)), left, right);
+            }
+
+            nint stride = c._stride;
+            T scale = T.Of(factor);
+            Store(ref to, 0, true, hasRight, scale, left0, right0);
+            Store(ref to, stride, rows > 1, hasRight, scale, left1, right1);
+            Store(ref to, 2 * stride, rows > 2, hasRight, scale, left2, right2);
+            Store(ref to, 3 * stride, rows > 3, hasRight, scale, left3, right3);
+            Store(ref to, 4 * stride, rows > 4, hasRight, scale, left4, right4);
+            Store(ref to, 5 * stride, rows > 5, hasRight, scale, left5, right5);
+        }
+
+        [MethodImpl(Kernel.Inline)]
+        private static void Add<T>(ref T leftSum, ref T rightSum, T x, T left, T right)
+            where T : unmanaged, ILanes<T>
+        {
+            T.AddProduct(ref leftSum, x, left);
+            T.AddProduct(ref rightSum, x, right);
+        }
+
+        [MethodImpl(Kernel.Inline)]
+        private static void Store<T>(ref double tile, nint at, bool hasRow, bool hasRight, T scale, T left, T right)
+            where T : unmanaged, ILanes<T>
+        {
+            if (hasRow)
+            {
+                ref T target = ref Unsafe.As<double, T>(ref Unsafe.Add(ref tile, at));
+                target = T.Fma(scale, left, target);
                 if (hasRight)
                 {
-                    target[1] = T.Fma(T.Of(factor), right, target[1]);
+                    Unsafe.Add(ref target, 1) = T.Fma(scale, right, Unsafe.Add(ref target, 1));
                 }
             }
         }

@@ -44,6 +44,10 @@ internal static class ParallelLoop
         }
     }
 
+    /// <summary>Cuts some indices into parts of one size, and runs a short body with the first index and the length of each.</summary>
+    public static void ForParts(int count, int size, int threads, Action<int, int> body) =>
+        ForEach((count + size - 1) / size, threads, i => body(i * size, Math.Min(size, count - (i * size))), CancellationToken.None);
+
     /// <summary>The results of a body for each index, in their order.</summary>
     public static T[] Select<T>(int count, int threads, Func<int, T> body, CancellationToken cancellation)
     {

@@ -27,6 +27,9 @@ internal interface ILanes<T>
     /// <summary>a·b + c, rounded once.</summary>
     static abstract T Fma(T a, T b, T c);
 
+    /// <summary>The same in place, which the compiler makes one instruction where the other form may need a move as well.</summary>
+    static abstract void AddProduct(ref T sum, T a, T b);
+
     static abstract T Abs(T a);
 
     static abstract T Sqrt(T a);

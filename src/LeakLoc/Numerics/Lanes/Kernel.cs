@@ -11,6 +11,9 @@ internal static class Kernel
     /// <summary>For a loop over lanes. Unoptimised code calls every wrapper, so such a loop skips the first compilation tier.</summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
+    /// <summary>For a hot loop that keeps sums in registers. Any call in the same method would send them to memory.</summary>
+    public const MethodImplOptions Leaf = Hot | MethodImplOptions.NoInlining;
+
     public const int MaxWidth = 8;
 
     /// <summary>The most lanes that this processor works on at once.</summary>

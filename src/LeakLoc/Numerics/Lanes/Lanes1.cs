@@ -37,6 +37,10 @@ internal readonly struct Lanes1(double value) : ILanes<Lanes1>
     public static Lanes1 Fma(Lanes1 a, Lanes1 b, Lanes1 c) => new(Math.FusedMultiplyAdd(a._value, b._value, c._value));
 
     [MethodImpl(Kernel.Inline)]
+    public static void AddProduct(ref Lanes1 sum, Lanes1 a, Lanes1 b) =>
+        Unsafe.AsRef(in sum._value) = Math.FusedMultiplyAdd(a._value, b._value, sum._value);
+
+    [MethodImpl(Kernel.Inline)]
     public static Lanes1 Abs(Lanes1 a) => new(Math.Abs(a._value));
 
     [MethodImpl(Kernel.Inline)]

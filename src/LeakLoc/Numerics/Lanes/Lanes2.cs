@@ -36,6 +36,10 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     public static Lanes2 Fma(Lanes2 a, Lanes2 b, Lanes2 c) => new(Vector128.FusedMultiplyAdd(a._value, b._value, c._value));
 
     [MethodImpl(Kernel.Inline)]
+    public static void AddProduct(ref Lanes2 sum, Lanes2 a, Lanes2 b) =>
+        Unsafe.AsRef(in sum._value) = Vector128.FusedMultiplyAdd(a._value, b._value, sum._value);
+
+    [MethodImpl(Kernel.Inline)]
     public static Lanes2 Abs(Lanes2 a) => new(Vector128.Abs(a._value));
 
     [MethodImpl(Kernel.Inline)]

@@ -36,6 +36,10 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     public static Lanes4 Fma(Lanes4 a, Lanes4 b, Lanes4 c) => new(Vector256.FusedMultiplyAdd(a._value, b._value, c._value));
 
     [MethodImpl(Kernel.Inline)]
+    public static void AddProduct(ref Lanes4 sum, Lanes4 a, Lanes4 b) =>
+        Unsafe.AsRef(in sum._value) = Vector256.FusedMultiplyAdd(a._value, b._value, sum._value);
+
+    [MethodImpl(Kernel.Inline)]
     public static Lanes4 Abs(Lanes4 a) => new(Vector256.Abs(a._value));
 
     [MethodImpl(Kernel.Inline)]

@@ -36,6 +36,10 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     public static Lanes8 Fma(Lanes8 a, Lanes8 b, Lanes8 c) => new(Vector512.FusedMultiplyAdd(a._value, b._value, c._value));
 
     [MethodImpl(Kernel.Inline)]
+    public static void AddProduct(ref Lanes8 sum, Lanes8 a, Lanes8 b) =>
+        Unsafe.AsRef(in sum._value) = Vector512.FusedMultiplyAdd(a._value, b._value, sum._value);
+
+    [MethodImpl(Kernel.Inline)]
     public static Lanes8 Abs(Lanes8 a) => new(Vector512.Abs(a._value));
 
     [MethodImpl(Kernel.Inline)]
