@@ -6,6 +6,8 @@ namespace LeakLoc.Inference;
 /// <remarks>
 /// At each instant the size q = sᵀC⁻¹r / sᵀC⁻¹s is fitted for a leak at each junction and a shift of each sensor, with s its signature
 /// and C that instant's random errors. An onset is a step in such a series from about nothing, which fits far better than a constant.
+/// An event that runs throughout makes such steps in the series of other places, where pumps switch. So a step must also be there once
+/// the strongest constant event has been taken off.
 /// </remarks>
 internal static class OnsetEstimate
 {
@@ -28,11 +30,28 @@ internal static class OnsetEstimate
         int junctions = linearization.Context.Prepared.JunctionCount;
         int[] places =
             [.. Enumerable.Range(0, junctions).Where(junction => LowDiscrepancySequence.Offset(junction) * junctions < MostJunctions)];
-        Matrix slopes = new(residuals.Rows, places.Length + groups.Sensors), precisions = new(slopes.Rows, slopes.Columns);
-        var signatures = new Matrix(groups.Sensors, slopes.Columns);
-        for (int instant = 0; instant < residuals.Rows; instant++)
+        var (slopes, precisions) = Weigh(instant => [.. residuals[instant]]);
+        int[] columns = [.. Enumerable.Range(0, slopes.Columns)];
+        var steps = Array.ConvertAll(columns, column => BestStep(slopes.Column(column), precisions.Column(column)));
+        int strongest = columns.MaxBy(column => SizeOf(column) * slopes.Column(column).Sum());
+        int[] stepped = Array.FindAll(columns, column => steps[column].First > 0);
+        if (stepped.Length > 0 && steps[strongest].First == 0)
         {
-            signatures.Clear();
+            double size = SizeOf(strongest);
+            var (left, _) = Weigh(instant =>
+                [.. SignaturesAt(instant).Column(strongest).Select((effect, sensor) => residuals[instant, sensor] - (size * effect))]);
+            stepped = Array.FindAll(stepped, column => Steps(left.Column(column), precisions.Column(column))
+                .Any(step => step.First == steps[column].First));
+        }
+
+        int first = stepped.Select(column => steps[column]).DefaultIfEmpty().Max().First;
+        return first == 0 ? 0 : groups.Records[groups.Instants[first].Record].Timeline.Times[groups.Instants[first].Instant];
+
+        double SizeOf(int column) => slopes.Column(column).Sum() / (precisions.Column(column).Sum() + double.Epsilon);
+
+        Matrix SignaturesAt(int instant)
+        {
+            var signatures = new Matrix(groups.Sensors, places.Length + groups.Sensors);
             foreach (int sensor in Enumerable.Range(0, groups.Sensors).Where(sensor => groups.Weight(sensor, instant) > 0))
             {
                 int row = groups.Row(sensor, instant);
@@ -40,28 +59,40 @@ internal static class OnsetEstimate
                 signatures[sensor, places.Length + sensor] = 1;
             }
 
-            var covariance = new Cholesky(
-                linearization.RandomErrorsAt(instant).Covariance(linearization.Point.Sizes).Scale(scales?[instant] ?? 1));
-            var whitened = covariance.Whiten(signatures);
-            whitened.TransposedTimes(covariance.Whiten(residuals[instant])).CopyTo(slopes[instant]);
-            for (int row = 0; row < whitened.Rows; row++)
-            {
-                Dense.AddProduct(precisions[instant], 1, whitened[row], whitened[row]);
-            }
+            return signatures;
         }
 
-        int first = Enumerable.Range(0, slopes.Columns).Select(column => BestStep(slopes.Column(column), precisions.Column(column)))
-            .Max().First;
-        return first == 0 ? 0 : groups.Records[groups.Instants[first].Record].Timeline.Times[groups.Instants[first].Instant];
+        // sᵀC⁻¹r and sᵀC⁻¹s, by instant and signature.
+        (Matrix Slopes, Matrix Precisions) Weigh(Func<int, double[]> residualsAt)
+        {
+            Matrix products = new(residuals.Rows, places.Length + groups.Sensors), squares = new(products.Rows, products.Columns);
+            for (int instant = 0; instant < residuals.Rows; instant++)
+            {
+                var covariance = new Cholesky(
+                    linearization.RandomErrorsAt(instant).Covariance(linearization.Point.Sizes).Scale(scales?[instant] ?? 1));
+                var whitened = covariance.Whiten(SignaturesAt(instant));
+                whitened.TransposedTimes(covariance.Whiten(residualsAt(instant))).CopyTo(products[instant]);
+                for (int row = 0; row < whitened.Rows; row++)
+                {
+                    Dense.AddProduct(squares[instant], 1, whitened[row], whitened[row]);
+                }
+            }
+
+            return (products, squares);
+        }
     }
 
-    private static (double Gain, int First) BestStep(double[] slopes, double[] precisions)
+    private static (double Gain, int First) BestStep(double[] slopes, double[] precisions) =>
+        Steps(slopes, precisions).Where(step => step.ShareBefore is > -1 and < MostShareBefore).Select(step => (step.Gain, step.First))
+            .DefaultIfEmpty().MaxBy(step => step.Gain);
+
+    // The steps that gain enough.
+    private static IEnumerable<(double Gain, int First, double ShareBefore)> Steps(double[] slopes, double[] precisions)
     {
         double slope = slopes.Sum();
         double precision = precisions.Sum();
         double scatter = slopes.Zip(precisions, (each, weight) => weight > 0 ? each * each / weight : 0).Sum();
-        double slopeBefore = 0, precisionBefore = 0;
-        var best = (Gain: LeastGain + Math.Log(slopes.Length), First: 0);
+        double slopeBefore = 0, precisionBefore = 0, least = LeastGain + Math.Log(slopes.Length);
         for (int first = 1; first <= slopes.Length - LeastRunning; first++)
         {
             slopeBefore += slopes[first - 1];
@@ -73,9 +104,10 @@ internal static class OnsetEstimate
             // A series that is rough on both sides of the step says less than its weights claim.
             double roughness = Math.Max(1, (scatter - explained) / (slopes.Length - 2));
             double gain = (explained - (slope * slope / precision)) / 2 / roughness;
-            best = gain > best.Gain && before / after < MostShareBefore && before / after > -1 ? (gain, first) : best;
+            if (gain > least)
+            {
+                yield return (gain, first, before / after);
+            }
         }
-
-        return best;
     }
 }
