@@ -37,7 +37,7 @@ internal sealed class ToolWork : IDisposable
 
     public Result Bench()
     {
-        double[] seconds = Timing.Best(() => Wait(StartBench("--threads", "1")), EpanetRun());
+        double[] seconds = BesideEpanet(() => Wait(StartBench("--threads", "1")));
         return new Result("bench, one core", seconds[0], Trials * seconds[1], $"{Trials:N0} trials of least-squares");
     }
 
@@ -58,17 +58,33 @@ internal sealed class ToolWork : IDisposable
             $"node={_network.Nodes[_network.JunctionCount / 3].Id},flow={1000 * Math.Sqrt(flows.Min * flows.Max)}L/s,type=orifice";
         string[] baseline = baselineDays > 0 ? ["--baseline", Simulate("--duration", $"{(24 * baselineDays) - 1}:00")] : [];
         string readings = Simulate("--duration", "23:00", "--leak", leak);
-        double[] seconds = Timing.Best(
-            () => Wait(Start(["locate", "--measurements", readings, .. baseline, "--method", method, "--threads", "2", "--out",
-                NewFolder()])), EpanetRun());
+        double[] seconds = BesideEpanet(() => Wait(Start(
+            ["locate", "--measurements", readings, .. baseline, "--method", method, "--threads", "2", "--out", NewFolder()])));
         return new Result($"locate {method}, two cores", seconds[0], _network.JunctionCount * seconds[1],
             $"against {_network.JunctionCount:N0} runs, one for each junction");
     }
 
     public void Dispose() => _folder.Delete(recursive: true);
 
-    // Every EPANET run costs the same, so a few stand for thousands.
-    private Action? EpanetRun() => _epanet is null ? null : () => _epanet.Run();
+    // The seconds of some work, and of one EPANET run. Runs are timed for a second on end, so that both sides meet busy moments.
+    private double[] BesideEpanet(Action work)
+    {
+        double perRun = double.NaN;
+        double[] seconds = Timing.Best(work, _epanet is null ? null : Repeat);
+        return [seconds[0], perRun];
+
+        void Repeat()
+        {
+            var clock = Stopwatch.StartNew();
+            int runs = 0;
+            for (; clock.Elapsed.TotalSeconds < 1; runs++)
+            {
+                _epanet.Run();
+            }
+
+            perRun = double.MinNumber(perRun, clock.Elapsed.TotalSeconds / runs);
+        }
+    }
 
     private string NewFolder() => Path.Combine(_folder.FullName, $"run{++_runs}");
 

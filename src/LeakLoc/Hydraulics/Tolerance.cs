@@ -10,5 +10,6 @@ internal readonly record struct Tolerance(double Head, double Flow)
 
     /// <summary>For a network whose demands are drawn afresh at every step, each off by about this share.</summary>
     /// <remarks>Such noise moves heads thousands of times further than this, and the last iteration would only refine the noise.</remarks>
-    public static Tolerance UnderNoise(double share) => new(Math.Clamp(1e-4 * share, Fine.Head, 1e-5), Math.Clamp(1e-5 * share, Fine.Flow, 1e-6));
+    public static Tolerance UnderNoise(double share) =>
+        new(Math.Clamp(1e-4 * share, Fine.Head, 1e-5), Math.Clamp(1e-5 * share, Fine.Flow, 1e-6));
 }

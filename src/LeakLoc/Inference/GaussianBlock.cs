@@ -45,7 +45,7 @@ internal sealed record GaussianBlock(double[] Values, Matrix Fixed, Term[] Terms
     public Cholesky Factor(VarianceComponents sizes, Matrix? into = null) =>
         new(Sum(Fixed.Copy(into), sizes, null, needsLower: false), mayOverwrite: true);
 
-    /// <summary>The first of the terms that share one's kernel. Sources of one shape do, and the kernel is then gone through once.</summary>
+    /// <summary>The first of the terms that share one's kernel. Sources of one shape do, and it is then gone through once.</summary>
     public int FirstWithKernelOf(int term)
     {
         int first = 0;

@@ -63,7 +63,8 @@ internal static class Trust
         }
 
         Window[] windows = [.. baseline.Model.Departures.Days, .. baseline.Model.Departures.Spells];
-        var trials = ParallelLoop.Select(windows.Length, threads, i => Try(windows[i], groups, byRow, baseline.Sizes), CancellationToken.None);
+        var trials = ParallelLoop.Select(
+            windows.Length, threads, i => Try(windows[i], groups, byRow, baseline.Sizes), CancellationToken.None);
         List<double> quiet = [.. trials.Select(trial => trial.MeanSquare)];
         double[] logScores = [.. Factors.Select((_, i) => trials.Sum(trial => trial.LogScores[i]))];
 

@@ -60,6 +60,60 @@ public sealed class DenseAlgebraTests
         FluentActions.Invoking(() => new Cholesky(matrix)).Should().Throw<ArithmeticException>();
     }
 
+    [Fact]
+    public void A_weighted_sum_of_rows_is_right_at_every_length_and_offset()
+    {
+        var rows = Matrix<double>.Build.Random(5, 45, seed: 5);
+        var weights = Vector<double>.Build.Random(3, seed: 6);
+        for (int column = 0; column < rows.ColumnCount; column++)
+        {
+            double[] sum = [.. rows.Row(0).Skip(column)];
+
+            Ours(rows).AddRowsTo(sum, weights.ToArray(), 2, column);
+
+            sum.Should().Equal((rows.Row(0) + (weights * rows.SubMatrix(2, 3, 0, rows.ColumnCount))).Skip(column), Near);
+        }
+    }
+
+    [Fact]
+    public void A_product_into_a_block_leaves_the_rest_alone()
+    {
+        var a = Matrix<double>.Build.Random(7, 4, seed: 7);
+        var b = Matrix<double>.Build.Random(4, 24, seed: 8);
+        var expected = Matrix<double>.Build.Dense(20, 40, 1);
+        var found = Ours(expected);
+        expected.SetSubMatrix(3, 8, (a * b) + 1);
+
+        found.Block(3, 8, 7, 24).AddProduct(1, Ours(a), Ours(b));
+
+        ShouldMatch(found, expected);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(4)]
+    [InlineData(23)]
+    public void The_logarithm_of_a_geometric_series_is_right_where_its_terms_would_overflow(int count)
+    {
+        double[] exponents = [.. Enumerable.Range(0, count).Select(i => 4000.0 - i)];
+
+        Dense.LogSumExp(exponents, 0.5).Should()
+            .BeApproximately(2000 + Math.Log((1 - Math.Exp(-0.5 * count)) / (1 - Math.Exp(-0.5))), RoundOff);
+    }
+
+    [Fact]
+    public void Memory_that_is_lent_again_holds_zeros()
+    {
+        using (var first = new Scratch())
+        {
+            first.Matrix(30, 30).Fill(double.NaN);
+        }
+
+        using var second = new Scratch();
+
+        ShouldMatch(second.Matrix(31, 29), Matrix<double>.Build.Dense(31, 29));
+    }
+
     private static bool Near(double found, double expected) => Math.Abs(found - expected) < RoundOff;
 
     private static Matrix Ours(Matrix<double> matrix)

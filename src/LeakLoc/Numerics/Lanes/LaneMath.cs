@@ -5,7 +5,9 @@ namespace LeakLoc.Numerics;
 /// <summary>
 /// Powers and logarithms of positive, normal numbers, good to about 1e-11 and the same at every width and on every machine.
 /// </summary>
-/// <remarks>The polynomials are Chebyshev fits on the stated intervals. Odd and even powers are summed apart, which halves the wait.</remarks>
+/// <remarks>
+/// The polynomials are Chebyshev fits on the stated intervals. Odd and even powers are summed apart, which halves the wait.
+/// </remarks>
 internal static class LaneMath
 {
     // Adding this to a small number rounds it to a whole one, and leaves that in the low bits with the exponent's bias.

@@ -154,6 +154,16 @@ public class BayesLocatorTests
     }
 
     [Fact]
+    public void A_leak_that_opens_beside_an_older_one_is_found_with_it()
+    {
+        var ranking = FieldDay.InTown(7, Leak.OnPipe("P450", 0.005), Leak.OnPipe("P120", 0.003) with { Start = TimeSpan.FromHours(14) })
+            .Locate();
+
+        ranking.Findings.Select(finding => finding.Ranking?.Best.LeakFlow ?? 0).Should()
+            .Equal([0.005, 0.003], (found, flow) => Math.Abs(found - flow) < 0.2 * flow);
+    }
+
+    [Fact]
     public void An_hour_of_hydrant_use_counts_for_less_and_is_pointed_out()
     {
         var hydrant = Leak.AtNode("J200", 0.02) with { Start = TimeSpan.FromHours(5), End = TimeSpan.FromHours(6) };
