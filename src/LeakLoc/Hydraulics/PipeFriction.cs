@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 
@@ -47,6 +49,9 @@ internal sealed class PipeFriction : ILaneJob
             }
         }
     }
+
+    // Of the roughness, in a power law's resistance.
+    private double RoughnessExponent => _formula == HeadLossFormula.HazenWilliams ? -1.852 : 2;
 
     /// <summary>r in loss = r·qⁿ, in SI. For Darcy-Weisbach the friction factor multiplies it.</summary>
     public static double Resistance(Pipe pipe, HeadLossFormula formula)
@@ -107,8 +112,31 @@ internal sealed class PipeFriction : ILaneJob
         }
         else
         {
-            double effect = factor == 1 ? 1 : Power(factor, _formula == HeadLossFormula.HazenWilliams ? -1.852 : 2);
-            _resistance[link, lane] = _prepared.Resistance[link] * effect;
+            _resistance[link, lane] = _prepared.Resistance[link] * (factor == 1 ? 1 : Power(factor, RoughnessExponent));
+        }
+    }
+
+    /// <summary>The same for every link, a vector at a time.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void ScaleRoughness(int lane, ReadOnlySpan<double> factors)
+    {
+        var links = _prepared.Network.Links;
+        int link = 0;
+        foreach (var some in MemoryMarshal.Cast<double, Lanes4>(_formula == HeadLossFormula.DarcyWeisbach ? [] : factors))
+        {
+            var effects = Unsafe.BitCast<Lanes4, Vector256<double>>(LaneMath.Pow(some, Lanes4.Of(RoughnessExponent)));
+            for (int i = 0; i < Lanes4.Width; i++, link++)
+            {
+                if (links[link] is Pipe)
+                {
+                    _resistance[link, lane] = _prepared.Resistance[link] * (factors[link] == 1 ? 1 : effects[i]);
+                }
+            }
+        }
+
+        for (; link < factors.Length; link++)
+        {
+            ScaleRoughness(link, lane, factors[link]);
         }
     }
 
@@ -141,7 +169,7 @@ internal sealed class PipeFriction : ILaneJob
         double loss = (Evaluate(link, lane, flow).Chord - (_minorLoss[link, lane] * Math.Abs(flow))) * flow;
         if (_formula != HeadLossFormula.DarcyWeisbach)
         {
-            return loss * (_formula == HeadLossFormula.HazenWilliams ? -1.852 : 2);
+            return loss * RoughnessExponent;
         }
 
         var (rougher, _) = DarcyWeisbach(

@@ -22,6 +22,9 @@ internal sealed class FlowFit
     // The relative error of a long sum.
     private const double RoundOff = 1e-12;
 
+    // The signatures of sensors that follow each other are summed in one pass.
+    private const int SensorsAtOnce = 16;
+
     private readonly double _total;
     private readonly double _absurdFlow;
 
@@ -31,10 +34,12 @@ internal sealed class FlowFit
         _absurdFlow = Math.Max(problem.Record.Model.Demand.Max(), problem.LeakFlow.Max);
         int count = signatures.Places.Count;
         double[] along = new double[count];
+        Span<double> run = stackalloc double[SensorsAtOnce];
         bool isComplete = true;
         for (int instant = 0; instant < problem.InstantCount; instant++)
         {
             var residuals = problem.Residuals(instant);
+            int first = 0, length = 0;
             foreach (int sensor in sensors)
             {
                 double residual = residuals[sensor];
@@ -42,10 +47,18 @@ internal sealed class FlowFit
                 isComplete &= !double.IsNaN(residual);
                 if (!double.IsNaN(residual))
                 {
-                    Dense.AddScaled(along, weight * residual, signatures.Of(instant, sensor));
+                    if (sensor != first + length || length == run.Length)
+                    {
+                        signatures.AddTo(along, instant, first, run[..length]);
+                        (first, length) = (sensor, 0);
+                    }
+
+                    run[length++] = weight * residual;
                     _total += weight * residual * residual;
                 }
             }
+
+            signatures.AddTo(along, instant, first, run[..length]);
         }
 
         // With no weights and no gaps the squares owe nothing to the readings, so the trials of a study share them.

@@ -157,9 +157,16 @@ public sealed class LeakRanking
             largest = double.IsFinite(key) && Math.Abs(key) > largest ? Math.Abs(key) : largest;
         }
 
-        return next > TieLimit(least, TypicalShare * largest)
-            ? [(best, _flows[best])]
-            : [.. Candidates.Take(Best.Ties + 1).Select(candidate => (candidate.Place, candidate.LeakFlow))];
+        if (next > TieLimit(least, TypicalShare * largest))
+        {
+            return [(best, _flows[best])];
+        }
+
+        int[] places = AllowedPlaces();
+        double[] keys = Array.ConvertAll(places, place => Key(_scores[place]));
+        Array.Sort(keys);
+        double limit = TieLimit(keys[0], Typical(keys));
+        return [.. places.Where(place => Key(_scores[place]) <= limit).Select(place => (place, _flows[place]))];
     }
 
     [MethodImpl(Kernel.Inline)]
@@ -169,14 +176,19 @@ public sealed class LeakRanking
     private double TieLimit(double key, double typical) =>
         key + (double.IsFinite(key) ? RoundOff + (TieTolerance * Math.Max(Math.Abs(key), typical)) : 0);
 
+    private int[] AllowedPlaces() => [.. Enumerable.Range(0, _scores.Length).Where(place => _allowed?[place] != false)];
+
+    private double Typical(double[] sorted) =>
+        _confidence is null && double.IsFinite(sorted[sorted.Length / 2]) ? TypicalShare * Math.Abs(sorted[sorted.Length / 2]) : 0;
+
     private ImmutableArray<Candidate> Rank()
     {
-        int[] order = [.. Enumerable.Range(0, _scores.Length).Where(place => _allowed?[place] != false)];
+        int[] order = AllowedPlaces();
         double[] keys = Array.ConvertAll(order, place => Key(_scores[place]));
         double scale = _allowed is not null && HasProbabilities && order.Sum(place => _scores[place]) is > 0 and var left ? 1 / left : 1;
         Array.Sort(keys, order);
 
-        double typical = _confidence is null && double.IsFinite(keys[keys.Length / 2]) ? TypicalShare * Math.Abs(keys[keys.Length / 2]) : 0;
+        double typical = Typical(keys);
         var ranked = ImmutableArray.CreateBuilder<Candidate>(order.Length);
         double covered = 0;
         for (int first = 0, end; first < order.Length; first = end)

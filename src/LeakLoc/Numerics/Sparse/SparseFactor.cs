@@ -63,10 +63,28 @@ internal static class SparseFactor
                 Add(ref values[targets[next + 5]], shareC, ground);
             }
 
-            if (column < end)
+            for (; length < SparsePattern.ListedLength && column < end; column++, first += length + 1)
             {
-                next = Eliminate(pattern, matrix, x, column, end, next);
-                (column, first) = (end, pattern.Start[end]);
+                nint last = first + length;
+                T inverse = InversePivot(values, first, last), load = right[column], ground = values[last];
+                for (nint slot = first; slot < last; slot++)
+                {
+                    T share = values[slot] *= inverse;
+                    Add(ref right[rows[slot]], share, load);
+                    for (nint other = slot + 1; other < last; other++)
+                    {
+                        Add(ref values[targets[next++]], share, values[other]);
+                    }
+
+                    Add(ref values[targets[next++]], share, ground);
+                }
+
+                values[last] = inverse;
+            }
+
+            for (; column < end; column++, first += length + 1)
+            {
+                EliminateLong(pattern, matrix, x, (int)column);
             }
         }
 
@@ -96,45 +114,33 @@ internal static class SparseFactor
         Back(pattern, factor, x);
     }
 
-    // Columns of any one length. Returns where the next column's targets begin.
-    [MethodImpl(Kernel.Hot)]
-    private static nint Eliminate<T>(SparsePattern pattern, Span<T> matrix, Span<T> x, nint column, nint end, nint next)
+    [MethodImpl(Kernel.Inline)]
+    private static T InversePivot<T>(Unchecked<T> values, nint first, nint last)
         where T : unmanaged, ILanes<T>
     {
-        Unchecked<T> values = new(matrix, pattern.SlotCount), right = new(x, pattern.Ground + 1);
-        Unchecked<int> rows = new(pattern.Rows, pattern.Rows.Length), targets = new(pattern.Targets, pattern.Targets.Length);
-        nint first = pattern.Start[column], length = pattern.Start[column + 1] - first - 1;
-        for (; column < end; column++, first += length + 1)
+        T pivot = values[last];
+        for (nint slot = first; slot < last; slot++)
         {
-            nint last = first + length;
-            T pivot = values[last];
-            for (nint slot = first; slot < last; slot++)
-            {
-                pivot += values[slot];
-            }
-
-            T inverse = T.Of(1) / pivot;
-            T load = right[column];
-            for (nint slot = first; slot < last; slot++)
-            {
-                T share = values[slot] * inverse;
-                values[slot] = share;
-                Add(ref right[rows[slot]], share, load);
-                for (nint other = slot + 1; other <= last && length < SparsePattern.ListedLength; other++)
-                {
-                    Add(ref values[targets[next++]], share, values[other]);
-                }
-
-                if (length >= SparsePattern.ListedLength)
-                {
-                    Merge(pattern, matrix, (int)slot, (int)last);
-                }
-            }
-
-            values[last] = inverse;
+            pivot += values[slot];
         }
 
-        return next;
+        return T.Of(1) / pivot;
+    }
+
+    // A column whose updates are not listed.
+    [MethodImpl(Kernel.Leaf)]
+    private static void EliminateLong<T>(SparsePattern pattern, Span<T> matrix, Span<T> x, int column)
+        where T : unmanaged, ILanes<T>
+    {
+        int first = pattern.Start[column], last = pattern.Start[column + 1] - 1;
+        T inverse = InversePivot(new Unchecked<T>(matrix, last + 1), first, last);
+        for (int slot = first; slot < last; slot++)
+        {
+            Add(ref x[pattern.Rows[slot]], matrix[slot] *= inverse, x[column]);
+            Merge(pattern, matrix, slot, last);
+        }
+
+        matrix[last] = inverse;
     }
 
     [MethodImpl(Kernel.Inline)]

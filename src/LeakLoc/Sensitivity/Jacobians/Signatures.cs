@@ -57,6 +57,10 @@ public sealed class Signatures
     /// </summary>
     public ReadOnlySpan<double> Of(int instant, int sensor) => _instants[instant][sensor];
 
+    /// <summary>Adds a weighted sum of the responses of some sensors, from a first one on.</summary>
+    internal void AddTo(Span<double> sum, int instant, int first, ReadOnlySpan<double> weights) =>
+        _instants[instant].AddRowsTo(sum, weights, first, 0);
+
     internal static void CheckSize(SearchContext context, int instants)
     {
         long values = (long)instants * context.Layout.Count * Math.Max(context.Columns.Count, context.Prepared.LinkCount);

@@ -16,6 +16,7 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
 
     private readonly double[] _bias = new double[simulator.Prepared.JunctionCount];
     private readonly double[] _factors = new double[simulator.Prepared.JunctionCount];
+    private readonly double[] _roughness = new double[simulator.Prepared.LinkCount];
     private readonly double[] _offsets = new double[layout.All.Length];
 
     // The noise of the pattern, and then that of each junction.
@@ -47,19 +48,10 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
     public void BeginTrial(long seed, long trial)
     {
         var random = new RandomStream(seed, trial, (int)Purpose.Bias);
-        double bias = errors.DemandBias ?? 0, roughness = errors.RoughnessBias ?? 0;
-        random.Fill(_bias.AsSpan(0, bias > 0 ? _bias.Length : 0), IsNormal);
-        foreach (ref double factor in _bias.AsSpan())
-        {
-            factor = bias > 0 ? Math.Max(1 + (bias * factor), 0) : 1;
-        }
-
+        DrawFactors(_bias, errors.DemandBias ?? 0, least: 0, random, IsNormal);
         random = new RandomStream(seed, trial, (int)Purpose.Roughness);
-        for (int link = 0; link < simulator.Prepared.LinkCount; link++)
-        {
-            simulator.Step.Friction.ScaleRoughness(
-                link, lane, roughness > 0 ? Math.Max(1 + (roughness * random.Normal()), LeastRoughness) : 1);
-        }
+        DrawFactors(_roughness, errors.RoughnessBias ?? 0, LeastRoughness, random, normal: true);
+        simulator.Step.Friction.ScaleRoughness(lane, _roughness);
 
         random = new RandomStream(seed, trial, (int)Purpose.Offsets);
         for (int sensor = 0; sensor < _offsets.Length; sensor++)
@@ -145,6 +137,16 @@ internal sealed class ErrorDraw(Simulator simulator, int lane, SensorLayout layo
             double value = exact + _offsets[sensor] + (noise * draws[sensor]);
             double step = ErrorModel.IsLogger(layout.All[sensor]) ? errors.SensorResolution ?? 0 : 0;
             values[sensor] = step > 0 ? Math.Round(value / step) * step : value;
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private static void DrawFactors(Span<double> factors, double size, double least, RandomStream random, bool normal)
+    {
+        random.Fill(size > 0 ? factors : [], normal);
+        foreach (ref double factor in factors)
+        {
+            factor = size > 0 ? double.MaxNative(1 + (size * factor), least) : 1;
         }
     }
 

@@ -36,6 +36,9 @@ internal sealed class RealNetworks
 
     public Tolerance Tolerance { get; init; } = Tolerance.Fine;
 
+    /// <summary>The flows from which each run's first solve starts, in some links. Good ones save half of its steps.</summary>
+    public (int Link, double Flow)[] FirstFlows { get; init; } = [];
+
     /// <summary>One case from a row of values for each time. What is not a number was not read.</summary>
     public static ReadingCase ToCase(long[] times, Matrix values)
     {
@@ -70,6 +73,11 @@ internal sealed class RealNetworks
         var layout = _world.Layout;
         ScenarioRun.Start(timeline, scenarios);
         simulator.State.Tolerance = Tolerance;
+        foreach (var (link, flow) in FirstFlows)
+        {
+            simulator.State.Flow.Values.Slice(link * Width, Width).Fill(flow);
+        }
+
         var runs = Array.ConvertAll(scenarios, scenario =>
             new RealRun(
                 new Matrix(timeline.Count, layout.All.Length).Fill(double.NaN), new Matrix(scenario.Leaks.Length, timeline.Count), null));

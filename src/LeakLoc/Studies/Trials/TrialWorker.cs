@@ -12,6 +12,7 @@ internal static class TrialWorker
         new(world, new ScenarioRun(world, world.Width, cancellation), world.Options.Errors, seed)
         {
             Tolerance = Tolerance.UnderNoise(world.Options.Errors.DemandNoise ?? 0),
+            FirstFlows = ModelFlows(world.Prepared),
         };
 
     /// <summary>A worker that cuts each block into runs of at most one trial for each lane, and has each run write its rows.</summary>
@@ -26,4 +27,17 @@ internal static class TrialWorker
 
         return bytes.ToArray();
     };
+
+    // The model's flows at time zero, in the links that are always open. A stagnant one keeps the usual guess, which has a gradient.
+    private static (int Link, double Flow)[] ModelFlows(PreparedNetwork prepared)
+    {
+        const double Stagnant = 1e-6;
+        var simulator = new Simulator(prepared);
+        simulator.Solve();
+        return
+        [
+            .. Enumerable.Range(0, simulator.IsBalanced(0) ? prepared.LinkCount : 0).Except(prepared.Switchable)
+                .Select(link => (link, Flow: simulator.State.Flow[link, 0])).Where(each => Math.Abs(each.Flow) > Stagnant),
+        ];
+    }
 }
