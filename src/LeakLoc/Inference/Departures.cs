@@ -25,7 +25,8 @@ internal sealed class Departures
 
     /// <param name="linearization">The instants.</param>
     /// <param name="residuals">Their residuals, which become the departures.</param>
-    public Departures(Linearization linearization, Matrix residuals)
+    /// <param name="threads">The most threads to use.</param>
+    public Departures(Linearization linearization, Matrix residuals, int threads)
     {
         (_linearization, _groups) = (linearization, linearization.Groups);
         Values = _groups.Departures(residuals);
@@ -35,6 +36,12 @@ internal sealed class Departures
         Spells = Windows(Spans(SpellHours * TimeOptions.Hour));
         Days = Windows(Spans(TimeOptions.Day));
         Blocks = [.. Singles.Concat(Spells).Concat(Days).Select(window => window.Block)];
+
+        Window[] Windows(IEnumerable<int[]> spans)
+        {
+            int[][] all = [.. spans];
+            return [.. ParallelLoop.Select(all.Length, threads, i => WindowOf(all[i]), CancellationToken.None).OfType<Window>()];
+        }
 
         IEnumerable<int[]> Spans(long length) =>
             ordinary.GroupBy(instant => (_groups.Clock.Records[instant], _groups.Clock.Times[instant] / length))
@@ -55,8 +62,6 @@ internal sealed class Departures
 
     public double LogLikelihood(VarianceComponents sizes, int threads) =>
         Dense.Sum(ParallelLoop.Select(Blocks.Length, threads, i => Blocks[i].LogLikelihood(sizes), CancellationToken.None));
-
-    private Window[] Windows(IEnumerable<int[]> spans) => [.. spans.Select(WindowOf).OfType<Window>()];
 
     private Window? WindowOf(int[] members)
     {

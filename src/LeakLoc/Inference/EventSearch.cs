@@ -31,6 +31,8 @@ internal sealed class EventSearch
     private const int FollowedPerStep = 12;
     private const int LeadersPerSize = 3;
 
+    private const int BoundsAtOnce = 512;
+
     private readonly EventPoint[] _classes;
     private readonly double[]?[] _products;
     private readonly ulong[] _keys;
@@ -145,10 +147,10 @@ internal sealed class EventSearch
         Keep(background, fit.LogOdds);
         Span<double> products = stackalloc double[background.Length];
         var promising = new PriorityQueue<int, double>();
+        ParallelLoop.ForParts(
+            _classes.Length, BoundsAtOnce, Evidence.Threads, (first, count) => Bound(background, fit, rows, first, count));
         for (int added = 0; added < _classes.Length; added++)
         {
-            Gather(rows, added, products);
-            _bounds[added] = MayJoin(background, added) ? fit.Bound(_classes[added], products) : double.NegativeInfinity;
             if (promising.Count < 2 * FollowedPerStep)
             {
                 promising.Enqueue(added, _bounds[added]);
@@ -190,6 +192,17 @@ internal sealed class EventSearch
                     Keep(With(background, added), logOdds);
                 }
             }
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private void Bound(int[] background, EventFit fit, double[][] rows, int first, int count)
+    {
+        Span<double> products = stackalloc double[background.Length];
+        for (int added = first; added < first + count; added++)
+        {
+            Gather(rows, added, products);
+            _bounds[added] = MayJoin(background, added) ? fit.Bound(_classes[added], products) : double.NegativeInfinity;
         }
     }
 

@@ -22,16 +22,14 @@ internal sealed class LinearModel
         var (groups, point) = (linearization.Groups, linearization.Point);
         linearization.Responses.StandingEffects = signatures.StandingEffects(point.Standing);
         Misfit = baseline?.Misfit ?? new DailyMisfit(linearization);
-        Departures? departures = null;
         var kernels = new TermKernel?[ErrorSources.All.Length];
-        Action[] parts =
-        [
-            () => departures = new Departures(linearization, Misfit.TakeOff(linearization, areOwn: baseline is null)),
-            .. ErrorSources.All.Index().Reverse().Where(each => point.Sizes[each.Index] > 0).Select(each => (Action)(() =>
-                kernels[each.Index] = LoadingsOf(each.Item.Shape).IsZero ? (TermKernel?)null : KernelOf(each.Item))),
-        ];
-        ParallelLoop.ForEach(parts.Length, threads, i => parts[i](), CancellationToken.None);
-        Departures = departures!;
+        var sources = ErrorSources.All.Index().Reverse().Where(each => point.Sizes[each.Index] > 0).ToList();
+        ParallelLoop.ForEach(sources.Count, threads, i =>
+        {
+            var (index, source) = sources[i];
+            kernels[index] = LoadingsOf(source.Shape).IsZero ? (TermKernel?)null : KernelOf(source);
+        }, CancellationToken.None);
+        Departures = new Departures(linearization, Misfit.TakeOff(linearization, areOwn: baseline is null), threads);
 
         double[] residuals = groups.Mean(linearization.Residuals);
         foreach (var (source, values) in point.Errors.OrderBy(each => each.Key.Name, StringComparer.Ordinal))

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Numerics;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Numerics;
@@ -44,7 +45,9 @@ internal sealed class ScenarioRun(SearchContext context, int width, Cancellation
         SearchContext context, Timeline timeline, IReadOnlyList<Scenario> scenarios, int threads, Action<int, ScenarioResult> take,
         CancellationToken cancellation)
     {
-        int width = scenarios.Count == 1 ? 1 : context.Width;
+        // A few scenarios go to all threads in narrower vectors, which are solved sooner and give the same bits.
+        int perThread = Math.Max((scenarios.Count + threads - 1) / threads, 1);
+        int width = Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)perThread), context.Width);
         ParallelLoop.ForEach((scenarios.Count + width - 1) / width, threads, batch =>
         {
             using var run = new ScenarioRun(context, width, cancellation);
