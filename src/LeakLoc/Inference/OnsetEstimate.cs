@@ -6,8 +6,8 @@ namespace LeakLoc.Inference;
 /// <remarks>
 /// At each instant the size q = sᵀC⁻¹r / sᵀC⁻¹s is fitted for a leak at each junction and a shift of each sensor, with s its signature
 /// and C that instant's random errors. An onset is a step in such a series from about nothing, which fits far better than a constant.
-/// An event that runs throughout makes such steps in the series of other places, where pumps switch. So a step must also be there once
-/// the strongest constant event has been taken off.
+/// An event that runs throughout makes such steps in the series of other places, where pumps switch. So there is no onset if no step
+/// is left anywhere once the strongest constant event has been taken off.
 /// </remarks>
 internal static class OnsetEstimate
 {
@@ -34,17 +34,15 @@ internal static class OnsetEstimate
         int[] columns = [.. Enumerable.Range(0, slopes.Columns)];
         var steps = Array.ConvertAll(columns, column => BestStep(slopes.Column(column), precisions.Column(column)));
         int strongest = columns.MaxBy(column => SizeOf(column) * slopes.Column(column).Sum());
-        int[] stepped = Array.FindAll(columns, column => steps[column].First > 0);
-        if (stepped.Length > 0 && steps[strongest].First == 0)
+        int first = steps.Max().First;
+        if (first > 0 && steps[strongest].First == 0)
         {
             double size = SizeOf(strongest);
             var (left, _) = Weigh(instant =>
                 [.. SignaturesAt(instant).Column(strongest).Select((effect, sensor) => residuals[instant, sensor] - (size * effect))]);
-            stepped = Array.FindAll(stepped, column => Steps(left.Column(column), precisions.Column(column))
-                .Any(step => step.First == steps[column].First));
+            first = columns.Any(column => Steps(left.Column(column), precisions.Column(column)).Any()) ? first : 0;
         }
 
-        int first = stepped.Select(column => steps[column]).DefaultIfEmpty().Max().First;
         return first == 0 ? 0 : groups.Records[groups.Instants[first].Record].Timeline.Times[groups.Instants[first].Instant];
 
         double SizeOf(int column) => slopes.Column(column).Sum() / (precisions.Column(column).Sum() + double.Epsilon);
