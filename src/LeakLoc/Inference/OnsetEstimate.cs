@@ -6,8 +6,8 @@ namespace LeakLoc.Inference;
 /// <remarks>
 /// At each instant the size q = sᵀC⁻¹r / sᵀC⁻¹s is fitted for a leak at each junction and a shift of each sensor, with s its signature
 /// and C that instant's random errors. An onset is a step in such a series from about nothing, which fits far better than a constant.
-/// An event that runs throughout makes such steps in the series of other places, where pumps switch. So there is no onset if no step
-/// is left anywhere once the strongest constant event has been taken off.
+/// An event that runs throughout makes such steps in the series of other places, where pumps switch. So the strongest constant event
+/// is taken off. A step that stays then goes before the others, and if no step is left anywhere there is no onset.
 /// </remarks>
 internal static class OnsetEstimate
 {
@@ -40,7 +40,10 @@ internal static class OnsetEstimate
             double size = SizeOf(strongest);
             var (left, _) = Weigh(instant =>
                 [.. SignaturesAt(instant).Column(strongest).Select((effect, sensor) => residuals[instant, sensor] - (size * effect))]);
-            first = columns.Any(column => Steps(left.Column(column), precisions.Column(column)).Any()) ? first : 0;
+            int[][] stay = Array.ConvertAll(
+                columns, column => Steps(left.Column(column), precisions.Column(column)).Select(step => step.First).ToArray());
+            first = stay.All(times => times.Length == 0) ? 0
+                : steps.Where((step, column) => stay[column].Contains(step.First)).DefaultIfEmpty(steps.Max()).Max().First;
         }
 
         return first == 0 ? 0 : groups.Records[groups.Instants[first].Record].Timeline.Times[groups.Instants[first].Instant];
