@@ -16,9 +16,8 @@ internal static class HugePages
     /// <summary>Asks for them if the command fits a model. It is advice: where the system declines, nothing changes.</summary>
     public static void For(string[] args)
     {
-        long memory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         if (args is not ["locate" or "detect" or "calibrate" or "place" or ['@', ..], ..] || !OperatingSystem.IsLinux()
-            || !Environment.Is64BitProcess || memory < LeastMemory)
+            || !Environment.Is64BitProcess || GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is not (>= LeastMemory and long memory))
         {
             return;
         }

@@ -32,7 +32,7 @@ internal sealed class SignatureTable
         Linear = new Matrix(Catalog.Columns.Length, linearization.Responses.Rows);
         bool[] isEarly =
             [.. Enumerable.Range(0, Linear.Columns).Select(row => !groups.IsAfterOnset[groups.Members[row % groups.Count][0]])];
-        ParallelLoop.ForParts(Linear.Rows, FilledAtOnce, threads, (first, _) => FillLinear(first, isEarly));
+        ParallelLoop.ForParts(Linear.Rows, FilledAtOnce, threads, (first, count) => FillLinear(first, count, isEarly));
 
         // An event with no size has no tangent, so its signature is the whole of what it does at the point.
         var events = linearization.Events;
@@ -241,13 +241,13 @@ internal sealed class SignatureTable
 
     // A strip of observations at a time, so that each cache line of the table is filled at one visit.
     [MethodImpl(Kernel.Hot)]
-    private void FillLinear(int firstColumn, bool[] isEarly)
+    private void FillLinear(int firstColumn, int count, bool[] isEarly)
     {
         var columns = Catalog.Columns;
-        Matrix[] sources = [.. columns.Skip(firstColumn).Take(FilledAtOnce).Select(column => _byKind[column.Kind.Throughout])];
+        Matrix[] sources = [.. columns.Skip(firstColumn).Take(count).Select(column => _byKind[column.Kind.Throughout])];
         for (int first = 0; first < Linear.Columns; first += Kernel.MaxWidth)
         {
-            for (int column = firstColumn; column < firstColumn + sources.Length; column++)
+            for (int column = firstColumn; column < firstColumn + count; column++)
             {
                 var strip = Linear[column].Slice(first, Math.Min(Kernel.MaxWidth, Linear.Columns - first));
                 var (source, own) = (sources[column - firstColumn], columns[column].Column);

@@ -30,8 +30,8 @@ internal static class SparseFactor
             {
                 T a = values[first], ground = values[first + 1], inverse = T.Of(1) / (ground + a), share = a * inverse;
                 (values[first], values[first + 1]) = (share, inverse);
-                Add(ref right[rows[first]], share, right[column]);
-                Add(ref values[targets[next]], share, ground);
+                T.AddProduct(ref right[rows[first]], share, right[column]);
+                T.AddProduct(ref values[targets[next]], share, ground);
             }
 
             for (; length == 2 && column < end; column++, first += 3, next += 3)
@@ -39,11 +39,11 @@ internal static class SparseFactor
                 T a = values[first], b = values[first + 1], ground = values[first + 2], inverse = T.Of(1) / (ground + a + b);
                 T shareA = a * inverse, shareB = b * inverse, load = right[column];
                 (values[first], values[first + 1], values[first + 2]) = (shareA, shareB, inverse);
-                Add(ref right[rows[first]], shareA, load);
-                Add(ref right[rows[first + 1]], shareB, load);
-                Add(ref values[targets[next]], shareA, b);
-                Add(ref values[targets[next + 1]], shareA, ground);
-                Add(ref values[targets[next + 2]], shareB, ground);
+                T.AddProduct(ref right[rows[first]], shareA, load);
+                T.AddProduct(ref right[rows[first + 1]], shareB, load);
+                T.AddProduct(ref values[targets[next]], shareA, b);
+                T.AddProduct(ref values[targets[next + 1]], shareA, ground);
+                T.AddProduct(ref values[targets[next + 2]], shareB, ground);
             }
 
             for (; length == 3 && column < end; column++, first += 4, next += 6)
@@ -52,15 +52,15 @@ internal static class SparseFactor
                 T inverse = T.Of(1) / (ground + a + b + c);
                 T shareA = a * inverse, shareB = b * inverse, shareC = c * inverse, load = right[column];
                 (values[first], values[first + 1], values[first + 2], values[first + 3]) = (shareA, shareB, shareC, inverse);
-                Add(ref right[rows[first]], shareA, load);
-                Add(ref right[rows[first + 1]], shareB, load);
-                Add(ref right[rows[first + 2]], shareC, load);
-                Add(ref values[targets[next]], shareA, b);
-                Add(ref values[targets[next + 1]], shareA, c);
-                Add(ref values[targets[next + 2]], shareA, ground);
-                Add(ref values[targets[next + 3]], shareB, c);
-                Add(ref values[targets[next + 4]], shareB, ground);
-                Add(ref values[targets[next + 5]], shareC, ground);
+                T.AddProduct(ref right[rows[first]], shareA, load);
+                T.AddProduct(ref right[rows[first + 1]], shareB, load);
+                T.AddProduct(ref right[rows[first + 2]], shareC, load);
+                T.AddProduct(ref values[targets[next]], shareA, b);
+                T.AddProduct(ref values[targets[next + 1]], shareA, c);
+                T.AddProduct(ref values[targets[next + 2]], shareA, ground);
+                T.AddProduct(ref values[targets[next + 3]], shareB, c);
+                T.AddProduct(ref values[targets[next + 4]], shareB, ground);
+                T.AddProduct(ref values[targets[next + 5]], shareC, ground);
             }
 
             for (; length < SparsePattern.ListedLength && column < end; column++, first += length + 1)
@@ -70,13 +70,13 @@ internal static class SparseFactor
                 for (nint slot = first; slot < last; slot++)
                 {
                     T share = values[slot] *= inverse;
-                    Add(ref right[rows[slot]], share, load);
+                    T.AddProduct(ref right[rows[slot]], share, load);
                     for (nint other = slot + 1; other < last; other++)
                     {
-                        Add(ref values[targets[next++]], share, values[other]);
+                        T.AddProduct(ref values[targets[next++]], share, values[other]);
                     }
 
-                    Add(ref values[targets[next++]], share, ground);
+                    T.AddProduct(ref values[targets[next++]], share, ground);
                 }
 
                 values[last] = inverse;
@@ -106,7 +106,7 @@ internal static class SparseFactor
                 T load = right[column];
                 for (nint last = slot + length; slot < last; slot++)
                 {
-                    Add(ref right[rows[slot]], values[slot], load);
+                    T.AddProduct(ref right[rows[slot]], values[slot], load);
                 }
             }
         }
@@ -136,16 +136,12 @@ internal static class SparseFactor
         T inverse = InversePivot(new Unchecked<T>(matrix, last + 1), first, last);
         for (int slot = first; slot < last; slot++)
         {
-            Add(ref x[pattern.Rows[slot]], matrix[slot] *= inverse, x[column]);
+            T.AddProduct(ref x[pattern.Rows[slot]], matrix[slot] *= inverse, x[column]);
             Merge(pattern, matrix, slot, last);
         }
 
         matrix[last] = inverse;
     }
-
-    [MethodImpl(Kernel.Inline)]
-    private static void Add<T>(ref T sum, T a, T b)
-        where T : unmanaged, ILanes<T> => sum = T.Fma(a, b, sum);
 
     [MethodImpl(Kernel.Hot)]
     private static void Back<T>(SparsePattern pattern, ReadOnlySpan<T> factor, Span<T> x)
