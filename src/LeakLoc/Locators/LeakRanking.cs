@@ -157,7 +157,7 @@ public sealed class LeakRanking
             largest = double.IsFinite(key) && Math.Abs(key) > largest ? Math.Abs(key) : largest;
         }
 
-        if (next > TieLimit(least, TypicalShare * largest))
+        if (_allowed is null && next > TieLimit(least, TypicalShare * largest))
         {
             return [(best, _flows[best])];
         }

@@ -28,6 +28,11 @@ public sealed class LeakRankingTests
     }
 
     [Fact]
+    public void A_place_that_is_ruled_out_does_not_lead_however_far_ahead_it_is() =>
+        new LeakRanking(Pipes, [1, 20, 10, 30, 40, 50], Flows, ScoreOrder.LowestFirst).Among([false, true, true, true, true, true])
+            .Leaders().Should().Equal((2, 3.0));
+
+    [Fact]
     public void Infinite_scores_are_ranked_like_any_other() =>
         new LeakRanking(
             Pipes, [3, double.NegativeInfinity, double.PositiveInfinity, 2, double.NegativeInfinity, 1], Flows, ScoreOrder.LowestFirst)
