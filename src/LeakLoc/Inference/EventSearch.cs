@@ -78,7 +78,7 @@ internal sealed class EventSearch
                orderby logOdds descending
                select new Explanation(Array.ConvertAll(set, i => _classes[i]), set.Length == 0 ? logOdds : Math.Max(logOdds, threshold)),
         ];
-        LogEvidence = evidence.LogLikelihood + _best.LogOdds + Math.Log(Explanations.Sum(each => Math.Exp(each.LogOdds - _best.LogOdds)));
+        LogEvidence = evidence.LogLikelihood + Dense.LogSumExp([.. Explanations.Select(each => each.LogOdds)]);
         RunnerUp = _found.Values.Where(each => each.Set.Length == _best.Set.Length + 1).OrderByDescending(each => each.LogOdds)
             .Take(FollowedPerStep).Select(each => EventFit.Of(evidence, each.Set.Select(i => _classes[i]))).MaxBy(fit => fit.Gains.Min());
     }
@@ -239,7 +239,7 @@ internal sealed class EventSearch
     {
         bool isNew = _found.TryAdd(KeyOf(set), (set, logOdds));
         _best = isNew && logOdds > _best.LogOdds ? (set, logOdds) : _best;
-        _logTotal = isNew ? Math.Max(_logTotal, logOdds) + Math.Log(1 + Math.Exp(-Math.Abs(_logTotal - logOdds))) : _logTotal;
+        _logTotal = isNew ? Dense.LogAddExp(_logTotal, logOdds) : _logTotal;
         return isNew;
     }
 

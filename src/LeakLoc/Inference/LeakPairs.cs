@@ -115,8 +115,7 @@ internal sealed class LeakPairs
     {
         var alone = new EventFit(points[..background], (i, j) => products[i, j]);
         double[] singles = [.. points.Select((point, i) => alone.With(point, products[i][..background]).LogOdds).Skip(background)];
-        double top = singles.Max();
-        double logSingle = top + Math.Log(singles.Sum(odds => Math.Exp(odds - top)));
+        double logSingle = Dense.LogSumExp(singles);
         EventPoint[] parts = [.. points.Select(asPart)];
         // For each point, the odds of its pairs with the later ones.
         double[][] odds = ParallelLoop.Select(singles.Length, threads, index =>

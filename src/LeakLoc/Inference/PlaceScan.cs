@@ -23,7 +23,7 @@ internal readonly record struct PlaceFit(Hypothesis Hypothesis, double LogWeight
         }
 
         double share = 1 / (1 + Math.Exp(LogWeight - other.LogWeight));
-        double logWeight = Math.Max(LogWeight, other.LogWeight) + Math.Log(1 + Math.Exp(-Math.Abs(LogWeight - other.LogWeight)));
+        double logWeight = Dense.LogAddExp(LogWeight, other.LogWeight);
         double variance = double.Lerp(SizeVariance, other.SizeVariance, share) + (share * (1 - share) * Math.Pow(Size - other.Size, 2));
         return new PlaceFit(
             Hypothesis, logWeight, double.Lerp(Size, other.Size, share), variance, double.Lerp(Position, other.Position, share));
@@ -66,11 +66,7 @@ internal static class PlaceScan
     }
 
     /// <summary>The logarithm of the sum of the weights.</summary>
-    public static double LogTotal(this PlaceFit[] fits)
-    {
-        double top = fits.Select(fit => fit.LogWeight).DefaultIfEmpty(double.NegativeInfinity).Max();
-        return double.IsFinite(top) ? top + Math.Log(fits.Sum(fit => Math.Exp(fit.LogWeight - top))) : top;
-    }
+    public static double LogTotal(this PlaceFit[] fits) => Dense.LogSumExp(Array.ConvertAll(fits, fit => fit.LogWeight));
 
     [MethodImpl(Kernel.Hot)]
     private static PlaceFit Fit(Hypothesis hypothesis, EventPoint[] points, EventFit background, double[][] rows, double floor)

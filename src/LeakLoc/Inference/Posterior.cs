@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
@@ -34,7 +35,7 @@ internal sealed class Posterior
     public Posterior(IReadOnlyList<EventSearch> searches)
     {
         Best = searches.MaxBy(search => search.LogEvidence)!;
-        double logTotal = Best.LogEvidence + Math.Log(searches.Sum(search => Math.Exp(search.LogEvidence - Best.LogEvidence)));
+        double logTotal = Dense.LogSumExp([.. searches.Select(search => search.LogEvidence)]);
         var all = searches.SelectMany(search => search.Explanations.Select(
             each => (Search: search, each.Points, Chance: Math.Exp(search.Evidence.LogLikelihood + each.LogOdds - logTotal)))).ToList();
         NoLeakChance = Math.Min(all.Where(each => !Array.Exists(each.Points, IsLeak)).Sum(each => each.Chance), 1);

@@ -69,12 +69,20 @@ internal static class Dense
         return sum;
     }
 
-    /// <summary>ln Σ exp(factor · value), for finite values and a factor above zero.</summary>
+    /// <summary>ln(exp(a) + exp(b)), where one at least is finite.</summary>
+    public static double LogAddExp(double a, double b) => Math.Max(a, b) + Math.Log(1 + Math.Exp(-Math.Abs(a - b)));
+
+    /// <summary>ln Σ exp(factor · value), for a factor above zero. Of no values it is minus infinity.</summary>
     [MethodImpl(Kernel.Hot)]
-    public static double LogSumExp(ReadOnlySpan<double> values, double factor)
+    public static double LogSumExp(ReadOnlySpan<double> values, double factor = 1)
     {
         const double LeastPower = -1000;
-        double top = TensorPrimitives.Max(values);
+        double top = values.IsEmpty ? double.NegativeInfinity : TensorPrimitives.Max(values);
+        if (!double.IsFinite(top))
+        {
+            return top;
+        }
+
         var vectors = MemoryMarshal.Cast<double, Lanes4>(values);
         Lanes4 sums = default, shift = Lanes4.Of(top), toPower = Lanes4.Of(factor / Math.Log(2));
         foreach (var vector in vectors)

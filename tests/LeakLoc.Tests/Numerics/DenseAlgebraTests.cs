@@ -102,6 +102,18 @@ public sealed class DenseAlgebraTests
     }
 
     [Fact]
+    public void Terms_of_no_weight_add_nothing_to_a_sum_of_logarithms()
+    {
+        const double None = double.NegativeInfinity;
+
+        Dense.LogSumExp([]).Should().Be(None);
+        Dense.LogSumExp([None, None, None, None, None]).Should().Be(None);
+        Dense.LogSumExp([None, 900, None, 900, None]).Should().BeApproximately(900 + Math.Log(2), RoundOff);
+        Dense.LogAddExp(None, 900).Should().Be(900);
+        Dense.LogAddExp(900, 900 + Math.Log(3)).Should().BeApproximately(900 + Math.Log(4), RoundOff);
+    }
+
+    [Fact]
     public void Memory_that_is_lent_again_holds_zeros()
     {
         using (var first = new Scratch())
