@@ -28,6 +28,7 @@ internal sealed class PipeFriction : ILaneJob
     private readonly LaneArray _minorLoss;
     private readonly LaneArray _relativeRoughness;
     private readonly LaneArray _reynoldsPerFlow;
+    private readonly ExponentPowers _powers = LaneMath.Powers0852;
     private bool _hasBlocked;
 
     public PipeFriction(PreparedNetwork prepared, LaneState state)
@@ -187,7 +188,7 @@ internal sealed class PipeFriction : ILaneJob
         Lanes1 q = Lanes1.Of(Math.Max(Math.Abs(flow), LeastFlow)), r = Lanes1.Of(_resistance[link, lane]);
         var (chord, gradient) = _formula switch
         {
-            HeadLossFormula.HazenWilliams => PowerLaw(r * LaneMath.Pow0852(q), 1.852),
+            HeadLossFormula.HazenWilliams => PowerLaw(r * LaneMath.Pow0852(q, _powers.Entries), 1.852),
             HeadLossFormula.ChezyManning => PowerLaw(r * q, 2),
             _ => DarcyWeisbach(q, r, Lanes1.Of(_relativeRoughness[link, lane]), Lanes1.Of(_reynoldsPerFlow[link, lane])),
         };
@@ -221,12 +222,12 @@ internal sealed class PipeFriction : ILaneJob
     internal static double Power(double x, double exponent) => Scalar(LaneMath.Pow(Lanes1.Of(x), Lanes1.Of(exponent)));
 
     [MethodImpl(Kernel.Inline)]
-    private static (T Chord, T Gradient) PowerLaw<T>(T chord, double exponent)
-        where T : unmanaged, ILanes<T>
-    {
-        T least = T.Of(LeastGradient / exponent);
-        return (T.Max(chord, least), T.IfLess(chord, least, least, chord * T.Of(exponent)));
-    }
+    private static (Lanes1 Chord, Lanes1 Gradient) PowerLaw(Lanes1 chord, double exponent) =>
+        PowerLaw(chord, Lanes1.Of(exponent), Lanes1.Of(LeastGradient / exponent));
+
+    [MethodImpl(Kernel.Inline)]
+    private static (T Chord, T Gradient) PowerLaw<T>(T chord, T exponent, T least)
+        where T : unmanaged, ILanes<T> => (T.Max(chord, least), T.IfLess(chord, least, least, chord * exponent));
 
     // Laminar below Re 2000, Swamee-Jain above 4000, and Dunlop's cubic between them.
     [MethodImpl(Kernel.Hot)]
@@ -260,23 +261,19 @@ internal sealed class PipeFriction : ILaneJob
     private void LinearizePowerLaw<T>()
         where T : unmanaged, ILanes<T>
     {
-        var flow = _state.Flow.As<T>();
-        Unchecked<T> resistance = new(_resistance.As<T>(), flow.Length), minorLoss = new(_minorLoss.As<T>(), flow.Length);
-        var conductance = new Unchecked<T>(_state.Conductance.As<T>(), flow.Length);
-        var correction = new Unchecked<T>(_state.Correction.As<T>(), flow.Length);
+        int count = _state.Flow.As<T>().Length;
+        Unchecked<T> flow = new(_state.Flow.As<T>(), count), resistance = new(_resistance.As<T>(), count);
+        Unchecked<T> conductance = new(_state.Conductance.As<T>(), count), correction = new(_state.Correction.As<T>(), count);
+        var minorLoss = new Unchecked<T>(_minorLoss.As<T>(), count);
         bool hazenWilliams = _formula == HeadLossFormula.HazenWilliams, hasMinorLoss = _prepared.HasMinorLoss || _hasBlocked;
         double exponent = hazenWilliams ? 1.852 : 2;
-
-        // The powers have a loop of their own. Its steps are then short enough for the processor to work on several at once.
-        for (int i = 0; hazenWilliams && i < flow.Length; i++)
-        {
-            correction[i] = LaneMath.Pow0852(T.Max(T.Abs(flow[i]), T.Of(LeastFlow)));
-        }
-
-        for (int i = 0; i < flow.Length; i++)
+        T n = T.Of(exponent), least = T.Of(LeastGradient / exponent);
+        var powers = _powers.Entries;
+        for (nint i = 0; i < count; i++)
         {
             T q = T.Max(T.Abs(flow[i]), T.Of(LeastFlow));
-            var (chord, gradient) = PowerLaw(resistance[i] * (hazenWilliams ? correction[i] : q), exponent);
+            T power = hazenWilliams ? LaneMath.Pow0852(q, powers) : q;
+            var (chord, gradient) = PowerLaw(resistance[i] * power, n, least);
             if (hasMinorLoss)
             {
                 T minor = minorLoss[i] * q;

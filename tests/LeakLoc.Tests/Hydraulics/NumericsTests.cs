@@ -21,7 +21,7 @@ public class NumericsTests
                 worst,
                 Math.Abs(Scalar(LaneMath.Log2(Lanes1.Of(x))) - log),
                 Math.Abs((Scalar(LaneMath.Exp2(Lanes1.Of(log))) / x) - 1),
-                Math.Abs((Scalar(LaneMath.Pow0852(Lanes1.Of(x))) / Math.Pow(x, 0.852)) - 1),
+                Math.Abs((Scalar(LaneMath.Pow0852(Lanes1.Of(x), LaneMath.Powers0852.Entries)) / Math.Pow(x, 0.852)) - 1),
                 Math.Abs((Scalar(LaneMath.Pow(Lanes1.Of(x), Lanes1.Of(exponent))) / Math.Pow(x, exponent)) - 1),
             }.Max();
         }

@@ -48,4 +48,7 @@ internal interface ILanes<T>
 
     /// <summary>Moves the lowest bits into the exponent field.</summary>
     static abstract T ShiftExponentUp(T a);
+
+    /// <summary>What the entries of an <see cref="ExponentPowers"/> give for each lane's binary exponent.</summary>
+    static abstract T ByExponent(T a, Unchecked<double> entries);
 }

@@ -13,13 +13,18 @@ internal static class LaneMath
     // Adding this to a small number rounds it to a whole one, and leaves that in the low bits with the exponent's bias.
     private const double Rounder = 4503599627370496.0 + 1023;
 
+    /// <summary>The table that <see cref="Pow0852"/> needs. A loop fetches its entries once.</summary>
+    public static ExponentPowers Powers0852 { get; } = new(0.852);
+
     [MethodImpl(Kernel.Inline)]
     public static T Pow<T>(T x, T exponent)
         where T : unmanaged, ILanes<T> => Exp2(exponent * Log2(x));
 
     /// <summary>x^0.852, the costliest step of Hazen-Williams. With a fixed exponent it needs no logarithm and no division.</summary>
+    /// <param name="x">Between 1e-38 and 1e38.</param>
+    /// <param name="powers">The entries of <see cref="Powers0852"/>.</param>
     [MethodImpl(Kernel.Inline)]
-    public static T Pow0852<T>(T x)
+    public static T Pow0852<T>(T x, Unchecked<double> powers)
         where T : unmanaged, ILanes<T>
     {
         // (1.5 + m)^0.852 for m within ±0.5.
@@ -35,7 +40,7 @@ internal static class LaneMath
         even = T.Fma(even, square, T.Of(-0.03958389781166182));
         odd = T.Fma(odd, square, T.Of(0.8023762927841265));
         even = T.Fma(even, square, T.Of(1.4126343182868157));
-        return T.Fma(odd, m, even) * Exp2(T.Of(0.852) * Exponent(x));
+        return T.Fma(odd, m, even) * T.ByExponent(x, powers);
     }
 
     /// <summary>2^y for y within ±1000.</summary>

@@ -63,4 +63,8 @@ internal readonly struct Lanes1(double value) : ILanes<Lanes1>
     [MethodImpl(Kernel.Inline)]
     public static Lanes1 ShiftExponentUp(Lanes1 a) =>
         new(BitConverter.UInt64BitsToDouble(BitConverter.DoubleToUInt64Bits(a._value) << 52));
+
+    [MethodImpl(Kernel.Inline)]
+    public static Lanes1 ByExponent(Lanes1 a, Unchecked<double> entries) =>
+        new(ExponentPowers.Of(entries, BitConverter.DoubleToUInt64Bits(a._value)));
 }

@@ -60,4 +60,7 @@ internal readonly struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
 
     [MethodImpl(Kernel.Inline)]
     public static Lanes2 ShiftExponentUp(Lanes2 a) => new((a._value.AsUInt64() << 52).AsDouble());
+
+    [MethodImpl(Kernel.Inline)]
+    public static Lanes2 ByExponent(Lanes2 a, Unchecked<double> entries) => new(ExponentPowers.Of(entries, a._value));
 }

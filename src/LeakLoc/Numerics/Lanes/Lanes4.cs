@@ -60,4 +60,7 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
 
     [MethodImpl(Kernel.Inline)]
     public static Lanes4 ShiftExponentUp(Lanes4 a) => new((a._value.AsUInt64() << 52).AsDouble());
+
+    [MethodImpl(Kernel.Inline)]
+    public static Lanes4 ByExponent(Lanes4 a, Unchecked<double> entries) => new(ExponentPowers.Of(entries, a._value));
 }

@@ -60,4 +60,7 @@ internal readonly struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
 
     [MethodImpl(Kernel.Inline)]
     public static Lanes8 ShiftExponentUp(Lanes8 a) => new((a._value.AsUInt64() << 52).AsDouble());
+
+    [MethodImpl(Kernel.Inline)]
+    public static Lanes8 ByExponent(Lanes8 a, Unchecked<double> entries) => new(ExponentPowers.Of(entries, a._value));
 }
