@@ -85,6 +85,22 @@ public sealed class BenchTests : IDisposable
         ShouldBeTheSame("killed", "whole");
     }
 
+    // Release 0.1.0 stored this study and wrote its trials.csv. It solved loops more closely than demand noise calls for.
+    [Fact]
+    public void A_study_of_a_looped_network_that_an_earlier_release_began_resumes()
+    {
+        string stored = Repository.PathOf("tests/LeakLoc.Tests/Studies/Version1/looped");
+        Directory.CreateDirectory(_folder.PathOf("cut"));
+        File.Copy(Path.Combine(stored, "study.json"), _folder.PathOf("cut/study.json"));
+        _folder.Write("cut/trials.bin", File.ReadAllBytes(Path.Combine(stored, "trials.bin"))[..^100]);
+
+        ToolRun.Done(Bench("--method least-squares --leak-flow 20..80L/s --trials 24 --resume", "cut"));
+
+        var (expected, resumed) = (CsvTable.Read(Path.Combine(stored, "trials.csv")), CsvTable.Read(_folder.PathOf("cut/trials.csv")));
+        resumed["found_id"].Should().Equal(expected["found_id"]);
+        resumed.Numbers("found_flow [L/s]").Should().Equal(expected.Numbers("found_flow [L/s]"), (a, b) => Math.Abs(a - b) <= 1e-4 * b);
+    }
+
     [Fact]
     public void Stored_trials_are_replaced_only_when_that_is_asked_for()
     {

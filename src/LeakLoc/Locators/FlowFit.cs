@@ -130,17 +130,12 @@ internal sealed class FlowFit
 
     public LeakRanking Rank(Signatures signatures, double[] scores, ScoreOrder order, double perfect, double roundOff, Warning[] warnings)
     {
-        int best = BestOf(scores, order);
-        Warning[] absurd = Flows[best] <= _absurdFlow ? []
+        var ranking = new LeakRanking(signatures.Places, scores, Flows, order) { Perfect = perfect, RoundOff = roundOff };
+        Warning[] absurd = ranking.Leaders()[0].Flow <= _absurdFlow ? []
             : [new Warning(
                 "The best fit needs a leak larger than the network's whole demand. "
                 + "It more likely fits an error of the model or of a logger.")];
-        return new(signatures.Places, scores, Flows, order)
-        {
-            Perfect = perfect,
-            RoundOff = roundOff,
-            Warnings = [.. signatures.Warnings, .. Warnings, .. absurd, .. warnings],
-        };
+        return new(ranking) { Warnings = [.. signatures.Warnings, .. Warnings, .. absurd, .. warnings] };
     }
 
     private static double Weight(LeakProblem problem, int instant, int sensor)
@@ -165,23 +160,6 @@ internal sealed class FlowFit
         }
 
         return squares;
-    }
-
-    [MethodImpl(Kernel.Hot)]
-    private static int BestOf(double[] scores, ScoreOrder order)
-    {
-        double sign = order == ScoreOrder.LowestFirst ? 1 : -1, least = double.PositiveInfinity;
-        int best = 0;
-        for (int place = 0; place < scores.Length; place++)
-        {
-            double key = double.IsNaN(scores[place]) ? double.MaxValue : sign * scores[place];
-            if (key < least)
-            {
-                (best, least) = (place, key);
-            }
-        }
-
-        return best;
     }
 
     private sealed record SquaresKey(Signatures Signatures, int[] Sensors)

@@ -35,6 +35,7 @@ public sealed class LeakRanking
     private readonly double? _confidence;
     private ImmutableArray<Candidate> _candidates;
     private SearchArea? _area;
+    private List<(int Place, double Flow)>? _leaders;
     private bool[]? _allowed;
 
     /// <summary>Ranks places by a score.</summary>
@@ -69,6 +70,7 @@ public sealed class LeakRanking
     {
         (Places, _scores, _flows, _order) = (other.Places, other._scores, other._flows, other._order);
         (_confidence, FlowIntervals, Positions) = (other._confidence, other.FlowIntervals, other.Positions);
+        (Perfect, RoundOff, _leaders) = (other.Perfect, other.RoundOff, other._allowed is null ? other._leaders : null);
     }
 
     /// <summary>The places that were ranked.</summary>
@@ -134,13 +136,15 @@ public sealed class LeakRanking
     internal LeakRanking Among(bool[] allowed)
     {
         var among = (LeakRanking)MemberwiseClone();
-        (among._allowed, among._candidates, among._area) = (allowed, default, null);
+        (among._allowed, among._candidates, among._area, among._leaders) = (allowed, default, null, null);
         return among;
     }
 
     /// <summary>The places tied for first, with their flows. Where one is clearly ahead, the rest are not ranked.</summary>
+    internal IReadOnlyList<(int Place, double Flow)> Leaders() => _leaders ??= FindLeaders();
+
     [MethodImpl(Kernel.Hot)]
-    internal List<(int Place, double Flow)> Leaders()
+    private List<(int Place, double Flow)> FindLeaders()
     {
         double least = double.PositiveInfinity, next = least, largest = 0;
         int best = 0;

@@ -215,6 +215,19 @@ public sealed class TextbookLocatorTests
     public void A_flow_beyond_the_whole_demand_is_doubted() =>
         new LeastSquaresLocator().Search(Main, Residuals(Sensors("A B C"), [-30, -30, -30])).Said().Should().Contain("whole demand");
 
+    // One logger is fitted perfectly anywhere. A needs three times the flow that C does, and the whole demand is 4 L/s.
+    [Theory]
+    [InlineData(-9, true)]
+    [InlineData(-11.3, true)]
+    [InlineData(-3, false)]
+    public void Among_tied_places_it_is_the_first_whose_flow_is_doubted(double residual, bool isDoubted)
+    {
+        var result = new LeastSquaresLocator().Search(Main, Residuals(Sensors("C"), [residual]), TwoLitres);
+
+        result.Ranking.Best.Id.Should().Be("A");
+        result.Said().Contains("whole demand", StringComparison.Ordinal).Should().Be(isDoubted);
+    }
+
     [Fact]
     public void Too_few_pressure_sensors_are_refused_with_a_remedy()
     {

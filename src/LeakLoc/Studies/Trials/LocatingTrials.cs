@@ -234,7 +234,7 @@ internal sealed class LocatingTrials
             Kind = places.Kind,
             Place = place,
             Ties = leaders.Count - 1,
-            AmongTied = leaders.Exists(leader => IsHit(leader.Place)),
+            AmongTied = leaders.Any(leader => IsHit(leader.Place)),
             Warned = !ranking.Warnings.IsDefaultOrEmpty,
             Distance = metres,
             Hops = hops,

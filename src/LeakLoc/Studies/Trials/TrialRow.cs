@@ -134,14 +134,26 @@ internal sealed record TrialRow(long Index, int Place, int Band, double Position
         }
     }
 
-    /// <summary>Whether two blocks have the same trials and verdicts, but for the last digits, in which machines may differ.</summary>
+    /// <summary>Whether two blocks have the same trials and verdicts, but for what depends on how closely a release solves.</summary>
     public static bool Agree(Block one, Block other, Legend legend)
     {
-        return Read(one, legend).SelectMany(Rounded).SequenceEqual(Read(other, legend).SelectMany(Rounded));
+        // As a share, and in m³/s.
+        const double Close = 1e-3, CloseFlow = 1e-6;
+        TrialRow[] rows = [.. Read(one, legend)], others = [.. Read(other, legend)];
+        return rows.SelectMany(Choices).SequenceEqual(others.SelectMany(Choices))
+            && rows.SelectMany(Flows).Zip(others.SelectMany(Flows))
+                .All(pair => pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= CloseFlow + (Close * pair.First));
 
-        static IEnumerable<object> Rounded(TrialRow row) => row.Verdicts.Select(verdict => (object)(
-            row.Place, (float)row.Flow, row.Start,
-            verdict with { Flow = (float)verdict.Flow, Distance = (float)verdict.Distance, AreaLength = (float)verdict.AreaLength }));
+        static IEnumerable<double> Flows(TrialRow row) => row.Verdicts.Select(verdict => verdict.Flow).Append(row.Flow);
+
+        // Among tied places, release 0.1.0 warned of the one that rounding put first.
+        static IEnumerable<object> Choices(TrialRow row) => row.Verdicts.Select(verdict => (object)(row.Place, row.Start, verdict with
+        {
+            Flow = 0,
+            Warned = verdict is { Warned: true, Ties: 0 },
+            Distance = (float)verdict.Distance,
+            AreaLength = (float)verdict.AreaLength,
+        }));
     }
 
     public void Write(BinaryWriter writer)
