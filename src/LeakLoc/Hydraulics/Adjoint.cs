@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 using MathNet.Numerics.LinearAlgebra;
@@ -233,7 +232,5 @@ internal sealed class Adjoint
         }
     }
 
-    private void SolveSymmetric(double[] right) =>
-        SparseFactor.Solve<Lanes1>(
-            _prepared.Pattern, _simulator.Step.Factor.As<Lanes1>(), MemoryMarshal.Cast<double, Lanes1>(right.AsSpan()));
+    private void SolveSymmetric(double[] right) => SparseFactor.Solve(_prepared.Pattern, _simulator.Step.Factor.Values, right);
 }

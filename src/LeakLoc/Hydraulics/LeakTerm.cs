@@ -31,7 +31,7 @@ internal sealed class LeakTerm(LaneState state, PipeFriction friction, int lane)
     public double Flow { get; private set; }
 
     /// <summary>The flow in the part of the pipe between the leak and the end node.</summary>
-    public double EndFlow { get; private set; }
+    public double EndFlow { get; set; }
 
     public bool OnPipe => Spec.Kind == PlaceKind.Pipe;
 

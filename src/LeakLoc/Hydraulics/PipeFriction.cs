@@ -29,7 +29,7 @@ internal sealed class PipeFriction : ILaneJob
     private readonly LaneArray _relativeRoughness;
     private readonly LaneArray _reynoldsPerFlow;
     private readonly ExponentPowers _powers = LaneMath.Powers0852;
-    private bool _hasBlocked;
+    private readonly List<(int Link, int Lane)> _blocked = [];
 
     public PipeFriction(PreparedNetwork prepared, LaneState state)
     {
@@ -50,6 +50,9 @@ internal sealed class PipeFriction : ILaneJob
             }
         }
     }
+
+    /// <summary>What has been given to <see cref="Block"/>.</summary>
+    public IReadOnlyList<(int Link, int Lane)> Blocked => _blocked;
 
     // Of the roughness, in a power law's resistance.
     private double RoughnessExponent => _formula == HeadLossFormula.HazenWilliams ? -1.852 : 2;
@@ -121,14 +124,13 @@ internal sealed class PipeFriction : ILaneJob
     [MethodImpl(Kernel.Hot)]
     public void ScaleRoughness(int lane, ReadOnlySpan<double> factors)
     {
-        var links = _prepared.Network.Links;
         int link = 0;
         foreach (var some in MemoryMarshal.Cast<double, Lanes4>(_formula == HeadLossFormula.DarcyWeisbach ? [] : factors))
         {
             var effects = Unsafe.BitCast<Lanes4, Vector256<double>>(LaneMath.Pow(some, Lanes4.Of(RoughnessExponent)));
             for (int i = 0; i < Lanes4.Width; i++, link++)
             {
-                if (links[link] is Pipe)
+                if (_prepared.IsPipe[link])
                 {
                     _resistance[link, lane] = _prepared.Resistance[link] * (factors[link] == 1 ? 1 : effects[i]);
                 }
@@ -149,16 +151,19 @@ internal sealed class PipeFriction : ILaneJob
     public void Block(int link, int lane)
     {
         _minorLoss[link, lane] = BlockingLoss;
-        _hasBlocked = true;
+        _blocked.Add((link, lane));
+
+        // Newton's method would only halve the old flow at each step, so it starts from that under a metre of head.
+        _state.Flow[link, lane] = Math.CopySign(1 / Math.Sqrt(BlockingLoss), _state.Flow[link, lane]);
     }
 
     /// <summary>Opens every blocked pipe.</summary>
     public void Unblock()
     {
-        if (_hasBlocked)
+        if (_blocked.Count > 0)
         {
             _minorLoss.Spread(_prepared.MinorLoss);
-            _hasBlocked = false;
+            _blocked.Clear();
         }
     }
 
@@ -265,7 +270,7 @@ internal sealed class PipeFriction : ILaneJob
         Unchecked<T> flow = new(_state.Flow.As<T>(), count), resistance = new(_resistance.As<T>(), count);
         Unchecked<T> conductance = new(_state.Conductance.As<T>(), count), correction = new(_state.Correction.As<T>(), count);
         var minorLoss = new Unchecked<T>(_minorLoss.As<T>(), count);
-        bool hazenWilliams = _formula == HeadLossFormula.HazenWilliams, hasMinorLoss = _prepared.HasMinorLoss || _hasBlocked;
+        bool hazenWilliams = _formula == HeadLossFormula.HazenWilliams, hasMinorLoss = _prepared.HasMinorLoss || _blocked.Count > 0;
         double exponent = hazenWilliams ? 1.852 : 2;
         T n = T.Of(exponent), least = T.Of(LeastGradient / exponent);
         var powers = _powers.Entries;

@@ -30,6 +30,7 @@ internal sealed class PreparedNetwork
             Elevation[node] = network.Nodes[node].Elevation;
         }
 
+        IsPipe = [.. network.Links.Select(link => link is Pipe)];
         Places = new LinkPlace[LinkCount];
         (Resistance, MinorLoss, FirstFlow) = (new double[LinkCount], new double[LinkCount], new double[LinkCount]);
         for (int link = 0; link < LinkCount; link++)
@@ -63,6 +64,9 @@ internal sealed class PreparedNetwork
     public SparsePattern Pattern { get; }
 
     public LinkPlace[] Places { get; }
+
+    /// <summary>Whether each link is a pipe. A loop over all links then need not fetch each one from memory.</summary>
+    public bool[] IsPipe { get; }
 
     public double[] Elevation { get; }
 

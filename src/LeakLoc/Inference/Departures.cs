@@ -22,6 +22,7 @@ internal sealed class Departures
 
     private readonly Linearization _linearization;
     private readonly InstantGroups _groups;
+    private readonly Memo _singles = new();
 
     /// <param name="linearization">The instants.</param>
     /// <param name="residuals">Their residuals, which become the departures.</param>
@@ -65,15 +66,7 @@ internal sealed class Departures
 
     private Window? WindowOf(int[] members)
     {
-        var weights = new Dictionary<int, double>();
-        foreach (int member in members)
-        {
-            int[] group = _groups.Members[_groups.GroupOf[member]];
-            weights[member] = weights.GetValueOrDefault(member) + (1.0 / members.Length);
-            double total = group.Sum(Share);
-            Array.ForEach(group, other => weights[other] = weights.GetValueOrDefault(other) - (Share(other) / total / members.Length));
-        }
-
+        var weights = WeightsOf(members);
         double[] factors = [.. new[] { Persistence.Instant, Persistence.Hours, Persistence.Day }.Select(Variance)];
         double contrast = factors[0] * members.Length;
         if (contrast < LeastContrast)
@@ -82,33 +75,17 @@ internal sealed class Departures
         }
 
         double[] values = Values.RowsAt(members).TransposedTimes([.. members.Select(_ => 1.0 / members.Length)]);
-        // Every instant of a group is in its mean, and each has responses of its own.
-        double squares = weights.Values.Sum(weight => weight * weight);
-        var grams = new Dictionary<ErrorShape, Matrix>();
-        var curvature = new Matrix(values.Length, values.Length);
-        var byRepresentative = new Dictionary<int, double>();
-        foreach (var (instant, weight) in weights)
-        {
-            int representative = _groups.RepresentativeOf[instant];
-            byRepresentative[representative] = byRepresentative.GetValueOrDefault(representative) + (weight * weight);
-        }
 
-        foreach (var (instant, square) in byRepresentative)
-        {
-            foreach (var (shape, gram) in _linearization.Grams[instant])
-            {
-                (grams.GetValueOrDefault(shape) ?? (grams[shape] = new Matrix(values.Length, values.Length)))
-                    .AddScaled(square / squares, gram);
-            }
-
-            curvature = _linearization.Curvatures[instant] is { } own ? curvature.AddScaled(square, own) : curvature;
-        }
+        // Single instants with the same representative and share have the same covariances, so the first of them stands for all.
+        int? first = members is [int only]
+            ? _groups.Members[_groups.GroupOf[only]].First(other =>
+                _groups.RepresentativeOf[other] == _groups.RepresentativeOf[only] && Share(other) == Share(only))
+            : null;
+        var (grams, curvature) = first is int alike ? _singles.Get(alike, () => CovariancesOf(WeightsOf([alike]))) : CovariancesOf(weights);
 
         // A group of n instants has only n − 1 departures of its own.
         return new Window(
             members, new GaussianBlock(values, curvature, [.. Term.OfRandom(grams, persistence => factors[(int)persistence])], contrast));
-
-        double Share(int instant) => 1 / (_linearization.Point.InstantScales?[instant] ?? 1);
 
         double Variance(Persistence persistence)
         {
@@ -127,6 +104,48 @@ internal sealed class Departures
             return Math.Max(sum, 0);
         }
     }
+
+    private double Share(int instant) => 1 / (_linearization.Point.InstantScales?[instant] ?? 1);
+
+    // Each instant's weight in the mean departure of some.
+    private Dictionary<int, double> WeightsOf(int[] members)
+    {
+        var weights = new Dictionary<int, double>();
+        foreach (int member in members)
+        {
+            int[] group = _groups.Members[_groups.GroupOf[member]];
+            weights[member] = weights.GetValueOrDefault(member) + (1.0 / members.Length);
+            double total = group.Sum(Share);
+            Array.ForEach(group, other => weights[other] = weights.GetValueOrDefault(other) - (Share(other) / total / members.Length));
+        }
+
+        return weights;
+    }
+
+    // Every instant of a group is in its mean, and each has its representative's responses.
+    private Covariances CovariancesOf(Dictionary<int, double> weights)
+    {
+        double squares = weights.Values.Sum(weight => weight * weight);
+        var sums = new Covariances([], new Matrix(_groups.Sensors, _groups.Sensors));
+        foreach (var (instant, square) in weights.AggregateBy(
+            each => _groups.RepresentativeOf[each.Key], 0.0, (sum, each) => sum + (each.Value * each.Value)))
+        {
+            foreach (var (shape, gram) in _linearization.Grams[instant])
+            {
+                (sums.Grams.GetValueOrDefault(shape) ?? (sums.Grams[shape] = new Matrix(gram.Rows, gram.Columns)))
+                    .AddScaled(square / squares, gram);
+            }
+
+            if (_linearization.Curvatures[instant] is { } own)
+            {
+                sums.Curvature.AddScaled(square, own);
+            }
+        }
+
+        return sums;
+    }
+
+    private sealed record Covariances(Dictionary<ErrorShape, Matrix> Grams, Matrix Curvature);
 }
 
 /// <summary>Some instants, and their mean departure with its covariance.</summary>

@@ -36,13 +36,15 @@ internal sealed class Evidence
     private const int LeastMostPositions = 5;
     private const int AffordablePoints = 8000;
 
-    private const int ColumnsAtOnce = 384;
-
-    private readonly Matrix _linear;
-    private readonly List<double[]> _simulated = [];
     private readonly double _scale;
-    private readonly Lazy<(Matrix Projection, Matrix OfLinear)> _sketches;
-    private readonly Dictionary<(Hypothesis, (int, int)), EventPoint[]> _points = [];
+    private readonly int _mostPositions;
+
+    // The columns of a random projection, and then the residuals.
+    private readonly Matrix _directions;
+    private readonly WhitenedSignatures _linear;
+    private readonly List<(double[] Whitened, double[] Projection)> _simulated = [];
+    private readonly EventPoint[]?[] _points;
+    private readonly Dictionary<(int, int, double), double[]> _signatures = [];
     private readonly Dictionary<(int, int, double), double[]> _products = [];
 
     /// <param name="model">The observations.</param>
@@ -54,9 +56,11 @@ internal sealed class Evidence
     {
         (Signatures, Sizes, Threads, _scale) = (signatures, sizes, threads, 1 / Math.Sqrt(overdispersion));
         Covariance = model.CovarianceAt(sizes);
-        _linear = Covariance.WhitenRows(signatures.Linear, _scale, threads);
-        _sketches = new(Project, isThreadSafe: false);
         Residuals = Whiten(model.Observations.Values);
+        _directions = Directions(Residuals);
+        _linear = new WhitenedSignatures(signatures, Covariance, _scale, _directions, threads);
+        _points = new EventPoint[signatures.Catalog.All.Length][];
+        _mostPositions = Math.Clamp(AffordablePoints / Math.Max(_points.Length, 1), LeastMostPositions, MostPositions);
         LogLikelihood = sizes.LogPrior - (Dense.Dot(Residuals, Residuals) / 2)
             + ((model.Departures.LogLikelihood(sizes, threads) - (Covariance.LogDeterminant / 2)) / overdispersion);
     }
@@ -75,7 +79,7 @@ internal sealed class Evidence
     /// <summary>The logarithm of the density of the observations and the sizes, if nothing has happened.</summary>
     public double LogLikelihood { get; }
 
-    public int ColumnCount => _linear.Rows + Signatures.SimulatedColumns.Count;
+    private int LinearCount => Signatures.Linear.Count;
 
     public double[] Whiten(double[] observations)
     {
@@ -88,27 +92,15 @@ internal sealed class Evidence
     public Matrix Alphas(Matrix whitened) =>
         new Matrix(whitened.Rows, whitened.Columns).AddProduct(1 / _scale, whitened, Covariance.Whitener);
 
-    public ReadOnlySpan<double> Column(int column)
-    {
-        while (_linear.Rows + _simulated.Count <= column)
-        {
-            _simulated.Add(Whiten(Signatures.SimulatedColumns[_simulated.Count]));
-        }
+    /// <summary>A whitened column in a random projection, which keeps the distances between columns about as they are.</summary>
+    public ReadOnlySpan<double> Sketch(int column) => Projection(column)[..SketchLength];
 
-        return column < _linear.Rows ? _linear[column] : _simulated[column - _linear.Rows];
-    }
-
-    /// <summary>A column in a random projection, which keeps the distances between columns about as they are.</summary>
-    public ReadOnlySpan<double> Sketch(int column) =>
-        column < _linear.Rows ? _sketches.Value.OfLinear[column] : _sketches.Value.Projection.TransposedTimes(Column(column));
-
-    /// <summary>A point's whitened signature.</summary>
+    /// <summary>A point's whitened signature. The caller does not change it.</summary>
     public double[] Signature(EventPoint point)
     {
-        double[] signature = new double[Residuals.Length];
-        Dense.AddScaled(signature, 1 - point.Position, Column(point.Ends.Start));
-        Dense.AddScaled(signature, point.Position, Column(point.Ends.End));
-        return signature;
+        var key = (point.Ends.Start, point.Ends.End, point.Position);
+        return _signatures.TryGetValue(key, out double[]? known) ? known
+            : _signatures[key] = Whiten(Signatures.Blend(point.Ends, 1, point.Position));
     }
 
     /// <summary>The product of a point's whitened signature with every column.</summary>
@@ -116,20 +108,23 @@ internal sealed class Evidence
     {
         var key = (point.Ends.Start, point.Ends.End, point.Position);
         double[] known = _products.GetValueOrDefault(key, []);
-        if (known.Length < ColumnCount)
+        int first = known.Length;
+        int count = LinearCount + Signatures.SimulatedColumns.Count;
+        if (first < count)
         {
             double[] signature = Signature(point);
-            int first = known.Length;
-            Array.Resize(ref known, ColumnCount);
+            Array.Resize(ref known, count);
             if (first == 0)
             {
-                double[] products = known;
-                ForLinear((row, columns) => columns.Times(signature, products.AsSpan(row)));
+                // (W·s)ᵀ·w = sᵀ·(Wᵀ·w), so no other signature need be whitened.
+                double[] alpha = Covariance.SolveWhitened(signature);
+                Dense.Scale(alpha, _scale);
+                Signatures.Linear.AddProducts(alpha, known, Threads);
             }
 
-            for (int column = Math.Max(first, _linear.Rows); column < known.Length; column++)
+            for (int column = Math.Max(first, LinearCount); column < count; column++)
             {
-                known[column] = Dense.Dot(signature, Column(column));
+                known[column] = Dense.Dot(signature, Simulated(column).Whitened);
             }
 
             _products[key] = known;
@@ -139,52 +134,61 @@ internal sealed class Evidence
     }
 
     /// <summary>The point of an event, at its own position.</summary>
-    public EventPoint PointOf(Event happened) =>
-        PointsOf(happened.Hypothesis, Signatures.EndsOf(happened.Hypothesis), happened.Position)[0];
+    public EventPoint PointOf(Event happened) => PointsOf(happened.Hypothesis, happened.Position)[0];
 
     /// <summary>A hypothesis at positions close enough to integrate over.</summary>
     public EventPoint[] PointsOf(Hypothesis hypothesis)
     {
-        var key = (hypothesis, Signatures.EndsOf(hypothesis));
-        return _points.TryGetValue(key, out var known) ? known : _points[key] = PointsOf(hypothesis, key.Item2, null);
+        ref var known = ref _points[Signatures.Catalog.IndexOf(hypothesis)];
+        return known is not null && known[0].Ends == Signatures.EndsOf(hypothesis) ? known : known = PointsOf(hypothesis, null);
     }
 
-    private (Matrix Projection, Matrix OfLinear) Project()
+    private static Matrix Directions(double[] residuals)
     {
-        var projection = new Matrix(Residuals.Length, SketchLength);
+        var directions = new Matrix(residuals.Length, SketchLength + 1);
         var random = new RandomStream(seed: 0, trial: 0, purpose: 0);
-        for (int row = 0; row < projection.Rows; row++)
+        for (int row = 0; row < directions.Rows; row++)
         {
-            random.Fill(projection[row], normal: true);
+            random.Fill(directions[row][..SketchLength], normal: true);
+            Dense.Scale(directions[row], 1 / Math.Sqrt(SketchLength));
+            directions[row, SketchLength] = residuals[row];
         }
 
-        projection.Scale(1 / Math.Sqrt(SketchLength));
-        var sketches = new Matrix(_linear.Rows, SketchLength);
-        ForLinear((row, columns) => sketches.Block(row, 0, columns.Rows, SketchLength).AddProduct(1, columns, projection));
-        return (projection, sketches);
+        return directions;
     }
 
-    // Shares the linear signatures between the threads, in blocks that are given with their first column's number.
-    private void ForLinear(Action<int, Matrix> body) => ParallelLoop.ForParts(
-        _linear.Rows, ColumnsAtOnce, Threads, (first, count) => body(first, _linear.Block(first, 0, count, _linear.Columns)));
-
-    private EventPoint[] PointsOf(Hypothesis hypothesis, (int Start, int End) ends, double? at)
+    private (double[] Whitened, double[] Projection) Simulated(int column)
     {
+        while (LinearCount + _simulated.Count <= column)
+        {
+            double[] whitened = Whiten(Signatures.SimulatedColumns[_simulated.Count]);
+            _simulated.Add((whitened, _directions.TransposedTimes(whitened)));
+        }
+
+        return _simulated[column - LinearCount];
+    }
+
+    private ReadOnlySpan<double> Projection(int column) => column < LinearCount ? _linear.Projections[column] : Simulated(column).Projection;
+
+    private double Product(int column, int other) => Dense.Dot(Simulated(column).Whitened, Simulated(other).Whitened);
+
+    private EventPoint[] PointsOf(Hypothesis hypothesis, double? at)
+    {
+        int index = Signatures.Catalog.IndexOf(hypothesis);
+        var ends = Signatures.EndsOf(hypothesis);
         var sizes = Signatures.SizesOf(hypothesis);
-        ReadOnlySpan<double> start = Column(ends.Start), end = Column(ends.End);
-        double startSquare = Dense.Dot(start, start);
-        double startSlope = Dense.Dot(start, Residuals);
-        bool isPoint = ends.Start == ends.End;
-        double endSquare = isPoint ? startSquare : Dense.Dot(end, end);
-        double endSlope = isPoint ? startSlope : Dense.Dot(end, Residuals);
-        double cross = isPoint ? startSquare : Dense.Dot(start, end);
+        bool isLinear = ends.Start < LinearCount;
+        double startSquare = isLinear ? _linear.Squares[ends.Start] : Product(ends.Start, ends.Start);
+        double endSquare = isLinear ? _linear.Squares[ends.End] : Product(ends.End, ends.End);
+        double cross = ends.Start == ends.End ? startSquare : isLinear ? _linear.EndProducts[index] : Product(ends.Start, ends.End);
+        double startSlope = Projection(ends.Start)[SketchLength];
+        double endSlope = Projection(ends.End)[SketchLength];
 
         double apart = Math.Sqrt(Math.Max(startSquare + endSquare - (2 * cross), 0));
         double size = Math.Abs(Math.Min(sizes.Best(startSquare, startSlope), sizes.Best(endSquare, endSlope)));
-        int most = Math.Clamp(AffordablePoints / Math.Max(Signatures.Catalog.All.Length, 1), LeastMostPositions, MostPositions);
-        int count = at is null ? (int)Math.Clamp(Math.Ceiling(PositionsPerDeviation * size * apart), 1, most) : 1;
+        int count = at is null ? (int)Math.Clamp(Math.Ceiling(PositionsPerDeviation * size * apart), 1, _mostPositions) : 1;
         var slot = Signatures.SlotOf(hypothesis);
-        double logPrior = Signatures.Catalog.LogPriors[Signatures.Catalog.IndexOf(hypothesis)] + slot.LogEvidence - Math.Log(count);
+        double logPrior = Signatures.Catalog.LogPriors[index] + slot.LogEvidence - Math.Log(count);
         var points = new EventPoint[count];
         for (int i = 0; i < count; i++)
         {

@@ -54,13 +54,17 @@ internal sealed class FitPass
             double[]? scales = Spikes.Scales(Linearization);
             var residuals = settings.Baseline?.Misfit.TakeOff(Linearization, areOwn: false) ?? Linearization.Residuals;
             long onset = settings.IsBaseline ? 0 : OnsetEstimate.Of(Linearization, residuals, scales);
-            Linearization = scales is null && onset == 0 ? Linearization
-                : LinearizeAt(point with { InstantScales = scales, Onset = onset });
+            if (scales is not null || onset > 0)
+            {
+                Release();
+                Linearization = LinearizeAt(point with { InstantScales = scales, Onset = onset });
+            }
         }
         else if (before.IsCoarse && point.InstantScales is { } suspected && Spikes.Scales(Linearization) is var scales
             && suspected.Where((scale, i) => scale > 1 && !(scales?[i] > 1)).Any())
         {
             // Those spikes were the events' doing.
+            Release();
             Linearization = LinearizeAt(point with { InstantScales = scales });
         }
 
@@ -147,6 +151,9 @@ internal sealed class FitPass
 
     /// <summary>All that the next pass needs of this one, whose matrices can then go.</summary>
     public Handover HandOn() => new(Linearization.Point, Linearization.Groups, IsCoarse, _misfit, _scan);
+
+    /// <summary>Lets a later pass have this one's largest matrices. Only what <see cref="HandOn"/> gives may be used afterwards.</summary>
+    public void Release() => Linearization.Responses.Dispose();
 
     /// <summary>C⁻¹ times what those events leave of the observations.</summary>
     public double[] Alpha()

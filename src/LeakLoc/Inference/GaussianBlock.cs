@@ -8,11 +8,12 @@ namespace LeakLoc.Inference;
 /// <param name="Factor">The factor.</param>
 internal readonly record struct Term(int Source, TermKernel Kernel, double Factor = 1)
 {
-    /// <summary>The terms of the sources that last a day at most, from their shapes' F·Fᵀ and a factor for each persistence.</summary>
+    /// <summary>The terms of the sources that last a day at most, from one instant's grams and a factor for each persistence.</summary>
     public static IEnumerable<Term> OfRandom(Dictionary<ErrorShape, Matrix> grams, Func<Persistence, double> factor) =>
         from each in ErrorSources.All.Index()
         where each.Item.Persistence <= Persistence.Day && grams.ContainsKey(each.Item.Shape)
-        select new Term(each.Index, grams[each.Item.Shape], factor(each.Item.Persistence));
+        let form = each.Item.Shape.IsPerSensor ? KernelForm.WithinSensors : KernelForm.Full
+        select new Term(each.Index, new TermKernel(grams[each.Item.Shape], form), factor(each.Item.Persistence));
 
     /// <summary>What the kernel is multiplied by at some sizes.</summary>
     public double Variance(VarianceComponents sizes) => sizes[Source] * sizes[Source] * Factor;

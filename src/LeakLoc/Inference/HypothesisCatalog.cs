@@ -4,48 +4,64 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
 
+/// <summary>Those of a kind's <see cref="EventKind.Columns"/> that some hypothesis uses, each with its <see cref="EventKind.SignOf"/>.</summary>
+internal sealed record KindColumns(EventKind Kind, int[] Indices, double[] Signs);
+
 /// <summary>All hypotheses of one search, with their priors and their places among one set of columns. Immutable.</summary>
 internal sealed class HypothesisCatalog
 {
     // A kind with very few places does not put all its chance on them.
     private const int LeastPlaces = 4;
 
-    private readonly Dictionary<Hypothesis, int> _indexOf;
+    private readonly Dictionary<EventKind, Hypothesis[]> _byKind = [];
 
     /// <param name="context">The network and sensors.</param>
     /// <param name="throughout">The catalog whose hypotheses this one has too, each with a late twin; null for none that are late.</param>
     private HypothesisCatalog(SearchContext context, HypothesisCatalog? throughout)
     {
+        HasOnset = throughout is not null;
         Kinds = throughout is null
             ? [.. EventKind.All.Where(kind => kind.ExpectedIn(context) > 0)]
             : [.. throughout.Kinds, .. throughout.Kinds.Select(kind => new LateEvents(kind))];
-        var byKind = Kinds.Select(kind => (kind.IsLate || throughout is null ? kind.Hypotheses(context)
-            : throughout.All.Where(each => each.Kind == kind)).ToArray()).ToList();
-        All = [.. byKind.SelectMany(hypotheses => hypotheses)];
-        _indexOf = All.Index().ToDictionary(each => each.Item, each => each.Index);
-        Columns = [.. All.SelectMany(hypothesis =>
-            new[] { (hypothesis.Kind, hypothesis.Columns.Start), (hypothesis.Kind, hypothesis.Columns.End) }).Distinct()];
-        var columnOf = Columns.Index().ToDictionary(each => each.Item, each => each.Index);
-        Ends = [.. All.Select(hypothesis =>
-            (columnOf[(hypothesis.Kind, hypothesis.Columns.Start)], columnOf[(hypothesis.Kind, hypothesis.Columns.End)]))];
+        List<Hypothesis> all = [];
+        List<(int Start, int End)> ends = [];
+        List<KindColumns> columns = [];
+        foreach (var kind in Kinds)
+        {
+            Hypothesis[] own = _byKind[kind] = kind.IsLate || throughout is null
+                ? [.. kind.Hypotheses(context).Select((each, i) => each.As(kind, all.Count + i))]
+                : throughout._byKind[kind];
+            int[] used = [.. own.SelectMany(each => new[] { each.Columns.Start, each.Columns.End }).Distinct().Order()];
+            int first = columns.Sum(each => each.Indices.Length);
+            all.AddRange(own);
+            ends.AddRange(own.Select(each =>
+                (first + Array.BinarySearch(used, each.Columns.Start), first + Array.BinarySearch(used, each.Columns.End))));
+            columns.Add(new KindColumns(kind, used, Array.ConvertAll(used, column => kind.SignOf(context, column))));
+        }
+
+        (All, Ends, Columns) = ([.. all], [.. ends], throughout?.Columns ?? [.. columns]);
         LogPriors =
         [
-            .. from hypotheses in byKind
-               let total = hypotheses.Sum(each => each.Weight)
-               from each in hypotheses
-               select Math.Log(
-                   each.Kind.ExpectedIn(context) * each.Weight / (each.Kind.Cause == Cause.Leak ? total : Math.Max(total, LeastPlaces))),
+            .. from kind in Kinds
+               let total = _byKind[kind].Sum(each => each.Weight)
+               let expected = kind.ExpectedIn(context)
+               from each in _byKind[kind]
+               select Math.Log(expected * each.Weight / (kind.Cause == Cause.Leak ? total : Math.Max(total, LeastPlaces))),
         ];
     }
 
+    /// <summary>Whether the second half of the kinds, hypotheses and columns are late twins of the first.</summary>
+    public bool HasOnset { get; }
+
     public ImmutableArray<EventKind> Kinds { get; }
 
+    /// <summary>In the order of their <see cref="Hypothesis.Number"/>.</summary>
     public ImmutableArray<Hypothesis> All { get; }
 
-    /// <summary>The columns that any hypothesis uses, by their kind and their index there.</summary>
-    public (EventKind Kind, int Column)[] Columns { get; }
+    /// <summary>The columns of the kinds that are not late, in the order in which they are numbered.</summary>
+    public KindColumns[] Columns { get; }
 
-    /// <summary>Each hypothesis's ends among those.</summary>
+    /// <summary>Each hypothesis's ends among all columns.</summary>
     public (int Start, int End)[] Ends { get; }
 
     /// <summary>
@@ -56,5 +72,11 @@ internal sealed class HypothesisCatalog
     public static HypothesisCatalog Of(SearchContext context, bool withOnset = false) =>
         context.Memo.Get((typeof(HypothesisCatalog), withOnset), () => new HypothesisCatalog(context, withOnset ? Of(context) : null));
 
-    public int IndexOf(Hypothesis hypothesis) => _indexOf[hypothesis];
+    /// <summary>The hypotheses of one kind. The caller does not change them.</summary>
+    public Hypothesis[] OfKind(EventKind kind) => _byKind.GetValueOrDefault(kind, []);
+
+    /// <exception cref="ArgumentException">The hypothesis is another search's.</exception>
+    public int IndexOf(Hypothesis hypothesis) => hypothesis.Number < All.Length && All[hypothesis.Number] == hypothesis
+        ? hypothesis.Number
+        : throw new ArgumentException("The hypothesis is not in this catalog.", nameof(hypothesis));
 }

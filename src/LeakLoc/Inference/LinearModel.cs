@@ -150,7 +150,9 @@ internal sealed class LinearModel
             double scale = Linearization.Point.InstantScales?[instant] ?? 1;
             for (int sensor = 0; sensor < weights.Length; sensor++)
             {
-                Dense.AddProduct(sum[groups.Row(sensor, instant)], weights[sensor] * scale, weights, covariance[sensor]);
+                // A single column is the diagonal.
+                var part = covariance.Columns == 1 ? sensor..(sensor + 1) : Range.All;
+                Dense.AddProduct(sum[groups.Row(sensor, instant)][part], weights[sensor] * scale, weights.AsSpan(part), covariance[sensor]);
             }
         }
 

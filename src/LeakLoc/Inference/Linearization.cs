@@ -22,6 +22,7 @@ internal sealed class Linearization
     private readonly Matrix _predicted;
     private readonly Matrix _zoneDemands;
     private readonly Matrix _unmodelled;
+    private readonly Matrix _rootsByGroup;
     private readonly double[] _leakFlows;
     private readonly Event[] _holes;
 
@@ -49,12 +50,9 @@ internal sealed class Linearization
         _leakFlows = new double[point.Events.Length];
 
         _records = [.. groups.Records.Select((_, record) => new SweptRecord(context, groups, record))];
-        var momentary = new ResponseSet(context, context.Layout.Sensors, 1, withLeaks: false) { Factors = point.Factors };
-        foreach (var record in _records)
-        {
-            Linearize(record, momentary, threads);
-        }
-
+        _rootsByGroup = new Matrix(groups.Count, MeanRoots.Length);
+        Array.ForEach(_records, record => Linearize(record, threads));
+        _rootsByGroup.AddTransposedTimes([.. groups.Members.Select(_ => 1.0 / instants)], MeanRoots);
         double[] inverseRoots = [.. MeanRoots.Select(root => 1 / root)];
         for (int row = 0; row < Responses.Rows; row++)
         {
@@ -80,7 +78,10 @@ internal sealed class Linearization
     /// <summary>Measured minus g, by instant and sensor; zero where there is no reading.</summary>
     public Matrix Residuals { get; }
 
-    /// <summary>At each instant, F·Fᵀ for each shape that a random error has. Instants share their representative's.</summary>
+    /// <summary>
+    /// At each instant, F·Fᵀ for each shape that a random error has, or only its diagonal as a column if the shape is
+    /// <see cref="ErrorShape.IsPerSensor"/>. Instants share their representative's.
+    /// </summary>
     public Dictionary<ErrorShape, Matrix>[] Grams { get; }
 
     /// <summary>At each instant, the covariance of what is not linear in the demand noise; null without such noise.</summary>
@@ -129,7 +130,7 @@ internal sealed class Linearization
                         results[set].Difference = null;
                     }
                 }
-            }, _cancellation);
+            }, _cancellation, Failure is null ? record.Guide : null);
         }
 
         return results;
@@ -144,7 +145,7 @@ internal sealed class Linearization
         var record = _records[Groups.Instants[instants[0]].Record];
         var (timeline, inflows) = record.At(instants);
         var scenario = With(point.Calibrated(Context) with { Inflows = inflows }, point.Events);
-        var momentary = new ResponseSet(Context, Context.Layout.Sensors, 1, withLeaks: false);
+        using var momentary = new ResponseSet(Context, Context.Layout.Sensors, 1, withLeaks: false, isMomentary: true);
         var grams = new Dictionary<ErrorShape, Matrix>[instants.Length];
         var run = ResponseSweep.Run(Context, timeline, scenario, withErrors: true, sweep =>
         {
@@ -198,7 +199,7 @@ internal sealed class Linearization
     private Scenario With(Scenario scenario, ImmutableArray<Event> events) =>
         events.Aggregate(scenario, (sum, each) => each.AddTo(Context, sum, Point.Onset));
 
-    private void Linearize(SweptRecord record, ResponseSet momentary, int threads)
+    private void Linearize(SweptRecord record, int threads)
     {
         var scenario = ScenarioOf(record, Point.Events);
         double noise = Point.Sizes[ErrorSources.DemandNoise];
@@ -207,7 +208,7 @@ internal sealed class Linearization
         ScenarioResult? others = null;
         Action[] runs =
         [
-            () => sweep = Sweep(record, scenario, momentary),
+            .. record.Shares(threads).Select(wants => (Action)(() => sweep = Sweep(record, scenario, wants))),
             () => curvature = noise > 0 ? new DemandCurvature(Context, record.Timeline, scenario, noise, _cancellation) : null,
             () => others = record.Others.Length > 0 ? SolveOthers(record, scenario) : null,
         ];
@@ -244,21 +245,25 @@ internal sealed class Linearization
             timeline, [scenario with { Inflows = inflows }], row => run.Lanes[0].ZoneDemands.CopyTo(_zoneDemands[record.Others[row]]))[0];
     }
 
-    private ScenarioResult Sweep(SweptRecord record, Scenario scenario, ResponseSet momentary)
+    // Each share of the instants writes to rows of its own, and all give the same result.
+    private ScenarioResult Sweep(SweptRecord record, Scenario scenario, Func<int, bool> wants)
     {
+        using var momentary = new ResponseSet(Context, Context.Layout.Sensors, 1, withLeaks: false, isMomentary: true)
+        {
+            Factors = Point.Factors,
+        };
         return ResponseSweep.Run(Context, record.Timeline, scenario, withErrors: true, sweep =>
         {
-            if (record.Members[sweep.Instant] is [int first, ..] members)
-            {
-                int instant = Groups.RepresentativeOf[first];
-                var at = record.InstantOf(sweep, instant);
-                double[] roots = OrificeShape.Roots(Context, sweep.Simulator, Context.Options.LeakType ?? LeakType.Orifice);
-                double[] swing = BackgroundLeakageShape.Swing(Context, _calibrated.Outflow, roots);
-                AddResponses(members, at, roots, momentary);
-                sweep.ZoneDemands.CopyTo(_zoneDemands[instant]);
-                sweep.Persistent.Leak.Block(0, 0, Groups.Sensors, swing.Length).Times(swing).CopyTo(_unmodelled[instant]);
-            }
-        }, _cancellation);
+            int[] members = record.Members[sweep.Instant];
+            int instant = Groups.RepresentativeOf[members[0]];
+            var at = record.InstantOf(sweep, instant);
+            double[] roots = OrificeShape.Roots(Context, sweep.Simulator, Context.Options.LeakType ?? LeakType.Orifice);
+            double[] swing = BackgroundLeakageShape.Swing(Context, _calibrated.Outflow, roots);
+            AddResponses(members, at, roots, momentary);
+            record.Guide?.Note(sweep.Instant, sweep.Simulator);
+            sweep.ZoneDemands.CopyTo(_zoneDemands[instant]);
+            sweep.Persistent.Leak.Block(0, 0, Groups.Sensors, swing.Length).Times(swing).CopyTo(_unmodelled[instant]);
+        }, _cancellation, wants);
     }
 
     private int[] PresentAt(int instant, ResponseSweep sweep) =>
@@ -268,23 +273,24 @@ internal sealed class Linearization
     private Dictionary<ErrorShape, Matrix> GramsAt(SweptInstant at, int[] present, ResponseSet momentary)
     {
         momentary.ClearMomentary();
-        Array.ForEach(present, sensor => momentary.Add(sensor, 1, at, sensor, momentary: true));
+        Array.ForEach(present, sensor => momentary.Add(sensor, 1, at, sensor));
         return ErrorSources.All.Where(source => source.Persistence <= Persistence.Day && Point.Sizes[source] > 0)
             .Select(source => source.Shape).Distinct().Select(shape => (Shape: shape, Loadings: new Loadings(shape, momentary)))
-            .Where(each => !each.Loadings.IsZero).ToDictionary(each => each.Shape, each => each.Loadings.Gram());
+            .Where(each => !each.Loadings.IsZero)
+            .ToDictionary(each => each.Shape, each => each.Shape.IsPerSensor ? each.Loadings.WithinSensors(null) : each.Loadings.Gram());
     }
 
     private void AddResponses(int[] members, SweptInstant at, double[] roots, ResponseSet momentary)
     {
         var sweep = at.Sweep;
         int instant = Groups.RepresentativeOf[members[0]];
-        Dense.AddScaled(MeanRoots, (double)members.Length / Groups.Instants.Length, roots);
+        Dense.AddScaled(_rootsByGroup[Groups.GroupOf[instant]], members.Length, roots);
         int[] present = PresentAt(instant, sweep);
         Grams[instant] = GramsAt(at, present, momentary);
 
         var zones = DemandShape.Zones.Loadings(momentary);
         _zoneResponses[instant] = sweep.MomentaryDemand == sweep.Persistent.Demand ? zones
-            : new Partition(Context.Zones.Of).Sum(sweep.Persistent.Demand);
+            : Context.Zones.Partition.Sum(sweep.Persistent.Demand);
         double[] harmonics = new double[DailyHarmonics.Count];
         foreach (int member in members)
         {

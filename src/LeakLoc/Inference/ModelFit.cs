@@ -98,10 +98,13 @@ internal static class ModelFit
                 hasSettled = true;
             }
 
-            // A pass holds many matrices, so it is kept only where it may be wanted. Evidence with slots is relative to its own point.
-            last = count >= 3 && !pass.Signatures.HasSlots ? (pass, next) : null;
             if (isLast || hasSettled)
             {
+                if (last?.Pass != pass)
+                {
+                    last?.Pass.Release();
+                }
+
                 if (settings is { Baseline: null, IsBaseline: false })
                 {
                     pass.WeighCommonFactors();
@@ -110,6 +113,14 @@ internal static class ModelFit
                 // What the linear model misses far from its point is the same in a case that is linearized there too, and cancels.
                 return (pass, settings is { IsBaseline: true, Context.Calibrated: null } && step > SettledBaselineStep
                     ? next with { Errors = pass.Linearization.Point.Errors } : next);
+            }
+
+            // A pass holds many matrices, so it is kept only where it may be wanted. Evidence with slots is relative to its own point.
+            last?.Pass.Release();
+            last = count >= 3 && !pass.Signatures.HasSlots ? (pass, next) : null;
+            if (last is null)
+            {
+                pass.Release();
             }
 
             (point, before, pass) = (next, pass.HandOn(), null);

@@ -48,7 +48,9 @@ internal static class PlaceScan
         double floor = double.NegativeInfinity)
     {
         double[][] rows = Array.ConvertAll(background.Points, evidence.Products);
-        Hypothesis[] places = [.. evidence.Signatures.Catalog.All.Where(each => each.Kind == kind)];
+        Hypothesis[] places = evidence.Signatures.Catalog.OfKind(kind);
+        Hypothesis[] taken = kind.Cause == Cause.Leak ? [] : Array.ConvertAll(background.Points, point => point.Hypothesis);
+        int[] filled = [.. background.Points.Select(point => point.Slot).Where(slot => slot > 0)];
         EventPoint[][] points = Array.ConvertAll(places, place => IsPossible(place) ? evidence.PointsOf(place) : []);
         var fits = new PlaceFit[places.Length];
         ParallelLoop.ForParts(places.Length, PlacesAtOnce, evidence.Threads, (first, count) =>
@@ -61,8 +63,7 @@ internal static class PlaceScan
         return fits;
 
         bool IsPossible(Hypothesis hypothesis) => (screening || evidence.Signatures.IsUsable(hypothesis))
-            && (kind.Cause == Cause.Leak || !Array.Exists(background.Points, point => point.Hypothesis == hypothesis))
-            && !Array.Exists(background.Points, point => point.Slot > 0 && point.Slot == evidence.Signatures.SlotOf(hypothesis).Number);
+            && !taken.Contains(hypothesis) && !filled.Contains(evidence.Signatures.SlotOf(hypothesis).Number);
     }
 
     /// <summary>The logarithm of the sum of the weights.</summary>

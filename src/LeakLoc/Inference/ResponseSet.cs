@@ -8,19 +8,24 @@ namespace LeakLoc.Inference;
 
 /// <summary>How some sensors respond to everything, at one instant or on average over each of some groups of instants.</summary>
 /// <remarks>Sensor s has the rows from s · <see cref="Groups"/> on. A row with no reading is zero throughout.</remarks>
-internal sealed class ResponseSet
+internal sealed class ResponseSet : IDisposable
 {
+    private readonly Scratch _storage = new();
     private readonly ConcurrentDictionary<Partition, Matrix> _sums = new(concurrencyLevel: 1, capacity: 4);
+    private readonly bool _isMomentary;
+
     /// <param name="context">The network.</param>
     /// <param name="sensors">The compared sensors.</param>
     /// <param name="groups">The rows that each has.</param>
     /// <param name="withLeaks">Whether there is room for leaks and daily patterns. Choosing where loggers go needs neither.</param>
-    public ResponseSet(SearchContext context, ImmutableArray<Sensor> sensors, int groups, bool withLeaks = true)
+    /// <param name="isMomentary">Whether it has only what is random from instant to instant.</param>
+    public ResponseSet(SearchContext context, ImmutableArray<Sensor> sensors, int groups, bool withLeaks = true, bool isMomentary = false)
     {
+        _isMomentary = isMomentary;
         (Context, Sensors, Groups) = (context, sensors, groups);
-        Leak = new Matrix(Rows, withLeaks ? context.Columns.Count : 0);
-        Demand = new Matrix(Rows, context.Prepared.JunctionCount);
-        Link = new Matrix(Rows, context.Prepared.LinkCount);
+        Leak = WideMatrix(withLeaks ? context.Columns.Count : 0);
+        Demand = WideMatrix(context.Prepared.JunctionCount);
+        Link = WideMatrix(isMomentary ? 0 : context.Prepared.LinkCount);
         Input = new Matrix(Rows, context.Layout.Inputs.Length);
         InputNoise = new Matrix(Rows, context.Layout.Boundaries.Length);
         FirstLevel = new Matrix(Rows, context.Prepared.Tanks.Length);
@@ -93,6 +98,9 @@ internal sealed class ResponseSet
 
     public int SensorOf(int row) => row / Groups;
 
+    /// <summary>Zeros, with a row for each of these, in memory that is used again once this is disposed.</summary>
+    public Matrix WideMatrix(int columns) => _storage.Matrix(Rows, columns);
+
     /// <summary>The responses to the demands of some groups of junctions, once all have been added.</summary>
     public Matrix Summed(Partition partition) => _sums.GetOrAdd(partition, each => each.Sum(Demand));
 
@@ -101,11 +109,10 @@ internal sealed class ResponseSet
     /// <param name="weight">The share.</param>
     /// <param name="at">The instant.</param>
     /// <param name="sensor">The sensor, among the sweep's.</param>
-    /// <param name="momentary">Whether only what is random from instant to instant is wanted.</param>
-    public void Add(int row, double weight, SweptInstant at, int sensor, bool momentary = false)
+    public void Add(int row, double weight, SweptInstant at, int sensor)
     {
         var responses = at.Sweep.Persistent;
-        Dense.AddScaled(Demand[row], weight, (momentary ? at.Sweep.MomentaryDemand : responses.Demand)[sensor]);
+        Dense.AddScaled(Demand[row], weight, (_isMomentary ? at.Sweep.MomentaryDemand : responses.Demand)[sensor]);
         Dense.AddProduct(InputNoise[row], weight, at.InputNoise, responses.Input[sensor]);
         Present[row] += weight;
         Reading[row] += weight * at.Sweep.Predicted[sensor];
@@ -113,7 +120,7 @@ internal sealed class ResponseSet
         NoiseShare[row] += weight / Math.Sqrt(at.Counts[sensor]);
         DemandShare[row] += weight * at.DemandShare;
         Daytime[row] += weight * at.Daytime;
-        if (momentary)
+        if (_isMomentary)
         {
             return;
         }
@@ -131,4 +138,7 @@ internal sealed class ResponseSet
         Array.ForEach([Present, Reading, Size, NoiseShare, DemandShare, Daytime], Array.Clear);
         _sums.Clear();
     }
+
+    /// <summary>Gives back the wide matrices, which nothing may use afterwards. It only saves time, and may be left out.</summary>
+    public void Dispose() => _storage.Dispose();
 }

@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using System.Runtime.CompilerServices;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 
@@ -13,12 +12,11 @@ internal sealed class SignatureTable
     // A simulated leak is near enough to its size once it loses this share of it.
     private const double CloseShare = 0.9;
     private const int MostAttempts = 4;
-    private const int FilledAtOnce = 128;
     private const double PositionStep = 0.1;
     private readonly Linearization _linearization;
     private readonly List<double[]> _simulated = [];
-    private readonly Dictionary<Hypothesis, (int Start, int End)?> _replaced = [];
-    private readonly Dictionary<EventKind, Matrix> _byKind;
+    private readonly (int Start, int End)[] _ends;
+    private readonly bool[] _wasSimulated;
     private readonly Dictionary<Hypothesis, double> _rootsWithLeak = [];
     private readonly Dictionary<Hypothesis, Slot> _slots = [];
     private readonly double[] _atPoint;
@@ -28,11 +26,8 @@ internal sealed class SignatureTable
         _linearization = linearization;
         var groups = linearization.Groups;
         Catalog = HypothesisCatalog.Of(linearization.Context, withOnset: linearization.Point.Onset > 0);
-        _byKind = Catalog.Kinds.Where(kind => !kind.IsLate).ToDictionary(kind => kind, kind => kind.Columns(linearization.Responses));
-        Linear = new Matrix(Catalog.Columns.Length, linearization.Responses.Rows);
-        bool[] isEarly =
-            [.. Enumerable.Range(0, Linear.Columns).Select(row => !groups.IsAfterOnset[groups.Members[row % groups.Count][0]])];
-        ParallelLoop.ForParts(Linear.Rows, FilledAtOnce, threads, (first, count) => FillLinear(first, count, isEarly));
+        Linear = new LinearSignatures(Catalog, linearization, threads);
+        (_ends, _wasSimulated) = ([.. Catalog.Ends], new bool[Catalog.All.Length]);
 
         // An event with no size has no tangent, so its signature is the whole of what it does at the point.
         var events = linearization.Events;
@@ -40,7 +35,7 @@ internal sealed class SignatureTable
         foreach (var (each, (difference, _)) in whole.Zip(
             linearization.Simulate([.. whole.Select(each => events.Remove(each))], threads: 1)))
         {
-            Replace(each.Hypothesis, difference is null ? new double[Linear.Columns] : groups.Mean(difference.Scale(-1)));
+            Replace(each.Hypothesis, difference is null ? new double[Linear.Observations] : groups.Mean(difference.Scale(-1)));
         }
 
         _atPoint = Effect(events);
@@ -48,16 +43,15 @@ internal sealed class SignatureTable
 
     public HypothesisCatalog Catalog { get; }
 
-    /// <summary>By column of the catalog and observation, the linear signatures.</summary>
-    public Matrix Linear { get; }
+    public LinearSignatures Linear { get; }
 
     /// <summary>The further columns that simulations have made. They are numbered on from the linear ones.</summary>
     public IReadOnlyList<double[]> SimulatedColumns => _simulated;
 
     /// <summary>The hypotheses whose simulation did not converge, or left a sensor without water.</summary>
-    public IEnumerable<Hypothesis> Failed => _replaced.Where(pair => pair.Value is null).Select(pair => pair.Key);
+    public IEnumerable<Hypothesis> Failed => Catalog.All.Where(hypothesis => WasSimulated(hypothesis) && !IsReplaced(hypothesis));
 
-    public int SimulatedCount => _replaced.Count - _slots.Count;
+    public int SimulatedCount => _wasSimulated.AsSpan().Count(true) - _slots.Count;
 
     /// <summary>Whether the events with no size have been put into slots.</summary>
     public bool HasSlots => _slots.Count > 0;
@@ -65,20 +59,18 @@ internal sealed class SignatureTable
     /// <summary>The sizes of an event that has been simulated whole.</summary>
     public SizePrior WholeSizes => _linearization.Context.Calibrated is null ? SizePrior.Simulated : SizePrior.Written;
 
-    public bool WasSimulated(Hypothesis hypothesis) => _replaced.ContainsKey(hypothesis);
+    public bool WasSimulated(Hypothesis hypothesis) => _wasSimulated[Catalog.IndexOf(hypothesis)];
 
     /// <summary>Whether a hypothesis may be part of an explanation.</summary>
-    public bool IsUsable(Hypothesis hypothesis) =>
-        !hypothesis.Kind.IsWhole || _replaced.GetValueOrDefault(hypothesis) is not null;
+    public bool IsUsable(Hypothesis hypothesis) => !hypothesis.Kind.IsWhole || IsReplaced(hypothesis);
 
     /// <summary>A hypothesis's columns at its two ends.</summary>
-    public (int Start, int End) EndsOf(Hypothesis hypothesis) =>
-        _replaced.GetValueOrDefault(hypothesis) ?? Catalog.Ends[Catalog.IndexOf(hypothesis)];
+    public (int Start, int End) EndsOf(Hypothesis hypothesis) => _ends[Catalog.IndexOf(hypothesis)];
 
     public SizePrior SizesOf(Hypothesis hypothesis) =>
         !hypothesis.Kind.IsWhole || !IsUsable(hypothesis) ? hypothesis.Sizes : WholeSizes;
 
-    public Slot SlotOf(Hypothesis hypothesis) => _slots.GetValueOrDefault(hypothesis);
+    public Slot SlotOf(Hypothesis hypothesis) => HasSlots ? _slots.GetValueOrDefault(hypothesis) : default;
 
     /// <summary>Gives an event with no size the effect that it has in a slot.</summary>
     public void Place(Hypothesis hypothesis, double[] effect, Slot slot)
@@ -101,12 +93,33 @@ internal sealed class SignatureTable
     }
 
     /// <summary>What an event adds to the observations.</summary>
-    public double[] Effect(Event happened) => Blend(EndsOf(happened.Hypothesis), happened);
+    public double[] Effect(Event happened) => Blend(EndsOf(happened.Hypothesis), happened.Size, happened.Position);
+
+    /// <summary>A multiple of the signature at a share of the way from one column to another.</summary>
+    public double[] Blend((int Start, int End) ends, double size, double position)
+    {
+        double[] effect = new double[Linear.Observations];
+        Add(size * (1 - position), ends.Start);
+        Add(size * position, ends.End);
+        return effect;
+
+        void Add(double factor, int column)
+        {
+            if (column < Linear.Count)
+            {
+                Linear.AddTo(effect, factor, column);
+            }
+            else
+            {
+                Dense.AddScaled(effect, factor, _simulated[column - Linear.Count]);
+            }
+        }
+    }
 
     /// <summary>What some events add together.</summary>
     public double[] Effect(IEnumerable<Event> events)
     {
-        double[] sum = new double[Linear.Columns];
+        double[] sum = new double[Linear.Observations];
         foreach (var each in events)
         {
             Dense.AddScaled(sum, 1, Effect(each));
@@ -119,10 +132,10 @@ internal sealed class SignatureTable
     public Matrix? StandingEffects(ImmutableArray<Event> standing)
     {
         Event[] sized = [.. standing.Where(each => !each.Hypothesis.Kind.IsWhole)];
-        var effects = new Matrix(sized.Length, Linear.Columns);
+        var effects = new Matrix(sized.Length, Linear.Observations);
         foreach (var (i, (hypothesis, size, position)) in sized.Index())
         {
-            var columns = _byKind[hypothesis.Kind.Throughout];
+            var columns = hypothesis.Kind.Columns(_linearization.Responses);
             Dense.AddScaled(effects[i], size * (1 - position), columns.Column(hypothesis.Columns.Start));
             Dense.AddScaled(effects[i], size * position, columns.Column(hypothesis.Columns.End));
         }
@@ -176,7 +189,7 @@ internal sealed class SignatureTable
         {
             if (Missed(candidate, runs[i]) is not var (effect, size))
             {
-                _replaced[candidate.Hypothesis] = null;
+                Note(candidate.Hypothesis, Catalog.Ends[Catalog.IndexOf(candidate.Hypothesis)]);
                 continue;
             }
 
@@ -188,7 +201,7 @@ internal sealed class SignatureTable
             }
 
             var ends = Catalog.Ends[Catalog.IndexOf(candidate.Hypothesis)];
-            double[][] columns = [.. new[] { ends.Start, ends.End }.Distinct().Select(Column)];
+            double[][] columns = [.. new[] { ends.Start, ends.End }.Distinct().Select(column => Blend((column, column), 1, 0))];
             var further = i == 0 && moved.Length > 0 ? Missed(moved[0], runs[^1]) : null;
             foreach (var (position, column) in columns.Index())
             {
@@ -213,7 +226,8 @@ internal sealed class SignatureTable
             double[] effect = _linearization.Groups.Mean(run.Difference);
             Dense.AddScaled(effect, 1, offset);
             bool isWhole = candidate.Hypothesis.Kind.IsWhole;
-            Dense.AddScaled(effect, isWhole ? 0 : -1, Blend(Catalog.Ends[Catalog.IndexOf(candidate.Hypothesis)], happened));
+            var ends = Catalog.Ends[Catalog.IndexOf(candidate.Hypothesis)];
+            Dense.AddScaled(effect, isWhole ? 0 : -1, Blend(ends, happened.Size, happened.Position));
             return (effect, happened.Size);
         }
     }
@@ -239,43 +253,18 @@ internal sealed class SignatureTable
         return results;
     }
 
-    // A strip of observations at a time, so that each cache line of the table is filled at one visit.
-    [MethodImpl(Kernel.Hot)]
-    private void FillLinear(int firstColumn, int count, bool[] isEarly)
-    {
-        var columns = Catalog.Columns;
-        Matrix[] sources = [.. columns.Skip(firstColumn).Take(count).Select(column => _byKind[column.Kind.Throughout])];
-        for (int first = 0; first < Linear.Columns; first += Kernel.MaxWidth)
-        {
-            for (int column = firstColumn; column < firstColumn + count; column++)
-            {
-                var strip = Linear[column].Slice(first, Math.Min(Kernel.MaxWidth, Linear.Columns - first));
-                var (source, own) = (sources[column - firstColumn], columns[column].Column);
-
-                // The late columns are the second half.
-                bool isLate = 2 * column >= columns.Length;
-                for (int i = 0; i < strip.Length; i++)
-                {
-                    strip[i] = isLate && isEarly[first + i] ? 0 : source[first + i, own];
-                }
-            }
-        }
-    }
-
-    private double[] Column(int column) => column < Linear.Rows ? [.. Linear[column]] : _simulated[column - Linear.Rows];
-
-    private double[] Blend((int Start, int End) ends, Event happened)
-    {
-        double[] effect = new double[Linear.Columns];
-        Dense.AddScaled(effect, happened.Size * (1 - happened.Position), Column(ends.Start));
-        Dense.AddScaled(effect, happened.Size * happened.Position, Column(ends.End));
-        return effect;
-    }
+    private bool IsReplaced(Hypothesis hypothesis) => EndsOf(hypothesis).Start >= Linear.Count;
 
     private void Replace(Hypothesis hypothesis, params double[][] ends)
     {
-        int first = Linear.Rows + _simulated.Count;
+        int first = Linear.Count + _simulated.Count;
         _simulated.AddRange(ends);
-        _replaced[hypothesis] = (first, first + ends.Length - 1);
+        Note(hypothesis, (first, first + ends.Length - 1));
+    }
+
+    private void Note(Hypothesis simulated, (int Start, int End) ends)
+    {
+        int index = Catalog.IndexOf(simulated);
+        (_ends[index], _wasSimulated[index]) = (ends, true);
     }
 }

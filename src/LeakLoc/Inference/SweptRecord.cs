@@ -27,6 +27,7 @@ internal sealed class SweptRecord
         bool skips = Series.Timeline.IsMemoryless && representatives.Length > 0;
         (Timeline, Inflows) = skips ? At(representatives, Array.ConvertAll(members, alike => alike.Length))
             : (Series.Timeline, _allInflows);
+        Guide = skips ? FlowGuide.For(context.Prepared, Timeline) : null;
         Members = new int[Timeline.Count][];
         Array.Fill(Members, []);
         for (int i = 0; i < representatives.Length; i++)
@@ -42,11 +43,32 @@ internal sealed class SweptRecord
     /// <summary>What the zones' demands follow along that timeline; null for nothing.</summary>
     public Matrix? Inflows { get; }
 
+    /// <summary>For the flows at the point of linearization, where they help to simulate events.</summary>
+    public FlowGuide? Guide { get; }
+
     /// <summary>For each instant of that timeline, the groups' instants that it stands for. There may be none.</summary>
     public int[][] Members { get; }
 
     /// <summary>The record's instants that another stands for.</summary>
     public int[] Others { get; }
+
+    /// <summary>
+    /// Deals the instants of <see cref="Timeline"/> that stand for any into at most some shares, as evenly as whole groups allow. Each
+    /// share says whether it has an instant.
+    /// </summary>
+    public IEnumerable<Func<int, bool>> Shares(int most)
+    {
+        int[] groupAt = Array.ConvertAll(Members, members => members is [int first, ..] ? _groups.GroupOf[first] : -1);
+        var groups = groupAt.Where(group => group >= 0).CountBy(group => group).OrderByDescending(each => each.Value).ToList();
+        int[] loads = new int[Math.Clamp(groups.Count, 1, most)];
+        int[] shareOf = new int[_groups.Count];
+        foreach (var (group, instants) in groups)
+        {
+            loads[shareOf[group] = Array.IndexOf(loads, loads.Min())] += instants;
+        }
+
+        return loads.Select((_, share) => (Func<int, bool>)(instant => groupAt[instant] >= 0 && shareOf[groupAt[instant]] == share));
+    }
 
     /// <summary>A sweep that has reached one of the groups' instants.</summary>
     public SweptInstant InstantOf(ResponseSweep sweep, int instant)

@@ -37,7 +37,7 @@ public sealed class BayesLocator : ILeakLocator
         var largest = findings.Find(finding => finding.Ranking is not null)?.Ranking
             ?? FindingBuilder.Rank(context, posterior.PlacesOfUnseenLeak());
         long onset = pass.Linearization.Point.Onset;
-        return new LeakRanking(largest)
+        var ranking = new LeakRanking(largest)
         {
             NoLeakProbability = posterior.NoLeakChance,
             Findings = [.. findings.Where(finding => finding.Chance > 0.5 && !FitDiagnostics.IsSlight(finding, pass))],
@@ -50,6 +50,8 @@ public sealed class BayesLocator : ILeakLocator
                 : FitDiagnostics.OfBaseline(context, baseline), .. FitDiagnostics.OfCase(problem, pass, findings)],
             Fit = SeenAndExplained(problem.Record, pass),
         };
+        pass.Release();
+        return ranking;
     }
 
     // The posterior mean of what the demands of whole zones add to one instant's residuals. On a holiday that is metres.
@@ -71,7 +73,7 @@ public sealed class BayesLocator : ILeakLocator
     private static FlowRange DetectableFlow(Evidence evidence)
     {
         double[] flows =
-            [.. evidence.Signatures.Catalog.All.Where(hypothesis => hypothesis.Kind == LeakEvents.Instance && hypothesis.Weight > 0)
+            [.. evidence.Signatures.Catalog.OfKind(LeakEvents.Instance).Where(hypothesis => hypothesis.Weight > 0)
             .Select(hypothesis => DetectableDeviations / Math.Sqrt(evidence.PointsOf(hypothesis).Average(point => point.Precision)))];
         return new FlowRange(
             flows.QuantileCustom(0.5, QuantileDefinition.EmpiricalInvCDF), flows.QuantileCustom(0.9, QuantileDefinition.EmpiricalInvCDF));

@@ -60,18 +60,7 @@ internal sealed class Cholesky
     }
 
     /// <summary>W times each column.</summary>
-    public Matrix Whiten(Matrix columns)
-    {
-        var whitened = new Matrix(Size, columns.Columns);
-        for (int first = 0; first < Size; first += Matrix.BlockSize)
-        {
-            int count = Math.Min(Matrix.BlockSize, Size - first);
-            whitened.Block(first, 0, count, columns.Columns)
-                .AddProduct(1, Whitener.Block(first, 0, count, first + count), columns.Top(first + count));
-        }
-
-        return whitened;
-    }
+    public Matrix Whiten(Matrix columns) => new Matrix(Size, columns.Columns).AddLowerProduct(1, Whitener, columns);
 
     /// <summary>A multiple of W times each row.</summary>
     public Matrix WhitenRows(Matrix rows, double factor = 1, int threads = 1)
@@ -93,9 +82,12 @@ internal sealed class Cholesky
     }
 
     /// <summary>C⁻¹·r.</summary>
-    public double[] Solve(ReadOnlySpan<double> vector)
+    public double[] Solve(ReadOnlySpan<double> vector) => SolveWhitened(Whiten(vector));
+
+    /// <summary>Wᵀ·w, which is C⁻¹·r where w is r whitened.</summary>
+    public double[] SolveWhitened(ReadOnlySpan<double> whitened)
     {
-        double[] solution = Whiten(vector);
+        double[] solution = [.. whitened];
         for (int row = Size - 1; row >= 0; row--)
         {
             solution[row] = (solution[row] - Dense.Dot(_upper[row][(row + 1)..], solution.AsSpan(row + 1))) / _upper[row, row];

@@ -6,6 +6,14 @@ namespace LeakLoc.Numerics;
 // The kernel behind every product of two matrices.
 internal sealed partial class Matrix
 {
+    // Which matrix of a product matters only on and below its diagonal.
+    private enum Triangle
+    {
+        None,
+        OfLeft,
+        OfResult,
+    }
+
     // These checks stand in for the bounds checks that the kernel leaves out.
     private Matrix Add(Product product, int rows, int depth, Matrix b)
     {
@@ -23,7 +31,8 @@ internal sealed partial class Matrix
     }
 
     // Six rows by two vectors stay in registers along the inner dimension. Each sum runs in the same order at every width.
-    private readonly struct Product(Matrix c, double factor, Matrix a, int rowStep, int depthStep, Matrix b) : ILaneJob
+    private readonly struct Product(Matrix c, double factor, Matrix a, int rowStep, int depthStep, Matrix b, Triangle triangle = Triangle.None)
+        : ILaneJob
     {
         private const int TileRows = 6;
         private const int CacheLine = 64;
@@ -71,9 +80,10 @@ internal sealed partial class Matrix
         {
             ref double from = ref a._data[a._start + (first * depthStep)], to = ref c._data[c._start + column];
             bool hasRight = column + T.Width < c.Columns;
-            for (int row = 0; row < c.Rows; row += TileRows)
+            for (int row = triangle switch { Triangle.OfLeft => first, Triangle.OfResult => column, _ => 0 }; row < c.Rows; row += TileRows)
             {
-                Tile(ref Unsafe.Add(ref from, row * rowStep), panel, ref Unsafe.Add(ref to, row * c._stride), c.Rows - row, hasRight);
+                var needed = triangle == Triangle.OfLeft ? panel[..Math.Min(2 * (row + TileRows - first), panel.Length)] : panel;
+                Tile(ref Unsafe.Add(ref from, row * rowStep), needed, ref Unsafe.Add(ref to, row * c._stride), c.Rows - row, hasRight);
             }
         }
 

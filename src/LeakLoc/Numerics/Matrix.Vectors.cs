@@ -52,18 +52,23 @@ internal sealed partial class Matrix
         }
     }
 
-    /// <summary>Adds this matrix's transpose times a vector to the start of <paramref name="sum"/>, and returns that.</summary>
-    public double[] TransposedTimes(ReadOnlySpan<double> vector, double[]? sum = null)
+    /// <summary>This matrix's transpose times a vector.</summary>
+    public double[] TransposedTimes(ReadOnlySpan<double> vector)
+    {
+        double[] sum = new double[Columns];
+        AddTransposedTimes(vector, sum);
+        return sum;
+    }
+
+    /// <summary>Adds this matrix's transpose times a vector to the start of <paramref name="sum"/>.</summary>
+    public void AddTransposedTimes(ReadOnlySpan<double> vector, Span<double> sum)
     {
         // A walk down the columns of many rows would miss the cache at every step.
         const int RowsAtOnce = 16;
-        sum ??= new double[Columns];
         for (int row = 0; row < Rows; row += RowsAtOnce)
         {
-            AddRowsTo(sum.AsSpan(0, Columns), vector[row..Math.Min(row + RowsAtOnce, Rows)], row, 0);
+            AddRowsTo(sum[..Columns], vector[row..Math.Min(row + RowsAtOnce, Rows)], row, 0);
         }
-
-        return sum;
     }
 
     /// <summary>Adds a weighted sum of some rows, in their order, to a vector that is none of them.</summary>

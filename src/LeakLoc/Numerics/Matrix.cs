@@ -17,7 +17,10 @@ internal sealed partial class Matrix
     public Matrix(int rows, int columns)
     {
         (Rows, Columns, _stride) = (rows, columns, StrideOf(columns));
-        _data = new double[checked(rows * _stride)];
+
+        // Memory that is fresh from the system costs two faults a page if it is read before it is written, as a sum's is.
+        _data = GC.AllocateUninitializedArray<double>(checked(rows * _stride));
+        Array.Clear(_data);
     }
 
     private Matrix(double[] data, int rows, int columns, int stride, int start = 0, bool isBlock = false) =>
@@ -44,11 +47,21 @@ internal sealed partial class Matrix
 
     public static Matrix operator *(Matrix a, Matrix b) => new Matrix(a.Rows, b.Columns).AddProduct(1, a, b);
 
-    /// <summary>Zeros, in an array that <paramref name="allocate"/> gives for a least length.</summary>
-    public static Matrix In(Func<int, double[]> allocate, int rows, int columns)
+    /// <summary>A matrix in an array that <paramref name="allocate"/> gives for a least length.</summary>
+    /// <param name="allocate">Gives the array.</param>
+    /// <param name="rows">The rows.</param>
+    /// <param name="columns">The columns.</param>
+    /// <param name="clears">Whether the entries are made zeros. Otherwise they are whatever the array held.</param>
+    public static Matrix In(Func<int, double[]> allocate, int rows, int columns, bool clears)
     {
-        var matrix = new Matrix(allocate(checked(rows * StrideOf(columns))), rows, columns, StrideOf(columns));
-        matrix.All.Clear();
+        int stride = StrideOf(columns);
+        var matrix = new Matrix(allocate(checked(rows * stride)), rows, columns, stride);
+        matrix.All[..(clears ? rows * stride : 0)].Clear();
+        for (int row = 0; row < rows && !clears; row++)
+        {
+            matrix.All[((row * stride) + columns)..((row + 1) * stride)].Clear();
+        }
+
         return matrix;
     }
 
@@ -192,6 +205,10 @@ internal sealed partial class Matrix
     /// <summary>Adds factor · a · b.</summary>
     public Matrix AddProduct(double factor, Matrix a, Matrix b) => Add(new Product(this, factor, a, a._stride, 1, b), a.Rows, a.Columns, b);
 
+    /// <summary>The same where a has only zeros above its diagonal, in half the time.</summary>
+    public Matrix AddLowerProduct(double factor, Matrix a, Matrix b) =>
+        Add(new Product(this, factor, a, a._stride, 1, b, Triangle.OfLeft), a.Rows, a.Columns, b);
+
     /// <summary>Adds factor · aᵀ · b.</summary>
     public Matrix AddTransposedProduct(double factor, Matrix a, Matrix b) =>
         Add(new Product(this, factor, a, 1, a._stride, b), a.Columns, a.Rows, b);
@@ -201,17 +218,12 @@ internal sealed partial class Matrix
     {
         using var scratch = new Scratch();
         var products = new Matrix(Rows, Rows);
-        var transposed = scratch.Matrix(Math.Min(Columns, Product.DepthPerPass), Rows);
-        for (int column = 0; column < Columns; column += transposed.Rows)
+        var room = scratch.Uncleared(Math.Min(Columns, Product.DepthPerPass), Rows);
+        for (int column = 0; column < Columns; column += room.Rows)
         {
-            var part = Block(0, column, Rows, Math.Min(transposed.Rows, Columns - column));
-            part.Transposed(into: transposed);
-            for (int first = 0; first < Rows; first += BlockSize)
-            {
-                int count = Math.Min(BlockSize, Rows - first);
-                products.Block(first, 0, count, first + count)
-                    .AddProduct(1, part.Block(first, 0, count, part.Columns), transposed.Block(0, 0, part.Columns, first + count));
-            }
+            var part = Block(0, column, Rows, Math.Min(room.Rows, Columns - column));
+            var transposed = part.Transposed(into: room.Top(part.Columns));
+            products.Add(new Product(products, 1, part, _stride, 1, transposed, Triangle.OfResult), Rows, part.Columns, transposed);
         }
 
         return products.MirrorLower();

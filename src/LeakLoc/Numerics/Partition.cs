@@ -3,10 +3,27 @@ using System.Runtime.CompilerServices;
 namespace LeakLoc.Numerics;
 
 /// <summary>Some ways of sorting elements into groups, where each group is one unknown that moves all its members alike.</summary>
-/// <param name="groupings">For each way, each element's group; -1 for none. No two ways share a group's number.</param>
-internal sealed class Partition(params int[][] groupings)
+internal sealed class Partition
 {
-    public int Count { get; } = groupings.SelectMany(groups => groups).DefaultIfEmpty(-1).Max() + 1;
+    // The members of each group in turn, and where each group's end.
+    private readonly int[] _members;
+    private readonly int[] _ends;
+    private readonly int _elements;
+
+    /// <param name="groupings">For each way, each element's group; -1 for none. No two ways share a group's number.</param>
+    public Partition(params int[][] groupings)
+    {
+        var byGroup = groupings.SelectMany(groups => groups.Index()).ToLookup(each => each.Item, each => each.Index);
+        _ends = new int[byGroup.Select(group => group.Key).DefaultIfEmpty(-1).Max() + 1];
+        _members = [.. Enumerable.Range(0, Count).SelectMany(group => byGroup[group])];
+        _elements = _members.DefaultIfEmpty(-1).Max() + 1;
+        for (int group = 0, end = 0; group < Count; group++)
+        {
+            _ends[group] = end += byGroup[group].Count();
+        }
+    }
+
+    public int Count => _ends.Length;
 
     /// <summary>Numbers the distinct keys of some elements from a first number on. A null key is in no group.</summary>
     public static int[] Number<T>(IEnumerable<T?> keys, int first = 0)
@@ -18,9 +35,11 @@ internal sealed class Partition(params int[][] groupings)
     }
 
     /// <summary>The responses to each group, from those to each element.</summary>
-    public Matrix Sum(Matrix byElement)
+    /// <param name="byElement">Those to each element.</param>
+    /// <param name="sums">Zeros to put them in; null for a new matrix.</param>
+    public Matrix Sum(Matrix byElement, Matrix? sums = null)
     {
-        var sums = new Matrix(byElement.Rows, Count);
+        sums ??= new Matrix(byElement.Rows, Count);
         for (int row = 0; row < sums.Rows; row++)
         {
             AddSums(byElement[row], sums[row]);
@@ -41,34 +60,39 @@ internal sealed class Partition(params int[][] groupings)
     [MethodImpl(Kernel.Hot)]
     public void AddSums(ReadOnlySpan<double> values, Span<double> sums)
     {
-        foreach (int[] groups in groupings)
+        var byElement = new Unchecked<double>(values, _elements);
+        var members = new Unchecked<int>(_members, _members.Length);
+        nint next = 0;
+        int group = 0;
+        foreach (nint end in _ends)
         {
-            // Neighbours in a file are mostly in one group, and a running sum stays in a register.
-            for (int element = 0; element < values.Length;)
+            // One running sum would wait on its own last step.
+            double a = 0, b = 0, c = 0, d = 0;
+            for (; next + 4 <= end; next += 4)
             {
-                int group = groups[element];
-                double sum = 0;
-                for (; element < values.Length && groups[element] == group; element++)
-                {
-                    sum += values[element];
-                }
-
-                if (group >= 0)
-                {
-                    sums[group] += sum;
-                }
+                a += byElement[members[next]];
+                b += byElement[members[next + 1]];
+                c += byElement[members[next + 2]];
+                d += byElement[members[next + 3]];
             }
+
+            for (; next < end; next++)
+            {
+                a += byElement[members[next]];
+            }
+
+            sums[group++] += a + b + (c + d);
         }
     }
 
     /// <summary>Adds each group's value to its members.</summary>
     public void Spread(double[] values, double[] elements)
     {
-        foreach (int[] groups in groupings)
+        for (int group = 0, next = 0; group < Count; group++)
         {
-            for (int element = 0; element < elements.Length; element++)
+            for (; next < _ends[group]; next++)
             {
-                elements[element] += groups[element] < 0 ? 0 : values[groups[element]];
+                elements[_members[next]] += values[group];
             }
         }
     }

@@ -17,6 +17,7 @@ internal sealed class MeteredZones
         int[] withDemand = [.. prepared.Demands.Where(term => term.BaseFlow > 0).Select(term => parts[term.Junction]).Distinct()];
         var zoneOfPart = withDemand.Index().ToDictionary(part => part.Item, part => part.Index);
         Of = [.. parts.Select((part, node) => node < network.JunctionCount ? zoneOfPart.GetValueOrDefault(part, -1) : -1)];
+        Partition = new Partition(Of);
 
         List<(int Sensor, int Sign)>[] meters = [.. withDemand.Select(_ => new List<(int, int)>())];
         IsClosed = [.. withDemand.Select(_ => true)];
@@ -47,6 +48,8 @@ internal sealed class MeteredZones
 
     /// <summary>Each node's zone; -1 for a tank, a reservoir, or a junction in a part where nobody draws.</summary>
     public int[] Of { get; }
+
+    public Partition Partition { get; }
 
     public int Count => Meters.Length;
 

@@ -41,6 +41,7 @@ internal sealed class SensorLayout
         // A status says outright whether a link is open, so it goes before a flow, and that before a speed, which may be a set point.
         StatusSensors = [.. indices.Skip(observers).Where(TellsStatus).OrderBy(i => (All[i].Kind != SensorKind.Status, All[i].Kind))];
         SwitchedLinks = [.. StatusSensors.Select(i => Elements[i]).Distinct()];
+        MeteredJunctions = [.. Boundaries.Where(boundary => boundary.Kind == InputKind.Demand).Select(boundary => boundary.Index).Distinct()];
         Inputs = ModelInput.ListFor(Prepared, Boundaries);
     }
 
@@ -60,6 +61,9 @@ internal sealed class SensorLayout
 
     /// <summary>The sensors whose readings replace a head, a setting or a demand.</summary>
     public Boundary[] Boundaries { get; }
+
+    /// <summary>The junctions whose demands some of those replace.</summary>
+    public int[] MeteredJunctions { get; }
 
     /// <summary>The boundaries in their order, and then the heads and settings that nothing measures.</summary>
     public ModelInput[] Inputs { get; }

@@ -79,15 +79,16 @@ public class NumericsTests
     private static double[] Solve<T>(SparsePattern pattern, double[] slots, double[] right)
         where T : unmanaged, ILanes<T>
     {
-        LaneArray matrix = new(slots.Length, T.Width), x = new(right.Length, T.Width), again = new(right.Length, T.Width);
+        LaneArray matrix = new(slots.Length, T.Width), x = new(right.Length, T.Width);
         matrix.Spread(slots);
         x.Spread(right);
-        again.Spread(right);
+        double[] again = [.. right];
 
         SparseFactor.FactorAndSolve(pattern, matrix.As<T>(), x.As<T>());
-        SparseFactor.Solve<T>(pattern, matrix.As<T>(), again.As<T>());
+        SparseFactor.Solve(pattern, [.. slots.Select((_, slot) => matrix[slot, 0])], again);
 
-        again.Values.ToArray().Should().Equal(x.Values.ToArray(), "a second solve reuses the factor");
-        return [.. Enumerable.Range(0, right.Length).Select(row => x[row, T.Width - 1])];
+        double[] solution = [.. Enumerable.Range(0, right.Length).Select(row => x[row, T.Width - 1])];
+        again.Should().Equal(solution, "a second solve reuses the factor");
+        return solution;
     }
 }

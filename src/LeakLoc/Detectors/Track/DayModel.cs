@@ -41,7 +41,7 @@ internal sealed class DayModel
 
         var zones = DemandShape.Zones.Loadings(linearization.Responses);
         var following = Following(context, groups, zones, linearization.Responses.Present);
-        var columns = table.Linear * following.Transposed();
+        var columns = (following * table.Linear.Throughout).Transposed();
         Signatures = new Matrix(points.Count, Size);
         for (int i = 0; i < points.Count; i++)
         {

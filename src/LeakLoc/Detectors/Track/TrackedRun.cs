@@ -79,7 +79,7 @@ internal sealed class TrackedRun(SearchContext context, Scenario calibrated, dou
         run.Solve();
 
         // A hole's flow follows the pressure, which only the first solve gives.
-        if (OpenLeaks(simulator))
+        if (OpenLeaks(simulator, lane))
         {
             lane.SetDemands(instant, record.Timeline.Times[instant]);
             run.Solve();
@@ -102,12 +102,12 @@ internal sealed class TrackedRun(SearchContext context, Scenario calibrated, dou
     }
 
     // Says whether any outflow may have changed.
-    private bool OpenLeaks(Simulator simulator)
+    private bool OpenLeaks(Simulator simulator, ScenarioLane lane)
     {
         bool hadAny = _added.AsSpan().ContainsAnyExcept(0);
         for (int junction = 0; junction < _added.Length && hadAny; junction++)
         {
-            simulator.ExtraOutflow[junction, 0] -= _added[junction];
+            lane.AddOutflow(junction, -_added[junction]);
             _added[junction] = 0;
         }
 
@@ -117,7 +117,7 @@ internal sealed class TrackedRun(SearchContext context, Scenario calibrated, dou
                 simulator.Head(junction, 0) - context.Prepared.Elevation[junction], OrificeShape.LeastPressure);
             double outflow = _hasHoles ? flow * Math.Sqrt(pressure) / usualRoots[junction] : flow;
             _added[junction] += outflow;
-            simulator.ExtraOutflow[junction, 0] += outflow;
+            lane.AddOutflow(junction, outflow);
         }
 
         return hadAny || Leaks.Length > 0;

@@ -36,7 +36,7 @@ internal sealed class BackgroundLeakageShape : ErrorShape
         var usual = UsualOf(responses.Context);
         double[] flows = [.. usual.Outflows.Select((outflow, junction) => outflow * responses.MeanRoots[junction] / usual.Roots[junction])];
         var partition = _groups.PartitionOf(responses.Context);
-        var loadings = new Matrix(responses.Rows, partition?.Count ?? flows.Length);
+        var loadings = responses.WideMatrix(partition?.Count ?? flows.Length);
         double[] byJunction = new double[flows.Length];
         for (int row = 0; row < loadings.Rows; row++)
         {

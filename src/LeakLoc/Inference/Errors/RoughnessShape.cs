@@ -35,7 +35,11 @@ internal sealed class RoughnessShape : ErrorShape
 
     public override ModelParts Part => ModelParts.Roughness;
 
-    public override Matrix Loadings(ResponseSet responses) => PartitionOf(responses.Context).Sum(responses.Link);
+    public override Matrix Loadings(ResponseSet responses)
+    {
+        var partition = PartitionOf(responses.Context);
+        return partition.Sum(responses.Link, responses.WideMatrix(partition.Count));
+    }
 
     public override void Apply(SearchContext context, double[] values, Scenario scenario) =>
         PartitionOf(context).Spread(values, scenario.LogRoughness);

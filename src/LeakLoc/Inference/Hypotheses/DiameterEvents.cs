@@ -28,7 +28,9 @@ internal sealed class DiameterEvents(params double[] factors) : EventKind
         from factor in factors
         select new Hypothesis(this, link.Index, link.Item.Id, (link.Index, link.Index), Narrows ? Gained : Saved) { Degree = factor };
 
-    public override Matrix Columns(ResponseSet responses) => ShutLinkEvents.PerLoss(responses).Scale(Narrows ? 1 : -1);
+    public override Matrix Columns(ResponseSet responses) => responses.Link;
+
+    public override double SignOf(SearchContext context, int column) => (Narrows ? 1 : -1) * ShutLinkEvents.SignOfLoss(context, column);
 
     public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset) =>
         scenario.With(new Change(ChangeKind.Diameter, happened.Hypothesis.Index, happened.Hypothesis.Degree, onset));

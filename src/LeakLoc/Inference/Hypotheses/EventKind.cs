@@ -49,11 +49,14 @@ internal abstract class EventKind
     public double ExpectedIn(SearchContext context) =>
         context.Calibrated is not { } parts ? ExpectedCount : (parts & AsFault.Part) == ModelParts.None ? 0 : AsFault.ExpectedCount;
 
-    /// <summary>Every place where it may happen.</summary>
+    /// <summary>Every place where it may happen. A catalog makes them its own, and of this kind.</summary>
     public abstract IEnumerable<Hypothesis> Hypotheses(SearchContext context);
 
     /// <summary>The responses per unit of size that the hypotheses' columns index. The caller does not change them.</summary>
     public abstract Matrix Columns(ResponseSet responses);
+
+    /// <summary>-1 for one of those columns that an event's effect runs against, and otherwise 1.</summary>
+    public virtual double SignOf(SearchContext context, int column) => 1;
 
     /// <summary>A scenario in which an event of this kind happens too, at a time in seconds.</summary>
     public abstract Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset);
@@ -84,6 +87,13 @@ internal sealed class Hypothesis(EventKind kind, int index, string id, (int Star
 
     /// <summary>For an event that has no size but several degrees, which of them it is.</summary>
     public double Degree { get; init; }
+
+    /// <summary>Its place in its catalog.</summary>
+    public int Number { get; private init; }
+
+    /// <summary>The same as one of a kind, at a place in a catalog.</summary>
+    public Hypothesis As(EventKind other, int number) =>
+        new(other, index, id, columns, sizes) { Weight = Weight, Degree = Degree, Number = number };
 }
 
 /// <summary>A leak's share at one junction, in m³/s.</summary>

@@ -20,8 +20,7 @@ internal sealed class LateEvents(EventKind kind) : EventKind
 
     public override Linearity Linearity => kind.Linearity;
 
-    public override IEnumerable<Hypothesis> Hypotheses(SearchContext context) => kind.Hypotheses(context)
-        .Select(each => new Hypothesis(this, each.Index, each.Id, each.Columns, each.Sizes) { Weight = each.Weight, Degree = each.Degree });
+    public override IEnumerable<Hypothesis> Hypotheses(SearchContext context) => HypothesisCatalog.Of(context).OfKind(kind);
 
     public override Matrix Columns(ResponseSet responses) => kind.Columns(responses);
 

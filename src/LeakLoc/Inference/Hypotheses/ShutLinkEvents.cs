@@ -34,21 +34,13 @@ internal sealed class ShutLinkEvents : EventKind
             .Select(link => new Hypothesis(this, link, links[link].Id, (link, link), Losses));
     }
 
-    public override Matrix Columns(ResponseSet responses) => PerLoss(responses);
+    public override Matrix Columns(ResponseSet responses) => responses.Link;
 
-    /// <summary>The responses to each link's losing more head.</summary>
-    public static Matrix PerLoss(ResponseSet responses)
-    {
-        var network = responses.Context.Prepared.Network;
-        double[] signs = [.. network.Links.Select(link => link is Pipe && network.HeadLoss == HeadLossFormula.HazenWilliams ? -1.0 : 1)];
-        var columns = responses.Link.Copy();
-        for (int row = 0; row < columns.Rows; row++)
-        {
-            Dense.Multiply(columns[row], signs);
-        }
+    public override double SignOf(SearchContext context, int column) => SignOfLoss(context, column);
 
-        return columns;
-    }
+    /// <summary>The sign of the head that a link loses with a unit of <see cref="ResponseSet.Link"/>. A high C factor is a smooth pipe.</summary>
+    public static double SignOfLoss(SearchContext context, int link) =>
+        context.Prepared.Network is { HeadLoss: HeadLossFormula.HazenWilliams } network && network.Links[link] is Pipe ? -1 : 1;
 
     public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset) =>
         scenario.With(new Change(ChangeKind.ShutLink, happened.Hypothesis.Index, Start: onset));

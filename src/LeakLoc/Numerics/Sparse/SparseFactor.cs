@@ -91,27 +91,22 @@ internal static class SparseFactor
         Back<T>(pattern, matrix, x);
     }
 
-    /// <summary>Solves for another right side with a matrix that is already factored.</summary>
+    /// <summary>Solves for another right side with one matrix that is already factored. It is quickest for one that is mostly zeros.</summary>
     [MethodImpl(Kernel.Hot)]
-    public static void Solve<T>(SparsePattern pattern, ReadOnlySpan<T> factor, Span<T> x)
-        where T : unmanaged, ILanes<T>
+    public static void Solve(SparsePattern pattern, ReadOnlySpan<double> factor, Span<double> x)
     {
-        Unchecked<T> values = new(factor, pattern.SlotCount), right = new(x, pattern.Ground + 1);
-        var rows = new Unchecked<int>(pattern.Rows, pattern.Rows.Length);
-        nint column = 0, slot = 0;
-        foreach (var (length, columns) in pattern.Runs)
+        for (int column = 0; column < pattern.Ground; column++)
         {
-            for (nint end = column + columns; column < end; column++, slot++)
+            if (x[column] is var load and not 0)
             {
-                T load = right[column];
-                for (nint last = slot + length; slot < last; slot++)
+                for (int slot = pattern.Start[column], last = pattern.Start[column + 1] - 1; slot < last; slot++)
                 {
-                    T.AddProduct(ref right[rows[slot]], values[slot], load);
+                    x[pattern.Rows[slot]] = Math.FusedMultiplyAdd(factor[slot], load, x[pattern.Rows[slot]]);
                 }
             }
         }
 
-        Back(pattern, factor, x);
+        Back(pattern, MemoryMarshal.Cast<double, Lanes1>(factor), MemoryMarshal.Cast<double, Lanes1>(x));
     }
 
     [MethodImpl(Kernel.Inline)]

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics;
 using LeakLoc.Model;
@@ -33,21 +34,21 @@ internal sealed class ResponseSweep
 
     private bool _isDelayed;
 
-    private ResponseSweep(SearchContext context, Timeline timeline, ScenarioRun run, bool withErrors)
+    private ResponseSweep(SearchContext context, Timeline timeline, ScenarioRun run, bool withErrors, Scratch scratch)
     {
         (_context, _timeline, _run) = (context, timeline, run);
         _adjoint = new Adjoint(run.Simulator);
         _tanks = timeline.HasFreeTank ? context.Prepared.Tanks : [];
-        _storage = new TankResponses(context, _tanks, withErrors);
+        _storage = new TankResponses(context, _tanks, withErrors, scratch);
         (_volume, _inflow) = (_storage.Volume, _storage.Inflow);
-        _delay = Responses.For(context, 1, withErrors);
-        Persistent = Responses.For(context, context.Layout.Count, withErrors);
-        MomentaryDemand = _tanks.Length > 0 ? new Matrix(context.Layout.Count, Persistent.Demand.Columns) : Persistent.Demand;
+        _delay = Responses.For(context, 1, withErrors, scratch);
+        Persistent = Responses.For(context, context.Layout.Count, withErrors, scratch);
+        MomentaryDemand = _tanks.Length > 0 ? scratch.Matrix(context.Layout.Count, Persistent.Demand.Columns) : Persistent.Demand;
         _lastInflow = new double[_tanks.Length];
         Predicted = new double[context.Layout.Count];
         _delivered = new double[Persistent.Demand.Columns];
         _factors = new double[Persistent.Demand.Columns];
-        _zones = new Partition(context.Zones.Of);
+        _zones = context.Zones.Partition;
         _linkLosses = new double[Persistent.Link.Columns];
     }
 
@@ -83,13 +84,15 @@ internal sealed class ResponseSweep
     /// <param name="withErrors">Whether responses to demands, roughness and levels are wanted as well as those to leaks.</param>
     /// <param name="visit">Called at each instant. What it reads is overwritten at the next.</param>
     /// <param name="cancellation">Stops the run.</param>
+    /// <param name="wants">Whether an instant is visited; null for all. The run is the same whichever are.</param>
     /// <returns>What the sensors read on the way.</returns>
     public static ScenarioResult Run(
         SearchContext context, Timeline timeline, Scenario scenario, bool withErrors, Action<ResponseSweep> visit,
-        CancellationToken cancellation)
+        CancellationToken cancellation, Func<int, bool>? wants = null)
     {
         using var run = new ScenarioRun(context, 1, cancellation);
-        var sweep = new ResponseSweep(context, timeline, run, withErrors)
+        using var scratch = new Scratch();
+        var sweep = new ResponseSweep(context, timeline, run, withErrors, scratch)
         {
             _leakStart = scenario.Leaks is [.., var last] ? last.Start : 0,
         };
@@ -98,11 +101,14 @@ internal sealed class ResponseSweep
         {
             if (sweep._tanks.Length == 0)
             {
-                sweep.Linearize();
+                sweep._adjoint.Linearize();
             }
 
-            sweep.RespondAtSensors();
-            visit(sweep);
+            if (wants?.Invoke(instant) != false)
+            {
+                sweep.RespondAtSensors();
+                visit(sweep);
+            }
         })[0];
     }
 
@@ -110,6 +116,11 @@ internal sealed class ResponseSweep
     {
         var layout = _context.Layout;
         _run.Read(0, Predicted);
+        if (_tanks.Length == 0)
+        {
+            TakeUpSolution();
+        }
+
         for (int sensor = 0; sensor < layout.Count; sensor++)
         {
             if (double.IsNaN(Predicted[sensor]))
@@ -127,9 +138,8 @@ internal sealed class ResponseSweep
     }
 
     [MethodImpl(Kernel.Hot)]
-    private void Linearize()
+    private void TakeUpSolution()
     {
-        _adjoint.Linearize();
         _cutOff.Clear();
         for (int junction = 0; junction < _context.Prepared.JunctionCount; junction++)
         {
@@ -147,11 +157,17 @@ internal sealed class ResponseSweep
             _factors[junction] = zone < 0 ? 1 : ZoneFactors[zone];
         }
 
-        _excessPerDemand = [.. _zones.Sum(_delivered).Select((demand, zone) => demand > 0 ? (ZoneFactors[zone] - 1) / demand : 0)];
+        _excessPerDemand = _delivered.Length == 0 ? []
+            : [.. _zones.Sum(_delivered).Select((demand, zone) => demand > 0 ? (ZoneFactors[zone] - 1) / demand : 0)];
 
         for (int link = 0; link < _linkLosses.Length; link++)
         {
             _linkLosses[link] = LossPerUnit(link);
+        }
+
+        foreach (int pump in _linkLosses.Length > 0 ? _context.Prepared.Pumps : [])
+        {
+            _linkLosses[pump] = Simulator.State.IsClosed(pump, 0) ? _linkLosses[pump] : 0;
         }
     }
 
@@ -166,12 +182,7 @@ internal sealed class ResponseSweep
         }
 
         double share = state.Flow[link, 0] / _context.Prepared.FirstFlow[link];
-        return _context.Prepared.Network.Links[link] switch
-        {
-            Pipe => Simulator.Step.Friction.LossPerRoughness(link, 0),
-            Valve => share * Math.Abs(share),
-            _ => 0,
-        };
+        return _context.Prepared.IsPipe[link] ? Simulator.Step.Friction.LossPerRoughness(link, 0) : share * Math.Abs(share);
     }
 
     private void RespondNow(Probe probe, Responses into, int row)
@@ -187,8 +198,7 @@ internal sealed class ResponseSweep
         _context.Columns.Complete(leak, probe, Simulator);
         if (_linkLosses.Length > 0)
         {
-            leak[.._delivered.Length].CopyTo(into.Demand[row]);
-            Dense.Multiply(into.Demand[row], _delivered);
+            TensorPrimitives.Multiply(leak[.._delivered.Length], _delivered, into.Demand[row]);
             ScaleWithZones(into.Demand[row]);
             _adjoint.PerLoss(into.Link[row]);
             Dense.Multiply(into.Link[row], _linkLosses);
@@ -223,9 +233,10 @@ internal sealed class ResponseSweep
         Dense.Multiply(perDemand, _excessPerDemand);
         Dense.Multiply(responses, _factors);
         int[] zoneOf = _context.Zones.Of;
+        double[] delivered = _delivered;
         for (int junction = 0; junction < responses.Length; junction++)
         {
-            responses[junction] -= zoneOf[junction] < 0 ? 0 : perDemand[zoneOf[junction]] * _delivered[junction];
+            responses[junction] -= zoneOf[junction] < 0 ? 0 : perDemand[zoneOf[junction]] * delivered[junction];
         }
     }
 
@@ -280,7 +291,8 @@ internal sealed class ResponseSweep
             }
         }
 
-        Linearize();
+        _adjoint.Linearize();
+        TakeUpSolution();
         for (int tank = 0; tank < _tanks.Length; tank++)
         {
             bool responds = !IsHeldAtLimit(tank) && Simulator.IsBalanced(0);

@@ -16,12 +16,12 @@ internal sealed record Responses(Matrix Leak, Matrix Demand, Matrix Link, Matrix
     public Matrix[] Parts { get; } = [Leak, Demand, Link, FirstLevel, Input];
 
     /// <summary>Zeros. Without <paramref name="withErrors"/>, only the leak part has columns.</summary>
-    public static Responses For(SearchContext context, int rows, bool withErrors) => new(
-        new Matrix(rows, context.Columns.Count),
-        new Matrix(rows, withErrors ? context.Prepared.JunctionCount : 0),
-        new Matrix(rows, withErrors ? context.Prepared.LinkCount : 0),
-        new Matrix(rows, withErrors ? context.Prepared.Tanks.Length : 0),
-        new Matrix(rows, withErrors ? context.Layout.Inputs.Length : 0));
+    public static Responses For(SearchContext context, int rows, bool withErrors, Scratch storage) => new(
+        storage.Matrix(rows, context.Columns.Count),
+        storage.Matrix(rows, withErrors ? context.Prepared.JunctionCount : 0),
+        storage.Matrix(rows, withErrors ? context.Prepared.LinkCount : 0),
+        storage.Matrix(rows, withErrors ? context.Prepared.Tanks.Length : 0),
+        storage.Matrix(rows, withErrors ? context.Layout.Inputs.Length : 0));
 
     public void AddRow(int row, double factor, Responses source, int sourceRow)
     {

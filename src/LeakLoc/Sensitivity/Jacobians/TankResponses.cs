@@ -15,10 +15,11 @@ internal sealed class TankResponses
     private readonly SearchContext _context;
     private readonly Tank[] _tanks;
 
-    public TankResponses(SearchContext context, int[] tanks, bool withErrors)
+    public TankResponses(SearchContext context, int[] tanks, bool withErrors, Scratch scratch)
     {
         (_context, _tanks) = (context, [.. tanks.Select(node => (Tank)context.Network.Nodes[node])]);
-        (Volume, Inflow) = (Responses.For(context, tanks.Length, withErrors), Responses.For(context, tanks.Length, withErrors));
+        Volume = Responses.For(context, tanks.Length, withErrors, scratch);
+        Inflow = Responses.For(context, tanks.Length, withErrors, scratch);
         Coupling = new double[tanks.Length, tanks.Length];
     }
 

@@ -18,6 +18,7 @@ internal sealed class ScenarioLane
     private readonly double[] _junctionFactors;
     private readonly Lazy<ZoneDemandTable> _zoneDemands;
     private readonly double[] _sensorShifts;
+    private readonly double[] _extraByZone;
     private readonly List<Change> _pending;
     private bool _hasSolved;
 
@@ -40,9 +41,10 @@ internal sealed class ScenarioLane
         ZoneFactors = [.. Enumerable.Repeat(scenario.DemandLevel, context.Zones.Count)];
         ZoneDemands = new double[ZoneFactors.Length];
         ApplyRoughness(previous);
+        _extraByZone = new double[context.Zones.Count];
         for (int junction = 0; junction < scenario.Outflow.Length; junction++)
         {
-            simulator.ExtraOutflow[junction, lane] = scenario.Outflow[junction];
+            AddOutflow(junction, scenario.Outflow[junction]);
         }
 
         for (int input = 0; input < scenario.InputShift.Length; input++)
@@ -136,6 +138,16 @@ internal sealed class ScenarioLane
         }
     }
 
+    /// <summary>Adds to a junction's steady outflow, in m³/s. Its zone's demands make room when they are next set.</summary>
+    public void AddOutflow(int junction, double flow)
+    {
+        _simulator.ExtraOutflow[junction, _lane] += flow;
+        if (_context.Zones.Of[junction] is >= 0 and int zone)
+        {
+            _extraByZone[zone] += flow;
+        }
+    }
+
     public void NoteSolved() => _hasSolved = true;
 
     /// <summary>What a compared sensor reports, given what a perfect one would.</summary>
@@ -170,28 +182,28 @@ internal sealed class ScenarioLane
         }
     }
 
-    [MethodImpl(Kernel.Hot)]
     private void TakeOffOtherOutflows(double[] byZone)
     {
         int[] zoneOf = _context.Zones.Of;
-        double[] measured = _simulator.MeasuredDemand;
-        var extra = _simulator.ExtraOutflow.Values[_lane..];
-        var outflows = _simulator.Step.Outflows;
-        bool hasEmitters = _hasSolved && _context.Prepared.Outflows.Length > 0;
-        for (int junction = 0, width = _simulator.Width; junction < measured.Length;)
+        Dense.AddScaled(byZone, -1, _extraByZone);
+        foreach (int junction in _context.Layout.MeteredJunctions)
         {
-            // Neighbours in a file are mostly in one zone, and a running sum stays in a register.
-            int zone = zoneOf[junction];
-            double sum = 0;
-            for (; junction < measured.Length && zoneOf[junction] == zone; junction++)
-            {
-                double emitted = hasEmitters ? outflows.Total(junction, _lane) - outflows.Delivered(junction, _lane) : 0;
-                sum += extra[junction * width] + emitted + (double.IsNaN(measured[junction]) ? 0 : measured[junction]);
-            }
+            TakeOff(junction, double.IsNaN(_simulator.MeasuredDemand[junction]) ? 0 : _simulator.MeasuredDemand[junction]);
+        }
 
-            if (zone >= 0)
+        var (emitters, outflows) = (_context.Prepared.Outflows, _simulator.Step.Outflows);
+        for (int i = 0; i < emitters.Length && _hasSolved; i++)
+        {
+            int junction = emitters[i].Junction;
+            bool isFirst = i == 0 || emitters[i - 1].Junction != junction;
+            TakeOff(junction, isFirst ? outflows.Total(junction, _lane) - outflows.Delivered(junction, _lane) : 0);
+        }
+
+        void TakeOff(int junction, double flow)
+        {
+            if (zoneOf[junction] >= 0)
             {
-                byZone[zone] -= sum;
+                byZone[zoneOf[junction]] -= flow;
             }
         }
     }
@@ -213,12 +225,17 @@ internal sealed class ScenarioLane
 
     private void Shift(ModelInput input, double by)
     {
-        var (shifts, index) = input.Kind switch
+        if (input.Kind == InputKind.Demand)
         {
-            InputKind.Head => (_simulator.HeadShift, input.Index - _context.Prepared.JunctionCount),
-            InputKind.Setting => (_simulator.State.SettingShift, input.Index),
-            _ => (_simulator.ExtraOutflow, input.Index),
-        };
-        shifts[index, _lane] += by;
+            AddOutflow(input.Index, by);
+        }
+        else if (input.Kind == InputKind.Head)
+        {
+            _simulator.HeadShift[input.Index - _context.Prepared.JunctionCount, _lane] += by;
+        }
+        else
+        {
+            _simulator.State.SettingShift[input.Index, _lane] += by;
+        }
     }
 }

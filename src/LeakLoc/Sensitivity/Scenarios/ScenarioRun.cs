@@ -29,6 +29,9 @@ internal sealed class ScenarioRun(SearchContext context, int width, Cancellation
 
     public IReadOnlyList<ScenarioLane> Lanes => _lanes;
 
+    /// <summary>What gives each instant its first guess; null to start from the instant before.</summary>
+    public FlowGuide? Guide { get; init; }
+
     /// <summary>The instant that is being reached or solved.</summary>
     public int Instant { get; private set; }
 
@@ -43,17 +46,16 @@ internal sealed class ScenarioRun(SearchContext context, int width, Cancellation
     /// <summary>Runs many scenarios, and hands over each one's index and result from whichever thread ran it.</summary>
     public static void ForEach(
         SearchContext context, Timeline timeline, IReadOnlyList<Scenario> scenarios, int threads, Action<int, ScenarioResult> take,
-        CancellationToken cancellation)
+        CancellationToken cancellation, FlowGuide? guide = null)
     {
-        // A few scenarios go to all threads in narrower vectors, which are solved sooner and give the same bits.
-        int perThread = Math.Max((scenarios.Count + threads - 1) / threads, 1);
-        int width = Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)perThread), context.Width);
-        ParallelLoop.ForEach((scenarios.Count + width - 1) / width, threads, batch =>
+        var batches = Batches(scenarios.Count, threads, context.Width);
+        ParallelLoop.ForEach(batches.Count, threads, batch =>
         {
-            using var run = new ScenarioRun(context, width, cancellation);
-            foreach (var (lane, result) in run.ToEnd(timeline, [.. scenarios.Skip(batch * width).Take(width)]).Index())
+            var (first, width) = batches[batch];
+            using var run = new ScenarioRun(context, width, cancellation) { Guide = guide };
+            foreach (var (lane, result) in run.ToEnd(timeline, [.. scenarios.Skip(first).Take(width)]).Index())
             {
-                take((batch * width) + lane, result);
+                take(first + lane, result);
             }
         }, cancellation);
     }
@@ -103,6 +105,7 @@ internal sealed class ScenarioRun(SearchContext context, int width, Cancellation
         Array.ForEach(_lanes, lane => lane.MakeChanges(time));
         Timeline.Impose(Simulator, instant);
         Array.ForEach(_lanes, lane => lane.SetDemands(instant, time));
+        Guide?.Lead(instant, Simulator);
         IsAtInstant = true;
     }
 
@@ -172,4 +175,17 @@ internal sealed class ScenarioRun(SearchContext context, int width, Cancellation
     }
 
     public void Dispose() => context.Simulators.Return(Simulator);
+
+    // The last few scenarios go to all threads in narrower vectors, which are solved sooner and give the same bits.
+    private static List<(int First, int Width)> Batches(int count, int threads, int widest)
+    {
+        List<(int First, int Width)> batches = [];
+        for (int first = 0; first < count; first += batches[^1].Width)
+        {
+            int left = threads - (batches.Count % threads);
+            batches.Add((first, Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)((count - first + left - 1) / left)), widest)));
+        }
+
+        return batches;
+    }
 }

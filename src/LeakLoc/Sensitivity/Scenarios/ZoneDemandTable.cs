@@ -17,10 +17,7 @@ internal sealed class ZoneDemandTable
         _context = context;
         _byZoneAndPattern = new Matrix(context.Zones.Count, context.Prepared.DemandPatterns.Length);
         bool[] isMetered = new bool[factors.Length];
-        foreach (var boundary in context.Layout.Boundaries.Where(boundary => boundary.Kind == InputKind.Demand))
-        {
-            isMetered[boundary.Index] = true;
-        }
+        Array.ForEach(context.Layout.MeteredJunctions, junction => isMetered[junction] = true);
 
         foreach (var term in context.Prepared.Demands)
         {
