@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-
 using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
@@ -20,11 +19,12 @@ internal static class EventClasses
 
     public static EventClass[] Of(Evidence evidence)
     {
+        var signatures = evidence.Signatures;
         return
         [
-            .. evidence.Signatures.Catalog.All.Where(hypothesis => hypothesis.Weight > 0 && evidence.Signatures.IsUsable(hypothesis))
-                .SelectMany(evidence.PointsOf).GroupBy(point => (point.Hypothesis.Kind, point.Sizes, point.Slot))
-                .SelectMany(alike => Gather([.. alike], evidence)),
+            .. signatures.Catalog.All.Where(hypothesis => hypothesis.Weight > 0 && signatures.IsUsable(hypothesis))
+                .Select(evidence.PointsOf).GroupBy(points => (points[0].Hypothesis.Kind, points[0].Sizes, points[0].Slot))
+                .SelectMany(alike => Gather([.. alike.SelectMany(points => points)], evidence)),
         ];
     }
 
@@ -36,9 +36,10 @@ internal static class EventClasses
             point.Sizes.Best(point.Precision, point.Slope) is var size ? size * (point.Slope - (point.Precision * size / 2)) : 0)!;
         double reach = Radius / Math.Abs(strongest.Sizes.Best(strongest.Precision, strongest.Slope));
         var classes = new List<(double Length, double[] Sketch, List<EventPoint> Members)>();
+        double[] sketch = new double[Evidence.SketchLength];
         foreach (var point in points.OrderBy(point => point.Precision))
         {
-            double[] sketch = new double[Evidence.SketchLength];
+            Array.Clear(sketch);
             Dense.AddScaled(sketch, 1 - point.Position, evidence.Sketch(point.Ends.Start));
             Dense.AddScaled(sketch, point.Position, evidence.Sketch(point.Ends.End));
             double length = Math.Sqrt(point.Precision);
@@ -54,7 +55,7 @@ internal static class EventClasses
             }
             else
             {
-                classes.Add((length, sketch, [point]));
+                classes.Add((length, [.. sketch], [point]));
             }
         }
 

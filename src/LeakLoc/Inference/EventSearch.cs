@@ -99,7 +99,16 @@ internal sealed class EventSearch
     // A set's key is the sum of its classes' random ones, and so also serves as its own uniform draw.
     private static double LogDraw(ulong key) => Math.Log((key + 1.0) / ulong.MaxValue);
 
-    private ulong KeyOf(int[] set) => set.Aggregate(0UL, (key, i) => unchecked(key + _keys[i]));
+    private ulong KeyOf(int[] set)
+    {
+        ulong key = 0;
+        foreach (int i in set)
+        {
+            key = unchecked(key + _keys[i]);
+        }
+
+        return key;
+    }
 
     private static int[][] Backgrounds(int[] set) => [.. set.Select(left => Array.FindAll(set, i => i != left)), set];
 
@@ -155,7 +164,7 @@ internal sealed class EventSearch
             {
                 promising.Enqueue(added, _bounds[added]);
             }
-            else
+            else if (promising.TryPeek(out _, out double least) && _bounds[added] > least)
             {
                 promising.EnqueueDequeue(added, _bounds[added]);
             }

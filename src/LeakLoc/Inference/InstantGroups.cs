@@ -158,8 +158,28 @@ internal sealed class InstantGroups
 
     /// <summary>The same between these observations and those of other records.</summary>
     public Matrix Correlation(Persistence persistence, InstantGroups other) =>
-        Weights * (other == this ? Clock.Correlation(persistence) : Clock.Correlation(persistence, other.Clock))
-            * other.Weights.Transposed();
+        Means(other.Means(other == this ? Clock.Correlation(persistence) : other.Clock.Correlation(persistence, Clock)).Transposed());
+
+    // A·values, for values that have a row for each instant. Most sensors have the same weights as the one before.
+    private Matrix Means(Matrix values)
+    {
+        var means = new Matrix(Weights.Rows, values.Columns);
+        for (int row = 0; row < means.Rows; row++)
+        {
+            if (row >= Count && Weights[row].SequenceEqual(Weights[row - Count]))
+            {
+                means[row - Count].CopyTo(means[row]);
+                continue;
+            }
+
+            foreach (int member in Members[row % Count])
+            {
+                Dense.AddScaled(means[row], Weights[row, member], values[member]);
+            }
+        }
+
+        return means;
+    }
 
     private double[][] Features(SearchContext context)
     {

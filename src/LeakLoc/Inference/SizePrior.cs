@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
@@ -79,17 +80,18 @@ internal sealed record SizePrior(double Least, double Most, bool EitherSign = fa
             return new SizePosterior(peak + (range > 0 ? Math.Log(1e-12) : 0), best, 0);
         }
 
-        double ratio = Math.Exp(width / Points);
-        double size = low * Math.Sqrt(ratio);
-        double total = 0, first = 0, second = 0;
-        for (int i = 0; i < Points; i++, size *= ratio)
+        double ratio = Math.Exp(width / Points), square = ratio * ratio, nearest = low * Math.Sqrt(ratio);
+        var size = new Lanes4(Vector256.Create(nearest, nearest * ratio, nearest * square, nearest * square * ratio));
+        Lanes4 totals = default, firsts = default, seconds = default;
+        for (int i = 0; i < Points; i += Lanes4.Width, size *= Lanes4.Of(square * square))
         {
-            double mass = Math.Exp((size * (slope - (precision * size / 2))) - peak);
-            total += mass;
-            first += mass * size;
-            second += mass * size * size;
+            var mass = LaneMath.Exp((size * (Lanes4.Of(slope) - (Lanes4.Of(precision / 2) * size))) - Lanes4.Of(peak));
+            totals += mass;
+            firsts += mass * size;
+            seconds += mass * size * size;
         }
 
+        double total = totals.Sum(), first = firsts.Sum(), second = seconds.Sum();
         double mean = first / total;
         return new SizePosterior(peak + Math.Log(total / Points * width / range), mean, Math.Max((second / total) - (mean * mean), 0));
     }

@@ -76,7 +76,6 @@ internal static class Dense
     [MethodImpl(Kernel.Hot)]
     public static double LogSumExp(ReadOnlySpan<double> values, double factor = 1)
     {
-        const double LeastPower = -1000;
         double top = values.IsEmpty ? double.NegativeInfinity : TensorPrimitives.Max(values);
         if (!double.IsFinite(top))
         {
@@ -84,13 +83,13 @@ internal static class Dense
         }
 
         var vectors = MemoryMarshal.Cast<double, Lanes4>(values);
-        Lanes4 sums = default, shift = Lanes4.Of(top), toPower = Lanes4.Of(factor / Math.Log(2));
+        Lanes4 sums = default, shift = Lanes4.Of(top);
         foreach (var vector in vectors)
         {
-            sums += LaneMath.Exp2(Lanes4.Max((vector - shift) * toPower, Lanes4.Of(LeastPower)));
+            sums += LaneMath.Exp((vector - shift) * Lanes4.Of(factor));
         }
 
-        double sum = Sum(MemoryMarshal.Cast<Lanes4, double>([sums]));
+        double sum = sums.Sum();
         foreach (double value in values[(vectors.Length * Lanes4.Width)..])
         {
             sum += Math.Exp((value - top) * factor);

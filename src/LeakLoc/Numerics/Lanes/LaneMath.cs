@@ -43,6 +43,11 @@ internal static class LaneMath
         return T.Fma(odd, m, even) * T.ByExponent(x, powers);
     }
 
+    /// <summary>e^y for y up to 690. Far below zero it is not zero, but about 1e-301.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public static T Exp<T>(T y)
+        where T : unmanaged, ILanes<T> => Exp2(T.Max(y * T.Of(1.4426950408889634), T.Of(-1000)));
+
     /// <summary>2^y for y within ±1000.</summary>
     [MethodImpl(Kernel.Inline)]
     public static T Exp2<T>(T y)

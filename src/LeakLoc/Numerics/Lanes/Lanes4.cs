@@ -63,4 +63,8 @@ internal readonly struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
 
     [MethodImpl(Kernel.Inline)]
     public static Lanes4 ByExponent(Lanes4 a, Unchecked<double> entries) => new(ExponentPowers.Of(entries, a._value));
+
+    /// <summary>The sum of the lanes, in a fixed order.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public double Sum() => _value[0] + _value[1] + _value[2] + _value[3];
 }
