@@ -153,7 +153,7 @@ internal sealed class FitPass
     public Handover HandOn() => new(Linearization.Point, Linearization.Groups, IsCoarse, _misfit, _scan);
 
     /// <summary>Lets a later pass have this one's largest matrices. Only what <see cref="HandOn"/> gives may be used afterwards.</summary>
-    public void Release() => Linearization.Responses.Dispose();
+    public void Release() => Linearization.Dispose();
 
     /// <summary>C⁻¹ times what those events leave of the observations.</summary>
     public double[] Alpha()

@@ -48,11 +48,13 @@ internal sealed class LeakPairs
             .. likest.Take(MostClasses),
             .. likest.Skip(MostClasses).GroupBy(each => each.Point.Hypothesis).Take(MostPlaces).Select(AsOne),
         ];
+        var table = evidence.Signatures;
+        double[][] linear = ParallelLoop.Select(
+            classes.Length, evidence.Threads, i => LinearSignature(classes[i].Point), CancellationToken.None);
         double[] residuals = [.. evidence.Residuals];
         Dense.AddScaled(residuals, -leak.Size, evidence.Signature(anchor));
         Dense.AddScaled(residuals, leak.Size, LinearSignature(anchor));
-        var signatures = Matrix.OfRows(
-            [.. others.Select(evidence.Signature), .. classes.Select(each => LinearSignature(each.Point))], residuals.Length);
+        var signatures = Matrix.OfRows([.. others.Select(evidence.Signature), .. linear], residuals.Length);
         var products = signatures.TimesOwnTranspose();
         double[] slopes = signatures.Times(residuals);
         EventPoint[] points =
@@ -80,11 +82,8 @@ internal sealed class LeakPairs
             _weights.Clear();
         }
 
-        double[] LinearSignature(EventPoint point)
-        {
-            var catalog = evidence.Signatures.Catalog;
-            return evidence.Signature(point with { Ends = catalog.Ends[catalog.IndexOf(point.Hypothesis)] });
-        }
+        double[] LinearSignature(EventPoint point) =>
+            evidence.Whiten(table.Blend(table.Catalog.Ends[table.Catalog.IndexOf(point.Hypothesis)], 1, point.Position));
     }
 
     /// <summary>Whether two leaks are likelier than the one.</summary>

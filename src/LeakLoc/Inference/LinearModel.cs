@@ -42,7 +42,7 @@ internal sealed class LinearModel
         Dense.AddScaled(residuals, 1, signatures.Effect(linearization.Events));
         var terms = kernels.Index().Where(each => each.Item is not null).Select(each => new Term(each.Index, each.Item!.Value))
             .ToLookup(term => baseline is not null && ErrorSources.All[term.Source].IsSystematic);
-        var known = new Matrix(residuals.Length, residuals.Length);
+        var known = Square();
         Independent(instant => linearization.Curvatures[instant]).AddTo(known, 1);
         if (baseline is not null)
         {
@@ -54,7 +54,7 @@ internal sealed class LinearModel
                 known.AddProduct(1, standing, standing.Transposed());
             }
 
-            known.AddScaled(-1, explained.TimesOwnTranspose());
+            known.AddScaled(-1, explained.TimesOwnTranspose(Square()));
             Dense.AddScaled(residuals, -1, explained.Times(baseline.WhitenedResiduals));
         }
 
@@ -74,7 +74,7 @@ internal sealed class LinearModel
 
     /// <summary>The observations' covariance at some sizes, factored. The last one is kept.</summary>
     public Cholesky CovarianceAt(VarianceComponents sizes) =>
-        (_factored?.Sizes == sizes ? _factored : _factored = (sizes, Observations.Factor(sizes))).Value.Factor;
+        (_factored?.Sizes == sizes ? _factored : _factored = (sizes, Observations.Factor(sizes, Square()))).Value.Factor;
 
     /// <summary>The posterior mean of every permanent source's unknowns: size² · Fᵀ·α, where there is no baseline.</summary>
     /// <param name="sizes">The sizes in C.</param>
@@ -103,6 +103,8 @@ internal sealed class LinearModel
         return effect;
     }
 
+    private Matrix Square() => Linearization.Responses.WideMatrix(Linearization.Responses.Rows);
+
     private TermKernel KernelOf(ErrorSource source)
     {
         if (source.Persistence == Persistence.Instant)
@@ -124,7 +126,7 @@ internal sealed class LinearModel
             return new TermKernel(narrow, KernelForm.Factor);
         }
 
-        var gram = _memo.Get(loadings, loadings.Gram);
+        var gram = _memo.Get(loadings, () => loadings.Gram(Square()));
         return correlation is null ? gram : new TermKernel(gram) { Correlation = correlation };
     }
 
@@ -167,7 +169,7 @@ internal sealed class LinearModel
         var shapes = ErrorSources.All.Where(source => source.IsSystematic && sizes[source] > 0).GroupBy(source => source.Shape).ToList();
         var halves = ParallelLoop.Select(2, threads, half =>
         {
-            var sum = new Matrix(groups.Weights.Rows, baseline.Groups.Weights.Rows);
+            var sum = Linearization.Responses.WideMatrix(baseline.Groups.Weights.Rows);
             foreach (var sources in shapes.Where((_, i) => 2 * i / shapes.Count == half))
             {
                 var variances = sources.ToLookup(source => source.Persistence, source => sizes[source] * sizes[source]);

@@ -13,8 +13,9 @@ namespace LeakLoc.Inference;
 /// Water that no event accounts for then shows in the inflow's residual. The model is solved at every instant, but its responses are
 /// taken only at the <see cref="Representatives"/>.
 /// </remarks>
-internal sealed class Linearization
+internal sealed class Linearization : IDisposable
 {
+    private readonly Scratch _storage = new();
     private readonly CancellationToken _cancellation;
     private readonly Scenario _calibrated;
     private readonly SweptRecord[] _records;
@@ -32,7 +33,7 @@ internal sealed class Linearization
         int instants = groups.Instants.Length;
         MeanRoots = new double[context.Columns.Count];
         _holes = context.Options.LeakType is null ? [.. point.Events.Where(each => each.RootPressure > 0)] : [];
-        Responses = new ResponseSet(context, context.Layout.Sensors, groups.Count)
+        Responses = new ResponseSet(context, context.Layout.Sensors, groups.Count, ResponseSet.Causes.All, _storage)
         {
             Factors = point.Factors,
             MeanRoots = MeanRoots,
@@ -145,7 +146,8 @@ internal sealed class Linearization
         var record = _records[Groups.Instants[instants[0]].Record];
         var (timeline, inflows) = record.At(instants);
         var scenario = With(point.Calibrated(Context) with { Inflows = inflows }, point.Events);
-        using var momentary = new ResponseSet(Context, Context.Layout.Sensors, 1, withLeaks: false, isMomentary: true);
+        using var scratch = new Scratch();
+        var momentary = new ResponseSet(Context, Context.Layout.Sensors, 1, ResponseSet.Causes.Momentary, scratch);
         var grams = new Dictionary<ErrorShape, Matrix>[instants.Length];
         var run = ResponseSweep.Run(Context, timeline, scenario, withErrors: true, sweep =>
         {
@@ -154,6 +156,9 @@ internal sealed class Linearization
         }, _cancellation);
         return run.Failure is null ? grams : null;
     }
+
+    /// <summary>Lets the next one have the wide matrices of <see cref="Responses"/>. It only saves time, and may be left out.</summary>
+    public void Dispose() => _storage.Dispose();
 
     private bool TryDifference(ScenarioResult run, int swept, int[] members, Matrix differences)
     {
@@ -248,7 +253,8 @@ internal sealed class Linearization
     // Each share of the instants writes to rows of its own, and all give the same result.
     private ScenarioResult Sweep(SweptRecord record, Scenario scenario, Func<int, bool> wants)
     {
-        using var momentary = new ResponseSet(Context, Context.Layout.Sensors, 1, withLeaks: false, isMomentary: true)
+        using var scratch = new Scratch();
+        var momentary = new ResponseSet(Context, Context.Layout.Sensors, 1, ResponseSet.Causes.Momentary, scratch)
         {
             Factors = Point.Factors,
         };

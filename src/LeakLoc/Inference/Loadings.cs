@@ -40,7 +40,8 @@ internal sealed class Loadings(ErrorShape shape, ResponseSet responses)
             : sum.AddProduct(factor, _matrix, other._transposed ??= other._matrix.Transposed());
 
     /// <summary>F·Fᵀ.</summary>
-    public Matrix Gram() => shape.IsPerSensor ? Gram(this) : _matrix.TimesOwnTranspose();
+    /// <param name="zeros">A matrix that it may be put in; null for a new one.</param>
+    public Matrix Gram(Matrix? zeros = null) => shape.IsPerSensor ? Gram(this) : _matrix.TimesOwnTranspose(zeros);
 
     /// <summary>F·Gᵀ, where G is the same shape's matrix for other instants of the same sensors.</summary>
     public Matrix Gram(Loadings other) => Gram(0, _sensors, other, 0, _sensors);

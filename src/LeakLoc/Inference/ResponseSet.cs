@@ -8,24 +8,25 @@ namespace LeakLoc.Inference;
 
 /// <summary>How some sensors respond to everything, at one instant or on average over each of some groups of instants.</summary>
 /// <remarks>Sensor s has the rows from s · <see cref="Groups"/> on. A row with no reading is zero throughout.</remarks>
-internal sealed class ResponseSet : IDisposable
+internal sealed class ResponseSet
 {
-    private readonly Scratch _storage = new();
     private readonly ConcurrentDictionary<Partition, Matrix> _sums = new(concurrencyLevel: 1, capacity: 4);
+    private readonly Scratch? _storage;
     private readonly bool _isMomentary;
 
     /// <param name="context">The network.</param>
     /// <param name="sensors">The compared sensors.</param>
     /// <param name="groups">The rows that each has.</param>
-    /// <param name="withLeaks">Whether there is room for leaks and daily patterns. Choosing where loggers go needs neither.</param>
-    /// <param name="isMomentary">Whether it has only what is random from instant to instant.</param>
-    public ResponseSet(SearchContext context, ImmutableArray<Sensor> sensors, int groups, bool withLeaks = true, bool isMomentary = false)
+    /// <param name="causes">What there is room for.</param>
+    /// <param name="storage">What lends the wide matrices; null for new ones.</param>
+    public ResponseSet(SearchContext context, ImmutableArray<Sensor> sensors, int groups, Causes causes, Scratch? storage = null)
     {
-        _isMomentary = isMomentary;
+        (_storage, _isMomentary) = (storage, causes == Causes.Momentary);
+        bool withLeaks = causes == Causes.All;
         (Context, Sensors, Groups) = (context, sensors, groups);
         Leak = WideMatrix(withLeaks ? context.Columns.Count : 0);
         Demand = WideMatrix(context.Prepared.JunctionCount);
-        Link = WideMatrix(isMomentary ? 0 : context.Prepared.LinkCount);
+        Link = WideMatrix(_isMomentary ? 0 : context.Prepared.LinkCount);
         Input = new Matrix(Rows, context.Layout.Inputs.Length);
         InputNoise = new Matrix(Rows, context.Layout.Boundaries.Length);
         FirstLevel = new Matrix(Rows, context.Prepared.Tanks.Length);
@@ -36,6 +37,17 @@ internal sealed class ResponseSet : IDisposable
         NoiseShare = new double[Rows];
         DemandShare = new double[Rows];
         Daytime = new double[Rows];
+    }
+
+    public enum Causes
+    {
+        All,
+
+        /// <summary>No leaks and no daily patterns. Choosing where loggers go needs neither.</summary>
+        OtherErrors,
+
+        /// <summary>Only what is random from instant to instant.</summary>
+        Momentary,
     }
 
     public SearchContext Context { get; }
@@ -98,8 +110,8 @@ internal sealed class ResponseSet : IDisposable
 
     public int SensorOf(int row) => row / Groups;
 
-    /// <summary>Zeros, with a row for each of these, in memory that is used again once this is disposed.</summary>
-    public Matrix WideMatrix(int columns) => _storage.Matrix(Rows, columns);
+    /// <summary>Zeros, with a row for each of these, which last as long as these do.</summary>
+    public Matrix WideMatrix(int columns) => _storage?.Matrix(Rows, columns) ?? new Matrix(Rows, columns);
 
     /// <summary>The responses to the demands of some groups of junctions, once all have been added.</summary>
     public Matrix Summed(Partition partition) => _sums.GetOrAdd(partition, each => each.Sum(Demand));
@@ -138,7 +150,4 @@ internal sealed class ResponseSet : IDisposable
         Array.ForEach([Present, Reading, Size, NoiseShare, DemandShare, Daytime], Array.Clear);
         _sums.Clear();
     }
-
-    /// <summary>Gives back the wide matrices, which nothing may use afterwards. It only saves time, and may be left out.</summary>
-    public void Dispose() => _storage.Dispose();
 }

@@ -214,10 +214,11 @@ internal sealed partial class Matrix
         Add(new Product(this, factor, a, 1, a._stride, b), a.Columns, a.Rows, b);
 
     /// <summary>The inner products of the rows with each other.</summary>
-    public Matrix TimesOwnTranspose()
+    /// <param name="products">Zeros to put them in; null for a new matrix.</param>
+    public Matrix TimesOwnTranspose(Matrix? products = null)
     {
         using var scratch = new Scratch();
-        var products = new Matrix(Rows, Rows);
+        products ??= new Matrix(Rows, Rows);
         var room = scratch.Uncleared(Math.Min(Columns, Product.DepthPerPass), Rows);
         for (int column = 0; column < Columns; column += room.Rows)
         {

@@ -47,7 +47,9 @@ internal sealed class Observations
         }
 
         Leak = new Matrix(sensors.Length * Groups, points.Length);
-        Responses = withErrors ? new ResponseSet(period.With([]).Context, [.. sensors], Groups, withLeaks: false) : null;
+        Responses = withErrors
+            ? new ResponseSet(period.With([]).Context, [.. sensors], Groups, ResponseSet.Causes.OtherErrors)
+            : null;
         bool simulated = period.Context.Options.Signatures == SignatureMethod.Perturbation;
         int threads = period.Context.Threads;
         int size =

@@ -31,7 +31,7 @@ internal sealed class DayModel
     public DayModel(SearchContext context, EventPoints points, InstantGroups groups, FitPoint point, double[]? usualRoots,
         int threads, CancellationToken cancellation)
     {
-        var linearization = new Linearization(context, groups, point, threads, cancellation);
+        using var linearization = new Linearization(context, groups, point, threads, cancellation);
         var table = new SignatureTable(linearization, threads: 1);
         var model = new LinearModel(linearization, table, baseline: null, threads);
         (Parts, Width) = (groups.Count, groups.Sensors + context.Zones.Count);

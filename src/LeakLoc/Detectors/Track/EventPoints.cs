@@ -15,6 +15,8 @@ internal sealed class EventPoints
     // Nobody chose a long record because something had been touched, so other causes are rarer in it than in a case. In the logarithm.
     private const double OtherCauseCost = 2;
 
+    private readonly Cause[] _causes;
+
     public EventPoints(SearchContext context)
     {
         Catalog = HypothesisCatalog.Of(context);
@@ -27,6 +29,7 @@ internal sealed class EventPoints
             select (Hypothesis: each.Item, Position: (i + 0.5) / count, LogPrior: Catalog.LogPriors[each.Index] - Math.Log(count) - (
                 each.Item.Kind.Cause == Cause.Leak ? 0 : OtherCauseCost))).ToList();
         Hypotheses = [.. points.Select(point => point.Hypothesis)];
+        _causes = Array.ConvertAll(Hypotheses, hypothesis => hypothesis.Cause);
         Positions = [.. points.Select(point => point.Position)];
         LogPriors = [.. points.Select(point => point.LogPrior)];
     }
@@ -41,7 +44,7 @@ internal sealed class EventPoints
 
     public int Count => Hypotheses.Length;
 
-    public Cause CauseOf(int point) => Hypotheses[point].Kind.Cause;
+    public Cause CauseOf(int point) => _causes[point];
 
     /// <summary>The mean of a leak column's value at a point's two ends, where an end at a tank counts as the other end.</summary>
     public double Blend(int point, Func<int, double> byJunction, LeakColumns columns)

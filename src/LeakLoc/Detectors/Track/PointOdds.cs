@@ -12,6 +12,19 @@ internal sealed record PointScan(double[] Slopes, double[] Precisions, double Si
 
     /// <summary>The number of events that were fitted beside it.</summary>
     public int Others { get; init; }
+
+    /// <summary>The most χ² that one event of any size takes off.</summary>
+    public double MostExplained()
+    {
+        double most = 0;
+        for (int point = 0; point < Slopes.Length; point++)
+        {
+            double explained = Precisions[point] > 0 ? Slopes[point] * Slopes[point] / Precisions[point] : 0;
+            most = explained > most ? explained : most;
+        }
+
+        return most;
+    }
 }
 
 /// <summary>The posterior of one event over all points, from each one's slope and precision.</summary>
@@ -46,15 +59,16 @@ internal sealed class PointOdds
         _sizes = new SizePosterior[points.Count];
         _logOdds = new double[points.Count];
         double top = double.NegativeInfinity;
-        double most = scan.Slopes.Zip(scan.Precisions, (slope, precision) => precision > 0 ? slope * slope / precision : 0).Max();
-        Dispersion = 1 + (Math.Max(scan.Misfit - most, 0) / MisfitDirections);
+        Dispersion = 1 + (Math.Max(scan.Misfit - scan.MostExplained(), 0) / MisfitDirections);
+        bool[] isAllowed = Array.ConvertAll(Enum.GetValues<Cause>(), allows.Invoke);
         for (int point = 0; point < points.Count; point++)
         {
             var (slope, precision) = (sign * scan.Slopes[point] / Dispersion, Math.Max(scan.Precisions[point], 0) / Dispersion);
             double best = points.Hypotheses[point].Sizes.Best(precision, slope);
             _sizes[point] = new SizePosterior(best * (slope - (precision * best / 2)), best, 0);
-            _logOdds[point] = allows(points.CauseOf(point)) ? points.LogPriors[point] + _sizes[point].LogEvidence : double.NegativeInfinity;
-            top = Math.Max(top, _logOdds[point]);
+            _logOdds[point] =
+                isAllowed[(int)points.CauseOf(point)] ? points.LogPriors[point] + _sizes[point].LogEvidence : double.NegativeInfinity;
+            top = _logOdds[point] > top ? _logOdds[point] : top;
         }
 
         for (int point = 0; point < points.Count && top > 0; point++)
@@ -67,7 +81,7 @@ internal sealed class PointOdds
             }
         }
 
-        double[] byCause = new double[Enum.GetValues<Cause>().Length];
+        double[] byCause = new double[isAllowed.Length];
         for (int point = 0; point < points.Count; point++)
         {
             byCause[(int)points.CauseOf(point)] += _logOdds[point] > top - (2 * Hopeless) ? Math.Exp(_logOdds[point] - top) : 0;
@@ -76,7 +90,15 @@ internal sealed class PointOdds
         var cause = (Cause)Array.IndexOf(byCause, byCause.Max());
         LogOdds = top > 0 ? top + Math.Log(byCause.Sum()) : top;
         Chance = byCause.Max() / byCause.Sum();
-        Best = Enumerable.Range(0, points.Count).MaxBy(point => points.CauseOf(point) == cause ? _logOdds[point] : double.NegativeInfinity);
+        double most = double.NegativeInfinity;
+        for (int point = 0; point < points.Count; point++)
+        {
+            if (points.CauseOf(point) == cause && _logOdds[point] > most)
+            {
+                (Best, most) = (point, _logOdds[point]);
+            }
+        }
+
         Size = sign * _sizes[Best].Mean;
     }
 
