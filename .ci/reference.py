@@ -99,9 +99,8 @@ def field(checks: Checks) -> None:
             checks.expect(f"{suite}, {key}", score.get(key), "<=" if key in ("search_km", "false_leaks") else ">=", target)
         return score
 
-    score = score_of("several-l-town", found=0.8, search_km=1, false_leaks=0.15)
-    checks.approach("several-l-town, in_area", score.get("in_area"), ">=", 0.85, reached=0.84)
-    score_of("several-modena", found=0.8, in_area=0.85, search_km=1, false_leaks=0.15)
+    for suite in ("several-l-town", "several-modena"):
+        score_of(suite, found=0.8, in_area=0.85, search_km=1, false_leaks=0.15)
     for suite in ("events-l-town", "events-d-town"):
         shares = list(score_of(suite, false_leaks=0.07).get("right_cause", {}).values()) or [0]
         checks.expect(f"{suite}, right cause on average", round(statistics.mean(shares), 2), ">=", 0.8)

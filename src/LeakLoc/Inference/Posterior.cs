@@ -26,8 +26,9 @@ internal sealed class Posterior
     // Explanations less likely than this count in the totals, and are not paired.
     private const double Negligible = 1e-7;
 
-    // A finding's places are averaged over this many draws of the other events.
-    private const int Draws = 16;
+    // A finding's places are averaged over this many draws of the other events. With a quarter as many, rounding alone moves the
+    // edge of an area by several pipes where there are two leaks.
+    private const int Draws = 64;
 
     private readonly List<Paired> _paired = [];
     private readonly LeakPairs?[] _pairs = new LeakPairs?[EventSearch.MostEvents];
