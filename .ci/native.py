@@ -78,7 +78,8 @@ def write_maps(folder: Path) -> None:
     (folder / "area.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": square(100, 9000)}))
     (folder / "searched.geojson").write_text(json.dumps(feature("MultiPolygon", [square(100, 900)])))
     crs = {"type": "name", "properties": {"name": "EPSG:27700"}}
-    (folder / "streets.geojson").write_text(json.dumps({"type": "FeatureCollection", "bbox": [0, 0, 9, 9], "crs": crs, "features": streets}))
+    collection = {"type": "FeatureCollection", "bbox": [0, 0, 9, 9], "crs": crs, "features": streets}
+    (folder / "streets.geojson").write_text(json.dumps(collection))
 
 
 def prepare(root: Path, folder: Path) -> None:

@@ -168,7 +168,8 @@ internal sealed class Evidence
         return _simulated[column - LinearCount];
     }
 
-    private ReadOnlySpan<double> Projection(int column) => column < LinearCount ? _linear.Projections[column] : Simulated(column).Projection;
+    private ReadOnlySpan<double> Projection(int column) =>
+        column < LinearCount ? _linear.Projections[column] : Simulated(column).Projection;
 
     private double Product(int column, int other) => Dense.Dot(Simulated(column).Whitened, Simulated(other).Whitened);
 

@@ -4,7 +4,7 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
 
-/// <summary>Those of a kind's <see cref="EventKind.Columns"/> that some hypothesis uses, each with its <see cref="EventKind.SignOf"/>.</summary>
+/// <summary>Those of a kind's <see cref="EventKind.Columns"/> that some hypothesis uses, with their signs.</summary>
 internal sealed record KindColumns(EventKind Kind, int[] Indices, double[] Signs);
 
 /// <summary>All hypotheses of one search, with their priors and their places among one set of columns. Immutable.</summary>

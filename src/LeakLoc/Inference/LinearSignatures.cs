@@ -31,7 +31,7 @@ internal sealed class LinearSignatures
     /// <summary>By observation and column, the signatures of events that run all through the readings.</summary>
     public Matrix Throughout { get; }
 
-    /// <summary>For those events, and then for late ones if there is an onset: 1 for each observation in which they run, or else 0.</summary>
+    /// <summary>For those events, and then for any late ones: 1 for each observation in which they run, or else 0.</summary>
     public double[][] Courses { get; }
 
     public int Count => Courses.Length * Throughout.Columns;

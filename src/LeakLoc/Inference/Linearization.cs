@@ -157,7 +157,8 @@ internal sealed class Linearization : IDisposable
         return run.Failure is null ? grams : null;
     }
 
-    /// <summary>Lets the next one have the wide matrices of <see cref="Responses"/>. It only saves time, and may be left out.</summary>
+    /// <summary>Lets the next one have this one's memory. That only saves time, and may be left out.</summary>
+    /// <remarks>Its responses, and the signatures, loadings and covariances that were built on it, must not be used afterwards.</remarks>
     public void Dispose() => _storage.Dispose();
 
     private bool TryDifference(ScenarioResult run, int swept, int[] members, Matrix differences)

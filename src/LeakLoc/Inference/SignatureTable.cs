@@ -135,9 +135,10 @@ internal sealed class SignatureTable
         var effects = new Matrix(sized.Length, Linear.Observations);
         foreach (var (i, (hypothesis, size, position)) in sized.Index())
         {
-            var columns = hypothesis.Kind.Columns(_linearization.Responses);
-            Dense.AddScaled(effects[i], size * (1 - position), columns.Column(hypothesis.Columns.Start));
-            Dense.AddScaled(effects[i], size * position, columns.Column(hypothesis.Columns.End));
+            var (kind, (start, end)) = (hypothesis.Kind, hypothesis.Columns);
+            var columns = kind.Columns(_linearization.Responses);
+            Dense.AddScaled(effects[i], kind.SignOf(_linearization.Context, start) * size * (1 - position), columns.Column(start));
+            Dense.AddScaled(effects[i], kind.SignOf(_linearization.Context, end) * size * position, columns.Column(end));
         }
 
         return sized.Length == 0 ? null : effects.Transposed();

@@ -18,7 +18,7 @@ internal sealed class WhitenedSignatures
     {
         var linear = signatures.Linear;
         var (rows, columns) = (linear.Observations, linear.Throughout.Columns);
-        var ends = new ArraySegment<(int Start, int End)>(signatures.Catalog.Ends, 0, signatures.Catalog.Ends.Length / linear.Courses.Length);
+        var ends = signatures.Catalog.Ends[..(signatures.Catalog.Ends.Length / linear.Courses.Length)];
         Squares = new double[linear.Count];
         EndProducts = new double[signatures.Catalog.Ends.Length];
         Projections = new Matrix(linear.Count, directions.Columns);
@@ -42,9 +42,9 @@ internal sealed class WhitenedSignatures
                     Dense.AddProduct(Squares.AsSpan((course * columns) + first, count), 1, block[row], block[row]);
                 }
             });
-            double[][] parts = ParallelLoop.Select(
-                (rows + RowsAtOnce - 1) / RowsAtOnce, threads, part => ProductsOfEnds(whitened, part * RowsAtOnce, ends), CancellationToken.None);
-            Array.ForEach(parts, part => Dense.AddScaled(EndProducts.AsSpan(course * ends.Count, ends.Count), 1, part));
+            double[][] parts = ParallelLoop.Select((rows + RowsAtOnce - 1) / RowsAtOnce, threads,
+                part => ProductsOfEnds(whitened, part * RowsAtOnce, ends), CancellationToken.None);
+            Array.ForEach(parts, part => Dense.AddScaled(EndProducts.AsSpan(course * ends.Length, ends.Length), 1, part));
         }
     }
 

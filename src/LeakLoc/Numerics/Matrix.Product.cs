@@ -31,8 +31,8 @@ internal sealed partial class Matrix
     }
 
     // Six rows by two vectors stay in registers along the inner dimension. Each sum runs in the same order at every width.
-    private readonly struct Product(Matrix c, double factor, Matrix a, int rowStep, int depthStep, Matrix b, Triangle triangle = Triangle.None)
-        : ILaneJob
+    private readonly struct Product(
+        Matrix c, double factor, Matrix a, int rowStep, int depthStep, Matrix b, Triangle triangle = Triangle.None) : ILaneJob
     {
         private const int TileRows = 6;
         private const int CacheLine = 64;

@@ -5,7 +5,7 @@ namespace LeakLoc.Numerics;
 /// <summary>Some ways of sorting elements into groups, where each group is one unknown that moves all its members alike.</summary>
 internal sealed class Partition
 {
-    // The members of each group in turn, and where each group's end.
+    // The members of each group in turn, and where each group ends.
     private readonly int[] _members;
     private readonly int[] _ends;
     private readonly int _elements;

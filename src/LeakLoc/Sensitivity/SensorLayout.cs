@@ -41,7 +41,8 @@ internal sealed class SensorLayout
         // A status says outright whether a link is open, so it goes before a flow, and that before a speed, which may be a set point.
         StatusSensors = [.. indices.Skip(observers).Where(TellsStatus).OrderBy(i => (All[i].Kind != SensorKind.Status, All[i].Kind))];
         SwitchedLinks = [.. StatusSensors.Select(i => Elements[i]).Distinct()];
-        MeteredJunctions = [.. Boundaries.Where(boundary => boundary.Kind == InputKind.Demand).Select(boundary => boundary.Index).Distinct()];
+        MeteredJunctions =
+            [.. Boundaries.Where(boundary => boundary.Kind == InputKind.Demand).Select(boundary => boundary.Index).Distinct()];
         Inputs = ModelInput.ListFor(Prepared, Boundaries);
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using LeakLoc.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -21,12 +22,38 @@ public class NumericsTests
                 worst,
                 Math.Abs(Scalar(LaneMath.Log2(Lanes1.Of(x))) - log),
                 Math.Abs((Scalar(LaneMath.Exp2(Lanes1.Of(log))) / x) - 1),
+                Math.Abs((Scalar(LaneMath.Exp(Lanes1.Of(log))) / Math.Exp(log)) - 1),
                 Math.Abs((Scalar(LaneMath.Pow0852(Lanes1.Of(x), LaneMath.Powers0852.Entries)) / Math.Pow(x, 0.852)) - 1),
                 Math.Abs((Scalar(LaneMath.Pow(Lanes1.Of(x), Lanes1.Of(exponent))) / Math.Pow(x, exponent)) - 1),
             }.Max();
         }
 
         worst.Should().BeLessThan(5e-11);
+    }
+
+    [Fact]
+    public void The_table_of_powers_gives_every_exponent_the_same_bits_at_every_width()
+    {
+        double[] numbers = [.. Enumerable.Range(-127, 256).Select(exponent => Math.ScaleB(1.3, exponent))];
+
+        double[] powers = Powers<Lanes1>();
+
+        powers.Should().Equal(numbers, (power, x) => Math.Abs((power / Math.Pow(x, 0.852)) - 1) < 5e-11);
+        Powers<Lanes2>().Should().Equal(powers);
+        Powers<Lanes4>().Should().Equal(powers);
+        Powers<Lanes8>().Should().Equal(powers);
+
+        double[] Powers<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            double[] values = [.. numbers];
+            foreach (ref T lanes in MemoryMarshal.Cast<double, T>(values.AsSpan()))
+            {
+                lanes = LaneMath.Pow0852(lanes, LaneMath.Powers0852.Entries);
+            }
+
+            return values;
+        }
     }
 
     [Theory]

@@ -14,6 +14,7 @@ public sealed class DenseAlgebraTests
     [InlineData(7, 3, 9)]
     [InlineData(17, 40, 33)]
     [InlineData(131, 301, 67)]
+    [InlineData(301, 301, 19)]
     public void Products_agree_with_MathNet(int rows, int depth, int columns)
     {
         var a = Matrix<double>.Build.Random(rows, depth, seed: 1);
@@ -21,6 +22,7 @@ public sealed class DenseAlgebraTests
 
         ShouldMatch(Ours(a) * Ours(b), a * b);
         ShouldMatch(new Matrix(rows, columns).AddTransposedProduct(-2, Ours(a.Transpose()), Ours(b)), -2 * a * b);
+        ShouldMatch(new Matrix(rows, columns).AddLowerProduct(3, Ours(a.LowerTriangle()), Ours(b)), 3 * a.LowerTriangle() * b);
         ShouldMatch(Ours(a).TimesOwnTranspose(), a * a.Transpose());
         ShouldMatch(Ours(a).Transposed(), a.Transpose());
         Ours(a).Times(b.Column(0).ToArray()).Should().Equal(a * b.Column(0), Near);
@@ -124,6 +126,23 @@ public sealed class DenseAlgebraTests
         using var second = new Scratch();
 
         ShouldMatch(second.Matrix(31, 29), Matrix<double>.Build.Dense(31, 29));
+    }
+
+    [Fact]
+    public void A_partition_sums_and_spreads_as_its_indicator_matrix_does()
+    {
+        var random = new Random(7);
+        int[][] groupings = [[.. new int[45].Select(_ => random.Next(-1, 3))], [.. new int[45].Select(_ => random.Next(4, 9))]];
+        var members = Matrix<double>.Build.Dense(45, 9, (element, group) => groupings.Count(groups => groups[element] == group));
+        var values = Matrix<double>.Build.Random(3, 45, seed: 8);
+        var byGroup = Vector<double>.Build.Random(9, seed: 9);
+        double[] spread = new double[45];
+
+        var partition = new Partition(groupings);
+        partition.Spread(byGroup.ToArray(), spread);
+
+        ShouldMatch(partition.Sum(Ours(values)), values * members);
+        spread.Should().Equal(members * byGroup, Near);
     }
 
     private static bool Near(double found, double expected) => Math.Abs(found - expected) < RoundOff;

@@ -22,4 +22,31 @@ public class ParallelLoopTests
 
         run.Should().Throw<InvalidOperationException>().WithMessage("item 0");
     }
+
+    [Fact]
+    public void Loops_within_loops_run_each_item_once()
+    {
+        int[] runs = new int[40 * 50];
+
+        ParallelLoop.ForEach(40, threads: 8, outer =>
+            ParallelLoop.ForEach(50, threads: 8, inner => Interlocked.Increment(ref runs[(outer * 50) + inner]), default), default);
+
+        runs.Should().OnlyContain(count => count == 1);
+    }
+
+    [Fact]
+    public void A_cancelled_loop_throws_and_begins_no_further_item()
+    {
+        using var stop = new CancellationTokenSource();
+        int begun = 0;
+
+        var run = () => ParallelLoop.ForEach(1000, threads: 3, _ =>
+        {
+            Interlocked.Increment(ref begun);
+            stop.Cancel();
+        }, stop.Token);
+
+        run.Should().Throw<OperationCanceledException>();
+        begun.Should().BeInRange(1, 3);
+    }
 }

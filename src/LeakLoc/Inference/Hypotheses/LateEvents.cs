@@ -24,6 +24,8 @@ internal sealed class LateEvents(EventKind kind) : EventKind
 
     public override Matrix Columns(ResponseSet responses) => kind.Columns(responses);
 
+    public override double SignOf(SearchContext context, int column) => kind.SignOf(context, column);
+
     public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset) =>
         kind.AddTo(context, scenario, happened, onset);
 }

@@ -38,7 +38,8 @@ internal sealed class ShutLinkEvents : EventKind
 
     public override double SignOf(SearchContext context, int column) => SignOfLoss(context, column);
 
-    /// <summary>The sign of the head that a link loses with a unit of <see cref="ResponseSet.Link"/>. A high C factor is a smooth pipe.</summary>
+    /// <summary>The sign of the head that a link loses with a unit of <see cref="ResponseSet.Link"/>.</summary>
+    /// <remarks>A Hazen-Williams coefficient rises as a pipe gets smoother.</remarks>
     public static double SignOfLoss(SearchContext context, int link) =>
         context.Prepared.Network is { HeadLoss: HeadLossFormula.HazenWilliams } network && network.Links[link] is Pipe ? -1 : 1;
 

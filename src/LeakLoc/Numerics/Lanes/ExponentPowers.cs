@@ -4,7 +4,7 @@ using System.Runtime.Intrinsics.X86;
 
 namespace LeakLoc.Numerics;
 
-/// <summary>2^(n·e) for one n, and each binary exponent e from -127 to 128. It is indexed by the low eight bits of an exponent field.</summary>
+/// <summary>2^(n·e) for one n, and each binary exponent e from -127 to 128, by the low eight bits of its field.</summary>
 /// <remarks>
 /// Each entry is the product of one for the upper four bits and one for the lower four. AVX-512 picks those two out of registers,
 /// and so gets the same bits as a processor that reads their product from memory.

@@ -91,7 +91,7 @@ internal static class SparseFactor
         Back<T>(pattern, matrix, x);
     }
 
-    /// <summary>Solves for another right side with one matrix that is already factored. It is quickest for one that is mostly zeros.</summary>
+    /// <summary>Solves for another right side with one matrix that is already factored. Zeros in it save time.</summary>
     [MethodImpl(Kernel.Hot)]
     public static void Solve(SparsePattern pattern, ReadOnlySpan<double> factor, Span<double> x)
     {

@@ -82,7 +82,7 @@ internal sealed class ResponseSweep
     /// <param name="timeline">The instants.</param>
     /// <param name="scenario">Where to linearize. Responses to leaks build up from the start of its last leak.</param>
     /// <param name="withErrors">Whether responses to demands, roughness and levels are wanted as well as those to leaks.</param>
-    /// <param name="visit">Called at each instant. What it reads is overwritten at the next.</param>
+    /// <param name="visit">Called at each wanted instant. What it reads is overwritten at the next.</param>
     /// <param name="cancellation">Stops the run.</param>
     /// <param name="wants">Whether an instant is visited; null for all. The run is the same whichever are.</param>
     /// <returns>What the sensors read on the way.</returns>

@@ -142,7 +142,9 @@ internal sealed record TrialRow(long Index, int Place, int Band, double Position
         TrialRow[] rows = [.. Read(one, legend)], others = [.. Read(other, legend)];
         return rows.SelectMany(Choices).SequenceEqual(others.SelectMany(Choices))
             && rows.SelectMany(Flows).Zip(others.SelectMany(Flows))
-                .All(pair => pair.First.Equals(pair.Second) || Math.Abs(pair.First - pair.Second) <= CloseFlow + (Close * pair.First));
+                .All(pair => AreClose(pair.First, pair.Second));
+
+        static bool AreClose(double a, double b) => a.Equals(b) || Math.Abs(a - b) <= CloseFlow + (Close * Math.Abs(a));
 
         static IEnumerable<double> Flows(TrialRow row) => row.Verdicts.Select(verdict => verdict.Flow).Append(row.Flow);
 
