@@ -70,13 +70,14 @@ class Runs:
 def main(tool: Path, folder: Path) -> None:
     folder.mkdir(parents=True)
     runs = Runs(tool, folder)
+    # A child's peak memory counts from this script's own, so the runs that need least come before any large grid is made.
+    for trials in (5_000, 50_000):
+        runs.run(f"bench, 256 junctions, {trials:,} trials", "bench", *runs.network(16, 6), "--method", "least-squares",
+                 "--trials", str(trials))
     for side in (50, 158, 500):
         runs.run(f"simulate, {side * side:,} junctions", "simulate", *runs.network(side, 20))
     for side, loggers, days in ((50, 20, 1), (158, 20, 1), (50, 200, 1), (50, 20, 10)):
         runs.locate(side, loggers, days)
-    for trials in (5_000, 50_000):
-        runs.run(f"bench, 256 junctions, {trials:,} trials", "bench", *runs.network(16, 6), "--method", "least-squares",
-                 "--trials", str(trials))
 
 
 if __name__ == "__main__":
