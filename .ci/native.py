@@ -30,7 +30,8 @@ COMMANDS = [
     f"bench {HANOI} --method all --trials 8 --shard 1/2 --out first",
     f"bench {HANOI} --method all --trials 8 --shard 2/2 --out second",
     "merge first second --json --out merged",
-    f"bench {HANOI} --method scan --window 1,3 --samples 500 --trials 20 --out detectors",
+    # Several threads store their blocks in the order in which they finish.
+    f"bench {HANOI} --method scan --window 1,3 --samples 500 --trials 20 --threads 1 --out detectors",
     "bench ruled.inp --sensors sensors.csv --method angle --duration 3:00 --trials 4 --out ruled",
 ]
 
