@@ -30,7 +30,7 @@ public sealed class LoggerAdvisorTests
         string[] free = [.. Streets.Nodes.OfType<Junction>().Select(each => each.Id).Except(Present.Select(each => each.Element))];
         var random = new RandomStream(seed: 1, trial: 0, purpose: 0);
         List<(double Before, double Expected, double Suggested, double Random)> lengths = [];
-        foreach (var (seed, pipe) in Streets.Links.Where((_, link) => link % 3 == 1).Index())
+        foreach (var (seed, pipe) in Streets.Links.Index())
         {
             var result = Search(pipe.Id, seed);
             if (LoggerAdvisor.Advise(result) is { Moves: [var move, ..] })
@@ -43,7 +43,7 @@ public sealed class LoggerAdvisorTests
         }
 
         double suggested = lengths.Average(each => each.Suggested);
-        lengths.Should().HaveCountGreaterThan(10);
+        lengths.Should().HaveCountGreaterThan(30);
         suggested.Should().BeLessThan(0.85 * lengths.Average(each => each.Random))
             .And.BeLessThan(0.7 * lengths.Average(each => each.Before));
         lengths.Average(each => each.Expected).Should()
