@@ -75,6 +75,9 @@ internal sealed class HypothesisCatalog
     /// <summary>The hypotheses of one kind. The caller does not change them.</summary>
     public Hypothesis[] OfKind(EventKind kind) => _byKind.GetValueOrDefault(kind, []);
 
+    /// <summary>The columns of a hypothesis's linear signature.</summary>
+    public (int Start, int End) EndsOf(Hypothesis hypothesis) => Ends[IndexOf(hypothesis)];
+
     /// <exception cref="ArgumentException">The hypothesis is another search's.</exception>
     public int IndexOf(Hypothesis hypothesis) => hypothesis.Number < All.Length && All[hypothesis.Number] == hypothesis
         ? hypothesis.Number

@@ -83,7 +83,7 @@ internal sealed class LeakPairs
         }
 
         double[] LinearSignature(EventPoint point) =>
-            evidence.Whiten(table.Blend(table.Catalog.Ends[table.Catalog.IndexOf(point.Hypothesis)], 1, point.Position));
+            evidence.Whiten(table.Blend(table.Catalog.EndsOf(point.Hypothesis), 1, point.Position));
     }
 
     /// <summary>Whether two leaks are likelier than the one.</summary>

@@ -190,7 +190,7 @@ internal sealed class SignatureTable
         {
             if (Missed(candidate, runs[i]) is not var (effect, size))
             {
-                Note(candidate.Hypothesis, Catalog.Ends[Catalog.IndexOf(candidate.Hypothesis)]);
+                Note(candidate.Hypothesis, Catalog.EndsOf(candidate.Hypothesis));
                 continue;
             }
 
@@ -201,7 +201,7 @@ internal sealed class SignatureTable
                 continue;
             }
 
-            var ends = Catalog.Ends[Catalog.IndexOf(candidate.Hypothesis)];
+            var ends = Catalog.EndsOf(candidate.Hypothesis);
             double[][] columns = [.. new[] { ends.Start, ends.End }.Distinct().Select(column => Blend((column, column), 1, 0))];
             var further = i == 0 && moved.Length > 0 ? Missed(moved[0], runs[^1]) : null;
             foreach (var (position, column) in columns.Index())
@@ -227,7 +227,7 @@ internal sealed class SignatureTable
             double[] effect = _linearization.Groups.Mean(run.Difference);
             Dense.AddScaled(effect, 1, offset);
             bool isWhole = candidate.Hypothesis.Kind.IsWhole;
-            var ends = Catalog.Ends[Catalog.IndexOf(candidate.Hypothesis)];
+            var ends = Catalog.EndsOf(candidate.Hypothesis);
             Dense.AddScaled(effect, isWhole ? 0 : -1, Blend(ends, happened.Size, happened.Position));
             return (effect, happened.Size);
         }

@@ -45,7 +45,7 @@ internal sealed class DayModel
         Signatures = new Matrix(points.Count, Size);
         for (int i = 0; i < points.Count; i++)
         {
-            var (start, end) = table.Catalog.Ends[table.Catalog.IndexOf(points.Hypotheses[i])];
+            var (start, end) = table.Catalog.EndsOf(points.Hypotheses[i]);
             double scale = points.CauseOf(i) == Cause.Leak ? points.Blend(i, FlowPerSize, context.Columns) : 1;
             Dense.AddScaled(Signatures[i], scale * (1 - points.Positions[i]), columns[start]);
             Dense.AddScaled(Signatures[i], scale * points.Positions[i], columns[end]);

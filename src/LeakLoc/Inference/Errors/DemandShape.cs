@@ -12,17 +12,17 @@ internal sealed class DemandShape : ErrorShape
     private const int LeastDistricts = 4;
     private const int MostDistricts = 48;
 
-    private readonly Func<SearchContext, int[]>? _groups;
+    private readonly Func<SearchContext, Partition>? _groups;
 
-    private DemandShape(Func<SearchContext, int[]>? groups) => _groups = groups;
+    private DemandShape(Func<SearchContext, Partition>? groups) => _groups = groups;
 
     public static DemandShape Junctions { get; } = new(null);
 
-    public static DemandShape Districts { get; } = new(DistrictsOf);
+    public static DemandShape Districts { get; } = new(context => new Partition(DistrictsOf(context)));
 
-    public static DemandShape Zones { get; } = new(context => context.Zones.Of);
+    public static DemandShape Zones { get; } = new(context => context.Zones.Partition);
 
-    public static DemandShape All { get; } = new(context => new int[context.Prepared.JunctionCount]);
+    public static DemandShape All { get; } = new(context => new Partition(new int[context.Prepared.JunctionCount]));
 
     public override ModelParts Part => ModelParts.Demands;
 
@@ -47,7 +47,7 @@ internal sealed class DemandShape : ErrorShape
 
     /// <summary>The groups; null where each junction is its own.</summary>
     public Partition? PartitionOf(SearchContext context) =>
-        _groups is null ? null : context.Memo.Get(this, () => new Partition(_groups(context)));
+        _groups is null ? null : context.Memo.Get(this, () => _groups(context));
 
     // Each new centre is the junction farthest from those before it, and every junction goes to the nearest.
     private static int[] DistrictsOf(SearchContext context)
