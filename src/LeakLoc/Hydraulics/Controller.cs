@@ -124,15 +124,13 @@ internal sealed class Controller(LaneState state)
             return false;
         }
 
-        // Such a pump's head is infinite at no flow, so it cannot start from there.
-        if (order.Status == LinkStatus.Open && state.IsClosed(link, lane)
-            && _network.Links[link] is Pump { Curve: PumpCurve.ConstantPower } pump)
+        state.Setting[link, lane] = order.Setting;
+        if (order.Status == LinkStatus.Open && state.IsClosed(link, lane) && _network.Links[link] is Pump)
         {
-            state.Flow[link, lane] = pump.Curve.DesignFlow;
+            state.StartPump(link, lane);
         }
 
         state.Status(link, lane) = order.Status;
-        state.Setting[link, lane] = order.Setting;
         return true;
     }
 

@@ -188,6 +188,14 @@ internal sealed class LaneState
         }
     }
 
+    /// <summary>Gives a pump that has just started its design flow to iterate from.</summary>
+    /// <remarks>
+    /// At no flow a pump's curve is flat, so Newton's step would overshoot by orders of magnitude, which later steps only halve.
+    /// A constant-power pump's head is infinite there.
+    /// </remarks>
+    public void StartPump(int link, int lane) =>
+        Flow[link, lane] = Setting[link, lane] * ((Pump)Prepared.Network.Links[link]).Curve.DesignFlow;
+
     public void SetLevel(int tankNode, int lane, double level)
     {
         var tank = (Tank)Prepared.Network.Nodes[tankNode];

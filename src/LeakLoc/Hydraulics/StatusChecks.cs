@@ -118,6 +118,12 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
             return false;
         }
 
+        // A constant-power pump reopens only because it has a flow, which it keeps.
+        if (status == LinkStatus.Open && _prepared.Network.Links[link] is Pump { Curve: not PumpCurve.ConstantPower })
+        {
+            state.StartPump(link, lane);
+        }
+
         state.Status(link, lane) = status;
         LastChanged[lane] = link;
         return true;

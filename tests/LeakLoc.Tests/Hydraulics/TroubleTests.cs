@@ -27,6 +27,24 @@ public class TroubleTests
         result.Warnings.Should().ContainSingle().Which.Message.Should().Match("*2:00*'K'*2 steps*");
     }
 
+    // The curve is 60 − 20·(q / 30)⁴ in L/s, so it is very flat at no flow. Either a control starts the pump, or its lift falls.
+    [Theory]
+    [InlineData("S 40|[STATUS]|U Closed|[CONTROLS]|LINK U OPEN AT TIME 1")]
+    [InlineData("S 40 fall|[PATTERNS]|fall 2 1")]
+    public void A_pump_that_starts_finds_its_duty_in_a_few_steps(string start)
+    {
+        var network = Runs.Parse(
+            $"[JUNCTIONS]|A 0 0|[PIPES]|P A S 1 1000 140|[PUMPS]|U R A HEAD C|[CURVES]|C 0 60|C 15 58.75|C 30 40|[RESERVOIRS]|R 0|{start}");
+        var simulator = new Simulator(new PreparedNetwork(network));
+        simulator.MoveTo(3600);
+        long before = simulator.NewtonSteps;
+
+        simulator.Solve();
+
+        simulator.Flow(network.LinkIndex("U"), 0).Should().BeApproximately(0.03, 1e-6);
+        (simulator.NewtonSteps - before).Should().BeLessThan(15, because: "from no flow it takes over a hundred");
+    }
+
     [Fact]
     public void A_period_of_too_many_steps_is_refused_before_it_starts() =>
         Features.With("[TIMES]|Duration 1000 days|Hydraulic Timestep 1 sec")
