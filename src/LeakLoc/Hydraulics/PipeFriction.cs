@@ -178,7 +178,7 @@ internal sealed class PipeFriction : ILaneJob
             return loss * RoughnessExponent;
         }
 
-        var (rougher, _) = DarcyWeisbach(
+        var (rougher, _) = DarcyWeisbach.Law(
             Lanes1.Of(Math.Max(Math.Abs(flow), LeastFlow)),
             Lanes1.Of(_resistance[link, lane]),
             Lanes1.Of(_relativeRoughness[link, lane] * (1 + Step)),
@@ -195,7 +195,7 @@ internal sealed class PipeFriction : ILaneJob
         {
             HeadLossFormula.HazenWilliams => PowerLaw(r * LaneMath.Pow0852(q, _powers.Entries), 1.852),
             HeadLossFormula.ChezyManning => PowerLaw(r * q, 2),
-            _ => DarcyWeisbach(q, r, Lanes1.Of(_relativeRoughness[link, lane]), Lanes1.Of(_reynoldsPerFlow[link, lane])),
+            _ => DarcyWeisbach.Law(q, r, Lanes1.Of(_relativeRoughness[link, lane]), Lanes1.Of(_reynoldsPerFlow[link, lane])),
         };
         double minor = _minorLoss[link, lane] * Scalar(q);
         return (Scalar(chord) + minor, Scalar(gradient) + (2 * minor));
@@ -234,34 +234,6 @@ internal sealed class PipeFriction : ILaneJob
     private static (T Chord, T Gradient) PowerLaw<T>(T chord, T exponent, T least)
         where T : unmanaged, ILanes<T> => (T.Max(chord, least), T.IfLess(chord, least, least, chord * exponent));
 
-    // Laminar below Re 2000, Swamee-Jain above 4000, and Dunlop's cubic between them.
-    [MethodImpl(Kernel.Hot)]
-    private static (T Chord, T Gradient) DarcyWeisbach<T>(T q, T resistance, T relativeRoughness, T reynoldsPerFlow)
-        where T : unmanaged, ILanes<T>
-    {
-        const double Log10Of2 = 0.30102999566398120, Ln10 = 2.3025850929940457;
-        T reynolds = q * reynoldsPerFlow;
-        T u = T.Of(5.74) * LaneMath.Pow(T.Max(reynolds, T.Of(4000)), T.Of(-0.9));
-        T y = T.Fma(relativeRoughness, T.Of(1 / 3.7), u);
-        T w = LaneMath.Log2(y) * T.Of(-2 * Log10Of2);
-        T a = T.Of(1) / (w * w);
-        T slope = T.Of(-3.6 / Ln10) * a * u / (y * w);
-
-        T b = T.Fma(T.Of(2), a, slope);
-        T ratio = T.Min(reynolds * T.Of(1 / 2000.0), T.Of(2));
-        T c1 = T.Of(0.128) - (T.Of(17) * a) + (T.Of(2.5) * b);
-        T c2 = T.Of(-0.128) + (T.Of(13) * a) - (T.Of(2) * b);
-        T c3 = T.Of(0.032) - (T.Of(3) * a) + (T.Of(0.5) * b);
-        T cubic = T.Fma(T.Fma(T.Fma(c3, ratio, c2), ratio, c1), ratio, (T.Of(7) * a) - b);
-        T cubicSlope = T.Fma(T.Fma(T.Of(3) * c3, ratio, T.Of(2) * c2), ratio, c1) * ratio;
-
-        T factor = T.IfLess(reynolds, T.Of(4000), cubic, a);
-        slope = T.IfLess(reynolds, T.Of(4000), cubicSlope, slope);
-        T laminar = T.Of(64) * resistance / reynoldsPerFlow;
-        return (T.IfLess(T.Of(2000), reynolds, factor * resistance * q, laminar),
-            T.IfLess(T.Of(2000), reynolds, T.Fma(T.Of(2), factor, slope) * resistance * q, laminar));
-    }
-
     [MethodImpl(Kernel.Hot)]
     private void LinearizePowerLaw<T>()
         where T : unmanaged, ILanes<T>
@@ -296,17 +268,42 @@ internal sealed class PipeFriction : ILaneJob
     private void LinearizeDarcyWeisbach<T>()
         where T : unmanaged, ILanes<T>
     {
-        Span<T> flow = _state.Flow.As<T>(), resistance = _resistance.As<T>(), minorLoss = _minorLoss.As<T>();
-        Span<T> roughness = _relativeRoughness.As<T>(), reynolds = _reynoldsPerFlow.As<T>();
-        Span<T> conductance = _state.Conductance.As<T>(), correction = _state.Correction.As<T>();
-        for (int i = 0; i < flow.Length; i++)
+        const int Block = 32;
+        int count = _state.Flow.As<T>().Length;
+        Unchecked<T> flow = new(_state.Flow.As<T>(), count), resistance = new(_resistance.As<T>(), count);
+        Unchecked<T> roughness = new(_relativeRoughness.As<T>(), count), reynoldsPerFlow = new(_reynoldsPerFlow.As<T>(), count);
+        Unchecked<T> conductance = new(_state.Conductance.As<T>(), count), correction = new(_state.Correction.As<T>(), count);
+        var minorLoss = new Unchecked<T>(_minorLoss.As<T>(), count);
+
+        // Each stage of the law waits for the one before, so a stage is taken for a block of links, and kept where their results go.
+        Unchecked<T> viscous = conductance, inverseRoot = correction;
+        for (nint first = 0; first < count; first += Block)
         {
-            T q = T.Max(T.Abs(flow[i]), T.Of(LeastFlow));
-            var (chord, gradient) = DarcyWeisbach(q, resistance[i], roughness[i], reynolds[i]);
-            T minor = minorLoss[i] * q;
-            T p = T.Of(1) / (gradient + minor + minor);
-            conductance[i] = p;
-            correction[i] = p * (chord + minor) * flow[i];
+            nint end = Math.Min(first + Block, count);
+            for (nint i = first; i < end; i++)
+            {
+                viscous[i] = DarcyWeisbach.LogReynolds(T.Abs(flow[i]) * reynoldsPerFlow[i]);
+            }
+
+            for (nint i = first; i < end; i++)
+            {
+                viscous[i] = DarcyWeisbach.ViscousTerm(viscous[i]);
+            }
+
+            for (nint i = first; i < end; i++)
+            {
+                inverseRoot[i] = DarcyWeisbach.InverseRoot(roughness[i], viscous[i]);
+            }
+
+            for (nint i = first; i < end; i++)
+            {
+                T q = T.Max(T.Abs(flow[i]), T.Of(LeastFlow));
+                var (chord, gradient) = DarcyWeisbach.Law(q, resistance[i], roughness[i], reynoldsPerFlow[i], viscous[i], inverseRoot[i]);
+                T minor = minorLoss[i] * q;
+                T p = T.Of(1) / (gradient + minor + minor);
+                conductance[i] = p;
+                correction[i] = p * (chord + minor) * flow[i];
+            }
         }
     }
 }
