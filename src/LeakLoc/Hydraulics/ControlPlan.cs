@@ -46,18 +46,22 @@ internal sealed class ControlPlan
 
     public PlannedRule[] Rules { get; }
 
+    /// <summary>The tanks among some on whose levels a control or rule switches a link.</summary>
+    public IEnumerable<int> Watched(IEnumerable<int> tanks) => tanks.Intersect(Scheduled.Select(control => control.Node)
+        .Concat(Rules.SelectMany(rule => rule.Elements.Where((_, premise) => !IsOfLink(rule.Rule.Premises[premise])))));
+
     /// <summary>Whether any control or rule acts on a link.</summary>
     public bool Acts(int link) => _acted.Contains(link);
 
     public bool ActsOnPressure(int link) => _actedOnPressure.Contains(link);
 
+    private static bool IsOfLink(Premise premise) => premise.Variable is RuleVariable.Flow or RuleVariable.Status or RuleVariable.Setting;
+
     private PlannedRule Plan(Rule rule) =>
         new(rule, [.. rule.Premises.Select(ElementOf)], [.. rule.Then.Select(Resolve)], [.. rule.Else.Select(Resolve)]);
 
     private int ElementOf(Premise premise) =>
-        premise.Element is null ? -1
-        : premise.Variable is RuleVariable.Flow or RuleVariable.Status or RuleVariable.Setting ? _network.LinkIndex(premise.Element)
-        : _network.NodeIndex(premise.Element);
+        premise.Element is null ? -1 : IsOfLink(premise) ? _network.LinkIndex(premise.Element) : _network.NodeIndex(premise.Element);
 
     private Order Resolve(LinkAction action)
     {

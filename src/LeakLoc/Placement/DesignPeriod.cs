@@ -99,12 +99,7 @@ internal sealed class DesignPeriod
                 + $"{Wording.List(Ids(unmeasured))}. Add their level sensors to those that are kept, and to any search.");
         }
 
-        var watched = prepared.Controls.Scheduled.Select(control => control.Node)
-            .Concat(prepared.Network.Rules.SelectMany(rule => rule.Premises)
-            .Where(premise =>
-                premise is { Element: not null, Variable: not (RuleVariable.Flow or RuleVariable.Status or RuleVariable.Setting) })
-            .Select(premise => prepared.Network.NodeIndex(premise.Element ?? "")));
-        return period.Times.Length > 1 && Ids(unmeasured.Intersect(watched)) is [_, ..] switching
+        return period.Times.Length > 1 && Ids(prepared.Controls.Watched(unmeasured)) is [_, ..] switching
             ? period.Warn(
                 $"No kept sensor measures the level of {Wording.List(switching)}, on which pumps or valves switch. "
                 + "They will switch at other times than the model's, so a search may miss by far more than is expected here. "

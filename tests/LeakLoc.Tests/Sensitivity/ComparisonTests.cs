@@ -44,6 +44,13 @@ public sealed class ComparisonTests
     }
 
     [Theory]
+    [InlineData(Loggers, true)]
+    [InlineData($"{Loggers} level:T", false)]
+    public void A_tank_that_switches_a_pump_is_pointed_out_unless_its_level_is_read(string sensors, bool isPointedOut) =>
+        Fit.Search(Lifted, Observe(Lifted, sensors).Measurements).Said()
+            .Contains("no level readings of tank 'T'", StringComparison.Ordinal).Should().Be(isPointedOut);
+
+    [Theory]
     [InlineData("head:R")]
     [InlineData("head:R pressure:R")]
     public void A_measured_source_head_replaces_the_models_even_through_a_gap(string sources)

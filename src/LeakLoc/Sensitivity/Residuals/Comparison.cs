@@ -161,22 +161,24 @@ internal sealed class Comparison
         return [.. usable[true]];
     }
 
-    // A run that starts with the readings starts from the file's levels, which the user may have set for that day.
+    // A run that starts with the readings starts from the file's levels, which the user may have set for that day. Even then the least
+    // error in a level moves the time at which it switches a pump.
     private void WarnOfFreeTanks(ReadingSet readings)
     {
         var measured = _context.Layout.Boundaries
             .Where(boundary => boundary.Kind == InputKind.Head && readings.Cases.Any(each => each.Series[boundary.Sensor].Count > 0));
-        string[] free = [.. _context.Prepared.Tanks.Except(measured.Select(boundary => boundary.Index))
-            .Select(tank => _context.Network.Nodes[tank].Id)];
+        int[] tanks = [.. _context.Prepared.Tanks.Except(measured.Select(boundary => boundary.Index))];
+        string[] free = Array.ConvertAll(tanks, tank => _context.Network.Nodes[tank].Id);
         long first = Cases.Where(each => each.Grid.Times.Length > 0).Min(each => each.Grid.Times[0]);
-        if (free.Length > 0 && !readings.AreResiduals && (readings.Start is not null || first > TimeOptions.Day))
+        bool switches = _context.Prepared.Controls.Watched(tanks).Any();
+        if (free.Length > 0 && !readings.AreResiduals && (switches || readings.Start is not null || first > TimeOptions.Day))
         {
             string run = first >= 2 * TimeOptions.Day ? $", after {Wording.Count(first / TimeOptions.Day, "day")} on its own," : "";
             _warnings.Add(new Warning(
                 $"There are no level readings of tank {Wording.List(free)}, so the model's level{run} stands in. "
                 + "If the real tank fills at other times, that can hide or fake a leak: add its level, and the flow of its pump.",
                 readings.Source)
-            { Weight = WarningWeight.Model });
+            { Weight = switches ? WarningWeight.Answer : WarningWeight.Model });
         }
     }
 
