@@ -22,9 +22,8 @@ internal sealed record EventPoint(
     public double At(double[] byColumn) => double.Lerp(byColumn[Ends.Start], byColumn[Ends.End], Position);
 }
 
-/// <summary>
-/// The observations and all signatures, whitened by the covariance that one set of error sizes gives. One thread uses it.
-/// </summary>
+/// <summary>The observations and all signatures, whitened by the covariance that one set of error sizes gives.</summary>
+/// <remarks>It remembers what it works out, so only <see cref="Whiten"/> may be called from several threads.</remarks>
 internal sealed class Evidence
 {
     /// <summary>The length of a sketch.</summary>

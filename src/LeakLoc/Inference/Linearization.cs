@@ -212,10 +212,12 @@ internal sealed class Linearization : IDisposable
         DemandCurvature? curvature = null;
         ScenarioResult? sweep = null;
         ScenarioResult? others = null;
+
+        // On a large network the curvature takes longest, so it goes first.
         Action[] runs =
         [
-            .. record.Shares(threads).Select(wants => (Action)(() => sweep = Sweep(record, scenario, wants))),
             () => curvature = noise > 0 ? new DemandCurvature(Context, record.Timeline, scenario, noise, _cancellation) : null,
+            .. record.Shares(threads).Select(wants => (Action)(() => sweep = Sweep(record, scenario, wants))),
             () => others = record.Others.Length > 0 ? SolveOthers(record, scenario) : null,
         ];
         ParallelLoop.ForEach(runs.Length, threads, i => runs[i](), _cancellation);

@@ -114,6 +114,7 @@ internal sealed class ResponseSet
     public Matrix WideMatrix(int columns) => _storage?.Matrix(Rows, columns) ?? new Matrix(Rows, columns);
 
     /// <summary>The responses to the demands of some groups of junctions, once all have been added.</summary>
+    /// <remarks>Unlike the wide matrices it is not lent, and callers keep it after these responses are gone.</remarks>
     public Matrix Summed(Partition partition) => _sums.GetOrAdd(partition, each => each.Sum(Demand));
 
     /// <summary>Adds a share of one sensor's responses at a sweep's instant to a row.</summary>

@@ -68,7 +68,7 @@ internal sealed class Cholesky
         const int RowsAtOnce = 3 * Matrix.BlockSize;
         using var scratch = new Scratch();
         var whitened = new Matrix(rows.Rows, Size);
-        var transposed = WhitenerIn(scratch).Transposed(into: scratch.Matrix(Size, Size));
+        var transposed = Whitener.Transposed(into: scratch.Matrix(Size, Size));
         ParallelLoop.ForParts(rows.Rows, RowsAtOnce, threads, (row, count) =>
         {
             for (int first = 0; first < Size; first += Panel)

@@ -20,7 +20,7 @@ internal sealed class SequentialWhitening
     private readonly Matrix[] _inverses;
     private readonly Matrix[] _signatures;
     private readonly List<int> _sensors = [];
-    private readonly ScratchPool<Scratch> _scratch;
+    private readonly ScratchPool<Workspace> _scratch;
 
     /// <param name="covariance">The observations and their errors.</param>
     /// <param name="baseline">The baseline's readings as a multiple of the record's.</param>
@@ -32,7 +32,7 @@ internal sealed class SequentialWhitening
         int rows = capacity * Groups, tried = MostTried * Groups;
         _inverses = [.. _contrasts.Select(_ => new Matrix(rows, rows))];
         _signatures = [.. _contrasts.Select(_ => new Matrix(rows, Leak.Columns))];
-        _scratch = new(() => new Scratch(new Matrix(rows, tried), new Matrix(rows, tried), new Matrix(tried, tried)));
+        _scratch = new(() => new Workspace(new Matrix(rows, tried), new Matrix(rows, tried), new Matrix(tried, tried)));
     }
 
     /// <summary>The rows that a sensor has for each contrast.</summary>
@@ -155,7 +155,7 @@ internal sealed class SequentialWhitening
 
     // Each sensor's rows are L⁻¹·(its responses − Sᵀ·the rows so far).
     [MethodImpl(Kernel.Hot)]
-    private void Whiten(int contrast, ReadOnlySpan<int> sensors, Matrix rows, Scratch scratch)
+    private void Whiten(int contrast, ReadOnlySpan<int> sensors, Matrix rows, Workspace scratch)
     {
         int known = Known, groups = Groups;
         var between = scratch.Between.Block(0, 0, known, rows.Rows);
@@ -212,5 +212,5 @@ internal sealed class SequentialWhitening
         }
     }
 
-    private sealed record Scratch(Matrix Between, Matrix Shared, Matrix Factors);
+    private sealed record Workspace(Matrix Between, Matrix Shared, Matrix Factors);
 }

@@ -16,6 +16,7 @@ internal abstract class ErrorShape
     public virtual ModelParts Part => ModelParts.None;
 
     /// <summary>F, with a row for each row of the responses. The caller does not change it.</summary>
+    /// <remarks>It may be one of their wide matrices, and then lasts only as long as they do.</remarks>
     public abstract Matrix Loadings(ResponseSet responses);
 
     /// <summary>Adds fitted unknowns to a scenario. Only the shape of a permanent source needs this.</summary>

@@ -183,7 +183,7 @@ internal sealed class ScenarioRun(SearchContext context, int width, Cancellation
         for (int first = 0; first < count; first += batches[^1].Width)
         {
             int left = threads - (batches.Count % threads);
-            batches.Add((first, Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)((count - first + left - 1) / left)), widest)));
+            batches.Add((first, Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)((count - first - 1) / left) + 1), widest)));
         }
 
         return batches;

@@ -16,7 +16,7 @@ internal sealed record BlockRunner(int Threads, Func<BlockWorker> NewWorker, IPr
     // One run of the widest lanes: a kill then loses little even of a slow study, and storing a block costs far less than solving it.
     private const int BlockSize = Kernel.MaxWidth;
 
-    // Every trial ends in numbers of many digits, so a few of them show any change in the model or the methods.
+    // Every trial ends in a fitted flow or a time, so a few of them show all but a slight change in the model or the methods.
     private const int BlocksRepeated = 2;
 
     /// <summary>Whether two runs of the same trials came out alike.</summary>

@@ -224,11 +224,14 @@ public class BayesLocatorTests
             .BeGreaterThan(0.5);
     }
 
-    [Fact]
-    public void The_answer_does_not_depend_on_the_number_of_threads()
+    [Theory]
+    [InlineData(3)]
+    [InlineData(int.MaxValue)]
+    public void The_answer_does_not_depend_on_the_number_of_threads(int threads)
     {
         var day = FieldDay.InTown(7, Leak.OnPipe("P450", 0.004));
 
-        day.Locate(new SearchOptions { Threads = 1 }).Candidates.Should().Equal(day.Locate(new SearchOptions { Threads = 3 }).Candidates);
+        day.Locate(new SearchOptions { Threads = 1 }).Candidates.Should()
+            .Equal(day.Locate(new SearchOptions { Threads = threads }).Candidates);
     }
 }
