@@ -217,10 +217,7 @@ internal sealed class ScenarioLane
             return;
         }
 
-        for (int link = 0; link < Scenario.LogRoughness.Length; link++)
-        {
-            friction.ScaleRoughness(link, _lane, Math.Exp(Scenario.LogRoughness[link]));
-        }
+        friction.ScaleRoughness(_lane, Array.ConvertAll(Scenario.LogRoughness, Math.Exp));
     }
 
     private void Shift(ModelInput input, double by)
