@@ -32,8 +32,7 @@ internal static class EventClasses
     private static IEnumerable<EventClass> Gather(EventPoint[] points, Evidence evidence)
     {
         // Effects are compared at the size that fits best where an event alone explains the most.
-        var strongest = points.MaxBy(point =>
-            point.Sizes.Best(point.Precision, point.Slope) is var size ? size * (point.Slope - (point.Precision * size / 2)) : 0)!;
+        var strongest = points.MaxBy(point => point.BestGain)!;
         double reach = Radius / Math.Abs(strongest.Sizes.Best(strongest.Precision, strongest.Slope));
         var classes = new List<(double Length, double[] Sketch, List<EventPoint> Members)>();
         double[] sketch = new double[Evidence.SketchLength];

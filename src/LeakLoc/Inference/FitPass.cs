@@ -145,8 +145,9 @@ internal sealed class FitPass
 
     public VarianceComponents Sizes => Posterior.Best.Evidence.Sizes;
 
-    /// <summary>The leading events. A calibration writes only those likelier than not, and must do without the rest.</summary>
-    public ImmutableArray<Event> Adopted => _settings.Context.Calibrated is null ? Posterior.Events
+    /// <summary>The events to go on with. A calibration writes only those likelier than not, and must do without the rest.</summary>
+    public ImmutableArray<Event> Adopted => IsCoarse && Posterior.Events is [{ Cause: Cause.Leak } lone] ? [BestFitting(lone)]
+        : _settings.Context.Calibrated is null ? Posterior.Events
         : [.. Posterior.Roles.Where(role => role.Chance > 0.5).Select(role => role.Anchor)];
 
     /// <summary>All that the next pass needs of this one, whose matrices can then go.</summary>
@@ -196,6 +197,16 @@ internal sealed class FitPass
     }
 
     private static string KeyOf(ImmutableArray<Event> events) => string.Join(' ', events.Select(each => each.Cause).Order());
+
+    // A coarse pass scales the covariance up, so its priors decide between places that the readings tell well apart. Linearized at the
+    // wrong one, the next pass would take what the signatures miss for a second leak. So it starts from the simulated one that fits best.
+    private Event BestFitting(Event lone)
+    {
+        var evidence = Posterior.Best.Evidence;
+        var best = Signatures.Catalog.OfKind(lone.Hypothesis.Kind).Where(Signatures.WasSimulated).SelectMany(evidence.PointsOf)
+            .MaxBy(point => point.BestGain);
+        return best is null ? lone : EventFit.Of(evidence, [best]).Events[0];
+    }
 
     // The χ² of what some events leave, beyond that which is expected.
     private double Misfit(Cholesky covariance, ImmutableArray<Event> events)

@@ -5,6 +5,7 @@ using LeakLoc.Model;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 using LeakLoc.Studies;
+using LeakLoc.Tests.Sensitivity;
 
 namespace LeakLoc.Tests.Locators.Bayes;
 
@@ -52,6 +53,24 @@ public class BayesLocatorTests
 
         rankings.Count(ranking => ranking.NoLeakProbability > 0.5).Should().BeGreaterThanOrEqualTo(18);
         rankings.Count(ranking => ranking.Warnings.Length > 0).Should().BeLessThanOrEqualTo(2);
+    }
+
+    // Four exact readings at night, which any pair of leaks would fit as well. The burst is several times the district's demand.
+    [Theory]
+    [InlineData("J14")]
+    [InlineData("J21")]
+    [InlineData("J24")]
+    [InlineData("J45")]
+    public void A_burst_in_a_perfect_model_is_not_split_into_two(string junction)
+    {
+        var district = InpReader.Read(Repository.PathOf("networks/district.inp")).WithPeriod(TimeSpan.Zero);
+        var readings = Rig.Observe(district, "J8 J40 J79 flow:Inlet", Leak.AtNode(junction, 0.005)).Measurements;
+        var options = new SearchOptions { Errors = ErrorModel.None, Candidates = PlaceKind.Node, LeakFlow = new FlowRange(0.001, 0.05) };
+
+        var ranking = LeakSearch.For(district, options).Locate(readings).Ranking;
+
+        ranking.Findings.Should().ContainSingle();
+        ranking.Best.Id.Should().Be(junction);
     }
 
     [Fact]
