@@ -71,7 +71,7 @@ internal static class ModelFit
             pass = new FitPass(settings, point, before);
             point = pass.Linearization.Point;
             coarsePasses += pass.IsCoarse ? 1 : 0;
-            bool isLast = count == Math.Min(coarsePasses, MostCoarsePasses) + mostPasses;
+            bool isLast = count >= Math.Min(coarsePasses, MostCoarsePasses) + mostPasses;
 
             // A misfit that is only the error of linearizing far from a large event must not be blamed on the network.
             bool mayBeNonlinear = !isLast && (pass.IsCoarse || (count == 1 && settings.Baseline is not null && !EventsStay(pass)));
@@ -98,7 +98,9 @@ internal static class ModelFit
                 hasSettled = true;
             }
 
-            if (isLast || hasSettled)
+            // Around events that are far too large the errors seem large too, so only a pass without any may say that nothing happened.
+            bool hasLostAll = !settings.IsBaseline && pass.Posterior.Events.IsEmpty && !point.Events.IsEmpty;
+            if ((isLast && !hasLostAll) || hasSettled)
             {
                 if (last?.Pass != pass)
                 {
