@@ -17,7 +17,7 @@ internal sealed class SignatureTable
     private readonly List<double[]> _simulated = [];
     private readonly (int Start, int End)[] _ends;
     private readonly bool[] _wasSimulated;
-    private readonly Dictionary<Hypothesis, double> _rootsWithLeak = [];
+    private readonly Dictionary<Hypothesis, (double Size, double Root)> _rootsWithLeak = [];
     private readonly Dictionary<Hypothesis, Slot> _slots = [];
     private readonly double[] _atPoint;
 
@@ -154,20 +154,20 @@ internal sealed class SignatureTable
             return happened.Hypothesis.Kind.IsWhole ? happened with { Size = 1 } : happened;
         }
 
-        if (_rootsWithLeak.TryGetValue(happened.Hypothesis, out double root))
-        {
-            return happened with { RootPressure = root };
-        }
-
         // A tank or reservoir has no pressure to go by, so a pipe to one has that of its other end.
         var columns = _linearization.Context.Columns;
         var (start, end) = happened.Hypothesis.Columns;
         double[] roots = _linearization.MeanRoots;
-        return happened with
+        double root = double.Lerp(
+            roots[columns.Junction(start) < 0 ? end : start], roots[columns.Junction(end) < 0 ? start : end], happened.Position);
+        if (_rootsWithLeak.TryGetValue(happened.Hypothesis, out var simulated))
         {
-            RootPressure = double.Lerp(
-                roots[columns.Junction(start) < 0 ? end : start], roots[columns.Junction(end) < 0 ? start : end], happened.Position),
-        };
+            // A smaller leak than the simulated one costs less pressure, by about the square of its flow.
+            double share = Math.Min(happened.Size / simulated.Size, 1);
+            root = Math.Sqrt(double.Lerp(root * root, simulated.Root * simulated.Root, share * share));
+        }
+
+        return happened with { RootPressure = root };
     }
 
     /// <summary>
@@ -248,7 +248,7 @@ internal sealed class SignatureTable
 
             pending = Array.FindAll(pending, i => tried[i].Cause == Cause.Leak && results[i].Flow / tried[i].Size is > 0 and < CloseShare);
             Array.ForEach(pending, i =>
-                _rootsWithLeak[tried[i].Hypothesis] = ForSolver(tried[i]).RootPressure * results[i].Flow / tried[i].Size);
+                _rootsWithLeak[tried[i].Hypothesis] = (tried[i].Size, ForSolver(tried[i]).RootPressure * results[i].Flow / tried[i].Size));
         }
 
         return results;
