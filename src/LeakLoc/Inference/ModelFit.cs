@@ -94,13 +94,12 @@ internal static class ModelFit
             if (earlier is [.., var third, var second, var first] && third == first && second != first && !mayBeNonlinear
                 && last is { Pass.IsCoarse: false } other && other.Pass.Linearization.Point.Factors == point.Factors && count > 3)
             {
-                (pass, next) = other.Pass.Posterior.Best.LogEvidence > pass.Posterior.Best.LogEvidence ? other : (pass, next);
+                bool isOtherLikelier = other.Pass.Posterior.Best.LogEvidence > pass.Posterior.Best.LogEvidence;
+                (pass, next) = HasLostAll(pass) || (isOtherLikelier && !HasLostAll(other.Pass)) ? other : (pass, next);
                 hasSettled = true;
             }
 
-            // Around events that are far too large the errors seem large too, so only a pass without any may say that nothing happened.
-            bool hasLostAll = !settings.IsBaseline && pass.Posterior.Events.IsEmpty && !point.Events.IsEmpty;
-            if ((isLast && !hasLostAll) || hasSettled)
+            if ((isLast && !HasLostAll(pass)) || hasSettled)
             {
                 if (last?.Pass != pass)
                 {
@@ -127,6 +126,9 @@ internal static class ModelFit
 
             (point, before, pass) = (next, pass.HandOn(), null);
         }
+
+        // Around events that are far too large the errors seem large too, so such a pass is no evidence that nothing happened.
+        bool HasLostAll(FitPass each) => !settings.IsBaseline && each.Posterior.Events.IsEmpty && !each.Linearization.Events.IsEmpty;
     }
 
     private static (FitPoint Point, double Step) Next(FitSettings settings, FitPass pass, double damping, bool learnsNoise)
