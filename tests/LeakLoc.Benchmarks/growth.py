@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """Shows how time and memory grow at ten times the network, the sensors, the record and the trials. It needs Linux.
 
-usage: growth.py LEAKLOC NEW_FOLDER
+usage: growth.py LEAKLOC NEW_FOLDER [MODEL.inp ...]
 
 The networks are street grids, which are written to the folder with the readings that are simulated on them.
+A search is also timed on each model that is given, with and without sensors on its tanks and pumps.
 """
 import os
 import random
@@ -38,6 +39,11 @@ def grid(side: int) -> str:
         "[PATTERNS]", f"day {PATTERN}", "[OPTIONS]", "Units LPS", "Pattern day", "[TIMES]", "Duration 23:00", "[END]", ""])
 
 
+def ids(model: Path, section: str) -> list[str]:
+    text = model.read_text(errors="replace").partition(f"[{section}]")[2].partition("\n[")[0]
+    return [words[0] for line in text.splitlines() if (words := line.partition(";")[0].split())]
+
+
 class Runs:
     def __init__(self, tool: Path, folder: Path) -> None:
         self.tool, self.folder, self.count = tool, folder, 0
@@ -66,8 +72,23 @@ class Runs:
         readings = self.run(None, "simulate", *network, "--duration", f"{24 * days - 1}:00", "--leak", leak, *ERRORS) / "measurements.csv"
         self.run(f"locate, {side * side:,} junctions, {loggers} loggers, {days} d", "locate", *network, "--measurements", readings)
 
+    def locate_in(self, model: Path, has_telemetry: bool) -> None:
+        """A day's baseline and a day with a leak, from 19 loggers that report every 15 minutes."""
+        draw = random.Random(1)
+        sensors, baseline, case = (self.folder / f"{name}-{self.count}.csv" for name in ("sensors", "before", "leak"))
+        rows = [f"pressure,{junction}" for junction in draw.sample(ids(model, "JUNCTIONS"), 19)]
+        if has_telemetry:
+            rows += [f"level,{tank}" for tank in ids(model, "TANKS")] + [f"flow,{pump}" for pump in ids(model, "PUMPS")]
+        sensors.write_text("\n".join(["kind,element", *rows, ""]))
+        network, leak = [model, "--sensors", sensors], f"pipe={draw.choice(ids(model, 'PIPES'))},flow=8L/s,from=24:00,type=orifice"
+        simulated = self.run(None, "simulate", *network, "--duration", "47:45", "--step", "15min", "--leak", leak, *ERRORS)
+        header, *lines = (simulated / "measurements.csv").read_text().splitlines(keepends=True)
+        baseline.write_text("".join([header, *lines[:96]]))
+        case.write_text("".join([header, *lines[96:]]))
+        self.run(f"locate, {model.name}, {len(rows)} sensors", "locate", *network, "--baseline", baseline, "--measurements", case)
 
-def main(tool: Path, folder: Path) -> None:
+
+def main(tool: Path, folder: Path, *models: Path) -> None:
     folder.mkdir(parents=True)
     runs = Runs(tool, folder)
     # A child's peak memory counts from this script's own, so the runs that need least come before any large grid is made.
@@ -78,7 +99,10 @@ def main(tool: Path, folder: Path) -> None:
         runs.run(f"simulate, {side * side:,} junctions", "simulate", *runs.network(side, 20))
     for side, loggers, days in ((50, 20, 1), (158, 20, 1), (50, 200, 1), (50, 20, 10)):
         runs.locate(side, loggers, days)
+    for model in models:
+        for has_telemetry in (True, False) if ids(model, "TANKS") else (False,):
+            runs.locate_in(model, has_telemetry)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*(Path(word).resolve() for word in sys.argv[1:])) if len(sys.argv) == 3 else __doc__)
+    sys.exit(main(*(Path(word).resolve() for word in sys.argv[1:])) if len(sys.argv) >= 3 else __doc__)
