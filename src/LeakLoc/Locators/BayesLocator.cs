@@ -29,7 +29,7 @@ public sealed class BayesLocator : ILeakLocator
         var context = problem.Context;
         var baseline = problem.Baseline?.Memo.Get(Name, () =>
             new BaselineFit(context, problem.Baseline.Records, Resolution.Baseline, context.Threads, cancellation));
-        var (pass, _) = ModelFit.Run(new FitSettings(context, [problem.Record], baseline, problem.Threads, cancellation));
+        var (pass, next) = ModelFit.Run(new FitSettings(context, [problem.Record], baseline, problem.Threads, cancellation));
         var posterior = pass.Posterior;
 
         var findings = posterior.Roles.Select((role, i) => FindingBuilder.Of(context, role, posterior.Places(i)))
@@ -47,7 +47,7 @@ public sealed class BayesLocator : ILeakLocator
                 ? TimeSpan.FromSeconds(onset) : null,
             Errors = pass.Sizes.ToErrorModel(context.Errors),
             Warnings = [.. baseline is null ? []
-                : FitDiagnostics.OfBaseline(context, baseline), .. FitDiagnostics.OfCase(problem, pass, findings)],
+                : FitDiagnostics.OfBaseline(context, baseline), .. FitDiagnostics.OfCase(problem, pass, next, findings)],
             Fit = SeenAndExplained(problem.Record, pass),
         };
         pass.Release();

@@ -47,9 +47,9 @@ internal static class FitDiagnostics
         finding is { Cause: Cause.Sensor, Places: [{ SizeKind: SensorKind.Pressure or SensorKind.Head, Size: { } shift }, ..] }
         && Math.Abs(shift) < pass.Sizes[ErrorSources.SensorOffset];
 
-    public static IEnumerable<Warning> OfCase(LeakProblem problem, FitPass pass, IEnumerable<Finding> findings) =>
+    public static IEnumerable<Warning> OfCase(LeakProblem problem, FitPass pass, FitPoint next, IEnumerable<Finding> findings) =>
     [
-        .. Sentences(problem, pass).Select(text => new Warning(text) { Weight = WarningWeight.Answer }),
+        .. Sentences(problem, pass, next).Select(text => new Warning(text) { Weight = WarningWeight.Answer }),
         .. findings.Where(finding => finding.Chance > 0.5 && IsSlight(finding, pass)).Select(finding => new Warning(
             $"Sensor '{finding.Places[0].Id}' seems to have shifted, but by less than the loggers are off the model anyway. "
             + "That is allowed for.")
@@ -58,7 +58,7 @@ internal static class FitDiagnostics
         }),
     ];
 
-    private static IEnumerable<string> Sentences(LeakProblem problem, FitPass pass)
+    private static IEnumerable<string> Sentences(LeakProblem problem, FitPass pass, FitPoint next)
     {
         var (context, point, sizes) = (problem.Context, pass.Linearization.Point, pass.Sizes);
         foreach (var role in pass.Posterior.Roles.Where(role =>
@@ -83,7 +83,8 @@ internal static class FitDiagnostics
                 + "so something else has changed too. The errors are taken to be larger, which widens the search areas.";
         }
 
-        string[] times = [.. pass.Linearization.Groups.Instants.Where((_, i) => point.InstantScales?[i] > 10)
+        // An instant that was set aside before the events were fitted may fit well after all.
+        string[] times = [.. pass.Linearization.Groups.Instants.Where((_, i) => point.InstantScales?[i] > 10 && next.InstantScales?[i] > 1)
             .Select(at => TimeOf(problem.Record, at.Instant))];
         if (times.Length > 0)
         {
