@@ -127,7 +127,7 @@ internal sealed class Controller(LaneState state)
         state.Setting[link, lane] = order.Setting;
         if (order.Status == LinkStatus.Open && state.IsClosed(link, lane) && _network.Links[link] is Pump)
         {
-            state.StartPump(link, lane);
+            state.Flow[link, lane] = state.StartingFlow(link, lane);
         }
 
         state.Status(link, lane) = order.Status;

@@ -177,9 +177,7 @@ internal sealed class LaneState
     {
         for (int link = 0; link < Prepared.LinkCount; link++)
         {
-            Flow[link, lane] = IsClosed(link, lane) ? ZeroFlow
-                : Prepared.Network.Links[link] is Pump pump ? Setting[link, lane] * pump.Curve.DesignFlow
-                : Prepared.FirstFlow[link];
+            Flow[link, lane] = IsClosed(link, lane) ? ZeroFlow : StartingFlow(link, lane);
         }
 
         for (int junction = 0; junction < Prepared.JunctionCount; junction++)
@@ -188,13 +186,13 @@ internal sealed class LaneState
         }
     }
 
-    /// <summary>Gives a pump that has just started its design flow to iterate from.</summary>
+    /// <summary>The flow from which an open link is iterated. A pump has its design flow at its present speed.</summary>
     /// <remarks>
     /// At no flow a pump's curve is flat, so Newton's step would overshoot by orders of magnitude, which later steps only halve.
     /// A constant-power pump's head is infinite there.
     /// </remarks>
-    public void StartPump(int link, int lane) =>
-        Flow[link, lane] = Setting[link, lane] * ((Pump)Prepared.Network.Links[link]).Curve.DesignFlow;
+    public double StartingFlow(int link, int lane) =>
+        Prepared.Network.Links[link] is Pump pump ? Setting[link, lane] * pump.Curve.DesignFlow : Prepared.FirstFlow[link];
 
     public void SetLevel(int tankNode, int lane, double level)
     {

@@ -121,7 +121,7 @@ internal sealed class StatusChecks(LaneState state, LeakTerms leaks, Supply supp
         // A constant-power pump reopens only because it has a flow, which it keeps.
         if (status == LinkStatus.Open && _prepared.Network.Links[link] is Pump { Curve: not PumpCurve.ConstantPower })
         {
-            state.StartPump(link, lane);
+            state.Flow[link, lane] = state.StartingFlow(link, lane);
         }
 
         state.Status(link, lane) = status;

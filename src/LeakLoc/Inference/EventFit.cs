@@ -146,7 +146,7 @@ internal sealed class EventFit
     private double Bound(EventPoint added, double precision, double slope, ReadOnlySpan<double> displaced)
     {
         double best = added.Sizes.Best(precision, slope);
-        double bound = LogOddsBefore(added) + (best * (slope - (precision * best / 2)));
+        double bound = LogOddsBefore(added) + SizePrior.LogLikelihoodRatio(best, precision, slope);
         double cost = 0;
         for (int i = 0; i < _means.Length; i++)
         {

@@ -17,7 +17,7 @@ internal sealed record EventPoint(
     public int Slot { get; init; }
 
     /// <summary>The log-likelihood that it gains alone, at the size that fits best.</summary>
-    public double BestGain => Sizes.Best(Precision, Slope) is var size ? size * (Slope - (Precision * size / 2)) : 0;
+    public double BestGain => SizePrior.LogLikelihoodRatio(Sizes.Best(Precision, Slope), Precision, Slope);
 
     /// <summary>Whether the two are rivals for one slot.</summary>
     public bool Excludes(EventPoint other) => Slot > 0 && Slot == other.Slot;

@@ -59,11 +59,15 @@ internal sealed record SizePrior(double Least, double Most, bool EitherSign = fa
     public double LogGaussianEvidence(double precision, double slope) =>
         (slope * slope / (precision + Precision) / 2) - (Math.Log(1 + (precision / Precision)) / 2);
 
+    /// <summary>The log-likelihood ratio of an event of some size against none: q·sᵀr − q²·sᵀs/2.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public static double LogLikelihoodRatio(double size, double precision, double slope) => size * (slope - (precision * size / 2));
+
     [MethodImpl(Kernel.Hot)]
     private SizePosterior OverPositive(double precision, double slope)
     {
         double best = slope / precision > Least ? Math.Min(slope / precision, Most) : Least;
-        double peak = best * (slope - (precision * best / 2));
+        double peak = LogLikelihoodRatio(best, precision, slope);
         double range = Math.Log(Most / Least);
         double deviation = 1 / Math.Sqrt(precision);
         if (deviation < NarrowShare * best && best - (Clearance * deviation) > Least && best + (Clearance * deviation) < Most)

@@ -65,7 +65,7 @@ internal sealed class PointOdds
         {
             var (slope, precision) = (sign * scan.Slopes[point] / Dispersion, Math.Max(scan.Precisions[point], 0) / Dispersion);
             double best = points.Hypotheses[point].Sizes.Best(precision, slope);
-            _sizes[point] = new SizePosterior(best * (slope - (precision * best / 2)), best, 0);
+            _sizes[point] = new SizePosterior(SizePrior.LogLikelihoodRatio(best, precision, slope), best, 0);
             _logOdds[point] =
                 isAllowed[(int)points.CauseOf(point)] ? points.LogPriors[point] + _sizes[point].LogEvidence : double.NegativeInfinity;
             top = _logOdds[point] > top ? _logOdds[point] : top;
