@@ -8,8 +8,8 @@ public sealed class LayeringTests
 {
     private static readonly string[] Folders =
     [
-        "Input", "Numerics", "Model", "Inp", "Hydraulics", "Readings", "Sensitivity", "Inference", "Locators", "Detectors", "Placement",
-        "Calibration", "Studies", "Reports",
+        "Input", "Numerics", "Model", "Geography", "Inp", "Hydraulics", "Readings", "Sensitivity", "Inference", "Locators", "Detectors",
+        "Placement", "Calibration", "Studies", "Fieldwork", "Reports",
     ];
 
     private static readonly string Library = Repository.PathOf("src/LeakLoc");
