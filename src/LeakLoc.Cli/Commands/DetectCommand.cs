@@ -95,7 +95,7 @@ internal sealed class DetectCommand : Verb
         string inflow = _detectors.InflowText(arguments) ?? throw new UsageException(
             "Give the model, NET.inp. To watch an inflow without one, name its meters' columns with --inflow.");
         var ofModel = _locators.Symbols.Concat(_signatures.Symbols).Concat(_errors.Symbols).Concat(_map.Symbols).Append(_locate)
-            .Concat(Options.Where(option => option.Name is "--sensors" or "--residuals" or "--demand-multiplier"));
+            .Concat(Options.Where(option => option.Name is "--sensors" or "--residuals" or "--demand-multiplier" or CrsOption.Name));
         return ofModel.OfType<Option>().FirstOrDefault(arguments.Has) is { } needy
             ? throw new UsageException($"{needy.Name} needs the model. Give NET.inp, or leave {needy.Name} out.")
             : arguments.Text(_method)?.Trim().ToLowerInvariant() is "track" or "scan" or "threshold"

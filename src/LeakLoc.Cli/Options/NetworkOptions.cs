@@ -31,10 +31,13 @@ internal sealed class NetworkOptions(bool withPeriod, string? leftOut = null)
     private readonly Option<string> _step =
         new("--step") { HelpName = "T", Description = "The time between results, such as 15min. [default: the model's]" };
 
-    public IEnumerable<Symbol> Symbols => withPeriod ? [_path, _duration, _step, _multiplier, _encoding] : [_path, _multiplier, _encoding];
+    private readonly Option<string> _crs = CrsOption.Create();
+
+    public IEnumerable<Symbol> Symbols =>
+        withPeriod ? [_path, _duration, _step, _multiplier, _encoding, _crs] : [_path, _multiplier, _encoding, _crs];
 
     /// <summary>The options of a command that takes the model just as it is written.</summary>
-    public IEnumerable<Symbol> AsWrittenSymbols => [_path, _encoding];
+    public IEnumerable<Symbol> AsWrittenSymbols => [_path, _encoding, _crs];
 
     public bool IsGiven(Arguments arguments) => arguments.Parsed.GetResult(_path) is { Tokens.Count: > 0 };
 
@@ -67,6 +70,9 @@ internal sealed class NetworkOptions(bool withPeriod, string? leftOut = null)
         var (duration, step) = withPeriod ? (arguments.Time(_duration), arguments.Time(_step, isStep: true)) : (null, null);
         var network = InpReader.Read(PathOf(arguments), EncodingOf(arguments));
         job.Terminal.Warn(network.Warnings);
+
+        // A wrong system is told at once, also by a command that would only need it for a sensor file.
+        CrsOption.Read(job, network);
         return (multiplier is { } factor ? network.WithDemandMultiplier(factor) : network).WithPeriod(duration, step);
     }
 }

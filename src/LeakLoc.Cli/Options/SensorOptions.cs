@@ -31,7 +31,8 @@ internal sealed class SensorOptions(bool required, string description)
     /// <summary>Reads a sensor file, and passes on its warnings.</summary>
     public static IReadOnlyList<Sensor> ReadFile(Job job, string path, Network network, Encoding? encoding)
     {
-        var sensors = SensorsCsv.Read(path, network, new ReadingOptions { Units = job.Arguments.UnitsOf(network), Encoding = encoding });
+        var options = new ReadingOptions { Units = job.Arguments.UnitsOf(network), Encoding = encoding };
+        var sensors = SensorsCsv.Read(path, network, options with { CoordinateSystem = CrsOption.Read(job, network)?.System });
         job.Terminal.Warn(sensors.Warnings);
         job.Terminal.Notes.AddRange(sensors.Notes);
         return sensors;

@@ -9,6 +9,7 @@ internal static partial class FlagNames
     public static IReadOnlyDictionary<string, string> ByMember { get; } = new Dictionary<string, string>
     {
         ["ReadingOptions.Sensors"] = "--sensors",
+        ["ReadingOptions.CoordinateSystem"] = "--crs",
         ["ReadingOptions.Units"] = "--units",
         ["ReadingOptions.AreResiduals"] = "--residuals",
         ["ReadingOptions.Start"] = "--start",

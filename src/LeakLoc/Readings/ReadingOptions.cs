@@ -1,4 +1,5 @@
 using System.Text;
+using LeakLoc.Geography;
 using LeakLoc.Model;
 using LeakLoc.Readings.Parsing;
 
@@ -9,6 +10,9 @@ public sealed record ReadingOptions
 {
     /// <summary>Sensors that columns may name. Columns that name an element of the network need none.</summary>
     public IReadOnlyList<Sensor>? Sensors { get; init; }
+
+    /// <summary>The system of the model's coordinates, for a sensor file that gives latitudes and longitudes.</summary>
+    public CoordinateSystem? CoordinateSystem { get; init; }
 
     /// <summary>The units of numbers for which nothing states one; null for the network's.</summary>
     public UnitSystem? Units { get; init; }

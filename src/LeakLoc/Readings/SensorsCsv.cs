@@ -8,7 +8,7 @@ namespace LeakLoc.Readings;
 /// <summary>Reads and writes sensor files.</summary>
 /// <remarks>
 /// The columns are <c>name,kind,element,unit,noise,elevation,scale,offset,sets,sampling</c>. Only <c>element</c> is required, or
-/// <c>x</c> and <c>y</c> in its place.
+/// in its place <c>x</c> and <c>y</c>, or <c>latitude</c> and <c>longitude</c>.
 /// </remarks>
 public static class SensorsCsv
 {
@@ -21,7 +21,7 @@ public static class SensorsCsv
     /// <summary>Reads a sensor file, or a plain list of IDs with one on each line.</summary>
     /// <param name="path">A text file or a workbook.</param>
     /// <param name="network">The model whose elements the sensors are on.</param>
-    /// <param name="options">Its <see cref="ReadingOptions.Units"/> and <see cref="ReadingOptions.Encoding"/> apply.</param>
+    /// <param name="options">Its units, encoding and coordinate system apply.</param>
     /// <exception cref="InputException">The file cannot be used, or names an element that the network lacks.</exception>
     public static SensorList Read(string path, Network network, ReadingOptions? options = null)
     {
@@ -35,7 +35,7 @@ public static class SensorsCsv
         foreach (var source in sources)
         {
             using var input = source.Open(options?.Encoding, MostBytes);
-            if (OpenTable(source, input, network, options?.Units ?? network.Units) is { } table)
+            if (OpenTable(source, input, network, options ?? new()) is { } table)
             {
                 tables.Add(table);
                 warnings.AddRange(input.EncodingDoubt(options?.Encoding) is { } doubt ? [doubt] : []);
@@ -100,11 +100,11 @@ public static class SensorsCsv
     }
 
     // Null for one sheet among several that lists no sensors.
-    private static SensorTable? OpenTable(TableSource source, CsvInput input, Network network, UnitSystem units)
+    private static SensorTable? OpenTable(TableSource source, CsvInput input, Network network, ReadingOptions options)
     {
         try
         {
-            var table = new SensorTable(input, network, units);
+            var table = new SensorTable(input, network, options.Units ?? network.Units, options.CoordinateSystem);
             return table.HasHeader || !source.IsOptional ? table : null;
         }
         catch (InputException refusal) when (refusal.IsOtherContent && source.IsOptional)

@@ -3,7 +3,9 @@ using LeakLoc.Model;
 namespace LeakLoc.Readings.Parsing;
 
 /// <summary>Finds the element that a sensor stands on from its place on the model's map.</summary>
-internal sealed class NearestElement(Network network)
+/// <param name="network">The model.</param>
+/// <param name="squeeze">The length of a unit of x in units of y, which is less than 1 on a map in degrees.</param>
+internal sealed class NearestElement(Network network, double squeeze)
 {
     /// <summary>The diagonal of the box around the nodes, in the map's units; zero if none is drawn.</summary>
     public double MapSize { get; } = Diagonal([.. network.Nodes.Select(node => node.Position).OfType<MapPoint>()]);
@@ -24,14 +26,14 @@ internal sealed class NearestElement(Network network)
     private static double Diagonal(MapPoint[] points) => points.Length == 0 ? 0 : double.Hypot(
         points.Max(point => point.X) - points.Min(point => point.X), points.Max(point => point.Y) - points.Min(point => point.Y));
 
-    private static double Between(MapPoint one, MapPoint other) => double.Hypot(one.X - other.X, one.Y - other.Y);
+    private double Between(MapPoint one, MapPoint other) => double.Hypot(squeeze * (one.X - other.X), one.Y - other.Y);
 
-    private static double ToSegment(MapPoint point, MapPoint start, MapPoint end)
+    private double ToSegment(MapPoint point, MapPoint start, MapPoint end)
     {
         double east = end.X - start.X;
         double north = end.Y - start.Y;
-        double lengthSquared = (east * east) + (north * north);
-        double projection = ((point.X - start.X) * east) + ((point.Y - start.Y) * north);
+        double lengthSquared = (squeeze * squeeze * east * east) + (north * north);
+        double projection = (squeeze * squeeze * (point.X - start.X) * east) + ((point.Y - start.Y) * north);
         double share = lengthSquared > 0 ? Math.Clamp(projection / lengthSquared, 0, 1) : 0;
         return Between(point, new MapPoint(start.X + (share * east), start.Y + (share * north)));
     }

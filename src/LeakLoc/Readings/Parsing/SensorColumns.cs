@@ -6,7 +6,7 @@ namespace LeakLoc.Readings.Parsing;
 internal sealed class SensorColumns
 {
     private static readonly string[] Standard =
-        ["name", "kind", "element", "unit", "noise", "elevation", "scale", "offset", "sets", "sampling", "x", "y"];
+        ["name", "kind", "element", "unit", "noise", "elevation", "scale", "offset", "sets", "sampling", "x", "y", "latitude", "longitude"];
 
     private static readonly string[] ForPeople =
     [
@@ -54,7 +54,7 @@ internal sealed class SensorColumns
                 input.Path,
                 Header.Line,
                 "The file has no column 'element'.",
-                "Give it the header name,kind,element,unit,noise, or place the sensors with the columns x and y.")
+                "Give it the header name,kind,element,unit,noise, or place the sensors by x and y, or latitude and longitude.")
             {
                 IsOtherContent = true,
             };
@@ -82,7 +82,10 @@ internal sealed class SensorColumns
         : _unitRow is null ? ""
         : Cell(_unitRow, column).Trim('[', ']', '(', ')', '-');
 
-    private static bool HasXAndY(TextRow row) => row.Cells.Any(cell => Column(cell) == "x") && row.Cells.Any(cell => Column(cell) == "y");
+    private static bool HasXAndY(TextRow row) => HasBoth(row, "x", "y") || HasBoth(row, "longitude", "latitude");
+
+    private static bool HasBoth(TextRow row, string one, string other) =>
+        row.Cells.Any(cell => Column(cell) == one) && row.Cells.Any(cell => Column(cell) == other);
 
     private static string? Column(string header) => Vocabulary.Key(Vocabulary.SplitBracket(header).Name) switch
     {
@@ -93,6 +96,8 @@ internal sealed class SensorColumns
         "scale" or "scalefactor" => "scale",
         "x" or "easting" or "xcoord" or "xcoordinate" => "x",
         "y" or "northing" or "ycoord" or "ycoordinate" => "y",
+        "latitude" or "lat" or "gpslatitude" or "breitengrad" or "latitud" or "latitudine" => "latitude",
+        "longitude" or "lon" or "long" or "lng" or "gpslongitude" or "längengrad" or "longitud" or "longitudine" => "longitude",
         ("id" or "offset" or "sets" or "sampling") and var key => key,
         _ => Vocabulary.RoleOf(header) switch
         {

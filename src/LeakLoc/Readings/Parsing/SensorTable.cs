@@ -1,4 +1,5 @@
 using System.Globalization;
+using LeakLoc.Geography;
 using LeakLoc.Input;
 using LeakLoc.Model;
 
@@ -13,9 +14,13 @@ internal sealed class SensorTable
     // Of the map's diagonal. A point so far from every element is in other coordinates than the model's.
     private const double FarthestShare = 0.25;
 
+    private const string DegreesFix = "Check that latitude and longitude are not swapped, that south and west are negative, "
+        + "and that ReadingOptions.CoordinateSystem is the model's.";
+
     private readonly CsvInput _input;
     private readonly Network _network;
     private readonly UnitSystem _units;
+    private readonly CoordinateSystem? _system;
     private readonly SensorNames _names;
     private readonly SensorColumns _columns;
     private readonly NearestElement _nearest;
@@ -23,12 +28,13 @@ internal sealed class SensorTable
     private readonly List<string> _idleElevations = [];
     private readonly Dictionary<string, string> _rulers = [];
 
-    public SensorTable(CsvInput input, Network network, UnitSystem units)
+    public SensorTable(CsvInput input, Network network, UnitSystem units, CoordinateSystem? system)
     {
-        (_input, _network, _units) = (input, network, units);
+        (_input, _network, _units, _system) = (input, network, units, system);
         _names = new SensorNames(network, [], units);
         _columns = new SensorColumns(input, _names);
-        _nearest = new NearestElement(network);
+        double latitude = system is { IsGeographic: true } ? network.Nodes.Max(node => Math.Abs(node.Position?.Y ?? 0)) : 0;
+        _nearest = new NearestElement(network, double.CosPi(latitude / 180));
     }
 
     /// <summary>Says where each sensor was put that has coordinates in place of an element.</summary>
@@ -108,26 +114,46 @@ internal sealed class SensorTable
 
     private Sensor PlaceOnMap(TextRow row, SensorKind kind)
     {
-        if (!NumberText.TryParse(_columns.Cell(row, "x"), out double x) || !NumberText.TryParse(_columns.Cell(row, "y"), out double y))
-        {
-            throw _input.Error("This sensor has no element.", "Give the ID of its node or link, or numbers for both x and y.");
-        }
-
-        var (id, distance) = _nearest.Find(kind, new MapPoint(x, y)) ?? throw _input.Error(
-            $"The model has no {kind.Carrier()} with coordinates, so x and y cannot place this sensor.", "Give the ID of its element.");
+        var (point, given) =
+            NumberText.TryParse(_columns.Cell(row, "x"), out double x) && NumberText.TryParse(_columns.Cell(row, "y"), out double y)
+                ? (new MapPoint(x, y), "x and y")
+                : (FromDegrees(row), "latitude and longitude");
+        var (id, distance) = _nearest.Find(kind, point) ?? throw _input.Error(
+            $"The model has no {kind.Carrier()} with coordinates, so {given} cannot place this sensor.", "Give the ID of its element.");
 
         // A map in degrees needs the decimals that one in metres does not.
-        string away = $"{distance.ToString(distance < 1 ? "0.#####" : "0.#", CultureInfo.InvariantCulture)} map units";
+        string away = _system is null
+            ? $"{distance.ToString(distance < 1 ? "0.#####" : "0.#", CultureInfo.InvariantCulture)} map units"
+            : string.Create(CultureInfo.InvariantCulture, $"{_units.Length.FromSi(distance * _system.Grid.Metres):#,0.#} {_units.Length}");
         if (distance > FarthestShare * _nearest.MapSize)
         {
             throw _input.Error(
                 $"This sensor lies {away} from '{id}', the nearest element.",
-                "Give x and y in the coordinates of the model's map, and check that they are not swapped.");
+                given != "x and y" ? DegreesFix
+                    : "Give x and y in the coordinates of the model's map, and check that they are not swapped.");
         }
 
         var sensor = _names.OnElement(id, kind, "")!;
-        Notes.Add($"Sensor {Filled(row, "name") ?? sensor.Name} is put on {id}, {away} from its x and y");
+        Notes.Add($"Sensor {Filled(row, "name") ?? sensor.Name} is put on {id}, {away} from its {given}");
         return sensor;
+    }
+
+    private MapPoint FromDegrees(TextRow row)
+    {
+        if (Filled(row, "latitude") is not { } north || Filled(row, "longitude") is not { } east)
+        {
+            throw _input.Error(
+                "This sensor has no element.", "Give the ID of its node or link, or numbers for both x and y, or latitude and longitude.");
+        }
+
+        var place = new GeoPoint(
+            DegreeText.Latitude(north) ?? throw _input.Error($"{CsvInput.Quote(north)} is no latitude.", "Give degrees, as in 51.7520."),
+            DegreeText.Longitude(east) ?? throw _input.Error($"{CsvInput.Quote(east)} is no longitude.", "Give degrees, as in -1.2577."));
+        return _system is null
+            ? throw _input.Error(
+                "This sensor has a latitude and longitude, but the model's coordinates are in no known system.",
+                "Name one with ReadingOptions.CoordinateSystem, or give the ID of the sensor's element.")
+            : _system.FromWgs84(place) ?? throw _input.Error($"This sensor lies outside '{_system.Name}'.", DegreesFix);
     }
 
     private Unit? ParseUnit(Sensor sensor, string text) => text is "" or "-" ? null
