@@ -16,6 +16,9 @@ public sealed record ModelCheck
     // A junction at 0 that lies this many metres below all the others is likelier unsurveyed than in a pit.
     private const double ImplausibleDrop = 30;
 
+    // Customers draw what the pipes hold within hours in a town, and within a week or two in the emptiest countryside.
+    private const int LongestTurnoverInDays = 30;
+
     private static readonly TimeSpan LongestRun = TimeSpan.FromDays(7);
 
     private ModelCheck()
@@ -40,7 +43,7 @@ public sealed record ModelCheck
     /// <summary>The highest pressure at any junction; null if no junction ever has water.</summary>
     public PressureExtreme? HighestPressure { get; private init; }
 
-    /// <summary>Cut-off zones, negative pressures, tanks at their limits, steps that fail, missing elevations and coordinates.</summary>
+    /// <summary>Dry zones, negative pressures, tanks at their limits, steps that fail, missing demands, elevations and coordinates.</summary>
     public ImmutableArray<Warning> Warnings { get; private init; }
 
     /// <summary>Runs a model and looks it over. A step that does not converge is a warning here, whatever the model says.</summary>
@@ -55,20 +58,30 @@ public sealed record ModelCheck
         simulator.Solved += () => progress?.Report(Math.Min(1, (simulator.State.Time[0] + 1.0) / (network.Times.Duration + 1)));
         simulator.MoveTo(network.Times.Duration);
         simulator.Solve();
+        double meanDemand = network.Times.Duration > 0 ? tally.Volume / network.Times.Duration : tally.Peak;
+        var remarks = Remarks(network, tally, meanDemand).Select(remark => new Warning(remark, network.Source));
         return new ModelCheck
         {
             Duration = network.Duration,
             PipeLength = network.Links.OfType<Pipe>().Sum(pipe => pipe.Length),
-            MeanDemand = network.Times.Duration > 0 ? tally.Volume / network.Times.Duration : tally.Peak,
+            MeanDemand = meanDemand,
             PeakDemand = tally.Peak,
             LowestPressure = tally.Lowest,
             HighestPressure = tally.Highest,
-            Warnings = [.. monitor.Warnings(), .. Remarks(network, tally).Select(remark => new Warning(remark, network.Source))],
+            Warnings = [.. monitor.Warnings(), .. remarks],
         };
     }
 
-    private static IEnumerable<string> Remarks(Network network, Tally tally)
+    private static IEnumerable<string> Remarks(Network network, Tally tally, double meanDemand)
     {
+        double content = network.Links.OfType<Pipe>().Sum(pipe => Math.PI * pipe.Diameter * pipe.Diameter / 4 * pipe.Length);
+        if (meanDemand * LongestTurnoverInDays * TimeOptions.Day < content)
+        {
+            yield return $"There is next to no demand: the customers would not draw what the pipes hold in {LongestTurnoverInDays} days. "
+                + $"Check that the demands are in {network.Units.Flow}, and check the demand multiplier. "
+                + "The leaks that are sought by default are a share of the demand.";
+        }
+
         foreach (var (tanks, state) in new[] { (tally.Emptied, "empty"), (tally.Filled, "full") })
         {
             if (tanks.Count > 0)

@@ -20,6 +20,7 @@ internal sealed class RunMonitor
     private readonly Finding _stalled = new();
     private readonly Finding _leaksInSuction = new();
     private int _unbalancedSteps;
+    private string? _barriers;
 
     /// <param name="simulator">What to watch.</param>
     /// <param name="mayContinue">Whether a step that does not converge is a warning. If not, it throws.</param>
@@ -42,7 +43,7 @@ internal sealed class RunMonitor
         {
             yield return Warn(
                 $"No water reaches {Junctions(_cutOff)}, first at {Wording.Time(_cutOff.FirstTime)}: every path to a source is shut. "
-                + "Heads there are left empty and demands are not met.");
+                + $"{_barriers}Heads there are left empty and demands are not met.");
         }
 
         if (_absurd.Elements.Count > 0)
@@ -85,6 +86,21 @@ internal sealed class RunMonitor
         return term.OnPipe ? _network.Links[term.Spec.Index].Id : _network.Nodes[term.Spec.Index].Id;
     }
 
+    // The links that part the dry junctions from the others, as sentences. One that passes water only out of the dry part is the suspect.
+    private string Barriers()
+    {
+        bool IsDry(string node) => _cutOff.Elements.Contains(_network.NodeIndex(node));
+
+        var border = _network.Links.Where(link => IsDry(link.From) != IsDry(link.To)).ToLookup(
+            link => IsDry(link.From)
+                && link is Pump or Pipe { HasCheckValve: true } or Valve { Kind: ValveKind.PressureReducing or ValveKind.PressureSustaining },
+            link => link.Id);
+        string[] backwards = [.. border[true]], shut = [.. border[false]];
+        return (backwards.Length == 0 ? "" : $"Water could come by {Wording.List(backwards)}, but may pass there only from the start node "
+                + "to the end node: swap the two if that is drawn against the flow. ")
+            + (shut.Length == 0 ? "" : $"The way is shut at {Wording.List(shut)}. ");
+    }
+
     private void Look()
     {
         var state = _simulator.State;
@@ -107,6 +123,7 @@ internal sealed class RunMonitor
             finding?.Add(junction, time);
         }
 
+        _barriers ??= _cutOff.Elements.Count > 0 ? Barriers() : null;
         foreach (int pump in state.Prepared.Pumps)
         {
             if (state.Status(pump, 0) == LinkStatus.NoHead)

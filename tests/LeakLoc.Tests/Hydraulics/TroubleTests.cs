@@ -55,6 +55,22 @@ public class TroubleTests
         HydraulicSolver.For(Features.With("")).Invoking(solver => solver.Simulate(cancellation: new CancellationToken(canceled: true)))
             .Should().Throw<OperationCanceledException>();
 
+    [Theory]
+    [InlineData("[VALVES]|V B A 100 PRV 30", "*'V'*drawn against the flow*")]
+    [InlineData("V B A 10 100 120 0 CV", "*'V'*drawn against the flow*")]
+    [InlineData("V A B 10 100 120 0 CLOSED", "*source is shut. The way is shut at 'V'.*")]
+    public void The_link_that_leaves_a_zone_dry_is_named(string link, string said) =>
+        Runs.Parse($"[JUNCTIONS]|A 5 1|B 5 1|[RESERVOIRS]|R 50|[PIPES]|P R A 100 100 120|{link}").Run().Warnings
+            .Should().ContainSingle().Which.Message.Should().Match(said);
+
+    // The pipe holds 7.85 m³, which 0.003 L/s draws in 30 days.
+    [Theory]
+    [InlineData("0.002", true)]
+    [InlineData("0.004", false)]
+    public void The_model_check_notices_demands_that_are_far_too_small(string demand, bool warns) =>
+        ModelCheck.Run(Runs.Parse($"[JUNCTIONS]|A 5 {demand}|[RESERVOIRS]|R 50|[PIPES]|P R A 1000 100 120")).Warnings
+            .Any(warning => warning.Message.Contains("next to no demand", StringComparison.Ordinal)).Should().Be(warns);
+
     [Fact]
     public void The_model_check_sums_lengths_and_demands_and_finds_the_extreme_pressures()
     {
