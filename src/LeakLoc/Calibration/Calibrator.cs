@@ -100,7 +100,7 @@ public sealed class Calibrator
                 misfit.Sensor, misfit.MeanAbsolute, after.Sensors[sensor].MeanAbsolute, LeftOut(all, after, shifts, sensor), Later(misfit),
                 Later(fits[^1].Check.Sensors[sensor])))],
             UnseenPipes = [.. Network.Links.Where((link, i) => link is Pipe && information[i] < UnseenInformation).Select(link => link.Id)],
-            Warnings = Warning.InOrder([.. before.Warnings, .. Doubts(all, testedFrom, strays)]),
+            Warnings = Warning.InOrder([.. before.Warnings, .. edited.Warnings, .. Doubts(all, testedFrom, strays)]),
         };
 
         CheckedFit Fit(IReadOnlyList<ResidualSeries> set)

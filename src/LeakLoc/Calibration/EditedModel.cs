@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using LeakLoc.Inp;
 using LeakLoc.Inp.Editing;
+using LeakLoc.Input;
 using LeakLoc.Model;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
@@ -11,6 +12,7 @@ namespace LeakLoc.Calibration;
 internal sealed class EditedModel
 {
     private readonly ImmutableArray<Sensor> _given;
+    private readonly List<Warning> _warnings = [];
 
     public EditedModel(InpFile file, FittedModel fitted)
     {
@@ -20,7 +22,7 @@ internal sealed class EditedModel
         _given = fitted.Context.Layout.All;
         Sensors = [.. _given.Select((_, index) => Corrected(list, index))];
         Changes = list.Changes;
-        Inp = InpEditor.Apply(file, list.Inp);
+        Inp = InpEditor.Apply(file, list.Inp, _warnings);
         Network = InpReader.Parse(file.Encoding.GetString(Inp), file.Name);
     }
 
@@ -32,6 +34,9 @@ internal sealed class EditedModel
     public ImmutableArray<Sensor> Sensors { get; }
 
     public ImmutableArray<ModelChange> Changes { get; }
+
+    /// <summary>What else moved in the file, and what not every version of EPANET will read alike.</summary>
+    public IReadOnlyList<Warning> Warnings => _warnings;
 
     /// <summary>Some readings as they would be read with the corrected sensors.</summary>
     public ReadingSet Correct(ReadingSet readings) => readings.WithCases(readings.Cases.Select(each => each with

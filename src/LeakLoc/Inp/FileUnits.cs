@@ -11,6 +11,7 @@ internal sealed class FileUnits
         System = new UnitSystem(flow, pressure ?? usualPressure, metric ? Unit.Metre : Unit.Foot, specificGravity);
         (IsMetric, Flow, Pressure, Length) = (metric, flow.Size, System.Pressure.Size, System.Length.Size);
         EmitterPressure = usualPressure.For(specificGravity).Size;
+        OldEmitterPressure = !metric ? EmitterPressure : (pressure == Unit.Kilopascal ? pressure.Size : 1) / specificGravity;
     }
 
     public UnitSystem System { get; }
@@ -25,6 +26,9 @@ internal sealed class FileUnits
 
     /// <summary>Emitter coefficients refer to m or psi, whatever the file's pressure unit.</summary>
     public double EmitterPressure { get; }
+
+    /// <summary>What they refer to in EPANET 2.2: psi, kPa, or metres of pure water.</summary>
+    public double OldEmitterPressure { get; }
 
     /// <summary>Of pipes and valves: mm or inches.</summary>
     public double Diameter => IsMetric ? 0.001 : Epanet.Foot / 12;

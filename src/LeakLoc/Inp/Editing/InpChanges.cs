@@ -16,16 +16,13 @@ internal sealed class InpChanges
 
     /// <summary>Valves' new <see cref="Valve.Setting"/>.</summary>
     /// <remarks>
-    /// The settings that controls and rules give the valve move with it: a pressure by as much, and any other in proportion.
+    /// The settings that controls and rules give the valve, or test for, move with it: a pressure by as much, and any other in proportion.
     /// A valve that was fixed open or shut regulates from time zero, and its controls and rules stay as they are.
     /// </remarks>
     public Dictionary<string, double> Settings { get; } = [];
 
     /// <summary>Pumps' new <see cref="Pump.Speed"/>, above 0. One that starts shut still does, and its old speed counts as 1.</summary>
-    /// <remarks>
-    /// Its speed pattern and the speeds that controls and rules give it change in proportion. Their OPEN means a speed of 1, so it
-    /// becomes a number.
-    /// </remarks>
+    /// <remarks>It is written into the pump's curve or power, so every speed that the pump is given acts in proportion.</remarks>
     public Dictionary<string, double> Speeds { get; } = [];
 
     /// <summary>Reservoirs' new heads before any pattern, in m.</summary>
@@ -44,6 +41,7 @@ internal sealed class InpChanges
     public List<AddedDemand> AddedDemands { get; } = [];
 
     /// <summary>All the multipliers of patterns, as many as need be. An ID that the file lacks adds a pattern.</summary>
+    /// <remarks>A new ID that EPANET could not read is shortened or respelt, wherever these changes use it.</remarks>
     public Dictionary<string, IReadOnlyList<double>> Patterns { get; } = [];
 }
 

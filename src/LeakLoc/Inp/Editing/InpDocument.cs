@@ -110,7 +110,7 @@ internal sealed class InpDocument(string text, Draft draft, Network network)
         }
 
         string row = string.Concat(values.Select(value => $" {InpLine.Quoted(value),-ColumnWidth}"));
-        return comment is null ? row.TrimEnd(' ') : $"{row} ;{comment}";
+        return comment is null ? row.TrimEnd(' ') : row.Length == 0 ? $";{comment}" : $"{row} ;{comment}";
     }
 
     private Splice Insertion(int at, IEnumerable<string> rows) => new(at, at, string.Concat(rows.Select(row => _newLine + row)));

@@ -15,7 +15,11 @@ internal sealed class InpLine
         _original = [.. Enumerable.Range(0, row.Count).Select(token => row[token].ToString())];
         _places = [.. Enumerable.Range(0, row.Count).Select(row.PlaceOf)];
         _values = [.. _original];
+        Line = row.Line;
     }
+
+    /// <summary>Its number in the file, from 1.</summary>
+    public int Line { get; }
 
     public int Count => _values.Count;
 
@@ -61,6 +65,15 @@ internal sealed class InpLine
         if (Number(token) is not { } old || Format(old) != text)
         {
             this[token] = text;
+        }
+    }
+
+    /// <summary>Multiplies a value, if it is a number.</summary>
+    public void Scale(int token, double factor)
+    {
+        if (Number(token) is { } number)
+        {
+            Set(token, number * factor);
         }
     }
 

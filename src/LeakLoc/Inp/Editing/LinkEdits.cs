@@ -1,25 +1,28 @@
+using LeakLoc.Input;
 using LeakLoc.Model;
 
 namespace LeakLoc.Inp.Editing;
 
-/// <summary>Changes pipes' sizes and statuses, valves' settings and pumps' speeds, on whichever lines decide them.</summary>
-internal sealed class LinkEdits(InpDocument document, PatternEdits patterns)
+/// <summary>Changes pipes' sizes and statuses and valves' settings, on whichever lines decide them.</summary>
+internal sealed class LinkEdits(InpDocument document)
 {
-    // The places of values on the lines of pipes, valves and pumps.
+    // The places of values on the lines of pipes and valves.
     private const int PipeLength = 3;
     private const int PipeDiameter = 4;
     private const int PipeRoughness = 5;
     private const int PipeMinorLoss = 6;
     private const int PipeStatus = 7;
     private const int ValveSetting = 5;
-    private const int FirstPumpKeyword = 3;
 
     private const string Closed = "Closed";
 
     private readonly FileUnits _units = document.Units;
     private readonly double _roughnessUnit = document.Units.Roughness(document.Network.HeadLoss);
-    private readonly Lazy<ILookup<string, ActionLine>> _actions = new(() => ActionLine.AllIn(document).ToLookup(action => action.Link));
+    private readonly Lazy<ILookup<string, SettingLine>> _later = new(() => SettingLine.AllIn(document).ToLookup(line => line.Link));
     private readonly Lazy<InpLine[]> _statusRanges = new(() => [.. document.Lines(Section.Status).Where(line => line.Count > 2)]);
+
+    /// <summary>One for each valve whose controls or rules were changed with it.</summary>
+    public List<Warning> Warnings { get; } = [];
 
     public void Apply(InpChanges changes)
     {
@@ -42,23 +45,6 @@ internal sealed class LinkEdits(InpDocument document, PatternEdits patterns)
         {
             SetSetting(document.Link<Valve>(id), setting);
         }
-
-        foreach (var (id, speed) in changes.Speeds.OrderBy(pump => document.Network.LinkIndex(pump.Key)))
-        {
-            SetSpeed(document.Link<Pump>(id), Require.Positive(speed));
-        }
-    }
-
-    // The place of the value after the last such keyword, which is the one that counts; -1 if there is none.
-    private static int ValueAfter(InpLine pump, string stem)
-    {
-        int found = -1;
-        for (int token = FirstPumpKeyword; token + 1 < pump.Count; token += 2)
-        {
-            found = pump.Is(token, stem) ? token + 1 : found;
-        }
-
-        return found;
     }
 
     // Values that were left to their defaults are written out, so that those after them can be.
@@ -136,63 +122,15 @@ internal sealed class LinkEdits(InpDocument document, PatternEdits patterns)
             document.Lines(Section.Valves, valve.Id).Single().Set(ValveSetting, after);
         }
 
-        if (before is { } old)
+        if (before is { } old && _later.Value[valve.Id].ToList() is [var first, ..] later)
         {
             bool holdsPressure = valve.Kind is ValveKind.PressureReducing or ValveKind.PressureSustaining or ValveKind.PressureBreaker;
-            foreach (var action in _actions.Value[valve.Id])
-            {
-                if (action.Setting is { } given)
-                {
-                    action.Set(holdsPressure || old <= 0 ? Math.Max(0, given + after - old) : given * after / old);
-                }
-            }
-        }
-    }
-
-    private void SetSpeed(Pump pump, double speed)
-    {
-        bool runs = pump.Speed > 0;
-        double ratio = speed / (runs ? pump.Speed : 1);
-        if (InpLine.Format(ratio) == "1")
-        {
-            return;
-        }
-
-        var line = document.Lines(Section.Pumps, pump.Id).Single();
-        if (runs && !TrySetStatus(pump, InpLine.Format(speed)))
-        {
-            SetFirstSpeed(line, speed);
-        }
-
-        if (pump.SpeedPattern is { } pattern)
-        {
-            line[ValueAfter(line, "PATT")] = patterns.AddScaledCopy(pattern, ratio);
-        }
-
-        foreach (var action in _actions.Value[pump.Id])
-        {
-            if ((action.Opens ? 1 : action.Setting) is { } given)
-            {
-                action.Set(given * ratio);
-            }
-        }
-    }
-
-    private void SetFirstSpeed(InpLine pump, double speed)
-    {
-        bool isInPairs = pump.Number(FirstPumpKeyword) is null && (pump.Count - FirstPumpKeyword) % 2 == 0;
-        if (ValueAfter(pump, "SPEE") is >= 0 and int token)
-        {
-            pump.Set(token, speed);
-        }
-        else if (isInPairs)
-        {
-            pump[pump.Count] = "SPEED";
-            pump.Set(pump.Count, speed);
-        }
-        else
-        {
-            document.Append(Section.Status, [pump[0], InpLine.Format(speed)]);
+            later.ForEach(line => line.Change(given => holdsPressure || old <= 0 ? Math.Max(0, given + after - old) : given * after / old));
+            Warnings.Add(new Warning(
+                $"The setting of valve '{valve.Id}' goes from {InpLine.Format(old)} to {InpLine.Format(after)}. The settings that controls "
+                + $"and rules give it or test for were moved with it, on {Wording.Count(later.Count, "line")}, so that they act as before.",
+                document.Network.Source,
+                first.Line.Line));
         }
     }
 }

@@ -41,14 +41,6 @@ internal sealed class NodeEdits(InpDocument document, PatternEdits patterns)
         }
     }
 
-    private static void Scale(InpLine line, int token, double factor)
-    {
-        if (line.Number(token) is { } demand)
-        {
-            line.Set(token, demand * factor);
-        }
-    }
-
     private InpLine LineOf(Junction junction) => document.Lines(Section.Junctions, junction.Id).Single();
 
     private List<InpLine> CategoriesOf(Junction junction) => [.. document.Lines(Section.Demands, junction.Id)];
@@ -79,8 +71,8 @@ internal sealed class NodeEdits(InpDocument document, PatternEdits patterns)
     // A demand under [JUNCTIONS] that categories overrule is scaled too, since it usually repeats the first of them.
     private void ScaleDemands(Junction junction, double factor)
     {
-        Scale(LineOf(junction), JunctionDemand, factor);
-        CategoriesOf(junction).ForEach(line => Scale(line, CategoryDemand, factor));
+        LineOf(junction).Scale(JunctionDemand, factor);
+        CategoriesOf(junction).ForEach(line => line.Scale(CategoryDemand, factor));
     }
 
     private void SetPattern(Junction junction, int category, string pattern)

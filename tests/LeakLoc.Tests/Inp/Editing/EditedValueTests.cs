@@ -1,4 +1,7 @@
+using System.Text;
+using LeakLoc.Hydraulics;
 using LeakLoc.Inp.Editing;
+using LeakLoc.Input;
 using LeakLoc.Model;
 
 namespace LeakLoc.Tests.Inp.Editing;
@@ -16,8 +19,6 @@ public class EditedValueTests
         ["no junction 'R'"] = new() { DemandFactors = { ["R"] = 2 } },
         ["no pattern 'night'"] = new() { AddedDemands = { new("A", 0.001, "night") } },
         ["no such demand"] = new() { Patterns = { ["p"] = [1] }, DemandPatterns = { [("B", 0)] = "p" } },
-        ["would become the default"] = new() { Patterns = { ["1"] = [1] } },
-        ["cannot read 'zone 1'"] = new() { Patterns = { ["zone 1"] = [1] } },
         ["cannot hold"] = new() { DemandFactors = { ["A"] = double.NaN } },
         ["diameter"] = new() { Diameters = { ["P"] = 0 } },
     };
@@ -75,38 +76,62 @@ public class EditedValueTests
         Changes.Read($"[PIPES]|{before}", changes).Links.Where(link => link.StartsClosed).Select(link => link.Id).Should().Equal("Q");
     }
 
+    // The affinity laws: at 0.9 of its speed a pump passes 0.9 of the flow, at 0.81 of the head, with 0.729 of the power.
     [Theory]
-    [InlineData("U R B POWER 5", "U R B POWER 5 SPEED 0.9")]
-    [InlineData("U R B SPEED 1.1 POWER 5", "U R B SPEED 0.9 POWER 5")]
-    [InlineData("U R B POWER 5 0.12", "U R B POWER 5 0.12||[STATUS]| U                0.9")]
-    [InlineData("U R B 30 10", "U R B 30 10||[STATUS]| U                0.9")]
-    [InlineData("U R B POWER 5 SPEED 2|[STATUS]|U OPEN", "U R B POWER 5 SPEED 2|[STATUS]|U 0.9")]
-    public void A_speed_is_set_where_it_is_decided(string before, string after)
+    [InlineData("U R B POWER 5", "U R B POWER 3.645")]
+    [InlineData("U R B SPEED 1.8 POWER 8", "U R B SPEED 1.8 POWER 1")]
+    [InlineData("U R B 30 10", "U R B 24.3 9")]
+    [InlineData("U R B 40 30 10 20 20", "U R B 32.4 24.3 9 16.2 18")]
+    [InlineData(
+        "U R B HEAD c|W R B HEAD c|[CURVES]|c 10 30",
+        "U R B HEAD U-fitted|W R B HEAD c|[CURVES]|c 10 30|;PUMP: curve c at 0.9 times its speed| U-fitted         9                24.3")]
+    public void A_speed_is_written_into_the_pumps_curve_and_leaves_its_orders_alone(string before, string after)
     {
-        var changes = new InpChanges { Speeds = { ["U"] = 0.9 } };
+        const string Orders = "[CONTROLS]|LINK U OPEN AT TIME 1|[RULES]|RULE 1|IF PUMP U SETTING < 1|THEN PUMP U STATUS IS OPEN|[PUMPS]|";
 
-        Changes.Edit($"[PUMPS]|{before}", changes).Should().Be(SmallInp.Text($"[PUMPS]|{after}"));
-        Changes.Read($"[PUMPS]|{before}", changes).Link<Pump>("U").Speed.Should().Be(0.9);
+        Changes.Edit(Orders + before, new InpChanges { Speeds = { ["U"] = 0.9 } }).Should().Be(SmallInp.Text(Orders + after));
     }
 
-    [Fact]
-    public void A_pump_that_starts_shut_runs_at_its_new_speed_once_it_is_opened()
+    [Theory]
+    [InlineData("c 10 30")]
+    [InlineData("c 0 40|c 10 30|c 20 10")]
+    [InlineData("c 5 40|c 10 35|c 15 25|c 30 5")]
+    public void A_scaled_curve_lifts_as_the_speed_would(string curve)
     {
-        const string Orders = "[STATUS]|U CLOSED|[CONTROLS]|LINK U {0} AT TIME 1|LINK U CLOSED AT TIME 2|[RULES]|RULE 1|IF SYSTEM TIME > 3"
-            + "|AND PUMP U STATUS IS OPEN|THEN PUMP U SETTING IS {1}|ELSE PIPE P STATUS IS OPEN|AND PUMP U {2} IS {0}";
+        double Flow(Network network) => HydraulicSolver.For(network).Simulate().Snapshots[0].Flow("U");
 
-        Changes.Edit(Devices + string.Format(null, Orders, "OPEN", "0.5", "STATUS"), new() { Speeds = { ["U"] = 0.9 } })
-            .Should().Be(SmallInp.Text(Devices + string.Format(null, Orders, "0.9", "0.45", "SETTING")));
+        Flow(Changes.Read($"[PUMPS]|U R B HEAD c|[CURVES]|{curve}", new() { Speeds = { ["U"] = 0.9 } }))
+            .Should().BeApproximately(Flow(SmallInp.Parse($"[PUMPS]|U R B HEAD c SPEED 0.9|[CURVES]|{curve}")), 1e-8);
     }
 
-    [Fact]
-    public void A_speed_pattern_is_scaled_for_that_pump_alone()
+    // EPANET 2.2 and 2.3 hold 31 bytes of an ID, and a Cyrillic letter takes two.
+    [Theory]
+    [InlineData("НаселениеЗимойВБудни-zone1", "НаселениеЗим-zone1")]
+    [InlineData("zone 1;a", "zone_1_a")]
+    [InlineData("1", "1-2")]
+    public void A_new_pattern_gets_an_id_that_epanet_reads(string wanted, string given)
     {
-        var network = Changes.Read(
-            "[PUMPS]|U R B POWER 5 PATTERN p|W R B POWER 5 PATTERN p|[PATTERNS]|p 0 1 2", new() { Speeds = { ["U"] = 0.9 } });
+        var network = Changes.Read("", new() { Patterns = { [wanted] = [2] }, DemandPatterns = { [("A", 0)] = wanted } });
 
-        network.Link<Pump>("U").SpeedPattern!.Factors.Should().Equal(0, 0.9, 1.8);
-        network.Link<Pump>("W").SpeedPattern!.Factors.Should().Equal(0, 1, 2);
+        network.Node<Junction>("A").Demands[0].Pattern!.Id.Should().Be(given);
+        network.Warnings.Should().BeEmpty();
+    }
+
+    // A metre is 9.802 kPa to EPANET, and the square root of that is 3.131.
+    [Theory]
+    [InlineData("LPS", "Pressure KPA", "EPANET 2.2 * 3.131 times as much water")]
+    [InlineData("LPS", "[PUMPS]|U R B POWER 5", "Pump 'U'*2.3.5 delivers 1.341 times")]
+    [InlineData("LPS", "Pressure METERS", null)]
+    [InlineData("GPM", "[PUMPS]|U R B POWER 5", null)]
+    public void What_the_versions_of_epanet_read_differently_gets_a_warning(string units, string added, string? said)
+    {
+        List<Warning> warnings = [];
+        var file = new InpFile(Encoding.UTF8.GetBytes(SmallInp.Text(added, units)), Encoding.UTF8);
+
+        InpEditor.Apply(file, new InpChanges { Emitters = { ["B"] = 1e-4 } }, warnings);
+
+        warnings.Should().HaveCount(said is null ? 0 : 1);
+        warnings.ForEach(warning => warning.Message.Should().Match($"*{said}*"));
     }
 
     [Theory]
@@ -116,13 +141,14 @@ public class EditedValueTests
     [InlineData("", "F", 25, 100)]
     public void The_settings_that_a_valve_is_given_later_move_with_its_first(string status, string id, double setting, double later)
     {
-        string orders = $"[CONTROLS]|LINK {id} 40 AT TIME 1|[RULES]|RULE 1|IF SYSTEM TIME > 3|THEN VALVE {id} SETTING IS 40";
+        string orders = $"[CONTROLS]|LINK {id} 40 AT TIME 1|[RULES]|RULE 1|IF VALVE {id} SETTING = 40|THEN VALVE {id} SETTING IS 40";
 
         var network = Changes.Read(Devices + status + orders, new() { Settings = { [id] = setting } });
 
         network.Link<Valve>(id).Setting.Should().Be(setting);
         network.Controls.Single().Action.Setting.Should().Be(later);
         network.Rules.Single().Then.Single().Setting.Should().Be(later);
+        network.Rules.Single().Premises.Single().Value.Should().Be(later);
     }
 
     [Theory]
@@ -163,7 +189,6 @@ public class EditedValueTests
     [
         .. network.Links.OfType<Pipe>().SelectMany(pipe => new[] { pipe.Roughness, pipe.Diameter }),
         .. network.Links.OfType<Valve>().Select(valve => valve.Setting ?? 0),
-        .. network.Links.OfType<Pump>().Select(pump => pump.Speed),
         .. network.Nodes.OfType<Reservoir>().Select(reservoir => reservoir.Head),
         .. network.Nodes.OfType<Junction>().Select(junction => junction.EmitterCoefficient),
         .. network.Nodes.OfType<Junction>().SelectMany(junction => junction.Demands)
