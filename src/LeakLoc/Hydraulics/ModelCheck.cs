@@ -43,7 +43,7 @@ public sealed record ModelCheck
     /// <summary>The highest pressure at any junction; null if no junction ever has water.</summary>
     public PressureExtreme? HighestPressure { get; private init; }
 
-    /// <summary>Dry zones, negative pressures, tanks at their limits, steps that fail, missing demands, elevations and coordinates.</summary>
+    /// <summary>Dry zones, negative pressures, tanks at their limits, failed steps, missing demands, elevations or map.</summary>
     public ImmutableArray<Warning> Warnings { get; private init; }
 
     /// <summary>Runs a model and looks it over. A step that does not converge is a warning here, whatever the model says.</summary>

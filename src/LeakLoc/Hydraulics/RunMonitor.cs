@@ -90,11 +90,11 @@ internal sealed class RunMonitor
     private string Barriers()
     {
         bool IsDry(string node) => _cutOff.Elements.Contains(_network.NodeIndex(node));
+        static bool IsOneWay(Link link) =>
+            link is Pump or Pipe { HasCheckValve: true } or Valve { Kind: ValveKind.PressureReducing or ValveKind.PressureSustaining };
 
-        var border = _network.Links.Where(link => IsDry(link.From) != IsDry(link.To)).ToLookup(
-            link => IsDry(link.From)
-                && link is Pump or Pipe { HasCheckValve: true } or Valve { Kind: ValveKind.PressureReducing or ValveKind.PressureSustaining },
-            link => link.Id);
+        var border = _network.Links.Where(link => IsDry(link.From) != IsDry(link.To))
+            .ToLookup(link => IsDry(link.From) && IsOneWay(link), link => link.Id);
         string[] backwards = [.. border[true]], shut = [.. border[false]];
         return (backwards.Length == 0 ? "" : $"Water could come by {Wording.List(backwards)}, but may pass there only from the start node "
                 + "to the end node: swap the two if that is drawn against the flow. ")

@@ -2,7 +2,7 @@ using LeakLoc.Model;
 
 namespace LeakLoc.Inp.Editing;
 
-/// <summary>Makes pumps lift as they would at another speed, by the affinity laws: flow goes with speed, and head with its square.</summary>
+/// <summary>Makes pumps lift as at another speed. By the affinity laws, flow goes with it and head with its square.</summary>
 /// <remarks>
 /// A speed itself is never written. OPEN in a control or rule resets it to 1, a rule's SETTING does not start a pump in EPANET 2.2,
 /// and WNTR's simulator refuses any speed but 1. A curve means the same to all of them, and leaves every order as it is.
@@ -44,7 +44,8 @@ internal sealed class PumpEdits(InpDocument document)
         if (pump.Number(FirstKeyword) is not null)
         {
             // EPANET 1 gave a power, a point or a curve on the pump's own line.
-            int[] exponents = (pump.Count - FirstKeyword) switch { 1 => [Power], 2 => [Head, Flow], _ => [Head, Head, Flow, Head, Flow, Flow] };
+            int[] exponents =
+                (pump.Count - FirstKeyword) switch { 1 => [Power], 2 => [Head, Flow], _ => [Head, Head, Flow, Head, Flow, Flow] };
             foreach (var (index, exponent) in exponents.Index())
             {
                 pump.Scale(FirstKeyword + index, Math.Pow(ratio, exponent));

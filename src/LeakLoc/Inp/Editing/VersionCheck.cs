@@ -21,15 +21,15 @@ internal static class VersionCheck
             yield return Warn(string.Create(
                 CultureInfo.InvariantCulture,
                 $"The emitters are written for EPANET 2.3, which refers them to metres of head. EPANET 2.2 refers them to the model's "
-                + $"pressure unit, and would lose {factor:0.###} times as much water. For 2.2, divide the numbers under [EMITTERS] by that."));
+                + $"pressure unit, and would lose {factor:0.###} times as much water. For 2.2, divide those in [EMITTERS] by that."));
         }
 
         string[] powered = [.. network.Links.OfType<Pump>().Where(pump => pump.Curve is PumpCurve.ConstantPower).Select(pump => pump.Id)];
         if (units.IsMetric && powered.Length > 0)
         {
             yield return Warn(
-                $"{Wording.Named("Pump", powered)}: a power in kW is taken as EPANET 2.2 takes it. EPANET 2.3.5 delivers 1.341 times as much. "
-                + "A head curve means the same in both.");
+                $"{Wording.Named("Pump", powered)}: a power in kW is taken as EPANET 2.2 takes it. "
+                + "EPANET 2.3.5 delivers 1.341 times as much. A head curve means the same in both.");
         }
 
         Warning Warn(string message) => new(message, network.Source) { Weight = WarningWeight.Model };
