@@ -102,6 +102,24 @@ public sealed class BenchTests : IDisposable
     }
 
     [Fact]
+    public void A_field_study_sets_chances_beside_what_came_true_and_says_how_near_the_runner_up_is()
+    {
+        var run = ToolRun.Done(Bench(
+            "--method bayes,angle --duration 5:00 --baseline-duration 12h --true-flow 200..400 --field --surprise hot,swap --trials 8", "out"));
+
+        run.Out.Should().Contain("Came true").And.MatchRegex(@"In mean distance, \w+ beats \w+ by .*95% interval");
+        CsvTable.Read(_folder.PathOf("out/calibration.csv"))["claim"].Should().Contain(["finding", "area"]);
+        CsvTable.Read(_folder.PathOf("out/surprises.csv"))["surprise"].Should().Equal("hot", "swap", "hot", "swap");
+        var trials = CsvTable.Read(_folder.PathOf("out/trials.csv"));
+        trials["true_id"].Select(id => id.Length > 0).Should().Equal(trials["leaks"].Select(leaks => leaks == "1")).And.Contain(false);
+    }
+
+    [Fact]
+    public void Tanks_pumps_and_valves_can_be_left_unlogged() => ToolRun.Done(
+        "bench", Repository.PathOf("networks/town.inp"), "--sensors", Repository.PathOf("samples/town/sensors.csv"), "--method", "angle",
+        "--duration", "1:00", "--trials", "1", "--unlogged", "tanks,pumps,prvs").Out.Should().Contain("13 sensors");
+
+    [Fact]
     public void Stored_trials_are_replaced_only_when_that_is_asked_for()
     {
         ToolRun.Done(Bench("--method angle --trials 5", "out"));
@@ -127,6 +145,7 @@ public sealed class BenchTests : IDisposable
     [Theory]
     [InlineData("", "--trials")]
     [InlineData("--trials 0", "--trials")]
+    [InlineData("--trials 5 --surprise flood", "hydrant")]
     [InlineData("--trials 5 --shard 0/3", "The first is 1")]
     [InlineData("--trials 5 --shard 4/3", "--shard")]
     [InlineData("--trials 5 --shard 1/3", "needs --out")]

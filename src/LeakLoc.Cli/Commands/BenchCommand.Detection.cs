@@ -6,6 +6,7 @@ using LeakLoc.Detectors;
 using LeakLoc.Locators;
 using LeakLoc.Model;
 using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
 using LeakLoc.Studies;
 
 namespace LeakLoc.Cli.Commands;
@@ -43,10 +44,12 @@ internal sealed partial class BenchCommand
 
         var units = arguments.UnitsOf(network);
         var given = _errors.Read(arguments, units);
+        var field = _field.Read(arguments);
         var study = new DetectionStudy(network, sensors)
         {
+            Field = field,
             Detectors = [.. detectors.Select(detector => _detectors.Configure(detector, arguments, units, window: null))],
-            Search = _signatures.Read(job, units) with { Errors = given.Or(_trials.OtherErrors(arguments)) },
+            Search = _signatures.Read(job, units) with { Errors = Told(arguments, given, field) },
             Leaks = _trials.Leaks(arguments, units),
             Trials = trials,
             Seed = _trials.Seed(arguments),
@@ -56,10 +59,10 @@ internal sealed partial class BenchCommand
         };
         study = DetectorOptions.Windows(arguments, _window) is { } windows ? study with { Windows = windows } : study;
         var result = RunTrials(job, storage, progress => study.Run(storage, progress, job.Cancellation));
-        return DetectionStudyText.Begin(job, result, units)
+        var summary = DetectionStudyText.Begin(job, result, units)
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
-            .Errors(study.Search.Errors, given, hasBaseline: false, sensors, units)
-            .Figures(result, units)
+            .Errors(study.Search.Errors.Or(ErrorModel.Default), given, hasBaseline: false, sensors, units);
+        return (field is null ? summary : summary.Fact("Network", $"really has {FieldOptions.Describe(field)}")).Figures(result, units)
             .WithPage(job, result, units);
     }
 }

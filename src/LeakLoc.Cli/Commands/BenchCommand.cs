@@ -16,12 +16,17 @@ internal sealed partial class BenchCommand : Verb
     private readonly NetworkOptions _network = new(withPeriod: true);
     private readonly SensorOptions _sensors = new(required: true, "The sensor file; 'all' is every junction's pressure.");
     private readonly TrialOptions _trials = new();
+    private readonly FieldOptions _field = new();
     private readonly LocatorOptions _locators = new();
     private readonly SignatureOptions _signatures = new();
     private readonly ErrorOptions _errors = new(ErrorModel.Default);
     private readonly StorageOptions _storage = new(runsTrials: true);
     private readonly Option<string> _baseline =
-        new("--baseline-duration") { HelpName = "T", Description = "Also give the methods a leak-free record this long, such as 3d." };
+        new("--baseline-duration")
+        {
+            HelpName = "T",
+            Description = "Also give the methods a leak-free record this long, such as 3d. [default with --field or --surprise: 7d]",
+        };
     private readonly Option<string> _window = new("--window")
     {
         HelpName = "T",
@@ -58,7 +63,7 @@ internal sealed partial class BenchCommand : Verb
     {
         AddOptions(
         [
-            _sensors.Option, .. _locators.Symbols, .. _trials.Symbols, _leakCount, _shutPipes, _background,
+            _sensors.Option, .. _locators.Symbols, .. _trials.Symbols, .. _field.Symbols, _leakCount, _shutPipes, _background,
             _baseline, _window, _known, _knownOffset, _nearHops, _nearDistance,
             .. _detectors.Symbols, .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols, .. _storage.Symbols,
         ]);
@@ -70,7 +75,7 @@ internal sealed partial class BenchCommand : Verb
         long? trials = _trials.Trials(arguments);
         var storage = _storage.Read(job);
         var network = _network.Read(job);
-        var sensors = _sensors.Read(job, network, _network.EncodingOf(arguments)) ?? [];
+        var sensors = _field.Logged(arguments, network, _sensors.Read(job, network, _network.EncodingOf(arguments)) ?? []);
         storage = storage is null ? null : storage with { Inputs = [_network.PathOf(arguments), arguments.Text(_sensors.Option) ?? ""] };
         return NamedDetectors(arguments) is [_, ..] detectors
             ? Detecting(job, detectors, network, sensors, trials, storage)
@@ -91,6 +96,10 @@ internal sealed partial class BenchCommand : Verb
         }
     }
 
+    // In the field the usual sizes make the real networks, but the methods must find them out.
+    private ErrorModel Told(Arguments arguments, ErrorModel given, FieldConditions? field) =>
+        _trials.OtherErrors(arguments) is var others && field is not null && others == ErrorModel.Default ? given : given.Or(others);
+
     private static bool TryParseCounts(string text, out (int Least, int Most) counts)
     {
         string[] ends = text.Split("..");
@@ -104,12 +113,14 @@ internal sealed partial class BenchCommand : Verb
         var arguments = job.Arguments;
         var units = arguments.UnitsOf(network);
         var given = _errors.Read(arguments, units);
+        var field = _field.Read(arguments);
         var study = new LocatingStudy(network, sensors)
         {
+            Field = field,
             Locators = _locators.Read(arguments, units),
             Search = _signatures.Read(job, units) with
             {
-                Errors = given.Or(_trials.OtherErrors(arguments)),
+                Errors = Told(arguments, given, field),
                 Confidence = _locators.Confidence(arguments),
                 Step = _network.HasStep(arguments) ? network.ReportStep : null,
             },
@@ -122,7 +133,8 @@ internal sealed partial class BenchCommand : Verb
                 : throw new UsageException($"{_background.Name} must be below 100%."),
             Trials = trials,
             Seed = _trials.Seed(arguments),
-            Baseline = arguments.Time(_baseline, isStep: true),
+            Baseline = field is null ? arguments.Time(_baseline, isStep: true)
+                : (arguments.Time(_baseline) ?? TimeSpan.FromDays(7)) is { Ticks: > 0 } lead ? lead : null,
             Window = arguments.Time(_window),
             KnownFlowOffset = arguments.Value(
                 _knownOffset, (string text, out double flow) => Quantity.TryParseFlow(text, units, out flow), "a flow, such as -10L/s")
@@ -141,7 +153,7 @@ internal sealed partial class BenchCommand : Verb
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
             .Fact("Readings", $"{Wording.Count(sensors.Count, "sensor")}, {_network.StudyPeriod(arguments, network)}"
                 + (study.Baseline is { } length ? $"; a baseline of {Format.Time(length)}" : ""))
-            .Errors(study.Search.Errors, given, hasBaseline: false, sensors, units);
+            .Errors(study.Search.Errors.Or(ErrorModel.Default), given, hasBaseline: false, sensors, units);
         if (given.DemandDistribution == ErrorDistribution.Uniform)
         {
             summary.Fact(
@@ -152,6 +164,7 @@ internal sealed partial class BenchCommand : Verb
         string[] hardships =
         [
             study.LeakCount is (var least, > 1 and var most) ? $"{(least < most ? $"{least} to " : "")}{most} leaks at once" : "",
+            field is null ? "" : FieldOptions.Describe(field),
             study.ShutPipes > 0 ? Wording.Count(study.ShutPipes, "shut pipe") : "",
             study.BackgroundLeakage > 0 ? $"{Format.Percent(study.BackgroundLeakage)} of the demand as background leakage" : "",
         ];

@@ -45,11 +45,12 @@ internal static class StudyPage
         string within = StudyText.Percent(accuracy.WithinNearDistance.Value), most = Format.Distance(units, accuracy.DistanceQuantile(0.9));
         string[] sentences =
         [
-            $"Each of {Wording.Count(result.Trials, "trial")} put "
+            $"Each of {Wording.Count(accuracy.Trials, "trial")} put "
                 + (accuracy.LeaksFound is null
                     ? "one leak into a copy of the model with errors, and asked where it was."
                     : "leaks into a copy of the model with errors. These figures are of the largest."),
-            result.Methods.Length > 1 ? $"Of the {result.Methods.Length} methods, {best.Method} had the shortest mean distance." : "",
+            StudyText.LeadOf(result, units) ?? "",
+            result.Calibration.Any(row => row.IsOverconfident) ? "Some stated chances came true less often than they should: see below." : "",
         ];
         List<Tile> tiles =
         [
@@ -63,7 +64,12 @@ internal static class StudyPage
                 "Inside the search area", StudyText.Percent(coverage.Value), $"of {Format.Distance(units, length.Value)} on average"));
         }
 
-        return new Lead($"The {best.Method} method finds {within} of leaks to within {near}", sentences, tiles);
+        string mean = Format.Distance(units, accuracy.MeanDistance.Value);
+        return new Lead(
+            result.Lead is { IsClear: false } close
+                ? $"Too close to call: {close.Best} and {close.RunnerUp} both land about {mean} from the leak"
+                : $"The {best.Method} method lands {mean} from the leak on average",
+            sentences, tiles);
     }
 
     private static Lead LeadOf(DetectionStudyResult result)
@@ -74,6 +80,7 @@ internal static class StudyPage
         [
             $"Each of {Wording.Count(result.Trials, "trial")} ran a copy of the model with errors, once with a leak and once without.",
             result.Methods.Length > 1 ? "These figures are of the method and window whose detections most exceed their false alarms." : "",
+            DetectionStudyText.LeadOf(result) ?? "",
         ];
         string share = StudyText.Percent(detected.Value);
         Tile[] tiles = [new("Detected", share, Interval(detected)), new("False alarms", StudyText.Percent(alarms.Value), Interval(alarms))];
@@ -90,6 +97,15 @@ internal static class StudyPage
         map.Write(json, units);
         json.WriteString("noun", result.LeakKind == PlaceKind.Pipe ? "Pipe" : "Junction");
         json.WriteNumber("near", units.Length.FromSi(result.NearDistance));
+        json.Objects("chances", result.Calibration, row =>
+        {
+            json.Text("method", row.Method);
+            json.WriteBoolean("isArea", row.Claim == ClaimKind.Area);
+            json.WriteNumber("stated", row.Stated);
+            json.WriteNumber("seen", row.CameTrue.Value);
+            json.WriteNumber("low", row.CameTrue.Low);
+            json.WriteNumber("high", row.CameTrue.High);
+        });
         json.Objects("methods", result.Methods, method =>
         {
             var (overall, tried) = (method.Overall, method.Places.Where(place => place.Answered > 0).ToList());

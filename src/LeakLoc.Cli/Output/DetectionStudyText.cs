@@ -38,13 +38,21 @@ internal static class DetectionStudyText
         ]));
         summary.Line(
             "  A window is the number of readings, from the leak's start, within which an alarm counts. "
-            + "± is half the 95% confidence interval.");
+            + "Brackets give the 95% confidence interval.");
+        if (LeadOf(result) is { } lead)
+        {
+            summary.Line($"  {lead}");
+        }
         return bands.Length is 1 or > StudyText.MostBands ? summary : summary.Line().Table(
             [$"Detected by leak [{units.Flow}]", ">Window", .. bands.Select(band => $">{StudyText.Band(band.Flows, units.Flow)}")],
             result.Methods.Select(method =>
                 (string[])[method.Method, $"{method.Window}",
                     .. method.BySize.Select(band => StudyText.Percent(band.Rate.Detected.Value))]));
     }
+
+    /// <summary>Which method does best, and whether that is more than luck; null for one method.</summary>
+    public static string? LeadOf(DetectionStudyResult result) =>
+        result.Lead is { } lead ? StudyText.LeadOf(lead, "detections less false alarms", StudyText.Percent) : null;
 
     private static JsonObject Json(DetectionStudyResult result, UnitSystem units) => new()
     {
@@ -61,6 +69,7 @@ internal static class DetectionStudyText
             }, band.Rate));
             return json;
         }),
+        ["lead"] = StudyText.Json(result.Lead, 1),
     };
 
     private static JsonObject With(JsonObject json, DetectionRate rate)

@@ -14,7 +14,8 @@ internal static class StudyText
     public const int MostBands = 10;
 
     /// <summary>The files that are made from a study's trials.</summary>
-    public static string[] Reports => ["summary.csv", "sizes.csv", "locations.csv", "trials.csv", "report.html"];
+    public static string[] Reports =>
+        ["summary.csv", "sizes.csv", "locations.csv", "trials.csv", "calibration.csv", "surprises.csv", "report.html"];
 
     /// <summary>Passes on the warnings, writes the files, and starts the summary.</summary>
     public static Summary Begin(Job job, StudyResult result, UnitSystem units)
@@ -24,6 +25,12 @@ internal static class StudyText
         job.Files.Write("sizes.csv", writer => StudyCsv.WriteSizes(writer, result, units));
         job.Files.Write("locations.csv", writer => StudyCsv.WriteLocations(writer, result, units));
         job.Files.Write("trials.csv", writer => StudyCsv.WriteTrials(writer, result, units, job.Cancellation));
+        if (result.Methods[0].Overall.QuietClear is not null)
+        {
+            job.Files.Write("calibration.csv", writer => StudyCsv.WriteCalibration(writer, result));
+            job.Files.Write("surprises.csv", writer => StudyCsv.WriteSurprises(writer, result, units));
+        }
+
         return new Summary(units, () => Json(result, units));
     }
 
@@ -34,13 +41,18 @@ internal static class StudyText
         string shard = result.Shard.Count > 1 ? $" in shard {result.Shard}" : "";
         string place = result.LeakKind == PlaceKind.Pipe ? "on a pipe" : "at a junction";
         string unsolved = first.Overall.Unsolved > 0 ? $"; {first.Overall.Unsolved:N0} unsolved" : "";
-        summary.Fact("Trials", $"{result.Trials:N0}{shard}, each with a leak of {Format.Range(units.Flow, flows)} {place}{unsolved}");
+        string leaking = first.Overall.Trials == result.Trials ? "each" : $"{first.Overall.Trials:N0} of them";
+        summary.Fact("Trials", $"{result.Trials:N0}{shard}, {leaking} with a leak of {Format.Range(units.Flow, flows)} {place}{unsolved}");
         string near = Format.In(units.Length, result.NearDistance);
         summary.Line().Table(
             ["Method", ">Exact", $">Within {Wording.Count(result.NearHops, "hop")}", $">Within {near}", $">Mean [{units.Length}]",
                 $">Largest [{units.Length}]", ">Median size error"],
             result.Methods.Select(method => Row(method.Method, method.Overall, units)));
-        summary.Line("  ± is half the width of the 95% confidence interval. Of places tied for first, one is drawn by lot.");
+        summary.Line("  Brackets and ± give the 95% confidence interval. Of places tied for first, one is drawn by lot.");
+        if (LeadOf(result, units) is { } lead)
+        {
+            summary.Line($"  {lead}");
+        }
         foreach (var (name, overall, _, _, _) in result.Methods)
         {
             if (overall is { AreaCoverage: { } coverage, AreaLength: { } length })
@@ -60,9 +72,15 @@ internal static class StudyText
 
         if (first.Overall.LeaksFound is not null)
         {
+            string[] quiet = first.Overall.QuietClear is null ? [] : [">No leak, and none reported"];
             summary.Line("  With several leaks, all of this is about the largest.").Line().Table(
-                ["Method", $">Leaks found within {near}", ">Leaks in a search area", ">False findings a trial"],
+                ["Method", $">Leaks found within {near}", ">Leaks in a search area", ">False findings a trial", .. quiet],
                 result.Methods.Select(method => FindingsRow(method.Method, method.Overall)));
+        }
+
+        if (!result.Calibration.IsEmpty)
+        {
+            summary.Line().Table(["Method", "Chance of", ">Stated", ">Times", ">Came true", "Verdict"], result.Calibration.Select(Row));
         }
 
         return first.BySize.Length is 1 or > MostBands ? summary : summary.Line().Table(
@@ -70,6 +88,24 @@ internal static class StudyText
             result.Methods.Select(
                 method => (string[])[method.Method, .. method.BySize.Select(band => Percent(band.Accuracy.Exact.Value))]));
     }
+
+    /// <summary>Which method comes nearest, and whether that is more than luck; null for one method.</summary>
+    public static string? LeadOf(StudyResult result, UnitSystem units) => result.Lead is not { } lead ? null
+        : LeadOf(lead, "mean distance", metres => (metres < 0 ? "-" : "") + Format.Distance(units, Math.Abs(metres)));
+
+    public static string LeadOf(MethodLead lead, string measure, Func<double, string> say)
+    {
+        var (margin, low, high) = lead.Margin;
+        string by = double.IsNaN(low) ? "" : $" by {say(margin)} (95% interval {say(low)} to {say(high)})";
+        return $"In {measure}, {lead.Best} beats {lead.RunnerUp}{by}{(lead.IsClear ? "" : ", which is too close to call")}.";
+    }
+
+    private static string[] Row(StatedChance row) =>
+    [
+        row.Method, row.Claim == ClaimKind.Area ? "an area" : "a finding",
+        row.From == row.To ? Format.Percent(row.From) : $"{100 * row.From:0}-{100 * row.To:0}%", $"{row.Count:N0}", Share(row.CameTrue),
+        row.IsOverconfident ? "too sure" : "holds",
+    ];
 
     private static string[] Row(string method, Accuracy accuracy, UnitSystem units)
     {
@@ -90,6 +126,7 @@ internal static class StudyText
         accuracy.LeaksFound is { } found ? Share(found) : "-",
         accuracy.LeaksInArea is { } held ? Share(held) : "-",
         accuracy.FalseFindings is { Value: >= 0 and var mean } ? $"{mean:0.00}" : "-",
+        .. accuracy.QuietClear is { } clear ? [Share(clear)] : (string[])[],
     ];
 
     public static string Band(FlowRange flows, Unit unit) =>
@@ -99,7 +136,7 @@ internal static class StudyText
     public static string Percent(double share) => double.IsNaN(share) ? "-" : $"{100 * share:0.0}%";
 
     public static string Share(Figure share) =>
-        double.IsNaN(share.Value) ? "-" : $"{Percent(share.Value)} ±{50 * (share.High - share.Low):0.0}";
+        double.IsNaN(share.Value) ? "-" : $"{Percent(share.Value)} ({100 * share.Low:0}-{100 * share.High:0})";
 
     private static JsonObject Json(StudyResult result, UnitSystem units) => new()
     {
@@ -119,6 +156,30 @@ internal static class StudyText
             }));
             return json;
         }),
+        ["lead"] = Json(result.Lead, units.Length.ToSi(1)),
+        ["calibration"] = Summary.List(result.Calibration, row => new JsonObject
+        {
+            ["method"] = row.Method,
+            ["claim"] = row.Claim == ClaimKind.Area ? "area" : "finding",
+            ["stated_from"] = row.From,
+            ["stated_to"] = row.To,
+            ["stated"] = Summary.Number(row.Stated),
+            ["count"] = row.Count,
+            ["came_true"] = Summary.Number(row.CameTrue.Value),
+            ["came_true_low"] = Summary.Number(row.CameTrue.Low),
+            ["came_true_high"] = Summary.Number(row.CameTrue.High),
+            ["overconfident"] = row.IsOverconfident,
+        }),
+    };
+
+    public static JsonObject? Json(MethodLead? lead, double unit) => lead is null ? null : new()
+    {
+        ["best"] = lead.Best,
+        ["runner_up"] = lead.RunnerUp,
+        ["margin"] = Summary.Number(lead.Margin.Value / unit),
+        ["margin_low"] = Summary.Number(lead.Margin.Low / unit),
+        ["margin_high"] = Summary.Number(lead.Margin.High / unit),
+        ["clear"] = lead.IsClear,
     };
 
     private static JsonObject Json(Accuracy accuracy, UnitSystem units, JsonObject json)
@@ -139,6 +200,7 @@ internal static class StudyText
         [
             ("leaks_found", accuracy.LeaksFound, 1), ("leaks_in_area", accuracy.LeaksInArea, 1),
             ("false_findings", accuracy.FalseFindings, 1),
+            .. accuracy.QuietClear is null ? [] : ((string, Figure?, double)[])[("quiet_clear", accuracy.QuietClear, 1)],
         ];
         foreach (var (name, figure, unit) in figures.Concat(findings))
         {

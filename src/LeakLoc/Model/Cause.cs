@@ -17,4 +17,13 @@ public enum Cause
 
     /// <summary>A sensor reads too high or too low.</summary>
     Sensor,
+
+    /// <summary>Water is taken at one place, but not day and night as a leak takes it: a hydrant, a tanker, a shift.</summary>
+    Draw,
+
+    /// <summary>Less water is lost at a place than in the baseline.</summary>
+    Repair,
+
+    /// <summary>Something has changed that no known cause fits. Its places are the sensors that show it.</summary>
+    Unexplained,
 }

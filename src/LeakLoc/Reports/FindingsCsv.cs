@@ -38,6 +38,9 @@ public static class FindingsCsv
         Cause.ShutLink => "shut-link",
         Cause.OpenedLink => "opened-link",
         Cause.Setting => "setting",
+        Cause.Draw => "draw",
+        Cause.Repair => "repair",
+        Cause.Unexplained => "unexplained",
         _ => "sensor",
     };
 

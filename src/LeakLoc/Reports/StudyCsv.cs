@@ -43,6 +43,36 @@ public static class StudyCsv
         }
     }
 
+    /// <summary>The same figures for each method and kind of surprise.</summary>
+    public static void WriteSurprises(TextWriter writer, StudyResult result, UnitSystem units)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        var columns = Columns(result, units);
+        using var csv = new CsvOutput(writer);
+        csv.Row(["method", "surprise", .. columns.Select(column => column.Header)]);
+        foreach (var method in result.Methods)
+        {
+            foreach (var (surprise, accuracy) in method.BySurprise)
+            {
+                WriteFigures(csv.Text(method.Method).Text(surprise), columns, accuracy);
+            }
+        }
+    }
+
+    /// <summary>A row for each of <see cref="StudyResult.Calibration"/>.</summary>
+    public static void WriteCalibration(TextWriter writer, StudyResult result)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        using var csv = new CsvOutput(writer);
+        csv.Row("method", "claim", "stated_from", "stated_to", "stated", "count", "came_true", "came_true_low", "came_true_high", "overconfident");
+        foreach (var row in result.Calibration)
+        {
+            csv.Text(row.Method).Text(row.Claim == ClaimKind.Area ? "area" : "finding").Fixed(row.From, 2).Fixed(row.To, 2);
+            csv.Fixed(row.Stated, 6).Integer(row.Count).Fixed(row.CameTrue.Value, 6).Fixed(row.CameTrue.Low, 6).Fixed(row.CameTrue.High, 6);
+            csv.Flag(row.IsOverconfident).EndRow();
+        }
+    }
+
     /// <summary>A row for each method and each pair of true and found place that came up, with its count.</summary>
     public static void WriteLocations(TextWriter writer, StudyResult result, UnitSystem units)
     {
@@ -79,20 +109,34 @@ public static class StudyCsv
             "found_kind", "found_id", CsvOutput.Header("found_flow", units.Flow), "exact", "hops",
             CsvOutput.Header("distance", units.Length),
             "ties", "among_tied", "in_search_area", "area_candidates", CsvOutput.Header("area_length", units.Length), "warned", "reason",
-            .. findingHeaders,
+            .. findingHeaders, .. legend.Surprises is null ? [] : (string[])["surprise", "said"],
         ]);
         foreach (var trial in stored.Blocks(cancellation).SelectMany(block => TrialRow.Read(block, legend)))
         {
             for (int method = 0; method < legend.Methods.Length; method++)
             {
                 csv.Integer(trial.Index + 1).Text(legend.Methods[method]).Text(Status(trial.Verdicts[method].Outcome));
-                csv.Text(SearchCsv.Name(legend.LeakKind)).Text(legend.Ids(legend.LeakKind)[trial.Place]);
-                csv.Fixed(legend.LeakKind == PlaceKind.Pipe ? trial.Position : null, 3)
-                    .Number(units.Flow.FromSi(trial.Flow), 6).Time(trial.Start);
-                WriteVerdict(csv, trial.Verdicts[method], legend, units);
+                if (trial.Leaks == 0)
+                {
+                    Array.ForEach([.. Enumerable.Repeat("", 17), trial.Verdicts[method].Reason], text => csv.Text(text));
+                }
+                else
+                {
+                    csv.Text(SearchCsv.Name(legend.LeakKind)).Text(legend.Ids(legend.LeakKind)[trial.Place]);
+                    csv.Fixed(legend.LeakKind == PlaceKind.Pipe ? trial.Position : null, 3)
+                        .Number(units.Flow.FromSi(trial.Flow), 6).Time(trial.Start);
+                    WriteVerdict(csv, trial.Verdicts[method], legend, units);
+                }
+
                 if (trial.Leaks is { } leaks)
                 {
                     WriteFindings(csv.Integer(leaks), trial.Verdicts[method]);
+                }
+
+                if (trial is { Surprise: { } surprise } && trial.Verdicts[method].Claims is { } claims)
+                {
+                    csv.Text(legend.Surprises?.ElementAtOrDefault(surprise))
+                        .Text(string.Join(' ', claims.Select(claim => FindingsCsv.Word(claim.Cause))));
                 }
 
                 csv.EndRow();
@@ -164,6 +208,7 @@ public static class StudyCsv
             ("leaks_in_area", null, each => each.LeaksInArea),
             ("false_findings", null, each => each.FalseFindings),
         ];
+        findings.AddRange(result.Legend.Surprises is null ? [] : [("quiet_clear", null, each => each.QuietClear)]);
         Column[] values = [.. figures.Select(Value)];
         return
         [

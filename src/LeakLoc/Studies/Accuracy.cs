@@ -24,12 +24,12 @@ public readonly record struct Figure(double Value, double Low, double High)
         return count == 0 ? new(share, share, share) : new(share, hits == 0 ? 0 : centre - reach, hits == count ? 1 : centre + reach);
     }
 
-    /// <summary>The mean of values that are not negative, with the normal interval from their own scatter.</summary>
-    internal static Figure Mean(double sum, double squares, long count)
+    /// <summary>The mean of values that are never below a least one, with the normal interval from their own scatter.</summary>
+    internal static Figure Mean(double sum, double squares, long count, double least = 0)
     {
         double mean = sum / count;
         double reach = count > 1 ? Z * Math.Sqrt(Math.Max(squares - (sum * mean), 0) / (count - 1) / count) : double.NaN;
-        return new Figure(mean, Math.Max(mean - reach, 0), mean + reach);
+        return new Figure(mean, Math.Max(mean - reach, least), mean + reach);
     }
 }
 
@@ -44,7 +44,7 @@ public sealed record Accuracy
     {
     }
 
-    /// <summary>All trials, whatever became of them.</summary>
+    /// <summary>All trials that have a leak, whatever became of them.</summary>
     public long Trials { get; internal init; }
 
     /// <summary>Those in which the real network could not be solved, or no water reached the leak.</summary>
@@ -113,6 +113,9 @@ public sealed record Accuracy
     /// <summary>The mean number of findings in an answer that are neither near a real event of their kind nor hold one.</summary>
     public Figure? FalseFindings { get; internal init; }
 
+    /// <summary>Of the answers to trials without a leak, the share that report none. Null except under field conditions.</summary>
+    public Figure? QuietClear { get; internal init; }
+
     /// <summary>The distance that a share of the answers, from 0 to 1, do not exceed, in m to two significant digits.</summary>
     public double DistanceQuantile(double share) => Histogram.Quantile(Distances, share);
 }
@@ -140,4 +143,8 @@ public readonly record struct Location(string LeakId, PlaceKind FoundKind, strin
 /// <param name="Locations">True against found place, for each pair that came up.</param>
 public sealed record MethodResult(
     string Method, Accuracy Overall, ImmutableArray<(FlowRange Flows, Accuracy Accuracy)> BySize, ImmutableArray<PlaceTally> Places,
-    ImmutableArray<Location> Locations);
+    ImmutableArray<Location> Locations)
+{
+    /// <summary>The figures of the trials with each kind of surprise.</summary>
+    internal ImmutableArray<(string Surprise, Accuracy Accuracy)> BySurprise { get; init; } = [];
+}

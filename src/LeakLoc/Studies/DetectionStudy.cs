@@ -71,6 +71,10 @@ public sealed record DetectionStudy(Network Network, IReadOnlyList<Sensor> Senso
     /// <summary>The meters that give the inflow; null to work it out from the network.</summary>
     public Inflow? Inflow { get; init; }
 
+    /// <summary>The faults and surprises of real networks; null for only the errors of <see cref="Search"/>.</summary>
+    /// <remarks>A surprise begins when the leak does, and in the run without a leak too. Only alarms of a leak then count.</remarks>
+    public FieldConditions? Field { get; init; }
+
     /// <summary>The units that the stored study asks to be reported in; null for the network's.</summary>
     public UnitSystem? Units { get; init; }
 
@@ -87,7 +91,7 @@ public sealed record DetectionStudy(Network Network, IReadOnlyList<Sensor> Senso
             [.. Detectors.Select(detector => detector.Name)], trials.Leaks.Places.Kind, [.. trials.World.PlacesOf(PlaceKind.Node).Ids],
             [.. trials.World.PlacesOf(PlaceKind.Pipe).Ids], trials.Leaks.Bands, 0, 0, Search.Confidence, Units ?? Network.Units, []);
         var head = new DetectionLegend(legend, [.. Windows], Network.ReportStep, TimeSpan.FromSeconds(trials.Lead));
-        var file = storage is null ? null : new StudyFile(DetectionStudyResult.Kind, count, Settings(trials), head.ToJson());
+        var file = storage is null ? null : new StudyFile(DetectionStudyResult.Kind, count, SettingsJson.With(Settings(trials), Field, Search), head.ToJson());
         var warnings = trials.RunPilot();
         var runner = new BlockRunner(trials.World.Threads, trials.NewWorker, progress, cancellation);
         if (storage is null || file is null)

@@ -35,6 +35,7 @@ public sealed class DetectionStudyResult
         var (variants, bands) = (legend.Variants, legend.Common.Bands);
         Tally[][] tallies = [.. variants.Select(_ => new Tally[bands.Length + 1])];
         long[] falseAlarms = new long[variants.Length];
+        var pairs = new PairedTally(variants.Length);
         long trials = 0, unsolved = 0;
         source(block =>
         {
@@ -42,6 +43,7 @@ public sealed class DetectionStudyResult
             {
                 trials++;
                 unsolved += row.Outcomes.Length == 0 ? 1 : 0;
+                pairs.Add(Array.ConvertAll(row.Outcomes, each => (each.Delay is null ? 0.0 : 1) - (each.IsFalse ? 1 : 0)));
                 foreach (var (variant, (delay, isFalse)) in row.Outcomes.Index())
                 {
                     tallies[variant][row.Band].Add(delay);
@@ -58,12 +60,20 @@ public sealed class DetectionStudyResult
                 variant.Method, variant.Window, Figure.Share(falseAlarms[i], trials - unsolved), tallies[i][^1].Rate,
                 [.. bands.Select((flows, band) => (flows, tallies[i][band].Rate))])),
         ];
+        Lead = pairs.Lead(Methods.Index().OrderByDescending(each => each.Item.Overall.Detected.Value - each.Item.FalseAlarms.Value)
+            .Select(each => (each.Index, each.Item.Method)).DistinctBy(each => each.Method));
         Warnings = unsolved == 0 ? [.. warnings] : [.. warnings, new Warning(
             $"Left out {Wording.Count(unsolved, "trial")} in which the network could not be solved.")];
     }
 
     /// <summary>The results of each method with each window, in the study's order.</summary>
     public ImmutableArray<DetectorResult> Methods { get; }
+
+    /// <summary>
+    /// By how much the best method beats the next, each with its best window, in the share detected less the share of false alarms.
+    /// Null for one method.
+    /// </summary>
+    public MethodLead? Lead { get; }
 
     /// <summary>The number of trials here, unsolved ones included.</summary>
     public long Trials { get; }

@@ -112,7 +112,14 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
     /// <summary>The units that the stored study asks to be reported in; null for the network's.</summary>
     public UnitSystem? Units { get; init; }
 
-    internal bool ScoresFindings => LeakCount is not null || ShutPipes > 0 || BackgroundLeakage > 0;
+    /// <summary>The faults and surprises of real networks; null for only the errors of <see cref="Search"/>.</summary>
+    /// <remarks>
+    /// One trial in three then has no leak, leaks are orifices unless the options say otherwise, and the methods are told only what
+    /// <see cref="Search"/> states. The result has a <see cref="StudyResult.Calibration"/>.
+    /// </remarks>
+    public FieldConditions? Field { get; init; }
+
+    internal bool ScoresFindings => Field is not null || LeakCount is not null || ShutPipes > 0 || BackgroundLeakage > 0;
 
     /// <summary>Runs the study, or one shard of it. Memory does not grow with the number of trials.</summary>
     /// <param name="storage">Where finished trials are kept. Without it, only their sums are.</param>
@@ -133,6 +140,7 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
             Units ?? Network.Units, MapLink.Of(Network))
         {
             ScoresFindings = ScoresFindings,
+            Surprises = Field?.Surprises.ToArray(),
         };
 
         int threads = Search.Threads > 0 ? Search.Threads : Environment.ProcessorCount;
@@ -142,7 +150,7 @@ public sealed record LocatingStudy(Network Network, IReadOnlyList<Sensor> Sensor
         };
 
         // The settings are taken before any method has run, in case a user's own keeps count of its work in a public property.
-        var file = storage is null ? null : new StudyFile(legend.Kind, count, Settings(trials.World), legend.ToJson());
+        var file = storage is null ? null : new StudyFile(legend.Kind, count, SettingsJson.With(Settings(trials.World), Field, Search), legend.ToJson());
         trials.RunPilot(runner.Threads);
         Warning[] warnings = [.. trials.Model.Warnings, .. Unevenness(count, trials.Leaks.Round)];
         return storage is null || file is null

@@ -10,10 +10,13 @@ namespace LeakLoc.Studies;
 /// <summary>What a locating study, or one shard of it, found. Immutable.</summary>
 public sealed class StudyResult
 {
-    private StudyResult(Legend legend, MethodTally[] tallies, IEnumerable<Warning> warnings)
+    private StudyResult(Legend legend, MethodTally[] tallies, PairedTally pairs, IEnumerable<Warning> warnings)
     {
         Legend = legend;
         Methods = [.. tallies.Select(tally => tally.Result())];
+        Calibration = [.. tallies.SelectMany(tally => tally.Calibration.Rows())];
+        Lead = pairs.Lead(Methods.Index().Where(each => double.IsFinite(each.Item.Overall.MeanDistance.Value))
+            .OrderBy(each => each.Item.Overall.MeanDistance.Value).Select(each => (each.Index, each.Item.Method)));
         Warnings = [.. warnings.Union(tallies.SelectMany(tally => tally.Warnings()))];
     }
 
@@ -21,7 +24,13 @@ public sealed class StudyResult
     public ImmutableArray<MethodResult> Methods { get; }
 
     /// <summary>The number of trials here, unsolved ones included.</summary>
-    public long Trials => Methods[0].Overall.Trials;
+    public long Trials { get; private init; }
+
+    /// <summary>Each method's stated chances beside how often they came true. Empty except under field conditions.</summary>
+    public ImmutableArray<StatedChance> Calibration { get; }
+
+    /// <summary>By how many metres the method with the shortest mean distance beats the next; null unless two have answered.</summary>
+    public MethodLead? Lead { get; }
 
     /// <summary>The part of the study that these trials are.</summary>
     public Shard Shard => Stored?.File.Shard ?? Shard.Whole;
@@ -66,7 +75,7 @@ public sealed class StudyResult
         ArgumentNullException.ThrowIfNull(folders);
         var stored = StoredStudy.Gather(folders);
         string folder = stored.Parts[0].Folder;
-        if (stored.File.Kind is not (Legend.OneLeakKind or Legend.FindingsKind))
+        if (stored.File.Kind is not (Legend.OneLeakKind or Legend.FindingsKind or Legend.FieldKind))
         {
             throw new InputException(
                 folder, 0, $"This is a study of the kind '{stored.File.Kind}', not of locating.", "Name the folders of a locating study.");
@@ -74,7 +83,7 @@ public sealed class StudyResult
 
         // All is read before anything is written, so a refusal leaves the target as it was.
         var result = StudyFile.Understand(folder, () => Of(
-            Legend.From(stored.File.Legend) with { ScoresFindings = stored.File.Kind == Legend.FindingsKind }, stored, [], progress,
+            Legend.From(stored.File.Legend) with { ScoresFindings = stored.File.Kind != Legend.OneLeakKind }, stored, [], progress,
             cancellation));
         result.Stored = into is null ? stored : stored.CopyTo(into, cancellation);
         return result;
@@ -85,17 +94,22 @@ public sealed class StudyResult
     {
         ArgumentOutOfRangeException.ThrowIfZero(legend.Methods.Length);
         MethodTally[] tallies = [.. legend.Methods.Select((_, method) => new MethodTally(legend, method))];
+        var pairs = new PairedTally(tallies.Length);
+        long trials = 0;
         source(block =>
         {
             foreach (var trial in TrialRow.Read(block, legend))
             {
+                trials++;
+                pairs.Add(trial.Leaks == 0 || tallies.Length == 1 ? []
+                    : Array.ConvertAll(trial.Verdicts, each => each.Outcome == Outcome.Answered ? -each.Distance : double.NaN));
                 foreach (var tally in tallies)
                 {
                     tally.Add(trial);
                 }
             }
         });
-        return new StudyResult(legend, tallies, warnings);
+        return new StudyResult(legend, tallies, pairs, warnings) { Trials = trials };
     }
 
     internal static StudyResult Of(

@@ -163,6 +163,19 @@ public sealed class StudyStorageTests : IDisposable
         result.Map[0].Points.Should().Equal(new MapPoint(0, 0), new MapPoint(100.5, 0));
     }
 
+    // Release 0.2.0 stored these shards, and wrote summary.csv from them. They must never be made again.
+    [Fact]
+    public void Stored_shards_that_score_findings_merge()
+    {
+        string stored = Repository.PathOf("tests/LeakLoc.Tests/Studies/Version1/findings");
+
+        var result = StudyResult.Merge([Path.Combine(stored, "shard-1"), Path.Combine(stored, "shard-2")]);
+
+        using var text = new StringWriter();
+        StudyCsv.WriteSummary(text, result, result.Units);
+        text.ToString().Should().Be(File.ReadAllText(Path.Combine(stored, "summary.csv")));
+    }
+
     // Release 0.1.0 stored both shards and wrote trials.csv from them. The second was then cut short, as by a kill.
     [Fact]
     public void A_shard_that_an_earlier_release_left_unfinished_resumes_and_merges()

@@ -61,8 +61,48 @@ function showMethod(index) {
   });
 }
 
+// Each stated chance against how often it came true, with the 95% interval of that as a bar.
+function reliability(heading, rows) {
+  const own = methods.flatMap((method, index) => {
+    const points = rows.filter(row => row.method === method.name);
+    const line = { name: method.name, x: points.map(row => row.stated), y: points.map(row => row.seen), dots: 3.5, ...lineStyle(index) };
+    return points.length > 0 ? [{ line, points }] : [];
+  });
+  const bars = own.flatMap(({ line, points }) =>
+    points.map(row => ({ x: [row.stated, row.stated], y: [row.low, row.high], colour: line.colour, width: 1 })),
+  );
+  const explain = at =>
+    own.map(({ line, points }) => {
+      const row = points[indexNear(line, at)];
+      return `${line.name}: stated ${percent(row.stated)}, came true ${percent(row.seen)} (${percent(row.low)} to ${percent(row.high)})`;
+    });
+  const lines = [{ name: 'True to its word', x: [0.45, 1], y: [0.45, 1], colour: inks.pipe, dash: '3 3' }, ...own.map(each => each.line)];
+  const x = numberAxis([0.45, 1.02], { title: 'Stated chance', say: percent, label: percent });
+  return (
+    own.length > 0 &&
+    section(
+      heading,
+      note('A bar that lies wholly below the dashed line is a chance that was stated too surely.'),
+      html(
+        'div',
+        { class: 'figure' },
+        chart({ title: heading, height: 260, lines: [...lines, ...bars], explain, x, y: shareAxis('Came true') }),
+        legend(lines.map(lineKey)),
+      ),
+    )
+  );
+}
+
 const lines = methods.map(method => method.line);
 build(drawn, {}, [
+  reliability(
+    'How often findings are real',
+    data.chances.filter(row => !row.isArea),
+  ),
+  reliability(
+    'How often search areas hold the leak',
+    data.chances.filter(row => row.isArea),
+  ),
   section(
     'How far from the leak each method lands',
     note('The higher a line, the better. Where it starts is the share found exactly.'),

@@ -39,6 +39,9 @@ internal sealed class RealNetworks
     /// <summary>The flows from which each run's first solve starts, in some links. Good ones save half of its steps.</summary>
     public (int Link, double Flow)[] FirstFlows { get; init; } = [];
 
+    /// <summary>Called with the simulator and the time once each instant's demands are drawn, and before it is solved.</summary>
+    public Action<Simulator, long>? AdjustDemands { get; init; }
+
     /// <summary>One case from a row of values for each time. What is not a number was not read.</summary>
     public static ReadingCase ToCase(long[] times, Matrix values)
     {
@@ -99,6 +102,7 @@ internal sealed class RealNetworks
                 _draws[lane].BeginStep();
             }
 
+            AdjustDemands?.Invoke(simulator, timeline.Times[instant]);
             ScenarioRun.Solve();
             for (int lane = 0; lane < runs.Length; lane++)
             {

@@ -7,6 +7,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using LeakLoc.Model;
 using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Studies.Storage;
 
@@ -20,6 +21,17 @@ internal static class SettingsJson
 
     /// <summary>An object's public properties, less some.</summary>
     public static JsonObject Of(object settings, params string[] except) => Members(settings, 0, except);
+
+    /// <summary>A study's settings with its field conditions, if it has any, and all that its methods are then told.</summary>
+    public static JsonObject With(JsonObject settings, FieldConditions? field, SearchOptions told)
+    {
+        if (field is not null)
+        {
+            (settings["field"], settings["told"]) = (Of(field), Of(told, nameof(SearchOptions.Threads)));
+        }
+
+        return settings;
+    }
 
     public static JsonArray Sensors(IEnumerable<Sensor> sensors) =>
         [.. sensors.Select(sensor => Of(sensor, nameof(Sensor.Unit)))];

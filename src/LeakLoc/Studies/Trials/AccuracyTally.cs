@@ -1,3 +1,5 @@
+using LeakLoc.Model;
+
 namespace LeakLoc.Studies.Trials;
 
 /// <summary>Running sums for one method. Trials are added in their order, so that round-off is the same however they were run.</summary>
@@ -6,12 +8,24 @@ internal sealed class AccuracyTally(Legend legend)
     private readonly Histogram _distances = new();
     private readonly Histogram _sizeErrors = new();
     private long _trials, _unsolved, _unanswered, _exact, _amongTied, _alone, _twoHops, _threeHundred, _nearHops,
-        _nearDistance, _inArea, _warned, _leaks, _leaksFound, _leaksInArea;
+        _nearDistance, _inArea, _warned, _leaks, _leaksFound, _leaksInArea, _quiet, _quietClear;
     private Moments _distance, _sizeError, _areaLength, _areaPlaces, _falseFindings;
     private double _farthest = double.NaN;
 
     public void Add(TrialRow trial, in Verdict verdict)
     {
+        if (verdict.Outcome == Outcome.Answered)
+        {
+            _falseFindings.Add(verdict.Findings.False);
+        }
+
+        if (trial.Leaks == 0)
+        {
+            _quiet += One(verdict.Outcome == Outcome.Answered);
+            _quietClear += One(verdict.Outcome == Outcome.Answered && verdict.Claims?.All(claim => claim.Cause != Cause.Leak) == true);
+            return;
+        }
+
         _trials++;
         _unsolved += One(verdict.Outcome is Outcome.Unsolved or Outcome.Dry);
         _unanswered += One(verdict.Outcome == Outcome.Unanswered);
@@ -31,7 +45,6 @@ internal sealed class AccuracyTally(Legend legend)
         _warned += One(verdict.Warned);
         _leaksFound += verdict.Findings.Found;
         _leaksInArea += verdict.Findings.InArea;
-        _falseFindings.Add(verdict.Findings.False);
         double sizeError = Math.Abs(verdict.Flow - trial.Flow) / trial.Flow;
         _sizeError.Add(sizeError);
         _sizeErrors.Add(sizeError);
@@ -74,6 +87,7 @@ internal sealed class AccuracyTally(Legend legend)
         LeaksFound = legend.ScoresFindings ? Figure.Share(_leaksFound, _leaks) : null,
         LeaksInArea = legend.ScoresFindings && _areaPlaces.Count > 0 ? Figure.Share(_leaksInArea, _leaks) : null,
         FalseFindings = legend.ScoresFindings ? _falseFindings.Mean : null,
+        QuietClear = legend.Surprises is null ? null : Figure.Share(_quietClear, _quiet),
     };
 
     private static int One(bool counts) => counts ? 1 : 0;

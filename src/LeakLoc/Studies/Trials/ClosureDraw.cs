@@ -39,7 +39,7 @@ internal sealed class ClosureDraw
         var shut = new List<int>();
         while (shut.Count < _count)
         {
-            int[] inLoops = [.. InLoops(link => _isPlain[link] && !shut.Contains(link)).Except(spared)];
+            int[] inLoops = [.. Looped(shut).Except(spared)];
             if (inLoops.Length == 0)
             {
                 break;
@@ -50,6 +50,9 @@ internal sealed class ClosureDraw
 
         return shut;
     }
+
+    /// <summary>The pipes of which any one can be shut beside some that are.</summary>
+    public IEnumerable<int> Looped(List<int> shut) => InLoops(link => _isPlain[link] && !shut.Contains(link));
 
     // Each link that a spanning forest leaves out closes a loop with the forest's path between its ends.
     private SortedSet<int> InLoops(Func<int, bool> isOpen)

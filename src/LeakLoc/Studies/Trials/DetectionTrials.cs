@@ -6,6 +6,7 @@ using LeakLoc.Locators;
 using LeakLoc.Model;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
+using LeakLoc.Studies.Field;
 using LeakLoc.Studies.Storage;
 
 namespace LeakLoc.Studies.Trials;
@@ -20,6 +21,7 @@ internal sealed class DetectionTrials
     private readonly WatchContext _watch;
     private readonly NominalRun _model;
     private readonly ILeakDetector[] _variants;
+    private readonly FieldTrials? _field;
 
     /// <exception cref="InputException">The settings do not fit the network.</exception>
     /// <exception cref="HydraulicException">The model itself does not converge.</exception>
@@ -31,13 +33,14 @@ internal sealed class DetectionTrials
         var options = study.Search with
         {
             Errors = study.Search.Errors.Or(ErrorModel.Default),
-            LeakType = study.Search.LeakType ?? LeakType.Fixed,
+            LeakType = study.Search.LeakType ?? (study.Field is null ? LeakType.Fixed : LeakType.Orifice),
             LeakFlow = study.Search.LeakFlow
                 ?? (flows.Count > 0 ? new FlowRange(flows.Min(flow => flow.Min), flows.Max(flow => flow.Max)) : null),
             Step = network.ReportStep,
         };
         World = new SearchContext(prepared, study.Sensors, ruling: false, options);
-        _watch = new WatchContext(prepared, study.Sensors, areResiduals: false, options);
+        var told = study.Field is null ? options : study.Search with { Step = network.ReportStep };
+        _watch = new WatchContext(prepared, study.Sensors, areResiduals: false, told);
         Inflow = study.Inflow ?? Inflow.Find(network, study.Sensors);
         Lead = (long?)study.Baseline?.TotalSeconds
             ?? study.Detectors.Max(detector => detector switch { ProfileDetector => 14L, TrackDetector => 4, CusumDetector => 1, _ => 0 })
@@ -57,6 +60,7 @@ internal sealed class DetectionTrials
         Leaks = new LeakDraw(plan, World, end, study.Seed);
         long[] times = [.. Enumerable.Range(0, (int)(end / step) + 1).Select(i => i * step)];
         _model = new NominalRun(World, Timeline.Simulation(World, times, solvesEveryStep: false), cancellation);
+        _field = study.Field is null ? null : new FieldTrials(study.Field, World, times, study.Seed, cancellation);
         _variants = [.. study.Detectors.SelectMany(_ => study.Windows, WithWindow)];
     }
 
@@ -96,9 +100,7 @@ internal sealed class DetectionTrials
     {
         DrawnLeak[] drawn = [.. Enumerable.Range(0, count).Select(lane => Leaks.Of(first + lane))];
         LeakSpec[] leaks = Array.ConvertAll(drawn, leak => leak.Spec with { Start = Lead + leak.Spec.Start });
-        networks.Begin(first, count);
-        var with = networks.Run(_model.Timeline, _model.Predicted, Array.ConvertAll(leaks, Scenario.AsWritten.With), run: 0);
-        var without = networks.Run(_model.Timeline, _model.Predicted, Array.ConvertAll(leaks, _ => Scenario.AsWritten), run: 1);
+        var (with, without) = _field is null ? RunInLanes(networks, first, leaks) : RunInField(_field, first, leaks);
         return [.. drawn.Select(
             (leak, lane) => new DetectionRow(first + lane, leak.Place, leak.Band, leak.Spec.Flow, leaks[lane].Start, Outcomes(lane)))];
 
@@ -117,6 +119,23 @@ internal sealed class DetectionTrials
                 return [];
             }
         }
+    }
+
+    private (RealRun[] With, RealRun[] Without) RunInLanes(RealNetworks networks, long first, LeakSpec[] leaks)
+    {
+        networks.Begin(first, leaks.Length);
+        return (
+            networks.Run(_model.Timeline, _model.Predicted, Array.ConvertAll(leaks, Scenario.AsWritten.With), run: 0),
+            networks.Run(_model.Timeline, _model.Predicted, Array.ConvertAll(leaks, _ => Scenario.AsWritten), run: 1));
+    }
+
+    private (RealRun[] With, RealRun[] Without) RunInField(FieldTrials field, long first, LeakSpec[] leaks)
+    {
+        long window = (long)_study.Windows[^1] * _study.Network.Times.ReportStep;
+        FieldWorld[] worlds = [.. leaks.Select((leak, i) => field.WorldOf(first + i, [leak], (leak.Start, leak.Start + window), []))];
+        return (
+            [.. worlds.Zip(leaks, (world, leak) => world.Run([leak], run: 0, _cancellation))],
+            Array.ConvertAll(worlds, world => world.Run([], run: 1, _cancellation)));
     }
 
     // For each variant, the time from the start to the first alarm within its window. Alarms are causal, so all can share one record.
@@ -140,7 +159,7 @@ internal sealed class DetectionTrials
                 : _variants[i].Detect(problem, _cancellation);
             warnings?.AddRange(detection.Warnings);
             long last = times[opened + _study.Windows[i % _study.Windows.Count] - 1];
-            delays[i] = detection.Alarms.Where(alarm => alarm.Time.TotalSeconds <= last)
+            delays[i] = detection.Alarms.Where(alarm => alarm.Time.TotalSeconds <= last && (_field is null || alarm.Cause == Cause.Leak))
                 .Min(alarm => (int?)Math.Max(alarm.Time.TotalSeconds - start, 0));
         }
 

@@ -13,11 +13,11 @@ internal readonly record struct FindingScore(int Found, int InArea, int False)
     /// <param name="ranking">The answer. Where it lists no findings and does not deny a leak, it is itself the one finding.</param>
     /// <param name="first">The place that is taken as its first.</param>
     /// <param name="leaks">The real leaks.</param>
-    /// <param name="shut">The IDs of the pipes that are really shut.</param>
+    /// <param name="isReal">Whether a finding of another cause than a leak names something that is so.</param>
     /// <param name="distances">Measures between places.</param>
     /// <param name="near">How far off a first place may be, in m.</param>
     public static FindingScore Of(
-        LeakRanking ranking, int first, IReadOnlyList<LeakSpec> leaks, IEnumerable<string> shut, PlaceDistances distances, double near)
+        LeakRanking ranking, int first, IReadOnlyList<LeakSpec> leaks, Func<Finding, bool> isReal, PlaceDistances distances, double near)
     {
         var claims = ranking.Findings.Select(finding => finding.Ranking).OfType<LeakRanking>()
             .Select(leak => (Ranking: leak, First: leak.Best.Place)).ToList();
@@ -30,8 +30,7 @@ internal readonly record struct FindingScore(int Found, int InArea, int False)
         bool[][] isNear = [.. claims.Select(claim => leaks.Select(leak => IsNear(leak, At(claim.Ranking, claim.First))).ToArray())];
         bool[][] holds = [.. claims.Select(claim => leaks.Select(leak => Holds(claim.Ranking, leak)).ToArray())];
         int falseLeaks = isNear.Zip(holds).Count(claim => !claim.First.Contains(true) && !claim.Second.Contains(true));
-        int falseOthers = ranking.Findings.Count(finding => finding.Cause != Cause.Leak
-            && !(finding.Cause == Cause.ShutLink && finding.Places.Any(place => shut.Contains(place.Id))));
+        int falseOthers = ranking.Findings.Count(finding => finding.Cause != Cause.Leak && !isReal(finding));
         int inArea = Enumerable.Range(0, leaks.Count).Count(leak => holds.Any(claim => claim[leak]));
         return new FindingScore(MaximumMatching(isNear, leaks.Count), inArea, falseLeaks + falseOthers);
 

@@ -53,6 +53,9 @@ internal struct Moments
 
     public readonly Figure Mean => Figure.Mean(_sum, _squares, Count);
 
+    /// <summary>The same for values of either sign.</summary>
+    public readonly Figure SignedMean => Figure.Mean(_sum, _squares, Count, double.NegativeInfinity);
+
     public void Add(double value)
     {
         if (double.IsFinite(value))

@@ -11,12 +11,15 @@ internal sealed record Legend(
     string[] Methods, PlaceKind LeakKind, string[] Junctions, string[] Pipes, FlowRange[] Bands, int NearHops, double NearDistance,
     double Confidence, UnitSystem Units, ImmutableArray<MapLink> Map)
 {
-    /// <summary>The kinds of stored study: rows of one leak, and rows that also count the leaks and score the findings.</summary>
-    public const string OneLeakKind = "locate", FindingsKind = "locate-findings";
+    /// <summary>The kinds of stored study: rows of one leak; those that also score the findings; and those with each one's chance.</summary>
+    public const string OneLeakKind = "locate", FindingsKind = "locate-findings", FieldKind = "locate-field";
 
     public bool ScoresFindings { get; init; }
 
-    public string Kind => ScoresFindings ? FindingsKind : OneLeakKind;
+    /// <summary>The names of the surprises, under field conditions; otherwise null.</summary>
+    public string[]? Surprises { get; init; }
+
+    public string Kind => Surprises is not null ? FieldKind : ScoresFindings ? FindingsKind : OneLeakKind;
 
     public static Legend From(JsonObject json) => new(
         Texts(json, "methods"),
@@ -28,11 +31,25 @@ internal sealed record Legend(
         (double)Member(json, "near_distance"),
         (double)Member(json, "confidence"),
         new UnitSystem(UnitOf(json, "flow_unit"), UnitOf(json, "pressure_unit"), UnitOf(json, "length_unit")),
-        [.. Member(json, "map").AsArray().Select(MapLink.Read)]);
+        [.. Member(json, "map").AsArray().Select(MapLink.Read)])
+    {
+        Surprises = json.ContainsKey("surprises") ? Texts(json, "surprises") : null,
+    };
 
     public string[] Ids(PlaceKind kind) => kind == PlaceKind.Node ? Junctions : Pipes;
 
-    public JsonObject ToJson() => new()
+    public JsonObject ToJson()
+    {
+        var json = CommonJson();
+        if (Surprises is not null)
+        {
+            json["surprises"] = List(Surprises);
+        }
+
+        return json;
+    }
+
+    private JsonObject CommonJson() => new()
     {
         ["methods"] = List(Methods),
         ["leaks_at"] = LeakKind == PlaceKind.Pipe ? "pipes" : "nodes",

@@ -4,6 +4,7 @@ using LeakLoc.Locators;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Sensitivity;
+using LeakLoc.Studies.Field;
 using LeakLoc.Studies.Storage;
 
 namespace LeakLoc.Studies.Trials;
@@ -11,7 +12,7 @@ namespace LeakLoc.Studies.Trials;
 /// <summary>
 /// The trials of a locating study: each makes a real network, shows its readings to every method, and judges the answers.
 /// </summary>
-internal sealed class LocatingTrials
+internal sealed partial class LocatingTrials
 {
     // A leak that gives less than this share of its flow has no water.
     private const double DryShare = 1e-6;
@@ -34,7 +35,7 @@ internal sealed class LocatingTrials
         var options = study.Search with
         {
             Errors = study.Search.Errors.Or(ErrorModel.Default),
-            LeakType = study.Search.LeakType ?? LeakType.Fixed,
+            LeakType = study.Search.LeakType ?? (study.Field is null ? LeakType.Fixed : LeakType.Orifice),
 
             // A study draws its leaks from all places alike.
             Prior = study.Search.Prior with { ByLength = study.Search.Prior.ByLength ?? false },
@@ -62,11 +63,12 @@ internal sealed class LocatingTrials
         _real = study.BackgroundLeakage == 0 ? World : new SearchContext(
             new PreparedNetwork(EmitterLeakage.Background(prepared, study.BackgroundLeakage, cancellation)), study.Sensors, ruling: false,
             options);
-        IEnumerable<FlowRange> told = study.KnownFlowOffset is { } offset
-            ? Leaks.Flows.Select(flow => Widened(flow, offset))
-            : [World.LeakFlow];
-        SearchContext[] contexts =
-            [.. told.Select(flow => new SearchContext(prepared, study.Sensors, ruling: true, options with { LeakFlow = flow }))];
+        // In the field nobody knows more than the user says.
+        var known = study.Field is null ? options with { LeakFlow = World.LeakFlow } : study.Search with { Prior = options.Prior, Threads = 1 };
+        IEnumerable<SearchOptions> told = study.KnownFlowOffset is { } offset
+            ? Leaks.Flows.Select(flow => known with { LeakFlow = Widened(flow, offset) })
+            : [known];
+        SearchContext[] contexts = [.. told.Select(each => new SearchContext(prepared, study.Sensors, ruling: true, each))];
         if (contexts[0].Layout.Count == 0)
         {
             throw new InputException("", 0, "No sensor can see a leak: tank levels and source heads only set the model's state.",
@@ -80,7 +82,8 @@ internal sealed class LocatingTrials
         Signatures.CheckSize(contexts[0], times.Select(time => time / _step).Distinct().Count());
 
         Model = new NominalRun(World, Timeline.Simulation(World, times, solvesEveryStep: false), cancellation);
-        _baseline = before.Length > 0
+        _field = study.Field is null ? null : FieldTrialsOf(study.Field);
+        _baseline = before.Length > 0 && _field is null
             ? new NominalRun(World, Timeline.Simulation(World, before, solvesEveryStep: false), cancellation)
             : null;
     }
@@ -121,6 +124,11 @@ internal sealed class LocatingTrials
     private TrialRow[] Run(RealNetworks networks, long first, int count, int threads, List<InputError>? refusals)
     {
         Truth[] truths = [.. Enumerable.Range(0, count).Select(lane => Draw(first + lane))];
+        if (_field is not null)
+        {
+            return Array.ConvertAll(truths, truth => RunInField(_field, truth, threads, refusals));
+        }
+
         networks.Begin(first, count);
         var during = networks.Run(Model.Timeline, Model.Predicted, Array.ConvertAll(truths, truth => truth.WithLeaks), run: 0);
         var before = _baseline is null
@@ -132,7 +140,9 @@ internal sealed class LocatingTrials
             var (spec, place, _, band) = truth.Largest;
             var (opened, seen) = Instants(spec.Start);
             double flow = Dense.MeanOfNumbers(during[lane].LeakFlows[0][opened..seen.End]);
-            var (problem, failure) = Pose(truth.Largest, flow, seen, during[lane], before?[lane], threads);
+            var (problem, failure) = Pose(
+                truth.Largest, flow, during[lane].Failure ?? before?[lane].Failure, threads,
+                builder => Residuals(builder, seen, during[lane], before?[lane]));
             Verdict[] verdicts = [.. _study.Locators.Select(locator => problem is null ? failure : Ask(locator, problem, truth, refusals))];
             rows[lane] = new TrialRow(truth.Trial, place, band, spec.Position, flow, spec.Start, verdicts)
             {
@@ -163,9 +173,10 @@ internal sealed class LocatingTrials
     }
 
     private (LeakProblem? Problem, Verdict Failure) Pose(
-        DrawnLeak leak, double flow, Range seen, RealRun during, RealRun? before, int threads)
+        DrawnLeak leak, double flow, Unbalanced? failure, int threads,
+        Func<ResidualBuilder, (ResidualSeries? Record, ResidualSeries? Earlier)> compare)
     {
-        if ((during.Failure ?? before?.Failure) is { } step)
+        if (failure is { } step)
         {
             return (null, new Verdict(Outcome.Unsolved, HydraulicException.Describe(_study.Network, step)));
         }
@@ -178,16 +189,11 @@ internal sealed class LocatingTrials
         try
         {
             var builder = _builders[_builders.Length > 1 ? leak.Choice : 0];
-            long[] times = Model.Timeline.Times[seen];
-            var readings = during.Readings.Block(seen.Start.Value, 0, times.Length, during.Readings.Columns);
-            if (double.IsNaN(flow) || builder.OfTable(times, readings, _step, _cancellation) is not { } record)
+            if (double.IsNaN(flow) || compare(builder) is not ({ } record, var earlier))
             {
                 return (null, new Verdict(Outcome.Unsolved, "No reading is left to compare with the model."));
             }
 
-            var earlier = before is null || _baseline is null
-                ? null
-                : builder.OfTable(_baseline.Timeline.Times, before.Readings, _step, _cancellation);
             var baseline = earlier is null ? null : new Baseline([earlier]);
             return (new LeakProblem(builder.Context, record, baseline, record.Shared ?? new Memo()) { Threads = threads }, default);
         }
@@ -195,6 +201,19 @@ internal sealed class LocatingTrials
         {
             return (null, new Verdict(Outcome.Unanswered, Reason(error)));
         }
+        catch (InputException refusal) when (_field is not null)
+        {
+            return (null, new Verdict(Outcome.Unanswered, refusal.Errors[0].Problem));
+        }
+    }
+
+    private (ResidualSeries? Record, ResidualSeries? Earlier) Residuals(ResidualBuilder builder, Range seen, RealRun during, RealRun? before)
+    {
+        long[] times = Model.Timeline.Times[seen];
+        var readings = during.Readings.Block(seen.Start.Value, 0, times.Length, during.Readings.Columns);
+        return (
+            builder.OfTable(times, readings, _step, _cancellation),
+            before is null || _baseline is null ? null : builder.OfTable(_baseline.Timeline.Times, before.Readings, _step, _cancellation));
     }
 
     private Verdict Ask(ILeakLocator locator, LeakProblem problem, Truth truth, List<InputError>? refusals)
@@ -223,12 +242,12 @@ internal sealed class LocatingTrials
     private Verdict Judge(LeakRanking ranking, Truth truth)
     {
         var leak = (truth.Largest.Spec.Kind, truth.Largest.Spec.Index);
-        var shut = truth.LeakFree.Changes.Select(change => _study.Network.Links[change.Index].Id);
         var places = ranking.Places;
         var leaders = ranking.Leaders();
         var (place, flow) = leaders[Leaks.BreakTie(truth.Trial, leaders.Count)];
         var (metres, hops) = _distances.Between(leak, (places.Kind, places.Indices[place]));
         var area = ranking.HasProbabilities ? ranking.SearchArea : null;
+        var leaks = truth.WithLeaks.Leaks;
         return new Verdict(Outcome.Answered)
         {
             Kind = places.Kind,
@@ -242,14 +261,22 @@ internal sealed class LocatingTrials
             AreaCount = area?.Count ?? 0,
             InArea = area?.Any(candidate => IsHit(candidate.Place)) ?? false,
             AreaLength = area?.Length ?? 0,
-            Findings = _study.ScoresFindings
-                ? FindingScore.Of(ranking, place, truth.WithLeaks.Leaks, shut, _distances, _study.NearDistance)
-                : default,
+            Findings = _study.ScoresFindings ? FindingScore.Of(ranking, place, leaks, IsReal, _distances, _study.NearDistance) : default,
+            Claims = truth.Happenings is null ? null : Claim.All(ranking, leaks, truth.Happenings, _distances),
         };
+
+        bool IsReal(Finding finding) => truth.Happenings is { } happenings
+            ? Claim.IsOneOf(finding, happenings)
+            : finding.Cause == Cause.ShutLink && finding.Places.Any(
+                each => truth.LeakFree.Changes.Any(change => _study.Network.Links[change.Index].Id == each.Id));
 
         bool IsHit(int candidate) => _distances.IsHit(leak, (places.Kind, places.Indices[candidate]));
     }
 
     // What one trial's real network has, beside its errors.
-    private sealed record Truth(long Trial, DrawnLeak Largest, Scenario LeakFree, Scenario WithLeaks);
+    private sealed record Truth(long Trial, DrawnLeak Largest, Scenario LeakFree, Scenario WithLeaks)
+    {
+        /// <summary>All else that a finding may rightly name, in the field; otherwise null.</summary>
+        public Happening[]? Happenings { get; init; }
+    }
 }

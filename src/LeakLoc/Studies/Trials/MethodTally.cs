@@ -13,17 +13,27 @@ internal sealed class MethodTally(Legend legend, int method)
         new (long, long, Moments)[legend.Ids(legend.LeakKind).Length];
     private readonly Dictionary<(int Leak, PlaceKind Kind, int Found), (long Count, double Distance)> _locations = [];
     private readonly SortedDictionary<Outcome, (long Count, long First, string Reason)> _failures = [];
+    private readonly AccuracyTally[] _bySurprise = [.. (legend.Surprises ?? []).Select(_ => new AccuracyTally(legend))];
     private long _unreachable;
+
+    public CalibrationTally Calibration { get; } = new(legend.Methods[method]);
 
     public void Add(TrialRow trial)
     {
         ref readonly var verdict = ref trial.Verdicts[method];
         _overall.Add(trial, verdict);
         _bySize[trial.Band].Add(trial, verdict);
+        _bySurprise.ElementAtOrDefault(trial.Surprise ?? -1)?.Add(trial, verdict);
+        Array.ForEach(verdict.Claims ?? [], Calibration.Add);
         if (verdict.Outcome != Outcome.Answered)
         {
             var (count, first, reason) = _failures.GetValueOrDefault(verdict.Outcome, (0, trial.Index, verdict.Reason));
             _failures[verdict.Outcome] = (count + 1, first, reason);
+            return;
+        }
+
+        if (trial.Leaks == 0)
+        {
             return;
         }
 
@@ -47,7 +57,10 @@ internal sealed class MethodTally(Legend legend, int method)
             [.. legend.Bands.Select((band, i) => (band, _bySize[i].Result()))],
             [.. ids.Select((id, i) => new PlaceTally(id, _places[i].Answered, _places[i].Exact, _places[i].Distance.Mean.Value))],
             [.. locations.Select(each => new Location(
-                ids[each.Key.Leak], each.Key.Kind, legend.Ids(each.Key.Kind)[each.Key.Found], each.Value.Count, each.Value.Distance))]);
+                ids[each.Key.Leak], each.Key.Kind, legend.Ids(each.Key.Kind)[each.Key.Found], each.Value.Count, each.Value.Distance))])
+        {
+            BySurprise = [.. (legend.Surprises ?? []).Zip(_bySurprise, (name, tally) => (name, tally.Result()))],
+        };
     }
 
     public IEnumerable<Warning> Warnings()

@@ -52,6 +52,9 @@ internal readonly record struct Verdict(Outcome Outcome, string Reason = "")
     /// <summary>Stored only by a study that scores findings.</summary>
     public FindingScore Findings { get; init; }
 
+    /// <summary>Stored only by a study under field conditions.</summary>
+    public Claim[]? Claims { get; init; }
+
     public bool IsExact => Outcome == Outcome.Answered && Hops == 0;
 
     public static Verdict Read(BinaryReader reader) => (Outcome)reader.ReadByte() is not Outcome.Answered and var outcome
@@ -107,6 +110,9 @@ internal sealed record TrialRow(long Index, int Place, int Band, double Position
     /// <summary>The number of leaks, of which the rest of the row describes the largest; null where findings are not scored.</summary>
     public int? Leaks { get; init; }
 
+    /// <summary>Under field conditions, its surprise's place in the legend's list, or -1 for none; otherwise null.</summary>
+    public int? Surprise { get; init; }
+
     public static IEnumerable<TrialRow> Read(Block block, Legend legend)
     {
         int methods = legend.Methods.Length;
@@ -127,6 +133,15 @@ internal sealed record TrialRow(long Index, int Place, int Band, double Position
                 foreach (ref var verdict in row.Verdicts.AsSpan())
                 {
                     verdict = verdict with { Findings = new FindingScore(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32()) };
+                }
+            }
+
+            if (legend.Surprises is not null)
+            {
+                row = row with { Surprise = reader.ReadInt32() };
+                foreach (ref var verdict in row.Verdicts.AsSpan())
+                {
+                    verdict = verdict with { Claims = [.. Enumerable.Range(0, reader.ReadByte()).Select(_ => Claim.Read(reader))] };
                 }
             }
 
@@ -152,6 +167,7 @@ internal sealed record TrialRow(long Index, int Place, int Band, double Position
         static IEnumerable<object> Choices(TrialRow row) => row.Verdicts.Select(verdict => (object)(row.Place, row.Start, verdict with
         {
             Flow = 0,
+            Claims = null,
             Warned = verdict is { Warned: true, Ties: 0 },
             Distance = (float)verdict.Distance,
             AreaLength = (float)verdict.AreaLength,
@@ -178,6 +194,16 @@ internal sealed record TrialRow(long Index, int Place, int Band, double Position
                 writer.Write(found);
                 writer.Write(inArea);
                 writer.Write(wrong);
+            }
+        }
+
+        if (Surprise is { } surprise)
+        {
+            writer.Write(surprise);
+            foreach (var claims in Verdicts.Select(verdict => verdict.Claims ?? []))
+            {
+                writer.Write((byte)claims.Length);
+                Array.ForEach(claims, claim => claim.Write(writer));
             }
         }
     }
