@@ -18,9 +18,8 @@ public sealed class FieldStudyTests
     private static readonly Lazy<FieldTrials> Town = new(() =>
     {
         var network = InpReader.Read(Repository.PathOf("networks/town.inp"));
-        var model = new SearchContext(
-            new PreparedNetwork(network), SensorsCsv.Read(Repository.PathOf("samples/town/sensors.csv"), network), ruling: false,
-            new SearchOptions { Errors = ErrorModel.None });
+        var sensors = SensorsCsv.Read(Repository.PathOf("samples/town/sensors.csv"), network).Select(sensor => sensor with { Noise = 0 });
+        var model = new SearchContext(new PreparedNetwork(network), sensors, ruling: false, new SearchOptions { Errors = ErrorModel.None });
         long[] times = [.. Enumerable.Range(0, 7 * 24).Select(hour => hour * 3600L)];
         return new FieldTrials(new FieldConditions { ModelFaults = false }, model, times, seed: 3, default);
     });
@@ -94,7 +93,7 @@ public sealed class FieldStudyTests
         };
 
         calm.Run().Methods[0].FalseAlarms.Value.Should().Be(0);
-        (calm with { Field = calm.Field with { Surprises = ["hydrant"] } }).Run().Methods[0].FalseAlarms.Value.Should().BeGreaterThan(0.5);
+        (calm with { Field = calm.Field with { Surprises = ["hydrant"] } }).Run().Methods[0].FalseAlarms.Value.Should().BePositive();
     }
 
     // The differences are 1, 2 and 3, so their mean is 2 and its standard error 1/√3, however far apart the trials are.

@@ -114,7 +114,7 @@ public sealed class FindingsStudyTests
             Findings = [Leak(1, 0, 0, 0), Leak(0, 0.4, 0, 0.6), Leak(0, 0, 0, 1), Other(Cause.ShutLink, "P2"), Other(Cause.Setting, "P2")],
         };
 
-        var score = FindingScore.Of(answer, 0, leaks, shut: ["P2"], new PlaceDistances(places.Network), near: 300);
+        var score = FindingScore.Of(answer, 0, leaks, finding => finding.Cause == Cause.ShutLink, new PlaceDistances(places.Network), near: 300);
 
         score.Should().Be(new FindingScore(Found: 1, InArea: 2, False: 2), "A is near both leaks, but it is one finding");
 
