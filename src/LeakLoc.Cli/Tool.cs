@@ -4,6 +4,7 @@ using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using System.Globalization;
 using LeakLoc.Cli.Commands;
+using LeakLoc.Cli.Help;
 using LeakLoc.Cli.Output;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
@@ -15,14 +16,6 @@ internal static class Tool
 {
     /// <summary>The environment variable that lets a fault of the tool end in a stack trace.</summary>
     public const string TraceVariable = "LEAKLOC_TRACE";
-
-    private const string UnitsHelp = """
-        Units:
-          A value may carry its unit: a flow Q as 5L/s or 80gpm, a pressure P as 0.1m or 2psi, a length as 300m or 1000ft,
-          a time T as 24:00,
-          15min or 7d,
-          a share as 20%. A bare time is in hours. Other bare numbers are in the model's units, or with --units si in m and L/s.
-        """;
 
     public static ExitCode Run(IReadOnlyList<string> args, Terminal terminal, CancellationToken cancellation = default)
     {
@@ -56,8 +49,16 @@ internal static class Tool
                     CheckWords(parsed);
                 }
 
-                parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error });
-                terminal.Out.Write(verb is null ? "" : $"{UnitsHelp}\n\nExample:\n  {verb.Example}\n");
+                if (verb is not null && parsed.Action is HelpAction)
+                {
+                    int? width = terminal.OutputIsScreen ? Terminal.ConsoleOn(terminal.Out).Profile.Width : null;
+                    new VerbHelp(terminal.Out, width).Write(verb);
+                }
+                else
+                {
+                    parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error });
+                }
+
                 return ExitCode.Done;
             }
 
