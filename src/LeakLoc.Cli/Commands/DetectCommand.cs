@@ -73,7 +73,7 @@ internal sealed class DetectCommand : Verb
             var detected = result;
             result = job.Terminal.WithProgress("Locating", progress => watch.Locate(detected, locators, progress, job.Cancellation));
             job.Files.WriteAnswers(
-                result.Answers, network, readings.Sensors, units, backdrop, answer => DetectPage.Stopped(answer, result));
+                result.Answers, network, readings.Sensors, units, backdrop, answer => DetectPage.Stopped(answer, result), "Alarm");
         }
 
         job.Terminal.Warn(result.Warnings);

@@ -25,15 +25,23 @@ internal sealed class AnswerData(IReadOnlyList<Answer> answers, Network network,
     /// <summary>Where to move a logger, for the answers that have such advice.</summary>
     public IReadOnlyList<NextStep> Next { get; init; } = [];
 
-    public Lead LeadOf(Answer answer) =>
-        AnswerLead.Of(answer, network, units) with { Advice = NextFor(answer).Select(step => step.Text(units)) };
-
-    /// <summary>Gives the page a lead for each answer, which opens with a caveat if it has one.</summary>
-    public Page AddTemplates(Page page, Func<Answer, string?>? caveat = null) => answers.Aggregate(page, (same, answer) =>
+    /// <summary>Gives the page a lead for each answer, which opens with a caveat if it has one. The script shows one at a time.</summary>
+    public void WriteLeads(Page page, Func<Answer, string?>? caveat = null)
     {
-        var lead = LeadOf(answer);
-        return same.Template(caveat?.Invoke(answer) is { } first ? lead with { Sentences = lead.Sentences.Prepend(first) } : lead);
-    });
+        var address = new AnswerAddress(answers);
+        foreach (var answer in answers)
+        {
+            var (lead, verdict) = (AnswerLead.Of(answer, network, units), new Verdict(answer, network, units));
+            bool hasStops = verdict.TellsRanking || verdict.Numbered.Count > 0;
+            page.Part(lead with
+            {
+                Label = address.Label(answer),
+                Sentences = caveat?.Invoke(answer) is { } first ? lead.Sentences.Prepend(first) : lead.Sentences,
+                Advice = NextFor(answer).Select(step => step.Text(units)),
+                Link = hasStops ? address.In(CrewPage.FileName, answer, "Where to start? Open the crew sheet") : null,
+            });
+        }
+    }
 
     public void Write(Utf8JsonWriter json)
     {

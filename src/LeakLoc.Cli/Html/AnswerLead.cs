@@ -42,7 +42,7 @@ internal static class AnswerLead
         var (best, area) = (ranking.Best, ranking.SearchArea);
         string search = ranking.NoLeakProbability >= 0.2 ? "If there is a leak, search" : "Search";
         return area.Count == 1 ? $"{search} {LeakText.Name(best)}"
-            : area.Count > 1 ? $"{search} {Format.Distance(units, area.Length)} of pipe, starting at {LeakText.Name(best)}"
+            : area.Count > 1 ? $"{search} {Format.Distance(units, area.Length)} of pipe around {LeakText.Name(best)}"
             : best.Ties > 0 ? $"{Wording.Count(best.Ties + 1, LeakText.Noun(best))} fit the readings equally well"
             : $"The best fit is {LeakText.Name(best)}";
     }

@@ -66,6 +66,7 @@ internal sealed class CalibratePage(CalibrationResult result, UnitSystem units)
         {
             json.WriteString("property", CalibrationCsv.Word(same[0].Property));
             json.Texts("ids", same.Select(change => change.Id));
+            json.Texts("units", same.Select(result.UnitOf));
             json.Packed("places", same, change => PlaceOf(change));
             json.Packed("sizes", same, ChangeText.Size);
             json.Packed("before", same, change => change.Before);

@@ -18,9 +18,19 @@ internal static class DetectPage
             var map = new MapData(result.Network, result.Readings.Sensors) { Backdrop = backdrop };
             var answers = new AnswerData(located, result.Network, map, units);
             bool hasMap = located.Count > 0 || losses.Running.Count > 0;
-            string[] mapScripts = located.Count > 0 ? AnswerData.Scripts : hasMap ? MapData.Scripts : [];
+            string[] mapScripts = located.Count > 0 ? AnswerData.Scripts : [.. hasMap ? MapData.Scripts : [], "picker.js"];
             var page = new Page(writer, "Leak detection", name, job.Terminal.Warnings.Count);
-            answers.AddTemplates(page.Opening(DetectLead.Of(result, losses, units)), answer => Stopped(answer, result)).End(
+            page.Opening(DetectLead.Of(result, losses, units)).Unscripted(() =>
+            {
+                if (result.Alarms.Count > 0)
+                {
+                    page.Heading("Alarms");
+                    page.Table(AlarmText.Headings("Alarm", units), result.Alarms.Select(alarm => AlarmText.Row(alarm, result, units)));
+                }
+
+                answers.WriteLeads(page, answer => Stopped(answer, result));
+            });
+            page.End(
                 summary,
                 job.Terminal.Warnings,
                 json =>
@@ -86,10 +96,11 @@ internal static class DetectPage
         {
             var unit = series.Kind is { } kind ? Format.UnitOf(kind, units) : null;
             double size = unit?.ToSi(1) ?? 1;
-            WatchedPoint[] points = [.. series.Points];
+            var points = DailyFigures.WhenKnown(series, detection, result);
             json.Text("name", series.Name);
             json.WriteBoolean("isReading", series == detection.Series[0] || (result.Detector is TrackDetector && unit is not null));
             json.WriteString("unit", unit?.Symbol ?? "");
+            json.WriteBoolean("isHeld", result.Detector is TrackDetector);
 
             // The seconds of a year have more digits than a packed number, and the steps between them have not.
             json.WriteNumber("first", points[0].Time.TotalSeconds);

@@ -16,8 +16,8 @@ internal static class LocatePage
             var map = new MapData(result.Network, result.Readings.Sensors) { Backdrop = backdrop };
             var answers = new AnswerData(result.Answers, result.Network, map, units) { Next = next };
             var page = new Page(writer, "Leak search", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count);
-            page.Opening(result.Answers.IsEmpty ? Lead.NoAnswer : answers.LeadOf(result.Answers[0]));
-            answers.AddTemplates(page).End(
+            page.Unscripted(() => answers.WriteLeads(page));
+            (result.Answers.IsEmpty ? page.Opening(Lead.NoAnswer) : page).End(
                 summary,
                 job.Terminal.Warnings,
                 json =>

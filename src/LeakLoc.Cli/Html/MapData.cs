@@ -72,8 +72,13 @@ internal sealed class MapData
         var links = _items.GetRange(0, _links.Count);
         bool isMetric = units.Length.Symbol == "m";
         json.WriteStartObject("map");
-        json.Optional("epsg", Backdrop?.Epsg);
-        Backdrop?.Streets?.Write(json);
+        json.WriteBoolean("isInDegrees", Backdrop is { IsInDegrees: true });
+        json.Objects("streets", Backdrop?.Streets?.Lines ?? [], street =>
+        {
+            json.Text("name", street.Name);
+            json.WritePropertyName("points");
+            WritePoints(json, street.Points.AsSpan());
+        });
         json.Texts("ids", _items.Select(item => item.Id));
         json.WriteString("kinds", string.Concat(_items.Select(item => item.Kind.ToString())));
         json.Packed("from", links, link => _nodes[link.From]);
@@ -88,22 +93,24 @@ internal sealed class MapData
             json.WriteNumber("place", PlaceOf(sensor));
         });
 
-        // A link's bends, or a node's position if it has one. Grid references need more digits than a packed number has.
+        // A link's bends, or a node's position if it has one.
         json.WriteStartArray("points");
-        foreach (var item in _items)
-        {
-            json.WriteStartArray();
-            foreach (var point in item.Points.Span)
-            {
-                json.WriteNumberValue(point.X);
-                json.WriteNumberValue(point.Y);
-            }
+        _items.ForEach(item => WritePoints(json, item.Points.Span));
+        json.WriteEndArray();
+        json.WriteEndObject();
+    }
 
-            json.WriteEndArray();
+    // Grid references need more digits than a packed number has.
+    private static void WritePoints(Utf8JsonWriter json, ReadOnlySpan<MapPoint> points)
+    {
+        json.WriteStartArray();
+        foreach (var point in points)
+        {
+            json.WriteNumberValue(point.X);
+            json.WriteNumberValue(point.Y);
         }
 
         json.WriteEndArray();
-        json.WriteEndObject();
     }
 
     private void Add(Dictionary<string, int> places, MapItem item)

@@ -19,6 +19,12 @@ internal sealed record Lead(string Headline, IEnumerable<string> Sentences, IEnu
 {
     public static Lead NoAnswer => new("No method gave an answer", ["The warnings say why."], []);
 
+    /// <summary>Which of several answers it is.</summary>
+    public string Label { get; init; } = "";
+
+    /// <summary>The page to go on to.</summary>
+    public Anchor? Link { get; init; }
+
     /// <summary>Why it may not be trusted.</summary>
     public IEnumerable<string> Doubts { get; init; } = [];
 
@@ -74,16 +80,16 @@ internal sealed class Page
     /// <summary>The lead that the page opens with.</summary>
     public Page Opening(Lead lead) => Write("<section id=\"lead\" class=\"lead\">", lead, "</section>\n");
 
-    /// <summary>One of several leads that the script chooses from.</summary>
-    public Page Template(Lead lead) => Write("<template>", lead, "</template>\n");
+    /// <summary>What stands in for the script's choosers where no script runs. The script takes it out of the page.</summary>
+    public void Unscripted(Action content) => Within("div", "unscripted", content);
 
     /// <summary>The lead of one of several parts.</summary>
     public Page Part(Lead lead) => Write("<section class=\"lead\">", lead, "</section>\n");
 
     /// <summary>An element of some class, around all that an action writes.</summary>
-    public void Within(string tag, string style, Action content, bool isHidden = false)
+    public void Within(string tag, string style, Action content, string id = "")
     {
-        _writer.Write($"<{tag} class=\"{style}\"{(isHidden ? " hidden" : "")}>\n");
+        _writer.Write($"<{tag} class=\"{style}\"{(id.Length > 0 ? $" id=\"{Text(id)}\"" : "")}>\n");
         content();
         _writer.Write($"</{tag}>\n");
     }
@@ -92,16 +98,22 @@ internal sealed class Page
 
     public void Note(string text) => _writer.Write($"<p class=\"note\">{Text(text)}</p>\n");
 
+    public void Links(IEnumerable<Anchor> links) => _writer.Write($"<nav>{string.Join(' ', links.Select(Markup))}</nav>");
+
     /// <summary>A heading that starts with '>' is that of a column of numbers. A cell's further lines are small print.</summary>
-    public void Table(string[] headings, IEnumerable<string[]> rows)
+    public void Table(string[] headings, IEnumerable<string[]> rows) =>
+        Table(headings, rows.Select(row => Array.ConvertAll(row, text => new Cell(text))));
+
+    /// <summary>Each cell names its column, so that a narrow screen can set a row out as a card.</summary>
+    public void Table(string[] headings, IEnumerable<Cell[]> rows)
     {
-        string head = Row("th", headings.Select(each => each.TrimStart('>')));
+        string[] names = Array.ConvertAll(headings, heading => heading.TrimStart('>'));
+        string head = Row("th", names.Select(name => new Cell(name)));
         _writer.Write($"<div class=\"rows\"><table><thead><tr>{head}</tr></thead><tbody>\n");
         _writer.Write($"{string.Concat(rows.Select(row => $"<tr>{Row("td", row)}</tr>\n"))}</tbody></table></div>\n");
 
-        string Row(string tag, IEnumerable<string> cells) => string.Concat(cells.Select(cell => cell.Split('\n')).Select((lines, i) =>
-            $"<{tag}{(headings[i].StartsWith('>') ? " class=\"number\"" : "")}>"
-            + $"{Text(lines[0])}{Each("<small>", lines[1..], "</small>")}</{tag}>"));
+        string Row(string tag, IEnumerable<Cell> cells) => string.Concat(cells.Select((cell, i) =>
+            $"<{tag}{(headings[i].StartsWith('>') ? " class=\"number\"" : "")} data-column=\"{Text(names[i])}\">{Markup(cell)}</{tag}>"));
     }
 
     /// <summary>The tables and notes of a command's summary.</summary>
@@ -148,11 +160,25 @@ internal sealed class Page
         _writer.Write($"</main>\n<footer>Made by LeakLoc {typeof(Page).Assembly.GetName().Version?.ToString(3)}</footer>\n");
         _writer.Write("<script id=\"data\" type=\"application/json\">");
         WriteData(data);
-        string script = Asset("common.js") + Asset("chart.js") + string.Concat(scripts.Select(Asset));
-        _writer.Write($"</script>\n<script>\n'use strict';\n{script}</script>\n</body>\n</html>\n");
+        string script = Asset("common.js") + Asset("address.js") + Asset("chart.js") + string.Concat(scripts.Select(Asset));
+        _writer.Write($"</script>\n<script>\n'use strict';\n{script}address.start();\n</script>\n</body>\n</html>\n");
     }
 
     private static string Text(string text) => WebUtility.HtmlEncode(Terminal.Printable(text));
+
+    // A map opens beside the sheet, and is not told where the sheet is kept.
+    private static string Markup(Anchor link)
+    {
+        string outward = link.Address.StartsWith("https:", StringComparison.Ordinal) ? " target=\"_blank\" rel=\"noreferrer\"" : "";
+        return $"<a href=\"{Text(link.Address)}\"{outward}>{Text(link.Text)}</a>";
+    }
+
+    private static string Markup(Cell cell)
+    {
+        string[] lines = cell.Text.Split('\n');
+        return Text(lines[0]) + Each("<small>", lines[1..], "</small>") + string.Join(' ', cell.Links.Select(Markup))
+            + (cell.Box is { } name ? $"<label><input type=\"checkbox\" aria-label=\"{Text(name)}\"></label>" : "");
+    }
 
     private static string Each(string open, IEnumerable<string> texts, string close) =>
         string.Concat(texts.Select(text => open + Text(text) + close));
@@ -166,7 +192,8 @@ internal sealed class Page
 
     private Page Write(string open, Lead lead, string close)
     {
-        _writer.Write($"{open}<h1>{Text(lead.Headline)}</h1><p>{Text(string.Join(" ", lead.Sentences))}</p>");
+        _writer.Write($"{open}{(lead.Label.Length > 0 ? $"<div class=\"label\">{Text(lead.Label)}</div>" : "")}");
+        _writer.Write($"<h1>{Text(lead.Headline)}</h1><p>{Text(string.Join(" ", lead.Sentences))}</p>");
         _writer.Write($"{Each("<p class=\"doubt\">", lead.Doubts, "</p>")}<ol class=\"cards\">");
         foreach (var card in lead.Cards)
         {
@@ -181,7 +208,9 @@ internal sealed class Page
             _writer.Write($"<div><span>{Text(tile.Label)}</span><b>{Text(tile.Value)}</b><small>{Text(tile.Note)}</small></div>");
         }
 
-        _writer.Write($"</div>{Each("<p class=\"advice\">", lead.Advice, "</p>")}{close}");
+        _writer.Write($"</div>{Each("<p class=\"advice\">", lead.Advice, "</p>")}");
+        Links(lead.Link is { } link ? [link] : []);
+        _writer.Write(close);
         return this;
     }
 

@@ -70,9 +70,11 @@ internal sealed class NetworkOptions(bool withPeriod, string? leftOut = null)
         var (duration, step) = withPeriod ? (arguments.Time(_duration), arguments.Time(_step, isStep: true)) : (null, null);
         var network = InpReader.Read(PathOf(arguments), EncodingOf(arguments));
         job.Terminal.Warn(network.Warnings);
+        if (CrsOption.Read(job, network) is { Centre: var centre } placed)
+        {
+            job.Terminal.Notes.Add($"In {placed.System.Name}, the network lies around {centre.Latitude:0.0000}, {centre.Longitude:0.0000}");
+        }
 
-        // A wrong system is told at once, also by a command that would only need it for a sensor file.
-        CrsOption.Read(job, network);
         return (multiplier is { } factor ? network.WithDemandMultiplier(factor) : network).WithPeriod(duration, step);
     }
 }

@@ -1,7 +1,8 @@
+using System.Collections.Immutable;
 using System.CommandLine;
 using System.Text;
 using LeakLoc.Cli.Commands;
-using LeakLoc.Cli.Maps;
+using LeakLoc.Fieldwork;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Model;
@@ -47,7 +48,7 @@ internal sealed class PriorOptions
         }
 
         IEnumerable<string> Ids(string path, bool isExcluded) => Path.GetExtension(path).ToUpperInvariant() is ".GEOJSON" or ".JSON"
-            ? InOutline(job, path, Outline.Read(path, network, kind), isExcluded)
+            ? InOutline(job, path, Outline.Read(path, network, kind, CrsOption.Read(job, network)), isExcluded)
             : Noted(PlaceList.ReadIds(path, network, kind, encoding)).Weights.Keys;
     }
 
@@ -69,11 +70,11 @@ internal sealed class PriorOptions
     }
 
     // A place that is in doubt stays in the search.
-    private static IEnumerable<string> InOutline(Job job, string path, Outline outline, bool isExcluded)
+    private static ImmutableArray<string> InOutline(Job job, string path, Outline outline, bool isExcluded)
     {
-        if (outline.Unmapped.Count > 0)
+        if (outline.Unmapped.Length > 0)
         {
-            string places = $"{Wording.Count(outline.Unmapped.Count, "place")} ({Wording.List(outline.Unmapped)})";
+            string places = $"{Wording.Count(outline.Unmapped.Length, "place")} ({Wording.List(outline.Unmapped)})";
             job.Terminal.Warn([new Warning($"The model has no coordinates for {places}, so the outline does not rule them out.", path)]);
         }
 

@@ -11,7 +11,7 @@ namespace LeakLoc.Cli.Output;
 /// <summary>Says what a calibration has changed: the single faults one by one, and the rest by their kind.</summary>
 internal sealed class ChangeText(CalibrationResult result)
 {
-    public static string[] Headings => ["Changed", ">Values", "Largest change at", ">Before", ">After", ">Give or take"];
+    public static string[] Headings => ["Changed", ">Values", "Largest change at", ">Before", ">After", ">Give or take", "Unit"];
 
     public IReadOnlyList<ProposedFault> Faults { get; } = ProposedFault.AllOf(result);
 
@@ -22,8 +22,8 @@ internal sealed class ChangeText(CalibrationResult result)
             .Select(same => same.OrderByDescending(change => Math.Abs(Size(change))).ToArray()),
     ];
 
-    public IEnumerable<string[]> Rows =>
-        Spread.Select(same => (string[])[CalibrationCsv.Word(same[0].Property), $"{same.Length:N0}", .. Cells(same[0])]);
+    public IEnumerable<string[]> Rows => Spread.Select(same =>
+        (string[])[CalibrationCsv.Word(same[0].Property), $"{same.Length:N0}", .. Cells(same[0]), result.UnitOf(same[0])]);
 
     public string Unseen => result.UnseenPipes.IsEmpty ? "The sensors see the roughness of every pipe."
         : $"The sensors cannot see the roughness of {result.UnseenPipes.Length:N0} of the "
@@ -57,7 +57,7 @@ internal sealed class ChangeText(CalibrationResult result)
 
         return Spread.Count == 0
             ? summary.Line(Faults.Count == 0 ? "Nothing was changed." : "Nothing else was changed.")
-            : summary.Line().Table(Headings, Rows).Line("  Values are in the units of their own file. changes.csv under --out lists all.")
+            : summary.Line().Table(Headings, Rows).Line("  changes.csv under --out lists all.")
                 .Line().Line(Unseen);
     }
 

@@ -42,6 +42,7 @@ internal static partial class FlagNames
         ["ErrorModel.RelativeNoise"] = "--sensor-noise",
         ["ErrorModel.SensorOffset"] = "--sensor-offset",
         ["ErrorModel.SensorResolution"] = "--sensor-resolution",
+        ["Georeference.System"] = "--crs",
         ["Network.Duration"] = "--duration",
         ["BinarizationLocator.ResidualThreshold"] = "--residual-threshold",
         ["BinarizationLocator.SignatureThreshold"] = "--signature-threshold",

@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
+using LeakLoc.Geography;
 using LeakLoc.Model;
 
 namespace LeakLoc.Reports;
@@ -9,8 +10,11 @@ namespace LeakLoc.Reports;
 /// <summary>Writes a network's elements as a GeoJSON feature collection, a feature to a line.</summary>
 internal sealed class FeatureWriter : IDisposable
 {
+    // Of a degree, which makes a centimetre.
+    private const int Decimals = 7;
+
+    private readonly Georeference? _georeference;
     private readonly TextWriter _writer;
-    private readonly Network _network;
     private readonly ArrayBufferWriter<byte> _buffer = new();
     private readonly Utf8JsonWriter _json;
     private string _separator = "\n";
@@ -24,7 +28,7 @@ internal sealed class FeatureWriter : IDisposable
         ArgumentNullException.ThrowIfNull(writer);
         ArgumentNullException.ThrowIfNull(network);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(epsg ?? 1, nameof(epsg));
-        (_writer, _network, _json) = (writer, network, new Utf8JsonWriter(_buffer));
+        (_writer, Network, _json) = (writer, network, new Utf8JsonWriter(_buffer));
         writer.Write($$"""{"type":"FeatureCollection","name":"{{name}}",""");
         if (epsg is { } code)
         {
@@ -35,6 +39,12 @@ internal sealed class FeatureWriter : IDisposable
 
         writer.Write("\"features\":[");
     }
+
+    /// <summary>A collection in WGS 84, which RFC 7946 leaves unnamed.</summary>
+    public FeatureWriter(TextWriter writer, string name, Georeference georeference)
+        : this(writer, name, georeference.Network, epsg: null) => _georeference = georeference;
+
+    public Network Network { get; }
 
     /// <summary>Starts a feature. Its properties follow, and then <see cref="EndFeature"/>.</summary>
     public void StartFeature()
@@ -55,7 +65,7 @@ internal sealed class FeatureWriter : IDisposable
     public void EndFeature(string id, bool isLink)
     {
         _json.WriteEndObject();
-        WriteGeometry(id, isLink ? _network.FindLink(id) : null);
+        WriteGeometry(id, isLink ? Network.FindLink(id) : null);
         _json.WriteEndObject();
         _json.Flush();
         _writer.Write(_separator);
@@ -75,9 +85,23 @@ internal sealed class FeatureWriter : IDisposable
         _json.WriteRawValue(value, skipInputValidation: true);
     }
 
+    private MapPoint[] PointsOf(string id, Link? link)
+    {
+        if (_georeference is not null)
+        {
+            GeoPoint[] places = link is not null ? [.. _georeference.CourseOf(link)] : _georeference.PositionOf(id) is { } at ? [at] : [];
+            return [.. places.Select(place => new MapPoint(Math.Round(place.Longitude, Decimals), Math.Round(place.Latitude, Decimals)))];
+        }
+
+        return Network.FindNode(link?.From ?? id)?.Position is { } start && Network.FindNode(link?.To ?? id)?.Position is { } end
+            ? link is null ? [start] : [start, .. link.Vertices, end]
+            : [];
+    }
+
     private void WriteGeometry(string id, Link? link)
     {
-        if (_network.FindNode(link?.From ?? id)?.Position is not { } start || _network.FindNode(link?.To ?? id)?.Position is not { } end)
+        var points = PointsOf(id, link);
+        if (points.Length == 0)
         {
             _json.WriteNull("geometry");
             return;
@@ -88,12 +112,12 @@ internal sealed class FeatureWriter : IDisposable
         _json.WritePropertyName("coordinates");
         if (link is null)
         {
-            WritePoint(start);
+            WritePoint(points[0]);
         }
         else
         {
             _json.WriteStartArray();
-            foreach (var point in (MapPoint[])[start, .. link.Vertices, end])
+            foreach (var point in points)
             {
                 WritePoint(point);
             }

@@ -1,3 +1,5 @@
+using LeakLoc.Fieldwork;
+using LeakLoc.Geography;
 using LeakLoc.Hydraulics;
 using LeakLoc.Locators;
 using LeakLoc.Model;
@@ -19,15 +21,51 @@ public static class SearchGeoJson
     /// <param name="epsg">The EPSG code of the coordinates. Without one, a GIS takes them for longitude and latitude.</param>
     public static void WriteCandidates(TextWriter writer, Network network, IEnumerable<Answer> answers, UnitSystem units, int? epsg = null)
     {
+        using var features = new FeatureWriter(writer, "candidates", network, epsg);
+        WriteCandidates(features, answers, units);
+    }
+
+    /// <summary>A feature for each row of <see cref="FindingsCsv.Write"/>. A sensor has the geometry of its node or link.</summary>
+    /// <param name="writer">Takes the text, a feature to a line.</param>
+    /// <param name="network">The network that was searched. Its coordinates are written as they are.</param>
+    /// <param name="sensors">The sensors of the readings.</param>
+    /// <param name="answers">The answers.</param>
+    /// <param name="units">The units of sizes and lengths.</param>
+    /// <param name="epsg">The EPSG code of the coordinates. Without one, a GIS takes them for longitude and latitude.</param>
+    public static void WriteFindings(
+        TextWriter writer, Network network, IEnumerable<Sensor> sensors, IEnumerable<Answer> answers, UnitSystem units, int? epsg = null)
+    {
+        using var features = new FeatureWriter(writer, "findings", network, epsg);
+        WriteFindings(features, sensors, answers, units);
+    }
+
+    /// <summary>The features of the candidates in WGS 84, which web maps and phones take.</summary>
+    public static void WriteCandidatesInWgs84(TextWriter writer, Georeference georeference, IEnumerable<Answer> answers, UnitSystem units)
+    {
+        ArgumentNullException.ThrowIfNull(georeference);
+        using var features = new FeatureWriter(writer, "candidates", georeference);
+        WriteCandidates(features, answers, units);
+    }
+
+    /// <summary>The features of the findings in WGS 84, which web maps and phones take.</summary>
+    public static void WriteFindingsInWgs84(
+        TextWriter writer, Georeference georeference, IEnumerable<Sensor> sensors, IEnumerable<Answer> answers, UnitSystem units)
+    {
+        ArgumentNullException.ThrowIfNull(georeference);
+        using var features = new FeatureWriter(writer, "findings", georeference);
+        WriteFindings(features, sensors, answers, units);
+    }
+
+    private static void WriteCandidates(FeatureWriter features, IEnumerable<Answer> answers, UnitSystem units)
+    {
         ArgumentNullException.ThrowIfNull(answers);
         ArgumentNullException.ThrowIfNull(units);
-        using var features = new FeatureWriter(writer, "candidates", network, epsg);
         foreach (var answer in answers)
         {
             var clusters = SearchCsv.ClusterNumbers(answer.Ranking);
             foreach (var candidate in SearchCsv.Listed(answer.Ranking))
             {
-                var pipe = candidate.Kind == PlaceKind.Pipe ? network.FindLink(candidate.Id) as Pipe : null;
+                var pipe = candidate.Kind == PlaceKind.Pipe ? features.Network.FindLink(candidate.Id) as Pipe : null;
                 features.StartFeature();
                 features.Text("case", answer.Case);
                 features.Text("method", answer.Method);
@@ -41,28 +79,16 @@ public static class SearchGeoJson
         features.EndCollection();
     }
 
-    /// <summary>A feature for each row of <see cref="FindingsCsv.Write"/>. A sensor has the geometry of its node or link.</summary>
-    /// <param name="writer">Takes the text, a feature to a line.</param>
-    /// <param name="network">The network that was searched. Its coordinates are written as they are.</param>
-    /// <param name="sensors">The sensors of the readings.</param>
-    /// <param name="answers">The answers.</param>
-    /// <param name="units">The units of sizes and lengths.</param>
-    /// <param name="epsg">The EPSG code of the coordinates. Without one, a GIS takes them for longitude and latitude.</param>
-    public static void WriteFindings(
-        TextWriter writer, Network network, IEnumerable<Sensor> sensors, IEnumerable<Answer> answers, UnitSystem units, int? epsg = null)
+    private static void WriteFindings(FeatureWriter features, IEnumerable<Sensor> sensors, IEnumerable<Answer> answers, UnitSystem units)
     {
         ArgumentNullException.ThrowIfNull(sensors);
         ArgumentNullException.ThrowIfNull(answers);
         ArgumentNullException.ThrowIfNull(units);
-        var byName = sensors.DistinctBy(sensor => sensor.Name).ToDictionary(sensor => sensor.Name);
-        using var features = new FeatureWriter(writer, "findings", network, epsg);
         foreach (var (name, number, finding) in FindingsCsv.Numbered(answers))
         {
             foreach (var (index, place) in finding.Places.Index())
             {
-                var (id, isLink) = place.Kind == ElementKind.Sensor && byName[place.Id] is var sensor
-                    ? (sensor.Element, sensor.Kind == SensorKind.Flow || sensor.Kind.IsControl())
-                    : (place.Id, place.Kind != ElementKind.Node);
+                var (id, isLink) = SearchRoute.ElementOf(place, sensors);
                 features.StartFeature();
                 features.Text("case", name);
                 features.Number("finding", number);
@@ -71,7 +97,7 @@ public static class SearchGeoJson
                 features.Number("rank", index + 1);
                 WriteProperties(features, place, units);
                 features.Text("alternative", finding.Alternative);
-                WriteLength(features, isLink ? network.FindLink(id) as Pipe : null, units);
+                WriteLength(features, isLink ? features.Network.FindLink(id) as Pipe : null, units);
                 features.EndFeature(id, isLink);
             }
         }

@@ -25,6 +25,7 @@ public sealed class Browser : IDisposable
     private Process? _process;
     private string? _session;
     private int _lastId;
+    private bool _runsScripts;
 
     public static string? Executable { get; } = Environment.GetEnvironmentVariable(Setting) is { Length: > 0 } given ? given : (
         from folder in (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
@@ -42,28 +43,63 @@ public sealed class Browser : IDisposable
         Events("Network.requestWillBeSent").Select(each => (string)each["request"]!["url"]!)
             .Where(url => !url.StartsWith("data:", StringComparison.Ordinal));
 
-    public async Task Open(string path)
+    /// <summary>Loads a file afresh.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="fragment">The end of its address, from the '#' on.</param>
+    /// <param name="onPhone">Whether the screen is 320 px wide and takes touches.</param>
+    /// <param name="runsScripts">Whether the page's own scripts run.</param>
+    public async Task Open(string path, string fragment = "", bool onPhone = false, bool runsScripts = true)
     {
         if (_process is null)
         {
             await Start();
         }
 
-        _events.Clear();
-        await Call("Page.navigate", new() { ["url"] = new Uri(path).AbsoluteUri });
-        while (!Events("Page.loadEventFired").Any())
+        await Loaded(() => Call("Page.navigate", new() { ["url"] = "about:blank" }));
+        _runsScripts = runsScripts;
+        await Call("Emulation.setScriptExecutionDisabled", new() { ["value"] = !runsScripts });
+        await Call("Emulation.setTouchEmulationEnabled", new() { ["enabled"] = onPhone, ["maxTouchPoints"] = 5 });
+        await Call("Emulation.setDeviceMetricsOverride", new()
         {
-            _events.Add(await Receive());
+            ["width"] = onPhone ? 320 : 1280,
+            ["height"] = onPhone ? 640 : 900,
+            ["deviceScaleFactor"] = 1,
+            ["mobile"] = onPhone,
+        });
+        await Loaded(() => Call("Page.navigate", new() { ["url"] = new Uri(path).AbsoluteUri + fragment }));
+    }
+
+    /// <summary>Clicks a link, and waits for its page.</summary>
+    public Task Follow(string selector) => Loaded(() => Click(selector));
+
+    public async Task Back()
+    {
+        var history = await Call("Page.getNavigationHistory", []);
+        int entry = (int)history["entries"]![(int)history["currentIndex"]! - 1]!["id"]!;
+        await Loaded(() => Call("Page.navigateToHistoryEntry", new() { ["entryId"] = entry }), "Page.navigatedWithinDocument");
+    }
+
+    /// <summary>Waits until an expression is true, and says whether it came to be.</summary>
+    public async Task<bool> Until(string condition)
+    {
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed < Patience / 4;)
+        {
+            if (await Evaluate<bool>(condition))
+            {
+                return true;
+            }
         }
+
+        return false;
     }
 
     /// <summary>The value of an expression, once whatever was pending has been drawn.</summary>
     public async Task<T> Evaluate<T>(string expression)
     {
-        const string Frame = "await new Promise(requestAnimationFrame);";
+        string frame = _runsScripts ? "await new Promise(requestAnimationFrame);" : "";
         var reply = await Call("Runtime.evaluate", new()
         {
-            ["expression"] = $"(async () => {{ {Frame} {Frame} {Frame} return {expression}; }})()",
+            ["expression"] = $"(async () => {{ {frame} {frame} {frame} return {expression}; }})()",
             ["awaitPromise"] = true,
             ["returnByValue"] = true,
         });
@@ -77,16 +113,37 @@ public sealed class Browser : IDisposable
     /// <summary>Moves the mouse to the middle of an element, and clicks.</summary>
     public async Task Click(string selector)
     {
-        const string BoxInView = "node => (node.scrollIntoView({ block: 'center' }), JSON.stringify(node.getBoundingClientRect()))";
-        string middle = await Evaluate<string>($"({BoxInView})(document.querySelector('{selector}'))");
-        var box = JsonNode.Parse(middle)!;
-        double x = (double)box["x"]! + ((double)box["width"]! / 2), y = (double)box["y"]! + ((double)box["height"]! / 2);
+        var (x, y) = await MiddleOf(selector);
         foreach (string type in (string[])["mouseMoved", "mousePressed", "mouseReleased"])
         {
             string button = type == "mouseMoved" ? "none" : "left";
             await Call("Input.dispatchMouseEvent",
                 new() { ["type"] = type, ["x"] = x, ["y"] = y, ["button"] = button, ["clickCount"] = 1 });
         }
+    }
+
+    /// <summary>Turns the wheel towards the page's end, over the middle of an element.</summary>
+    public async Task Wheel(string selector, bool withCtrl)
+    {
+        var (x, y) = await MiddleOf(selector);
+        await Call("Input.dispatchMouseEvent",
+            new() { ["type"] = "mouseWheel", ["x"] = x, ["y"] = y, ["deltaX"] = 0, ["deltaY"] = 120, ["modifiers"] = withCtrl ? 2 : 0 });
+    }
+
+    /// <summary>Draws some fingers 100 px up from the middle of an element, and lets them rest before they lift.</summary>
+    public async Task Swipe(string selector, int fingers)
+    {
+        var (x, y) = await MiddleOf(selector);
+        for (int step = 0; step <= 8; step++)
+        {
+            var points = Enumerable.Range(0, fingers)
+                .Select(id => new JsonObject { ["id"] = id, ["x"] = x + (40 * id), ["y"] = y - (20 * Math.Min(step, 5)) });
+            await Call("Input.dispatchTouchEvent",
+                new() { ["type"] = step == 0 ? "touchStart" : "touchMove", ["touchPoints"] = new JsonArray([.. points]) });
+            await Evaluate<bool>("true");
+        }
+
+        await Call("Input.dispatchTouchEvent", new() { ["type"] = "touchEnd", ["touchPoints"] = new JsonArray() });
     }
 
     public void Dispose()
@@ -107,6 +164,25 @@ public sealed class Browser : IDisposable
 
     private IEnumerable<JsonNode> Events(params string[] methods) =>
         _events.Where(each => methods.Contains((string?)each["method"])).Select(each => each["params"]!);
+
+    private async Task Loaded(Func<Task> navigate, params string[] otherEnds)
+    {
+        _events.Clear();
+        await navigate();
+        while (!Events(["Page.loadEventFired", .. otherEnds]).Any())
+        {
+            _events.Add(await Receive());
+        }
+    }
+
+    // It is first brought to the middle of the screen.
+    private async Task<(double X, double Y)> MiddleOf(string selector)
+    {
+        string node = $"document.querySelector('{selector}')";
+        await Evaluate<bool>($"({node}.scrollIntoView({{ block: 'center' }}), true)");
+        var box = JsonNode.Parse(await Evaluate<string>($"JSON.stringify({node}.getBoundingClientRect())"))!;
+        return ((double)box["x"]! + ((double)box["width"]! / 2), (double)box["y"]! + ((double)box["height"]! / 2));
+    }
 
     private async Task Start()
     {

@@ -67,13 +67,13 @@ public sealed partial class BrowserTests
         await browser.Open(CrewSheet);
 
         (await Texts(".answer:not([hidden]) tbody tr")).Should().Equal(
-            $"1{OddPipe}IronLaid 1962{OddStreet}400 m150 mm{OddJunction}1000.0, 400.0A1000.0, 0.0☐",
-            "2P2High Street500 m200 mmA1000.0, 0.0B1500.0, 0.0☐");
+            $"1{OddPipe}IronLaid 1962{OddStreet}400 m150 mm{OddJunction}1000.0, 400.0A1000.0, 0.0",
+            "2P2High Street500 m200 mmA1000.0, 0.0B1500.0, 0.0");
         (await browser.TextOf(".tiles")).Should().Contain("900 m");
         (await PixelsOf(StreetColour)).Should().BePositive();
 
         await browser.Click("[aria-label=Next]");
-        (await browser.TextOf(".answer:not([hidden]) .lead p")).Should().Contain("(two)");
+        (await browser.TextOf(".answer:not([hidden]) .label")).Should().Be("two");
         await ShouldBeSound("crew-sheet.html");
     }
 

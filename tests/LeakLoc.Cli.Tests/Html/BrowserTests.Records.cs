@@ -15,6 +15,7 @@ public sealed partial class BrowserTests
         await browser.Click(Rows);
 
         (await MarkedIds()).Should().Equal(OddPipe);
+        (await browser.TextOf(Rows)).Should().EndWith("C factor");
         (await browser.TextOf("h1")).Should().StartWith("On days left out of the fit");
         (await browser.TextOf(".misfits")).Should().Contain("If left out").And.Contain(OddSensor);
         (await browser.TextOf(".close-up")).Should().Contain($"{OddSensor}: measured minus model");

@@ -72,6 +72,7 @@ public sealed partial class BrowserTests(Browser browser) : ReportTests, IClassF
         await browser.Click(Rows);
 
         (await MarkedIds()).Should().Equal(Written("sensors.csv")["element"][0]);
+        (await browser.TextOf(".split th:last-child")).Should().Be("Gain [m]");
         (await browser.Evaluate<int>("document.querySelectorAll('.chart circle').length"))
             .Should().Be(3, "there is a point for none, one and two loggers");
         await ShouldBeSound();
@@ -90,6 +91,9 @@ public sealed partial class BrowserTests(Browser browser) : ReportTests, IClassF
         (await MarkedIds()).Should().ContainSingle().Which.Should().BeOneOf("P1", "P2", OddPipe);
         (await browser.TextOf(".chart + .legend")).Should().Be("anglecorrelation");
         await ShouldBeSound();
+
+        await browser.Open(Report, "#method=correlation");
+        (await Chosen()).Should().Be("correlation");
 
         ToolRun.Done([.. bench, "--method", "threshold", "--window", "1,2", "--out", Folder.PathOf("detection")]);
         await browser.Open(Folder.PathOf("detection/report.html"));

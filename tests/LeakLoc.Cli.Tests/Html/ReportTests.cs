@@ -18,12 +18,16 @@ public abstract class ReportTests : CommandTests
     /// <summary>The same without B's coordinates.</summary>
     protected static string PartlyMapped => OddTree.Replace("B 1500 0\n", "", StringComparison.Ordinal);
 
+    /// <summary>The same in Oxford, on the British National Grid.</summary>
+    protected static string OnGrid => OddTree.Split("[COORDINATES]")[0]
+        + $"[OPTIONS]\nUnits LPS\n[COORDINATES]\nR 451300 206200\nA 452300 206200\nB 452800 206200\n{OddJunction} 452300 206600\n";
+
     protected string Report => Path.Combine(Out, "report.html");
 
     protected string Sensors => Csv("sensors.csv", $"name,element,noise|top,A,0.001|far,B,0.001|{OddSensor},{OddJunction},0.001");
 
     /// <summary>Locates two cases. The pressure falls most beyond the branch in the first, and beyond P2 in the second.</summary>
-    protected void Locate(string model, params string[] options) => ToolRun.Done(
+    private protected ToolRun Locate(string model, params string[] options) => ToolRun.Done(
     [
         "locate", Model(model), "--sensors", Sensors, "--out", Out, "--sensor-offset", "0", "--demand-noise", "0", "--demand-bias", "0",
         "--demand-drift", "0", "--roughness-bias", "0", .. options, "--residuals",

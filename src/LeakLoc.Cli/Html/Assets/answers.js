@@ -1,21 +1,25 @@
 // The answers of a search, one at a time: its lead, the map, the ranked table and the residuals.
 
-/** Fills the lead and the parent with the first answer, and returns show(index) for the others. */
-function answerView(lead, parent, caseLabel) {
+/** show(index) fills the lead and the node with an answer, or empties them for -1. The picker leads to the others. */
+function answerView(lead, picker, caseLabel) {
   const { answers, overview, overviewHeadings } = data,
-    leads = document.querySelectorAll('template');
+    leads = unscripted.querySelectorAll('.lead');
   const map = networkMap(),
     mapHeading = html('h2'),
     chooser = html('div', { class: 'tabs' }),
     panel = html('section'),
     residuals = html('section');
-  const picker = answerPicker(answers, caseLabel, show);
+  let shown;
   const all =
     answers.length > 1 &&
     table(
       overviewHeadings.map(heading => (heading === 'Case' ? caseLabel : heading)),
       overview.map(row => row.cells),
-      row => (show(overview[row].answer), picker.node.scrollIntoView({ behavior: 'smooth' })),
+      row => {
+        const answer = answers[overview[row].answer];
+        picker.choose(answer.case, answer.method);
+        picker.node.scrollIntoView({ behavior: 'smooth' });
+      },
     );
 
   function showAllClear(answer) {
@@ -36,13 +40,15 @@ function answerView(lead, parent, caseLabel) {
   }
 
   /** Every finding's area is on the map, and the chosen one is shaded and listed. Without a choice the map opens on them all. */
-  function showFindings(answer, chosen) {
+  function showFindings(answer) {
     const rankings = [...answer.findings, answer.leak].filter(Boolean),
+      asked = address.get('finding') - 1,
+      chosen = asked in rankings ? asked : undefined,
       index = chosen ?? 0;
     const areas = rankings.map(each => [...unpack(each.places).slice(0, each.areaCount)]);
     const isFinding = index < answer.findings.length;
     const scene = rankingView(panel, map, rankings[index], isFinding ? `Finding ${index + 1}` : 'If there is a leak', answer.method);
-    const choose = i => (showFindings(answer, i), map.node.scrollIntoView({ block: 'nearest', behavior: 'smooth' }));
+    const choose = i => (address.set({ finding: i + 1 }), map.node.scrollIntoView({ block: 'nearest', behavior: 'smooth' }));
     const tabs = rankings.map((_, i) => button(i < answer.findings.length ? `Finding ${i + 1}` : 'If there is a leak', () => choose(i)));
     tabs[index].setAttribute('aria-pressed', 'true');
     refill(chooser, tabs.length > 1 && tabs);
@@ -61,9 +67,12 @@ function answerView(lead, parent, caseLabel) {
   }
 
   function show(index) {
-    const answer = answers[index];
-    picker.set(index);
-    refill(lead, leads[index].content.cloneNode(true));
+    const answer = (shown = answers[index]);
+    node.hidden = !answer;
+    refill(lead, answer && [...leads[index].cloneNode(true).childNodes]);
+    if (!answer) {
+      return;
+    }
     refill(chooser);
     mapHeading.textContent = 'Where to look';
     if (answer.findings.length > 0) {
@@ -77,12 +86,16 @@ function answerView(lead, parent, caseLabel) {
     all && all.choose(overview.findIndex(row => row.answer === index));
   }
 
-  lead.before(picker.node);
-  build(parent, {}, [
+  const node = html(
+    'div',
+    {},
     html('div', { class: 'split' }, html('section', {}, html('div', { class: 'heading' }, mapHeading, chooser), map.node), panel),
     all && (caseLabel === 'Case' || picker.hasMethods) && section('All answers', all.node),
     residuals,
-  ]);
-  show(0);
-  return show;
+  );
+  address.follow(
+    () => address.get('finding'),
+    () => shown?.findings.length > 0 && showFindings(shown),
+  );
+  return { node, show };
 }

@@ -26,7 +26,7 @@ function changeView() {
   const faultKeys = () => (faults.length > 0 ? [badgeKey('Proposed fault'), areaKey('It or a look-alike')] : []);
   const faultDetails = place => faultsAt(place).map(fault => (fault.places[0] === place ? fault.title : `Looks like: ${fault.title}`));
 
-  function showChanges({ property, ids, ...packed }) {
+  function showChanges({ property, ids, units, ...packed }) {
     const [places, sizes, before, after, doubts] = [packed.places, packed.sizes, packed.before, packed.after, packed.doubts].map(unpack);
     const [heading, noun] = changeNames[property],
       largest = Math.abs(sizes[0]),
@@ -36,18 +36,18 @@ function changeView() {
     // A value has enough digits for its change to show.
     const value = (values, i) => number(values[i], Math.floor(clamp(3 + Math.log10(Math.abs(values[i] / (after[i] - before[i]))), 3, 6)));
     const rows = table(
-      [noun, '>Before', '>After', '>Give or take'],
-      ids.slice(0, listedChanges).map((id, i) => [id, value(before, i), value(after, i), number(doubts[i], 2)]),
+      [noun, '>Before', '>After', '>Give or take', 'Unit'],
+      ids.slice(0, listedChanges).map((id, i) => [id, value(before, i), value(after, i), number(doubts[i], 2), units[i]]),
       index => Number.isFinite(places[index]) && map.mark([places[index]]),
     );
     rows.node.classList.add('changes');
     const remarks = [
-      property === 'pattern' ? 'Each is a factor on the zone’s demands.' : 'Values are in the units of their own file.',
+      property === 'pattern' && 'Each is a factor on the zone’s demands.',
       'The largest come first, and changes.csv has all.',
     ];
-    refill(panel, html('h2', {}, `${heading}: ${count(ids.length, 'change')}`), note(remarks.join(' ')), rows.node);
-    const rampEnd = property === 'roughness' ? percent(largest) : number(largest, 2),
-      told = i => i >= 0 && `${heading}: ${value(before, i)} to ${value(after, i)}`;
+    refill(panel, html('h2', {}, `${heading}: ${count(ids.length, 'change')}`), note(remarks.filter(Boolean).join(' ')), rows.node);
+    const rampEnd = property === 'roughness' ? percent(largest) : `${number(largest, 2)} ${units[0]}`,
+      told = i => i >= 0 && `${heading}: ${value(before, i)} to ${value(after, i)} ${units[i]}`;
     map.show({
       ...base,
       levels: new Map([...indexOf].map(([place, i]) => [place, Math.abs(sizes[i]) / largest])),
@@ -58,14 +58,14 @@ function changeView() {
   }
 
   function choose(index) {
-    const buttons = data.changes.map((each, i) => button(changeNames[each.property][0], () => choose(i)));
+    const buttons = data.changes.map(each => button(changeNames[each.property][0], () => address.set({ changes: each.property })));
     buttons[index].setAttribute('aria-pressed', 'true');
     refill(tabs, buttons.length > 1 && buttons);
     showChanges(data.changes[index]);
   }
 
   if (data.changes.length > 0) {
-    choose(0);
+    address.follow(() => Math.max(0, data.changes.map(each => each.property).indexOf(address.get('changes'))), choose);
   } else {
     refill(panel, html('h2', {}, 'Changes'), note(faults.length > 0 ? 'Only the faults were changed.' : 'Nothing was changed.'));
     map.show({ ...base, keys: faultKeys(), details: faultDetails });

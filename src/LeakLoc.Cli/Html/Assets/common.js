@@ -2,6 +2,8 @@
 // Text from the data only ever becomes a text node, never markup.
 const data = JSON.parse(document.getElementById('data').textContent);
 const drawn = document.getElementById('drawn');
+const unscripted = document.querySelector('.unscripted');
+unscripted?.remove();
 
 function build(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -26,15 +28,6 @@ const section = (heading, ...children) => html('section', {}, html('h2', {}, hea
 const note = text => html('p', { class: 'note' }, text);
 const button = (text, onclick, label) => html('button', { type: 'button', onclick, 'aria-label': label }, text);
 const legend = (...entries) => html('div', { class: 'legend' }, entries);
-
-function choice(label, options, onChoose) {
-  const select = html(
-    'select',
-    { onchange: () => onChoose(select.selectedIndex) },
-    options.map(option => html('option', {}, option)),
-  );
-  return { select, label: html('label', {}, label, select) };
-}
 
 function unpack(base64) {
   const text = atob(base64);
@@ -97,7 +90,8 @@ function time(seconds) {
     : new Date(1000 * (data.start + seconds)).toISOString().slice(0, 16).replace('T', ' ') + rest;
 }
 
-// The ramp darkens steadily, so its order survives every kind of colour blindness and a grey printer. The lines' colours are Okabe and Ito's.
+// The ramp darkens steadily, so its order survives every kind of colour blindness and a grey printer.
+// The lines' colours are Okabe and Ito's.
 const ramp = [
   [244, 178, 128],
   [233, 110, 76],
@@ -123,6 +117,22 @@ const rampKey = (title, low, high) =>
     html('i', { class: 'ramp', style: `background:linear-gradient(90deg,${ramp.map(rgb => `rgb(${rgb})`)})` }),
     high,
   );
+
+/** Says at the foot of a table's box what lies out of sight. */
+function showOverflow(box) {
+  const more = box.appendChild(html('div', { class: 'more', 'aria-hidden': 'true' }, html('span')));
+  function update() {
+    more.classList.toggle('beneath', box.scrollWidth > box.clientWidth + 2);
+    const foot = box.scrollTop + box.clientHeight,
+      rows = box.scrollHeight > foot + 2 ? [...box.querySelector('tbody').rows] : [];
+    const below = rows.filter(row => row.offsetTop + row.offsetHeight > foot + 2).length;
+    const isCut = box.scrollWidth > box.scrollLeft + box.clientWidth + 2;
+    more.firstChild.textContent = [below > 0 && `↓ ${count(below, 'more row')}`, isCut && 'more columns →'].filter(Boolean).join(', ');
+  }
+  box.addEventListener('scroll', update, { passive: true });
+  new ResizeObserver(() => requestAnimationFrame(update)).observe(box);
+}
+document.querySelectorAll('.rows').forEach(showOverflow);
 
 /**
  * A table. A heading that starts with '>' is that of a column of numbers. With onPick, rows answer to a click or the keyboard.
@@ -153,13 +163,15 @@ function table(headings, rows, onPick) {
     ),
   );
   const node = html('div', { class: onPick ? 'rows long' : 'rows' }, html('table', {}, head, html('tbody', {}, lines)));
+  showOverflow(node);
 
   function choose(index) {
     node.querySelector('.chosen')?.classList.remove('chosen');
     const line = lines[index];
     if (line) {
       line.classList.add('chosen');
-      node.scrollTop = clamp(node.scrollTop, line.offsetTop + line.offsetHeight - node.clientHeight, line.offsetTop - head.offsetHeight);
+      const clearOfFoot = line.offsetTop + line.offsetHeight + 30 - node.clientHeight;
+      node.scrollTop = clamp(node.scrollTop, clearOfFoot, line.offsetTop - head.offsetHeight);
     }
   }
 

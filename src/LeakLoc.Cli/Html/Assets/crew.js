@@ -23,7 +23,8 @@ function stopMap({ places, chances }, shown, extra) {
 
 function drawSheet(node, packed) {
   const sheet = { places: [...unpack(packed.places)], chances: [...unpack(packed.chances)] },
-    { places, chances } = sheet;
+    { places, chances } = sheet,
+    ways = unpack(packed.ways);
   let next = 0;
   const legs = [...unpack(packed.legs)].map(count => range(count).map(() => next++));
   const sections = node.querySelectorAll('.leg');
@@ -34,25 +35,55 @@ function drawSheet(node, packed) {
   legs.slice(0, mostLegMaps).forEach((stops, leg) => {
     const map = stopMap(sheet, stops, {
       badges: stops.map(i => ({ place: places[i], text: `${i + 1}`, isStop: true })),
-      keys: [badgeKey('Stop'), areaKey(chances.some(each => each !== chances[0]) ? 'To search; darker is likelier' : 'To search')],
+      arrows: stops.filter(i => ways[i]).map(i => ({ place: places[i], way: ways[i] })),
+      keys: [
+        badgeKey('Stop'),
+        ways[0] && arrowKey('Way to walk'),
+        areaKey(chances.some(each => each !== chances[0]) ? 'To search; darker is likelier' : 'To search'),
+      ],
     });
     sections[leg].querySelector('.rows').before(map.node);
-    sections[leg].querySelectorAll('tbody tr').forEach((row, i) => (row.onclick = () => map.mark([places[stops[i]]])));
+    sections[leg].querySelectorAll('tbody tr').forEach((row, i) => {
+      row.onclick = event => event.target.closest('a, label') || map.mark([places[stops[i]]]);
+    });
   });
+  node.querySelectorAll('tbody tr').forEach((row, i) => {
+    row.querySelector('.way')?.remove();
+    ways[i] && row.querySelector('[data-column=To]').prepend(wayOf(places[i], ways[i]));
+  });
+  keepTicks(node);
+}
+
+/** An arrow that points as the walk along a link does on the map. */
+function wayOf(place, way) {
+  const [[ax, ay], [bx, by]] = [0, 1].map(share => geometry.along(place, share));
+  const turn = Math.atan2(way * (ay - by), way * (bx - ax));
+  return svg('svg', { class: 'way', viewBox: '-8 -8 16 16', style: `rotate:${turn}rad` }, svg('path', { d: 'M-6 0H6M1-5L6 0L1 5' }));
+}
+
+/** A phone may drop the page while a map is open, so the ticks are stored. They belong to the very words of the sheet. */
+function keepTicks(sheet) {
+  const boxes = [...sheet.querySelectorAll('input')],
+    key = `LeakLoc ${document.title} ${sheet.querySelector('.lead').textContent}`;
+  try {
+    const store = localStorage;
+    boxes.forEach((box, i) => (box.checked = store.getItem(key)?.[i] === '1'));
+    sheet.onchange = () => store.setItem(key, boxes.map(box => Number(box.checked)).join(''));
+  } catch {
+    // Where storage is forbidden, the ticks last as long as the page.
+  }
 }
 
 function show(index) {
-  picker.set(index);
   pages.forEach(page => page.querySelectorAll('.figure').forEach(figure => figure.remove()));
   pages.forEach((page, i) => (page.hidden = i !== index));
-  pages[index].querySelectorAll('.sheet').forEach((node, i) => drawSheet(node, data.answers[index].sheets[i]));
+  pages[index]?.querySelectorAll('.sheet').forEach((node, i) => drawSheet(node, data.answers[index].sheets[i]));
 }
 
-const picker = answerPicker(data.answers, 'Case', show);
 if (pages.length > 0) {
-  picker.node.hidden = false;
-  picker.node.classList.add('controls');
-  picker.node.append(button('Print', () => print()));
-  pages[0].before(picker.node);
-  show(0);
+  const picker = answerPicker(data.answers, data.caseLabel, show);
+
+  // Without a script, an address scrolls to its sheet. Here that would only hide the chooser.
+  pages.forEach(page => (page.removeAttribute('id'), (page.hidden = true)));
+  pages[0].before(html('div', { class: 'controls' }, picker.node, button('Print', () => print())));
 }

@@ -5,6 +5,7 @@ const inks = {
   mark: '#00b4d8',
   sensor: '#0072b2',
   added: '#00875f',
+  walk: '#006b4b',
   source: '#34495a',
   text: '#17232e',
   street: '#e9e6df',
@@ -101,7 +102,7 @@ function painter(canvas, geometry, view, width, height, covered = []) {
 
 /** The whole map: pipes, the scene that a page has set on them, what is marked, the symbols, labels and a scale bar. */
 function drawMap(canvas, geometry, view, width, height, scene, marked = [], covered = []) {
-  const { area = [], levels, shades, labels = [], pin, badges = [], signs } = scene;
+  const { area = [], levels, shades, labels = [], pin, badges = [], arrows = [], signs } = scene;
   const paint = painter(canvas, geometry, view, width, height, [...covered, [0, height - 34, 140, height]]),
     { pen, toScreen, stroke } = paint;
   const span = geometry.usualSpan * view.scale,
@@ -127,6 +128,7 @@ function drawMap(canvas, geometry, view, width, height, scene, marked = [], cove
     stroke(bare, '#fff', 0.9);
   }
 
+  arrows.forEach(arrow => drawArrow(paint, geometry, arrow, view.scale));
   for (const { kind, point, text, glyph, radius, lift = 0 } of signs) {
     const [x, y] = toScreen(point);
     if (kind !== 'u' || span > 6) {

@@ -1,9 +1,6 @@
 // Where everything is. A place is a link or a node by its number in the data: links first, then nodes.
 const kindNames = { p: 'Pipe', u: 'Pump', v: 'Valve', l: 'Link', j: 'Junction', r: 'Reservoir', t: 'Tank', n: 'Node' };
 
-// ETRS89, NAD83, WGS 84, GDA94, CGCS2000, SIRGAS 2000 and GDA2020, whose coordinates are degrees.
-const geographicCodes = [4258, 4269, 4326, 4283, 4490, 4674, 7844];
-
 /** The box [left, bottom, right, top] around some points. */
 function boxAround(points) {
   const [left, right] = extent(points.map(point => point[0])),
@@ -38,7 +35,7 @@ function usualOf(spans) {
   return Math.max(quantile(spans, 0.6), 0.5 * sorted.find(span => (rest -= span) <= 0)) || 1;
 }
 
-function networkGeometry({ ids, kinds, points, epsg, streets = [], ...packed }) {
+function networkGeometry({ ids, kinds, points, isInDegrees, streets, ...packed }) {
   const [from, to, lengths, diameters] = [packed.from, packed.to, packed.lengths, packed.diameters].map(unpack);
   const linkCount = from.length,
     links = range(linkCount),
@@ -48,7 +45,7 @@ function networkGeometry({ ids, kinds, points, epsg, streets = [], ...packed }) 
 
   let given = withoutStrays(points.slice(linkCount).map(point => (point.length > 0 ? point : null)));
   const isSchematic = given.filter(Boolean).length < 0.3 * given.length;
-  const squeeze = geographicCodes.includes(epsg) && !isSchematic ? Math.cos((given.find(Boolean)[1] * Math.PI) / 180) : 1;
+  const squeeze = isInDegrees && !isSchematic ? Math.cos((given.find(Boolean)[1] * Math.PI) / 180) : 1;
   given = given.map(point => (point && !isSchematic ? [point[0] * squeeze, point[1]] : null));
   const isSurveyed = link => ends(link).every(node => given[node]);
   const spans = positions =>

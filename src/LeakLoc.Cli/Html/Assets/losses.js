@@ -55,15 +55,20 @@ function lossSection(records) {
 }
 
 /** The leaks come with the largest first. The map and the table both go by their alarms' numbers. */
-function runningSection(running) {
+function runningSection(running, picker) {
   const leaks = running.map(leak => ({ ...leak, places: [...unpack(leak.places)] })),
     map = networkMap();
   const lines = (first, ...rest) => [first, ...rest.filter(Boolean).map(text => html('small', {}, text))];
   const rows = table(
     ['Leak', `>Now [${data.flowUnit}]`, 'Likeliest place', '>Lost'],
     leaks.map(leak => [lines(leak.name, leak.since.replace(/ .*/, '')), number(leak.flow), lines(leak.place, leak.area), leak.volume]),
-    index => map.mark(leaks[index].places),
+    index => (picker.choose(leaks[index].name), map.mark(leaks[index].places)),
   );
+  address.follow(picker.chosen, name => {
+    const index = leaks.findIndex(leak => leak.name === name);
+    rows.choose(index);
+    map.mark(address.get('show') && index >= 0 ? leaks[index].places : [], false);
+  });
   const most = leaks[0].flow || 1;
   map.show({
     levels: new Map([...leaks].reverse().flatMap(leak => leak.places.map(place => [place, leak.flow / most]))),
@@ -72,7 +77,7 @@ function runningSection(running) {
     focus: { places: [] },
     keys: [rampKey('Flow', '0', `${number(most)} ${data.flowUnit}`), areaKey('Search area'), badgeKey('Alarm, at its likeliest place')],
     details: place => leaks.filter(leak => leak.places.includes(place)).map(leak => `${leak.name}: ${number(leak.flow)} ${data.flowUnit}`),
-    onPick: place => rows.choose(leaks.findIndex(leak => leak.places.includes(place))),
+    onPick: place => (leak => leak && picker.choose(leak.name))(leaks.find(leak => leak.places.includes(place))),
   });
   return html('div', { class: 'split running' }, section('Leaks still running', map.node), section('The largest first', rows.node));
 }

@@ -1,6 +1,9 @@
 // The map that a person handles: pan and zoom by mouse, fingers or keyboard, details on hover, and a legend.
 
-/** Calls move(dx, dy, factor, x, y) for drags, pinches, the wheel and keys, and tap(event) for a press that did not move. */
+/**
+ * Calls move(dx, dy, factor, x, y) for drags, pinches, Ctrl with the wheel, and keys, and tap(event) for a press that did not move.
+ * The wheel alone and a single finger are left to scroll the page.
+ */
 function followGestures(canvas, local, move, tap) {
   const pointers = new Map();
   let travelled = 0;
@@ -31,7 +34,9 @@ function followGestures(canvas, local, move, tap) {
           pointers.set(event.pointerId, local(event));
           const [x, y, spread] = grip();
           travelled += Math.hypot(x - before[0], y - before[1]);
-          move(x - before[0], y - before[1], spread / before[2], x, y);
+          if (event.pointerType !== 'touch' || pointers.size > 1) {
+            move(x - before[0], y - before[1], spread / before[2], x, y);
+          }
         }
       },
       onpointerup: event => pointers.delete(event.pointerId) && travelled < 6 && tap(event),
@@ -41,11 +46,18 @@ function followGestures(canvas, local, move, tap) {
     },
     [],
   );
+  for (const name of ['touchstart', 'touchmove']) {
+    canvas.addEventListener(name, event => event.targetTouches[1] && event.cancelable && event.preventDefault(), { passive: false });
+  }
+
+  // A pinch on a touchpad comes as the wheel with Ctrl.
   canvas.addEventListener(
     'wheel',
     event => {
-      event.preventDefault();
-      move(0, 0, Math.exp(-clamp(event.deltaY * (event.deltaMode ? 30 : 1), -200, 200) / 350), ...local(event));
+      if (event.ctrlKey || event.metaKey) {
+        event.preventDefault();
+        move(0, 0, Math.exp(-clamp(event.deltaY * (event.deltaMode ? 30 : 1), -200, 200) / 350), ...local(event));
+      }
     },
     { passive: false },
   );
@@ -64,6 +76,7 @@ function signsOf(geometry, sensors) {
  * show(scene) sets what is on the map:
  *   levels: place to its level on the ramp; area: places to tint; labels: places to name, the foremost first; pin: { place, share };
  *   badges: [{ place, share, text, isStop }], numbers to put on places; suggested: [{ place, text }], junctions where a logger should go;
+ *   arrows: [{ place, way }], links that are walked from their start (1) or their end (-1);
  *   focus: { name, places, surroundings } to open on; keys: for the legend; details(place): lines for the tooltip; onPick(place).
  * mark(places) outlines some, and brings them into view.
  */
@@ -72,6 +85,7 @@ function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.
   const canvas = html('canvas', { tabindex: 0, role: 'img', 'aria-label': 'Map of the network. The arrow keys, plus and minus move it.' });
   const overview = overviewOf(geometry),
     keys = legend();
+  const hint = html('span', { class: 'hint' }, matchMedia('(pointer: coarse)').matches ? 'Two fingers move the map' : 'Ctrl + wheel zooms');
   const focusButton = button('', () => fit(scene.focus.places, scene.focus.surroundings ?? 5));
   const tools = html(
     'div',
@@ -178,14 +192,15 @@ function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.
   function mark(places, reveal = true) {
     marked = places;
     frame.dataset.marked = JSON.stringify(places.map(place => geometry.ids[place]));
+    if (!reveal || !view) {
+      return view && draw();
+    }
     const [left, bottom, right, top] = boxAround(places.flatMap(place => geometry.courses[place]));
     const isInView =
       Math.max(view.x - left, right - view.x) * view.scale < width / 2 - 10 &&
       Math.max(view.y - bottom, top - view.y) * view.scale < height / 2 - 10;
-    reveal && !(isInView && geometry.usualSpan * view.scale > (places.length > 1 ? 8 : 16)) ? fit(places, 9) : draw();
-    if (reveal) {
-      frame.scrollIntoView({ block: 'nearest', behavior: 'smooth' });
-    }
+    isInView && geometry.usualSpan * view.scale > (places.length > 1 ? 8 : 16) ? draw() : fit(places, 9);
+    frame.scrollIntoView({ block: 'nearest', behavior: 'smooth' });
   }
 
   function show(next) {
@@ -199,7 +214,7 @@ function networkMap(sensors = data.map.sensors, geometry = networkGeometry(data.
     delete frame.dataset.marked;
     focusButton.hidden = !next.focus?.name;
     focusButton.textContent = next.focus?.name ?? '';
-    refill(keys, next.keys ?? [], [...new Set(signs.map(sign => sign.kind))].map(symbolKey));
+    refill(keys, next.keys ?? [], [...new Set(signs.map(sign => sign.kind))].map(symbolKey), hint);
     next.focus || !view ? fit(next.focus?.places, next.focus?.surroundings ?? 7) : draw();
   }
 

@@ -13,7 +13,7 @@ const blind = areas.flatMap(area => area.places),
 const furthest = Number(quantile(distances.filter(Number.isFinite), 0.95)?.toPrecision(2)) || 1;
 
 const loggerRows = table(
-  ['>Logger', 'Junction', `>Expected distance [${data.lengthUnit}]`, '>Gain'],
+  ['>Logger', 'Junction', `>Expected distance [${data.lengthUnit}]`, `>Gain [${data.lengthUnit}]`],
   added.map((logger, i) => [`${i + 1}`, ids[logger.place], number(logger.distance), number(Math.round(10 * logger.gain) / 10)]),
   index => (areaRows.choose(), map.mark([added[index].place])),
 );

@@ -68,6 +68,9 @@ const symbols = {
   ],
 };
 
+// In pixels. A number may sit on a link that is longer than this.
+const leastCovered = 48;
+
 function drawSymbol(pen, kind, [x, y], text, radius) {
   const [, colour, shape] = symbols[kind];
   pen.beginPath();
@@ -87,6 +90,30 @@ function drawPin(pen, [x, y]) {
   pen.stroke();
 }
 
+function drawArrowhead(pen, [x, y], angle) {
+  pen.beginPath();
+  for (const [reach, turn] of [[8, 0], [8, 2.4], [2, Math.PI], [8, -2.4]]) {
+    pen.lineTo(x + reach * Math.cos(angle + turn), y + reach * Math.sin(angle + turn));
+  }
+  pen.closePath();
+  Object.assign(pen, { fillStyle: inks.walk, strokeStyle: '#fff', lineWidth: 2.5 }).stroke();
+  pen.fill();
+}
+
+/** The way to walk a link, beyond the number that may sit on its middle. */
+function drawArrow({ pen, toScreen }, geometry, { place, way }, scale) {
+  if (pixelsAcross(geometry, place, scale) > 14) {
+    const share = 0.5 + way * (pixelsAcross(geometry, place, scale) > leastCovered ? 0.33 : 0);
+    const [from, to] = [share - 0.01 * way, share].map(each => toScreen(geometry.along(place, each)));
+    drawArrowhead(pen, to, Math.atan2(to[1] - from[1], to[0] - from[0]));
+  }
+}
+
+function pixelsAcross(geometry, place, scale) {
+  const [left, bottom, right, top] = geometry.boxes[place];
+  return scale * Math.hypot(right - left, top - bottom);
+}
+
 function mapKey(name, draw) {
   const canvas = html('canvas');
   draw(penOf(canvas, 24, 18));
@@ -96,6 +123,7 @@ function mapKey(name, draw) {
 const symbolKey = kind => mapKey(symbols[kind][0], pen => drawSymbol(pen, kind, [12, 9]));
 const badgeKey = name => mapKey(name, pen => drawSymbol(pen, 'badge', [12, 9], '1'));
 const pinKey = name => mapKey(name, pen => drawPin(pen, [12, 9]));
+const arrowKey = name => mapKey(name, pen => drawArrowhead(pen, [12, 9], 0));
 const areaKey = name => mapKey(name, pen => Object.assign(pen, { strokeStyle: inks.area, lineWidth: 11 }).stroke(new Path2D('M6 9H18')));
 
 /** A number in a box: on a stalk that keeps it off other symbols or, if it may, right on its place. */
@@ -111,8 +139,7 @@ function drawBadge({ pen, isFree, reserve }, [x, y], text, mayCover) {
 
 /** isStop: the number is that of its whole link, and sits on it where the link is long enough to show on both sides. */
 function drawBadges(paint, geometry, badges, scale) {
-  const pixels = ({ place }) => (([left, bottom, right, top]) => scale * Math.hypot(right - left, top - bottom))(geometry.boxes[place]);
-  const mayCover = badge => badge.isStop && pixels(badge) > 38,
+  const mayCover = badge => badge.isStop && pixelsAcross(geometry, badge.place, scale) > leastCovered,
     stalked = badges.filter(badge => !mayCover(badge));
   stalked.forEach(({ point }) => paint.reserve(paint.toScreen(point), 3));
   badges.filter(mayCover).forEach(({ point, text }) => drawBadge(paint, paint.toScreen(point), text, true));

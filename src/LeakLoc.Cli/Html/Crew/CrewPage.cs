@@ -9,44 +9,60 @@ using LeakLoc.Readings;
 namespace LeakLoc.Cli.Html;
 
 /// <summary>The page that a crew takes along: for each finding, a sheet with maps and the places in the order in which to go.</summary>
-internal sealed class CrewPage(Network network, IReadOnlyList<Sensor> sensors, UnitSystem units, Backdrop backdrop)
+internal sealed class CrewPage(
+    Network network, IReadOnlyList<Sensor> sensors, UnitSystem units, Backdrop backdrop, IReadOnlyList<Answer> answers)
 {
     public const string FileName = "crew-sheet.html";
 
-    // No further answer is begun after this many stops, which keeps a page of hundreds of cases to some megabytes.
-    private const int StopsInPage = 10_000;
-
     private readonly MapData _map = new(network, sensors) { Backdrop = backdrop };
-    private readonly StopTable _table = new(network, backdrop.Streets, units);
+    private readonly StopTable _table = new(network, backdrop, units);
+    private readonly AnswerAddress _address = new(answers);
 
-    /// <param name="writer">Takes the page.</param>
-    /// <param name="answers">What was found.</param>
-    /// <param name="caution">What a crew must know before it sets out for an answer, if anything.</param>
-    public void Write(TextWriter writer, IReadOnlyList<Answer> answers, Func<Answer, string?>? caution)
+    /// <summary>What a crew must know before it sets out for an answer, if anything.</summary>
+    public Func<Answer, string?>? Caution { get; init; }
+
+    /// <summary>What the answers' cases are.</summary>
+    public required string CaseLabel { get; init; }
+
+    /// <summary>Writes every answer in full. The script then hides all but the chosen one.</summary>
+    public void Write(TextWriter writer, List<(Answer Answer, List<Sheet> Sheets)> built)
     {
         var page = new Page(writer, "Crew sheet", network.Title, warnings: 0);
-        var builder = new SheetBuilder(network, sensors, units);
-        var written = new List<(Answer Answer, List<Sheet> Sheets)>();
-        int stops = 0;
-        foreach (var answer in answers.TakeWhile(_ => stops < StopsInPage))
+        if (built.Count > 1)
         {
-            var sheets = builder.Of(answer).ConvertAll(sheet => caution?.Invoke(answer) is not { } text ? sheet
-                : sheet with { Lead = sheet.Lead with { Doubts = [text, .. sheet.Lead.Doubts] } });
-            page.Within("div", "answer", () => sheets.ForEach(sheet => Write(page, sheet)), isHidden: written.Count > 0);
-            written.Add((answer, sheets));
-            stops += sheets.Sum(sheet => sheet.Stops.Count);
+            page.Unscripted(() =>
+            {
+                page.Heading($"This page has {built.Count} sheets, one below another");
+                page.Links(built.Select(each => _address.In("", each.Answer, _address.Label(each.Answer))));
+            });
         }
 
+        built.ForEach(each => page.Within("div", "answer", () => Write(page, each.Answer, each.Sheets), _address.Fragment(each.Answer)));
         if (answers.Count == 0)
         {
-            page.Opening(new Lead("Nothing to search", ["No leak was located."], []));
+            page.Opening(new Lead("Nothing to search", ["No leak was located."], []) { Link = new("Open the report", Page.FileName) });
         }
-        else if (written.Count < answers.Count)
+        else if (built.Count < answers.Count)
         {
-            page.Note($"These are the first {written.Count} of {answers.Count} answers. For another's sheet, locate that case by itself.");
+            page.Note($"These are the first {built.Count} of {answers.Count} answers. For another's sheet, locate that case by itself.");
         }
 
-        page.End(new Summary(units, () => []), [], json => WriteData(json, written), [.. MapData.Scripts, "picker.js", "crew.js"]);
+        page.End(new Summary(units, () => []), [], json => WriteData(json, built), [.. MapData.Scripts, "picker.js", "crew.js"]);
+    }
+
+    private void Write(Page page, Answer answer, List<Sheet> sheets)
+    {
+        string[] doubts = [.. new[] { Caution?.Invoke(answer), backdrop.Georeference?.Doubt }.OfType<string>()];
+        foreach (var sheet in sheets)
+        {
+            var lead = sheet.Lead with
+            {
+                Label = _address.Label(answer),
+                Doubts = [.. doubts, .. sheet.Lead.Doubts],
+                Link = _address.In(Page.FileName, answer, "Why here? Open the report"),
+            };
+            Write(page, sheet with { Lead = lead });
+        }
     }
 
     private void Write(Page page, Sheet sheet) => page.Within("article", "sheet", () =>
@@ -70,13 +86,14 @@ internal sealed class CrewPage(Network network, IReadOnlyList<Sensor> sensors, U
 
         if (sheet.Stops.Any(stop => network.FindNode(stop.From)?.Position is not null))
         {
-            page.Note($"Coordinates are x, y {(backdrop.Epsg is { } code ? $"in EPSG:{code}" : "as in the model")}.");
+            page.Note(_table.Meaning);
         }
     });
 
     private void WriteData(Utf8JsonWriter json, List<(Answer Answer, List<Sheet> Sheets)> written)
     {
         json.Frame(units);
+        json.WriteString("caseLabel", CaseLabel);
         _map.Write(json, units);
         json.Objects("answers", written, each =>
         {
@@ -87,6 +104,7 @@ internal sealed class CrewPage(Network network, IReadOnlyList<Sensor> sensors, U
                 json.Packed("places", sheet.Stops, stop =>
                     _map.PlaceOf(stop.Link is null ? PlaceKind.Node : PlaceKind.Pipe, stop.Link?.Id ?? stop.From));
                 json.Packed("chances", sheet.Stops, stop => stop.Probability ?? 1);
+                json.Packed("ways", sheet.Stops, stop => !sheet.IsWalk ? 0 : stop.From == stop.Link?.From ? 1 : -1);
                 json.Packed("legs", [.. sheet.Legs().Select(leg => (float)leg.Count)]);
             });
         });

@@ -1,23 +1,25 @@
 using System.Text.Json;
+using LeakLoc.Geography;
 using LeakLoc.Input;
 using LeakLoc.Model;
 using NetTopologySuite.Features;
 using NetTopologySuite.Geometries;
 using NetTopologySuite.IO.Converters;
 
-namespace LeakLoc.Cli.Maps;
+namespace LeakLoc.Fieldwork;
 
-/// <summary>Reads a user's GeoJSON file. Its coordinates are taken as they are, in the system of the model's map.</summary>
+/// <summary>Reads a user's GeoJSON file. It is in the model's coordinates or, where their system is known, may be in WGS 84.</summary>
 internal static class GeoJsonFile
 {
     private const long MaxBytes = 256 << 20;
 
-    /// <summary>Its features that have a geometry. A bare geometry is one feature.</summary>
+    /// <summary>Its features that have a geometry, in the model's coordinates. A bare geometry is one feature.</summary>
     /// <exception cref="InputException">The file is missing, too large or not GeoJSON.</exception>
-    public static List<IFeature> Read(string path)
+    public static List<IFeature> Read(string path, Georeference? georeference)
     {
         const string Fix = "Export the layer from your GIS as GeoJSON.";
-        string text = ReadText(path);
+        using var reader = TextFile.Open(path, null, MaxBytes);
+        string text = reader.ReadToEnd();
         try
         {
             var options = new JsonSerializerOptions { Converters = { new GeoJsonConverterFactory() } };
@@ -28,7 +30,7 @@ internal static class GeoJsonFile
                 null => throw new InputException(new InputError(path, 0, "This is JSON, but not GeoJSON: it has no type.", Fix)),
                 _ => [new Feature(JsonSerializer.Deserialize<Geometry>(text, options), attributes: null)],
             };
-            return [.. features.OfType<IFeature>().Where(feature => feature.Geometry is { IsEmpty: false })];
+            return OnMap([.. features.OfType<IFeature>().Where(feature => feature.Geometry is { IsEmpty: false })], georeference);
         }
         catch (JsonException error)
         {
@@ -48,27 +50,41 @@ internal static class GeoJsonFile
             + (Shapes.PositionsOf(network).FirstOrDefault() is { } own
                 ? FormattableString.Invariant($", and the model {own.X:G9}, {own.Y:G9}.")
                 : ", and the model has none."),
-        "Export it in the coordinate system of the model's [COORDINATES]."));
+        "Export it in the coordinate system of the model's [COORDINATES], or in WGS 84 where Georeference.System names that."));
 
-    private static string ReadText(string path)
+    // GeoJSON is in WGS 84 by its standard, but a GIS exports it in any system. Only degrees put a feature near the network's own.
+    private static List<IFeature> OnMap(List<IFeature> features, Georeference? georeference)
     {
-        try
+        if (georeference is null
+            || !features.Exists(feature => feature.Geometry.Coordinates.Any(at => georeference.IsNear(new(at.Y, at.X)))))
         {
-            return new FileInfo(path) switch
-            {
-                { Exists: false } => throw new InputException(
-                    new InputError(path, 0, "There is no such file.", "Check its name and folder.")),
-                { Length: 0 or > MaxBytes } => throw new InputException(
-                    new InputError(path, 0, $"The file is empty, or larger than {MaxBytes >> 20} MB.", "Export just the network's area.")),
-                _ => File.ReadAllText(path),
-            };
+            return features;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+
+        foreach (var geometry in features.Select(feature => feature.Geometry))
         {
-            throw new InputException(
-                new InputError(path, 0, $"The file cannot be read: {error.Message}", "Check its name, and that you may read it."));
+            geometry.Apply(new Projection(georeference.System));
         }
+
+        return features.FindAll(feature => feature.Geometry.Coordinates.All(at => at.IsValid));
     }
 
     private sealed record Root(string? Type);
+
+    private sealed class Projection(CoordinateSystem system) : IEntireCoordinateSequenceFilter
+    {
+        public bool Done => false;
+
+        public bool GeometryChanged => true;
+
+        public void Filter(CoordinateSequence seq)
+        {
+            for (int i = 0; i < seq.Count; i++)
+            {
+                var point = system.FromWgs84(new GeoPoint(seq.GetY(i), seq.GetX(i)));
+                seq.SetX(i, point?.X ?? double.NaN);
+                seq.SetY(i, point?.Y ?? double.NaN);
+            }
+        }
+    }
 }

@@ -1,3 +1,5 @@
+using System.Collections.Immutable;
+using LeakLoc.Geography;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Model;
@@ -6,20 +8,36 @@ using NetTopologySuite.Geometries.Prepared;
 using NetTopologySuite.Geometries.Utilities;
 using NetTopologySuite.Operation.OverlayNG;
 
-namespace LeakLoc.Cli.Maps;
+namespace LeakLoc.Fieldwork;
 
 /// <summary>Where the places of a network lie with respect to the polygons of a GeoJSON file.</summary>
-/// <param name="Inside">The IDs of those wholly inside.</param>
-/// <param name="Crossing">Of those partly inside.</param>
-/// <param name="Unmapped">Of those without coordinates.</param>
-internal sealed record Outline(IReadOnlyList<string> Inside, IReadOnlyList<string> Crossing, IReadOnlyList<string> Unmapped)
+public sealed class Outline
 {
+    private Outline(List<string> inside, List<string> crossing, List<string> unmapped) =>
+        (Inside, Crossing, Unmapped) = ([.. inside], [.. crossing], [.. unmapped]);
+
+    /// <summary>The IDs of the places that are wholly inside.</summary>
+    public ImmutableArray<string> Inside { get; }
+
+    /// <summary>Of those that are partly inside.</summary>
+    public ImmutableArray<string> Crossing { get; }
+
+    /// <summary>Of those without coordinates.</summary>
+    public ImmutableArray<string> Unmapped { get; }
+
+    /// <summary>Reads the polygons, and sorts the places by them.</summary>
+    /// <param name="path">A GeoJSON file in the model's coordinates.</param>
+    /// <param name="network">The model.</param>
+    /// <param name="kind">The kind of place that is searched.</param>
+    /// <param name="georeference">Where the model lies. With it, the file may also be in WGS 84.</param>
     /// <exception cref="InputException">The file has no polygon, or none that meets a place.</exception>
-    public static Outline Read(string path, Network network, PlaceKind kind)
+    public static Outline Read(string path, Network network, PlaceKind kind, Georeference? georeference = null)
     {
+        ArgumentNullException.ThrowIfNull(network);
+        var features = GeoJsonFile.Read(path, georeference);
+
         // An outline drawn by hand often crosses itself, or its neighbour.
-        Geometry[] polygons =
-            [.. GeoJsonFile.Read(path).SelectMany(feature => PolygonExtracter.GetPolygons(feature.Geometry)).Select(GeometryFixer.Fix)];
+        Geometry[] polygons = [.. features.SelectMany(feature => PolygonExtracter.GetPolygons(feature.Geometry)).Select(GeometryFixer.Fix)];
         if (Array.TrueForAll(polygons, polygon => polygon.IsEmpty))
         {
             throw new InputException(

@@ -1,13 +1,18 @@
+using System.Collections.Immutable;
 using LeakLoc.Model;
 
-namespace LeakLoc.Cli.Maps;
+namespace LeakLoc.Fieldwork;
 
 /// <summary>A pipe as it is walked.</summary>
 /// <param name="Pipe">The pipe.</param>
 /// <param name="From">The ID of the end at which the walk enters it.</param>
 /// <param name="To">The ID of the end at which it leaves.</param>
 /// <param name="Approach">The way to it along the network from the pipe before, in m; NaN if nothing joins the two.</param>
-internal sealed record Stretch(Pipe Pipe, string From, string To, double Approach);
+internal sealed record Stretch(Pipe Pipe, string From, string To, double Approach)
+{
+    /// <summary>The links of that way; null if there is none.</summary>
+    public ImmutableArray<Link>? Way { get; init; }
+}
 
 /// <summary>Orders pipes for someone who must walk along each.</summary>
 /// <remarks>
@@ -16,11 +21,10 @@ internal sealed record Stretch(Pipe Pipe, string From, string To, double Approac
 /// </remarks>
 internal sealed class WalkingOrder(Network network)
 {
-    private readonly ILookup<string, Link> _linksAt =
-        network.Links.SelectMany(link => new[] { (Node: link.From, link), (Node: link.To, link) })
-            .ToLookup(end => end.Node, end => end.link);
+    public static string Across(Link link, string node) => link.From == node ? link.To : link.From;
 
-    public IEnumerable<Link> LinksAt(string node) => _linksAt[node];
+    public Link[] LinksAt(string node) =>
+        Array.ConvertAll(network.Incidence[network.NodeIndex(node)].ToArray(), link => network.Links[link]);
 
     /// <summary>The pipes in the order in which to walk them.</summary>
     /// <param name="firstPart">Those among which to begin, likeliest first. The walk starts at one end of them.</param>
@@ -28,7 +32,7 @@ internal sealed class WalkingOrder(Network network)
     public IEnumerable<Stretch> Of(IReadOnlyList<Pipe> firstPart, params IReadOnlyList<Pipe>[] rounds)
     {
         var ends = firstPart.SelectMany(pipe => new[] { pipe.From, pipe.To }).ToHashSet();
-        string here = Nearest(firstPart[0].From).Select(each => each.Node).Where(ends.Contains).Take(ends.Count).Last();
+        string here = Nearest(firstPart[0].From, []).Select(each => each.Node).Where(ends.Contains).Take(ends.Count).Last();
         foreach (var pipes in rounds)
         {
             var left = new HashSet<Link>(pipes, ReferenceEqualityComparer.Instance);
@@ -44,16 +48,27 @@ internal sealed class WalkingOrder(Network network)
 
     private static Stretch Apart(Pipe pipe) => new(pipe, pipe.From, pipe.To, double.NaN);
 
-    private static string Across(Link link, string node) => link.From == node ? link.To : link.From;
+    private static ImmutableArray<Link> WayTo(string node, Dictionary<string, Link?> arrivals)
+    {
+        var way = new Stack<Link>();
+        for (; arrivals[node] is { } link; node = Across(link, node))
+        {
+            way.Push(link);
+        }
+
+        return [.. way];
+    }
 
     private Stretch? NextFrom(string here, HashSet<Link> left)
     {
         // Valves have no length, so several nodes can be equally near.
         var nearest = new List<Stretch>();
-        foreach (var (node, distance) in Nearest(here).TakeWhile(each => nearest.Count == 0 || each.Distance <= nearest[0].Approach))
+        var arrivals = new Dictionary<string, Link?>();
+        foreach (var (node, distance) in Nearest(here, arrivals)
+            .TakeWhile(each => nearest.Count == 0 || each.Distance <= nearest[0].Approach))
         {
-            nearest.AddRange(_linksAt[node].Where(left.Contains)
-                .Select(link => new Stretch((Pipe)link, node, Across(link, node), distance)));
+            nearest.AddRange(LinksAt(node).Where(left.Contains)
+                .Select(link => new Stretch((Pipe)link, node, Across(link, node), distance) { Way = WayTo(node, arrivals) }));
         }
 
         return nearest.Count > 1 ? nearest.MinBy(stretch => LengthBehind(stretch, left)) : nearest.FirstOrDefault();
@@ -67,7 +82,7 @@ internal sealed class WalkingOrder(Network network)
         double length = stretch.Pipe.Length;
         while (pending.TryPop(out string? node))
         {
-            foreach (var link in _linksAt[node].Where(link => (link is not Pipe || left.Contains(link)) && seen.Add(Across(link, node))))
+            foreach (var link in LinksAt(node).Where(link => (link is not Pipe || left.Contains(link)) && seen.Add(Across(link, node))))
             {
                 length += (link as Pipe)?.Length ?? 0;
                 pending.Push(Across(link, node));
@@ -77,17 +92,19 @@ internal sealed class WalkingOrder(Network network)
         return length;
     }
 
-    // Dijkstra's search, which goes no further than it is asked to.
-    private IEnumerable<(string Node, double Distance)> Nearest(string start)
+    // Dijkstra's search, which goes no further than it is asked to. It notes the link by which it arrives at each node.
+    private IEnumerable<(string Node, double Distance)> Nearest(string start, Dictionary<string, Link?> arrivals)
     {
-        var done = new HashSet<string>();
-        var queue = new PriorityQueue<string, double>([(start, 0)]);
-        while (queue.TryDequeue(out string? node, out double distance))
+        var queue = new PriorityQueue<(string Node, Link? By), double>([((start, null), 0)]);
+        while (queue.TryDequeue(out var reached, out double distance))
         {
-            if (done.Add(node))
+            if (arrivals.TryAdd(reached.Node, reached.By))
             {
-                yield return (node, distance);
-                queue.EnqueueRange(_linksAt[node].Select(link => (Across(link, node), distance + ((link as Pipe)?.Length ?? 0))));
+                yield return (reached.Node, distance);
+                foreach (var link in LinksAt(reached.Node))
+                {
+                    queue.Enqueue((Across(link, reached.Node), link), distance + ((link as Pipe)?.Length ?? 0));
+                }
             }
         }
     }

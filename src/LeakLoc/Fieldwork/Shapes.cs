@@ -1,7 +1,7 @@
 using LeakLoc.Model;
 using NetTopologySuite.Geometries;
 
-namespace LeakLoc.Cli.Maps;
+namespace LeakLoc.Fieldwork;
 
 /// <summary>A network's elements as geometries. One that lacks coordinates has none.</summary>
 internal static class Shapes

@@ -1,5 +1,5 @@
-using System.Text.Json;
-using LeakLoc.Cli.Html;
+using System.Collections.Immutable;
+using LeakLoc.Geography;
 using LeakLoc.Input;
 using LeakLoc.Model;
 using NetTopologySuite.Features;
@@ -8,10 +8,10 @@ using NetTopologySuite.Geometries.Utilities;
 using NetTopologySuite.Index.Strtree;
 using NetTopologySuite.LinearReferencing;
 
-namespace LeakLoc.Cli.Maps;
+namespace LeakLoc.Fieldwork;
 
 /// <summary>The user's streets in and around a network.</summary>
-internal sealed class Streets
+public sealed class StreetMap
 {
     // In m. A street that is further off than this is no help in finding a pipe.
     private const double FurthestNamed = 150;
@@ -24,22 +24,32 @@ internal sealed class Streets
         ["name", "street", "street_name", "streetname", "road", "road_name", "roadname", "fullname", "name1", "name_1", "label", "ref"];
 
     private readonly Network _network;
-    private readonly List<Geometry> _lines;
     private readonly STRtree<Geometry> _named = new();
     private readonly double _reach;
 
-    private Streets(Network network, List<Geometry> lines, double mapUnitsPerMetre)
+    private StreetMap(Network network, List<Geometry> lines, double mapUnitsPerMetre)
     {
-        (_network, _lines, _reach) = (network, lines, FurthestNamed * mapUnitsPerMetre);
+        (_network, _reach) = (network, FurthestNamed * mapUnitsPerMetre);
+        Lines = [.. lines.Select(line =>
+            (line.UserData as string ?? "", line.Coordinates.Select(at => new MapPoint(at.X, at.Y)).ToImmutableArray()))];
         lines.FindAll(line => line.UserData is string).ForEach(line => _named.Insert(line.EnvelopeInternal, line));
     }
 
-    public IEnumerable<Warning> Warnings { get; private init; } = [];
+    /// <summary>Each centre line within 500 m of the network's extent, in the model's coordinates. Its name may be empty.</summary>
+    public ImmutableArray<(string Name, ImmutableArray<MapPoint> Points)> Lines { get; }
 
+    /// <summary>What the file lacks.</summary>
+    public ImmutableArray<Warning> Warnings { get; private init; } = [];
+
+    /// <summary>Reads the streets' centre lines and names.</summary>
+    /// <param name="path">A GeoJSON file in the model's coordinates.</param>
+    /// <param name="network">The model.</param>
+    /// <param name="georeference">Where the model lies. With it, the file may also be in WGS 84.</param>
     /// <exception cref="InputException">The file has no line, or none near the network.</exception>
-    public static Streets Read(string path, Network network)
+    public static StreetMap Read(string path, Network network, Georeference? georeference = null)
     {
-        List<Geometry> lines = [.. GeoJsonFile.Read(path).SelectMany(LinesOf)];
+        ArgumentNullException.ThrowIfNull(network);
+        List<Geometry> lines = [.. GeoJsonFile.Read(path, georeference).SelectMany(LinesOf)];
         if (lines.Count == 0)
         {
             throw new InputException(new InputError(path, 0, "The file has no lines.", "Export the streets' centre lines as GeoJSON."));
@@ -51,31 +61,24 @@ internal sealed class Streets
         var near = lines.FindAll(line => extent.Intersects(line.EnvelopeInternal));
         return near.Count == 0
             ? throw GeoJsonFile.Elsewhere(path, "No street lies near the network", lines[0].Coordinate, network)
-            : new Streets(network, near, scale)
+            : new StreetMap(network, near, scale)
             {
                 Warnings = near.Exists(line => line.UserData is string) ? []
                     : [new Warning("The streets are drawn without names. Put each one's name in a property called 'name'.", path)],
             };
     }
 
-    /// <summary>The name of the street nearest to a link's middle; empty if none is near. At its ends, side streets are as near.</summary>
-    public string Near(Link link) =>
-        Shapes.Of(link, _network) is { } line ? Near(new Point(new LengthIndexedLine(line).ExtractPoint(line.Length / 2))) : "";
-
-    public string Near(Node node) => Shapes.Of(node) is { } point ? Near(point) : "";
-
-    public void Write(Utf8JsonWriter json) => json.Objects("streets", _lines, line =>
+    /// <summary>The name of the street nearest to a stop's middle; empty if none is within 150 m.</summary>
+    public string Near(RouteStop stop)
     {
-        json.Text("name", line.UserData as string ?? "");
-        json.WriteStartArray("points");
-        foreach (var point in line.Coordinates)
-        {
-            json.WriteNumberValue(point.X);
-            json.WriteNumberValue(point.Y);
-        }
+        ArgumentNullException.ThrowIfNull(stop);
 
-        json.WriteEndArray();
-    });
+        // At a link's ends, side streets are as near as its own.
+        var middle = stop.Link is null ? Shapes.Of(_network.FindNode(stop.From))
+            : Shapes.Of(stop.Link, _network) is { } line ? new Point(new LengthIndexedLine(line).ExtractPoint(line.Length / 2))
+            : null;
+        return middle is null ? "" : Near(middle);
+    }
 
     private static IEnumerable<Geometry> LinesOf(IFeature feature)
     {

@@ -1,8 +1,8 @@
-using LeakLoc.Cli.Maps;
+using LeakLoc.Fieldwork;
 using LeakLoc.Inp;
 using LeakLoc.Model;
 
-namespace LeakLoc.Cli.Tests.Html;
+namespace LeakLoc.Tests.Fieldwork;
 
 public sealed class WalkingOrderTests
 {
@@ -30,6 +30,10 @@ public sealed class WalkingOrderTests
     public void A_gap_is_measured_along_the_pipes_and_one_with_no_way_across_is_unknown() =>
         new WalkingOrder(Streets).Of(Pipes("RA"), Pipes("RA", "RX", "CD")).Select(each => (each.Pipe.Id, each.Approach))
             .Should().Equal(("RA", 0), ("CD", 210), ("RX", double.NaN));
+
+    [Fact]
+    public void The_way_across_a_gap_is_given_link_by_link() =>
+        Walk("RA", "CD")[1].Way!.Value.Select(link => link.Id).Should().Equal("V", "BC", "AB");
 
     [Fact]
     public void The_first_round_is_finished_before_a_nearer_pipe_of_the_second() =>
