@@ -13,6 +13,8 @@ namespace LeakLoc.Cli.Commands;
 
 internal sealed class InspectCommand : Verb
 {
+    private const string LayoutFile = "layout.csv";
+
     private readonly NetworkOptions _network = new(withPeriod: true);
     private readonly ReadingsOptions _readings = new();
 
@@ -85,7 +87,9 @@ internal sealed class InspectCommand : Verb
 
     private ReadingCheck Compare(Job job, Network network)
     {
+        job.Files.Spare([LayoutFile], _readings.Paths(job.Arguments).OfType<string>().Where(File.Exists));
         var (readings, _) = _readings.Read(job, network, _network.EncodingOf(job.Arguments));
+        job.Files.Write(LayoutFile, readings.Layout!.Write);
         var fit = job.Terminal.WithProgress("Comparing", _ => ReadingCheck.Run(network, readings, job.Threads, job.Cancellation));
         job.Terminal.Warn(fit.Warnings);
         return fit;

@@ -16,6 +16,12 @@ internal sealed class ReadingsOptions
     private readonly Option<string[]> _baseline = Files("--baseline", "A leak-free record of the same kind, from the same sensors.");
     private readonly SensorOptions _sensors =
         new(required: false, "The sensor file, if the columns are not named after the model's elements.");
+    private readonly Option<string> _layout = new("--layout")
+    {
+        HelpName = "F",
+        Description = "Says which line and column of the readings is which, so that nothing is guessed. 'inspect --out' writes one.",
+    };
+
     private readonly Option<string> _start = new("--start")
     {
         HelpName = "DATE",
@@ -50,14 +56,15 @@ internal sealed class ReadingsOptions
     };
 
     public IEnumerable<Symbol> Symbols =>
-        [_measurements, _residuals, _sensors.Option, _baseline, _start, _from, _to, _baselineFrom, _baselineTo, _step,
+        [_measurements, _residuals, _sensors.Option, _layout, _baseline, _start, _from, _to, _baselineFrom, _baselineTo, _step,
             _dateFormat, _timeZone, _atmosphere];
 
     /// <summary>The options of a command that takes one set of measurements, with no baseline and no residuals.</summary>
     public IEnumerable<Symbol> MeasurementSymbols => Symbols.Except([_residuals, _baseline, _baselineFrom, _baselineTo]);
 
-    /// <summary>The files and folders of measurements, and the sensor file.</summary>
-    public IEnumerable<string?> Paths(Arguments arguments) => [.. arguments.All(_measurements), arguments.Text(_sensors.Option)];
+    /// <summary>The files and folders of measurements, the sensor file and the layout.</summary>
+    public IEnumerable<string?> Paths(Arguments arguments) =>
+        [.. arguments.All(_measurements), arguments.Text(_sensors.Option), arguments.Text(_layout)];
 
     public void RequireMeasurements(Arguments arguments)
     {
@@ -97,6 +104,7 @@ internal sealed class ReadingsOptions
             DateFormat = arguments.Text(_dateFormat),
             Atmosphere = AtmosphereOf(arguments, network),
             Encoding = encoding,
+            Layout = arguments.Text(_layout) is { } layout ? FileLayout.Read(layout, new ReadingOptions { Encoding = encoding }) : null,
             Sensors = sensors ?? _sensors.Read(job, network, encoding),
         };
         var readings = Read(arguments.All(options.AreResiduals ? _residuals : _measurements), options);

@@ -10,6 +10,7 @@ internal static partial class FlagNames
     {
         ["ReadingOptions.Sensors"] = "--sensors",
         ["ReadingOptions.CoordinateSystem"] = "--crs",
+        ["ReadingOptions.Layout"] = "--layout",
         ["ReadingOptions.Units"] = "--units",
         ["ReadingOptions.AreResiduals"] = "--residuals",
         ["ReadingOptions.Start"] = "--start",

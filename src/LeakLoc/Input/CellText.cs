@@ -1,10 +1,11 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace LeakLoc.Input;
 
 /// <summary>Writes the cells of a sheet as text, the same in every locale.</summary>
 /// <param name="isUnit">Tells a unit from other text that a cell's format shows after its number.</param>
-internal sealed class CellText(Predicate<string> isUnit)
+internal sealed partial class CellText(Predicate<string> isUnit)
 {
     // A time of day or a duration is stored as days since one of these, and comes back as a date.
     private static readonly DateTime[] Epochs = [new(1899, 12, 31), new(1904, 1, 1)];
@@ -27,17 +28,21 @@ internal sealed class CellText(Predicate<string> isUnit)
     {
         if (!_formats.TryGetValue(format, out var shown))
         {
-            _formats[format] = shown = Shown(format.Split(';')[0].Split('"'));
+            _formats[format] = shown = Shown(format.Split(';')[0]);
         }
 
         return (shown.Factor * number).ToString("G15", CultureInfo.InvariantCulture) + shown.Suffix;
     }
 
-    // Every second part was in quotes. A percent sign there, or after a backslash, is only shown and does not multiply.
-    private (double Factor, string Suffix) Shown(string[] parts) =>
-        parts.Where((_, index) => index % 2 == 0).Any(part => part.Replace("\\%", "", StringComparison.Ordinal).Contains('%')) ? (100, "%")
-        : parts is [_, var quoted, ""] && isUnit(quoted.Trim()) ? (1, $" {quoted.Trim()}")
+    // A percent sign among the literals is only shown, and does not multiply.
+    private (double Factor, string Suffix) Shown(string format) => Literals().Replace(format, "").Contains('%') ? (100, "%")
+        : Literals().Matches(format).LastOrDefault() is { } last && last.Index + last.Length == format.Length
+            && string.Concat(last.Groups["text"].Captures).Trim() is var unit && isUnit(unit) ? (1, $" {unit}")
         : (1, "");
+
+    // Text that a format shows as it is: in quotes, or letter by letter after backslashes. An underscore pads by its letter's width.
+    [GeneratedRegex("""(?:"(?<text>[^"]*)"|\\(?<text>.)|(?<text>[ /³])|_.)+""")]
+    private static partial Regex Literals();
 
     private static string Text(DateTime date)
     {

@@ -10,14 +10,12 @@ public sealed class InputException : Exception
         Errors = [.. errors];
     }
 
-    internal InputException(string file, int line, string problem, string fix)
-        : this(new InputError(file, line, problem, fix))
-    {
-    }
+    internal InputException(string file, int line, string problem, string fix, bool isOtherContent = false)
+        : this(new InputError(file, line, problem, fix)) => IsOtherContent = isOtherContent;
 
     /// <summary>The faults, in the order of the input.</summary>
     public IReadOnlyList<InputError> Errors { get; }
 
     /// <summary>Whether the file holds something else than was asked for, instead of a faulty version of it.</summary>
-    internal bool IsOtherContent { get; init; }
+    internal bool IsOtherContent { get; }
 }

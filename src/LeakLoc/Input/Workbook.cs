@@ -51,13 +51,9 @@ internal static class Workbook
         {
             // A damaged workbook can fail anywhere in the reader, with any exception.
             throw new InputException(
-                path,
-                0,
-                "This is an archive, a damaged workbook or another kind of document, and cannot be read as .xlsx or .xls.",
-                "Unpack it, or open it and save it as CSV or .xlsx.")
-            {
-                IsOtherContent = !Path.GetExtension(path).StartsWith(".xls", StringComparison.OrdinalIgnoreCase),
-            };
+                path, 0, "This is an archive, a damaged workbook or another kind of document, and cannot be read as .xlsx or .xls.",
+                "Unpack it, or open it and save it as CSV or .xlsx.",
+                isOtherContent: !Path.GetExtension(path).StartsWith(".xls", StringComparison.OrdinalIgnoreCase));
         }
     }
 
@@ -108,17 +104,28 @@ internal static class Workbook
 
         var text = new CellText(isUnit);
         SwappedDates[] dates = [.. Enumerable.Range(0, reader.FieldCount).Select(_ => new SwappedDates())];
+        var merged = (reader.MergeCells ?? []).ToLookup(range => range.FromRow + 1);
+        var above = new (string Text, int LastRow)[reader.FieldCount];
         for (int row = 1; reader.Read(); row++)
         {
             string[] cells = new string[reader.FieldCount];
+            bool holdsValues = false;
             for (int column = 0; column < cells.Length; column++)
             {
+                // The reader does not know the built-in dates and times of East Asia, whose formats a workbook leaves out.
                 object? value = reader.GetValue(column);
+                value = value is double days and >= 0 && reader.GetNumberFormatIndex(column) is (>= 27 and <= 36) or (>= 50 and <= 58)
+                    ? days < 1 ? TimeSpan.FromDays(days) : DateTime.FromOADate(days)
+                    : value;
                 cells[column] = text.Of(value, value is double ? reader.GetNumberFormatString(column) : null);
                 dates[column].See(value, row);
+                holdsValues |= value is not (null or string);
             }
 
-            yield return cells;
+            // A cell that is merged with those below it speaks for their rows of values, but not for a second row of the header.
+            merged[row].Where(range => range.FromColumn < cells.Length).ToList()
+                .ForEach(range => above[range.FromColumn] = (cells[range.FromColumn], range.ToRow + 1));
+            yield return holdsValues ? [.. cells.Zip(above, (cell, over) => row <= over.LastRow ? over.Text : cell)] : cells;
         }
 
         if (Array.Find(dates, column => column.AreShown) is { Example: var (line, date) })

@@ -14,6 +14,9 @@ public sealed record ReadingOptions
     /// <summary>The system of the model's coordinates, for a sensor file that gives latitudes and longitudes.</summary>
     public CoordinateSystem? CoordinateSystem { get; init; }
 
+    /// <summary>How the files are laid out; null to tell it from their content.</summary>
+    public FileLayout? Layout { get; init; }
+
     /// <summary>The units of numbers for which nothing states one; null for the network's.</summary>
     public UnitSystem? Units { get; init; }
 

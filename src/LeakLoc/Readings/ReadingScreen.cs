@@ -236,8 +236,8 @@ internal static class ReadingScreen
     {
         Fault.Impossible => $"no {sensor.Kind.Word()} at '{sensor.Element}' can be so high or low (check the unit and the kind)",
         Fault.Dead => $"the logger reads zero where there should be {(sensor.Kind == SensorKind.Flow ? "flow" : "pressure")}",
-        Fault.Frozen => "the logger is frozen on one value while the model moves",
-        _ => "a spike that neither the model nor another sensor shows",
+        Fault.Frozen => "the logger is frozen on one value while it should be moving",
+        _ => "a spike that nothing explains and no other sensor shows",
     };
 
     /// <summary>How many of a sensor's readings one kind of fault took, of how many, and when it first did.</summary>

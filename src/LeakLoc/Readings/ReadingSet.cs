@@ -44,6 +44,9 @@ public sealed record ReadingSet
     /// <summary>What was done to the readings as asked, and is worth saying: that their times were moved to another zone.</summary>
     public ImmutableArray<string> Notes { get; internal init; } = [];
 
+    /// <summary>How the files were understood, for the next <see cref="ReadingOptions.Layout"/>; null if none were read.</summary>
+    public FileLayout? Layout { get; internal init; }
+
     /// <summary>The order of day and month that the files showed.</summary>
     internal DateOrder DateOrder { get; init; }
 

@@ -56,6 +56,7 @@ public static class ReadingsCsv
             Start = timeline.Start,
             Warnings = [.. warnings],
             Notes = clock.Note is { } note ? [note] : [],
+            Layout = files.Layout,
             DateOrder = files.Order,
             Source = paths[0],
             AssumedUnits = channels.Where(channel => channel.AssumedUnit is not null).DistinctBy(channel => channel.Sensor.Name)
@@ -81,14 +82,15 @@ public static class ReadingsCsv
         csv.Row(named ? headers.Prepend("case") : headers);
         foreach (var (name, series) in readings.Cases)
         {
+            const long End = long.MaxValue;
             int[] next = new int[series.Length];
-            for (long time; (time = Earliest(series, next)) < long.MaxValue; csv.EndRow())
+            long Due(int i) => next[i] < series[i].Count ? series[i].Seconds[next[i]] : End;
+            for (long time; (time = Enumerable.Range(0, next.Length).Select(Due).DefaultIfEmpty(End).Min()) < End; csv.EndRow())
             {
                 (named ? csv.Text(name) : csv).Time(time, readings.Start);
                 for (int i = 0; i < next.Length; i++)
                 {
-                    bool due = next[i] < series[i].Count && series[i].Seconds[next[i]] == time;
-                    csv.Fixed(due ? AsLogged(i, series[i].Values[next[i]++]) : null, decimals[i]);
+                    csv.Fixed(Due(i) == time ? AsLogged(i, series[i].Values[next[i]++]) : null, decimals[i]);
                 }
             }
         }
@@ -98,16 +100,5 @@ public static class ReadingsCsv
             var sensor = readings.Sensors[index];
             return columns[index].FromSi(readings.AreResiduals ? value : (value - sensor.Offset) / sensor.Scale);
         }
-    }
-
-    private static long Earliest(ImmutableArray<TimeSeries> series, int[] next)
-    {
-        long earliest = long.MaxValue;
-        for (int i = 0; i < next.Length; i++)
-        {
-            earliest = next[i] < series[i].Count ? Math.Min(earliest, series[i].Seconds[next[i]]) : earliest;
-        }
-
-        return earliest;
     }
 }

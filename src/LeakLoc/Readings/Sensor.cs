@@ -64,6 +64,9 @@ public sealed record Sensor(string Name, SensorKind Kind, string Element)
     /// <summary>Whether a reading is of an instant or a mean.</summary>
     public Sampling Sampling { get; init; }
 
+    /// <summary>Whether its volumes are those of each step, and not a running total; null to tell by the values.</summary>
+    internal bool? IsSum { get; init; }
+
     /// <summary>What each number in a file is multiplied by when it is read. A <see cref="ReadingSet"/> holds the result.</summary>
     public double Scale { get; init; } = 1;
 

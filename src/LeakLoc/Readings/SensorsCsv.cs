@@ -78,7 +78,7 @@ public static class SensorsCsv
             ("scale", sensor => sensor.Scale != 1, sensor => csv.Number(sensor.Scale, Digits)),
             ("offset", sensor => sensor.Offset != 0, sensor => WriteAmount(sensor, sensor.Offset)),
             ("sets", sensor => sensor.Sets is not null, sensor => csv.Text(sensor.Sets)),
-            ("sampling", sensor => sensor.Sampling != Sampling.Spot, sensor => csv.Text(Word(sensor.Sampling))),
+            ("sampling", sensor => sensor.Sampling != Sampling.Spot, sensor => csv.Text(SamplingOf(sensor))),
         ];
         optional = Array.FindAll(optional, column => all.Exists(column.IsNeeded));
         csv.Row(["name", "kind", "element", "unit", "noise", .. optional.Select(column => column.Header)]);
@@ -134,10 +134,7 @@ public static class SensorsCsv
         }
     }
 
-    private static string Word(Sampling sampling) => sampling switch
-    {
-        Sampling.MeanBefore => "mean-before",
-        Sampling.MeanAfter => "mean-after",
-        _ => "spot",
-    };
+    private static string SamplingOf(Sensor sensor) => sensor.Sampling == Sampling.Spot ? "spot"
+        : sensor.IsSum == false ? "total"
+        : $"{(sensor.IsSum == true ? "sum" : "mean")}-{(sensor.Sampling == Sampling.MeanBefore ? "before" : "after")}";
 }

@@ -54,9 +54,9 @@ public sealed class InspectCommandTests : CommandTests
 
         foreach (string name in (string[])["cp936", "936", "GB2312"])
         {
-            ToolRun.Done("inspect", model, "--encoding", name, "--json").Json["title"]!.ToString().Should().StartWith("水");
+            ToolRun.Done("inspect", model, "--encoding", name, "--json").Json["title"]!.ToString().Should().StartWith("水管");
         }
 
-        ((string?)ToolRun.Done("inspect", model, "--encoding", "gbk", "--json").Json["title"]).Should().Be("水");
+        ((string?)ToolRun.Done("inspect", model, "--encoding", "gbk", "--json").Json["title"]).Should().Be("水管");
     }
 }

@@ -57,4 +57,13 @@ public class QualityTests
         set.Names()[0].Should().Be("pressure:J1");
         set.Values().Should().Equal(41);
     }
+
+    [Fact]
+    public void Zero_is_good_where_most_readings_have_it_and_none_is_good_in_classic_opc()
+    {
+        var set = Read("time,J1,Quality`0:00,41,0`1:00,42,16`2:00,43,0");
+
+        set.Values().Should().Equal(41, 43);
+        set.Said().Should().Contain("The commonest, 0, was taken as good");
+    }
 }

@@ -163,7 +163,7 @@ public class ReadingFormTests
     [InlineData("time,tag,value`0:00,north,41.2", 1, "ReadingOptions.Sensors")]
     [InlineData("time,value,volts`0:00,41.2,10`1:00,41.3,10", 1, "ReadingOptions.Sensors")]
     [InlineData("ID,time,pressure`10,0:00,41.2`11,1:00,41.3", 1, "ReadingOptions.Sensors")]
-    [InlineData("time J1 J2`0:00 41.2 38.5", 1, "Separate the columns")]
+    [InlineData("time J1 J2`0:00 41.2 38.5`1:00 41.1 38.4`2:00 38.3", 4, "has 2 values, but most have 3")]
     [InlineData("time,J1,J2`0:00,41,25,38,5", 2, "semicolons")]
     [InlineData("time,J1,J2`0:00,41.25,38.5`time,J2,J1`1:00,37,40.1", 3, "second header")]
     [InlineData("time,J1,J2`0:00,41.25,38.5`1:00,\"40.1,37`2:00,40,37", 3, "quotation mark")]

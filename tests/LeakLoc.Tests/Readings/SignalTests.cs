@@ -234,6 +234,54 @@ public class SignalTests
         ReadSensors("name,element,noise,elevation`-,-,[cm],ft`A,J1,2,100").Single().Should()
             .BeEquivalentTo(new { Noise = 0.02, Elevation = 30.48 });
 
+    // 9 m³ in a quarter of an hour are 10 L/s. The row of 1:00 is missing, so the step that borders on it has no known length.
+    [Theory]
+    [InlineData("sum-before", Sampling.MeanBefore, new[] { 0.01, 0.02, 0.01, 0.03, 0.02 })]
+    [InlineData("sum-after", Sampling.MeanAfter, new[] { 0.01, 0.02, 0.01, 0.04, 0.02 })]
+    public void The_volume_of_each_step_is_a_mean_flow(string word, Sampling sampling, double[] flows)
+    {
+        var sensors = ReadSensors($"name,element,unit,sampling`M,P1,m3,{word}");
+        using var written = new StringWriter();
+        SensorsCsv.Write(written, sensors, Town.Units);
+
+        var set = Read("time,M`0:00,9`0:15,18`0:30,9`0:45,27`1:15,36`1:30,18", new() { Sensors = sensors });
+
+        set.Values().Should().Equal(flows, (got, expected) => Math.Abs(got - expected) < 1e-12);
+        set.Sensors[0].Sampling.Should().Be(sampling);
+        ReadSensors(written.ToString()).Should().Equal(sensors);
+    }
+
+    [Fact]
+    public void Volumes_that_fall_as_often_as_they_rise_are_no_running_total_unless_that_is_stated()
+    {
+        string text = "time,P1 [m3]" + string.Concat(Enumerable.Range(0, 12).Select(hour => $"`{hour}:00,{(hour % 2 == 0 ? 36 : 54)}"));
+
+        var set = Read(text);
+
+        set.Values()[..2].Should().Equal([0.01, 0.015], (got, expected) => Math.Abs(got - expected) < 1e-12);
+        set.Said().Should().Contain("not a running total");
+        Read(text, new() { Sensors = ReadSensors("element,sampling`P1,total") }).Values()[..2].Should().Equal(0.005, -0.005);
+        Refusal("time,P1`0:00,5", new() { Sensors = ReadSensors("element,sampling`P1,sum-after") }).Problem.Should().Contain("no unit");
+    }
+
+    [Theory]
+    [InlineData("10 90 90 10", ",", "0 1 1 0", "10 was read as off and 90 as on*scale -0.0125 and the offset 1.125")]
+    [InlineData("10 90 90 10", "-0.0125,1.125", "1 0 0 1", "")]
+    [InlineData("0 -1 -1 0", ",", "0 1 1 0", "-1 as on")]
+    [InlineData("1 2 2 1", ",", "0 1 1 0", "2 as on")]
+    [InlineData("1 1 1 255", ",", "1 1 1", "neither 0 nor 1, such as '255'")]
+    [InlineData("0 1 3 3", ",", "0 1", "scale and offset")]
+    public void A_state_may_be_logged_as_any_two_codes(string codes, string scaleAndOffset, string states, string said)
+    {
+        var set = Read(
+            "time,Run" + string.Concat(codes.Split(' ').Select((code, hour) => $"`{hour}:00,{code}")),
+            new() { Sensors = ReadSensors($"name,kind,element,scale,offset`Run,status,PU,{scaleAndOffset}") });
+
+        string.Join(' ', set.Values()).Should().Be(states);
+        set.Warnings.Should().HaveCount(said.Length > 0 ? 1 : 0);
+        set.Said().Should().Match($"*{said}*");
+    }
+
     private static bool Close(double one, double other) => Math.Abs(one - other) < 1e-9;
 
     // An underscore is an empty cell.

@@ -62,4 +62,55 @@ public class TimeZoneTests
     [Fact]
     public void A_counted_record_runs_on_evenly_when_the_clocks_go_forward() =>
         Read("Start: 2024-03-31 01:00`Interval: 1h`J1`1`2", new ReadingOptions { TimeZoneId = "Europe/Rome" }).Hours().Should().Equal(1, 3);
+
+    // In July London is at UTC+1, Rome at +2, Riyadh at +3, Dhaka at +6, Denver and Regina at -6, Phoenix at -7 and Los Angeles too.
+    [Theory]
+    [InlineData("Time zone: BST`time", "Asia/Dhaka", 12)]
+    [InlineData("Time zone: BST`time", "Europe/Rome", 13)]
+    [InlineData("time (AST)", "Asia/Riyadh", 12)]
+    [InlineData("Time zone: Mountain Standard Time`time", "America/Phoenix", 12)]
+    [InlineData("Time zone: Central Standard Time`time", "America/Regina", 12)]
+    [InlineData("Time zone: Mountain Standard Time`time", "America/Los_Angeles", 11)]
+    [InlineData("Time zone: America/Denver`time", "America/Phoenix", 11)]
+    [InlineData("\"Time (UTC+01:00) Amsterdam, Berlin, Rome\"", "Europe/Rome", 12)]
+    [InlineData("\"Time [(UTC+01:00) Amsterdam, Berlin]\"", "Europe/London", 11)]
+    [InlineData("Date (UTC+01:00) Time", "Europe/Rome", 13)]
+    public void A_zones_own_name_does_not_move_its_readings(string heading, string zone, double hour) =>
+        Read($"{heading},J1`2024-07-10 12:00,41", new() { TimeZoneId = zone }).Hours().Should().Equal(hour);
+
+    [Theory]
+    [InlineData(null, new double[] { 2, 2 })]
+    [InlineData("UTC", new double[] { 0, 1 })]
+    public void A_column_of_zones_explains_the_hour_that_repeats_for_each_tag(string? zone, double[] hours)
+    {
+        const string Twice = "`2024-10-27 02:00,Europe/Rome,";
+
+        var set = Read($"time,Time zone,tag,value{Twice}J1,41{Twice}J2,30{Twice}J1,45{Twice}J2,35", new() { TimeZoneId = zone });
+
+        set.Hours(1).Should().Equal(hours);
+        set.Values(1).Should().Equal(30, 35);
+    }
+
+    [Fact]
+    public void Two_polls_that_were_rounded_to_one_time_are_one_reading_unless_the_clocks_may_have_changed()
+    {
+        var set = Read("time,J1`2024-10-23 02:00,41.00`2024-10-23 02:00,41.02`2024-10-23 03:00,45");
+
+        set.Values().Should().Equal(41, 45);
+        set.Said().Should().Contain("rounds its times");
+        Refusal("time,J1`2024-10-27 02:00,41.00`2024-10-27 02:00,41.02").Fix.Should().Contain("TimeZoneId");
+        Refusal("time,J1`1:00,41.00`2:00,45`1:00,41.02").Problem.Should().Contain("two different values");
+    }
+
+    [Theory]
+    [InlineData("0.0416666666666667", 1, "days")]
+    [InlineData("0.0104166666666667", 0.25, "days")]
+    [InlineData("0.0166666666666667", 1 / 60.0, "hours")]
+    public void Fractions_are_of_a_day_where_no_logger_has_them_as_hours(string step, double hours, string word)
+    {
+        var set = Read($"time,J1`0,41`{step},42");
+
+        set.Hours().Should().Equal(0, hours);
+        set.Said().Should().Contain($"read as elapsed {word}");
+    }
 }

@@ -174,6 +174,37 @@ public sealed class WorkbookTests : IDisposable
         }
     }
 
+    // Each is ECMA-376's, as some program writes it. The dates of 1904 lie 1,462 days after those of 1900.
+    [Theory]
+    [InlineData("xl/workbook.xml", "<sheets>", "<workbookPr date1904=\"true\" /><sheets>", 1462, 41)]
+    [InlineData("xl/styles.xml", "numFmtId=\"22\"", "numFmtId=\"31\"", 0, 41)]
+    [InlineData("xl/styles.xml", "0.0 &quot;cm&quot;", @"0.00\ \f\t", 0, 4100 * 0.3048)]
+    [InlineData("xl/styles.xml", "0.0 &quot;cm&quot;", @"#,##0\ &quot;mm&quot;_);\(0\)", 0, 4.1)]
+    [InlineData("xl/worksheets/sheet1.xml", "<sheetData>", "<cols><col min=\"1\" max=\"1\" /></cols><sheetData>", 0, 41)]
+    public void The_forms_that_other_programs_write_are_heeded(string part, string usual, string other, int days, double value)
+    {
+        var parts = Workbooks.Parts(("Log", [["time", "J1"], [Day.AddHours(6), 4100f]]));
+        parts[part].Should().Contain(usual);
+        parts[part] = parts[part].Replace(usual, other, StringComparison.Ordinal);
+
+        var set = ReadingsCsv.Read(_folder.Write("book.xlsx", Workbooks.Zip(parts)), Town);
+
+        set.Start!.Value.AddHours(set.Hours()[0]).Should().Be(Day.AddDays(days).AddHours(6));
+        set.Values()[0].Should().BeApproximately(value, 1e-9);
+    }
+
+    [Fact]
+    public void A_merged_cell_covers_its_rows()
+    {
+        const string Sheet = "xl/worksheets/sheet1.xml", Merged = "<mergeCells><mergeCell ref=\"A2:A3\" /></mergeCells>";
+        var parts = Workbooks.Parts(("Log", [["case", "time", "J1"], ["dry", 0, 41], [null, 1, 42], ["wet", 0, 43]]));
+        parts[Sheet] = parts[Sheet].Replace("</sheetData>", "</sheetData>" + Merged, StringComparison.Ordinal);
+
+        var set = ReadingsCsv.Read(_folder.Write("book.xlsx", Workbooks.Zip(parts)), Town);
+
+        set.Cases.Select(each => (each.Name, each.Series[0].Count)).Should().Equal(("dry", 2), ("wet", 1));
+    }
+
     private ReadingSet ReadBook(params (string Name, object?[][] Rows)[] sheets) =>
         ReadingsCsv.Read(_folder.Write("book.xlsx", Workbooks.Xlsx(sheets)), Town);
 }

@@ -1,24 +1,22 @@
 namespace LeakLoc.Readings.Parsing;
 
-/// <summary>The cell of a column in which a blank repeats the one above, as with a tag or a date that is written once.</summary>
+/// <summary>The last cell of a column, which the next row may repeat or, as with a tag that is written once, leave blank.</summary>
 internal sealed class CarriedCell
 {
     private byte[] _bytes = new byte[64];
     private int _length;
 
-    /// <summary>The last cell that was not blank.</summary>
     public ReadOnlySpan<byte> Value => _bytes.AsSpan(0, _length);
 
-    /// <summary>Takes the next row's cell, and gives what it stands for.</summary>
-    public ReadOnlySpan<byte> Take(ReadOnlySpan<byte> cell)
+    /// <summary>Takes the next row's cell, and says whether it differs from the last.</summary>
+    public bool Changes(ReadOnlySpan<byte> cell)
     {
-        if (!cell.IsEmpty)
-        {
-            _bytes = cell.Length > _bytes.Length ? new byte[cell.Length] : _bytes;
-            cell.CopyTo(_bytes);
-            _length = cell.Length;
-        }
-
-        return Value;
+        bool differs = !cell.SequenceEqual(Value);
+        (_bytes, _length) = (cell.Length > _bytes.Length ? new byte[cell.Length] : _bytes, cell.Length);
+        cell.CopyTo(_bytes);
+        return differs;
     }
+
+    /// <summary>Takes the next row's cell unless it is blank, and gives what it stands for.</summary>
+    public ReadOnlySpan<byte> Take(ReadOnlySpan<byte> cell) => !cell.IsEmpty && Changes(cell) ? cell : Value;
 }

@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Text;
 using LeakLoc.Input;
 using LeakLoc.Model;
 
@@ -15,15 +14,17 @@ internal sealed class Channel
 
     private readonly ReadingContext _context;
     private readonly bool _isAssumed;
-    private byte[] _rowUnitText = [];
+    private readonly CarriedCell _rowUnitText = new();
     private Unit? _rowUnit;
 
     public Channel(CsvInput input, int line, ValueColumn column, Label label, ReadingContext context)
     {
-        (Column, Sensor, _context) = (column, label.Sensor!, context);
+        (Column, Sensor, StatedUnit, _context) = (column, label.Sensor!, label.Unit, context);
         string stated = label.Unit.Length > 0 ? label.Unit : Sensor.Unit?.Symbol ?? "";
         _isAssumed = stated.Length == 0;
-        Unit = _isAssumed ? SensorUnits.Default(Sensor, context.Network, context.Units) : Parse(stated, input.Path, line);
+        Unit = !_isAssumed ? Parse(stated, input.Path, line)
+            : Sensor.IsSum != true ? SensorUnits.Default(Sensor, context.Network, context.Units)
+            : throw new InputException(input.Path, line, $"Sensor '{Sensor.Name}' logs volumes, but has no unit.", "Give one, such as m3.");
         MayBeStatus = Sensor.Kind == SensorKind.Flow && label.Unit.Length == 0;
     }
 
@@ -32,10 +33,13 @@ internal sealed class Channel
     /// <summary>What the header names, until <see cref="ChannelKinds"/> has seen the cells.</summary>
     public Sensor Sensor { get; set; }
 
+    /// <summary>The unit that the file or its layout gives, as written; empty if none.</summary>
+    public string StatedUnit { get; }
+
     /// <summary>The unit of the cells that state none of their own.</summary>
     public Unit Unit { get; }
 
-    /// <summary>Whether the values are a meter's running total, in m³.</summary>
+    /// <summary>Whether the values are a meter's running total or the volume of each step, in m³.</summary>
     public bool IsTotal => Unit.Dimension == Dimension.Volume;
 
     /// <summary>Whether the values are not needed, because another channel gives the same sensor's.</summary>
@@ -72,8 +76,7 @@ internal sealed class Channel
         }
 
         // A register passes through every number on its way up.
-        bool isCode = Math.Abs(value) >= 999 && IsCode(value) && !(IsTotal && value is > 0 and < LargestTotal);
-        if (isCode || (Sensor.Kind == SensorKind.Status && (value * Sensor.Scale) + Sensor.Offset is not (0 or 1)))
+        if (Math.Abs(value) >= 999 && IsCode(value) && !(IsTotal && value is > 0 and < LargestTotal))
         {
             return Leave(Gap.Code, input, Column.Column);
         }
@@ -168,13 +171,10 @@ internal sealed class Channel
 
     private Unit? RowUnit(CsvInput input)
     {
-        var cell = input[Column.UnitColumn];
-
         // Some exports give the unit on a tag's first row only.
-        if (!cell.IsEmpty && !cell.SequenceEqual(_rowUnitText))
+        if (_rowUnitText.Changes(input[Column.UnitColumn]) && input.Text(Column.UnitColumn) is not ("" or "-") and var text)
         {
-            _rowUnitText = cell.ToArray();
-            _rowUnit = Encoding.UTF8.GetString(cell) is not "-" and var text ? ParseInRow(text, input) : _rowUnit;
+            _rowUnit = ParseInRow(text, input);
         }
 
         return _rowUnit;
@@ -194,9 +194,7 @@ internal sealed class Channel
         if (unit.IsAbsolute && _context.Options is { Atmosphere: null, AreResiduals: false })
         {
             throw new InputException(
-                path,
-                line,
-                $"Sensor '{Sensor.Name}' is given in {CsvInput.Quote(text)}, which is an absolute pressure.",
+                path, line, $"Sensor '{Sensor.Name}' is given in {CsvInput.Quote(text)}, which is an absolute pressure.",
                 "Give the air's pressure at the site with ReadingOptions.Atmosphere. At sea level it is about 1013 mbar.");
         }
 

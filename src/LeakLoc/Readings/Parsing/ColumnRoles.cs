@@ -76,7 +76,7 @@ internal sealed class ColumnRoles
         return -1;
     }
 
-    private ValueColumn Attached(ValueColumn value, int quality, int unit)
+    public ValueColumn Attached(ValueColumn value, int quality, int unit)
     {
         bool isFlag = quality >= 0 && _heading.Cells(quality).All(cell => QualityWords.Flag(cell) is not null);
         return value with { QualityColumn = quality, GoodFlag = isFlag ? QualityWords.GoodFlag(Header[quality]) : null, UnitColumn = unit };

@@ -1,7 +1,7 @@
-using System.IO.Compression;
 using System.Text;
 using System.Text.RegularExpressions;
 using CsvHelper;
+using ICSharpCode.SharpZipLib;
 using LeakLoc.Input;
 
 namespace LeakLoc.Readings.Parsing;
@@ -23,17 +23,18 @@ internal sealed partial class CsvInput : IDisposable
     private readonly StreamReader _text;
     private readonly CsvReader _csv;
     private readonly TableText? _table;
+    private readonly long _size;
 
-    private CsvInput(string path, StreamReader text, TableText? table)
+    private CsvInput(string path, StreamReader text, TableText? table, char? separator)
     {
-        (Path, _text, _table) = (path, text, table);
+        (Path, _text, _table, _size) = (path, text, table, table?.Bytes ?? new FileInfo(path).Length);
         string head = ReadHead(text);
         if (table is null)
         {
             RefuseOtherFormats(path, head);
         }
 
-        Separator = table is null ? Separators.Choose(head, separator => Rows(head, separator)) : ',';
+        Separator = separator ?? Separators.Choose(head, each => Rows(head, each));
         Sample = Rows(head, Separator);
         _csv = CsvReader.Create(new Rejoined(head, text), Options(Separator, RefuseOpenQuote));
     }
@@ -50,26 +51,19 @@ internal sealed partial class CsvInput : IDisposable
     public int Width => _csv.Current.FieldCount;
 
     /// <summary>The share of the file that has been read.</summary>
-    public double Progress
-    {
-        get
-        {
-            var file = _text.BaseStream is GZipStream packed ? packed.BaseStream : _text.BaseStream;
-            return file.Position / Math.Max(1.0, file.Length);
-        }
-    }
+    public double Progress => _text.BaseStream.Position / Math.Max(1.0, _size);
 
     public bool IsComment => StartsComment(_csv);
 
     /// <summary>A cell of the current row as trimmed UTF-8; empty beyond either end of the row.</summary>
     public ReadOnlySpan<byte> this[int column] => (uint)column < (uint)Width ? _csv.GetSpan(column) : default;
 
-    public static CsvInput Open(string path, Encoding? encoding, long maxBytes)
+    public static CsvInput Open(string path, Encoding? encoding, long maxBytes, char? separator = null)
     {
         var text = TextFile.Open(path, encoding, maxBytes);
         try
         {
-            return new CsvInput(path, text, table: null);
+            return new CsvInput(path, text, table: null, separator);
         }
         catch
         {
@@ -78,7 +72,7 @@ internal sealed partial class CsvInput : IDisposable
         }
     }
 
-    public static CsvInput Open(string name, TableText table) => new(name, table.Open(), table);
+    public static CsvInput Open(string name, TableText table) => new(name, table.Open(), table, ',');
 
     public static string Text(ReadOnlySpan<byte> cell) => Clean(Encoding.UTF8.GetString(cell));
 
@@ -95,10 +89,9 @@ internal sealed partial class CsvInput : IDisposable
         catch (CsvFormatException error)
         {
             throw new InputException(
-                Path, (int)error.LineNumber, "A row runs on for more than 16 megabytes.",
-                    "Check for a quotation mark that is never closed.");
+                Path, (int)error.LineNumber, "A row runs on for more than 16 megabytes.", "Check for a quotation mark that is not closed.");
         }
-        catch (Exception error) when (error is IOException or InvalidDataException)
+        catch (Exception error) when (error is IOException or SharpZipBaseException)
         {
             throw new InputException(Path, 0, $"The file cannot be read to its end: {error.Message}", "Check that it is whole.");
         }
@@ -169,23 +162,13 @@ internal sealed partial class CsvInput : IDisposable
         var text = head.AsSpan().TrimStart();
         bool markup = text is ['<', '?' or '!', ..] || text.StartsWith("<html", StringComparison.OrdinalIgnoreCase)
             || text.StartsWith("<table", StringComparison.OrdinalIgnoreCase);
-        if (markup)
-        {
-            throw new InputException(
-                path, 0, "This is a web page or XML, not a table in plain text.", "Open it and save it as CSV or .xlsx.")
-            {
-                IsOtherContent = true,
-            };
-        }
 
         // A logger that lost power may pad its last block with zeros.
-        if (text.TrimEnd('\0').Contains('\0'))
+        if (markup || text.TrimEnd('\0').Contains('\0'))
         {
             throw new InputException(
-                path, 0, "This is not a text file.", "Export the table as CSV, or name its encoding with ReadingOptions.Encoding.")
-            {
-                IsOtherContent = true,
-            };
+                path, 0, markup ? "This is a web page or XML, not a table in plain text." : "This is not a text file.",
+                "Open it and save it as CSV or .xlsx.", isOtherContent: true);
         }
     }
 
@@ -254,16 +237,16 @@ internal sealed partial class CsvInput : IDisposable
     /// <summary>The text that was taken for the sample, then the rest of the file.</summary>
     private sealed class Rejoined(string head, TextReader rest) : TextReader
     {
-        private readonly StringReader _head = new(head);
+        private ReadOnlyMemory<char> _head = head.AsMemory();
 
-        public override int Read(Span<char> buffer) => _head.Read(buffer) is > 0 and int read ? read : rest.Read(buffer);
+        public override int Read(Span<char> buffer)
+        {
+            int count = Math.Min(buffer.Length, _head.Length);
+            _head.Span[..count].CopyTo(buffer);
+            _head = _head[count..];
+            return count > 0 ? count : rest.Read(buffer);
+        }
 
         public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
-
-        protected override void Dispose(bool disposing)
-        {
-            _head.Dispose();
-            base.Dispose(disposing);
-        }
     }
 }

@@ -42,13 +42,12 @@ internal static partial class DateFormats
         return order != DateOrder.Unknown || text.Length == 0;
     }
 
-    public static DateOrder Parse(string? format) => TryParse(format, out var order)
-        ? order
-        : throw new InputException(
-            "",
-            0,
-            $"ReadingOptions.DateFormat {CsvInput.Quote(format!)} does not give the order of day, month and year.",
-            "Write dd/MM/yyyy, MM/dd/yyyy or yy-MM-dd.");
+    public static DateOrder Parse(string? format) => TryParse(format, out var order) ? order : throw new InputException(
+        "", 0, $"ReadingOptions.DateFormat {CsvInput.Quote(format!)} does not give the order of day, month and year.",
+        "Write dd/MM/yyyy, MM/dd/yyyy or yy-MM-dd.");
+
+    public static string? Format(this DateOrder order) =>
+        ((string[])["dd/MM/yyyy", "MM/dd/yyyy", "yy-MM-dd"]).FirstOrDefault(format => Parse(format) == order);
 
     /// <summary>The order that a header states, as in <c>Date (DD/MM/YYYY)</c>; unknown if it states none.</summary>
     public static DateOrder Within(string header) => TryParse(Pattern().Match(header).Value, out var order) ? order : DateOrder.Unknown;

@@ -6,7 +6,7 @@ using NodaTime;
 namespace LeakLoc.Readings.Parsing;
 
 /// <summary>What is missing from one sensor's readings over all cases, so that it gets one warning.</summary>
-internal sealed class GapTally(string path, DateTime? start, DateTimeZone? zone)
+internal sealed class GapTally(SensorKind kind, string path, DateTime? start, DateTimeZone? zone)
 {
     // More kinds of gap than this are given in one warning.
     private const int MostWarnings = 2;
@@ -90,6 +90,7 @@ internal sealed class GapTally(string path, DateTime? start, DateTimeZone? zone)
             {
                 Gap.Blank => "empty",
                 Gap.Text => $"not a number, such as {Example(gap)}",
+                Gap.Code when kind == SensorKind.Status => $"neither 0 nor 1, such as {Example(gap)}, which a scale and offset can mend",
                 Gap.Code => $"a missing-value code, such as {Example(gap)}",
                 _ => $"of bad quality, such as {Example(gap)}",
             }),

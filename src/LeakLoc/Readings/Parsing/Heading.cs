@@ -1,10 +1,28 @@
+using System.Globalization;
+using System.IO.Enumeration;
+
 namespace LeakLoc.Readings.Parsing;
 
 /// <summary>The rows of a file's sample, parted into those that describe the columns and those that hold data.</summary>
 internal sealed class Heading
 {
-    private Heading(TextRow names, IReadOnlyList<TextRow> sample, int firstData, SensorNames sensors)
+    // The header as a layout names its cells, with the words for statistics still in them.
+    private readonly string[] _written;
+
+    public Heading(IReadOnlyList<TextRow> sample, SensorNames sensors, StatedLayout stated)
     {
+        sample = StackedHeader.Join(sample, sensors);
+        var counted = Counted(sample, sensors);
+        var (names, apparent) = counted ?? Find(sample, sensors);
+        if (stated.Line("header") is { } line && line != names.Line)
+        {
+            names = sample.FirstOrDefault(row => row.Line == line) ?? new TextRow(0, [], false);
+            apparent = Math.Max(apparent, sample.Count(row => row.Line <= line));
+        }
+
+        int firstData = stated.Line("data") is { } first ? sample.Count(row => row.Line < first) : apparent;
+        (Stated, IsCounted, _written) = (stated, counted is not null && !stated.Has("time"), names.Cells);
+        Skipped = apparent < firstData ? sample[apparent] : null;
         string[] cells = [.. names.Cells];
         (Means, Spare) = Statistics.Resolve(cells, sensors);
         Names = names with { Cells = cells };
@@ -16,6 +34,11 @@ internal sealed class Heading
 
     /// <summary>The header; it has no cells if the file has none.</summary>
     public TextRow Names { get; }
+
+    public StatedLayout Stated { get; }
+
+    /// <summary>A row that looks like data, and stands above the line at which they are stated to begin; null if none does.</summary>
+    public TextRow? Skipped { get; }
 
     /// <summary>Every row before the data: titles, the header, units.</summary>
     public IReadOnlyList<TextRow> Preamble { get; }
@@ -29,20 +52,27 @@ internal sealed class Heading
     public List<int> Spare { get; }
 
     /// <summary>Whether the rows have no times, and are counted from the start and the interval that the title gives.</summary>
-    public bool IsCounted { get; private init; }
+    public bool IsCounted { get; }
 
     public IReadOnlyList<TextRow> Data { get; }
 
     public int Width { get; }
 
-    public static Heading Find(IReadOnlyList<TextRow> sample, SensorNames sensors)
-    {
-        sample = StackedHeader.Join(sample, sensors);
-        if (Counted(sample, sensors) is { } counted)
-        {
-            return counted;
-        }
+    /// <summary>The columns that a layout means by a header, which may have a * in it, or by a number such as #3.</summary>
+    public int[] ColumnsCalled(string name) => Called[name].Any() ? [.. Called[name]]
+        : name.StartsWith('#') && int.TryParse(name[1..], CultureInfo.InvariantCulture, out int n) && n > 0 && n <= Width ? [n - 1]
+        : [.. Enumerable.Range(0, _written.Length).Where(column => FileSystemName.MatchesSimpleExpression(name, _written[column]))];
 
+    /// <summary>What a layout calls a column; empty for none.</summary>
+    public string NameOf(int column) => column < 0 ? ""
+        : _written.ElementAtOrDefault(column) is [not '#', ..] name && Called[name].Count() == 1 ? name
+        : $"#{column + 1}";
+
+    private ILookup<string, int> Called => field ??= _written.Index().ToLookup(cell => cell.Item, cell => cell.Index);
+
+    // The header, and the place of the first row of data.
+    private static (TextRow Names, int First) Find(IReadOnlyList<TextRow> sample, SensorNames sensors)
+    {
         var (first, timeColumn) = FirstStampedRow(sample);
         var names = first >= 0 ? BestAbove(sample, first, timeColumn, sensors) : BestWithoutStamps(sample, sensors);
         if (first < 0)
@@ -65,7 +95,7 @@ internal sealed class Heading
 
         // R leaves out the header of its row names.
         bool shifted = timeColumn == 0 && cells.Length > 0 && sensors.Knows(cells[0]) && sample[first].Cells.Length == cells.Length + 1;
-        return new Heading(names with { Cells = shifted ? ["", .. cells] : cells }, sample, first, sensors);
+        return (names with { Cells = shifted ? ["", .. cells] : cells }, first);
     }
 
     /// <summary>A column's cells in the sample that are not empty.</summary>
@@ -97,7 +127,7 @@ internal sealed class Heading
         && row.Cells.Skip(1).All(cell => cell.Length <= 1 || SensorUnits.IsUnit(Unbracketed(cell)) || Vocabulary.IsOtherUnit(cell));
 
     // Rows of numbers alone, under a title that gives their start and interval. Null for any other table.
-    private static Heading? Counted(IReadOnlyList<TextRow> sample, SensorNames sensors)
+    private static (TextRow Names, int First)? Counted(IReadOnlyList<TextRow> sample, SensorNames sensors)
     {
         int first = sample.TakeWhile(row => !NumberText.IsNumber(row[0])).Count();
         if (first == sample.Count)
@@ -121,8 +151,7 @@ internal sealed class Heading
             ? row.Line == sample[first - 1].Line && row.Cells.All(cell => Vocabulary.KindOf(Vocabulary.SplitBracket(cell).Name) is not null
                 || Vocabulary.RoleOf(cell) == Role.Value)
             : Score(row, sensors, numbersCount: false) > 0 || row.Cells.Any(cell => Vocabulary.KindOf(cell) is not null));
-        var names = sample.Take(first).LastOrDefault(IsHeader) ?? new TextRow(0, [], false);
-        return new Heading(names, sample, first, sensors) { IsCounted = true };
+        return (sample.Take(first).LastOrDefault(IsHeader) ?? new TextRow(0, [], false), first);
     }
 
     // "Range (bar),16" is a title.
@@ -183,8 +212,12 @@ internal sealed class Heading
         int Weigh(TextRow row) => Score(row, sensors, numbersCount: row == nearest || row[timeColumn].Length == 0
             || Vocabulary.RoleOf(row[timeColumn]) is Role.Time or Role.Tag);
 
+        // "Logger:,PT-01,Ch:,1" is a title, for its key and for a name that stands over the times.
+        bool IsTitle(TextRow row) => row != nearest && ((row[0].EndsWith(':') && row.Cells.Count(sensors.Knows) < 2
+            && Vocabulary.RoleOf(row[0]) != Role.Time) || (sensors.Knows(row[1]) && StampText.IsStamp(sample[first][1])));
+
         return above.Where(row => row.Cells.Length >= width && (row.Cells.Length > timeColumn + 1 || row == nearest))
-            .MaxBy(row => (Weigh(row), !row.IsComment, !IsUnitRow(row), row.Line)) ?? new TextRow(0, [], false);
+            .MaxBy(row => (!IsTitle(row), Weigh(row), !row.IsComment, !IsUnitRow(row), row.Line)) ?? new TextRow(0, [], false);
     }
 
     private static TextRow BestWithoutStamps(IReadOnlyList<TextRow> sample, SensorNames sensors)

@@ -1,10 +1,13 @@
+using System.Text.RegularExpressions;
 using LeakLoc.Input;
+using LeakLoc.Model;
 
 namespace LeakLoc.Readings.Parsing;
 
 /// <summary>Which column of a file of readings is which.</summary>
-internal sealed class Layout
+internal sealed partial class Layout
 {
+    private readonly string _path;
     private readonly Heading _heading;
     private readonly SensorNames _sensors;
     private readonly Role[] _roles;
@@ -15,28 +18,30 @@ internal sealed class Layout
         var sensors = context.Sensors;
         if (input.Sample.Count == 0)
         {
-            throw new InputException(input.Path, 0, "The file is empty.", "Give a header and at least one row of readings.")
-            {
-                IsOtherContent = true,
-            };
+            throw new InputException(
+                input.Path, 0, "The file is empty.", "Give a header and at least one row of readings.", isOtherContent: true);
         }
 
-        (_sensors, _heading) = (sensors, Heading.Find(input.Sample, sensors));
-        void Warn(string message) => Warnings.Add(new Warning(message, input.Path, Header.Line));
-
+        (_path, _sensors, _heading) = (input.Path, sensors, new Heading(input.Sample, sensors, source.Stated));
         Title.FillFrom(source.Cover);
         _columns = new ColumnRoles(_heading, sensors);
         _roles = _columns.Roles;
-        Times = TimeColumn.Find(_heading, _roles, column => _columns.IsSensor(column) && _roles[column] != Role.Time, context.Zone, Warn);
+        var readings = TakeStatedRoles();
+        bool isStated = readings.Count > 0;
+        bool IsSensor(int at) =>
+            isStated ? _roles[at] == Role.Value && !source.Stated.Has("tag") : _columns.IsSensor(at) && _roles[at] != Role.Time;
+        Times = TimeColumn.Find(_heading, _roles, IsSensor, context.Zone, Warn);
         CaseColumn = Array.IndexOf(_roles, Role.Case);
-        TagColumn = FindTags();
+        TagColumn = isStated || source.Stated.Has("tag") ? Array.IndexOf(_roles, Role.Tag) : FindTags();
         if (!Times[0].HasTimes && CaseColumn < 0 && TagColumn < 0)
         {
             RefuseHalfSchedule(input);
         }
 
-        KindColumn = TagColumn < 0 ? -1 : Columns().FirstOrDefault(column => column != TagColumn && HoldsKinds(column), -1);
-        Values = TagColumn >= 0 ? LongValues(Warn) : WideValues(source, Warn);
+        KindColumn = TagColumn < 0 ? -1
+            : isStated || source.Stated.Has("kind") ? Array.IndexOf(_roles, Role.Kind)
+            : Columns().FirstOrDefault(column => column != TagColumn && HoldsKinds(column), -1);
+        Values = isStated ? StatedValues(readings, source) : TagColumn >= 0 ? LongValues() : WideValues(source);
         if (Title.NotUnderstood.Count > 0)
         {
             Warnings.Add(new Warning($"The title's {Wording.List(Title.NotUnderstood)} was not understood, and not used.", input.Path));
@@ -84,6 +89,8 @@ internal sealed class Layout
     /// <summary>Whether a column has a number in the file's first rows.</summary>
     public bool HasNumbers(int column) => _heading.Cells(column).Any(cell => cell.Any(char.IsAsciiDigit) && !char.IsLetter(cell[0]));
 
+    private void Warn(string message) => Warnings.Add(new Warning(message, _path, Header.Line));
+
     private IEnumerable<int> Columns() =>
         Enumerable.Range(0, _roles.Length).Where(column => _roles[column] is not (Role.Time or Role.Case));
 
@@ -93,8 +100,7 @@ internal sealed class Layout
         if ((title.Start.Length > 0 || title.Interval is not null) && input.Sample.Count(row => NumberText.IsNumber(row[0])) > 1)
         {
             throw new InputException(
-                input.Path,
-                input.Sample[0].Line,
+                input.Path, input.Sample[0].Line,
                 $"The rows have no times, and the title gives no clear {(title.Start.Length > 0 ? "interval" : "start")} to count them by.",
                 "Write rows such as 'Start: 2024-03-14 06:00' and 'Interval: 15 min' above them, or give each row its time.");
         }
@@ -133,7 +139,7 @@ internal sealed class Layout
         ? _heading.Cells(column).Any(cell => Vocabulary.KindOf(cell) is not null)
         : _heading.Cells(column).Any() && _heading.Cells(column).All(cell => Vocabulary.KindOf(cell) is not null);
 
-    private List<ValueColumn> LongValues(Action<string> warn)
+    private List<ValueColumn> LongValues()
     {
         var others = Columns().Where(column => column != TagColumn && column != KindColumn).ToList();
         var values = others.Where(column => _roles[column] == Role.Value).OrderByDescending(HasNumbers).Take(1).Select(Titled).ToList();
@@ -144,55 +150,67 @@ internal sealed class Layout
             var numeric = others.Where(column => _roles[column] == Role.None && _heading.Mostly(column, NumberText.IsNumber)).ToList();
             if (Header.Cells.Length > 0 && numeric.Count > 1 && numeric.FindAll(_heading.HasFractions) is [var only])
             {
-                warn($"Column {CsvInput.Quote(Header[only])} was read as the values, being the only one with decimals.");
+                Warn($"Column {CsvInput.Quote(Header[only])} was read as the values, being the only one with decimals.");
                 return [_columns.AttachToRow(Titled(only))];
             }
 
             values = numeric.Count == 1 || Header.Cells.Length == 0
                 ? [.. numeric.Where(column => column > TagColumn).Take(1).Select(Titled)]
                 : [];
-            WarnOfUnheaded(numeric.Where(column => values.Count > 0 && column > values[0].Column), warn);
+            WarnOfUnheaded(numeric.Where(column => values.Count > 0 && column > values[0].Column));
         }
 
         return values.Count > 1 ? _columns.Attach(values) : values.ConvertAll(_columns.AttachToRow);
     }
 
-    // A column headed by what it measures, such as "Pressure (bar)" or "pressure_bar", instead of by its sensor.
+    // A column headed by what it measures, such as "Pressure (bar)" or "Abs Pres, kPa (S/N 12)", instead of by its sensor.
     private ValueColumn Titled(int column)
     {
-        var (name, unit) = Vocabulary.SplitBracket(Header[column]);
-        if (!SensorUnits.IsUnit(unit) && name.AsSpan().IndexOfAny(" _,") is > 0 and int at && SensorUnits.IsUnit(name[(at + 1)..].Trim()))
+        string header =
+            Header.Cells.Length > 0 ? Header[column] : Title.Channels.GetValueOrDefault(Columns().Count(at => at <= column), "");
+        var (name, unit) = Vocabulary.SplitBracket(Absolute().Replace(header, "").Trim(' ', '_', ','));
+        if (!SensorUnits.IsUnit(unit) && name.AsSpan().IndexOfAny(" _,") is > 0 and int at
+            && SensorUnits.IsUnit(name[(at + 1)..].Trim(' ', ',')))
         {
-            (name, unit) = (name[..at], name[(at + 1)..].Trim());
+            (name, unit) = (name[..at], name[(at + 1)..].Trim(' ', ','));
         }
 
-        return new ValueColumn(column, Header[column], Vocabulary.KindOf(name), unit.Length > 0 ? unit : _heading.UnitOf(column));
+        unit = unit.Length > 0 ? unit : _heading.UnitOf(column);
+        bool isAbsolute = Absolute().IsMatch(header);
+        return new ValueColumn(
+            column, Header[column], isAbsolute && unit.Length == 0 ? null : Vocabulary.KindOf(name),
+            isAbsolute && Unit.TryParse(unit, out _) ? $"{unit} abs" : unit);
     }
 
-    private List<ValueColumn> WideValues(TableSource source, Action<string> warn)
+    private List<ValueColumn> WideValues(TableSource source)
     {
         int[] open = [.. Columns().Where(column => _roles[column] is not (Role.Quality or Role.Unit or Role.Index))];
         var values = open.Where(column => Header[column].Length > 0).Select(Describe).ToList();
-        if (!values.Exists(value => _columns.IsSensor(value.Column)) && LoggerName(source) is { } name && OwnColumn(name, open) is { } own)
+        var known = values.FindAll(value => _columns.IsSensor(value.Column));
+        if (known.TrueForAll(value => _sensors.MayBeChannel(value.Name)) && LoggerName(source) is { } name
+            && (known.Count == 0 || _sensors.IsListedApartFrom(name, known.Select(value => value.Name))))
         {
-            OwnLogger = (own.Name.Length > 0 ? $"Column {CsvInput.Quote(own.Name)}" : "The column of values", name);
-            values.RemoveAll(value => value.Column == own.Column);
-            values.Add(own with { Name = name });
+            var own = OwnColumn(name, open) ?? (known.Count == 0 ? null : throw new InputException(
+                _path, Header.Line,
+                $"Column {CsvInput.Quote(known[0].Name)} may be an element of the model, or a channel of {CsvInput.Quote(name)}, "
+                + "which the file's name or title gives.",
+                "Say which column is whose with ReadingOptions.Layout, or write the kind before an ID, as in 'flow:P1'."));
+            values.RemoveAll(value => value.Column == own?.Column || known.Contains(value));
+            values.AddRange(own is null ? [] : [AsOwn(own, name)]);
         }
 
-        WarnOfUnheaded(
-            open.Where(column => column > 0 && column < Header.Cells.Length && Header[column].Length == 0 && _roles[column] == Role.None
-                && _heading.Cells(column).Any() && !values.Exists(value => value.Column == column)),
-            warn);
+        WarnOfUnheaded(open.Where(column => column > 0 && column < Header.Cells.Length && Header[column].Length == 0
+            && _roles[column] == Role.None && _heading.Cells(column).Any() && !values.Exists(value => value.Column == column)));
         return _columns.Attach(values);
     }
 
-    private static void WarnOfUnheaded(IEnumerable<int> columns, Action<string> warn)
+    private void WarnOfUnheaded(IEnumerable<int> columns) =>
+        columns.ToList().ForEach(column => Warn($"Column {column + 1} has no header and was left out."));
+
+    private ValueColumn AsOwn(ValueColumn own, string logger)
     {
-        foreach (int column in columns)
-        {
-            warn($"Column {column + 1} has no header and was left out.");
-        }
+        OwnLogger = (own.Name.Length > 0 ? $"Column {CsvInput.Quote(own.Name)}" : "The column of values", logger);
+        return own with { Name = logger, Kind = own.Kind ?? Title.Kind, Unit = own.Unit.Length > 0 ? own.Unit : Title.OnlyUnit };
     }
 
     // A logger's own download names it in the title block, or in the name of its sheet or file.
@@ -215,14 +233,14 @@ internal sealed class Layout
     {
         var titled = open.Select(Titled).Where(value => _sensors.Find(logger, value.Kind, value.Unit).Sensor is not null
             && (value.Kind is not null || _roles[value.Column] == Role.Value || SensorUnits.IsUnit(value.Unit))).ToList();
-        if (titled.Count == 0 && open.Where(HasNumbers).ToList() is [var only]
-            && Vocabulary.Words(Header[only]) is [] or ["ch" or "channel" or "data" or "input" or "kanal"] && Times[0].HasTimes)
-        {
-            titled.Add(Titled(only));
-        }
-
-        return titled is [var own]
-            ? own with { Kind = own.Kind ?? Title.Kind, Unit = own.Unit.Length > 0 ? own.Unit : Title.OnlyUnit }
+        bool IsUntelling(string header) =>
+            Vocabulary.Words(header) is [] or ["ch" or "channel" or "data" or "input" or "kanal"] || _sensors.MayBeChannel(header);
+        return titled is [var own] ? own
+            : titled.Count == 0 && open.Where(HasNumbers).ToList() is [var only] && IsUntelling(Header[only]) && Times[0].HasTimes
+                ? Titled(only)
             : null;
     }
+
+    [GeneratedRegex(@"(?<!\p{L})(?i:abs(?:olute?)?)(?!\p{L})\.?")]
+    private static partial Regex Absolute();
 }

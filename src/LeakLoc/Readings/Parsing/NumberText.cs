@@ -154,6 +154,15 @@ internal static class NumberText
         return comma is not '\0' ? comma : Grouping('.', Mirror(column), Mirror(file), usual: separator == ';');
     }
 
+    /// <summary>"point" or "comma" for a file's columns and their thousands marks; empty if they show none or both.</summary>
+    public static string DecimalMark(Marks[] columns, IEnumerable<char> grouping)
+    {
+        var all = columns.Aggregate((some, more) => some | more);
+        bool point = grouping.Contains(',') || all.HasFlag(Marks.DecimalPoint) || (all.HasFlag(Marks.DoubtfulPoint) && !grouping.Any());
+        bool comma = grouping.Contains('.') || all.HasFlag(Marks.DecimalComma) || (all.HasFlag(Marks.DoubtfulComma) && !grouping.Any());
+        return point == comma ? "" : point ? "point" : "comma";
+    }
+
     // Written for the comma; the point's marks are mirrored.
     private static char? Grouping(char mark, Marks column, Marks file, bool usual)
     {

@@ -9,7 +9,8 @@ namespace LeakLoc.Readings.Parsing;
 /// top two of 32 bits, and flags in the low 16. Most codes can be of only one scheme and mean the same in any file. But 0 is bad in the
 /// first and good in the second, and other systems number their own way, so those codes are settled from all that the file uses.
 /// </remarks>
-internal sealed class QualityCodes
+/// <param name="good">The only codes that are good, if the user has stated any.</param>
+internal sealed class QualityCodes(HashSet<string> good)
 {
     private const int MostCodes = 10_000;
     private const long UaUncertain = 0x4000_0000;
@@ -63,6 +64,11 @@ internal sealed class QualityCodes
     /// <summary>Whether a reading is good, as far as the file has shown so far.</summary>
     public bool IsGood(ReadOnlySpan<char> cell, Sensor sensor)
     {
+        if (good.Count > 0)
+        {
+            return good.GetAlternateLookup<ReadOnlySpan<char>>().Contains(cell);
+        }
+
         if (!_entries.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(cell, out var entry))
         {
             string text = cell.ToString();
@@ -92,12 +98,15 @@ internal sealed class QualityCodes
         _othersAreClassic |= othersAreClassic;
         var coded = _entries.Values.Where(entry => entry.Code is not null).ToList();
         long[] telling = [.. coded.Select(entry => entry.Code!.Value).Where(code => code != 0)];
+        _commonest = coded.Where(entry => !IsUa(entry.Code!.Value)).MaxBy(entry => entry.Count)?.Code;
+
+        // Where nothing is good in classic OPC and most codes are 0, a 16 or 64 is another system's, such as AVEVA's for doubtful.
+        bool mayBeClassic = _commonest != 0 || _othersAreClassic;
         _scheme = telling.Any(IsClassicGood) ? Scheme.Classic
             : telling.Length == 0 ? _othersAreClassic ? Scheme.Classic : Scheme.Unknown
             : telling.All(IsUa) ? Scheme.Ua
-            : telling.All(code => IsUa(code) || IsClassicNotGood(code)) ? Scheme.Classic
+            : mayBeClassic && telling.All(code => IsUa(code) || IsClassicNotGood(code)) ? Scheme.Classic
             : Scheme.Other;
-        _commonest = coded.Where(entry => !IsUa(entry.Code!.Value)).MaxBy(entry => entry.Count)?.Code;
         bool changed = coded.Exists(entry => entry.Taken != Judge(entry));
         coded.ForEach(entry => entry.Taken = Judge(entry));
         HashSet<string> ua = coded.Exists(entry => entry is { Code: 0, Taken: false }) ? [.. _seenUa.Except(_seenClassic)] : [];
@@ -106,14 +115,17 @@ internal sealed class QualityCodes
         return changed;
     }
 
+    /// <summary>The good codes, where they were stated or are not OPC's.</summary>
+    public IEnumerable<Statement> Understood() =>
+        good.Concat(_entries.Where(entry => _scheme == Scheme.Other && entry.Value.Taken).Select(entry => entry.Key))
+            .Select(code => new Statement("good", code));
+
     /// <summary>What had to be assumed.</summary>
     public IEnumerable<string> Doubts()
     {
         if (_scheme == Scheme.Other && (_commonest != 1 || _entries.Values.Any(entry => !entry.Taken)))
         {
-            yield return string.Create(
-                CultureInfo.InvariantCulture,
-                $"The quality codes are not OPC's. The commonest, {_commonest}, was taken as good and the others as bad.");
+            yield return $"The quality codes are not OPC's. The commonest, {_commonest}, was taken as good and the others as bad.";
         }
 
         if (_scheme == Scheme.Unknown && _entries.Values.Any(entry => entry is { Code: 0, IsWide: false }))

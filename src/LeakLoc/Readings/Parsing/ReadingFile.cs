@@ -10,17 +10,21 @@ namespace LeakLoc.Readings.Parsing;
 internal sealed class ReadingFile(TableSource source, ReadingContext context, Action<double> report)
 {
     private readonly Dictionary<int, char> _grouping = [];
-    private DateOrder _order = context.Order;
+    private DateOrder _order = source.Stated.Order == DateOrder.Unknown ? context.Order : source.Stated.Order;
     private (int Line, string Text) _orderShownBy;
     private TableSource? _reshaped;
+
+    // Null for a table that had to be turned round.
+    private char? _separator;
     private List<Warning> _warnings = [];
     private long _values;
+    private List<Statement>? _understood;
 
     public string Path => source.Name;
 
     public TableSource Source => source;
 
-    public QualityCodes Quality { get; } = new();
+    public QualityCodes Quality { get; } = new([.. source.Stated.All("good").Select(good => good.Value)]);
 
     /// <summary>Whether its rows have times, instead of being one instant.</summary>
     public bool HasTimes { get; private set; }
@@ -36,18 +40,19 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
     /// <summary>A date that fits either order, in a file where none shows which; otherwise null.</summary>
     public (int Line, string Text)? DoubtfulDate { get; private set; }
 
-    /// <summary>Reads the file, or reads it again with an order that it does not show itself.</summary>
-    public void Read(DateOrder order = DateOrder.Unknown)
+    /// <summary>The layout that would have it read the same way. There is none for a table that is not in rows and columns.</summary>
+    public IEnumerable<Statement> Understood => _understood is null ? [] :
+        [.. _understood, .. Order.Format() is { } dates ? [new Statement("dates", dates)] : (Statement[])[], .. Quality.Understood()];
+
+    public void Read()
     {
-        _order = order == DateOrder.Unknown ? _order : order;
         long others = context.Values - _values;
         for (bool settled = false; !settled;)
         {
             using var input = (_reshaped ?? source).Open(context.Options.Encoding, ReadingContext.MostBytes);
-            if (_reshaped is null
-                && (TimesAcross.Unpivot(input, context.Sensors) ?? CalibrationFile.Rows(input, context.Sensors)) is { } reshaped)
+            if (_reshaped is null && Reshaped(input) is { } rows)
             {
-                _reshaped = source.With(new TableText(Path, reshaped, TableText.MostBytes, context.Cancellation));
+                _reshaped = source.With(new TableText(Path, rows, TableText.MostBytes, context.Cancellation));
                 continue;
             }
 
@@ -60,6 +65,16 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
         _values = context.Values - others;
     }
 
+    /// <summary>Gives an order to dates that show none. They have been read with the day first.</summary>
+    public void SettleOrder(DateOrder order)
+    {
+        _order = order;
+        if (order == DateOrder.MonthFirst)
+        {
+            Read();
+        }
+    }
+
     /// <summary>Reads a sheet again, with what its workbook says of it elsewhere.</summary>
     public void ReadUnder(TitleBlock cover)
     {
@@ -68,6 +83,15 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
     }
 
     public IEnumerable<Warning> Warnings() => _warnings.Concat(Quality.Doubts().Select(doubt => new Warning(doubt, Path)));
+
+    private IEnumerable<(int Line, string[] Cells)>? Reshaped(CsvInput input)
+    {
+        bool isStated = source.Stated.Has("header") || source.Stated.Has("readings");
+        var rows = isStated ? null : TimesAcross.Unpivot(input, context.Sensors) ?? CalibrationFile.Rows(input, context.Sensors);
+        bool hasBlanks = !source.IsSheet && (source.Stated.Separator is { } stated ? stated == ' ' : BlankParted.Fits(input));
+        _separator = rows is not null ? null : hasBlanks ? ' ' : input.Separator;
+        return rows ?? (hasBlanks ? BlankParted.Rows(input) : null);
+    }
 
     // True if dates that fit either order must be read again in the one that the header or title states.
     private bool TakeStatedOrder(Layout layout)
@@ -88,19 +112,15 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
         else if (layout.Values.Count == 0)
         {
             throw new InputException(
-                Path,
-                layout.Header.Line,
-                "It is not clear which column holds the values.",
-                "Name it 'value', or give each sensor a column and use ReadingOptions.Sensors.")
-            {
-                IsOtherContent = !HasTimes,
-            };
+                Path, layout.Header.Line, "It is not clear which column holds the values.",
+                "Name it 'value', or say which with ReadingOptions.Layout.", isOtherContent: !HasTimes);
         }
 
         int width = layout.Width, start = layout.Preamble.Count > 0 ? layout.Preamble[^1].Line : 0;
         var marks = new Marks[Math.Max(width, layout.Values.Max(value => value.Column) + 1)];
+        Array.Fill(marks, source.Stated.Marks);
         char[] grouping = [.. marks.Select((_, column) => _grouping.GetValueOrDefault(column))];
-        var (rows, stamp, last) = (0L, default(Stamp), new LastTime());
+        var (rows, stamp, timed, lastDate, lastClock) = (0L, default(Stamp), false, new CarriedCell(), new CarriedCell());
         while (input.Read())
         {
             // A tag may stand in a row of its own above its readings.
@@ -126,11 +146,11 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
                 // A long file repeats each time for every tag.
                 var column = layout.Times[time];
                 var shown = DateOrder.Unknown;
-                bool timed = (layout.TagColumn >= 0 && column.Column >= 0 && last.Repeats(input, column))
-                    || column.TryRead(input, _order, out stamp, out shown);
+                bool repeats = layout.TagColumn >= 0 && column is { Column: >= 0, IsWhole: true }
+                    && !(lastDate.Changes(input[column.Column]) | lastClock.Changes(input[column.Clock])) && timed;
+                timed = repeats || column.TryRead(input, _order, out stamp, out shown);
                 if (!timed || (column.Column < 0 && odd.IsNoData()))
                 {
-                    last = new LastTime();
                     odd.Untimed(time, _order, _orderShownBy);
                     continue;
                 }
@@ -151,10 +171,8 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
         if (tracks.Tracks.Count == 0 && (layout.TagColumn < 0 || !odd.SawData))
         {
             throw new InputException(
-                Path, layout.Header.Line, "The file has a header but no readings.", "Export it again with its rows, each with a time.")
-            {
-                IsOtherContent = true,
-            };
+                Path, layout.Header.Line, "The file has a header but no readings.", "Export it again with its rows, each with a time.",
+                isOtherContent: true);
         }
 
         tracks.RequireKnown();
@@ -162,6 +180,8 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
         (Tracks, _warnings) = (tracks.Tracks, [.. layout.Warnings, .. tracks.Warnings(), .. odd.Warnings()]);
         _warnings.AddRange(input.EncodingDoubt(context.Options.Encoding) is { } doubt ? [doubt] : []);
         bool revised = Quality.Revise() | ReviseGrouping(input, layout, marks);
+        _understood = _separator is not { } separator ? null
+            : [.. layout.Understood(source, separator, NumberText.DecimalMark(marks, _grouping.Values), Tracks)];
         return !revised;
     }
 
@@ -236,11 +256,10 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
             // A sheet's own numbers are written with a point, whatever its cells of text have.
             var shown = source.IsSheet ? marks[value.Column] : all;
             char mark = NumberText.Grouping(marks[value.Column], shown, input.Separator) ?? throw new InputException(
-                Path,
-                layout.Header.Line,
+                Path, layout.Header.Line,
                 $"In column {column} it is not clear whether numbers such as 1,234 or 1.234 have decimals or thousands: "
                 + "the file uses both marks.",
-                "Export it with one decimal mark and without a thousands separator.");
+                "Export it with one decimal mark and without a thousands separator, or state the mark with ReadingOptions.Layout.");
             if (mark != 0)
             {
                 revised |= _grouping.TryAdd(value.Column, mark);
@@ -252,28 +271,5 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
         }
 
         return revised;
-    }
-
-    /// <summary>The time cells of the row before.</summary>
-    private sealed class LastTime
-    {
-        private readonly byte[] _cells = new byte[StampText.Longest];
-        private int _split;
-        private int _length;
-
-        /// <summary>Whether the current row's time cells are the same; if not, they are kept for the next call.</summary>
-        public bool Repeats(CsvInput input, TimeColumn column)
-        {
-            ReadOnlySpan<byte> date = input[column.Column], clock = input[column.Clock];
-            if (_length > 0 && column.IsWhole && date.SequenceEqual(_cells.AsSpan(0, _split))
-                && clock.SequenceEqual(_cells.AsSpan(_split.._length)))
-            {
-                return true;
-            }
-
-            bool fits = date.TryCopyTo(_cells) && clock.TryCopyTo(_cells.AsSpan(date.Length));
-            (_split, _length) = (date.Length, fits ? date.Length + clock.Length : 0);
-            return false;
-        }
     }
 }

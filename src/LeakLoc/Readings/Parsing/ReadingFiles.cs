@@ -24,10 +24,12 @@ internal sealed class ReadingFiles
         double done = 0;
         foreach (var (index, table) in tables.Index())
         {
-            var file = new ReadingFile(
-                table, context, share => progress?.Report(done = Math.Max(done, ReadingShare * (index + share) / tables.Count)));
             try
             {
+                var file = new ReadingFile(
+                    table with { Stated = context.Options.Layout?.For(table) ?? table.Stated },
+                    context,
+                    share => progress?.Report(done = Math.Max(done, ReadingShare * (index + share) / tables.Count)));
                 file.Read();
                 _files.Add(file);
             }
@@ -49,6 +51,8 @@ internal sealed class ReadingFiles
         SettleDates();
     }
 
+    public FileLayout Layout => FileLayout.Of(_files);
+
     public List<Track> Tracks => [.. _files.SelectMany(file => file.Tracks)];
 
     /// <summary>The order of day and month that the files agree on; unknown if they show none, or both.</summary>
@@ -61,7 +65,8 @@ internal sealed class ReadingFiles
     {
         if (_passedOver.Count > 0)
         {
-            yield return new Warning($"Left out, for holding no readings of a known sensor: {Wording.List(_passedOver, 20)}.");
+            string unstated = _context.Options.Layout is null ? "" : ", or for not fitting the layout";
+            yield return new Warning($"Left out, for holding no readings of a known sensor{unstated}: {Wording.List(_passedOver, 20)}.");
         }
 
         if (_files.FindAll(file => file.OwnLogger is not null) is [{ OwnLogger: var (column, sensor) } first, ..] named)
@@ -145,8 +150,7 @@ internal sealed class ReadingFiles
                 first.Path, line, $"Dates such as '{text}' fit with either the day or the month first.", DateFormats.Remedy);
         }
 
-        // Doubtful dates have been read with the day first.
-        doubtful.FindAll(_ => order == DateOrder.MonthFirst).ForEach(file => file.Read(order));
+        doubtful.ForEach(file => file.SettleOrder(order));
         _warnings.Add(new Warning(
             $"Dates such as '{text}' were read with the {(order == DateOrder.DayFirst ? "day" : "month")} first, "
             + $"as in {showing?.Path ?? _context.Options.InStepWith?.Source}. If that is wrong, give ReadingOptions.DateFormat.",

@@ -1,8 +1,9 @@
 using LeakLoc.Model;
+using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Readings.Parsing;
 
-/// <summary>Turns the readings of a meter's register into the mean flow over each step between them.</summary>
+/// <summary>Turns the readings of a meter's register, or the volumes of its steps, into the mean flow over each step.</summary>
 internal sealed class RunningTotal
 {
     // Times the upper quartile of the flows. A burst main does not reach it; a register that was replaced or misread does.
@@ -50,12 +51,8 @@ internal sealed class RunningTotal
         const int FewestReadings = 6;
         const int FewestOfPlausibleSize = 12;
         var values = series.Values;
-        int rises = 0, falls = 0;
-        for (int i = 1; i < values.Length; i++)
-        {
-            rises += values[i] > values[i - 1] ? 1 : 0;
-            falls += values[i] < values[i - 1] ? 1 : 0;
-        }
+        double[] changes = Changes(series);
+        int rises = changes.Count(change => change > 0), falls = changes.Count(change => change < 0);
 
         // A pump's register stands still for much of the day, and any register may be reset.
         if (values.Length < FewestReadings || 4 * rises < values.Length || 20 * falls > rises)
@@ -66,6 +63,31 @@ internal sealed class RunningTotal
         bool risesAllDay = rises >= FewestOfPlausibleSize && series.Seconds[^1] - series.Seconds[0] >= TimeOptions.Day / 2;
         return (unitIsAssumed && risesAllDay) || values[values.Length / 2] > Capacity(sensor, network);
     }
+
+    /// <summary>Whether volumes are those of each step: they often fall, and by more than an old register would.</summary>
+    public static bool AreSums(TimeSeries volumes)
+    {
+        const int FewestFalls = 5;
+        const double LeastShare = 0.005;
+        double[] changes = Changes(volumes), falls = Array.FindAll(changes, change => change < 0);
+        return falls.Length >= FewestFalls && 3 * falls.Length > changes.Count(change => change > 0) && volumes.Values.ToArray().Min() >= 0
+            && -falls.Median() > LeastShare * volumes.Values.ToArray().Median();
+    }
+
+    /// <summary>The flows of the volumes of steps. One beside a hole is left out: it may cover one step or the hole.</summary>
+    public static TimeSeries FlowsOfSums(TimeSeries volumes, Sampling sampling)
+    {
+        var (step, shift) = (LoggingStep.Of(volumes.Seconds), sampling == Sampling.MeanAfter ? 1 : 0);
+        int Length(int at) =>
+            at + shift is var end && end > 0 && end < volumes.Count ? volumes.Seconds[end] - volumes.Seconds[end - 1] : step.Seconds;
+        int[] kept = [.. Enumerable.Range(0, volumes.Count)
+            .Where(at => volumes.Count > 1 && Length(at) > 0 && !(step.IsSteady && Length(at) > 1.5 * step.Seconds))];
+        return new TimeSeries(
+            Array.ConvertAll(kept, at => volumes.Seconds[at]), Array.ConvertAll(kept, at => volumes.Values[at] / Length(at)));
+    }
+
+    private static double[] Changes(TimeSeries series) =>
+        [.. Enumerable.Range(1, Math.Max(0, series.Count - 1)).Select(at => series.Values[at] - series.Values[at - 1])];
 
     // The most that the widest pipe beside a meter could carry, in m³/s.
     private static double Capacity(Sensor sensor, Network network)

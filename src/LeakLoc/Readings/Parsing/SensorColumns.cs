@@ -54,10 +54,8 @@ internal sealed class SensorColumns
                 input.Path,
                 Header.Line,
                 "The file has no column 'element'.",
-                "Give it the header name,kind,element,unit,noise, or place the sensors by x and y, or latitude and longitude.")
-            {
-                IsOtherContent = true,
-            };
+                "Give it the header name,kind,element,unit,noise, or place the sensors by x and y, or latitude and longitude.",
+                isOtherContent: true);
         }
 
         var second = input.Sample.FirstOrDefault(row => row.Line > Header.Line);

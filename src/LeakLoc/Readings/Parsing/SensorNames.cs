@@ -19,6 +19,15 @@ internal sealed class SensorNames(Network network, IReadOnlyList<Sensor> listed,
 
     public bool Knows(string text) => Find(text).Sensor is not null;
 
+    /// <summary>Whether there is a sensor file, and a header that is no name in it is as loggers label their channels: P1, T2, 1.</summary>
+    public bool MayBeChannel(string header) => listed.Count > 0 && Vocabulary.SplitBracket(header).Name is [.., >= '0' and <= '9'] name
+        && name[..^1].ToUpperInvariant() is "" or "P" or "T" or "F" or "Q" or "L" or "H" or "A" or "C" or "CH" or "AI" or "IN"
+        && !_byName.Contains(name);
+
+    /// <summary>Whether a name stands for a sensor of the sensor file that none of some others stands for.</summary>
+    public bool IsListedApartFrom(string name, IEnumerable<string> others) =>
+        Find(name).Sensor is { } sensor && _byName[sensor.Name].Contains(sensor) && others.All(other => Find(other).Sensor != sensor);
+
     /// <param name="text">A name, <c>kind:ID</c> or an ID, perhaps with a unit or the kind's word beside it.</param>
     /// <param name="kind">The kind, if something else states it.</param>
     /// <param name="unit">The unit, if something else states it. It tells a node from a link with the same ID.</param>

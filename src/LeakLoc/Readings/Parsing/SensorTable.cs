@@ -79,12 +79,14 @@ internal sealed class SensorTable
         sensor = _columns.Cell(row, "name") is { Length: > 0 } name ? sensor with { Name = name } : sensor;
         sensor = sensor with { Scale = ReadScale(row, sensor) };
         sensor = sensor with { Unit = ParseUnit(sensor, _columns.Cell(row, "unit")) ?? sensor.Unit };
+        var (sampling, isSum) = ReadSampling(row, sensor);
         return sensor with
         {
             Noise = ReadAmount(row, sensor, "noise"),
             Offset = ReadAmount(row, sensor, "offset") ?? 0,
             Elevation = ReadElevation(row, sensor),
-            Sampling = ReadSampling(row, sensor),
+            Sampling = sampling,
+            IsSum = isSum,
             Sets = ReadSets(row, sensor),
         };
     }
@@ -210,21 +212,20 @@ internal sealed class SensorTable
         return Number(text, unit) ?? throw Faulty(sensor, "elevation", text, $"Give its height above the model's datum in {unit}.");
     }
 
-    private Sampling ReadSampling(TextRow row, Sensor sensor)
+    private (Sampling Sampling, bool? IsSum) ReadSampling(TextRow row, Sensor sensor)
     {
         string text = Filled(row, "sampling") ?? "";
-        var sampling = Vocabulary.Key(text) switch
+        bool isVolume = sensor.Unit?.Dimension == Dimension.Volume;
+        return Vocabulary.Key(text) switch
         {
-            "" or "spot" or "instant" or "instantaneous" => Sampling.Spot,
-            "meanbefore" => Sampling.MeanBefore,
-            "meanafter" => Sampling.MeanAfter,
-            _ => throw Faulty(
-                sensor,
-                "sampling",
-                text,
-                "Use spot, or mean-before or mean-after for the mean over the step that ends or starts at its time."),
+            "" or "spot" or "instant" or "instantaneous" => (isVolume ? Sampling.MeanBefore : Sampling.Spot, null),
+            "meanbefore" => (Sampling.MeanBefore, null),
+            "meanafter" => (isVolume ? Sampling.MeanBefore : Sampling.MeanAfter, null),
+            "sumbefore" or "total" when sensor.Kind.IsRate() => (Sampling.MeanBefore, Vocabulary.Key(text) != "total"),
+            "sumafter" when sensor.Kind.IsRate() => (Sampling.MeanAfter, true),
+            _ => throw Faulty(sensor, "sampling", text, "Use spot, or mean-before or mean-after for the mean over the step that ends or "
+                + "starts at its time. For a meter's volumes use sum-before, sum-after or total."),
         };
-        return sensor.Unit?.Dimension == Dimension.Volume ? Sampling.MeanBefore : sampling;
     }
 
     private string? ReadSets(TextRow row, Sensor sensor)

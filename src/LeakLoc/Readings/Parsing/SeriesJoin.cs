@@ -1,4 +1,3 @@
-using System.Globalization;
 using LeakLoc.Input;
 using NodaTime;
 
@@ -8,15 +7,16 @@ namespace LeakLoc.Readings.Parsing;
 internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, DateTimeZone? zone)
 {
     private readonly Signals _signals = new(context, timeline.Start);
-    private Entry[] _entries = [];
+    private (int Source, int Row)[] _entries = [];
     private long[] _keys = [];
     private int[] _seconds = [];
     private double[] _values = [];
     private int[] _shared = [];
+    private double? _spread;
+    private Warning? _polledTwice;
 
     public static InputException TooManySeries(string path) => new(
-        path,
-        0,
+        path, 0,
         $"Cases times sensors pass the limit of {Wording.Count(ReadingContext.MostSeries, "record")}.",
         "Check the case column, or split the cases into files.");
 
@@ -31,7 +31,8 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
         var sources = tracks.SelectMany(track => track.Channels.Select((_, index) => new Source(track, index)))
             .Where(source => !source.Channel.IsSpare).ToList();
         var tallies = new OrderedDictionary<Sensor, GapTally>();
-        sources.ForEach(source => tallies.TryAdd(source.Channel.Sensor, new GapTally(source.Track.Path, timeline.Start, zone)));
+        sources.ForEach(source =>
+            tallies.TryAdd(source.Channel.Sensor, new(source.Channel.Sensor.Kind, source.Track.Path, timeline.Start, zone)));
         var byCase = sources.GroupBy(source => source.Track.Case).ToList();
         if ((long)byCase.Count * tallies.Count > ReadingContext.MostSeries)
         {
@@ -49,6 +50,7 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
 
         string[] lost = [.. byCase.Select(group => group.Key).Except(cases.Select(joined => joined.Name))];
         warnings.AddRange(_signals.Warnings(tracks[0].Path));
+        warnings.AddRange(_polledTwice is null ? [] : [_polledTwice]);
         warnings.AddRange(GapTally.Warnings(tallies));
         warnings.AddRange(lost.Length == 0
             ? []
@@ -85,6 +87,7 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
     private TimeSeries JoinSeries(Source[] sources, GapTally tally, Omissions omitted)
     {
         context.Cancellation.ThrowIfCancellationRequested();
+        _spread = null;
         int count = Gather(sources, tally, omitted), length = 0, merged = 1;
         for (int at = 0, first = 0; at < count; at++)
         {
@@ -114,7 +117,7 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
         int most = sources.Sum(source => source.Values.Count), count = 0;
         if (_keys.Length < most)
         {
-            (_keys, _entries, _seconds, _values) = (new long[most], new Entry[most], new int[most], new double[most]);
+            (_keys, _entries, _seconds, _values) = (new long[most], new (int, int)[most], new int[most], new double[most]);
         }
 
         bool ordered = true;
@@ -133,7 +136,7 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
                 else if (time >= 0)
                 {
                     ordered &= count == 0 || _keys[count - 1] <= time;
-                    (_keys[count], _entries[count]) = (time, new Entry(index, row));
+                    (_keys[count], _entries[count]) = (time, (index, row));
                     count++;
                 }
                 else if (timeline.IsEarlier(stamps[row]))
@@ -180,6 +183,14 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
                 return true;
             }
 
+            if (!twice && at == first + 1 && other == source && Math.Abs(row - otherRow) == 1 && IsSamePoll(source, row, value))
+            {
+                _polledTwice ??= new Warning(
+                    $"Two rows have the time {stamp} and nearly the same values, as when an export rounds its times. "
+                    + "Wherever that is so, the first was used.", source.Track.Path, source.Track.Lines[row]);
+                return true;
+            }
+
             if (!twice || (rival ??= value) != value)
             {
                 throw Conflict(source, row, other, otherRow);
@@ -187,6 +198,17 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
         }
 
         return false;
+    }
+
+    // Near is within a hundredth of the value or a twentieth of the sensor's range. Without a zone, a clock change may be the cause.
+    private bool IsSamePoll(Source source, int row, double other)
+    {
+        var (stamp, values) = (source.Track.Stamps[row], Enumerable.Range(0, source.Values.Count).Select(at => source.Values[at]));
+        _spread ??= values.Aggregate(double.MaxNumber) - values.Aggregate(double.MinNumber);
+        bool mayBeChange = zone is null
+            && stamp is { IsDated: true, Date: { DayOfWeek: DayOfWeek.Sunday, Hour: <= 3, Month: 4 or 10 or 11 } };
+        return stamp.Bits != 0 && !mayBeChange
+            && Math.Abs(source.Values[row] - other) <= Math.Max(Math.Abs(other) / 100, _spread.Value / 20);
     }
 
     private InputException Conflict(Source source, int row, Source other, int otherRow)
@@ -200,13 +222,9 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
             : stamp.Bits == 0 ? "Remove one, or give each row its time in a column such as 'time [h]', or its own name in a column 'case'."
             : "Remove one, or correct its time.";
         return new InputException(
-            source.Track.Path,
-            source.Track.Lines[row],
-            string.Create(
-                CultureInfo.InvariantCulture,
-                $"Sensor '{source.Channel.Sensor.Name}' has two different values for {stamp}: "
-                + $"here and on line {other.Track.Lines[otherRow]}{place}."),
-            fix);
+            source.Track.Path, source.Track.Lines[row],
+            $"Sensor '{source.Channel.Sensor.Name}' has two different values for {stamp}: "
+            + $"here and on line {other.Track.Lines[otherRow]}{place}.", fix);
     }
 
     /// <summary>The cells of one sensor in one case that are not among its readings.</summary>
@@ -247,10 +265,5 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
         public Channel Channel => Track.Channels[Index];
 
         public BlockList<double> Values => Track.Values[Index];
-    }
-
-    private readonly record struct Entry(int Source, int Row) : IComparable<Entry>
-    {
-        public int CompareTo(Entry other) => (Source, Row).CompareTo((other.Source, other.Row));
     }
 }

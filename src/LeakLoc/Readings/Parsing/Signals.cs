@@ -9,10 +9,18 @@ internal sealed class Signals(ReadingContext context, DateTime? start)
     // In m. A pressure this close to the model's at a reservoir is counted from the model's head, as EPANET writes it.
     private const double ReservoirTolerance = 1;
 
+    private const string Held = "logged only on a change, so each value was held until the next.";
+    private const string Counter = "left out, because the values only rise, as a running total does. "
+        + "If they are one, give its unit of volume, such as m3.";
+    private const string WithoutDatum = "left out, because a pressure at a reservoir gives no head without the logger's own elevation. "
+        + "Give that in the sensor file's column 'elevation'.";
+    private const string Sums = "the volumes fall about as often as they rise, so they are not a running total. Each was read as what "
+        + "passed in the step before its time. A sensor file's 'sampling' can say sum-before, sum-after or total.";
+
     private readonly OrderedDictionary<string, string> _resets = [];
-    private readonly SortedSet<string> _held = new(StringComparer.Ordinal);
-    private readonly SortedSet<string> _counters = new(StringComparer.Ordinal);
-    private readonly SortedSet<string> _withoutDatum = new(StringComparer.Ordinal);
+
+    // The sensors that each remark is about.
+    private readonly OrderedDictionary<string, SortedSet<string>> _remarks = [];
 
     /// <summary>The readings that were left out here.</summary>
     public long Dropped { get; private set; }
@@ -21,11 +29,7 @@ internal sealed class Signals(ReadingContext context, DateTime? start)
     public TimeSeries? Hold(Sensor sensor, ChangeLog log, ReadOnlySpan<int> clock)
     {
         var held = context.Options.AreResiduals ? null : log.Hold(clock, context.Network);
-        if (held is not null && !sensor.Kind.IsControl())
-        {
-            _held.Add(sensor.Name);
-        }
-
+        Remark(sensor, held is not null && !sensor.Kind.IsControl() ? Held : null);
         return held;
     }
 
@@ -34,8 +38,8 @@ internal sealed class Signals(ReadingContext context, DateTime? start)
     /// <param name="logged">In SI; for a running total, in m³.</param>
     public TimeSeries Measured(Channel channel, TimeSeries logged)
     {
-        // Whoever made residuals has already put the readings in the model's terms.
-        if (context.Options.AreResiduals || logged.Count == 0)
+        // Whoever made residuals has already put the readings in the model's terms, and a status is 0 or 1 by now.
+        if (context.Options.AreResiduals || logged.Count == 0 || channel.Sensor.Kind == SensorKind.Status)
         {
             return logged;
         }
@@ -43,44 +47,36 @@ internal sealed class Signals(ReadingContext context, DateTime? start)
         var sensor = channel.Sensor;
         if (channel.IsTotal)
         {
-            return Calibrated(sensor, Flows(channel, logged));
+            bool isSum = sensor.IsSum ?? RunningTotal.AreSums(logged);
+            Remark(sensor, isSum && sensor.IsSum is null ? Sums : null);
+            return Calibrated(sensor, isSum ? RunningTotal.FlowsOfSums(logged, sensor.Sampling) : Flows(channel, logged));
         }
 
         var measured = Calibrated(sensor, logged);
         bool isCounter = sensor.Kind.IsRate()
             && RunningTotal.IsMistakenForFlow(logged, sensor, channel.AssumedUnit is not null, context.Network);
-        var unbelieved = isCounter ? _counters : LacksDatum(sensor, measured) ? _withoutDatum : null;
-        unbelieved?.Add(sensor.Name);
+        string? unbelieved = isCounter ? Counter : LacksDatum(sensor, measured) ? WithoutDatum : null;
+        Remark(sensor, unbelieved);
         Dropped += unbelieved is null ? 0 : logged.Count;
         return unbelieved is null ? measured : TimeSeries.Empty;
     }
 
     /// <summary>One for each cause. Those about a sensor itself name no file, so that a baseline's are the same.</summary>
-    public IEnumerable<Warning> Warnings(string path)
+    public IEnumerable<Warning> Warnings(string path) =>
+    [
+        .. _remarks.OrderBy(each => each.Key is Held or Sums)
+        .Select(each => new Warning($"{Wording.Named("Sensor", each.Value)}: {each.Key}")),
+        .. _resets.Values.Take(1).Select(first => new Warning(
+            $"{Wording.Named("Sensor", _resets.Keys)}: the running total is reset or jumps, first at {first}. "
+            + "Such a step gives no flow.", path)),
+    ];
+
+    private void Remark(Sensor sensor, string? remark)
     {
-        if (_withoutDatum.Count > 0)
+        if (remark is not null)
         {
-            yield return new Warning($"{Wording.Named("Sensor", _withoutDatum)}: left out, because a pressure at a reservoir gives no head "
-                + "without the logger's own elevation. Give that in the sensor file's column 'elevation'.");
-        }
-
-        if (_counters.Count > 0)
-        {
-            yield return new Warning($"{Wording.Named("Sensor", _counters)}: left out, because the values only rise, as a running total "
-                + "does. If they are one, give its unit of volume, such as m3.");
-        }
-
-        if (_resets.Count > 0)
-        {
-            yield return new Warning(
-                $"{Wording.Named("Sensor", _resets.Keys)}: the running total is reset or jumps, first at {_resets.GetAt(0).Value}. "
-                + "Such a step gives no flow.",
-                path);
-        }
-
-        if (_held.Count > 0)
-        {
-            yield return new Warning($"{Wording.Named("Sensor", _held)}: logged only on a change, so each value was held until the next.");
+            _remarks.TryAdd(remark, new SortedSet<string>(StringComparer.Ordinal));
+            _remarks[remark].Add(sensor.Name);
         }
     }
 

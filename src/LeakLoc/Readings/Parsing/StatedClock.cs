@@ -20,6 +20,9 @@ internal sealed partial record StatedClock(string Text)
     /// <summary>The abbreviations, such as GMT and BST.</summary>
     public ZoneAbbreviation[] Abbreviations { get; private init; } = [];
 
+    // Of a name in words. Windows means Denver by Mountain Standard Time, but it is also what Phoenix keeps all year.
+    private ZoneAbbreviation? Initials { get; init; }
+
     /// <summary>The clock that is given under a key such as <c>Time zone</c> or <c>UTC offset (min)</c>; null if it is none.</summary>
     public static StatedClock? Parse(string key, string value)
     {
@@ -38,18 +41,18 @@ internal sealed partial record StatedClock(string Text)
     public static StatedClock? Parse(string text)
     {
         var clock = new StatedClock(text.Trim());
-        if (Ids().Matches(text).Select(match => ZoneCalled(match.Value)).OfType<DateTimeZone>().FirstOrDefault() is { } zone)
+        if (Ids().Matches(text).FirstOrDefault(match => ZoneCalled(match.Value) is not null) is { Value: var name })
         {
-            return clock with { Zone = zone };
+            return clock with { Zone = ZoneCalled(name), Initials = ZoneAbbreviation.Find(ZoneAbbreviation.Initials(name)) };
         }
 
-        // Windows puts the winter offset before a list of cities.
-        var cities = Cities().Match(text);
-        if ((OffsetIn(text) ?? (cities.Success ? 0 : null)) is { } offset)
+        // Windows puts the winter offset before a list of cities. In "Date (UTC+1) Time" there is none.
+        var cities = Cities().Match(text.Trim());
+        var listed = cities.Groups[1].Value.Split(',').Select(TimeZones.OfCity).OfType<DateTimeZone>().FirstOrDefault();
+        bool isDisplayName = cities.Success && (cities.Index == 0 || listed is not null);
+        if ((OffsetIn(text) ?? (isDisplayName ? 0 : null)) is { } offset)
         {
-            bool isLabel = cities.Success && !Universal().IsMatch(cities.Groups[1].Value);
-            var listed = cities.Groups[1].Value.Split(',').Select(TimeZones.OfCity).OfType<DateTimeZone>().FirstOrDefault();
-            return clock with { Offset = offset, IsLabel = isLabel, Zone = listed };
+            return clock with { Offset = offset, IsLabel = isDisplayName && !Universal().IsMatch(cities.Groups[1].Value), Zone = listed };
         }
 
         // "West" and "est" are words too, so only UTC and GMT count in small letters.
@@ -73,9 +76,9 @@ internal sealed partial record StatedClock(string Text)
 
     /// <summary>Whether this is the clock of a zone, around some time.</summary>
     public bool IsThatOf(DateTimeZone zone, Stamp near) =>
-        Offset is { } offset ? IsLabel && zone.Around(near.Milliseconds).Min(interval => interval.Minutes()) == offset
+        Offset is { } offset ? IsLabel && zone.StandardMinutes(near.Milliseconds) == offset
         : Abbreviations.Length > 0 ? Array.TrueForAll(Abbreviations, each => each.OffsetIn(zone, near) is not null)
-        : Zone is null || Zone.Id == zone.Id;
+        : Zone is null || Zone.Id == zone.Id || Initials?.OffsetIn(zone, near) == Zone.StandardMinutes(near.Milliseconds);
 
     // "Central European Time" and "Eastern Daylight Time" name the zones that Windows knows by their standard times.
     private static DateTimeZone? ZoneCalled(string name) =>
@@ -109,7 +112,7 @@ internal sealed partial record StatedClock(string Text)
     [GeneratedRegex(@"(?:(?i:UTC|GMT) ?|^\s*(?=.[\d:. ]+(?:h|hrs|hours)?\s*(?:$|\()))([+\-−] ?\d[\d:.]*)")]
     private static partial Regex StatedOffset();
 
-    [GeneratedRegex(@"^\s*\((?:UTC|GMT)[^)]*\) (\p{L}.*)")]
+    [GeneratedRegex(@"\((?:UTC|GMT)[^)]*\) (\p{L}[^)\]]*)")]
     private static partial Regex Cities();
 
     [GeneratedRegex(@"\p{L}+")]

@@ -24,6 +24,9 @@ internal sealed record TableSource(string File)
     /// <summary>What the sheets of its workbook that hold no readings say of those that do; null if nothing.</summary>
     public TitleBlock? Cover { get; init; }
 
+    /// <summary>What the user's layout says of it.</summary>
+    public StatedLayout Stated { get; init; } = new([]);
+
     private string SheetLabel { get; init; } = "";
 
     private TableText? Text { get; init; }
@@ -90,8 +93,8 @@ internal sealed record TableSource(string File)
     /// <summary>The same table in another shape.</summary>
     public TableSource With(TableText text) => this with { Text = text };
 
-    public CsvInput Open(Encoding? encoding, long maxBytes) =>
-        Text is null ? CsvInput.Open(File, encoding, maxBytes) : CsvInput.Open(Name, Text);
+    public CsvInput Open(Encoding? encoding, long maxBytes) => Text is not null ? CsvInput.Open(Name, Text)
+        : CsvInput.Open(File, encoding, maxBytes, Stated.Separator is ' ' ? '\t' : Stated.Separator);
 
     private static List<TableSource> InEntry(string path, CancellationToken cancellation)
     {

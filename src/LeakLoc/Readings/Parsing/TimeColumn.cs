@@ -33,8 +33,8 @@ internal sealed record TimeColumn(int Column)
     /// <summary>What bare numbers count from.</summary>
     private Stamp Epoch { get; init; }
 
-    /// <summary>The clock that the header or the title says the times follow; null if neither says.</summary>
-    public StatedClock? StatedClock { get; private init; }
+    /// <summary>The clock that the current row, the header or the title says the times follow; null if none says.</summary>
+    public StatedClock? StatedClock { get => RowZone?.Named ?? field; private init; }
 
     /// <summary>The order of day and month that the header or the title states.</summary>
     public DateOrder StatedOrder { get; private init; }
@@ -61,10 +61,9 @@ internal sealed record TimeColumn(int Column)
         bool wide = Enumerable.Range(0, roles.Length).Any(isSensor);
 
         // Cases and tags may be named like dates.
+        bool MayHoldTimes(Role role) => heading.Stated.Has("time") ? role == Role.Time : role != Role.Case && (role != Role.Tag || wide);
         bool[] stamped =
-            [.. roles.Select(
-                (role, column) => role != Role.Case && (role != Role.Tag || wide) && column != rowZone?.Column
-                    && heading.Mostly(column, StampText.IsStamp))];
+            [.. roles.Select((role, at) => MayHoldTimes(role) && at != rowZone?.Column && heading.Mostly(at, StampText.IsStamp))];
         for (int column = 0; column < roles.Length; column++)
         {
             if (stamped[column] && !found.Exists(time => time.Clock == column || time.Column == column))
@@ -145,6 +144,14 @@ internal sealed record TimeColumn(int Column)
         return Start is null || stamp.IsDated || TryReadFromStart(input, stamp.Milliseconds - Start.Lead, order, out stamp, out shown);
     }
 
+    /// <summary>Its columns as a layout states them, with the unit of elapsed times that are bare numbers.</summary>
+    public IEnumerable<Statement> Understood(Heading heading)
+    {
+        string unit = Clock >= 0 || Epoch.IsDated || !heading.Mostly(Column, NumberText.IsNumber) ? ""
+            : Array.Find(["d", "h", "min", "s"], word => 1000.0 * Quantity.SecondsIn(word) == Scale) ?? "";
+        return ((int[])[Column, Clock, Half]).Where(at => at >= 0).Select(at => new Statement("time", heading.NameOf(at), Unit: unit));
+    }
+
     public string Text(CsvInput input) => $"{input.Text(Column)} {input.Text(Clock)}".Trim();
 
     /// <summary>The text that holds the current row's date.</summary>
@@ -156,7 +163,7 @@ internal sealed record TimeColumn(int Column)
         bool isDated = Epoch.IsDated || heading.Mostly(Column, StampText.IsDate);
         return this with
         {
-            StatedClock = StatedClock.Parse(header) ?? heading.Title.Clock,
+            StatedClock = heading.Stated.Clock ?? StatedClock.Parse(header) ?? heading.Title.Clock,
             StatedOrder = DateFormats.Within(header) is not DateOrder.Unknown and var order ? order : heading.Title.Order,
             Start = heading.IsCounted ? TitleStart.ForLines(heading) : isDated || Column < 0 ? null : TitleStart.ForColumn(heading, Column),
         };
@@ -261,7 +268,9 @@ internal sealed record TimeColumn(int Column)
         double[] numbers = Numbers(heading, column);
         double least = numbers.DefaultIfEmpty().Min();
         double step = numbers.Zip(numbers.Skip(1), (one, next) => Math.Abs(next - one)).Where(size => size > 0).DefaultIfEmpty().Min();
-        int stated = Vocabulary.Words($"{header} {heading.UnitOf(column)}").Select(Quantity.SecondsIn).LastOrDefault(size => size > 0);
+        string? unit = heading.Stated.All("time").FirstOrDefault(row => heading.ColumnsCalled(row.Value).Contains(column))?.Unit;
+        int stated = Vocabulary.Words($"{header} {heading.UnitOf(column)} {unit}")
+            .Select(Quantity.SecondsIn).LastOrDefault(size => size > 0);
         var time = new TimeColumn(column);
         if (least > 1e7 && heading.Mostly(column, cell => Parse(cell) is not null))
         {
@@ -284,15 +293,20 @@ internal sealed record TimeColumn(int Column)
             return time with { Epoch = SpreadsheetEpoch, Scale = Stamp.Day };
         }
 
-        // No logger reads once in 300 hours, and simulators count in seconds.
-        bool seconds = stated == 0 && step >= 300 && numbers.All(number => number % 60 == 0);
-        if (stated == 0 && (seconds || !named || step is 5 or 10 or 15 or 30 or 60))
+        // No logger reads once in 300 hours, and simulators count in seconds. Nor does one read every 150 s, as a data frame's
+        // hourly fractions of a day would have it.
+        double asHours = Math.Round(step * TimeOptions.Hour, 1), asDays = Math.Round(step * TimeOptions.Day);
+        var (size, word) = stated > 0 ? (stated, "")
+            : step >= 300 && numbers.All(number => number % 60 == 0) ? (1, "seconds")
+            : asDays >= 60 && TimeOptions.Hour % asDays == 0 && 60 % asHours > 0 ? (TimeOptions.Day, "days")
+            : (TimeOptions.Hour, "hours");
+        if (stated == 0 && (size != TimeOptions.Hour || !named || step is 5 or 10 or 15 or 30 or 60 or (> 0 and < 0.25)))
         {
-            warn($"Column {CsvInput.Quote(header)} was read as elapsed {(seconds ? "seconds" : "hours")}. "
-                + "If it is not, name it 'time [h]', 'time [min]' or 'time [s]'.");
+            warn($"Column {CsvInput.Quote(header)} was read as elapsed {word}. "
+                + "If it is not, name it 'time [d]', 'time [h]', 'time [min]' or 'time [s]'.");
         }
 
-        return time with { Scale = 1000.0 * (stated > 0 ? stated : seconds ? 1 : TimeOptions.Hour) };
+        return time with { Scale = 1000.0 * size };
     }
 
     private static double[] Numbers(Heading heading, int column) =>

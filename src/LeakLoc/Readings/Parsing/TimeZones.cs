@@ -16,13 +16,8 @@ internal static class TimeZones
     }
 
     /// <summary>The zone that is named after a city; null if there is none.</summary>
-    public static DateTimeZone? OfCity(string city)
-    {
-        string end = $"/{city.Trim().Replace(' ', '_')}";
-        return DateTimeZoneProviders.Tzdb.Ids.FirstOrDefault(id => id.EndsWith(end, StringComparison.Ordinal)) is { } found
-            ? Find(found)
-            : null;
-    }
+    public static DateTimeZone? OfCity(string city) => Find(DateTimeZoneProviders.Tzdb.Ids
+        .FirstOrDefault(id => id.EndsWith($"/{city.Trim().Replace(' ', '_')}", StringComparison.Ordinal), ""));
 
     /// <summary>The zone that some options name; null if they name none.</summary>
     public static DateTimeZone? Of(ReadingOptions options) => options.TimeZoneId is { } id ? Find(id)
@@ -43,6 +38,9 @@ internal static class TimeZones
         var reach = Duration.FromDays(270);
         return zone.GetZoneIntervals(instant - reach, instant + reach).Prepend(zone.GetZoneInterval(instant));
     }
+
+    /// <summary>Minutes ahead of UTC in the winter around an instant.</summary>
+    public static int StandardMinutes(this DateTimeZone zone, long utc) => zone.Around(utc).Min(interval => interval.Minutes());
 
     /// <summary>Minutes ahead of UTC.</summary>
     public static int Minutes(this ZoneInterval interval) => interval.WallOffset.Seconds / 60;

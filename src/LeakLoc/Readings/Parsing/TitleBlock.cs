@@ -15,6 +15,7 @@ internal sealed partial class TitleBlock
     private string _startDate = "";
     private string _startClock = "";
     private string _day = "";
+    private int _channel;
 
     public TitleBlock(IEnumerable<TextRow> rows)
     {
@@ -32,6 +33,9 @@ internal sealed partial class TitleBlock
 
     /// <summary>Whatever else stands alone or after a key, and may be a logger's name.</summary>
     public IEnumerable<string> Mentions => _mentions.Where(text => !NumberText.IsNumber(text));
+
+    /// <summary>For each numbered channel that is described, what its column would be headed, such as <c>Pressure [m]</c>.</summary>
+    public Dictionary<int, string> Channels { get; } = [];
 
     /// <summary>What the readings are said to be of; null if nothing says.</summary>
     public SensorKind? Kind { get; private set; }
@@ -94,7 +98,8 @@ internal sealed partial class TitleBlock
     }
 
     // No fact needs a long cell, and the patterns would be slow on one.
-    private static string[] Parts(string cell) => cell.Length > LongestCell ? [] : NextPair().Split(cell.TrimStart('#', ';', '/', ' '));
+    private static string[] Parts(string cell) =>
+        cell.Length > LongestCell ? [] : NextPair().Split(cell is ['\'', .. var inner, '\''] ? inner : cell.TrimStart('#', ';', '/', ' '));
 
     private static bool IsLength(string text) => Unit.TryParse(text, out var unit) && unit.Dimension == Dimension.Length;
 
@@ -117,6 +122,8 @@ internal sealed partial class TitleBlock
         }
 
         bool understood = false;
+        _channel = cells is [var first, ..] && ChannelNumber().Match(first) is { Success: true } number ? number.Value[^1] - '0' : _channel;
+        _mentions.AddRange(cells is [_, var second] ? [second] : []);
         if (cells is [var alone])
         {
             string bare = alone.Trim('[', ']', '(', ')');
@@ -186,6 +193,12 @@ internal sealed partial class TitleBlock
         var (name, bracket) = Vocabulary.SplitBracket(key);
         string next = following.FirstOrDefault("");
         string moment = StampText.IsStamp(next) && StampText.IsStamp($"{value} {next}") ? $"{value} {next}" : value;
+        if (_channel > 0 && (Vocabulary.KindOf(Vocabulary.SplitBracket(value).Name) is not null || TitleKeys.Of(key) == TitleKey.Unit))
+        {
+            string said = Channels.GetValueOrDefault(_channel, "");
+            Channels[_channel] = TitleKeys.Of(key) == TitleKey.Unit ? $"{said} [{value}]" : $"{value} {said}".Trim();
+        }
+
         switch (TitleKeys.Of(key))
         {
             case TitleKey.Zone:
@@ -275,6 +288,9 @@ internal sealed partial class TitleBlock
         NotUnderstood.AddRange(isUnderstood ? [] : [$"{key}: {value}"]);
         return true;
     }
+
+    [GeneratedRegex(@"^\[?(?i:ch|channel|kanal) ?[1-9]\b")]
+    private static partial Regex ChannelNumber();
 
     // Where the next "key: value" begins within one cell.
     [GeneratedRegex(@"(?<=[:=].*\S)(?:\s*[;|]\s*|\s{2,})(?=\p{L}[^:=;|]{0,30}[:=])")]

@@ -15,25 +15,23 @@ internal sealed class TrackSet
     private readonly Channel[][] _wide = [];
     private readonly Dictionary<string, Channel[]> _channels = [];
     private readonly Dictionary<string, string> _lastUnits = [];
-    private readonly Dictionary<(string Case, Channel[] Channels), Track> _tracks = [];
+    private readonly Dictionary<(string Case, Channel[] Channels, string? Clock), Track> _tracks = [];
     private readonly OrderedDictionary<string, (int Line, SensorKind? Kind)> _unknown = [];
     private readonly char[] _key = new char[1024];
     private readonly CarriedCell _tag = new();
-    private byte[] _caseCell = [];
+    private readonly CarriedCell _caseCell = new();
+    private readonly Dictionary<string, Warning> _doubts = [];
     private string _case = "";
     private long _series;
-    private Warning? _guess;
 
     public TrackSet(CsvInput input, Layout layout, ReadingContext context)
     {
         (_input, _layout, _context) = (input, layout, context);
         if (layout.TagColumn < 0)
         {
-            var channels =
-                layout.Values.Select(value => Open(value, value.Name, value.Kind, value.Unit, layout.Header.Line))
-                    .OfType<Channel>().ToList();
-            _wide = [.. layout.Times.Select(
-                (_, time) => channels.Where(channel => layout.TimeOf(channel.Column.Column) == time).ToArray())];
+            var channels = layout.Values.Select(value => Open(value, value.Name, value.Kind, value.Unit, layout.Header.Line))
+                .OfType<Channel>().ToLookup(channel => layout.TimeOf(channel.Column.Column));
+            _wide = [.. layout.Times.Select((_, time) => channels[time].ToArray())];
         }
     }
 
@@ -77,23 +75,21 @@ internal sealed class TrackSet
 
     public Track TrackOf(Channel[] channels, TimeColumn time)
     {
-        if (_layout.CaseColumn >= 0 && (_caseCell.Length == 0 || !_input[_layout.CaseColumn].SequenceEqual(_caseCell)))
+        if (_layout.CaseColumn >= 0 && (_caseCell.Changes(_input[_layout.CaseColumn]) || _case.Length == 0))
         {
-            (_caseCell, _case) = (_input[_layout.CaseColumn].ToArray(), _input.Text(_layout.CaseColumn));
-            if (_case.Length == 0)
-            {
-                throw _input.Error("This row has readings but no case.", "Give every row its case's name.");
-            }
+            _case = _input.Text(_layout.CaseColumn) is { Length: > 0 } name ? name
+                : throw _input.Error("This row has readings but no case.", "Give every row its case's name.");
         }
 
-        if (!_tracks.TryGetValue((_case, channels), out var track))
+        if (!_tracks.TryGetValue((_case, channels, time.StatedClock?.Text), out var track))
         {
             if ((_series += channels.Length) > ReadingContext.MostSeries)
             {
                 throw SeriesJoin.TooManySeries(_input.Path);
             }
 
-            _tracks[(_case, channels)] = track = new Track(_input.Path, _case, channels) { Clock = time.StatedClock };
+            track = new Track(_input.Path, _case, channels) { Clock = time.StatedClock };
+            _tracks[(_case, channels, track.Clock?.Text)] = track;
             Tracks.Add(track);
         }
 
@@ -106,18 +102,14 @@ internal sealed class TrackSet
     public void RequireKnown()
     {
         const string Remedy =
-            "Use the network's IDs, such as 'pressure:J12', or say where each sensor is in a file given with ReadingOptions.Sensors.";
+            "Use the network's IDs, such as 'pressure:J12', or say where each sensor is in a file given with ReadingOptions.Sensors. "
+            + "ReadingOptions.Layout can state which column is which.";
         if (!HasSensors && _context.Network.IsMetersOnly && _unknown.Count > 0)
         {
             string wanted = string.Join(" or ", _context.Network.Links.Select(link => CsvInput.Quote(link.Id)));
             throw new InputException(
-                _input.Path,
-                _layout.Header.Line,
-                $"No {Noun} is named {wanted}: found {Wording.List(_unknown.Keys, 20)}.",
-                $"Name the inflow's meters as their {Noun}s are, with a space on each side of a minus.")
-            {
-                IsOtherContent = true,
-            };
+                _input.Path, _layout.Header.Line, $"No {Noun} is named {wanted}: found {Wording.List(_unknown.Keys, 20)}.",
+                $"Name the inflow's meters as their {Noun}s are, with a space on each side of a minus.", isOtherContent: true);
         }
 
         if (!HasSensors)
@@ -129,7 +121,7 @@ internal sealed class TrackSet
             string hint = _layout.Header.Cells is [var only] && only.AsSpan().ContainsAny(' ', ',', ';')
                 ? "Separate the columns with commas, semicolons or tabs, and do not quote whole rows. "
                 : FirstUnknown().FirstOrDefault().Hint;
-            throw new InputException(_input.Path, _layout.Header.Line, problem, hint + Remedy) { IsOtherContent = true };
+            throw new InputException(_input.Path, _layout.Header.Line, problem, hint + Remedy, isOtherContent: true);
         }
 
         if (_context.Options.AreResiduals && FirstUnknown(HoldsNumbers).ToList() is [_, ..] unknown)
@@ -144,19 +136,11 @@ internal sealed class TrackSet
     }
 
     /// <summary>Warnings about the names that stand for no sensor, or perhaps for another.</summary>
-    public IEnumerable<Warning> Warnings()
+    /// <remarks>Without a model, all but the inflow's meters are meant to be left out.</remarks>
+    public IEnumerable<Warning> Warnings() => _doubts.Values.Concat(_context.Network.IsMetersOnly ? [] : LeftOut());
+
+    private IEnumerable<Warning> LeftOut()
     {
-        if (_guess is not null)
-        {
-            yield return _guess;
-        }
-
-        // Without a model, all but the inflow's meters are meant to be left out.
-        if (_context.Network.IsMetersOnly)
-        {
-            yield break;
-        }
-
         if (FirstUnknown().ToList() is [var (line, problem, hint)])
         {
             yield return new Warning($"{problem}, and was left out. {hint}".TrimEnd(), _input.Path, line);
@@ -168,8 +152,7 @@ internal sealed class TrackSet
             string names = Wording.List([.. _unknown.Keys.Select(name => CsvInput.Quote(name)[1..^1])], 20);
             yield return new Warning(
                 $"The {Noun}s {names} are neither sensors nor elements of the network, and were left out. {string.Concat(hints)}".TrimEnd(),
-                _input.Path,
-                _unknown.GetAt(0).Value.Line);
+                _input.Path, _unknown.GetAt(0).Value.Line);
         }
     }
 
@@ -201,6 +184,8 @@ internal sealed class TrackSet
             .OfType<Channel>()];
     }
 
+    private void Doubt(string about, string message, int line) => _doubts.TryAdd(about, new Warning(message, _input.Path, line));
+
     private Channel? Open(ValueColumn value, string name, SensorKind? kind, string unit, int line)
     {
         var label = _context.Sensors.Find(name, kind, unit);
@@ -209,19 +194,30 @@ internal sealed class TrackSet
             label = label with { Unit = _layout.Title.UnitOf(sensor, _context.Network) };
         }
 
+        if (label.Sensor is { } owner && value.StatedUnit is [_, ..] stated)
+        {
+            var own = SensorUnits.Parse(owner, label.Unit, _context.Network);
+            if (own is not null && own != SensorUnits.Parse(owner, stated, _context.Network))
+            {
+                Doubt("unit", $"Sensor '{owner.Name}' was read in {stated}, as the layout says, but the file says {label.Unit}.", line);
+            }
+
+            label = label with { Unit = stated };
+        }
+
         if (label.Sensor is not null
             && (!Vocabulary.IsOtherUnit(label.Unit) || SensorUnits.Parse(label.Sensor, label.Unit, _context.Network) is not null))
         {
-            // "Pressure 1" may as well be a logger's first channel.
-            if (label.Sensor.Element.All(char.IsAsciiDigit) && !name.Contains(label.Sensor.Name, StringComparison.OrdinalIgnoreCase)
+            // "Pressure 1" and "P1" may as well be a logger's first channel.
+            bool isNumbered = label.Sensor.Element.All(char.IsAsciiDigit)
+                && !name.Contains(label.Sensor.Name, StringComparison.OrdinalIgnoreCase)
                 && Vocabulary.Words(name) is [var word, ..] && name.StartsWith(word, StringComparison.OrdinalIgnoreCase)
-                && Vocabulary.KindOf(word) is not null)
+                && Vocabulary.KindOf(word) is not null;
+            if (isNumbered || (_context.Sensors.MayBeChannel(name) && _context.Options.Sensors?.Contains(label.Sensor) == false))
             {
-                _guess ??= new Warning(
-                    $"The {Noun} {CsvInput.Quote(name)} and any like it were taken to name an element by its ID: "
-                    + $"here '{label.Sensor.Element}'. If they number the loggers instead, give ReadingOptions.Sensors.",
-                    _input.Path,
-                    line);
+                Doubt("name", $"The {Noun} {CsvInput.Quote(name)} and any like it were taken to name an element by its ID: here "
+                    + $"'{label.Sensor.Element}'. If they number loggers or their channels instead, name those in ReadingOptions.Sensors "
+                    + "or ReadingOptions.Layout.", line);
             }
 
             return new Channel(_input, line, value, label, _context);

@@ -7,6 +7,9 @@ namespace LeakLoc.Readings.Parsing;
 /// <param name="Unit">The unit that it states apart from the name, as written; empty if none.</param>
 internal sealed record ValueColumn(int Column, string Name, SensorKind? Kind, string Unit)
 {
+    /// <summary>The unit that the user's layout gives it, whatever the file says; empty if none.</summary>
+    public string StatedUnit { get; init; } = "";
+
     /// <summary>The column that says whether each value is good; -1 if none.</summary>
     public int QualityColumn { get; init; } = -1;
 

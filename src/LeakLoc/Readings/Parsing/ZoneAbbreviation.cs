@@ -1,4 +1,5 @@
 using NodaTime;
+using NodaTime.TimeZones;
 
 namespace LeakLoc.Readings.Parsing;
 
@@ -34,9 +35,15 @@ internal sealed record ZoneAbbreviation(string Name, int? UsualOffset, string? U
         $"'{Name}' may be one of several time zones, and is not {zone.Id}.", "Write the offset instead, such as +05:30.");
 
     /// <summary>The offset in minutes that a zone calls by this name around some time; null if it is not one of the zone's own.</summary>
-    public int? OffsetIn(DateTimeZone? zone, Stamp near)
+    /// <remarks>The tz database has only numbers for many zones, such as Dhaka's. Their Windows names have the local initials.</remarks>
+    public int? OffsetIn(DateTimeZone zone, Stamp near)
     {
         string name = Name switch { "MEZ" => "CET", "MESZ" => "CEST", _ => Name };
-        return zone?.Around(near.Milliseconds).FirstOrDefault(interval => interval.Name == name)?.Minutes();
+        bool isLocal = name.Length == 3 && Initials(TzdbDateTimeZoneSource.Default.TzdbToWindowsIds.GetValueOrDefault(zone.Id, "")) == name;
+        return zone.Around(near.Milliseconds).FirstOrDefault(interval => interval.Name == name)?.Minutes()
+            ?? (isLocal ? zone.StandardMinutes(near.Milliseconds) : null);
     }
+
+    /// <summary>MST for Mountain Standard Time.</summary>
+    public static string Initials(string name) => string.Concat(Vocabulary.Words(name).Select(word => char.ToUpperInvariant(word[0])));
 }

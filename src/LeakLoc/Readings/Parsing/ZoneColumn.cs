@@ -10,6 +10,9 @@ internal sealed class ZoneColumn(int column, string header, DateTimeZone? networ
 
     public int Column => column;
 
+    /// <summary>The last row's clock, if that is a zone whose offset changes with the season. <see cref="WallClock"/> applies it.</summary>
+    public StatedClock? Named => _clock is { Zone: not null } or { IsLabel: true } ? _clock : null;
+
     /// <summary>A table's column of zones; null if it has none.</summary>
     public static ZoneColumn? Find(Heading heading, Func<int, bool> isSensor, DateTimeZone? networkZone)
     {
@@ -22,7 +25,7 @@ internal sealed class ZoneColumn(int column, string header, DateTimeZone? networ
         return found > 0 ? new ZoneColumn(found, heading.Names[found], networkZone) : null;
     }
 
-    /// <summary>The current row's time with the offset that its zone gives it.</summary>
+    /// <summary>The current row's time with the offset that its cell gives it, if that is a fixed one.</summary>
     public Stamp Place(CsvInput input, Stamp stamp)
     {
         if (input.Text(column) is { Length: > 0 } text && text != _text)
@@ -31,14 +34,9 @@ internal sealed class ZoneColumn(int column, string header, DateTimeZone? networ
                 $"{CsvInput.Quote(text)} is not a time zone.", "Write its ID or its offset, such as Europe/Rome or +01:00."));
         }
 
-        int? offset = _clock switch
-        {
-            { Abbreviations: [var only] } => networkZone is null ? only.UsualOffset : only.Resolve(networkZone, stamp, input),
-            { Zone: { } zone } when zone.Id != networkZone?.Id
-                => zone.MapLocal(LocalDateTime.FromDateTime(stamp.Date)).EarlyInterval.Minutes(),
-            { Zone: null } => _clock.Offset,
-            _ => null,
-        };
-        return Stamp.Dated(stamp.Milliseconds, offset);
+        int? offset = _clock is not { Abbreviations: [var only] } ? _clock?.Offset
+            : networkZone is null ? only.UsualOffset
+            : only.Resolve(networkZone, stamp, input);
+        return Named is null ? Stamp.Dated(stamp.Milliseconds, offset) : stamp;
     }
 }
