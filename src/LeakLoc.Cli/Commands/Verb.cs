@@ -41,6 +41,11 @@ internal abstract class Verb : Command
         var summary = Execute(
             new Job(arguments, terminal with { Quiet = quiet }, files, (int)(arguments.Whole(_threads, 1, 4096) ?? 0), cancellation));
         string[] written = files.Commit();
+        if (files.Path is { } folder && written.Length > 0)
+        {
+            terminal.Warn(EarlierResults.Settle(folder, Name, written, parsed.Tokens.Select(token => token.Value)));
+        }
+
         if (json)
         {
             summary.WriteJson(terminal, written);

@@ -19,18 +19,24 @@ internal static class InputGuard
             return;
         }
 
-        var read = inputs.Where(Path.Exists).Select(input => Resolved(Path.GetFullPath(input), MostLinks))
-            .ToHashSet(OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
-        bool readsFolder = read.Contains(Resolved(Path.GetFullPath(folder), MostLinks));
+        var read = Resolve(inputs);
         foreach (string path in names.Select(name => Path.Combine(folder, name)).Where(File.Exists))
         {
-            if (readsFolder || read.Contains(Resolved(Path.GetFullPath(path), MostLinks)))
+            if (read.Holds(folder) || read.Holds(path))
             {
                 throw new InputException(new InputError(
                     path, 0, "This file is an input, and the results would replace it.", "Give --out another folder."));
             }
         }
     }
+
+    /// <summary>The files and folders that some words name, for <see cref="Holds"/>.</summary>
+    public static HashSet<string> Resolve(IEnumerable<string> words) =>
+        words.Where(Path.Exists).Select(word => Resolved(Path.GetFullPath(word), MostLinks))
+            .ToHashSet(OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>Whether a path leads to one of them.</summary>
+    public static bool Holds(this HashSet<string> resolved, string path) => resolved.Contains(Resolved(Path.GetFullPath(path), MostLinks));
 
     // The path with every symbolic link in it followed.
     private static string Resolved(string path, int linksLeft)

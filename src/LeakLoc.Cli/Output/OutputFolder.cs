@@ -21,6 +21,7 @@ internal sealed class OutputFolder : IDisposable
         if (path is not null)
         {
             Guard(() => Probe(path));
+            PendingFile.ClearAbandoned(path);
         }
     }
 

@@ -1,9 +1,10 @@
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace LeakLoc.Cli.Output;
 
 /// <summary>A result on its way to its name: written beside it, then swapped with the old file in steps that can be undone.</summary>
-internal sealed class PendingFile : IDisposable
+internal sealed partial class PendingFile : IDisposable
 {
     private const int BufferSize = 1 << 16;
 
@@ -30,6 +31,23 @@ internal sealed class PendingFile : IDisposable
 
     /// <summary>Takes the content, in UTF-8.</summary>
     public StreamWriter Writer { get; }
+
+    /// <summary>Removes the hidden files of a killed run, and puts back what it had set aside and not yet replaced.</summary>
+    public static void ClearAbandoned(string folder) => Attempt(() =>
+    {
+        foreach (string path in Directory.Exists(folder) ? Directory.GetFiles(folder, ".*") : [])
+        {
+            if (HiddenName().Match(System.IO.Path.GetFileName(path)) is { Success: true } hidden)
+            {
+                string own = System.IO.Path.Join(folder, hidden.Groups["name"].Value);
+
+                // A run that is still writing holds its file open, which keeps anyone from having it alone.
+                Attempt(path.EndsWith(".old", StringComparison.Ordinal) && !File.Exists(own)
+                    ? () => File.Move(path, own)
+                    : () => File.OpenHandle(path, share: FileShare.None, options: FileOptions.DeleteOnClose).Dispose());
+            }
+        }
+    });
 
     /// <summary>Ends the writing. After this nothing needs room on the disk.</summary>
     public void Finish()
@@ -85,8 +103,8 @@ internal sealed class PendingFile : IDisposable
         }
     }
 
-    // Tidying up follows either a success, which it must not spoil, or a fault that is already being reported.
-    private static void Attempt(Action tidy)
+    /// <summary>Tidies up if it can. That must neither spoil a success nor hide a fault that is already being reported.</summary>
+    public static void Attempt(Action tidy)
     {
         try
         {
@@ -96,6 +114,9 @@ internal sealed class PendingFile : IDisposable
         {
         }
     }
+
+    [GeneratedRegex(@"^\.(?<name>[a-z-]+\.[a-z]+)\.[0-9a-f]{32}\.(?:tmp|old)$")]
+    private static partial Regex HiddenName();
 
     private static bool IsAscii(string path)
     {

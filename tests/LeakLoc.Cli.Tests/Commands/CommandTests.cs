@@ -1,3 +1,5 @@
+using LeakLoc.Cli.Output;
+
 namespace LeakLoc.Cli.Tests.Commands;
 
 /// <summary>What the tests of a command share: a folder of their own, and a model small enough to check by hand.</summary>
@@ -57,7 +59,8 @@ public abstract class CommandTests : IDisposable
     protected string Csv(string name, string text) => Folder.Write(name, text.Replace('|', '\n') + "\n");
 
     protected string[] Files() =>
-        Directory.Exists(Out) ? [.. Directory.GetFileSystemEntries(Out).Select(path => Path.GetFileName(path))] : [];
+        !Directory.Exists(Out) ? []
+        : [.. Directory.GetFileSystemEntries(Out).Select(path => Path.GetFileName(path)).Except([EarlierResults.RecordName])];
 
     private protected CsvTable Written(string name) => CsvTable.Read(Path.Combine(Out, name));
 }

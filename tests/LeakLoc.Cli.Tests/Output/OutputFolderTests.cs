@@ -69,6 +69,61 @@ public sealed class OutputFolderTests : IDisposable
         File.ReadAllBytes(_folder.PathOf("a.inp")).Should().Equal(latin1);
     }
 
+    [Fact]
+    public void What_a_killed_run_left_is_cleared_but_not_a_running_ones_or_the_users()
+    {
+        string id = new('a', 32);
+        _folder.Write($".a.csv.{id}.tmp", "half");
+        _folder.Write($".b.csv.{id}.old", "set aside");
+        _folder.Write(".notes.tmp", "mine");
+        using var running = Holding("c.csv");
+
+        Holding().Dispose();
+        running.Commit();
+
+        Contents().Should().BeEquivalentTo(".notes.tmp: mine", "b.csv: set aside", "c.csv: new");
+    }
+
+    [Fact]
+    public void A_commands_own_earlier_results_go_unless_they_were_changed_and_anothers_are_named()
+    {
+        Run("calibrate", ["calibrated.inp"]);
+        Run("detect", ["alarms.csv", "crew-sheet.html", "findings.csv"]);
+        _folder.Write("findings.csv", "now");
+        _folder.Write("summary.csv", "mine");
+
+        Run("detect", ["alarms.csv"]).Should().Contain("these results: 'findings.csv', 'calibrated.inp'.");
+
+        Contents().Where(file => file[0] != '.').Should()
+            .Equal("alarms.csv: new", "calibrated.inp: new", "findings.csv: now", "summary.csv: mine");
+    }
+
+    [Fact]
+    public void An_earlier_result_that_is_an_input_stays_with_no_warning()
+    {
+        Run("place", ["sensors.csv", "gains.csv"]);
+
+        Run("place", ["gains.csv"], _folder.PathOf("sensors.csv")).Should().BeEmpty();
+        Run("locate", ["summary.csv"], _folder.PathOf("sensors.csv")).Should().BeEmpty();
+
+        File.Exists(_folder.PathOf("sensors.csv")).Should().BeTrue();
+    }
+
+    [Fact]
+    public void A_result_that_is_on_no_record_is_named_and_never_removed()
+    {
+        _folder.Write("crew-sheet.html", "old");
+
+        Run("detect", ["alarms.csv"]).Should().Contain("'crew-sheet.html'");
+        Run("detect", ["alarms.csv"]).Should().Contain("'crew-sheet.html'");
+    }
+
+    private string Run(string command, string[] names, params string[] arguments)
+    {
+        using var files = Holding(names);
+        return string.Concat(EarlierResults.Settle(_folder.Root, command, files.Commit(), arguments));
+    }
+
     private OutputFolder Holding(params string[] names)
     {
         var files = new OutputFolder(_folder.Root, CancellationToken.None);
