@@ -21,7 +21,8 @@ internal static class OptionGroups
 
     private static readonly (string Heading, string Names)[] Groups =
     [
-        ("Readings", "measurements residuals sensors baseline start from to baseline-from baseline-to date-format time-zone atmosphere"),
+        ("Readings",
+            "measurements residuals sensors layout baseline start from to baseline-from baseline-to date-format time-zone atmosphere"),
         ("The model, its map and its time steps", "duration step baseline-duration demand-multiplier encoding crs streets"),
         ("The leak that is sought", "candidates leak-flow leak-type by within exclude prior"),
         ("Methods", "method locator window confidence what-next fit classes"),
