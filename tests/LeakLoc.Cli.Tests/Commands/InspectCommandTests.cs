@@ -48,7 +48,7 @@ public sealed class InspectCommandTests : CommandTests
     [Fact]
     public void Another_code_page_is_read_when_it_is_named()
     {
-        byte[] water = [0xCB, 0xAE];
+        byte[] water = [0xCB, 0xAE, 0xB9, 0xDC];
         byte[] rest = System.Text.Encoding.ASCII.GetBytes(Tree[Tree.IndexOf("\n[J", StringComparison.Ordinal)..]);
         string model = Folder.Write("gbk.inp", [.. "[TITLE]\n"u8, .. water, .. rest]);
 

@@ -110,9 +110,10 @@ public sealed class FileLayoutTests : IDisposable
         return writer.ToString().Replace('\n', '`');
     }
 
-    private ReadingSet ReadWith(string? layout, ReadingOptions options, params (string Name, string Text)[] files) => ReadingsCsv.Read(
-        [.. files.Select(file => _folder.Write(file.Name, file.Text.Replace('`', '\n')))],
-        Town,
-        options with { Layout =
-        layout is null ? null : FileLayout.Read(_folder.Write("layout.csv", (Header + layout).Replace('`', '\n'))) });
+    private ReadingSet ReadWith(string? layout, ReadingOptions options, params (string Name, string Text)[] files)
+    {
+        string Saved(string name, string text) => _folder.Write(name, text.Replace('`', '\n'));
+        var stated = layout is null ? null : FileLayout.Read(Saved("layout.csv", Header + layout));
+        return ReadingsCsv.Read([.. files.Select(file => Saved(file.Name, file.Text))], Town, options with { Layout = stated });
+    }
 }
