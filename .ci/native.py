@@ -5,6 +5,7 @@ usage: native.py CHECKOUT TOOL_FOLDER NEW_FOLDER
 
 TOOL_FOLDER is that of the unpacked linux-x64 package. The compiler drops what only reflection reaches, and says nothing of it.
 """
+import gzip
 import json
 import re
 import shlex
@@ -20,6 +21,7 @@ COMMANDS = [
     "locate --help",
     "locate town.inp --measurements sensors.csv",
     f"inspect {TOWN} --measurements book.xlsx --time-zone Europe/Rome --out inspect",
+    f"inspect {TOWN} --measurements leak.csv.gz --layout inspect/layout.csv --out stated",
     f"simulate {TOWN} --duration 6:00 --leak pipe=P200,flow=3L/s --demand-noise 20% --json --out simulate",
     "sensitivity hanoi.inp --sensors hanoi.csv --out sensitivity",
     f"locate {TOWN} --measurements leak.csv --baseline baseline.csv --method all --within area.geojson --streets streets.geojson "
@@ -90,6 +92,7 @@ def prepare(root: Path, folder: Path) -> None:
         shutil.copy(root / f"networks/{name}.inp", folder)
     (folder / "ruled.inp").write_text((folder / "town.inp").read_text().replace("[END]", ADDITIONS))
     write_workbook(folder / "book.xlsx", [line.split(",") for line in (folder / "leak.csv").read_text().splitlines()])
+    (folder / "leak.csv.gz").write_bytes(gzip.compress((folder / "leak.csv").read_bytes()))
     write_maps(folder)
 
 
@@ -115,7 +118,9 @@ def main(root: Path, tool: Path, work: Path) -> None:
         sys.exit("The native build differs in:\n" + "\n".join(differing))
 
     # A processor that lacks an instruction ends the native build with a signal.
-    native.write_text("#!/bin/sh\nkill -ILL $$\n")
+    for build in tool.glob("native/**/LeakLoc.Cli"):
+        build.write_text("#!/bin/sh\nkill -ILL $$\n")
+        build.chmod(0o755)
     done = subprocess.run(["sh", script, "--version"], capture_output=True, text=True, check=False)
     if done.returncode or done.stderr or not re.match(r"\d+\.\d+", done.stdout):
         sys.exit(f"The script does not fall back on .NET quietly: {done}")
