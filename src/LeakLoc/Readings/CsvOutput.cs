@@ -56,31 +56,16 @@ internal sealed class CsvOutput(TextWriter writer) : IDisposable
             return Number(value, 15);
         }
 
-        // Whole-number arithmetic is several times faster than the framework's exact decimal expansion.
+        // A decimal is written several times faster than a double, whose exact expansion the framework would work out.
+        long digits = (long)scaled;
+        for (; decimals > 0 && digits % 10 == 0; decimals--)
+        {
+            digits /= 10;
+        }
+
         Span<char> text = stackalloc char[40];
-        int at = text.Length;
-        long rest = (long)scaled;
-        for (; decimals > 0 && rest % 10 == 0; decimals--)
-        {
-            rest /= 10;
-        }
-
-        for (int place = 0; rest > 0 || place <= decimals; place++, rest /= 10)
-        {
-            if (place == decimals && place > 0)
-            {
-                text[--at] = '.';
-            }
-
-            text[--at] = (char)('0' + (rest % 10));
-        }
-
-        if (value < 0 && scaled > 0)
-        {
-            text[--at] = '-';
-        }
-
-        return Plain(text[at..]);
+        var exact = new decimal((int)digits, (int)(digits >> 32), 0, isNegative: value < 0 && digits > 0, (byte)Math.Max(decimals, 0));
+        return Plain(exact.TryFormat(text, out int length, default, CultureInfo.InvariantCulture) ? text[..length] : "");
     }
 
     /// <summary>Writes a whole number; an empty cell if it is null.</summary>

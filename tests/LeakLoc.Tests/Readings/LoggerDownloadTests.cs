@@ -20,6 +20,9 @@ public class LoggerDownloadTests
     [InlineData("a.csv", $"Logger:,Mill,Ch:,1`Time,Battery,Pressure`{Six},3.6,41`{Seven},3.6,42")]
     [InlineData("a.csv", "Logger,Mill,Ch,1`Date,Time,Pressure`14/03/2024,06:00,41`14/03/2024,07:00,42")]
     [InlineData("a.mon", $"Site =Mill`[Channel 1]`Id =Heat`[Channel 2]`Unit =cm`Id =PRESSURE`2`{Six}  9.1  4100`{Seven} 10.2  4200")]
+    [InlineData("a.csv", $"Site,Mill,Serial,10`Channel,1,Units,cm`Time,Heat,Pressure`{Six},9,4100`{Seven},9,4200")]
+    [InlineData("Mill.csv", $"Time,\"Gauge Pres, m (No 7)\",Heat`{Six},41,9`{Seven},42,9")]
+    [InlineData("Mill.txt", "Made by : us`Read on Monday`# time pressure`6 41`7 42")]
     [InlineData("a.txt", $"Date Time Mill J1`{Six} 41,0 30,5`{Seven} 42,0 31,5")]
     [InlineData("a.sli", "'title','Mill'`'ch',1,'pressure','cm'`'time',14/03/24,06:00,60,'min',2`  4100`  4200")]
     public void The_loggers_own_channel_is_found(string name, string text)

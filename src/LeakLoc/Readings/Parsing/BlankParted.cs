@@ -13,16 +13,21 @@ internal static partial class BlankParted
 
     public static IEnumerable<(int Line, string[] Cells)> Rows(CsvInput input)
     {
-        string Text(TextRow row) => string.Join(input.Separator, row.Cells);
-        int width = input.Sample.Where(IsData).CountBy(row => Gap().Count(Text(row)) + 1).DefaultIfEmpty().MaxBy(each => each.Value).Key;
+        string[] Split(TextRow row) => Gap().Split(string.Join(input.Separator, row.Cells).TrimStart('#', ' '));
+        int width = input.Sample.Where(IsData).CountBy(row => Split(row).Length).DefaultIfEmpty().MaxBy(each => each.Value).Key;
+
+        // The header and a row of units stand right above the data. A name may hold single blanks where wider ones part the columns.
+        var headers = input.Sample.TakeWhile(row => !IsData(row) || Split(row).Length < width).TakeLast(2)
+            .Where(row => !row[0].Contains('=') && !row[0].Contains(": ", StringComparison.Ordinal))
+            .Where(row => Split(row)[0] is not [>= '0' and <= '9', ..])
+            .ToDictionary(row => row.Line, row => Array.Find(
+                [row[0].Split("  ", StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries), Split(row)],
+                cells => cells.Length == width));
         while (input.Read())
         {
-            // A name may hold single blanks where wider ones part the columns.
             var row = input.Row();
-            string[] cells = Gap().Split(Text(row));
-            string[] wide = Text(row).Split("  ", StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-            yield return !IsData(row) || cells.Length == 1
-                ? (row.Line, Text(row).Contains('=') ? row.Cells : wide.Length == width ? wide : cells.Length == width ? cells : row.Cells)
+            string[] cells = Split(row);
+            yield return !IsData(row) || cells.Length == 1 ? (row.Line, headers.GetValueOrDefault(row.Line) ?? row.Cells)
                 : cells.Length == width ? (row.Line, cells)
                 : throw input.Error($"This row has {cells.Length} values, but most have {width}.", "Write NaN for one that is missing.");
         }

@@ -6,7 +6,8 @@ namespace LeakLoc.Readings.Parsing;
 internal static class CalendarWords
 {
     // English, German, French, Spanish, Italian, Dutch and Portuguese.
-    private static readonly string[][] Months = Split(
+    private static readonly Dictionary<string, int> Months = Beginnings(
+        3,
         "january januar jänner janvier enero gennaio januari janeiro",
         "february februar février fevrier febrero febbraio februari fevereiro",
         "march märz maerz mrz mär mars marzo maart mrt março",
@@ -20,41 +21,23 @@ internal static class CalendarWords
         "november novembre noviembre novembro",
         "december dezember décembre diciembre dicembre dezembro");
 
-    private static readonly string[] Weekdays = Split(
+    private static readonly Dictionary<string, int> Weekdays = Beginnings(
+        2,
         "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag samstag sonntag "
-        + "lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miércoles jueves viernes sábado domingo")[0];
+        + "lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miércoles jueves viernes sábado domingo");
 
     /// <summary>The month, from 1, that a name or its first three or more letters stand for; 0 if none.</summary>
-    public static int Month(ReadOnlySpan<char> word)
-    {
-        for (int month = 0; month < Months.Length && word.Length >= 3; month++)
-        {
-            if (Begins(word, Months[month]))
-            {
-                return month + 1;
-            }
-        }
-
-        return 0;
-    }
+    public static int Month(ReadOnlySpan<char> word) =>
+        Months.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(word, out int n) ? n : 0;
 
     /// <summary>Whether a word adds nothing to a date: a weekday, an ordinal's ending, or a joint such as ISO 8601's T.</summary>
     public static bool IsFiller(ReadOnlySpan<char> word) =>
         word is "t" or "h" or "st" or "nd" or "rd" or "th" or "at" or "of" or "de" or "um" or "uhr" or "hrs" or "à" or "年" or "月" or "日"
-        || (word.Length >= 2 && Begins(word, Weekdays));
+        || Weekdays.GetAlternateLookup<ReadOnlySpan<char>>().ContainsKey(word);
 
-    private static bool Begins(ReadOnlySpan<char> word, string[] names)
-    {
-        foreach (string name in names)
-        {
-            if (name.AsSpan().StartsWith(word))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    private static string[][] Split(params string[] lists) => Array.ConvertAll(lists, list => list.Split(' '));
+    // Each way to shorten the names, with the number of the first list that has it.
+    private static Dictionary<string, int> Beginnings(int shortest, params string[] lists) => lists
+        .SelectMany((list, index) => list.Split(' ').SelectMany(name => Enumerable.Range(shortest, name.Length - shortest + 1)
+            .Select(length => (Word: name[..length], Number: index + 1))))
+        .DistinctBy(each => each.Word).ToDictionary();
 }

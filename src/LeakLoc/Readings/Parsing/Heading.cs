@@ -212,9 +212,11 @@ internal sealed class Heading
         int Weigh(TextRow row) => Score(row, sensors, numbersCount: row == nearest || row[timeColumn].Length == 0
             || Vocabulary.RoleOf(row[timeColumn]) is Role.Time or Role.Tag);
 
-        // "Logger:,PT-01,Ch:,1" is a title, for its key and for a name that stands over the times.
-        bool IsTitle(TextRow row) => row != nearest && ((row[0].EndsWith(':') && row.Cells.Count(sensors.Knows) < 2
-            && Vocabulary.RoleOf(row[0]) != Role.Time) || (sensors.Knows(row[1]) && StampText.IsStamp(sample[first][1])));
+        // "Logger,PT-01,Channel,1" is a title where its name stands over the times, or a header below says which column is the logger's.
+        bool isHeaded = nearest?.Cells.Count(cell => Vocabulary.KindOf(Vocabulary.SplitBracket(cell).Name) is not null) == 1;
+        bool IsTitle(TextRow row) => row != nearest && ((sensors.Knows(row[1]) && StampText.IsStamp(sample[first][1]))
+            || (isHeaded && Vocabulary.RoleOf(row[0]) == Role.Tag
+                && row.Cells.Count(cell => !NumberText.IsNumber(cell) && sensors.Knows(cell)) < 2));
 
         return above.Where(row => row.Cells.Length >= width && (row.Cells.Length > timeColumn + 1 || row == nearest))
             .MaxBy(row => (!IsTitle(row), Weigh(row), !row.IsComment, !IsUnitRow(row), row.Line)) ?? new TextRow(0, [], false);

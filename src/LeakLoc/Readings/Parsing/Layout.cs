@@ -168,7 +168,7 @@ internal sealed partial class Layout
     {
         string header =
             Header.Cells.Length > 0 ? Header[column] : Title.Channels.GetValueOrDefault(Columns().Count(at => at <= column), "");
-        var (name, unit) = Vocabulary.SplitBracket(Absolute().Replace(header, "").Trim(' ', '_', ','));
+        var (name, unit) = Vocabulary.SplitBracket(Datum().Replace(header, "").Trim(' ', '_', ','));
         if (!SensorUnits.IsUnit(unit) && name.AsSpan().IndexOfAny(" _,") is > 0 and int at
             && SensorUnits.IsUnit(name[(at + 1)..].Trim(' ', ',')))
         {
@@ -176,7 +176,7 @@ internal sealed partial class Layout
         }
 
         unit = unit.Length > 0 ? unit : _heading.UnitOf(column);
-        bool isAbsolute = Absolute().IsMatch(header);
+        bool isAbsolute = Datum().Match(header).Groups["absolute"].Success;
         return new ValueColumn(
             column, Header[column], isAbsolute && unit.Length == 0 ? null : Vocabulary.KindOf(name),
             isAbsolute && Unit.TryParse(unit, out _) ? $"{unit} abs" : unit);
@@ -241,6 +241,6 @@ internal sealed partial class Layout
             : null;
     }
 
-    [GeneratedRegex(@"(?<!\p{L})(?i:abs(?:olute?)?)(?!\p{L})\.?")]
-    private static partial Regex Absolute();
+    [GeneratedRegex(@"(?<!\p{L})(?i:(?<absolute>abs(?:olute?)?)|gauge|gage)(?!\p{L})\.?")]
+    private static partial Regex Datum();
 }

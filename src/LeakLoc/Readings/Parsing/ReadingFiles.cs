@@ -76,12 +76,9 @@ internal sealed class ReadingFiles
                 first.Path);
         }
 
-        foreach (var alike in _files.SelectMany(file => file.Warnings()).GroupBy(warning => warning.Message))
-        {
-            yield return alike.First() with { Message = alike.Key + Likewise(alike.DistinctBy(warning => warning.File).Count()) };
-        }
-
-        foreach (var warning in _warnings)
+        var shared = _files.SelectMany(file => file.Warnings()).GroupBy(warning => warning.Message)
+            .Select(alike => alike.First() with { Message = alike.Key + Likewise(alike.DistinctBy(warning => warning.File).Count()) });
+        foreach (var warning in shared.Concat(_warnings))
         {
             yield return warning;
         }

@@ -7,8 +7,7 @@ namespace LeakLoc.Readings.Parsing;
 internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, DateTimeZone? zone)
 {
     private readonly Signals _signals = new(context, timeline.Start);
-    private (int Source, int Row)[] _entries = [];
-    private long[] _keys = [];
+    private (long Time, int Source, int Row)[] _entries = [];
     private int[] _seconds = [];
     private double[] _values = [];
     private int[] _shared = [];
@@ -48,13 +47,13 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
             throw new InputException(tracks[0].Path, 0, $"No reading can be used. {cause}", "Check that the right columns were exported.");
         }
 
-        string[] lost = [.. byCase.Select(group => group.Key).Except(cases.Select(joined => joined.Name))];
-        warnings.AddRange(_signals.Warnings(tracks[0].Path));
-        warnings.AddRange(_polledTwice is null ? [] : [_polledTwice]);
+        warnings.AddRange([.. _signals.Warnings(tracks[0].Path), .. new[] { _polledTwice }.OfType<Warning>()]);
         warnings.AddRange(GapTally.Warnings(tallies));
-        warnings.AddRange(lost.Length == 0
-            ? []
-            : [new Warning($"Cases with no usable reading were left out: {Wording.List(lost)}.", tracks[0].Path)]);
+        if (byCase.Select(group => group.Key).Except(cases.Select(joined => joined.Name)).ToList() is [_, ..] lost)
+        {
+            warnings.Add(new Warning($"Cases with no usable reading were left out: {Wording.List(lost)}.", tracks[0].Path));
+        }
+
         return new ReadingSet(
             kept.Select(index => tallies.GetAt(index).Key),
             cases.Select(joined => joined with { Series = [.. kept.Select(index => joined.Series[index])] }))
@@ -93,8 +92,8 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
         {
             var entry = _entries[at];
             double value = sources[entry.Source].Values[entry.Row];
-            int second = (int)((_keys[at] + 500) / 1000);
-            first = at > 0 && _keys[at] == _keys[at - 1] ? first : at;
+            int second = (int)((entry.Time + 500) / 1000);
+            first = at > 0 && entry.Time == _entries[at - 1].Time ? first : at;
             if (first < at && IsRepeat(sources, first, at))
             {
                 continue;
@@ -115,9 +114,9 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
     private int Gather(Source[] sources, GapTally tally, Omissions omitted)
     {
         int most = sources.Sum(source => source.Values.Count), count = 0;
-        if (_keys.Length < most)
+        if (_entries.Length < most)
         {
-            (_keys, _entries, _seconds, _values) = (new long[most], new (int, int)[most], new int[most], new double[most]);
+            (_entries, _seconds, _values) = (new (long, int, int)[most], new int[most], new double[most]);
         }
 
         bool ordered = true;
@@ -135,9 +134,8 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
                 }
                 else if (time >= 0)
                 {
-                    ordered &= count == 0 || _keys[count - 1] <= time;
-                    (_keys[count], _entries[count]) = (time, (index, row));
-                    count++;
+                    ordered &= count == 0 || _entries[count - 1].Time <= time;
+                    _entries[count++] = (time, index, row);
                 }
                 else if (timeline.IsEarlier(stamps[row]))
                 {
@@ -146,19 +144,7 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
             }
         }
 
-        if (!ordered)
-        {
-            Array.Sort(_keys, _entries, 0, count);
-            for (int first = 0, at = 1; at <= count; at++)
-            {
-                if (at == count || _keys[at] != _keys[first])
-                {
-                    _entries.AsSpan(first, at - first).Sort();
-                    first = at;
-                }
-            }
-        }
-
+        _entries.AsSpan(0, ordered ? 0 : count).Sort();
         return count;
     }
 

@@ -84,8 +84,9 @@ internal ref struct StampText
             }
             else if (char.IsLetter(text[at]))
             {
-                for (; at < text.Length && char.IsLetter(text[at]); at++)
+                while (at < text.Length && char.IsLetter(text[at]))
                 {
+                    at++;
                 }
 
                 int? offset = _offset;
@@ -99,21 +100,14 @@ internal ref struct StampText
             else if (text[at] is '+' or '-' or '−' && (zoned || EndsTime() || _half != 0) && ParseOffset(text[at..]) is { } offset)
             {
                 (_offset, _abbreviation) = (offset, null);
-                for (at++; at < text.Length && (char.IsAsciiDigit(text[at]) || text[at] == ':'); at++)
-                {
-                }
+                at = text.Length - text[(at + 1)..].TrimStart("0123456789:").Length;
             }
             else if (text[at] is '[' or '(' && _offset is not null)
             {
                 break;
             }
-            else if (text[at] is '-' or '/' or '.' or ':' or ',' or '_' or '\'' || char.IsWhiteSpace(text[at]))
+            else if (text[at] is '/' or '.' or ':' or ',' or '_' or '\'' || (text[at] == '-' && at > 0) || char.IsWhiteSpace(text[at]))
             {
-                if (at == 0 && text[at] == '-')
-                {
-                    return false;
-                }
-
                 before = text[at++];
             }
             else

@@ -19,8 +19,24 @@ internal sealed class TableText
     /// <param name="cancellation">Stops the writing.</param>
     public TableText(string path, IEnumerable<(int Line, string[] Cells)> rows, long maxBytes, CancellationToken cancellation)
     {
-        using var bytes = new MemoryStream();
-        Write(bytes, path, rows, maxBytes, cancellation);
+        var bytes = new MemoryStream();
+        using (var writer = new StreamWriter(bytes, leaveOpen: true))
+        using (var csv = CsvWriter.Create(writer, new CsvWriterOptions { NewLine = "\n", ValidateFieldCount = false }, leaveOpen: true))
+        {
+            foreach (var (line, cells) in rows.Where(row => !Array.TrueForAll(row.Cells, string.IsNullOrWhiteSpace)))
+            {
+                cancellation.ThrowIfCancellationRequested();
+                foreach (string cell in cells)
+                {
+                    string text = bytes.Length <= maxBytes ? cell.ReplaceLineEndings(" ") : throw TextFile.TooLarge(path, maxBytes);
+                    csv.WriteField(text, CsvQuoting.WhenNeeded);
+                }
+
+                csv.EndRecord();
+                _lines.Add(line);
+            }
+        }
+
         _bytes = new ArraySegment<byte>(bytes.GetBuffer(), 0, (int)bytes.Length);
     }
 
@@ -32,31 +48,4 @@ internal sealed class TableText
     public int SourceLine(long line) => _lines[(int)Math.Clamp(line - 1, 0, _lines.Count - 1)];
 
     public StreamReader Open() => new(new MemoryStream(_bytes.Array!, 0, _bytes.Count, writable: false), Encoding.UTF8);
-
-    private void Write(
-        Stream bytes, string path, IEnumerable<(int Line, string[] Cells)> rows, long maxBytes, CancellationToken cancellation)
-    {
-        using var writer = new StreamWriter(bytes, leaveOpen: true);
-        using var csv = CsvWriter.Create(writer, new CsvWriterOptions { NewLine = "\n", ValidateFieldCount = false }, leaveOpen: true);
-        foreach (var (line, cells) in rows)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            if (Array.TrueForAll(cells, string.IsNullOrWhiteSpace))
-            {
-                continue;
-            }
-
-            foreach (string cell in cells)
-            {
-                csv.WriteField(cell.ReplaceLineEndings(" "), CsvQuoting.WhenNeeded);
-                if (bytes.Length > maxBytes)
-                {
-                    throw TextFile.TooLarge(path, maxBytes);
-                }
-            }
-
-            csv.EndRecord();
-            _lines.Add(line);
-        }
-    }
 }
