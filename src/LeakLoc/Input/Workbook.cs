@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using System.Xml.Linq;
 using ExcelDataReader;
 using ExcelDataReader.Exceptions;
 
@@ -11,34 +12,33 @@ internal static class Workbook
     // Excel leaves no trace of the empty cells in a sheet, so a small file can claim billions of them.
     private const long MostCells = 400_000_000;
 
+    /// <summary>The date from which spreadsheets count days, unless a workbook says 1904.</summary>
+    public static DateTime UsualDayZero => new(1899, 12, 30);
+
     /// <summary>Whether a file begins as .xlsx, .xlsb or .xls files do, whatever its name. False if it cannot be read.</summary>
     public static bool IsOne(string path) =>
         Signature(path) is [0x50, 0x4B, 3, 4] or [0xD0, 0xCF, 0x11, 0xE0] or [0x09, 0 or 2 or 4 or 8, 4 or 6 or 8 or 16, 0];
 
-    /// <summary>Hands over each visible sheet's name and rows, empty ones included. The rows can be gone through once.</summary>
+    /// <summary>Hands over each visible sheet's name, the date of its day 0, and its rows, which can be gone through once.</summary>
     /// <param name="path">The file.</param>
     /// <param name="maxBytes">The most that it may hold once unpacked.</param>
     /// <param name="isUnit">Tells a unit from other text that a cell's format shows after its number.</param>
     /// <param name="takeSheet">Takes one sheet.</param>
     /// <exception cref="InputException">The file is damaged, locked with a password, too large or no workbook.</exception>
-    public static void Read(string path, long maxBytes, Predicate<string> isUnit, Action<string, IEnumerable<string[]>> takeSheet)
+    public static void Read(string path, long maxBytes, Predicate<string> isUnit, Action<string, DateTime, IEnumerable<string[]>> takeSheet)
     {
         // The reader looks up the code pages of old workbooks by number, which works only once they are registered.
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
         {
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-            if (UnpackedSize(file) > maxBytes)
-            {
-                throw TextFile.TooLarge(path, maxBytes);
-            }
-
+            var dayZero = LookInside(file, path, maxBytes);
             using var reader = ExcelReaderFactory.CreateReader(file);
             do
             {
                 if (reader.VisibleState is not ("hidden" or "veryhidden"))
                 {
-                    takeSheet(reader.Name ?? "", Rows(reader, path, isUnit));
+                    takeSheet(reader.Name ?? "", dayZero, Rows(reader, path, isUnit, dayZero));
                 }
             }
             while (reader.NextResult());
@@ -77,21 +77,21 @@ internal static class Workbook
         }
     }
 
-    // The framework unpacks no entry beyond the size that the archive declares for it.
-    private static double UnpackedSize(FileStream file)
+    // Checks the size, and gives the day that bare numbers count from, which the reader keeps to itself.
+    private static DateTime LookInside(FileStream file, string path, long maxBytes)
     {
-        double size = file.Length;
-        if (file.ReadByte() == 'P')
-        {
-            using var archive = new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true);
-            size = archive.Entries.Sum(entry => (double)entry.Length);
-        }
-
+        // The framework unpacks no entry beyond the size that the archive declares for it.
+        using var archive = file.ReadByte() == 'P' ? new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true) : null;
+        using var book = (archive?.Entries.Sum(entry => (double)entry.Length) ?? file.Length) <= maxBytes
+            ? archive?.GetEntry("xl/workbook.xml")?.Open()
+            : throw TextFile.TooLarge(path, maxBytes);
+        bool is1904 = book is not null
+            && XDocument.Load(book).Descendants().Attributes("date1904").Any(flag => flag.Value is "1" or "true");
         file.Position = 0;
-        return size;
+        return is1904 ? new DateTime(1904, 1, 1) : UsualDayZero;
     }
 
-    private static IEnumerable<string[]> Rows(IExcelDataReader reader, string path, Predicate<string> isUnit)
+    private static IEnumerable<string[]> Rows(IExcelDataReader reader, string path, Predicate<string> isUnit, DateTime dayZero)
     {
         if ((long)reader.RowCount * reader.FieldCount > MostCells)
         {
@@ -115,7 +115,7 @@ internal static class Workbook
                 // The reader does not know the built-in dates and times of East Asia, whose formats a workbook leaves out.
                 object? value = reader.GetValue(column);
                 value = value is double days and >= 0 && reader.GetNumberFormatIndex(column) is (>= 27 and <= 36) or (>= 50 and <= 58)
-                    ? days < 1 ? TimeSpan.FromDays(days) : DateTime.FromOADate(days)
+                    ? days < 1 ? TimeSpan.FromDays(days) : dayZero.AddDays(days)
                     : value;
                 cells[column] = text.Of(value, value is double ? reader.GetNumberFormatString(column) : null);
                 dates[column].See(value, row);

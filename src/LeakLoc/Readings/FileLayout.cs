@@ -30,10 +30,9 @@ public sealed partial class FileLayout
         var header = input.Sample.FirstOrDefault(row => !Columns[1..3].Except(row.Cells.Select(Vocabulary.Key)).Any())
             ?? throw new InputException(path, 0, "This is no layout file.", $"Give it the header {string.Join(',', Columns)}.");
         string[] keys = Array.ConvertAll(header.Cells, Vocabulary.Key);
-        if (keys.Except([.. Columns, "", "comment"]).FirstOrDefault() is { } odd)
+        if (keys.Except(Columns).FirstOrDefault(key => Wording.Suggest(key, Columns.Except(keys)).Length > 0) is { } odd)
         {
-            throw new InputException(
-                path, header.Line, $"A layout has no column '{odd}'.", $"{Wording.Suggest(odd, Columns)}Call one for people 'comment'.");
+            throw new InputException(path, header.Line, $"A layout has no column '{odd}'.", Wording.Suggest(odd, Columns).Trim());
         }
 
         List<(string Pattern, Statement)> rows = [];

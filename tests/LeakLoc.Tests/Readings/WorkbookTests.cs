@@ -193,6 +193,17 @@ public sealed class WorkbookTests : IDisposable
         set.Values()[0].Should().BeApproximately(value, 1e-9);
     }
 
+    // Day 43,893 is 3 March 2020 when counted from 1900.
+    [Fact]
+    public void Bare_day_numbers_count_from_the_workbooks_own_day_zero()
+    {
+        const string Book = "xl/workbook.xml";
+        var parts = Workbooks.Parts(("Log", [["time", "J1"], [43_893, 41], [43_893.25, 42]]));
+        parts[Book] = parts[Book].Replace("<sheets>", "<workbookPr date1904=\"1\" /><sheets>", StringComparison.Ordinal);
+
+        ReadingsCsv.Read(_folder.Write("book.xlsx", Workbooks.Zip(parts)), Town).Start.Should().Be(Day);
+    }
+
     [Fact]
     public void A_merged_cell_covers_its_rows()
     {

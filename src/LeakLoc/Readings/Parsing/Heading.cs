@@ -9,8 +9,9 @@ internal sealed class Heading
     // The header as a layout names its cells, with the words for statistics still in them.
     private readonly string[] _written;
 
-    public Heading(IReadOnlyList<TextRow> sample, SensorNames sensors, StatedLayout stated)
+    public Heading(IReadOnlyList<TextRow> sample, SensorNames sensors, TableSource source)
     {
+        var stated = source.Stated;
         sample = StackedHeader.Join(sample, sensors);
         var counted = Counted(sample, sensors);
         var (names, apparent) = counted ?? Find(sample, sensors);
@@ -21,7 +22,7 @@ internal sealed class Heading
         }
 
         int firstData = stated.Line("data") is { } first ? sample.Count(row => row.Line < first) : apparent;
-        (Stated, IsCounted, _written) = (stated, counted is not null && !stated.Has("time"), names.Cells);
+        (Stated, DayZero, IsCounted, _written) = (stated, source.DayZero, counted is not null && !stated.Has("time"), names.Cells);
         Skipped = apparent < firstData ? sample[apparent] : null;
         string[] cells = [.. names.Cells];
         (Means, Spare) = Statistics.Resolve(cells, sensors);
@@ -36,6 +37,9 @@ internal sealed class Heading
     public TextRow Names { get; }
 
     public StatedLayout Stated { get; }
+
+    /// <summary>The date from which day numbers count.</summary>
+    public DateTime DayZero { get; }
 
     /// <summary>A row that looks like data, and stands above the line at which they are stated to begin; null if none does.</summary>
     public TextRow? Skipped { get; }

@@ -22,7 +22,7 @@ internal sealed partial class Layout
                 input.Path, 0, "The file is empty.", "Give a header and at least one row of readings.", isOtherContent: true);
         }
 
-        (_path, _sensors, _heading) = (input.Path, sensors, new Heading(input.Sample, sensors, source.Stated));
+        (_path, _sensors, _heading) = (input.Path, sensors, new Heading(input.Sample, sensors, source));
         Title.FillFrom(source.Cover);
         _columns = new ColumnRoles(_heading, sensors);
         _roles = _columns.Roles;

@@ -27,6 +27,8 @@ internal sealed record TableSource(string File)
     /// <summary>What the user's layout says of it.</summary>
     public StatedLayout Stated { get; init; } = new([]);
 
+    public DateTime DayZero { get; private init; } = Workbook.UsualDayZero;
+
     private string SheetLabel { get; init; } = "";
 
     private TableText? Text { get; init; }
@@ -76,11 +78,11 @@ internal sealed record TableSource(string File)
 
         var sheets = new List<TableSource>();
         long left = maxBytes;
-        Workbook.Read(path, maxBytes, SensorUnits.IsUnit, (name, rows) =>
+        Workbook.Read(path, maxBytes, SensorUnits.IsUnit, (name, dayZero, rows) =>
         {
             var text = new TableText(path, rows.Select((cells, index) => (index + 1, cells)), maxBytes, cancellation);
             left -= text.Bytes <= left ? text.Bytes : throw TextFile.TooLarge(path, maxBytes);
-            sheets.AddRange(text.IsEmpty ? [] : [new TableSource(path) { SheetLabel = name, Text = text }]);
+            sheets.AddRange(text.IsEmpty ? [] : [new TableSource(path) { SheetLabel = name, DayZero = dayZero, Text = text }]);
         });
         return sheets.Count switch
         {

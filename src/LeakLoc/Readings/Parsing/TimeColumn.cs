@@ -17,7 +17,6 @@ internal sealed record TimeColumn(int Column)
     private static readonly Stamp TicksEpoch = Stamp.Dated(DateTime.MinValue);
     private static readonly Stamp FileTimeEpoch = Stamp.Dated(new DateTime(1601, 1, 1), offset: 0);
     private static readonly Stamp UnixEpoch = Stamp.Dated(DateTime.UnixEpoch, offset: 0);
-    private static readonly Stamp SpreadsheetEpoch = Stamp.Dated(new DateTime(1899, 12, 30));
 
     private readonly CarriedCell _date = new();
 
@@ -290,7 +289,7 @@ internal sealed record TimeColumn(int Column)
 
         if (least is > 30_000 and < 70_000 && step <= 1 && stated is 0 or TimeOptions.Day)
         {
-            return time with { Epoch = SpreadsheetEpoch, Scale = Stamp.Day };
+            return time with { Epoch = Stamp.Dated(heading.DayZero), Scale = Stamp.Day };
         }
 
         // No logger reads once in 300 hours, and simulators count in seconds. Nor does one read every 150 s, as a data frame's
