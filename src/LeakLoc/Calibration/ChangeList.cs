@@ -45,9 +45,9 @@ internal sealed class ChangeList(FittedModel fitted, Draft file)
             Before = change.Before / unit,
             After = change.After / unit,
             Uncertainty = change.Uncertainty / unit,
-            Chance = fault?.Role.Chance,
+            Chance = fault?.Attribution.Chance,
             LookAlikes = fault is null ? [] : [.. LookAlikes(fault)],
-            Alternative = fault?.Role is { Rival: { } rival, RivalChance: >= NamedChance } role
+            Alternative = fault?.Attribution is { Rival: { } rival, RivalChance: >= NamedChance } role
                 ? $"{EventText.Describe(fitted.Context, rival)} ({EventText.Percent(role.RivalChance)})" : null,
         });
         return true;

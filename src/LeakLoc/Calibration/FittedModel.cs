@@ -21,9 +21,9 @@ internal sealed class FittedModel
         });
         Pass = pass;
         Errors = point.Calibrated(context);
-        var faults = pass.Posterior.Roles
+        var faults = pass.Posterior.Attributions
             .Select((role, i) => new Fault(pass.Signatures.ForSolver(role.Anchor), role, pass.Posterior.Places(i)))
-            .ToLookup(fault => fault.Role.Chance > 0.5);
+            .ToLookup(fault => fault.Attribution.Chance > 0.5);
         (Faults, Doubtful) = ([.. faults[true]], [.. faults[false]]);
         Posterior = new ErrorPosterior(pass.Model, pass.Sizes, pass.Posterior.Best.Evidence.Covariance);
         _deviations = [.. Posterior.Deviations(Draws).Select(errors => new FitPoint(pass.Sizes) { Errors = errors }.Calibrated(context))];
@@ -49,7 +49,7 @@ internal sealed class FittedModel
 }
 
 /// <summary>A single fault of a model, with its chance and its places.</summary>
-internal sealed record Fault(Event Event, Role Role, PlaceFit[] Places)
+internal sealed record Fault(Event Event, Attribution Attribution, PlaceFit[] Places)
 {
     /// <summary>The standard deviation of its size.</summary>
     public double Uncertainty => Math.Sqrt(Array.Find(Places, fit => fit.Hypothesis == Event.Hypothesis).SizeVariance);

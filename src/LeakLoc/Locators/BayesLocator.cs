@@ -32,7 +32,7 @@ public sealed class BayesLocator : ILeakLocator
         var (pass, next) = ModelFit.Run(new FitSettings(context, [problem.Record], baseline, problem.Threads, cancellation));
         var posterior = pass.Posterior;
 
-        var findings = posterior.Roles.Select((role, i) => FindingBuilder.Of(context, role, posterior.Places(i)))
+        var findings = posterior.Attributions.Select((role, i) => FindingBuilder.Of(context, role, posterior.Places(i)))
             .OrderByDescending(finding => finding.Chance > 0.5).ThenByDescending(finding => finding.Ranking?.Best.LeakFlow ?? 0).ToList();
         var largest = findings.Find(finding => finding.Ranking is not null)?.Ranking
             ?? FindingBuilder.Rank(context, posterior.PlacesOfUnseenLeak());

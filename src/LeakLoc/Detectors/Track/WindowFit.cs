@@ -57,7 +57,7 @@ internal sealed class WindowFit
         between.AddOuterProduct(DemandVariance, [.. window.Days.Select(day => demand > 0 ? (day.Demand / demand) - 1 : 0)]);
         foreach (var each in events)
         {
-            bool isTangent = points.Hypotheses[each.Point].Kind.IsWhole;
+            bool isTangent = points.Hypotheses[each.Point].Kind.NeedsSimulation;
             between.AddOuterProduct((isTangent ? TangentError : SignatureError) * window.Squares[each.Point], Along(each.SizeOn));
         }
 

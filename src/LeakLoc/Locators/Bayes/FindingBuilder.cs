@@ -41,7 +41,7 @@ internal static class FindingBuilder
         };
     }
 
-    public static Finding Of(SearchContext context, Role role, PlaceFit[] fits)
+    public static Finding Of(SearchContext context, Attribution role, PlaceFit[] fits)
     {
         var ranking = role.Anchor.Cause == Cause.Leak ? Rank(context, fits) : null;
         var places = ranking?.SearchArea.Select(candidate =>
@@ -111,7 +111,7 @@ internal static class FindingBuilder
             var (element, sizeKind) = KindsOf(context, fit.Hypothesis);
             double reach = Reach(context) * double.Hypot(Math.Sqrt(fit.SizeVariance), LeastSpread * fit.Size);
             var place = new FindingPlace(element, fit.Hypothesis.Id, Math.Min(probability, 1));
-            yield return fit.Hypothesis.Kind.IsWhole
+            yield return fit.Hypothesis.Kind.NeedsSimulation
                 ? place
                 : place with { Size = fit.Size, SizeLow = fit.Size - reach, SizeHigh = fit.Size + reach, SizeKind = sizeKind };
         }

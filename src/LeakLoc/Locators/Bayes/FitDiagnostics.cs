@@ -22,8 +22,8 @@ internal static class FitDiagnostics
     /// <summary>What the baseline seems to hold, in one warning for its leaks and one for the model's faults.</summary>
     public static IEnumerable<Warning> OfBaseline(SearchContext context, BaselineFit baseline)
     {
-        var likely = baseline.Findings.Where(each => each.Role.Chance > 0.5)
-            .ToLookup(each => each.Role.Anchor.Cause == Cause.Leak, each =>
+        var likely = baseline.Findings.Where(each => each.Attribution.Chance > 0.5)
+            .ToLookup(each => each.Attribution.Anchor.Cause == Cause.Leak, each =>
                 EventText.Describe(context, each.Places.MaxBy(fit => fit.LogWeight).Event));
         if (likely[true].Any())
         {
@@ -61,7 +61,7 @@ internal static class FitDiagnostics
     private static IEnumerable<string> Sentences(LeakProblem problem, FitPass pass, FitPoint next)
     {
         var (context, point, sizes) = (problem.Context, pass.Linearization.Point, pass.Sizes);
-        foreach (var role in pass.Posterior.Roles.Where(role =>
+        foreach (var role in pass.Posterior.Attributions.Where(role =>
             role is { Chance: <= 0.5, Rival: not null } && role.Chance + role.RivalChance > 0.5))
         {
             yield return $"Something has changed, but the readings cannot say what: {EventText.Describe(context, role.Anchor)} "
@@ -70,7 +70,7 @@ internal static class FitDiagnostics
                 + EventText.HowToSettle(role.Anchor.Cause == Cause.Leak ? role.Rival! : role.Anchor);
         }
 
-        foreach (var (_, role) in pass.Posterior.Roles.Index()
+        foreach (var (_, role) in pass.Posterior.Attributions.Index()
             .Where(each => each.Item.Chance > 0.5 && pass.Posterior.PairsOf(each.Index) is { AreLikelier: true }))
         {
             yield return $"What looks like {EventText.Describe(context, role.Anchor)} is more likely two leaks some streets apart. "

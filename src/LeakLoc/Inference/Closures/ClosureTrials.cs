@@ -48,7 +48,7 @@ internal sealed class ClosureTrials
     /// <param name="settings">The threads and the cancellation.</param>
     public List<ClosureTrial> Run(Hypothesis[] hypotheses, Hypothesis? incumbent, FitSettings settings)
     {
-        var tried = hypotheses.Zip(_evidence.Signatures.WholeEffects(_others, hypotheses, settings.Threads))
+        var tried = hypotheses.Zip(_evidence.Signatures.SimulatedEffects(_others, hypotheses, settings.Threads))
             .Where(each => each.Second is not null)
             .Select(each => (Hypothesis: each.First, Effect: each.Second!, Fit: Fit(each.First, each.Second!))).ToList();
         double floor = tried.Select(each => each.Fit.LogOdds).Append(_without.LogOdds).Max() - Hopeless;
@@ -84,7 +84,7 @@ internal sealed class ClosureTrials
         double[] left = [.. _evidence.Residuals];
         foreach (var (happened, signature) in fit.Events.Zip(signatures))
         {
-            Dense.AddScaled(left, happened.Hypothesis.Kind.IsWhole ? -1 : -happened.Size, signature);
+            Dense.AddScaled(left, happened.Hypothesis.Kind.NeedsSimulation ? -1 : -happened.Size, signature);
         }
 
         return new MeanFit(fit.LogOdds, left);

@@ -31,7 +31,7 @@ internal sealed class SignatureTable
 
         // An event with no size has no tangent, so its signature is the whole of what it does at the point.
         var events = linearization.Events;
-        Event[] whole = [.. events.Where(each => each.Hypothesis.Kind.IsWhole)];
+        Event[] whole = [.. events.Where(each => each.Hypothesis.Kind.NeedsSimulation)];
         foreach (var (each, (difference, _)) in whole.Zip(
             linearization.Simulate([.. whole.Select(each => events.Remove(each))], threads: 1)))
         {
@@ -62,13 +62,13 @@ internal sealed class SignatureTable
     public bool WasSimulated(Hypothesis hypothesis) => _wasSimulated[Catalog.IndexOf(hypothesis)];
 
     /// <summary>Whether a hypothesis may be part of an explanation.</summary>
-    public bool IsUsable(Hypothesis hypothesis) => !hypothesis.Kind.IsWhole || IsReplaced(hypothesis);
+    public bool IsUsable(Hypothesis hypothesis) => !hypothesis.Kind.NeedsSimulation || IsReplaced(hypothesis);
 
     /// <summary>A hypothesis's columns at its two ends.</summary>
     public (int Start, int End) EndsOf(Hypothesis hypothesis) => _ends[Catalog.IndexOf(hypothesis)];
 
     public SizePrior SizesOf(Hypothesis hypothesis) =>
-        !hypothesis.Kind.IsWhole || !IsUsable(hypothesis) ? hypothesis.Sizes : WholeSizes;
+        !hypothesis.Kind.NeedsSimulation || !IsUsable(hypothesis) ? hypothesis.Sizes : WholeSizes;
 
     public Slot SlotOf(Hypothesis hypothesis) => HasSlots ? _slots.GetValueOrDefault(hypothesis) : default;
 
@@ -80,7 +80,7 @@ internal sealed class SignatureTable
     }
 
     /// <summary>What each of some events with no size adds to the same others, in a simulation; null where that failed.</summary>
-    public double[]?[] WholeEffects(ImmutableArray<Event> others, Hypothesis[] hypotheses, int threads)
+    public double[]?[] SimulatedEffects(ImmutableArray<Event> others, Hypothesis[] hypotheses, int threads)
     {
         double[] offset = [.. _atPoint];
         Dense.AddScaled(offset, -1, Effect(others));
@@ -131,7 +131,7 @@ internal sealed class SignatureTable
     /// <summary>The linear effects of the baseline's events that have a size, a column for each; null if there are none.</summary>
     public Matrix? StandingEffects(ImmutableArray<Event> standing)
     {
-        Event[] sized = [.. standing.Where(each => !each.Hypothesis.Kind.IsWhole)];
+        Event[] sized = [.. standing.Where(each => !each.Hypothesis.Kind.NeedsSimulation)];
         var effects = new Matrix(sized.Length, Linear.Observations);
         foreach (var (i, (hypothesis, size, position)) in sized.Index())
         {
@@ -151,7 +151,7 @@ internal sealed class SignatureTable
     {
         if (happened.Cause != Cause.Leak)
         {
-            return happened.Hypothesis.Kind.IsWhole ? happened with { Size = 1 } : happened;
+            return happened.Hypothesis.Kind.NeedsSimulation ? happened with { Size = 1 } : happened;
         }
 
         // A tank or reservoir has no pressure to go by, so a pipe to one has that of its other end.
@@ -195,7 +195,7 @@ internal sealed class SignatureTable
             }
 
             missed.Add(effect);
-            if (candidate.Hypothesis.Kind.IsWhole)
+            if (candidate.Hypothesis.Kind.NeedsSimulation)
             {
                 Replace(candidate.Hypothesis, effect);
                 continue;
@@ -226,7 +226,7 @@ internal sealed class SignatureTable
 
             double[] effect = _linearization.Groups.Mean(run.Difference);
             Dense.AddScaled(effect, 1, offset);
-            bool isWhole = candidate.Hypothesis.Kind.IsWhole;
+            bool isWhole = candidate.Hypothesis.Kind.NeedsSimulation;
             var ends = Catalog.EndsOf(candidate.Hypothesis);
             Dense.AddScaled(effect, isWhole ? 0 : -1, Blend(ends, happened.Size, happened.Position));
             return (effect, happened.Size);

@@ -48,7 +48,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
         int before = signatures.SimulatedCount;
         foreach (var (others, kinds) in Backgrounds(events))
         {
-            foreach (var kind in signatures.Catalog.Kinds.Where(kind => kinds(kind) && !(kind.IsWhole && signatures.HasSlots)))
+            foreach (var kind in signatures.Catalog.Kinds.Where(kind => kinds(kind) && !(kind.NeedsSimulation && signatures.HasSlots)))
             {
                 Challenge(evidence, events, others, kind);
             }
@@ -64,7 +64,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
         bool mayBeOneClosure = events.Length > 2 && linearization.Context.Calibrated is null;
         if (mayBeOneClosure)
         {
-            yield return ([], kind => kind.IsWhole);
+            yield return ([], kind => kind.NeedsSimulation);
         }
 
         foreach (var each in events)
@@ -74,14 +74,14 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
 
         if (events.Length < EventSearch.MostEvents)
         {
-            yield return (events, kind => kind.IsWhole);
+            yield return (events, kind => kind.NeedsSimulation);
         }
 
         // What the linear signature of one large event misses may have been taken for the others.
         if (events.Length > 1)
         {
-            bool hasClosure = events.Any(each => each.Hypothesis.Kind.IsWhole);
-            yield return ([], kind => kind.IsWhole ? !mayBeOneClosure : kind.Linearity == Linearity.Approximate && !hasClosure);
+            bool hasClosure = events.Any(each => each.Hypothesis.Kind.NeedsSimulation);
+            yield return ([], kind => kind.NeedsSimulation ? !mayBeOneClosure : kind.Linearity == Linearity.Approximate && !hasClosure);
         }
     }
 
@@ -109,7 +109,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
     {
         var background = EventFit.Of(evidence, others.Select(evidence.PointOf));
         double best = EventFit.Of(evidence, leading.Select(evidence.PointOf)).LogOdds;
-        bool screens = kind.IsWhole;
+        bool screens = kind.NeedsSimulation;
         bool isRough = screens || leading.Length > others.Length + 1;
         if (signatures.SimulatedCount >= _most || (!isRough && _largestCorrection < NegligibleCorrection))
         {

@@ -43,7 +43,7 @@ internal abstract class EventKind
     public abstract Linearity Linearity { get; }
 
     /// <summary>Whether its events have no size, and happen whole or not at all.</summary>
-    public bool IsWhole => Linearity == Linearity.ScreenOnly;
+    public bool NeedsSimulation => Linearity == Linearity.ScreenOnly;
 
     /// <summary>How many are expected in a search or a calibration.</summary>
     public double ExpectedIn(SearchContext context) =>

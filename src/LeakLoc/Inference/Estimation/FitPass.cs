@@ -148,7 +148,7 @@ internal sealed class FitPass
     /// <summary>The events to go on with. A calibration writes only those likelier than not, and must do without the rest.</summary>
     public ImmutableArray<Event> Adopted => IsCoarse && Posterior.Events is [{ Cause: Cause.Leak } lone] ? [BestFitting(lone)]
         : _settings.Context.Calibrated is null ? Posterior.Events
-        : [.. Posterior.Roles.Where(role => role.Chance > 0.5).Select(role => role.Anchor)];
+        : [.. Posterior.Attributions.Where(role => role.Chance > 0.5).Select(role => role.Anchor)];
 
     /// <summary>All that the next pass needs of this one, whose matrices can then go.</summary>
     public Handover HandOn() => new(Linearization.Point, Linearization.Groups, IsCoarse, _misfit, _scan);

@@ -9,7 +9,7 @@ namespace LeakLoc.Inference;
 /// <param name="Chance">The probability that an event of its cause plays its part.</param>
 /// <param name="Rival">The likeliest event of another cause to play that part; null if none does.</param>
 /// <param name="RivalChance">The probability that an event of that cause does.</param>
-internal sealed record Role(Event Anchor, double Chance, Event? Rival, double RivalChance);
+internal sealed record Attribution(Event Anchor, double Chance, Event? Rival, double RivalChance);
 
 /// <summary>
 /// The posterior over explanations, averaged over the error sizes that were tried. Every chance that is reported comes from it.
@@ -59,7 +59,7 @@ internal sealed class Posterior
             _paired.AddRange(alike.Select(each => new Paired(alike.Key.Evidence, each.Points, each.Chance, Pair(each.Points, likenesses))));
         }
 
-        Roles = [.. Events.Select(RoleOf)];
+        Attributions = [.. Events.Select(AttributionOf)];
     }
 
     /// <summary>The search under the likeliest error sizes.</summary>
@@ -72,7 +72,7 @@ internal sealed class Posterior
     public double[] Gains { get; }
 
     /// <summary>A role for each of those events.</summary>
-    public ImmutableArray<Role> Roles { get; }
+    public ImmutableArray<Attribution> Attributions { get; }
 
     public double NoLeakChance { get; }
 
@@ -164,13 +164,13 @@ internal sealed class Posterior
         return parts;
     }
 
-    private Role RoleOf(Event anchor, int role)
+    private Attribution AttributionOf(Event anchor, int role)
     {
         var byKind = _paired.Where(each => each.Parts[role] >= 0)
             .ToLookup(each => each.Points[each.Parts[role]].Hypothesis.Kind.Throughout);
         var rivals = byKind.Where(alike => alike.Key != anchor.Hypothesis.Kind.Throughout).MaxBy(alike => alike.Sum(each => each.Chance));
         var rival = rivals?.MaxBy(each => each.Chance);
-        return new Role(
+        return new Attribution(
             anchor, Math.Min(byKind[anchor.Hypothesis.Kind.Throughout].Sum(each => each.Chance), 1),
             rival is null ? null : EventFit.Of(rival.Evidence, rival.Points).Events[rival.Parts[role]], rivals?.Sum(each => each.Chance)
                 ?? 0);

@@ -45,7 +45,7 @@ internal sealed class ClosureScan
     public void Run(LinearModel model, Evidence evidence, ScatterEvidence scatter, ImmutableArray<Event> events, FitSettings settings)
     {
         var best = new Dictionary<Hypothesis, (ClosureTrial Trial, int Slot)>();
-        Event?[] incumbents = [.. events.Where(each => each.Hypothesis.Kind.IsWhole), null];
+        Event?[] incumbents = [.. events.Where(each => each.Hypothesis.Kind.NeedsSimulation), null];
         foreach (var (slot, incumbent) in incumbents.Index())
         {
             var others = incumbent is null ? events : events.Remove(incumbent);
@@ -81,7 +81,7 @@ internal sealed class ClosureScan
         double budget = context.Calibrated is null ? Budget : CalibrationBudget;
         double most = Math.Max(budget / context.Layout.Count / context.Prepared.LinkCount, LeastTried);
         var background = EventFit.Of(evidence, others.Select(evidence.PointOf));
-        return evidence.Signatures.Catalog.Kinds.Where(kind => kind.IsWhole).SelectMany(kind =>
+        return evidence.Signatures.Catalog.Kinds.Where(kind => kind.NeedsSimulation).SelectMany(kind =>
             PlaceScan.Of(evidence, background, kind, screening: true).OrderByDescending(fit => fit.LogWeight)
                 .Take((int)(kind is DiameterEvents ? DiameterShare * Math.Min(most, context.Prepared.LinkCount) : most))
                 .Select(fit => fit.Hypothesis));

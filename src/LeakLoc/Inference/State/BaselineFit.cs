@@ -16,7 +16,7 @@ internal sealed class BaselineFit
             new FitSettings(context, records, null, threads, cancellation) { Resolution = resolution, IsBaseline = true });
         Groups = pass.Linearization.Groups;
         Misfit = pass.Model.Misfit;
-        Findings = [.. pass.Posterior.Roles.Select((role, i) => (role, pass.Posterior.Places(i)))];
+        Findings = [.. pass.Posterior.Attributions.Select((role, i) => (role, pass.Posterior.Places(i)))];
         Loadings = ErrorSources.All.Where(source => source.IsSystematic).Select(source => source.Shape).Distinct()
             .ToDictionary(shape => shape, pass.Model.LoadingsOf);
 
@@ -50,7 +50,7 @@ internal sealed class BaselineFit
     public FitPoint Point { get; }
 
     /// <summary>The events that the baseline seems to hold, each with its places.</summary>
-    public ImmutableArray<(Role Role, PlaceFit[] Places)> Findings { get; }
+    public ImmutableArray<(Attribution Attribution, PlaceFit[] Places)> Findings { get; }
 
     public InstantGroups Groups { get; }
 
