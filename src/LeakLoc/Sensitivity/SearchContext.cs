@@ -7,52 +7,19 @@ using LeakLoc.Readings;
 
 namespace LeakLoc.Sensitivity;
 
-/// <summary>A network, its sensors and the options of one search: what all its cases share. Safe to use from many threads.</summary>
-internal sealed class SearchContext
+/// <summary>A network and its sensors, with what one search looks for in them. Safe to use from many threads.</summary>
+internal sealed class SearchContext : InstrumentedNetwork
 {
-    private readonly Lazy<Places> _nodes;
-    private readonly Lazy<Places> _pipes;
-
     /// <param name="model">The network.</param>
     /// <param name="sensors">All sensors, in the order of the readings.</param>
     /// <param name="ruling">Whether readings become boundary conditions where they can.</param>
     /// <param name="options">What is looked for.</param>
     /// <param name="observers">How many of the first sensors only observe in any case.</param>
     public SearchContext(PreparedNetwork model, IEnumerable<Sensor> sensors, bool ruling, SearchOptions options, int observers = 0)
-    {
-        (Model, Options) = (model, options);
-        Layout = new SensorLayout(model, sensors, ruling ? observers : int.MaxValue);
-        Zones = new MeteredZones(Layout);
-        Columns = new LeakColumns(Prepared, Layout);
-        Simulators = new SimulatorPool(Prepared);
-        (_nodes, _pipes) = (new(() => new Places(Network, PlaceKind.Node)), new(() => new Places(Network, PlaceKind.Pipe)));
-        LeakFlow = options.LeakFlow ?? UsualLeakFlow(model);
-        Errors = options.Errors.Or(ErrorModel.Default);
-    }
-
-    /// <summary>The network as the user gave it.</summary>
-    public PreparedNetwork Model { get; }
-
-    public Network Network => Model.Network;
-
-    /// <inheritdoc cref="SensorLayout.Prepared"/>
-    public PreparedNetwork Prepared => Layout.Prepared;
+        : base(model, sensors, ruling ? observers : int.MaxValue, options.Errors) =>
+        (Options, LeakFlow) = (options, options.LeakFlow ?? UsualLeakFlow(model));
 
     public SearchOptions Options { get; }
-
-    /// <summary>The options' errors, with the default for each size that they leave open.</summary>
-    public ErrorModel Errors { get; }
-
-    public SensorLayout Layout { get; }
-
-    public MeteredZones Zones { get; }
-
-    public LeakColumns Columns { get; }
-
-    public SimulatorPool Simulators { get; }
-
-    /// <summary>Results that depend on no reading.</summary>
-    public Memo Memo { get; } = new();
 
     public FlowRange LeakFlow { get; }
 
@@ -65,9 +32,6 @@ internal sealed class SearchContext
 
     /// <summary>The class of some pipes by their IDs, which goes before their tags.</summary>
     public IReadOnlyDictionary<string, string> PipeClasses { get; init; } = ImmutableDictionary<string, string>.Empty;
-
-    /// <summary>The number of lanes in which many scenarios are simulated.</summary>
-    public int Width { get; init; } = Kernel.BestWidth;
 
     /// <summary>Refuses a network that has no place for a leak. <paramref name="verb"/> says what was to be done with it.</summary>
     public static void CheckHasPlaces(Network network, string verb)
@@ -85,6 +49,4 @@ internal sealed class SearchContext
         double demand = prepared.MeanDemands().Sum();
         return new FlowRange(Math.Max(0.002 * demand, 0.0002), Math.Max(0.3 * demand, 0.02));
     }
-
-    public Places PlacesOf(PlaceKind kind) => (kind == PlaceKind.Node ? _nodes : _pipes).Value;
 }

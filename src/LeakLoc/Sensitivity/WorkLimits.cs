@@ -9,7 +9,7 @@ internal static class WorkLimits
     public const int MostSensors = 1000;
 
     /// <exception cref="InputException">There are too many sensors to compare.</exception>
-    public static void CheckSensors(SearchContext context, string source)
+    public static void CheckSensors(InstrumentedNetwork context, string source)
     {
         if (context.Layout.Count > MostSensors)
         {

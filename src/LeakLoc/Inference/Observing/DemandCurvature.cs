@@ -28,7 +28,7 @@ internal sealed class DemandCurvature
     /// <param name="scenario">The point of linearization.</param>
     /// <param name="noise">The demand noise, above zero.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public DemandCurvature(SearchContext context, Timeline timeline, Scenario scenario, double noise, CancellationToken cancellation)
+    public DemandCurvature(InstrumentedNetwork context, Timeline timeline, Scenario scenario, double noise, CancellationToken cancellation)
     {
         double simulated = Math.Min(noise, LargestNoise);
         _scale = Math.Pow(Math.Min(noise, 2 * LargestNoise) / simulated, 2);

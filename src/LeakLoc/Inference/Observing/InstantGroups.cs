@@ -31,7 +31,7 @@ internal sealed class InstantGroups
     /// <param name="resolution">How finely the instants are told apart.</param>
     /// <param name="onset">A time that no group reaches across.</param>
     /// <param name="scales">The factor on each instant's variance, by which it counts for less; null for none.</param>
-    public InstantGroups(SearchContext context, IReadOnlyList<ResidualSeries> records, Resolution resolution, long onset, double[]? scales)
+    public InstantGroups(InstrumentedNetwork context, IReadOnlyList<ResidualSeries> records, Resolution resolution, long onset, double[]? scales)
         : this(context, records, resolution, onset, scales, groups => WardClustering.Group(
             groups.Features(context),
             Math.Max(Math.Min(resolution.Observations / groups.Sensors, MostGroups), onset > 0 ? 4 : 2)))
@@ -42,7 +42,7 @@ internal sealed class InstantGroups
     /// Groups the instants by a number that their times on the <see cref="Clock"/> give. The groups are in the order of those numbers.
     /// </summary>
     public InstantGroups(
-        SearchContext context, IReadOnlyList<ResidualSeries> records, Resolution resolution, Func<long, int> groupAt, long onset,
+        InstrumentedNetwork context, IReadOnlyList<ResidualSeries> records, Resolution resolution, Func<long, int> groupAt, long onset,
         double[]? scales)
         : this(context, records, resolution, onset, scales, groups =>
         [
@@ -53,7 +53,7 @@ internal sealed class InstantGroups
     }
 
     private InstantGroups(
-        SearchContext context, IReadOnlyList<ResidualSeries> records, Resolution resolution, long onset, double[]? scales,
+        InstrumentedNetwork context, IReadOnlyList<ResidualSeries> records, Resolution resolution, long onset, double[]? scales,
         Func<InstantGroups, int[][]> sort)
     {
         (Records, Sensors) = (records, context.Layout.Count);
@@ -181,7 +181,7 @@ internal sealed class InstantGroups
         return means;
     }
 
-    private double[][] Features(SearchContext context)
+    private double[][] Features(InstrumentedNetwork context)
     {
         double[] demands = [.. Instants.Select(at => Records[at.Record].Model.Demand[at.Instant])];
         double mean = demands.Average(Math.Abs) + double.Epsilon;

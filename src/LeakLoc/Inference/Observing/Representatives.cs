@@ -18,7 +18,7 @@ internal static class Representatives
     /// <param name="context">The network and sensors.</param>
     /// <param name="groups">The instants.</param>
     /// <param name="tolerance">The share by which their flows may differ.</param>
-    public static int[] Of(SearchContext context, InstantGroups groups, double tolerance)
+    public static int[] Of(InstrumentedNetwork context, InstantGroups groups, double tolerance)
     {
         int[] chosen = [.. Enumerable.Range(0, groups.Instants.Length)];
         foreach (var alike in chosen.GroupBy(i => (groups.Instants[i].Record, groups.GroupOf[i])).ToList())
@@ -84,7 +84,7 @@ internal static class Representatives
         private readonly List<double> _flows;
         private readonly List<double> _heads = [];
 
-        public State(SearchContext context, ResidualSeries record, int instant)
+        public State(InstrumentedNetwork context, ResidualSeries record, int instant)
         {
             (_record, _instant, _flows) = (record, instant, [record.Model.Demand[instant]]);
             var layout = context.Layout;

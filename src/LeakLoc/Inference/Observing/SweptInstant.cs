@@ -12,7 +12,7 @@ internal sealed class SweptInstant
     /// <param name="instant">The sweep's instant among the model's.</param>
     /// <param name="counts">How many readings each compared sensor's residual averages.</param>
     /// <param name="meanDemand">The network's mean demand, in m³/s.</param>
-    public SweptInstant(ResponseSweep sweep, SearchContext context, NominalRun model, int instant, double[] counts, double meanDemand)
+    public SweptInstant(ResponseSweep sweep, InstrumentedNetwork context, NominalRun model, int instant, double[] counts, double meanDemand)
     {
         (Sweep, Counts) = (sweep, counts);
         Sizes = [.. counts.Select((_, sensor) => model.SizeOf(instant, sensor))];

@@ -8,11 +8,11 @@ internal sealed class SweptRecord
 {
     private readonly InstantGroups _groups;
     private readonly Matrix? _allInflows;
-    private readonly SearchContext _context;
+    private readonly InstrumentedNetwork _context;
     private readonly double[] _daytime;
     private readonly double _meanDemand;
 
-    public SweptRecord(SearchContext context, InstantGroups groups, int record)
+    public SweptRecord(InstrumentedNetwork context, InstantGroups groups, int record)
     {
         (_context, _groups, Series) = (context, groups, groups.Records[record]);
         _daytime = DaytimeShape.AboveNightFlow(context, Series);

@@ -5,7 +5,7 @@ using LeakLoc.Numerics;
 namespace LeakLoc.Sensitivity;
 
 /// <summary>How an orifice's flow at each leak column follows the square root of its pressure through a timeline.</summary>
-internal sealed class OrificeShape(SearchContext context, int instants)
+internal sealed class OrificeShape(InstrumentedNetwork context, int instants)
 {
     /// <summary>A model with wrong elevations should not rule a place out, so pressures count as at least this, in m.</summary>
     public const double LeastPressure = 1;
@@ -19,7 +19,7 @@ internal sealed class OrificeShape(SearchContext context, int instants)
     /// What a leak's flow is in proportion to at each column: the root of the pressure for a hole, and 1 for a fixed flow.
     /// </summary>
     [MethodImpl(Kernel.Hot)]
-    public static double[] Roots(SearchContext context, Simulator simulator, LeakType type)
+    public static double[] Roots(InstrumentedNetwork context, Simulator simulator, LeakType type)
     {
         double[] roots = new double[context.Columns.Count];
         for (int column = 0; column < roots.Length; column++)

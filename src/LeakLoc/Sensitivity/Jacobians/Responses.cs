@@ -16,7 +16,7 @@ internal sealed record Responses(Matrix Leak, Matrix Demand, Matrix Link, Matrix
     public Matrix[] Parts { get; } = [Leak, Demand, Link, FirstLevel, Input];
 
     /// <summary>Zeros. Without <paramref name="withErrors"/>, only the leak part has columns.</summary>
-    public static Responses For(SearchContext context, int rows, bool withErrors, Scratch storage) => new(
+    public static Responses For(InstrumentedNetwork context, int rows, bool withErrors, Scratch storage) => new(
         storage.Matrix(rows, context.Columns.Count),
         storage.Matrix(rows, withErrors ? context.Prepared.JunctionCount : 0),
         storage.Matrix(rows, withErrors ? context.Prepared.LinkCount : 0),

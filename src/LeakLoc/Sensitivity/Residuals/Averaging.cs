@@ -19,7 +19,7 @@ internal sealed class Averaging
     // A sensor on a clock of its own always has a few readings between a pump's last state and its next. They are no fault to report.
     private const double UsualUnsureShare = 0.2;
 
-    private readonly SearchContext _context;
+    private readonly InstrumentedNetwork _context;
     private readonly ReadingGrid _grid;
     private readonly NominalRun _model;
     private readonly int[] _stepOf;
@@ -28,7 +28,7 @@ internal sealed class Averaging
     /// <param name="simulated">The case. Live readings have steps that end on the hour.</param>
     /// <param name="step">In seconds.</param>
     /// <param name="splitByStatus">Whether a step in which a link switches is split.</param>
-    public Averaging(SearchContext context, SimulatedCase simulated, long step, bool splitByStatus = true)
+    public Averaging(InstrumentedNetwork context, SimulatedCase simulated, long step, bool splitByStatus = true)
     {
         (_context, _grid, _model) = (context, simulated.Grid, simulated.Model);
         var timeline = _model.Timeline;

@@ -30,7 +30,7 @@ internal sealed class BoundaryConditions
     // A value that fills a gap is wrong by at least this share of its input's scale.
     private const double LeastGapError = 0.25;
 
-    private readonly SearchContext _context;
+    private readonly InstrumentedNetwork _context;
     private readonly ReadingGrid _grid;
     private readonly long[] _times;
     private Matrix? _gapErrors;
@@ -40,7 +40,7 @@ internal sealed class BoundaryConditions
     /// <param name="peaks">
     /// For each sensor, the largest that it usually reads: see <see cref="UsualPeaks"/>. Null for live readings.
     /// </param>
-    public BoundaryConditions(SearchContext context, ReadingGrid grid, double[]? peaks)
+    public BoundaryConditions(InstrumentedNetwork context, ReadingGrid grid, double[]? peaks)
     {
         (_context, _grid, _times) = (context, grid, grid.Times);
         var layout = context.Layout;
@@ -70,7 +70,7 @@ internal sealed class BoundaryConditions
     public bool[] Unsure { get; }
 
     /// <summary>For each sensor that tells a status, the size that all but a hundredth of its readings stay within.</summary>
-    public static double[] UsualPeaks(SearchContext context, IEnumerable<ReadingCase> cases) =>
+    public static double[] UsualPeaks(InstrumentedNetwork context, IEnumerable<ReadingCase> cases) =>
     [
         .. context.Layout.All.Select((_, sensor) => context.Layout.StatusSensors.Contains(sensor)
             && cases.SelectMany(each => each.Series[sensor].Values.ToArray()).Select(Math.Abs).Order().ToList() is [_, ..] sizes

@@ -21,7 +21,7 @@ internal sealed class ReadingGrid
     /// <param name="context">The network and sensors.</param>
     /// <param name="readings">A series for each sensor.</param>
     /// <param name="isLive">Whether nothing may depend on a later reading. Readings are then met at the next whole minute.</param>
-    public ReadingGrid(SearchContext context, IReadOnlyList<TimeSeries> readings, bool isLive = false)
+    public ReadingGrid(InstrumentedNetwork context, IReadOnlyList<TimeSeries> readings, bool isLive = false)
     {
         IsLive = isLive;
         var times = context.Network.Times;

@@ -66,7 +66,7 @@ internal sealed record ResidualSeries(string Name, NominalRun Model, Matrix Resi
     public double Measured(int instant, int sensor) => Model.Predicted[instant, sensor] + Residuals[instant, sensor];
 
     /// <summary>The measured net inflow of each closed zone at each instant; null if there is no such zone.</summary>
-    public Matrix? Inflows(SearchContext context)
+    public Matrix? Inflows(InstrumentedNetwork context)
     {
         var layout = context.Layout;
         return context.Zones.Inflows(Timeline.Count, (instant, sensor) =>

@@ -15,7 +15,7 @@ internal static class ReversedMeters
     /// <param name="context">The network and sensors.</param>
     /// <param name="readings">Measurements.</param>
     /// <param name="modelled">For a case and a sensor, the model's value at each reading.</param>
-    public static ReadingSet LeaveOut(SearchContext context, ReadingSet readings, Func<int, int, double[]> modelled)
+    public static ReadingSet LeaveOut(InstrumentedNetwork context, ReadingSet readings, Func<int, int, double[]> modelled)
     {
         double least = LeastShareOfDemand * context.Prepared.MeanDemands().Sum();
         int[] reversed =

@@ -12,7 +12,7 @@ internal static class EmitterLeakage
     /// <param name="cancellation">Stops the work.</param>
     public static Network Add(Network network, double[] losses, CancellationToken cancellation)
     {
-        var context = new SearchContext(new PreparedNetwork(network), [], ruling: false, new SearchOptions());
+        var context = new InstrumentedNetwork(new PreparedNetwork(network), [], observers: 0, ErrorModel.None);
         var day = Timeline.Free(context, [.. Enumerable.Range(0, 24).Select(hour => (long)hour * TimeOptions.Hour)]);
         double[] flowPerCoefficient = new double[losses.Length];
         using var run = new ScenarioRun(context, 1, cancellation);

@@ -24,7 +24,7 @@ internal sealed class NominalRun
     /// <param name="progress">Told the share that is done.</param>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public NominalRun(
-        SearchContext context, Timeline timeline, CancellationToken cancellation, Matrix? inflows = null,
+        InstrumentedNetwork context, Timeline timeline, CancellationToken cancellation, Matrix? inflows = null,
         IProgress<double>? progress = null)
     {
         Timeline = timeline;
@@ -80,7 +80,7 @@ internal sealed class NominalRun
     public ImmutableArray<Warning> Warnings { get; }
 
     /// <summary>One warning for all valves that some runs often could not make do what their sensors say.</summary>
-    public static IEnumerable<Warning> Disobedience(SearchContext context, IReadOnlyList<NominalRun> runs)
+    public static IEnumerable<Warning> Disobedience(InstrumentedNetwork context, IReadOnlyList<NominalRun> runs)
     {
         int instants = runs.Sum(run => run.Timeline.Count);
         string[] sensors =
@@ -116,7 +116,7 @@ internal sealed class NominalRun
 
     private double Size(int instant, int sensor) => double.IsNaN(Predicted[instant, sensor]) ? 0 : Math.Abs(Predicted[instant, sensor]);
 
-    private void Note(SearchContext context, Simulator simulator, int instant)
+    private void Note(InstrumentedNetwork context, Simulator simulator, int instant)
     {
         Demand[instant] = Dense.Sum(simulator.State.Demand.Values);
         for (int junction = 0; junction < context.Prepared.JunctionCount && FollowsInflows; junction++)

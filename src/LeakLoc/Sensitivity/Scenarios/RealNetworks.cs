@@ -13,7 +13,7 @@ internal sealed record RealRun(Matrix Readings, Matrix LeakFlows, Unbalanced? Fa
 /// <summary>Simulates the real networks of some trials, one in each lane: the model with errors drawn. One thread uses it.</summary>
 internal sealed class RealNetworks
 {
-    private readonly SearchContext _world;
+    private readonly InstrumentedNetwork _world;
     private readonly ErrorDraw[] _draws;
     private readonly long _seed;
     private readonly bool _hasMeans;
@@ -23,7 +23,7 @@ internal sealed class RealNetworks
     /// <param name="run">The run that is used for all trials.</param>
     /// <param name="errors">What is drawn.</param>
     /// <param name="seed">The study's seed.</param>
-    public RealNetworks(SearchContext world, ScenarioRun run, ErrorModel errors, long seed)
+    public RealNetworks(InstrumentedNetwork world, ScenarioRun run, ErrorModel errors, long seed)
     {
         (_world, ScenarioRun, _seed) = (world, run, seed);
         _draws = [.. Enumerable.Range(0, run.Simulator.Width).Select(lane => new ErrorDraw(run.Simulator, lane, world.Layout, errors))];

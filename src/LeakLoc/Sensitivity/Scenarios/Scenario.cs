@@ -60,7 +60,7 @@ internal sealed record Scenario
     public ImmutableArray<Change> Changes { get; init; } = [];
 
     /// <summary>The model as written, with room in every array.</summary>
-    public static Scenario Blank(SearchContext context) => new()
+    public static Scenario Blank(InstrumentedNetwork context) => new()
     {
         LogDemand = new double[context.Prepared.JunctionCount],
         LogRoughness = new double[context.Prepared.LinkCount],

@@ -12,7 +12,7 @@ internal sealed class ScenarioLane
     private const double LeastFactor = 0.02;
     private const double MostFactor = 20;
 
-    private readonly SearchContext _context;
+    private readonly InstrumentedNetwork _context;
     private readonly Simulator _simulator;
     private readonly int _lane;
     private readonly double[] _junctionFactors;
@@ -28,7 +28,7 @@ internal sealed class ScenarioLane
     /// <param name="scenario">The scenario.</param>
     /// <param name="start">No leak opens before this time.</param>
     /// <param name="previous">The lane before, whose factors are taken over where its scenario has the same ones.</param>
-    public ScenarioLane(SearchContext context, Simulator simulator, int lane, Scenario scenario, long start, ScenarioLane? previous)
+    public ScenarioLane(InstrumentedNetwork context, Simulator simulator, int lane, Scenario scenario, long start, ScenarioLane? previous)
     {
         (_context, _simulator, _lane, Scenario) = (context, simulator, lane, scenario);
         _junctionFactors = previous?.Scenario.LogDemand == scenario.LogDemand ? previous._junctionFactors

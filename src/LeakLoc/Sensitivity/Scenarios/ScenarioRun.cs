@@ -18,7 +18,7 @@ internal sealed record ScenarioResult(Matrix Readings, Matrix ZoneFactors, doubl
 /// A run is <see cref="Start"/>, and then for each instant <see cref="Reach"/>, any drawn errors, and <see cref="Solve"/>. It stops
 /// when cancelled. A step that fails leaves NaN readings and a <see cref="Failure"/>, or is reported by <see cref="Monitor"/>.
 /// </remarks>
-internal sealed class ScenarioRun(SearchContext context, int width, CancellationToken cancellation) : IDisposable
+internal sealed class ScenarioRun(InstrumentedNetwork context, int width, CancellationToken cancellation) : IDisposable
 {
     private Timeline? _timeline;
     private ScenarioLane[] _lanes = [];
@@ -45,7 +45,7 @@ internal sealed class ScenarioRun(SearchContext context, int width, Cancellation
 
     /// <summary>Runs many scenarios, and hands over each one's index and result from whichever thread ran it.</summary>
     public static void ForEach(
-        SearchContext context, Timeline timeline, IReadOnlyList<Scenario> scenarios, int threads, Action<int, ScenarioResult> take,
+        InstrumentedNetwork context, Timeline timeline, IReadOnlyList<Scenario> scenarios, int threads, Action<int, ScenarioResult> take,
         CancellationToken cancellation, FlowGuide? guide = null)
     {
         var batches = Batches(scenarios.Count, threads, context.Width);
@@ -62,7 +62,7 @@ internal sealed class ScenarioRun(SearchContext context, int width, Cancellation
 
     /// <summary>The results of some scenarios, in their order.</summary>
     public static ScenarioResult[] All(
-        SearchContext context, Timeline timeline, IReadOnlyList<Scenario> scenarios, int threads, CancellationToken cancellation)
+        InstrumentedNetwork context, Timeline timeline, IReadOnlyList<Scenario> scenarios, int threads, CancellationToken cancellation)
     {
         var results = new ScenarioResult[scenarios.Count];
         ForEach(context, timeline, scenarios, threads, (i, result) => results[i] = result, cancellation);

@@ -11,7 +11,7 @@ internal sealed class Timeline
     // standard deviations of a limit is on it.
     private const double LimitDeviations = 3.5;
 
-    private readonly SearchContext _context;
+    private readonly InstrumentedNetwork _context;
     private readonly Matrix _values;
     private readonly Override[] _states;
     private readonly bool[] _jumps;
@@ -21,7 +21,7 @@ internal sealed class Timeline
     /// <param name="values">By instant and boundary, the head, setting or demand; NaN where there is none.</param>
     /// <param name="states">For each instant in turn, what the readings say of each switched link.</param>
     /// <param name="leadIn">The model's run to the first instant or before it, if another timeline has it.</param>
-    public Timeline(SearchContext context, long[] times, Matrix values, Override[] states, LeadIn? leadIn = null)
+    public Timeline(InstrumentedNetwork context, long[] times, Matrix values, Override[] states, LeadIn? leadIn = null)
     {
         (_context, Times, _values, _states) = (context, times, values, states);
         var prepared = context.Prepared;
@@ -76,7 +76,7 @@ internal sealed class Timeline
     public bool SolvesEveryStep { get; private set; }
 
     /// <summary>The report times of a simulation.</summary>
-    public static Timeline Simulation(SearchContext context, long[] times, bool solvesEveryStep)
+    public static Timeline Simulation(InstrumentedNetwork context, long[] times, bool solvesEveryStep)
     {
         var timeline = Free(context, times);
         (timeline.IsSimulation, timeline.SolvesEveryStep) = (true, solvesEveryStep);
@@ -84,7 +84,7 @@ internal sealed class Timeline
     }
 
     /// <summary>Instants on which nothing is imposed.</summary>
-    public static Timeline Free(SearchContext context, long[] times) => new(
+    public static Timeline Free(InstrumentedNetwork context, long[] times) => new(
         context, times, new Matrix(times.Length, context.Layout.Boundaries.Length).Fill(double.NaN),
         new Override[times.Length * context.Layout.SwitchedLinks.Length]);
 

@@ -6,13 +6,13 @@ namespace LeakLoc.Sensitivity;
 /// <summary>Each zone's base demand on each pattern, which gives its demand at any time without a visit to every junction.</summary>
 internal sealed class ZoneDemandTable
 {
-    private readonly SearchContext _context;
+    private readonly InstrumentedNetwork _context;
     private readonly Matrix _byZoneAndPattern;
     private readonly List<DemandTerm> _metered = [];
 
     /// <param name="context">The network and sensors.</param>
     /// <param name="factors">The factor on each junction's demand.</param>
-    public ZoneDemandTable(SearchContext context, double[] factors)
+    public ZoneDemandTable(InstrumentedNetwork context, double[] factors)
     {
         _context = context;
         _byZoneAndPattern = new Matrix(context.Zones.Count, context.Prepared.DemandPatterns.Length);

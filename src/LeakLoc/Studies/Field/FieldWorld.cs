@@ -115,7 +115,7 @@ internal sealed partial class FieldWorld
         var model = _trials.Model;
         var prepared = BackgroundLeakage == 0 ? model.Model
             : new PreparedNetwork(EmitterLeakage.Background(model.Model, BackgroundLeakage, cancellation));
-        var context = new SearchContext(prepared, _sensors, ruling: false, model.Options);
+        var context = new InstrumentedNetwork(prepared, _sensors, _sensors.Count, model.Errors);
         using var scenarioRun = new ScenarioRun(context, 1, cancellation);
         var networks = new RealNetworks(context, scenarioRun, model.Errors, _trials.Seed) { AdjustDemands = AdjustDemands };
         networks.Begin(_trial, 1);

@@ -19,7 +19,7 @@ internal sealed class DaytimeShape : ErrorShape
     public static DaytimeShape Zones { get; } = new(DemandShape.Zones);
 
     /// <summary>At each instant of a record, how far the demand near it rises above that day's least, in m³/s.</summary>
-    public static double[] AboveNightFlow(SearchContext context, ResidualSeries record)
+    public static double[] AboveNightFlow(InstrumentedNetwork context, ResidualSeries record)
     {
         long[] times = record.Timeline.Times;
         double[] demands = record.Inflows(context) is { } inflows && !context.Zones.IsClosed.Contains(false)
