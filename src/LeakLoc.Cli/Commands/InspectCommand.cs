@@ -5,6 +5,7 @@ using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
+using LeakLoc.Locators;
 using LeakLoc.Model;
 using LeakLoc.Reports;
 using LeakLoc.Sensitivity;
@@ -60,7 +61,8 @@ internal sealed class InspectCommand : Verb
             _ => "Chezy-Manning",
         };
         var fit = given.Length > 0 ? Compare(job, network) : null;
-        var summary = new Summary(units, () => WithReadings(Json(network, check, counts, formula, units), fit, units))
+        var health = new HealthText(fit is null ? [] : SensorHealth.Of(fit, job.Cancellation), units);
+        var summary = new Summary(units, () => WithReadings(Json(network, check, counts, formula, units), fit, health, units))
             .Fact("Model", Path.GetFileName(_network.PathOf(job.Arguments)) + (network.Title.Length > 0 ? $": {network.Title}" : ""))
             .Fact("Nodes", string.Join(", ", counts[..3].Select(each => Wording.Count(each.Count, each.Noun))))
             .Fact("Links", string.Join(", ", counts[3..].Select(each => Wording.Count(each.Count, each.Noun))))
@@ -75,8 +77,10 @@ internal sealed class InspectCommand : Verb
             summary.Readings("Readings", fit.Readings, units);
             job.Files.Write("misfits.csv", writer => ReadingCheckCsv.WriteMisfits(writer, fit, units));
             job.Files.Write("zones.csv", writer => ReadingCheckCsv.WriteZones(writer, fit, units));
-            InspectPage.Write(job, network, fit, _network.PathOf(job.Arguments), summary, units);
+            job.Files.WriteInferred(fit.Readings, units);
+            InspectPage.Write(job, network, fit, health, _network.PathOf(job.Arguments), summary, units);
             new MisfitText(fit, units).AddTo(summary.Line()).Line().Zones(fit.Zones, units);
+            health.AddTo(summary.Line());
         }
 
         int problems = job.Terminal.Warnings.Count;
@@ -95,11 +99,12 @@ internal sealed class InspectCommand : Verb
         return fit;
     }
 
-    private static JsonObject WithReadings(JsonObject json, ReadingCheck? fit, UnitSystem units)
+    private static JsonObject WithReadings(JsonObject json, ReadingCheck? fit, HealthText health, UnitSystem units)
     {
         if (fit is not null)
         {
             new MisfitText(fit, units).AddTo(json)["zones"] = ZoneText.Json(fit.Zones, units);
+            json["health"] = health.Json();
         }
 
         return json;

@@ -60,6 +60,7 @@ internal sealed class LocateCommand : Verb
         job.Terminal.Warn(result.Warnings);
         var next = wantsNext ?? result.Answers.Length == 1 ? NextStepOption.Find(job, result) : [];
         job.Files.WriteAnswers(result.Answers, network, readings.Sensors, units, backdrop);
+        job.Files.WriteInferred(result.Readings, units);
 
         var summary = new Summary(units, () => Json(result, next, units))
             .Fact("Model", Format.Model(_network.PathOf(arguments), network))
@@ -76,7 +77,8 @@ internal sealed class LocateCommand : Verb
             summary.Errors(used, options.Errors, baseline is not null, readings.Sensors, units);
             string flows = Format.Range(units.Flow, result.Options.LeakFlow.GetValueOrDefault());
             summary.Fact("Sought", locators.Any(locator => locator is BayesLocator)
-                ? $"leaks of {flows}, shut or opened links, changed settings and faulty sensors"
+                ? $"leaks of {flows}{(options.LeakFlow is null ? " or more" : "")}, draws, {(baseline is null ? "" : "repairs, ")}"
+                    + "shut or opened links, changed settings and faulty sensors"
                 : $"one leak of {flows}");
         }
 
@@ -100,5 +102,6 @@ internal sealed class LocateCommand : Verb
         ["confidence"] = result.Options.Confidence,
         ["answers"] = Summary.List(result.Answers, answer => AnswerText.Json(answer, units)),
         ["what_next"] = Summary.List(next, step => step.Json(units)),
+        ["health"] = new HealthText(result.Health, units).Json(),
     };
 }

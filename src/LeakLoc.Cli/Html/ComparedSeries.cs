@@ -15,6 +15,22 @@ internal static class ComparedSeries
     /// <summary>The points that each case of each of so many series may have.</summary>
     public static int Room(int cases, int series) => Math.Clamp(PointsInPage / cases / Math.Max(1, series), 6, MostPoints);
 
+    /// <summary>What was inferred in the first case, for <c>inferred.js</c>.</summary>
+    public static void Inferred(this Utf8JsonWriter json, ReadingsSummary readings, UnitSystem units)
+    {
+        var first = readings.Inferred?.Cases[0];
+        var sensors = readings.Inferred?.Sensors.Zip(first!.Series).Where(each => each.Second.Count > 0).Take(MostCharts) ?? [];
+        json.Objects("inferred", sensors, each =>
+        {
+            var (unit, series) = (each.First.UnitIn(units), each.Second);
+            json.Text("name", each.First.Name);
+            json.WriteString("unit", unit.Symbol);
+            var values = Enumerable.Range(0, series.Count)
+                .Select(i => new ComparedValue(first!.Name, TimeSpan.FromSeconds(series.Seconds[i]), double.NaN, series.Values[i]));
+            json.Compared("series", values, unit, MostPoints);
+        });
+    }
+
     /// <summary>A series for each case.</summary>
     public static void Compared(this Utf8JsonWriter json, string name, IEnumerable<ComparedValue> values, Unit unit, int room) =>
         json.Objects(name, values.GroupBy(value => value.Case), same =>

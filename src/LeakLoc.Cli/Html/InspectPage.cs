@@ -11,13 +11,14 @@ namespace LeakLoc.Cli.Html;
 /// <summary>The report of <c>inspect</c> with readings: the misfits on a map, the metered zones, and each series.</summary>
 internal static class InspectPage
 {
-    private static string[] Scripts => [.. MapData.Scripts, "compared.js", "inspect.js"];
+    private static string[] Scripts => [.. MapData.Scripts, "compared.js", "inspect.js", "inferred.js"];
 
-    public static void Write(Job job, Network network, ReadingCheck check, string path, Summary summary, UnitSystem units) =>
+    public static void Write(
+        Job job, Network network, ReadingCheck check, HealthText health, string path, Summary summary, UnitSystem units) =>
         job.Files.Write(Page.FileName, writer =>
         {
             var text = new MisfitText(check, units);
-            new Page(writer, "Model check", Page.NameOf(network, path), job.Terminal.Warnings.Count)
+            new Page(writer, "Model check", Page.NameOf(network, path), job.Terminal.Warnings.Count) { Health = health }
                 .Opening(LeadOf(check, text, units))
                 .End(summary, job.Terminal.Warnings, json => WriteData(json, network, check, text, units), Scripts);
         });
@@ -57,6 +58,7 @@ internal static class InspectPage
         int room = ComparedSeries.Room(check.Readings.Cases, charted.Count + check.Zones.Length);
         json.Frame(units, check.Readings.Start);
         map.Write(json, units);
+        json.Inferred(check.Readings, units);
         json.Objects("misfits", text.ByKind.SelectMany(kind => kind), misfit =>
         {
             var (sensor, unit) = (misfit.Sensor, misfit.Sensor.UnitIn(units));

@@ -15,7 +15,10 @@ internal static class LocatePage
         {
             var map = new MapData(result.Network, result.Readings.Sensors) { Backdrop = backdrop };
             var answers = new AnswerData(result.Answers, result.Network, map, units) { Next = next };
-            var page = new Page(writer, "Leak search", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count);
+            var page = new Page(writer, "Leak search", Page.NameOf(result.Network, path), job.Terminal.Warnings.Count)
+            {
+                Health = new HealthText(result.Health, units),
+            };
             page.Unscripted(() => answers.WriteLeads(page));
             (result.Answers.IsEmpty ? page.Opening(Lead.NoAnswer) : page).End(
                 summary,
@@ -25,7 +28,8 @@ internal static class LocatePage
                     json.Frame(units, result.Readings.Start);
                     map.Write(json, units);
                     answers.Write(json);
+                    json.Inferred(result.Readings, units);
                 },
-                [.. AnswerData.Scripts, "locate.js"]);
+                [.. AnswerData.Scripts, "locate.js", "compared.js", "inferred.js"]);
         });
 }

@@ -116,6 +116,9 @@ internal sealed class Page
             $"<{tag}{(headings[i].StartsWith('>') ? " class=\"number\"" : "")} data-column=\"{Text(names[i])}\">{Markup(cell)}</{tag}>"));
     }
 
+    /// <summary>The table that the page's end gives of its sensors; null for none.</summary>
+    public HealthText? Health { get; init; }
+
     /// <summary>The tables and notes of a command's summary.</summary>
     public Page Tables(string heading, Summary summary)
     {
@@ -145,6 +148,14 @@ internal sealed class Page
     {
         _writer.Write("<noscript><p class=\"doubt\">The map and the charts need JavaScript. Open this file in a browser.</p></noscript>\n");
         _writer.Write("<div id=\"drawn\"></div>\n");
+        if (Health is not null)
+        {
+            _writer.Write("<section id=\"health\"><h2>The sensors' health</h2>\n");
+            Note(HealthText.Meaning);
+            Table(HealthText.Headings, Health.Rows);
+            _writer.Write("</section>\n");
+        }
+
         string facts = string.Concat(summary.Parts.Where(part => part.Label is not null)
             .Select(part => $"{(part.Label is { Length: > 0 } label ? $"<dt>{Text(label)}</dt>" : "")}<dd>{Text(part.Text)}</dd>\n"));
         if (facts.Length > 0)

@@ -20,7 +20,7 @@ internal sealed class FitOptions
         (ModelParts.Leakage, ["leakage", "emitters", "emitter"]),
         (ModelParts.Settings, ["settings", "setting", "speeds", "speed"]),
         (ModelParts.Sensors, ["sensors", "sensor", "offsets", "offset", "scales", "scale"]),
-        (ModelParts.Statuses, ["statuses", "status"]),
+        (ModelParts.Statuses, ["statuses", "status", "loss"]),
         (ModelParts.Diameters, ["diameters", "diameter"]),
     ];
 

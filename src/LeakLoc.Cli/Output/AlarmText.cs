@@ -89,6 +89,9 @@ internal static class AlarmText
         Cause.ShutLink => "shut link",
         Cause.OpenedLink => "opened link",
         Cause.Setting => "changed setting",
+        Cause.Draw => "draw",
+        Cause.Repair => "repair",
+        Cause.Unexplained => "change of unknown cause",
         _ => "faulty sensor",
     };
 

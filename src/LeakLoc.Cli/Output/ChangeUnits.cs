@@ -28,6 +28,7 @@ internal static class ChangeUnits
                 ValveKind.PositionalControl => "% open",
                 _ => units.Pressure.Symbol,
             },
+            ChangedProperty.Loss => "loss coefficient",
             ChangedProperty.Demand => units.Flow.Symbol,
             ChangedProperty.Emitter => $"{units.Flow} at 1 {(isMetric ? "m" : "psi")}",
             ChangedProperty.Offset when result.Sensors.First(sensor => sensor.Name == change.Id) is var sensor =>

@@ -16,6 +16,7 @@ internal static class FindingJson
         ["alternative"] = finding.Alternative,
         ["search_area"] = finding.Ranking is { } ranking ? LeakText.Json(ranking.SearchArea, units) : null,
         ["places"] = Summary.List(finding.Places.Index(), each => Of(each.Index + 1, each.Item, units)),
+        ["description"] = finding.Description,
     };
 
     private static JsonObject Of(int rank, FindingPlace place, UnitSystem units)

@@ -11,19 +11,21 @@ internal sealed class FindingText(Finding finding, Network network, UnitSystem u
 
     private FindingPlace Likeliest => finding.Places[0];
 
+    private bool IsFlow => finding.Cause is Cause.Leak or Cause.Draw or Cause.Repair;
+
     /// <summary>Its cause in a word or three.</summary>
     public string Noun => finding.Cause switch
     {
         Cause.Leak => "leak",
         Cause.ShutLink => "shut pipe or valve",
         Cause.OpenedLink => "pipe or valve left open",
-        Cause.Sensor => "faulty sensor",
+        Cause.Sensor or Cause.Draw or Cause.Repair or Cause.Unexplained => AlarmText.Noun(finding.Cause),
         _ => "changed " + string.Join(" or ", finding.Places
             .Select(place => place.Kind == ElementKind.Node ? "source head" : IsPump(place) ? "pump speed" : "valve setting").Distinct()),
     };
 
     /// <summary>Such as <c>a leak of 4 L/s</c>.</summary>
-    public string Title => finding.Cause == Cause.Leak ? $"a leak of {Size(Likeliest)}" : $"a {Noun}";
+    public string Title => IsFlow ? $"a {Noun} of {Size(Likeliest)}" : $"a {Noun}";
 
     /// <summary>The size of its search area.</summary>
     public string Area => finding.Ranking is { } ranking ? LeakText.Area(ranking, units) : Wording.Count(finding.Places.Length, "place");
@@ -38,10 +40,18 @@ internal sealed class FindingText(Finding finding, Network network, UnitSystem u
 
     /// <summary>A leak's flow or a change, with its unit; empty for a link that was shut or opened.</summary>
     public string Size(FindingPlace place) =>
-        place.Size is { } size ? (size > 0 && finding.Cause != Cause.Leak ? "+" : "") + Amount(place, size) : "";
+        place.Size is { } size ? (size > 0 && !IsFlow ? "+" : "") + Amount(place, size) : "";
 
     /// <summary>Where it is and what to search. The other cause that it may have is not among them.</summary>
-    public IEnumerable<string> Sentences() => finding.Ranking is { } ranking ? LeakText.Sentences(ranking, network, units) : OfOtherCause();
+    public IEnumerable<string> Sentences()
+    {
+        var sentences = finding.Ranking is { } ranking ? LeakText.Sentences(ranking, network, units)
+            : finding.Cause == Cause.Unexplained
+            ? [$"It shows most at {Wording.List([.. finding.Places.Select(place => place.Id)], NamedPlaces)}."]
+            : Likeliest is { Kind: ElementKind.Sensor, Size: null } ? []
+            : OfOtherCause();
+        return finding.Description is { } description ? sentences.Prepend(description) : sentences;
+    }
 
     private IEnumerable<string> OfOtherCause()
     {
@@ -49,7 +59,7 @@ internal sealed class FindingText(Finding finding, Network network, UnitSystem u
             ? $", between {link.From} and {link.To}"
             : "";
         yield return $"The likeliest place is {Name(Likeliest)}{ends}.";
-        if (Likeliest is { Size: { } size, SizeLow: { } low, SizeHigh: { } high })
+        if (!IsFlow && Likeliest is { Size: { } size, SizeLow: { } low, SizeHigh: { } high })
         {
             (low, high) = size < 0 ? (-high, -low) : (low, high);
             string amount = Amount(Likeliest, Math.Abs(size)), range = $"({Amount(Likeliest, low)} to {Amount(Likeliest, high)})";
@@ -62,7 +72,7 @@ internal sealed class FindingText(Finding finding, Network network, UnitSystem u
         if (finding.Places.Length > 1)
         {
             var named = finding.Places.Take(NamedPlaces).Select(place =>
-                $"{Name(place)} ({Format.Chance(place.Probability)}{(place.Size is null ? "" : $", changed by {Size(place)}")})");
+                $"{Name(place)} ({Format.Chance(place.Probability)}{(place.Size is null || IsFlow ? "" : $", changed by {Size(place)}")})");
             string more = finding.Places.Length > NamedPlaces ? $" and {finding.Places.Length - NamedPlaces} more" : "";
             yield return $"Check {Area}: {string.Join(", ", named)}{more}.";
         }
@@ -71,7 +81,7 @@ internal sealed class FindingText(Finding finding, Network network, UnitSystem u
     private bool IsPump(FindingPlace place) => place.Kind == ElementKind.Link && network.FindLink(place.Id) is Pump;
 
     private string Amount(FindingPlace place, double size) =>
-        place.SizeKind is { } kind ? Format.In(Format.UnitOf(kind, units), size, finding.Cause == Cause.Leak ? 3 : 2)
-        : IsPump(place) ? Format.Percent(size)
+        place.SizeKind is { } kind ? Format.In(Format.UnitOf(kind, units), size, IsFlow ? 3 : 2)
+        : IsPump(place) || place.Kind == ElementKind.Sensor ? Format.Percent(size)
         : Format.Number(size, 2);
 }

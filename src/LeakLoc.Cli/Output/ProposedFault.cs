@@ -18,6 +18,7 @@ internal sealed record ProposedFault(IReadOnlyList<ModelChange> Changes, Calibra
     public string Title => First.Property switch
     {
         ChangedProperty.Status => $"Pipe {First.Id} is shut",
+        ChangedProperty.Loss => $"A valve on pipe {First.Id} is partly shut",
         ChangedProperty.Diameter => $"Pipe {First.Id} is {(First.After < First.Before ? "narrower" : "wider")} than in the model",
         ChangedProperty.Emitter => $"Water is lost or drawn near {string.Join(" and ", Changes.Select(change => change.Id))}",
         ChangedProperty.Offset => $"Sensor {First.Id} reads too {(First.After < First.Before ? "high" : "low")}",
@@ -53,6 +54,7 @@ internal sealed record ProposedFault(IReadOnlyList<ModelChange> Changes, Calibra
         {
             ChangedProperty.Status when Result.Network.FindLink(First.Id) is { } pipe =>
                 $"Look for a closed valve between {pipe.From} and {pipe.To}.",
+            ChangedProperty.Loss => $"Its loss coefficient was {values}. Count the turns of the valves there.",
             ChangedProperty.Diameter => $"Its diameter was {values}. Check the records, and look for a valve that is partly shut.",
             ChangedProperty.Emitter => "The model now has an emitter there. Look for a leak, or for a customer that the model lacks.",
             ChangedProperty.Offset => $"Its offset was {values}. Check its zero and its elevation.",

@@ -29,9 +29,22 @@ internal static class ReadingsText
             summary.Fact(index == 0 ? "Sensors" : "", $"{kind.Count()} of {Format.Word(kind.Key.Kind)}{unit}: {Names(kind)}");
         }
 
-        return readings.Imposed.IsEmpty
-            ? summary
-            : summary.Fact("", $"The model follows the readings of {Names(readings.Imposed)}");
+        if (!readings.Imposed.IsEmpty)
+        {
+            summary.Fact("", $"The model follows the readings of {Names(readings.Imposed)}");
+        }
+
+        return readings.Inferred is { } inferred ? summary.Fact("Inferred", $"where nothing was logged: {Names(inferred.Sensors)}")
+            : summary;
+    }
+
+    /// <summary>Writes the levels, states and settings that were inferred, if any were.</summary>
+    public static void WriteInferred(this OutputFolder files, ReadingsSummary readings, UnitSystem units)
+    {
+        if (readings.Inferred is { } inferred)
+        {
+            files.Write("inferred.csv", writer => ReadingsCsv.Write(writer, inferred, units));
+        }
     }
 
     public static JsonObject Json(ReadingsSummary readings, UnitSystem units) => new()

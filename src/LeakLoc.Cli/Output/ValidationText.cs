@@ -51,6 +51,20 @@ internal sealed class ValidationText
 
     public Gain? Fitted { get; }
 
+    /// <summary>The share of the loggers' gain that their offsets alone would give; null with no logger or no gain.</summary>
+    public double? OffsetShare
+    {
+        get
+        {
+            var loggers = _result.Before.Sensors.Zip(_result.Validation)
+                .Where(each => MisfitText.IsLogger(each.First.Sensor) && double.IsFinite(each.Second.Before + each.Second.After)).ToList();
+            double gain = loggers.Sum(each => each.Second.Before - each.Second.After);
+            double byOffsets = loggers.Sum(each =>
+                each.Second.Before - each.First.Values.Average(value => Math.Abs(value.Measured - value.Modelled - each.First.Mean)));
+            return gain > 0 ? Math.Clamp(byOffsets / gain, 0, 1) : null;
+        }
+    }
+
     public string[] Headings =>
         ["Sensor", ">Before", ">After", ">If left out", .. LeftOutDays is null ? [] : (string[])[">Last days before", ">Last days after"]];
 
@@ -76,6 +90,18 @@ internal sealed class ValidationText
         if (Fitted is { } fitted)
         {
             yield return $"On the readings that were fitted, which is a weaker test, it is off by {Amount(fitted.After)}.";
+        }
+
+        if (ByKind.Count > 0 && ByKind[0].Where(each => double.IsFinite(each.After)).MaxBy(each => each.After) is { } worst
+            && ByKind[0].Length > 1)
+        {
+            yield return $"The worst {Noun} after the fit, {worst.Sensor.Name}, is off by {Amount(worst.After)}.";
+        }
+
+        if (OffsetShare is { } share)
+        {
+            yield return $"Taking a steady offset off each logger, with the model left as it was, would give {Math.Round(100 * share)}% of "
+                + "that gain.";
         }
 
         if (Fitted is { } all && all.After > WorseFactor * all.Before)
@@ -119,6 +145,7 @@ internal sealed class ValidationText
         ["left_out_sensors"] = Json(LeftOutSensors),
         ["fitted_readings"] = Json(Fitted),
         ["left_out_from"] = TestedFrom,
+        ["gain_by_offsets"] = Summary.Number(OffsetShare),
         ["readings"] = ReadingsText.Json(_result.Before.Readings, _units),
         ["sensors"] = Summary.List(_result.Validation, each => Json(each, each.Sensor.UnitIn(_units))),
     };

@@ -47,6 +47,11 @@ internal sealed class Verdict(Answer answer, Network network, UnitSystem units)
             yield return sentence;
         }
 
+        if (Ranking.Findings is [{ Cause: Cause.Leak, Description: { } description }])
+        {
+            yield return description;
+        }
+
         if (Numbered.Any(finding => finding.Cause != Cause.Leak))
         {
             yield return IsClear ? "Something else has changed." : "Something else has changed too.";

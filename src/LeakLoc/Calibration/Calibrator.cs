@@ -62,7 +62,8 @@ public sealed class Calibrator
         options ??= new CalibrationOptions();
         var before = ReadingCheck.Run(Network, readings, options.Threads, cancellation);
         var search = new SearchOptions { Errors = options.Errors, Step = options.Step, Threads = options.Threads };
-        var context = new SearchContext(new PreparedNetwork(Network), readings.Sensors, ruling: true, search)
+        var prepared = new PreparedNetwork(Network);
+        var context = new SearchContext(prepared, Unlogged.With(readings, prepared), ruling: true, search)
         {
             Calibrated = options.Fit,
             PipeClasses = options.PipeClasses,
@@ -195,6 +196,12 @@ public sealed class Calibrator
             {
                 Weight = WarningWeight.Answer,
             };
+        }
+
+        if (fitted.End == FitEnd.TooManyPasses)
+        {
+            yield return new Warning(
+                "The fit had not settled when it stopped. Check the proposed changes, and calibrate the result again.");
         }
 
         if (fitted.Pass.Linearization.Failure is { } failure)

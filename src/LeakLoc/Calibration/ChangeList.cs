@@ -8,8 +8,9 @@ namespace LeakLoc.Calibration;
 /// <summary>Gathers the changes of a calibration: for the file, for the sensors, and as a list to read.</summary>
 internal sealed class ChangeList(FittedModel fitted, Draft file)
 {
-    // A change of less than this many of its standard deviations is not the readings' doing, and is not made.
-    private const double LeastDeviations = 0.1;
+    // A sensor or a setting is left alone unless it is off by its standard deviation. Roughness and demand are spread over many values,
+    // none of which is known so well though together they are, so each of those need be off by only this share of it.
+    private const double LeastSpreadShare = 0.1;
 
     // Look-alikes are listed until they hold this probability, but no more than a few.
     private const double Covered = 0.9;
@@ -35,7 +36,9 @@ internal sealed class ChangeList(FittedModel fitted, Draft file)
     /// <param name="fault">The single fault that has a part in it, if any.</param>
     public bool Add(ModelChange change, double unit, Fault? fault = null)
     {
-        if (fault is null && !(Math.Abs(change.After - change.Before) > LeastDeviations * change.Uncertainty))
+        bool isSingle =
+            change.Property is ChangedProperty.Offset or ChangedProperty.Scale or ChangedProperty.Setting or ChangedProperty.Speed;
+        if (fault is null && !(Math.Abs(change.After - change.Before) > (isSingle ? 1 : LeastSpreadShare) * change.Uncertainty))
         {
             return false;
         }

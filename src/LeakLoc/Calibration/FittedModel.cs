@@ -9,17 +9,21 @@ internal sealed class FittedModel
     // This many draws give an uncertainty to within a tenth.
     private const int Draws = 64;
 
+    // The model that is written must itself be within this share of the best fit.
+    private const double SettledStep = 0.03;
+
     private readonly Scenario[] _deviations;
 
     public FittedModel(SearchContext context, IReadOnlyList<ResidualSeries> records, CancellationToken cancellation)
     {
         Context = context;
-        var (pass, point) = ModelFit.Run(new FitSettings(context, records, null, context.Threads, cancellation)
+        var estimate = Estimator.Update(Belief.Prior(context), new FitSettings(context, records, context.Threads, cancellation)
         {
-            Resolution = Resolution.Calibration,
+            Resolution = Resolution.Calibration with { SettledStep = SettledStep },
             IsBaseline = true,
         });
-        Pass = pass;
+        var (pass, point) = (estimate.Pass, estimate.Step.Point);
+        (Pass, End) = (pass, estimate.End);
         Errors = point.Calibrated(context);
         var faults = pass.Posterior.Attributions
             .Select((role, i) => new Fault(pass.Signatures.ForSolver(role.Anchor), role, pass.Posterior.Places(i)))
@@ -32,6 +36,8 @@ internal sealed class FittedModel
     public SearchContext Context { get; }
 
     public FitPass Pass { get; }
+
+    public FitEnd End { get; }
 
     /// <summary>The errors that are spread over the model.</summary>
     public Scenario Errors { get; }

@@ -38,6 +38,12 @@ internal static class LinkChanges
                 list.Add(new ModelChange(ChangedProperty.Diameter, pipe.Id, pipe.Diameter, diameter, DiameterDoubt * diameter),
                     list.Units.Diameter, fault);
             }
+            else if (fault.Event.Hypothesis.Kind is ThrottleEvents)
+            {
+                double loss = list.Inp.MinorLosses[pipe.Id] = pipe.MinorLoss + ThrottleEvents.CoefficientOf(pipe, fault.Event.Size);
+                double uncertainty = ThrottleEvents.CoefficientOf(pipe, fault.Uncertainty);
+                list.Add(new ModelChange(ChangedProperty.Loss, pipe.Id, pipe.MinorLoss, loss, uncertainty), 1, fault);
+            }
             else
             {
                 list.Inp.ShutPipes.Add(pipe.Id);

@@ -34,6 +34,9 @@ public enum ChangedProperty
 
     /// <summary>A sensor's scale.</summary>
     Scale,
+
+    /// <summary>A pipe's minor loss coefficient, which stands for a valve that is partly shut.</summary>
+    Loss,
 }
 
 /// <summary>One changed value. It is a line in the user's own file, so it is in that file's units and not in SI.</summary>

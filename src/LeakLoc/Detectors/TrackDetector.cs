@@ -44,7 +44,7 @@ public sealed record TrackDetector : ILeakDetector
         var learnt = baseline.Record?.Between(baseline.Times[^1] - (CalibratedDays * TimeOptions.Day), long.MaxValue);
 
         // With a baseline, the model is calibrated while it is run along the record.
-        BaselineFit? fit = null;
+        Estimate? fit = null;
         Action[] starts = [() => _ = watched.Value, () => fit = learnt?.HasReadings == true ? Calibrate(learnt) : null];
         ParallelLoop.ForEach(starts.Length, threads, i => starts[i](), cancellation);
         var (record, times, warnings) = watched.Value;
@@ -60,7 +60,7 @@ public sealed record TrackDetector : ILeakDetector
         }
 
         fit ??= Calibrate(learnt);
-        var tracker = new Tracker(context, learnt, fit.Point, threads, cancellation);
+        var tracker = new Tracker(context, learnt, fit.ToBelief().Point with { HasBaseline = false }, threads, cancellation);
         if (baseline.Record is not null)
         {
             int daysEarlier = (int)Math.Floor(tracker.MomentOf(baseline.Times[^1] - record.Step))
@@ -77,9 +77,11 @@ public sealed record TrackDetector : ILeakDetector
         }
 
         var detection = history.ToDetection(times[0]);
-        return detection with { Warnings = [.. detection.Warnings, .. warnings, .. FitDiagnostics.OfBaseline(context, fit)] };
+        return detection with { Warnings = [.. detection.Warnings, .. warnings, .. FitDiagnostics.OfBaseline(fit)] };
 
-        BaselineFit Calibrate(ResidualSeries days) => new(context, [days], Resolution.Calibration, threads, cancellation);
+        Estimate Calibrate(ResidualSeries days) => Estimator.Update(
+            Belief.Prior(context),
+            new FitSettings(context, [days], threads, cancellation) { Resolution = Resolution.Calibration, IsBaseline = true });
     }
 
     private static (ResidualSeries Record, long[] Times, Warning[] Warnings) Residuals(

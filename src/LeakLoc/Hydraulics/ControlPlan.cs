@@ -46,6 +46,11 @@ internal sealed class ControlPlan
 
     public PlannedRule[] Rules { get; }
 
+    /// <summary>The links that a level, a pressure or a rule switches, and not the clock alone.</summary>
+    public IEnumerable<int> Reactive =>
+        Scheduled.Concat(OnPressure).Where(control => control.Node >= 0).Select(control => control.Order.Link)
+        .Union(Rules.SelectMany(rule => rule.Then.Concat(rule.Else)).Select(order => order.Link));
+
     /// <summary>The tanks among some on whose levels a control or rule switches a link.</summary>
     public IEnumerable<int> Watched(IEnumerable<int> tanks) => tanks.Intersect(Scheduled.Select(control => control.Node)
         .Concat(Rules.SelectMany(rule => rule.Elements.Where((_, premise) => !IsOfLink(rule.Rule.Premises[premise])))));

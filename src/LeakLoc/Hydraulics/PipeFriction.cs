@@ -148,13 +148,23 @@ internal sealed class PipeFriction : ILaneJob
         factor, _formula switch { HeadLossFormula.HazenWilliams => -4.871, HeadLossFormula.DarcyWeisbach => -5, _ => -5.333 });
 
     /// <summary>All but shuts a pipe or passive valve in one lane. Unlike a status, this leaves the zones as they are.</summary>
-    public void Block(int link, int lane)
+    /// <remarks>With a throttle m above zero, it only loses a further m·q².</remarks>
+    public void Block(int link, int lane, double throttle = 0)
     {
-        _minorLoss[link, lane] = BlockingLoss;
+        _minorLoss[link, lane] = throttle > 0 ? _prepared.MinorLoss[link] + throttle : BlockingLoss;
         _blocked.Add((link, lane));
 
         // Newton's method would only halve the old flow at each step, so it starts from that under a metre of head.
-        _state.Flow[link, lane] = Math.CopySign(1 / Math.Sqrt(BlockingLoss), _state.Flow[link, lane]);
+        _state.Flow[link, lane] = throttle > 0 ? _state.Flow[link, lane]
+            : Math.CopySign(1 / Math.Sqrt(BlockingLoss), _state.Flow[link, lane]);
+    }
+
+    /// <summary>Opens one blocked pipe in one lane.</summary>
+    public void Unblock(int link, int lane)
+    {
+        _minorLoss[link, lane] = _prepared.MinorLoss[link];
+        _blocked.Remove((link, lane));
+        _state.Flow[link, lane] = _prepared.FirstFlow[link];
     }
 
     /// <summary>Opens every blocked pipe.</summary>

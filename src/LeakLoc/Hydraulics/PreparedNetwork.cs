@@ -116,6 +116,9 @@ internal sealed class PreparedNetwork
     /// </summary>
     public bool IsPassive(int link) => Network.Links[link] is Valve && Array.BinarySearch(Switchable, link) < 0;
 
+    /// <summary>Whether a link is shut or throttled by a loss in it, and not by its status.</summary>
+    public bool CanBlock(int link) => IsPipe[link] || IsPassive(link);
+
     /// <summary>Whether a link is shut and nothing ever opens it.</summary>
     public bool IsAlwaysShut(int link) => Network.Links[link].StartsClosed && !Operated.Contains(link);
 

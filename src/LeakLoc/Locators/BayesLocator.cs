@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using LeakLoc.Inference;
+using LeakLoc.Input;
 using LeakLoc.Locators.Bayes;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
@@ -26,32 +27,44 @@ public sealed class BayesLocator : ILeakLocator
     public LeakRanking Locate(LeakProblem problem, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(problem);
-        var context = problem.Context;
-        var baseline = problem.Baseline?.Memo.Get(Name, () =>
-            new BaselineFit(context, problem.Baseline.Records, Resolution.Baseline, context.Threads, cancellation));
-        var (pass, next) = ModelFit.Run(new FitSettings(context, [problem.Record], baseline, problem.Threads, cancellation));
+        long step = problem.Record.Step;
+        var tanks = problem.Context.Memo.Get((typeof(TankMeters), step), () => new TankMeters(problem.Context, step));
+        var context = tanks.Context;
+        var baseline = problem.Baseline?.Memo.Get(
+            tanks, () => Learn(context, [.. problem.Baseline.Records.Select(record => tanks.Read(record, cancellation))], cancellation));
+        var estimate = Estimator.Update(
+            baseline?.Belief ?? Belief.Prior(context),
+            new FitSettings(context, [tanks.Read(problem.Record, cancellation)], problem.Threads, cancellation) { SeeksMixups = true });
+        var pass = estimate.Pass;
         var posterior = pass.Posterior;
 
-        var findings = posterior.Attributions.Select((role, i) => FindingBuilder.Of(context, role, posterior.Places(i)))
-            .OrderByDescending(finding => finding.Chance > 0.5).ThenByDescending(finding => finding.Ranking?.Best.LeakFlow ?? 0).ToList();
-        var largest = findings.Find(finding => finding.Ranking is not null)?.Ranking
-            ?? FindingBuilder.Rank(context, posterior.PlacesOfUnseenLeak());
-        long onset = pass.Linearization.Point.Onset;
-        var ranking = new LeakRanking(largest)
+        var findings = new CaseFindings(estimate, baseline?.Records ?? []);
+        var ranking = new LeakRanking(findings.Largest)
         {
-            NoLeakProbability = posterior.NoLeakChance,
-            Findings = [.. findings.Where(finding => finding.Chance > 0.5 && !FitDiagnostics.IsSlight(finding, pass))],
+            NoLeakProbability = findings.NoLeakChance,
+            Findings = [.. findings.All.Where(finding => finding.Chance > 0.5 && !FitDiagnostics.IsSlight(finding, pass))],
             DetectableFlow = DetectableFlow(posterior.Best.Evidence),
             Onset = (posterior.Events.Where(each => each.Cause == Cause.Leak).MaxBy(each => each.Size)
-                ?? posterior.Events.FirstOrDefault()) is { Hypothesis.Kind.IsLate: true }
+                ?? posterior.Events.FirstOrDefault())?.Hypothesis.Kind.Course is { IsLasting: true, Spells: [( > 0 and var onset, _)] }
                 ? TimeSpan.FromSeconds(onset) : null,
+            Mixups = pass.Prior.Mixups.AddRange(estimate.Mixups),
             Errors = pass.Sizes.ToErrorModel(context.Errors),
-            Warnings = [.. baseline is null ? []
-                : FitDiagnostics.OfBaseline(context, baseline), .. FitDiagnostics.OfCase(problem, pass, next, findings)],
+            Warnings = [.. baseline?.Warnings ?? [], .. FitDiagnostics.OfCase(problem, estimate, findings.All)],
             Fit = SeenAndExplained(problem.Record, pass),
         };
         pass.Release();
         return ranking;
+    }
+
+    private static Learnt Learn(SearchContext context, IReadOnlyList<ResidualSeries> baseline, CancellationToken cancellation)
+    {
+        var estimate = Estimator.Update(Belief.Prior(context), new FitSettings(context, baseline, context.Threads, cancellation)
+        {
+            Resolution = Resolution.Baseline,
+            IsBaseline = true,
+            SeeksMixups = true,
+        });
+        return new Learnt(estimate.ToBelief(), estimate.Pass.Linearization.Groups.Records, [.. FitDiagnostics.OfBaseline(estimate)]);
     }
 
     // The posterior mean of what the demands of whole zones add to one instant's residuals. On a holiday that is metres.
@@ -73,7 +86,7 @@ public sealed class BayesLocator : ILeakLocator
     private static FlowRange DetectableFlow(Evidence evidence)
     {
         double[] flows =
-            [.. evidence.Signatures.Catalog.OfKind(LeakEvents.Instance).Where(hypothesis => hypothesis.Weight > 0)
+            [.. evidence.Signatures.Catalog.OfKind(EventRates.Leaks).Where(hypothesis => hypothesis.Weight > 0)
             .Select(hypothesis => DetectableDeviations / Math.Sqrt(evidence.PointsOf(hypothesis).Average(point => point.Precision)))];
         return new FlowRange(
             flows.QuantileCustom(0.5, QuantileDefinition.EmpiricalInvCDF), flows.QuantileCustom(0.9, QuantileDefinition.EmpiricalInvCDF));
@@ -82,10 +95,10 @@ public sealed class BayesLocator : ILeakLocator
     // The residuals without the model's fitted errors and the swings of whole zones' demands, and the leading events' part in them.
     private static (Matrix Seen, Matrix Explained) SeenAndExplained(ResidualSeries record, FitPass pass)
     {
-        var left = NoiseDiagnostics.PostFitResiduals(
-            pass, pass.Alpha(), source =>
+        var left = pass.PostFitResiduals(
+            pass.Alpha(), source =>
                 source.Persistence == Persistence.Instant || (!source.IsSystematic && source.Shape is SensorShape or LatentFactorShape));
-        ImmutableArray<Event> events = [.. pass.Posterior.Events.Select(pass.Signatures.ForSolver)];
+        ImmutableArray<Event> events = [.. pass.Posterior.Events.Select(pass.Signatures.Realized)];
         var effect = !events.IsEmpty && pass.Linearization.Simulate([[], events], threads: 1) is [({ } without, _), ({ } with, _)]
             ? with.AddScaled(-1, without)
             : new Matrix(left.Rows, left.Columns);
@@ -95,7 +108,7 @@ public sealed class BayesLocator : ILeakLocator
         {
             effect[i].CopyTo(explained[instant]);
             Dense.AddScaled(left[i], -1, OfZoneDemands(pass, i, left[i]));
-            for (int sensor = 0; sensor < left.Columns; sensor++)
+            for (int sensor = 0; sensor < record.Counts.Columns; sensor++)
             {
                 seen[instant, sensor] = record.Counts[instant, sensor] > 0 ? left[i, sensor] + effect[i, sensor] : double.NaN;
             }
@@ -103,4 +116,6 @@ public sealed class BayesLocator : ILeakLocator
 
         return (seen, explained);
     }
+
+    private sealed record Learnt(Belief Belief, IReadOnlyList<ResidualSeries> Records, Warning[] Warnings);
 }

@@ -56,6 +56,9 @@ public sealed record Finding
     /// <summary>For a leak, every place ranked; null for any other cause.</summary>
     public LeakRanking? Ranking { get; internal init; }
 
+    /// <summary>A sentence on what its cause and places leave unsaid, such as a sensor's fault or a draw's hours; null for none.</summary>
+    public string? Description { get; internal init; }
+
     /// <summary>Another cause that would explain the same readings, and what would settle it; null if there is none worth naming.</summary>
     public string? Alternative { get; internal init; }
 }

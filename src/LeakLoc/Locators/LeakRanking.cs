@@ -73,6 +73,9 @@ public sealed class LeakRanking
         (Perfect, RoundOff, _leaders) = (other.Perfect, other.RoundOff, other._allowed is null ? other._leaders : null);
     }
 
+    /// <summary>The loggers that the search found mixed up, in its baseline or its own readings.</summary>
+    internal ImmutableArray<Inference.Mixup> Mixups { get; init; } = [];
+
     /// <summary>The places that were ranked.</summary>
     public Places Places { get; }
 

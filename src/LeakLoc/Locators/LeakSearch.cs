@@ -49,10 +49,10 @@ public sealed class LeakSearch
             throw new ArgumentException("The baseline and the readings must both be measurements, or both be residuals.", nameof(baseline));
         }
 
-        var context = new SearchContext(_prepared, readings.Sensors, ruling: !readings.AreResiduals, _options);
+        var context = new SearchContext(_prepared, Unlogged.With(readings, _prepared), ruling: !readings.AreResiduals, _options);
         var comparisons = ParallelLoop.Select(baseline is null ? 1 : 2, context.Threads, i => i == 0
             ? new Comparison(context, readings, cancellation)
-            : new Comparison(context, Baseline.Align(baseline!, readings.Sensors), cancellation, isBaseline: true), cancellation);
+            : new Comparison(context, Baseline.Align(baseline!, context.Layout.All), cancellation, isBaseline: true), cancellation);
         var (compared, before) = (comparisons[0], comparisons.ElementAtOrDefault(1));
         var outcomes =
             Answer(context, compared.Records, before is null ? null : new Baseline(before.Records), locators, progress, cancellation);
@@ -62,6 +62,7 @@ public sealed class LeakSearch
             : new SearchResult(_prepared.Network, _options with { LeakFlow = context.LeakFlow }, answers, compared.Summary)
             {
                 Baseline = before?.Summary,
+                Health = SensorHealth.Of(comparisons, [.. answers.SelectMany(answer => answer.Ranking.Mixups).Distinct()]),
                 Warnings = Warning.InOrder(
                 [
                     .. BaselineDates.Check(readings, baseline).Select(warning => warning with { Weight = WarningWeight.Answer }),

@@ -45,6 +45,9 @@ public sealed class SearchResult
     /// <summary>What was made of the baseline; null if there was none.</summary>
     public ReadingsSummary? Baseline { get; internal init; }
 
+    /// <summary>How well each sensor has worked, in the readings and the baseline together.</summary>
+    public ImmutableArray<SensorHealth> Health { get; internal init; } = [];
+
     /// <summary>Everything that the user should know: of the readings, the baseline, the model's run and the answers.</summary>
     public ImmutableArray<Warning> Warnings { get; internal init; } = [];
 

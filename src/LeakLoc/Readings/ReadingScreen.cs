@@ -80,6 +80,10 @@ internal static class ReadingScreen
                 {
                     found.MarkDead();
                 }
+                else if (sensor.Kind == SensorKind.Flow && !switching[index])
+                {
+                    found.MarkLapses();
+                }
 
                 found.MarkFrozen(resolutions[index], value => Rests(sensor, network, value));
 
@@ -216,7 +220,12 @@ internal static class ReadingScreen
         var cases =
             measured.Cases.Select(
                 (readingCase, index) => readingCase with { Series = [.. faults[index].Select(found => found.Cleaned())] });
-        return measured.WithCases(cases) with { Dropped = measured.Dropped + dropped, Warnings = [.. measured.Warnings, .. warnings] };
+        return measured.WithCases(cases) with
+        {
+            Dropped = measured.Dropped + dropped,
+            LeftOut = [.. measured.LeftOut, .. losses.Select(loss => new LeftOut(loss.Sensor.Name, loss.Fault, loss.Count))],
+            Warnings = [.. measured.Warnings, .. warnings],
+        };
     }
 
     private static string When(ReadingSet measured, ReadingCase readingCase, int seconds) =>

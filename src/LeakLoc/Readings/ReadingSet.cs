@@ -24,7 +24,7 @@ public sealed record ReadingSet
     }
 
     /// <summary>The sensors that were read.</summary>
-    public ImmutableArray<Sensor> Sensors { get; }
+    public ImmutableArray<Sensor> Sensors { get; private init; }
 
     /// <summary>The events, in the order of their first readings in the file.</summary>
     public ImmutableArray<ReadingCase> Cases { get; private init; }
@@ -55,6 +55,30 @@ public sealed record ReadingSet
 
     /// <summary>For each sensor whose unit nothing stated, by name: the unit that was assumed.</summary>
     internal ImmutableDictionary<string, Unit> AssumedUnits { get; init; } = ImmutableDictionary<string, Unit>.Empty;
+
+    /// <summary>The sensors of the sensor file that have no readings.</summary>
+    internal ImmutableArray<Sensor> Unread { get; init; } = [];
+
+    /// <summary>The faulty readings that have been taken out since they were read.</summary>
+    internal ImmutableArray<LeftOut> LeftOut { get; init; } = [];
+
+    /// <summary>The same set with no readings of some sensors, for a reason.</summary>
+    internal ReadingSet Without(int[] sensors, Fault fault, Warning warning)
+    {
+        LeftOut[] lost =
+            [.. sensors.Select(sensor => new LeftOut(Sensors[sensor].Name, fault, Cases.Sum(each => (long)each.Series[sensor].Count)))];
+        return WithSensors(
+            Sensors, each => [.. each.Series.Select((series, sensor) => sensors.Contains(sensor) ? TimeSeries.Empty : series)]) with
+        {
+            Dropped = Dropped + lost.Sum(each => each.Count),
+            LeftOut = LeftOut.AddRange(lost),
+            Warnings = Warnings.Add(warning),
+        };
+    }
+
+    /// <summary>The same set with other sensors, and each case's series of those.</summary>
+    internal ReadingSet WithSensors(ImmutableArray<Sensor> sensors, Func<ReadingCase, ImmutableArray<TimeSeries>> series) =>
+        this with { Sensors = sensors, Cases = new ReadingSet(sensors, Cases.Select(each => each with { Series = series(each) })).Cases };
 
     /// <summary>The same set with other readings of the same sensors.</summary>
     internal ReadingSet WithCases(IEnumerable<ReadingCase> cases) => this with { Cases = new ReadingSet(Sensors, cases).Cases };

@@ -59,6 +59,7 @@ public static class ReadingsCsv
             Layout = files.Layout,
             DateOrder = files.Order,
             Source = paths[0],
+            Unread = [.. options.Sensors?.ExceptBy(joined.Sensors.Select(sensor => sensor.Name), sensor => sensor.Name) ?? []],
             AssumedUnits = channels.Where(channel => channel.AssumedUnit is not null).DistinctBy(channel => channel.Sensor.Name)
                 .ToImmutableDictionary(channel => channel.Sensor.Name, channel => channel.AssumedUnit!),
         };

@@ -73,6 +73,9 @@ public sealed record Sensor(string Name, SensorKind Kind, string Element)
     /// <summary>What is added to each number in a file after <see cref="Scale"/>, in SI.</summary>
     public double Offset { get; init; }
 
+    /// <summary>Whether it has no readings, and stands for a boundary that is inferred from the other sensors.</summary>
+    internal bool IsInferred { get; init; }
+
     /// <summary>The unit in which a system of units gives this sensor's kind. A setting's <see cref="Unit"/> tells what it sets.</summary>
     public Unit UnitIn(UnitSystem units) => (Kind, Unit?.Dimension) switch
     {

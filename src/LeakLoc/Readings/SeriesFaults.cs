@@ -11,7 +11,16 @@ internal enum Fault : byte
 
     /// <summary>The sensor has no stated unit, and is plainly not in the one assumed.</summary>
     OtherUnit,
+
+    /// <summary>A meter that counts against its link.</summary>
+    Reversed,
+
+    /// <summary>A gauge that the model and the other sensors both speak against.</summary>
+    Contradicted,
 }
+
+/// <summary>How many of one sensor's readings were left out for one kind of fault.</summary>
+internal sealed record LeftOut(string Sensor, Fault Fault, long Count);
 
 /// <summary>Marks the faulty readings of one series. Every limit errs towards keeping a reading: a leak looks like a fault too.</summary>
 /// <param name="sensor">Whose readings they are.</param>
@@ -20,6 +29,9 @@ internal enum Fault : byte
 internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? model)
 {
     private const int LongestSpike = 2;
+
+    // Metres. A logger that is open to the air drifts with the barometer and the sun.
+    private const double OpenToAir = 1;
 
     // Seconds. A valve may hold a pressure for a while at night, when the model's valve happens not to.
     private const int ShortestFreeze = 3000;
@@ -46,13 +58,35 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
         bool silent = values.Length >= 3 && !values.ContainsAnyExcept(0.0);
         for (int from = 0, to; from < values.Length; from = Math.Max(to, from + 1))
         {
-            for (to = from; to < values.Length && Math.Abs(values[to]) < 0.3
+            for (to = from; to < values.Length && Math.Abs(values[to]) < OpenToAir
                 && (Model(to) > 5 || (silent && double.IsNaN(Model(to)))); to++)
             {
             }
 
             // A burst may take the pressure through zero, but does not hold it there.
             if (to - from >= 3 || (to > from && !values[from..to].ContainsAnyExcept(0.0)))
+            {
+                Mark(from, to, Fault.Dead);
+            }
+        }
+    }
+
+    /// <summary>Marks a meter that writes exactly zero for a while and then goes on, where the model has plenty of flow.</summary>
+    public void MarkLapses()
+    {
+        var values = series.Values;
+        double plenty = Enumerable.Range(0, values.Length).Select(i => Math.Abs(Model(i))).Where(double.IsFinite).DefaultIfEmpty()
+            .Average() / 4;
+        for (int from = 1, to; from < values.Length; from = to + 1)
+        {
+            to = from + values[from..].IndexOfAnyExcept(0.0);
+            if (to < from)
+            {
+                return;
+            }
+
+            if (to > from && values[from - 1] != 0
+                && Enumerable.Range(from, to - from).Average(i => Math.Abs(Model(i))) > Math.Max(plenty, 1e-3))
             {
                 Mark(from, to, Fault.Dead);
             }

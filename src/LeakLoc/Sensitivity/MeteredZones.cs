@@ -7,11 +7,14 @@ namespace LeakLoc.Sensitivity;
 /// <summary>The parts into which flow meters, shut links, tanks and reservoirs cut a network's demand. Immutable.</summary>
 internal sealed class MeteredZones
 {
-    public MeteredZones(SensorLayout layout)
+    /// <param name="layout">The network and sensors.</param>
+    /// <param name="counts">Whether a meter counts, by its index among all sensors. Null if each does.</param>
+    public MeteredZones(SensorLayout layout, Predicate<int>? counts = null)
     {
         var prepared = layout.Prepared;
         var network = prepared.Network;
-        var meterOf = Enumerable.Range(0, layout.All.Length).Where(sensor => layout.All[sensor].Kind == SensorKind.Flow)
+        var meterOf = Enumerable.Range(0, layout.All.Length)
+            .Where(sensor => layout.All[sensor].Kind == SensorKind.Flow && (counts?.Invoke(sensor) ?? true))
             .DistinctBy(sensor => layout.Elements[sensor]).ToDictionary(sensor => layout.Elements[sensor]);
         int[] parts = network.Components(link => !meterOf.ContainsKey(link) && !prepared.IsAlwaysShut(link) && !ReachesSource(link));
         int[] withDemand = [.. prepared.Demands.Where(term => term.BaseFlow > 0).Select(term => parts[term.Junction]).Distinct()];

@@ -2,7 +2,6 @@ using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
 using LeakLoc.Input;
 using LeakLoc.Model;
-using LeakLoc.Numerics;
 using LeakLoc.Readings;
 
 namespace LeakLoc.Sensitivity;

@@ -34,6 +34,20 @@ public class CalibratorTests
     }
 
     [Fact]
+    public void A_valve_that_is_partly_shut_on_a_zones_only_feed_is_written_as_a_loss_coefficient()
+    {
+        var feed = Town.Network.Links.OfType<Pipe>().Single(pipe => pipe.From == "J166" || pipe.To == "J166");
+        var real = Town.Network.With(feed with { MinorLoss = 600 });
+
+        var result = Town.Calibrate(Readings(real, days: 2));
+
+        var change = result.Changes.Should().ContainSingle(change => change.Chance > 0.5).Which;
+        change.Property.Should().Be(ChangedProperty.Loss);
+        change.LookAlikes.Append(change.Id).Should().Contain(feed.Id);
+        Error(result.Network, real).Should().BeLessThan(Error(Town.Network, real) / 3);
+    }
+
+    [Fact]
     public void Only_the_parts_that_may_move_do()
     {
         var real = Town.Network.With(Altered.Aged);

@@ -21,7 +21,7 @@ public sealed class EvidenceTests
         const double Overdispersion = 2;
         var (linearization, sizes) = (Day.Value, Day.Value.Point.Sizes);
         var table = new SignatureTable(linearization, threads: 2);
-        var model = new LinearModel(linearization, table, baseline: null, threads: 2);
+        var model = new LinearModel(linearization, table, Belief.Prior(linearization.Context), threads: 2);
         var covariance = (Overdispersion * Theirs(model.Observations.Covariance(sizes))).Cholesky();
         table.Simulate([], [new Event(table.Catalog.All[0], 0.004)], threads: 1);
         Event[] events =
@@ -32,7 +32,7 @@ public sealed class EvidenceTests
 
         var evidence = new Evidence(model, table, sizes, Overdispersion, threads: 2);
 
-        events.Should().Contain(each => each.Hypothesis.Kind.IsLate && each.Cause == Cause.ShutLink);
+        events.Should().Contain(each => each.Hypothesis.Kind.IsTimed && each.Cause == Cause.ShutLink);
         var other = Vector<double>.Build.Dense(table.Effect(events[1]));
         double[] products = evidence.Products(evidence.PointOf(events[1]));
         double[] residuals = model.Observations.Values;
@@ -53,7 +53,7 @@ public sealed class EvidenceTests
         var table = new SignatureTable(Day.Value, threads: 1);
         var groups = Day.Value.Groups;
         var early = table.Catalog.All[40];
-        var late = table.Catalog.All.Single(each => each.Kind.IsLate && each.Cause == early.Cause && each.Id == early.Id);
+        var late = table.Catalog.All.Single(each => each.Kind.IsTimed && each.Cause == early.Cause && each.Id == early.Id);
 
         double[] whole = table.Effect(new Event(early, 1)), part = table.Effect(new Event(late, 1));
 
@@ -90,8 +90,9 @@ public sealed class EvidenceTests
         var readings = FieldDay.InTown(seed: 5, Leak.OnPipe("P450", 0.004))
             .Readings((sensor, hour, value) => sensor == 1 && hour % 3 == 0 ? double.NaN : value);
         var context = new SearchContext(new PreparedNetwork(FieldDay.Town), readings.Sensors, ruling: true, new SearchOptions());
-        var groups = new InstantGroups(context, new Comparison(context, readings, default).Records, new Resolution(80, 0.1), Onset, null);
-        var point = new FitPoint(VarianceComponents.Initial(ErrorModel.Default)) { Onset = Onset };
+        var course = new Course([(Onset, Course.Open)]);
+        var groups = new InstantGroups(context, new Comparison(context, readings, default).Records, new Resolution(80, 0.1), course, null);
+        var point = new FitPoint(VarianceComponents.Initial(ErrorModel.Default)) { Course = course };
         return new Linearization(context, groups, point, threads, default);
     }
 

@@ -31,6 +31,7 @@ public class RepresentativesTests
         var readings = Rig.Observe(network, "B E").Measurements;
         var context = new SearchContext(new PreparedNetwork(network), readings.Sensors, ruling: true, new SearchOptions());
         var records = new Comparison(context, readings, CancellationToken.None, isBaseline: true).Records;
-        return Representatives.Of(context, new InstantGroups(context, records, Resolution.Case, _ => 0, 0, null), tolerance: 0.04);
+        return Representatives.Of(
+            context, new InstantGroups(context, records, Resolution.Case, _ => 0, Course.Always, null), tolerance: 0.04);
     }
 }

@@ -43,10 +43,10 @@ public class ScatterEvidenceTests
         var context = new SearchContext(new PreparedNetwork(Town), readings.Sensors, ruling: true, new SearchOptions { Errors = Noise });
         var records = new Comparison(context, readings, CancellationToken.None, isBaseline: true).Records;
         var point = new FitPoint(VarianceComponents.Initial(Noise));
-        var groups = new InstantGroups(context, records, Resolution.Calibration, onset: 0, scales: null);
+        var groups = new InstantGroups(context, records, Resolution.Calibration, Course.Always, scales: null);
         var linearization = new Linearization(context, groups, point, threads: 1, CancellationToken.None);
-        var model = new LinearModel(linearization, new SignatureTable(linearization, threads: 1), baseline: null, threads: 1);
+        var model = new LinearModel(linearization, new SignatureTable(linearization, threads: 1), Belief.Prior(context), threads: 1);
         var errors = new ErrorPosterior(model, point.Sizes, model.CovarianceAt(point.Sizes));
-        return (ScatterEvidence.Of(model, errors, new FitSettings(context, records, null, 1, CancellationToken.None)), model);
+        return (ScatterEvidence.Of(model, errors, new FitSettings(context, records, 1, CancellationToken.None)), model);
     }
 }

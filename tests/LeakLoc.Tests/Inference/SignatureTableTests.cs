@@ -18,11 +18,11 @@ public sealed class SignatureTableTests
         var readings = Rig.Observe(network, "A B").Measurements;
         var options = new SearchOptions { Candidates = PlaceKind.Node, LeakFlow = new FlowRange(1e-4, 1e-2) };
         var context = new SearchContext(new PreparedNetwork(network), readings.Sensors, ruling: true, options);
-        var groups = new InstantGroups(context, new Comparison(context, readings, default).Records, Resolution.Case, onset: 0, null);
+        var groups = new InstantGroups(context, new Comparison(context, readings, default).Records, Resolution.Case, Course.Always, null);
         using var linearization = new Linearization(
             context, groups, new FitPoint(VarianceComponents.Initial(ErrorModel.Default)), threads: 1, default);
         var table = new SignatureTable(linearization, threads: 1);
-        var atB = table.Catalog.OfKind(LeakEvents.Instance).Single(hypothesis => hypothesis.Id == "B");
+        var atB = table.Catalog.OfKind(EventRates.Leaks).Single(hypothesis => hypothesis.Id == "B");
 
         table.Simulate([], [new Event(atB, 0.0029)], threads: 1);
 

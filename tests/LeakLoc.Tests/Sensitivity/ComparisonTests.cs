@@ -40,7 +40,7 @@ public sealed class ComparisonTests
         var unruled = Fit.Search(Lifted, Observe(EarlyPump, Loggers, AtE).Measurements);
 
         ShouldFindTheLeak(ruled);
-        unruled.Seen("A").Max(Math.Abs).Should().BeGreaterThan(50 * ruled.Seen("A").Max(Math.Abs));
+        unruled.Seen("A").Max(Math.Abs).Should().BeLessThan(3 * ruled.Seen("A").Max(Math.Abs), "the loggers show when it starts");
     }
 
     [Theory]
@@ -88,15 +88,15 @@ public sealed class ComparisonTests
     }
 
     [Fact]
-    public void An_unmeasured_tank_is_run_from_the_models_start_and_named()
+    public void An_unmeasured_tank_is_inferred_weeks_after_the_models_start_and_named()
     {
         var readings = Observe(Lifted.WithPeriod(TimeSpan.FromDays(41)), Loggers).Measurements
             .Changed((_, hour, value) => (hour, hour < 40 * 24 ? double.NaN : value));
 
         var result = Fit.Search(Lifted, readings);
 
-        ShouldAllBe(result, 0);
-        result.Said().Should().Contain("tank 'T'").And.Contain("after 40 days");
+        result.Seen("A").Should().OnlyContain(residual => Math.Abs(residual) < 0.15);
+        result.Said().Should().Contain("tank 'T'").And.Contain("inferred");
     }
 
     [Fact]

@@ -76,12 +76,12 @@ public sealed class SilentFailureTests
 
     // A full tank takes no water, so A has the reservoir's head less the loss of its own demand.
     [Theory]
-    [InlineData(0.1, true)]
+    [InlineData(0.2, true)]
     [InlineData(0.01, false)]
     public void The_noise_of_levels_decides_whether_a_tank_just_under_its_top_is_full(double noise, bool isFull)
     {
         var model = Parse("[JUNCTIONS]|A 0 2|[RESERVOIRS]|R 80|[TANKS]|T 50 5 0 5 10|[PIPES]|P R A 900 150 110|S A T 100 150 110");
-        var readings = Observe(model, "A level:T").Measurements.Changed((name, hour, value) => (hour, name == "A" ? value : 4.8));
+        var readings = Observe(model, "A level:T").Measurements.Changed((name, hour, value) => (hour, name == "A" ? value : 4.6));
 
         var result =
             new LeastSquaresLocator().Search(model, readings, new SearchOptions { Errors = new ErrorModel { LevelNoise = noise } });

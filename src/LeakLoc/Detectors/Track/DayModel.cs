@@ -33,9 +33,9 @@ internal sealed class DayModel
     {
         using var linearization = new Linearization(context, groups, point, threads, cancellation);
         var table = new SignatureTable(linearization, threads: 1);
-        var model = new LinearModel(linearization, table, baseline: null, threads);
+        var model = new LinearModel(linearization, table, new Belief(point), threads);
         (Parts, Width) = (groups.Count, groups.Sensors + context.Zones.Count);
-        SignatureError = Trust.SignatureDispersion(point.Sizes, effect: 1, context.Prepared.LinkCount);
+        SignatureError = Overdispersion.OfSignatures(point.Sizes, effect: 1);
         Roots = linearization.MeanRoots;
         UsualRoots = usualRoots ?? Roots;
 
@@ -98,7 +98,7 @@ internal sealed class DayModel
 
     public double[] UsualRoots { get; }
 
-    /// <summary>The <see cref="Trust.SignatureDispersion"/> of an effect whose χ² is 1.</summary>
+    /// <summary>The <see cref="Overdispersion.OfSignatures"/> of an effect whose χ² is 1.</summary>
     public double SignatureError { get; }
 
     /// <summary>By point, the effect on a day per unit of size.</summary>

@@ -88,7 +88,7 @@ internal sealed class TrackHistory(SearchContext context, Tracker tracker)
         PlaceFit[] places =
             [.. happened.Places.Fits().Select(fit => fit with { Size = peak * fit.Size, SizeVariance = peak * peak * fit.SizeVariance })];
         var best = places.MaxBy(fit => fit.LogWeight);
-        var finding = FindingBuilder.Of(context, new Attribution(best.Event, happened.Places.Chance, null, 0), places);
+        var finding = FindingBuilder.Of(context, best.Hypothesis.Cause, happened.Places.Chance, places);
         long raised = happened.Raised ?? 0;
         double began = Math.Clamp(TimeOf(happened.Onset).TotalSeconds, first, raised);
         return new Alarm(TimeSpan.FromSeconds(raised), TimeSpan.FromSeconds(began), finding.Ranking?.Best.LeakFlow)

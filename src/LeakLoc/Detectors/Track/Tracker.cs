@@ -113,7 +113,7 @@ internal sealed class Tracker
 
     private InstantGroups GroupsOf(ResidualSeries days) =>
         new(_context, [days], Resolution.Case,
-            time => _partOfQuarter[QuarterOf(time - _context.Network.Times.StartClock)], onset: 0, scales: null);
+            time => _partOfQuarter[QuarterOf(time - _context.Network.Times.StartClock)], Sensitivity.Course.Always, scales: null);
 
     private double Take(TrackedStep step, bool isWatched)
     {

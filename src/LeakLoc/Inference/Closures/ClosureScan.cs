@@ -16,15 +16,13 @@ internal readonly record struct Slot(int Number, double LogEvidence);
 internal sealed class ClosureScan
 {
     // A large network has fewer tried. The unit is one sensor's response to one link, for one hypothesis.
-    private const double Budget = 3e6;
-    private const double CalibrationBudget = 1e7;
+    private const double Budget = 1e7;
     private const int LeastTried = 24;
 
     // A wrong diameter is rarer than a closure and has several degrees, so it gets this share of the trials.
     private const double DiameterShare = 0.12;
 
-    // A search goes to this trouble only if the scatter is plainly not the model's. Far beyond that it is not demand noise at all.
-    private const double LeastMisfit = 0.5;
+    // Scatter that is this far from the model's is not demand noise at all.
     private const double MostMisfit = 30;
 
     private const int Shortlisted = 12;
@@ -38,8 +36,7 @@ internal sealed class ClosureScan
     private double _scannedAt = double.NegativeInfinity;
 
     /// <summary>Whether a pass is to be scanned. Once one has been, all later ones are.</summary>
-    public bool IsCalledFor(ScatterEvidence scatter, SearchContext context) =>
-        _rivals.Count > 0 || (scatter.Misfit < MostMisfit && (scatter.Misfit > LeastMisfit || context.Calibrated is not null));
+    public bool IsCalledFor(ScatterEvidence scatter) => _rivals.Count > 0 || scatter.Misfit < MostMisfit;
 
     /// <summary>Tries them beside some events, and gives the signature table all that it has tried, each with its slot.</summary>
     public void Run(LinearModel model, Evidence evidence, ScatterEvidence scatter, ImmutableArray<Event> events, FitSettings settings)
@@ -78,8 +75,7 @@ internal sealed class ClosureScan
     // By their linear signatures, as many as can be afforded.
     private static IEnumerable<Hypothesis> Likeliest(Evidence evidence, ImmutableArray<Event> others, SearchContext context)
     {
-        double budget = context.Calibrated is null ? Budget : CalibrationBudget;
-        double most = Math.Max(budget / context.Layout.Count / context.Prepared.LinkCount, LeastTried);
+        double most = Math.Max(Budget / context.Layout.Count / context.Prepared.LinkCount, LeastTried);
         var background = EventFit.Of(evidence, others.Select(evidence.PointOf));
         return evidence.Signatures.Catalog.Kinds.Where(kind => kind.NeedsSimulation).SelectMany(kind =>
             PlaceScan.Of(evidence, background, kind, screening: true).OrderByDescending(fit => fit.LogWeight)

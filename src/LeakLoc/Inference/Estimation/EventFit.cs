@@ -45,8 +45,8 @@ internal sealed class EventFit
         _logGaussian = ((Dense.Dot(_means, slopes) - factor.LogDeterminant) / 2)
             + points.Sum(point => point.LogPrior + (Math.Log(point.Sizes.Precision) / 2));
         int leaks = points.Count(point => point.Hypothesis.Kind.Cause == Cause.Leak);
-        _logGaussian += Enumerable.Range(0, leaks).Sum(LeakEvents.LogContagion);
-        _logContagion = LeakEvents.LogContagion(leaks);
+        _logGaussian += Enumerable.Range(0, leaks).Sum(EventRates.LogContagion);
+        _logContagion = EventRates.LogContagion(leaks);
         _corrections = [.. points.Select((_, i) => Correction(i, _means[i], _covariance[i, i]))];
         LogOdds = _logGaussian + _corrections.Sum();
     }

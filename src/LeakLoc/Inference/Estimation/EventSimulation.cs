@@ -37,52 +37,30 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
 
     private double? _largestCorrection;
 
-    /// <summary>The largest χ² by which a simulation has corrected an approximate signature.</summary>
-    public double LargestCorrection => _largestCorrection ?? 0;
-
     /// <summary>
     /// Simulates the likely rivals of each event of an explanation, and any closure that could join it. Says whether there were any.
     /// </summary>
     public bool Refine(Evidence evidence, ImmutableArray<Event> events)
     {
         int before = signatures.SimulatedCount;
-        foreach (var (others, kinds) in Backgrounds(events))
+        var kinds = signatures.Catalog.Kinds.Where(
+            kind => kind.Linearity != Linearity.Exact && !(kind.NeedsSimulation && signatures.HasSlots))
+            .ToList();
+
+        // A hypothesis is simulated only once. What the linear signature of one large event misses may have been taken for the others,
+        // so each kind is first tried alone, then in place of each event, and a closure last beside them all.
+        kinds.ForEach(kind => Challenge(evidence, events, [], kind));
+        foreach (var each in events.Length > 1 ? events : [])
         {
-            foreach (var kind in signatures.Catalog.Kinds.Where(kind => kinds(kind) && !(kind.NeedsSimulation && signatures.HasSlots)))
-            {
-                Challenge(evidence, events, others, kind);
-            }
+            kinds.ForEach(kind => Challenge(evidence, events, events.Remove(each), kind));
+        }
+
+        if (events.Length is > 0 and < EventSearch.MostEvents)
+        {
+            kinds.FindAll(kind => kind.NeedsSimulation).ForEach(kind => Challenge(evidence, events, events, kind));
         }
 
         return signatures.SimulatedCount > before;
-    }
-
-    // The events that some kinds are simulated beside. A hypothesis is simulated only once, so the order says which counts most.
-    private IEnumerable<(ImmutableArray<Event> Others, Func<EventKind, bool> Kinds)> Backgrounds(ImmutableArray<Event> events)
-    {
-        // A closure at the wrong place needs many other events to make up for it. A model that nobody has checked may have as many.
-        bool mayBeOneClosure = events.Length > 2 && linearization.Context.Calibrated is null;
-        if (mayBeOneClosure)
-        {
-            yield return ([], kind => kind.NeedsSimulation);
-        }
-
-        foreach (var each in events)
-        {
-            yield return (events.Remove(each), kind => kind.Linearity != Linearity.Exact);
-        }
-
-        if (events.Length < EventSearch.MostEvents)
-        {
-            yield return (events, kind => kind.NeedsSimulation);
-        }
-
-        // What the linear signature of one large event misses may have been taken for the others.
-        if (events.Length > 1)
-        {
-            bool hasClosure = events.Any(each => each.Hypothesis.Kind.NeedsSimulation);
-            yield return ([], kind => kind.NeedsSimulation ? !mayBeOneClosure : kind.Linearity == Linearity.Approximate && !hasClosure);
-        }
     }
 
     // Beside a closure nothing flows, so the linear signatures of the links there are lost. Those next to a likely closure are all tried.
@@ -118,7 +96,10 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
 
         double slack = Slack + (isRough ? ScreeningLoss * Math.Max(best - background.LogOdds, 0) : Math.Sqrt(_largestCorrection ?? 0));
         var fits = PlaceScan.Of(evidence, background, kind, screening: true, floor: best - Math.Max(slack, 2 * Slack) - Slack);
-        var near = screens ? NearRivals(fits, leading.Except(others), best) : [];
+        // A kind with few places, such as the boundary valves, needs no screening once something has happened.
+        var near = !screens ? []
+            : fits.Length <= ScreenedPerRound && !leading.IsEmpty ? [.. fits.Select(fit => fit.Hypothesis.Index)]
+            : NearRivals(fits, leading.Except(others), best);
         Event[] batch =
         [
             .. fits.Where(fit => !signatures.WasSimulated(fit.Hypothesis) && near.Contains(fit.Hypothesis.Index))

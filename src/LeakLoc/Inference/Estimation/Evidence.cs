@@ -52,7 +52,7 @@ internal sealed class Evidence
     /// <param name="model">The observations.</param>
     /// <param name="signatures">The signatures. Those that are simulated later are taken up as they come.</param>
     /// <param name="sizes">The sizes of the errors.</param>
-    /// <param name="overdispersion">The factor on the whole covariance that <see cref="Trust"/> calls for.</param>
+    /// <param name="overdispersion">The factor on the whole covariance that <see cref="Overdispersion"/> calls for.</param>
     /// <param name="threads">The most threads to use.</param>
     public Evidence(LinearModel model, SignatureTable signatures, VarianceComponents sizes, double overdispersion, int threads)
     {

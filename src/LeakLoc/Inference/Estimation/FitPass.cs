@@ -4,9 +4,7 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
-/// <summary>
-/// All that is inferred around one linearization: the sizes of the errors, the events, and the next point to linearize at.
-/// </summary>
+/// <summary>All that is inferred around one linearization: the events, and the sizes of the errors.</summary>
 /// <remarks>
 /// Larger errors and further events are rival accounts of one misfit. So the sizes are estimated beside the leading events, and beside
 /// one fewer, none and one more. The events are searched under each estimate, and the results are averaged by their evidence.
@@ -20,108 +18,35 @@ internal sealed class FitPass
     // An event that adds less log-likelihood than this may be no more than errors that are larger than was thought.
     private const double DoubtfulGain = 60;
 
-    // One that adds less than this is not worth estimating the errors afresh for.
-    private const double PromisingGain = 1;
-
     // Linear signatures miss some hundredths of a large effect, and further events must not be found in that. So far from the readings,
     // the covariance is scaled up until their χ² is this.
     private const double LinearMisfit = 1000;
 
-    // Events are all but linear if their linear effects miss less than this share of the simulated ones.
-    private const double LinearShare = 0.3;
+    // Events may stay where they are linearized while moving them changes the fit by less than this χ², or by this share of their effect.
+    private const double SettledChange = 6;
+    private const double SettledShare = 0.03;
 
     // With no baseline, a model may be far better or worse in every way than is usual. These factors on its errors are tried as well.
     private static readonly double[] CommonFactors = [0.05, 0.3, 2];
 
     private readonly List<EventSearch> _searches = [];
-    private readonly HashSet<string> _estimatedBeside = [];
+    private readonly List<Cause[]> _estimatedBeside = [];
     private readonly EventSimulation _simulation;
-    private readonly ClosureScan _scan;
-    private readonly FitSettings _settings;
-    private readonly double _misfit;
-    private readonly double _dispersion;
+    private Posterior? _posterior;
+    private double _dispersion = 1;
 
-    /// <param name="settings">What is fitted.</param>
-    /// <param name="point">Where the model is linearized.</param>
-    /// <param name="before">What the pass that led to the point hands on; null for the first.</param>
-    public FitPass(FitSettings settings, FitPoint point, Handover? before)
+    public FitPass(Belief prior, FitSettings settings, Linearization linearization)
     {
-        _settings = settings;
-        var resolution = settings.Resolution;
-        Linearization = LinearizeAt(point);
-        if (before is null)
-        {
-            double[]? scales = Spikes.Scales(Linearization);
-            var residuals = settings.Baseline?.Misfit.TakeOff(Linearization, areOwn: false) ?? Linearization.Residuals;
-            long onset = settings.IsBaseline ? 0 : OnsetEstimate.Of(Linearization, residuals, scales);
-            if (scales is not null || onset > 0)
-            {
-                Release();
-                Linearization = LinearizeAt(point with { InstantScales = scales, Onset = onset });
-            }
-        }
-        else if (before.IsCoarse && point.InstantScales is { } suspected && Spikes.Scales(Linearization) is var scales
-            && suspected.Where((scale, i) => scale > 1 && !(scales?[i] > 1)).Any())
-        {
-            // Those spikes were the events' doing.
-            Release();
-            Linearization = LinearizeAt(point with { InstantScales = scales });
-        }
-
-        Signatures = new SignatureTable(Linearization, settings.Threads);
-        Model = new LinearModel(Linearization, Signatures, settings.Baseline, settings.Threads);
-        _simulation = new EventSimulation(Linearization, Signatures, settings.Threads);
-        // The usual sizes may be far too small for a real network, and any five events would then seem to help.
-        var sizes = settings.Baseline is null && (before is null || settings.IsBaseline) ? Estimate(point.Sizes, Linearization.Events)
-            : point.Sizes;
-        var covariance = Model.CovarianceAt(sizes);
-        _misfit = settings.IsBaseline ? 0 : Misfit(covariance, Linearization.Events);
-        IsCoarse = _misfit > 2 * LinearMisfit && (before is null || (before.IsCoarse && _misfit < before.Misfit / 2));
-        _dispersion = DispersionWith(Linearization.Events);
-        double dispersion = IsCoarse ? settings.Overdispersion * _misfit / LinearMisfit : _dispersion;
-        var evidence = new Evidence(Model, Signatures, sizes, dispersion, settings.Threads);
-        _scan = before?.Scan ?? new ClosureScan();
-        if (settings.IsBaseline && ScatterEvidence.Of(Model, new ErrorPosterior(Model, sizes, covariance), settings) is { } scatter
-            && _scan.IsCalledFor(scatter, settings.Context))
-        {
-            // Before any fit, only events that are exactly linear can be told. A sensor that is far off would mislead the scan.
-            ImmutableArray<Event> held = before is not null ? Linearization.Events
-                : [.. new Posterior([Search(evidence, [])]).Events.Where(each => each.Hypothesis.Kind.Linearity == Linearity.Exact)];
-            _scan.Run(Model, evidence, scatter, held, settings);
-        }
-
-        _searches.Add(Search(evidence, Linearization.Events));
-        Posterior = new Posterior(_searches);
-        Simulate();
-
-        // Events that simulation shows to be all but linear need no pass of their own. What the point lacked of them is put in here.
-        IsLinear = before is null && settings.Baseline is not null && Posterior.Events is [{ Cause: Cause.Leak or Cause.Sensor }]
-            && _simulation.LargestCorrection <= LinearShare * LinearShare * Square(Posterior.Events) / dispersion
-            && Misfit(covariance, Posterior.Events) < Model.Observations.Values.Length / 2;
-        if (IsLinear)
-        {
-            (IsCoarse, _dispersion) = (false, DispersionWith(Posterior.Events));
-            _searches[0] = Search(new Evidence(Model, Signatures, sizes, _dispersion, settings.Threads), Posterior.Events);
-            Posterior = new Posterior(_searches);
-            Simulate();
-        }
-
-        double Square(ImmutableArray<Event> events) =>
-            covariance.Whiten(Signatures.Effect(events.Where(each => each.Cause != Cause.Sensor))).Sum(value => value * value);
-
-        double DispersionWith(ImmutableArray<Event> events) =>
-            settings.Overdispersion
-            + (settings.IsBaseline ? 0 : Trust.SignatureDispersion(sizes, Square(events), settings.Context.Prepared.LinkCount));
-
-        Linearization LinearizeAt(FitPoint at) => new(settings.Context, GroupsAt(at), at, settings.Threads, settings.Cancellation);
-
-        InstantGroups GroupsAt(FitPoint at) =>
-            before is { } last && last.Point.Onset == at.Onset && last.Point.InstantScales.SequenceEqual(at.InstantScales)
-                ? last.Groups
-            : settings.Baseline?.Misfit.Grouping is { } grouping
-                ? new InstantGroups(settings.Context, settings.Records, resolution, grouping, at.Onset, at.InstantScales)
-            : new InstantGroups(settings.Context, settings.Records, resolution, at.Onset, at.InstantScales);
+        (Prior, Settings, Linearization) = (prior, settings, linearization);
+        Signatures = new SignatureTable(linearization, settings.Threads);
+        Model = new LinearModel(linearization, Signatures, prior, settings.Threads);
+        _simulation = new EventSimulation(linearization, Signatures, settings.Threads);
     }
+
+    /// <summary>What was believed before these readings.</summary>
+    public Belief Prior { get; }
+
+    public FitSettings Settings { get; }
 
     public Linearization Linearization { get; }
 
@@ -129,105 +54,157 @@ internal sealed class FitPass
 
     public LinearModel Model { get; }
 
-    public Posterior Posterior { get; private set; }
-
-    /// <summary>Whether the point is so far from the readings that this pass only finds a nearer one.</summary>
-    public bool IsCoarse { get; }
-
-    /// <summary>The factor that the covariance has for the errors of the events' signatures.</summary>
-    public double SignatureDispersion => _dispersion / _settings.Overdispersion;
-
-    /// <summary>Whether linearizing with the events that were found would change next to nothing.</summary>
-    public bool IsLinear { get; }
-
-    /// <summary>How many of the latent factors were known from the baseline.</summary>
-    public int BaselineFactors => _settings.Baseline?.Point.Factors.Length ?? 0;
+    /// <summary>It is there once <see cref="FindEvents"/> has run.</summary>
+    public Posterior Posterior => _posterior ??= new Posterior(_searches);
 
     public VarianceComponents Sizes => Posterior.Best.Evidence.Sizes;
 
+    /// <summary>The χ² that the point's events leave, beyond that which is expected.</summary>
+    public double Misfit { get; private set; }
+
+    /// <summary>Whether the point is so far from the readings that this pass only finds a nearer one.</summary>
+    public bool IsFar { get; private set; }
+
+    /// <summary>The factor that the covariance has for the errors of the events' signatures.</summary>
+    public double SignatureDispersion => _dispersion / Prior.Overdispersion;
+
     /// <summary>The events to go on with. A calibration writes only those likelier than not, and must do without the rest.</summary>
-    public ImmutableArray<Event> Adopted => IsCoarse && Posterior.Events is [{ Cause: Cause.Leak } lone] ? [BestFitting(lone)]
-        : _settings.Context.Calibrated is null ? Posterior.Events
-        : [.. Posterior.Attributions.Where(role => role.Chance > 0.5).Select(role => role.Anchor)];
+    public ImmutableArray<Event> Adopted => Settings.Context.Calibrated is null ? Posterior.Events
+        : [.. Posterior.Attributions.Where(each => each.Chance > 0.5).Select(each => each.Anchor)];
 
-    /// <summary>All that the next pass needs of this one, whose matrices can then go.</summary>
-    public Handover HandOn() => new(Linearization.Point, Linearization.Groups, IsCoarse, _misfit, _scan);
-
-    /// <summary>Lets a later pass have this one's largest matrices. Only what <see cref="HandOn"/> gives may be used afterwards.</summary>
-    public void Release() => Linearization.Dispose();
-
-    /// <summary>C⁻¹ times what those events leave of the observations.</summary>
-    public double[] Alpha()
+    /// <summary>Whether those do nearly what the point's events do.</summary>
+    public bool EventsStay
     {
-        double[] left = [.. Model.Observations.Values];
-        Dense.AddScaled(left, -1, Signatures.Effect(Adopted));
-        return Posterior.Best.Evidence.Covariance.Solve(left);
+        get
+        {
+            double[] found = Nonlinear(Adopted), change = Nonlinear(Linearization.Events);
+            Dense.AddScaled(change, -1, found);
+            return Dense.Dot(change, change) < Math.Max(SettledChange, SettledShare * SettledShare * Dense.Dot(found, found));
+
+            double[] Nonlinear(ImmutableArray<Event> events) =>
+                Posterior.Best.Evidence.Whiten(Signatures.Effect(events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
+        }
+    }
+
+    /// <summary>Whether the point's events, though others, explain the readings about as well as those.</summary>
+    public bool EventsSuffice => !HasLostAll && LogOddsOf(Adopted) - LogOddsOf(Linearization.Events) < SettledChange / 2;
+
+    /// <summary>
+    /// Around events that are far too large the errors seem large too, so such a pass is no evidence that nothing happened.
+    /// </summary>
+    public bool HasLostAll => !Settings.IsBaseline && Posterior.Events.IsEmpty && !Linearization.Events.IsEmpty;
+
+    /// <summary>Searches for events under the point's error sizes, and simulates the likely ones.</summary>
+    /// <param name="isFirst">Whether nothing has been fitted to these readings yet.</param>
+    /// <param name="lastMisfit">The point is far only while its <see cref="Misfit"/> is less than half of this.</param>
+    /// <param name="closures">What seeks a model's closures by the scatter; null for nothing.</param>
+    public void FindEvents(bool isFirst, double lastMisfit, ClosureScan? closures)
+    {
+        // The usual sizes may be far too small for a real network, and any five events would then seem to help.
+        var (point, events) = (Linearization.Point, Linearization.Events);
+        var sizes = !point.HasBaseline && (isFirst || Settings.IsBaseline) ? Estimate(point.Sizes, events) : point.Sizes;
+        var covariance = Model.CovarianceAt(sizes);
+        _dispersion = Prior.Overdispersion;
+        if (!Settings.IsBaseline)
+        {
+            Misfit = (Square(Left(events)) / Prior.Overdispersion) - Model.Observations.Values.Length;
+            IsFar = Misfit > 2 * LinearMisfit && Misfit < lastMisfit / 2;
+            _dispersion += Overdispersion.OfSignatures(
+                sizes, Square(Signatures.Effect(events.Where(each => each.Cause is not (Cause.Sensor or Cause.Setting)))));
+        }
+
+        var evidence = new Evidence(
+            Model, Signatures, sizes, IsFar ? Prior.Overdispersion * Misfit / LinearMisfit : _dispersion, Settings.Threads);
+        if (closures is not null && ScatterEvidence.Of(Model, new ErrorPosterior(Model, sizes, covariance), Settings) is { } scatter
+            && closures.IsCalledFor(scatter))
+        {
+            // Before any fit, only events that are exactly linear can be told. A sensor that is far off would mislead the scan.
+            var held = !isFirst ? events
+                : new Posterior([new EventSearch(evidence, [])])
+                .Events.RemoveAll(each => each.Hypothesis.Kind.Linearity != Linearity.Exact);
+            closures.Run(Model, evidence, scatter, held, Settings);
+        }
+
+        Search(evidence, events);
+        Simulate();
+
+        double Square(double[] values) => covariance.Whiten(values).Sum(value => value * value);
     }
 
     /// <summary>Weighs other sizes of the errors against other events.</summary>
     public void WeighErrorSizes()
     {
-        for (int estimates = 0; estimates < MostEstimates
-            && Alternatives().FirstOrDefault(events => _estimatedBeside.Add(KeyOf(events))) is { IsDefault: false } beside; estimates++)
+        for (int tried = 0; tried < MostEstimates && Alternatives().FirstOrDefault(IsNew) is { IsDefault: false } beside; tried++)
         {
             if (Estimate(Sizes, beside) is var sizes && sizes != Sizes)
             {
-                Add(sizes, beside);
+                Search(new Evidence(Model, Signatures, sizes, _dispersion, Settings.Threads), beside);
             }
         }
 
         Simulate();
+
+        bool IsNew(ImmutableArray<Event> events) => !_estimatedBeside.Exists(causes => causes.SequenceEqual(CausesOf(events)));
     }
 
     /// <summary>Allows for a model that is better or worse all round than the readings of one record could show.</summary>
     public void WeighCommonFactors()
     {
-        var sizes = Sizes;
-        var events = Posterior.Events;
-        foreach (double factor in CommonFactors)
+        var (sizes, events) = (Sizes, Posterior.Events);
+        foreach (var scaled in CommonFactors.Select(sizes.WithCommonFactor).Where(scaled => scaled != sizes))
         {
-            var scaled = sizes.WithCommonFactor(factor);
-            if (scaled != sizes)
-            {
-                Add(scaled, events);
-            }
+            Search(new Evidence(Model, Signatures, scaled, _dispersion, Settings.Threads), events);
         }
 
         Simulate();
     }
 
-    private static string KeyOf(ImmutableArray<Event> events) => string.Join(' ', events.Select(each => each.Cause).Order());
+    /// <summary>Lets a later fit have this one's largest matrices. Nothing of it may be used afterwards.</summary>
+    public void Release() => Linearization.Dispose();
 
-    // A coarse pass scales the covariance up, so its priors decide between places that the readings tell well apart. Linearized at the
-    // wrong one, the next pass would take what the signatures miss for a second leak. So it starts from the simulated one that fits best.
-    private Event BestFitting(Event lone)
+    /// <summary>C⁻¹ times what the adopted events leave of the observations.</summary>
+    public double[] Alpha() => Posterior.Best.Evidence.Covariance.Solve(Left(Adopted));
+
+    /// <summary>By instant and sensor, each departure plus the posterior mean of what some sources add to its group.</summary>
+    public Matrix PostFitResiduals(double[] alpha, Func<ErrorSource, bool> includes)
     {
-        var evidence = Posterior.Best.Evidence;
-        var best = Signatures.Catalog.OfKind(lone.Hypothesis.Kind).Where(Signatures.WasSimulated).SelectMany(evidence.PointsOf)
-            .MaxBy(point => point.BestGain);
-        return best is null ? lone : EventFit.Of(evidence, [best]).Events[0];
+        var groups = Linearization.Groups;
+        double[] shared = Model.PosteriorEffect(Sizes, alpha, includes);
+        var left = Model.Departures.Values.Copy();
+        for (int instant = 0; instant < left.Rows; instant++)
+        {
+            for (int sensor = 0; sensor < left.Columns; sensor++)
+            {
+                left[instant, sensor] += groups.Weight(sensor, instant) > 0 ? shared[groups.Row(sensor, instant)] : 0;
+            }
+        }
+
+        return left;
     }
 
-    // The χ² of what some events leave, beyond that which is expected.
-    private double Misfit(Cholesky covariance, ImmutableArray<Event> events)
+    private static Cause[] CausesOf(ImmutableArray<Event> events) => [.. events.Select(each => each.Cause).Order()];
+
+    private double[] Left(ImmutableArray<Event> events)
     {
         double[] left = [.. Model.Observations.Values];
         Dense.AddScaled(left, -1, Signatures.Effect(events));
-        double[] whitened = covariance.Whiten(left);
-        return (Dense.Dot(whitened, whitened) / _settings.Overdispersion) - left.Length;
+        return left;
     }
+
+    private double LogOddsOf(ImmutableArray<Event> events) =>
+        EventFit.Of(Posterior.Best.Evidence, events.Select(Posterior.Best.Evidence.PointOf)).LogOdds;
 
     private IEnumerable<ImmutableArray<Event>> Alternatives()
     {
         var events = Posterior.Events;
         yield return events;
-        bool errorsGrew = _settings.Baseline is null || Sizes.Free.Any(source => Sizes[source] > 2 * Sizes.Expected(source));
+        bool errorsGrew = !Linearization.Point.HasBaseline || Sizes.Free.Any(source => Sizes[source] > 2 * Sizes.Expected(source));
         if (events.Length > 0 && (errorsGrew || Posterior.Gains[^1] < DoubtfulGain))
         {
             yield return events.RemoveAt(events.Length - 1);
         }
 
-        if (errorsGrew && Posterior.Best.RunnerUp is { } more && more.Gains.Min() > PromisingGain)
+        if (errorsGrew && Posterior.Best.RunnerUp is { } more && more.Gains.Min() > 1)
         {
             yield return more.Events;
         }
@@ -240,23 +217,18 @@ internal sealed class FitPass
 
     private VarianceComponents Estimate(VarianceComponents start, ImmutableArray<Event> beside)
     {
-        _estimatedBeside.Add(KeyOf(beside));
+        _estimatedBeside.Add(CausesOf(beside));
         return VarianceEstimator.Fit(
             [Model.Observations.Allowing(beside.Select(Signatures.Effect)), .. Model.Departures.Blocks], start, EstimationSteps,
-            _settings.Threads,
-            _settings.Cancellation);
+            Settings.Threads,
+            Settings.Cancellation);
     }
 
-    private void Add(VarianceComponents sizes, ImmutableArray<Event> seeds)
+    private void Search(Evidence evidence, IEnumerable<Event> seeds)
     {
-        _searches.Add(Search(new Evidence(Model, Signatures, sizes, _dispersion, _settings.Threads), seeds));
-        Posterior = new Posterior(_searches);
-    }
-
-    private EventSearch Search(Evidence evidence, IEnumerable<Event> seeds)
-    {
-        _settings.Cancellation.ThrowIfCancellationRequested();
-        return new EventSearch(evidence, seeds);
+        Settings.Cancellation.ThrowIfCancellationRequested();
+        _searches.Add(new EventSearch(evidence, seeds));
+        _posterior = null;
     }
 
     private void Simulate()
@@ -264,16 +236,10 @@ internal sealed class FitPass
         const double Irrelevant = 10;
         for (int round = 0; round < MostRounds && _simulation.Refine(Posterior.Best.Evidence, Posterior.Events); round++)
         {
-            _searches.RemoveAll(search => search.LogEvidence < Posterior.Best.LogEvidence - Irrelevant);
-            for (int i = 0; i < _searches.Count; i++)
-            {
-                _searches[i] = Search(_searches[i].Evidence, Posterior.Events);
-            }
-
-            Posterior = new Posterior(_searches);
+            var seeds = Posterior.Events;
+            var kept = _searches.FindAll(search => search.LogEvidence >= Posterior.Best.LogEvidence - Irrelevant);
+            _searches.Clear();
+            kept.ForEach(search => Search(search.Evidence, seeds));
         }
     }
-
-    /// <inheritdoc cref="HandOn"/>
-    internal sealed record Handover(FitPoint Point, InstantGroups Groups, bool IsCoarse, double Misfit, ClosureScan Scan);
 }

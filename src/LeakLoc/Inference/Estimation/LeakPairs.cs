@@ -6,7 +6,7 @@ namespace LeakLoc.Inference;
 /// <remarks>
 /// Each such pair is unlikely, so the search drops it, but there are thousands. They are summed here, and each of a pair's two places
 /// counts like a single leak's. All signatures are linear ones, and what simulation added to the leak's own is taken off the readings.
-/// A lone leak is nearly always one, and pairs would double its area, so there they count only if they are the likelier.
+/// A lone leak is nearly always one, and pairs would double its area, so this is only for a case that has shown several.
 /// </remarks>
 internal sealed class LeakPairs
 {
@@ -17,9 +17,6 @@ internal sealed class LeakPairs
 
     // Each of a pair loses at least this share of the whole. A smaller one is a leak that has not shown, and no part of this finding.
     private const double LeastShare = 0.2;
-
-    // Mains of one age lie in one soil, so a second leak is this many times likelier near the first than elsewhere.
-    private const double Clustering = 5;
 
     // Pairs whose odds are below a single leak's by more than e to this power add nothing.
     private const double Depth = 16;
@@ -62,7 +59,7 @@ internal sealed class LeakPairs
             .. others.Concat(classes.Select(each => each.Point))
                 .Select((point, i) => point with { Precision = products[i, i], Slope = slopes[i] }),
         ];
-        double logMass = Math.Log(Math.Log(part.Most / part.Least) / Math.Log(whole.Most / whole.Least) * Math.Sqrt(Clustering));
+        double logMass = Math.Log(Math.Log(part.Most / part.Least) / Math.Log(whole.Most / whole.Least));
         double[] weights = Weigh(
             points, products, others.Length, point => point with { Sizes = part, LogPrior = point.LogPrior + logMass }, evidence.Threads);
         foreach (var (each, weight) in classes.Zip(weights))
@@ -74,20 +71,9 @@ internal sealed class LeakPairs
             }
         }
 
-        // Each pair is in the weights of both of its places. Where most of the network is near, nearness makes no pair likelier.
-        double nearShare = classes.Sum(each => Math.Exp(each.Point.LogPrior)) / likest.Sum(each => Math.Exp(each.Point.LogPrior));
-        AreLikelier = weights.Sum() / 2 > Math.Max(1, Clustering * nearShare);
-        if (!others.Any(other => other.Hypothesis.Kind == leak.Hypothesis.Kind) && !AreLikelier)
-        {
-            _weights.Clear();
-        }
-
         double[] LinearSignature(EventPoint point) =>
             evidence.Whiten(table.Blend(table.Catalog.EndsOf(point.Hypothesis), 1, point.Position));
     }
-
-    /// <summary>Whether two leaks are likelier than the one.</summary>
-    public bool AreLikelier { get; }
 
     /// <summary>The probabilities of a single leak's places, with those of the pairs mixed in.</summary>
     public PlaceFit[] AddTo(PlaceFit[] single)

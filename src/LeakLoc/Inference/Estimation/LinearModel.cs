@@ -8,7 +8,7 @@ namespace LeakLoc.Inference;
 /// The observations as a linear function of the events, with the covariance of all errors: r = Σ size·signature + N(0, C).
 /// </summary>
 /// <remarks>
-/// With a baseline b, the case c is conditioned on it: its mean is C_cb·C_bb⁻¹·r_b, and its covariance C_cc − C_cb·C_bb⁻¹·C_bc.
+/// They are conditioned on all that a belief has seen, b: their mean is C_cb·C_bb⁻¹·r_b, and their covariance C_cc − C_cb·C_bb⁻¹·C_bc.
 /// Only systematic sources are in C_cb.
 /// </remarks>
 internal sealed class LinearModel
@@ -16,12 +16,12 @@ internal sealed class LinearModel
     private readonly Memo _memo = new();
     private (VarianceComponents Sizes, Cholesky Factor)? _factored;
 
-    public LinearModel(Linearization linearization, SignatureTable signatures, BaselineFit? baseline, int threads)
+    public LinearModel(Linearization linearization, SignatureTable signatures, Belief belief, int threads)
     {
         Linearization = linearization;
         var (groups, point) = (linearization.Groups, linearization.Point);
         linearization.Responses.StandingEffects = signatures.StandingEffects(point.Standing);
-        Misfit = baseline?.Misfit ?? new DailyMisfit(linearization);
+        Misfit = belief.Misfit ?? new DailyMisfit(linearization);
         var kernels = new TermKernel?[ErrorSources.All.Length];
         var sources = ErrorSources.All.Index().Reverse().Where(each => point.Sizes[each.Index] > 0).ToList();
         ParallelLoop.ForEach(sources.Count, threads, i =>
@@ -29,7 +29,7 @@ internal sealed class LinearModel
             var (index, source) = sources[i];
             kernels[index] = LoadingsOf(source.Shape).IsZero ? (TermKernel?)null : KernelOf(source);
         }, CancellationToken.None);
-        Departures = new Departures(linearization, Misfit.TakeOff(linearization, areOwn: baseline is null), threads);
+        Departures = new Departures(linearization, Misfit.TakeOff(linearization, areOwn: belief.Misfit is null), threads);
 
         double[] residuals = groups.Mean(linearization.Residuals);
         foreach (var (source, values) in point.Errors.OrderBy(each => each.Key.Name, StringComparer.Ordinal))
@@ -41,21 +41,30 @@ internal sealed class LinearModel
 
         Dense.AddScaled(residuals, 1, signatures.Effect(linearization.Events));
         var terms = kernels.Index().Where(each => each.Item is not null).Select(each => new Term(each.Index, each.Item!.Value))
-            .ToLookup(term => baseline is not null && ErrorSources.All[term.Source].IsSystematic);
+            .ToLookup(term => !belief.Seen.IsEmpty && ErrorSources.All[term.Source].IsSystematic);
         var known = Square();
         Independent(instant => linearization.Curvatures[instant]).AddTo(known, 1);
-        if (baseline is not null)
+        Overlaps = new Matrix[belief.Seen.Length];
+        if (!belief.Seen.IsEmpty)
         {
-            // C_cb·W_bᵀ, with W_b the baseline's whitener.
-            var explained = baseline.Covariance.WhitenRows(CrossCovariance(baseline, threads), threads: threads);
             known = new GaussianBlock(residuals, known, [.. terms[true]]) { Threads = threads }.Covariance(point.Sizes);
             if (linearization.Responses.StandingEffects is { } standing)
             {
                 known.AddProduct(1, standing, standing.Transposed());
             }
+        }
 
-            known.AddScaled(-1, explained.TimesOwnTranspose(Square()));
-            Dense.AddScaled(residuals, -1, explained.Times(baseline.WhitenedResiduals));
+        foreach (var (i, seen) in belief.Seen.Index())
+        {
+            var cross = CrossCovariance(seen, threads);
+            foreach (var (own, theirs) in Overlaps.Zip(seen.Overlaps))
+            {
+                cross.AddProduct(-1, own, theirs.Transposed());
+            }
+
+            Overlaps[i] = seen.Covariance.WhitenRows(cross, threads: threads);
+            known.AddScaled(-1, Overlaps[i].TimesOwnTranspose(Square()));
+            Dense.AddScaled(residuals, -1, Overlaps[i].Times(seen.Whitened));
         }
 
         Observations = new GaussianBlock(residuals, known, [.. terms[false]]) { Threads = threads };
@@ -66,6 +75,9 @@ internal sealed class LinearModel
     /// <summary>The observations, less what the baseline foretells of them, with no event taken off.</summary>
     public GaussianBlock Observations { get; }
 
+    /// <inheritdoc cref="Innovation.Overlaps"/>
+    public Matrix[] Overlaps { get; }
+
     public DailyMisfit Misfit { get; }
 
     public Departures Departures { get; }
@@ -75,6 +87,20 @@ internal sealed class LinearModel
     /// <summary>The observations' covariance at some sizes, factored. The last one is kept.</summary>
     public Cholesky CovarianceAt(VarianceComponents sizes) =>
         (_factored?.Sizes == sizes ? _factored : _factored = (sizes, Observations.Factor(sizes, Square()))).Value.Factor;
+
+    /// <summary>These observations as a belief keeps them.</summary>
+    /// <param name="covariance">Theirs.</param>
+    /// <param name="residuals">What the events leave of them.</param>
+    /// <param name="standingEffects">What each event that stays does to them; null for none.</param>
+    public Innovation ToInnovation(Cholesky covariance, double[] residuals, Matrix? standingEffects) => new(
+        Linearization.Groups.Weights,
+        Linearization.Groups.Clock,
+        ErrorSources.All.Where(source => source.IsSystematic).Select(source => source.Shape).Distinct()
+            .ToDictionary(shape => shape, LoadingsOf),
+        standingEffects,
+        Overlaps,
+        covariance,
+        covariance.Whiten(residuals));
 
     /// <summary>The posterior mean of every permanent source's unknowns: size² · Fᵀ·α, where there is no baseline.</summary>
     /// <param name="sizes">The sizes in C.</param>
@@ -162,14 +188,14 @@ internal sealed class LinearModel
     }
 
     // C_cb. It is summed in two halves however many threads there are, so that its bits do not depend on them.
-    private Matrix CrossCovariance(BaselineFit baseline, int threads)
+    private Matrix CrossCovariance(Innovation baseline, int threads)
     {
         var (groups, sizes) = (Linearization.Groups, Linearization.Point.Sizes);
-        var cycle = new Lazy<Matrix>(() => groups.Correlation(Persistence.DailyCycle, baseline.Groups));
+        var cycle = new Lazy<Matrix>(() => groups.CycleCorrelation(baseline.Weights, baseline.Clock));
         var shapes = ErrorSources.All.Where(source => source.IsSystematic && sizes[source] > 0).GroupBy(source => source.Shape).ToList();
         var halves = ParallelLoop.Select(2, threads, half =>
         {
-            var sum = Linearization.Responses.WideMatrix(baseline.Groups.Weights.Rows);
+            var sum = Linearization.Responses.WideMatrix(baseline.Weights.Rows);
             foreach (var sources in shapes.Where((_, i) => 2 * i / shapes.Count == half))
             {
                 var variances = sources.ToLookup(source => source.Persistence, source => sizes[source] * sizes[source]);
@@ -190,7 +216,7 @@ internal sealed class LinearModel
         }, CancellationToken.None);
         var cross = halves[0].AddScaled(1, halves[1]);
         return Linearization.Responses.StandingEffects is { } standing && baseline.StandingEffects is { } before
-            ? cross.AddProduct(1, standing, before.Transposed())
+            ? cross.AddProduct(1, standing.Block(0, 0, standing.Rows, before.Columns), before.Transposed())
             : cross;
     }
 }

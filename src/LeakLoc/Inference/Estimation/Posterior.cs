@@ -31,7 +31,7 @@ internal sealed class Posterior
     private const int Draws = 64;
 
     private readonly List<Paired> _paired = [];
-    private readonly LeakPairs?[] _pairs = new LeakPairs?[EventSearch.MostEvents];
+
 
     public Posterior(IReadOnlyList<EventSearch> searches)
     {
@@ -41,14 +41,14 @@ internal sealed class Posterior
             each => (Search: search, each.Points, Chance: Math.Exp(search.Evidence.LogLikelihood + each.LogOdds - logTotal)))).ToList();
         NoLeakChance = Math.Min(all.Where(each => !Array.Exists(each.Points, IsLeak)).Sum(each => each.Chance), 1);
 
-        LateChance = all.Where(each => Array.Exists(each.Points, point => point.Hypothesis.Kind.IsLate)).Sum(each => each.Chance);
+        TimedChance = all.Where(each => Array.Exists(each.Points, point => point.Hypothesis.Kind.IsTimed)).Sum(each => each.Chance);
 
         // The leading explanation is the best of those with the median number of events and the likeliest causes. The single likeliest
         // one may well be empty while a leak that could be anywhere is likelier than none.
         int count = Enumerable.Range(0, EventSearch.MostEvents + 1)
             .First(most => all.Where(each => each.Points.Length <= most).Sum(each => each.Chance) >= 0.5);
         var leading = all.Where(each => each.Points.Length == count)
-            .GroupBy(each => each.Points.Sum(point => 1L << (4 * EventKind.All.IndexOf(point.Hypothesis.Kind.Throughout))))
+            .GroupBy(each => each.Points.Sum(point => 1L << (4 * (int)point.Hypothesis.Cause)))
             .MaxBy(alike => alike.Sum(each => each.Chance))!.MaxBy(each => each.Chance);
         var fit = EventFit.Of(leading.Search.Evidence, leading.Points);
         Events = [.. fit.Events.Zip(fit.Gains).OrderByDescending(each => each.Second).Select(each => each.First)];
@@ -76,22 +76,19 @@ internal sealed class Posterior
 
     public double NoLeakChance { get; }
 
-    /// <summary>The probability that some event began within the readings.</summary>
-    public double LateChance { get; }
+    /// <summary>The probability that some event began or ended within the readings.</summary>
+    public double TimedChance { get; }
 
     /// <summary>Where a role's event is, given that it has its anchor's cause. The weights are probabilities.</summary>
     public PlaceFit[] Places(int role)
     {
         var fits = Places(Events[role].Hypothesis.Kind, each => each.Parts[role]);
-        return PairsOf(role)?.AddTo(fits) ?? fits;
+        return Events[role].Cause != Cause.Leak || Events.Count(each => each.Cause == Cause.Leak) < 2 ? fits
+            : new LeakPairs(Best, Events[role], [.. Events.RemoveAt(role).Select(Best.Evidence.PointOf)]).AddTo(fits);
     }
 
-    /// <summary>The ways in which a role's leak may be two; null if it is no leak.</summary>
-    public LeakPairs? PairsOf(int role) => Events[role].Cause != Cause.Leak ? null
-        : _pairs[role] ??= new LeakPairs(Best, Events[role], [.. Events.RemoveAt(role).Select(Best.Evidence.PointOf)]);
-
     /// <summary>Where a leak is, given that there is one, if the leading explanation has none.</summary>
-    public PlaceFit[] PlacesOfUnseenLeak() => Places(LeakEvents.Instance, each => Array.FindIndex(each.Points, IsLeak));
+    public PlaceFit[] PlacesOfUnseenLeak() => Places(EventRates.Leaks, each => Array.FindIndex(each.Points, IsLeak));
 
     private static bool IsLeak(EventPoint point) => point.Hypothesis.Kind.Cause == Cause.Leak;
 
@@ -167,11 +164,11 @@ internal sealed class Posterior
     private Attribution AttributionOf(Event anchor, int role)
     {
         var byKind = _paired.Where(each => each.Parts[role] >= 0)
-            .ToLookup(each => each.Points[each.Parts[role]].Hypothesis.Kind.Throughout);
-        var rivals = byKind.Where(alike => alike.Key != anchor.Hypothesis.Kind.Throughout).MaxBy(alike => alike.Sum(each => each.Chance));
+            .ToLookup(each => each.Points[each.Parts[role]].Hypothesis.Cause);
+        var rivals = byKind.Where(alike => alike.Key != anchor.Hypothesis.Cause).MaxBy(alike => alike.Sum(each => each.Chance));
         var rival = rivals?.MaxBy(each => each.Chance);
         return new Attribution(
-            anchor, Math.Min(byKind[anchor.Hypothesis.Kind.Throughout].Sum(each => each.Chance), 1),
+            anchor, Math.Min(byKind[anchor.Hypothesis.Cause].Sum(each => each.Chance), 1),
             rival is null ? null : EventFit.Of(rival.Evidence, rival.Points).Events[rival.Parts[role]], rivals?.Sum(each => each.Chance)
                 ?? 0);
     }

@@ -14,10 +14,6 @@ internal sealed class DiameterEvents(params double[] factors) : EventKind
 
     public override Cause Cause => Cause.ShutLink;
 
-    public override double ExpectedCount => 0;
-
-    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Diameters, Narrows ? 0.5 : 0.1);
-
     public override Linearity Linearity => Linearity.ScreenOnly;
 
     private bool Narrows => factors[0] < 1;
@@ -32,6 +28,11 @@ internal sealed class DiameterEvents(params double[] factors) : EventKind
 
     public override double SignOf(SearchContext context, int column) => (Narrows ? 1 : -1) * ShutLinkEvents.SignOfLoss(context, column);
 
-    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset) =>
-        scenario.With(new Change(ChangeKind.Diameter, happened.Hypothesis.Index, happened.Hypothesis.Degree, onset));
+    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, Course course) =>
+        scenario.With(new Change(ChangeKind.Diameter, happened.Hypothesis.Index, happened.Hypothesis.Degree), course);
+
+    public override string Describe(SearchContext context, Event happened, string size) =>
+        $"a {(Narrows ? "narrower" : "wider")} pipe at or near {happened.Hypothesis.Id}";
+
+    public override string CheckFor(Event happened) => $"Checking the bore of {happened.Hypothesis.Id}";
 }

@@ -1,6 +1,6 @@
-using System.Collections.Immutable;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
+using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
@@ -18,36 +18,35 @@ internal enum Linearity
     ScreenOnly,
 }
 
-/// <summary>
-/// One kind of thing that may have happened. To add one, derive from this and list it in <see cref="All"/>. Keep no state.
-/// </summary>
+/// <summary>One kind of thing that may have happened. To add one, derive from this and list it in <see cref="EventRates.All"/>.</summary>
+/// <remarks>Keep no state.</remarks>
 internal abstract class EventKind
 {
-    public static ImmutableArray<EventKind> All { get; } =
-        [LeakEvents.Instance, new ShutLinkEvents(), new OpenedLinkEvents(), new SettingEvents(), new SensorEvents(),
-            new DiameterEvents(0.55, 0.75), new DiameterEvents(1.33)];
-
     public abstract Cause Cause { get; }
-
-    /// <summary>The kind whose events are the same, and run all through the readings.</summary>
-    public virtual EventKind Throughout => this;
-
-    public bool IsLate => Throughout != this;
-
-    /// <summary>How many such events a case holds on average, before its readings are seen.</summary>
-    public abstract double ExpectedCount { get; }
-
-    /// <summary>The part of a model in which it is a fault, and how many such a model that nobody has checked holds on average.</summary>
-    public abstract (ModelParts Part, double ExpectedCount) AsFault { get; }
 
     public abstract Linearity Linearity { get; }
 
-    /// <summary>Whether its events have no size, and happen whole or not at all.</summary>
+    /// <summary>How many such events a case holds on average, before its readings are seen.</summary>
+    public double Rate { get; init; }
+
+    /// <summary>The part of a model in which it is a fault, and how many such a model that nobody has checked holds on average.</summary>
+    public (ModelParts Part, double Count) AsFault { get; init; }
+
+    /// <summary>Whether it means anything only against a baseline.</summary>
+    public virtual bool NeedsBaseline => false;
+
+    /// <summary>When its events hold.</summary>
+    public virtual Course Course => Course.Always;
+
+    /// <summary>Whether its events begin or end within the readings.</summary>
+    public bool IsTimed => Course != Course.Always;
+
+    /// <summary>Whether one of its events counts only once it has been simulated. Its size is then a share of that effect.</summary>
     public bool NeedsSimulation => Linearity == Linearity.ScreenOnly;
 
     /// <summary>How many are expected in a search or a calibration.</summary>
     public double ExpectedIn(SearchContext context) =>
-        context.Calibrated is not { } parts ? ExpectedCount : (parts & AsFault.Part) == ModelParts.None ? 0 : AsFault.ExpectedCount;
+        context.Calibrated is not { } parts ? Rate : (parts & AsFault.Part) == ModelParts.None ? 0 : AsFault.Count;
 
     /// <summary>Every place where it may happen. A catalog makes them its own, and of this kind.</summary>
     public abstract IEnumerable<Hypothesis> Hypotheses(SearchContext context);
@@ -58,8 +57,23 @@ internal abstract class EventKind
     /// <summary>-1 for one of those columns that an event's effect runs against, and otherwise 1.</summary>
     public virtual double SignOf(SearchContext context, int column) => 1;
 
-    /// <summary>A scenario in which an event of this kind happens too, at a time in seconds.</summary>
-    public abstract Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset);
+    /// <summary>A scenario in which an event of this kind holds too, through a course.</summary>
+    public abstract Scenario AddTo(SearchContext context, Scenario scenario, Event happened, Course course);
+
+    /// <summary>A phrase such as <c>a leak of 2.6 L/s near pipe P200</c>, given the size without its sign in the user's unit.</summary>
+    public abstract string Describe(SearchContext context, Event happened, string size);
+
+    /// <summary>The check that shows whether it has happened, such as <c>Checking the valves at P7</c>.</summary>
+    public abstract string CheckFor(Event happened);
+}
+
+/// <summary>What an event happens to. These are the library's kinds of element, in their order.</summary>
+internal enum Subject
+{
+    Pipe,
+    Node,
+    Link,
+    Sensor,
 }
 
 /// <summary>An event of one kind at one place.</summary>
@@ -82,6 +96,11 @@ internal sealed class Hypothesis(EventKind kind, int index, string id, (int Star
 
     public SizePrior Sizes => sizes;
 
+    public Subject Subject { get; init; } = Subject.Link;
+
+    /// <summary>The kind of reading whose unit its size has; null for a bare number.</summary>
+    public SensorKind? SizeKind { get; init; }
+
     /// <summary>How likely it is beforehand, beside the others of its kind.</summary>
     public double Weight { get; init; } = 1;
 
@@ -93,7 +112,7 @@ internal sealed class Hypothesis(EventKind kind, int index, string id, (int Star
 
     /// <summary>The same as one of a kind, at a place in a catalog.</summary>
     public Hypothesis As(EventKind other, int number) =>
-        new(other, index, id, columns, sizes) { Weight = Weight, Degree = Degree, Number = number };
+        new(other, index, id, columns, sizes) { Subject = Subject, SizeKind = SizeKind, Weight = Weight, Degree = Degree, Number = number };
 }
 
 /// <summary>A leak's share at one junction, in m³/s.</summary>
@@ -105,7 +124,10 @@ internal sealed record Event(Hypothesis Hypothesis, double Size, double Position
     /// <summary>For a leak that is a hole, the mean root of the pressure that drives it; otherwise 0.</summary>
     public double RootPressure { get; init; }
 
-    public Cause Cause => Hypothesis.Kind.Cause;
+    /// <summary>For a link that is only partly shut, the m of the further loss m·q² that gives it its size; otherwise 0.</summary>
+    public double Throttle { get; init; }
+
+    public Cause Cause => Hypothesis.Cause;
 
     /// <summary>A leak's flow, shared between the junctions at its ends. An end at a tank has none.</summary>
     public IEnumerable<JunctionOutflow> Outflows(LeakColumns columns)
@@ -115,6 +137,6 @@ internal sealed record Event(Hypothesis Hypothesis, double Size, double Position
         return ends.Where(each => each.Junction >= 0);
     }
 
-    public Scenario AddTo(SearchContext context, Scenario scenario, long onset) =>
-        Hypothesis.Kind.AddTo(context, scenario, this, Hypothesis.Kind.IsLate ? onset : 0);
+    public Scenario AddTo(SearchContext context, Scenario scenario) =>
+        Hypothesis.Kind.AddTo(context, scenario, this, Hypothesis.Kind.Course);
 }

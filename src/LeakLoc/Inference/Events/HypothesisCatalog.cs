@@ -16,19 +16,17 @@ internal sealed class HypothesisCatalog
     private readonly Dictionary<EventKind, Hypothesis[]> _byKind = [];
 
     /// <param name="context">The network and sensors.</param>
-    /// <param name="throughout">The catalog whose hypotheses this one has too, each with a late twin; null for none that are late.</param>
-    private HypothesisCatalog(SearchContext context, HypothesisCatalog? throughout)
+    /// <param name="kinds">The kinds. Where some are timed, they are the second half, each the twin of one in the first.</param>
+    /// <param name="throughout">The catalog of that first half; null where none are timed.</param>
+    private HypothesisCatalog(SearchContext context, ImmutableArray<EventKind> kinds, HypothesisCatalog? throughout)
     {
-        HasOnset = throughout is not null;
-        Kinds = throughout is null
-            ? [.. EventKind.All.Where(kind => kind.ExpectedIn(context) > 0)]
-            : [.. throughout.Kinds, .. throughout.Kinds.Select(kind => new LateEvents(kind))];
+        (Kinds, HasCourse) = (kinds, throughout is not null);
         List<Hypothesis> all = [];
         List<(int Start, int End)> ends = [];
         List<KindColumns> columns = [];
         foreach (var kind in Kinds)
         {
-            Hypothesis[] own = _byKind[kind] = kind.IsLate || throughout is null
+            Hypothesis[] own = _byKind[kind] = kind.IsTimed || throughout is null
                 ? [.. kind.Hypotheses(context).Select((each, i) => each.As(kind, all.Count + i))]
                 : throughout._byKind[kind];
             int[] used = [.. own.SelectMany(each => new[] { each.Columns.Start, each.Columns.End }).Distinct().Order()];
@@ -50,15 +48,15 @@ internal sealed class HypothesisCatalog
         ];
     }
 
-    /// <summary>Whether the second half of the kinds, hypotheses and columns are late twins of the first.</summary>
-    public bool HasOnset { get; }
+    /// <summary>Whether the second half of the kinds, hypotheses and columns are timed twins of the first.</summary>
+    public bool HasCourse { get; }
 
     public ImmutableArray<EventKind> Kinds { get; }
 
     /// <summary>In the order of their <see cref="Hypothesis.Number"/>.</summary>
     public ImmutableArray<Hypothesis> All { get; }
 
-    /// <summary>The columns of the kinds that are not late, in the order in which they are numbered.</summary>
+    /// <summary>The columns of the kinds that are not timed, in the order in which they are numbered.</summary>
     public KindColumns[] Columns { get; }
 
     /// <summary>Each hypothesis's ends among all columns.</summary>
@@ -69,8 +67,15 @@ internal sealed class HypothesisCatalog
     /// </summary>
     public double[] LogPriors { get; }
 
-    public static HypothesisCatalog Of(SearchContext context, bool withOnset = false) =>
-        context.Memo.Get((typeof(HypothesisCatalog), withOnset), () => new HypothesisCatalog(context, withOnset ? Of(context) : null));
+    /// <summary>What may hold all through some readings.</summary>
+    public static HypothesisCatalog Of(SearchContext context, bool hasBaseline = false) =>
+        context.Memo.Get((typeof(HypothesisCatalog), hasBaseline), () => new HypothesisCatalog(
+            context, [.. EventRates.All.Where(kind => kind.ExpectedIn(context) > 0 && (hasBaseline || !kind.NeedsBaseline))], null));
+
+    /// <summary>These hypotheses, and for each a twin that holds only through a course.</summary>
+    public HypothesisCatalog With(SearchContext context, Course course) => course == Course.Always ? this
+        : course.Memo.Get(
+            this, () => new HypothesisCatalog(context, [.. Kinds, .. Kinds.Select(kind => new TimedEvents(kind, course))], this));
 
     /// <summary>The hypotheses of one kind. The caller does not change them.</summary>
     public Hypothesis[] OfKind(EventKind kind) => _byKind.GetValueOrDefault(kind, []);

@@ -5,8 +5,8 @@ namespace LeakLoc.Inference;
 
 /// <summary>The linear signature of each of a catalog's columns. Immutable.</summary>
 /// <remarks>
-/// Where there is an onset, the second half of the columns are those of late events. Each is its twin in the first half, with zeros
-/// before the onset, and is not stored.
+/// Where there is a course, the second half of the columns are those of timed events. Each is its twin in the first half, with zeros
+/// outside the course, and is not stored.
 /// </remarks>
 internal sealed class LinearSignatures
 {
@@ -20,8 +20,8 @@ internal sealed class LinearSignatures
         var (groups, responses) = (linearization.Groups, linearization.Responses);
         int[] rows = [.. Enumerable.Range(0, responses.Rows)];
         double[] always = Array.ConvertAll(rows, _ => 1.0);
-        Courses = catalog.HasOnset
-            ? [always, Array.ConvertAll(rows, row => groups.IsAfterOnset[groups.Members[row % groups.Count][0]] ? 1.0 : 0)]
+        Courses = catalog.HasCourse
+            ? [always, Array.ConvertAll(rows, row => groups.IsInCourse[groups.Members[row % groups.Count][0]] ? 1.0 : 0)]
             : [always];
         Throughout = responses.WideMatrix(catalog.Columns.Sum(each => each.Indices.Length));
         Matrix[] sources = [.. catalog.Columns.Select(each => each.Kind.Columns(responses))];
@@ -31,7 +31,7 @@ internal sealed class LinearSignatures
     /// <summary>By observation and column, the signatures of events that run all through the readings.</summary>
     public Matrix Throughout { get; }
 
-    /// <summary>For those events, and then for any late ones: 1 for each observation in which they run, or else 0.</summary>
+    /// <summary>For those events, and then for any timed ones: 1 for each observation in which they run, or else 0.</summary>
     public double[][] Courses { get; }
 
     public int Count => Courses.Length * Throughout.Columns;

@@ -12,10 +12,6 @@ internal sealed class OpenedLinkEvents : EventKind
 
     public override Cause Cause => Cause.OpenedLink;
 
-    public override double ExpectedCount => 0.02;
-
-    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.None, 0);
-
     public override Linearity Linearity => Linearity.ScreenOnly;
 
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context) =>
@@ -24,6 +20,10 @@ internal sealed class OpenedLinkEvents : EventKind
 
     public override Matrix Columns(ResponseSet responses) => responses.Link;
 
-    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset) =>
-        scenario.With(new Change(ChangeKind.OpenLink, happened.Hypothesis.Index, Start: onset));
+    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, Course course) =>
+        scenario.With(new Change(ChangeKind.OpenLink, happened.Hypothesis.Index), course);
+
+    public override string Describe(SearchContext context, Event happened, string size) => $"link {happened.Hypothesis.Id} standing open";
+
+    public override string CheckFor(Event happened) => $"Checking the valves at {happened.Hypothesis.Id}";
 }

@@ -14,10 +14,6 @@ internal sealed class SensorEvents : EventKind
 
     public override Cause Cause => Cause.Sensor;
 
-    public override double ExpectedCount => 0.08;
-
-    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Sensors, 1);
-
     public override Linearity Linearity => Linearity.Exact;
 
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context)
@@ -27,14 +23,24 @@ internal sealed class SensorEvents : EventKind
         return
             from each in layout.Compared.Concat(layout.Boundaries.Select(boundary => boundary.Sensor)).Index()
             let sensor = layout.All[each.Item]
+            where !sensor.IsInferred
             let scale = each.Index < layout.Count ? 1 : layout.Inputs[each.Index - layout.Count].Scale
             let sizes = sensor.Kind switch
             {
-                SensorKind.Flow or SensorKind.Demand => flows,
+                SensorKind.Flow => flows,
+
+                // A customer's meter is off by no more than the customer draws.
+                SensorKind.Demand => new SizePrior(scale, 10 * scale, EitherSign: true),
                 SensorKind.Speed or SensorKind.Setting => Heads with { Least = Heads.Least * scale, Most = Heads.Most * scale / 2 },
                 _ => Heads,
             }
-            select new Hypothesis(this, each.Item, sensor.Name, (each.Index, each.Index), sizes);
+            select new Hypothesis(this, each.Item, sensor.Name, (each.Index, each.Index), sizes)
+            {
+                Subject = Subject.Sensor,
+                SizeKind = sensor.Kind is SensorKind.Speed or SensorKind.Setting
+                    ? SettingEvents.KindOfSetting(context.Network.Links[layout.Elements[each.Item]])
+                    : sensor.Kind,
+            };
     }
 
     public override Matrix Columns(ResponseSet responses)
@@ -51,11 +57,17 @@ internal sealed class SensorEvents : EventKind
         return columns;
     }
 
-    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset)
+    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, Course course)
     {
         int column = happened.Hypothesis.Columns.Start;
-        return scenario.With(column < context.Layout.Count
-            ? new Change(ChangeKind.Sensor, column, happened.Size, onset)
-            : new Change(ChangeKind.Input, column - context.Layout.Count, -happened.Size, onset));
+        var change = column < context.Layout.Count
+            ? new Change(ChangeKind.Sensor, column, happened.Size)
+            : new Change(ChangeKind.Input, column - context.Layout.Count, -happened.Size);
+        return scenario.With(change, course);
     }
+
+    public override string Describe(SearchContext context, Event happened, string size) =>
+        $"sensor '{happened.Hypothesis.Id}' reading {size} too {(happened.Size > 0 ? "high" : "low")}";
+
+    public override string CheckFor(Event happened) => $"Checking sensor '{happened.Hypothesis.Id}' against a gauge";
 }

@@ -1,5 +1,6 @@
 using LeakLoc.Model;
 using LeakLoc.Numerics;
+using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
@@ -16,10 +17,6 @@ internal sealed class SettingEvents : EventKind
 
     public override Cause Cause => Cause.Setting;
 
-    public override double ExpectedCount => 0.05;
-
-    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Settings, 0.5);
-
     public override Linearity Linearity => Linearity.Approximate;
 
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context) =>
@@ -27,10 +24,29 @@ internal sealed class SettingEvents : EventKind
             this, each.Index, each.Item.Kind == InputKind.Head ? context.Network.Nodes[each.Item.Index].Id
                 : context.Network.Links[each.Item.Index].Id,
             (each.Index, each.Index), new SizePrior(
-                Least * each.Item.Scale, (each.Item.Scale < 1 ? MostInOtherUnits : Most) * each.Item.Scale, EitherSign: true)));
+                Least * each.Item.Scale, (each.Item.Scale < 1 ? MostInOtherUnits : Most) * each.Item.Scale, EitherSign: true))
+        {
+            Subject = each.Item.Kind == InputKind.Head ? Subject.Node : Subject.Link,
+            SizeKind = each.Item.Kind == InputKind.Head ? SensorKind.Head : KindOfSetting(context.Network.Links[each.Item.Index]),
+        });
+
+    /// <summary>The kind of reading whose unit a link's setting has; null for a bare number.</summary>
+    public static SensorKind? KindOfSetting(Link link) => (link as Valve)?.Kind switch
+    {
+        ValveKind.PressureReducing or ValveKind.PressureSustaining or ValveKind.PressureBreaker => SensorKind.Pressure,
+        ValveKind.FlowControl => SensorKind.Flow,
+        _ => null,
+    };
 
     public override Matrix Columns(ResponseSet responses) => responses.Input;
 
-    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset) =>
-        scenario.With(new Change(ChangeKind.Input, happened.Hypothesis.Index, happened.Size, onset));
+    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, Course course) =>
+        scenario.With(new Change(ChangeKind.Input, happened.Hypothesis.Index, happened.Size), course);
+
+    public override string Describe(SearchContext context, Event happened, string size) =>
+        (happened.Hypothesis.Subject == Subject.Node ? "the head of source"
+            : context.Network.FindLink(happened.Hypothesis.Id) is Pump ? "the speed of pump" : "the setting of valve")
+        + $" {happened.Hypothesis.Id} being {size} {(happened.Size > 0 ? "higher" : "lower")}";
+
+    public override string CheckFor(Event happened) => $"Reading or logging the setting of {happened.Hypothesis.Id}";
 }

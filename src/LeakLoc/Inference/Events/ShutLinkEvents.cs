@@ -4,7 +4,7 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
 
-/// <summary>A pipe or valve that has been shut. Its index is the link's.</summary>
+/// <summary>A pipe or valve that has been shut, wholly or in part. Its index is the link's.</summary>
 /// <remarks>
 /// To first order a closure is a head loss put into the link, so its signature has the direction of that link's roughness. Only a
 /// simulation gives its length.
@@ -15,10 +15,6 @@ internal sealed class ShutLinkEvents : EventKind
     private static readonly SizePrior Losses = new(1, 1e5);
 
     public override Cause Cause => Cause.ShutLink;
-
-    public override double ExpectedCount => 0.05;
-
-    public override (ModelParts Part, double ExpectedCount) AsFault => (ModelParts.Statuses, 1);
 
     public override Linearity Linearity => Linearity.ScreenOnly;
 
@@ -43,6 +39,11 @@ internal sealed class ShutLinkEvents : EventKind
     public static double SignOfLoss(SearchContext context, int link) =>
         context.Prepared.Network is { HeadLoss: HeadLossFormula.HazenWilliams } network && network.Links[link] is Pipe ? -1 : 1;
 
-    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, long onset) =>
-        scenario.With(new Change(ChangeKind.ShutLink, happened.Hypothesis.Index, Start: onset));
+    public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, Course course) =>
+        scenario.With(new Change(ChangeKind.ShutLink, happened.Hypothesis.Index, happened.Throttle), course);
+
+    public override string Describe(SearchContext context, Event happened, string size) =>
+        $"a {(happened.Size < SizePrior.Simulated.Least ? "partly shut valve" : "closure")} at or near {happened.Hypothesis.Id}";
+
+    public override string CheckFor(Event happened) => $"Checking the valves at {happened.Hypothesis.Id}";
 }

@@ -19,13 +19,14 @@ internal sealed class SignatureTable
     private readonly bool[] _wasSimulated;
     private readonly Dictionary<Hypothesis, (double Size, double Root)> _rootsWithLeak = [];
     private readonly Dictionary<Hypothesis, Slot> _slots = [];
+    private readonly Dictionary<Hypothesis, ThrottleCurve> _throttles = [];
     private readonly double[] _atPoint;
 
     public SignatureTable(Linearization linearization, int threads)
     {
         _linearization = linearization;
         var groups = linearization.Groups;
-        Catalog = HypothesisCatalog.Of(linearization.Context, withOnset: linearization.Point.Onset > 0);
+        Catalog = HypothesisCatalog.Of(linearization.Context, linearization.Point.HasBaseline).With(linearization.Context, groups.Course);
         Linear = new LinearSignatures(Catalog, linearization, threads);
         (_ends, _wasSimulated) = ([.. Catalog.Ends], new bool[Catalog.All.Length]);
 
@@ -35,7 +36,7 @@ internal sealed class SignatureTable
         foreach (var (each, (difference, _)) in whole.Zip(
             linearization.Simulate([.. whole.Select(each => events.Remove(each))], threads: 1)))
         {
-            Replace(each.Hypothesis, difference is null ? new double[Linear.Observations] : groups.Mean(difference.Scale(-1)));
+            Replace(each.Hypothesis, difference is null ? new double[Linear.Observations] : groups.Mean(difference.Scale(-1 / each.Size)));
         }
 
         _atPoint = Effect(events);
@@ -68,7 +69,8 @@ internal sealed class SignatureTable
     public (int Start, int End) EndsOf(Hypothesis hypothesis) => _ends[Catalog.IndexOf(hypothesis)];
 
     public SizePrior SizesOf(Hypothesis hypothesis) =>
-        !hypothesis.Kind.NeedsSimulation || !IsUsable(hypothesis) ? hypothesis.Sizes : WholeSizes;
+        !hypothesis.Kind.NeedsSimulation || !IsUsable(hypothesis) ? hypothesis.Sizes
+        : MayThrottle(hypothesis) ? SizePrior.Throttled : WholeSizes;
 
     public Slot SlotOf(Hypothesis hypothesis) => HasSlots ? _slots.GetValueOrDefault(hypothesis) : default;
 
@@ -151,7 +153,7 @@ internal sealed class SignatureTable
     {
         if (happened.Cause != Cause.Leak)
         {
-            return happened.Hypothesis.Kind.NeedsSimulation ? happened with { Size = 1 } : happened;
+            return happened.Hypothesis.Kind.NeedsSimulation && happened.Throttle == 0 ? happened with { Size = 1 } : happened;
         }
 
         // A tank or reservoir has no pressure to go by, so a pipe to one has that of its other end.
@@ -170,13 +172,30 @@ internal sealed class SignatureTable
         return happened with { RootPressure = root };
     }
 
+    /// <summary>The same as <see cref="ForSolver"/>, but a closure that is plainly partial gets the throttle that has its effect.</summary>
+    public Event Realized(Event happened)
+    {
+        var hypothesis = happened.Hypothesis;
+        if (!MayThrottle(hypothesis) || !IsUsable(hypothesis) || happened.Size >= SizePrior.Simulated.Least)
+        {
+            return ForSolver(happened);
+        }
+
+        if (!_throttles.TryGetValue(hypothesis, out var curve))
+        {
+            curve = _throttles[hypothesis] = new ThrottleCurve(_linearization, hypothesis, Effect(new Event(hypothesis, 1)));
+        }
+
+        return happened with { Throttle = curve.At(happened.Size) };
+    }
+
     /// <summary>
     /// Simulates each of some events beside the same others, and makes its signature the one that gives that run's result.
     /// </summary>
     /// <returns>What each one's linear effect missed.</returns>
     public List<double[]> Simulate(IEnumerable<Event> others, IEnumerable<Event> candidates, int threads)
     {
-        ImmutableArray<Event> background = [.. others.Select(ForSolver)];
+        ImmutableArray<Event> background = [.. others.Select(Realized)];
         Event[] tried = [.. candidates.Select(ForSolver)];
         double[] offset = [.. _atPoint];
         Dense.AddScaled(offset, -1, Effect(background));
@@ -253,6 +272,9 @@ internal sealed class SignatureTable
 
         return results;
     }
+
+    private bool MayThrottle(Hypothesis hypothesis) => hypothesis.Cause == Cause.ShutLink && _linearization.Context.Calibrated is null
+        && _linearization.Context.Prepared.CanBlock(hypothesis.Index);
 
     private bool IsReplaced(Hypothesis hypothesis) => EndsOf(hypothesis).Start >= Linear.Count;
 

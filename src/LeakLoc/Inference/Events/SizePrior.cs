@@ -17,6 +17,10 @@ internal sealed record SizePrior(double Least, double Most, bool EitherSign = fa
     private const double Depth = 10;
     private const int Points = 16;
 
+    // A tail holds this share of all sizes, which reach to this multiple of the most.
+    private const double TailShare = 0.02;
+    private const double TailReach = 30;
+
     // A likelihood this narrow, and this many standard deviations from both limits, is integrated as a plain Gaussian.
     private const double NarrowShare = 0.1;
     private const double Clearance = 4;
@@ -26,6 +30,9 @@ internal sealed record SizePrior(double Least, double Most, bool EitherSign = fa
     /// </summary>
     public static SizePrior Simulated { get; } = new(0.87, 1.15);
 
+    /// <summary>The same for a valve that may be only partly shut.</summary>
+    public static SizePrior Throttled { get; } = Simulated with { Least = 0.15 };
+
     /// <summary>The same for a fault that is written into a model, which then has just the simulated effect.</summary>
     public static SizePrior Written { get; } = new(0.98, 1.02);
 
@@ -34,14 +41,24 @@ internal sealed record SizePrior(double Least, double Most, bool EitherSign = fa
     /// </summary>
     public double Precision => 1 / (Most * Most);
 
-    /// <summary>The size that fits best, within the range.</summary>
+    /// <summary>Whether the most is only a guess, which a few positive sizes exceed.</summary>
+    public bool HasTail { get; init; }
+
+    /// <summary>The size that fits best within the range, or in its tail where that is the likelier.</summary>
     public double Best(double precision, double slope) =>
-        EitherSign && slope < 0 ? -Best(precision, -slope) : slope / precision > Least ? Math.Min(slope / precision, Most) : Least;
+        EitherSign && slope < 0 ? -Best(precision, -slope)
+        : Math.Clamp(double.MaxNumber(slope / precision, 0), Least, NeedsTail(precision, slope) ? TailReach * Most : Most);
 
     /// <summary>Integrates the size q out of a likelihood ratio exp(slope·q − precision·q²/2).</summary>
     /// <remarks>With whitened residuals r and signature s, the slope is sᵀr and the precision sᵀs.</remarks>
     public SizePosterior Marginalize(double precision, double slope)
     {
+        if (NeedsTail(precision, slope))
+        {
+            var beyond = new SizePrior(Most, TailReach * Most).OverPositive(precision, slope);
+            return beyond with { LogEvidence = beyond.LogEvidence + Math.Log(TailShare) };
+        }
+
         var up = OverPositive(precision, EitherSign ? Math.Abs(slope) : slope);
         if (!EitherSign)
         {
@@ -62,6 +79,11 @@ internal sealed record SizePrior(double Least, double Most, bool EitherSign = fa
     /// <summary>The log-likelihood ratio of an event of some size against none: q·sᵀr − q²·sᵀs/2.</summary>
     [MethodImpl(Kernel.Inline)]
     public static double LogLikelihoodRatio(double size, double precision, double slope) => size * (slope - (precision * size / 2));
+
+    // The tail holds more of the posterior than the range does once the best fit is two standard deviations beyond the most.
+    [MethodImpl(Kernel.Inline)]
+    private bool NeedsTail(double precision, double slope) => HasTail && slope > precision * Most
+        && Math.Pow(slope - (precision * Most), 2) > 2 * 2 * precision && slope < precision * TailReach * Most;
 
     [MethodImpl(Kernel.Hot)]
     private SizePosterior OverPositive(double precision, double slope)

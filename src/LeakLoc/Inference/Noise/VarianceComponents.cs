@@ -21,15 +21,15 @@ internal sealed class VarianceComponents
         .ToDictionary(each => each.Item, each => each.Index);
 
     private readonly double[] _sizes;
-    private readonly Belief[] _beliefs;
+    private readonly Prior[] _priors;
 
-    private VarianceComponents(double[] sizes, Belief[] beliefs) => (_sizes, _beliefs) = (sizes, beliefs);
+    private VarianceComponents(double[] sizes, Prior[] priors) => (_sizes, _priors) = (sizes, priors);
 
     /// <summary>The logarithm of the prior density of the sizes, but for a constant.</summary>
     public double LogPrior => Free.Sum(source => LogPriorOf(source, _sizes[source]));
 
     /// <summary>The indices of the sources whose sizes are estimated.</summary>
-    public IEnumerable<int> Free => Enumerable.Range(0, _sizes.Length).Where(source => _beliefs[source].Spread > 0 && _sizes[source] > 0);
+    public IEnumerable<int> Free => Enumerable.Range(0, _sizes.Length).Where(source => _priors[source].Spread > 0 && _sizes[source] > 0);
 
     public double this[int source] => _sizes[source];
 
@@ -38,10 +38,10 @@ internal sealed class VarianceComponents
     /// <summary>The sizes that the options state, and the usual ones for the rest.</summary>
     public static VarianceComponents Initial(ErrorModel given, ModelParts mayBeWrong = ModelParts.All)
     {
-        Belief[] beliefs = [.. ErrorSources.All.Select(source =>
+        Prior[] priors = [.. ErrorSources.All.Select(source =>
             source.NeedsBaseline || (source.Persistence == Persistence.Permanent && !mayBeWrong.HasFlag(source.Shape.Part)) ? default
-                : BeliefIn(source, given))];
-        return new VarianceComponents([.. beliefs.Select(belief => belief.Centre)], beliefs);
+                : PriorOf(source, given))];
+        return new VarianceComponents([.. priors.Select(prior => prior.Centre)], priors);
     }
 
     /// <summary>Whether a source is one that the options leave out, and that only readings could bring in.</summary>
@@ -54,39 +54,39 @@ internal sealed class VarianceComponents
     /// </summary>
     public VarianceComponents ForCase(ErrorModel given)
     {
-        Belief[] beliefs =
+        Prior[] priors =
         [
-            .. ErrorSources.All.Select((source, i) => source.NeedsBaseline ? BeliefIn(source, given)
-                : source.IsSystematic ? new Belief(_sizes[i], 0, 0)
-                : new Belief(_sizes[i], _beliefs[i].Spread > 0 || source == ErrorSources.DemandNoise ? CommonSpread : 0, _sizes[i])),
+            .. ErrorSources.All.Select((source, i) => source.NeedsBaseline ? PriorOf(source, given)
+                : source.IsSystematic ? new Prior(_sizes[i], 0, 0)
+                : new Prior(_sizes[i], _priors[i].Spread > 0 || source == ErrorSources.DemandNoise ? CommonSpread : 0, _sizes[i])),
         ];
-        return new VarianceComponents([.. beliefs.Select(belief => belief.Centre)], beliefs);
+        return new VarianceComponents([.. priors.Select(prior => prior.Centre)], priors);
     }
 
     /// <summary>These sizes, with those that follow another source moved to what its fitted values lead one to expect.</summary>
     public VarianceComponents Following(IReadOnlyDictionary<ErrorSource, double[]> fitted)
     {
         double[] sizes = [.. _sizes];
-        Belief[] beliefs = [.. _beliefs];
+        Prior[] priors = [.. _priors];
         for (int i = 0; i < sizes.Length; i++)
         {
             if (ErrorSources.All[i].Follows is var (source, multiple) && fitted.GetValueOrDefault(source) is [_, ..] values
-                && values.Average() > LeastFollowed && multiple * values.Average() is var expected && expected > _beliefs[i].Centre)
+                && values.Average() > LeastFollowed && multiple * values.Average() is var expected && expected > _priors[i].Centre)
             {
                 sizes[i] = Math.Max(sizes[i], expected);
-                beliefs[i] = new Belief(expected, CommonSpread, expected / 2);
+                priors[i] = new Prior(expected, CommonSpread, expected / 2);
             }
         }
 
-        return new VarianceComponents(sizes, beliefs);
+        return new VarianceComponents(sizes, priors);
     }
 
     /// <summary>These sizes, with one of them no longer estimated.</summary>
     public VarianceComponents WithFixed(ErrorSource source) =>
-        new(_sizes, [.. _beliefs.Select((belief, i) => i == IndexOf[source] ? new Belief(_sizes[i], 0, 0) : belief)]);
+        new(_sizes, [.. _priors.Select((prior, i) => i == IndexOf[source] ? new Prior(_sizes[i], 0, 0) : prior)]);
 
     /// <summary>The size that a source was believed to have before these readings.</summary>
-    public double Expected(int source) => _beliefs[source].Centre;
+    public double Expected(int source) => _priors[source].Centre;
 
     /// <summary>These sizes, with each estimated one multiplied by a factor as far as its limits allow.</summary>
     public VarianceComponents Scaled(Func<int, double> factor)
@@ -94,11 +94,11 @@ internal sealed class VarianceComponents
         double[] sizes = [.. _sizes];
         foreach (int source in Free)
         {
-            double least = _beliefs[source].Least;
+            double least = _priors[source].Least;
             sizes[source] = Math.Clamp(sizes[source] * factor(source), least, Math.Max(ErrorSources.All[source].Most, least));
         }
 
-        return new VarianceComponents(sizes, _beliefs);
+        return new VarianceComponents(sizes, _priors);
     }
 
     /// <summary>
@@ -109,12 +109,12 @@ internal sealed class VarianceComponents
         int[] scaled = [.. Free.Where(source => ErrorSources.All[source].Persistence >= Persistence.Day)];
         return !scaled.Any(source => ErrorSources.All[source].Option is not null) ? this : new VarianceComponents(
             [.. _sizes.Select((size, source) => scaled.Contains(source) ? size * factor : size)],
-            [.. _beliefs.Select((belief, source) => scaled.Contains(source) ? belief with { Centre = belief.Centre * factor } : belief)]);
+            [.. _priors.Select((prior, source) => scaled.Contains(source) ? prior with { Centre = prior.Centre * factor } : prior)]);
     }
 
     public double LogPriorOf(int source, double size)
     {
-        double distance = Math.Log(size / _beliefs[source].Centre) / _beliefs[source].Spread;
+        double distance = Math.Log(size / _priors[source].Centre) / _priors[source].Spread;
         return -(Freedom + 1) / 2 * Math.Log(1 + (distance * distance / Freedom));
     }
 
@@ -123,8 +123,8 @@ internal sealed class VarianceComponents
     /// </summary>
     public (double Slope, double Curvature) PriorDerivatives(int source)
     {
-        double offset = Math.Log(_sizes[source] / _beliefs[source].Centre);
-        double curvature = (Freedom + 1) / ((Freedom * Math.Pow(_beliefs[source].Spread, 2)) + (offset * offset));
+        double offset = Math.Log(_sizes[source] / _priors[source].Centre);
+        double curvature = (Freedom + 1) / ((Freedom * Math.Pow(_priors[source].Spread, 2)) + (offset * offset));
         return (-curvature * offset, curvature);
     }
 
@@ -141,13 +141,13 @@ internal sealed class VarianceComponents
         RoughnessBias = this[ErrorSources.RoughnessBias],
     };
 
-    private static Belief BeliefIn(ErrorSource source, ErrorModel given) =>
-        source.IsKnown ? new Belief(source.Usual, 0, 0)
-        : source.Option?.Invoke(given) is { } stated ? new Belief(stated, 0, 0)
+    private static Prior PriorOf(ErrorSource source, ErrorModel given) =>
+        source.IsKnown ? new Prior(source.Usual, 0, 0)
+        : source.Option?.Invoke(given) is { } stated ? new Prior(stated, 0, 0)
         : source.Akin?.Invoke(given) is { } akin
-            ? new Belief(source.Usual * DormantShare * akin / (source.Akin(ErrorModel.Default) ?? 1), OccasionalSpread, 0)
-        : new Belief(source.Usual, source.Option?.Invoke(ErrorModel.Default) > 0 ? CommonSpread : OccasionalSpread, source.Least);
+            ? new Prior(source.Usual * DormantShare * akin / (source.Akin(ErrorModel.Default) ?? 1), OccasionalSpread, 0)
+        : new Prior(source.Usual, source.Option?.Invoke(ErrorModel.Default) > 0 ? CommonSpread : OccasionalSpread, source.Least);
 
     /// <summary>A prior for a size. A spread of zero fixes it.</summary>
-    private readonly record struct Belief(double Centre, double Spread, double Least);
+    private readonly record struct Prior(double Centre, double Spread, double Least);
 }

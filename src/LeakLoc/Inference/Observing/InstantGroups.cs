@@ -29,12 +29,13 @@ internal sealed class InstantGroups
     /// <param name="context">The network and sensors.</param>
     /// <param name="records">A case, or the records of a baseline.</param>
     /// <param name="resolution">How finely the instants are told apart.</param>
-    /// <param name="onset">A time that no group reaches across.</param>
+    /// <param name="course">No group has instants both within it and without.</param>
     /// <param name="scales">The factor on each instant's variance, by which it counts for less; null for none.</param>
-    public InstantGroups(InstrumentedNetwork context, IReadOnlyList<ResidualSeries> records, Resolution resolution, long onset, double[]? scales)
-        : this(context, records, resolution, onset, scales, groups => WardClustering.Group(
+    public InstantGroups(
+        InstrumentedNetwork context, IReadOnlyList<ResidualSeries> records, Resolution resolution, Course course, double[]? scales)
+        : this(context, records, resolution, course, scales, groups => WardClustering.Group(
             groups.Features(context),
-            Math.Max(Math.Min(resolution.Observations / groups.Sensors, MostGroups), onset > 0 ? 4 : 2)))
+            Math.Max(Math.Min(resolution.Observations / groups.Sensors, MostGroups), course == Course.Always ? 2 : 4)))
     {
     }
 
@@ -42,28 +43,28 @@ internal sealed class InstantGroups
     /// Groups the instants by a number that their times on the <see cref="Clock"/> give. The groups are in the order of those numbers.
     /// </summary>
     public InstantGroups(
-        InstrumentedNetwork context, IReadOnlyList<ResidualSeries> records, Resolution resolution, Func<long, int> groupAt, long onset,
+        InstrumentedNetwork context, IReadOnlyList<ResidualSeries> records, Resolution resolution, Func<long, int> groupAt, Course course,
         double[]? scales)
-        : this(context, records, resolution, onset, scales, groups =>
+        : this(context, records, resolution, course, scales, groups =>
         [
-            .. Enumerable.Range(0, groups.Instants.Length).GroupBy(i => (groupAt(groups.Clock.Times[i]), groups.IsAfterOnset[i]))
+            .. Enumerable.Range(0, groups.Instants.Length).GroupBy(i => (groupAt(groups.Clock.Times[i]), groups.IsInCourse[i]))
                 .OrderBy(group => group.Key).Select(group => group.ToArray()),
         ])
     {
     }
 
     private InstantGroups(
-        InstrumentedNetwork context, IReadOnlyList<ResidualSeries> records, Resolution resolution, long onset, double[]? scales,
+        InstrumentedNetwork context, IReadOnlyList<ResidualSeries> records, Resolution resolution, Course course, double[]? scales,
         Func<InstantGroups, int[][]> sort)
     {
-        (Records, Sensors) = (records, context.Layout.Count);
+        (Records, Sensors, Course) = (records, context.Layout.Count, course);
         var all = records.SelectMany((record, index) => Enumerable.Range(0, record.Timeline.Count)
             .Where(instant => record.Counts[instant].ContainsAnyExcept(0)).Select(instant => (Record: index, Instant: instant))).ToList();
         double kept = Math.Clamp(MostSensorPairs / Sensors / Sensors, 24, MostInstants) / all.Count;
         Instants = [.. all.Where((_, i) => LowDiscrepancySequence.Offset(i) < kept)];
         long[] times = [.. Instants.Select(at => records[at.Record].Timeline.Times[at.Instant])];
         Clock = new Clock([.. times.Select(time => time + context.Network.Times.StartClock)], [.. Instants.Select(at => at.Record)]);
-        IsAfterOnset = [.. times.Select(time => time >= onset)];
+        IsInCourse = [.. times.Select(course.Holds)];
         Members = sort(this);
         GroupOf = new int[Instants.Length];
         Weights = new Matrix(Sensors * Count, Instants.Length);
@@ -95,7 +96,9 @@ internal sealed class InstantGroups
 
     public Clock Clock { get; }
 
-    public bool[] IsAfterOnset { get; }
+    public Course Course { get; }
+
+    public bool[] IsInCourse { get; }
 
     public int[][] Members { get; }
 
@@ -153,12 +156,29 @@ internal sealed class InstantGroups
         return values;
     }
 
-    /// <summary>The correlation that an error of some persistence has between each two observations: A·k·Aᵀ, with A the weights.</summary>
-    public Matrix Correlation(Persistence persistence) => _correlations[(int)persistence] ??= Correlation(persistence, this);
+    /// <summary>Takes each sensor's mean over all its readings off some values, by instant and sensor.</summary>
+    public Matrix Centred(Matrix values)
+    {
+        for (int sensor = 0; sensor < Sensors; sensor++)
+        {
+            int[] read = [.. Enumerable.Range(0, values.Rows).Where(instant => Weight(sensor, instant) > 0)];
+            double mean = read.Sum(instant => values[instant, sensor]) / Math.Max(read.Length, 1);
+            Array.ForEach(read, instant => values[instant, sensor] -= mean);
+        }
 
-    /// <summary>The same between these observations and those of other records.</summary>
-    public Matrix Correlation(Persistence persistence, InstantGroups other) =>
-        Means(other.Means(other == this ? Clock.Correlation(persistence) : other.Clock.Correlation(persistence, Clock)).Transposed());
+        return values;
+    }
+
+    /// <summary>The correlation that an error of some persistence has between each two observations: A·k·Aᵀ, with A the weights.</summary>
+    public Matrix Correlation(Persistence persistence) =>
+        _correlations[(int)persistence] ??= Means(Means(Clock.Correlation(persistence)).Transposed());
+
+    /// <summary>The same for a daily cycle, between these observations and others with some weights on the times of a clock.</summary>
+    public Matrix CycleCorrelation(Matrix weights, Clock clock) =>
+        Means((weights * clock.Correlation(Persistence.DailyCycle, Clock)).Transposed());
+
+    /// <summary>The time of an instant on its record's own clock.</summary>
+    public long TimeOf(int instant) => Records[Instants[instant].Record].Timeline.Times[Instants[instant].Instant];
 
     // A·values, for values that have a row for each instant. Most sensors have the same weights as the one before.
     private Matrix Means(Matrix values)
@@ -194,8 +214,9 @@ internal sealed class InstantGroups
                 double.SinPi(2.0 * Clock.Times[i] / TimeOptions.Day),
                 DemandWeight * demands[i] / mean,
                 fewDays ? DayWeight * Clock.Times[i] / TimeOptions.Day : 0,
-                IsAfterOnset[i] ? 0 : Apart,
+                IsInCourse[i] ? 0 : Apart,
                 .. Records[at.Record].Model.Statuses[at.Instant].Select(status => status == '1' ? StatusWeight : 0),
+                .. Records[at.Record].Model.TankInflows[at.Instant].ToArray().Select(inflow => inflow == 0  ? StatusWeight : 0),
                 .. Records[at.Record].Timeline.Values(at.Instant).ToArray()
                     .Where((_, boundary) => context.Layout.Boundaries[boundary].Kind == InputKind.Demand)
                     .Select(demand => double.IsNaN(demand) ? 0 : DemandWeight * demand / mean),

@@ -203,7 +203,7 @@ internal sealed class Linearization : IDisposable
         With(_calibrated with { Inflows = record.Inflows }, events);
 
     private Scenario With(Scenario scenario, ImmutableArray<Event> events) =>
-        events.Aggregate(scenario, (sum, each) => each.AddTo(Context, sum, Point.Onset));
+        events.Aggregate(scenario, (sum, each) => each.AddTo(Context, sum));
 
     private void Linearize(SweptRecord record, int threads)
     {
@@ -317,7 +317,7 @@ internal sealed class Linearization : IDisposable
             for (int hole = 0; hole < _holes.Length; hole++)
             {
                 // With q = size·(p/p̄)^n, the derivative by n is q·ln(p/p̄).
-                bool runs = Groups.IsAfterOnset[instant] || !_holes[hole].Hypothesis.Kind.IsLate;
+                bool runs = Groups.IsInCourse[instant] || !_holes[hole].Hypothesis.Kind.IsTimed;
                 foreach (var (junction, flow) in runs ? _holes[hole].Outflows(Context.Columns) : [])
                 {
                     double ratio = roots[junction] / _holes[hole].RootPressure;

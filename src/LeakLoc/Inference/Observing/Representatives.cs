@@ -86,7 +86,7 @@ internal static class Representatives
 
         public State(InstrumentedNetwork context, ResidualSeries record, int instant)
         {
-            (_record, _instant, _flows) = (record, instant, [record.Model.Demand[instant]]);
+            (_record, _instant, _flows) = (record, instant, [record.Model.Demand[instant], .. record.Model.TankInflows[instant]]);
             var layout = context.Layout;
             for (int sensor = 0; sensor < layout.Count; sensor++)
             {
@@ -135,6 +135,14 @@ internal static class Representatives
             {
                 if (double.IsNaN(own[i]) != double.IsNaN(theirs[i])
                     || timeline.GapErrors?[_instant, i] != timeline.GapErrors?[other._instant, i])
+                {
+                    return false;
+                }
+            }
+
+            for (int tank = 0; tank < _record.Model.TankInflows.Columns; tank++)
+            {
+                if (_record.Model.TankInflows[_instant, tank] == 0 != (_record.Model.TankInflows[other._instant, tank] == 0))
                 {
                     return false;
                 }

@@ -3,7 +3,8 @@ namespace LeakLoc.Inference;
 /// <summary>How finely the instants of some records are told apart.</summary>
 /// <param name="Observations">About how many observations there may be. The cost of a covariance grows with their cube.</param>
 /// <param name="Tolerance">The share by which the flows at an instant may differ from those at the one that stands for it.</param>
-internal sealed record Resolution(int Observations, double Tolerance)
+/// <param name="SettledStep">A fit has settled once no demand or roughness would change by more than this share.</param>
+internal sealed record Resolution(int Observations, double Tolerance, double SettledStep = 0.1)
 {
     /// <summary>For the readings in which events are placed, whose signatures must be true.</summary>
     public static Resolution Case { get; } = new(300, 0.04);

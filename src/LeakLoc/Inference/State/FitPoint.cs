@@ -19,8 +19,11 @@ internal sealed record FitPoint(VarianceComponents Sizes)
     /// <summary>The events that are taken to have happened.</summary>
     public ImmutableArray<Event> Events { get; init; } = [];
 
-    /// <summary>When they began, in seconds; 0 for before the readings.</summary>
-    public long Onset { get; init; }
+    /// <summary>When those of them hold that are timed.</summary>
+    public Course Course { get; init; } = Course.Always;
+
+    /// <summary>Whether its errors and standing events have been learnt from earlier readings.</summary>
+    public bool HasBaseline { get; init; }
 
     /// <inheritdoc cref="Scenario.DemandLevel"/>
     public double DemandLevel { get; init; } = 1;
@@ -46,6 +49,6 @@ internal sealed record FitPoint(VarianceComponents Sizes)
             source.Shape.Apply(context, Errors[source], scenario);
         }
 
-        return Standing.Aggregate(scenario, (sum, each) => each.AddTo(context, sum, onset: 0));
+        return Standing.Aggregate(scenario, (sum, each) => each.AddTo(context, sum));
     }
 }

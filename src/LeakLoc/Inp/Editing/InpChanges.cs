@@ -11,6 +11,9 @@ internal sealed class InpChanges
     /// <summary>Pipes' new diameters, in m.</summary>
     public Dictionary<string, double> Diameters { get; } = [];
 
+    /// <summary>Each pipe's minor loss coefficient.</summary>
+    public Dictionary<string, double> MinorLosses { get; } = [];
+
     /// <summary>Pipes that are to be shut at time zero. One with a check valve loses it. Controls and rules stay as they are.</summary>
     public HashSet<string> ShutPipes { get; } = [];
 

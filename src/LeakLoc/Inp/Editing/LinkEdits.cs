@@ -36,6 +36,18 @@ internal sealed class LinkEdits(InpDocument document)
             CompleteLineOf(document.Link<Pipe>(id)).Set(PipeRoughness, Require.Positive(roughness) / _roughnessUnit);
         }
 
+        foreach (var (id, coefficient) in changes.MinorLosses)
+        {
+            // A line may give its status in the coefficient's place.
+            var line = CompleteLineOf(document.Link<Pipe>(id));
+            if (line.Count == PipeStatus && line.Number(PipeMinorLoss) is null)
+            {
+                line[PipeStatus] = line[PipeMinorLoss];
+            }
+
+            line.Set(PipeMinorLoss, coefficient);
+        }
+
         foreach (string id in changes.ShutPipes.OrderBy(document.Network.LinkIndex))
         {
             Shut(document.Link<Pipe>(id));

@@ -22,7 +22,7 @@ internal static class FindingBuilder
     /// <summary>The ranking of a leak's places.</summary>
     public static LeakRanking Rank(SearchContext context, PlaceFit[] fits)
     {
-        var range = context.LeakFlow;
+        var range = context.Options.LeakFlow ?? context.LeakFlow with { Max = double.PositiveInfinity };
         double top = fits.Max(fit => fit.LogWeight);
         double reach = Reach(context);
         double[] spreads = Array.ConvertAll(fits, fit => Math.Sqrt(Math.Log(1 + (fit.SizeVariance / (fit.Size * fit.Size)))));
@@ -41,9 +41,9 @@ internal static class FindingBuilder
         };
     }
 
-    public static Finding Of(SearchContext context, Attribution role, PlaceFit[] fits)
+    public static Finding Of(SearchContext context, Cause cause, double chance, PlaceFit[] fits)
     {
-        var ranking = role.Anchor.Cause == Cause.Leak ? Rank(context, fits) : null;
+        var ranking = cause == Cause.Leak ? Rank(context, fits) : null;
         var places = ranking?.SearchArea.Select(candidate =>
             new FindingPlace(candidate.Kind == PlaceKind.Pipe ? ElementKind.Pipe : ElementKind.Node, candidate.Id, candidate.Probability
                 ?? 0)
@@ -53,9 +53,15 @@ internal static class FindingBuilder
                 SizeHigh = candidate.LeakFlowInterval?.Max,
                 SizeKind = SensorKind.Flow,
             });
-        return new Finding(role.Anchor.Cause, role.Chance, [.. places ?? Area(context, fits)])
+        return new Finding(cause, chance, [.. places ?? Area(context, fits)]) { Ranking = ranking };
+    }
+
+    /// <summary>The finding of one event in a record, with its rival.</summary>
+    public static Finding Of(SearchContext context, Attribution role, PlaceFit[] fits, ResidualSeries record)
+    {
+        return Of(context, role.Anchor.Cause, role.Chance, fits) with
         {
-            Ranking = ranking,
+            Description = EventText.Beyond(context, fits.MaxBy(fit => fit.LogWeight).Event, record),
             Alternative = role is { Rival: { } rival, RivalChance: >= NamedChance }
                 ? $"{EventText.Capitalized(EventText.Describe(context, rival))} would explain it too "
                     + $"({EventText.Percent(role.RivalChance)}). "
@@ -64,31 +70,14 @@ internal static class FindingBuilder
         };
     }
 
-    /// <summary>What kind of element an event is at, and the kind of reading whose unit its size has.</summary>
-    public static (ElementKind Element, SensorKind? Size) KindsOf(SearchContext context, Hypothesis hypothesis)
+    /// <summary>The finding of loggers that were mixed up.</summary>
+    public static Finding Of(InstrumentedNetwork context, Mixup mixup) => new(
+        Cause.Sensor,
+        1 / (1 + Math.Exp(-mixup.LogOdds)),
+        [.. mixup.Sensors.Select(sensor => new FindingPlace(ElementKind.Sensor, context.Layout.Sensors[sensor].Name, 1))])
     {
-        if (hypothesis.Kind.Cause == Cause.Sensor)
-        {
-            var sensor = context.Layout.All[hypothesis.Index];
-            return (ElementKind.Sensor, sensor.Kind is SensorKind.Speed or SensorKind.Setting
-                ? OfSetting(context.Layout.Elements[hypothesis.Index]) : sensor.Kind);
-        }
-
-        return hypothesis.Kind.Cause switch
-        {
-            Cause.Leak => (context.Options.Candidates == PlaceKind.Pipe ? ElementKind.Pipe : ElementKind.Node, SensorKind.Flow),
-            Cause.Setting when context.Layout.Inputs[hypothesis.Index] is var input =>
-                input.Kind == InputKind.Head ? (ElementKind.Node, SensorKind.Head) : (ElementKind.Link, OfSetting(input.Index)),
-            _ => (ElementKind.Link, null),
-        };
-
-        SensorKind? OfSetting(int link) => (context.Network.Links[link] as Valve)?.Kind switch
-        {
-            ValveKind.PressureReducing or ValveKind.PressureSustaining or ValveKind.PressureBreaker => SensorKind.Pressure,
-            ValveKind.FlowControl => SensorKind.Flow,
-            _ => null,
-        };
-    }
+        Description = $"The readings fit {EventText.Describe(context, mixup)}, and were put right for the search.",
+    };
 
     private static double Reach(SearchContext context) => Normal.InvCDF(0, 1, (1 + context.Options.Confidence) / 2);
 
@@ -108,7 +97,7 @@ internal static class FindingBuilder
             }
 
             (covered, last) = (covered + probability, probability);
-            var (element, sizeKind) = KindsOf(context, fit.Hypothesis);
+            var (element, sizeKind) = ((ElementKind)fit.Hypothesis.Subject, fit.Hypothesis.SizeKind);
             double reach = Reach(context) * double.Hypot(Math.Sqrt(fit.SizeVariance), LeastSpread * fit.Size);
             var place = new FindingPlace(element, fit.Hypothesis.Id, Math.Min(probability, 1));
             yield return fit.Hypothesis.Kind.NeedsSimulation

@@ -10,21 +10,52 @@ namespace LeakLoc.Locators.Bayes;
 /// <summary>Puts into words whatever a fit needed beyond its findings and the errors that were expected.</summary>
 internal static class FitDiagnostics
 {
-    // A random error that has grown by this factor, and matters, makes the fit worse than those of the baseline's own days.
-    private const double NoticedGrowth = 3;
-
-    // The χ² by which the sizes that were expected fit worse, from which that is said.
-    private const double NoticedMisfit = 30;
+    // In m. A model whose loggers are this far off is the first thing to mend.
+    private const double NoticedOffset = 1.5;
 
     // The χ² that a flow beyond the range would gain, from which that is said.
     private const double BeyondRangeGain = 10;
 
     /// <summary>What the baseline seems to hold, in one warning for its leaks and one for the model's faults.</summary>
-    public static IEnumerable<Warning> OfBaseline(SearchContext context, BaselineFit baseline)
+    public static IEnumerable<Warning> OfBaseline(Estimate baseline)
     {
-        var likely = baseline.Findings.Where(each => each.Attribution.Chance > 0.5)
-            .ToLookup(each => each.Attribution.Anchor.Cause == Cause.Leak, each =>
-                EventText.Describe(context, each.Places.MaxBy(fit => fit.LogWeight).Event));
+        var (context, posterior) = (baseline.Pass.Linearization.Context, baseline.Pass.Posterior);
+        var likely = posterior.Attributions.Index().Where(each => each.Item.Chance > 0.5).ToLookup(
+            each => each.Item.Anchor.Cause == Cause.Leak,
+            each => EventText.Describe(context, posterior.Places(each.Index).MaxBy(fit => fit.LogWeight).Event));
+        string[] strays = [.. baseline.Mixups.Where(mixup => mixup.IsStray).Select(mixup => context.Layout.Sensors[mixup.Sensors[0]].Name)];
+        if (strays.Length > 0)
+        {
+            yield return new Warning(
+                $"{Wording.Named("Logger", strays)}: left out, being many metres off the model even at its quietest. "
+                + "Most likely the sensor file has a wrong place or elevation, or the model lacks a valve above it.")
+            { Weight = WarningWeight.Answer };
+        }
+
+        if (baseline.Pass.Sizes[ErrorSources.SensorOffset] is > NoticedOffset and var offset)
+        {
+            yield return new Warning(
+                $"The loggers are still about {Math.Round(offset)} m off the model once it is fitted to the baseline, "
+                + "so search areas are wide. Check their places and elevations first, and then the valves that part the pressure zones.")
+            { Weight = WarningWeight.Answer };
+        }
+
+        foreach (var mixup in baseline.Mixups.Where(mixup => !mixup.IsStray))
+        {
+            yield return new Warning(
+                $"The baseline fits {EventText.Describe(context, mixup)}. That is put right in all readings, but check the "
+                + (mixup.Lead == 0 ? "sensor file." : "time zone of their export."))
+            { Weight = WarningWeight.Sensor };
+        }
+
+        if (baseline.End == FitEnd.TooManyPasses)
+        {
+            yield return new Warning("The model's fit to the baseline had not settled when it stopped, so search areas may be too small.")
+            {
+                Weight = WarningWeight.Model,
+            };
+        }
+
         if (likely[true].Any())
         {
             yield return new Warning(
@@ -47,10 +78,10 @@ internal static class FitDiagnostics
         finding is { Cause: Cause.Sensor, Places: [{ SizeKind: SensorKind.Pressure or SensorKind.Head, Size: { } shift }, ..] }
         && Math.Abs(shift) < pass.Sizes[ErrorSources.SensorOffset];
 
-    public static IEnumerable<Warning> OfCase(LeakProblem problem, FitPass pass, FitPoint next, IEnumerable<Finding> findings) =>
+    public static IEnumerable<Warning> OfCase(LeakProblem problem, Estimate estimate, IEnumerable<Finding> findings) =>
     [
-        .. Sentences(problem, pass, next).Select(text => new Warning(text) { Weight = WarningWeight.Answer }),
-        .. findings.Where(finding => finding.Chance > 0.5 && IsSlight(finding, pass)).Select(finding => new Warning(
+        .. Sentences(problem, estimate).Select(text => new Warning(text) { Weight = WarningWeight.Answer }),
+        .. findings.Where(finding => finding.Chance > 0.5 && IsSlight(finding, estimate.Pass)).Select(finding => new Warning(
             $"Sensor '{finding.Places[0].Id}' seems to have shifted, but by less than the loggers are off the model anyway. "
             + "That is allowed for.")
         {
@@ -58,9 +89,14 @@ internal static class FitDiagnostics
         }),
     ];
 
-    private static IEnumerable<string> Sentences(LeakProblem problem, FitPass pass, FitPoint next)
+    private static IEnumerable<string> Sentences(LeakProblem problem, Estimate estimate)
     {
-        var (context, point, sizes) = (problem.Context, pass.Linearization.Point, pass.Sizes);
+        var (pass, next) = (estimate.Pass, estimate.Step.Point);
+        if (estimate.End == FitEnd.TooManyPasses)
+        {
+            yield return "The search had not settled on one explanation when it stopped, so its chances may be too sure.";
+        }
+        var (context, point) = (problem.Context, pass.Linearization.Point);
         foreach (var role in pass.Posterior.Attributions.Where(role =>
             role is { Chance: <= 0.5, Rival: not null } && role.Chance + role.RivalChance > 0.5))
         {
@@ -70,17 +106,10 @@ internal static class FitDiagnostics
                 + EventText.HowToSettle(role.Anchor.Cause == Cause.Leak ? role.Rival! : role.Anchor);
         }
 
-        foreach (var (_, role) in pass.Posterior.Attributions.Index()
-            .Where(each => each.Item.Chance > 0.5 && pass.Posterior.PairsOf(each.Index) is { AreLikelier: true }))
+        if (problem.Baseline is not null && point.Factors.Length > pass.Prior.Point.Factors.Length)
         {
-            yield return $"What looks like {EventText.Describe(context, role.Anchor)} is more likely two leaks some streets apart. "
-                + "Its search area allows for both, so do not stop at the first.";
-        }
-
-        if (problem.Baseline is not null && (point.Factors.Length > pass.BaselineFactors || FitsWorse(pass)))
-        {
-            yield return "Even the best explanation fits these readings worse than the model fits the baseline's own days, "
-                + "so something else has changed too. The errors are taken to be larger, which widens the search areas.";
+            yield return "Some sensors swing together as they did not in the baseline, and no cause that was sought does that. "
+                + "It is allowed for, which widens the search areas.";
         }
 
         // An instant that was set aside before the events were fitted may fit well after all.
@@ -111,18 +140,6 @@ internal static class FitDiagnostics
                 + "Raise the upper end of SearchOptions.LeakFlow.";
         }
 
-        bool FitsWorse(FitPass fitted)
-        {
-            if (!sizes.Free.Any(source => sizes[source] > NoticedGrowth * sizes.Expected(source)))
-            {
-                return false;
-            }
-
-            var left = fitted.Model.Observations.Allowing(fitted.Posterior.Events.Select(fitted.Signatures.Effect));
-            var expected = sizes.Scaled(source => sizes.Expected(source) / sizes[source]);
-            return 2 * (left.LogLikelihood(left.Factor(sizes)) - left.LogLikelihood(
-                left.Factor(expected))) > NoticedMisfit;
-        }
     }
 
     // One leak that is too large is fitted as one at the limit, or as several side by side.
@@ -130,7 +147,8 @@ internal static class FitDiagnostics
     {
         var evidence = pass.Posterior.Best.Evidence;
         double most = problem.LeakFlow.Max;
-        return most > problem.LeakFlow.Min && pass.Posterior.Events.Where(each => each.Cause == Cause.Leak).Select(evidence.PointOf)
+        return problem.Options.LeakFlow is not null && most > problem.LeakFlow.Min
+            && pass.Posterior.Events.Where(each => each.Cause == Cause.Leak).Select(evidence.PointOf)
             .Any(point =>
             point.Slope / point.Precision - most is > 0 and var excess && excess * excess * point.Precision > BeyondRangeGain
             && point.Slope * point.Slope / point.Precision > 0.9 * 2 * pass.Posterior.Best.Explanations[0].LogOdds);

@@ -17,7 +17,7 @@ public sealed class ReadingCheck
     // The screening has named those that are far off.
     private const double NoticedOffset = 3;
 
-    private ReadingCheck(ReadingsSummary readings) => Readings = readings;
+    private ReadingCheck(Comparison comparison, ReadingsSummary readings) => (Comparison, Readings) = (comparison, readings);
 
     /// <summary>What was made of the readings.</summary>
     public ReadingsSummary Readings { get; }
@@ -30,6 +30,8 @@ public sealed class ReadingCheck
 
     /// <summary>What the user should know of the readings and of the model's run, the weightiest first.</summary>
     public ImmutableArray<Warning> Warnings { get; private init; }
+
+    internal Comparison Comparison { get; }
 
     /// <summary>Runs a model at the time of each reading, and compares the two.</summary>
     /// <param name="network">The model.</param>
@@ -50,7 +52,8 @@ public sealed class ReadingCheck
         // Each reading is compared by itself. The averages are not used, and a long step keeps them cheap for a record of any length.
         SearchContext.CheckHasPlaces(network, "compare");
         var options = new SearchOptions { Step = TimeSpan.FromDays(7), Threads = threads };
-        var context = new SearchContext(new PreparedNetwork(network), readings.Sensors, ruling: true, options);
+        var prepared = new PreparedNetwork(network);
+        var context = new SearchContext(prepared, Unlogged.With(readings, prepared), ruling: true, options);
         var comparison = new Comparison(context, readings, cancellation, isBaseline: true);
         (string Name, SimulatedCase Case)[] cases = [.. readings.Cases.Select(each => each.Name).Zip(comparison.Cases)];
         ImmutableArray<SensorMisfit> sensors =
@@ -61,7 +64,8 @@ public sealed class ReadingCheck
         long clock = (long?)readings.Start?.TimeOfDay.TotalSeconds ?? network.Times.StartClock;
         var offsets = SharedOffset.Find(network, readings.Sensors, sensors.Select(each => (each.Sensor, each.Mean)), NoticedOffset)
             .Where(offset => Math.Abs(offset.Offset) < ScaleCheck.FarOff);
-        return new ReadingCheck(comparison.Summary with { Step = TimeSpan.FromSeconds(cases.Max(each => each.Case.Grid.Interval)) })
+        return new ReadingCheck(
+            comparison, comparison.Summary with { Step = TimeSpan.FromSeconds(cases.Max(each => each.Case.Grid.Interval)) })
         {
             Sensors = sensors,
             Zones = ZoneBalances.Of(context, cases, clock, cancellation),
@@ -70,7 +74,7 @@ public sealed class ReadingCheck
         };
     }
 
-    private static IEnumerable<ComparedValue> Compare(string name, SimulatedCase simulated, int sensor, int column)
+    internal static IEnumerable<ComparedValue> Compare(string name, SimulatedCase simulated, int sensor, int column)
     {
         var (grid, conditions, model) = simulated;
         return grid.InstantsOf(sensor).Chunk(grid.Parts[sensor])

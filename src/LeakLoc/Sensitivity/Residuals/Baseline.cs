@@ -19,8 +19,8 @@ internal sealed class Baseline(ImmutableArray<ResidualSeries> records)
     public static ReadingSet Align(ReadingSet baseline, ImmutableArray<Sensor> sensors)
     {
         int[] columns = [.. sensors.Select(sensor => Find(baseline.Sensors, sensor))];
-        string[] missing = [.. sensors.Where((_, i) => columns[i] < 0).Select(sensor => sensor.Name)];
-        if (missing.Length == sensors.Length)
+        string[] missing = [.. sensors.Where((sensor, i) => columns[i] < 0 && !sensor.IsInferred).Select(sensor => sensor.Name)];
+        if (columns.Max() < 0)
         {
             throw new InputException(
                 baseline.Source, 0, "The baseline has none of the sensors of the readings.",

@@ -64,7 +64,13 @@ internal sealed class BoundaryConditions
         Timeline = new Timeline(context, _times, values, states) { GapErrors = _gapErrors };
     }
 
-    public Timeline Timeline { get; }
+    public Timeline Timeline { get; private set; }
+
+    /// <summary>For each sensor that rules the model, the times at which its value was inferred from the others, and that value.</summary>
+    public List<(int Sensor, long Time, double Value)> Inferred { get; } = [];
+
+    /// <summary>The ruling sensors' readings that the other sensors contradict, each with its time.</summary>
+    public List<(int Sensor, long Time)> Overruled { get; } = [];
 
     /// <summary>The instants at which nobody can say whether a link had switched yet.</summary>
     public bool[] Unsure { get; }
@@ -77,6 +83,50 @@ internal sealed class BoundaryConditions
                 ? sizes[(int)(PeakQuantile * (sizes.Count - 1))]
                 : 0),
     ];
+
+    /// <summary>Fills in what nobody logged from the other readings, and sets aside what those contradict.</summary>
+    public void Infer(CancellationToken cancellation)
+    {
+        var (layout, logged) = (_context.Layout, Timeline);
+        var measured = Matrix.OfRows([.. layout.Compared.Select(Interpolated)], _times.Length).Transposed();
+        if (BoundaryFilter.Run(_context, logged, measured, cancellation) is not { } guesses)
+        {
+            return;
+        }
+
+        foreach (var (instant, guess) in guesses.Index())
+        {
+            foreach (int i in guess.Free)
+            {
+                var (sensor, _, _, datum) = layout.Boundaries[i];
+                _gapErrors ??= new Matrix(_times.Length, layout.Boundaries.Length);
+                Overruled.AddRange(
+                    double.IsNaN(logged.Values(instant)[i]) || _gapErrors[instant, i] > 0 ? [] : [(sensor, _times[instant])]);
+                _gapErrors[instant, i] = BoundaryFilter.InferredError * layout.Inputs[i].Scale;
+                Inferred.Add((sensor, _times[instant], guess.Values[i] - datum));
+            }
+
+            foreach (var (i, link) in layout.SwitchedLinks.Index()
+                .Where(each => guess.States[each.Index] != logged.States(instant)[each.Index]))
+            {
+                int sensor = Array.Find(layout.StatusSensors, each => layout.Elements[each] == link);
+                if (logged.States(instant)[i] != Override.None)
+                {
+                    Overruled.AddRange(Unsure[instant] ? [] : [(sensor, _times[instant])]);
+                    Unsure[instant] = true;
+                }
+                else if (layout.All[sensor].Kind == SensorKind.Status)
+                {
+                    Inferred.Add((sensor, _times[instant], guess.States[i] == Override.Open ? 1 : 0));
+                }
+            }
+        }
+
+        var values = Matrix.OfRows([.. guesses.Select(guess => guess.Values)], layout.Boundaries.Length);
+        Timeline = new Timeline(
+            _context, _times, values, [.. guesses.SelectMany(guess => guess.States)], logged.LeadIn)
+        { GapErrors = _gapErrors };
+    }
 
     /// <summary>The net inflow of each closed zone at each instant; null if there is no such zone.</summary>
     public Matrix? Inflows()

@@ -25,7 +25,7 @@ internal sealed class Comparison
     {
         (_context, _builder, _cancellation) = (context, new ResidualBuilder(context, readings.AreResiduals), cancellation);
         WorkLimits.CheckSensors(context, readings.Source);
-        (readings, Cases) = Screen(readings);
+        (readings, Cases) = Screen(Unlogged.Padded(readings, context.Layout));
         _warnings.AddRange([.. readings.Warnings, .. context.Layout.Warnings]);
         _warnings.AddRange(Cases.Select(each => each.Model.Warnings).FirstOrDefault(warnings => warnings.Length > 0, [])
             .Select(warning => warning with { Weight = WarningWeight.Model }));
@@ -36,11 +36,17 @@ internal sealed class Comparison
             Cases.Length, context.Threads,
             i => _builder.Average(readings.Cases[i].Name, Cases[i], step, cancellation) with { Start = readings.Start }, cancellation);
         Records = KeepUsable(records, readings.Source);
-        WarnOfFreeTanks(readings);
+        _warnings.AddRange(InferredBoundaries.Warnings(context, readings, Cases));
         int[] unmet = [.. context.Layout.Sensors.Select((_, sensor) => records.Sum(record => record.Unmet[sensor]))];
         _warnings.AddRange(UnmetWarning(context.Layout, unmet, readings.Source));
         Summary = Summarize(readings, step, unmet.Sum());
+        Screened = readings;
     }
+
+    public SearchContext Context => _context;
+
+    /// <summary>The readings that were left to use, with a series for each of the layout's sensors.</summary>
+    public ReadingSet Screened { get; }
 
     /// <summary>Each case's screened readings beside the model, whose closed zones follow their inflows.</summary>
     public SimulatedCase[] Cases { get; }
@@ -65,7 +71,8 @@ internal sealed class Comparison
     // are returned follow the inflows that are left.
     private (ReadingSet Readings, SimulatedCase[] Cases) Screen(ReadingSet given)
     {
-        var possible = ReadingScreen.ScreenWithoutModel(given, _context.Network);
+        var possible = FalseSources.LeaveOut(
+            _context, WithoutDeadOutlets(ReadingScreen.ScreenWithoutModel(given, _context.Network)), _cancellation);
         var cases = SimulateAtReadings(possible);
         if (given.AreResiduals)
         {
@@ -79,7 +86,7 @@ internal sealed class Comparison
             screened.Cases[index].Series.Select(series => series.Count)
                 .SequenceEqual(possible.Cases[index].Series.Select(series => series.Count))
                 ? followed[index].Value
-                : _builder.Follow(_builder.SimulateAtReadings(screened.Cases[index].Series, peaks, _cancellation), _cancellation),
+                : _builder.Follow(_builder.InferAndSimulate(screened.Cases[index].Series, peaks, _cancellation), _cancellation),
             _cancellation));
 
         // A logger that the zones' measured inflows bring near the model is a victim of wrong demands, and not to blame.
@@ -102,11 +109,29 @@ internal sealed class Comparison
         }
     }
 
+    // A logger that rules a valve has no model to be judged by, but no valve is set to give no pressure.
+    private ReadingSet WithoutDeadOutlets(ReadingSet readings)
+    {
+        const double SomePressure = 10;
+        var outlets = _context.Layout.Boundaries.Where(boundary => boundary.Kind == InputKind.Setting).Select(boundary => boundary.Sensor)
+            .Where(sensor => readings.Sensors[sensor].Kind == SensorKind.Pressure).ToList();
+        return outlets.Count == 0 ? readings
+            : ReadingScreen.Without(readings, [.. readings.Cases.Select(each => each.Series.Select(Faults).ToArray())], []);
+
+        SeriesFaults Faults(TimeSeries series, int sensor)
+        {
+            var faults = new SeriesFaults(
+                readings.Sensors[sensor], series, [.. Enumerable.Repeat(outlets.Contains(sensor) ? SomePressure : 0, series.Count)]);
+            faults.MarkDead();
+            return faults;
+        }
+    }
+
     private SimulatedCase[] SimulateAtReadings(ReadingSet readings)
     {
         double[] peaks = BoundaryConditions.UsualPeaks(_context, readings.Cases);
         return ParallelLoop.Select(
-            readings.Cases.Length, _context.Threads, i => _builder.SimulateAtReadings(readings.Cases[i].Series, peaks, _cancellation),
+            readings.Cases.Length, _context.Threads, i => _builder.InferAndSimulate(readings.Cases[i].Series, peaks, _cancellation),
             _cancellation);
     }
 
@@ -161,27 +186,6 @@ internal sealed class Comparison
         return [.. usable[true]];
     }
 
-    // A run that starts with the readings starts from the file's levels, which the user may have set for that day. Even then the least
-    // error in a level moves the time at which it switches a pump.
-    private void WarnOfFreeTanks(ReadingSet readings)
-    {
-        var measured = _context.Layout.Boundaries
-            .Where(boundary => boundary.Kind == InputKind.Head && readings.Cases.Any(each => each.Series[boundary.Sensor].Count > 0));
-        int[] tanks = [.. _context.Prepared.Tanks.Except(measured.Select(boundary => boundary.Index))];
-        string[] free = Array.ConvertAll(tanks, tank => _context.Network.Nodes[tank].Id);
-        long first = Cases.Where(each => each.Grid.Times.Length > 0).Min(each => each.Grid.Times[0]);
-        bool switches = _context.Prepared.Controls.Watched(tanks).Any();
-        if (free.Length > 0 && !readings.AreResiduals && (switches || readings.Start is not null || first > TimeOptions.Day))
-        {
-            string run = first >= 2 * TimeOptions.Day ? $", after {Wording.Count(first / TimeOptions.Day, "day")} on its own," : "";
-            _warnings.Add(new Warning(
-                $"There are no level readings of tank {Wording.List(free)}, so the model's level{run} stands in. "
-                + "If the real tank fills at other times, that can hide or fake a leak: add its level, and the flow of its pump.",
-                readings.Source)
-            { Weight = switches ? WarningWeight.Answer : WarningWeight.Model });
-        }
-    }
-
     private ReadingsSummary Summarize(ReadingSet readings, long step, long unmet)
     {
         var layout = _context.Layout;
@@ -189,14 +193,17 @@ internal sealed class Comparison
         var series = readings.Cases.SelectMany(each => each.Series).Where(each => each.Count > 0).ToList();
         bool areSpot = layout.All.All(sensor => sensor.Sampling == Sampling.Spot);
         return new ReadingsSummary(
-            layout.All,
-            [.. layout.Ruling.Select(sensor => layout.All[sensor])],
+            layout.All.RemoveAll(sensor => sensor.IsInferred),
+            [.. layout.Ruling.Select(sensor => layout.All[sensor]).Where(sensor => !sensor.IsInferred)],
             Records.Length,
             readings.Start,
             TimeSpan.FromSeconds(areSpot ? grids.Min(grid => grid.Times[0]) : series.Min(each => each.Seconds[0])),
             TimeSpan.FromSeconds(areSpot ? grids.Max(grid => grid.Times[^1]) : series.Max(each => each.Seconds[^1])),
             TimeSpan.FromSeconds(Math.Max(step, grids.Min(grid => grid.Interval))),
             series.Sum(each => (long)each.Count) - unmet,
-            readings.Dropped + unmet);
+            readings.Dropped + unmet)
+        {
+            Inferred = InferredBoundaries.Series(_context, readings, Cases),
+        };
     }
 }

@@ -15,5 +15,11 @@ namespace LeakLoc.Sensitivity;
 /// <param name="Dropped">The number that were missing, faulty, or had nothing in the model to be compared with.</param>
 public sealed record ReadingsSummary(
     ImmutableArray<Sensor> Sensors, ImmutableArray<Sensor> Imposed, int Cases, DateTime? Start, TimeSpan From, TimeSpan To,
-    TimeSpan Step, long Used, long Dropped);
+    TimeSpan Step, long Used, long Dropped)
+{
+    /// <summary>
+    /// The levels, states and settings that nobody logged, as they were inferred from the other readings; null if none was.
+    /// </summary>
+    public ReadingSet? Inferred { get; internal init; }
+}
 

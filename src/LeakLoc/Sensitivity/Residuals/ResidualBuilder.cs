@@ -59,6 +59,19 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
         return new SimulatedCase(grid, conditions, Run(conditions.Timeline, cancellation, progress).Model);
     }
 
+    /// <summary>The same for a whole record, with the boundaries that nobody logged inferred from it.</summary>
+    public SimulatedCase InferAndSimulate(IReadOnlyList<TimeSeries> readings, double[] peaks, CancellationToken cancellation)
+    {
+        var grid = new ReadingGrid(context, readings);
+        var conditions = new BoundaryConditions(context, grid, peaks);
+        if (!areResiduals)
+        {
+            conditions.Infer(cancellation);
+        }
+
+        return new SimulatedCase(grid, conditions, Run(conditions.Timeline, cancellation).Model);
+    }
+
     /// <summary>The same case with each closed zone's demand following its inflow.</summary>
     public SimulatedCase Follow(SimulatedCase simulated, CancellationToken cancellation) =>
         !areResiduals && simulated.Conditions.Inflows() is { } inflows

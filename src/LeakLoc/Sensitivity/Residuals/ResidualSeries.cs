@@ -66,12 +66,12 @@ internal sealed record ResidualSeries(string Name, NominalRun Model, Matrix Resi
     public double Measured(int instant, int sensor) => Model.Predicted[instant, sensor] + Residuals[instant, sensor];
 
     /// <summary>The measured net inflow of each closed zone at each instant; null if there is no such zone.</summary>
-    public Matrix? Inflows(InstrumentedNetwork context)
-    {
-        var layout = context.Layout;
-        return context.Zones.Inflows(Timeline.Count, (instant, sensor) =>
-            Timeline.StateOf(instant, layout.Elements[sensor]) == Override.Closed ? 0
-            : Array.IndexOf(layout.Compared, sensor) is >= 0 and int column ? Measured(instant, column)
-            : Timeline.Values(instant)[Array.FindIndex(layout.Boundaries, boundary => boundary.Sensor == sensor)]);
-    }
+    public Matrix? Inflows(InstrumentedNetwork context) =>
+        context.Zones.Inflows(Timeline.Count, (instant, meter) => Flow(context.Layout, instant, meter));
+
+    /// <summary>What a meter read, by its index among all sensors, whether it is compared or rules a link; NaN for nothing.</summary>
+    public double Flow(SensorLayout layout, int instant, int meter) =>
+        Timeline.StateOf(instant, layout.Elements[meter]) == Override.Closed ? 0
+        : Array.IndexOf(layout.Compared, meter) is >= 0 and int column ? Measured(instant, column)
+        : Timeline.Values(instant)[Array.FindIndex(layout.Boundaries, boundary => boundary.Sensor == meter)];
 }

@@ -25,18 +25,13 @@ internal static class ReversedMeters
             return readings;
         }
 
-        var none = new TimeSeries(default, default);
+
         var warning = new Warning(
             $"The readings of {Wording.List([.. reversed.Select(sensor => readings.Sensors[sensor].Name)])} run against the model's flow, "
             + "and are left out. If the meter counts from its link's end to its start, give it a scale of -1 in the sensor file.",
             readings.Source)
         { Weight = WarningWeight.Sensor };
-        return readings.WithCases(readings.Cases.Select(
-            each => each with { Series = [.. each.Series.Select((series, sensor) => reversed.Contains(sensor) ? none : series)] })) with
-        {
-            Dropped = readings.Dropped + readings.Cases.Sum(each => reversed.Sum(sensor => (long)each.Series[sensor].Count)),
-            Warnings = readings.Warnings.Add(warning),
-        };
+        return readings.Without(reversed, Fault.Reversed, warning);
 
         bool IsReversed(int sensor)
         {

@@ -31,6 +31,7 @@ internal sealed class NominalRun
         FollowsInflows = inflows is not null;
         Demand = new double[timeline.Count];
         ZoneDemands = new Matrix(timeline.Count, context.Zones.Count);
+        TankInflows = new Matrix(timeline.Count, context.Prepared.Tanks.Length);
         Statuses = new string[timeline.Count];
         Disobeyed = new int[context.Layout.Boundaries.Length];
         using var run = new ScenarioRun(context, 1, cancellation).Monitor();
@@ -49,6 +50,7 @@ internal sealed class NominalRun
         Predicted = whole.Predicted.RowsAt(instants);
         ZoneDemands = whole.ZoneDemands.RowsAt(instants);
         ZoneFactors = whole.ZoneFactors.RowsAt(instants);
+        TankInflows = whole.TankInflows.RowsAt(instants);
         Demand = Array.ConvertAll(instants, instant => whole.Demand[instant]);
         Statuses = Array.ConvertAll(instants, instant => whole.Statuses[instant]);
     }
@@ -69,6 +71,9 @@ internal sealed class NominalRun
 
     /// <summary>By instant and zone, the factor on its demands that met its inflow.</summary>
     public Matrix ZoneFactors { get; }
+
+    /// <summary>By instant and tank, in m³/s; zero while its links are shut.</summary>
+    public Matrix TankInflows { get; }
 
     /// <summary>At each instant, '1' for each pump and controlled link that is open, and '0' for each that is shut.</summary>
     public string[] Statuses { get; }
@@ -125,6 +130,12 @@ internal sealed class NominalRun
             {
                 ZoneDemands[instant, zone] += simulator.Step.Outflows.Total(junction, 0);
             }
+        }
+
+        foreach (var (i, tank) in context.Prepared.Tanks.Index())
+        {
+            double inflow = simulator.State.Inflow[tank - context.Prepared.JunctionCount, 0];
+            TankInflows[instant, i] = Math.Abs(inflow) > 1e-5 ? inflow : 0;
         }
 
         string statuses = string.Concat(context.Prepared.Operated.Select(link => simulator.State.IsClosed(link, 0) ? '0' : '1'));

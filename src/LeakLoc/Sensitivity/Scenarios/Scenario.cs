@@ -7,7 +7,9 @@ namespace LeakLoc.Sensitivity;
 /// <summary>What a <see cref="Change"/> does.</summary>
 internal enum ChangeKind
 {
+    /// <summary>Shuts a link or, if it has a size m, throttles it so that it loses a further m·q².</summary>
     ShutLink,
+
     OpenLink,
 
     /// <summary>Multiplies a pipe's diameter by its size.</summary>
@@ -18,10 +20,16 @@ internal enum ChangeKind
 
     /// <summary>Adds its size to one compared sensor's readings.</summary>
     Sensor,
+
+    /// <summary>Adds its size to the share by which one compared sensor reads too much.</summary>
+    Gain,
+
+    /// <summary>Takes its size, in m³/s, at a junction.</summary>
+    Outflow,
 }
 
-/// <summary>Something other than a leak that happens at a time, in seconds, and lasts.</summary>
-internal readonly record struct Change(ChangeKind Kind, int Index, double Size = 0, long Start = 0);
+/// <summary>Something other than a leak that holds from one time up to another, in seconds.</summary>
+internal readonly record struct Change(ChangeKind Kind, int Index, double Size = 0, long Start = 0, long End = long.MaxValue);
 
 /// <summary>How a network departs from the model as written. An empty array changes nothing, and none is written to once it runs.</summary>
 internal sealed record Scenario
@@ -74,4 +82,8 @@ internal sealed record Scenario
     public Scenario With(LeakSpec leak) => this with { Leaks = Leaks.Add(leak) };
 
     public Scenario With(Change change) => this with { Changes = Changes.Add(change) };
+
+    /// <summary>The same with a change that holds in each spell of a course.</summary>
+    public Scenario With(Change change, Course course) =>
+        this with { Changes = [.. Changes, .. course.Spells.Select(spell => change with { Start = spell.From, End = spell.To })] };
 }

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics;
-using LeakLoc.Model;
 using LeakLoc.Numerics;
 
 namespace LeakLoc.Sensitivity;
@@ -19,7 +18,8 @@ internal sealed class ScenarioLane
     private readonly Lazy<ZoneDemandTable> _zoneDemands;
     private readonly double[] _sensorShifts;
     private readonly double[] _extraByZone;
-    private readonly List<Change> _pending;
+    private readonly double[] _sensorGains;
+    private readonly Queue<(long Time, Change Change, int Sign)> _pending;
     private bool _hasSolved;
 
     /// <param name="context">The network and sensors.</param>
@@ -37,7 +37,9 @@ internal sealed class ScenarioLane
         _zoneDemands = previous?._junctionFactors == _junctionFactors ? previous._zoneDemands
             : new(() => new ZoneDemandTable(context, _junctionFactors), isThreadSafe: false);
         _sensorShifts = scenario.SensorOffset.Length > 0 ? [.. scenario.SensorOffset] : new double[context.Layout.Count];
-        _pending = [.. scenario.Changes];
+        _sensorGains = scenario.SensorGain.Length > 0 ? [.. scenario.SensorGain] : new double[context.Layout.Count];
+        _pending = scenario.Changes.IsEmpty ? [] : new(scenario.Changes.Select(change => (Time: change.End, change, -1))
+            .Concat(scenario.Changes.Select(change => (Time: change.Start, change, 1))).OrderBy(each => each.Time));
         ZoneFactors = [.. Enumerable.Repeat(scenario.DemandLevel, context.Zones.Count)];
         ZoneDemands = new double[ZoneFactors.Length];
         ApplyRoughness(previous);
@@ -74,35 +76,11 @@ internal sealed class ScenarioLane
     /// <summary>Makes the changes that are due. It goes before the readings are imposed, which a shifted input alters.</summary>
     public void MakeChanges(long time)
     {
-        if (_pending.Count == 0)
+        while (_pending.TryPeek(out var next) && next.Time <= time)
         {
-            return;
+            _pending.Dequeue();
+            Make(next.Change, next.Sign);
         }
-
-        foreach (var change in _pending.Where(change => change.Start <= time))
-        {
-            switch (change.Kind)
-            {
-                case ChangeKind.Sensor:
-                    _sensorShifts[change.Index] += change.Size;
-                    break;
-                case ChangeKind.Input:
-                    Shift(_context.Layout.Inputs[change.Index], change.Size);
-                    break;
-                case ChangeKind.Diameter:
-                    _simulator.Step.Friction.ScaleDiameter(change.Index, _lane, change.Size);
-                    break;
-                case ChangeKind.ShutLink when _context.Prepared.Network.Links[change.Index] is Pipe
-                    || _context.Prepared.IsPassive(change.Index):
-                    _simulator.Step.Friction.Block(change.Index, _lane);
-                    break;
-                default:
-                    _simulator.ImposeStatus(change.Index, _lane, change.Kind == ChangeKind.OpenLink ? Override.Open : Override.Closed);
-                    break;
-            }
-        }
-
-        _pending.RemoveAll(change => change.Start <= time);
     }
 
     /// <summary>Sets the demands of an instant, once its readings are imposed.</summary>
@@ -152,7 +130,39 @@ internal sealed class ScenarioLane
 
     /// <summary>What a compared sensor reports, given what a perfect one would.</summary>
     public double Report(int sensor, double exact) =>
-        (exact * (1 + (Scenario.SensorGain.Length > 0 ? Scenario.SensorGain[sensor] : 0))) + _sensorShifts[sensor];
+        (exact * (1 + _sensorGains[sensor])) + _sensorShifts[sensor];
+
+    // A sign of -1 undoes the change.
+    private void Make(Change change, int sign)
+    {
+        var (kind, index, size, _, _) = change;
+        var friction = _simulator.Step.Friction;
+        bool isBlocked = kind == ChangeKind.ShutLink && _context.Prepared.CanBlock(index);
+        switch (kind)
+        {
+            case ChangeKind.Sensor or ChangeKind.Gain:
+                (kind == ChangeKind.Gain ? _sensorGains : _sensorShifts)[index] += sign * size;
+                break;
+            case ChangeKind.Outflow:
+                AddOutflow(index, sign * size);
+                break;
+            case ChangeKind.Input:
+                Shift(_context.Layout.Inputs[index], sign * size);
+                break;
+            case ChangeKind.Diameter:
+                friction.ScaleDiameter(index, _lane, sign > 0 ? size : 1 / size);
+                break;
+            case ChangeKind.ShutLink when isBlocked && sign > 0:
+                friction.Block(index, _lane, size);
+                break;
+            case ChangeKind.ShutLink when isBlocked:
+                friction.Unblock(index, _lane);
+                break;
+            default:
+                _simulator.ImposeStatus(index, _lane, kind == ChangeKind.OpenLink == sign > 0 ? Override.Open : Override.Closed);
+                break;
+        }
+    }
 
     // The demands take what is left of the inflow after metered customers, leaks and the other outflows.
     [MethodImpl(Kernel.Hot)]

@@ -25,12 +25,7 @@ internal sealed class Timeline
     {
         (_context, Times, _values, _states) = (context, times, values, states);
         var prepared = context.Prepared;
-        int[] reactive =
-        [
-            .. prepared.Controls.Scheduled.Concat(prepared.Controls.OnPressure).Where(control => control.Node >= 0)
-                .Select(control => control.Order.Link),
-            .. prepared.Controls.Rules.SelectMany(rule => rule.Then.Concat(rule.Else)).Select(order => order.Link),
-        ];
+        int[] reactive = [.. prepared.Controls.Reactive];
         bool setsByRule = prepared.Controls.Rules.Any(rule => rule.Then.Concat(rule.Else).Any(order => order.Kind == ActionKind.Set));
         _jumps = new bool[times.Length];
         long walked = 0;
@@ -114,6 +109,9 @@ internal sealed class Timeline
         return false;
     }
 
+    /// <summary>The same in a network that has the same boundaries, and further sensors that only observe.</summary>
+    public Timeline In(InstrumentedNetwork other) => new(other, Times, _values, _states) { GapErrors = GapErrors };
+
     public Timeline Select(IReadOnlyList<int> instants, int[]? multiplicities = null) =>
         new(_context, [.. instants.Select(i => Times[i])], _values.RowsAt(instants), [.. instants.SelectMany(i => States(i).ToArray())],
             LeadIn)
@@ -139,14 +137,20 @@ internal sealed class Timeline
     }
 
     /// <summary>Gives every lane the readings of an instant.</summary>
-    public void Impose(Simulator simulator, int instant)
+    public void Impose(Simulator simulator, int instant) => Impose(simulator, Values(instant), States(instant));
+
+    /// <summary>How near to a limit a tank's level counts as on it, in m.</summary>
+    public double MarginOf(Boundary level) => LimitDeviations * _context.Errors.NoiseOf(_context.Layout.All[level.Sensor], 0);
+
+    /// <summary>Gives every lane a value for each boundary and a state for each switched link.</summary>
+    public void Impose(Simulator simulator, ReadOnlySpan<double> values, ReadOnlySpan<Override> states)
     {
         var layout = _context.Layout;
         for (int lane = 0; lane < simulator.Width; lane++)
         {
             for (int i = 0; i < layout.SwitchedLinks.Length; i++)
             {
-                simulator.ImposeStatus(layout.SwitchedLinks[i], lane, States(instant)[i]);
+                simulator.ImposeStatus(layout.SwitchedLinks[i], lane, states[i]);
             }
         }
 
@@ -155,9 +159,9 @@ internal sealed class Timeline
         {
             for (int i = 0; i < layout.Boundaries.Length; i++)
             {
-                if (double.IsNaN(_values[instant, i]) == silent)
+                if (double.IsNaN(values[i]) == silent)
                 {
-                    Impose(simulator, layout.Boundaries[i], _values[instant, i]);
+                    Impose(simulator, layout.Boundaries[i], values[i]);
                 }
             }
         }
@@ -171,7 +175,7 @@ internal sealed class Timeline
             return;
         }
 
-        double margin = LimitDeviations * _context.Errors.NoiseOf(_context.Layout.All[boundary.Sensor], 0);
+        double margin = MarginOf(boundary);
         for (int lane = 0; lane < simulator.Width; lane++)
         {
             if (boundary.Kind == InputKind.Head)

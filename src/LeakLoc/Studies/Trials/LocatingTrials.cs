@@ -64,11 +64,13 @@ internal sealed partial class LocatingTrials
             new PreparedNetwork(EmitterLeakage.Background(prepared, study.BackgroundLeakage, cancellation)), study.Sensors, ruling: false,
             options);
         // In the field nobody knows more than the user says.
-        var known = study.Field is null ? options with { LeakFlow = World.LeakFlow } : study.Search with { Prior = options.Prior, Threads = 1 };
+        var known = study.Field is null ? options with { LeakFlow = World.LeakFlow }
+            : study.Search with { Prior = options.Prior, Threads = 1 };
         IEnumerable<SearchOptions> told = study.KnownFlowOffset is { } offset
             ? Leaks.Flows.Select(flow => known with { LeakFlow = Widened(flow, offset) })
             : [known];
-        SearchContext[] contexts = [.. told.Select(each => new SearchContext(prepared, study.Sensors, ruling: true, each))];
+        var sensors = study.Field is null ? study.Sensors : Unlogged.With(study.Sensors, prepared);
+        SearchContext[] contexts = [.. told.Select(each => new SearchContext(prepared, sensors, ruling: true, each))];
         if (contexts[0].Layout.Count == 0)
         {
             throw new InputException("", 0, "No sensor can see a leak: tank levels and source heads only set the model's state.",
@@ -207,7 +209,8 @@ internal sealed partial class LocatingTrials
         }
     }
 
-    private (ResidualSeries? Record, ResidualSeries? Earlier) Residuals(ResidualBuilder builder, Range seen, RealRun during, RealRun? before)
+    private (ResidualSeries? Record, ResidualSeries? Earlier) Residuals(
+        ResidualBuilder builder, Range seen, RealRun during, RealRun? before)
     {
         long[] times = Model.Timeline.Times[seen];
         var readings = during.Readings.Block(seen.Start.Value, 0, times.Length, during.Readings.Columns);

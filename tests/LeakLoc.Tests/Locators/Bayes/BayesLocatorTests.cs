@@ -183,13 +183,13 @@ public class BayesLocatorTests
     }
 
     [Fact]
-    public void An_hour_of_hydrant_use_counts_for_less_and_is_pointed_out()
+    public void An_hour_of_hydrant_use_beside_a_leak_is_a_draw()
     {
         var hydrant = Leak.AtNode("J200", 0.02) with { Start = TimeSpan.FromHours(5), End = TimeSpan.FromHours(6) };
 
         var ranking = FieldDay.InTown(7, Leak.OnPipe("P450", 0.003), hydrant).Locate();
 
-        ranking.Warnings.Should().NotBeEmpty();
+        ranking.Findings.Select(finding => finding.Cause).Should().Equal(Cause.Leak, Cause.Draw);
         ranking.SearchArea.Should().Contain(candidate => candidate.Id == "P450");
         ranking.Best.LeakFlow.Should().BeApproximately(0.003, 0.0005);
     }

@@ -54,20 +54,6 @@ public class FindingTests
     }
 
     [Fact]
-    public void Two_leaks_that_look_like_one_are_said_to_be_two_and_a_single_one_is_not()
-    {
-        var random = new Random(7);
-        Leak[] leaks = [.. Enumerable.Range(0, 8).Select(_ => AnyLeak(random, 0.003))];
-
-        var pairs = Locate(leaks.Select((leak, day) =>
-            Day(day, FieldDay.Town, leak, Leak.OnPipe(StreetsAway(leak.Id, 6), 0.003) with { Type = LeakType.Orifice })));
-        var singles = Locate(leaks.Select((leak, day) => Day(day, FieldDay.Town, leak)));
-
-        pairs.Should().Contain(ranking => SaysTwo(ranking));
-        singles.Should().NotContain(ranking => SaysTwo(ranking));
-    }
-
-    [Fact]
     public void A_shut_main_is_no_leak_and_its_area_holds_it_about_as_often_as_it_claims()
     {
         var prepared = new PreparedNetwork(FieldDay.Town);
@@ -117,9 +103,6 @@ public class FindingTests
         ranking.SearchArea.Should().Contain(candidate => candidate.Id == "P450");
         ranking.Onset.Should().BeNull();
     }
-
-    private static bool SaysTwo(LeakRanking ranking) =>
-        ranking.Warnings.Any(warning => warning.Message.Contains("more likely two leaks", StringComparison.Ordinal));
 
     private static (double Chance, bool CameTrue) Claim(Finding finding, IEnumerable<string> truth) =>
         (finding.Chance * finding.Places.Sum(place => place.Probability), finding.Places.Any(place => truth.Contains(place.Id)));

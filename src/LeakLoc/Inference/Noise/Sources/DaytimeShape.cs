@@ -18,6 +18,8 @@ internal sealed class DaytimeShape : ErrorShape
 
     public static DaytimeShape Zones { get; } = new(DemandShape.Zones);
 
+    public static DaytimeShape Districts { get; } = new(DemandShape.Districts);
+
     /// <summary>At each instant of a record, how far the demand near it rises above that day's least, in m³/s.</summary>
     public static double[] AboveNightFlow(InstrumentedNetwork context, ResidualSeries record)
     {

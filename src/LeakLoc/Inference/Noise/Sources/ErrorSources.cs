@@ -29,7 +29,8 @@ internal static class ErrorSources
 
     public static ErrorSource DemandDrift { get; } = Stated("demand drift", DemandShape.All, Persistence.Day, Drift) with { Most = 0.5 };
 
-    public static ErrorSource SensorOffset { get; } = Stated("logger offsets", SensorShape.LoggerOffset, Persistence.Permanent, Offset);
+    public static ErrorSource SensorOffset { get; } =
+        Stated("logger offsets", SensorShape.LoggerOffset, Persistence.Permanent, Offset) with { SignatureShare = 0.05 };
 
     public static ErrorSource DemandBias { get; } = Stated(
         "junction demands", DemandShape.Junctions, Persistence.Permanent, Bias) with
@@ -60,6 +61,7 @@ internal static class ErrorSources
         new("junction demands, for hours", DemandShape.Junctions, Persistence.Hours, 0.01) { Akin = Noise, Most = 1.5 },
         new("zone demands, for hours", DemandShape.Zones, Persistence.Hours, 0.003) { Akin = Noise, Most = 0.5 },
         new("daytime demand, for hours", DaytimeShape.All, Persistence.Hours, 0.005) { Akin = Noise, Most = 1 },
+        new("daytime demand by district, for hours", DaytimeShape.Districts, Persistence.Hours, 0.005) { Akin = Noise, Most = 1 },
         new("loggers, for hours", SensorShape.LoggerOffset, Persistence.Hours, 0.001) { Akin = Noise },
         new("unexplained noise, for hours", LatentFactorShape.Instance, Persistence.Hours, 0.5) { Most = 3 },
 
@@ -74,10 +76,10 @@ internal static class ErrorSources
         new("unmeasured tanks' first levels", FirstLevelShape.Instance, Persistence.Record, 0.1) { IsKnown = true },
         new("the leaks' exponents", LeakExponentShape.Instance, Persistence.Record, 0.2) { IsKnown = true },
         new("loggers, since the baseline", SensorShape.LoggerOffset, Persistence.Record, 0.001) { NeedsBaseline = true },
+        new("district demands, since the baseline", DemandShape.Districts, Persistence.Record, 0.002) { NeedsBaseline = true, Most = 1 },
+        new("daily patterns, since the baseline", PatternShape.Instance, Persistence.Record, 0.003) { NeedsBaseline = true, Most = 1 },
         // It starts small, or a large user would hide the leaks near it. Readings that insist can still raise it.
         new("demands, since the baseline", DemandShape.Junctions, Persistence.Record, 0.002) { NeedsBaseline = true, Most = 1 },
-        new("the baseline's events, since then", StandingEventShape.Instance, Persistence.Record, 0.02) { NeedsBaseline = true, Most = 1 },
-
         new("junctions' daily patterns", DemandShape.Junctions, Persistence.DailyCycle, 0.02) { Akin = Bias, Most = 1 },
         new("unexplained daily misfit", LatentFactorShape.Instance, Persistence.DailyCycle, 1) { Most = 10 },
         new("loggers' daily misfit", SensorShape.LoggerOffset, Persistence.DailyCycle, 0.002) { Akin = Bias },

@@ -9,7 +9,7 @@ namespace LeakLoc.Inference;
 /// flow should be within its standard deviation of zero, wherever it is put. And if a leak's signature is added, the evidence should point
 /// back to its place as surely as it claims.
 /// </remarks>
-internal static class Trust
+internal static class Overdispersion
 {
     private const int MostPlaces = 200;
     private const int AddedLeaks = 40;
@@ -20,9 +20,6 @@ internal static class Trust
     // Even in a perfect model, a signature is only a chord or a tangent.
     private const double LeastSignatureError = 0.002;
     private const double PlaceDirections = 3;
-
-    // The size of network for which the sources state their shares.
-    private const int UsualLinks = 300;
 
     // The leaks that are added stand this many standard deviations clear of the errors.
     private const double Clearance = 12;
@@ -40,22 +37,18 @@ internal static class Trust
     /// </remarks>
     /// <param name="sizes">The sizes of the model's errors.</param>
     /// <param name="effect">The χ² of the events' effect.</param>
-    /// <param name="links">The number of links in the network. Errors partly average out along a longer path.</param>
-    public static double SignatureDispersion(VarianceComponents sizes, double effect, int links)
+    public static double OfSignatures(VarianceComponents sizes, double effect)
     {
         double squares = ErrorSources.All.Sum(source => Math.Pow(source.SignatureShare * sizes[source], 2));
-        double averaged = squares * Math.Min(Math.Cbrt((double)UsualLinks / links), 1);
-        return effect * (averaged + (LeastSignatureError * LeastSignatureError)) / PlaceDirections;
+        return effect * (squares + (LeastSignatureError * LeastSignatureError)) / PlaceDirections;
     }
 
     /// <summary>The factor on the covariance, at least 1, with which both come true.</summary>
-    public static double Overdispersion(FitPass baseline, int threads)
+    public static double OfBaseline(FitPass baseline, int threads)
     {
         var groups = baseline.Linearization.Groups;
         var leaks = baseline.Linearization.Responses.Leak;
-        int junctions = baseline.Linearization.Context.Prepared.JunctionCount;
-        int[] places =
-            [.. Enumerable.Range(0, junctions).Where(junction => LowDiscrepancySequence.Offset(junction) * junctions < MostPlaces)];
+        int[] places = LowDiscrepancySequence.Sample(baseline.Linearization.Context.Prepared.JunctionCount, MostPlaces);
         var byRow = new Matrix(leaks.Rows, places.Length);
         for (int row = 0; row < byRow.Rows; row++)
         {

@@ -5,7 +5,7 @@ using LeakLoc.Tests.Locators.Bayes;
 
 namespace LeakLoc.Tests.Inference;
 
-public sealed class OnsetEstimateTests
+public sealed class CourseSearchTests
 {
     // The town's pump stops at night, which changes what the leak does to every sensor.
     [Theory]
@@ -18,9 +18,10 @@ public sealed class OnsetEstimateTests
         var leak = Leak.OnPipe(pipe, 0.005) with { Start = TimeSpan.FromHours(hour) };
         var readings = new FieldDay(FieldDay.Town, FieldDay.TownSensors, errors, 3, leak).Readings();
         var context = new SearchContext(new PreparedNetwork(FieldDay.Town), readings.Sensors, ruling: true, new SearchOptions());
-        var groups = new InstantGroups(context, new Comparison(context, readings, default).Records, Resolution.Case, 0, null);
+        var groups = new InstantGroups(context, new Comparison(context, readings, default).Records, Resolution.Case, Course.Always, null);
         var linearization = new Linearization(context, groups, new FitPoint(VarianceComponents.Initial(errors)), 1, default);
 
-        OnsetEstimate.Of(linearization, linearization.Residuals, null).Should().Be(hour == 0 ? 0 : (FieldDay.FirstHour + hour) * 3600);
+        CourseSearch.Of(linearization, linearization.Residuals).Spells
+            .Should().Equal((hour == 0 ? 0 : (FieldDay.FirstHour + hour) * 3600, Course.Open));
     }
 }

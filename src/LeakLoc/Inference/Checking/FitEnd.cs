@@ -1,0 +1,14 @@
+namespace LeakLoc.Inference;
+
+/// <summary>Why a fit stopped.</summary>
+internal enum FitEnd
+{
+    /// <summary>Linearizing again would change next to nothing.</summary>
+    Converged,
+
+    /// <summary>It still moved, but only between answers that fit about as well.</summary>
+    StepTooSmall,
+
+    /// <summary>It had not settled, and its answer is that of its last pass.</summary>
+    TooManyPasses,
+}

@@ -1,0 +1,134 @@
+using System.Collections.Immutable;
+using LeakLoc.Sensitivity;
+
+namespace LeakLoc.Inference;
+
+/// <summary>Some readings to take a belief through, and with what means.</summary>
+/// <param name="Context">The network and sensors.</param>
+/// <param name="Records">A case, or the records of a baseline.</param>
+/// <param name="Threads">The most threads to use. Results do not depend on it.</param>
+/// <param name="Cancellation">Stops the work.</param>
+internal sealed record FitSettings(
+    SearchContext Context, IReadOnlyList<ResidualSeries> Records, int Threads, CancellationToken Cancellation)
+{
+    public Resolution Resolution { get; init; } = Resolution.Case;
+
+    /// <summary>Whether nothing new may happen within the records, so that whatever they hold is part of the network.</summary>
+    public bool IsBaseline { get; init; }
+
+    /// <summary>Whether loggers that are mixed up are sought, and put right.</summary>
+    public bool SeeksMixups { get; init; }
+}
+
+/// <summary>The one estimator: takes a belief through more readings.</summary>
+/// <remarks>
+/// It is Gauss-Newton in a trust region. Each pass linearizes the model, infers errors and events on that linear model, and moves
+/// towards their posterior mean.
+/// </remarks>
+internal static class Estimator
+{
+    private const int MostPasses = 10;
+    private const int MostMixups = 3;
+
+    // The trust region: at first no step changes a demand or a roughness by more than e to this power.
+    private const double FirstRadius = 0.8;
+
+    // Steps that do not halve are swinging about the best fit, and the region then shrinks to this share of the last.
+    private const double Shrinkage = 0.6;
+
+    /// <exception cref="OperationCanceledException">The work was stopped.</exception>
+    public static Estimate Update(Belief belief, FitSettings settings)
+    {
+        var (linearization, mixups) = Screen(belief, settings);
+        var closures = settings.Context.Calibrated is null ? null : new ClosureScan();
+        double radius = FirstRadius, lastStep = double.PositiveInfinity, lastMisfit = double.PositiveInfinity;
+        for (int passes = 1; ; passes++)
+        {
+            var pass = new FitPass(belief, settings, linearization);
+            pass.FindEvents(isFirst: passes == 1, lastMisfit, closures);
+
+            // A misfit that is only the error of linearizing far from a large event must not be blamed on the network.
+            bool isNear = passes >= MostPasses || (!pass.IsFar && (passes > 1 || belief.Seen.IsEmpty || pass.EventsStay));
+            if (isNear)
+            {
+                pass.WeighErrorSizes();
+            }
+
+            bool learnsNoise = isNear && (passes > 1 || !belief.Seen.IsEmpty);
+            var step = new FitStep(pass, radius, learnsNoise);
+            radius = passes > 2 && step.Length > lastStep / 2 ? Shrinkage * Math.Min(radius, step.Length) : radius;
+            (lastStep, lastMisfit) = (step.Length, pass.IsFar ? pass.Misfit : 0);
+
+            double settled = settings.Resolution.SettledStep;
+            bool mayStop = isNear && step.KeepsNoise && (learnsNoise || pass.Model.Departures.Blocks.Length == 0);
+            bool eventsRest = pass.EventsStay || (passes > 2 && pass.EventsSuffice);
+            FitEnd? end = mayStop && step.Length < settled && pass.EventsStay ? FitEnd.Converged
+                : mayStop && Math.Min(step.Length, radius) < settled && eventsRest ? FitEnd.StepTooSmall
+                : passes >= MostPasses && !pass.HasLostAll ? FitEnd.TooManyPasses
+                : null;
+            if (end is not null)
+            {
+                if (belief.Seen.IsEmpty && !settings.IsBaseline)
+                {
+                    pass.WeighCommonFactors();
+                }
+
+                return new Estimate(pass, step, end.Value, passes, mixups);
+            }
+
+            linearization = Linearize(belief, settings, linearization.Groups.Records, step.Point, linearization);
+        }
+    }
+
+    /// <summary>The mix-ups that an update of the prior would find, with no more work than that takes.</summary>
+    public static ImmutableArray<Mixup> Mixups(FitSettings settings)
+    {
+        var (linearization, mixups) = Screen(Belief.Prior(settings.Context), settings with { SeeksMixups = true });
+        linearization.Dispose();
+        return mixups;
+    }
+
+    // The first linearization, once the readings stand where they belong, the course is chosen, and wild instants are set aside.
+    private static (Linearization Linearization, ImmutableArray<Mixup> Mixups) Screen(Belief belief, FitSettings settings)
+    {
+        IReadOnlyList<ResidualSeries> records = [.. settings.Records.Select(record => Mixup.Undo(belief.Mixups, record))];
+        var linearization = Linearize(belief, settings, records, belief.Point, null);
+        ImmutableArray<Mixup> mixups = [];
+        while (settings.SeeksMixups && mixups.Length < MostMixups && new MixupSearch(linearization, Residuals()).Best() is { } mixup
+            && !mixups.Any(earlier => earlier.Sensors.Intersect(mixup.Sensors).Any()))
+        {
+            (mixups, records) = (mixups.Add(mixup), [.. records.Select(mixup.Undo)]);
+            linearization = Linearize(belief, settings, records, belief.Point, linearization);
+        }
+
+        if (settings is { IsBaseline: true, SeeksMixups: true } && MixupSearch.Strays(settings.Context, records).ToList() is [_, ..] strays)
+        {
+            (mixups, records) = (mixups.AddRange(strays), [.. records.Select(record => Mixup.Undo(strays, record))]);
+            linearization = Linearize(belief, settings, records, belief.Point, linearization);
+        }
+
+        var groups = linearization.Groups;
+        var course = settings.IsBaseline ? Course.Always : CourseSearch.Of(linearization, Residuals());
+        double[]? scales = Outliers.Spikes(linearization, [.. groups.Instants.Select((_, i) => course.Holds(groups.TimeOf(i)))]);
+        return (
+            course == Course.Always && scales is null ? linearization
+                : Linearize(belief, settings, records, belief.Point with { Course = course, InstantScales = scales }, linearization),
+            mixups);
+
+        Numerics.Matrix Residuals() => belief.Misfit?.TakeOff(linearization, areOwn: false) ?? linearization.Residuals;
+    }
+
+    // The one before gives up its memory, and its groups where they still hold.
+    private static Linearization Linearize(
+        Belief belief, FitSettings settings, IReadOnlyList<ResidualSeries> records, FitPoint point, Linearization? before)
+    {
+        var (context, resolution) = (settings.Context, settings.Resolution);
+        before?.Dispose();
+        var groups = before?.Groups.Records == records && before.Point.Course == point.Course
+            && before.Point.InstantScales.SequenceEqual(point.InstantScales) ? before.Groups
+            : belief.Misfit?.Grouping is { } grouping
+            ? new InstantGroups(context, records, resolution, grouping, point.Course, point.InstantScales)
+            : new InstantGroups(context, records, resolution, point.Course, point.InstantScales);
+        return new Linearization(context, groups, point, settings.Threads, settings.Cancellation);
+    }
+}

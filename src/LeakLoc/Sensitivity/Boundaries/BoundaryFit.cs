@@ -1,0 +1,163 @@
+using LeakLoc.Hydraulics;
+using LeakLoc.Model;
+using LeakLoc.Numerics;
+
+namespace LeakLoc.Sensitivity;
+
+/// <summary>One guess at the boundaries of one instant.</summary>
+/// <param name="Values">Each boundary's.</param>
+/// <param name="States">Each switched link's.</param>
+/// <param name="LogDemands">The logarithm of the factor on each zone's demands.</param>
+/// <param name="Free">The boundaries whose values are fitted.</param>
+internal sealed record BoundaryGuess(double[] Values, Override[] States, double[] LogDemands, int[] Free)
+{
+    /// <summary>What it costs to have gone against the logs and the controls, as −2 times a log-probability.</summary>
+    public double Penalty { get; init; }
+
+    /// <summary>By compared sensor, once it has been solved.</summary>
+    public double[] Residuals { get; init; } = [];
+
+    /// <summary>−2 times the logarithm of its posterior density, once it has been solved.</summary>
+    public double Cost { get; init; }
+}
+
+/// <summary>
+/// Fits the free boundaries of one instant to its readings by Gauss-Newton, with the level of each zone's demands beside them.
+/// </summary>
+/// <param name="context">The network and sensors.</param>
+/// <param name="timeline">What imposes values.</param>
+/// <param name="run">It stands at the instant.</param>
+/// <param name="scatter">The errors of the readings.</param>
+internal sealed class BoundaryFit(InstrumentedNetwork context, Timeline timeline, ScenarioRun run, SensorScatter scatter)
+{
+    private const int MostSteps = 5;
+
+    // A step that promises to lower the cost by less than this is not taken.
+    private const double LeastGain = 1;
+
+    private readonly Adjoint _adjoint = new(run.Simulator);
+    private readonly double[] _perOutflow = new double[context.Prepared.JunctionCount];
+
+    // Each junction's zone. Those whose inflow is not metered count as one.
+    private readonly int[] _zoneOf =
+    [
+        .. context.Zones.Of.Take(context.Prepared.JunctionCount)
+            .Select(zone => zone >= 0 && context.Zones.IsClosed[zone] ? zone : Math.Max(Array.IndexOf(context.Zones.IsClosed, false), 0)),
+    ];
+
+    /// <summary>What each compared sensor read; NaN for one that does not count.</summary>
+    public double[] Measured { get; set; } = [];
+
+    /// <summary>The prior of each boundary's value.</summary>
+    public (double Mean, double Deviation)[] Priors { get; set; } = [];
+
+    /// <summary>That of the logarithm of the factor on each zone's demands.</summary>
+    public (double Mean, double Deviation)[] DemandPriors { get; set; } = [];
+
+    /// <summary>The guess that the simulator holds.</summary>
+    public BoundaryGuess? Solved { get; private set; }
+
+    /// <summary>The heads at which a boundary's tank is empty and full; null if it is no tank.</summary>
+    public (double Empty, double Full)? LimitsOf(int boundary) =>
+        context.Layout.Boundaries[boundary] is { Kind: InputKind.Head, Index: var node } && context.Network.Nodes[node] is Tank tank
+            ? (tank.Elevation + tank.MinLevel, tank.Elevation + tank.MaxLevel)
+            : null;
+
+    /// <summary>The nearest head to one at which a boundary's tank is neither empty nor full.</summary>
+    public double Within(int boundary, double head) => LimitsOf(boundary) is var (empty, full)
+        && Math.Min(timeline.MarginOf(context.Layout.Boundaries[boundary]) + 0.005, (full - empty) / 2) is var clear
+        ? Math.Clamp(head, empty + clear, Math.Max(full - clear, empty + clear))
+        : head;
+
+    public BoundaryGuess Solve(BoundaryGuess guess)
+    {
+        timeline.Impose(run.Simulator, guess.Values, guess.States);
+        double[] factors = Array.ConvertAll(guess.LogDemands, Math.Exp);
+        for (int junction = 0; junction < _zoneOf.Length; junction++)
+        {
+            run.Simulator.DemandFactor[junction, 0] = factors[_zoneOf[junction]];
+        }
+        run.Simulator.Solve();
+        double[] predicted = new double[Measured.Length];
+        run.Read(0, predicted);
+        double[] residuals = scatter.Residuals(Measured, predicted);
+        double cost = residuals.Select((residual, sensor) => double.IsNaN(Measured[sensor]) ? 0 : scatter.Cost(sensor, residual)).Sum()
+            + FromPriors(guess).Sum(prior => Math.Pow(prior.Offset / prior.Deviation, 2));
+        return Solved = guess with { Residuals = residuals, Cost = cost + guess.Penalty };
+    }
+
+    /// <summary>Improves the guess that was solved last.</summary>
+    public BoundaryGuess Refine(BoundaryGuess guess, int mostSteps = MostSteps)
+    {
+        for (int steps = 0; steps < mostSteps && guess.Free.Length > 0 && run.Simulator.IsBalanced(0) && Step(guess) is { } step; steps++)
+        {
+            var trial = Solve(Moved(guess, step, 1)) is var whole && whole.Cost < guess.Cost ? whole : Solve(Moved(guess, step, 0.3));
+            if (trial.Cost >= guess.Cost)
+            {
+                break;
+            }
+
+            guess = trial;
+        }
+
+        return guess;
+    }
+
+    // Only a switch takes a tank onto a limit, since its links then shut.
+    private BoundaryGuess Moved(BoundaryGuess guess, double[] step, double share)
+    {
+        double[] values = [.. guess.Values];
+        foreach (var (unknown, i) in guess.Free.Index())
+        {
+            double moved = values[i] + (share * step[unknown]), within = Within(i, moved);
+            values[i] = within != moved && Within(i, values[i]) == within ? values[i] : within;
+        }
+
+        return guess with
+        {
+            Values = values,
+            LogDemands = [.. guess.LogDemands.Select((log, zone) => Math.Clamp(log + (share * step[guess.Free.Length + zone]), -2, 2))],
+        };
+    }
+
+    // The unknowns are the free values, and then the demands.
+    private (double Offset, double Deviation)[] FromPriors(BoundaryGuess guess) =>
+    [
+        .. guess.Free.Select(i => (guess.Values[i] - Priors[i].Mean, Priors[i].Deviation)),
+        .. guess.LogDemands.Zip(DemandPriors, (log, prior) => (log - prior.Mean, prior.Deviation)),
+    ];
+
+    private double[]? Step(BoundaryGuess guess)
+    {
+        var priors = FromPriors(guess);
+        var normal = new Matrix(priors.Length, priors.Length);
+        double[] slopes = Array.ConvertAll(priors, prior => -prior.Offset / (prior.Deviation * prior.Deviation));
+        Array.ForEach([.. priors.Index()], prior => normal[prior.Index, prior.Index] = Math.Pow(prior.Item.Deviation, -2));
+        _adjoint.Linearize();
+        foreach (var (sensor, residual) in guess.Residuals.Index().Where(each => !double.IsNaN(each.Item)))
+        {
+            _adjoint.Solve(context.Layout.Probes[sensor]);
+            _adjoint.PerOutflow(_perOutflow);
+            double[] responses =
+            [
+                .. guess.Free.Select(i => context.Layout.Boundaries[i])
+                    .Select(each => each.Kind == InputKind.Head ? _adjoint.PerFixedHead(each.Index) : _adjoint.PerSetting(each.Index)),
+                .. new double[guess.LogDemands.Length],
+            ];
+            for (int junction = 0; junction < _zoneOf.Length; junction++)
+            {
+                responses[guess.Free.Length + _zoneOf[junction]] += _perOutflow[junction] * run.Simulator.State.Demand[junction, 0];
+            }
+            double weight = double.IsFinite(Dense.Sum(responses)) ? scatter.Weight(sensor, residual) : 0;
+            if (weight > 0)
+            {
+                normal.AddOuterProduct(weight, responses);
+                Dense.AddScaled(slopes, weight * residual, responses);
+            }
+        }
+
+        Array.ForEach([.. priors.Index()], prior => normal[prior.Index, prior.Index] *= 1 + 1e-9);
+        double[] step = new Cholesky(normal).Solve(slopes);
+        return Dense.Dot(step, slopes) > LeastGain ? step : null;
+    }
+}

@@ -1,0 +1,55 @@
+using LeakLoc.Input;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using MathNet.Numerics.Statistics;
+
+namespace LeakLoc.Sensitivity;
+
+/// <summary>Finds gauges of a source's head that the model and the other loggers both contradict, and leaves their readings out.</summary>
+internal static class FalseSources
+{
+    /// <param name="context">The network and sensors.</param>
+    /// <param name="readings">Measurements.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static ReadingSet LeaveOut(SearchContext context, ReadingSet readings, CancellationToken cancellation)
+    {
+        foreach (var gauge in context.Layout.Boundaries.Where(each => each.Kind == InputKind.Head && !readings.AreResiduals))
+        {
+            if (context.Network.Nodes[gauge.Index] is not Reservoir source
+                || readings.Cases.FirstOrDefault(each => each.Series[gauge.Sensor].Count > 0) is not { } sample)
+            {
+                continue;
+            }
+
+            double written = source.Head * (source.HeadPattern?.Factors.Average() ?? 1);
+            double off = sample.Series[gauge.Sensor].Values.ToArray().Median() + gauge.Datum - written;
+            if (Math.Abs(off) < ScaleCheck.Near
+                || Misfit(sample with { Series = sample.Series.SetItem(gauge.Sensor, TimeSeries.Empty) }) + Cost(off) >= Misfit(sample))
+            {
+                continue;
+            }
+
+            var warning = new Warning(
+                $"Sensor '{readings.Sensors[gauge.Sensor].Name}' puts the head of source '{source.Id}' "
+                + $"{Math.Round(Math.Abs(off))} m {(off > 0 ? "above" : "below")} the model's, and the other loggers agree with the model. "
+                + "It is left out. Check its place, its elevation and its unit.",
+                readings.Source)
+            { Weight = WarningWeight.Sensor };
+            readings = readings.Without([gauge.Sensor], Fault.Contradicted, warning);
+        }
+
+        return readings;
+
+        double Misfit(ReadingCase each)
+        {
+            var builder = new ResidualBuilder(context, areResiduals: false);
+            var simulated = builder.SimulateAtReadings(each.Series, BoundaryConditions.UsualPeaks(context, [each]), cancellation);
+            var residuals = builder.Average(each.Name, simulated, TimeOptions.Hour, cancellation).Residuals;
+            return context.Layout.Sensors.Index().Where(sensor => ErrorModel.IsLogger(sensor.Item))
+                .Select(sensor => Cost(residuals.Column(sensor.Index).Where(double.IsFinite).Median())).Where(double.IsFinite).Sum();
+        }
+    }
+
+    // Cauchy's, for a misfit in m. All that are far off count alike, so one wrong sensor is likelier than two.
+    private static double Cost(double misfit) => Math.Log(1 + Math.Pow(Math.Min(Math.Abs(misfit), ScaleCheck.Near), 2));
+}
