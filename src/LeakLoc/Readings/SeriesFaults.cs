@@ -30,7 +30,7 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
 {
     private const int LongestSpike = 2;
 
-    // Metres. A logger that is open to the air drifts with the barometer and the sun.
+    // Metres. A logger that is open to the air drifts with the barometer, and further below zero as it cools.
     private const double OpenToAir = 1;
 
     // Seconds. A valve may hold a pressure for a while at night, when the model's valve happens not to.
@@ -58,7 +58,8 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
         bool silent = values.Length >= 3 && !values.ContainsAnyExcept(0.0);
         for (int from = 0, to; from < values.Length; from = Math.Max(to, from + 1))
         {
-            for (to = from; to < values.Length && Math.Abs(values[to]) < OpenToAir
+            for (to = from; to < values.Length && values[to] < OpenToAir
+                && values[to] > -Math.Max(OpenToAir, double.MaxNumber(Model(to) / 10, 0))
                 && (Model(to) > 5 || (silent && double.IsNaN(Model(to)))); to++)
             {
             }

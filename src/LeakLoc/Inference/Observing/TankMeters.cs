@@ -28,7 +28,7 @@ internal sealed class TankMeters
             where tank is not null && given.Prepared.IsPipe[link] && !given.Prepared.Controls.Acts(link) && !metered.Contains(id)
             let noise = Math.Sqrt(2 * given.Errors.VarianceOf(gauge, 0)) * tank.AreaAt((tank.MinLevel + tank.MaxLevel) / 2) / step
             select (
-                Sensor: new Sensor($"the volume of {tank.Id}", SensorKind.Flow, id) { Noise = noise, IsInferred = true },
+                Sensor: new Sensor(gauge.Name, SensorKind.Flow, id) { Noise = noise, IsInferred = true },
                 Tank: (each.Index, network.To[link] == each.Item.Index ? 1 : -1))).ToList();
         (_given, _tanks) = (given, [.. meters.Select(meter => meter.Tank)]);
         Context = meters.Count == 0 ? given
@@ -37,7 +37,7 @@ internal sealed class TankMeters
             { Width = given.Width };
     }
 
-    /// <summary>The network with those meters after its own sensors.</summary>
+    /// <summary>The network with those meters after its own sensors. Each has the name of its tank's gauge.</summary>
     public SearchContext Context { get; }
 
     /// <summary>A record with their readings. A step in which a link switches, or a tank fills or empties, has none.</summary>

@@ -24,7 +24,8 @@ internal static class FalseSources
             double written = source.Head * (source.HeadPattern?.Factors.Average() ?? 1);
             double off = sample.Series[gauge.Sensor].Values.ToArray().Median() + gauge.Datum - written;
             if (Math.Abs(off) < ScaleCheck.Near
-                || Misfit(sample with { Series = sample.Series.SetItem(gauge.Sensor, TimeSeries.Empty) }) + Cost(off) >= Misfit(sample))
+                || Misfit(sample with { Series = sample.Series.SetItem(gauge.Sensor, TimeSeries.Empty) }) + Cost(
+                    ScaleCheck.Near) / 2 >= Misfit(sample))
             {
                 continue;
             }
@@ -45,8 +46,11 @@ internal static class FalseSources
             var builder = new ResidualBuilder(context, areResiduals: false);
             var simulated = builder.SimulateAtReadings(each.Series, BoundaryConditions.UsualPeaks(context, [each]), cancellation);
             var residuals = builder.Average(each.Name, simulated, TimeOptions.Hour, cancellation).Residuals;
-            return context.Layout.Sensors.Index().Where(sensor => ErrorModel.IsLogger(sensor.Item))
-                .Select(sensor => Cost(residuals.Column(sensor.Index).Where(double.IsFinite).Median())).Where(double.IsFinite).Sum();
+
+            // A valve that cannot give what its outlet reads speaks as a logger that is far off does.
+            return (Cost(ScaleCheck.Near) * simulated.Model.Disobeyed.Sum() / simulated.Model.Timeline.Count)
+                + context.Layout.Sensors.Index().Where(sensor => ErrorModel.IsLogger(sensor.Item))
+                    .Select(sensor => Cost(residuals.Column(sensor.Index).Where(double.IsFinite).Median())).Where(double.IsFinite).Sum();
         }
     }
 

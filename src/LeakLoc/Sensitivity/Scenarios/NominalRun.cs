@@ -150,7 +150,8 @@ internal sealed class NominalRun
                     simulator.Head(outlet, 0) - context.Prepared.Elevation[outlet],
                 _ => double.NaN,
             };
-            Disobeyed[i] += Math.Abs(achieved - Timeline.Values(instant)[i]) > ObeyedWithin * context.Layout.Inputs[i].Scale ? 1 : 0;
+            bool isOff = Math.Abs(achieved - Timeline.Values(instant)[i]) > ObeyedWithin * context.Layout.Inputs[i].Scale;
+            Disobeyed[i] += isOff && !(Timeline.GapErrors?[instant, i] > 0) ? 1 : 0;
         }
     }
 }

@@ -30,7 +30,7 @@ internal static class ErrorSources
     public static ErrorSource DemandDrift { get; } = Stated("demand drift", DemandShape.All, Persistence.Day, Drift) with { Most = 0.5 };
 
     public static ErrorSource SensorOffset { get; } =
-        Stated("logger offsets", SensorShape.LoggerOffset, Persistence.Permanent, Offset) with { SignatureShare = 0.05 };
+        Stated("logger offsets", SensorShape.LoggerOffset, Persistence.Permanent, Offset) with { SignatureShare = 0.08 };
 
     public static ErrorSource DemandBias { get; } = Stated(
         "junction demands", DemandShape.Junctions, Persistence.Permanent, Bias) with
