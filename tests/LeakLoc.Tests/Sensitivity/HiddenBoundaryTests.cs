@@ -29,6 +29,17 @@ public sealed class HiddenBoundaryTests
     }
 
     [Fact]
+    public void A_record_may_begin_with_the_pump_off_where_the_model_has_it_on()
+    {
+        var options = new ReadingOptions { Sensors = FieldDay.TownSensors };
+        var all = ReadingsCsv.Read(Repository.PathOf("samples/town/leak.csv"), FieldDay.Town, options);
+
+        var state = ReadingCheck.Run(FieldDay.Town, Without(all, Works, Level)).Readings.Inferred!.Cases[0].Series[1];
+
+        state.Values.ToArray().Should().Equal(all.Cases[0].Series[Works].Values.ToArray().Select(flow => flow > 0.005 ? 1.0 : 0));
+    }
+
+    [Fact]
     public void A_leak_is_found_with_no_level_and_no_pump_meter()
     {
         var day = FieldDay.InTown(seed: 6, Leak.OnPipe("P450", 0.005));

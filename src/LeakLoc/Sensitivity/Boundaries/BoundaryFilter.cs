@@ -107,7 +107,7 @@ internal sealed class BoundaryFilter
         double tolerated = (2 * _usualCost) + SwitchPenalty;
         while ((isRunIn || guess.Cost - guess.Penalty > _usualCost + SwitchPenalty)
             && Switches(guess, instant, foreseen, mayOverrule: !isRunIn && guess.Cost - guess.Penalty > tolerated)
-            .Select(each => _fit.Refine(_fit.Solve(each), mostSteps: 1))
+            .Select(each => _fit.Refine(_fit.Solve(each), mostSteps: _last is null ? 3 : 1))
                 .Where(each => each.Penalty < OverrulePenalty || each.Cost - each.Penalty < tolerated)
                 .MinBy(each => each.Cost) is { } best && best.Cost < guess.Cost)
         {
@@ -181,7 +181,13 @@ internal sealed class BoundaryFilter
             states[i] = states[i] == Override.Open ? Override.Closed : Override.Open;
             if (mayOverrule || !isLogged)
             {
-                yield return guess with { States = states, Penalty = guess.Penalty + (isLogged ? OverrulePenalty : SwitchPenalty) };
+                // The demands may have been bent to make up for the wrong state. At the first instant the controls know nothing.
+                yield return guess with
+                {
+                    States = states,
+                    LogDemands = Array.ConvertAll(_fit.DemandPriors, prior => prior.Mean),
+                    Penalty = guess.Penalty + (isLogged ? OverrulePenalty : _last is null ? 1 : SwitchPenalty),
+                };
             }
         }
 
