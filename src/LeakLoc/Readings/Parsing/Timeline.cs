@@ -80,12 +80,23 @@ internal sealed class Timeline
 
     private static bool IsDated(IReadOnlyList<Track> tracks, ReadingOptions options)
     {
-        // A date that was left out of one row is a fault, whereas ReadingOptions.Start does relate a dated file to an elapsed one.
-        var odd = Rows(tracks)
-            .FirstOrDefault(row => row.Stamp.IsDated != (options.Start is null ? tracks[0] : row.Track).Stamps[0].IsDated);
-        return odd.Track is null ? tracks[0].Stamps[0].IsDated : throw odd.Error(
-            $"The time {odd.Stamp} has {(odd.Stamp.IsDated ? "a date, but others have none" : "no date, but others have")}.",
-            "Write all times one way. To join a dated file with an elapsed one, give ReadingOptions.Start.");
+        bool dated = tracks[0].Stamps[0].IsDated;
+        foreach (var track in tracks)
+        {
+            for (int row = 0; row < track.Stamps.Count; row++)
+            {
+                // A date that was left out of one row is a fault, whereas ReadingOptions.Start does relate a dated file to an elapsed one.
+                if (track.Stamps[row].IsDated != (options.Start is null ? dated : track.Stamps[0].IsDated))
+                {
+                    string odd = track.Stamps[row].IsDated ? "a date, but others have none" : "no date, but others have";
+                    throw new Place(track, row, 0).Error(
+                        $"The time {track.Stamps[row]} has {odd}.",
+                        "Write all times one way. To join a dated file with an elapsed one, give ReadingOptions.Start.");
+                }
+            }
+        }
+
+        return dated;
     }
 
     // A logger whose clock was reset writes 1970 or 2000, from which the model would be run for decades.
@@ -93,8 +104,20 @@ internal sealed class Timeline
     {
         long low = from is { } begin ? Stamp.Dated(begin).Milliseconds : 0;
         long high = to is { } end ? Stamp.Dated(end).Milliseconds : long.MaxValue;
-        var firsts = Rows(tracks).AggregateBy(row => row.Time / Stamp.Day, new Place(tracks[0], 0, long.MaxValue), Earlier)
-            .Select(day => day.Value).OrderBy(row => row.Time).ToList();
+        var days = new Dictionary<long, Place>();
+        foreach (var track in tracks)
+        {
+            for (int row = 0; row < track.Stamps.Count; row++)
+            {
+                long time = track.Stamps[row].Milliseconds;
+                if (!days.TryGetValue(time / Stamp.Day, out var place) || time < place.Time)
+                {
+                    days[time / Stamp.Day] = new Place(track, row, time);
+                }
+            }
+        }
+
+        var firsts = days.Values.OrderBy(place => place.Time).ToList();
         var start = firsts[0];
         foreach (var (before, after) in firsts.Zip(firsts.Skip(1))
             .Where(pair => pair.Second.Time - pair.First.Time > LongestGapInDays * Stamp.Day))
@@ -173,23 +196,25 @@ internal sealed class Timeline
     private (Place Earliest, Place Latest) Extent(IReadOnlyList<Track> tracks)
     {
         Place earliest = new(tracks[0], 0, long.MaxValue), latest = new(tracks[0], 0, long.MinValue), first = earliest, last = latest;
-        foreach (var row in Rows(tracks).Select(row => row with { Time = SinceStated(row.Stamp) }))
+        foreach (var track in tracks)
         {
-            (first, last) = (Earlier(first, row), Later(last, row));
-            (earliest, latest) = row.Time >= _from && row.Time <= _to ? (Earlier(earliest, row), Later(latest, row)) : (earliest, latest);
+            for (int row = 0; row < track.Stamps.Count; row++)
+            {
+                var place = new Place(track, row, SinceStated(track.Stamps[row]));
+                (first, last) = (place.Time < first.Time ? place : first, place.Time > last.Time ? place : last);
+                if (place.Time >= _from && place.Time <= _to)
+                {
+                    (earliest, latest) = (place.Time < earliest.Time ? place : earliest, place.Time > latest.Time ? place : latest);
+                }
+            }
         }
 
         return earliest.Time <= latest.Time ? (earliest, latest) : throw new InputException(
-            tracks[0].Path, 0, $"No reading lies in the period asked for: they run from {first.Stamp} to {last.Stamp}.",
+            tracks[0].Path,
+            0,
+            $"No reading lies in the period asked for: they run from {first.Stamp} to {last.Stamp}.",
             "Change ReadingOptions.From or ReadingOptions.To.");
     }
-
-    private static IEnumerable<Place> Rows(IReadOnlyList<Track> tracks) => tracks.SelectMany(
-        track => Enumerable.Range(0, track.Stamps.Count).Select(row => new Place(track, row, track.Stamps[row].Milliseconds)));
-
-    private static Place Earlier(Place one, Place other) => other.Time < one.Time ? other : one;
-
-    private static Place Later(Place one, Place other) => other.Time > one.Time ? other : one;
 
     private readonly record struct Place(Track Track, int Row, long Time)
     {
