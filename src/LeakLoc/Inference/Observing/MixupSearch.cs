@@ -20,7 +20,7 @@ internal sealed class MixupSearch
 
     // And it must fit: it gains these shares of what a fault of any kind would, in one of them and in all.
     private const double LeastShareOfOne = 0.9;
-    private const double LeastShareOfAll = 0.7;
+    private const double LeastShareOfAll = 0.3;
 
     // In m. Elevations in a sensor file are seldom wrong by half as much.
     private const double Astray = 8;
@@ -31,7 +31,7 @@ internal sealed class MixupSearch
     private readonly Matrix[] _precisions;
     private readonly int[] _loggers;
     private readonly bool _hasOtherSensors;
-    private readonly Matrix _residuals;
+    private readonly Matrix _raw;
     private readonly Matrix _alphas;
     private readonly double[] _squares;
 
@@ -45,9 +45,10 @@ internal sealed class MixupSearch
         _precisions = _groups.ByRepresentative(instant => covariances[instant].Inverse());
         _loggers = [.. Enumerable.Range(0, layout.Count).Where(sensor => ErrorModel.IsLogger(layout.Sensors[sensor]))];
         _hasOtherSensors = layout.Count > _loggers.Length;
-        _residuals = _groups.Centred(residuals.Copy());
-        _alphas = Matrix.OfRows([.. _precisions.Select((precision, instant) => precision.Times(_residuals[instant]))], layout.Count);
-        _squares = [.. _precisions.Select((_, instant) => Dense.Dot(_alphas[instant], _residuals[instant]))];
+        _raw = residuals;
+        var centred = _groups.Centred(residuals.Copy());
+        _alphas = Matrix.OfRows([.. _precisions.Select((precision, instant) => precision.Times(centred[instant]))], layout.Count);
+        _squares = [.. _precisions.Select((_, instant) => Dense.Dot(_alphas[instant], centred[instant]))];
     }
 
     /// <summary>The likeliest mix-up; null if none is likelier than not.</summary>
@@ -89,25 +90,31 @@ internal sealed class MixupSearch
         double[] shares = new Cholesky(normal).Solve(slopes);
         int[] moved = Array.FindAll(_loggers, logger => shares[logger] > 0.5);
         double gain = Gain(moved, moves);
-        foreach (int logger in moved.Length > 0 ? _loggers.OrderBy(each => Math.Abs(shares[each] - 0.5)).ToArray() : [])
+        while (moved.Length > 0 && _loggers.Select(Toggled).MaxBy(trial => Gain(trial, moves)) is { } best && Gain(best, moves) > gain)
         {
-            int[] trial = moved.Contains(logger) ? [.. moved.Except([logger])] : [.. moved.Append(logger).Order()];
-            if (Gain(trial, moves) is var reached && reached > gain)
-            {
-                (moved, gain) = (trial, reached);
-            }
+            (moved, gain) = (best, Gain(best, moves));
         }
 
         // If all sensors are off together, it is the model's pattern that is late.
         return Weighed(new Mixup(moved, lead), moved.Length < _loggers.Length || _hasOtherSensors ? gain : 0);
+
+        int[] Toggled(int logger) => moved.Contains(logger) ? [.. moved.Except([logger])] : [.. moved.Append(logger).Order()];
     }
 
     private IEnumerable<Mixup> Swaps()
     {
         var readings = _groups.Centred(Readings(_groups.Records));
         var moves = new Matrix(readings.Rows, readings.Columns);
+        double[] offsets = MeansOf(_raw), levels = MeansOf(Readings(_groups.Records));
         foreach (var (one, other) in _loggers.SelectMany(one => _loggers.Where(other => other > one), (one, other) => (one, other)))
         {
+            // A swap does not take the two much further from the model on average.
+            double apart = levels[other] - levels[one];
+            if (Math.Abs(offsets[one] + apart) + Math.Abs(offsets[other] - apart) > Math.Abs(offsets[one]) + Math.Abs(
+                offsets[other]) + Astray)
+            {
+                continue;
+            }
             for (int instant = 0; instant < moves.Rows; instant++)
             {
                 bool hasBoth = _groups.Weight(one, instant) * _groups.Weight(other, instant) > 0;
@@ -117,6 +124,12 @@ internal sealed class MixupSearch
             yield return Weighed(new Mixup([one, other], 0), Gain([one, other], moves));
         }
     }
+
+    private double[] MeansOf(Matrix values) =>
+    [
+        .. Enumerable.Range(0, values.Columns).Select(sensor =>
+            values.Column(sensor).Where((_, instant) => _groups.Weight(sensor, instant) > 0).DefaultIfEmpty().Average()),
+    ];
 
     private Mixup Weighed(Mixup mixup, double gain)
     {
@@ -139,28 +152,19 @@ internal sealed class MixupSearch
     private double Gain(int instant, double square) =>
         _groups.Sensors / 2.0 * Math.Log((_groups.Sensors + _squares[instant]) / (_groups.Sensors + Math.Max(square, 0)));
 
-    // What putting it right adds to each reading. A reading that it loses is taken to fit, unless it loses so many that this would decide.
+    // What putting it right adds to each reading; nothing to one that it loses.
     private Matrix Moves(Mixup mixup)
     {
-        var moves = Readings([.. _groups.Records.Select(mixup.Undo)], double.NaN)
-            .AddScaled(-1, Readings(_groups.Records));
-        bool[] keepsMost = [.. Enumerable.Range(0, moves.Columns).Select(KeepsMost)];
+        var moves = Readings([.. _groups.Records.Select(mixup.Undo)], double.NaN).AddScaled(-1, Readings(_groups.Records, double.NaN));
         for (int instant = 0; instant < moves.Rows; instant++)
         {
-            for (int sensor = 0; sensor < moves.Columns; sensor++)
+            foreach (ref double move in moves[instant])
             {
-                moves[instant, sensor] = _groups.Weight(sensor, instant) == 0 || !keepsMost[sensor] ? 0
-                    : double.IsNaN(moves[instant, sensor]) ? -_residuals[instant, sensor] : moves[instant, sensor];
+                move = double.IsNaN(move) ? 0 : move;
             }
         }
 
         return moves;
-
-        bool KeepsMost(int sensor)
-        {
-            double[] own = [.. moves.Column(sensor).Where((_, instant) => _groups.Weight(sensor, instant) > 0)];
-            return own.Count(double.IsNaN) < own.Length / 5;
-        }
     }
 
     private Matrix Readings(IReadOnlyList<ResidualSeries> records, double gap = 0) => Matrix.OfRows(
