@@ -57,6 +57,8 @@ internal static class ReadingScreen
         double[] resolutions =
             [.. measured.Sensors.Select((_, index) => Resolution(measured.Cases.Select(readingCase => readingCase.Series[index])))];
         bool[] switching = [.. measured.Sensors.Select(sensor => CanShut(sensor, network))];
+        bool hasPressure = measured.Cases.SelectMany(each => each.Series.Zip(measured.Sensors)).Any(
+            each => each.Second.Kind is SensorKind.Pressure or SensorKind.Head && each.First.Values is [> ScaleCheck.Near, ..]);
         var faults = new SeriesFaults[measured.Cases.Length][];
         for (int caseIndex = 0; caseIndex < faults.Length; caseIndex++)
         {
@@ -78,7 +80,7 @@ internal static class ReadingScreen
                 var found = faults[caseIndex][index] = new SeriesFaults(sensor, series, model);
                 if (sensor.Kind is SensorKind.Pressure or SensorKind.Head && network.FindNode(sensor.Element) is Junction)
                 {
-                    found.MarkDead();
+                    found.MarkDead(mayDrift: hasPressure);
                 }
                 else if (sensor.Kind == SensorKind.Flow && !switching[index])
                 {

@@ -52,14 +52,15 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
     }
 
     /// <summary>Marks a pressure or head of zero where the model has plenty: a logger that is off, or open to the air.</summary>
-    public void MarkDead()
+    /// <param name="mayDrift">Whether a logger well below zero counts too. If all are, they are more likely residuals.</param>
+    public void MarkDead(bool mayDrift = true)
     {
         var values = series.Values;
         bool silent = values.Length >= 3 && !values.ContainsAnyExcept(0.0);
         for (int from = 0, to; from < values.Length; from = Math.Max(to, from + 1))
         {
             for (to = from; to < values.Length && values[to] < OpenToAir
-                && values[to] > -Math.Max(OpenToAir, double.MaxNumber(Model(to) / 10, 0))
+                && values[to] > -Math.Max(OpenToAir, mayDrift ? double.MaxNumber(Model(to) / 10, 0) : 0)
                 && (Model(to) > 5 || (silent && double.IsNaN(Model(to)))); to++)
             {
             }
