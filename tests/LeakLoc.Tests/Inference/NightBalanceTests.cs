@@ -10,7 +10,7 @@ namespace LeakLoc.Tests.Inference;
 /// <summary>The town's zone south of the river is fed through one metered PRV.</summary>
 public sealed class NightBalanceTests
 {
-    private const int Works = 12, TankOutlet = 13, Bridge = 14;
+    private const int Works = 12, TankOutlet = 13, Bridge = 14, Customer = 16;
 
     private static readonly FieldDay Exact = new(FieldDay.Town, FieldDay.TownSensors, ErrorModel.None, seed: 1);
 
@@ -22,6 +22,18 @@ public sealed class NightBalanceTests
         var behind = balance.Changes.Single(night => balance.Inlets(night.Zone).Any(meter => meter.Name == "Bridge PRV"));
         behind.Change.Should().BeApproximately(0.003, 2e-4);
         balance.Changes.Single(night => night != behind).Change.Should().BeApproximately(-0.003, 1e-3);
+    }
+
+    [Fact]
+    public void What_a_logged_customer_draws_is_no_rise()
+    {
+        var customer = new Sensor("Brewery", SensorKind.Demand, "J165");
+        var day = new FieldDay(FieldDay.Town, [.. FieldDay.TownSensors, customer], ErrorModel.None, seed: 1);
+
+        var (balance, _) = Balance((sensor, _, value) => sensor is Bridge or Customer ? value + 0.003 : value, day);
+
+        balance.Changes.Single(night => balance.Inlets(night.Zone).Any(meter => meter.Name == "Bridge PRV"))
+            .Change.Should().BeApproximately(0, 2e-4);
     }
 
     [Fact]
@@ -78,10 +90,11 @@ public sealed class NightBalanceTests
             .Select(each => new PlaceFit(each, each == place ? 0 : double.NegativeInfinity, flow, 0, 0.5)),
     ];
 
-    private static (NightBalance Balance, SearchContext Context) Balance(Func<int, int, double, double> change)
+    private static (NightBalance Balance, SearchContext Context) Balance(Func<int, int, double, double> change, FieldDay? day = null)
     {
-        var context = new SearchContext(new PreparedNetwork(FieldDay.Town), Exact.Baseline().Sensors, ruling: true, new SearchOptions());
-        return (new NightBalance(context, [Record(Exact.Baseline())], Record(Exact.Readings(change))), context);
+        day ??= Exact;
+        var context = new SearchContext(new PreparedNetwork(FieldDay.Town), day.Baseline().Sensors, ruling: true, new SearchOptions());
+        return (new NightBalance(context, [Record(day.Baseline())], Record(day.Readings(change))), context);
 
         ResidualSeries Record(ReadingSet readings) => new Comparison(context, readings, default).Records[0];
     }

@@ -54,10 +54,11 @@ internal sealed class NightBalance
         [
             .. from zone in Enumerable.Range(0, Zones.Count)
                where Zones.IsClosed[zone]
-               let before = Nights(baseline, Zones.Meters[zone])
-               let after = Nights([record], Zones.Meters[zone])
+               let meters = Zones.Meters[zone].Concat(Customers(zone, [.. baseline, record])).ToArray()
+               let before = Nights(baseline, meters)
+               let after = Nights([record], meters)
                where before.Length >= LeastBaselineNights && after.Length > 0
-               select Compare(zone, before, after, baseline, record),
+               select Compare(zone, meters, (before, after), baseline, record),
         ];
     }
 
@@ -76,9 +77,18 @@ internal sealed class NightBalance
 
     private static bool IsNight(long time) => time % TimeOptions.Day is >= TimeOptions.Hour and < 5 * TimeOptions.Hour;
 
-    private NightChange Compare(int zone, double[] before, double[] after, IReadOnlyList<ResidualSeries> baseline, ResidualSeries record)
+    // A customer whose demand is logged in every record counts as a meter out of the zone.
+    private IEnumerable<(int Sensor, int Sign)> Customers(int zone, ResidualSeries[] records) =>
+        from boundary in _context.Layout.Boundaries
+        where boundary.Kind == InputKind.Demand && Zones.Of[boundary.Index] == zone
+        where Array.TrueForAll(records, record => Nights([record], [(boundary.Sensor, -1)]).Length > 0)
+        select (boundary.Sensor, -1);
+
+    private NightChange Compare(
+        int zone, (int Sensor, int Sign)[] meters, (double[] Before, double[] After) nights, IReadOnlyList<ResidualSeries> baseline,
+        ResidualSeries record)
     {
-        var meters = Zones.Meters[zone];
+        var (before, after) = nights;
         double night = before.Average(), change = after.Average() - night;
         double metered = meters.Sum(meter => Math.Pow(MeterScatter * Nights(baseline, [meter]).Average(), 2));
         double freedom = before.Length - 1 + PriorNights;

@@ -1,6 +1,7 @@
 using LeakLoc.Hydraulics;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
+using LeakLoc.Readings;
 
 namespace LeakLoc.Sensitivity;
 
@@ -69,9 +70,9 @@ internal sealed record ResidualSeries(string Name, NominalRun Model, Matrix Resi
     public Matrix? Inflows(InstrumentedNetwork context) =>
         context.Zones.Inflows(Timeline.Count, (instant, meter) => Flow(context.Layout, instant, meter));
 
-    /// <summary>What a meter read, by its index among all sensors, whether it is compared or rules a link; NaN for nothing.</summary>
+    /// <summary>What a meter read, by its index among all sensors, whether it is compared or rules the model; NaN for nothing.</summary>
     public double Flow(SensorLayout layout, int instant, int meter) =>
-        Timeline.StateOf(instant, layout.Elements[meter]) == Override.Closed ? 0
+        layout.All[meter].Kind == SensorKind.Flow && Timeline.StateOf(instant, layout.Elements[meter]) == Override.Closed ? 0
         : Array.IndexOf(layout.Compared, meter) is >= 0 and int column ? Measured(instant, column)
         : Timeline.Values(instant)[Array.FindIndex(layout.Boundaries, boundary => boundary.Sensor == meter)];
 }
