@@ -105,9 +105,9 @@ def field(checks: Checks) -> None:
 
 
 def tour(checks: Checks) -> None:
-    checks.floors("tour, ordinary", checks.score("tour.py", "ordinary", "--worlds", "2"), found=0.6, area_holds=0.79, quiet_clear=0.8)
-    checks.floors("tour, surprises", checks.score("tour.py", "surprises", "--worlds", "2"), found=0.53, area_holds=0.65, quiet_clear=0.8)
-    checks.floors("tour, unlogged", checks.score("tour.py", "unlogged", "--worlds", "2"), found=0.26, area_holds=0.53, quiet_clear=0.75)
+    checks.floors("tour, ordinary", checks.score("tour.py", "ordinary", "--worlds", "2"), found=0.62, area_holds=0.79, quiet_clear=0.9)
+    checks.floors("tour, surprises", checks.score("tour.py", "surprises", "--worlds", "2"), found=0.64, area_holds=0.81, quiet_clear=0.93)
+    checks.floors("tour, unlogged", checks.score("tour.py", "unlogged", "--worlds", "2"), found=0.36, area_holds=0.63, quiet_clear=0.85)
 
 
 def calibration(checks: Checks) -> None:
