@@ -102,8 +102,6 @@ internal sealed class NightBalance
             usual.Average(hour => hour.Average()) - night, extra + double.Epsilon);
         double ofNights = variance * ((1.0 / before.Length) + (1 / Math.Min(after.Length, MostNights)));
         return new NightChange(zone, night, change, Math.Max(Math.Sqrt(ofNights + (ofWeather * ofWeather)), 1e-6), freedom);
-
-
     }
 
     private double[] Nights(IReadOnlyList<ResidualSeries> records, (int Sensor, int Sign)[] meters) =>
