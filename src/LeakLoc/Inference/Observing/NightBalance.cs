@@ -2,23 +2,9 @@ using System.Collections.Immutable;
 using LeakLoc.Model;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
-using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Inference;
-
-/// <summary>How far one zone's night flow has moved since the baseline. Flows are in m³/s.</summary>
-/// <param name="Zone">Its number in its balance.</param>
-/// <param name="Before">Its night flow in the baseline.</param>
-/// <param name="Change">What that has risen by.</param>
-/// <param name="Deviation">The scale of that figure's error, which has Student's distribution.</param>
-/// <param name="Freedom">The degrees of freedom.</param>
-internal sealed record NightChange(int Zone, double Before, double Change, double Deviation, double Freedom)
-{
-    /// <summary>The likelihood of a further loss that is known to some variance, against that of none.</summary>
-    public double Ratio(double loss, double variance) =>
-        StudentT.PDF(loss, Math.Sqrt((Deviation * Deviation) + variance), Freedom, Change) / StudentT.PDF(0, Deviation, Freedom, Change);
-}
 
 /// <summary>
 /// The change in each metered zone's night flow, from its meters alone, with an error that is learnt from its own nights.
@@ -27,18 +13,6 @@ internal sealed record NightChange(int Zone, double Before, double Change, doubl
 internal sealed class NightBalance
 {
     private const int LeastBaselineNights = 2;
-
-    // Before any is seen, night flows are taken to scatter by this share of themselves and of what passes the meters, and that counts
-    // as so many nights.
-    private const double UsualScatter = 0.04;
-    private const double MeterScatter = 0.01;
-    private const double PriorNights = 3;
-
-    // Nights in a row are alike, so their mean is no surer than that of this many.
-    private const double MostNights = 2;
-
-    // A leak adds the same at every hour. If some share of the day's demand comes on top, the night's may have grown by this much of it.
-    private const double NightShareOfDay = 0.5;
 
     private readonly InstrumentedNetwork _context;
 
@@ -89,19 +63,13 @@ internal sealed class NightBalance
         ResidualSeries record)
     {
         var (before, after) = nights;
-        double night = before.Average(), change = after.Average() - night;
-        double metered = meters.Sum(meter => Math.Pow(MeterScatter * Nights(baseline, [meter]).Average(), 2));
-        double freedom = before.Length - 1 + PriorNights;
-        double variance = (before.Sum(flow => Math.Pow(flow - night, 2)) + (PriorNights * (Math.Pow(UsualScatter * night, 2) + metered)))
-            / freedom;
+        double change = after.Average() - before.Average();
         var usual = Inflows(baseline, meters).ToLookup(each => each.Time % TimeOptions.Day / TimeOptions.Hour, each => each.Flow);
         double extra = Inflows([record], meters).GroupBy(each => each.Time % TimeOptions.Day / TimeOptions.Hour, each => each.Flow)
             .Where(hour => usual.Contains(hour.Key)).Select(hour => hour.Average() - usual[hour.Key].Average() - change)
             .Select(beyond => Math.Max(Math.Sign(change) * beyond, 0)).DefaultIfEmpty().RootMeanSquare();
-        double ofWeather = NightShareOfDay * night * extra / Math.Max(
-            usual.Average(hour => hour.Average()) - night, extra + double.Epsilon);
-        double ofNights = variance * ((1.0 / before.Length) + (1 / Math.Min(after.Length, MostNights)));
-        return new NightChange(zone, night, change, Math.Max(Math.Sqrt(ofNights + (ofWeather * ofWeather)), 1e-6), freedom);
+        var metered = meters.Select(meter => Nights(baseline, [meter]).Average());
+        return NightChange.Between(before, after, metered, usual.Average(hour => hour.Average()), extra) with { Zone = zone };
     }
 
     private double[] Nights(IReadOnlyList<ResidualSeries> records, (int Sensor, int Sign)[] meters) =>

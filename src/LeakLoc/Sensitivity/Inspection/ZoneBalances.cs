@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
+using LeakLoc.Readings;
 using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Sensitivity;
@@ -8,8 +9,6 @@ namespace LeakLoc.Sensitivity;
 /// <summary>Sets each metered zone's inflow against what the model draws there.</summary>
 internal static class ZoneBalances
 {
-    private const long NightEnds = 6 * TimeOptions.Hour;
-
     /// <summary>The zones that have a meter on their boundary, the one with most junctions first.</summary>
     /// <param name="context">The network and sensors.</param>
     /// <param name="cases">The readings beside the model, with the name of each case.</param>
@@ -61,16 +60,13 @@ internal static class ZoneBalances
             MetersOut = [.. meters.Where(meter => meter.Sign < 0).Select(meter => layout.All[meter.Sensor])],
             UnmeteredLinks = [.. unmetered.Select(link => network.Links[link].Id)],
             Values = values,
-            NightInflow = NightFlow(values, clock, value => value.Measured),
-            NightDemand = NightFlow(values, clock, value => value.Modelled),
+            NightInflow = UsualNight(values, clock, value => value.Measured),
+            NightDemand = UsualNight(values, clock, value => value.Modelled),
         };
     }
 
-    private static double NightFlow(IEnumerable<ComparedValue> values, long clock, Func<ComparedValue, double> flow) =>
-        (from value in values
-         let time = clock + (long)value.Time.TotalSeconds
-         where time % TimeOptions.Day < NightEnds
-         group flow(value) by (value.Case, Day: time / TimeOptions.Day, Hour: time / TimeOptions.Hour) into hour
-         group hour.Average() by (hour.Key.Case, hour.Key.Day) into night
-         select night.Min()).Median();
+    private static double UsualNight(IEnumerable<ComparedValue> values, long clock, Func<ComparedValue, double> flow) =>
+        (from record in values.GroupBy(value => value.Case)
+         from night in NightFlow.Of(new TimeSeries(record.Select(value => (value.Time, flow(value)))), clock)
+         select night.Flow).Median();
 }
