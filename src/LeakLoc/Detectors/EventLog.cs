@@ -10,16 +10,22 @@ internal sealed class EventLog
 
     public List<Alarm> Alarms { get; } = [];
 
-    /// <summary>Notes a fall in the loss, and ends the running leak that is nearest to it in size, if one is near.</summary>
+    /// <summary>The place of the size that is nearest to a repair's; -1 if none is near. An unknown size fits any.</summary>
+    public static int Nearest(IEnumerable<(int Index, double? Flow)> leaks, double? repair)
+    {
+        var (mismatch, index) = leaks.Select(leak => (Math.Abs(Math.Log(leak.Flow / repair ?? 1)), leak.Index))
+            .Where(each => !double.IsNaN(each.Item1)).DefaultIfEmpty((double.MaxValue, -1)).Min();
+        return mismatch < Math.Log(LargestRatio) ? index : -1;
+    }
+
+    /// <summary>Notes a fall in the loss, and ends the running leak that is nearest to it in size, but not before its alarm.</summary>
     public void Repair(TimeSpan time, double? flow)
     {
         _repairs.Add(time);
-        var (mismatch, index) = Alarms.Index().Where(each => each.Item.End is null && each.Item.Onset < time)
-            .Select(each => (Math.Abs(Math.Log(each.Item.LeakFlow / flow ?? 1)), each.Index))
-            .Where(each => !double.IsNaN(each.Item1)).DefaultIfEmpty((double.MaxValue, -1)).Min();
-        if (mismatch < Math.Log(LargestRatio))
+        var running = Alarms.Index().Where(each => each.Item.End is null && each.Item.Onset < time);
+        if (Nearest(running.Select(each => (each.Index, each.Item.LeakFlow)), flow) is >= 0 and int index)
         {
-            Alarms[index] = Alarms[index] with { End = time };
+            Alarms[index] = Alarms[index] with { End = time > Alarms[index].Time ? time : Alarms[index].Time };
         }
     }
 

@@ -104,7 +104,12 @@ public sealed class Inflow
     {
         TimeSeries[] parts = [.. Terms.Select(
             term => sensors.IndexOf(term.Meter) is >= 0 and var index ? series[index] : throw Unknown(ToString(), term.Meter.Name, []))];
-        var (seconds, values) = (new List<int>(), new List<double>());
+        if (Terms is [{ Sign: var sign }])
+        {
+            return sign > 0 ? parts[0] : parts[0].Select(flow => -flow);
+        }
+
+        var (seconds, values) = (new List<int>(parts[0].Count), new List<double>(parts[0].Count));
         int[] next = new int[parts.Length];
         for (long last = long.MinValue; ;)
         {

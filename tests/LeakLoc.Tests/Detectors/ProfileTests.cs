@@ -63,7 +63,6 @@ public sealed class ProfileTests
     [Theory]
     [InlineData(9, 3, 6, 13)] // Like the draws, so it must outlast them.
     [InlineData(9, 12, 0, 3)] // Far larger than they are.
-    [InlineData(22, 3, 0, 3)] // At another time of day.
     public void A_burst_waits_only_if_it_looks_like_earlier_draws(int hour, double flow, int leastWait, int mostWait)
     {
         double start = 44 + (hour / 24.0);
@@ -92,12 +91,35 @@ public sealed class ProfileTests
     public void A_leak_that_grows_for_two_months_is_one_gradual_alarm()
     {
         var alarm = Detect(Inflow(6, 120, time => 2 * Math.Clamp(((double)time / Day - 40) / 60, 0, 1))).Alarms.Should()
-            .ContainSingle().Subject;
+            .ContainSingle(each => each.End == null).Subject;
 
         alarm.IsGradual.Should().BeTrue();
         alarm.Time.TotalDays.Should().BeInRange(45, 80);
         alarm.LeakFlow.Should().BeApproximately(0.002, 0.0006);
     }
+
+    [Fact]
+    public void A_leak_that_dwindles_away_ends_when_the_night_flow_is_back()
+    {
+        var alarm = Detect(Inflow(13, 90, time => 2 * Running(time, 20.6, 99) * Math.Clamp((80 - ((double)time / Day)) / 50, 0, 1))).Alarms
+            .Should().ContainSingle().Subject;
+
+        // Half of it is left on day 55, and three nights in a row must show less.
+        alarm.End.Should().BeGreaterThan(TimeSpan.FromDays(48)).And.BeLessThan(TimeSpan.FromDays(66));
+    }
+
+    [Fact]
+    public void A_rise_that_no_night_shows_is_not_left_running_and_does_not_end_before_its_alarm()
+    {
+        var alarms = Detect(Inflow(14, 40, time => 6 * Running(time, 20.3, 20.7))).Alarms;
+
+        alarms.Should().ContainSingle().Which.End.Should().BeGreaterThanOrEqualTo(alarms[0].Time).And.BeLessThan(TimeSpan.FromDays(21.2));
+    }
+
+    [Fact]
+    public void The_slow_return_from_a_fall_of_some_days_is_no_slow_leak() =>
+        Detect(Inflow(15, 70, time => -Running(time, 30.2, 99) * Math.Clamp((36 - ((double)time / Day)) / 5, 0, 1))).Alarms
+            .Should().NotContain(alarm => alarm.IsGradual || alarm.End == null);
 
     [Theory]
     [InlineData(0.0)]

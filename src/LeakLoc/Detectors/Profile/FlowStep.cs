@@ -1,17 +1,20 @@
 namespace LeakLoc.Detectors.Profile;
 
-/// <summary>A lasting change in the inflow.</summary>
-/// <param name="Onset">The index of its first hour.</param>
-/// <param name="Found">The index of the hour with which it was found.</param>
-/// <param name="Flow">Its rough size in m³/s. It is negative for a fall.</param>
-internal sealed record FlowStep(int Onset, int Found, double Flow)
+/// <summary>A lasting change in the inflow. Its times are indices of hours.</summary>
+/// <param name="onset">Its first hour.</param>
+/// <param name="found">The hour with which it was found.</param>
+/// <param name="flow">Its size in m³/s. It is negative for a fall.</param>
+internal sealed class FlowStep(int onset, int found, double flow)
 {
-    /// <summary>Its size with those of the steps that continue it, as later hours improve it.</summary>
-    public double Size { get; set; } = Flow;
+    public int Onset { get; } = onset;
 
-    /// <summary>The first step of the same change, if this is a later one of a burst that is still opening.</summary>
-    public FlowStep? Continues { get; init; }
+    public int Found { get; } = found;
 
-    /// <summary>The index of the hour in which it was undone, if that came so soon that it was no lasting change after all.</summary>
-    public int? Undone { get; set; }
+    public bool IsRise { get; } = flow > 0;
+
+    /// <summary>Its size in m³/s, as later hours improve it.</summary>
+    public double Flow { get; set; } = flow;
+
+    /// <summary>The first hour of its last part, if it came in several.</summary>
+    public int? Opened { get; set; }
 }

@@ -19,6 +19,7 @@ internal readonly record struct HourlyFlow(long Hour, long Day, double Flow, lon
     {
         var hours = new List<HourlyFlow>();
         var times = series.Seconds;
+        var flows = series.Values;
         double usual = 0;
         for (int first = 0, next; first < times.Length; first = next)
         {
@@ -27,7 +28,7 @@ internal readonly record struct HourlyFlow(long Hour, long Day, double Flow, lon
             double sum = 0;
             for (next = first; next < times.Length && times[next] <= end; next++)
             {
-                sum += series.Values[next];
+                sum += flows[next];
             }
 
             int count = next - first;

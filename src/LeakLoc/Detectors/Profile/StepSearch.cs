@@ -1,230 +1,181 @@
-using System.Collections.Immutable;
-
 namespace LeakLoc.Detectors.Profile;
 
 /// <summary>
 /// Takes the filter along the hours. When it finds a step, a transient or an odd day, it takes those hours again, knowing that.
 /// </summary>
-internal sealed class StepSearch(List<HourlyFlow> hours, double threshold)
+internal sealed class StepSearch
 {
     /// <summary>The hours that are only learnt from.</summary>
     public const int WarmUp = 48;
 
-    // Until every hour of the week has come twice, the noise is only guessed. So each day the filter starts again with a better guess.
-    private const int LastRestart = 9 * 24;
+    // Most draws end with the working day. A departure that has lasted longer is a step, and needs only this share of the threshold.
+    private const int WorkingDay = 14;
+    private const double LastingShare = 0.75;
 
-    // A copy of the filter is kept for each of the last days, reaching back beyond the oldest onset that is tested.
-    private const int CheckpointEvery = 24, CheckpointCount = 10;
+    // A departure must outlast the transients of the past year that were at least half its size, by this factor.
+    private const int RememberedHours = 52 * WeeklyProfile.Week;
+    private const double TransientMargin = 2;
 
-    // Of the flow. Nobody digs for less, and readings without noise would show far smaller steps.
-    private const double LeastShare = 0.01;
+    // Of the mean flow. Meters and forecasts are no truer than this, however long they are averaged.
+    private const double LeastError = 0.005;
 
-    // Demand strays far for a few hours more often than a normal law says, but seldom for half a day. So the score that a step needs
-    // falls between these ages in hours, to this share of the threshold.
-    private const double YoungAge = 3, MatureAge = 12, MatureShare = 0.75;
+    // No model is the truth, so scores are held against their own variance at half a day, over the last three months. Until that is
+    // known, it is taken to be well above the theory's 1, with the weight of two days.
+    private const int ScatterAge = 12, ScatterHours = 12 * WeeklyProfile.Week;
+    private const double FirstScatter = 3;
 
-    // Of the flow. A smaller step costs little while it waits, and ordinary weather often mimics one, so it needs the whole threshold.
-    private const double LeastUrgentShare = 0.04;
+    // Log-likelihood ratios: what a pulse needs against a step, and what a step needs against an odd day. A step that is taken for an
+    // odd day still shows the next night.
+    private const double PulseEvidence = 6, StepEvidence = 3;
 
-    // A step that is undone within this many hours of readings was a hydrant, a late morning or a meter's lapse.
-    private const int LongestTransient = 18;
+    // After three days the filter's other states have begun to take a step over, and its size gets no better.
+    private const int SizingHours = 72;
 
-    // A step that begins within this many hours of the last one's discovery, and goes the same way, is part of it.
-    private const int LongestOpening = 12;
+    private readonly List<HourlyFlow> _hours;
+    private readonly double _threshold;
+    private readonly HourMarks[] _marks;
+    private readonly StepTest _test = new();
+    private readonly List<(int End, int Hours, double Flow)> _transients = [];
+    private readonly HashSet<long> _oddDays = [];
+    private readonly Dictionary<int, FlowStep> _steps = [];
 
-    // An hour this many standard deviations out is a spike, if its neighbours are out by less than this share of it.
-    private const double OutlierDeviations = 4, NeighbourShare = 1.0 / 3;
+    // The pass before every 24th hour, for as far back as an onset can lie.
+    private readonly Pass[] _checkpoints = new Pass[(StepTest.Ages / 24) + 3];
+    private Pass _pass;
+    private int _latestFound;
 
-    // A step the other way undoes one if it is at least this share of its size. Both sizes are rough so early.
-    private const double UndoingShare = 1.0 / 3;
-
-    // Log-likelihood ratios of a pulse to a step. A departure has passed above the first, runs on below the second, and else waits.
-    private const double EndedAbove = 2, RunningBelow = -0.5;
-
-    // The logarithm of the prior odds for an odd day against a step. A step that is taken for an odd day still shows the next night.
-    private const double OddDayLogOdds = 2, FirstWeekLogOdds = 4;
-
-    // Only the latest days of a departure may be put down to a holiday or hot weather.
-    private const int MostOddDays = 2;
-
-    private readonly Dictionary<int, double> _outliers = [];
-    private readonly Transients _transients = new(hours);
-    private ImmutableDictionary<long, DayKind> _days = ImmutableDictionary<long, DayKind>.Empty;
-    private Pass? _pass;
-    private double _lastInnovation;
-
-    // The last hour's innovation in m³/s, if only the next hour can tell whether it was a spike; otherwise 0.
-    private double _suspectedOutlier;
-
-    public List<FlowStep> Steps { get; } = [];
-
-    public InflowFilter Filter => Current.Filter;
-
-    private Pass Current => _pass ?? throw new InvalidOperationException("No hour has been watched yet.");
-
-    /// <summary>Takes in the next hour after the warm-up, and gives its forecast and the score of the likeliest step.</summary>
-    public (double Forecast, double Score) Watch(int index)
+    /// <param name="hours">More than those of the warm-up.</param>
+    /// <param name="threshold">The score that a step needs in its first hours.</param>
+    public StepSearch(List<HourlyFlow> hours, double threshold)
     {
-        if (index <= LastRestart && index % CheckpointEvery == 0)
+        (_hours, _threshold, _marks) = (hours, threshold, new HourMarks[hours.Count]);
+        _pass = new Pass(new InflowFilter(new WeeklyProfile(hours[..WarmUp])), FirstScatter);
+        for (int index = 0; index < WarmUp; index++)
         {
-            Restart(index);
-        }
-
-        double forecast = Take(index);
-        var (onset, flow, score) = Filter.LikeliestStep();
-        var (night, aboveNight) = Filter.Usual();
-        double usual = Math.Abs(night + aboveNight);
-
-        // For a week after a rise, some of the week's hours have not been seen with it, and the forecasts are less sure than they seem.
-        bool isRelearning = Steps.FindLast(step => step is { Undone: null, Flow: > 0 })?.Onset > onset - InflowFilter.Week;
-        if (Math.Abs(flow) > LeastUrgentShare * usual && !isRelearning)
-        {
-            score /= double.Lerp(1, MatureShare, Math.Clamp((index - onset - YoungAge) / (MatureAge - YoungAge), 0, 1));
-        }
-
-        if (Math.Abs(score) > threshold && _suspectedOutlier == 0 && Math.Abs(flow) > LeastShare * usual)
-        {
-            Judge(new FlowStep(onset, index, flow), hours[index].Flow - forecast);
-        }
-
-        return (forecast, score);
-    }
-
-    private void Restart(int index)
-    {
-        _pass = new Pass(new InflowFilter(hours[..index]), []);
-        _outliers.Clear();
-        for (int earlier = 0; earlier < index; earlier++)
-        {
-            Take(earlier);
+            Add(index);
         }
     }
 
-    // Gives the hour's forecast. A spike shows only with the hour after it, and is then taken back.
-    private double Take(int index)
+    /// <summary>Takes in the next hour after the warm-up.</summary>
+    /// <returns>Its forecast, the score of the likeliest step, and a new step if there is one.</returns>
+    public (double Forecast, double Score, FlowStep? Step) Watch(int index)
     {
-        Add(Current, index);
-        if (index > 0 && _suspectedOutlier != 0 && (hours[index].Flow - Filter.Forecast) / _suspectedOutlier < NeighbourShare)
-        {
-            _outliers[index - 1] = _suspectedOutlier;
-            _pass = Replay(index - 1, index);
-        }
-
-        double innovation = hours[index].Flow - Filter.Forecast;
-        bool isSudden = Math.Abs(Filter.StandardizedInnovation) > OutlierDeviations && _lastInnovation / innovation < NeighbourShare;
-        _suspectedOutlier = isSudden ? innovation : 0;
-        _lastInnovation = innovation;
-        return Filter.Forecast;
+        Add(index);
+        double forecast = _pass.Filter.Forecast, leastError = LeastError * _pass.Filter.MeanFlow;
+        var (age, flow, variance) = _test.LikeliestStep();
+        double score = flow / Math.Sqrt((_pass.Scatter * variance) + (leastError * leastError));
+        bool standsOut = age > 0 && Math.Abs(score) > LastingShare * _threshold;
+        return (forecast, age < WorkingDay ? score : score / LastingShare, standsOut ? Judge(index, age, flow, score) : null);
     }
 
-    // A departure has passed, is explained, or is left for later hours to decide.
-    private void Judge(FlowStep step, double innovation)
+    // A departure has passed, must last longer, is an odd day, or is a step.
+    private FlowStep? Judge(int index, int age, double flow, double score)
     {
-        var (end, flowUntilEnd, logRatio) = Filter.LikeliestEnd();
-        if (logRatio > EndedAbove && end - step.Onset <= LongestTransient)
+        int onset = index - age;
+        var (endAge, flowUntilEnd, logRatio) = _test.LikeliestEnd(age);
+        if (logRatio > PulseEvidence * _pass.Scatter)
         {
-            _transients.Add(new Transient(step.Onset, end, flowUntilEnd));
-            _pass = Replay(step.Onset, step.Found);
-            return;
-        }
-
-        // Clipped innovations understate a large step.
-        step = step with { Flow = Math.CopySign(Math.Max(Math.Abs(step.Flow), Math.Sign(step.Flow) * innovation), step.Flow) };
-        if (UndoneBy(step) is { } undone)
-        {
-            undone.Undone = step.Onset;
-            _transients.Add(new Transient(undone.Onset, step.Onset + 1, undone.Flow));
-            _days = _days.SetItem(hours[step.Onset].Day, DayKind.Holiday);
-            _pass = Replay(undone.Onset - 24, step.Found);
-        }
-        else if (logRatio < RunningBelow && _transients.IsOutlastedBy(step))
-        {
-            Explain(step with { Continues = ContinuedBy(step) });
-        }
-    }
-
-    private FlowStep? UndoneBy(FlowStep step) =>
-        Steps is [.., { Undone: null } last] && last.Flow * step.Flow < 0 && step.Onset - last.Onset <= LongestTransient
-        && Math.Abs(step.Flow) > UndoingShare * Math.Abs(last.Continues is null ? last.Size : last.Flow) ? last : null;
-
-    private FlowStep? ContinuedBy(FlowStep step) =>
-        Steps.FindLast(each => each.Undone is null) is { } last && last.Flow * step.Flow > 0 && step.Onset - last.Found <= LongestOpening
-            ? last.Continues ?? last
-            : null;
-
-    // Of a step and an odd day, the one that makes the readings likelier is kept.
-    private void Explain(FlowStep step)
-    {
-        int from = step.Onset;
-        while (from > 0 && hours[from - 1].Day == hours[step.Onset].Day)
-        {
-            from--;
-        }
-
-        Steps.Add(step);
-        var best = Replay(from, step.Found);
-        Steps.RemoveAt(Steps.Count - 1);
-
-        bool isFirstWeek = step.Onset < InflowFilter.Week;
-        double toBeat = best.Filter.LogLikelihood - (isFirstWeek ? FirstWeekLogOdds : OddDayLogOdds);
-        var known = _days;
-        var likeliest = known;
-        long[] days = [.. hours[step.Onset..(step.Found + 1)].Select(hour => hour.Day).Distinct().TakeLast(MostOddDays)];
-        foreach (var kind in isFirstWeek ? [DayKind.Holiday] : (DayKind[])[DayKind.Scaled, DayKind.Holiday])
-        {
-            long[] changed = Array.FindAll(days, day => known.GetValueOrDefault(day) < kind);
-            if (changed.Length == 0)
+            for (int hour = onset; hour < index - endAge; hour++)
             {
-                continue;
+                _marks[hour].IsTransient = true;
             }
 
-            _days = known.SetItems(changed.Select(day => KeyValuePair.Create(day, kind)));
-            var odd = Replay(from, step.Found);
-            if (odd.Filter.LogLikelihood > toBeat)
-            {
-                best = odd;
-                toBeat = odd.Filter.LogLikelihood;
-                likeliest = _days;
-            }
+            _transients.Add((index - endAge, age - endAge, flowUntilEnd));
+            Replay(onset, index);
+            return null;
         }
 
-        _pass = best;
-        _days = likeliest;
-        if (likeliest == known)
-        {
-            Steps.Add(step);
-        }
+        bool hasLasted = age >= WorkingDay || (Math.Abs(score) > _threshold && age >= TransientMargin * LongestTransient(index, flow));
+        return logRatio > 0 || !hasLasted || TryOddDays(onset, index) ? null : Accept(new FlowStep(onset, index, flow));
     }
 
-    private Pass Replay(int from, int to)
+    private int LongestTransient(int index, double flow) => _transients
+        .Where(each => index - each.End < RememberedHours && TransientMargin * Math.Abs(each.Flow) >= Math.Abs(flow))
+        .Select(each => each.Hours).DefaultIfEmpty(0).Max();
+
+    private bool TryOddDays(int onset, int index)
     {
-        int start = Math.Max(from / CheckpointEvery * CheckpointEvery, Current.Checkpoints.Keys.Min());
-        var pass = new Pass(Current.Checkpoints[start].Copy(), new Dictionary<int, InflowFilter>(Current.Checkpoints));
-        for (int index = start; index <= to; index++)
+        long[] days = [.. new[] { _hours[onset].Day, _hours[index].Day }.Except(_oddDays)];
+        if (days.Length == 0)
         {
-            Add(pass, index);
+            return false;
         }
 
-        return pass;
+        double withStep = _pass.Filter.LogLikelihood + (_test.SquaredScore(index - onset) / 2);
+        _oddDays.UnionWith(days);
+        Replay(onset, index);
+        bool isOdd = _pass.Filter.LogLikelihood > withStep - StepEvidence;
+        _oddDays.ExceptWith(isOdd ? [] : days);
+        return isOdd;
     }
 
-    private void Add(Pass pass, int index)
+    // Null for a further part of a step that is still opening.
+    private FlowStep? Accept(FlowStep step)
     {
-        if (index % CheckpointEvery == 0)
+        var before = _pass.Latest;
+        bool continues = before?.IsRise == step.IsRise && step.Onset - _latestFound < WorkingDay;
+        if (continues)
         {
-            pass.Checkpoints[index] = pass.Filter.Copy();
-            pass.Checkpoints.Remove(index - (CheckpointCount * CheckpointEvery));
+            before!.Opened = step.Onset;
+        }
+        else
+        {
+            _steps[step.Onset] = step;
         }
 
-        var latest = Steps.FindLast(step => step.Onset <= index && step.Undone is null);
-        double transient = _outliers.TryGetValue(index, out double spike) ? spike : _transients.FlowAt(index);
-        pass.Filter.Add(index, hours[index], latest?.Onset == index ? latest : null, _days.GetValueOrDefault(hours[index].Day), transient);
-        if (latest is not null && index <= Math.Max(latest.Found, latest.Onset + InflowFilter.Week))
+        _latestFound = step.Found;
+        _marks[step.Onset] = _marks[step.Onset] with { Step = step.Flow, Continues = continues };
+        Replay(step.Onset, step.Found);
+
+        // A step that is undone within a day was a transient after all.
+        if (before is not null && before.IsRise != step.IsRise && step.Onset - before.Onset <= 24)
         {
-            (latest.Continues ?? latest).Size = pass.Filter.LatestStep;
+            _transients.Add((step.Onset, step.Onset - before.Onset, before.Flow));
+        }
+
+        return continues ? null : step;
+    }
+
+    // It starts a day early, so that the whole of the onset's day and the steps before it are taken again.
+    private void Replay(int onset, int last)
+    {
+        int day = Math.Max((onset / 24) - 1, 0);
+        _pass = _checkpoints[day % _checkpoints.Length].Copy();
+        _test.Clear();
+        for (int index = 24 * day; index <= last; index++)
+        {
+            Add(index);
         }
     }
 
-    // The filter after some hour, with copies of it from before each of the last days.
-    private sealed record Pass(InflowFilter Filter, Dictionary<int, InflowFilter> Checkpoints);
+    private void Add(int index)
+    {
+        if (index % 24 == 0)
+        {
+            _checkpoints[index / 24 % _checkpoints.Length] = _pass.Copy();
+        }
+
+        _pass.Filter.Add(_hours[index], _marks[index] with { IsOddDay = _oddDays.Contains(_hours[index].Day) }, _test);
+        if (index < WarmUp)
+        {
+            _test.Clear();
+        }
+
+        if (!_marks[index].IsTransient && _test.SquaredScore(ScatterAge) is > 0 and var square)
+        {
+            _pass.Scatter += (square - _pass.Scatter) / Math.Min(index, ScatterHours);
+        }
+
+        _pass.Latest = _marks[index].Step == 0 ? _pass.Latest : _steps.GetValueOrDefault(index, _pass.Latest!);
+        if (_pass.Latest is { } step && index < (step.Opened ?? step.Onset) + SizingHours)
+        {
+            step.Flow = _pass.Filter.LatestStep;
+        }
+    }
+
+    // The filter after some hour, with the variance of the scores and the latest step until then.
+    private record struct Pass(InflowFilter Filter, double Scatter, FlowStep? Latest = null)
+    {
+        public readonly Pass Copy() => this with { Filter = Filter.Copy() };
+    }
 }
