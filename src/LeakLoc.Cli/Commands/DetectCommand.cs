@@ -24,6 +24,12 @@ internal sealed class DetectCommand : Verb
 
     private readonly Option<bool> _locate =
         new("--locate") { Description = "Locate each alarm, with the days before its onset as the baseline." };
+    private readonly Option<string> _state = new("--state")
+    {
+        HelpName = "F",
+        Description = "Go on from this file if it is there, with the readings that are later than it has seen, and then replace it.",
+    };
+
     private readonly Option<string> _window = new("--window")
     {
         HelpName = "N",
@@ -43,7 +49,7 @@ internal sealed class DetectCommand : Verb
             "leakloc detect networks/town.inp --sensors samples/town/sensors.csv --measurements samples/town/month.csv --locate")
     {
         AddOptions(
-            [.. _readings.Symbols, _method, _locate, _window, .. _detectors.Symbols, .. _locators.Symbols,
+            [.. _readings.Symbols, _state, _method, _locate, _window, .. _detectors.Symbols, .. _locators.Symbols,
                 .. _signatures.Symbols, .. _errors.Symbols, .. _network.Symbols, .. _map.Symbols]);
     }
 
@@ -63,11 +69,14 @@ internal sealed class DetectCommand : Verb
             Confidence = _locators.Confidence(arguments),
             Step = _readings.Step(arguments),
         });
+        string? statePath = arguments.Text(_state);
+        var state = Path.Exists(statePath) ? WatchState.Load(statePath) : null;
         Sensor[]? meters = path is null ? [.. network.Links.Select(link => new Sensor(link.Id, SensorKind.Flow, link.Id))] : null;
         var (readings, baseline) = _readings.Read(job, network, _network.EncodingOf(arguments), meters);
         var inflow = path is null ? null : _detectors.Inflow(arguments, readings.Sensors);
-        var result = job.Terminal.WithProgress(
-            "Watching", progress => watch.Detect(readings, baseline, detector, inflow, progress, job.Cancellation));
+        var result = job.Terminal.WithProgress("Watching", progress => statePath is null
+            ? watch.Detect(readings, baseline, detector, inflow, progress, job.Cancellation)
+            : watch.Update(state, readings, baseline, detector, inflow, progress, job.Cancellation));
         if (arguments.Parsed.GetValue(_locate) || locators is not null)
         {
             var detected = result;
@@ -87,6 +96,10 @@ internal sealed class DetectCommand : Verb
             .Fact("Model", path is null ? "none: only the inflow is watched" : Format.Model(path, network))
             .Watch(result, units);
         DetectPage.Write(job, result, path is null ? $"{result.Inflow}" : Page.NameOf(network, path), summary, units, backdrop);
+
+        // The results cover the whole history, so if they cannot be written after this, the same command gives them again.
+        job.Cancellation.ThrowIfCancellationRequested();
+        result.State?.Save(statePath!);
         return summary;
     }
 

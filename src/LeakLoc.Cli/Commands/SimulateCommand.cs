@@ -17,6 +17,13 @@ internal sealed class SimulateCommand : Verb
     private readonly NetworkOptions _network = new(withPeriod: true);
     private readonly SensorOptions _sensors =
         new(required: false, "Also write what these sensors would read; 'all' is every junction's pressure.");
+    private readonly OperationsOption _operations = new();
+    private readonly Option<string> _start = new("--start")
+    {
+        HelpName = "DATE",
+        Description = "The date on which the run begins, such as 2025-03-03, for dated sensors, operations and readings.",
+    };
+
     private readonly ErrorOptions _errors = new(ErrorModel.None);
     private readonly Option<string> _seed =
         new("--seed") { HelpName = "N", Description = "The same seed draws the same errors. [default: 1]" };
@@ -35,7 +42,7 @@ internal sealed class SimulateCommand : Verb
             "leakloc simulate networks/town.inp --leak \"pipe=P200,at=0.3,flow=3L/s,from=8:00\" "
             + "--sensors samples/town/sensors.csv --out out")
     {
-        AddOptions([_leaks, _sensors.Option, .. _network.Symbols, .. _errors.Symbols, _seed]);
+        AddOptions([_leaks, _sensors.Option, _operations.Option, _start, .. _network.Symbols, .. _errors.Symbols, _seed]);
     }
 
     protected override Summary Execute(Job job)
@@ -48,6 +55,10 @@ internal sealed class SimulateCommand : Verb
             Errors = _errors.Read(job.Arguments, units),
             Seed = job.Arguments.Whole(_seed, 0, long.MaxValue) ?? 1,
             Sensors = _sensors.Read(job, network, _network.EncodingOf(job.Arguments)) ?? [],
+            Operations = _operations.Read(job.Arguments, network, new() { Units = units, Encoding = _network.EncodingOf(job.Arguments) }),
+            Start = job.Arguments.Text(_start) is not { } date ? null
+                : ReadingTime.TryParse(date, null, out var start) && start.Date is not null ? start.Date
+                : throw new UsageException($"'{date}' is not a value for {_start.Name}. Give a date such as 2025-03-03."),
         };
         var tally = new Tally(network, experiment.Leaks.Count);
         var result = job.Files.Guard(() => Run(job, experiment, units, tally));

@@ -12,7 +12,7 @@ internal static class OptionGroups
         ["simulate"] = "leak sensors duration step out",
         ["sensitivity"] = "sensors leak-flow out",
         ["locate"] = "measurements sensors baseline from to crs out",
-        ["detect"] = "measurements sensors inflow locate crs out",
+        ["detect"] = "measurements sensors inflow locate state crs out",
         ["calibrate"] = "measurements sensors fit out",
         ["place"] = "count keep among leak-flow duration out",
         ["bench"] = "sensors method trials leak-flow duration out",
@@ -22,7 +22,8 @@ internal static class OptionGroups
     private static readonly (string Heading, string Names)[] Groups =
     [
         ("Readings",
-            "measurements residuals sensors layout baseline start from to baseline-from baseline-to date-format time-zone atmosphere"),
+            "measurements residuals sensors operations layout baseline start from to baseline-from baseline-to date-format time-zone "
+            + "atmosphere"),
         ("The model, its map and its time steps", "duration step baseline-duration demand-multiplier encoding crs streets"),
         ("The leak that is sought", "candidates leak-flow leak-type by within exclude prior"),
         ("Methods", "method locator window confidence what-next fit classes"),
@@ -31,7 +32,7 @@ internal static class OptionGroups
         ("Scoring the trials", "flow-tolerance known-flow known-flow-offset within-hops within-distance"),
         ("Errors of the sensors", "sensor-noise residual-noise flow-noise level-noise sensor-offset sensor-resolution"),
         ("Errors of the model", "demand-noise pattern-noise demand-drift demand-bias demand-distribution noise-persistence roughness-bias"),
-        ("Detectors", "inflow deviations drift forgetting averaging false-alarm-rate split leak-sizes samples threshold"),
+        ("Detectors", "inflow state deviations drift forgetting averaging false-alarm-rate split leak-sizes samples threshold"),
         ("Locators", "signature-threshold residual-threshold filter-order class-precision"),
         ("Long studies", "shard resume overwrite"),
         ("Output", "out units threads json quiet"),

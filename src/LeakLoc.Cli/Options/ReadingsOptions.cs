@@ -16,6 +16,8 @@ internal sealed class ReadingsOptions
     private readonly Option<string[]> _baseline = Files("--baseline", "A leak-free record of the same kind, from the same sensors.");
     private readonly SensorOptions _sensors =
         new(required: false, "The sensor file, if the columns are not named after the model's elements.");
+    private readonly OperationsOption _operations = new();
+
     private readonly Option<string> _layout = new("--layout")
     {
         HelpName = "F",
@@ -56,15 +58,16 @@ internal sealed class ReadingsOptions
     };
 
     public IEnumerable<Symbol> Symbols =>
-        [_measurements, _residuals, _sensors.Option, _layout, _baseline, _start, _from, _to, _baselineFrom, _baselineTo, _step,
+        [_measurements, _residuals, _sensors.Option, _operations.Option, _layout, _baseline, _start, _from, _to, _baselineFrom, _baselineTo,
+            _step,
             _dateFormat, _timeZone, _atmosphere];
 
     /// <summary>The options of a command that takes one set of measurements, with no baseline and no residuals.</summary>
     public IEnumerable<Symbol> MeasurementSymbols => Symbols.Except([_residuals, _baseline, _baselineFrom, _baselineTo]);
 
-    /// <summary>The files and folders of measurements, the sensor file and the layout.</summary>
+    /// <summary>The files and folders of measurements, the sensor file, the operations and the layout.</summary>
     public IEnumerable<string?> Paths(Arguments arguments) =>
-        [.. arguments.All(_measurements), arguments.Text(_sensors.Option), arguments.Text(_layout)];
+        [.. arguments.All(_measurements), arguments.Text(_sensors.Option), arguments.Text(_operations.Option), arguments.Text(_layout)];
 
     public void RequireMeasurements(Arguments arguments)
     {
@@ -105,9 +108,10 @@ internal sealed class ReadingsOptions
             Atmosphere = AtmosphereOf(arguments, network),
             Encoding = encoding,
             Layout = arguments.Text(_layout) is { } layout ? FileLayout.Read(layout, new ReadingOptions { Encoding = encoding }) : null,
-            Sensors = sensors ?? _sensors.Read(job, network, encoding),
         };
-        var readings = Read(arguments.All(options.AreResiduals ? _residuals : _measurements), options);
+        options = options with { Sensors = sensors ?? _sensors.Read(job, network, encoding, options) };
+        var operations = _operations.Read(arguments, network, options);
+        var readings = Read(arguments.All(options.AreResiduals ? _residuals : _measurements), options).With(operations);
         var before = options with { From = TimeOf(arguments, _baselineFrom), To = TimeOf(arguments, _baselineTo), InStepWith = readings };
         return (readings, arguments.Has(_baseline) ? Read(arguments.All(_baseline), before) : null);
 

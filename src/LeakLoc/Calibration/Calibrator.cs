@@ -62,7 +62,7 @@ public sealed class Calibrator
         options ??= new CalibrationOptions();
         var before = ReadingCheck.Run(Network, readings, options.Threads, cancellation);
         var search = new SearchOptions { Errors = options.Errors, Step = options.Step, Threads = options.Threads };
-        var prepared = new PreparedNetwork(Network);
+        var prepared = Schedule.Prepare(new PreparedNetwork(Network), readings.Operations);
         var context = new SearchContext(prepared, Unlogged.With(readings, prepared), ruling: true, search)
         {
             Calibrated = options.Fit,

@@ -47,22 +47,6 @@ internal sealed class AlarmSearch(
 
     private static TimeSpan Min(TimeSpan one, TimeSpan other) => one < other ? one : other;
 
-    private static TimeSeries Cut(TimeSeries series, Period period)
-    {
-        int from = 0, to = series.Count;
-        while (from < to && series.Seconds[from] < period.From.TotalSeconds)
-        {
-            from++;
-        }
-
-        while (from < to && series.Seconds[to - 1] > period.To.TotalSeconds)
-        {
-            to--;
-        }
-
-        return new TimeSeries(series.Seconds[from..to].ToArray(), series.Values[from..to].ToArray());
-    }
-
     // A detector that places its alarms has seen far more days than a locator would be given.
     private List<Answer> OwnAnswer(Alarm alarm, Finding finding) => finding.Ranking is not { } ranking ? [] :
     [
@@ -136,7 +120,8 @@ internal sealed class AlarmSearch(
 
     private ReadingSet? Cut(int index, Period period, string name)
     {
-        var record = new ReadingCase(name, [.. result.Watched.Cases[index].Series.Select(series => Cut(series, period))]);
+        var record = new ReadingCase(name, [.. result.Watched.Cases[index].Series.Select(series =>
+            series.Within(new Interval((long)Math.Ceiling(period.From.TotalSeconds), (long)Math.Floor(period.To.TotalSeconds) + 1)))]);
         return record.Series.Any(series => series.Count > 0)
             ? result.Watched.WithCases([record]) with { Warnings = [], Dropped = 0 }
             : null;

@@ -33,7 +33,11 @@ public sealed class DetectionProblem
 
     internal WatchContext Context { get; }
 
-    internal ImmutableArray<ReadingCase> Baseline => _baseline;
+    /// <summary>The record before any screening, with what people did.</summary>
+    internal ReadingSet Given { get => field ??= new ReadingSet(Sensors, [new ReadingCase("", Readings)]); init; }
+
+    /// <summary>The same of the baseline; null for none.</summary>
+    internal ReadingSet? GivenBaseline { get => field ?? (_baseline.IsEmpty ? null : new ReadingSet(Sensors, _baseline)); init; }
 
     internal IProgress<double>? Progress { get; init; }
 
@@ -64,11 +68,13 @@ public sealed class DetectionProblem
     /// <summary>Measured minus model at the pressure loggers. The model is run when they are first asked for.</summary>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public PressureResiduals GetResiduals(CancellationToken cancellation = default) =>
-        _memo.Get(nameof(GetResiduals), () => ResidualStep.AlongRecord(Context, Readings, Progress, cancellation));
+        _memo.Get(
+            nameof(GetResiduals), () => ResidualStep.AlongRecord(Context, Context.BuilderFor(Given), Readings, Progress, cancellation));
 
     /// <summary>The same for each leak-free record; none if there is no baseline.</summary>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public IReadOnlyList<PressureResiduals> GetBaselineResiduals(CancellationToken cancellation = default) => _memo.Get(
         nameof(GetBaselineResiduals),
-        () => _baseline.Select(each => ResidualStep.AlongRecord(Context, each.Series, null, cancellation)).ToArray());
+        () => _baseline.Select(
+            each => ResidualStep.AlongRecord(Context, Context.BuilderFor(GivenBaseline!), each.Series, null, cancellation)).ToArray());
 }

@@ -39,6 +39,10 @@ internal sealed class WatchContext
     /// <summary>Simulations that depend on no reading.</summary>
     public Memo Memo { get; } = new();
 
+    /// <summary>What makes the residuals of some readings, with what people did during them.</summary>
+    public ResidualBuilder BuilderFor(ReadingSet readings) =>
+        Schedule.Of(Search.Layout, readings) is { } schedule ? new ResidualBuilder(Search, AreResiduals, schedule) : Residuals;
+
     /// <summary>A warning, if any compared sensor had readings that were left out as those of the open air.</summary>
     public IEnumerable<Warning> VentedWarning(int[] vented)
     {

@@ -26,7 +26,7 @@ public sealed record WatchResult
     public Inflow? Inflow { get; internal init; }
 
     /// <summary>What was made of the readings. Its step is their usual interval.</summary>
-    public ReadingsSummary Readings { get; }
+    public ReadingsSummary Readings { get; internal init; }
 
     /// <summary>What was made of the baseline; null if there was none.</summary>
     public ReadingsSummary? Baseline { get; internal init; }
@@ -42,6 +42,9 @@ public sealed record WatchResult
 
     /// <summary>Everything that the user should know: of the readings, the detector and the locators.</summary>
     public ImmutableArray<Warning> Warnings { get; internal init; } = [];
+
+    /// <summary>What to go on from with later readings; null unless <see cref="LeakWatch.Update"/> made this.</summary>
+    public WatchState? State { get; internal init; }
 
     /// <summary>The readings as they were given.</summary>
     internal ReadingSet Watched { get; }

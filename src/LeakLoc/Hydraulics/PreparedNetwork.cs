@@ -16,13 +16,13 @@ internal sealed class PreparedNetwork
     public const double LeastThrottle = 1;
 
     /// <param name="network">The model.</param>
-    /// <param name="switched">Links that readings may shut.</param>
+    /// <param name="switched">Links that readings or operations may shut.</param>
     /// <param name="regulated">Valves whose settings readings give.</param>
     public PreparedNetwork(Network network, IEnumerable<int>? switched = null, IEnumerable<int>? regulated = null)
     {
-        Network = network;
+        (Network, Switched) = (network, [.. switched ?? []]);
         Controls = new ControlPlan(network);
-        Switchable = [.. Enumerable.Range(0, LinkCount).Where(IsSwitchable).Union(switched ?? []).Union(regulated ?? []).Order()];
+        Switchable = [.. Enumerable.Range(0, LinkCount).Where(IsSwitchable).Union(Switched).Union(regulated ?? []).Order()];
         Pattern = new SparsePattern(JunctionCount, network.From.AsSpan(), network.To.AsSpan());
         Elevation = new double[NodeCount];
         for (int node = 0; node < NodeCount; node++)
@@ -49,7 +49,7 @@ internal sealed class PreparedNetwork
         PressureValves =
             [.. Switchable.Where(
                 link => network.Links[link] is Valve { Kind: ValveKind.PressureReducing or ValveKind.PressureSustaining })];
-        Operated = [.. Switchable.Where(link => network.Links[link] is Pump || Controls.Acts(link)).Union(switched ?? [])];
+        Operated = [.. Switchable.Where(link => network.Links[link] is Pump || Controls.Acts(link)).Union(Switched)];
         Zones = new Zones(this);
     }
 
@@ -96,6 +96,9 @@ internal sealed class PreparedNetwork
 
     /// <summary>The links that are ever anything but an open pipe or a passive valve, rising.</summary>
     public int[] Switchable { get; }
+
+    /// <summary>The links that readings or operations may shut.</summary>
+    public int[] Switched { get; }
 
     public int[] Pumps { get; }
 

@@ -38,7 +38,7 @@ public sealed class BayesLocator : ILeakLocator
         var pass = estimate.Pass;
         var posterior = pass.Posterior;
 
-        var findings = new CaseFindings(estimate, baseline?.Records ?? []);
+        var findings = new CaseFindings(pass, baseline?.Records ?? []);
         var ranking = new LeakRanking(findings.Largest)
         {
             NoLeakProbability = findings.NoLeakChance,
@@ -47,7 +47,7 @@ public sealed class BayesLocator : ILeakLocator
             Onset = (posterior.Events.Where(each => each.Cause == Cause.Leak).MaxBy(each => each.Size)
                 ?? posterior.Events.FirstOrDefault())?.Hypothesis.Kind.Course is { IsLasting: true, Spells: [( > 0 and var onset, _)] }
                 ? TimeSpan.FromSeconds(onset) : null,
-            Mixups = pass.Prior.Mixups.AddRange(estimate.Mixups),
+            Mixups = pass.Prior.Mixups.AddRange(estimate.Pass.Mixups),
             Errors = pass.Sizes.ToErrorModel(context.Errors),
             Warnings = [.. baseline?.Warnings ?? [], .. FitDiagnostics.OfCase(problem, estimate, findings.All)],
             Fit = SeenAndExplained(problem.Record, pass),

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using LeakLoc.Inference;
 using LeakLoc.Model;
 using LeakLoc.Readings;
 
@@ -61,4 +62,13 @@ public sealed record Finding
 
     /// <summary>Another cause that would explain the same readings, and what would settle it; null if there is none worth naming.</summary>
     public string? Alternative { get; internal init; }
+
+    /// <summary>Every place with its size; none if it is no event of the model.</summary>
+    internal PlaceFit[] Fits { get; init; } = [];
+
+    /// <summary>The log-likelihood that it adds to the other findings; 0 if it is not the model that shows it.</summary>
+    internal double Gain { get; init; }
+
+    /// <summary>The mix-up that it is; otherwise null.</summary>
+    internal Mixup? Mixup { get; init; }
 }

@@ -49,11 +49,9 @@ public sealed class LeakSearch
             throw new ArgumentException("The baseline and the readings must both be measurements, or both be residuals.", nameof(baseline));
         }
 
-        var context = new SearchContext(_prepared, Unlogged.With(readings, _prepared), ruling: !readings.AreResiduals, _options);
-        var comparisons = ParallelLoop.Select(baseline is null ? 1 : 2, context.Threads, i => i == 0
-            ? new Comparison(context, readings, cancellation)
-            : new Comparison(context, Baseline.Align(baseline!, context.Layout.All), cancellation, isBaseline: true), cancellation);
-        var (compared, before) = (comparisons[0], comparisons.ElementAtOrDefault(1));
+        var (compared, before) = Compare(readings, baseline, cancellation);
+        var context = compared.Context;
+        Comparison[] comparisons = before is null ? [compared] : [compared, before];
         var outcomes =
             Answer(context, compared.Records, before is null ? null : new Baseline(before.Records), locators, progress, cancellation);
         ImmutableArray<Answer> answers = [.. outcomes.Select(outcome => outcome.Answer).OfType<Answer>()];
@@ -70,6 +68,25 @@ public sealed class LeakSearch
                     .. Gather(outcomes, compared.Records.Length, locators.Count),
                 ]),
             };
+    }
+
+    /// <summary>Sets some readings and any baseline against the model.</summary>
+    internal (Comparison Readings, Comparison? Baseline) Compare(ReadingSet readings, ReadingSet? baseline, CancellationToken cancellation)
+    {
+        var prepared = Schedule.Prepare(_prepared, readings.Operations.Concat(baseline?.Operations ?? []));
+        var context = new SearchContext(prepared, Unlogged.With(readings, prepared), ruling: !readings.AreResiduals, _options)
+        {
+            Mended =
+                [.. readings.Operations.Where(each => each.Kind == OperationKind.Mended && IsSinceBaseline(each)).Select(each => each.Id)],
+        };
+        var comparisons = ParallelLoop.Select(baseline is null ? 1 : 2, context.Threads, i => i == 0
+            ? new Comparison(context, readings, cancellation)
+            : new Comparison(
+                context, Baseline.Align(Logbook.Shared(baseline!, readings), context.Layout.All), cancellation, isBaseline: true),
+            cancellation);
+        return (comparisons[0], comparisons.ElementAtOrDefault(1));
+
+        bool IsSinceBaseline(Operation repair) => !(repair.From?.Date < baseline?.Start) && !Operation.NamesAlarm(repair.Id);
     }
 
     private static Outcome[] Answer(

@@ -44,7 +44,7 @@ public sealed record SensorHealth
     {
         ArgumentNullException.ThrowIfNull(check);
         var context = check.Comparison.Context;
-        var record = new ResidualBuilder(context, areResiduals: false)
+        var record = new ResidualBuilder(context, areResiduals: false, check.Comparison.Cases[0].Model.Timeline.Schedule)
             .Average("", check.Comparison.Cases[0], TimeOptions.Hour, cancellation);
         var last = record.HasReadings ? record.Between(record.Timeline.Times[^1] - ScreenedSeconds, long.MaxValue) : record;
         var settings = new FitSettings(

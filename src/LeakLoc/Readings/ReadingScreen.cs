@@ -45,8 +45,9 @@ internal static class ReadingScreen
     /// <param name="measured">The readings. Residuals are returned as they are.</param>
     /// <param name="modelled">For a case and a sensor, the leak-free model's value at each reading, in SI; NaN where it cannot say.</param>
     /// <param name="network">The model.</param>
+    /// <param name="tests">When people made the readings jump; null for never.</param>
     /// <exception cref="InputException">Readings with no stated unit all miss the model by another unit's factor.</exception>
-    public static ReadingSet Screen(ReadingSet measured, Func<int, int, double[]> modelled, Network network)
+    public static ReadingSet Screen(ReadingSet measured, Func<int, int, double[]> modelled, Network network, Interval[]? tests = null)
     {
         if (measured.AreResiduals)
         {
@@ -98,6 +99,7 @@ internal static class ReadingScreen
                 }
             }
 
+            excursions.RemoveAll(each => tests?.Any(test => test.Overlaps(new Interval(each.Span.From, each.Span.To + 1L))) == true);
             MarkLoneSpikes(excursions, faults[caseIndex]);
         }
 

@@ -47,6 +47,9 @@ public sealed record ReadingSet
     /// <summary>How the files were understood, for the next <see cref="ReadingOptions.Layout"/>; null if none were read.</summary>
     public FileLayout? Layout { get; internal init; }
 
+    /// <summary>What people did meanwhile. <see cref="With"/> adds to it.</summary>
+    public ImmutableArray<Operation> Operations { get; internal init; } = [];
+
     /// <summary>The order of day and month that the files showed.</summary>
     internal DateOrder DateOrder { get; init; }
 
@@ -61,6 +64,17 @@ public sealed record ReadingSet
 
     /// <summary>The faulty readings that have been taken out since they were read.</summary>
     internal ImmutableArray<LeftOut> LeftOut { get; init; } = [];
+
+    /// <summary>
+    /// The same readings with what people did meanwhile, and without those that they say to ignore. Whatever is given these readings
+    /// allows for the operations, in a baseline too.
+    /// </summary>
+    /// <exception cref="InputException">An operation does not fit the readings, or contradicts another.</exception>
+    public ReadingSet With(IEnumerable<Operation> operations) => Logbook.With(this, operations);
+
+    /// <summary>The readings within an interval.</summary>
+    internal ReadingSet Within(Interval interval) =>
+        WithSensors(Sensors, each => [.. each.Series.Select(series => series.Within(interval))]);
 
     /// <summary>The same set with no readings of some sensors, for a reason.</summary>
     internal ReadingSet Without(int[] sensors, Fault fault, Warning warning)

@@ -26,6 +26,12 @@ public sealed record ReadingTime
     /// <summary>The last moment that it covers.</summary>
     internal DateTime? End { get; }
 
+    /// <summary>The other date that it may be, with the month first, while nothing has shown the order; otherwise null.</summary>
+    internal DateTime? MonthFirst { get; init; }
+
+    /// <summary>The file and line that gave it, for messages.</summary>
+    internal (string File, int Line) Origin { get; init; } = ("", 0);
+
     /// <summary>
     /// Reads an elapsed time (<c>24:00</c>, <c>2d</c>) or a date in any form that files may use. An offset from UTC is ignored.
     /// </summary>
@@ -50,6 +56,27 @@ public sealed record ReadingTime
 
         return time is not null;
     }
+
+    /// <summary>Whether the two are the same moment, wherever they were written.</summary>
+    public bool Equals(ReadingTime? other) => other is not null && (Elapsed, Date, End) == (other.Elapsed, other.Date, other.End);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Elapsed, Date, End);
+
+    /// <summary>The same in the order of day and month that some readings have.</summary>
+    /// <exception cref="InputException">It fits both orders, and they show neither.</exception>
+    internal ReadingTime In(DateOrder order) =>
+        MonthFirst is not { } other ? this
+        : order is DateOrder.DayFirst or DateOrder.MonthFirst
+            ? new ReadingTime(order == DateOrder.MonthFirst ? other : Date.GetValueOrDefault()) { Origin = Origin }
+        : throw new InputException(
+            Origin.File, Origin.Line, $"A date here may be {this} or {CsvOutput.Date(other)}.", DateFormats.Remedy);
+
+    /// <summary>The seconds since a time zero, which is null for readings in elapsed time.</summary>
+    /// <exception cref="InputException">It is a date, and time zero has none.</exception>
+    internal long Since(DateTime? start) => (long)Math.Round((Elapsed ?? (Date - start) ?? throw new InputException(
+        Origin.File, Origin.Line, $"The time {this} has a date, but the readings have none.",
+        "Write it as elapsed time, such as 26:15, or give ReadingOptions.Start.")).TotalSeconds);
 
     /// <summary>The time as <c>H:MM</c> or in ISO 8601.</summary>
     public override string ToString() =>

@@ -50,7 +50,7 @@ public static class ReadingsCsv
         }
 
         progress?.Report(1);
-        return joined with
+        return Logbook.WithinStays(joined with
         {
             AreResiduals = options.AreResiduals,
             Start = timeline.Start,
@@ -62,7 +62,7 @@ public static class ReadingsCsv
             Unread = [.. options.Sensors?.ExceptBy(joined.Sensors.Select(sensor => sensor.Name), sensor => sensor.Name) ?? []],
             AssumedUnits = channels.Where(channel => channel.AssumedUnit is not null).DistinctBy(channel => channel.Sensor.Name)
                 .ToImmutableDictionary(channel => channel.Sensor.Name, channel => channel.AssumedUnit!),
-        };
+        });
     }
 
     /// <summary>

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using LeakLoc.Model;
 
 namespace LeakLoc.Readings;
@@ -72,6 +73,12 @@ public sealed record Sensor(string Name, SensorKind Kind, string Element)
 
     /// <summary>What is added to each number in a file after <see cref="Scale"/>, in SI.</summary>
     public double Offset { get; init; }
+
+    /// <summary>
+    /// Where it was and when, in order; empty if it was always at its <see cref="Element"/>, which is otherwise that of the last.
+    /// Only a logger of pressure or head at junctions may have several.
+    /// </summary>
+    public ImmutableArray<SensorStay> Stays { get; init; } = [];
 
     /// <summary>Whether it has no readings, and stands for a boundary that is inferred from the other sensors.</summary>
     internal bool IsInferred { get; init; }

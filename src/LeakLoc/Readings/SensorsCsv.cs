@@ -7,7 +7,7 @@ namespace LeakLoc.Readings;
 
 /// <summary>Reads and writes sensor files.</summary>
 /// <remarks>
-/// The columns are <c>name,kind,element,unit,noise,elevation,scale,offset,sets,sampling</c>. Only <c>element</c> is required, or
+/// The columns are <c>name,kind,element,unit,noise,elevation,scale,offset,sets,sampling,from,to</c>. Only <c>element</c> is required, or
 /// in its place <c>x</c> and <c>y</c>, or <c>latitude</c> and <c>longitude</c>.
 /// </remarks>
 public static class SensorsCsv
@@ -70,7 +70,11 @@ public static class SensorsCsv
     public static void Write(TextWriter writer, IEnumerable<Sensor> sensors, UnitSystem units)
     {
         using var csv = new CsvOutput(writer);
-        List<Sensor> all = [.. sensors];
+        List<Sensor> all =
+        [
+            .. sensors.SelectMany(sensor => sensor.Stays
+                .Select(stay => sensor with { Element = stay.Element, Elevation = stay.Elevation, Stays = [stay] }).DefaultIfEmpty(sensor)),
+        ];
         (string Header, Predicate<Sensor> IsNeeded, Action<Sensor> Write)[] optional =
         [
             (CsvOutput.Header("elevation", units.Length), sensor => sensor.Elevation is not null,
@@ -79,6 +83,8 @@ public static class SensorsCsv
             ("offset", sensor => sensor.Offset != 0, sensor => WriteAmount(sensor, sensor.Offset)),
             ("sets", sensor => sensor.Sets is not null, sensor => csv.Text(sensor.Sets)),
             ("sampling", sensor => sensor.Sampling != Sampling.Spot, sensor => csv.Text(SamplingOf(sensor))),
+            ("from", sensor => !sensor.Stays.IsEmpty, sensor => csv.Text(sensor.Stays.FirstOrDefault()?.From?.ToString())),
+            ("to", sensor => !sensor.Stays.IsEmpty, sensor => csv.Text(sensor.Stays.FirstOrDefault()?.To?.ToString())),
         ];
         optional = Array.FindAll(optional, column => all.Exists(column.IsNeeded));
         csv.Row(["name", "kind", "element", "unit", "noise", .. optional.Select(column => column.Header)]);
@@ -104,7 +110,7 @@ public static class SensorsCsv
     {
         try
         {
-            var table = new SensorTable(input, network, options.Units ?? network.Units, options.CoordinateSystem);
+            var table = new SensorTable(input, network, options);
             return table.HasHeader || !source.IsOptional ? table : null;
         }
         catch (InputException refusal) when (refusal.IsOtherContent && source.IsOptional)
@@ -120,11 +126,10 @@ public static class SensorsCsv
         {
             try
             {
-                if (table.Read(input.Row()) is { } sensor && !sensors.TryAdd(sensor.Name, (sensor, input.Line))
-                    && sensors[sensor.Name].Sensor != sensor)
+                if (table.Read(input.Row()) is { } sensor && !sensors.TryAdd(sensor.Name, (sensor, input.Line)))
                 {
-                    throw input.Error(
-                        $"Sensor '{sensor.Name}' is already on line {sensors[sensor.Name].Line}.", "Give each sensor a name of its own.");
+                    var (earlier, line) = sensors[sensor.Name];
+                    sensors[sensor.Name] = (table.Join(earlier, line, sensor), line);
                 }
             }
             catch (InputException fault)

@@ -39,6 +39,32 @@ public sealed class TimeSeries
 
     internal static TimeSeries Empty { get; } = new([]);
 
+    /// <summary>The readings within an interval. They share this one's memory.</summary>
+    internal TimeSeries Within(Interval interval)
+    {
+        int first = CountBefore(interval.From), end = Math.Max(CountBefore(interval.To), first);
+        return new TimeSeries(_seconds[first..end], _values[first..end]);
+    }
+
+    /// <summary>The readings whose times pass a test.</summary>
+    internal TimeSeries Where(Func<long, bool> keeps)
+    {
+        int[] kept = [.. Enumerable.Range(0, Count).Where(i => keeps(Seconds[i]))];
+        return kept.Length == Count ? this
+            : new TimeSeries(Array.ConvertAll(kept, i => Seconds[i]), Array.ConvertAll(kept, i => Values[i]));
+    }
+
+    private int CountBefore(long time)
+    {
+        int found = Seconds.BinarySearch((int)Math.Clamp(time, -1, int.MaxValue));
+        while (found > 0 && Seconds[found - 1] == Seconds[found])
+        {
+            found--;
+        }
+
+        return found < 0 ? ~found : found;
+    }
+
     /// <summary>Other values at the same times.</summary>
     internal TimeSeries Select(Converter<double, double> change) => new(_seconds, Array.ConvertAll(_values.ToArray(), change));
 }

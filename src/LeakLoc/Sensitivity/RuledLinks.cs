@@ -32,7 +32,7 @@ internal sealed class RuledLinks
 
         var logged = sensors.Select(each => each.Item).Where(sensor => sensor.Kind == SensorKind.Setting)
             .Select(sensor => _model.LinkIndex(sensor.Element)).ToList();
-        foreach (var (index, sensor) in sensors.Where(each => each.Item.Sets is null && ErrorModel.IsLogger(each.Item)))
+        foreach (var (index, sensor) in sensors.Where(each => each.Item is { Sets: null, Stays: [] } && ErrorModel.IsLogger(each.Item)))
         {
             // Of valves side by side, an outlet pressure cannot say which one holds it.
             if (ReducingValvesInto(sensor.Element) is [int link] && !_linkOfSensor.ContainsValue(link) && !logged.Contains(link))
@@ -45,7 +45,7 @@ internal sealed class RuledLinks
             .Select(sensor => _model.LinkIndex(sensor.Element))];
         Prepared = _replaced.Count == 0 && !switched.Union(logged).Except(model.Switchable).Any()
             ? model
-            : new PreparedNetwork(WithValves(), switched, logged);
+            : new PreparedNetwork(WithValves(), switched.Union(model.Switched), logged);
     }
 
     public PreparedNetwork Prepared { get; }

@@ -29,6 +29,9 @@ internal sealed class SearchContext : InstrumentedNetwork
     /// <summary>What may change, where the model's own faults are sought and not what has happened since; otherwise null.</summary>
     public ModelParts? Calibrated { get; init; }
 
+    /// <summary>The IDs of the pipes on which people have mended a leak since the baseline.</summary>
+    public IReadOnlyCollection<string> Mended { get; init; } = [];
+
     /// <summary>The class of some pipes by their IDs, which goes before their tags.</summary>
     public IReadOnlyDictionary<string, string> PipeClasses { get; init; } = ImmutableDictionary<string, string>.Empty;
 

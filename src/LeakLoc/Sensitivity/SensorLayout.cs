@@ -6,6 +6,16 @@ using LeakLoc.Readings;
 
 namespace LeakLoc.Sensitivity;
 
+/// <summary>A place for a portable logger: its junction, and the head at which it reads zero.</summary>
+internal readonly record struct Site(int Node, double Datum)
+{
+    /// <exception cref="InputException">The network has no such junction.</exception>
+    public static Site Of(Network network, Sensor sensor, SensorStay stay) => network.FindNode(stay.Element) is Junction junction
+        ? new Site(network.NodeIndex(stay.Element), sensor.Kind == SensorKind.Pressure ? stay.Elevation ?? junction.Elevation : 0)
+        : throw new InputException(
+            network.Source, 0, $"Sensor '{sensor.Name}' stays at '{stay.Element}', which is no junction.", "Name one of its junctions.");
+}
+
 /// <summary>Sensors tied to a network's elements, each in its role: compared with the model, or ruling it.</summary>
 internal sealed class SensorLayout
 {
@@ -26,6 +36,10 @@ internal sealed class SensorLayout
             SensorKind.Level => model.Elevation[Elements[i]],
             _ => 0,
         })];
+        Sites =
+        [
+            .. All.Where(sensor => IsPortable(model.Network, sensor)).SelectMany(sensor => sensor.Stays, SiteOf).Distinct(),
+        ];
         var links = new RuledLinks(model, [.. All.Index().Skip(observers)]);
         (Prepared, Warnings) = (links.Prepared, links.Warnings);
 
@@ -44,6 +58,8 @@ internal sealed class SensorLayout
         MeteredJunctions =
             [.. Boundaries.Where(boundary => boundary.Kind == InputKind.Demand).Select(boundary => boundary.Index).Distinct()];
         Inputs = ModelInput.ListFor(Prepared, Boundaries);
+
+        Site SiteOf(Sensor sensor, SensorStay stay) => Site.Of(model.Network, sensor, stay);
     }
 
     /// <summary>The network that is solved. Links that readings rule have the type that lets them.</summary>
@@ -78,7 +94,11 @@ internal sealed class SensorLayout
     /// <summary>The compared sensors. Residuals and signatures are in this order.</summary>
     public ImmutableArray<Sensor> Sensors { get; }
 
+    /// <summary>What each compared sensor reads, at its last place.</summary>
     public Probe[] Probes { get; }
+
+    /// <summary>The places at which portable loggers have stood.</summary>
+    public Site[] Sites { get; }
 
     public int Count => Compared.Length;
 
@@ -89,13 +109,24 @@ internal sealed class SensorLayout
     public IEnumerable<int> UnmeasuredTanks =>
         Prepared.Tanks.Except(Boundaries.Where(boundary => boundary.Kind == InputKind.Head).Select(boundary => boundary.Index));
 
+    /// <summary>Whether a sensor is a logger that was put at junctions for a while.</summary>
+    public static bool IsPortable(Network network, Sensor sensor) =>
+        !sensor.Stays.IsEmpty && sensor.Sets is null && ErrorModel.IsLogger(sensor) && network.FindNode(sensor.Element) is Junction;
+
+    /// <summary>What a compared sensor reads while it stands at one of the <see cref="Sites"/>, or at -1 for its own place.</summary>
+    public Probe ProbeOf(int compared, int site) => site < 0 ? Probes[compared] : new Probe(ProbeKind.Head, Sites[site].Node);
+
     /// <summary>-1 for a meter on a link that was turned round, and otherwise 1.</summary>
     public int Direction(int sensor) => _directions[sensor];
 
     /// <summary>What a perfect sensor, by its index among all, reads in a lane. NaN if it is cut off or the solve failed.</summary>
-    public double Read(Simulator simulator, int lane, int sensor)
+    /// <param name="simulator">A solved one.</param>
+    /// <param name="lane">The lane.</param>
+    /// <param name="sensor">The sensor.</param>
+    /// <param name="site">The one of the <see cref="Sites"/> at which it stands; -1 for its own place.</param>
+    public double Read(Simulator simulator, int lane, int sensor, int site = -1)
     {
-        int element = Elements[sensor];
+        var (element, datum) = site < 0 ? new Site(Elements[sensor], _datum[sensor]) : Sites[site];
         return !simulator.IsBalanced(lane) ? double.NaN : All[sensor].Kind switch
         {
             SensorKind.Flow => _directions[sensor] * simulator.Flow(element, lane),
@@ -103,7 +134,7 @@ internal sealed class SensorLayout
             SensorKind.Speed => simulator.State.IsClosed(element, lane) ? 0 : simulator.State.SettingInForce(element, lane),
             SensorKind.Setting => simulator.State.SettingInForce(element, lane),
             SensorKind.Demand => simulator.Step.Outflows.Delivered(element, lane),
-            _ => simulator.Head(element, lane) - _datum[sensor],
+            _ => simulator.Head(element, lane) - datum,
         };
     }
 

@@ -24,6 +24,12 @@ public sealed record Experiment(Network Network)
     /// <summary>The sensors.</summary>
     public IReadOnlyList<Sensor> Sensors { get; init; } = [];
 
+    /// <summary>What people do meanwhile. Each change takes effect at the first report time from its own on.</summary>
+    public IReadOnlyList<Operation> Operations { get; init; } = [];
+
+    /// <summary>The date on which the run begins, which the readings then carry; null for elapsed times.</summary>
+    public DateTime? Start { get; init; }
+
     /// <summary>The errors to draw. A null size is zero here. Random errors are drawn at each report time.</summary>
     public ErrorModel Errors { get; init; } = ErrorModel.None;
 
@@ -41,16 +47,23 @@ public sealed record Experiment(Network Network)
     public ExperimentResult Run(
         Action<Snapshot>? report = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
     {
-        var prepared = new PreparedNetwork(Network);
+        var prepared = Schedule.Prepare(new PreparedNetwork(Network), Operations);
+        var blank = Logbook.WithinStays(new ReadingSet(Sensors, []) { Start = Start?.Date.AddSeconds(Network.Times.StartClock) })
+            .With(Operations);
+        if (Operations.FirstOrDefault(each => each is { Kind: OperationKind.Draw, Flow: null }) is { } unmeasured)
+        {
+            throw unmeasured.Error("This draw has no flow, and a simulation has no readings to fit one to.", "Give its flow.");
+        }
         var world = new SearchContext(prepared, Sensors, ruling: false, new SearchOptions());
-        var leaks = LeakSpec.Resolve(Network, Leaks);
+        LeakSpec[] leaks =
+            [.. LeakSpec.Resolve(Network, Leaks).Zip(Leaks, (spec, leak) => spec with { End = Math.Min(spec.End, MendedAt(leak)) })];
         long[] times = [.. HydraulicSolver.ReportTimes(Network)];
         if (Sensors.Count > 0 && times[^1] > int.MaxValue)
         {
             throw new InputException(Network.Source, 0, "Readings cannot span more than 68 years.", "Shorten the period.");
         }
 
-        var timeline = Timeline.Simulation(world, times, solvesEveryStep: true);
+        var timeline = Timeline.Simulation(world, times, solvesEveryStep: true, Schedule.Of(world.Layout, blank));
         var exact = new SearchContext(prepared, Sensors.Select(sensor => sensor with { Noise = 0 }), ruling: false, world.Options);
         var model = Sensors.Count > 0 ? Run(exact, ErrorModel.None, Scenario.AsWritten, modelled: null, null).Readings : null;
         var (measured, warnings) = Run(world, Errors, new Scenario { Leaks = [.. leaks] }, model, (simulator, instant) =>
@@ -60,9 +73,16 @@ public sealed record Experiment(Network Network)
         });
         var residuals = model is null ? measured : measured.Copy().AddScaled(-1, model);
         return new ExperimentResult(
-            new ReadingSet(Sensors, [RealNetworks.ToCase(times, measured)]),
-            new ReadingSet(Sensors, [RealNetworks.ToCase(times, residuals)]) { AreResiduals = true },
-            [.. warnings, .. IdleLeaks(leaks, times[^1])]);
+            Logged(measured), Logged(residuals) with { AreResiduals = true }, [.. warnings, .. IdleLeaks(leaks, times[^1])]);
+
+        long MendedAt(Leak leak) =>
+            blank.Operations.Where(each => each.Kind == OperationKind.Mended && leak.Kind == PlaceKind.Pipe && each.Id == leak.Id)
+            .Select(each => each.During(blank.Start).From).Append(long.MaxValue).Min();
+
+        ReadingSet Logged(Matrix values) =>
+            Logbook.WithinStays(new ReadingSet(Sensors, [RealNetworks.ToCase(times, values)]) { Start = blank.Start }).With(Operations)
+                with
+            { Warnings = [], Dropped = 0 };
 
         (Matrix Readings, ImmutableArray<Warning> Warnings) Run(
             SearchContext context, ErrorModel errors, Scenario scenario, Matrix? modelled, Action<Simulator, int>? solved)

@@ -14,10 +14,11 @@ internal sealed record ResidualStep(long First, long Known, OperatingPoint Opera
 {
     /// <summary>Runs the model along a record as it would run beside live loggers: nothing is interpolated from a later reading.</summary>
     public static PressureResiduals AlongRecord(
-        WatchContext context, ImmutableArray<TimeSeries> series, IProgress<double>? progress, CancellationToken cancellation)
+        WatchContext context, ResidualBuilder builder, ImmutableArray<TimeSeries> series, IProgress<double>? progress,
+        CancellationToken cancellation)
     {
         var layout = context.Search.Layout;
-        var simulated = context.Residuals.SimulateAtReadings(series, peaks: null, cancellation, progress);
+        var simulated = builder.SimulateAtReadings(series, peaks: null, cancellation, progress);
         var (grid, _, model) = simulated;
         var averaging = new Averaging(context.Search, simulated, context.Step, splitByStatus: false);
         var (residuals, _, unmet) = averaging.Average(context.AreResiduals, byMedian: true);

@@ -1,195 +1,160 @@
-namespace LeakLoc.Detectors.Track;
+using System.Collections.Immutable;
+using LeakLoc.Inference;
+using LeakLoc.Locators;
+using LeakLoc.Model;
+using LeakLoc.Readings;
+using LeakLoc.Sensitivity;
 
-/// <summary>A step or a ramp in an event's size, from some moment on. Moments are in days, and day d runs from d to d + 1.</summary>
-/// <param name="From">The moment.</param>
-/// <param name="IsRamp">Whether the size grows by one unit a day, and does not jump by one.</param>
-internal readonly record struct Course(double From, bool IsRamp)
+namespace LeakLoc.Detectors;
+
+/// <summary>An event by the names of things, so that it outlasts a change of sensors.</summary>
+/// <param name="Id">Its place.</param>
+/// <param name="IsShare">Whether its size is a bare number.</param>
+/// <param name="Size">As <see cref="Event.Size"/>, like the rest.</param>
+/// <param name="Position">How far along its pipe it is.</param>
+/// <param name="RootPressure">What drives it.</param>
+/// <param name="Throttle">How far its valve is shut.</param>
+internal sealed record NamedEvent(string Id, bool IsShare, double Size, double Position, double RootPressure, double Throttle)
 {
-    /// <summary>Its mean over a day.</summary>
-    public double On(int day) => IsRamp ? Math.Max(day + 0.5 - From, 0) : Math.Clamp(day + 1 - From, 0, 1);
+    public static NamedEvent Of(Event happened) => new(
+        happened.Hypothesis.Id, happened.Hypothesis.SizeKind is null, happened.Size, happened.Position, happened.RootPressure,
+        happened.Throttle);
+
+    /// <summary>The event of some cause in a search; null if that has no such place.</summary>
+    public Event? In(SearchContext context, Cause cause) => HypothesisCatalog.Of(context, hasBaseline: true).All
+        .FirstOrDefault(each => each.Cause == cause && each.Id == Id && each.SizeKind is null == IsShare) is { } hypothesis
+        ? new Event(hypothesis, Size, Position) { RootPressure = RootPressure, Throttle = Throttle }
+        : null;
 }
 
-/// <summary>One course in an event's size, with the multiple of it that fits.</summary>
-internal sealed class CourseTerm(Course course, double value, double spread)
+/// <summary>An event on one day.</summary>
+/// <param name="Midnight">The time at which the day begins.</param>
+/// <param name="Size">Its size in the model.</param>
+/// <param name="Flow">For a leak, what it lost while it ran, in m³/s.</param>
+internal sealed record DailySize(long Midnight, double Size, double Flow);
+
+/// <summary>A <see cref="FindingPlace"/> as it is stored.</summary>
+internal sealed record NamedPlace(
+    ElementKind Kind, string Id, double Probability, double? Size, double? Low, double? High, SensorKind? Unit)
 {
-    public Course Course => course;
+    public static NamedPlace Of(FindingPlace place) =>
+        new(place.Kind, place.Id, place.Probability, place.Size, place.SizeLow, place.SizeHigh, place.SizeKind);
 
-    public double Value { get; set; } = value;
-
-    /// <summary>The standard deviation of the value beforehand.</summary>
-    public double Spread { get; set; } = spread;
+    public FindingPlace ToPlace() => new(Kind, Id, Probability) { Size = Size, SizeLow = Low, SizeHigh = High, SizeKind = Unit };
 }
 
-/// <summary>Something that has happened, and is kept in the model: its place, and its size from day to day.</summary>
-internal sealed class TrackedEvent
+/// <summary>Something that has happened, from its first sighting to its end. Immutable.</summary>
+/// <param name="Cause">What it is.</param>
+/// <param name="Onset">When it began.</param>
+/// <param name="IsOnsetSeen">Whether the readings show it beginning then. If not, it has crept up, or began in a gap.</param>
+/// <param name="Chance">The probability that it is real, and has that cause.</param>
+/// <param name="Gain">The log-likelihood that it added when it was last sought afresh.</param>
+/// <param name="Places">Its search area at that time.</param>
+/// <param name="Sizes">One for each day since its onset.</param>
+internal sealed record TrackedEvent(
+    Cause Cause, long Onset, bool IsOnsetSeen, double Chance, double Gain, ImmutableArray<NamedPlace> Places,
+    ImmutableArray<DailySize> Sizes)
 {
-    // A growing event may change its pace this often, by about this share of the pace that it has had.
-    private const int DaysPerBend = 7;
-    private const double BendShare = 0.5;
-    public const int PaceDays = 21;
+    // The size that a leak had in the reference is known to about this share.
+    private const double RemainderShare = 0.15;
 
-    // It has stopped growing once that pace would add less than this share in as many days.
-    private const double SteadyShare = 0.2;
+    /// <summary>When it stopped; null if it has not.</summary>
+    public long? End { get; init; }
 
-    // Until then it may still set off at the pace that would double it in this many times its age.
-    private const double DoublingAges = 4;
+    /// <summary>The number of its alarm from 1; 0 if it has raised none.</summary>
+    public int Number { get; init; }
 
-    // Before the readings are seen, the size of a new event may be this many times its first estimate.
-    private const double FirstSpread = 3;
+    /// <summary>The time of the reading that raised its alarm.</summary>
+    public long Raised { get; init; }
 
-    private double _first;
+    /// <summary>When people closed its alarm; null if they have not. It stays in the model, or it would alarm again.</summary>
+    public long? Dismissed { get; init; }
 
-    /// <param name="odds">The posterior with which it was found.</param>
-    /// <param name="course">How it began.</param>
-    /// <param name="value">The multiple of that course.</param>
-    public TrackedEvent(PointOdds odds, Course course, double value)
-        : this(odds.Best, course, value)
-    {
-        LogOdds = odds.LogOdds;
-        Places.Add(odds);
-    }
+    /// <summary>Whether it is in the model. Until then it is sought afresh each day.</summary>
+    public bool IsKnown { get; init; }
 
-    private TrackedEvent(int point, Course course, double value)
-    {
-        Point = point;
-        Terms = [new CourseTerm(course, value, FirstSpread * Math.Abs(value))];
-        _first = value;
-    }
+    /// <summary>What it is now; null if the model cannot hold it.</summary>
+    public NamedEvent? Now { get; init; }
 
-    /// <summary>Its likeliest place among the <see cref="EventPoints"/>.</summary>
-    public int Point { get; set; }
+    /// <summary>What it was in the reference; null if that does not hold it.</summary>
+    public NamedEvent? Before { get; init; }
 
-    public List<CourseTerm> Terms { get; }
+    /// <summary>For a mix-up of the loggers in <see cref="Places"/>, as <see cref="Mixup.Lead"/>; otherwise null.</summary>
+    public long? Lead { get; init; }
 
-    public double Onset => Terms[0].Course.From;
+    /// <summary>For a leak, what its days have said of every place.</summary>
+    public PlaceOdds? Odds { get; init; }
 
-    /// <summary>The moment at which it was mended or undone.</summary>
-    public double End { get; set; } = double.PositiveInfinity;
+    /// <summary>For a leak, how its size moves.</summary>
+    public Trend? Trend { get; init; }
 
-    public bool IsRunning => double.IsInfinity(End);
+    public string? Description { get; init; }
 
-    /// <summary>Whether it is in the model, and may yet raise an alarm.</summary>
-    public bool IsPending => Raised is null && !IsRepair && IsRunning;
-
-    /// <summary>Whether it is a loss that stopped without ever having been found.</summary>
-    public bool IsRepair { get; init; }
-
-    /// <summary>The day on which it went into the model.</summary>
-    public int Entered { get; init; }
-
-    /// <summary>The time of the reading with which its alarm was raised; null until then.</summary>
-    public long? Raised { get; set; }
-
-    /// <summary>The logarithm of its odds against nothing when it was last weighed.</summary>
-    public double LogOdds { get; set; }
-
-    /// <summary>Whether its size is free to follow the readings.</summary>
-    public bool MayGrow { get; set; }
-
-    /// <summary>What the days so far have said of its place and cause.</summary>
-    public PlaceHistory Places { get; } = new();
-
-    /// <summary>Whether the days that followed did not bear it out.</summary>
-    public bool HasPassed { get; private set; }
-
-    /// <summary>The most log-likelihood that it has added in any window.</summary>
-    public double BestGain { get; set; }
-
-    /// <summary>The share of a day that lies before its end.</summary>
-    public double RunningOn(int day) => Math.Clamp(End - day, 0, 1);
-
-    /// <summary>Its mean size on a day.</summary>
-    public double SizeOn(int day) => RunningOn(day) * UnendedSizeOn(day);
-
-    /// <summary>The size that it would have had on a day, had it not ended.</summary>
-    public double UnendedSizeOn(int day)
-    {
-        double size = 0;
-        foreach (var term in Terms)
+    /// <summary>What may be left of a leak that the reference holds and that has ended, for being wrongly sized or placed there.</summary>
+    public KnownEvent? RemainderIn(SearchContext context) => End is not null && Odds is { } odds && Before?.In(context, Cause) is { } before
+        ? new KnownEvent(before with { Size = 0 }, Course.Always)
         {
-            size += term.Value * term.Course.On(day);
+            Deviation = RemainderShare * before.Size,
+            Unseen = before.Size,
+            Rivals = odds.Draws(context, before.Size)
+        }
+        : null;
+
+    /// <summary>The same with the size that is expected at a time.</summary>
+    public TrackedEvent At(long time) =>
+        this is { IsKnown: true, End: null, Now: { } now } && Trend?.At(time, now.Size) is var (size, trend)
+        ? this with { Now = now with { Size = size }, Trend = trend }
+        : this;
+
+    public Interval During() => new(Onset, End ?? Interval.Far);
+
+    /// <summary>How far it has grown since the reference.</summary>
+    public double Growth() => (End is null ? Now?.Size ?? 0 : 0) - (Before?.Size ?? 0);
+
+    /// <summary>The same with a size on each day from one on, up to a time.</summary>
+    public TrackedEvent Sized(long midnight, long until, double size, double flow) => this with
+    {
+        Sizes =
+        [
+            .. Sizes.Where(day => day.Midnight < midnight),
+            .. Enumerable.Range(0, (int)Math.Max((until - midnight + TimeOptions.Day - 1) / TimeOptions.Day, 1))
+                .Select(day => new DailySize(midnight + (day * (long)TimeOptions.Day), size, flow)),
+        ],
+    };
+
+    /// <summary>The mix-up that it is among some sensors; null if it is none, or they lack its loggers.</summary>
+    public Mixup? MixupIn(SensorLayout layout) =>
+        Lead is { } lead && Places.Select(place => layout.Sensors.Select(sensor => sensor.Name).ToList().IndexOf(place.Id))
+            .ToArray() is var sensors && !sensors.Contains(-1) ? new Mixup(sensors, lead) : null;
+
+    /// <summary>
+    /// What the model has of it. What the reference holds stays at the place that it has there, so that an error in that place
+    /// cancels, and only what it has grown by since is at its likeliest place.
+    /// </summary>
+    public IEnumerable<KnownEvent> PartsIn(SearchContext context)
+    {
+        if (Now?.In(context, Cause) is not { } now)
+        {
+            yield break;
         }
 
-        return size;
-    }
-
-    /// <summary>Its size from now on, as foreseen for a day that is not over.</summary>
-    public double SizeAhead(int day) =>
-        double.IsFinite(End) ? 0 : Terms.Sum(term => term.Value * (term.Course.IsRamp ? term.Course.On(day) : 1));
-
-    /// <summary>Lets the pace of a growing event change, up to a day.</summary>
-    public void Bend(int today)
-    {
-        if (!MayGrow || double.IsFinite(End))
+        var (course, before) = (new Course([(Onset, End ?? Course.Open)]), Before?.In(context, Cause));
+        double unseen = End is null && Cause == Cause.Leak ? Growth() : 0;
+        if (before is not null && before.Hypothesis != now.Hypothesis && unseen > 0)
         {
-            return;
+            yield return new KnownEvent(before, course);
+            now = now with { Size = unseen };
+        }
+        else if (before is not null)
+        {
+            now = before with { Size = now.Size };
         }
 
-        double pace = Enumerable.Range(today - PaceDays + 1, PaceDays).Where(day => day > Onset + 2)
-            .Select(day => Math.Abs(UnendedSizeOn(day) - UnendedSizeOn(day - 1))).DefaultIfEmpty().Max();
-        double age = Math.Max(today + 1 - Onset, 1);
-        if (age > PaceDays && pace * PaceDays < SteadyShare * Math.Abs(UnendedSizeOn(today)))
+        yield return new KnownEvent(now, course)
         {
-            // From now on it stays as it is, and what grows beside it is another leak.
-            MayGrow = false;
-            Terms.Add(new CourseTerm(new Course(today, IsRamp: true), -Terms.Where(term => term.Course.IsRamp).Sum(term => term.Value), 0));
-            Terms.Skip(1).ToList().ForEach(term => term.Spread = 0);
-            return;
-        }
-
-        double spread = BendShare * Math.Max(pace, Math.Abs(UnendedSizeOn(today)) / (DoublingAges * age));
-        double last = Terms[^1].Course.From;
-        if (!Terms[^1].Course.IsRamp || today - last >= DaysPerBend)
-        {
-            Terms.Add(new CourseTerm(new Course(Terms[^1].Course.IsRamp ? last + DaysPerBend : last, IsRamp: true), 0, spread));
-        }
-
-        foreach (var term in Terms.Skip(1).TakeLast(2))
-        {
-            term.Spread = Math.Max(term.Spread, spread);
-        }
-    }
-
-    /// <summary>Its place and sizes, to try changes on.</summary>
-    public TrackedEvent Copy()
-    {
-        var copy = new TrackedEvent(Point, Terms[0].Course, _first) { End = End };
-        copy.Become(this);
-        return copy;
-    }
-
-    /// <summary>Takes another's place and sizes. What was known of its old place then counts for less.</summary>
-    public void Become(TrackedEvent other)
-    {
-        if (Point != other.Point)
-        {
-            Point = other.Point;
-            BestGain = 0;
-            Places.Doubt();
-        }
-
-        Terms.Clear();
-        Terms.AddRange(other.Terms.Select(term => new CourseTerm(term.Course, term.Value, term.Spread)));
-    }
-
-    /// <summary>Makes it something that lasted no longer than its first day.</summary>
-    public void Pass()
-    {
-        Terms.RemoveRange(1, Terms.Count - 1);
-        Terms[0].Value = _first;
-        End = Math.Floor(Onset) + 1;
-        HasPassed = true;
-    }
-
-    /// <summary>Moves it to another place, where its size is a multiple of what it was.</summary>
-    public void Move(int point, double factor)
-    {
-        Point = point;
-        _first *= factor;
-        foreach (var term in Terms)
-        {
-            term.Value *= factor;
-            term.Spread *= Math.Abs(factor);
-        }
+            Deviation = End is null ? Math.Sqrt(Trend?.SizeVariance ?? 0) : 0,
+            Unseen = unseen,
+            Rivals = unseen > 0 && Odds is { } odds ? odds.Draws(context, unseen) : [],
+        };
     }
 }

@@ -1,267 +1,225 @@
+using System.Collections.Immutable;
 using LeakLoc.Inference;
+using LeakLoc.Input;
 using LeakLoc.Model;
-using LeakLoc.Numerics;
+using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
-using MathNet.Numerics.Statistics;
 
-namespace LeakLoc.Detectors.Track;
+namespace LeakLoc.Detectors;
 
-/// <summary>
-/// Takes a record step by step: tests each step for a burst, gathers the steps into days, and keeps the model up to date.
-/// </summary>
+/// <summary>Takes a ledger through a record, one day at a time.</summary>
 internal sealed class Tracker
 {
-    private const int HoursPerPart = 6;
+    // A first pass allows for no larger errors, so it needs this many times the usual gain to stand for a whole update.
+    private const double EarlyMargin = 1.5;
 
-    // The model is linearized afresh this often, over this many of the latest days.
-    private const int RefreshDays = 14;
-    private const int LinearizedDays = 2;
-    private const int LearningDays = 7;
+    // The hours after a burst's onset at which an earlier alarm is tried, and the hours before it that are then looked at.
+    private static readonly int[] EarlyHours = [3, 5, 8, 12];
+    private const long EarlyLead = 6 * TimeOptions.Hour;
 
-    // After a change, the level is not known as well as usual until about this many days later.
-    private const int SettledDays = 4;
-
-    // A step whose χ² is this many times the day's median is left out of the day's means.
-    private const double WildStep = 9;
-
-    private readonly SearchContext _context;
-    private readonly FitPoint _calibrated;
-    private readonly ResidualSeries _learnt;
+    private readonly WatchContext _watch;
+    private readonly ReadingSet _readings;
+    private readonly ReadingSet? _baseline;
     private readonly int _threads;
     private readonly CancellationToken _cancellation;
-    private readonly int[] _partOfQuarter;
-    private readonly DayWindow _window;
-    private readonly BurstMonitor _monitor;
-    private readonly UsualSteps _usual;
-    private readonly StepErrors _errors;
-    private readonly TrackedRun _run;
-    private readonly List<(int Part, int Hour, double[] Values, double Misfit, double Demand)> _steps = [];
-    private double[] _foreseen;
-    private int? _day;
-    private int _refreshed = int.MinValue / 2;
-    private bool _isMuted = true;
-    private bool _hasChanged;
+    private readonly long[] _times;
+    private readonly long _first;
+    private readonly List<Warning> _warnings = [];
+    private Reference? _reference;
 
-    /// <param name="context">The network and sensors.</param>
-    /// <param name="learnt">Days in which nothing new happened.</param>
-    /// <param name="calibrated">The model, calibrated to those days.</param>
+    /// <param name="watch">The network and options.</param>
+    /// <param name="readings">One record, of which only those days need be left that <see cref="Needed"/> names.</param>
+    /// <param name="first">The time of the first reading that it ever had.</param>
+    /// <param name="baseline">One leak-free record; null for none.</param>
     /// <param name="threads">The most threads to use.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public Tracker(SearchContext context, ResidualSeries learnt, FitPoint calibrated, int threads, CancellationToken cancellation)
+    public Tracker(WatchContext watch, ReadingSet readings, long first, ReadingSet? baseline, int threads, CancellationToken cancellation)
     {
-        (_context, _calibrated, _threads, _cancellation) = (context, calibrated, threads, cancellation);
-        _learnt = learnt.Between(learnt.Timeline.Times[^1] - (LinearizedDays * TimeOptions.Day), long.MaxValue);
-        int[] quarters = [.. _learnt.Timeline.Times.Select(QuarterOf).Distinct().Order()];
-        _partOfQuarter = [.. Enumerable.Range(0, 24 / HoursPerPart)
-            .Select(quarter => Array.IndexOf(quarters, quarters.MinBy(other => Math.Abs(other - quarter))))];
-        Points = context.Memo.Get(typeof(EventPoints), () => new EventPoints(context));
-        _window = new DayWindow(new DayModel(context, Points, GroupsOf(_learnt), calibrated, null, threads, cancellation));
-        _usual = new UsualSteps(Model.Width);
-        _monitor = new BurstMonitor(Points.Count);
-        _errors = new StepErrors(Model.Width);
-        _errors.Learn(Model, []);
-        _monitor.Use(Model, _errors.Covariances, PartOf);
-        _run = new TrackedRun(context, calibrated.Calibrated(context), Model.UsualRoots);
-        _foreseen = new double[Model.Size];
-        Ledger = new EventLedger(Points, _window, threads);
+        (_watch, _readings, _first, _baseline, _threads, _cancellation) = (watch, readings, first, baseline, threads, cancellation);
+        _times = TimesOf(readings);
     }
 
-    public EventPoints Points { get; }
+    /// <summary>What was wrong with the reference and the days that were taken in.</summary>
+    public IEnumerable<Warning> Warnings => _warnings;
 
-    public EventLedger Ledger { get; }
+    private TimeOptions Clock => _watch.Search.Network.Times;
 
-    public DayModel Model => _window.Model;
-
-    /// <summary>The last day that had a step.</summary>
-    public int Today => _day ?? 0;
-
-    /// <summary>The moment, in days since the midnight before the model's start, of a time.</summary>
-    public double MomentOf(long time) => (double)(time + _context.Network.Times.StartClock) / TimeOptions.Day;
-
-    /// <summary>Goes through a record.</summary>
-    /// <param name="record">The residuals of the model as written.</param>
-    /// <param name="readingTimes">The times of all its readings.</param>
-    /// <param name="daysEarlier">By how many days it is moved back, so that it comes before the next record.</param>
-    /// <param name="watchFrom">The time before which it is only learnt from.</param>
-    /// <returns>Each step once it has been taken in, with its largest score; NaN where it was not tested.</returns>
-    public IEnumerable<(TrackedStep Step, double Score)> Follow(ResidualSeries record, long[] readingTimes, int daysEarlier, long watchFrom)
+    /// <summary>The times of some readings, rising.</summary>
+    public static long[] TimesOf(ReadingSet readings)
     {
-        foreach (var step in _run.Steps(record, readingTimes, _cancellation))
+        var (times, last) = (new HashSet<int>(), TimeSeries.Empty);
+        foreach (var series in readings.Cases.SelectMany(each => each.Series))
         {
-            int day = (int)Math.Floor(MomentOf(step.Time)) - daysEarlier;
-            bool isWatched = step.Known >= watchFrom;
-            Ledger.FirstDay = isWatched ? Math.Min(Ledger.FirstDay, day) : Ledger.FirstDay;
-            if (day > _day && _steps.Count > 0)
+            times.UnionWith(series.Seconds.SequenceEqual(last.Seconds) ? [] : series.Seconds.ToArray());
+            last = series;
+        }
+
+        return [.. times.Order().Select(time => (long)time)];
+    }
+
+    /// <summary>The parts of the record that a ledger may still ask for.</summary>
+    public static Interval[] Needed(Ledger ledger) =>
+        [new(ledger.Settled - ReferenceRules.Week, Interval.Far), .. new[] { ledger.Reference, ledger.Successor }.OfType<Interval>()];
+
+    /// <summary>The ledger after the last reading, and before the last day, which further readings may add to.</summary>
+    public (Ledger Latest, Ledger Kept) Follow(Ledger ledger, IProgress<double>? progress)
+    {
+        Interval[] days =
+        [
+            .. _times.Where(time => time >= ledger.Done).Select(Clock.MidnightOf).Distinct()
+                .Select(midnight => new Interval(Math.Max(midnight, ledger.Done), midnight + TimeOptions.Day)),
+        ];
+        var kept = ledger;
+        foreach (var (i, day) in days.Index())
+        {
+            kept = ledger = Renewed(ledger);
+            _reference!.Reader.ReadAhead(days.Skip(i), _threads);
+            ledger = Take(ledger, day);
+            progress?.Report((i + 1.0) / days.Length);
+        }
+
+        return (ledger, kept);
+    }
+
+    private Ledger Renewed(Ledger ledger)
+    {
+        // A sensor counts once the reference has readings of it.
+        var recent = _readings.Within(new Interval(ledger.Settled - (TrackDetector.LearningDays * TimeOptions.Day), ledger.Settled));
+        var known = SensorsIn(ReadingsOf(ledger)).Select(sensor => sensor.Name).ToHashSet();
+        var fresh = recent.Sensors.Zip(recent.Cases[0].Series).Where(each => each.Second.Count > 1 && !known.Contains(each.First.Name))
+            .Select(each => each.Second.Seconds is [var from, .., var to] && to - from >= 2 * TimeOptions.Day ? from : -Interval.Far);
+        var renewed = ReferenceRules.Renew(
+            ledger with { Changed = fresh.Append(ledger.Changed).Max() },
+            ledger.Reference?.Length ?? Clock.MidnightOf(
+                TimesOf(_baseline!) is [var first, .., var last] ? last - first + TimeOptions.Day : 0) + Clock.StartClock,
+            _first,
+            days => _times.Where(days.Holds).Select(time => time / TimeOptions.Hour).Distinct()
+                .Count() * Math.Max(_watch.Step, TimeOptions.Hour) >= days.Length / 2);
+        try
+        {
+            return Calibrated(renewed);
+        }
+        catch (InputException) when (renewed.Reference != ledger.Reference)
+        {
+            return Calibrated(ledger);
+        }
+    }
+
+    private Ledger Calibrated(Ledger ledger)
+    {
+        if (_reference is null || _reference.Days != ledger.Reference)
+        {
+            var readings = ReadingsOf(ledger);
+            var sensors = SensorsIn(readings);
+            var reader = _reference?.Reader.Sensors.SequenceEqual(sensors) == true ? _reference.Reader
+                : new DayReader(_watch, _readings, sensors, _cancellation);
+            _reference = new Reference(reader, readings, ledger, _threads, _cancellation);
+            _warnings.AddRange(_reference.Warnings);
+        }
+
+        return ledger;
+    }
+
+    private ReadingSet ReadingsOf(Ledger ledger) => ledger.Reference is { } days ? _readings.Within(days) : _baseline!;
+
+    private ImmutableArray<Sensor> SensorsIn(ReadingSet some) =>
+    [
+        .. some.Sensors.Where((_, i) => some.Cases[0].Series[i].Count > 0)
+            .Select(sensor => _readings.Sensors.FirstOrDefault(own => own.Name == sensor.Name, sensor)),
+    ];
+
+    private Ledger Take(Ledger ledger, Interval day)
+    {
+        var reader = _reference!.Reader;
+        long last = _times.Last(day.Holds), until = Math.Min(day.To, last - (last % _watch.Step) + _watch.Step);
+        ledger = AlarmRules.Obey(ledger, _readings, reader.Context, day.To);
+        var today = reader.Read(day);
+        _warnings.AddRange(today.Warnings);
+        var window = new Interval(
+            ledger.Events.Any(AlarmRules.IsPending) ? Math.Max(ledger.Settled, day.From - (3 * TimeOptions.Day)) : day.From, day.To);
+        var review = today.Record is null ? null : Reviewed(ledger, window, until);
+
+        // What holds from the first hour on may have begun the day before.
+        long yesterday = Math.Max(day.From - TimeOptions.Day, ledger.Reference?.To ?? _first);
+        if (window.From == day.From && yesterday < day.From
+            && review?.Sightings.Any(each => each is { IsOnsetSeen: false, Lead: null }) == true)
+        {
+            var longer = Reviewed(ledger, window with { From = yesterday }, until);
+            bool wasThere = longer?.Sightings.Sum(each => each.Gain) >= review.Sightings.Sum(each => each.Gain) / 2;
+            review.Sightings =
+                [.. review.Sightings.Select(each => each.Gain < AlarmRules.SureGain ? each : each with { IsOnsetSeen = true })];
+            review = wasThere ? longer : review;
+        }
+
+        var after = review is null ? ledger
+            : AlarmRules.Enter(ledger, review, reader.Context, until, each => RaisedAt(ledger, each, day, last));
+        var week = new Interval(day.To - ReferenceRules.Week, day.To);
+        if (day.To / TimeOptions.Day % 7 == 0 && until == day.To && !after.Events.Any(AlarmRules.IsPending)
+            && week.From >= (ledger.Reference?.To ?? _first)
+            && Reviewed(after, week, until) is { } weekly)
+        {
+            after = AlarmRules.Enter(after, weekly, reader.Context, until, _ => last);
+        }
+
+        return after with
+        {
+            Done = day.To,
+            Days = after.Days.Add(new DayFigures(Clock.MidnightOf(day.From), NightFlows(today.Record), review?.Score ?? double.NaN))
+        };
+    }
+
+    private Review? Reviewed(Ledger ledger, Interval window, long until) =>
+        SettingsOf(ledger, window) is { } settings ? new Review(_reference!, settings, window with { To = until }, ledger.Events) : null;
+
+    private FitSettings? SettingsOf(Ledger ledger, Interval window) =>
+        _reference!.Reader.Read(window).Record is { } whole
+            && Reference.WithoutPassing(whole, ledger.Events) is { HasReadings: true } record
+            ? new FitSettings(_reference.Reader.Context, [record], _threads, _cancellation)
             {
-                // The day's last step was missing. This one was solved with that day's leaks, and is passed over.
-                CloseDay(record, step, isWatched);
-                continue;
+                Resolution = Resolution.Day,
+                SeeksMixups = window.Length < ReferenceRules.Week,
+                SeeksCourse = window.Length < ReferenceRules.Week,
             }
+            : null;
 
-            _day = day;
-            yield return (step, Take(step, isWatched));
-            if (Math.Floor(MomentOf(step.Time + record.Step)) - daysEarlier > day)
+    // The first of some hours at which the readings so far already showed a burst beyond doubt; or else the day's last reading.
+    private long RaisedAt(Ledger ledger, TrackedEvent happened, Interval day, long last)
+    {
+        foreach (long until in EarlyHours.Select(hours => happened.Onset + (hours * TimeOptions.Hour))
+            .Where(until =>
+                until > day.From && until <= last && (happened.IsOnsetSeen || happened.Onset <= _first) && Sighting.IsLoss(happened)))
+        {
+            var window = new Interval(Math.Max(happened.Onset - EarlyLead, _first), until);
+            if (SettingsOf(ledger, window) is { } settings)
             {
-                CloseDay(record, step, isWatched);
-            }
-        }
-    }
-
-    private int QuarterOf(long time) => _context.Network.Times.HourOf(time) / HoursPerPart;
-
-    private int PartOf(int hour) => _partOfQuarter[hour / HoursPerPart];
-
-    private InstantGroups GroupsOf(ResidualSeries days) =>
-        new(_context, [days], Resolution.Case,
-            time => _partOfQuarter[QuarterOf(time - _context.Network.Times.StartClock)], Sensitivity.Course.Always, scales: null);
-
-    private double Take(TrackedStep step, bool isWatched)
-    {
-        var (part, hour) = (_partOfQuarter[QuarterOf(step.Time)], _context.Network.Times.HourOf(step.Time));
-        if (step.Values.Take(_context.Layout.Count).All(double.IsNaN))
-        {
-            return double.NaN;
-        }
-
-        double[] expected = _usual.Expected(part, hour);
-        Dense.AddScaled(expected, 1, _foreseen.AsSpan(part * Model.Width));
-        double[] innovation = Filled([.. step.Values.Zip(expected, (value, usual) => value - usual)], hour);
-        double[] whitened = _errors.Covariances[hour].Whiten(innovation);
-        Dense.AddScaled(expected, 1, innovation);
-        _steps.Add((part, hour, expected, Dense.Dot(whitened, whitened), step.Demand));
-        if (_isMuted)
-        {
-            return double.NaN;
-        }
-
-        if (_monitor.Add(step.Time, hour, innovation) is { } burst && isWatched)
-        {
-            double onset = Math.Max(MomentOf(burst.Onset), Ledger.FirstDay + 1e-3);
-            _isMuted = _hasChanged = Ledger.Enter(burst, onset, step.Known);
-        }
-
-        return _monitor.Score;
-    }
-
-    // A missing value becomes the likeliest one beside the others. A zone with no inflow has not followed it, so its demand is fitted.
-    private double[] Filled(double[] innovation, int hour)
-    {
-        var (part, covariance) = (PartOf(hour), _errors.Covariances[hour]);
-        int sensors = _context.Layout.Count;
-        int[] missing = [.. Enumerable.Range(0, innovation.Length).Where(i => double.IsNaN(innovation[i]))];
-        int[] unfollowed = [.. missing.Where(i => i >= sensors && _context.Zones.IsClosed[i - sensors])];
-        var free = new Matrix(innovation.Length, missing.Length + unfollowed.Length);
-        foreach (var (column, i) in missing.Index())
-        {
-            (innovation[i], free[i, column]) = (0, 1);
-        }
-
-        foreach (var (column, i) in unfollowed.Index())
-        {
-            for (int sensor = 0; sensor < sensors; sensor++)
-            {
-                free[sensor, missing.Length + column] = Model.ZoneResponses[(sensor * Model.Parts) + part, i - sensors];
-            }
-        }
-
-        var whitened = covariance.Whiten(free);
-        var normal = new Matrix(free.Columns, free.Columns).AddTransposedProduct(1, whitened, whitened);
-        for (int i = 0; i < normal.Rows; i++)
-        {
-            normal[i, i] = (normal[i, i] * (1 + 1e-9)) + 1e-12;
-        }
-
-        double[] fitted = new Cholesky(normal).Solve(whitened.TransposedTimes(covariance.Whiten(innovation)));
-        Dense.AddScaled(innovation, -1, free.Times(fitted));
-        return innovation;
-    }
-
-    private void CloseDay(ResidualSeries record, TrackedStep last, bool isWatched)
-    {
-        int today = Today;
-        if (!_hasChanged && Gather(today, record.Step) is { } day)
-        {
-            _window.Add(day);
-            Refresh(record, last.Known, isWatched);
-
-            Ledger.Update(today, last.Known);
-        }
-
-        _steps.Clear();
-        _hasChanged = false;
-        var settled = _window.Days.Where(each => each.Number >= Ledger.LastChange).ToList();
-        _usual.Level(settled, each => _window.Unexplained(each, Ledger.Shown));
-        if (_isMuted || settled.Count == 0)
-        {
-            _monitor.Forget();
-        }
-
-        _isMuted = settled.Count == 0;
-        _monitor.Doubt = Math.Max(1, (double)SettledDays / (settled.Count + 1));
-        _run.Leaks = [.. Leaks(today + 1).SelectMany(leak => Points.Outflows(leak.Point, leak.Size, _context.Columns))];
-        _foreseen = Model.EffectOf(_run.Leaks);
-        Dense.Scale(_foreseen, -1);
-        Ledger.Shown.ForEach(each => Dense.AddScaled(_foreseen, each.SizeAhead(today + 1), Model.Signatures[each.Point]));
-    }
-
-    // The errors are learnt anew each week and whenever they grow. The model is linearized anew less often, and after each change.
-    private void Refresh(ResidualSeries record, long time, bool isWatched)
-    {
-        bool hasGrown = _errors.Notice(_usual.Departures(Today - 1));
-        bool isStale = isWatched
-            && (Today - _refreshed >= RefreshDays || Today - Ledger.LastChange is > LinearizedDays and <= LinearizedDays + 1);
-        if (hasGrown || isStale || Today % LearningDays == 0)
-        {
-            _refreshed = isStale ? Today : _refreshed;
-            _window.Use((isStale ? Relinearized(record, time, Today) : null) ?? Model, Ledger.Shown, _errors.Excess);
-            _errors.Learn(Model, _usual.Departures(int.MinValue));
-            _monitor.Use(Model, _errors.Covariances, PartOf);
-        }
-    }
-
-    private IEnumerable<(int Point, double Size)> Leaks(int day) => Ledger.Shown.Where(each => Points.CauseOf(each.Point) == Cause.Leak)
-        .Select(each => (each.Point, Size: each.SizeAhead(day))).Where(leak => leak.Size > 0);
-
-    // The day's means, if at least half of each part was read.
-    private TrackedDay? Gather(int today, long step)
-    {
-        double usualMisfit = Math.Max(_steps.Select(each => each.Misfit).Median(), Model.Width);
-        var parts = _steps.Where(each => each.Misfit < WildStep * usualMisfit).ToLookup(each => each.Part);
-        if (Enumerable.Range(0, Model.Parts).Any(part => parts[part].Count() < Math.Max(1, HoursPerPart * TimeOptions.Hour / step / 2)))
-        {
-            return null;
-        }
-
-        double[] means = new double[Model.Size];
-        foreach (var part in parts)
-        {
-            foreach (var each in part)
-            {
-                Dense.AddScaled(means.AsSpan(part.Key * Model.Width, Model.Width), 1.0 / part.Count(), each.Values);
-                Dense.AddScaled(means.AsSpan(part.Key * Model.Width, Model.Width), -1.0 / part.Count(), _usual.ShapeAt(each.Hour));
+                var known = Review.PartsOf(ledger.Events, settings.Context, window).SelectMany(parts => parts);
+                var pass = Estimator.Begin(_reference!.With(known, ledger.Events), settings);
+                bool shows = pass.Posterior.Events.Zip(pass.Posterior.Gains)
+                    .Any(each => (each.First.Hypothesis.Kind.IsTimed || happened.Onset <= _first)
+                        && each.Second >= EarlyMargin * AlarmRules.SureGain);
+                pass.Release();
+                if (shows)
+                {
+                    return _times.Last(time => time < until);
+                }
             }
         }
 
-        _usual.Add(today, parts.SelectMany(part => part).Select(
-            each => new StepDeparture(
-                today, each.Hour, each.Values.Select((value, i) => value - means[(each.Part * Model.Width) + i]).ToArray())));
-        return new TrackedDay(today, means, _run.Leaks, _steps.Average(each => each.Demand));
+        return last;
     }
 
-    // A tank that is not measured would have to be followed from the record's start, so the days that were learnt stand in.
-    private DayModel? Relinearized(ResidualSeries record, long time, int today)
+    private ImmutableSortedDictionary<string, double> NightFlows(ResidualSeries? day)
     {
-        var recent = record.Timeline.HasFreeTank ? _learnt : record.Between(time - (LinearizedDays * TimeOptions.Day), time);
-        if (!recent.HasReadings || GroupsOf(recent) is var groups && groups.Count < Model.Parts)
-        {
-            return null;
-        }
+        const int Dawn = 6;
+        var context = _reference!.Reader.Context;
+        var night = day?.Undisturbed().Where(time => Clock.HourOf(time) < Dawn);
+        return night?.Inflows(context) is not { } inflows ? ImmutableSortedDictionary<string, double>.Empty
+            : Enumerable.Range(0, inflows.Columns)
+            .Select(zone => (Name: NameOf(zone), Flow: inflows.Column(zone).Aggregate(double.NaN, double.MinNumber)))
+                .Where(zone => double.IsFinite(zone.Flow)).DistinctBy(zone => zone.Name)
+                .ToImmutableSortedDictionary(zone => zone.Name, zone => zone.Flow);
 
-        var leaks = Leaks(today).Select(leak => new Event(Points.Hypotheses[leak.Point], leak.Size, Points.Positions[leak.Point])
-        {
-            RootPressure = Points.Blend(leak.Point, junction => Model.UsualRoots[junction], _context.Columns),
-        });
-        var point = _calibrated with { Standing = [.. _calibrated.Standing, .. leaks] };
-        return new DayModel(_context, Points, groups, point, Model.UsualRoots, _threads, _cancellation);
+        string NameOf(int zone) => string.Concat(context.Zones.Meters[zone].Select(
+            (term, i) => (term.Sign < 0 ? " - " : i == 0 ? "" : " + ") + context.Layout.All[term.Sensor].Name)).TrimStart();
     }
 }

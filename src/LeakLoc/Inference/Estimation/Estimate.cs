@@ -8,8 +8,7 @@ namespace LeakLoc.Inference;
 /// <param name="Step">Where a further pass would have gone.</param>
 /// <param name="End">Why it stopped.</param>
 /// <param name="Passes">How many it took.</param>
-/// <param name="Mixups">The mix-ups that it found and put right, beyond those that were believed.</param>
-internal sealed record Estimate(FitPass Pass, FitStep Step, FitEnd End, int Passes, ImmutableArray<Mixup> Mixups)
+internal sealed record Estimate(FitPass Pass, FitStep Step, FitEnd End, int Passes)
 {
     /// <summary>
     /// The belief after these readings. Their events stay in the model, and their sizes are systematic errors like any other.
@@ -44,7 +43,7 @@ internal sealed record Estimate(FitPass Pass, FitStep Step, FitEnd End, int Pass
         return new Belief(point)
         {
             Seen = before.Seen.Add(seen),
-            Mixups = before.Mixups.AddRange(Mixups),
+            Mixups = before.Mixups.AddRange(Pass.Mixups),
             Misfit = Pass.Model.Misfit,
             Overdispersion = Math.Max(before.Overdispersion, Overdispersion.OfBaseline(Pass, Pass.Settings.Threads)),
         };

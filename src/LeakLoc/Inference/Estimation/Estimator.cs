@@ -16,6 +16,9 @@ internal sealed record FitSettings(
     /// <summary>Whether nothing new may happen within the records, so that whatever they hold is part of the network.</summary>
     public bool IsBaseline { get; init; }
 
+    /// <summary>Whether events that begin or end within the records are sought too.</summary>
+    public bool SeeksCourse { get; init; } = true;
+
     /// <summary>Whether loggers that are mixed up are sought, and put right.</summary>
     public bool SeeksMixups { get; init; }
 }
@@ -39,13 +42,27 @@ internal static class Estimator
     /// <exception cref="OperationCanceledException">The work was stopped.</exception>
     public static Estimate Update(Belief belief, FitSettings settings)
     {
-        var (linearization, mixups) = Screen(belief, settings);
         var closures = settings.Context.Calibrated is null ? null : new ClosureScan();
-        double radius = FirstRadius, lastStep = double.PositiveInfinity, lastMisfit = double.PositiveInfinity;
+        return Finish(Begin(belief, settings, closures), closures);
+    }
+
+    /// <summary>An update's first pass, before anything is simulated. Where that finds nothing, further passes seldom do.</summary>
+    public static FitPass Begin(Belief belief, FitSettings settings, ClosureScan? closures = null)
+    {
+        var (linearization, mixups) = Screen(belief, settings);
+        var pass = new FitPass(belief, settings, linearization) { Mixups = mixups };
+        pass.FindEvents(isFirst: true, double.PositiveInfinity, closures);
+        return pass;
+    }
+
+    /// <summary>The rest of an update that <see cref="Begin"/> has begun.</summary>
+    public static Estimate Finish(FitPass pass, ClosureScan? closures = null)
+    {
+        var (belief, settings) = (pass.Prior, pass.Settings);
+        double radius = FirstRadius, lastStep = double.PositiveInfinity;
         for (int passes = 1; ; passes++)
         {
-            var pass = new FitPass(belief, settings, linearization);
-            pass.FindEvents(isFirst: passes == 1, lastMisfit, closures);
+            pass.Simulate();
 
             // A misfit that is only the error of linearizing far from a large event must not be blamed on the network.
             bool isNear = passes >= MostPasses || (!pass.IsFar && (passes > 1 || belief.Seen.IsEmpty || pass.EventsStay));
@@ -57,7 +74,7 @@ internal static class Estimator
             bool learnsNoise = isNear && (passes > 1 || !belief.Seen.IsEmpty);
             var step = new FitStep(pass, radius, learnsNoise);
             radius = passes > 2 && step.Length > lastStep / 2 ? Shrinkage * Math.Min(radius, step.Length) : radius;
-            (lastStep, lastMisfit) = (step.Length, pass.IsFar ? pass.Misfit : 0);
+            lastStep = step.Length;
 
             double settled = settings.Resolution.SettledStep;
             bool mayStop = isNear && step.KeepsNoise && (learnsNoise || pass.Model.Departures.Blocks.Length == 0);
@@ -73,10 +90,13 @@ internal static class Estimator
                     pass.WeighCommonFactors();
                 }
 
-                return new Estimate(pass, step, end.Value, passes, mixups);
+                return new Estimate(pass, step, end.Value, passes);
             }
 
-            linearization = Linearize(belief, settings, linearization.Groups.Records, step.Point, linearization);
+            double lastMisfit = pass.IsFar ? pass.Misfit : 0;
+            var linearization = Linearize(belief, settings, pass.Linearization.Groups.Records, step.Point, pass.Linearization);
+            pass = new FitPass(belief, settings, linearization) { Mixups = pass.Mixups };
+            pass.FindEvents(isFirst: false, lastMisfit, closures);
         }
     }
 
@@ -108,7 +128,7 @@ internal static class Estimator
         }
 
         var groups = linearization.Groups;
-        var course = settings.IsBaseline ? Course.Always : CourseSearch.Of(linearization, Residuals());
+        var course = settings.IsBaseline || !settings.SeeksCourse ? Course.Always : CourseSearch.Of(linearization, Residuals());
         double[]? scales = Outliers.Spikes(linearization, [.. groups.Instants.Select((_, i) => course.Holds(groups.TimeOf(i)))]);
         return (
             course == Course.Always && scales is null ? linearization

@@ -110,26 +110,25 @@ internal sealed class Evidence
     {
         var key = (point.Ends.Start, point.Ends.End, point.Position);
         double[] known = _products.GetValueOrDefault(key, []);
+        return known.Length == LinearCount + Signatures.SimulatedColumns.Count ? known : _products[key] = Products(Signature(point), known);
+    }
+
+    /// <summary>The same of any whitened vector, given its products with the first columns.</summary>
+    public double[] Products(double[] whitened, params double[] known)
+    {
         int first = known.Length;
-        int count = LinearCount + Signatures.SimulatedColumns.Count;
-        if (first < count)
+        Array.Resize(ref known, LinearCount + Signatures.SimulatedColumns.Count);
+        if (first == 0)
         {
-            double[] signature = Signature(point);
-            Array.Resize(ref known, count);
-            if (first == 0)
-            {
-                // (W·s)ᵀ·w = sᵀ·(Wᵀ·w), so no other signature need be whitened.
-                double[] alpha = Covariance.SolveWhitened(signature);
-                Dense.Scale(alpha, _scale);
-                Signatures.Linear.AddProducts(alpha, known, Threads);
-            }
+            // (W·s)ᵀ·w = sᵀ·(Wᵀ·w), so no other signature need be whitened.
+            double[] alpha = Covariance.SolveWhitened(whitened);
+            Dense.Scale(alpha, _scale);
+            Signatures.Linear.AddProducts(alpha, known, Threads);
+        }
 
-            for (int column = Math.Max(first, LinearCount); column < count; column++)
-            {
-                known[column] = Dense.Dot(signature, Simulated(column).Whitened);
-            }
-
-            _products[key] = known;
+        for (int column = Math.Max(first, LinearCount); column < known.Length; column++)
+        {
+            known[column] = Dense.Dot(whitened, Simulated(column).Whitened);
         }
 
         return known;

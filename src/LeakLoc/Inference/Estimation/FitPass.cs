@@ -46,6 +46,9 @@ internal sealed class FitPass
     /// <summary>What was believed before these readings.</summary>
     public Belief Prior { get; }
 
+    /// <summary>The mix-ups that the update has found and put right, beyond those that were believed.</summary>
+    public ImmutableArray<Mixup> Mixups { get; init; } = [];
+
     public FitSettings Settings { get; }
 
     public Linearization Linearization { get; }
@@ -94,7 +97,7 @@ internal sealed class FitPass
     /// </summary>
     public bool HasLostAll => !Settings.IsBaseline && Posterior.Events.IsEmpty && !Linearization.Events.IsEmpty;
 
-    /// <summary>Searches for events under the point's error sizes, and simulates the likely ones.</summary>
+    /// <summary>Searches for events under the point's error sizes, by their linear signatures.</summary>
     /// <param name="isFirst">Whether nothing has been fitted to these readings yet.</param>
     /// <param name="lastMisfit">The point is far only while its <see cref="Misfit"/> is less than half of this.</param>
     /// <param name="closures">What seeks a model's closures by the scatter; null for nothing.</param>
@@ -126,9 +129,21 @@ internal sealed class FitPass
         }
 
         Search(evidence, events);
-        Simulate();
 
         double Square(double[] values) => covariance.Whiten(values).Sum(value => value * value);
+    }
+
+    /// <summary>Simulates the likely events, and searches again with what that shows.</summary>
+    public void Simulate()
+    {
+        const double Irrelevant = 10;
+        for (int round = 0; round < MostRounds && _simulation.Refine(Posterior.Best.Evidence, Posterior.Events); round++)
+        {
+            var seeds = Posterior.Events;
+            var kept = _searches.FindAll(search => search.LogEvidence >= Posterior.Best.LogEvidence - Irrelevant);
+            _searches.Clear();
+            kept.ForEach(search => Search(search.Evidence, seeds));
+        }
     }
 
     /// <summary>Weighs other sizes of the errors against other events.</summary>
@@ -229,17 +244,5 @@ internal sealed class FitPass
         Settings.Cancellation.ThrowIfCancellationRequested();
         _searches.Add(new EventSearch(evidence, seeds));
         _posterior = null;
-    }
-
-    private void Simulate()
-    {
-        const double Irrelevant = 10;
-        for (int round = 0; round < MostRounds && _simulation.Refine(Posterior.Best.Evidence, Posterior.Events); round++)
-        {
-            var seeds = Posterior.Events;
-            var kept = _searches.FindAll(search => search.LogEvidence >= Posterior.Best.LogEvidence - Irrelevant);
-            _searches.Clear();
-            kept.ForEach(search => Search(search.Evidence, seeds));
-        }
     }
 }

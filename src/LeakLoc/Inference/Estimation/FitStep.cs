@@ -40,7 +40,8 @@ internal sealed class FitStep
             Errors = next.Errors.ToImmutableDictionary(each => each.Key, each => each.Value
                 .Select((value, i) => double.Lerp(point.Errors.GetValueOrDefault(each.Key)?[i] ?? 0, value, share))
                 .Select(
-                    value => each.Key.Shape is SensorShape or InputShape ? value : Math.Clamp(value, -LargestLogFactor, LargestLogFactor))
+                    value => each.Key.Shape is SensorShape or SiteShape or InputShape ? value
+                        : Math.Clamp(value, -LargestLogFactor, LargestLogFactor))
                 .ToArray()),
         };
         next = point.HasBaseline ? next : WithOwnPattern(next with { Sizes = next.Sizes.Following(next.Errors) });

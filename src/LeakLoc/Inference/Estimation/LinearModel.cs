@@ -54,6 +54,12 @@ internal sealed class LinearModel
             }
         }
 
+        if (point.Known.SelectMany(each => each.Errors(signatures)).ToArray() is [_, ..] doubts)
+        {
+            var columns = Matrix.OfRows(doubts, known.Rows);
+            known.AddTransposedProduct(1, columns, columns);
+        }
+
         foreach (var (i, seen) in belief.Seen.Index())
         {
             var cross = CrossCovariance(seen, threads);

@@ -45,7 +45,7 @@ internal abstract class EventKind
     public bool NeedsSimulation => Linearity == Linearity.ScreenOnly;
 
     /// <summary>How many are expected in a search or a calibration.</summary>
-    public double ExpectedIn(SearchContext context) =>
+    public virtual double ExpectedIn(SearchContext context) =>
         context.Calibrated is not { } parts ? Rate : (parts & AsFault.Part) == ModelParts.None ? 0 : AsFault.Count;
 
     /// <summary>Every place where it may happen. A catalog makes them its own, and of this kind.</summary>

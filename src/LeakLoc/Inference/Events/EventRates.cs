@@ -61,6 +61,10 @@ internal static class EventRates
         new DiameterEvents(1.33) { AsFault = (ModelParts.Diameters, 0.1) },
     ];
 
+    /// <summary>The chance that an event which has run for some seconds ends on the next day.</summary>
+    /// <remarks>Bursts are mended within days, and what has run for months is likely to run for months more.</remarks>
+    public static double DailyEnding(long age) => 1 / (5 + (Math.Max(age, 0.0) / TimeOptions.Day));
+
     /// <summary>The chance of an event's having a given course, against its running throughout. A daily shift counts once.</summary>
     public static double ChanceOf(Course course) =>
         Math.Pow(Begins, course.Spells.Where(spell => spell.From > 0).DistinctBy(spell => spell.From % TimeOptions.Day).Count())

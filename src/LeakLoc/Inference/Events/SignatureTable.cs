@@ -97,6 +97,9 @@ internal sealed class SignatureTable
     /// <summary>What an event adds to the observations.</summary>
     public double[] Effect(Event happened) => Blend(EndsOf(happened.Hypothesis), happened.Size, happened.Position);
 
+    /// <summary>The same by its linear signature, whatever has been simulated.</summary>
+    public double[] LinearEffect(Event happened) => Blend(Catalog.EndsOf(happened.Hypothesis), happened.Size, happened.Position);
+
     /// <summary>A multiple of the signature at a share of the way from one column to another.</summary>
     public double[] Blend((int Start, int End) ends, double size, double position)
     {

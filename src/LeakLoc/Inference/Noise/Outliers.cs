@@ -47,7 +47,7 @@ internal static class Outliers
         for (int instant = 0; instant < left.Rows; instant++)
         {
             int[] near = [.. Enumerable.Range(Math.Clamp(instant - 2, 0, Math.Max(left.Rows - 5, 0)), Math.Min(5, left.Rows))
-                .Where(other => isInCourse[other] == isInCourse[instant])];
+                .Where(other => isInCourse[other] == isInCourse[instant] && groups.Phases[other] == groups.Phases[instant])];
             foreach (int sensor in Enumerable.Range(0, left.Columns).Where(sensor => groups.Weight(sensor, instant) > 0))
             {
                 left[instant, sensor] = residuals[instant, sensor]

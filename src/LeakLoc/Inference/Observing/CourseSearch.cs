@@ -22,6 +22,9 @@ internal static class CourseSearch
     // The log-likelihood that a course must gain beyond its own odds. That is about what choosing a place and a size costs.
     private const double LeastGain = 10;
 
+    // The errors have not been fitted to these readings yet. So that a hot day makes no course, those of daytime demand get this factor.
+    private const double Weather = 4;
+
     // While the path is sought, in log-likelihood. It is between what a beginning and an end cost.
     private const double SwitchCost = 3;
 
@@ -33,7 +36,8 @@ internal static class CourseSearch
         var groups = linearization.Groups;
         int[] places = LowDiscrepancySequence.Sample(linearization.Context.Prepared.JunctionCount, MostJunctions);
         int[] instants = [.. Enumerable.Range(0, residuals.Rows)];
-        var covariances = linearization.RandomCovariances(linearization.Point.Sizes);
+        var covariances = linearization.RandomCovariances(
+            linearization.Point.Sizes.Scaled(source => ErrorSources.All[source].Shape is DaytimeShape ? Weather : 1));
         var signatures = groups.ByRepresentative(instant => SignaturesAt(linearization, instant, places));
         var whitened = groups.ByRepresentative(instant => covariances[instant].Whiten(signatures[instant]));
         var precisions = Matrix.OfRows(groups.ByRepresentative(instant => ColumnSquares(whitened[instant])), whitened[0].Columns);
@@ -128,14 +132,15 @@ internal static class CourseSearch
             return (explained - (_mean * Dense.Sum(slopes))) / 2 / Math.Max(1, (scatter - explained) / Math.Max(slopes.Length - 2, 1));
         }
 
-        /// <summary>Paths that switch, from two starts: the instant that stands out most, and the two halves.</summary>
+        /// <summary>Paths that switch, from two starts: the instant that stands out most, and the two halves. Then single spells.</summary>
         public IEnumerable<bool[]> Paths()
         {
             int[] instants = [.. Enumerable.Range(0, slopes.Length)];
             int peak = instants.MaxBy(i => Math.Pow(slopes[i] - (_mean * precisions[i]), 2) * Dense.InverseOrZero(precisions[i]));
             bool[][] starts =
                 [Array.ConvertAll(instants, i => i == peak), Array.ConvertAll(instants, i => slopes[i] > _mean * precisions[i])];
-            return starts.Select(start => Viterbi(Viterbi(start))).Where(path => path.Contains(true) && path.Contains(false));
+            return starts.Select(start => Viterbi(Viterbi(start))).Concat(Spells())
+                .Where(path => path.Contains(true) && path.Contains(false));
         }
 
         /// <summary>Paths that are the same every day, as a shift is.</summary>
@@ -146,6 +151,37 @@ internal static class CourseSearch
             return folded.Count == hourOf.Length ? []
                 : new SizeSeries(folded.Sum(slopes), folded.Sum(precisions)).Paths()
                 .Select(path => Array.ConvertAll(hourOf, hour => path[hour]));
+        }
+
+        // Viterbi's starts miss a step that no single instant shows. These are the best step, and the best spell beside it.
+        private IEnumerable<bool[]> Spells()
+        {
+            int count = slopes.Length;
+            double[] slope = new double[count + 1], precision = new double[count + 1];
+            for (int i = 0; i < count; i++)
+            {
+                (slope[i + 1], precision[i + 1]) = (slope[i] + slopes[i], precision[i] + precisions[i]);
+            }
+
+            int step = BestEdge(count), other = BestEdge(step);
+            step = BestEdge(other);
+            return new[] { (BestEdge(count), count), (Math.Min(step, other), Math.Max(step, other)) }
+                .Select(spell => Enumerable.Range(0, count).Select(i => i >= spell.Item1 && i < spell.Item2).ToArray());
+
+            int BestEdge(int given)
+            {
+                var (best, most) = (0, double.NegativeInfinity);
+                for (int edge = 0; edge <= count; edge++)
+                {
+                    var (from, to) = (Math.Min(edge, given), Math.Max(edge, given));
+                    double within = slope[to] - slope[from], weight = precision[to] - precision[from], rest = slope[count] - within;
+                    double explained = (within * within * Dense.InverseOrZero(weight))
+                        + (rest * rest * Dense.InverseOrZero(precision[count] - weight));
+                    (best, most) = explained > most ? (edge, explained) : (best, most);
+                }
+
+                return best;
+            }
         }
 
         private static double Sum(double[] values, bool[] path, bool side)

@@ -1,5 +1,6 @@
 using LeakLoc.Model;
 using LeakLoc.Numerics;
+using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
@@ -33,9 +34,8 @@ internal sealed class InstantGroups
     /// <param name="scales">The factor on each instant's variance, by which it counts for less; null for none.</param>
     public InstantGroups(
         InstrumentedNetwork context, IReadOnlyList<ResidualSeries> records, Resolution resolution, Course course, double[]? scales)
-        : this(context, records, resolution, course, scales, groups => WardClustering.Group(
-            groups.Features(context),
-            Math.Max(Math.Min(resolution.Observations / groups.Sensors, MostGroups), course == Course.Always ? 2 : 4)))
+        : this(context, records, resolution, course, scales, groups => groups.Clusters(
+            context, Math.Max(Math.Min(resolution.Observations / groups.Sensors, MostGroups), course == Course.Always ? 2 : 4)))
     {
     }
 
@@ -47,7 +47,8 @@ internal sealed class InstantGroups
         double[]? scales)
         : this(context, records, resolution, course, scales, groups =>
         [
-            .. Enumerable.Range(0, groups.Instants.Length).GroupBy(i => (groupAt(groups.Clock.Times[i]), groups.IsInCourse[i]))
+            .. Enumerable.Range(0, groups.Instants.Length)
+                .GroupBy(i => (groupAt(groups.Clock.Times[i]), groups.IsInCourse[i], groups.Phases[i]))
                 .OrderBy(group => group.Key).Select(group => group.ToArray()),
         ])
     {
@@ -61,7 +62,10 @@ internal sealed class InstantGroups
         var all = records.SelectMany((record, index) => Enumerable.Range(0, record.Timeline.Count)
             .Where(instant => record.Counts[instant].ContainsAnyExcept(0)).Select(instant => (Record: index, Instant: instant))).ToList();
         double kept = Math.Clamp(MostSensorPairs / Sensors / Sensors, 24, MostInstants) / all.Count;
-        Instants = [.. all.Where((_, i) => LowDiscrepancySequence.Offset(i) < kept)];
+        Interval[][] tests = [.. records.Select(record => record.Timeline.Schedule?.Tests ?? [])];
+        Instants = [.. all.Where((at, i) => LowDiscrepancySequence.Offset(i) < kept
+            || tests[at.Record].Any(test => test.Holds(records[at.Record].Timeline.Times[at.Instant])))];
+        Phases = Partition.Number(Instants.Select(at => records[at.Record].Timeline.PhaseOf(at.Instant)));
         long[] times = [.. Instants.Select(at => records[at.Record].Timeline.Times[at.Instant])];
         Clock = new Clock([.. times.Select(time => time + context.Network.Times.StartClock)], [.. Instants.Select(at => at.Record)]);
         IsInCourse = [.. times.Select(course.Holds)];
@@ -99,6 +103,9 @@ internal sealed class InstantGroups
     public Course Course { get; }
 
     public bool[] IsInCourse { get; }
+
+    /// <summary>For each instant, the number of its <see cref="Timeline.PhaseOf"/>. No group has two.</summary>
+    public int[] Phases { get; }
 
     public int[][] Members { get; }
 
@@ -199,6 +206,20 @@ internal sealed class InstantGroups
         }
 
         return means;
+    }
+
+    // Each phase gets its share of the groups, and at least one on each side of the course.
+    private int[][] Clusters(InstrumentedNetwork context, int count)
+    {
+        double[][] features = Features(context);
+        return
+        [
+            .. from phase in Enumerable.Range(0, Instants.Length).GroupBy(instant => Phases[instant])
+               let members = phase.ToArray()
+               let share = Math.Max(count * members.Length / Instants.Length, members.DistinctBy(member => IsInCourse[member]).Count())
+               from cluster in WardClustering.Group(Array.ConvertAll(members, member => features[member]), share)
+               select Array.ConvertAll(cluster, i => members[i]),
+        ];
     }
 
     private double[][] Features(InstrumentedNetwork context)

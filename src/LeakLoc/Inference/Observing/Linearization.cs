@@ -26,6 +26,7 @@ internal sealed class Linearization : IDisposable
     private readonly Matrix _rootsByGroup;
     private readonly double[] _leakFlows;
     private readonly Event[] _holes;
+    private readonly ImmutableArray<Withdrawal> _draws;
 
     public Linearization(SearchContext context, InstantGroups groups, FitPoint point, int threads, CancellationToken cancellation)
     {
@@ -33,11 +34,13 @@ internal sealed class Linearization : IDisposable
         int instants = groups.Instants.Length;
         MeanRoots = new double[context.Columns.Count];
         _holes = context.Options.LeakType is null ? [.. point.Events.Where(each => each.RootPressure > 0)] : [];
+        _draws = groups.Records[0].Timeline.Schedule?.Withdrawals ?? [];
         Responses = new ResponseSet(context, context.Layout.Sensors, groups.Count, ResponseSet.Causes.All, _storage)
         {
             Factors = point.Factors,
             MeanRoots = MeanRoots,
             LeakExponents = new Matrix(groups.Weights.Rows, _holes.Length),
+            Withdrawals = new Matrix(groups.Weights.Rows, _draws.Length),
         };
         Residuals = new Matrix(instants, groups.Sensors);
         Grams = new Dictionary<ErrorShape, Matrix>[instants];
@@ -115,12 +118,19 @@ internal sealed class Linearization : IDisposable
     /// <returns>
     /// For each set of events: the difference by instant and sensor, or null if the run failed; and its last leak's mean flow.
     /// </returns>
-    public (Matrix? Difference, double LastFlow)[] Simulate(IReadOnlyList<ImmutableArray<Event>> sets, int threads)
+    public (Matrix? Difference, double LastFlow)[] Simulate(IReadOnlyList<ImmutableArray<Event>> sets, int threads) =>
+        Simulate(_calibrated, sets, threads);
+
+    /// <summary>What g would be without some of the known events, less what it is; null if the run failed.</summary>
+    public Matrix? Without(IEnumerable<KnownEvent> known) =>
+        Simulate((Point with { Known = Point.Known.RemoveRange(known) }).Calibrated(Context), [Point.Events], threads: 1)[0].Difference;
+
+    private (Matrix? Difference, double LastFlow)[] Simulate(Scenario calibrated, IReadOnlyList<ImmutableArray<Event>> sets, int threads)
     {
         var results = sets.Select(_ => (Difference: (Matrix?)new Matrix(Residuals.Rows, Residuals.Columns), LastFlow: 0.0)).ToArray();
         foreach (var record in _records)
         {
-            Scenario[] scenarios = [.. sets.Select(events => ScenarioOf(record, events))];
+            Scenario[] scenarios = [.. sets.Select(events => With(calibrated with { Inflows = record.Inflows }, events))];
             ScenarioRun.ForEach(Context, record.Timeline, scenarios, threads, (set, run) =>
             {
                 results[set].LastFlow += run.LeakFlows.LastOrDefault() / _records.Length;
@@ -324,6 +334,11 @@ internal sealed class Linearization : IDisposable
                     Responses.LeakExponents[row, hole] += weight * sweep.Persistent.Leak[sensor, junction] * flow * ratio * 2 * Math.Log(
                         ratio);
                 }
+            }
+
+            foreach (var (i, draw) in _draws.Index().Where(each => sweep.IsRunning(each.Item)))
+            {
+                Responses.Withdrawals[row, i] += weight * WithdrawalShape.ErrorOf(draw) * sweep.Persistent.Leak[sensor, draw.Junction];
             }
 
             for (int zone = 0; zone < zones.Columns; zone++)

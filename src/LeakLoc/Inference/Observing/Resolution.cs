@@ -12,6 +12,12 @@ internal sealed record Resolution(int Observations, double Tolerance, double Set
     /// <summary>For a baseline, whose responses only steer the fit of the model. Its residuals are exact at every instant.</summary>
     public static Resolution Baseline { get; } = new(300, 0.12);
 
-    /// <summary>For a calibration or a long record, which is fitted once and must tell each hour of the day from the next.</summary>
+    /// <summary>For one day of a watch, which has few instants and comes often.</summary>
+    public static Resolution Day { get; } = Case with { Observations = 160 };
+
+    /// <summary>For the days that those are set against.</summary>
+    public static Resolution Reference { get; } = Baseline with { Observations = 200 };
+
+    /// <summary>For a calibration, which is fitted once and must tell each hour of the day from the next.</summary>
     public static Resolution Calibration { get; } = new(600, 0.04);
 }

@@ -31,6 +31,7 @@ internal sealed class ResponseSet
         InputNoise = new Matrix(Rows, context.Layout.Boundaries.Length);
         FirstLevel = new Matrix(Rows, context.Prepared.Tanks.Length);
         Pattern = new Matrix(Rows, withLeaks ? context.Zones.Count * DailyHarmonics.Count : 0);
+        Sites = new Matrix(Rows, context.Layout.Sites.Length);
         Present = new double[Rows];
         Reading = new double[Rows];
         Size = new double[Rows];
@@ -78,6 +79,12 @@ internal sealed class ResponseSet
 
     /// <summary>To each zone's <see cref="DailyHarmonics"/> in turn.</summary>
     public Matrix Pattern { get; }
+
+    /// <summary>To an error in the elevation of each site of the portable loggers.</summary>
+    public Matrix Sites { get; }
+
+    /// <summary>To one standard deviation of the flow of each draw that people made.</summary>
+    public Matrix Withdrawals { get => field ??= new Matrix(Rows, 0); init; }
 
     /// <summary>1 for a row that has readings.</summary>
     public double[] Present { get; }
@@ -136,6 +143,11 @@ internal sealed class ResponseSet
         if (_isMomentary)
         {
             return;
+        }
+
+        if (at.Sweep.SiteOf(sensor) is >= 0 and int site)
+        {
+            Sites[row, site] += weight;
         }
 
         Dense.AddScaled(Link[row], weight, responses.Link[sensor]);

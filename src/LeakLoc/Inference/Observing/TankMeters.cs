@@ -34,7 +34,7 @@ internal sealed class TankMeters
         Context = meters.Count == 0 ? given
             : new SearchContext(
                 given.Model, [.. layout.All, .. meters.Select(meter => meter.Sensor)], ruling: true, given.Options)
-            { Width = given.Width };
+            { Width = given.Width, Mended = given.Mended };
     }
 
     /// <summary>The network with those meters after its own sensors. Each has the name of its tank's gauge.</summary>

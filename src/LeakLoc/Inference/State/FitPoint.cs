@@ -16,6 +16,9 @@ internal sealed record FitPoint(VarianceComponents Sizes)
     /// <summary>The events that the baseline holds, which run all through.</summary>
     public ImmutableArray<Event> Standing { get; init; } = [];
 
+    /// <summary>The events that are followed from day to day.</summary>
+    public ImmutableArray<KnownEvent> Known { get; init; } = [];
+
     /// <summary>The events that are taken to have happened.</summary>
     public ImmutableArray<Event> Events { get; init; } = [];
 
@@ -40,7 +43,7 @@ internal sealed record FitPoint(VarianceComponents Sizes)
             each.Key, (double[])[.. each.Value.Select((value, i) => (Errors.GetValueOrDefault(each.Key)?[i] ?? 0) + value)]))),
     };
 
-    /// <summary>The network with the fitted errors and the standing events, and without the others.</summary>
+    /// <summary>The network with the fitted errors and the standing and known events, and without the others.</summary>
     public Scenario Calibrated(SearchContext context)
     {
         var scenario = Scenario.Blank(context) with { DemandLevel = DemandLevel };
@@ -49,6 +52,8 @@ internal sealed record FitPoint(VarianceComponents Sizes)
             source.Shape.Apply(context, Errors[source], scenario);
         }
 
+        scenario = Known.Where(each => each.Event.Size != 0)
+            .Aggregate(scenario, (sum, each) => each.Event.Hypothesis.Kind.AddTo(context, sum, each.Event, each.Course));
         return Standing.Aggregate(scenario, (sum, each) => each.AddTo(context, sum));
     }
 }

@@ -18,11 +18,12 @@ internal sealed class CaseFindings
     private readonly List<Event> _losses;
     private readonly List<Verdict> _leaks = [];
 
-    /// <param name="estimate">The case's.</param>
+    /// <param name="pass">The last pass of the case's update.</param>
     /// <param name="baseline">The records from before it; none for no baseline.</param>
-    public CaseFindings(Estimate estimate, IReadOnlyList<ResidualSeries> baseline)
+    /// <param name="accounted">How far the leaks that are known have grown since then.</param>
+    public CaseFindings(FitPass pass, IReadOnlyList<ResidualSeries> baseline, IEnumerable<Event>? accounted = null)
     {
-        (_pass, _context) = (estimate.Pass, estimate.Pass.Linearization.Context);
+        (_pass, _context) = (pass, pass.Linearization.Context);
         var (posterior, record) = (_pass.Posterior, _pass.Linearization.Groups.Records[0]);
         var likely = posterior.Attributions.Where(each => each.Chance > 0.5).Select(each => each.Anchor).ToList();
         _losses = likely.FindAll(each => each.Cause is Cause.Leak or Cause.Repair);
@@ -30,20 +31,22 @@ internal sealed class CaseFindings
         // A loss that began within the readings is judged by the nights since.
         var course = _losses.Find(each => each.Hypothesis.Kind.IsTimed)?.Hypothesis.Kind.Course ?? Course.Always;
         var (from, to) = course.Spells[0];
-        _balance = new NightBalance(_context, baseline, record.Between(from - 1, to - 1));
+        _balance = new NightBalance(
+            _context, [.. baseline.Select(each => each.Undisturbed())], record.Between(from - 1, to - 1).Undisturbed());
         _judge = new BalanceJudge(_context, _balance, _pass.Sizes[ErrorSources.SensorOffset]);
 
         likely.ForEach(_judge.Excuse);
+        _losses.AddRange(accounted ?? []);
         foreach (var (i, attribution) in posterior.Attributions.Index())
         {
             var places = posterior.Places(i);
-            var finding = FindingBuilder.Of(_context, attribution, places, record);
+            var finding = FindingBuilder.Of(_context, attribution, places, record) with { Gain = posterior.Gains[i] };
             _findings.Add(_losses.Remove(attribution.Anchor) ? Judged(finding, attribution.Anchor, places) : finding);
         }
 
         Seek(_leaks.Count == 0 ? 1 - posterior.NoLeakChance : 0, posterior.PlacesOfUnseenLeak());
         Seek(0, [.. _pass.Signatures.Catalog.OfKind(EventRates.Repairs).Select(place => new PlaceFit(place, 0, 0, 0, 0.5))]);
-        _findings.AddRange(estimate.Mixups.Select(mixup => FindingBuilder.Of(_context, mixup)));
+        _findings.AddRange(pass.Mixups.Select(mixup => FindingBuilder.Of(_context, mixup)));
         if (baseline.Count > 0 && !_findings.Exists(each => each.Cause == Cause.Unexplained) && Unexplained.OfMisfit(_pass) is { } misfit)
         {
             _findings.Add(misfit);
@@ -60,13 +63,15 @@ internal sealed class CaseFindings
 
     public double NoLeakChance { get; }
 
+    public NightBalance Balance => _balance;
+
     /// <summary>The ranking of the largest leak, or where one would be if none was found.</summary>
     public LeakRanking Largest { get; }
 
     private Finding Judged(Finding finding, Event anchor, PlaceFit[] places)
     {
         var verdict = Hear(finding.Chance, places);
-        return verdict.Chance > 0.5 ? Accept(verdict) with { Alternative = finding.Alternative }
+        return verdict.Chance > 0.5 ? Accept(verdict) with { Alternative = finding.Alternative, Gain = verdict.IsPlaced ? finding.Gain : 0 }
             : Unexplained.OfDeniedLoss(_pass, anchor, finding.Chance - verdict.Chance);
     }
 

@@ -53,7 +53,7 @@ internal static class FindingBuilder
                 SizeHigh = candidate.LeakFlowInterval?.Max,
                 SizeKind = SensorKind.Flow,
             });
-        return new Finding(cause, chance, [.. places ?? Area(context, fits)]) { Ranking = ranking };
+        return new Finding(cause, chance, [.. places ?? Area(context, fits)]) { Ranking = ranking, Fits = fits };
     }
 
     /// <summary>The finding of one event in a record, with its rival.</summary>
@@ -77,6 +77,7 @@ internal static class FindingBuilder
         [.. mixup.Sensors.Select(sensor => new FindingPlace(ElementKind.Sensor, context.Layout.Sensors[sensor].Name, 1))])
     {
         Description = $"The readings fit {EventText.Describe(context, mixup)}, and were put right for the search.",
+        Mixup = mixup,
     };
 
     private static double Reach(SearchContext context) => Normal.InvCDF(0, 1, (1 + context.Options.Confidence) / 2);

@@ -23,7 +23,8 @@ internal static class FitDiagnostics
         var likely = posterior.Attributions.Index().Where(each => each.Item.Chance > 0.5).ToLookup(
             each => each.Item.Anchor.Cause == Cause.Leak,
             each => EventText.Describe(context, posterior.Places(each.Index).MaxBy(fit => fit.LogWeight).Event));
-        string[] strays = [.. baseline.Mixups.Where(mixup => mixup.IsStray).Select(mixup => context.Layout.Sensors[mixup.Sensors[0]].Name)];
+        string[] strays =
+            [.. baseline.Pass.Mixups.Where(mixup => mixup.IsStray).Select(mixup => context.Layout.Sensors[mixup.Sensors[0]].Name)];
         if (strays.Length > 0)
         {
             yield return new Warning(
@@ -40,7 +41,7 @@ internal static class FitDiagnostics
             { Weight = WarningWeight.Answer };
         }
 
-        foreach (var mixup in baseline.Mixups.Where(mixup => !mixup.IsStray))
+        foreach (var mixup in baseline.Pass.Mixups.Where(mixup => !mixup.IsStray))
         {
             yield return new Warning(
                 $"The baseline fits {EventText.Describe(context, mixup)}. That is put right in all readings, but check the "

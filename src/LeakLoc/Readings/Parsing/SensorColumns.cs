@@ -6,7 +6,8 @@ namespace LeakLoc.Readings.Parsing;
 internal sealed class SensorColumns
 {
     private static readonly string[] Standard =
-        ["name", "kind", "element", "unit", "noise", "elevation", "scale", "offset", "sets", "sampling", "x", "y", "latitude", "longitude"];
+        ["name", "kind", "element", "unit", "noise", "elevation", "scale", "offset", "sets", "sampling", "from", "to", "x", "y",
+            "latitude", "longitude"];
 
     private static readonly string[] ForPeople =
     [
@@ -96,7 +97,7 @@ internal sealed class SensorColumns
         "y" or "northing" or "ycoord" or "ycoordinate" => "y",
         "latitude" or "lat" or "gpslatitude" or "breitengrad" or "latitud" or "latitudine" => "latitude",
         "longitude" or "lon" or "long" or "lng" or "gpslongitude" or "längengrad" or "longitud" or "longitudine" => "longitude",
-        ("id" or "offset" or "sets" or "sampling") and var key => key,
+        ("id" or "offset" or "sets" or "sampling" or "from" or "to") and var key => key,
         _ => Vocabulary.RoleOf(header) switch
         {
             Role.Kind => "kind",

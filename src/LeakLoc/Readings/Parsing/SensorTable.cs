@@ -23,14 +23,16 @@ internal sealed class SensorTable
     private readonly CoordinateSystem? _system;
     private readonly SensorNames _names;
     private readonly SensorColumns _columns;
+    private readonly SpanCells _spans;
     private readonly NearestElement _nearest;
     private readonly List<Warning> _remarks = [];
     private readonly List<string> _idleElevations = [];
     private readonly Dictionary<string, string> _rulers = [];
 
-    public SensorTable(CsvInput input, Network network, UnitSystem units, CoordinateSystem? system)
+    public SensorTable(CsvInput input, Network network, ReadingOptions options)
     {
-        (_input, _network, _units, _system) = (input, network, units, system);
+        var (units, system) = (options.Units ?? network.Units, options.CoordinateSystem);
+        (_input, _network, _units, _system, _spans) = (input, network, units, system, new SpanCells(input, options));
         _names = new SensorNames(network, [], units);
         _columns = new SensorColumns(input, _names);
         double latitude = system is { IsGeographic: true } ? network.Nodes.Max(node => Math.Abs(node.Position?.Y ?? 0)) : 0;
@@ -80,7 +82,7 @@ internal sealed class SensorTable
         sensor = sensor with { Scale = ReadScale(row, sensor) };
         sensor = sensor with { Unit = ParseUnit(sensor, _columns.Cell(row, "unit")) ?? sensor.Unit };
         var (sampling, isSum) = ReadSampling(row, sensor);
-        return sensor with
+        sensor = sensor with
         {
             Noise = ReadAmount(row, sensor, "noise"),
             Offset = ReadAmount(row, sensor, "offset") ?? 0,
@@ -89,6 +91,36 @@ internal sealed class SensorTable
             IsSum = isSum,
             Sets = ReadSets(row, sensor),
         };
+
+        // A GIS table of meters names the nodes at each link's ends under the same headings.
+        var (fromText, toText) = (_columns.Cell(row, "from"), _columns.Cell(row, "to"));
+        var (from, to) = _network.FindNode(fromText) is not null && _network.FindNode(toText) is not null
+            ? default
+            : _spans.Read(fromText, toText);
+        return (from ?? to) is null ? sensor
+            : sensor with { Stays = [new SensorStay(sensor.Element, from, to) { Elevation = sensor.Elevation }] };
+    }
+
+    /// <summary>One sensor from two rows with its name.</summary>
+    /// <exception cref="InputException">They are not two places of one logger.</exception>
+    public Sensor Join(Sensor earlier, int line, Sensor later)
+    {
+        if (earlier == later || (!later.Stays.IsEmpty && earlier.Stays.Contains(later.Stays[0])))
+        {
+            return earlier;
+        }
+
+        string problem = $"Sensor '{later.Name}' is already on line {line}";
+        bool mayMove = later is { Kind: SensorKind.Pressure or SensorKind.Head, Sets: null }
+            && _network.FindNode(earlier.Element) is Junction && _network.FindNode(later.Element) is Junction;
+        return earlier.Stays.IsEmpty || later.Stays.IsEmpty
+                ? throw _input.Error($"{problem}.", "Give each sensor a name of its own. If it moved, give each row a 'from' or a 'to'.")
+            : !mayMove && earlier.Element != later.Element
+                ? throw _input.Error($"{problem}, and only a logger of pressure at junctions can move.", "Give each place its own name.")
+            : earlier with { Element = later.Element, Elevation = later.Elevation, Stays = later.Stays } != later
+                ? throw _input.Error(
+                    $"{problem}, with other details.", "Only its element, elevation and times may differ between its rows.")
+            : later with { Stays = earlier.Stays.AddRange(later.Stays) };
     }
 
     private string? Filled(TextRow row, string column) =>

@@ -99,6 +99,7 @@ internal sealed class BoundaryFilter
         long elapsed = instant == 0 ? 0 : _logged.Times[instant] - _logged.Times[instant - 1];
         double[] foreseen = [.. Layout.Boundaries.Select((_, i) => Foreseen(i, elapsed))];
         Simulator.JumpTo(_logged.Times[instant]);
+        _run.Lanes[0].MakeChanges(_logged.Times[instant]);
 
         // A meter that tells a state says nothing against that state.
         _fit.Measured =

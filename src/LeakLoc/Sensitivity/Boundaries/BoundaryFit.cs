@@ -136,7 +136,7 @@ internal sealed class BoundaryFit(InstrumentedNetwork context, Timeline timeline
         _adjoint.Linearize();
         foreach (var (sensor, residual) in guess.Residuals.Index().Where(each => !double.IsNaN(each.Item)))
         {
-            _adjoint.Solve(context.Layout.Probes[sensor]);
+            _adjoint.Solve(context.Layout.ProbeOf(sensor, run.SiteOf(context.Layout.Compared[sensor])));
             _adjoint.PerOutflow(_perOutflow);
             double[] responses =
             [

@@ -52,7 +52,7 @@ public sealed class ReadingCheck
         // Each reading is compared by itself. The averages are not used, and a long step keeps them cheap for a record of any length.
         SearchContext.CheckHasPlaces(network, "compare");
         var options = new SearchOptions { Step = TimeSpan.FromDays(7), Threads = threads };
-        var prepared = new PreparedNetwork(network);
+        var prepared = Schedule.Prepare(new PreparedNetwork(network), readings.Operations);
         var context = new SearchContext(prepared, Unlogged.With(readings, prepared), ruling: true, options);
         var comparison = new Comparison(context, readings, cancellation, isBaseline: true);
         (string Name, SimulatedCase Case)[] cases = [.. readings.Cases.Select(each => each.Name).Zip(comparison.Cases)];

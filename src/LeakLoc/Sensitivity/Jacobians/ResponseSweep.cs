@@ -112,6 +112,12 @@ internal sealed class ResponseSweep
         })[0];
     }
 
+    /// <summary>Where a compared sensor stands; -1 if it is not portable.</summary>
+    public int SiteOf(int sensor) => _run.SiteOf(_context.Layout.Compared[sensor]);
+
+    /// <summary>Whether one of the schedule's draws is running.</summary>
+    public bool IsRunning(Withdrawal draw) => draw.During.Holds(_timeline.Times[Instant]);
+
     private void RespondAtSensors()
     {
         var layout = _context.Layout;
@@ -131,7 +137,7 @@ internal sealed class ResponseSweep
                 continue;
             }
 
-            RespondNow(layout.Probes[sensor], Persistent, sensor);
+            RespondNow(layout.ProbeOf(sensor, SiteOf(sensor)), Persistent, sensor);
             Persistent.Demand[sensor].CopyTo(MomentaryDemand[sensor]);
             AddTankMemory(Persistent, sensor);
         }

@@ -8,7 +8,7 @@ namespace LeakLoc.Sensitivity;
 /// <summary>Averages one case's residuals over steps.</summary>
 /// <remarks>
 /// Residuals are averaged, not readings: each reading meets the model at its own time first, so demands that change within a step and
-/// gaps cost nothing. A step in which a pump switches is split by pump state. One instant of each step then stands for it.
+/// gaps cost nothing. A step in which a pump switches or people do something is split there. One instant of each step then stands for it.
 /// </remarks>
 internal sealed class Averaging
 {
@@ -41,8 +41,10 @@ internal sealed class Averaging
                 continue;
             }
 
-            int same = steps.FindIndex(
-                firstOfStep, members => !splitByStatus || timeline.States(members[0]).SequenceEqual(timeline.States(instant)));
+            string phase = timeline.PhaseOf(instant);
+            int same = steps.FindIndex(firstOfStep, members =>
+                !splitByStatus
+                    || (timeline.States(members[0]).SequenceEqual(timeline.States(instant)) && timeline.PhaseOf(members[0]) == phase));
             if (same < 0)
             {
                 steps.Add([]);

@@ -34,6 +34,7 @@ internal sealed class Baseline(ImmutableArray<ResidualSeries> records)
         {
             AreResiduals = baseline.AreResiduals,
             Start = baseline.Start,
+            Operations = baseline.Operations,
             Dropped = baseline.Dropped,
             Source = baseline.Source,
             AssumedUnits = baseline.AssumedUnits,
@@ -72,7 +73,8 @@ internal sealed class Baseline(ImmutableArray<ResidualSeries> records)
     // Two loggers may stand on one element, so the name decides where it can.
     private static int Find(ImmutableArray<Sensor> sensors, Sensor wanted) =>
         Enumerable.Range(0, sensors.Length)
-            .Where(i => (sensors[i].Kind, sensors[i].Element) == (wanted.Kind, wanted.Element))
+            .Where(
+                i => (sensors[i].Kind, sensors[i].Element) == (wanted.Kind, wanted.Element) && sensors[i].Stays.SequenceEqual(wanted.Stays))
             .OrderBy(i => sensors[i].Name != wanted.Name)
             .FirstOrDefault(-1);
 }

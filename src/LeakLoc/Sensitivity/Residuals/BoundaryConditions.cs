@@ -40,7 +40,8 @@ internal sealed class BoundaryConditions
     /// <param name="peaks">
     /// For each sensor, the largest that it usually reads: see <see cref="UsualPeaks"/>. Null for live readings.
     /// </param>
-    public BoundaryConditions(InstrumentedNetwork context, ReadingGrid grid, double[]? peaks)
+    /// <param name="schedule">What people did; null for nothing.</param>
+    public BoundaryConditions(InstrumentedNetwork context, ReadingGrid grid, double[]? peaks, Schedule? schedule = null)
     {
         (_context, _grid, _times) = (context, grid, grid.Times);
         var layout = context.Layout;
@@ -61,7 +62,7 @@ internal sealed class BoundaryConditions
             AddStates(states, sensor, peaks?[sensor]);
         }
 
-        Timeline = new Timeline(context, _times, values, states) { GapErrors = _gapErrors };
+        Timeline = new Timeline(context, _times, values, states) { GapErrors = _gapErrors, Schedule = schedule };
     }
 
     public Timeline Timeline { get; private set; }
@@ -125,7 +126,10 @@ internal sealed class BoundaryConditions
         var values = Matrix.OfRows([.. guesses.Select(guess => guess.Values)], layout.Boundaries.Length);
         Timeline = new Timeline(
             _context, _times, values, [.. guesses.SelectMany(guess => guess.States)], logged.LeadIn)
-        { GapErrors = _gapErrors };
+        {
+            GapErrors = _gapErrors,
+            Schedule = logged.Schedule,
+        };
     }
 
     /// <summary>The net inflow of each closed zone at each instant; null if there is no such zone.</summary>

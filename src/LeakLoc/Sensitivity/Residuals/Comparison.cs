@@ -14,8 +14,12 @@ internal sealed class Comparison
     // A record this long is one to watch for leaks, not to search as a whole.
     private const int LongRecordDays = 45;
 
+    // Readings with a test among them keep their own step, while there are no more than a week's quarter hours of them.
+    private const int MostTestInstants = 7 * 96;
+
     private readonly SearchContext _context;
     private readonly ResidualBuilder _builder;
+    private readonly Schedule? _schedule;
     private readonly CancellationToken _cancellation;
     private readonly List<Warning> _warnings = [];
 
@@ -23,9 +27,11 @@ internal sealed class Comparison
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
     public Comparison(SearchContext context, ReadingSet readings, CancellationToken cancellation, bool isBaseline = false)
     {
-        (_context, _builder, _cancellation) = (context, new ResidualBuilder(context, readings.AreResiduals), cancellation);
         WorkLimits.CheckSensors(context, readings.Source);
-        (readings, Cases) = Screen(Unlogged.Padded(readings, context.Layout));
+        readings = Unlogged.Padded(readings, context.Layout);
+        _schedule = HydrantFlows.Fit(context, readings, Schedule.Of(context.Layout, readings), cancellation);
+        (_context, _builder, _cancellation) = (context, new ResidualBuilder(context, readings.AreResiduals, _schedule), cancellation);
+        (readings, Cases) = Screen(readings);
         _warnings.AddRange([.. readings.Warnings, .. context.Layout.Warnings]);
         _warnings.AddRange(Cases.Select(each => each.Model.Warnings).FirstOrDefault(warnings => warnings.Length > 0, [])
             .Select(warning => warning with { Weight = WarningWeight.Model }));
@@ -72,7 +78,7 @@ internal sealed class Comparison
     private (ReadingSet Readings, SimulatedCase[] Cases) Screen(ReadingSet given)
     {
         var possible = FalseSources.LeaveOut(
-            _context, WithoutDeadOutlets(ReadingScreen.ScreenWithoutModel(given, _context.Network)), _cancellation);
+            _builder, WithoutDeadOutlets(ReadingScreen.ScreenWithoutModel(given, _context.Network)), _cancellation);
         var cases = SimulateAtReadings(possible);
         if (given.AreResiduals)
         {
@@ -80,7 +86,8 @@ internal sealed class Comparison
         }
 
         var followed = Array.ConvertAll(cases, each => new Lazy<SimulatedCase>(() => _builder.Follow(each, _cancellation)));
-        var screened = ReadingScreen.Screen(ReversedMeters.LeaveOut(_context, possible, Modelled), Modelled, _context.Network);
+        var screened = ReadingScreen.Screen(
+            ReversedMeters.LeaveOut(_context, possible, Modelled), Modelled, _context.Network, _schedule?.Tests);
         double[] peaks = BoundaryConditions.UsualPeaks(_context, screened.Cases);
         return (screened, ParallelLoop.Select(cases.Length, _context.Threads, index =>
             screened.Cases[index].Series.Select(series => series.Count)
@@ -149,6 +156,12 @@ internal sealed class Comparison
         if (_context.Options.Step is { } chosen)
         {
             return (long)Math.Round(chosen.TotalSeconds);
+        }
+
+        if (Array.TrueForAll(Cases, each => each.Grid is { Times.Length: <= MostTestInstants, Interval: > 0 and < TimeOptions.Hour })
+            && _schedule?.Tests.Any(test => Cases.Any(each => each.Grid.Times.Any(test.Holds))) == true)
+        {
+            return Cases.Max(each => each.Grid.Interval);
         }
 
         long hours = _builder.UsualHours(Cases.Select(each => each.Grid.Times));

@@ -8,11 +8,12 @@ namespace LeakLoc.Sensitivity;
 /// <summary>Finds gauges of a source's head that the model and the other loggers both contradict, and leaves their readings out.</summary>
 internal static class FalseSources
 {
-    /// <param name="context">The network and sensors.</param>
+    /// <param name="builder">What runs the model.</param>
     /// <param name="readings">Measurements.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public static ReadingSet LeaveOut(SearchContext context, ReadingSet readings, CancellationToken cancellation)
+    public static ReadingSet LeaveOut(ResidualBuilder builder, ReadingSet readings, CancellationToken cancellation)
     {
+        var context = builder.Context;
         foreach (var gauge in context.Layout.Boundaries.Where(each => each.Kind == InputKind.Head && !readings.AreResiduals))
         {
             if (context.Network.Nodes[gauge.Index] is not Reservoir source
@@ -43,7 +44,6 @@ internal static class FalseSources
 
         double Misfit(ReadingCase each)
         {
-            var builder = new ResidualBuilder(context, areResiduals: false);
             var simulated = builder.SimulateAtReadings(each.Series, BoundaryConditions.UsualPeaks(context, [each]), cancellation);
             var residuals = builder.Average(each.Name, simulated, TimeOptions.Hour, cancellation).Residuals;
 

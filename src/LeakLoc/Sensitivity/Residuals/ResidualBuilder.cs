@@ -14,7 +14,7 @@ internal sealed record SimulatedCase(ReadingGrid Grid, BoundaryConditions Condit
 }
 
 /// <summary>The one way from readings to residuals, for searches, detectors and studies. Safe to use from many threads.</summary>
-internal sealed class ResidualBuilder(SearchContext context, bool areResiduals = false)
+internal sealed class ResidualBuilder(SearchContext context, bool areResiduals = false, Schedule? schedule = null)
 {
     // Each shared timeline keeps its signatures. Beyond about 130 MB of them, further timelines are worked out for each case.
     private const long MostSharedValues = 16_000_000;
@@ -25,7 +25,7 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
     private const int AlwaysAffordableInstants = (7 * 24) + 1;
 
     private readonly ConcurrentDictionary<(long First, long Last, int Count), (NominalRun Model, Memo Memo)> _freeRuns = new();
-    private readonly bool _imposes = context.Layout.Ruling.Any();
+    private readonly bool _imposes = context.Layout.Ruling.Any() || schedule is not null;
 
     public SearchContext Context => context;
 
@@ -55,7 +55,7 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
         IReadOnlyList<TimeSeries> readings, double[]? peaks, CancellationToken cancellation, IProgress<double>? progress = null)
     {
         var grid = new ReadingGrid(context, readings, isLive: peaks is null);
-        var conditions = new BoundaryConditions(context, grid, peaks);
+        var conditions = new BoundaryConditions(context, grid, peaks, schedule);
         return new SimulatedCase(grid, conditions, Run(conditions.Timeline, cancellation, progress).Model);
     }
 
@@ -63,7 +63,7 @@ internal sealed class ResidualBuilder(SearchContext context, bool areResiduals =
     public SimulatedCase InferAndSimulate(IReadOnlyList<TimeSeries> readings, double[] peaks, CancellationToken cancellation)
     {
         var grid = new ReadingGrid(context, readings);
-        var conditions = new BoundaryConditions(context, grid, peaks);
+        var conditions = new BoundaryConditions(context, grid, peaks, schedule);
         if (!areResiduals)
         {
             conditions.Infer(cancellation);

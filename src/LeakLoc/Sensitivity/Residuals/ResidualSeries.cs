@@ -34,10 +34,16 @@ internal sealed record ResidualSeries(string Name, NominalRun Model, Matrix Resi
     public bool HasReadings => Enumerable.Range(0, Counts.Rows).Any(instant => Counts[instant].ContainsAnyExcept(0));
 
     /// <summary>The instants after one time, up to and with another.</summary>
-    public ResidualSeries Between(long after, long until)
+    public ResidualSeries Between(long after, long until) => Where(time => time > after && time <= until);
+
+    /// <summary>The instants outside the <see cref="Schedule.Tests"/>.</summary>
+    public ResidualSeries Undisturbed() =>
+        Timeline.Schedule?.Tests is [_, ..] tests ? Where(time => !Array.Exists(tests, test => test.Holds(time))) : this;
+
+    /// <summary>The instants whose times pass a test.</summary>
+    public ResidualSeries Where(Func<long, bool> keeps)
     {
-        int[] instants =
-            [.. Enumerable.Range(0, Timeline.Count).Where(instant => Timeline.Times[instant] > after && Timeline.Times[instant] <= until)];
+        int[] instants = [.. Enumerable.Range(0, Timeline.Count).Where(instant => keeps(Timeline.Times[instant]))];
         return this with
         {
             Model = Model.Select(instants),

@@ -17,6 +17,9 @@ internal static class DailyHarmonics
     public static int HourOf(this TimeOptions times, long time) =>
         (int)((((time + times.StartClock) % TimeOptions.Day) + TimeOptions.Day) % TimeOptions.Day / TimeOptions.Hour);
 
+    /// <summary>The time of the midnight at or before a time. Both are in seconds since the start.</summary>
+    public static long MidnightOf(this TimeOptions times, long time) => time - ((time + times.StartClock) % TimeOptions.Day);
+
     private static double[] Evaluate(int hour)
     {
         double[] values = new double[Count];

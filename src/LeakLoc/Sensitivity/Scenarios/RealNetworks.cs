@@ -109,7 +109,8 @@ internal sealed class RealNetworks
                 for (int sensor = 0; sensor < layout.All.Length; sensor++)
                 {
                     ref double reading = ref runs[lane].Readings[instant, sensor];
-                    reading = _hasMeans && layout.All[sensor].Sampling != Sampling.Spot ? reading : layout.Read(simulator, lane, sensor);
+                    reading = _hasMeans && layout.All[sensor].Sampling != Sampling.Spot ? reading
+                        : layout.Read(simulator, lane, sensor, ScenarioRun.SiteOf(sensor));
                 }
 
                 for (int leak = 0; leak < runs[lane].LeakFlows.Rows; leak++)
@@ -150,7 +151,7 @@ internal sealed class RealNetworks
                 for (int lane = 0; lane < runs.Length; lane++)
                 {
                     ref double mean = ref runs[lane].Readings[sensor.Sampling == Sampling.MeanBefore ? instant : instant - 1, index];
-                    mean = (part == 0 ? 0 : mean) + (layout.Read(ScenarioRun.Simulator, lane, index) / parts);
+                    mean = (part == 0 ? 0 : mean) + (layout.Read(ScenarioRun.Simulator, lane, index, ScenarioRun.SiteOf(index)) / parts);
                 }
             }
         }

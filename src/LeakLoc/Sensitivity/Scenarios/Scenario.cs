@@ -54,6 +54,9 @@ internal sealed record Scenario
     /// <summary>What is added to each compared sensor's reading.</summary>
     public double[] SensorOffset { get; init; } = [];
 
+    /// <summary>What is added to the reading of a portable logger at each site.</summary>
+    public double[] SiteOffset { get; init; } = [];
+
     /// <summary>The share by which each compared sensor reads too much.</summary>
     public double[] SensorGain { get; init; } = [];
 
@@ -76,6 +79,7 @@ internal sealed record Scenario
         Outflow = new double[context.Prepared.JunctionCount],
         InputShift = new double[context.Layout.Inputs.Length],
         SensorOffset = new double[context.Layout.Count],
+        SiteOffset = new double[context.Layout.Sites.Length],
         SensorGain = new double[context.Layout.Count],
     };
 

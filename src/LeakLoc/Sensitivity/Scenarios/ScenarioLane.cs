@@ -128,9 +128,10 @@ internal sealed class ScenarioLane
 
     public void NoteSolved() => _hasSolved = true;
 
-    /// <summary>What a compared sensor reports, given what a perfect one would.</summary>
-    public double Report(int sensor, double exact) =>
-        (exact * (1 + _sensorGains[sensor])) + _sensorShifts[sensor];
+    /// <summary>What a compared sensor reports at a site, or at -1 for its own place, given what a perfect one would.</summary>
+    public double Report(int sensor, int site, double exact) =>
+        (exact * (1 + _sensorGains[sensor])) + _sensorShifts[sensor]
+            + (site >= 0 && site < Scenario.SiteOffset.Length ? Scenario.SiteOffset[site] : 0);
 
     // A sign of -1 undoes the change.
     private void Make(Change change, int sign)

@@ -92,7 +92,8 @@ internal sealed class ScenarioRun(InstrumentedNetwork context, int width, Cancel
         for (int lane = 0; lane < _lanes.Length; lane++)
         {
             long start = timeline.Count > 0 && !timeline.IsSimulation ? timeline.Times[0] : 0;
-            _lanes[lane] = new ScenarioLane(context, Simulator, lane, scenarios[lane], start, lane > 0 ? _lanes[lane - 1] : null);
+            var scenario = timeline.Schedule?.AddTo(scenarios[lane]) ?? scenarios[lane];
+            _lanes[lane] = new ScenarioLane(context, Simulator, lane, scenario, start, lane > 0 ? _lanes[lane - 1] : null);
         }
     }
 
@@ -124,13 +125,17 @@ internal sealed class ScenarioRun(InstrumentedNetwork context, int width, Cancel
     /// <summary>Tells the lanes that the simulator was solved directly, with demands that must not be set again.</summary>
     public void NoteSolved() => Array.ForEach(_lanes, lane => lane.NoteSolved());
 
+    /// <summary>Where a sensor stands now, by its index among all and the site's; -1 if it is not portable.</summary>
+    public int SiteOf(int sensor) => Timeline.Schedule?.SiteAt(Simulator.State.Time[0], sensor) ?? -1;
+
     /// <summary>What each compared sensor reports in a lane; NaN where it is cut off or the step did not converge.</summary>
     public void Read(int lane, Span<double> values)
     {
         var layout = context.Layout;
         for (int sensor = 0; sensor < layout.Count; sensor++)
         {
-            values[sensor] = _lanes[lane].Report(sensor, layout.Read(Simulator, lane, layout.Compared[sensor]));
+            int site = SiteOf(layout.Compared[sensor]);
+            values[sensor] = _lanes[lane].Report(sensor, site, layout.Read(Simulator, lane, layout.Compared[sensor], site));
         }
     }
 

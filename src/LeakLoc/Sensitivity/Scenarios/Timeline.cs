@@ -64,6 +64,9 @@ internal sealed class Timeline
     /// <summary>By instant and boundary, the standard deviation of a value that fills a gap in the readings; null if none does.</summary>
     public Matrix? GapErrors { get; init; }
 
+    /// <summary>What people did along it; null for nothing.</summary>
+    public Schedule? Schedule { get; init; }
+
     /// <summary>Whether leaks and errors act from time zero, as in a simulation, and not only from the first instant.</summary>
     public bool IsSimulation { get; private set; }
 
@@ -71,17 +74,18 @@ internal sealed class Timeline
     public bool SolvesEveryStep { get; private set; }
 
     /// <summary>The report times of a simulation.</summary>
-    public static Timeline Simulation(InstrumentedNetwork context, long[] times, bool solvesEveryStep)
+    public static Timeline Simulation(InstrumentedNetwork context, long[] times, bool solvesEveryStep, Schedule? schedule = null)
     {
-        var timeline = Free(context, times);
+        var timeline = Free(context, times, schedule);
         (timeline.IsSimulation, timeline.SolvesEveryStep) = (true, solvesEveryStep);
         return timeline;
     }
 
-    /// <summary>Instants on which nothing is imposed.</summary>
-    public static Timeline Free(InstrumentedNetwork context, long[] times) => new(
+    /// <summary>Instants on which no reading is imposed.</summary>
+    public static Timeline Free(InstrumentedNetwork context, long[] times, Schedule? schedule = null) => new(
         context, times, new Matrix(times.Length, context.Layout.Boundaries.Length).Fill(double.NaN),
-        new Override[times.Length * context.Layout.SwitchedLinks.Length]);
+        new Override[times.Length * context.Layout.SwitchedLinks.Length])
+    { Schedule = schedule };
 
     /// <summary>What the readings say of each switched link at an instant.</summary>
     public ReadOnlySpan<Override> States(int instant) =>
@@ -90,6 +94,12 @@ internal sealed class Timeline
     /// <summary>What the readings say of any link at an instant.</summary>
     public Override StateOf(int instant, int link) =>
         Array.IndexOf(_context.Layout.SwitchedLinks, link) is >= 0 and int index ? States(instant)[index] : Override.None;
+
+    /// <inheritdoc cref="Schedule.SiteAt"/>
+    public int SiteOf(int instant, int sensor) => Schedule?.SiteAt(Times[instant], sensor) ?? -1;
+
+    /// <inheritdoc cref="Schedule.PhaseAt"/>
+    public string PhaseOf(int instant) => Schedule?.PhaseAt(Times[instant]) ?? "";
 
     /// <summary>Each boundary's value at an instant.</summary>
     public ReadOnlySpan<double> Values(int instant) => _values[instant];
@@ -110,7 +120,7 @@ internal sealed class Timeline
     }
 
     /// <summary>The same in a network that has the same boundaries, and further sensors that only observe.</summary>
-    public Timeline In(InstrumentedNetwork other) => new(other, Times, _values, _states) { GapErrors = GapErrors };
+    public Timeline In(InstrumentedNetwork other) => new(other, Times, _values, _states) { GapErrors = GapErrors, Schedule = Schedule };
 
     public Timeline Select(IReadOnlyList<int> instants, int[]? multiplicities = null) =>
         new(_context, [.. instants.Select(i => Times[i])], _values.RowsAt(instants), [.. instants.SelectMany(i => States(i).ToArray())],
@@ -118,6 +128,7 @@ internal sealed class Timeline
         {
             GapErrors = GapErrors?.RowsAt(instants),
             Multiplicities = multiplicities,
+            Schedule = Schedule,
         };
 
     /// <summary>
@@ -152,6 +163,8 @@ internal sealed class Timeline
             {
                 simulator.ImposeStatus(layout.SwitchedLinks[i], lane, states[i]);
             }
+
+            Schedule?.Impose(simulator, lane, layout.SwitchedLinks);
         }
 
         // Silent sensors go first, so that none undoes another on the same element.

@@ -34,7 +34,7 @@ internal static class SettingsJson
     }
 
     public static JsonArray Sensors(IEnumerable<Sensor> sensors) =>
-        [.. sensors.Select(sensor => Of(sensor, nameof(Sensor.Unit)))];
+        [.. sensors.Select(sensor => Of(sensor, nameof(Sensor.Unit), nameof(Sensor.Stays)))];
 
     /// <summary>The model's period, and a hash of all that was understood of it. Its name, comments and layout play no part.</summary>
     public static JsonObject Of(Network network)

@@ -75,6 +75,7 @@ internal static class ErrorSources
         new("ruling readings, since the baseline", InputShape.Ruling, Persistence.Record, 0.002) { NeedsBaseline = true, Most = 2 },
         new("unmeasured tanks' first levels", FirstLevelShape.Instance, Persistence.Record, 0.1) { IsKnown = true },
         new("the leaks' exponents", LeakExponentShape.Instance, Persistence.Record, 0.2) { IsKnown = true },
+        new("the flows of hydrants", WithdrawalShape.Instance, Persistence.Record, 1) { IsKnown = true },
         new("loggers, since the baseline", SensorShape.LoggerOffset, Persistence.Record, 0.001) { NeedsBaseline = true },
         new("district demands, since the baseline", DemandShape.Districts, Persistence.Record, 0.002) { NeedsBaseline = true, Most = 1 },
         new("daily patterns, since the baseline", PatternShape.Instance, Persistence.Record, 0.003) { NeedsBaseline = true, Most = 1 },
@@ -85,6 +86,8 @@ internal static class ErrorSources
         new("loggers' daily misfit", SensorShape.LoggerOffset, Persistence.DailyCycle, 0.002) { Akin = Bias },
 
         SensorOffset,
+        // Nobody surveys the hydrant on which a logger spends one night.
+        new("elevations of portable loggers", SiteShape.Instance, Persistence.Permanent, 0.3) { Akin = Offset },
         new("offsets of ruling loggers", InputShape.LoggerOffset, Persistence.Permanent, 0.1) { Option = Offset },
         new("meter gains", SensorShape.MeterGain, Persistence.Permanent, 0.01) { Akin = Offset, Most = 0.1 },
         DemandBias,
