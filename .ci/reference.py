@@ -117,7 +117,7 @@ def calibration(checks: Checks) -> None:
 
 def detection(checks: Checks) -> None:
     checks.floors("BattLeDIM, detect", checks.score("battledim.py", "detect"), found_within_24_h=8, alarms=20)
-    checks.floors("inflows", checks.score("inflows.py"), found=0.72, alarms_a_year=8)
+    checks.floors("inflows", checks.score("inflows.py"), found=0.75, alarms_a_year=6)
     checks.floors("months", checks.score("months.py", "--worlds", "2"), found=0.3, false_a_month=1.3)
     years = [checks.score("year.py", str(checks.root / "data" / "years" / name)) for name in ("l-town-2019", "modena")]
     checks.floors("years", pooled(years, share="", found="", false=""), share=0.69, found=16, false=5.5)

@@ -15,9 +15,6 @@ namespace LeakLoc.Detectors;
 /// </remarks>
 public sealed record ProfileDetector : ILeakDetector
 {
-    // By then every hour of the week has come twice, so both the shape and the noise have been measured.
-    private const int LearningHours = 2 * WeeklyProfile.Week;
-
     /// <inheritdoc/>
     public string Name => "profile";
 
@@ -77,7 +74,7 @@ public sealed record ProfileDetector : ILeakDetector
                 new WatchedSeries("inflow", SensorKind.Flow, flows.DrainToImmutable()),
                 new WatchedSeries("step in standard deviations", null, scores.DrainToImmutable()),
             ],
-            Warnings = hours.Count >= LearningHours ? [] : [new Warning(
+            Warnings = hours.Count >= StepSearch.Learning ? [] : [new Warning(
                 $"The inflow covers only {Wording.Count(hours.Count, "hour")}. The method 'profile' raises no alarm in the first two days, "
                 + "and sees only large bursts until it has learnt the first week.", problem.Context.Source)],
         };
@@ -105,7 +102,8 @@ public sealed record ProfileDetector : ILeakDetector
             var more = HourlyFlow.Of(series, clock);
             long weeks = hours.Count > 0 && more.Count > 0 ? Math.Max(hours[^1].Hour - more[0].Hour + Week, 0) / Week : 0;
             first = hours.Count;
-            hours.AddRange(more.Select(hour => hour with { Hour = hour.Hour + (weeks * Week), Day = hour.Day + (weeks * 7) }));
+            hours = first == 0 ? more
+                : [.. hours, .. more.Select(hour => hour with { Hour = hour.Hour + (weeks * Week), Day = hour.Day + (weeks * 7) })];
             nights.AddRange(
                 NightFlow.Of(series, clock).Where(night => night.IsReliable).Select(night => night with { Day = night.Day + (weeks * 7) }));
         }

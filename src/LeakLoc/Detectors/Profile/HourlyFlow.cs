@@ -17,8 +17,8 @@ internal readonly record struct HourlyFlow(long Hour, long Day, double Flow, lon
     /// <summary>The hours of a series that are complete and have at least half the readings of those before them.</summary>
     public static List<HourlyFlow> Of(TimeSeries series, long startClock)
     {
-        var hours = new List<HourlyFlow>();
         var times = series.Seconds;
+        var hours = new List<HourlyFlow>(times.IsEmpty ? 0 : Math.Min(times.Length, ((times[^1] - times[0]) / TimeOptions.Hour) + 2));
         var flows = series.Values;
         double usual = 0;
         for (int first = 0, next; first < times.Length; first = next)

@@ -34,7 +34,8 @@ internal sealed class InflowFilter(WeeklyProfile profile)
     private const double SlowShare = 0.4, SlowHours = 2;
 
     // A restless day is restless in all its hours. The variance follows the latest innovations at this rate, and returns as fast.
-    private const double VolatilityRate = 0.05;
+    // An hour counts for two standard deviations at most, or a burst would hide in the restlessness that it seems to be.
+    private const double VolatilityRate = 0.05, MostSurprise = 2 * 2;
 
     // Huber's bound, in standard deviations. No more of an innovation is learnt as a habit or as noise.
     private const double Clip = 4;
@@ -188,6 +189,6 @@ internal sealed class InflowFilter(WeeklyProfile profile)
         double bound = Clip * Math.Sqrt(variance), clipped = Math.Clamp(innovation, -bound, bound);
         double surprise = Square(clipped) / variance;
         _profile.Learn(slot, clipped, variance, noise * surprise);
-        _volatility += VolatilityRate * ((_volatility * surprise) + 1 - (2 * _volatility));
+        _volatility += VolatilityRate * ((_volatility * Math.Min(surprise, MostSurprise)) + 1 - (2 * _volatility));
     }
 }

@@ -8,8 +8,11 @@ internal sealed class StepSearch
     /// <summary>The hours that are only learnt from.</summary>
     public const int WarmUp = 48;
 
+    /// <summary>The hours by which each hour of the week has come twice, so that both its flow and its noise have been measured.</summary>
+    public const int Learning = 2 * WeeklyProfile.Week;
+
     // Most draws end with the working day. A departure that has lasted longer is a step, and needs only this share of the threshold.
-    private const int WorkingDay = 14;
+    private const int WorkingDay = 15;
     private const double LastingShare = 0.75;
 
     // A departure must outlast the transients of the past year that were at least half its size, by this factor.
@@ -28,8 +31,8 @@ internal sealed class StepSearch
     // odd day still shows the next night.
     private const double PulseEvidence = 6, StepEvidence = 3;
 
-    // After three days the filter's other states have begun to take a step over, and its size gets no better.
-    private const int SizingHours = 72;
+    // Days of different weather improve a step's size. It is settled within the week that the night flows are balanced over.
+    private const int SizingHours = 6 * 24;
 
     private readonly List<HourlyFlow> _hours;
     private readonly double _threshold;
@@ -85,7 +88,9 @@ internal sealed class StepSearch
             return null;
         }
 
-        bool hasLasted = age >= WorkingDay || (Math.Abs(score) > _threshold && age >= TransientMargin * LongestTransient(index, flow));
+        // The one week that has been learnt may have held a holiday, after which a working day's morning looks like a burst.
+        bool isClear = Math.Abs(score) > _threshold && (onset >= Learning || Math.Abs(flow) > _pass.Filter.MeanFlow);
+        bool hasLasted = age >= WorkingDay || (isClear && age >= TransientMargin * LongestTransient(index, flow));
         return logRatio > 0 || !hasLasted || TryOddDays(onset, index) ? null : Accept(new FlowStep(onset, index, flow));
     }
 
