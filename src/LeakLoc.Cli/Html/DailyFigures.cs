@@ -9,11 +9,11 @@ internal static class DailyFigures
     private static readonly TimeSpan Night = TimeSpan.FromHours(6);
 
     /// <summary>The points of a series, each at the time by which it was known.</summary>
-    public static WatchedPoint[] WhenKnown(WatchedSeries series, Detection detection, WatchResult result)
+    public static IReadOnlyList<WatchedPoint> WhenKnown(WatchedSeries series, Detection detection, WatchResult result)
     {
         var points = series.Points;
         bool isDaily = result.Detector is TrackDetector && points.All(point => (point.Time - points[0].Time).Ticks % Day.Ticks == 0);
-        return [.. points.Select(point => !isDaily ? point : point with { Time = KnownAt(point) })];
+        return isDaily ? [.. points.Select(point => point with { Time = KnownAt(point) })] : points;
 
         // A night flow is known at dawn. The highest statistic of a day is known at its end, or with the alarm that it raised.
         TimeSpan KnownAt(WatchedPoint point)

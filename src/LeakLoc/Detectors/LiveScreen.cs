@@ -45,10 +45,17 @@ internal static class LiveScreen
 
         bool mayShut = sensor.Kind == SensorKind.Flow && ReadingScreen.CanShut(sensor, network);
         int earlierRepeats = 0, earlierZeros = 0;
-        foreach (var (start, end) in Runs(series))
+        var values = series.Values;
+        for (int start = 0, end; start < values.Length; start = end)
         {
+            // A stretch of equal readings.
+            for (end = start + 1; end < values.Length && values[end] == values[start];)
+            {
+                end++;
+            }
+
             bool hasHistory = start >= LeastHistory;
-            if (series.Values[start] != 0)
+            if (values[start] != 0)
             {
                 double repeatChance = (earlierRepeats + 1.0) / start;
                 int frozen = start + LeastFrozenRepeats;
@@ -78,19 +85,6 @@ internal static class LiveScreen
             if (start < end)
             {
                 faults.Mark(start, end, fault);
-            }
-        }
-    }
-
-    // The stretches of equal readings, each from its first up to, but not at, its end.
-    private static IEnumerable<(int Start, int End)> Runs(TimeSeries series)
-    {
-        for (int start = 0, end = 1; end <= series.Count; end++)
-        {
-            if (end == series.Count || series.Values[end] != series.Values[start])
-            {
-                yield return (start, end);
-                start = end;
             }
         }
     }

@@ -49,6 +49,9 @@ public sealed record WatchResult
     /// <summary>The readings as they were given.</summary>
     internal ReadingSet Watched { get; }
 
+    /// <summary>The same without those of dead or frozen loggers; null if the detector has screened them itself.</summary>
+    internal ReadingSet? Screened { get; init; }
+
     /// <summary>The baseline as it was given.</summary>
     internal ReadingSet? LeakFree { get; init; }
 }

@@ -4,7 +4,6 @@ using LeakLoc.Input;
 using LeakLoc.Model;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
-using MathNet.Numerics.Statistics;
 
 namespace LeakLoc.Detectors;
 
@@ -114,6 +113,7 @@ internal sealed class WatchRun
             Inflow = _inflow,
             Baseline = before is null ? null : Summarize(before),
             LeakFree = _baseline,
+            Screened = screens ? screened : null,
             Detections = [.. detections],
             Warnings = [.. warnings.Distinct()],
         };
@@ -172,19 +172,30 @@ internal sealed class WatchRun
             series.Sum(each => (long)each.Count), readings.Dropped);
     }
 
+    private static double ShareBelow(ReadOnlySpan<double> values, double limit)
+    {
+        int count = 0;
+        foreach (double value in values)
+        {
+            count += value < limit ? 1 : 0;
+        }
+
+        return (double)count / values.Length;
+    }
+
     // No simulation checks an inflow's signs and units, so it is held against the model's demand.
     private IEnumerable<Warning> InflowWarnings(Inflow? inflow, ReadingSet readings, ReadingCase record)
     {
-        double[] flows = inflow?.Sum(readings.Sensors, record.Series).Values.ToArray() ?? [];
+        var flows = inflow?.Sum(readings.Sensors, record.Series) ?? TimeSeries.Empty;
         double demand = _context.Search.Model.Demands.Sum(
             term => term.BaseFlow * (_context.Search.Model.DemandPatterns[term.Pattern]?.Factors.Max() ?? 1));
-        if (flows.Median() < 0)
+        if (ShareBelow(flows.Values, 0) > 0.5)
         {
             yield return new Warning(
                 $"The inflow ({inflow}) is mostly negative, so a leak would pass for a repair. Check the signs in Inflow.Parse.",
                     readings.Source);
         }
-        else if (demand > 0 && flows.Percentile(1) > PeakMargin * demand)
+        else if (demand > 0 && ShareBelow(flows.Values, PeakMargin * demand) < 0.01)
         {
             yield return new Warning(
                 $"The inflow ({inflow}) is always above the model's peak demand. Check its meters and their units.", readings.Source);

@@ -42,9 +42,10 @@ internal sealed class SeriesFaults(Sensor sensor, TimeSeries series, double[]? m
     /// <summary>Marks readings outside a range.</summary>
     public void MarkOutside(double low, double high)
     {
-        for (int i = 0; i < series.Count; i++)
+        var values = series.Values;
+        for (int i = 0; i < values.Length; i++)
         {
-            if (series.Values[i] < low || series.Values[i] > high)
+            if (values[i] < low || values[i] > high)
             {
                 Mark(i, i + 1, Fault.Impossible);
             }

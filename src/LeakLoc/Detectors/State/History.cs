@@ -25,7 +25,7 @@ internal sealed record History(ReadingSet Readings, ReadingSet? Baseline, long F
 
         if (state is null)
         {
-            return new History(readings, baseline, Tracker.TimesOf(readings).FirstOrDefault(), CountOf(readings));
+            return new History(readings, baseline, Filled(readings).Min(series => (int?)series.Seconds[0]) ?? 0, CountOf(readings));
         }
 
         var (content, old) = (state.Content, state.Content.Readings.ToSet());
@@ -37,7 +37,7 @@ internal sealed record History(ReadingSet Readings, ReadingSet? Baseline, long F
         }
 
         var joined = Joined(old, readings, content.Ledger?.Done ?? 0);
-        long seen = Tracker.TimesOf(old).LastOrDefault(), latest = Tracker.TimesOf(joined).LastOrDefault();
+        long seen = LastOf(old), latest = LastOf(joined);
         if (latest - seen > LongestGap)
         {
             throw new InputException(
@@ -70,6 +70,10 @@ internal sealed record History(ReadingSet Readings, ReadingSet? Baseline, long F
             origin, StoredReadings.Of(kept), baseline is null ? null : StoredReadings.Of(baseline),
             [.. Readings.Operations.Select(each => StoredOperation.Of(each, Readings.Start))], First, Count, ledger));
     }
+
+    private static IEnumerable<TimeSeries> Filled(ReadingSet readings) => readings.Cases[0].Series.Where(series => series.Count > 0);
+
+    private static long LastOf(ReadingSet readings) => Filled(readings).Max(series => (int?)series.Seconds[^1]) ?? 0;
 
     private static long CountOf(ReadingSet readings) => readings.Cases[0].Series.Sum(series => (long)series.Count);
 

@@ -24,15 +24,16 @@ internal sealed record StoredReadings(DateTime? Start, bool AreResiduals, Immuta
         };
 }
 
-/// <summary>A <see cref="Sensor"/> with its readings: their times as 32-bit integers and their values as doubles, in SI.</summary>
+/// <summary>A <see cref="Sensor"/> with its readings.</summary>
+/// <remarks>Their times are in threes: a first time, a step and a count. Their values are doubles, in SI.</remarks>
 internal sealed record StoredSensor(
     string Name, SensorKind Kind, string Element, double? Noise, double? Elevation, string? Sets, Sampling Sampling,
-    ImmutableArray<StoredStay> Stays, byte[] Seconds, byte[] Values)
+    ImmutableArray<StoredStay> Stays, int[] Times, byte[] Values)
 {
     public static StoredSensor Of(Sensor sensor, TimeSeries series, DateTime? start) => new(
         sensor.Name, sensor.Kind, sensor.Element, sensor.Noise, sensor.Elevation, sensor.Sets, sensor.Sampling,
         [.. sensor.Stays.Select(stay => new StoredStay(stay.Element, stay.From?.Since(start), stay.To?.Since(start), stay.Elevation))],
-        MemoryMarshal.AsBytes(series.Seconds).ToArray(), MemoryMarshal.AsBytes(series.Values).ToArray());
+        RunsOf(series.Seconds), MemoryMarshal.AsBytes(series.Values).ToArray());
 
     public Sensor ToSensor(DateTime? start) => new(Name, Kind, Element)
     {
@@ -50,8 +51,37 @@ internal sealed record StoredSensor(
         ],
     };
 
-    public TimeSeries ToSeries() =>
-        new(MemoryMarshal.Cast<byte, int>(Seconds).ToArray(), MemoryMarshal.Cast<byte, double>(Values).ToArray());
+    public TimeSeries ToSeries()
+    {
+        double[] values = MemoryMarshal.Cast<byte, double>(Values).ToArray();
+        int[] seconds = new int[values.Length];
+        for (int run = 0, at = 0; run < Times.Length; run += 3)
+        {
+            for (int i = 0; i < Times[run + 2]; i++)
+            {
+                seconds[at++] = Times[run] + (i * Times[run + 1]);
+            }
+        }
+
+        return new TimeSeries(seconds, values);
+    }
+
+    private static int[] RunsOf(ReadOnlySpan<int> seconds)
+    {
+        var runs = new List<int>();
+        for (int first = 0, end; first < seconds.Length; first = end)
+        {
+            int step = first + 1 < seconds.Length ? seconds[first + 1] - seconds[first] : 0;
+            for (end = first + 1; end < seconds.Length && seconds[end] - seconds[end - 1] == step;)
+            {
+                end++;
+            }
+
+            runs.AddRange([seconds[first], step, end - first]);
+        }
+
+        return [.. runs];
+    }
 }
 
 internal sealed record StoredStay(string Element, long? From, long? To, double? Elevation);

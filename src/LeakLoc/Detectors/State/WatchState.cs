@@ -25,7 +25,7 @@ public sealed class WatchState
         const string Remedy = "It was left as it is. Restore it from a backup, or name a new file and give the readings from the start.";
         try
         {
-            using var text = new MemoryStream();
+            using var text = new MemoryStream((int)Math.Min(new FileInfo(path).Length, 1 << 30));
             using (var packed = new GZipStream(File.OpenRead(path), CompressionMode.Decompress))
             {
                 packed.CopyTo(text);
@@ -65,7 +65,9 @@ public sealed class WatchState
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(target)) ?? ".");
             using (var file = new FileStream(temporary, FileMode.CreateNew))
             {
-                using (var packed = new GZipStream(file, CompressionLevel.Fastest, leaveOpen: true))
+                // A state without a ledger is all readings, which pack by a third and take as long to pack as to watch.
+                var level = Content.Ledger is null ? CompressionLevel.NoCompression : CompressionLevel.Fastest;
+                using (var packed = new GZipStream(file, level, leaveOpen: true))
                 {
                     JsonSerializer.Serialize(packed, new StateHeading(Product, Format), StateJson.Default.StateHeading);
                     packed.WriteByte((byte)'\n');
