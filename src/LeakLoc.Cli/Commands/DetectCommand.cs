@@ -1,11 +1,9 @@
 using System.CommandLine;
-using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
 using LeakLoc.Detectors;
 using LeakLoc.Model;
 using LeakLoc.Readings;
-using LeakLoc.Reports;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Cli.Commands;
@@ -77,25 +75,14 @@ internal sealed class DetectCommand : Verb
         var result = job.Terminal.WithProgress("Watching", progress => statePath is null
             ? watch.Detect(readings, baseline, detector, inflow, progress, job.Cancellation)
             : watch.Update(state, readings, baseline, detector, inflow, progress, job.Cancellation));
-        if (arguments.Parsed.GetValue(_locate) || locators is not null)
+        bool isLocated = arguments.Parsed.GetValue(_locate) || locators is not null;
+        if (isLocated)
         {
             var detected = result;
             result = job.Terminal.WithProgress("Locating", progress => watch.Locate(detected, locators, progress, job.Cancellation));
-            job.Files.WriteAnswers(
-                result.Answers, network, readings.Sensors, units, backdrop, answer => DetectPage.Stopped(answer, result), "Alarm");
         }
 
-        job.Terminal.Warn(result.Warnings);
-        job.Files.Write("alarms.csv", writer => AlarmsCsv.Write(writer, result, units));
-        if (result.Detector is TrackDetector)
-        {
-            job.Files.Write("losses.csv", writer => LossesCsv.Write(writer, result, units));
-        }
-
-        var summary = new Summary(units, () => AlarmText.Json(result, units))
-            .Fact("Model", path is null ? "none: only the inflow is watched" : Format.Model(path, network))
-            .Watch(result, units);
-        DetectPage.Write(job, result, path is null ? $"{result.Inflow}" : Page.NameOf(network, path), summary, units, backdrop);
+        var summary = DetectFiles.Write(job, result, path, backdrop, isLocated);
 
         // The results cover the whole history, so if they cannot be written after this, the same command gives them again.
         job.Cancellation.ThrowIfCancellationRequested();
