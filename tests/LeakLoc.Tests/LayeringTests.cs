@@ -9,7 +9,7 @@ public sealed class LayeringTests
     private static readonly string[] Folders =
     [
         "Input", "Numerics", "Model", "Geography", "Inp", "Hydraulics", "Readings", "Sensitivity", "Inference", "Locators", "Detectors",
-        "Placement", "Calibration", "Studies", "Fieldwork", "Reports",
+        "Placement", "Calibration", "Studies", "Districts", "Fieldwork", "Reports",
     ];
 
     private static readonly string Library = Repository.PathOf("src/LeakLoc");

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Readings.Parsing;
 
 namespace LeakLoc.Detectors;
 
@@ -9,6 +10,8 @@ public static partial class MeterNetwork
 {
     // In m. No main is wider, so no reading is refused as more than its pipe could carry.
     private const double Diameter = 5;
+
+    private const string Outside = "(outside)", Zone = "(zone)";
 
     /// <summary>
     /// A network of one zone with a link for each meter, named as the meter's column is. Readings are read and watched with it as with a
@@ -22,7 +25,6 @@ public static partial class MeterNetwork
     {
         ArgumentNullException.ThrowIfNull(inflow);
         const string Remedy = "Write the inflow as the meters' columns joined by + and -, such as \"North + South - Export\".";
-        var (outside, zone) = (new Reservoir("(outside)", 0), new Junction("(zone)", 0));
         string[] parts = Sign().Split(inflow.Trim() is ['+' or '-', ..] signed ? $" {signed[0]} {signed[1..]}" : $"+{inflow}");
         var meters = new List<Link>();
 
@@ -30,7 +32,7 @@ public static partial class MeterNetwork
         bool mayShut = parts.Length > 3;
         for (int part = 1; part < parts.Length; part += 2)
         {
-            string name = parts[part + 1].Trim();
+            string name = WithoutUnit(parts[part + 1].Trim());
             name = name.StartsWith("flow:", StringComparison.OrdinalIgnoreCase) ? name["flow:".Length..].Trim() : name;
             if (name.Length == 0 || meters.Exists(meter => meter.Id == name))
             {
@@ -38,12 +40,25 @@ public static partial class MeterNetwork
                 throw new InputException("", 0, $"The inflow '{inflow}' {fault}.", Remedy);
             }
 
-            var (from, to) = parts[part] == "+" ? (outside.Id, zone.Id) : (zone.Id, outside.Id);
-            meters.Add(new Pipe(name, from, to, length: 1, Diameter, roughness: 100) { HasCheckValve = mayShut });
+            var (from, to) = parts[part] == "+" ? (Outside, Zone) : (Zone, Outside);
+            meters.Add(Meter(name, from, to) with { HasCheckValve = mayShut });
         }
 
-        return new Network([zone, outside], meters) { IsMetersOnly = true };
+        return Around(meters);
     }
+
+    /// <summary>The same for meters that all count water in, whatever their names hold.</summary>
+    internal static Network Of(IEnumerable<string> names) => Around([.. names.Select(name => Meter(WithoutUnit(name), Outside, Zone))]);
+
+    // As part of the name, the unit of "North (m3/h)" would not be seen in its column's header.
+    private static string WithoutUnit(string name) =>
+        Vocabulary.SplitBracket(name) is ([_, ..] bare, var bracket) && Unit.TryParseLogged(bracket, out var unit)
+        && unit.Dimension is Dimension.Flow or Dimension.Volume ? bare : name;
+
+    private static Pipe Meter(string name, string from, string to) => new(name, from, to, length: 1, Diameter, roughness: 100);
+
+    private static Network Around(List<Link> meters) =>
+        new([new Junction(Zone, 0), new Reservoir(Outside, 0)], meters) { IsMetersOnly = true };
 
     [GeneratedRegex(@"(\+|(?<=\s)-(?=\s|$))")]
     private static partial Regex Sign();

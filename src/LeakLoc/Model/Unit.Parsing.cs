@@ -95,6 +95,7 @@ public sealed partial record Unit
             "cm" or "centimetre" or "centimetres" => new("cm", Dimension.Length, 0.01),
             "mm" or "millimetre" or "millimetres" => new("mm", Dimension.Length, 0.001),
             "km" or "kilometre" or "kilometres" => new("km", Dimension.Length, 1000),
+            "mi" or "mile" or "miles" => new("mi", Dimension.Length, 1609.344),
             "in" or "inch" or "inches" => new("in", Dimension.Length, Epanet.Foot / 12),
             _ => null,
         };

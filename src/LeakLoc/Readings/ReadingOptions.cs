@@ -17,6 +17,9 @@ public sealed record ReadingOptions
     /// <summary>How the files are laid out; null to tell it from their content.</summary>
     public FileLayout? Layout { get; init; }
 
+    /// <summary>The header of the column of values, in files with a row for each value; null to tell it from their content.</summary>
+    public string? ValueColumn { get; init; }
+
     /// <summary>The units of numbers for which nothing states one; null for the network's.</summary>
     public UnitSystem? Units { get; init; }
 
@@ -68,4 +71,7 @@ public sealed record ReadingOptions
 
     /// <summary>The encoding of files that are neither UTF-8 nor UTF-16, as their content shows; null for Windows-1252.</summary>
     public Encoding? Encoding { get; init; }
+
+    /// <summary>Whether all but the <see cref="Sensors"/> belong to other networks, and are passed over without a word.</summary>
+    internal bool IsListedOnly { get; init; }
 }

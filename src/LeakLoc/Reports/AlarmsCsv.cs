@@ -14,21 +14,28 @@ public static class AlarmsCsv
         ArgumentNullException.ThrowIfNull(result);
         ArgumentNullException.ThrowIfNull(units);
         using var csv = new CsvOutput(writer);
-        csv.Row(
-            "time", "method", "onset", CsvOutput.Header("leak_flow", units.Flow), "opened", "end", "gradual", "case", "kind",
-                "id", "area_candidates",
-            CsvOutput.Header("area_length", units.Length), "cause", "element");
+        csv.Row(Headers(units));
         foreach (var alarm in result.Alarms)
         {
-            var (best, area) = (alarm.Ranking?.Best, alarm.Ranking?.SearchArea is { Count: > 0 } some ? some : null);
-            Time(alarm.Time).Text(result.Detector.Name);
-            Time(alarm.Onset).Number(alarm.LeakFlow / units.Flow.Size, 4);
-            Time(alarm.Opened);
-            Time(alarm.End).Flag(alarm.IsGradual).Text(alarm.Name).Text(best is null ? null : SearchCsv.Name(best.Kind)).Text(best?.Id);
-            csv.Integer(area?.Count).Fixed(area?.Length / units.Length.Size, 1);
-            csv.Text(FindingsCsv.Word(alarm.Cause)).Text(alarm.Cause == Cause.Leak ? null : alarm.Finding?.Places[0].Id).EndRow();
+            Cells(csv, AlarmRow.Of(alarm, result), units).EndRow();
         }
+    }
 
-        CsvOutput Time(TimeSpan? time) => time is { } known ? csv.Time((long)known.TotalSeconds, result.Readings.Start) : csv.Text(null);
+    internal static string[] Headers(UnitSystem units) =>
+    [
+        "time", "method", "onset", CsvOutput.Header("leak_flow", units.Flow), "opened", "end", "gradual", "case", "kind", "id",
+        "area_candidates", CsvOutput.Header("area_length", units.Length), "cause", "element",
+    ];
+
+    internal static CsvOutput Cells(CsvOutput csv, AlarmRow alarm, UnitSystem units)
+    {
+        Time(alarm.Time).Text(alarm.Method);
+        Time(alarm.Onset).Number(alarm.LeakFlow / units.Flow.Size, 4);
+        Time(alarm.Opened);
+        Time(alarm.End).Flag(alarm.IsGradual).Text(alarm.Name).Text(alarm.Kind is { } kind ? SearchCsv.Name(kind) : null).Text(alarm.Id);
+        return csv.Integer(alarm.AreaCount).Fixed(alarm.AreaLength / units.Length.Size, 1).Text(FindingsCsv.Word(alarm.Cause))
+            .Text(alarm.Element);
+
+        CsvOutput Time(long? time) => time is { } known ? csv.Time(known, alarm.Start) : csv.Text(null);
     }
 }

@@ -61,6 +61,30 @@ internal sealed partial class Layout
         return [.. stated.All("readings").Except(absent).Select(row => (row, Place(row.Value)))];
     }
 
+    // It may be named with or without its unit.
+    private int[] ValueColumnsCalled(string name) => _heading.ColumnsCalled(name) is [_, ..] exact ? exact :
+        [.. Columns().Where(column => Vocabulary.SplitBracket(Header[column]).Name.Equals(name, StringComparison.OrdinalIgnoreCase))];
+
+    private void TakeValueColumn(string? name)
+    {
+        if (name is not null && ValueColumnsCalled(name) is [var column])
+        {
+            _roles.AsSpan().Replace(Role.Value, Role.None);
+            _roles[column] = Role.Value;
+        }
+    }
+
+    private void RequireValueColumn(string name)
+    {
+        if (ValueColumnsCalled(name).Length is not 1 and var count)
+        {
+            throw new InputException(
+                _path, Header.Line,
+                $"ReadingOptions.ValueColumn is {CsvInput.Quote(name)}, which fits {count} columns of: {Wording.List(Header.Cells, 8)}.",
+                $"{Wording.Suggest(name, Header.Cells)}Give the header of one column, or its number, such as #3.");
+        }
+    }
+
     private int Place(string name) => _heading.ColumnsCalled(name) is var found && found is [var only] ? only : throw new InputException(
         _path, Header.Line,
         $"The layout has a column {CsvInput.Quote(name)}, which fits {found.Length} of this file's: {Wording.List(Header.Cells, 8)}.",

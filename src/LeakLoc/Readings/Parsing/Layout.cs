@@ -28,6 +28,8 @@ internal sealed partial class Layout
         _roles = _columns.Roles;
         var readings = TakeStatedRoles();
         bool isStated = readings.Count > 0;
+        string? valueColumn = isStated ? null : context.Options.ValueColumn;
+        TakeValueColumn(valueColumn);
         bool IsSensor(int at) =>
             isStated ? _roles[at] == Role.Value && !source.Stated.Has("tag") : _columns.IsSensor(at) && _roles[at] != Role.Time;
         Times = TimeColumn.Find(_heading, _roles, IsSensor, context.Zone, Warn);
@@ -36,6 +38,11 @@ internal sealed partial class Layout
         if (!Times[0].HasTimes && CaseColumn < 0 && TagColumn < 0)
         {
             RefuseHalfSchedule(input);
+        }
+
+        if (TagColumn >= 0 && valueColumn is not null)
+        {
+            RequireValueColumn(valueColumn);
         }
 
         KindColumn = TagColumn < 0 ? -1

@@ -113,7 +113,7 @@ internal sealed class ReadingFile(TableSource source, ReadingContext context, Ac
         {
             throw new InputException(
                 Path, layout.Header.Line, "It is not clear which column holds the values.",
-                "Name it 'value', or say which with ReadingOptions.Layout.", isOtherContent: !HasTimes);
+                "Say which with ReadingOptions.ValueColumn, or name it 'value'.", isOtherContent: !HasTimes);
         }
 
         int width = layout.Width, start = layout.Preamble.Count > 0 ? layout.Preamble[^1].Line : 0;

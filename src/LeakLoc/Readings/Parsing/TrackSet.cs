@@ -106,7 +106,8 @@ internal sealed class TrackSet
             + "ReadingOptions.Layout can state which column is which.";
         if (!HasSensors && _context.Network.IsMetersOnly && _unknown.Count > 0)
         {
-            string wanted = string.Join(" or ", _context.Network.Links.Select(link => CsvInput.Quote(link.Id)));
+            string wanted = string.Join(" or ", _context.Network.Links.Take(MostListed).Select(link => CsvInput.Quote(link.Id)))
+                + (_context.Network.Links.Length > MostListed ? " or as any other meter" : "");
             throw new InputException(
                 _input.Path, _layout.Header.Line, $"No {Noun} is named {wanted}: found {Wording.List(_unknown.Keys, 20)}.",
                 $"Name the inflow's meters as their {Noun}s are, with a space on each side of a minus.", isOtherContent: true);
@@ -137,7 +138,8 @@ internal sealed class TrackSet
 
     /// <summary>Warnings about the names that stand for no sensor, or perhaps for another.</summary>
     /// <remarks>Without a model, all but the inflow's meters are meant to be left out.</remarks>
-    public IEnumerable<Warning> Warnings() => _doubts.Values.Concat(_context.Network.IsMetersOnly ? [] : LeftOut());
+    public IEnumerable<Warning> Warnings() => _doubts.Values.Concat(
+        _context.Network.IsMetersOnly || _context.Options.IsListedOnly ? [] : LeftOut());
 
     private IEnumerable<Warning> LeftOut()
     {
@@ -189,6 +191,11 @@ internal sealed class TrackSet
     private Channel? Open(ValueColumn value, string name, SensorKind? kind, string unit, int line)
     {
         var label = _context.Sensors.Find(name, kind, unit);
+        if (_context.Options is { IsListedOnly: true, Sensors: { } listed } && !listed.Contains(label.Sensor))
+        {
+            label = default;
+        }
+
         if (label is { Sensor: { } sensor, Unit: "" })
         {
             label = label with { Unit = _layout.Title.UnitOf(sensor, _context.Network) };
