@@ -27,6 +27,9 @@ COMMANDS = [
     f"locate {TOWN} --measurements leak.csv --baseline baseline.csv --method all --within area.geojson --streets streets.geojson "
     "--exclude searched.geojson --crs EPSG:27700 --out locate",
     f"detect {TOWN} --measurements month.csv --to 2025-06-15 --locate --json --out detect",
+    "watch samples/districts/districts.csv --measurements samples/districts/flows.csv --to 2025-06-06 --shard 1/2 --out north",
+    "watch samples/districts/districts.csv --measurements samples/districts/flows.csv --to 2025-06-06 --shard 2/2 --out south",
+    "merge north south --json --out morning",
     f"calibrate {TOWN} --measurements leak.csv --out calibrate",
     "place hanoi.inp --count 3 --out place",
     f"bench {HANOI} --method all --trials 8 --shard 1/2 --out first",
@@ -90,6 +93,8 @@ def prepare(root: Path, folder: Path) -> None:
     shutil.copy(root / "samples/hanoi/sensors.csv", folder / "hanoi.csv")
     for name in ("town", "hanoi"):
         shutil.copy(root / f"networks/{name}.inp", folder)
+    for part in ("samples/districts", "samples/town", "networks"):
+        shutil.copytree(root / part, folder / part)
     (folder / "ruled.inp").write_text((folder / "town.inp").read_text().replace("[END]", ADDITIONS))
     write_workbook(folder / "book.xlsx", [line.split(",") for line in (folder / "leak.csv").read_text().splitlines()])
     (folder / "leak.csv.gz").write_bytes(gzip.compress((folder / "leak.csv").read_bytes()))

@@ -1,6 +1,6 @@
 #!/bin/bash
 #SBATCH --job-name=leakloc-merge
-# Joins the shards of a study; submit.sh starts it once all have ended well.
+# Joins the shards of a study or a watch; submit.sh starts it once all have ended well.
 set -euo pipefail
 
 # The first argument is the command, quoted for the shell.

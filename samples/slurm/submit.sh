@@ -1,8 +1,9 @@
 #!/bin/bash
-# Runs a study as a Slurm job array, with a merge that waits for every shard. Prints the merge job's ID.
+# Runs a study or a watch as a Slurm job array, with a merge that waits for every shard. Prints the merge job's ID.
 #
-#   samples/slurm/submit.sh SHARDS OUT BENCH-ARGUMENTS...
+#   samples/slurm/submit.sh SHARDS OUT [watch] ARGUMENTS...
 #   samples/slurm/submit.sh 40 /scratch/study @samples/studies/ferrandez-all.rsp
+#   samples/slurm/submit.sh 8 /scratch/morning watch districts.csv --measurements today.csv --state /scratch/state
 #
 # The results go to OUT/merged. Every node must see OUT and the inputs. If a shard fails or runs out of time, submit the same
 # command again: it goes on from the trials that are stored.
@@ -12,7 +13,7 @@
 set -euo pipefail
 
 if [[ $# -lt 3 || ! $1 =~ ^[1-9][0-9]*$ ]]; then
-  echo "usage: $0 SHARDS OUT BENCH-ARGUMENTS..." >&2
+  echo "usage: $0 SHARDS OUT [watch] ARGUMENTS..." >&2
   exit 1
 fi
 

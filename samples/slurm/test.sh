@@ -94,4 +94,12 @@ $LEAKLOC bench "${study[@]}" --out "$work/single" --quiet
 for file in trials.csv summary.csv sizes.csv locations.csv study.json; do
   cmp "$work/single/$file" "$work/study/merged/$file"
 done
-echo "The three shards that Slurm ran and merged equal the single run."
+
+watch=(watch samples/districts/districts.csv --measurements samples/districts/flows.csv --to 2025-06-05)
+SBATCH_EXPORT=NONE samples/slurm/submit.sh 2 "$work/morning" "${watch[@]}" >/dev/null
+await 300 queue_is_empty
+$LEAKLOC "${watch[@]}" --out "$work/whole" --quiet
+for file in ranking.csv nights.csv alarms.csv; do
+  cmp "$work/whole/$file" "$work/morning/merged/$file"
+done
+echo "The shards that Slurm ran and merged equal the single runs."

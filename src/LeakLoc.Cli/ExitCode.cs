@@ -8,6 +8,9 @@ internal enum ExitCode
     BadInput = 2,
     Unsolvable = 3,
 
+    /// <summary>The results of a watch were written, but some of its districts could not be watched.</summary>
+    SomeDistricts = 4,
+
     /// <summary>A fault of the tool itself: EX_SOFTWARE, as in BSD's sysexits.</summary>
     Fault = 70,
     Interrupted = 130,

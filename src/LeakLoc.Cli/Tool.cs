@@ -31,6 +31,7 @@ internal static class Tool
             new BenchCommand(),
             new MergeCommand(),
             new DetectCommand(),
+            new WatchCommand(),
             new HelpOption(),
             new VersionOption(),
             new LicensesOption(),
@@ -63,8 +64,7 @@ internal static class Tool
             }
 
             CheckUsage(parsed);
-            ((Verb)parsed.CommandResult.Command).Run(parsed, terminal, cancellation);
-            return ExitCode.Done;
+            return ((Verb)parsed.CommandResult.Command).Run(parsed, terminal, cancellation);
         }
         catch (UsageException error)
         {

@@ -21,6 +21,7 @@ public sealed partial class ManualTests : IDisposable
         global using System.Threading;
         global using LeakLoc.Calibration;
         global using LeakLoc.Detectors;
+        global using LeakLoc.Districts;
         global using LeakLoc.Hydraulics;
         global using LeakLoc.Inp;
         global using LeakLoc.Input;
@@ -65,7 +66,8 @@ public sealed partial class ManualTests : IDisposable
 
     public ManualTests()
     {
-        foreach (string file in new[] { "networks", "samples/town", "samples/hanoi", "samples/studies" }.SelectMany(Files))
+        string[] folders = ["networks", "samples/town", "samples/hanoi", "samples/districts", "samples/studies"];
+        foreach (string file in folders.SelectMany(Files))
         {
             string copy = _clone.PathOf(Path.GetRelativePath(Repository.Root, file));
             Directory.CreateDirectory(Path.GetDirectoryName(copy) ?? "");

@@ -2,6 +2,8 @@ using System.CommandLine;
 using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;
+using LeakLoc.Districts;
+using LeakLoc.Input;
 using LeakLoc.Model;
 using LeakLoc.Studies;
 
@@ -14,7 +16,7 @@ internal sealed class MergeCommand : Verb
     private readonly StorageOptions _storage = new(runsTrials: false);
 
     public MergeCommand()
-        : base("merge", "Join the shards of a study into the results that one run would have given.",
+        : base("merge", "Join the shards of a study or a watch into the results that one run would have given.",
             "leakloc merge out/shard-1 out/shard-2 --out out/all")
     {
         AddOptions([_folders, .. _storage.Symbols]);
@@ -23,6 +25,11 @@ internal sealed class MergeCommand : Verb
     protected override Summary Execute(Job job)
     {
         string[] folders = job.Arguments.Parsed.GetRequiredValue(_folders);
+        if (Array.Exists(folders, folder => File.Exists(Path.Combine(folder, DistrictRanking.ShardFile))))
+        {
+            return RankingText.Write(job, DistrictRanking.Merge(folders), Wording.Count(folders.Length, "shard"));
+        }
+
         var storage = _storage.Read(job);
         if (job.Files.Guard(() => DetectionStudyResult.IsStoredIn(folders[0])))
         {

@@ -33,7 +33,7 @@ internal abstract class Verb : Command
 
     public string Example { get; }
 
-    public void Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    public ExitCode Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         var arguments = new Arguments(parsed) { UseSi = new Arguments(parsed).Choice(_units, ("network", false), ("si", true)) ?? false };
         bool json = parsed.GetValue(_json), quiet = parsed.GetValue(_quiet);
@@ -54,6 +54,8 @@ internal abstract class Verb : Command
         {
             summary.WriteText(terminal, written);
         }
+
+        return summary.ExitCode;
     }
 
     /// <summary>Adds a command's own options, and then the common ones.</summary>

@@ -13,6 +13,7 @@ internal static class OptionGroups
         ["sensitivity"] = "sensors leak-flow out",
         ["locate"] = "measurements sensors baseline from to crs out",
         ["detect"] = "measurements sensors inflow locate state crs out",
+        ["watch"] = "measurements state time-zone value-column shard out",
         ["calibrate"] = "measurements sensors fit out",
         ["place"] = "count keep among leak-flow duration out",
         ["bench"] = "sensors method trials leak-flow duration out",

@@ -8,6 +8,9 @@ internal sealed record Cell(string Text)
 {
     public IReadOnlyList<Anchor> Links { get; init; } = [];
 
+    /// <summary>A few words each, which stand out before the text.</summary>
+    public IReadOnlyList<string> Marks { get; init; } = [];
+
     /// <summary>For a box to tick, what a screen reader calls it.</summary>
     public string? Box { get; init; }
 

@@ -187,7 +187,8 @@ internal sealed class Page
     private static string Markup(Cell cell)
     {
         string[] lines = cell.Text.Split('\n');
-        return Text(lines[0]) + Each("<small>", lines[1..], "</small>") + string.Join(' ', cell.Links.Select(Markup))
+        return Each("<mark>", cell.Marks, "</mark> ") + Text(lines[0]) + Each("<small>", lines[1..], "</small>")
+            + string.Join(' ', cell.Links.Select(Markup))
             + (cell.Box is { } name ? $"<label><input type=\"checkbox\" aria-label=\"{Text(name)}\"></label>" : "");
     }
 

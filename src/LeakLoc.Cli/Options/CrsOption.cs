@@ -29,18 +29,21 @@ internal static partial class CrsOption
             ? int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)
             : null;
 
+    /// <summary>The system that was named; null if none was, or if it cannot be converted.</summary>
+    public static CoordinateSystem? SystemOf(Arguments arguments) => Text(arguments) is not { } text ? null
+        : Code(arguments) is { } code ? CoordinateSystem.FromEpsg(code)
+        : Path.Exists(text) || text.EndsWith(".prj", StringComparison.OrdinalIgnoreCase) ? CoordinateSystem.Read(text)
+        : throw new UsageException($"'{text}' is not a value for {Name}. Give an EPSG code, such as EPSG:27700, or a .prj file.");
+
     /// <summary>Where the network lies, with its warnings passed on; null if that cannot be told.</summary>
     public static Georeference? Read(Job job, Network network)
     {
-        if (Text(job.Arguments) is not { } text)
+        if (Text(job.Arguments) is null)
         {
             return null;
         }
 
-        int? code = Code(job.Arguments);
-        var system = code is not null ? CoordinateSystem.FromEpsg(code.Value)
-            : Path.Exists(text) || text.EndsWith(".prj", StringComparison.OrdinalIgnoreCase) ? CoordinateSystem.Read(text)
-            : throw new UsageException($"'{text}' is not a value for {Name}. Give an EPSG code, such as EPSG:27700, or a .prj file.");
+        var (code, system) = (Code(job.Arguments), SystemOf(job.Arguments));
 
         // Any code can still label the GeoJSON files, for a GIS that knows it.
         if (system is null || network.Nodes.All(node => node.Position.GetValueOrDefault() == default))

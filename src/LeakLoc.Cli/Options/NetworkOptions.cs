@@ -39,6 +39,9 @@ internal sealed class NetworkOptions(bool withPeriod, string? leftOut = null)
     /// <summary>The options of a command that takes the model just as it is written.</summary>
     public IEnumerable<Symbol> AsWrittenSymbols => [_path, _encoding, _crs];
 
+    /// <summary>The options of a command whose models are named in a file.</summary>
+    public IEnumerable<Symbol> FileSymbols => [_encoding, _crs];
+
     public bool IsGiven(Arguments arguments) => arguments.Parsed.GetResult(_path) is { Tokens.Count: > 0 };
 
     public string PathOf(Arguments arguments) => arguments.Parsed.GetRequiredValue(_path);

@@ -24,6 +24,12 @@ internal sealed class ReadingsOptions
         Description = "Says which line and column of the readings is which, so that nothing is guessed. 'inspect --out' writes one.",
     };
 
+    private readonly Option<string> _valueColumn = new("--value-column")
+    {
+        HelpName = "NAME",
+        Description = "The header of the column of values, in an export with a row for each reading, where that is not plain.",
+    };
+
     private readonly Option<string> _start = new("--start")
     {
         HelpName = "DATE",
@@ -58,12 +64,16 @@ internal sealed class ReadingsOptions
     };
 
     public IEnumerable<Symbol> Symbols =>
-        [_measurements, _residuals, _sensors.Option, _operations.Option, _layout, _baseline, _start, _from, _to, _baselineFrom, _baselineTo,
-            _step,
-            _dateFormat, _timeZone, _atmosphere];
+        [_measurements, _residuals, _sensors.Option, _operations.Option, _layout, _valueColumn, _baseline, _start, _from, _to,
+            _baselineFrom, _baselineTo, _step, _dateFormat, _timeZone, _atmosphere];
 
     /// <summary>The options of a command that takes one set of measurements, with no baseline and no residuals.</summary>
     public IEnumerable<Symbol> MeasurementSymbols => Symbols.Except([_residuals, _baseline, _baselineFrom, _baselineTo]);
+
+    /// <summary>The options of a command whose sensors and operations are named in a file.</summary>
+    public IEnumerable<Symbol> ExportSymbols => MeasurementSymbols.Except([_sensors.Option, _operations.Option, _step]);
+
+    public string[] Measurements(Arguments arguments) => arguments.All(_measurements);
 
     /// <summary>The files and folders of measurements, the sensor file, the operations and the layout.</summary>
     public IEnumerable<string?> Paths(Arguments arguments) =>
@@ -93,22 +103,25 @@ internal sealed class ReadingsOptions
         }
     }
 
+    /// <summary>How to understand the files. Without <paramref name="units"/>, each network has its own.</summary>
+    public ReadingOptions Options(Arguments arguments, UnitSystem? units, Encoding? encoding) => InZone(arguments.Text(_timeZone)) with
+    {
+        Units = units,
+        Start = TimeOf(arguments, _start)?.Date,
+        From = TimeOf(arguments, _from),
+        To = TimeOf(arguments, _to),
+        DateFormat = arguments.Text(_dateFormat),
+        Atmosphere = AtmosphereOf(arguments, units ?? UnitSystem.Si),
+        Encoding = encoding,
+        Layout = arguments.Text(_layout) is { } layout ? FileLayout.Read(layout, new ReadingOptions { Encoding = encoding }) : null,
+        ValueColumn = arguments.Text(_valueColumn),
+    };
+
     public (ReadingSet Readings, ReadingSet? Baseline) Read(
         Job job, Network network, Encoding? encoding, IReadOnlyList<Sensor>? sensors = null)
     {
         var arguments = job.Arguments;
-        var options = InZone(arguments.Text(_timeZone)) with
-        {
-            AreResiduals = arguments.Has(_residuals),
-            Units = arguments.UnitsOf(network),
-            Start = TimeOf(arguments, _start)?.Date,
-            From = TimeOf(arguments, _from),
-            To = TimeOf(arguments, _to),
-            DateFormat = arguments.Text(_dateFormat),
-            Atmosphere = AtmosphereOf(arguments, network),
-            Encoding = encoding,
-            Layout = arguments.Text(_layout) is { } layout ? FileLayout.Read(layout, new ReadingOptions { Encoding = encoding }) : null,
-        };
+        var options = Options(arguments, arguments.UnitsOf(network), encoding) with { AreResiduals = arguments.Has(_residuals) };
         options = options with { Sensors = sensors ?? _sensors.Read(job, network, encoding, options) };
         var operations = _operations.Read(arguments, network, options);
         var readings = Read(arguments.All(options.AreResiduals ? _residuals : _measurements), options).With(operations);
@@ -129,12 +142,12 @@ internal sealed class ReadingsOptions
             $"'{text}' is not a value for {option.Name}. "
             + $"Give {(option == _start ? "" : "an elapsed time such as 8:00, or ")}a date such as 2024-03-14.");
 
-    private double? AtmosphereOf(Arguments arguments, Network network)
+    private double? AtmosphereOf(Arguments arguments, UnitSystem units)
     {
         // In m of water: from the highest towns to the shore of the Dead Sea. Anything else is in another unit than was meant.
         const double Least = 5, Most = 12;
         return arguments.Text(_atmosphere) is not { } text ? null
-            : Quantity.TryParsePressure(text, arguments.UnitsOf(network), out double head) && head is >= Least and <= Most ? head
+            : Quantity.TryParsePressure(text, units, out double head) && head is >= Least and <= Most ? head
             : throw new UsageException(
                 $"'{text}' is not a value for {_atmosphere.Name}. Give the air's pressure with its unit, such as 1013mbar.");
     }

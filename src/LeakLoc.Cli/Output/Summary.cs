@@ -14,6 +14,9 @@ internal sealed class Summary(UnitSystem units, Func<JsonObject> json)
 
     private readonly List<Part> _parts = [];
 
+    /// <summary>What the tool ends with, once the files are written.</summary>
+    public ExitCode ExitCode { get; init; }
+
     /// <summary>What has been said so far, for a page to say too.</summary>
     public IReadOnlyList<Part> Parts => _parts;
 
