@@ -91,7 +91,9 @@ internal static class WatchPage
             Lines(Flow(district.Recoverable), district.Recoverable is > 0 and { } loss ? $"{Format.Number(loss * Day, 2)} m³/day" : null),
             Lines(Hourly(1000 * district.LossPerMetre)),
             Lines(Hourly(district.LossPerProperty)),
-            Lines(district.RunningAlarms > 0 ? $"{district.RunningAlarms}" : "", district.RunningFlow > 0 ? Flow(district.RunningFlow) : null),
+            Lines(
+                district.RunningAlarms > 0 ? $"{district.RunningAlarms}" : "",
+                district.RunningFlow > 0 ? Flow(district.RunningFlow) : null),
             new(Format.Word(district.Health)),
             new($"{FlagNames.Rewrite(district.Reason).ReplaceLineEndings(" ")} ")
             {
