@@ -23,6 +23,27 @@ public sealed class DetectTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    public void A_state_goes_on_from_dated_exports_and_a_damaged_one_is_left_as_it_is()
+    {
+        string state = _folder.PathOf("town.state");
+        string[] Days(string from, string to, params string[] more) =>
+        [
+            "detect", Repository.PathOf("networks/town.inp"), "--sensors", Repository.PathOf("samples/town/sensors.csv"), "--json",
+            "--measurements", Repository.PathOf("samples/town/month.csv"), "--from", from, "--to", to, .. more,
+        ];
+        string closed = _folder.Write("operations.csv", "action,id,from,to,flow\nignore,alarm 1,2025-06-13 08:00,,");
+
+        ToolRun.Done(Days("2025-06-08", "2025-06-11", "--state", state)).Json["alarms"]!.AsArray().Should().BeEmpty();
+        var later = ToolRun.Done(Days("2025-06-11", "2025-06-13", "--state", state, "--operations", closed)).Json["alarms"]!;
+
+        later.AsArray().Should().ContainSingle().Which!["end"]!.GetValue<string>().Should().Be("2025-06-13 08:00");
+        later.ToJsonString().Should().Be(ToolRun.Done(Days("2025-06-08", "2025-06-13", "--operations", closed)).Json["alarms"]!.ToJsonString());
+        File.WriteAllText(state, "spoilt");
+        ToolRun.Of(Days("2025-06-14", "2025-06-14", "--state", state)).Error.Should().Contain("town.state: The file is damaged");
+        File.ReadAllText(state).Should().Be("spoilt");
+    }
+
+    [Fact]
     public void The_sheet_of_a_leak_that_has_been_mended_says_so()
     {
         string[] town = [Repository.PathOf("networks/town.inp"), "--sensors", Repository.PathOf("samples/town/sensors.csv")];

@@ -101,6 +101,9 @@ internal sealed class RunMonitor
             + (shut.Length == 0 ? "" : $"The way is shut at {Wording.List(shut)}. ");
     }
 
+    /// <summary>Whether people have shut some part off at a time, so that dry junctions are no news; null for never.</summary>
+    public Func<long, bool>? IsShutOff { get; set; }
+
     private void Look()
     {
         var state = _simulator.State;
@@ -112,11 +115,11 @@ internal sealed class RunMonitor
                     "Check the valves, pumps and controls near it, or put UNBALANCED CONTINUE under [OPTIONS] to go on past such steps.");
         }
 
-        bool demandDriven = _network.Options.PressureDriven is null;
+        bool demandDriven = _network.Options.PressureDriven is null, isShutOff = IsShutOff?.Invoke(time) == true;
         for (int junction = 0; junction < _network.JunctionCount; junction++)
         {
             double pressure = _simulator.Head(junction, 0) - state.Prepared.Elevation[junction];
-            var finding = double.IsNaN(pressure) ? _cutOff
+            var finding = double.IsNaN(pressure) ? (isShutOff ? null : _cutOff)
                 : Math.Abs(pressure) > AbsurdPressure ? _absurd
                 : pressure < NoticedSuction && demandDriven && state.Demand[junction, 0] > 0 ? _negative
                 : null;

@@ -23,6 +23,9 @@ public sealed class BayesLocator : ILeakLocator
     /// <inheritdoc/>
     public string Name => "bayes";
 
+    /// <summary>Given each fit before it is let go; null for nobody.</summary>
+    internal Action<BayesFit>? Keep { get; init; }
+
     /// <inheritdoc/>
     public LeakRanking Locate(LeakProblem problem, CancellationToken cancellation = default)
     {
@@ -38,7 +41,7 @@ public sealed class BayesLocator : ILeakLocator
         var pass = estimate.Pass;
         var posterior = pass.Posterior;
 
-        var findings = new CaseFindings(pass, baseline?.Records ?? []);
+        var findings = new CaseFindings(pass, baseline?.Pass.Linearization.Groups.Records ?? []);
         var ranking = new LeakRanking(findings.Largest)
         {
             NoLeakProbability = findings.NoLeakChance,
@@ -52,7 +55,7 @@ public sealed class BayesLocator : ILeakLocator
             Warnings = [.. baseline?.Warnings ?? [], .. FitDiagnostics.OfCase(problem, estimate, findings.All)],
             Fit = SeenAndExplained(problem.Record, pass),
         };
-        pass.Release();
+        (Keep ?? (fit => fit.Pass.Release()))(new BayesFit(pass, baseline?.Pass));
         return ranking;
     }
 
@@ -64,7 +67,7 @@ public sealed class BayesLocator : ILeakLocator
             IsBaseline = true,
             SeeksMixups = true,
         });
-        return new Learnt(estimate.ToBelief(), estimate.Pass.Linearization.Groups.Records, [.. FitDiagnostics.OfBaseline(estimate)]);
+        return new Learnt(estimate.ToBelief(), estimate.Pass, [.. FitDiagnostics.OfBaseline(estimate)]);
     }
 
     // The posterior mean of what the demands of whole zones add to one instant's residuals. On a holiday that is metres.
@@ -117,5 +120,8 @@ public sealed class BayesLocator : ILeakLocator
         return (seen, explained);
     }
 
-    private sealed record Learnt(Belief Belief, IReadOnlyList<ResidualSeries> Records, Warning[] Warnings);
+    private sealed record Learnt(Belief Belief, FitPass Pass, Warning[] Warnings);
 }
+
+/// <summary>The last passes of a case's update and of its baseline's, which is null if there is none.</summary>
+internal sealed record BayesFit(FitPass Pass, FitPass? Calibration);

@@ -63,6 +63,10 @@ public sealed record ReadingTime
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Elapsed, Date, End);
 
+    /// <summary>A time in seconds since a time zero, as a file of readings with that start would give it.</summary>
+    internal static ReadingTime At(long seconds, DateTime? start) =>
+        start is { } zero ? new ReadingTime(zero.AddSeconds(seconds)) : new ReadingTime(TimeSpan.FromSeconds(seconds));
+
     /// <summary>The same in the order of day and month that some readings have.</summary>
     /// <exception cref="InputException">It fits both orders, and they show neither.</exception>
     internal ReadingTime In(DateOrder order) =>

@@ -62,6 +62,19 @@ public class TrackTests
         alarm.Losses.Should().BeEmpty();
     }
 
+    [Theory]
+    [InlineData(3, Cause.Draw)]
+    [InlineData(7, Cause.Leak)]
+    public void What_runs_for_some_hours_has_its_own_end_and_volume(int hours, Cause cause)
+    {
+        var passing = Leak.OnPipe("P450", 0.008) with { Start = TimeSpan.FromHours(97), End = TimeSpan.FromHours(97 + hours) };
+
+        var alarm = Watch(Record(6, passing)).Alarms.Should().ContainSingle().Which;
+
+        (alarm.Cause, alarm.Onset, alarm.End).Should().Be((cause, passing.Start, passing.End));
+        (alarm.Losses.Sum(day => day.Value) * 24).Should().BeApproximately(cause == Cause.Leak ? 0.008 * hours : 0, 0.008 * hours / 4);
+    }
+
     [Fact]
     public void A_turned_valve_is_no_leak()
     {

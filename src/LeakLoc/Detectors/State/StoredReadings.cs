@@ -11,10 +11,7 @@ internal sealed record StoredReadings(DateTime? Start, bool AreResiduals, Immuta
         readings.Start, readings.AreResiduals,
         [.. readings.Sensors.Zip(readings.Cases[0].Series, (sensor, series) => StoredSensor.Of(sensor, series, readings.Start))]);
 
-    /// <summary>A time on its clock, as a file of the same readings would give it.</summary>
-    public static ReadingTime? TimeOf(long? seconds, DateTime? start) =>
-        seconds is not { } time ? null : start is { } zero ? new ReadingTime(zero.AddSeconds(time))
-            : new ReadingTime(TimeSpan.FromSeconds(time));
+    public static ReadingTime? TimeOf(long? seconds, DateTime? start) => seconds is { } time ? ReadingTime.At(time, start) : null;
 
     public ReadingSet ToSet() =>
         new(Sensors.Select(each => each.ToSensor(Start)), [new ReadingCase("", [.. Sensors.Select(each => each.ToSeries())])])

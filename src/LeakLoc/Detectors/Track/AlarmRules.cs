@@ -19,73 +19,41 @@ internal static class AlarmRules
     // A valve or a logger that is disturbed for less than this is being worked on.
     private const long ShortestFault = 9 * TimeOptions.Hour;
 
-    // What has not proved itself after this long is forgotten, until it shows again.
-    private const long LongestDoubt = 3 * TimeOptions.Day;
+    /// <summary>What has not proved itself after this long is forgotten, until it shows again.</summary>
+    public const long LongestDoubt = 3 * TimeOptions.Day;
 
     /// <summary>The ledger after a review.</summary>
     /// <param name="ledger">The ledger before it.</param>
     /// <param name="review">The review.</param>
     /// <param name="context">The network and sensors.</param>
     /// <param name="until">The time up to which it has seen readings.</param>
-    /// <param name="raisedAt">The time at which an event's alarm could first be raised.</param>
-    public static Ledger Enter(Ledger ledger, Review review, SearchContext context, long until, Func<TrackedEvent, long> raisedAt)
+    /// <param name="raisedAt">When an event's alarm could first be raised; null if it must wait for the day's end.</param>
+    public static Ledger Enter(Ledger ledger, Review review, SearchContext context, long until, Func<TrackedEvent, long?> raisedAt)
     {
-        var events = review.Events.Where(each => !IsPending(each)).ToList();
-        var (pending, sightings) = (review.Events.Where(IsPending).ToList(), review.Sightings.ToList());
-
-        // A sighting carries on what was near it, or else an alarm that it now explains otherwise.
-        var seen = new List<TrackedEvent>();
-        Pair((earlier, later) => earlier.Cause == later.Cause && Sighting.IsNear(context, earlier, later));
-        Pair((earlier, later) => Sighting.IsNear(context, earlier, later));
-        Pair((earlier, later) => earlier.Number > 0 && later.Onset <= earlier.Raised);
-        events.AddRange(pending.Where(each => each.Number > 0).Select(each => Withdrawn(each, ledger.Done)));
-        foreach (var later in sightings)
-        {
-            var passed = events.Find(each => !each.IsKnown && Sighting.IsLoss(each) && Sighting.GoesOn(context, each, later));
-            seen.Add(passed is not null && events.Remove(passed) ? Sighting.Again(passed, later) : later);
-        }
-
+        var (events, seen) = Sighting.Match(review.Events, review.Sightings, context, ledger.Done);
         int alarms = review.Events.Count(each => each.Number > 0);
         long changed = review.HasOverruled ? ledger.Done : ledger.Changed;
-        foreach (var each in seen.Select(
-            each => each.Number == 0 && IsSure(each, until) ? each with { Raised = raisedAt(each), Number = -1 } : each)
-            .OrderBy(each => each.Raised))
+        var judged = seen.Select(each => (Event: each, Raised: each.Number == 0 && IsSure(each, until) ? raisedAt(each) : null));
+        foreach (var (each, raised) in judged.OrderBy(each => each.Raised))
         {
             long age = (each.End ?? until) - each.Onset;
-            bool isPlacedLeak = each is { Cause: Cause.Leak or Cause.Repair, Gain: > 0 };
-            // What a mended leak had lost before it was known is saved with the rest, and is no news.
-            bool isNews = each.Cause != Cause.Repair || !events.Exists(
-                leak => leak.Cause == Cause.Leak && leak.End > ledger.Reference?.From && Sighting.IsNear(context, leak, each));
+            bool isPlaced = each is { Cause: Cause.Leak or Cause.Repair, Gain: > 0 };
             var entered = each with
             {
-                Number = each.Number >= 0 ? each.Number : isNews ? ++alarms : 0,
-                IsKnown = each.Number != 0 && each.End is null && age >= (isPlacedLeak ? TimeOptions.Day : Proof),
+                Number = raised is not null && IsNews(each, events, ledger, context) ? ++alarms : each.Number,
+                Raised = raised ?? each.Raised,
+                IsKnown = (each.Number > 0 || raised is not null) && each.End is null && age >= (isPlaced ? TimeOptions.Day : Proof),
             };
-            changed = entered.IsKnown && !isPlacedLeak ? Math.Max(changed, Math.Max(each.Onset, until - Proof)) : changed;
+
+            // Any other cause may be only near the truth, so the model is calibrated anew to the days that hold it.
+            changed = entered.IsKnown && !isPlaced ? Math.Max(changed, Math.Max(each.Onset, until - Proof)) : changed;
             events.AddRange(entered.Number > 0 || entered.IsKnown || (each.End is null && age < LongestDoubt) ? [entered] : []);
         }
 
         // The hour of an onset holds some of both states, so the next look begins after it.
-        return ledger with
-        {
-            Events = [.. events],
-            Changed = changed,
-            Settled = events.Where(IsPending).Select(each =>
-                Math.Clamp(each.Onset + (each.IsOnsetSeen ? TimeOptions.Hour : 0), until - LongestDoubt, until)).Append(until).Min(),
-        };
-
-        void Pair(Func<TrackedEvent, TrackedEvent, bool> areOne)
-        {
-            foreach (var earlier in pending.ToList())
-            {
-                if (sightings.Find(later => areOne(earlier, later)) is { } later)
-                {
-                    seen.Add(Sighting.Again(earlier, later));
-                    pending.Remove(earlier);
-                    sightings.Remove(later);
-                }
-            }
-        }
+        var onsets = events.Where(each => IsPending(each) && each.Cause != Cause.Unexplained)
+            .Select(each => Math.Max(each.Onset + (each.IsOnsetSeen ? TimeOptions.Hour : 0), until - LongestDoubt));
+        return ledger with { Events = [.. events], Changed = changed, Settled = onsets.Append(until).Min() };
     }
 
     /// <summary>Whether an event is still sought afresh each day.</summary>
@@ -132,12 +100,12 @@ internal static class AlarmRules
             : happened.Chance >= SureChance && age >= (happened.Lead is null ? Proof : ShortestFault);
     }
 
-    // An alarm cannot be taken back, but it is no leak if the next day's readings do not bear it out.
-    private static TrackedEvent Withdrawn(TrackedEvent alarm, long end) => alarm with
-    {
-        Cause = alarm.Cause == Cause.Leak ? Cause.Unexplained : alarm.Cause,
-        End = Math.Max(end, alarm.Raised),
-        Odds = null,
-        Description = "The next day's readings did not bear it out.",
-    };
+    // What a mended leak had lost before it was known is saved with the rest, and a logger that drifts on has had its alarm.
+    private static bool IsNews(TrackedEvent happened, List<TrackedEvent> earlier, Ledger ledger, SearchContext context) =>
+        happened.Cause == Cause.Repair
+            ? !earlier.Exists(
+                leak => leak.Cause == Cause.Leak && leak.End > ledger.Reference?.From && Sighting.IsNear(context, leak, happened))
+            : Sighting.IsLoss(happened) || !earlier.Exists(each =>
+                each is { Number: > 0, End: null, Dismissed: null, Now.Id: var id } && each.Cause == happened.Cause
+                    && id == happened.Now?.Id);
 }

@@ -12,7 +12,8 @@ internal static class ReferenceRules
 {
     public const long Week = 7 * TimeOptions.Day;
 
-    private const long Shortest = 2 * TimeOptions.Day;
+    /// <summary>Fewer days say nothing of how one differs from the next.</summary>
+    public const long Shortest = 2 * TimeOptions.Day;
 
     // A reference is between one and two of these old.
     private const long Lag = 28 * TimeOptions.Day;

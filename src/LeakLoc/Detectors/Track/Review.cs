@@ -28,6 +28,8 @@ internal sealed class Review
     private const double Slight = 0.1;
     private const int SteadyDays = 14;
 
+
+
     // No zone loses more than its night flow has risen by, give or take this many standard deviations.
     private const double NightDeviations = 2;
 
@@ -38,48 +40,23 @@ internal sealed class Review
     private readonly TrackedEvent[] _events;
     private KnownEvent[][] _parts = [];
 
-    /// <param name="reference">What the readings are set against.</param>
-    /// <param name="settings">The readings.</param>
-    /// <param name="window">Their times.</param>
-    /// <param name="events">All events so far.</param>
-    public Review(Reference reference, FitSettings settings, Interval window, ImmutableArray<TrackedEvent> events)
+    private Review(Reference reference, SearchContext context, Interval window, ImmutableArray<TrackedEvent> events)
     {
-        (_reference, _context, _window, _events) =
-            (reference, settings.Context, window, [.. events.Select(each => each.At((window.From + window.To) / 2))]);
-        _given = events;
-        var pass = Begin(settings);
-        while (!IsWeekly && EndOne(pass))
-        {
-            pass.Release();
-            pass = Begin(settings);
-        }
-
-        Score = Math.Sqrt(2 * Math.Max(pass.Posterior.Best.Classes.Max(each => each.Point.BestGain), 0));
-        bool isQuiet = IsQuiet(pass);
-        pass = isQuiet ? pass : Estimator.Finish(pass).Pass;
-        var findings = new CaseFindings(pass, reference.Records, Growths());
-        var seen = findings.All.FindAll(
-            each => (each.Chance > LeastChance || each.Gain >= AlarmRules.SureGain) && !FitDiagnostics.IsSlight(each, pass));
-        seen.RemoveAll(each => each.Cause == Cause.Unexplained && seen.Count > 1);
-        seen.RemoveAll(each => BelongsToKnown(each, pass));
-        Sightings = [.. seen.Select(each => Sighting.Of(each, pass, window))];
-        Follow(pass,
-            [.. seen.Where(each => each.Gain > 0 && each.Fits.Length > 0).Select(each => each.Fits.MaxBy(fit => fit.LogWeight).Event)]);
-        if (!IsWeekly)
-        {
-            KeepWithin(findings.Balance);
-        }
-        pass.Release();
+        (_reference, _context, _window, _given) = (reference, context, window, events);
+        _events = [.. events.Select(each => each.At((window.From + window.To) / 2))];
     }
 
     /// <summary>All events so far, with the known ones revised.</summary>
     public ImmutableArray<TrackedEvent> Events => [.. _events];
 
     /// <summary>What the readings show beyond the known events.</summary>
-    public ImmutableArray<TrackedEvent> Sightings { get; set; }
+    public ImmutableArray<TrackedEvent> Sightings { get; private set; }
+
+    /// <summary>The log-likelihood that those add.</summary>
+    public double Gain => Sightings.Sum(each => each.Gain);
 
     /// <inheritdoc cref="DayFigures.Score"/>
-    public double Score { get; }
+    public double Score { get; private set; }
 
     /// <summary>Whether a leak was ended by the night flows alone, so that the model no longer fits the pressures.</summary>
     public bool HasOverruled { get; private set; }
@@ -87,6 +64,36 @@ internal sealed class Review
     private bool IsWeekly => _window.Length > ReferenceRules.Week - TimeOptions.Day;
 
     private IEnumerable<int> Running => Enumerable.Range(0, _events.Length).Where(i => _parts[i].Length > 0 && _events[i].End is null);
+
+    /// <summary>Makes the update.</summary>
+    /// <param name="reference">What the readings are set against.</param>
+    /// <param name="settings">The readings.</param>
+    /// <param name="window">Their times.</param>
+    /// <param name="events">All events so far.</param>
+    public static Review Of(Reference reference, FitSettings settings, Interval window, ImmutableArray<TrackedEvent> events)
+    {
+        var review = new Review(reference, settings.Context, window, events);
+        var pass = review.Begin(settings);
+        while (!review.IsWeekly && review.EndOne(pass))
+        {
+            pass.Release();
+            pass = review.Begin(settings);
+        }
+
+        review.Score = Math.Sqrt(2 * Math.Max(pass.Posterior.Best.Classes.Max(each => each.Point.BestGain), 0));
+        pass = IsQuiet(pass) ? pass : Estimator.Finish(pass).Pass;
+        review.Conclude(pass);
+        pass.Release();
+        return review;
+    }
+
+    /// <summary>The same, once the day before is known to lack what it plainly shows. That then began with its first hour.</summary>
+    public Review AsNew()
+    {
+        Sightings = [.. Sightings.Select(
+            each => each.Gain < AlarmRules.SureGain ? each : each with { IsOnsetSeen = true, Trend = each.Trend?.Steady() })];
+        return this;
+    }
 
     /// <summary>What the model has of each event within a window.</summary>
     public static KnownEvent[][] PartsOf(IEnumerable<TrackedEvent> events, SearchContext context, Interval window) =>
@@ -104,6 +111,21 @@ internal sealed class Review
         return pass;
     }
 
+    private void Conclude(FitPass pass)
+    {
+        var findings = new CaseFindings(pass, _reference.Records, Growths());
+        var likely = findings.All.FindAll(
+            each => (each.Chance > LeastChance || each.Gain >= AlarmRules.SureGain) && !FitDiagnostics.IsSlight(each, pass));
+        var seen = Unexplained.InPlaceOf(likely, pass);
+        seen.RemoveAll(each => BelongsToKnown(each, pass));
+        Sightings = [.. seen.Select(each => Sighting.Of(each, pass, _window))];
+        Follow(pass, [.. seen.Where(each => each.Gain > 0).Select(each => each.Fits.MaxBy(fit => fit.LogWeight).Event)]);
+        if (!IsWeekly)
+        {
+            KeepWithin(findings.Balance);
+        }
+    }
+
     private static bool IsQuiet(FitPass pass) => pass.Posterior.Gains.All(gain => gain < QuietGain);
 
     private IEnumerable<Event> Growths() =>
@@ -118,19 +140,22 @@ internal sealed class Review
     {
         var found = pass.Posterior.Events;
         double rivals = pass.Posterior.Best.Explanations[0].LogOdds;
-        var (index, (time, logOdds)) = Running.Select(i =>
-        {
-            var alone = new Refit(pass, []).Ending(_parts[i], _window.From - _events[i].Onset);
-            return (i, alone.LogOdds >= EndedShare * rivals ? alone
-                : new Refit(pass, found.RemoveAll(each => each.Cause == Cause.Repair || each.Hypothesis.Id == _events[i].Now?.Id))
-                .Ending(_parts[i], _window.From - _events[i].Onset));
-        }).DefaultIfEmpty().MaxBy(each => each.Item2.LogOdds);
+        var (index, time, logOdds) = Running.Select(EndOf).DefaultIfEmpty().MaxBy(each => each.LogOdds);
         if (logOdds > EndedLogOdds)
         {
             End(index, Sighting.StepStart(time, pass));
         }
 
         return logOdds > EndedLogOdds;
+
+        (int Index, long Time, double LogOdds) EndOf(int i)
+        {
+            long age = _window.From - _events[i].Onset;
+            var others = found.RemoveAll(each => each.Cause == Cause.Repair || each.Hypothesis.Id == _events[i].Now?.Id);
+            var end = new Refit(pass, []).Ending(_parts[i], age);
+            end = end.LogOdds >= EndedShare * rivals || others.IsEmpty ? end : new Refit(pass, others).Ending(_parts[i], age);
+            return (i, end.Time, end.LogOdds);
+        }
     }
 
     private void End(int index, long time) => _events[index] = _events[index] with { End = Math.Max(time, _events[index].Raised) };
@@ -224,7 +249,7 @@ internal sealed class Review
         return leak.Sized(today, _window.To, size, pressure * size) with
         {
             Now = leak.Now with { Size = size },
-            Trend = hasStopped ? trend.Steady() : trend
+            Trend = hasStopped ? trend.Steady() : trend,
         };
     }
 

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using LeakLoc.Inference;
 using LeakLoc.Locators;
 using LeakLoc.Model;
@@ -60,8 +61,51 @@ internal static class Sighting
         later.Onset - ended.End <= (later.IsOnsetSeen ? ShortestBurst : TimeOptions.Day) && !(later.End <= ended.End)
         && (ended.Cause == later.Cause || (IsLoss(ended) && IsLoss(later))) && IsNear(context, ended, later);
 
-    /// <summary>An event as a later update sees it, which may have begun to look only at its onset.</summary>
-    public static TrackedEvent Again(TrackedEvent earlier, TrackedEvent later)
+    /// <summary>Lets each sighting carry on the event that it is.</summary>
+    /// <param name="events">The events so far.</param>
+    /// <param name="sightings">What an update has seen beyond the known ones.</param>
+    /// <param name="context">The network and sensors.</param>
+    /// <param name="done">The time up to which earlier updates had looked.</param>
+    /// <returns>The events that no sighting carries on, and the sightings with what was known of them.</returns>
+    public static (List<TrackedEvent> Others, List<TrackedEvent> Seen) Match(
+        ImmutableArray<TrackedEvent> events, ImmutableArray<TrackedEvent> sightings, SearchContext context, long done)
+    {
+        List<TrackedEvent> others = [.. events], left = [.. sightings], seen = [];
+
+        // It is what was near it; or an alarm that it now explains otherwise; or a loss that only seemed to have passed.
+        Pair(AlarmRules.IsPending, (earlier, later) =>
+            earlier.Cause == later.Cause && (later.Cause == Cause.Unexplained || IsNear(context, earlier, later)));
+        Pair(AlarmRules.IsPending, (earlier, later) => earlier.Cause != Cause.Unexplained && IsNear(context, earlier, later));
+        Pair(AlarmRules.IsPending, (earlier, later) => earlier.Number > 0 && later.Onset <= earlier.Raised);
+        Pair(each => !each.IsKnown && IsLoss(each), (earlier, later) => GoesOn(context, earlier, later));
+        others.RemoveAll(each => AlarmRules.IsPending(each) && each.Number == 0);
+        return (others.ConvertAll(each => AlarmRules.IsPending(each) ? Withdrawn(each, done) : each), [.. seen, .. left]);
+
+        void Pair(Predicate<TrackedEvent> mayGoOn, Func<TrackedEvent, TrackedEvent, bool> areOne)
+        {
+            foreach (var earlier in others.FindAll(mayGoOn))
+            {
+                if (left.Find(later => areOne(earlier, later)) is { } later)
+                {
+                    seen.Add(Again(earlier, later));
+                    others.Remove(earlier);
+                    left.Remove(later);
+                }
+            }
+        }
+    }
+
+    // An alarm cannot be taken back, but it is no leak if the next day's readings do not bear it out.
+    private static TrackedEvent Withdrawn(TrackedEvent alarm, long end) => alarm with
+    {
+        Cause = alarm.Cause == Cause.Leak ? Cause.Unexplained : alarm.Cause,
+        End = Math.Max(end, alarm.Raised),
+        Odds = null,
+        Description = "The next day's readings did not bear it out.",
+    };
+
+    // An event as a later update sees it, which may have begun to look only at its onset.
+    private static TrackedEvent Again(TrackedEvent earlier, TrackedEvent later)
     {
         bool keepsOnset = !later.IsOnsetSeen || earlier.End is not null || (earlier.Number > 0 && later.Onset > earlier.Raised);
         long onset = keepsOnset ? Math.Min(earlier.Onset, later.Onset) : later.Onset;

@@ -11,10 +11,10 @@ namespace LeakLoc.Detectors;
 internal sealed class Tracker
 {
     // A first pass allows for no larger errors, so it needs this many times the usual gain to stand for a whole update.
-    private const double EarlyMargin = 1.5;
+    private const double EarlyMargin = 1.2;
 
     // The hours after a burst's onset at which an earlier alarm is tried, and the hours before it that are then looked at.
-    private static readonly int[] EarlyHours = [3, 5, 8, 12];
+    private static readonly int[] EarlyHours = [3, 4, 6, 9, 13];
     private const long EarlyLead = 6 * TimeOptions.Hour;
 
     private readonly WatchContext _watch;
@@ -84,17 +84,13 @@ internal sealed class Tracker
     private Ledger Renewed(Ledger ledger)
     {
         // A sensor counts once the reference has readings of it.
-        var recent = _readings.Within(new Interval(ledger.Settled - (TrackDetector.LearningDays * TimeOptions.Day), ledger.Settled));
-        var known = SensorsIn(ReadingsOf(ledger)).Select(sensor => sensor.Name).ToHashSet();
-        var fresh = recent.Sensors.Zip(recent.Cases[0].Series).Where(each => each.Second.Count > 1 && !known.Contains(each.First.Name))
-            .Select(each => each.Second.Seconds is [var from, .., var to] && to - from >= 2 * TimeOptions.Day ? from : -Interval.Far);
-        var renewed = ReferenceRules.Renew(
-            ledger with { Changed = fresh.Append(ledger.Changed).Max() },
-            ledger.Reference?.Length ?? Clock.MidnightOf(
-                TimesOf(_baseline!) is [var first, .., var last] ? last - first + TimeOptions.Day : 0) + Clock.StartClock,
-            _first,
-            days => _times.Where(days.Holds).Select(time => time / TimeOptions.Hour).Distinct()
-                .Count() * Math.Max(_watch.Step, TimeOptions.Hour) >= days.Length / 2);
+        var reference = ReadingsOf(ledger);
+        var recent = _readings.Within(new Interval(ledger.Settled - ReferenceRules.Week, ledger.Settled));
+        var known = SensorsIn(reference).Select(sensor => sensor.Name).ToHashSet();
+        var arrivals = recent.Sensors.Zip(recent.Cases[0].Series).Where(each => !known.Contains(each.First.Name)).Select(each =>
+            each.Second.Seconds is [var from, .., var to] && to - from >= ReferenceRules.Shortest ? from : -Interval.Far);
+        long length = ledger.Reference?.Length ?? (TimesOf(reference) is [var first, .., var last] ? last - first + _watch.Step : 0);
+        var renewed = ReferenceRules.Renew(ledger with { Changed = arrivals.Append(ledger.Changed).Max() }, length, _first, IsHalfRead);
         try
         {
             return Calibrated(renewed);
@@ -103,6 +99,12 @@ internal sealed class Tracker
         {
             return Calibrated(ledger);
         }
+    }
+
+    private bool IsHalfRead(Interval days)
+    {
+        long step = Math.Max(_watch.Step, TimeOptions.Hour);
+        return _times[CountBefore(days.From)..CountBefore(days.To)].DistinctBy(time => time / step).Count() * step >= days.Length / 2;
     }
 
     private Ledger Calibrated(Ledger ledger)
@@ -131,45 +133,49 @@ internal sealed class Tracker
     private Ledger Take(Ledger ledger, Interval day)
     {
         var reader = _reference!.Reader;
-        long last = _times.Last(day.Holds), until = Math.Min(day.To, last - (last % _watch.Step) + _watch.Step);
-        ledger = AlarmRules.Obey(ledger, _readings, reader.Context, day.To);
+        long last = _times[CountBefore(day.To) - 1], until = Math.Min(day.To, last - (last % _watch.Step) + _watch.Step);
+        long? whole = KnownAt(day.To);
+        var before = AlarmRules.Obey(ledger, _readings, reader.Context, day.To);
         var today = reader.Read(day);
         _warnings.AddRange(today.Warnings);
-        var window = new Interval(
-            ledger.Events.Any(AlarmRules.IsPending) ? Math.Max(ledger.Settled, day.From - (3 * TimeOptions.Day)) : day.From, day.To);
-        var review = today.Record is null ? null : Reviewed(ledger, window, until);
+        var review = today.Record is null ? null : Daily(before, day, until);
+        ledger = review is null ? before
+            : AlarmRules.Enter(before, review, reader.Context, until, each => RaisedEarly(before, each, day) ?? whole);
 
-        // What holds from the first hour on may have begun the day before.
+        // A week's readings show a leak of half the size that a day's do.
+        var week = day with { From = day.To - ReferenceRules.Week };
+        bool isDue = day.To / TimeOptions.Day % 7 == 0 && whole is not null && week.From >= (ledger.Reference?.To ?? _first);
+        if (isDue && !ledger.Events.Any(AlarmRules.IsPending) && Reviewed(ledger, week, until) is { } weekly)
+        {
+            ledger = AlarmRules.Enter(ledger, weekly, reader.Context, until, _ => whole);
+        }
+
+        var figures = new DayFigures(Clock.MidnightOf(day.From), NightFlows(today.Record), review?.Score ?? double.NaN);
+        return ledger with { Done = day.To, Days = ledger.Days.Add(figures) };
+    }
+
+    private Review? Daily(Ledger ledger, Interval day, long until)
+    {
+        if (ledger.Settled < day.From && ledger.Events.Any(AlarmRules.IsPending))
+        {
+            return Reviewed(ledger, day with { From = Math.Max(ledger.Settled, day.From - AlarmRules.LongestDoubt) }, until);
+        }
+
+        // What holds from the first hour on may have begun the day before. Loggers that are mixed up for half of that fit nothing.
+        var review = Reviewed(ledger, day, until);
         long yesterday = Math.Max(day.From - TimeOptions.Day, ledger.Reference?.To ?? _first);
-        if (window.From == day.From && yesterday < day.From
-            && review?.Sightings.Any(each => each is { IsOnsetSeen: false, Lead: null }) == true)
+        if (review is null || yesterday >= day.From || review.Sightings.All(each => each.IsOnsetSeen)
+            || review.Sightings.Any(each => each.Lead is not null))
         {
-            var longer = Reviewed(ledger, window with { From = yesterday }, until);
-            bool wasThere = longer?.Sightings.Sum(each => each.Gain) >= review.Sightings.Sum(each => each.Gain) / 2;
-            review.Sightings =
-                [.. review.Sightings.Select(each => each.Gain < AlarmRules.SureGain ? each : each with { IsOnsetSeen = true })];
-            review = wasThere ? longer : review;
+            return review;
         }
 
-        var after = review is null ? ledger
-            : AlarmRules.Enter(ledger, review, reader.Context, until, each => RaisedAt(ledger, each, day, last));
-        var week = new Interval(day.To - ReferenceRules.Week, day.To);
-        if (day.To / TimeOptions.Day % 7 == 0 && until == day.To && !after.Events.Any(AlarmRules.IsPending)
-            && week.From >= (ledger.Reference?.To ?? _first)
-            && Reviewed(after, week, until) is { } weekly)
-        {
-            after = AlarmRules.Enter(after, weekly, reader.Context, until, _ => last);
-        }
-
-        return after with
-        {
-            Done = day.To,
-            Days = after.Days.Add(new DayFigures(Clock.MidnightOf(day.From), NightFlows(today.Record), review?.Score ?? double.NaN))
-        };
+        var longer = Reviewed(ledger, day with { From = yesterday }, until);
+        return longer?.Gain >= review.Gain / 2 ? longer : review.AsNew();
     }
 
     private Review? Reviewed(Ledger ledger, Interval window, long until) =>
-        SettingsOf(ledger, window) is { } settings ? new Review(_reference!, settings, window with { To = until }, ledger.Events) : null;
+        SettingsOf(ledger, window) is { } settings ? Review.Of(_reference!, settings, window with { To = until }, ledger.Events) : null;
 
     private FitSettings? SettingsOf(Ledger ledger, Interval window) =>
         _reference!.Reader.Read(window).Record is { } whole
@@ -182,31 +188,42 @@ internal sealed class Tracker
             }
             : null;
 
-    // The first of some hours at which the readings so far already showed a burst beyond doubt; or else the day's last reading.
-    private long RaisedAt(Ledger ledger, TrackedEvent happened, Interval day, long last)
+    // The first of some hours at which the readings so far already showed a burst beyond doubt; null for none.
+    private long? RaisedEarly(Ledger ledger, TrackedEvent happened, Interval day)
     {
-        foreach (long until in EarlyHours.Select(hours => happened.Onset + (hours * TimeOptions.Hour))
-            .Where(until =>
-                until > day.From && until <= last && (happened.IsOnsetSeen || happened.Onset <= _first) && Sighting.IsLoss(happened)))
+        bool isFromStart = happened.Onset <= _first;
+        var hours = Sighting.IsLoss(happened) && (happened.IsOnsetSeen || isFromStart) ? EarlyHours : [];
+        foreach (long until in hours.Select(hour => happened.Onset + (hour * TimeOptions.Hour))
+            .Where(until => until > day.From && until < day.To && KnownAt(until) is not null))
         {
-            var window = new Interval(Math.Max(happened.Onset - EarlyLead, _first), until);
+            var window = new Interval(Math.Max(Math.Min(happened.Onset - EarlyLead, day.From), _first), until);
             if (SettingsOf(ledger, window) is { } settings)
             {
                 var known = Review.PartsOf(ledger.Events, settings.Context, window).SelectMany(parts => parts);
                 var pass = Estimator.Begin(_reference!.With(known, ledger.Events), settings);
                 bool shows = pass.Posterior.Events.Zip(pass.Posterior.Gains)
-                    .Any(each => (each.First.Hypothesis.Kind.IsTimed || happened.Onset <= _first)
+                    .Any(each => (each.First.Hypothesis.Kind.IsTimed || isFromStart)
                         && each.Second >= EarlyMargin * AlarmRules.SureGain);
                 pass.Release();
                 if (shows)
                 {
-                    return _times.Last(time => time < until);
+                    return KnownAt(until);
                 }
             }
         }
 
-        return last;
+        return null;
     }
+
+    // The reading with which all before a time are in: the last of them if no other is due, or else the next. Null if none is yet.
+    private long? KnownAt(long until)
+    {
+        int next = CountBefore(until);
+        long interval = next > 1 ? Math.Min(_times[next - 1] - _times[next - 2], _watch.Step) : _watch.Step;
+        return next > 0 && _times[next - 1] + interval >= until ? _times[next - 1] : next < _times.Length ? _times[next] : null;
+    }
+
+    private int CountBefore(long time) => Array.BinarySearch(_times, time) is var found && found < 0 ? ~found : found;
 
     private ImmutableSortedDictionary<string, double> NightFlows(ResidualSeries? day)
     {

@@ -36,6 +36,9 @@ internal static class Estimator
     // The trust region: at first no step changes a demand or a roughness by more than e to this power.
     private const double FirstRadius = 0.8;
 
+    // A linear model holds for steps of about this length. A fit that ends with a longer one still to go is that much less sure.
+    private const double LinearReach = 0.2;
+
     // Steps that do not halve are swinging about the best fit, and the region then shrinks to this share of the last.
     private const double Shrinkage = 0.6;
 
@@ -87,6 +90,11 @@ internal static class Estimator
             {
                 if (belief.Seen.IsEmpty && !settings.IsBaseline)
                 {
+                    if (step.Length > LinearReach)
+                    {
+                        pass.Widen(Math.Pow(step.Length / LinearReach, 2));
+                    }
+
                     pass.WeighCommonFactors();
                 }
 

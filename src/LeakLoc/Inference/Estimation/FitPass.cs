@@ -26,6 +26,10 @@ internal sealed class FitPass
     private const double SettledChange = 6;
     private const double SettledShare = 0.03;
 
+    // With no baseline a closure is one of the model's faults, and the errors are fitted around it. They take up all but about this
+    // share of what is wrong with its signature.
+    private const double FittedClosureShare = 0.2;
+
     // With no baseline, a model may be far better or worse in every way than is usual. These factors on its errors are tried as well.
     private static readonly double[] CommonFactors = [0.05, 0.3, 2];
 
@@ -112,8 +116,11 @@ internal sealed class FitPass
         {
             Misfit = (Square(Left(events)) / Prior.Overdispersion) - Model.Observations.Values.Length;
             IsFar = Misfit > 2 * LinearMisfit && Misfit < lastMisfit / 2;
-            _dispersion += Overdispersion.OfSignatures(
-                sizes, Square(Signatures.Effect(events.Where(each => each.Cause is not (Cause.Sensor or Cause.Setting)))));
+
+            double closureShare = point.HasBaseline ? 1 : FittedClosureShare;
+            var inexact = events.Where(each => each.Cause is not (Cause.Sensor or Cause.Setting))
+                .Select(each => each.Cause == Cause.ShutLink ? each with { Size = closureShare * each.Size } : each);
+            _dispersion += Overdispersion.OfSignatures(sizes, Square(Signatures.Effect(inexact)));
         }
 
         var evidence = new Evidence(
@@ -160,6 +167,15 @@ internal sealed class FitPass
         Simulate();
 
         bool IsNew(ImmutableArray<Event> events) => !_estimatedBeside.Exists(causes => causes.SequenceEqual(CausesOf(events)));
+    }
+
+    /// <summary>Searches again with a further factor on the covariance.</summary>
+    public void Widen(double factor)
+    {
+        var (sizes, events) = (Sizes, Posterior.Events);
+        _dispersion *= factor;
+        _searches.Clear();
+        Search(new Evidence(Model, Signatures, sizes, _dispersion, Settings.Threads), events);
     }
 
     /// <summary>Allows for a model that is better or worse all round than the readings of one record could show.</summary>

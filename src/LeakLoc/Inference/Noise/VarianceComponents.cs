@@ -64,6 +64,7 @@ internal sealed class VarianceComponents
     }
 
     /// <summary>These sizes, with those that follow another source moved to what its fitted values lead one to expect.</summary>
+    /// <remarks>They are not estimated further, or background leakage would grow uneven enough to swallow the leak itself.</remarks>
     public VarianceComponents Following(IReadOnlyDictionary<ErrorSource, double[]> fitted)
     {
         double[] sizes = [.. _sizes];
@@ -73,8 +74,7 @@ internal sealed class VarianceComponents
             if (ErrorSources.All[i].Follows is var (source, multiple) && fitted.GetValueOrDefault(source) is [_, ..] values
                 && values.Average() > LeastFollowed && multiple * values.Average() is var expected && expected > _priors[i].Centre)
             {
-                sizes[i] = Math.Max(sizes[i], expected);
-                priors[i] = new Prior(expected, CommonSpread, expected / 2);
+                (sizes[i], priors[i]) = (expected, new Prior(expected, 0, 0));
             }
         }
 

@@ -48,7 +48,7 @@ internal static class CourseSearch
         int strongest = Enumerable.Range(0, raw.Columns).MaxBy(j => sizes[j] * raw.Column(j).Sum());
         var left = residuals.Copy();
         Array.ForEach(instants, instant => Dense.AddScaled(left[instant], -sizes[strongest], signatures[instant].Column(strongest)));
-        var (slopes, squares) = Slopes(groups.Centred(left));
+        var (slopes, squares) = Slopes(WithoutDrift(linearization, covariances, groups.Centred(left)));
         double usual = Math.Max(squares.Median(), groups.Sensors);
         long[] times = Array.ConvertAll(instants, groups.TimeOf);
         long[] hours = [.. times.Select(time => time % TimeOptions.Day).Distinct().Order()];
@@ -87,6 +87,36 @@ internal static class CourseSearch
                 }
             }
         }
+    }
+
+    // A day on which everyone draws a little more looks like a step at dawn. So what swings as the demand does is taken off each day.
+    private static Matrix WithoutDrift(Linearization linearization, Cholesky[] covariances, Matrix centred)
+    {
+        var (groups, responses) = (linearization.Groups, linearization.Responses);
+        var byRow = DemandShape.All.Loadings(responses);
+        var swings = new Matrix(centred.Rows, centred.Columns);
+        for (int instant = 0; instant < swings.Rows; instant++)
+        {
+            foreach (int sensor in Enumerable.Range(0, groups.Sensors).Where(sensor => groups.Weight(sensor, instant) > 0))
+            {
+                int row = groups.Row(sensor, instant);
+                swings[instant, sensor] = byRow[row, 0] * linearization.DemandShares[instant] * Dense.InverseOrZero(
+                    responses.DemandShare[row]);
+            }
+        }
+
+        groups.Centred(swings);
+        double drift = linearization.Point.Sizes[ErrorSources.DemandDrift];
+        foreach (var day in Enumerable.Range(0, swings.Rows).GroupBy(instant => groups.Clock.Times[instant] / TimeOptions.Day))
+        {
+            double[][] weighed = [.. day.Select(instant => covariances[instant].Solve(swings[instant]))];
+            double slope = day.Select((instant, i) => Dense.Dot(weighed[i], centred[instant])).Sum();
+            double precision = day.Select((instant, i) => Dense.Dot(weighed[i], swings[instant])).Sum();
+            double share = drift * drift * slope / (1 + (drift * drift * precision));
+            day.ToList().ForEach(instant => Dense.AddScaled(centred[instant], -share, swings[instant]));
+        }
+
+        return centred;
     }
 
     private static Matrix SignaturesAt(Linearization linearization, int instant, int[] places)

@@ -63,8 +63,8 @@ internal sealed class InstantGroups
             .Where(instant => record.Counts[instant].ContainsAnyExcept(0)).Select(instant => (Record: index, Instant: instant))).ToList();
         double kept = Math.Clamp(MostSensorPairs / Sensors / Sensors, 24, MostInstants) / all.Count;
         Interval[][] tests = [.. records.Select(record => record.Timeline.Schedule?.Tests ?? [])];
-        Instants = [.. all.Where((at, i) => LowDiscrepancySequence.Offset(i) < kept
-            || tests[at.Record].Any(test => test.Holds(records[at.Record].Timeline.Times[at.Instant])))];
+        Instants = [.. all.Where((at, i) => LowDiscrepancySequence.Offset(i) < kept || InTest(at))];
+        IsTested = Array.ConvertAll(Instants, InTest);
         Phases = Partition.Number(Instants.Select(at => records[at.Record].Timeline.PhaseOf(at.Instant)));
         long[] times = [.. Instants.Select(at => records[at.Record].Timeline.Times[at.Instant])];
         Clock = new Clock([.. times.Select(time => time + context.Network.Times.StartClock)], [.. Instants.Select(at => at.Record)]);
@@ -89,6 +89,9 @@ internal sealed class InstantGroups
         }
 
         RepresentativeOf = Representatives.Of(context, this, resolution.Tolerance);
+
+        bool InTest((int Record, int Instant) at) =>
+            tests[at.Record].Any(test => test.Holds(records[at.Record].Timeline.Times[at.Instant]));
     }
 
     public IReadOnlyList<ResidualSeries> Records { get; }
@@ -106,6 +109,9 @@ internal sealed class InstantGroups
 
     /// <summary>For each instant, the number of its <see cref="Timeline.PhaseOf"/>. No group has two.</summary>
     public int[] Phases { get; }
+
+    /// <summary>For each instant, whether it is in one of the <see cref="Schedule.Tests"/>.</summary>
+    public bool[] IsTested { get; }
 
     public int[][] Members { get; }
 
@@ -208,13 +214,17 @@ internal sealed class InstantGroups
         return means;
     }
 
-    // Each phase gets its share of the groups, and at least one on each side of the course.
+    // Each phase gets its share of the groups, and at least one on each side of the course. The hours of the day at which
+    // there are tests are kept apart in the first phase, so that it shows what is usual in each of them.
     private int[][] Clusters(InstrumentedNetwork context, int count)
     {
         double[][] features = Features(context);
+        long HourOf(int instant) => Clock.Times[instant] % TimeOptions.Day / TimeOptions.Hour;
+        var tested = Enumerable.Range(0, Instants.Length).Where(instant => IsTested[instant]).Select(HourOf).ToHashSet();
         return
         [
-            .. from phase in Enumerable.Range(0, Instants.Length).GroupBy(instant => Phases[instant])
+            .. from phase in Enumerable.Range(0, Instants.Length)
+                   .GroupBy(instant => (Phases[instant], Phases[instant] == 0 && tested.Contains(HourOf(instant)) ? HourOf(instant) : -1))
                let members = phase.ToArray()
                let share = Math.Max(count * members.Length / Instants.Length, members.DistinctBy(member => IsInCourse[member]).Count())
                from cluster in WardClustering.Group(Array.ConvertAll(members, member => features[member]), share)

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using LeakLoc.Inference;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 
 namespace LeakLoc.Locators.Bayes;
 
@@ -12,6 +13,9 @@ internal static class Unexplained
 
     // The logarithm of the odds against errors that have really grown. It is large, since dozens of sizes are fitted.
     private const double LogOddsAgainst = 15;
+
+    // So many valves and sensors do not fail on one day.
+    private const int SeveralFaults = 3;
 
     /// <summary>The finding of readings that even their best explanation fits worse than the baseline's; null if it does not.</summary>
     public static Finding? OfMisfit(FitPass pass)
@@ -45,6 +49,34 @@ internal static class Unexplained
             Description =
                 $"The pressures look like {EventText.Describe(pass.Linearization.Context, denied)}, but the night flows do not show it.",
         };
+    }
+
+    /// <summary>
+    /// Some findings of a watch, with one unexplained change for those that cannot be believed: several faults that come at once, or
+    /// all of them if a loss is more than ever came in. A change that is left over beside other findings waits until those are known.
+    /// </summary>
+    public static List<Finding> InPlaceOf(List<Finding> findings, FitPass pass)
+    {
+        var (context, record) = (pass.Linearization.Context, pass.Linearization.Groups.Records[0]);
+        var inflows = record.Inflows(context);
+        double most = Enumerable.Range(0, record.Timeline.Count).Max(instant =>
+            inflows is not null && Dense.Sum(inflows[instant]) is > 0 and var inflow ? inflow
+                : record.Model.Demand.Max() + context.LeakFlow.Max);
+        var byCause = findings.Where(each => each.Cause != Cause.Unexplained)
+            .ToLookup(each => each.Cause is Cause.Leak or Cause.Draw or Cause.Repair);
+        bool isImpossible = byCause[true].Any(each => each.Cause != Cause.Repair && each.Places[0].Size > most);
+        if (!isImpossible && byCause[false].Count() < SeveralFaults)
+        {
+            return findings.Count > 1 ? findings.FindAll(each => each.Cause != Cause.Unexplained) : findings;
+        }
+
+        double[] values = pass.Model.Observations.Values;
+        var change = new Finding(Cause.Unexplained, findings.Max(each => each.Chance),
+            Sensors(pass, values, pass.Posterior.Best.Evidence.Covariance.Solve(values)))
+        {
+            Description = "Several sensors have changed at once. Ask whether valves were worked or loggers were moved.",
+        };
+        return [.. isImpossible ? [] : byCause[true], change];
     }
 
     // Each sensor's share of a change's χ², which is the change times its pull. As many as make up the search's confidence.

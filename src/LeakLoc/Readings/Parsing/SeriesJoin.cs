@@ -76,7 +76,10 @@ internal sealed class SeriesJoin(ReadingContext context, Timeline timeline, Date
             var log = new ChangeLog(sensor, series[index], omitted[index].Earlier, omitted[index].Faults);
             var held = _signals.Hold(sensor, log, fullest.Seconds);
             var logged = held ?? series[index];
-            tally.Add(logged, omitted[index].Gaps, period, isHeld: held is not null);
+            // A sensor with times of its own is not missed before it came or after it left.
+            bool comesAndGoes = !sensor.Stays.IsEmpty && logged.Count > 0;
+            tally.Add(logged, omitted[index].Gaps, comesAndGoes ? (logged.Seconds[0], logged.Seconds[^1])
+                : period, held is not null || comesAndGoes);
             series[index] = logged.Count == 0 ? logged : _signals.Measured(bySensor[sensor].First().Channel, logged);
         }
 

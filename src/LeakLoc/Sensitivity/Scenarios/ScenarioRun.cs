@@ -81,6 +81,7 @@ internal sealed class ScenarioRun(InstrumentedNetwork context, int width, Cancel
     public void Start(Timeline timeline, params ReadOnlySpan<Scenario> scenarios)
     {
         _timeline = timeline;
+        _monitor?.IsShutOff = timeline.Schedule?.Tests is [_, ..] tests ? time => tests.Any(test => test.Holds(time)) : null;
         Simulator.Reset(scenarios.Length);
         if (!timeline.IsSimulation && timeline.LeadIn?.Get(cancellation) is var (checkpoint, warnings))
         {

@@ -55,8 +55,8 @@ internal sealed record Schedule
 
     /// <summary>A model in which the links that some operations work can be shut.</summary>
     public static PreparedNetwork Prepare(PreparedNetwork model, IEnumerable<Operation> operations) =>
-        operations.Where(WorksLink).Select(each => LinkOf(model.Network, each)).Distinct().Order().ToList() is [_, ..] links
-            ? new PreparedNetwork(model.Network, links)
+        operations.Where(WorksLink).Select(each => LinkOf(model.Network, each)).Except(model.Switched).ToList() is [_, ..] links
+            ? new PreparedNetwork(model.Network, links.Concat(model.Switched).Order())
             : model;
 
     /// <summary>The schedule of some readings; null if nothing was done.</summary>

@@ -122,6 +122,10 @@ internal sealed class Timeline
     /// <summary>The same in a network that has the same boundaries, and further sensors that only observe.</summary>
     public Timeline In(InstrumentedNetwork other) => new(other, Times, _values, _states) { GapErrors = GapErrors, Schedule = Schedule };
 
+    /// <summary>The same instants, had people done otherwise.</summary>
+    public Timeline With(Schedule schedule) =>
+        new(_context, Times, _values, _states, LeadIn) { GapErrors = GapErrors, Schedule = schedule };
+
     public Timeline Select(IReadOnlyList<int> instants, int[]? multiplicities = null) =>
         new(_context, [.. instants.Select(i => Times[i])], _values.RowsAt(instants), [.. instants.SelectMany(i => States(i).ToArray())],
             LeadIn)

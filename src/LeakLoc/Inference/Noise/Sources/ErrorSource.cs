@@ -39,7 +39,7 @@ internal sealed record ErrorSource(string Name, ErrorShape Shape, Persistence Pe
     /// </summary>
     public Func<ErrorModel, double?>? Akin { get; init; }
 
-    /// <summary>Another source, and the multiple of that one's fitted values that this one's size is expected to be at least.</summary>
+    /// <summary>Another source, and the multiple of that one's fitted values that this one's size is taken to be.</summary>
     public (ErrorSource Source, double Multiple)? Follows { get; init; }
 
     /// <summary>The share by which a signature is wrong, per unit of this error's size.</summary>

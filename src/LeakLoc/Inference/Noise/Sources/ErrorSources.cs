@@ -32,6 +32,10 @@ internal static class ErrorSources
     public static ErrorSource SensorOffset { get; } =
         Stated("logger offsets", SensorShape.LoggerOffset, Persistence.Permanent, Offset) with { SignatureShare = 0.08 };
 
+    // Nobody surveys the hydrant on which a logger spends one night.
+    public static ErrorSource SiteElevation { get; } =
+        new("elevations of portable loggers", SiteShape.Instance, Persistence.Permanent, 0.3) { Akin = Offset };
+
     public static ErrorSource DemandBias { get; } = Stated(
         "junction demands", DemandShape.Junctions, Persistence.Permanent, Bias) with
     { Most = 0.6, SignatureShare = 0.15 };
@@ -86,8 +90,7 @@ internal static class ErrorSources
         new("loggers' daily misfit", SensorShape.LoggerOffset, Persistence.DailyCycle, 0.002) { Akin = Bias },
 
         SensorOffset,
-        // Nobody surveys the hydrant on which a logger spends one night.
-        new("elevations of portable loggers", SiteShape.Instance, Persistence.Permanent, 0.3) { Akin = Offset },
+        SiteElevation,
         new("offsets of ruling loggers", InputShape.LoggerOffset, Persistence.Permanent, 0.1) { Option = Offset },
         new("meter gains", SensorShape.MeterGain, Persistence.Permanent, 0.01) { Akin = Offset, Most = 0.1 },
         DemandBias,
@@ -105,7 +108,7 @@ internal static class ErrorSources
         {
             Akin = Bias,
             Most = 1,
-            Follows = (BackgroundLeakage, 3),
+            Follows = (BackgroundLeakage, 1.5),
         },
         RoughnessBias,
         new("roughness by class", RoughnessShape.Classes, Persistence.Permanent, 0.03) { Akin = Roughness, Most = 0.4,
