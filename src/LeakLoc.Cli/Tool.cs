@@ -28,6 +28,7 @@ internal static class Tool
             new LocateCommand(),
             new CalibrateCommand(),
             new PlaceCommand(),
+            new PlanCommand(),
             new BenchCommand(),
             new MergeCommand(),
             new DetectCommand(),

@@ -42,14 +42,16 @@ public sealed partial class ManualTests : IDisposable
             public static readonly Network network = InpReader.Read("networks/town.inp");
             public static readonly SensorList sensors = SensorsCsv.Read("samples/town/sensors.csv", network);
             public static readonly ReadingSet readings = ReadingsCsv.Read("samples/town/leak.csv", network, new() { Sensors = sensors });
-            public static readonly ReadingSet baseline = ReadingsCsv.Read("samples/town/baseline.csv", network, new() { Sensors = sensors });
+            public static readonly ReadingSet baseline = ReadingsCsv.Read(
+                "samples/town/baseline.csv", network, new() { Sensors = sensors });
         }
 
         class MyLocator : ILeakLocator
         {
             public string Name => "mine";
 
-            public LeakRanking Locate(LeakProblem problem, CancellationToken cancellation) => new PipeWlsLocator().Locate(problem, cancellation);
+            public LeakRanking Locate(LeakProblem problem, CancellationToken cancellation) =>
+                new PipeWlsLocator().Locate(problem, cancellation);
         }
         """;
 
@@ -66,7 +68,7 @@ public sealed partial class ManualTests : IDisposable
 
     public ManualTests()
     {
-        string[] folders = ["networks", "samples/town", "samples/hanoi", "samples/districts", "samples/studies"];
+        string[] folders = ["networks", "samples/town", "samples/hanoi", "samples/survey", "samples/districts", "samples/studies"];
         foreach (string file in folders.SelectMany(Files))
         {
             string copy = _clone.PathOf(Path.GetRelativePath(Repository.Root, file));

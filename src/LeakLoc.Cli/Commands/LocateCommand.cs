@@ -88,7 +88,7 @@ internal sealed class LocateCommand : Verb
         }
 
         LocatePage.Write(job, result, next, _network.PathOf(arguments), summary, units, backdrop);
-        summary.Line().Answers(result.Answers, network, units);
+        summary.Line().Answers(result.Answers, network, units).Steps(result, units);
         next.ForEach(step => summary.Line().Line(step.Text(units, withCase: result.Answers.Length > 1)));
         return baseline is null && result.Answers is [{ Ranking: { SearchArea.Count: > WideArea, NoLeakProbability: not >= 0.5 } }]
             ? summary.Line().Line("A leak-free record from the same sensors (--baseline) usually shrinks the search area several times.")
@@ -103,5 +103,6 @@ internal sealed class LocateCommand : Verb
         ["answers"] = Summary.List(result.Answers, answer => AnswerText.Json(answer, units)),
         ["what_next"] = Summary.List(next, step => step.Json(units)),
         ["health"] = new HealthText(result.Health, units).Json(),
+        ["steps"] = StepText.Json(result, units),
     };
 }

@@ -16,6 +16,7 @@ internal static class OptionGroups
         ["watch"] = "measurements state time-zone value-column shard out",
         ["calibrate"] = "measurements sensors fit out",
         ["place"] = "count keep among leak-flow duration out",
+        ["plan"] = "measurements sensors operations loggers closures valves leak-flow crs out",
         ["bench"] = "sensors method trials leak-flow duration out",
         ["merge"] = "out overwrite",
     };
@@ -29,6 +30,7 @@ internal static class OptionGroups
         ("The leak that is sought", "candidates leak-flow leak-type by within exclude prior"),
         ("Methods", "method locator window confidence what-next fit classes"),
         ("Placing loggers", "count keep among blind-distance sensitivity-weight ratio-tolerance"),
+        ("The night", "loggers closures valves protect longest-outage shut-from shut-to"),
         ("Trials", "trials exhaustive leak-at leak-position true-flow leak-start other-errors leaks shut-pipes background"),
         ("Scoring the trials", "flow-tolerance known-flow known-flow-offset within-hops within-distance"),
         ("Errors of the sensors", "sensor-noise residual-noise flow-noise level-noise sensor-offset sensor-resolution"),

@@ -20,6 +20,7 @@ internal static class LocatePage
                 Health = new HealthText(result.Health, units),
             };
             page.Unscripted(() => answers.WriteLeads(page));
+            page.Steps(result, units);
             (result.Answers.IsEmpty ? page.Opening(Lead.NoAnswer) : page).End(
                 summary,
                 job.Terminal.Warnings,

@@ -44,6 +44,8 @@ internal static partial class FlagNames
         ["ErrorModel.RelativeNoise"] = "--sensor-noise",
         ["ErrorModel.SensorOffset"] = "--sensor-offset",
         ["ErrorModel.SensorResolution"] = "--sensor-resolution",
+        ["NightRequest.From"] = "--shut-from",
+        ["NightRequest.To"] = "--shut-to",
         ["Georeference.System"] = "--crs",
         ["Network.Duration"] = "--duration",
         ["BinarizationLocator.ResidualThreshold"] = "--residual-threshold",

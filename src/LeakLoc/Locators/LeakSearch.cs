@@ -60,6 +60,7 @@ public sealed class LeakSearch
             : new SearchResult(_prepared.Network, _options with { LeakFlow = context.LeakFlow }, answers, compared.Summary)
             {
                 Baseline = before?.Summary,
+                Steps = compared.Records is [var only] ? TestedSection.In(context, only, readings, cancellation) : [],
                 Health = SensorHealth.Of(comparisons, [.. answers.SelectMany(answer => answer.Ranking.Mixups).Distinct()]),
                 Warnings = Warning.InOrder(
                 [

@@ -48,6 +48,9 @@ public sealed class SearchResult
     /// <summary>How well each sensor has worked, in the readings and the baseline together.</summary>
     public ImmutableArray<SensorHealth> Health { get; internal init; } = [];
 
+    /// <summary>The steps of any step test among the operations, where the readings are one case.</summary>
+    public ImmutableArray<TestedSection> Steps { get; internal init; } = [];
+
     /// <summary>Everything that the user should know: of the readings, the baseline, the model's run and the answers.</summary>
     public ImmutableArray<Warning> Warnings { get; internal init; } = [];
 

@@ -52,6 +52,20 @@ internal sealed class AreaForecast
         DrawTrials();
     }
 
+    /// <summary>One that takes each place's position as known, and its flow as well known as the search has it.</summary>
+    /// <remarks>The new readings' signatures are then given twice, since each place is its own far end.</remarks>
+    public static AreaForecast OfFlows(PosteriorSample places, double confidence, int mostRows)
+    {
+        var products = new Matrix(2 * places.Count, 2 * places.Count);
+        foreach (var (place, deviation) in places.FlowDeviations.Index())
+        {
+            int far = places.Count + place;
+            products[place, place] = products[place, far] = products[far, far] = Dense.InverseOrZero(deviation * deviation);
+        }
+
+        return new AreaForecast(places, products, confidence, mostRows);
+    }
+
     /// <summary>The expected length of the area, as a share of what it is now. Many threads may ask at once.</summary>
     /// <param name="signatures">The new readings' whitened signatures, with the same columns as the present sensors'.</param>
     [MethodImpl(Kernel.Hot)]

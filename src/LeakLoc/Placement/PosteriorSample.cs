@@ -14,6 +14,9 @@ internal sealed class PosteriorSample
     // The places beyond this share of the probability are many, and each would stand for a whole district.
     private const double Covered = 0.995;
 
+    // An interval that holds nine flows in ten is this many standard deviations wide.
+    private const double IntervalWidth = 3.3;
+
     private readonly Places _places;
 
     public PosteriorSample(LeakRanking ranking, SpatialSample space, int most)
@@ -50,6 +53,8 @@ internal sealed class PosteriorSample
 
         Points = [.. taken.Select(each => new LeakPoint(each.Candidate.Place, each.Candidate.Position ?? 0.5))];
         Flows = [.. taken.Select(each => each.Candidate.LeakFlow)];
+        FlowDeviations =
+            [.. taken.Select(each => (each.Candidate.LeakFlowInterval is { } range ? range.Max - range.Min : 0) / IntervalWidth)];
         Probabilities = [.. taken.Select(each => each.Candidate.Probability ?? 0)];
         Weights = [.. taken.Select(each => each.Weight)];
         Lengths = [.. taken.Select(each => each.Weight * _places.Length(each.Candidate.Place))];
@@ -64,6 +69,9 @@ internal sealed class PosteriorSample
 
     /// <summary>The fitted flow at each, in m³/s.</summary>
     public double[] Flows { get; }
+
+    /// <summary>About the standard deviation of each; 0 where the method gives none.</summary>
+    public double[] FlowDeviations { get; }
 
     /// <summary>Each place's own probability.</summary>
     public double[] Probabilities { get; }

@@ -15,7 +15,7 @@ public sealed class PlaceList
 {
     private const int MostErrors = 10;
 
-    private static readonly string[] IdHeaders = ["id", "pipe", "junction", "node", "link", "element"];
+    private static readonly string[] IdHeaders = ["id", "pipe", "junction", "node", "link", "valve", "element"];
 
     private PlaceList(ImmutableDictionary<string, double> weights, ImmutableArray<Warning> warnings) =>
         (Weights, Warnings) = (weights, warnings);
@@ -44,12 +44,17 @@ public sealed class PlaceList
     public static PlaceList ReadWeights(string path, Network network, PlaceKind kind, Encoding? encoding = null) =>
         Read(path, network, kind, encoding, hasWeights: true);
 
-    private static PlaceList Read(string path, Network network, PlaceKind kind, Encoding? encoding, bool hasWeights)
+    /// <summary>Reads a list of links of any kind, such as those that have a valve.</summary>
+    /// <inheritdoc cref="ReadIds"/>
+    public static PlaceList ReadLinks(string path, Network network, Encoding? encoding = null) =>
+        Read(path, network, null, encoding, hasWeights: false);
+
+    private static PlaceList Read(string path, Network network, PlaceKind? kind, Encoding? encoding, bool hasWeights)
     {
         ArgumentNullException.ThrowIfNull(network);
-        var places = new Places(network, kind).Ids.ToHashSet();
+        var places = (kind is { } only ? new Places(network, only).Ids : network.Links.Select(link => link.Id)).ToHashSet();
         bool IsKnown(string id) => network.FindLink(id) is not null || network.FindNode(id) is not null;
-        string noun = kind == PlaceKind.Pipe ? "pipe" : "junction";
+        string noun = kind switch { PlaceKind.Pipe => "pipe", PlaceKind.Node => "junction", _ => "link" };
 
         var entries = Entries(path, encoding, hasWeights, IsKnown);
         var others = entries.Where(entry => !places.Contains(entry.Id)).ToLookup(entry => IsKnown(entry.Id));
@@ -76,7 +81,7 @@ public sealed class PlaceList
 
         if (errors.Count == 0 && weights.Count == 0)
         {
-            string fix = others[true].Any() ? ", or choose the other kind of place with SearchOptions.Candidates" : "";
+            string fix = others[true].Any() && kind is not null ? ", or choose the other kind of place with SearchOptions.Candidates" : "";
             errors.Add(new InputError(path, 0, $"The file names no {noun} of the network.", $"Give a {noun}'s ID on each line{fix}."));
         }
 

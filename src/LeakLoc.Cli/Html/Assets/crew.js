@@ -61,19 +61,6 @@ function wayOf(place, way) {
   return svg('svg', { class: 'way', viewBox: '-8 -8 16 16', style: `rotate:${turn}rad` }, svg('path', { d: 'M-6 0H6M1-5L6 0L1 5' }));
 }
 
-/** A phone may drop the page while a map is open, so the ticks are stored. They belong to the very words of the sheet. */
-function keepTicks(sheet) {
-  const boxes = [...sheet.querySelectorAll('input')],
-    key = `LeakLoc ${document.title} ${sheet.querySelector('.lead').textContent}`;
-  try {
-    const store = localStorage;
-    boxes.forEach((box, i) => (box.checked = store.getItem(key)?.[i] === '1'));
-    sheet.onchange = () => store.setItem(key, boxes.map(box => Number(box.checked)).join(''));
-  } catch {
-    // Where storage is forbidden, the ticks last as long as the page.
-  }
-}
-
 function show(index) {
   pages.forEach(page => page.querySelectorAll('.figure').forEach(figure => figure.remove()));
   pages.forEach((page, i) => (page.hidden = i !== index));

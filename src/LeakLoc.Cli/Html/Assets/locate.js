@@ -3,5 +3,5 @@ if (data.answers.length > 0) {
     picker = answerPicker(data.answers, 'Case', index => view.show(index)),
     view = answerView(lead, picker, 'Case');
   drawn.before(picker.node, lead);
-  drawn.append(view.node);
+  drawn.append(view.node, ...document.querySelectorAll('.steps'));
 }

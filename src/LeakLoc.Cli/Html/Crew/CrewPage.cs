@@ -47,7 +47,8 @@ internal sealed class CrewPage(
             page.Note($"These are the first {built.Count} of {answers.Count} answers. For another's sheet, locate that case by itself.");
         }
 
-        page.End(new Summary(units, () => []), [], json => WriteData(json, built), [.. MapData.Scripts, "picker.js", "crew.js"]);
+        page.End(
+            new Summary(units, () => []), [], json => WriteData(json, built), [.. MapData.Scripts, "picker.js", "ticks.js", "crew.js"]);
     }
 
     private void Write(Page page, Answer answer, List<Sheet> sheets)

@@ -41,7 +41,7 @@ internal sealed class StopTable(Network network, Backdrop backdrop, UnitSystem u
         T[] Shown<T>(T[] cells) => Array.ConvertAll(shown, column => cells[column]);
     }
 
-    private static Cell Lines(params string?[] lines) => new(string.Join('\n', lines.Where(line => !string.IsNullOrEmpty(line))));
+    public static Cell Lines(params string?[] lines) => new(string.Join('\n', lines.Where(line => !string.IsNullOrEmpty(line))));
 
     private static string Degrees(double angle) => angle.ToString("0.000000", CultureInfo.InvariantCulture);
 
@@ -69,16 +69,20 @@ internal sealed class StopTable(Network network, Backdrop backdrop, UnitSystem u
         Lines(stop.Link is Pipe ? Format.Distance(units, stop.Length) : null),
         Lines(((stop.Link as Pipe)?.Diameter ?? (stop.Link as Valve)?.Diameter) is { } diameter ? Format.Diameter(units, diameter) : null),
         Lines(stop.Probability is { } chance ? Format.Chance(chance) : null),
-        End(stop.From),
-        End(stop.To),
+        Place(stop.From),
+        Place(stop.To),
         Lines(sheet.IsWalk && PositionOf(stop.From) is { } from && PositionOf(stop.To) is { } to ? Bearing(from, to) : null),
-        new("") { Links = (PositionOf(stop.From) ?? PositionOf(stop.To)) is { } place ? MapLinks(place) : [] },
+        Maps(PositionOf(stop.From) is null ? stop.To : stop.From),
         new("") { Box = $"Stop {number} is done" },
     ];
 
+    /// <summary>Links to maps of a node, where its place on the Earth is known.</summary>
+    public Cell Maps(string? node) => new("") { Links = PositionOf(node) is { } place ? MapLinks(place) : [] };
+
     private GeoPoint? PositionOf(string? node) => node is null ? null : backdrop.Georeference?.PositionOf(node);
 
-    private Cell End(string? node) => Lines(
+    /// <summary>A node with its coordinates.</summary>
+    public Cell Place(string? node) => Lines(
         node,
         node is not null && backdrop.Georeference is not { System.IsGeographic: true } && network.FindNode(node)?.Position is { } at
             ? $"{Text(at.X)}, {Text(at.Y)}"
