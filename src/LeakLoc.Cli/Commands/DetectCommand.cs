@@ -67,7 +67,7 @@ internal sealed class DetectCommand : Verb
             Confidence = _locators.Confidence(arguments),
             Step = _readings.Step(arguments),
         });
-        string? statePath = arguments.Text(_state);
+        string? statePath = arguments.NewPath(_state);
         var state = Path.Exists(statePath) ? WatchState.Load(statePath) : null;
         Sensor[]? meters = path is null ? [.. network.Links.Select(link => new Sensor(link.Id, SensorKind.Flow, link.Id))] : null;
         var (readings, baseline) = _readings.Read(job, network, _network.EncodingOf(arguments), meters);

@@ -63,7 +63,7 @@ internal sealed class WatchCommand : Verb
         {
             Measurements = measurements,
             Reading = reading,
-            StateFolder = arguments.Text(_state),
+            StateFolder = arguments.NewPath(_state),
             Shard = shard ?? Shard.Whole,
             Threads = job.Threads,
         };

@@ -27,6 +27,11 @@ internal sealed record Arguments(ParseResult Parsed)
 
     public string? Text(Option<string> option) => Parsed.GetValue(option);
 
+    /// <summary>A path that need not exist yet. An empty one is most often a script's variable that was never set.</summary>
+    public string? NewPath(Option<string> option) => Text(option) is { } text && string.IsNullOrWhiteSpace(text)
+        ? throw new UsageException($"{option.Name} is empty. Give it a path, or leave it out.")
+        : Text(option);
+
     public string[] All(Option<string[]> option) => Parsed.GetValue(option) ?? [];
 
     public bool Has(Option option) => Parsed.GetResult(option) is { Implicit: false };
