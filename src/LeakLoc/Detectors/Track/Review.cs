@@ -28,7 +28,7 @@ internal sealed class Review
     private const double Slight = 0.1;
     private const int SteadyDays = 14;
 
-
+    private const long DeadOfNight = 3 * TimeOptions.Hour;
 
     // No zone loses more than its night flow has risen by, give or take this many standard deviations.
     private const double NightDeviations = 2;
@@ -128,12 +128,22 @@ internal sealed class Review
 
     private static bool IsQuiet(FitPass pass) => pass.Posterior.Gains.All(gain => gain < QuietGain);
 
+    // What the known events add to the night flows. One that was mended by day still ran in the night before.
     private IEnumerable<Event> Growths() =>
         from each in _events
-        where each is { IsKnown: true, Cause: Cause.Leak or Cause.Repair } && each.Growth() != 0
+        where each is { IsKnown: true, Cause: Cause.Leak or Cause.Repair }
+        let growth = Nights().Average(night => (each.End > night ? each with { End = null } : each).Growth())
         let happened = each.Now?.In(_context, each.Cause)
-        where happened is not null
-        select happened with { Size = each.Growth() };
+        where happened is not null && growth != 0
+        select happened with { Size = growth };
+
+    private IEnumerable<long> Nights()
+    {
+        for (long midnight = _context.Network.Times.MidnightOf(_window.From); midnight < _window.To; midnight += TimeOptions.Day)
+        {
+            yield return midnight + DeadOfNight;
+        }
+    }
 
     // An end is tried in place of all new events, and beside those that could not be the end itself.
     private bool EndOne(FitPass pass)
@@ -183,6 +193,7 @@ internal sealed class Review
         {
             return false;
         }
+
         int index = Running.Where(i => _events[i].Cause == Cause.Leak && Sighting.IsNear(_context, sighting, _events[i]))
             .DefaultIfEmpty(-1).MaxBy(i => i < 0 ? 0 : Math.Abs(_events[i].Growth()));
         if (index < 0 || _events.Any(each => AlarmRules.IsPending(each) && each.Number > 0 && Sighting.IsNear(_context, sighting, each)))
