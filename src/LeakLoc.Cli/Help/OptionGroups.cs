@@ -32,7 +32,7 @@ internal static class OptionGroups
         ("Placing loggers", "count keep among blind-distance sensitivity-weight ratio-tolerance"),
         ("The night", "loggers closures valves protect longest-outage shut-from shut-to"),
         ("Trials", "trials exhaustive leak-at leak-position true-flow leak-start other-errors leaks shut-pipes background"),
-        ("Scoring the trials", "flow-tolerance known-flow known-flow-offset within-hops within-distance"),
+        ("What the locators are told, and how they are scored", "flow-tolerance known-flow known-flow-offset within-hops within-distance"),
         ("Errors of the sensors", "sensor-noise residual-noise flow-noise level-noise sensor-offset sensor-resolution"),
         ("Errors of the model", "demand-noise pattern-noise demand-drift demand-bias demand-distribution noise-persistence roughness-bias"),
         ("Detectors", "inflow state deviations drift forgetting averaging false-alarm-rate split leak-sizes samples threshold"),

@@ -1,6 +1,8 @@
 using LeakLoc.Hydraulics;
+using LeakLoc.Inp;
 using LeakLoc.Locators;
 using LeakLoc.Model;
+using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Tests.Locators.Bayes;
 
@@ -33,6 +35,34 @@ public sealed class SurpriseTests
 
         finding.Cause.Should().Be(Cause.Repair);
         finding.Places[0].Size.Should().BeApproximately(0.004, 0.001);
+    }
+
+    [Fact]
+    public void A_customer_who_draws_only_by_night_is_a_draw()
+    {
+        Leak Hours(int from, int to) => Leak.AtJunction("J297", 0.003) with { Start = TimeSpan.FromHours(from), End = TimeSpan.FromHours(to) };
+
+        var ranking = FieldDay.InTown(seed: 4, Hours(0, 5), Hours(22, 24)).Locate();
+
+        ranking.NoLeakProbability.Should().BeGreaterThan(0.5);
+        ranking.Findings.Should().ContainSingle().Which.Cause.Should().Be(Cause.Draw);
+    }
+
+    [Fact]
+    public void Gardens_that_are_watered_all_over_town_are_no_leak()
+    {
+        var hot = TownWith(("homes  0.29 0.25 0.24 0.25 0.33", "homes  0.52 0.45 0.43 0.45 0.59"), ("1.34 0.97 0.63 0.40", "2.41 1.75 1.13 0.72"));
+
+        After(hot).NoLeakProbability.Should().BeGreaterThan(0.5);
+    }
+
+    [Fact]
+    public void A_boundary_valve_that_was_opened_is_named_and_is_no_change_of_the_prv()
+    {
+        var ranking = After(TownWith(("140  0  Closed", "140  0  Open")));
+
+        ranking.NoLeakProbability.Should().BeGreaterThan(0.5);
+        ranking.Findings.Should().ContainSingle().Which.Places[0].Id.Should().Be("P429");
     }
 
     [Fact]
@@ -109,6 +139,13 @@ public sealed class SurpriseTests
         ranking.Findings.Should().Contain(finding => finding.Cause == Cause.Unexplained)
             .Which.Places.Should().OnlyContain(place => place.Id.StartsWith("PT"));
     }
+
+    private static Network TownWith(params (string Old, string New)[] edits) => InpReader.Parse(
+        edits.Aggregate(File.ReadAllText(Repository.PathOf("networks/town.inp")), (text, edit) =>
+            text.Should().Contain(edit.Old).And.Subject.Replace(edit.Old, edit.New, StringComparison.Ordinal)));
+
+    private static LeakRanking After(Network changed) => LeakSearch.For(FieldDay.Town)
+        .Locate(new FieldDay(changed, FieldDay.TownSensors, ErrorModel.Default, seed: 4).Readings(), Quiet.Baseline()).Ranking;
 
     private static SearchResult Search(FieldDay day, Func<int, int, double, double> change) =>
         LeakSearch.For(FieldDay.Town).Locate(day.Readings(change), day.Baseline());
