@@ -80,21 +80,11 @@ internal sealed class FitPass
         : [.. Posterior.Attributions.Where(each => each.Chance > 0.5).Select(each => each.Anchor)];
 
     /// <summary>Whether those do nearly what the point's events do.</summary>
-    public bool EventsStay
-    {
-        get
-        {
-            double[] found = Nonlinear(Adopted), change = Nonlinear(Linearization.Events);
-            Dense.AddScaled(change, -1, found);
-            return Dense.Dot(change, change) < Math.Max(SettledChange, SettledShare * SettledShare * Dense.Dot(found, found));
+    public bool EventsStay => IsAt(Adopted);
 
-            double[] Nonlinear(ImmutableArray<Event> events) =>
-                Posterior.Best.Evidence.Whiten(Signatures.Effect(events.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
-        }
-    }
-
-    /// <summary>Whether the point's events, though others, explain the readings about as well as those.</summary>
-    public bool EventsSuffice => !HasLostAll && LogOddsOf(Adopted) - LogOddsOf(Linearization.Events) < SettledChange / 2;
+    /// <summary>Whether the point's events, though others, explain the readings about as well as those, at the sizes that it has.</summary>
+    public bool EventsSuffice => !HasLostAll && FitOf(Linearization.Events) is var own
+        && FitOf(Adopted).LogOdds - own.LogOdds < SettledChange / 2 && IsAt(own.Events);
 
     /// <summary>
     /// Around events that are far too large the errors seem large too, so such a pass is no evidence that nothing happened.
@@ -222,8 +212,18 @@ internal sealed class FitPass
         return left;
     }
 
-    private double LogOddsOf(ImmutableArray<Event> events) =>
-        EventFit.Of(Posterior.Best.Evidence, events.Select(Posterior.Best.Evidence.PointOf)).LogOdds;
+    private EventFit FitOf(ImmutableArray<Event> events) =>
+        EventFit.Of(Posterior.Best.Evidence, events.Select(Posterior.Best.Evidence.PointOf));
+
+    private bool IsAt(ImmutableArray<Event> events)
+    {
+        double[] found = Nonlinear(events), change = Nonlinear(Linearization.Events);
+        Dense.AddScaled(change, -1, found);
+        return Dense.Dot(change, change) < Math.Max(SettledChange, SettledShare * SettledShare * Dense.Dot(found, found));
+
+        double[] Nonlinear(ImmutableArray<Event> some) =>
+            Posterior.Best.Evidence.Whiten(Signatures.Effect(some.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));
+    }
 
     private IEnumerable<ImmutableArray<Event>> Alternatives()
     {

@@ -40,7 +40,7 @@ public sealed class SurpriseTests
     [Fact]
     public void A_customer_who_draws_only_by_night_is_a_draw()
     {
-        Leak Hours(int from, int to) => Leak.AtJunction("J297", 0.003) with { Start = TimeSpan.FromHours(from), End = TimeSpan.FromHours(to) };
+        Leak Hours(int from, int to) => Leak.AtNode("J297", 0.003) with { Start = TimeSpan.FromHours(from), End = TimeSpan.FromHours(to) };
 
         var ranking = FieldDay.InTown(seed: 4, Hours(0, 5), Hours(22, 24)).Locate();
 
@@ -62,7 +62,8 @@ public sealed class SurpriseTests
         var ranking = After(TownWith(("140  0  Closed", "140  0  Open")));
 
         ranking.NoLeakProbability.Should().BeGreaterThan(0.5);
-        ranking.Findings.Should().ContainSingle().Which.Places[0].Id.Should().Be("P429");
+        (ranking.Findings[0].Cause, ranking.Findings[0].Places[0].Id).Should().Be((Cause.OpenedLink, "P429"));
+        ranking.Findings.Should().NotContain(finding => finding.Cause == Cause.Setting);
     }
 
     [Fact]
