@@ -12,6 +12,7 @@ import shlex
 import statistics
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 RELATIONS = {"<=": operator.le, "<": operator.lt, ">=": operator.ge, "==": operator.eq}
@@ -20,14 +21,15 @@ LOWER_IS_BETTER = {"search_km", "false_leaks", "error_m", "shut_false", "false",
 
 class Checks:
     def __init__(self, root: Path, tool: Path) -> None:
-        self.root, self.tool, self.missed = root, shlex.quote(str(tool)), 0
+        self.root, self.tool = root, shlex.quote(str(tool))
+        self.missed: list[str] = []
 
     def run(self, script: str, *words: str) -> str:
         """The last line that a scoring script prints. A script that fails is a miss."""
         command = [sys.executable, "-B", str(self.root / "checks" / script), self.tool, *words]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode:
-            self.missed += 1
+            self.missed.append(script)
             print(f"MISSED {script} {' '.join(words)}\n{done.stdout}{done.stderr}", flush=True)
         return done.stdout.strip().rpartition("\n")[2]
 
@@ -43,7 +45,7 @@ class Checks:
 
     def expect(self, label: str, value: float | str | None, relation: str, target: float | str) -> None:
         holds = value is not None and RELATIONS[relation](value, target)
-        self.missed += not holds
+        self.missed.extend([] if holds else [label])
         shown = round(target, 3) if isinstance(target, float) else target
         print(f"{'ok    ' if holds else 'MISSED'} {label}: {value} {relation} {shown}", flush=True)
 
@@ -118,7 +120,8 @@ def calibration(checks: Checks) -> None:
 def detection(checks: Checks) -> None:
     checks.floors("BattLeDIM, detect", checks.score("battledim.py", "detect"), found_within_24_h=8, alarms=20)
     checks.floors("inflows", checks.score("inflows.py"), found=0.75, alarms_a_year=6)
-    checks.floors("months", checks.score("months.py", "--worlds", "2"), found=0.3, false_a_month=1.3)
+    checks.floors("months", checks.score("months.py", "--worlds", "2"), found=0.75, false_a_month=0.65, volume_right=0.6,
+                  end_right=0.6)
     years = [checks.score("year.py", str(checks.root / "data" / "years" / name)) for name in ("l-town-2019", "modena")]
     checks.floors("years", pooled(years, share="", found="", false=""), share=0.69, found=16, false=5.5)
     checks.expect("years, bursts' median delay", years[0].get("bursts", {}).get("median_delay_h"), "<=", 3)
@@ -126,9 +129,10 @@ def detection(checks: Checks) -> None:
 
 def main(root: str, tool: str) -> int:
     checks = Checks(Path(root).resolve(), Path(tool).resolve())
-    for group in (files, textbook, bayes, field, tour, calibration, detection):
-        group(checks)
-    print(f"{checks.missed} targets missed" if checks.missed else "No target is missed")
+    # No job keeps two cores busy, so two groups run at a time, the longest first.
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda group: group(checks), (detection, field, tour, bayes, calibration, textbook, files)))
+    print(f"{len(checks.missed)} targets missed" if checks.missed else "No target is missed")
     return 1 if checks.missed else 0
 
 

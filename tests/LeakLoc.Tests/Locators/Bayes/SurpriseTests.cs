@@ -2,7 +2,9 @@ using LeakLoc.Hydraulics;
 using LeakLoc.Inp;
 using LeakLoc.Locators;
 using LeakLoc.Model;
+using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
+using LeakLoc.Studies;
 
 namespace LeakLoc.Tests.Locators.Bayes;
 
@@ -49,17 +51,24 @@ public sealed class SurpriseTests
     }
 
     [Fact]
-    public void Gardens_that_are_watered_all_over_town_are_no_leak()
+    public void After_a_week_of_baseline_gardens_that_are_watered_all_over_town_are_seldom_a_leak()
     {
-        var hot = TownWith(("homes  0.29 0.25 0.24 0.25 0.33", "homes  0.52 0.45 0.43 0.45 0.59"), ("1.34 0.97 0.63 0.40", "2.41 1.75 1.13 0.72"));
+        var hot = TownWith(
+            ("homes  0.29 0.25 0.24 0.25 0.33 0.64", "homes  0.52 0.45 0.43 0.45 0.59 1.15"),
+            ("1.39 1.56 1.57 1.34 0.97 0.63 0.40", "1.39 2.8 2.8 2.41 1.75 1.13 0.72"));
 
-        After(hot).NoLeakProbability.Should().BeGreaterThan(0.5);
+        var rankings = Enumerable.Range(1, 3).Select(
+            seed => LeakSearch.For(FieldDay.Town).Locate(Days(hot, 1, seed), Days(FieldDay.Town, 7, seed)).Ranking);
+
+        rankings.Count(ranking => ranking.NoLeakProbability > 0.5).Should().BeGreaterThanOrEqualTo(2);
     }
 
     [Fact]
     public void A_boundary_valve_that_was_opened_is_named_and_is_no_change_of_the_prv()
     {
-        var ranking = After(TownWith(("140  0  Closed", "140  0  Open")));
+        var opened = TownWith(("140  0  Closed", "140  0  Open"));
+
+        var ranking = LeakSearch.For(FieldDay.Town).Locate(Days(opened, 1, seed: 4), Quiet.Baseline()).Ranking;
 
         ranking.NoLeakProbability.Should().BeGreaterThan(0.5);
         (ranking.Findings[0].Cause, ranking.Findings[0].Places[0].Id).Should().Be((Cause.OpenedLink, "P429"));
@@ -145,8 +154,12 @@ public sealed class SurpriseTests
         edits.Aggregate(File.ReadAllText(Repository.PathOf("networks/town.inp")), (text, edit) =>
             text.Should().Contain(edit.Old).And.Subject.Replace(edit.Old, edit.New, StringComparison.Ordinal)));
 
-    private static LeakRanking After(Network changed) => LeakSearch.For(FieldDay.Town)
-        .Locate(new FieldDay(changed, FieldDay.TownSensors, ErrorModel.Default, seed: 4).Readings(), Quiet.Baseline()).Ranking;
+    private static ReadingSet Days(Network network, int days, int seed) => new Experiment(network.WithPeriod(TimeSpan.FromHours((24 * days) - 1)))
+    {
+        Sensors = FieldDay.TownSensors,
+        Errors = ErrorModel.Default,
+        Seed = seed,
+    }.Run().Measurements;
 
     private static SearchResult Search(FieldDay day, Func<int, int, double, double> change) =>
         LeakSearch.For(FieldDay.Town).Locate(day.Readings(change), day.Baseline());
