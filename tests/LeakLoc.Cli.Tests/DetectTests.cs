@@ -37,7 +37,8 @@ public sealed class DetectTests : IDisposable
         var later = ToolRun.Done(Days("2025-06-11", "2025-06-13", "--state", state, "--operations", closed)).Json["alarms"]!;
 
         later.AsArray().Should().ContainSingle().Which!["end"]!.GetValue<string>().Should().Be("2025-06-13 08:00");
-        later.ToJsonString().Should().Be(ToolRun.Done(Days("2025-06-08", "2025-06-13", "--operations", closed)).Json["alarms"]!.ToJsonString());
+        later.ToJsonString().Should()
+            .Be(ToolRun.Done(Days("2025-06-08", "2025-06-13", "--operations", closed)).Json["alarms"]!.ToJsonString());
         File.WriteAllText(state, "spoilt");
         ToolRun.Of(Days("2025-06-14", "2025-06-14", "--state", state)).Error.Should().Contain("town.state: The file is damaged");
         File.ReadAllText(state).Should().Be("spoilt");

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using LeakLoc.Cli.Html;
 using LeakLoc.Cli.Options;
 using LeakLoc.Cli.Output;

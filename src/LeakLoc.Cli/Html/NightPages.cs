@@ -51,13 +51,13 @@ internal sealed class NightPages(NightPlan plan, NightText text, string name, Un
     {
         page.Within("article", "sheet night", () =>
         {
-            string[] sentences =
+            string?[] sentences =
             [
-                .. plan.Loggers.IsEmpty ? [] : new[] { "Have each logger in place by the midnight that begins this day." },
-                .. plan.Closures.IsEmpty ? []
-                    : new[] { "Work each valve slowly, and finish just before its time. If a time slips, write down the true one." },
+                plan.Loggers.IsEmpty ? null : "Have each logger in place by the midnight that begins this day.",
+                plan.Closures.IsEmpty ? null
+                    : "Work each valve slowly, and finish just before its time. If a time slips, write down the true one.",
             ];
-            page.Part(new Lead($"{Format.Capitalized(text.Day)}: {text.Means}", sentences, [])
+            page.Part(new Lead($"{Format.Capitalized(text.Day)}: {text.Means}", [.. sentences.OfType<string>()], [])
             {
                 Doubts = [.. Doubts, .. new[] { backdrop.Georeference?.Doubt }.OfType<string>()],
                 Link = new("Why these? Open the report", Page.FileName),

@@ -154,12 +154,13 @@ public sealed class SurpriseTests
         edits.Aggregate(File.ReadAllText(Repository.PathOf("networks/town.inp")), (text, edit) =>
             text.Should().Contain(edit.Old).And.Subject.Replace(edit.Old, edit.New, StringComparison.Ordinal)));
 
-    private static ReadingSet Days(Network network, int days, int seed) => new Experiment(network.WithPeriod(TimeSpan.FromHours((24 * days) - 1)))
-    {
-        Sensors = FieldDay.TownSensors,
-        Errors = ErrorModel.Default,
-        Seed = seed,
-    }.Run().Measurements;
+    private static ReadingSet Days(Network network, int days, int seed) =>
+        new Experiment(network.WithPeriod(TimeSpan.FromHours((24 * days) - 1)))
+        {
+            Sensors = FieldDay.TownSensors,
+            Errors = ErrorModel.Default,
+            Seed = seed,
+        }.Run().Measurements;
 
     private static SearchResult Search(FieldDay day, Func<int, int, double, double> change) =>
         LeakSearch.For(FieldDay.Town).Locate(day.Readings(change), day.Baseline());
