@@ -41,6 +41,7 @@ public sealed class OperationsTests : IDisposable
     [InlineData("draw,P12,,,", "*:2: The network has no junction 'P12'*")]
     [InlineData("shut,P12,2025-03-04 02:00,2025-03-04 01:00,", "*:2: 'to' * is not later than 'from'*")]
     [InlineData("shut,P12,soon,,", "*:2: 'soon' is not a time*")]
+    [InlineData("shut,P12,45720.11,,", "*:2: '45720.11' may be a spreadsheet's number for a date*")]
     [InlineData("shut,P12,,,3", "*:2: 'shut' has no flow*")]
     [InlineData("draw,J7,,,-3", "*:2: The flow is '-3'*")]
     [InlineData("mended,P12,,,", "*:2: A repair has one time*")]

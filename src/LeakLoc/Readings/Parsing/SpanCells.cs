@@ -1,3 +1,4 @@
+using System.Globalization;
 using LeakLoc.Input;
 using LeakLoc.Model;
 
@@ -6,6 +7,9 @@ namespace LeakLoc.Readings.Parsing;
 /// <summary>Reads the cells <c>from</c> and <c>to</c> of a sensor file or a file of operations.</summary>
 internal sealed class SpanCells
 {
+    // As a day number this is in 1982, and as hours it is over three years.
+    private const double LeastDayNumber = 30_000;
+
     private readonly CsvInput _input;
     private readonly ReadingOptions _options;
     private readonly DateOrder _order;
@@ -45,6 +49,13 @@ internal sealed class SpanCells
 
         if (!StampText.TryParse(text, _order, out var stamp, out var shown) || !stamp.IsDated)
         {
+            if (double.TryParse(text.Replace(',', '.'), CultureInfo.InvariantCulture, out double count) && count >= LeastDayNumber)
+            {
+                throw _input.Error(
+                    $"{CsvInput.Quote(text)} may be a spreadsheet's number for a date, or so many hours.",
+                    "Format the column as dates, such as 2025-03-04 02:15, or write hours as H:MM.");
+            }
+
             return Quantity.TryParseTime(text, out var elapsed) ? new ReadingTime(elapsed) { Origin = origin } : throw _input.Error(
                 $"{CsvInput.Quote(text)} is not a time.", "Write it as the readings' times are, such as 2025-03-04 02:15 or 26:15.");
         }
