@@ -79,7 +79,7 @@ public sealed class WatchState
 
             File.Move(temporary, target, overwrite: true);
         }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
         {
             if (File.Exists(temporary))
             {
