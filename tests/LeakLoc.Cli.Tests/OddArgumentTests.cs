@@ -27,6 +27,7 @@ public sealed partial class OddArgumentTests : CommandTests
     [InlineData("place NET --count 1")]
     [InlineData("bench NET --sensors all --trials 2")]
     [InlineData("merge CSV")]
+    [Trait("Length", "Long")]
     public void No_value_of_any_option_escapes_as_an_exception(string line)
     {
         string rows = string.Concat(Enumerable.Range(0, 72).Select(hour => $"|{hour}:00,-0.1,-0.2"));

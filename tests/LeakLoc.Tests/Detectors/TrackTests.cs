@@ -48,6 +48,7 @@ public class TrackTests
     public void An_alarm_depends_on_no_later_reading() => ShouldBeCausal(Watch, Record(15, Burst));
 
     [Fact]
+    [Trait("Length", "Long")]
     public void A_leak_free_year_raises_one_alarm_at_most() => Watch(Record(365)).Alarms.Should().HaveCountLessThanOrEqualTo(1);
 
     [Fact]

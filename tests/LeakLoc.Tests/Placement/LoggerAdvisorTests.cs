@@ -25,6 +25,7 @@ public sealed class LoggerAdvisorTests
     };
 
     [Fact]
+    [Trait("Length", "Long")]
     public void The_suggested_logger_leaves_less_to_search_than_one_at_a_random_junction()
     {
         string[] free = [.. Streets.Nodes.OfType<Junction>().Select(each => each.Id).Except(Present.Select(each => each.Element))];

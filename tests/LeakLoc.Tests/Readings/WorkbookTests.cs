@@ -140,6 +140,7 @@ public sealed class WorkbookTests : IDisposable
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void Mutated_workbooks_give_readings_or_an_input_error_and_nothing_else()
     {
         byte[][] files = [Workbooks.Xlsx(Export), Workbooks.Xls(["time", "J1"], ["0:00", 41.25], ["1:00", 40.0])];

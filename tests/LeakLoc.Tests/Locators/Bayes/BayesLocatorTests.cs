@@ -15,6 +15,7 @@ public class BayesLocatorTests
     private static readonly ErrorModel HanoiErrors = ErrorModel.Default with { DemandNoise = 0.03, DemandDrift = 0.02 };
 
     [Fact]
+    [Trait("Length", "Long")]
     public void The_search_area_and_the_flow_interval_hold_the_truth_about_as_often_as_they_claim()
     {
         const int Trials = 120;
@@ -47,6 +48,7 @@ public class BayesLocatorTests
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void On_leak_free_days_no_leak_is_the_likeliest_answer_nine_times_in_ten()
     {
         var rankings = Enumerable.Range(0, 20).Select(seed => FieldDay.InTown(seed).Locate()).ToList();

@@ -26,6 +26,7 @@ public class FindingTests
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void Each_of_two_leaks_has_an_area_that_holds_one_about_as_often_as_it_claims()
     {
         var random = new Random(2);

@@ -51,6 +51,7 @@ public sealed class SurpriseTests
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void After_a_week_of_baseline_gardens_that_are_watered_all_over_town_are_seldom_a_leak()
     {
         var hot = TownWith(
