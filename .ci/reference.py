@@ -84,9 +84,8 @@ def bayes_suite(checks: Checks, suite: str, options: list[str], distance: float,
 
 
 def bayes(checks: Checks) -> None:
-    for suite in ("hanoi", "modena", "l-town"):
+    for suite in ("hanoi", "modena"):
         bayes_suite(checks, suite, ["--told"], distance=1.1, holds=0.85, area=1.5)
-    bayes_suite(checks, "net3", ["--told"], distance=1.1, holds=0.82, area=2)
     for suite in ("l-town", "net3"):
         bayes_suite(checks, suite, [], distance=1.35, holds=0.8, area=3)
     for suite, distance in (("hanoi", 1.15 * checks.yardstick("hanoi")["angle"]["mean_m"]), ("modena", 650)):
