@@ -13,6 +13,9 @@ internal readonly record struct NightFlow(long Day, double Flow, bool IsReliable
 
     private const int QuietFrom = 2, QuietUntil = 5;
 
+    /// <summary>The times of day over which a night's mean flow is taken, where nights are compared.</summary>
+    public static Interval SmallHours { get; } = new(TimeOptions.Hour, QuietUntil * TimeOptions.Hour);
+
     /// <summary>Each night in which a series has a reading.</summary>
     /// <param name="series">The flow.</param>
     /// <param name="startClock">The time of day at the model's time zero, in seconds.</param>

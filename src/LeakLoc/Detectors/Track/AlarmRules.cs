@@ -11,7 +11,8 @@ internal static class AlarmRules
     /// <summary>An event that gains this log-likelihood needs no second look. That is 7 standard deviations.</summary>
     public const double SureGain = 25;
 
-    // Any other must have this chance, or this gain, over two days. A watch asks 365 times a year, so it must be surer than one search.
+    // Any other must have this chance, or this gain, over two days or over all of a leak that has been mended.
+    // A watch asks 365 times a year, so it must be surer than one search.
     private const double SureChance = 0.99;
     private const double SlowGain = 15;
     private const long Proof = 2 * TimeOptions.Day;
@@ -95,7 +96,8 @@ internal static class AlarmRules
     {
         long age = (happened.End ?? until) - happened.Onset;
         return Sighting.IsLoss(happened) ? happened.Gain >= SureGain
-            || (age >= Proof && (happened.Chance >= SureChance || happened.Gain >= SlowGain))
+            || (happened.Gain >= SlowGain && (age >= Proof || happened is { Cause: Cause.Leak, End: not null }))
+            || (happened.Chance >= SureChance && age >= Proof)
             : happened.Gain > 0 ? happened.Gain >= 2 * SureGain && age >= ShortestFault
             : happened.Chance >= SureChance && age >= (happened.Lead is null ? Proof : ShortestFault);
     }

@@ -28,8 +28,6 @@ internal sealed class Review
     private const double Slight = 0.1;
     private const int SteadyDays = 14;
 
-    private const long DeadOfNight = 3 * TimeOptions.Hour;
-
     // No zone loses more than its night flow has risen by, give or take this many standard deviations.
     private const double NightDeviations = 2;
 
@@ -141,7 +139,7 @@ internal sealed class Review
     {
         for (long midnight = _context.Network.Times.MidnightOf(_window.From); midnight < _window.To; midnight += TimeOptions.Day)
         {
-            yield return midnight + DeadOfNight;
+            yield return midnight + ((NightFlow.SmallHours.From + NightFlow.SmallHours.To) / 2);
         }
     }
 
@@ -194,7 +192,10 @@ internal sealed class Review
             return false;
         }
 
-        int index = Running.Where(i => _events[i].Cause == Cause.Leak && Sighting.IsNear(_context, sighting, _events[i]))
+        // A saving of just what a known leak loses is that leak's repair, sooner than one of a leak that nobody knew.
+        double size = sighting.Now!.Size;
+        int index = Running.Where(i => _events[i].Cause == Cause.Leak && (Sighting.IsNear(_context, sighting, _events[i])
+                || (finding.Cause == Cause.Repair && Math.Abs((size / _events[i].Now!.Size) - 1) < Dwindled)))
             .DefaultIfEmpty(-1).MaxBy(i => i < 0 ? 0 : Math.Abs(_events[i].Growth()));
         if (index < 0 || _events.Any(each => AlarmRules.IsPending(each) && each.Number > 0 && Sighting.IsNear(_context, sighting, each)))
         {
@@ -202,7 +203,6 @@ internal sealed class Review
         }
 
         var known = _events[index];
-        double size = sighting.Now!.Size;
         if (finding.Cause == Cause.Repair && size > (1 - Dwindled) * known.Now!.Size)
         {
             End(index, sighting.Onset);

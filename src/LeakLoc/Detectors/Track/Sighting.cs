@@ -13,6 +13,9 @@ internal static class Sighting
     // Hydrants and tankers draw for a few hours. What runs for this long in one spell was a burst, although it has been stopped.
     private const long ShortestBurst = 5 * TimeOptions.Hour;
 
+    // On a holiday or a hot day, one street's extra demand looks like a burst from morning to evening. Only a far plainer one counts.
+    private const double DaytimeGain = 3 * AlarmRules.SureGain;
+
     // Spells that fill this share of their span are one, with some hours in which the readings could not show it.
     private const double UnbrokenShare = 0.75;
 
@@ -30,7 +33,9 @@ internal static class Sighting
         bool isOneSpell = spells.Sum(spell => Math.Min(spell.To, last) - Math.Max(spell.From, onset)) >= UnbrokenShare * (last - onset);
         long? end = spells[^1].To < Course.Open ? StepStart(last, pass) : isOneSpell || finding.Cause != Cause.Draw ? null : last;
         onset = isOneSpell || finding.Cause == Cause.Draw ? onset : StepStart(spells[^1].From, pass);
-        var cause = finding.Cause == Cause.Draw && isOneSpell && !(end - onset < ShortestBurst) ? Cause.Leak : finding.Cause;
+        bool reachesNight = times.HourOf(onset) < NightFlow.EndHour || times.MidnightOf(onset) + TimeOptions.Day <= (end ?? window.To);
+        bool isBurst = isOneSpell && !(end - onset < ShortestBurst) && (reachesNight || finding.Gain >= DaytimeGain);
+        var cause = finding.Cause == Cause.Draw && isBurst ? Cause.Leak : finding.Cause;
         double days = (double)((end ?? window.To) - onset) / TimeOptions.Day;
         return new TrackedEvent(
             cause, onset, spells[0].From > 0, finding.Chance, finding.Gain, [.. finding.Places.Select(NamedPlace.Of)], [])

@@ -227,9 +227,8 @@ internal sealed class Tracker
 
     private ImmutableSortedDictionary<string, double> NightFlows(ResidualSeries? day)
     {
-        const int Dawn = 6;
         var context = _reference!.Reader.Context;
-        var night = day?.Undisturbed().Where(time => Clock.HourOf(time) < Dawn);
+        var night = day?.Undisturbed().Where(time => Clock.HourOf(time) < NightFlow.EndHour);
         return night?.Inflows(context) is not { } inflows ? ImmutableSortedDictionary<string, double>.Empty
             : Enumerable.Range(0, inflows.Columns)
             .Select(zone => (Name: NameOf(zone), Flow: inflows.Column(zone).Aggregate(double.NaN, double.MinNumber)))

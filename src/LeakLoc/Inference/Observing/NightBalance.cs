@@ -49,7 +49,7 @@ internal sealed class NightBalance
     public IEnumerable<Sensor> Inlets(int zone) =>
         Zones.Meters[zone].Where(meter => meter.Sign > 0).Select(meter => _context.Layout.All[meter.Sensor]);
 
-    private static bool IsNight(long time) => time % TimeOptions.Day is >= TimeOptions.Hour and < 5 * TimeOptions.Hour;
+    private static bool IsNight(long time) => NightFlow.SmallHours.Holds(time % TimeOptions.Day);
 
     // A customer whose demand is logged in every record counts as a meter out of the zone.
     private IEnumerable<(int Sensor, int Sign)> Customers(int zone, ResidualSeries[] records) =>
