@@ -63,6 +63,7 @@ internal sealed class Linearization : IDisposable
             Dense.Multiply(Responses.Leak[row], inverseRoots);
         }
 
+        AddLeakExponents();
         Events = [.. point.Events.Select((each, i) =>
             each.Hypothesis.Kind.Cause == Cause.Leak && _leakFlows[i] > 0 ? each with { Size = _leakFlows[i] } : each)];
     }
@@ -324,18 +325,6 @@ internal sealed class Linearization : IDisposable
             double weight = members.Sum(member => Groups.Weight(sensor, member));
             Responses.Add(row, weight, at, sensor);
             Dense.AddProduct(Responses.Leak[row], weight, roots, sweep.Persistent.Leak[sensor]);
-            for (int hole = 0; hole < _holes.Length; hole++)
-            {
-                // With q = size·(p/p̄)^n, the derivative by n is q·ln(p/p̄).
-                bool runs = Groups.IsInCourse[instant] || !_holes[hole].Hypothesis.Kind.IsTimed;
-                foreach (var (junction, flow) in runs ? _holes[hole].Outflows(Context.Columns) : [])
-                {
-                    double ratio = roots[junction] / _holes[hole].RootPressure;
-                    Responses.LeakExponents[row, hole] += weight * sweep.Persistent.Leak[sensor, junction] * flow * ratio * 2 * Math.Log(
-                        ratio);
-                }
-            }
-
             foreach (var (i, draw) in _draws.Index().Where(each => sweep.IsRunning(each.Item)))
             {
                 Responses.Withdrawals[row, i] += weight * WithdrawalShape.ErrorOf(draw) * sweep.Persistent.Leak[sensor, draw.Junction];
@@ -345,6 +334,21 @@ internal sealed class Linearization : IDisposable
             {
                 Dense.AddScaled(
                     Responses.Pattern[row].Slice(zone * harmonics.Length, harmonics.Length), weight * zones[sensor, zone], harmonics);
+            }
+        }
+    }
+
+    // With q = size·(p/p̄)^n, the derivative by n is q·ln(p/p̄).
+    private void AddLeakExponents()
+    {
+        foreach (var (hole, row) in _holes.Index().SelectMany(_ => Enumerable.Range(0, Responses.Rows), (hole, row) => (hole, row)))
+        {
+            int group = row % Groups.Count;
+            bool runs = Groups.IsInCourse[Groups.Members[group][0]] || !hole.Item.Hypothesis.Kind.IsTimed;
+            foreach (var (junction, flow) in runs ? hole.Item.Outflows(Context.Columns) : [])
+            {
+                double ratio = _rootsByGroup[group, junction] / Groups.Members[group].Length / MeanRoots[junction];
+                Responses.LeakExponents[row, hole.Index] += flow * Responses.Leak[row, junction] * 2 * Math.Log(ratio);
             }
         }
     }
