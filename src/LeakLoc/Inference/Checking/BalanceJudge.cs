@@ -12,7 +12,7 @@ internal sealed record Verdict(double Chance, PlaceFit[] Places, NightChange? Ni
 
 /// <summary>Lets the night flows, which need no model, overrule what was inferred through one.</summary>
 /// <remarks>
-/// There is some chance that the model misleads, however sure it is. If so, water is lost with even odds, at any place and of any size.
+/// There is some chance that the model misleads, however sure it is. If so, water may be lost at any place and of any size.
 /// The night flows weigh those two accounts against each other. So they turn down a leak that they do not show, and they find one that
 /// they show and the pressures cannot place.
 /// </remarks>
@@ -56,7 +56,8 @@ internal sealed class BalanceJudge
     /// <param name="others">They account for part of their zones' changes.</param>
     /// <param name="chance">Its probability through the model.</param>
     /// <param name="fits">Its places through the model, whose weights are probabilities.</param>
-    public Verdict Judge(IEnumerable<Event> others, double chance, PlaceFit[] fits)
+    /// <param name="odds">The odds of such a loss beforehand, if the model misleads.</param>
+    public Verdict Judge(IEnumerable<Event> others, double chance, PlaceFit[] fits, double odds = 1)
     {
         var byZone = others.ToLookup(each => _balance.ZoneOf(each.Hypothesis, _context));
         var left = _changes.ToDictionary(night => night.Zone, night => byZone[night.Zone].Aggregate(night, Less));
@@ -76,10 +77,10 @@ internal sealed class BalanceJudge
         ];
 
         // The model has seen the meters too. So their agreeing with its leak shows that it does not mislead, but leaves its own odds.
-        double agreement = Math.Exp(placed.LogTotal()), ifRight = (1 - _doubt) * chance, ifMisled = _doubt / 2;
+        double agreement = Math.Exp(placed.LogTotal()), ifRight = (1 - _doubt) * chance, ifMisled = _doubt * odds / (1 + odds);
         double borneOut = Math.Pow(Math.Max(agreement, 1), chance);
         double real = (borneOut * ifRight * Math.Min(agreement, 1)) + (ifMisled * Math.Exp(unplaced.LogTotal()));
-        double unreal = (borneOut * (1 - _doubt) * (1 - chance)) + ifMisled;
+        double unreal = (borneOut * (1 - _doubt) * (1 - chance)) + (_doubt - ifMisled);
         PlaceFit[] mixed = [.. placed.Zip(unplaced, (one, other) => Scaled(one, ifRight).Plus(Scaled(other, ifMisled)))];
         double all = Math.Exp(mixed.LogTotal());
         int best = mixed.Index().MaxBy(each => each.Item.LogWeight).Index;

@@ -14,8 +14,9 @@ internal static class Overdispersion
     private const int MostPlaces = 200;
     private const int AddedLeaks = 40;
 
-    // Errors that last for hours make about this many instants count as one.
-    private const double InstantsAlike = 4;
+    // Where a share of the sensors' directions strays as no error source foresaw, later days will bring more such ways than the baseline
+    // has shown. This many hours are taken to show half of them, with which 90% areas come true on real records.
+    private const double HoursToKnow = 30 * 24;
 
     // Even in a perfect model, a signature is only a chord or a tangent.
     private const double LeastSignatureError = 0.002;
@@ -29,7 +30,7 @@ internal static class Overdispersion
 
     private static readonly double[] Factors = [1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8, 10];
 
-    /// <summary>What is added to the factor on the covariance because the signatures are no truer than the model.</summary>
+    /// <summary>The factor on the covariance that allows for signatures which are no truer than the model.</summary>
     /// <remarks>
     /// A signature is in proportion to the resistances and flows along its path, and a few sensors leave each of those about as uncertain
     /// as it was. Its error is then a share ε of its length. That lies in the few directions in which places differ, and adds ε² times
@@ -40,7 +41,7 @@ internal static class Overdispersion
     public static double OfSignatures(VarianceComponents sizes, double effect)
     {
         double squares = ErrorSources.All.Sum(source => Math.Pow(source.SignatureShare * sizes[source], 2));
-        return effect * (squares + (LeastSignatureError * LeastSignatureError)) / PlaceDirections;
+        return 1 + (effect * (squares + (LeastSignatureError * LeastSignatureError)) / PlaceDirections);
     }
 
     /// <summary>The factor on the covariance, at least 1, with which both come true.</summary>
@@ -61,8 +62,8 @@ internal static class Overdispersion
         List<double> quiet = [.. trials.Select(trial => trial.MeanSquare)];
         double[] logScores = [.. Factors.Select((_, i) => trials.Sum(trial => trial.LogScores[i]))];
 
-        // The latent factors were fitted to these same days, and each flatters them by about one part in so many independent instants.
-        double optimism = 1 + (InstantsAlike * baseline.Linearization.Point.Factors.Length / groups.Instants.Length);
+        double unforeseen = (double)baseline.Linearization.Point.Factors.Length / baseline.Linearization.Responses.IsRead.Count(read => read);
+        double optimism = 1 + (unforeseen * HoursToKnow / groups.Instants.Length);
         return quiet.Count < 2 ? 1 : optimism * Math.Max(
             Math.Min(quiet.Average() - (Caution * quiet.StandardDeviation() / Math.Sqrt(quiet.Count)), Factors[^1]),
             Factors[Array.IndexOf(logScores, logScores.Max())]);

@@ -30,6 +30,7 @@ internal sealed record FitSettings(
 /// </remarks>
 internal static class Estimator
 {
+    
     private const int MostPasses = 10;
     private const int MostMixups = 3;
 
@@ -81,7 +82,9 @@ internal static class Estimator
 
             double settled = settings.Resolution.SettledStep;
             bool mayStop = isNear && step.KeepsNoise && (learnsNoise || pass.Model.Departures.Blocks.Length == 0);
-            bool eventsRest = pass.EventsStay || (passes > 2 && pass.EventsSuffice);
+
+            // Events that keep changing places are about equally good, so ever less is asked of them.
+            bool eventsRest = pass.EventsStay || (passes > 2 && pass.EventsSuffice(Math.Pow(2, passes - 3)));
             FitEnd? end = mayStop && step.Length < settled && pass.EventsStay ? FitEnd.Converged
                 : mayStop && Math.Min(step.Length, radius) < settled && eventsRest ? FitEnd.StepTooSmall
                 : passes >= MostPasses && !pass.HasLostAll ? FitEnd.TooManyPasses
@@ -129,7 +132,9 @@ internal static class Estimator
             linearization = Linearize(belief, settings, records, belief.Point, linearization);
         }
 
-        if (settings is { IsBaseline: true, SeeksMixups: true } && MixupSearch.Strays(settings.Context, records).ToList() is [_, ..] strays)
+        // A logger that fitted the baseline, or has none at all to be judged by, may be far off because of an event.
+        if (settings.SeeksMixups && (settings.IsBaseline || !belief.Seen.IsEmpty)
+            && MixupSearch.Strays(settings.Context, records).Where(stray => !belief.HasSeen(stray.Sensors[0])).ToList() is [_, ..] strays)
         {
             (mixups, records) = (mixups.AddRange(strays), [.. records.Select(record => Mixup.Undo(strays, record))]);
             linearization = Linearize(belief, settings, records, belief.Point, linearization);

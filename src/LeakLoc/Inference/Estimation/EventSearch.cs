@@ -211,7 +211,7 @@ internal sealed class EventSearch
         for (int added = first; added < first + count; added++)
         {
             Gather(rows, added, products);
-            _bounds[added] = MayJoin(background, added) ? fit.Bound(_classes[added], products) : double.NegativeInfinity;
+            _bounds[added] = MayJoin(background, added, products) ? fit.Bound(_classes[added], products) : double.NegativeInfinity;
         }
     }
 
@@ -224,11 +224,11 @@ internal sealed class EventSearch
         }
     }
 
-    private bool MayJoin(int[] background, int added)
+    private bool MayJoin(int[] background, int added, ReadOnlySpan<double> products)
     {
-        foreach (int member in background)
+        for (int i = 0; i < background.Length; i++)
         {
-            if (member == added || _classes[member].Excludes(_classes[added]))
+            if (background[i] == added || _classes[background[i]].Excludes(_classes[added], products[i]))
             {
                 return false;
             }

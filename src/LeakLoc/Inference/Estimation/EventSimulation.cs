@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Numerics.Tensors;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 
@@ -21,6 +22,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
 
     // A place is simulated while its log-odds are within this of the best's, and of what linearizing may have cost it.
     private const double Slack = 4;
+    private const double MostLoss = 15;
 
     // A closure bends the flows around it, so its linear signature may miss this share of what it explains.
     private const double ScreeningLoss = 0.2;
@@ -30,6 +32,9 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
 
     // Where simulating changes the fit by less than this χ², the linear signatures are good enough.
     private const double NegligibleCorrection = 0.05;
+
+    // Events whose linear effects are within this many standard deviations of each other share one simulation.
+    private const double AlikeWithin = 1;
 
     private readonly int _most = (int)Math.Clamp(
         Budget / linearization.Solves / linearization.Context.Prepared.LinkCount,
@@ -83,6 +88,26 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
         return links;
     }
 
+    // The likeliest places are mostly neighbours in one street. Each joins the first before it that the readings cannot tell it from.
+    private static List<Event[]> LookAlikes(Evidence evidence, IEnumerable<Event> events)
+    {
+        var groups = new List<(double[] Sketch, List<Event> Members)>();
+        foreach (var each in events)
+        {
+            double[] sketch = evidence.Sketch(each);
+            if (groups.Find(group => TensorPrimitives.Distance<double>(group.Sketch, sketch) < AlikeWithin).Members is { } members)
+            {
+                members.Add(each);
+            }
+            else if (groups.Count < RefinedPerRound)
+            {
+                groups.Add((sketch, [each]));
+            }
+        }
+
+        return groups.ConvertAll(group => group.Members.ToArray());
+    }
+
     private void Challenge(Evidence evidence, ImmutableArray<Event> leading, ImmutableArray<Event> others, EventKind kind)
     {
         var background = EventFit.Of(evidence, others.Select(evidence.PointOf));
@@ -94,21 +119,22 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
             return;
         }
 
-        double slack = Slack + (isRough ? ScreeningLoss * Math.Max(best - background.LogOdds, 0) : Math.Sqrt(_largestCorrection ?? 0));
+        // A signature that is off by a χ² of c costs its place c/2, give or take √c.
+        double correction = _largestCorrection ?? 0;
+        double slack = Slack + (isRough ? ScreeningLoss * Math.Max(best - background.LogOdds, 0)
+            : Math.Sqrt(correction) + Math.Min(correction / 2, MostLoss));
         var fits = PlaceScan.Of(evidence, background, kind, screening: true, floor: best - Math.Max(slack, 2 * Slack) - Slack);
         // A kind with few places, such as the boundary valves, needs no screening once something has happened.
         var near = !screens ? []
             : fits.Length <= ScreenedPerRound && !leading.IsEmpty ? [.. fits.Select(fit => fit.Hypothesis.Index)]
             : NearRivals(fits, leading.Except(others), best);
-        Event[] batch =
+        var untried = fits.Where(fit => !signatures.WasSimulated(fit.Hypothesis) && fit.LogWeight > best - slack
+                && fit.LogWeight - background.LogOdds - signatures.Catalog.LogPriors[fit.Hypothesis.Number] > LeastGain)
+            .OrderByDescending(fit => fit.LogWeight).Select(fit => fit.Event);
+        List<Event[]> batch = !screens ? LookAlikes(evidence, untried) :
         [
-            .. fits.Where(fit => !signatures.WasSimulated(fit.Hypothesis) && near.Contains(fit.Hypothesis.Index))
-            .Select(fit => fit.Event),
-            .. fits.Where(fit => !near.Contains(fit.Hypothesis.Index))
-                .Where(fit => !signatures.WasSimulated(fit.Hypothesis) && fit.LogWeight > best - slack)
-                .Where(fit => fit.LogWeight - background.LogOdds - signatures.Catalog.LogPriors[signatures.Catalog.IndexOf(
-                    fit.Hypothesis)] > LeastGain)
-                .OrderByDescending(fit => fit.LogWeight).Take(screens ? ScreenedPerRound : RefinedPerRound).Select(fit => fit.Event),
+            .. fits.Where(fit => !signatures.WasSimulated(fit.Hypothesis) && near.Contains(fit.Hypothesis.Index)).Select(fit => fit.Event)
+                .Concat(untried.Where(each => !near.Contains(each.Hypothesis.Index)).Take(ScreenedPerRound)).Chunk(1),
         ];
         var missed = signatures.Simulate(background.Events, batch, threads);
         if (!screens && missed.Count > 0)

@@ -13,14 +13,22 @@ namespace LeakLoc.Inference;
 internal sealed record EventPoint(
     Hypothesis Hypothesis, double Position, (int Start, int End) Ends, SizePrior Sizes, double Precision, double Slope, double LogPrior)
 {
+    // The cosine between two signatures.
+    private const double SamePath = 0.9;
+
     /// <inheritdoc cref="Slot.Number"/>
     public int Slot { get; init; }
 
     /// <summary>The log-likelihood that it gains alone, at the size that fits best.</summary>
     public double BestGain => SizePrior.LogLikelihoodRatio(Sizes.Best(Precision, Slope), Precision, Slope);
 
-    /// <summary>Whether the two are rivals for one slot.</summary>
-    public bool Excludes(EventPoint other) => Slot > 0 && Slot == other.Slot;
+    /// <summary>
+    /// Whether the two are rivals for one slot, or closures that do the same. Those are in one path, and their effects do not add up.
+    /// </summary>
+    /// <param name="other">The other point.</param>
+    /// <param name="product">The product of their whitened signatures.</param>
+    public bool Excludes(EventPoint other, double product) => Hypothesis.Kind.NeedsSimulation && other.Hypothesis.Kind.NeedsSimulation
+        && ((Slot > 0 && Slot == other.Slot) || product > SamePath * Math.Sqrt(Precision * other.Precision));
 
     public double At(double[] byColumn) => double.Lerp(byColumn[Ends.Start], byColumn[Ends.End], Position);
 }
@@ -96,6 +104,16 @@ internal sealed class Evidence
 
     /// <summary>A whitened column in a random projection, which keeps the distances between columns about as they are.</summary>
     public ReadOnlySpan<double> Sketch(int column) => Projection(column)[..SketchLength];
+
+    /// <summary>An event's whitened effect in the same projection.</summary>
+    public double[] Sketch(Event happened)
+    {
+        var (start, end) = Signatures.EndsOf(happened.Hypothesis);
+        double[] sketch = new double[SketchLength];
+        Dense.AddScaled(sketch, happened.Size * (1 - happened.Position), Sketch(start));
+        Dense.AddScaled(sketch, happened.Size * happened.Position, Sketch(end));
+        return sketch;
+    }
 
     /// <summary>A point's whitened signature. The caller does not change it.</summary>
     public double[] Signature(EventPoint point)

@@ -83,8 +83,9 @@ internal sealed class FitPass
     public bool EventsStay => IsAt(Adopted);
 
     /// <summary>Whether the point's events, though others, explain the readings about as well as those, at the sizes that it has.</summary>
-    public bool EventsSuffice => !HasLostAll && FitOf(Linearization.Events) is var own
-        && FitOf(Adopted).LogOdds - own.LogOdds < SettledChange / 2 && IsAt(own.Events);
+    /// <param name="slack">The factor on the usual tolerances.</param>
+    public bool EventsSuffice(double slack) => !HasLostAll && FitOf(Linearization.Events) is var own
+        && FitOf(Adopted).LogOdds - own.LogOdds < slack * SettledChange / 2 && IsAt(own.Events, slack);
 
     /// <summary>
     /// Around events that are far too large the errors seem large too, so such a pass is no evidence that nothing happened.
@@ -107,10 +108,7 @@ internal sealed class FitPass
             Misfit = (Square(Left(events)) / Prior.Overdispersion) - Model.Observations.Values.Length;
             IsFar = Misfit > 2 * LinearMisfit && Misfit < lastMisfit / 2;
 
-            double closureShare = point.HasBaseline ? 1 : FittedClosureShare;
-            var inexact = events.Where(each => each.Cause is not (Cause.Sensor or Cause.Setting))
-                .Select(each => each.Cause == Cause.ShutLink ? each with { Size = closureShare * each.Size } : each);
-            _dispersion += Overdispersion.OfSignatures(sizes, Square(Signatures.Effect(inexact)));
+            _dispersion *= Overdispersion.OfSignatures(sizes, Square(Signatures.Effect(Inexact(events))));
         }
 
         var evidence = new Evidence(
@@ -205,6 +203,15 @@ internal sealed class FitPass
 
     private static Cause[] CausesOf(ImmutableArray<Event> events) => [.. events.Select(each => each.Cause).Order()];
 
+    // The events whose signatures may be wrong. That of a draw spoils only its own hours, and the others still place a leak.
+    private IEnumerable<Event> Inexact(ImmutableArray<Event> events)
+    {
+        bool hasLeak = events.Any(each => each is { Cause: Cause.Leak, Hypothesis.Kind.IsTimed: false });
+        double closureShare = Linearization.Point.HasBaseline ? 1 : FittedClosureShare;
+        return events.Where(each => each.Cause is not (Cause.Sensor or Cause.Setting) && !(hasLeak && each.Cause == Cause.Draw))
+            .Select(each => each.Cause == Cause.ShutLink ? each with { Size = closureShare * each.Size } : each);
+    }
+
     private double[] Left(ImmutableArray<Event> events)
     {
         double[] left = [.. Model.Observations.Values];
@@ -215,11 +222,11 @@ internal sealed class FitPass
     private EventFit FitOf(ImmutableArray<Event> events) =>
         EventFit.Of(Posterior.Best.Evidence, events.Select(Posterior.Best.Evidence.PointOf));
 
-    private bool IsAt(ImmutableArray<Event> events)
+    private bool IsAt(ImmutableArray<Event> events, double slack = 1)
     {
         double[] found = Nonlinear(events), change = Nonlinear(Linearization.Events);
         Dense.AddScaled(change, -1, found);
-        return Dense.Dot(change, change) < Math.Max(SettledChange, SettledShare * SettledShare * Dense.Dot(found, found));
+        return Dense.Dot(change, change) < slack * Math.Max(SettledChange, SettledShare * SettledShare * Dense.Dot(found, found));
 
         double[] Nonlinear(ImmutableArray<Event> some) =>
             Posterior.Best.Evidence.Whiten(Signatures.Effect(some.Where(each => each.Hypothesis.Kind.Linearity != Linearity.Exact)));

@@ -8,14 +8,14 @@ namespace LeakLoc.Inference;
 /// <summary>The move from one pass's point towards its posterior mean, within a trust region. Immutable.</summary>
 internal sealed class FitStep
 {
-    // No demand or roughness ends further than e to this power from the model's.
-    private const double LargestLogFactor = 2.5;
-
     // A course doubles the hypotheses, so it is kept only while something has this chance of following it.
     private const double LeastTimedChance = 0.01;
 
     // From this size of the error in the daily patterns on, the model's own are no guide.
     private const double UnlikePattern = 0.1;
+
+    // Each latent factor uncovers a smaller one. Their number must grow by more than this factor to be worth another pass.
+    private const double NoticedGrowth = 1.25;
 
     /// <param name="pass">The pass.</param>
     /// <param name="radius">The most that the step's <see cref="Length"/> is followed.</param>
@@ -39,9 +39,7 @@ internal sealed class FitStep
         {
             Errors = next.Errors.ToImmutableDictionary(each => each.Key, each => each.Value
                 .Select((value, i) => double.Lerp(point.Errors.GetValueOrDefault(each.Key)?[i] ?? 0, value, share))
-                .Select(
-                    value => each.Key.Shape is SensorShape or SiteShape or InputShape ? value
-                        : Math.Clamp(value, -LargestLogFactor, LargestLogFactor))
+                .Select(value => Math.Clamp(value, -each.Key.Shape.Largest, each.Key.Shape.Largest))
                 .ToArray()),
         };
         next = point.HasBaseline ? next : WithOwnPattern(next with { Sizes = next.Sizes.Following(next.Errors) });
@@ -49,7 +47,7 @@ internal sealed class FitStep
         // What a closure does to the scatter of a baseline must not be learnt as noise.
         bool keepsClosures = !pass.Settings.IsBaseline || Closures(next).SetEquals(Closures(point));
         Point = learnsNoise && (keepsClosures || !pass.Signatures.HasSlots) ? WithNoise(next, pass, alpha) : next;
-        KeepsNoise = keepsClosures && Point.Factors.Length == point.Factors.Length
+        KeepsNoise = keepsClosures && Point.Factors.Length <= NoticedGrowth * point.Factors.Length
             && !Outliers.Differ(point.InstantScales, Point.InstantScales);
     }
 

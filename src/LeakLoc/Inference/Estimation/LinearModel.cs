@@ -106,7 +106,8 @@ internal sealed class LinearModel
         standingEffects,
         Overlaps,
         covariance,
-        covariance.Whiten(residuals));
+        covariance.Whiten(residuals),
+        Linearization.Responses.IsRead);
 
     /// <summary>The posterior mean of every permanent source's unknowns: size² · Fᵀ·α, where there is no baseline.</summary>
     /// <param name="sizes">The sizes in C.</param>

@@ -13,12 +13,13 @@ namespace LeakLoc.Inference;
 /// </remarks>
 internal static class EventRates
 {
+    /// <summary>The odds of two leaks against one. Most come alone, but frost and surges break several pipes at once.</summary>
+    public const double OddsOfSecond = 0.15;
+
     // Three cases in four have no new leak. At even odds, readings that show nothing would favour a leak half the time.
     private const double OddsOfLeak = 1.0 / 3;
 
-    // Most leaks come alone, but frost and surges break several pipes at once. These are the odds of one more against just one, and
-    // against just two or more.
-    private const double OddsOfSecond = 0.15;
+    // The odds of one more against just two or more.
     private const double OddsOfMore = 0.35;
 
     // The chance that a spell begins at a given instant, which is once in two days of hours; and that a running one ends there.

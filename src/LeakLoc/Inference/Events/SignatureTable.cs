@@ -30,13 +30,19 @@ internal sealed class SignatureTable
         Linear = new LinearSignatures(Catalog, linearization, threads);
         (_ends, _wasSimulated) = ([.. Catalog.Ends], new bool[Catalog.All.Length]);
 
-        // An event with no size has no tangent, so its signature is the whole of what it does at the point.
+        // An event with no size has no tangent, so its signature is all that it adds to those before it. Two closures in one main
+        // would otherwise both seem to do nothing, since either does all without the other.
         var events = linearization.Events;
         Event[] whole = [.. events.Where(each => each.Hypothesis.Kind.NeedsSimulation)];
-        foreach (var (each, (difference, _)) in whole.Zip(
-            linearization.Simulate([.. whole.Select(each => events.Remove(each))], threads: 1)))
+        double[][] without =
+        [
+            .. linearization.Simulate([.. whole.Select((_, i) => events.RemoveRange(whole[i..]))], threads: 1)
+                .Select(run => run.Difference is null ? new double[Linear.Observations] : groups.Mean(run.Difference)),
+            new double[Linear.Observations],
+        ];
+        foreach (var (i, each) in whole.Index())
         {
-            Replace(each.Hypothesis, difference is null ? new double[Linear.Observations] : groups.Mean(difference.Scale(-1 / each.Size)));
+            Replace(each.Hypothesis, [.. without[i + 1].Zip(without[i], (with, lacking) => (with - lacking) / each.Size)]);
         }
 
         _atPoint = Effect(events);
@@ -52,7 +58,8 @@ internal sealed class SignatureTable
     /// <summary>The hypotheses whose simulation did not converge, or left a sensor without water.</summary>
     public IEnumerable<Hypothesis> Failed => Catalog.All.Where(hypothesis => WasSimulated(hypothesis) && !IsReplaced(hypothesis));
 
-    public int SimulatedCount => _wasSimulated.AsSpan().Count(true) - _slots.Count;
+    /// <summary>How many have been run by <see cref="Simulate"/>.</summary>
+    public int SimulatedCount { get; private set; }
 
     /// <summary>Whether the events with no size have been put into slots.</summary>
     public bool HasSlots => _slots.Count > 0;
@@ -195,11 +202,15 @@ internal sealed class SignatureTable
     /// <summary>
     /// Simulates each of some events beside the same others, and makes its signature the one that gives that run's result.
     /// </summary>
-    /// <returns>What each one's linear effect missed.</returns>
-    public List<double[]> Simulate(IEnumerable<Event> others, IEnumerable<Event> candidates, int threads)
+    /// <param name="others">Those others.</param>
+    /// <param name="candidates">Groups of look-alikes. The first of each is simulated, and the rest get its correction.</param>
+    /// <param name="threads">The most threads to use.</param>
+    /// <returns>What each simulated one's linear effect missed.</returns>
+    public List<double[]> Simulate(IEnumerable<Event> others, IReadOnlyList<Event[]> candidates, int threads)
     {
         ImmutableArray<Event> background = [.. others.Select(Realized)];
-        Event[] tried = [.. candidates.Select(ForSolver)];
+        Event[] tried = [.. candidates.Select(alike => ForSolver(alike[0]))];
+        SimulatedCount += tried.Length;
         double[] offset = [.. _atPoint];
         Dense.AddScaled(offset, -1, Effect(background));
         var missed = new List<double[]>();
@@ -223,8 +234,15 @@ internal sealed class SignatureTable
                 continue;
             }
 
-            var ends = Catalog.EndsOf(candidate.Hypothesis);
-            double[][] columns = [.. new[] { ends.Start, ends.End }.Distinct().Select(column => Blend((column, column), 1, 0))];
+            // A pipe that is too thin to feed its leak says nothing of its neighbours.
+            foreach (var alike in _rootsWithLeak.ContainsKey(candidate.Hypothesis) ? [] : candidates[i][1..])
+            {
+                double[][] corrected = LinearColumns(alike.Hypothesis);
+                Array.ForEach(corrected, column => Dense.AddScaled(column, 1 / size, effect));
+                Replace(alike.Hypothesis, corrected);
+            }
+
+            double[][] columns = LinearColumns(candidate.Hypothesis);
             var further = i == 0 && moved.Length > 0 ? Missed(moved[0], runs[^1]) : null;
             foreach (var (position, column) in columns.Index())
             {
@@ -274,6 +292,12 @@ internal sealed class SignatureTable
         }
 
         return results;
+    }
+
+    private double[][] LinearColumns(Hypothesis hypothesis)
+    {
+        var (start, end) = Catalog.EndsOf(hypothesis);
+        return [.. new[] { start, end }.Distinct().Select(column => Blend((column, column), 1, 0))];
     }
 
     private bool MayThrottle(Hypothesis hypothesis) => hypothesis.Cause == Cause.ShutLink && _linearization.Context.Calibrated is null

@@ -10,7 +10,7 @@ internal sealed record Resolution(int Observations, double Tolerance, double Set
     public static Resolution Case { get; } = new(300, 0.04);
 
     /// <summary>For a baseline, whose responses only steer the fit of the model. Its residuals are exact at every instant.</summary>
-    public static Resolution Baseline { get; } = new(300, 0.12);
+    public static Resolution Baseline { get; } = new(300, 0.12, SettledStep: 0.2);
 
     /// <summary>For one day of a watch, which has few instants and comes often.</summary>
     public static Resolution Day { get; } = Case with { Observations = 160 };

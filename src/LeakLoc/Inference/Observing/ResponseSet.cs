@@ -89,6 +89,9 @@ internal sealed class ResponseSet
     /// <summary>1 for a row that has readings.</summary>
     public double[] Present { get; }
 
+    /// <summary>For each sensor, whether any of its rows has.</summary>
+    public bool[] IsRead => [.. Present.Chunk(Groups).Select(rows => rows.Sum() > 0)];
+
     /// <summary>What the model says that the sensor reads.</summary>
     public double[] Reading { get; }
 

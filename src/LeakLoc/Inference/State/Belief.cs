@@ -24,6 +24,9 @@ internal sealed record Belief(FitPoint Point)
     /// <inheritdoc cref="Inference.Overdispersion.OfBaseline"/>
     public double Overdispersion { get; init; } = 1;
 
+    /// <summary>Whether any update has had readings of a compared sensor.</summary>
+    public bool HasSeen(int sensor) => Seen.Any(innovation => innovation.IsRead[sensor]);
+
     /// <summary>The model as written, with the sizes of errors that the options state and the usual ones for the rest.</summary>
     public static Belief Prior(SearchContext context) =>
         new(new FitPoint(VarianceComponents.Initial(context.Options.Errors, context.Calibrated ?? ModelParts.All)));
@@ -38,6 +41,7 @@ internal sealed record Belief(FitPoint Point)
 /// <param name="Overlaps">Their covariance with each earlier innovation, once that is whitened.</param>
 /// <param name="Covariance">Their own, given those.</param>
 /// <param name="Whitened">Their values, whitened by that.</param>
+/// <param name="IsRead">For each compared sensor, whether it had readings.</param>
 internal sealed record Innovation(
     Matrix Weights, Clock Clock, IReadOnlyDictionary<ErrorShape, Loadings> Loadings, Matrix? StandingEffects, Matrix[] Overlaps,
-    Cholesky Covariance, double[] Whitened);
+    Cholesky Covariance, double[] Whitened, bool[] IsRead);

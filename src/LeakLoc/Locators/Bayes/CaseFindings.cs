@@ -46,7 +46,7 @@ internal sealed class CaseFindings
 
         Seek(_leaks.Count == 0 ? 1 - posterior.NoLeakChance : 0, posterior.PlacesOfUnseenLeak());
         Seek(0, [.. _pass.Signatures.Catalog.OfKind(EventRates.Repairs).Select(place => new PlaceFit(place, 0, 0, 0, 0.5))]);
-        _findings.AddRange(pass.Mixups.Select(mixup => FindingBuilder.Of(_context, mixup)));
+        _findings.AddRange(pass.Mixups.Where(mixup => !mixup.IsStray).Select(mixup => FindingBuilder.Of(_context, mixup)));
         if (baseline.Count > 0 && !_findings.Exists(each => each.Cause == Cause.Unexplained) && Unexplained.OfMisfit(_pass) is { } misfit)
         {
             _findings.Add(misfit);
@@ -87,7 +87,8 @@ internal sealed class CaseFindings
 
     private Verdict Hear(double chance, PlaceFit[] places)
     {
-        var verdict = _judge.Judge(_losses, chance, places);
+        bool isSecond = _findings.Exists(finding => finding is { Cause: Cause.Leak or Cause.Repair, Chance: > 0.5 });
+        var verdict = _judge.Judge(_losses, chance, places, isSecond ? EventRates.OddsOfSecond : 1);
         _leaks.AddRange(places[0].Hypothesis.Cause == Cause.Leak ? [verdict] : []);
         return verdict;
     }

@@ -23,14 +23,9 @@ internal static class FitDiagnostics
         var likely = posterior.Attributions.Index().Where(each => each.Item.Chance > 0.5).ToLookup(
             each => each.Item.Anchor.Cause == Cause.Leak,
             each => EventText.Describe(context, posterior.Places(each.Index).MaxBy(fit => fit.LogWeight).Event));
-        string[] strays =
-            [.. baseline.Pass.Mixups.Where(mixup => mixup.IsStray).Select(mixup => context.Layout.Sensors[mixup.Sensors[0]].Name)];
-        if (strays.Length > 0)
+        foreach (var warning in OfStrays(baseline.Pass))
         {
-            yield return new Warning(
-                $"{Wording.Named("Logger", strays)}: left out, being many metres off the model even at its quietest. "
-                + "Most likely the sensor file has a wrong place or elevation, or the model lacks a valve above it.")
-            { Weight = WarningWeight.Answer };
+            yield return warning;
         }
 
         if (baseline.Pass.Sizes[ErrorSources.SensorOffset] is > NoticedOffset and var offset)
@@ -81,6 +76,7 @@ internal static class FitDiagnostics
 
     public static IEnumerable<Warning> OfCase(LeakProblem problem, Estimate estimate, IEnumerable<Finding> findings) =>
     [
+        .. OfStrays(estimate.Pass),
         .. Sentences(problem, estimate).Select(text => new Warning(text) { Weight = WarningWeight.Answer }),
         .. findings.Where(finding => finding.Chance > 0.5 && IsSlight(finding, estimate.Pass)).Select(finding => new Warning(
             $"Sensor '{finding.Places[0].Id}' seems to have shifted, but by less than the loggers are off the model anyway. "
@@ -89,6 +85,16 @@ internal static class FitDiagnostics
             Weight = WarningWeight.Sensor,
         }),
     ];
+
+    private static IEnumerable<Warning> OfStrays(FitPass pass) =>
+        pass.Mixups.Where(mixup => mixup.IsStray).Select(mixup => pass.Settings.Context.Layout.Sensors[mixup.Sensors[0]].Name)
+            .ToList() is not [_, ..] strays ? [] :
+        [
+            new Warning(
+                $"{Wording.Named("Logger", strays)}: left out, being many metres off the model even at its quietest. "
+                + "Most likely the sensor file has a wrong place or elevation, or the model lacks a valve above it.")
+            { Weight = WarningWeight.Answer },
+        ];
 
     private static IEnumerable<string> Sentences(LeakProblem problem, Estimate estimate)
     {

@@ -89,7 +89,7 @@ internal sealed class NightForecast
         var both = new Matrix(rows.Rows, 2 * rows.Columns);
         rows.CopyInto(both, 0);
         rows.CopyInto(both, 0, rows.Columns);
-        return _area.ShareLeft(both.Scale(1 / Math.Sqrt(_pass.Prior.Overdispersion + Overdispersion.OfSignatures(_pass.Sizes, effect))));
+        return _area.ShareLeft(both.Scale(1 / Math.Sqrt(_pass.Prior.Overdispersion * Overdispersion.OfSignatures(_pass.Sizes, effect))));
     }
 
     public void Take(int sensor)

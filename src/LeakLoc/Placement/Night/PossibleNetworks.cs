@@ -15,9 +15,6 @@ internal sealed class PossibleNetworks
     private const int ErrorDraws = 96;
     private const int NoiseDraws = 32;
 
-    // No demand or roughness is further than e to this power from the model's.
-    private const double LargestLogFactor = 2.5;
-
     private readonly FitPass _pass;
 
     /// <param name="fit">The search.</param>
@@ -58,7 +55,7 @@ internal sealed class PossibleNetworks
         {
             var scenario = at.Calibrated(context);
             Array.ForEach([scenario.LogDemand, scenario.LogRoughness], logs =>
-                TensorPrimitives.Clamp(logs, -LargestLogFactor, LargestLogFactor, logs));
+                TensorPrimitives.Clamp(logs, -ErrorShape.LargestLogFactor, ErrorShape.LargestLogFactor, logs));
             return lasting.Concat(leak is null ? [] : [pass.Signatures.ForSolver(leak)])
                 .Aggregate(scenario, (sum, each) => each.AddTo(context, sum));
         }

@@ -7,6 +7,12 @@ namespace LeakLoc.Inference;
 /// <remarks>Sources that differ only in how long they last share one shape, and so one product F·Fᵀ. Keep no state.</remarks>
 internal abstract class ErrorShape
 {
+    /// <summary>No demand or roughness is further than e to this power from the model's.</summary>
+    public const double LargestLogFactor = 2.5;
+
+    /// <summary>The most that a fitted unknown may be, either way. Most are logarithms of factors.</summary>
+    public virtual double Largest => LargestLogFactor;
+
     /// <summary>
     /// Whether each sensor has an unknown of its own. F is then given as one column, each row's response to its sensor's.
     /// </summary>

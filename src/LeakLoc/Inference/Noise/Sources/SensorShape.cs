@@ -29,6 +29,8 @@ internal sealed class SensorShape : ErrorShape
     public static SensorShape MeterGain { get; } =
         new((responses, row, sensor) => sensor.Kind == SensorKind.Flow ? responses.Reading[row] : 0, scenario => scenario.SensorGain);
 
+    public override double Largest => double.PositiveInfinity;
+
     public override bool IsPerSensor => true;
 
     public override ModelParts Part => ModelParts.Sensors;

@@ -8,6 +8,8 @@ internal sealed class SiteShape : ErrorShape
 {
     public static SiteShape Instance { get; } = new();
 
+    public override double Largest => double.PositiveInfinity;
+
     public override ModelParts Part => ModelParts.Sensors;
 
     public override Matrix Loadings(ResponseSet responses) => responses.Sites;
