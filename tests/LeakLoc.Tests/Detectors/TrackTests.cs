@@ -76,6 +76,16 @@ public class TrackTests
         (alarm.Losses.Sum(day => day.Value) * 24).Should().BeApproximately(cause == Cause.Leak ? 0.008 * hours : 0, 0.008 * hours / 4);
     }
 
+    [Theory]
+    [InlineData(8, Cause.Draw)]
+    [InlineData(21, Cause.Leak)]
+    public void A_small_loss_of_ten_hours_is_a_burst_only_if_it_runs_by_night(int hour, Cause cause)
+    {
+        var passing = Leak.OnPipe("P450", 0.0025) with { Start = TimeSpan.FromHours(96 + hour), End = TimeSpan.FromHours(106 + hour) };
+
+        Watch(Record(7, passing)).Alarms.Should().ContainSingle().Which.Cause.Should().Be(cause);
+    }
+
     [Fact]
     public void A_turned_valve_is_no_leak()
     {

@@ -23,7 +23,7 @@ public sealed class EvidenceTests
         var table = new SignatureTable(linearization, threads: 2);
         var model = new LinearModel(linearization, table, Belief.Prior(linearization.Context), threads: 2);
         var covariance = (Overdispersion * Theirs(model.Observations.Covariance(sizes))).Cholesky();
-        table.Simulate([], [new Event(table.Catalog.All[0], 0.004)], threads: 1);
+        table.Simulate([], [[new Event(table.Catalog.All[0], 0.004)]], threads: 1);
         Event[] events =
         [
             .. table.Catalog.Kinds.Select(table.Catalog.OfKind).Where(own => own.Length > 0)

@@ -70,6 +70,17 @@ public sealed class NightBalanceTests
     }
 
     [Fact]
+    public void The_odds_of_a_loss_that_only_the_night_flow_shows_are_in_proportion_to_its_odds_beforehand()
+    {
+        var (balance, context) = Balance((sensor, _, value) => sensor == Bridge ? value + 0.001 : value);
+        var (judge, places) = (new BalanceJudge(context, balance, offset: 1e9), SureOf(context, InSouth(context, balance), 0.001));
+
+        double first = judge.Judge([], chance: 0, places).Chance, second = judge.Judge([], chance: 0, places, odds: 0.25).Chance;
+
+        (second / (1 - second) / (first / (1 - first))).Should().BeApproximately(0.25, 1e-6);
+    }
+
+    [Fact]
     public void A_leak_behind_a_meter_is_told_with_its_zone_and_the_rise_of_its_night_flow()
     {
         var (balance, context) = Balance((_, _, value) => value);

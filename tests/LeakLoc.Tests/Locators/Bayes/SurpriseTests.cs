@@ -29,6 +29,17 @@ public sealed class SurpriseTests
     }
 
     [Fact]
+    public void A_logger_that_is_new_since_the_baseline_and_far_off_is_left_out_with_a_warning()
+    {
+        var result = LeakSearch.For(FieldDay.Town).Locate(
+            Leaking.Readings((sensor, _, value) => sensor == 4 ? value - 15 : value),
+            Leaking.Baseline((sensor, _, value) => sensor == 4 ? double.NaN : value));
+
+        result.Ranking.Findings.Should().ContainSingle().Which.Places.Should().Contain(place => place.Id == Burst.Id);
+        result.Ranking.Warnings.Should().Contain(warning => warning.Message.Contains("'PT05': left out"));
+    }
+
+    [Fact]
     public void A_leak_that_only_the_baseline_has_is_a_repair()
     {
         var old = Burst with { Start = TimeSpan.FromHours(-FieldDay.FirstHour), End = TimeSpan.Zero };
