@@ -91,17 +91,7 @@ internal static class Estimator
                 : null;
             if (end is not null)
             {
-                if (belief.Seen.IsEmpty && !settings.IsBaseline)
-                {
-                    if (step.Length > LinearReach)
-                    {
-                        pass.Widen(Math.Pow(step.Length / LinearReach, 2));
-                    }
-
-                    pass.WeighCommonFactors();
-                }
-
-                return new Estimate(pass, step, end.Value, passes);
+                return Conclude(new Estimate(pass, step, end.Value, passes));
             }
 
             double lastMisfit = pass.IsFar ? pass.Misfit : 0;
@@ -117,6 +107,25 @@ internal static class Estimator
         var (linearization, mixups) = Screen(Belief.Prior(settings.Context), settings with { SeeksMixups = true });
         linearization.Dispose();
         return mixups;
+    }
+
+    // With no baseline, the events are only as sure as the fit of the model that goes with them.
+    private static Estimate Conclude(Estimate estimate)
+    {
+        var (pass, step, end, _) = estimate;
+        if (!pass.Prior.Seen.IsEmpty || pass.Settings.IsBaseline)
+        {
+            return estimate;
+        }
+
+        if (step.Length > LinearReach)
+        {
+            pass.Widen(Math.Pow(step.Length / LinearReach, 2));
+            end = FitEnd.Stalled;
+        }
+
+        pass.WeighCommonFactors();
+        return estimate with { End = end };
     }
 
     // The first linearization, once the readings stand where they belong, the course is chosen, and wild instants are set aside.

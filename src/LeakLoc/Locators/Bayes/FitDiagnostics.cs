@@ -103,6 +103,12 @@ internal static class FitDiagnostics
         {
             yield return "The search had not settled on one explanation when it stopped, so its chances may be too sure.";
         }
+        if (estimate.End == FitEnd.Stalled)
+        {
+            yield return "The model could not be fitted closely to these readings, so search areas are widened. "
+                + "It may lack a shut valve: check the valves, calibrate it, or give a baseline.";
+        }
+
         var (context, point) = (problem.Context, pass.Linearization.Point);
         foreach (var role in pass.Posterior.Attributions.Where(role =>
             role is { Chance: <= 0.5, Rival: not null } && role.Chance + role.RivalChance > 0.5))
