@@ -78,15 +78,19 @@ internal sealed class BalanceJudge
 
         // The model has seen the meters too. So their agreeing with its leak shows that it does not mislead, but leaves its own odds.
         double agreement = Math.Exp(placed.LogTotal()), ifRight = (1 - _doubt) * chance, ifMisled = _doubt * odds / (1 + odds);
+        double anywhere = Math.Exp(unplaced.LogTotal());
         double borneOut = Math.Pow(Math.Max(agreement, 1), chance);
-        double real = (borneOut * ifRight * Math.Min(agreement, 1)) + (ifMisled * Math.Exp(unplaced.LogTotal()));
+        double real = (borneOut * ifRight * Math.Min(agreement, 1)) + (ifMisled * anywhere);
         double unreal = (borneOut * (1 - _doubt) * (1 - chance)) + (_doubt - ifMisled);
-        PlaceFit[] mixed = [.. placed.Zip(unplaced, (one, other) => Scaled(one, ifRight).Plus(Scaled(other, ifMisled)))];
+
+        // For the same reason their agreeing says nothing for its choice of street.
+        double ofPlace = ifRight * Math.Min(Math.Max(anywhere, 1) / agreement, 1);
+        PlaceFit[] mixed = [.. placed.Zip(unplaced, (one, other) => Scaled(one, ofPlace).Plus(Scaled(other, ifMisled)))];
         double all = Math.Exp(mixed.LogTotal());
         int best = mixed.Index().MaxBy(each => each.Item.LogWeight).Index;
         return new Verdict(
             real / (real + unreal), Array.ConvertAll(mixed, fit => Scaled(fit, 1 / all)),
-            _balance.Changes.FirstOrDefault(change => change.Zone == nights[best]?.Zone), ifRight * agreement > all / 2);
+            _balance.Changes.FirstOrDefault(change => change.Zone == nights[best]?.Zone), ifRight * agreement > ifMisled * anywhere);
     }
 
     private NightChange Less(NightChange night, Event other) => night with
