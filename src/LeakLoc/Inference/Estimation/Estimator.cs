@@ -80,13 +80,13 @@ internal static class Estimator
             radius = passes > 2 && step.Length > lastStep / 2 ? Shrinkage * Math.Min(radius, step.Length) : radius;
             lastStep = step.Length;
 
-            double settled = settings.Resolution.SettledStep;
+            double settled = settings.Resolution.SettledStep, small = passes > 3 ? settings.Resolution.LateStep : settled;
             bool mayStop = isNear && step.KeepsNoise && (learnsNoise || pass.Model.Departures.Blocks.Length == 0);
 
             // Events that keep changing places are about equally good, so ever less is asked of them.
             bool eventsRest = pass.EventsStay || (passes > 2 && pass.EventsSuffice(Math.Pow(2, passes - 3)));
             FitEnd? end = mayStop && step.Length < settled && pass.EventsStay ? FitEnd.Converged
-                : mayStop && Math.Min(step.Length, radius) < settled && eventsRest ? FitEnd.StepTooSmall
+                : mayStop && Math.Min(step.Length, radius) < small && eventsRest ? FitEnd.StepTooSmall
                 : passes >= MostPasses && !pass.HasLostAll ? FitEnd.TooManyPasses
                 : null;
             if (end is not null)

@@ -6,11 +6,14 @@ namespace LeakLoc.Inference;
 /// <param name="SettledStep">A fit has settled once no demand or roughness would change by more than this share.</param>
 internal sealed record Resolution(int Observations, double Tolerance, double SettledStep = 0.1)
 {
+    /// <summary>The same for a fit that is slow to settle. It then stays where it was last linearized.</summary>
+    public double LateStep { get; init; } = SettledStep;
+
     /// <summary>For the readings in which events are placed, whose signatures must be true.</summary>
     public static Resolution Case { get; } = new(300, 0.04);
 
     /// <summary>For a baseline, whose responses only steer the fit of the model. Its residuals are exact at every instant.</summary>
-    public static Resolution Baseline { get; } = new(300, 0.12, SettledStep: 0.2);
+    public static Resolution Baseline { get; } = new(300, 0.12) { LateStep = 0.2 };
 
     /// <summary>For one day of a watch, which has few instants and comes often.</summary>
     public static Resolution Day { get; } = Case with { Observations = 160 };
