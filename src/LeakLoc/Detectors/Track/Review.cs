@@ -24,6 +24,9 @@ internal sealed class Review
     // So it has once it has dwindled to this share of its greatest size.
     private const double Dwindled = 0.25;
 
+    // A saving is as large as a leak if they differ by less than this share.
+    private const double SameSize = 0.25;
+
     // This share of a leak is within the error of its signature. One that has grown by less in so many days has reached its size.
     private const double Slight = 0.1;
     private const int SteadyDays = 14;
@@ -195,7 +198,7 @@ internal sealed class Review
         // A saving of just what a known leak loses is that leak's repair, sooner than one of a leak that nobody knew.
         double size = sighting.Now!.Size;
         int index = Running.Where(i => _events[i].Cause == Cause.Leak && (Sighting.IsNear(_context, sighting, _events[i])
-                || (finding.Cause == Cause.Repair && Math.Abs((size / _events[i].Now!.Size) - 1) < Dwindled)))
+                || (finding.Cause == Cause.Repair && Math.Abs((size / _events[i].Now!.Size) - 1) < SameSize)))
             .DefaultIfEmpty(-1).MaxBy(i => i < 0 ? 0 : Math.Abs(_events[i].Growth()));
         if (index < 0 || _events.Any(each => AlarmRules.IsPending(each) && each.Number > 0 && Sighting.IsNear(_context, sighting, each)))
         {

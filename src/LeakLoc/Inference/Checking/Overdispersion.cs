@@ -62,7 +62,8 @@ internal static class Overdispersion
         List<double> quiet = [.. trials.Select(trial => trial.MeanSquare)];
         double[] logScores = [.. Factors.Select((_, i) => trials.Sum(trial => trial.LogScores[i]))];
 
-        double unforeseen = (double)baseline.Linearization.Point.Factors.Length / baseline.Linearization.Responses.IsRead.Count(read => read);
+        int sensors = baseline.Linearization.Responses.IsRead.Count(read => read);
+        double unforeseen = (double)baseline.Linearization.Point.Factors.Length / Math.Max(sensors, 1);
         double optimism = 1 + (unforeseen * HoursToKnow / groups.Instants.Length);
         return quiet.Count < 2 ? 1 : optimism * Math.Max(
             Math.Min(quiet.Average() - (Caution * quiet.StandardDeviation() / Math.Sqrt(quiet.Count)), Factors[^1]),

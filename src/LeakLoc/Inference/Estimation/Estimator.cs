@@ -30,7 +30,6 @@ internal sealed record FitSettings(
 /// </remarks>
 internal static class Estimator
 {
-    
     private const int MostPasses = 10;
     private const int MostMixups = 3;
 

@@ -341,14 +341,17 @@ internal sealed class Linearization : IDisposable
     // With q = size·(p/p̄)^n, the derivative by n is q·ln(p/p̄).
     private void AddLeakExponents()
     {
-        foreach (var (hole, row) in _holes.Index().SelectMany(_ => Enumerable.Range(0, Responses.Rows), (hole, row) => (hole, row)))
+        foreach (var (i, hole) in _holes.Index())
         {
-            int group = row % Groups.Count;
-            bool runs = Groups.IsInCourse[Groups.Members[group][0]] || !hole.Item.Hypothesis.Kind.IsTimed;
-            foreach (var (junction, flow) in runs ? hole.Item.Outflows(Context.Columns) : [])
+            for (int row = 0; row < Responses.Rows; row++)
             {
-                double ratio = _rootsByGroup[group, junction] / Groups.Members[group].Length / MeanRoots[junction];
-                Responses.LeakExponents[row, hole.Index] += flow * Responses.Leak[row, junction] * 2 * Math.Log(ratio);
+                int group = row % Groups.Count;
+                bool runs = Groups.IsInCourse[Groups.Members[group][0]] || !hole.Hypothesis.Kind.IsTimed;
+                foreach (var (junction, flow) in runs ? hole.Outflows(Context.Columns) : [])
+                {
+                    double ratio = _rootsByGroup[group, junction] / Groups.Members[group].Length / MeanRoots[junction];
+                    Responses.LeakExponents[row, i] += flow * Responses.Leak[row, junction] * 2 * Math.Log(ratio);
+                }
             }
         }
     }

@@ -103,6 +103,7 @@ internal static class FitDiagnostics
         {
             yield return "The search had not settled on one explanation when it stopped, so its chances may be too sure.";
         }
+
         if (estimate.End == FitEnd.Stalled)
         {
             yield return "The model could not be fitted closely to these readings, so search areas are widened. "
