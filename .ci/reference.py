@@ -122,6 +122,7 @@ def detection(checks: Checks) -> None:
     checks.floors("months", checks.score("months.py", "--worlds", "2"), found=0.75, false_a_month=0.65, volume_right=0.6,
                   end_right=0.6)
     years = [checks.score("year.py", str(checks.root / "data" / "years" / name)) for name in ("l-town-2019", "modena")]
+    print(*(f"       year: {json.dumps(year)}" for year in years), sep="\n", flush=True)
     checks.floors("years", pooled(years, share="", found="", false=""), share=0.69, found=16, false=5.5)
     checks.expect("years, bursts' median delay", years[0].get("bursts", {}).get("median_delay_h"), "<=", 3)
 

@@ -67,7 +67,9 @@ public sealed class BayesLocator : ILeakLocator
             IsBaseline = true,
             SeeksMixups = true,
         });
-        return new Learnt(estimate.ToBelief(), estimate.Pass, [.. FitDiagnostics.OfBaseline(estimate)]);
+        var belief = estimate.ToBelief();
+        belief = belief with { Overdispersion = belief.Overdispersion * Overdispersion.OfUnforeseen(estimate.Pass.Linearization) };
+        return new Learnt(belief, estimate.Pass, [.. FitDiagnostics.OfBaseline(estimate)]);
     }
 
     // The posterior mean of what the demands of whole zones add to one instant's residuals. On a holiday that is metres.

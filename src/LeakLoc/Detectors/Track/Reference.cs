@@ -41,6 +41,7 @@ internal sealed class Reference
                 SeeksMixups = true,
             });
         (_belief, _mixups, Records) = (estimate.ToBelief(), estimate.Pass.Mixups, estimate.Pass.Linearization.Groups.Records);
+        Unforeseen = Overdispersion.OfUnforeseen(estimate.Pass.Linearization);
         Warnings = [.. stretch.Warnings, .. FitDiagnostics.OfBaseline(estimate)];
     }
 
@@ -50,6 +51,9 @@ internal sealed class Reference
     public Interval? Days { get; }
 
     public IReadOnlyList<ResidualSeries> Records { get; }
+
+    /// <inheritdoc cref="Overdispersion.OfUnforeseen"/>
+    public double Unforeseen { get; }
 
     public ImmutableArray<Warning> Warnings { get; }
 

@@ -14,7 +14,8 @@ internal sealed class Refit(FitPass pass, IReadOnlyList<Event> beside)
     /// <summary>The likeliest time at which an event stopped, and the logarithm of the odds that it has.</summary>
     /// <param name="parts">What the point has of it.</param>
     /// <param name="age">For how many seconds it has run.</param>
-    public (long Time, double LogOdds) Ending(KnownEvent[] parts, long age)
+    /// <param name="dispersion">A further factor on the covariance.</param>
+    public (long Time, double LogOdds) Ending(KnownEvent[] parts, long age, double dispersion)
     {
         var groups = pass.Linearization.Groups;
         var change = new Matrix(groups.Instants.Length, groups.Sensors);
@@ -39,7 +40,7 @@ internal sealed class Refit(FitPass pass, IReadOnlyList<Event> beside)
         for (int first = 0; first < change.Rows; first++)
         {
             double[] whitened = _evidence.Whiten(groups.Mean(change));
-            double precision = Dense.Dot(whitened, whitened), slope = Dense.Dot(whitened, left);
+            double precision = Dense.Dot(whitened, whitened) / dispersion, slope = Dense.Dot(whitened, left) / dispersion;
 
             // A change that is far greater than the event speaks against its end as much as one that is far smaller.
             logOdds[first] = SizePrior.LogLikelihoodRatio(

@@ -163,9 +163,12 @@ internal sealed class Review
         {
             long age = _window.From - _events[i].Onset;
             var others = found.RemoveAll(each => each.Cause == Cause.Repair || each.Hypothesis.Id == _events[i].Now?.Id);
-            var end = new Refit(pass, []).Ending(_parts[i], age);
-            end = end.LogOdds >= EndedShare * rivals || others.IsEmpty ? end : new Refit(pass, others).Ending(_parts[i], age);
+            var end = Beside([]);
+            end = end.LogOdds * _reference.Unforeseen >= EndedShare * rivals || others.IsEmpty ? end : Beside(others);
             return (i, end.Time, end.LogOdds);
+
+            (long Time, double LogOdds) Beside(ImmutableArray<Event> events) =>
+                new Refit(pass, events).Ending(_parts[i], age, _reference.Unforeseen);
         }
     }
 

@@ -62,12 +62,17 @@ internal static class Overdispersion
         List<double> quiet = [.. trials.Select(trial => trial.MeanSquare)];
         double[] logScores = [.. Factors.Select((_, i) => trials.Sum(trial => trial.LogScores[i]))];
 
-        int sensors = baseline.Linearization.Responses.IsRead.Count(read => read);
-        double unforeseen = (double)baseline.Linearization.Point.Factors.Length / Math.Max(sensors, 1);
-        double optimism = 1 + (unforeseen * HoursToKnow / groups.Instants.Length);
-        return quiet.Count < 2 ? 1 : optimism * Math.Max(
+        return quiet.Count < 2 ? 1 : Math.Max(
             Math.Min(quiet.Average() - (Caution * quiet.StandardDeviation() / Math.Sqrt(quiet.Count)), Factors[^1]),
             Factors[Array.IndexOf(logScores, logScores.Max())]);
+    }
+
+    /// <summary>The further factor with which search areas come true although later days stray in ways of their own.</summary>
+    /// <remarks>It would hide real bursts from a watch, which therefore applies it only to the evidence that an event has ended.</remarks>
+    public static double OfUnforeseen(Linearization baseline)
+    {
+        double share = (double)baseline.Point.Factors.Length / Math.Max(baseline.Responses.IsRead.Count(read => read), 1);
+        return 1 + (share * HoursToKnow / baseline.Groups.Instants.Length);
     }
 
     // One window as a case: the mean square of the places' standardized flows, and how well each factor points to added leaks.
