@@ -100,9 +100,12 @@ public sealed class Calibrator
             Validation = [.. before.Sensors.Select((misfit, sensor) => new SensorValidation(
                 misfit.Sensor, misfit.MeanAbsolute, after.Sensors[sensor].MeanAbsolute, LeftOut(all, after, shifts, sensor), Later(misfit),
                 Later(fits[^1].Check.Sensors[sensor])))],
-            UnseenPipes = [.. Network.Links.Where((link, i) => link is Pipe && information[i] < UnseenInformation).Select(link => link.Id)],
+            UnseenPipes = [.. Network.Links.Where((link, i) => link is Pipe && IsUnseen(i)).Select(link => link.Id)],
             Warnings = Warning.InOrder([.. before.Warnings, .. edited.Warnings, .. Doubts(all, testedFrom, strays)]),
         };
+
+        bool IsUnseen(int pipe) => all.Context.Skeleton is var skeleton && (skeleton.RunOf(pipe) is not { } run
+            || information[run] * Math.Pow(skeleton.Locate(PlaceKind.Pipe, pipe).Share, 2) < UnseenInformation);
 
         CheckedFit Fit(IReadOnlyList<ResidualSeries> set)
         {

@@ -1,3 +1,4 @@
+using LeakLoc.Hydraulics;
 using LeakLoc.Inference;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
@@ -23,6 +24,7 @@ internal static class DemandChanges
         double[] demands = context.Prepared.MeanDemands();
         double exponent = context.Network.Options.EmitterExponent;
         var losses = Losses(fitted).ToLookup(loss => loss.Junction);
+        var customers = context.Skeleton.Customers();
         for (int index = 0; index < context.Network.JunctionCount; index++)
         {
             var junction = (Junction)context.Network.Nodes[index];
@@ -40,18 +42,25 @@ internal static class DemandChanges
 
             // What an emitter cannot hold, being below zero or too slight, goes into the demand.
             double factor = Math.Max(Math.Exp(fitted.Errors.LogDemand[index]) + (demands[index] > 0 ? outflow / demands[index] : 0), 0);
-            double after = factor * junction.BaseDemand;
-            doubt = Math.Abs(after) * fitted.Uncertainty(errors => errors.LogDemand[index]);
-            if ((context.Calibrated & (ModelParts.Demands | ModelParts.Leakage)) != ModelParts.None
-                && list.Add(new ModelChange(ChangedProperty.Demand, junction.Id, junction.BaseDemand, after, doubt), list.Units.Flow))
+            doubt = factor * fitted.Uncertainty(errors => errors.LogDemand[index]);
+            foreach (var each in (context.Calibrated & (ModelParts.Demands | ModelParts.Leakage)) == ModelParts.None ? [] : customers[index])
             {
-                list.Inp.DemandFactors[junction.Id] = factor;
+                double before = each.BaseDemand;
+                if (list.Add(new ModelChange(ChangedProperty.Demand, each.Id, before, factor * before, doubt * Math.Abs(before)),
+                    list.Units.Flow))
+                {
+                    list.Inp.DemandFactors[each.Id] = factor;
+                }
             }
         }
 
-        foreach (var (index, zone) in context.Zones.InNumberedOrder().Index())
+        var zones = fitted.Whole.Zones;
+        foreach (var (index, zone) in zones.InNumberedOrder().Index())
         {
-            AddPatterns(list, zone, number: index + 1);
+            int customer = fitted.Whole.Prepared.Demands.First(term => zones.Of[term.Junction] == zone).Junction;
+            AddPatterns(
+                list, context.Zones.Of[context.Skeleton.Locate(PlaceKind.Node, customer).Index],
+                fitted.Whole.Network.Nodes.Where((_, node) => zones.Of[node] == zone).Cast<Junction>(), number: index + 1);
         }
     }
 
@@ -63,9 +72,9 @@ internal static class DemandChanges
         select (end.Junction, end.Flow, fault);
 
     // Each pattern that the zone's demands follow gets a copy of its own, since other zones and sources may follow it too.
-    private static void AddPatterns(ChangeList list, int zone, int number)
+    private static void AddPatterns(ChangeList list, int zone, IEnumerable<Junction> junctions, int number)
     {
-        var (fitted, context, times) = (list.Fitted, list.Fitted.Context, list.Fitted.Context.Network.Times);
+        var (fitted, times) = (list.Fitted, list.Fitted.Context.Network.Times);
         double[] factors = [.. Enumerable.Range(0, 24).Select(hour => Math.Exp(LogFactor(fitted.Errors, hour)))];
         double[] doubts = [.. factors.Select((factor, hour) => factor * fitted.Uncertainty(errors => LogFactor(errors, hour)))];
         if (!factors.Where((factor, hour) => Math.Abs(factor - 1) > NoticedDeviations * doubts[hour]).Any())
@@ -74,7 +83,7 @@ internal static class DemandChanges
         }
 
         var copies = new Dictionary<string, string>();
-        foreach (var junction in context.Network.Nodes.Where((_, node) => context.Zones.Of[node] == zone).Cast<Junction>())
+        foreach (var junction in junctions)
         {
             foreach (var (category, (_, pattern)) in junction.Demands.Index().Where(each => each.Item.BaseFlow != 0))
             {

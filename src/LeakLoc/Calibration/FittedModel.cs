@@ -16,7 +16,9 @@ internal sealed class FittedModel
 
     public FittedModel(SearchContext context, IReadOnlyList<ResidualSeries> records, CancellationToken cancellation)
     {
-        Context = context;
+        Whole = context;
+        context = Context = context.Folded;
+        records = [.. records.Select(record => record.In(context, cancellation))];
         var estimate = Estimator.Update(Belief.Prior(context), new FitSettings(context, records, context.Threads, cancellation)
         {
             Resolution = Resolution.Calibration with { SettledStep = SettledStep },
@@ -33,6 +35,10 @@ internal sealed class FittedModel
         _deviations = [.. Posterior.Deviations(Draws).Select(errors => new FitPoint(pass.Sizes) { Errors = errors }.Calibrated(context))];
     }
 
+    /// <summary>The network as the user gave it.</summary>
+    public SearchContext Whole { get; }
+
+    /// <summary>Its skeleton, to which all indices here belong.</summary>
     public SearchContext Context { get; }
 
     public FitPass Pass { get; }

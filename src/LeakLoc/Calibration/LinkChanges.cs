@@ -15,33 +15,25 @@ internal static class LinkChanges
 
     public static void AddTo(ChangeList list)
     {
-        var (fitted, network) = (list.Fitted, list.Fitted.Context.Network);
-        foreach (var (link, pipe) in fitted.Context.Prepared.Network.Links.Index().Where(each => each.Item is Pipe)
-            .Select(each => (each.Index, (Pipe)each.Item)))
-        {
-            double roughness = pipe.Roughness * Math.Exp(fitted.Errors.LogRoughness[link]);
-            double uncertainty = roughness * fitted.Uncertainty(errors => errors.LogRoughness[link]);
-            if (list.Add(new ModelChange(ChangedProperty.Roughness, pipe.Id, pipe.Roughness, roughness, uncertainty),
-                list.Units.Roughness(network.HeadLoss)))
-            {
-                list.Inp.Roughness[pipe.Id] = roughness;
-            }
-        }
-
+        var fitted = list.Fitted;
+        AddRoughness(list);
         foreach (var fault in fitted.Faults.Where(fault => fault.Event.Cause == Cause.ShutLink))
         {
-            var pipe = (Pipe)network.Links[fault.Event.Hypothesis.Index];
-            if (fault.Event.Hypothesis.Kind is DiameterEvents)
+            var hypothesis = fault.Event.Hypothesis;
+            var (pipe, run) = ((Pipe)fitted.Whole.Network.FindLink(hypothesis.Id)!, (Pipe)fitted.Context.Network.Links[hypothesis.Index]);
+            if (hypothesis.Kind is DiameterEvents)
             {
-                double diameter = list.Inp.Diameters[pipe.Id] = list.Inp.Diameters.GetValueOrDefault(
-                    pipe.Id, pipe.Diameter) * fault.Event.Hypothesis.Degree;
-                list.Add(new ModelChange(ChangedProperty.Diameter, pipe.Id, pipe.Diameter, diameter, DiameterDoubt * diameter),
-                    list.Units.Diameter, fault);
+                foreach (string id in hypothesis.Series)
+                {
+                    double diameter = list.Inp.Diameters[id] = list.Inp.Diameters.GetValueOrDefault(id, pipe.Diameter) * hypothesis.Degree;
+                    list.Add(new ModelChange(ChangedProperty.Diameter, id, pipe.Diameter, diameter, DiameterDoubt * diameter),
+                        list.Units.Diameter, fault);
+                }
             }
-            else if (fault.Event.Hypothesis.Kind is ThrottleEvents)
+            else if (hypothesis.Kind is ThrottleEvents)
             {
-                double loss = list.Inp.MinorLosses[pipe.Id] = pipe.MinorLoss + ThrottleEvents.CoefficientOf(pipe, fault.Event.Size);
-                double uncertainty = ThrottleEvents.CoefficientOf(pipe, fault.Uncertainty);
+                double loss = list.Inp.MinorLosses[pipe.Id] = pipe.MinorLoss + ThrottleEvents.CoefficientOf(run, fault.Event.Size);
+                double uncertainty = ThrottleEvents.CoefficientOf(run, fault.Uncertainty);
                 list.Add(new ModelChange(ChangedProperty.Loss, pipe.Id, pipe.MinorLoss, loss, uncertainty), 1, fault);
             }
             else
@@ -55,6 +47,35 @@ internal static class LinkChanges
         for (int input = layout.Boundaries.Length; input < layout.Inputs.Length; input++)
         {
             AddInput(list, input);
+        }
+    }
+
+    // No sensor sees a dead end's roughness, which therefore changes as that of the other pipes of its kind does on average.
+    private static void AddRoughness(ChangeList list)
+    {
+        var (fitted, context) = (list.Fitted, list.Fitted.Context);
+        var ofKind = context.Prepared.Network.Links.Index().Where(each => each.Item is Pipe).ToLookup(each => KindOf((Pipe)each.Item));
+        var averages = ofKind.ToDictionary(kind => kind.Key, kind => Fitted([.. kind.Select(each => each.Index)]));
+        foreach (var (index, link) in fitted.Whole.Prepared.Network.Links.Index())
+        {
+            if (link is Pipe pipe)
+            {
+                var (log, doubt) = context.Skeleton.RunOf(index) is int run ? Fitted([run]) : averages.GetValueOrDefault(KindOf(pipe));
+                double roughness = pipe.Roughness * Math.Exp(log);
+                if (list.Add(new ModelChange(ChangedProperty.Roughness, pipe.Id, pipe.Roughness, roughness, roughness * doubt),
+                    list.Units.Roughness(context.Network.HeadLoss)))
+                {
+                    list.Inp.Roughness[pipe.Id] = roughness;
+                }
+            }
+        }
+
+        (double, string?) KindOf(Pipe pipe) => (pipe.Roughness, context.ClassOf(pipe));
+
+        (double Log, double Doubt) Fitted(int[] links)
+        {
+            double Mean(Scenario errors) => links.Average(link => errors.LogRoughness[link]);
+            return (Mean(fitted.Errors), fitted.Uncertainty(Mean));
         }
     }
 

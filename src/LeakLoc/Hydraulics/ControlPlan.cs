@@ -60,7 +60,7 @@ internal sealed class ControlPlan
 
     public bool ActsOnPressure(int link) => _actedOnPressure.Contains(link);
 
-    private static bool IsOfLink(Premise premise) => premise.Variable is RuleVariable.Flow or RuleVariable.Status or RuleVariable.Setting;
+    public static bool IsOfLink(Premise premise) => premise.Variable is RuleVariable.Flow or RuleVariable.Status or RuleVariable.Setting;
 
     private PlannedRule Plan(Rule rule) =>
         new(rule, [.. rule.Premises.Select(ElementOf)], [.. rule.Then.Select(Resolve)], [.. rule.Else.Select(Resolve)]);

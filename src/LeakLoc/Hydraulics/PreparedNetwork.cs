@@ -100,6 +100,9 @@ internal sealed class PreparedNetwork
     /// <summary>The links that readings or operations may shut.</summary>
     public int[] Switched { get; }
 
+    /// <summary>The junctions at which operations draw water.</summary>
+    public int[] Drawn { get; init; } = [];
+
     public int[] Pumps { get; }
 
     /// <summary>The PRVs and PSVs.</summary>

@@ -23,7 +23,7 @@ public sealed class BayesLocator : ILeakLocator
     /// <inheritdoc/>
     public string Name => "bayes";
 
-    /// <summary>Given each fit before it is let go; null for nobody.</summary>
+    /// <summary>Given each fit before it is let go; null for nobody. Such a fit is of the whole network, and not of its skeleton.</summary>
     internal Action<BayesFit>? Keep { get; init; }
 
     /// <inheritdoc/>
@@ -31,7 +31,8 @@ public sealed class BayesLocator : ILeakLocator
     {
         ArgumentNullException.ThrowIfNull(problem);
         long step = problem.Record.Step;
-        var tanks = problem.Context.Memo.Get((typeof(TankMeters), step), () => new TankMeters(problem.Context, step));
+        var searched = Keep is null ? problem.Context.Folded : problem.Context;
+        var tanks = searched.Memo.Get((typeof(TankMeters), step), () => new TankMeters(searched, step));
         var context = tanks.Context;
         var baseline = problem.Baseline?.Memo.Get(
             tanks, () => Learn(context, [.. problem.Baseline.Records.Select(record => tanks.Read(record, cancellation))], cancellation));

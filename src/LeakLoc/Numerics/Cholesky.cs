@@ -33,6 +33,18 @@ internal sealed class Cholesky
 
     private int Size => _upper.Rows;
 
+    /// <summary>L.</summary>
+    public Matrix Root()
+    {
+        var lower = _upper.Transposed();
+        for (int row = 0; row < Size; row++)
+        {
+            lower[row][(row + 1)..].Clear();
+        }
+
+        return lower;
+    }
+
     /// <summary>W·r.</summary>
     [MethodImpl(Kernel.Hot)]
     public double[] Whiten(ReadOnlySpan<double> vector)

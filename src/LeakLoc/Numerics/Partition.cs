@@ -25,6 +25,13 @@ internal sealed class Partition
 
     public int Count => _ends.Length;
 
+    /// <summary>For a partition in which each element is alone, how far a unit of its unknown moves it; null for any other.</summary>
+    private double[]? Scales { get; init; }
+
+    /// <summary>An unknown for each element whose scale is above zero, a unit of which moves it by that scale.</summary>
+    public static Partition OfSingles(double[] scales) =>
+        new(Number(scales.Select((scale, element) => scale > 0 ? (object)element : null))) { Scales = Array.FindAll(scales, scale => scale > 0) };
+
     /// <summary>Numbers the distinct keys of some elements from a first number on. A null key is in no group.</summary>
     public static int[] Number<T>(IEnumerable<T?> keys, int first = 0)
         where T : notnull
@@ -62,6 +69,16 @@ internal sealed class Partition
     {
         var byElement = new Unchecked<double>(values, _elements);
         var members = new Unchecked<int>(_members, _members.Length);
+        if (Scales is { } scales)
+        {
+            for (int single = 0; single < scales.Length; single++)
+            {
+                sums[single] += scales[single] * byElement[members[single]];
+            }
+
+            return;
+        }
+
         nint next = 0;
         int group = 0;
         foreach (nint end in _ends)
@@ -92,7 +109,7 @@ internal sealed class Partition
         {
             for (; next < _ends[group]; next++)
             {
-                elements[_members[next]] += values[group];
+                elements[_members[next]] += (Scales?[group] ?? 1) * values[group];
             }
         }
     }

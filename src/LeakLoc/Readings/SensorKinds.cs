@@ -43,6 +43,9 @@ internal static class SensorKinds
     /// <summary>Whether this kind tells how a link is operated. Such a value stays as it is until it is changed.</summary>
     public static bool IsControl(this SensorKind kind) => kind is SensorKind.Status or SensorKind.Speed or SensorKind.Setting;
 
+    /// <summary>Whether this kind is read in a link, and not at a node.</summary>
+    public static bool IsOnLink(this SensorKind kind) => kind == SensorKind.Flow || kind.IsControl();
+
     /// <summary>Whether this kind is a volume for each unit of time.</summary>
     public static bool IsRate(this SensorKind kind) => kind is SensorKind.Flow or SensorKind.Demand;
 

@@ -22,14 +22,17 @@ internal class InstrumentedNetwork
         Zones = new MeteredZones(Layout);
         Columns = new LeakColumns(Prepared, Layout);
         Simulators = new SimulatorPool(Prepared);
-        (_nodes, _pipes) = (new(() => new Places(Network, PlaceKind.Node)), new(() => new Places(Network, PlaceKind.Pipe)));
+        (_nodes, _pipes) = (new(() => new Places(Skeleton.Whole, PlaceKind.Node)), new(() => new Places(Skeleton.Whole, PlaceKind.Pipe)));
         Errors = errors.Or(ErrorModel.Default);
     }
 
-    /// <summary>The network as the user gave it.</summary>
+    /// <summary>The network as the user gave it, or the one that is left of it in its <see cref="Skeleton"/>.</summary>
     public PreparedNetwork Model { get; }
 
     public Network Network => Model.Network;
+
+    /// <summary>How that stands to the user's network.</summary>
+    public Skeleton Skeleton { get => field ??= Skeleton.Identity(Model); init; }
 
     /// <inheritdoc cref="SensorLayout.Prepared"/>
     public PreparedNetwork Prepared => Layout.Prepared;
@@ -51,5 +54,6 @@ internal class InstrumentedNetwork
     /// <summary>The number of lanes in which many scenarios are simulated.</summary>
     public int Width { get; init; } = Kernel.BestWidth;
 
+    /// <summary>The user's own junctions or pipes.</summary>
     public Places PlacesOf(PlaceKind kind) => (kind == PlaceKind.Node ? _nodes : _pipes).Value;
 }

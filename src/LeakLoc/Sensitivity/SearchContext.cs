@@ -9,6 +9,8 @@ namespace LeakLoc.Sensitivity;
 /// <summary>A network and its sensors, with what one search looks for in them. Safe to use from many threads.</summary>
 internal sealed class SearchContext : InstrumentedNetwork
 {
+    private readonly int _observers;
+
     /// <param name="model">The network.</param>
     /// <param name="sensors">All sensors, in the order of the readings.</param>
     /// <param name="ruling">Whether readings become boundary conditions where they can.</param>
@@ -16,7 +18,7 @@ internal sealed class SearchContext : InstrumentedNetwork
     /// <param name="observers">How many of the first sensors only observe in any case.</param>
     public SearchContext(PreparedNetwork model, IEnumerable<Sensor> sensors, bool ruling, SearchOptions options, int observers = 0)
         : base(model, sensors, ruling ? observers : int.MaxValue, options.Errors) =>
-        (Options, LeakFlow) = (options, options.LeakFlow ?? UsualLeakFlow(model));
+        (Options, LeakFlow, _observers) = (options, options.LeakFlow ?? UsualLeakFlow(model), ruling ? observers : int.MaxValue);
 
     public SearchOptions Options { get; }
 
@@ -35,6 +37,24 @@ internal sealed class SearchContext : InstrumentedNetwork
     /// <summary>The class of some pipes by their IDs, which goes before their tags.</summary>
     public IReadOnlyDictionary<string, string> PipeClasses { get; init; } = ImmutableDictionary<string, string>.Empty;
 
+    /// <summary>The same search on the network's skeleton, whose sensors read the same at a fraction of the cost.</summary>
+    public SearchContext Folded => Memo.Get(typeof(Skeleton), () =>
+    {
+        var elements = Layout.All.Zip(Layout.Elements).ToLookup(each => each.First.Kind.IsOnLink(), each => each.Second);
+        var kept = new Landmarks(
+            [.. elements[false], .. Layout.Sites.Select(site => site.Node), .. Model.Drawn], [.. elements[true], .. Prepared.Switchable],
+            Layout.Elements.Where((_, sensor) => Layout.All[sensor].Kind == SensorKind.Demand));
+        var skeleton = Skeletonizer.Fold(Model, kept, ClassOf);
+        var switched = Model.Switched.Select(link => skeleton.Locate(PlaceKind.Pipe, link).Index);
+        return On(new PreparedNetwork(skeleton.Folded, switched), skeleton, Layout.All, _observers);
+    });
+
+    /// <summary>A pipe's class, or else its tag; null or empty for none.</summary>
+    public string? ClassOf(Pipe pipe) => PipeClasses.GetValueOrDefault(pipe.Id) ?? pipe.Tag;
+
+    /// <summary>The same search with some more sensors.</summary>
+    public SearchContext With(IEnumerable<Sensor> further) => On(Model, Skeleton, [.. Layout.All, .. further], observers: 0);
+
     /// <summary>Refuses a network that has no place for a leak. <paramref name="verb"/> says what was to be done with it.</summary>
     public static void CheckHasPlaces(Network network, string verb)
     {
@@ -51,4 +71,14 @@ internal sealed class SearchContext : InstrumentedNetwork
         double demand = prepared.MeanDemands().Sum();
         return new FlowRange(Math.Max(0.002 * demand, 0.0002), Math.Max(0.3 * demand, 0.02));
     }
+
+    private SearchContext On(PreparedNetwork model, Skeleton skeleton, IEnumerable<Sensor> sensors, int observers) =>
+        new(model, sensors, ruling: true, Options, observers)
+        {
+            Skeleton = skeleton,
+            Calibrated = Calibrated,
+            Mended = Mended,
+            PipeClasses = PipeClasses,
+            Width = Width,
+        };
 }

@@ -143,7 +143,7 @@ internal sealed class SensorLayout
 
     private static int ElementOf(Network network, Sensor sensor)
     {
-        bool isOnLink = sensor.Kind is SensorKind.Flow or SensorKind.Status or SensorKind.Speed or SensorKind.Setting;
+        bool isOnLink = sensor.Kind.IsOnLink();
         int index = isOnLink ? network.LinkIndex(sensor.Element) : network.NodeIndex(sensor.Element);
         string? wanted = sensor.Kind switch
         {

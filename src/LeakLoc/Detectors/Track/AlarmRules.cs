@@ -90,7 +90,7 @@ internal static class AlarmRules
     }
 
     private static NamedEvent PlaceOf(string pipe, SearchContext context) => new(
-        context.Options.Candidates == PlaceKind.Pipe ? pipe : context.Network.FindLink(pipe)?.From ?? pipe, false, 1, 0.5, 0, 0);
+        context.Options.Candidates == PlaceKind.Pipe ? pipe : context.Skeleton.Whole.FindLink(pipe)?.From ?? pipe, false, 1, 0.5, 0, 0);
 
     private static bool IsSure(TrackedEvent happened, long until)
     {

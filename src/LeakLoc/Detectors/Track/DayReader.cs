@@ -29,7 +29,7 @@ internal sealed class DayReader
         _readings = Aligned(readings);
         var (model, options) = (watch.Search.Model, watch.Search.Options with { Step = TimeSpan.FromSeconds(watch.Step) });
         _given = new SearchContext(model, Unlogged.With(_readings, model), ruling: !readings.AreResiduals, options);
-        _tanks = new TankMeters(_given, watch.Step);
+        _tanks = new TankMeters(_given.Folded, watch.Step);
     }
 
     public ImmutableArray<Sensor> Sensors { get; }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using LeakLoc.Hydraulics;
 using LeakLoc.Inference;
 using LeakLoc.Locators;
 using LeakLoc.Model;
@@ -59,7 +60,7 @@ internal static class Sighting
     public static bool IsNear(SearchContext context, TrackedEvent one, TrackedEvent other) =>
         Holds(one, other) || Holds(other, one)
         || (Junction(context, one) is >= 0 and int from && Junction(context, other) is >= 0 and int to
-            && context.Memo.Get(typeof(PipeDistances), () => new PipeDistances(context.Network)).FromNode(from)[to] <= Nearby);
+            && context.Memo.Get(typeof(PipeDistances), () => new PipeDistances(context.Skeleton.Whole)).FromNode(from)[to] <= Nearby);
 
     /// <summary>Whether a sighting takes up an event at about the time when that was thought to have ended.</summary>
     public static bool GoesOn(SearchContext context, TrackedEvent ended, TrackedEvent later) =>
@@ -133,8 +134,12 @@ internal static class Sighting
     private static bool Holds(TrackedEvent one, TrackedEvent other) =>
         one.Places.Any(place => place.Id == (other.Now?.Id ?? other.Places.FirstOrDefault()?.Id));
 
-    private static int Junction(SearchContext context, TrackedEvent happened) =>
-        happened.Cause is Cause.Leak or Cause.Draw or Cause.Repair && happened.Now?.In(context, Cause.Leak) is { } leak
-            ? leak.Outflows(context.Columns).Select(end => end.Junction).FirstOrDefault(-1)
+    // In the user's own network.
+    private static int Junction(SearchContext context, TrackedEvent happened)
+    {
+        var network = context.Skeleton.Whole;
+        return happened is { Cause: Cause.Leak or Cause.Draw or Cause.Repair, Now.Id: var id }
+            ? network.NodeIndex(context.Options.Candidates == PlaceKind.Node ? id : network.FindLink(id)?.From ?? "")
             : -1;
+    }
 }

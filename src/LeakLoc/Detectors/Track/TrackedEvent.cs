@@ -22,7 +22,7 @@ internal sealed record NamedEvent(string Id, bool IsShare, double Size, double P
 
     /// <summary>The event of some cause in a search; null if that has no such place.</summary>
     public Event? In(SearchContext context, Cause cause) => HypothesisCatalog.Of(context, hasBaseline: true).All
-        .FirstOrDefault(each => each.Cause == cause && each.Id == Id && each.SizeKind is null == IsShare) is { } hypothesis
+        .FirstOrDefault(each => each.Cause == cause && each.Names(Id) && each.SizeKind is null == IsShare) is { } hypothesis
         ? new Event(hypothesis, Size, Position) { RootPressure = RootPressure, Throttle = Throttle }
         : null;
 }

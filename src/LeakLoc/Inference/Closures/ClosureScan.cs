@@ -75,7 +75,7 @@ internal sealed class ClosureScan
     // By their linear signatures, as many as can be afforded.
     private static IEnumerable<Hypothesis> Likeliest(Evidence evidence, ImmutableArray<Event> others, SearchContext context)
     {
-        double most = Math.Max(Budget / context.Layout.Count / context.Prepared.LinkCount, LeastTried);
+        double most = Math.Max(Budget / context.Layout.Count / context.Skeleton.Whole.Links.Length, LeastTried);
         var background = EventFit.Of(evidence, others.Select(evidence.PointOf));
         return evidence.Signatures.Catalog.Kinds.Where(kind => kind.NeedsSimulation).SelectMany(kind =>
             PlaceScan.Of(evidence, background, kind, screening: true).OrderByDescending(fit => fit.LogWeight)

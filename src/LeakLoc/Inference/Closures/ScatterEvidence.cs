@@ -46,7 +46,7 @@ internal sealed class ScatterEvidence
             var whitened = Matrix.OfRows(
                 [.. members.Select(instant => covariances[instant].Whiten(model.Departures.Values[instant]))], groups.Sensors);
             var scatter = new Matrix(groups.Sensors, groups.Sensors).AddTransposedProduct(1, whitened, whitened);
-            return new Pool(middle, covariances[middle].Whitener, scatter, Freedom(groups, members));
+            return new Pool(middle, covariances[middle].Root(), scatter, Freedom(groups, members));
         }
     }
 
@@ -122,7 +122,7 @@ internal sealed class ScatterEvidence
 
             foreach (var (pool, own) in pools.Zip(grams))
             {
-                var further = new Cholesky(pool.Whitener * Covariance(own, pool.Instant) * pool.Whitener.Transposed()).Whitener;
+                var further = new Cholesky(Covariance(own, pool.Instant)).Whitener * pool.Root;
                 scatters.Add(further * pool.Scatter * further.Transposed());
             }
         }
@@ -137,7 +137,7 @@ internal sealed class ScatterEvidence
         int sensors = _linearization.Groups.Sensors;
         double count = _pools.Sum(pool => pool.Count) + 1;
         var sum = scatters.Aggregate(Matrix.Identity(sensors), (all, each) => all.AddScaled(1, each));
-        var factor = sum * new Cholesky(sum).Whitener.Transposed();
+        var factor = new Cholesky(sum).Root();
         var residuals = new List<double>();
         for (int row = 0; row < sensors; row++)
         {
@@ -154,6 +154,9 @@ internal sealed class ScatterEvidence
         (_linearization.RandomErrorsAt(instant) with { Terms = [.. Term.OfRandom(grams, _ => 1)] })
             .Covariance(_sizes, term => ErrorSources.All[term.Source].Shape is not LatentFactorShape);
 
-    /// <summary>The instant that is solved for some others, its whitener at the point, their S, and their degrees of freedom.</summary>
-    private sealed record Pool(int Instant, Matrix Whitener, Matrix Scatter, double Count);
+    /// <summary>
+    /// The instant that is solved for some others, the Cholesky factor of its covariance at the point,
+    /// their S, and their degrees of freedom.
+    /// </summary>
+    private sealed record Pool(int Instant, Matrix Root, Matrix Scatter, double Count);
 }

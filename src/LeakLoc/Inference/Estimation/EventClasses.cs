@@ -38,9 +38,7 @@ internal static class EventClasses
         double[] sketch = new double[Evidence.SketchLength];
         foreach (var point in points.OrderBy(point => point.Precision))
         {
-            Array.Clear(sketch);
-            Dense.AddScaled(sketch, 1 - point.Position, evidence.Sketch(point.Ends.Start));
-            Dense.AddScaled(sketch, point.Position, evidence.Sketch(point.Ends.End));
+            evidence.Sketch(point.Blend, 1, sketch);
             double length = Math.Sqrt(point.Precision);
             int found = classes.Count - 1;
             while (found >= 0 && length - classes[found].Length < reach && !IsWithin(sketch, classes[found].Sketch, reach))

@@ -37,7 +37,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
     private const double AlikeWithin = 1;
 
     private readonly int _most = (int)Math.Clamp(
-        Budget / linearization.Solves / linearization.Context.Prepared.LinkCount,
+        Budget / linearization.Solves / linearization.Context.Skeleton.Whole.Links.Length,
         LeastSimulated, MostSimulated) * (linearization.Context.Calibrated is null ? 1 : CalibrationEffort);
 
     private double? _largestCorrection;

@@ -4,14 +4,14 @@ namespace LeakLoc.Inference;
 
 /// <summary>A hypothesis at one position, as the whitened observations see it.</summary>
 /// <param name="Hypothesis">The hypothesis.</param>
-/// <param name="Position">The share of the way from its first column to its second.</param>
-/// <param name="Ends">Those columns.</param>
+/// <param name="Position">The share of the way along its place.</param>
+/// <param name="Blend">Its signature there.</param>
 /// <param name="Sizes">How large it may be.</param>
 /// <param name="Precision">sᵀs, with s its whitened signature.</param>
 /// <param name="Slope">sᵀr, with r the whitened observations.</param>
 /// <param name="LogPrior">The logarithm of its odds beforehand.</param>
 internal sealed record EventPoint(
-    Hypothesis Hypothesis, double Position, (int Start, int End) Ends, SizePrior Sizes, double Precision, double Slope, double LogPrior)
+    Hypothesis Hypothesis, double Position, Blend Blend, SizePrior Sizes, double Precision, double Slope, double LogPrior)
 {
     // The cosine between two signatures.
     private const double SamePath = 0.9;
@@ -30,7 +30,7 @@ internal sealed record EventPoint(
     public bool Excludes(EventPoint other, double product) => Hypothesis.Kind.NeedsSimulation && other.Hypothesis.Kind.NeedsSimulation
         && ((Slot > 0 && Slot == other.Slot) || product > SamePath * Math.Sqrt(Precision * other.Precision));
 
-    public double At(double[] byColumn) => double.Lerp(byColumn[Ends.Start], byColumn[Ends.End], Position);
+    public double At(double[] byColumn) => Blend.Of(byColumn[Blend.Start], byColumn[Blend.End]);
 }
 
 /// <summary>The observations and all signatures, whitened by the covariance that one set of error sizes gives.</summary>
@@ -54,8 +54,8 @@ internal sealed class Evidence
     private readonly WhitenedSignatures _linear;
     private readonly List<(double[] Whitened, double[] Projection)> _simulated = [];
     private readonly EventPoint[]?[] _points;
-    private readonly Dictionary<(int, int, double), double[]> _signatures = [];
-    private readonly Dictionary<(int, int, double), double[]> _products = [];
+    private readonly Dictionary<Blend, double[]> _signatures = [];
+    private readonly Dictionary<Blend, double[]> _products = [];
 
     /// <param name="model">The observations.</param>
     /// <param name="signatures">The signatures. Those that are simulated later are taken up as they come.</param>
@@ -102,33 +102,31 @@ internal sealed class Evidence
     public Matrix Alphas(Matrix whitened) =>
         new Matrix(whitened.Rows, whitened.Columns).AddProduct(1 / _scale, whitened, Covariance.Whitener);
 
-    /// <summary>A whitened column in a random projection, which keeps the distances between columns about as they are.</summary>
-    public ReadOnlySpan<double> Sketch(int column) => Projection(column)[..SketchLength];
+    /// <summary>An event's whitened effect in a random projection, which keeps the distances between effects about as they are.</summary>
+    public double[] Sketch(Event happened) =>
+        Sketch(Signatures.SpanOf(happened.Hypothesis).At(happened.Position), happened.Size, new double[SketchLength]);
 
-    /// <summary>An event's whitened effect in the same projection.</summary>
-    public double[] Sketch(Event happened)
+    /// <summary>Writes the same of a multiple of any signature.</summary>
+    public double[] Sketch(Blend signature, double size, double[] sketch)
     {
-        var (start, end) = Signatures.EndsOf(happened.Hypothesis);
-        double[] sketch = new double[SketchLength];
-        Dense.AddScaled(sketch, happened.Size * (1 - happened.Position), Sketch(start));
-        Dense.AddScaled(sketch, happened.Size * happened.Position, Sketch(end));
+        Array.Clear(sketch);
+        Dense.AddScaled(sketch, size * signature.OfStart, Projection(signature.Start));
+        Dense.AddScaled(sketch, size * signature.OfEnd, Projection(signature.End));
         return sketch;
     }
 
     /// <summary>A point's whitened signature. The caller does not change it.</summary>
-    public double[] Signature(EventPoint point)
-    {
-        var key = (point.Ends.Start, point.Ends.End, point.Position);
-        return _signatures.TryGetValue(key, out double[]? known) ? known
-            : _signatures[key] = Whiten(Signatures.Blend(point.Ends, 1, point.Position));
-    }
+    public double[] Signature(EventPoint point) => _signatures.TryGetValue(point.Blend, out double[]? known)
+        ? known
+        : _signatures[point.Blend] = Whiten(Signatures.Effect(point.Blend, 1));
 
     /// <summary>The product of a point's whitened signature with every column.</summary>
     public double[] Products(EventPoint point)
     {
-        var key = (point.Ends.Start, point.Ends.End, point.Position);
-        double[] known = _products.GetValueOrDefault(key, []);
-        return known.Length == LinearCount + Signatures.SimulatedColumns.Count ? known : _products[key] = Products(Signature(point), known);
+        double[] known = _products.GetValueOrDefault(point.Blend, []);
+        return known.Length == LinearCount + Signatures.SimulatedColumns.Count
+            ? known
+            : _products[point.Blend] = Products(Signature(point), known);
     }
 
     /// <summary>The same of any whitened vector, given its products with the first columns.</summary>
@@ -159,7 +157,7 @@ internal sealed class Evidence
     public EventPoint[] PointsOf(Hypothesis hypothesis)
     {
         ref var known = ref _points[Signatures.Catalog.IndexOf(hypothesis)];
-        return known is not null && known[0].Ends == Signatures.EndsOf(hypothesis) ? known : known = PointsOf(hypothesis, null);
+        return known?[0].Blend.Start == Signatures.SpanOf(hypothesis).Start ? known : known = PointsOf(hypothesis, null);
     }
 
     private static Matrix Directions(double[] residuals)
@@ -195,31 +193,39 @@ internal sealed class Evidence
     private EventPoint[] PointsOf(Hypothesis hypothesis, double? at)
     {
         int index = Signatures.Catalog.IndexOf(hypothesis);
-        var ends = Signatures.EndsOf(hypothesis);
+        var ends = Signatures.SpanOf(hypothesis);
         var sizes = Signatures.SizesOf(hypothesis);
         bool isLinear = ends.Start < LinearCount;
         double startSquare = isLinear ? _linear.Squares[ends.Start] : Product(ends.Start, ends.Start);
         double endSquare = isLinear ? _linear.Squares[ends.End] : Product(ends.End, ends.End);
-        double cross = ends.Start == ends.End ? startSquare : isLinear ? _linear.EndProducts[index] : Product(ends.Start, ends.End);
+        double cross = ends.Start == ends.End ? startSquare
+            : isLinear ? _linear.EndProducts[Signatures.Catalog.PairOf[index]] : Product(ends.Start, ends.End);
         double startSlope = Projection(ends.Start)[SketchLength];
         double endSlope = Projection(ends.End)[SketchLength];
 
-        double apart = Math.Sqrt(Math.Max(startSquare + endSquare - (2 * cross), 0));
-        double size = Math.Abs(Math.Min(sizes.Best(startSquare, startSlope), sizes.Best(endSquare, endSlope)));
-        int count = at is null ? (int)Math.Clamp(Math.Ceiling(PositionsPerDeviation * size * apart), 1, _mostPositions) : 1;
+        int count = at is not null || ends.IsPoint ? 1
+            : (int)Math.Clamp(Math.Ceiling(PositionsPerDeviation * Reach()), 1, _mostPositions);
         var slot = Signatures.SlotOf(hypothesis);
-        double logPrior = Signatures.Catalog.LogPriors[index] + slot.LogEvidence - Math.Log(count);
+        double logPrior = Signatures.Catalog.LogPriors[index] + slot.LogEvidence - (count == 1 ? 0 : Math.Log(count));
         var points = new EventPoint[count];
         for (int i = 0; i < count; i++)
         {
             double x = at ?? ((i + 0.5) / count);
-            double precision = ((1 - x) * (1 - x) * startSquare) + (2 * x * (1 - x) * cross) + (x * x * endSquare);
-            points[i] = new EventPoint(hypothesis, x, ends, sizes, Math.Max(precision, 0), double.Lerp(startSlope, endSlope, x), logPrior)
+            var blend = ends.At(x);
+            points[i] = new EventPoint(hypothesis, x, blend, sizes, Precision(blend), blend.Of(startSlope, endSlope), logPrior)
             {
                 Slot = slot.Number,
             };
         }
 
         return points;
+
+        double Precision(Blend blend) => Math.Max(blend.Of(blend.Of(startSquare, cross), blend.Of(cross, endSquare)), 0);
+
+        double Best(Blend blend) => sizes.Best(Precision(blend), blend.Of(startSlope, endSlope));
+
+        // How many standard deviations apart the effects at the place's two ends are.
+        double Reach() => Math.Abs(Math.Min(Best(ends.At(0)), Best(ends.At(1))) * (ends.To - ends.From))
+            * Math.Sqrt(Math.Max(startSquare + endSquare - (2 * cross), 0));
     }
 }

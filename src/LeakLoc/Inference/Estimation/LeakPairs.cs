@@ -72,7 +72,7 @@ internal sealed class LeakPairs
         }
 
         double[] LinearSignature(EventPoint point) =>
-            evidence.Whiten(table.Blend(table.Catalog.EndsOf(point.Hypothesis), 1, point.Position));
+            evidence.Whiten(table.LinearEffect(new Event(point.Hypothesis, 1, point.Position)));
     }
 
     /// <summary>The probabilities of a single leak's places, with those of the pairs mixed in.</summary>

@@ -97,7 +97,7 @@ internal sealed class Posterior
         var backgrounds = _paired.Select(each => (Set: each, Part: partOf(each)))
             .Where(each => each.Part >= 0 && each.Set.Points[each.Part].Hypothesis.Kind == kind)
             .Select(each => (each.Set.Evidence, Others: each.Set.Points.Where((_, i) => i != each.Part).ToArray(), each.Set.Chance))
-            .GroupBy(each => (each.Evidence, string.Join(' ', each.Others.Select(point => (point.Ends, point.Position)))))
+            .GroupBy(each => (each.Evidence, string.Join(' ', each.Others.Select(point => point.Blend))))
             .Select(alike => (alike.Key.Evidence, alike.First().Others, Chance: alike.Sum(each => each.Chance)))
             .OrderByDescending(each => each.Chance).ToList();
         if (backgrounds.Count == 0)

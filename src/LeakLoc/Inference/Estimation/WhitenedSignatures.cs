@@ -18,9 +18,9 @@ internal sealed class WhitenedSignatures
     {
         var linear = signatures.Linear;
         var (rows, columns) = (linear.Observations, linear.Throughout.Columns);
-        var ends = signatures.Catalog.Ends[..(signatures.Catalog.Ends.Length / linear.Courses.Length)];
+        var ends = signatures.Catalog.Pairs;
         Squares = new double[linear.Count];
-        EndProducts = new double[signatures.Catalog.Ends.Length];
+        EndProducts = new double[linear.Courses.Length * ends.Length];
         Projections = new Matrix(linear.Count, directions.Columns);
         using var scratch = new Scratch();
         var whitener = covariance.WhitenerIn(scratch).Copy(into: scratch.Matrix(rows, rows));
@@ -51,7 +51,7 @@ internal sealed class WhitenedSignatures
     /// <summary>By column, sᵀs.</summary>
     public double[] Squares { get; }
 
-    /// <summary>For each hypothesis with two different ends, the product of their signatures.</summary>
+    /// <summary>By <see cref="HypothesisCatalog.PairOf"/>, the product of the two columns.</summary>
     public double[] EndProducts { get; }
 
     /// <summary>By column and direction, their product.</summary>
@@ -62,11 +62,6 @@ internal sealed class WhitenedSignatures
     private static double[] ProductsOfEnds(Matrix whitened, int firstRow, ReadOnlySpan<(int Start, int End)> ends)
     {
         double[] products = new double[ends.Length];
-        while (ends is [.., var (start, end)] && start == end)
-        {
-            ends = ends[..^1];
-        }
-
         for (int row = firstRow; row < Math.Min(firstRow + RowsAtOnce, whitened.Rows); row++)
         {
             ReadOnlySpan<double> values = whitened[row];

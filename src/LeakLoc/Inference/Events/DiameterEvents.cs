@@ -22,7 +22,7 @@ internal sealed class DiameterEvents(params double[] factors) : EventKind
         from link in context.Prepared.Network.Links.Index()
         where link.Item is Pipe && !context.Prepared.IsAlwaysShut(link.Index)
         from factor in factors
-        select new Hypothesis(this, link.Index, link.Item.Id, (link.Index, link.Index), Narrows ? Gained : Saved) { Degree = factor };
+        select InLink(context, link.Index, Narrows ? Gained : Saved, factor);
 
     public override Matrix Columns(ResponseSet responses) => responses.Link;
 

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;
@@ -65,6 +66,19 @@ internal abstract class EventKind
 
     /// <summary>The check that shows whether it has happened, such as <c>Checking the valves at P7</c>.</summary>
     public abstract string CheckFor(Event happened);
+
+    /// <summary>An event in one of the solved network's links, which is as likely as one in any of the user's that it is made of.</summary>
+    protected Hypothesis InLink(SearchContext context, int link, SizePrior sizes, double degree = 0)
+    {
+        ImmutableArray<string> series =
+            [.. context.Skeleton.Members(link).Where(member => context.Calibrated is null || member is Pipe).Select(member => member.Id)];
+        return new Hypothesis(this, link, context.Network.Links[link].Id, (link, link), sizes)
+        {
+            Series = series,
+            Weight = series.Length,
+            Degree = degree,
+        };
+    }
 }
 
 /// <summary>What an event happens to. These are the library's kinds of element, in their order.</summary>
@@ -96,6 +110,12 @@ internal sealed class Hypothesis(EventKind kind, int index, string id, (int Star
 
     public SizePrior Sizes => sizes;
 
+    /// <summary>The shares of the way from the one column to the other at which the place starts and ends.</summary>
+    public (double From, double To) Extent { get; init; } = (0, 1);
+
+    /// <summary>The IDs of all the links in series for which it stands, its own among them; none if it stands only for itself.</summary>
+    public ImmutableArray<string> Series { get; init; } = [];
+
     public Subject Subject { get; init; } = Subject.Link;
 
     /// <summary>The kind of reading whose unit its size has; null for a bare number.</summary>
@@ -110,9 +130,22 @@ internal sealed class Hypothesis(EventKind kind, int index, string id, (int Star
     /// <summary>Its place in its catalog.</summary>
     public int Number { get; private init; }
 
-    /// <summary>The same as one of a kind, at a place in a catalog.</summary>
-    public Hypothesis As(EventKind other, int number) =>
-        new(other, index, id, columns, sizes) { Subject = Subject, SizeKind = SizeKind, Weight = Weight, Degree = Degree, Number = number };
+    public bool Names(string place) => place == id || Series.Contains(place);
+
+    /// <summary>The share of the way from the one column to the other, at a share of the way along the place.</summary>
+    public double ShareAt(double position) => double.Lerp(Extent.From, Extent.To, position);
+
+    /// <summary>The same as one of a kind, at a place in a catalog, and with its own weight or another.</summary>
+    public Hypothesis As(EventKind other, int number, double? weight = null) => new(other, index, id, columns, sizes)
+    {
+        Extent = Extent,
+        Series = Series,
+        Subject = Subject,
+        SizeKind = SizeKind,
+        Weight = weight ?? Weight,
+        Degree = Degree,
+        Number = number,
+    };
 }
 
 /// <summary>A leak's share at one junction, in m³/s.</summary>
@@ -133,7 +166,8 @@ internal sealed record Event(Hypothesis Hypothesis, double Size, double Position
     public IEnumerable<JunctionOutflow> Outflows(LeakColumns columns)
     {
         var (start, end) = Hypothesis.Columns;
-        JunctionOutflow[] ends = [new(columns.Junction(start), (1 - Position) * Size), new(columns.Junction(end), Position * Size)];
+        double share = Hypothesis.ShareAt(Position);
+        JunctionOutflow[] ends = [new(columns.Junction(start), (1 - share) * Size), new(columns.Junction(end), share * Size)];
         return ends.Where(each => each.Junction >= 0);
     }
 

@@ -4,8 +4,8 @@ using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
 
-/// <summary>Those of a kind's <see cref="EventKind.Columns"/> that some hypothesis uses, with their signs.</summary>
-internal sealed record KindColumns(EventKind Kind, int[] Indices, double[] Signs);
+/// <summary>Those of a kind's <see cref="EventKind.Columns"/> that some hypothesis uses. Kinds with the same matrix share them.</summary>
+internal sealed record KindColumns(EventKind Kind, int[] Indices);
 
 /// <summary>All hypotheses of one search, with their priors and their places among one set of columns. Immutable.</summary>
 internal sealed class HypothesisCatalog
@@ -22,22 +22,20 @@ internal sealed class HypothesisCatalog
     {
         (Kinds, HasCourse) = (kinds, throughout is not null);
         List<Hypothesis> all = [];
-        List<(int Start, int End)> ends = [];
-        List<KindColumns> columns = [];
         foreach (var kind in Kinds)
         {
-            Hypothesis[] own = _byKind[kind] = kind.IsTimed || throughout is null
+            all.AddRange(_byKind[kind] = kind.IsTimed || throughout is null
                 ? [.. kind.Hypotheses(context).Select((each, i) => each.As(kind, all.Count + i))]
-                : throughout._byKind[kind];
-            int[] used = [.. own.SelectMany(each => new[] { each.Columns.Start, each.Columns.End }).Distinct().Order()];
-            int first = columns.Sum(each => each.Indices.Length);
-            all.AddRange(own);
-            ends.AddRange(own.Select(each =>
-                (first + Array.BinarySearch(used, each.Columns.Start), first + Array.BinarySearch(used, each.Columns.End))));
-            columns.Add(new KindColumns(kind, used, Array.ConvertAll(used, column => kind.SignOf(context, column))));
+                : throughout._byKind[kind]);
         }
 
-        (All, Ends, Columns) = ([.. all], [.. ends], throughout?.Columns ?? [.. columns]);
+        All = [.. all];
+        (Columns, Spans) = throughout is null ? Arrange(context) : (throughout.Columns, throughout.WithTwins());
+        Pairs = throughout?.Pairs ?? [.. Spans.Where(span => span.Start != span.End).Select(span => (span.Start, span.End)).Distinct()];
+        var pairIndex = Pairs.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
+        int width = Columns.Sum(each => each.Indices.Length);
+        PairOf = Array.ConvertAll(Spans, span => span.Start == span.End ? -1
+            : (span.Start / width * Pairs.Length) + pairIndex[(span.Start % width, span.End % width)]);
         LogPriors =
         [
             .. from kind in Kinds
@@ -59,8 +57,14 @@ internal sealed class HypothesisCatalog
     /// <summary>The columns of the kinds that are not timed, in the order in which they are numbered.</summary>
     public KindColumns[] Columns { get; }
 
-    /// <summary>Each hypothesis's ends among all columns.</summary>
-    public (int Start, int End)[] Ends { get; }
+    /// <summary>Each hypothesis's place among all columns.</summary>
+    public ColumnSpan[] Spans { get; }
+
+    /// <summary>The two columns of each link along which there are hypotheses that are not timed.</summary>
+    public (int Start, int End)[] Pairs { get; }
+
+    /// <summary>Each hypothesis's pair, with the timed twins of those numbered on from them; -1 if it has one column.</summary>
+    public int[] PairOf { get; }
 
     /// <summary>
     /// The logarithm of the odds of each hypothesis beforehand. Events are independent, so a set's odds are their product.
@@ -81,10 +85,34 @@ internal sealed class HypothesisCatalog
     public Hypothesis[] OfKind(EventKind kind) => _byKind.GetValueOrDefault(kind, []);
 
     /// <summary>The columns of a hypothesis's linear signature.</summary>
-    public (int Start, int End) EndsOf(Hypothesis hypothesis) => Ends[IndexOf(hypothesis)];
+    public ColumnSpan SpanOf(Hypothesis hypothesis) => Spans[IndexOf(hypothesis)];
 
     /// <exception cref="ArgumentException">The hypothesis is another search's.</exception>
     public int IndexOf(Hypothesis hypothesis) => hypothesis.Number < All.Length && All[hypothesis.Number] == hypothesis
         ? hypothesis.Number
         : throw new ArgumentException("The hypothesis is not in this catalog.", nameof(hypothesis));
+
+    private (KindColumns[] Columns, ColumnSpan[] Spans) Arrange(SearchContext context)
+    {
+        var empty = new ResponseSet(context, [], groups: 1, ResponseSet.Causes.All);
+        var (columns, spans) = (new List<KindColumns>(), new ColumnSpan[All.Length]);
+        foreach (var alike in Kinds.GroupBy(kind => kind.Columns(empty)))
+        {
+            Hypothesis[] own = [.. alike.SelectMany(OfKind)];
+            int[] used = [.. own.SelectMany(each => new[] { each.Columns.Start, each.Columns.End }).Distinct().Order()];
+            int first = columns.Sum(each => each.Indices.Length);
+            columns.Add(new KindColumns(alike.First(), used));
+            Array.ForEach(own, each => spans[each.Number] = new ColumnSpan(
+                first + Array.BinarySearch(used, each.Columns.Start), first + Array.BinarySearch(used, each.Columns.End),
+                each.Extent.From, each.Extent.To, each.Kind.SignOf(context, each.Columns.Start)));
+        }
+
+        return ([.. columns], spans);
+    }
+
+    private ColumnSpan[] WithTwins()
+    {
+        int width = Columns.Sum(each => each.Indices.Length);
+        return [.. Spans, .. Spans.Select(span => span with { Start = span.Start + width, End = span.End + width })];
+    }
 }

@@ -22,12 +22,16 @@ internal sealed class LeakEvents : EventKind
         var places = context.PlacesOf(context.Options.Candidates);
         var flows = new SizePrior(context.LeakFlow.Min, context.LeakFlow.Max) { HasTail = context.Options.LeakFlow is null };
         double[] weights = context.Options.Prior.WeightsOf(places);
-        return places.Ids.Select((id, place) => new Hypothesis(this, place, id, context.Columns.Of(places, place), flows)
-        {
-            Subject = places.Kind == PlaceKind.Pipe ? Subject.Pipe : Subject.Node,
-            SizeKind = SensorKind.Flow,
-            Weight = weights[place],
-        });
+        return
+            from place in places.Ids.Index()
+            let at = context.Skeleton.Locate(places.Kind, places.Indices[place.Index])
+            select new Hypothesis(this, place.Index, place.Item, context.Columns.Of(at.Kind, at.Index), flows)
+            {
+                Extent = (at.From, at.To),
+                Subject = places.Kind == PlaceKind.Pipe ? Subject.Pipe : Subject.Node,
+                SizeKind = SensorKind.Flow,
+                Weight = weights[place.Index],
+            };
     }
 
     public override Matrix Columns(ResponseSet responses) => responses.Leak;
@@ -35,7 +39,8 @@ internal sealed class LeakEvents : EventKind
     public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, Course course)
     {
         var places = context.PlacesOf(context.Options.Candidates);
-        var leak = new LeakSpec(places.Kind, places.Indices[happened.Hypothesis.Index], happened.Size, happened.Position)
+        var at = context.Skeleton.Locate(places.Kind, places.Indices[happened.Hypothesis.Index]);
+        var leak = new LeakSpec(at.Kind, at.Index, happened.Size, happened.Hypothesis.ShareAt(happened.Position))
         {
             Start = course.Spells[0].From,
             End = course.Spells[0].To,

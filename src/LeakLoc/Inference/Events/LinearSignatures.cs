@@ -73,11 +73,11 @@ internal sealed class LinearSignatures
             var rest = Throughout[row];
             for (int kind = 0; kind < columns.Length; kind++)
             {
-                var (_, indices, signs) = columns[kind];
+                int[] indices = columns[kind].Indices;
                 ReadOnlySpan<double> source = sources[kind][row];
                 for (int i = 0; i < indices.Length; i++)
                 {
-                    rest[i] = signs[i] * source[indices[i]];
+                    rest[i] = source[indices[i]];
                 }
 
                 rest = rest[indices.Length..];

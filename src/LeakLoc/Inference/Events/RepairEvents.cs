@@ -20,14 +20,8 @@ internal sealed class RepairEvents : DrawEvents
     {
         Hypothesis[] places = [.. base.Hypotheses(context)];
         double logged = LoggedOdds / Rate * places.Sum(place => place.Weight);
-        return places.Select(place => place.Subject == Subject.Pipe && context.Mended.Contains(place.Id)
-            ? new Hypothesis(this, place.Index, place.Id, place.Columns, place.Sizes)
-            {
-                Subject = place.Subject,
-                SizeKind = place.SizeKind,
-                Weight = logged,
-            }
-            : place);
+        return places.Select(
+            place => place.Subject == Subject.Pipe && context.Mended.Contains(place.Id) ? place.As(this, 0, logged) : place);
     }
 
     public override double SignOf(SearchContext context, int column) => -1;

@@ -27,7 +27,7 @@ internal sealed class ShutLinkEvents : EventKind
         var ruled = context.Layout.Boundaries.Where(boundary => boundary.Kind == InputKind.Setting).Select(boundary => boundary.Index);
         return Enumerable.Range(0, links.Length).Except(prepared.Operated).Except(ruled)
             .Where(link => !bridges[link] && !links[link].StartsClosed && (context.Calibrated is null || links[link] is Pipe))
-            .Select(link => new Hypothesis(this, link, links[link].Id, (link, link), Losses));
+            .Select(link => InLink(context, link, Losses));
     }
 
     public override Matrix Columns(ResponseSet responses) => responses.Link;

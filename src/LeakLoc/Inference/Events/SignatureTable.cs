@@ -15,7 +15,7 @@ internal sealed class SignatureTable
     private const double PositionStep = 0.1;
     private readonly Linearization _linearization;
     private readonly List<double[]> _simulated = [];
-    private readonly (int Start, int End)[] _ends;
+    private readonly ColumnSpan[] _spans;
     private readonly bool[] _wasSimulated;
     private readonly Dictionary<Hypothesis, (double Size, double Root)> _rootsWithLeak = [];
     private readonly Dictionary<Hypothesis, Slot> _slots = [];
@@ -28,7 +28,7 @@ internal sealed class SignatureTable
         var groups = linearization.Groups;
         Catalog = HypothesisCatalog.Of(linearization.Context, linearization.Point.HasBaseline).With(linearization.Context, groups.Course);
         Linear = new LinearSignatures(Catalog, linearization, threads);
-        (_ends, _wasSimulated) = ([.. Catalog.Ends], new bool[Catalog.All.Length]);
+        (_spans, _wasSimulated) = ([.. Catalog.Spans], new bool[Catalog.All.Length]);
 
         // An event with no size has no tangent, so its signature is all that it adds to those before it. Two closures in one main
         // would otherwise both seem to do nothing, since either does all without the other.
@@ -72,8 +72,8 @@ internal sealed class SignatureTable
     /// <summary>Whether a hypothesis may be part of an explanation.</summary>
     public bool IsUsable(Hypothesis hypothesis) => !hypothesis.Kind.NeedsSimulation || IsReplaced(hypothesis);
 
-    /// <summary>A hypothesis's columns at its two ends.</summary>
-    public (int Start, int End) EndsOf(Hypothesis hypothesis) => _ends[Catalog.IndexOf(hypothesis)];
+    /// <summary>A hypothesis's columns, simulated or else linear.</summary>
+    public ColumnSpan SpanOf(Hypothesis hypothesis) => _spans[Catalog.IndexOf(hypothesis)];
 
     public SizePrior SizesOf(Hypothesis hypothesis) =>
         !hypothesis.Kind.NeedsSimulation || !IsUsable(hypothesis) ? hypothesis.Sizes
@@ -102,17 +102,20 @@ internal sealed class SignatureTable
     }
 
     /// <summary>What an event adds to the observations.</summary>
-    public double[] Effect(Event happened) => Blend(EndsOf(happened.Hypothesis), happened.Size, happened.Position);
+    public double[] Effect(Event happened) => Effect(SpanOf(happened.Hypothesis).At(happened.Position), happened.Size);
 
     /// <summary>The same by its linear signature, whatever has been simulated.</summary>
-    public double[] LinearEffect(Event happened) => Blend(Catalog.EndsOf(happened.Hypothesis), happened.Size, happened.Position);
+    public double[] LinearEffect(Event happened) => Effect(Catalog.SpanOf(happened.Hypothesis).At(happened.Position), happened.Size);
 
-    /// <summary>A multiple of the signature at a share of the way from one column to another.</summary>
-    public double[] Blend((int Start, int End) ends, double size, double position)
+    /// <summary>A multiple of a signature.</summary>
+    public double[] Effect(Blend signature, double size)
     {
         double[] effect = new double[Linear.Observations];
-        Add(size * (1 - position), ends.Start);
-        Add(size * position, ends.End);
+        Add(size * signature.OfStart, signature.Start);
+        if (signature.OfEnd != 0)
+        {
+            Add(size * signature.OfEnd, signature.End);
+        }
         return effect;
 
         void Add(double factor, int column)
@@ -147,10 +150,10 @@ internal sealed class SignatureTable
         var effects = new Matrix(sized.Length, Linear.Observations);
         foreach (var (i, (hypothesis, size, position)) in sized.Index())
         {
-            var (kind, (start, end)) = (hypothesis.Kind, hypothesis.Columns);
+            var (kind, (start, end), share) = (hypothesis.Kind, hypothesis.Columns, hypothesis.ShareAt(position));
             var columns = kind.Columns(_linearization.Responses);
-            Dense.AddScaled(effects[i], kind.SignOf(_linearization.Context, start) * size * (1 - position), columns.Column(start));
-            Dense.AddScaled(effects[i], kind.SignOf(_linearization.Context, end) * size * position, columns.Column(end));
+            Dense.AddScaled(effects[i], kind.SignOf(_linearization.Context, start) * size * (1 - share), columns.Column(start));
+            Dense.AddScaled(effects[i], kind.SignOf(_linearization.Context, end) * size * share, columns.Column(end));
         }
 
         return sized.Length == 0 ? null : effects.Transposed();
@@ -171,7 +174,8 @@ internal sealed class SignatureTable
         var (start, end) = happened.Hypothesis.Columns;
         double[] roots = _linearization.MeanRoots;
         double root = double.Lerp(
-            roots[columns.Junction(start) < 0 ? end : start], roots[columns.Junction(end) < 0 ? start : end], happened.Position);
+            roots[columns.Junction(start) < 0 ? end : start], roots[columns.Junction(end) < 0 ? start : end],
+            happened.Hypothesis.ShareAt(happened.Position));
         if (_rootsWithLeak.TryGetValue(happened.Hypothesis, out var simulated))
         {
             // A smaller leak than the simulated one costs less pressure, by about the square of its flow.
@@ -215,7 +219,7 @@ internal sealed class SignatureTable
         Dense.AddScaled(offset, -1, Effect(background));
         var missed = new List<double[]>();
         // A large leak's effect is not linear along its pipe, so the first is simulated a little further along as well.
-        Event[] moved = tried is [{ Hypothesis.Columns: var (start, end) } first, ..] && start != end
+        Event[] moved = tried is [var first, ..] && !Catalog.SpanOf(first.Hypothesis).IsPoint
             ? [first with { Position = first.Position + (first.Position < 0.5 ? PositionStep : -PositionStep) }]
             : [];
         var runs = SimulateAtSize(background, [.. tried, .. moved], threads);
@@ -223,7 +227,7 @@ internal sealed class SignatureTable
         {
             if (Missed(candidate, runs[i]) is not var (effect, size))
             {
-                Note(candidate.Hypothesis, Catalog.EndsOf(candidate.Hypothesis));
+                Note(candidate.Hypothesis, Catalog.SpanOf(candidate.Hypothesis));
                 continue;
             }
 
@@ -266,9 +270,7 @@ internal sealed class SignatureTable
 
             double[] effect = _linearization.Groups.Mean(run.Difference);
             Dense.AddScaled(effect, 1, offset);
-            bool isWhole = candidate.Hypothesis.Kind.NeedsSimulation;
-            var ends = Catalog.EndsOf(candidate.Hypothesis);
-            Dense.AddScaled(effect, isWhole ? 0 : -1, Blend(ends, happened.Size, happened.Position));
+            Dense.AddScaled(effect, candidate.Hypothesis.Kind.NeedsSimulation ? 0 : -1, LinearEffect(happened));
             return (effect, happened.Size);
         }
     }
@@ -294,27 +296,26 @@ internal sealed class SignatureTable
         return results;
     }
 
-    private double[][] LinearColumns(Hypothesis hypothesis)
-    {
-        var (start, end) = Catalog.EndsOf(hypothesis);
-        return [.. new[] { start, end }.Distinct().Select(column => Blend((column, column), 1, 0))];
-    }
+    // At the two ends of its own place.
+    private double[][] LinearColumns(Hypothesis hypothesis) => Catalog.SpanOf(hypothesis) is var span && span.IsPoint
+        ? [Effect(span.At(0), 1)]
+        : [Effect(span.At(0), 1), Effect(span.At(1), 1)];
 
     private bool MayThrottle(Hypothesis hypothesis) => hypothesis.Cause == Cause.ShutLink && _linearization.Context.Calibrated is null
         && _linearization.Context.Prepared.CanBlock(hypothesis.Index);
 
-    private bool IsReplaced(Hypothesis hypothesis) => EndsOf(hypothesis).Start >= Linear.Count;
+    private bool IsReplaced(Hypothesis hypothesis) => SpanOf(hypothesis).Start >= Linear.Count;
 
     private void Replace(Hypothesis hypothesis, params double[][] ends)
     {
         int first = Linear.Count + _simulated.Count;
         _simulated.AddRange(ends);
-        Note(hypothesis, (first, first + ends.Length - 1));
+        Note(hypothesis, new ColumnSpan(first, first + ends.Length - 1));
     }
 
-    private void Note(Hypothesis simulated, (int Start, int End) ends)
+    private void Note(Hypothesis simulated, ColumnSpan span)
     {
         int index = Catalog.IndexOf(simulated);
-        (_ends[index], _wasSimulated[index]) = (ends, true);
+        (_spans[index], _wasSimulated[index]) = (span, true);
     }
 }

@@ -30,8 +30,7 @@ internal sealed class ThrottleEvents : EventKind
         from link in context.Network.Links.Index()
         where link.Item is Pipe && context.Prepared.CanBlock(link.Index) && !link.Item.StartsClosed
         let unit = CoefficientOf((Pipe)link.Item, 1)
-        select new Hypothesis(
-            this, link.Index, link.Item.Id, (link.Index, link.Index), new SizePrior(LeastCoefficient / unit, MostCoefficient / unit));
+        select InLink(context, link.Index, new SizePrior(LeastCoefficient / unit, MostCoefficient / unit));
 
     public override Matrix Columns(ResponseSet responses) => responses.Link;
 

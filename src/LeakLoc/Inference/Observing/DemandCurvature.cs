@@ -33,7 +33,7 @@ internal sealed class DemandCurvature
         double simulated = Math.Min(noise, LargestNoise);
         _scale = Math.Pow(Math.Min(noise, 2 * LargestNoise) / simulated, 2);
         _pairMeans = [.. Enumerable.Range(0, Pairs).Select(_ => new Matrix(timeline.Count, context.Layout.Count))];
-        double[] readings = new double[context.Layout.Count];
+        double[] readings = new double[context.Layout.Count], grain = context.Skeleton.DemandGrain;
         scenario = scenario.LogDemand.Length > 0 ? scenario : scenario with { LogDemand = new double[context.Prepared.JunctionCount] };
         for (int first = 0; first < 2 * Pairs; first += context.Width)
         {
@@ -45,7 +45,8 @@ internal sealed class DemandCurvature
                 run.Reach(instant);
                 for (int lane = 0; lane < context.Width; lane++)
                 {
-                    AddNoise(run.Simulator, lane, (first + lane) / 2, instant, (first + lane) % 2 == 0 ? simulated : -simulated);
+                    double size = (first + lane) % 2 == 0 ? simulated : -simulated;
+                    AddNoise(run.Simulator, lane, new RandomStream(seed: (first + lane) / 2, trial: instant, purpose: 0), size, grain);
                 }
 
                 run.Simulator.Solve();
@@ -83,12 +84,11 @@ internal sealed class DemandCurvature
 
     // Noise of one size with a random sign has the right variance, and shows the second order with the least scatter.
     [MethodImpl(Kernel.Hot)]
-    private static void AddNoise(Simulator simulator, int lane, int pair, int instant, double size)
+    private static void AddNoise(Simulator simulator, int lane, RandomStream random, double size, double[] grain)
     {
-        var random = new RandomStream(seed: pair, trial: instant, purpose: 0);
-        for (int junction = 0; junction < simulator.Prepared.JunctionCount; junction++)
+        for (int junction = 0; junction < grain.Length; junction++)
         {
-            simulator.DemandFactor[junction, lane] *= 1 + Math.CopySign(size, size * (random.Uniform() - 0.5));
+            simulator.DemandFactor[junction, lane] *= 1 + Math.CopySign(size * grain[junction], size * (random.Uniform() - 0.5));
         }
     }
 }

@@ -31,10 +31,7 @@ internal sealed class TankMeters
                 Sensor: new Sensor(gauge.Name, SensorKind.Flow, id) { Noise = noise, IsInferred = true },
                 Tank: (each.Index, network.To[link] == each.Item.Index ? 1 : -1))).ToList();
         (_given, _tanks) = (given, [.. meters.Select(meter => meter.Tank)]);
-        Context = meters.Count == 0 ? given
-            : new SearchContext(
-                given.Model, [.. layout.All, .. meters.Select(meter => meter.Sensor)], ruling: true, given.Options)
-            { Width = given.Width, Mended = given.Mended };
+        Context = meters.Count == 0 ? given : given.With(meters.Select(meter => meter.Sensor));
     }
 
     /// <summary>The network with those meters after its own sensors. Each has the name of its tank's gauge.</summary>
@@ -43,13 +40,13 @@ internal sealed class TankMeters
     /// <summary>A record with their readings. A step in which a link switches, or a tank fills or empties, has none.</summary>
     public ResidualSeries Read(ResidualSeries record, CancellationToken cancellation)
     {
+        record = record.In(Context, cancellation);
         if (Context == _given)
         {
             return record;
         }
 
-        var timeline = record.Timeline.In(Context);
-        var model = new NominalRun(Context, timeline, cancellation);
+        var (timeline, model) = (record.Timeline, record.Model);
         var residuals = new Matrix(timeline.Count, Context.Layout.Count).Fill(double.NaN);
         var counts = new Matrix(timeline.Count, Context.Layout.Count);
         record.Residuals.CopyInto(residuals, 0);
@@ -72,7 +69,7 @@ internal sealed class TankMeters
             }
         }
 
-        return record with { Model = model, Residuals = residuals, Counts = counts, Shared = null };
+        return record with { Residuals = residuals, Counts = counts };
 
         // NaN for a level that was not read, and for a tank that may be spilling.
         double Volume(int instant, int boundary)

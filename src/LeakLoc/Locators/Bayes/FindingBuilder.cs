@@ -100,10 +100,24 @@ internal static class FindingBuilder
             (covered, last) = (covered + probability, probability);
             var (element, sizeKind) = ((ElementKind)fit.Hypothesis.Subject, fit.Hypothesis.SizeKind);
             double reach = Reach(context) * double.Hypot(Math.Sqrt(fit.SizeVariance), LeastSpread * fit.Size);
-            var place = new FindingPlace(element, fit.Hypothesis.Id, Math.Min(probability, 1));
-            yield return fit.Hypothesis.Kind.NeedsSimulation
-                ? place
-                : place with { Size = fit.Size, SizeLow = fit.Size - reach, SizeHigh = fit.Size + reach, SizeKind = sizeKind };
+            if (fit.Hypothesis.Kind.NeedsSimulation)
+            {
+                string[] series = [.. fit.Hypothesis.Series.Prepend(fit.Hypothesis.Id).Distinct()];
+                foreach (string id in series)
+                {
+                    yield return new FindingPlace(element, id, Math.Min(probability, 1) / series.Length);
+                }
+
+                continue;
+            }
+
+            yield return new FindingPlace(element, fit.Hypothesis.Id, Math.Min(probability, 1))
+            {
+                Size = fit.Size,
+                SizeLow = fit.Size - reach,
+                SizeHigh = fit.Size + reach,
+                SizeKind = sizeKind,
+            };
         }
     }
 }

@@ -53,20 +53,18 @@ internal sealed class BoundaryFilter
 
     private SensorLayout Layout => _context.Layout;
 
-    /// <summary>The boundaries at each instant; null where none is hidden and none could be contradicted.</summary>
+    /// <summary>Whether any boundary is hidden, or could be contradicted.</summary>
+    public static bool HasChoice(InstrumentedNetwork context, Timeline logged) => logged.Count > 0
+        && (context.Prepared.Tanks.Length > 0 || context.Layout.SwitchedLinks.Length > 0
+            || Enumerable.Range(0, logged.Count).Any(instant => Hidden(context, logged, instant).Length > 0));
+
+    /// <summary>The boundaries at each instant.</summary>
     /// <param name="context">The network and sensors.</param>
     /// <param name="logged">What the readings impose.</param>
     /// <param name="measured">By instant and compared sensor; NaN for no reading.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public static BoundaryGuess[]? Run(InstrumentedNetwork context, Timeline logged, Matrix measured, CancellationToken cancellation)
+    public static BoundaryGuess[] Run(InstrumentedNetwork context, Timeline logged, Matrix measured, CancellationToken cancellation)
     {
-        bool hasChoice = context.Prepared.Tanks.Length > 0 || context.Layout.SwitchedLinks.Length > 0
-            || Enumerable.Range(0, logged.Count).Any(instant => Hidden(context, logged, instant).Length > 0);
-        if (!hasChoice || logged.Count == 0)
-        {
-            return null;
-        }
-
         using var run = new ScenarioRun(context, 1, cancellation);
         var filter = new BoundaryFilter(context, logged, measured, run);
         filter.Sweep(Math.Min(RunIn, logged.Count), isRunIn: true);

@@ -41,11 +41,10 @@ internal sealed class LeakColumns
     public int Count => _prepared.NodeCount + _ownStarts.Length + _ownEnds.Length;
 
     /// <summary>The columns at a place's two ends. They are the same for a junction.</summary>
-    public (int Start, int End) Of(Places places, int place)
-    {
-        int index = places.Indices[place];
-        return places.Kind == PlaceKind.Node ? (index, index) : (_start[index], _end[index]);
-    }
+    public (int Start, int End) Of(Places places, int place) => Of(places.Kind, places.Indices[place]);
+
+    /// <summary>The same for a junction or a link, by its index in the network.</summary>
+    public (int Start, int End) Of(PlaceKind kind, int index) => kind == PlaceKind.Node ? (index, index) : (_start[index], _end[index]);
 
     /// <summary>The junction whose pressure drives a leak at a column; -1 if there is none.</summary>
     public int Junction(int column)

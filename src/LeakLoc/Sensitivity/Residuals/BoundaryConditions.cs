@@ -30,7 +30,7 @@ internal sealed class BoundaryConditions
     // A value that fills a gap is wrong by at least this share of its input's scale.
     private const double LeastGapError = 0.25;
 
-    private readonly InstrumentedNetwork _context;
+    private readonly SearchContext _context;
     private readonly ReadingGrid _grid;
     private readonly long[] _times;
     private Matrix? _gapErrors;
@@ -41,7 +41,7 @@ internal sealed class BoundaryConditions
     /// For each sensor, the largest that it usually reads: see <see cref="UsualPeaks"/>. Null for live readings.
     /// </param>
     /// <param name="schedule">What people did; null for nothing.</param>
-    public BoundaryConditions(InstrumentedNetwork context, ReadingGrid grid, double[]? peaks, Schedule? schedule = null)
+    public BoundaryConditions(SearchContext context, ReadingGrid grid, double[]? peaks, Schedule? schedule = null)
     {
         (_context, _grid, _times) = (context, grid, grid.Times);
         var layout = context.Layout;
@@ -89,12 +89,13 @@ internal sealed class BoundaryConditions
     public void Infer(CancellationToken cancellation)
     {
         var (layout, logged) = (_context.Layout, Timeline);
-        var measured = Matrix.OfRows([.. layout.Compared.Select(Interpolated)], _times.Length).Transposed();
-        if (BoundaryFilter.Run(_context, logged, measured, cancellation) is not { } guesses)
+        if (!BoundaryFilter.HasChoice(_context, logged))
         {
             return;
         }
 
+        var measured = Matrix.OfRows([.. layout.Compared.Select(Interpolated)], _times.Length).Transposed();
+        var guesses = BoundaryFilter.Run(_context.Folded, logged.In(_context.Folded), measured, cancellation);
         foreach (var (instant, guess) in guesses.Index())
         {
             foreach (int i in guess.Free)

@@ -33,6 +33,12 @@ internal sealed record ResidualSeries(string Name, NominalRun Model, Matrix Resi
 
     public bool HasReadings => Enumerable.Range(0, Counts.Rows).Any(instant => Counts[instant].ContainsAnyExcept(0));
 
+    /// <summary>The same beside the model of another network that reads alike: see <see cref="Timeline.In"/>.</summary>
+    public ResidualSeries In(InstrumentedNetwork other, CancellationToken cancellation) =>
+        Timeline.In(other) is var timeline && timeline == Timeline
+            ? this
+            : this with { Model = new NominalRun(other, timeline, cancellation), Shared = null };
+
     /// <summary>The instants after one time, up to and with another.</summary>
     public ResidualSeries Between(long after, long until) => Where(time => time > after && time <= until);
 

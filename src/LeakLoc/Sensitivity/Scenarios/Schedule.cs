@@ -32,9 +32,7 @@ internal sealed record Schedule
         [
             .. from each in operations
                where each.Kind == OperationKind.Draw
-               let junction = network.FindNode(each.Id) is Junction ? network.NodeIndex(each.Id)
-                   : throw each.Error($"The network has no junction '{each.Id}'.", "Name one of its junctions.")
-               select new Withdrawal(junction, each.During(start), each.Flow ?? 0, each.Flow is not null),
+               select new Withdrawal(JunctionOf(network, each), each.During(start), each.Flow ?? 0, each.Flow is not null),
         ];
         _stays =
         [
@@ -42,6 +40,15 @@ internal sealed record Schedule
                 .Select(stay => (Site: Array.IndexOf(layout.Sites, Site.Of(network, sensor, stay)), stay.During(start).From))
                 .OrderBy(stay => stay.From).ToArray()),
         ];
+    }
+
+    private Schedule(Schedule other, Network network)
+    {
+        (_network, _stays) = (network, other._stays);
+        _links = other._links.SelectMany(spans => spans, (spans, span) => (other._network.Links[spans.Key].Id, Span: span))
+            .ToLookup(each => network.LinkIndex(each.Id), each => each.Span);
+        Withdrawals =
+            [.. other.Withdrawals.Select(each => each with { Junction = network.NodeIndex(other._network.Nodes[each.Junction].Id) })];
     }
 
     public ImmutableArray<Withdrawal> Withdrawals { get; init; }
@@ -53,17 +60,25 @@ internal sealed record Schedule
     /// <summary>Those that last no more than a day, as a test or a flush does. Readings in them say nothing of the usual flows.</summary>
     public Interval[] Tests => [.. Works.Where(during => during.Length <= TimeOptions.Day)];
 
-    /// <summary>A model in which the links that some operations work can be shut.</summary>
-    public static PreparedNetwork Prepare(PreparedNetwork model, IEnumerable<Operation> operations) =>
-        operations.Where(WorksLink).Select(each => LinkOf(model.Network, each)).Except(model.Switched).ToList() is [_, ..] links
-            ? new PreparedNetwork(model.Network, links.Concat(model.Switched).Order())
-            : model;
+    /// <summary>A model in which the links that some operations work can be shut, and their hydrants are known.</summary>
+    public static PreparedNetwork Prepare(PreparedNetwork model, IEnumerable<Operation> operations)
+    {
+        var (network, all) = (model.Network, operations.ToList());
+        int[] links = [.. all.Where(WorksLink).Select(each => LinkOf(network, each)).Union(model.Switched).Order()];
+        int[] drawn = [.. all.Where(each => each.Kind == OperationKind.Draw).Select(each => JunctionOf(network, each)).Union(model.Drawn)];
+        return links.Length == model.Switched.Length && drawn.Length == model.Drawn.Length
+            ? model
+            : new PreparedNetwork(network, links) { Drawn = drawn };
+    }
 
     /// <summary>The schedule of some readings; null if nothing was done.</summary>
     public static Schedule? Of(SensorLayout layout, ReadingSet readings) =>
         layout.Sites.Length > 0 || readings.Operations.Any(each => each.IsHydraulic)
             ? new Schedule(layout, readings.Operations, readings.Start)
             : null;
+
+    /// <summary>The same in another network that has these links, hydrants and sites.</summary>
+    public Schedule In(Network network) => new(this, network);
 
     /// <summary>Where a sensor stands at a time, by its index among all and the site's; -1 if it is not portable.</summary>
     public int SiteAt(long time, int sensor) => sensor < _stays.Length && _stays[sensor] is [var first, ..] stays
@@ -105,6 +120,10 @@ internal sealed record Schedule
     private static int LinkOf(Network network, Operation operation) => network.LinkIndex(operation.Id) is >= 0 and int link
         ? link
         : throw operation.Error($"The network has no link '{operation.Id}'.", "Name one of its links.");
+
+    private static int JunctionOf(Network network, Operation draw) => network.FindNode(draw.Id) is Junction
+        ? network.NodeIndex(draw.Id)
+        : throw draw.Error($"The network has no junction '{draw.Id}'.", "Name one of its junctions.");
 
     private static Override StateAt(IEnumerable<(Override State, Interval During)> spans, long time) =>
         spans.FirstOrDefault(span => span.During.Holds(time), (Override.None, default)).State;

@@ -119,8 +119,9 @@ internal sealed class Timeline
         return false;
     }
 
-    /// <summary>The same in a network that has the same boundaries, and further sensors that only observe.</summary>
-    public Timeline In(InstrumentedNetwork other) => new(other, Times, _values, _states) { GapErrors = GapErrors, Schedule = Schedule };
+    /// <summary>The same in a network that has the same boundaries. It may be folded, and have further sensors that only observe.</summary>
+    public Timeline In(InstrumentedNetwork other) => other == _context ? this
+        : new(other, Times, _values, _states) { GapErrors = GapErrors, Schedule = Schedule?.In(other.Prepared.Network) };
 
     /// <summary>The same instants, had people done otherwise.</summary>
     public Timeline With(Schedule schedule) =>

@@ -12,11 +12,16 @@ internal sealed class DemandShape : ErrorShape
     private const int LeastDistricts = 4;
     private const int MostDistricts = 48;
 
-    private readonly Func<SearchContext, Partition>? _groups;
+    private readonly Func<SearchContext, Partition> _groups;
 
-    private DemandShape(Func<SearchContext, Partition>? groups) => _groups = groups;
+    private DemandShape(Func<SearchContext, Partition> groups) => _groups = groups;
 
-    public static DemandShape Junctions { get; } = new(null);
+    public static DemandShape Junctions { get; } = new(context =>
+    {
+        double[] grain = new double[context.Prepared.JunctionCount];
+        Array.ForEach(context.Prepared.Demands, term => grain[term.Junction] = context.Skeleton.DemandGrain[term.Junction]);
+        return Partition.OfSingles(grain);
+    });
 
     public static DemandShape Districts { get; } = new(context => new Partition(DistrictsOf(context)));
 
@@ -26,28 +31,12 @@ internal sealed class DemandShape : ErrorShape
 
     public override ModelParts Part => ModelParts.Demands;
 
-    public override Matrix Loadings(ResponseSet responses) => PartitionOf(responses.Context) is { } partition
-        ? responses.Summed(partition) : responses.Demand;
+    public override Matrix Loadings(ResponseSet responses) => responses.Summed(PartitionOf(responses.Context));
 
     public override void Apply(SearchContext context, double[] values, Scenario scenario) =>
-        Dense.AddScaled(scenario.LogDemand, 1, ByJunction(context, values));
+        PartitionOf(context).Spread(values, scenario.LogDemand);
 
-    /// <summary>Each junction's value, given each group's.</summary>
-    public double[] ByJunction(SearchContext context, double[] values)
-    {
-        if (PartitionOf(context) is not { } partition)
-        {
-            return values;
-        }
-
-        double[] spread = new double[context.Prepared.JunctionCount];
-        partition.Spread(values, spread);
-        return spread;
-    }
-
-    /// <summary>The groups; null where each junction is its own.</summary>
-    public Partition? PartitionOf(SearchContext context) =>
-        _groups is null ? null : context.Memo.Get(this, () => _groups(context));
+    public Partition PartitionOf(SearchContext context) => context.Memo.Get(this, () => _groups(context));
 
     // Each new centre is the junction farthest from those before it, and every junction goes to the nearest.
     private static int[] DistrictsOf(SearchContext context)
@@ -56,7 +45,8 @@ internal sealed class DemandShape : ErrorShape
         var distances = new PipeDistances(context.Network);
         double[] nearest = [.. Enumerable.Repeat(double.PositiveInfinity, count)];
         int[] districts = new int[count];
-        for (int district = 0; district < Math.Clamp(count / JunctionsPerDistrict, LeastDistricts, MostDistricts); district++)
+        int wanted = Math.Clamp(context.Skeleton.Whole.JunctionCount / JunctionsPerDistrict, LeastDistricts, MostDistricts);
+        for (int district = 0; district < wanted; district++)
         {
             double[] fromCentre = distances.FromNode(Array.IndexOf(nearest, nearest.Max()));
             for (int junction = 0; junction < count; junction++)

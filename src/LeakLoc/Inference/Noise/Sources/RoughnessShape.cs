@@ -17,15 +17,15 @@ internal sealed class RoughnessShape : ErrorShape
 
     private RoughnessShape(Func<SearchContext, Partition> partition) => _partition = partition;
 
-    public static RoughnessShape Pipes { get; } =
-        new(context => new Partition(Partition.Number(PipesOf(context).Select(pipe => pipe?.Id))));
+    public static RoughnessShape Pipes { get; } = new(context =>
+        Partition.OfSingles([.. PipesOf(context).Select((pipe, link) => pipe is null ? 0 : context.Skeleton.RoughnessGrain(link))]));
 
     /// <summary>All pipes together; those of one tag, or else of one roughness in the model; and those of one size.</summary>
     public static RoughnessShape Classes { get; } = new(context =>
     {
         var pipes = PipesOf(context);
         int[] kinds = Partition.Number(pipes.Select(pipe => pipe is null ? null
-            : (context.PipeClasses.GetValueOrDefault(pipe.Id) ?? pipe.Tag) is { Length: > 0 } name ? name : (object)pipe.Roughness), 1);
+            : context.ClassOf(pipe) is { Length: > 0 } name ? name : (object)pipe.Roughness), 1);
         kinds = kinds.Max() > MostClasses && context.PipeClasses.Count == 0 ? Array.ConvertAll(kinds, _ => -1) : kinds;
         int[] sizes = Partition.Number(
             pipes.Select(pipe => pipe is null ? null : (object)Math.Round(Math.Log(pipe.Diameter, SizeStep))), Math.Max(kinds.Max(), 0)
