@@ -70,7 +70,7 @@ public sealed class Calibrator
         };
         var records = new Comparison(context, readings, cancellation, isBaseline: true).Records;
 
-        // A closure behind a logger makes its misfit swing too. So a stray is left out only if a fit with it does not mend that.
+        // A closure behind a logger makes its misfit swing too. So a stray is left out only if a rough fit does not mend that.
         int[] strays = Strays(before, StraySwing);
         var withStrays = strays.Length > 0 ? TryFit(records) : null;
         if (withStrays?.Fitted.Faults.Any(fault => fault.Event.Cause == Cause.ShutLink) == true)
@@ -87,7 +87,7 @@ public sealed class Calibrator
         int done = 0;
         var fits = ParallelLoop.Select(sets.Length, context.Threads, index =>
         {
-            var fit = index == 0 && strays.Length == 0 && withStrays is not null ? withStrays : Fit(sets[index]);
+            var fit = Fit(sets[index], Resolution.Calibration);
             progress?.Report((double)Interlocked.Increment(ref done) / sets.Length);
             return fit;
         }, cancellation);
@@ -107,9 +107,9 @@ public sealed class Calibrator
         bool IsUnseen(int pipe) => all.Context.Skeleton is var skeleton && (skeleton.RunOf(pipe) is not { } run
             || information[run] * Math.Pow(skeleton.Locate(PlaceKind.Pipe, pipe).Share, 2) < UnseenInformation);
 
-        CheckedFit Fit(IReadOnlyList<ResidualSeries> set)
+        CheckedFit Fit(IReadOnlyList<ResidualSeries> set, Resolution resolution)
         {
-            var fitted = new FittedModel(context, set, cancellation);
+            var fitted = new FittedModel(context, set, resolution, cancellation);
             var model = new EditedModel(_file, fitted);
             return new CheckedFit(fitted, model, ReadingCheck.Run(model.Network, model.Correct(readings), options.Threads, cancellation));
         }
@@ -119,7 +119,7 @@ public sealed class Calibrator
         {
             try
             {
-                return Fit(set);
+                return Fit(set, Resolution.Baseline);
             }
             catch (HydraulicException)
             {

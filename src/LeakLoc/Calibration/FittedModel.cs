@@ -9,19 +9,16 @@ internal sealed class FittedModel
     // This many draws give an uncertainty to within a tenth.
     private const int Draws = 64;
 
-    // The model that is written must itself be within this share of the best fit.
-    private const double SettledStep = 0.03;
-
     private readonly Scenario[] _deviations;
 
-    public FittedModel(SearchContext context, IReadOnlyList<ResidualSeries> records, CancellationToken cancellation)
+    public FittedModel(SearchContext context, IReadOnlyList<ResidualSeries> records, Resolution resolution, CancellationToken cancellation)
     {
         Whole = context;
         context = Context = context.Folded;
         records = [.. records.Select(record => record.In(context, cancellation))];
         var estimate = Estimator.Update(Belief.Prior(context), new FitSettings(context, records, context.Threads, cancellation)
         {
-            Resolution = Resolution.Calibration with { SettledStep = SettledStep },
+            Resolution = resolution,
             IsBaseline = true,
         });
         var (pass, point) = (estimate.Pass, estimate.Step.Point);

@@ -30,6 +30,9 @@ internal sealed class RunMonitor
         simulator.Solved += Look;
     }
 
+    /// <summary>The skeleton that the simulator runs, so that the user's own junctions are named; null if it runs no skeleton.</summary>
+    public Skeleton? Skeleton { get; init; }
+
     public IEnumerable<Warning> Warnings()
     {
         if (_simulator.FirstUnbalanced(0) is { } step)
@@ -76,9 +79,12 @@ internal sealed class RunMonitor
 
     private Warning Warn(string message) => new(message, _network.Source);
 
-    private string Junctions(Finding finding) =>
-        $"{Wording.Count(finding.Elements.Count, "junction")} "
-            + $"({Wording.List([.. finding.Elements.Order().Select(node => _network.Nodes[node].Id)])})";
+    private string Junctions(Finding finding)
+    {
+        var junctions = Skeleton?.JunctionsAmong(finding.Elements) ?? finding.Elements.Order().Select(node => (Junction)_network.Nodes[node]);
+        string[] ids = [.. junctions.Where(junction => finding != _negative || Skeleton is null || junction.BaseDemand > 0).Select(each => each.Id)];
+        return $"{Wording.Count(ids.Length, "junction")} ({Wording.List(ids)})";
+    }
 
     private string PlaceOfLeak(int leak)
     {

@@ -124,8 +124,8 @@ public sealed class CompromisePlacer : ILoggerPlacer
     private static Matrix Sensitivities(PlacementProblem problem, CancellationToken cancellation)
     {
         var options = problem.Options with { Candidates = PlaceKind.Node, LeakType = problem.Options.LeakType ?? LeakType.Fixed };
-        var period = DesignPeriod.Of(
-            problem.DesignPeriod.Context.Model, problem.DesignPeriod.Context.Layout.All, options, baseline: null, cancellation);
+        var kept = problem.DesignPeriod.Context;
+        var period = DesignPeriod.Of(new SearchContext(kept.Model, kept.Layout.All, ruling: true, options), baseline: null, cancellation);
         Sensor[] everywhere = [.. period.Places.Ids.Select(id => SensorKind.Pressure.At(id))];
         LeakPoint[] leaks = [.. period.Space.Sample(MostLeaks).Select(place => new LeakPoint(place))];
         var sensitivity = new Observations(period, everywhere, leaks, mostGroups: 1, withErrors: false, cancellation).Leak;

@@ -26,11 +26,11 @@ internal sealed class DesignPeriod
     private readonly double[][] _states;
     private readonly bool _hasSaturated;
 
-    private DesignPeriod(SearchContext context, TimeSpan? baseline, CancellationToken cancellation)
+    private DesignPeriod(SearchContext context, TimeSpan? baseline, SpatialSample? space, CancellationToken cancellation)
     {
         (Context, Baseline) = (context, baseline);
         Places = context.PlacesOf(context.Options.Candidates);
-        Space = new SpatialSample(Places);
+        Space = space ?? new SpatialSample(Places);
         long[] reported = [.. HydraulicSolver.ReportTimes(context.Network)];
 
         // A search averages readings to hours, and takes demand noise to last that long.
@@ -40,7 +40,7 @@ internal sealed class DesignPeriod
         ReadingsPerInstant = (double)reported.Length / Times.Length;
         BaselineShare = baseline is { } length ? Math.Ceiling(length / context.Network.ReportStep) / reported.Length : 0;
 
-        var free = new SearchContext(context.Model, context.Layout.All, ruling: false, context.Options);
+        var free = context.With(context.Layout.All, observers: int.MaxValue);
         var nominal = new NominalRun(free, Timeline.Free(free, Times), cancellation);
         Warnings = nominal.Warnings;
         _boundaryValues = new Matrix(Times.Length, context.Layout.Boundaries.Length);
@@ -78,23 +78,21 @@ internal sealed class DesignPeriod
 
     public ImmutableArray<Warning> Warnings { get; private set; }
 
-    /// <param name="prepared">The network.</param>
-    /// <param name="kept">The sensors that it has.</param>
-    /// <param name="options">What will be looked for.</param>
+    /// <param name="context">The network with the sensors that it has, and what will be looked for.</param>
     /// <param name="baseline">The length of a leak-free record, if there will be one.</param>
     /// <param name="cancellation">Stops the work.</param>
+    /// <param name="space">That of the candidates, if it has been made already.</param>
     /// <exception cref="HydraulicException">An instant does not converge, and the model does not say to continue.</exception>
-    public static DesignPeriod Of(
-        PreparedNetwork prepared, IReadOnlyList<Sensor> kept, SearchOptions options, TimeSpan? baseline, CancellationToken cancellation)
+    public static DesignPeriod Of(SearchContext context, TimeSpan? baseline, CancellationToken cancellation, SpatialSample? space = null)
     {
-        var period = new DesignPeriod(new SearchContext(prepared, kept, ruling: true, options), baseline, cancellation);
+        var (prepared, period) = (context.Model, new DesignPeriod(context, baseline, space, cancellation));
         int[] unmeasured = [.. period.Context.Layout.UnmeasuredTanks];
         if (period._hasSaturated && unmeasured.Length > 0)
         {
             // Where tanks and the pumps that they switch feed back on each other, the least error grows until the model's levels mean
             // nothing.
             Sensor[] assumed = [.. Ids(unmeasured).Select(id => SensorKind.Level.At(id))];
-            return new DesignPeriod(new SearchContext(prepared, [.. kept, .. assumed], ruling: true, options), baseline, cancellation).Warn(
+            return new DesignPeriod(context.With([.. context.Layout.All, .. assumed]), baseline, period.Space, cancellation).Warn(
                 $"Over this period the model cannot foretell its tanks' levels, so the plan assumes that these are measured: "
                 + $"{Wording.List(Ids(unmeasured))}. Add their level sensors to those that are kept, and to any search.");
         }
@@ -114,7 +112,7 @@ internal sealed class DesignPeriod
     {
         Sensor[] observers = [.. compared];
         var ruling = Context.Layout.Boundaries.Select(boundary => Context.Layout.All[boundary.Sensor]).ToList();
-        var context = new SearchContext(Context.Model, [.. observers, .. ruling], ruling: true, Context.Options, observers.Length);
+        var context = Context.With([.. observers, .. ruling], observers.Length);
         return (context, new Timeline(context, Times, _boundaryValues, new Override[Times.Length * context.Layout.SwitchedLinks.Length]));
     }
 
@@ -146,7 +144,7 @@ internal sealed class DesignPeriod
     {
         Sensor[] junctions = [.. Context.Network.Nodes.OfType<Junction>().Select(junction => SensorKind.Pressure.At(junction.Id))];
         var (context, timeline) = With([.. Space.Spread(junctions, Probes), .. Context.Layout.Sensors]);
-        int[] columns = [.. Space.Sample(Probes).Select(place => context.Columns.Of(Places, place).End)];
+        int[] columns = [.. Space.Sample(Probes).Select(place => context.ColumnsOf(place).End)];
         var responses = new Matrix(context.Layout.Count, Times.Length * columns.Length);
         bool hasSaturated = false;
         ResponseSweep.Run(context, timeline, Scenario.AsWritten, withErrors: false, sweep =>

@@ -48,12 +48,16 @@ public static class LoggerAdvisor
             return null;
         }
 
-        var period = PeriodOf(result, answer, ranking.Places.Kind, cancellation);
-        var likely = new PosteriorSample(ranking, period.Space, MostLikelyPlaces);
-        int[] others = period.Space.Sample(MostOtherPlaces);
+        var whole = DayOf(result, answer, ranking.Places.Kind);
+        var space = new SpatialSample(whole.PlacesOf(ranking.Places.Kind));
+        var likely = new PosteriorSample(ranking, space, MostLikelyPlaces);
+        int[] others = space.Sample(MostOtherPlaces);
         LeakPoint[] points = [.. likely.Points, .. others.Select(place => new LeakPoint(place)), .. likely.FarEnds];
+        var sites = SitesFor(likely, space, whole.Network, result.Readings.Sensors);
+        TimeSpan? baseline = result.Baseline is { } before ? before.To - before.From + before.Step : null;
+        var folded = whole.With([.. sites, .. whole.Layout.All], sites.Length).Folded.With(whole.Layout.All);
+        var period = DesignPeriod.Of(folded, baseline, cancellation, space);
         var present = period.Context.Layout.Sensors;
-        var sites = SitesFor(likely, period, result.Readings.Sensors);
         var covariance = new ErrorCovariance(
             new Observations(period, [.. present, .. sites], points, Groups, withErrors: true, cancellation));
         covariance.Prepare(0, present.Length);
@@ -93,7 +97,7 @@ public static class LoggerAdvisor
     }
 
     // The next record is taken to be like the first day of this one, from the sensors that gave readings.
-    private static DesignPeriod PeriodOf(SearchResult result, Answer answer, PlaceKind kind, CancellationToken cancellation)
+    private static SearchContext DayOf(SearchResult result, Answer answer, PlaceKind kind)
     {
         var (network, readings) = (result.Network, result.Readings);
         long step = Math.Max((long)readings.Step.TotalSeconds, TimeOptions.Hour);
@@ -110,18 +114,16 @@ public static class LoggerAdvisor
             Signatures = SignatureMethod.Analytic,
             Errors = (answer.Ranking.Errors ?? result.Options.Errors).Or(ErrorModel.Default),
         };
-        TimeSpan? baseline = result.Baseline is { } before ? before.To - before.From + before.Step : null;
-        return DesignPeriod.Of(new PreparedNetwork(day), [.. readings.Sensors.Except(silent)], options, baseline, cancellation);
+        return new SearchContext(new PreparedNetwork(day), readings.Sensors.Except(silent), ruling: true, options);
     }
 
-    private static Sensor[] SitesFor(PosteriorSample likely, DesignPeriod period, IEnumerable<Sensor> present)
+    private static Sensor[] SitesFor(PosteriorSample likely, SpatialSample space, Network network, IEnumerable<Sensor> present)
     {
-        var network = period.Context.Network;
         int[] taken = [.. present.Where(ErrorModel.IsLogger).Select(sensor => network.NodeIndex(sensor.Element))];
-        var near = likely.Points.Select(point => period.Space.Ends(point.Place)).SelectMany(ends => new[] { ends.From, ends.To });
+        var near = likely.Points.Select(point => space.Ends(point.Place)).SelectMany(ends => new[] { ends.From, ends.To });
         return [.. Spread(near, MostNearSites).Union(Spread(Enumerable.Range(0, network.JunctionCount), MostFarSites))];
 
-        Sensor[] Spread(IEnumerable<int> nodes, int most) => period.Space.Spread(
+        Sensor[] Spread(IEnumerable<int> nodes, int most) => space.Spread(
             [.. nodes.Except(taken).Where(node => node < network.JunctionCount).Select(At)], most);
 
         Sensor At(int junction) => SensorKind.Pressure.At(network.Nodes[junction].Id);

@@ -66,7 +66,7 @@ public sealed class LoggerPlanner
         List<Warning> warnings = [];
         var sites = SitesOf(request, warnings);
         CheckCount(request, sites.Length);
-        var period = DesignPeriod.Of(_prepared, request.Keep, _options, request.Baseline, cancellation);
+        var period = DesignPeriod.Of(new SearchContext(_prepared, request.Keep, ruling: true, _options), request.Baseline, cancellation);
         var problem = new PlacementProblem(period, request, sites);
         var added = request.Count == 0 ? [] : placer.Place(problem, ProgressPart.Of(progress, 0, ShareOfChoosing), cancellation);
         if (added.Count != request.Count || added.Intersect(sites).Count() != request.Count)

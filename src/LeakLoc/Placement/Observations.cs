@@ -99,7 +99,7 @@ internal sealed class Observations
     {
         var (context, timeline) = _period.With(sensors);
         var nominal = Responses is null ? null : new NominalRun(context, timeline, cancellation);
-        (int Start, int End)[] ends = withLeaks ? [.. _points.Select(point => context.Columns.Of(_period.Places, point.Place))] : [];
+        Blend[] ends = withLeaks ? [.. _points.Select(BlendOf)] : [];
         double[] drive = new double[ends.Length], meanDrive = new double[ends.Length];
         double[] counts = [.. sensors.Select(_ => _period.ReadingsPerInstant)];
         double meanDemand = context.Prepared.MeanDemands().Sum();
@@ -108,7 +108,7 @@ internal sealed class Observations
             double[] roots = OrificeShape.Roots(context, sweep.Simulator, LeakType);
             for (int point = 0; point < ends.Length; point++)
             {
-                drive[point] = double.Lerp(roots[ends[point].Start], roots[ends[point].End], _points[point].Position);
+                drive[point] = ends[point].Of(roots[ends[point].Start], roots[ends[point].End]);
             }
 
             Dense.AddScaled(meanDrive, 1.0 / timeline.Count, drive);
@@ -129,15 +129,20 @@ internal sealed class Observations
         {
             Dense.Multiply(Leak[row], inverse);
         }
+
+        Blend BlendOf(LeakPoint point)
+        {
+            var (start, end, at) = context.ColumnsOf(point.Place);
+            return new ColumnSpan(start, end, at.From, at.To).At(point.Position);
+        }
     }
 
     [MethodImpl(Kernel.Hot)]
-    private void AddLeaks(ReadOnlySpan<double> responses, (int Start, int End)[] ends, double[] drive, Span<double> sum)
+    private static void AddLeaks(ReadOnlySpan<double> responses, Blend[] ends, double[] drive, Span<double> sum)
     {
-        var points = _points;
         for (int point = 0; point < ends.Length; point++)
         {
-            sum[point] += drive[point] * double.Lerp(responses[ends[point].Start], responses[ends[point].End], points[point].Position);
+            sum[point] += drive[point] * ends[point].Of(responses[ends[point].Start], responses[ends[point].End]);
         }
     }
 

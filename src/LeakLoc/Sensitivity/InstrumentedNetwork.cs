@@ -34,6 +34,8 @@ internal class InstrumentedNetwork
     /// <summary>How that stands to the user's network.</summary>
     public Skeleton Skeleton { get => field ??= Skeleton.Identity(Model); init; }
 
+    public bool IsFolded => Skeleton.Whole != Network;
+
     /// <inheritdoc cref="SensorLayout.Prepared"/>
     public PreparedNetwork Prepared => Layout.Prepared;
 

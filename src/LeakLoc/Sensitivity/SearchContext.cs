@@ -38,7 +38,7 @@ internal sealed class SearchContext : InstrumentedNetwork
     public IReadOnlyDictionary<string, string> PipeClasses { get; init; } = ImmutableDictionary<string, string>.Empty;
 
     /// <summary>The same search on the network's skeleton, whose sensors read the same at a fraction of the cost.</summary>
-    public SearchContext Folded => Memo.Get(typeof(Skeleton), () =>
+    public SearchContext Folded => IsFolded ? this : Memo.Get(typeof(Skeleton), () =>
     {
         var elements = Layout.All.Zip(Layout.Elements).ToLookup(each => each.First.Kind.IsOnLink(), each => each.Second);
         var kept = new Landmarks(
@@ -49,11 +49,19 @@ internal sealed class SearchContext : InstrumentedNetwork
         return On(new PreparedNetwork(skeleton.Folded, switched), skeleton, Layout.All, _observers);
     });
 
+    /// <summary>The leak columns at the two ends of the link that a candidate is part of, and the part.</summary>
+    public (int Start, int End, SkeletonPlace At) ColumnsOf(int place)
+    {
+        var at = Skeleton.Locate(Options.Candidates, PlacesOf(Options.Candidates).Indices[place]);
+        var (start, end) = Columns.Of(at.Kind, at.Index);
+        return (start, end, at);
+    }
+
     /// <summary>A pipe's class, or else its tag; null or empty for none.</summary>
     public string? ClassOf(Pipe pipe) => PipeClasses.GetValueOrDefault(pipe.Id) ?? pipe.Tag;
 
-    /// <summary>The same search with some more sensors.</summary>
-    public SearchContext With(IEnumerable<Sensor> further) => On(Model, Skeleton, [.. Layout.All, .. further], observers: 0);
+    /// <summary>The same search with other sensors, of which some first ones only observe.</summary>
+    public SearchContext With(IEnumerable<Sensor> sensors, int observers = 0) => On(Model, Skeleton, sensors, observers);
 
     /// <summary>Refuses a network that has no place for a leak. <paramref name="verb"/> says what was to be done with it.</summary>
     public static void CheckHasPlaces(Network network, string verb)

@@ -28,8 +28,8 @@ internal sealed class DayReader
         (Sensors, _cancellation) = (sensors, cancellation);
         _readings = Aligned(readings);
         var (model, options) = (watch.Search.Model, watch.Search.Options with { Step = TimeSpan.FromSeconds(watch.Step) });
-        _given = new SearchContext(model, Unlogged.With(_readings, model), ruling: !readings.AreResiduals, options);
-        _tanks = new TankMeters(_given.Folded, watch.Step);
+        _given = new SearchContext(model, Unlogged.With(_readings, model), ruling: !readings.AreResiduals, options).Folded;
+        _tanks = new TankMeters(_given, watch.Step);
     }
 
     public ImmutableArray<Sensor> Sensors { get; }

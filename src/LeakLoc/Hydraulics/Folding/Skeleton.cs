@@ -24,6 +24,7 @@ internal sealed class Skeleton
     private readonly SkeletonPlace[] _links;
     private readonly ILookup<int, int> _members;
     private readonly Func<int, bool> _isKept;
+    private readonly Lazy<double[]> _demandGrain;
 
     /// <param name="whole">The user's network.</param>
     /// <param name="folded">What is left of it. Its nodes and links keep their IDs and their order.</param>
@@ -34,7 +35,7 @@ internal sealed class Skeleton
     {
         (Whole, Folded, _nodes, _links, _isKept) = (whole.Network, folded, nodes, links, isKept);
         _members = Enumerable.Range(0, links.Length).Where(isKept).ToLookup(link => links[link].Index);
-        DemandGrain = Grain(whole.MeanDemands());
+        _demandGrain = new(() => Grain(whole.MeanDemands()));
     }
 
     public Network Whole { get; }
@@ -42,7 +43,7 @@ internal sealed class Skeleton
     public Network Folded { get; }
 
     /// <summary>The <see cref="Grain"/> of the demands.</summary>
-    public double[] DemandGrain { get; }
+    public double[] DemandGrain => _demandGrain.Value;
 
     /// <summary>The skeleton in which nothing is folded.</summary>
     public static Skeleton Identity(PreparedNetwork whole) => new(
@@ -58,6 +59,12 @@ internal sealed class Skeleton
     /// <summary>The whole network's junctions, by the one of the skeleton's at which they draw.</summary>
     public ILookup<int, Junction> Customers() => Enumerable.Range(0, Whole.JunctionCount).Where(node => _nodes[node].Kind == PlaceKind.Node)
         .ToLookup(node => _nodes[node].Index, node => (Junction)Whole.Nodes[node]);
+
+    /// <summary>The whole network's junctions that lie at or between some of the skeleton's nodes.</summary>
+    public IEnumerable<Junction> JunctionsAmong(IReadOnlySet<int> nodes) => Whole.Nodes.OfType<Junction>().Where((_, junction) =>
+        _nodes[junction] is var (kind, index, _, _) && kind == PlaceKind.Node
+            ? nodes.Contains(index)
+            : nodes.Contains(Folded.From[index]) && nodes.Contains(Folded.To[index]));
 
     /// <summary>The whole network's links that one of the skeleton's is made of.</summary>
     public IEnumerable<Link> Members(int link) => _members[link].Select(member => Whole.Links[member]);

@@ -24,10 +24,10 @@ internal sealed class LeakEvents : EventKind
         double[] weights = context.Options.Prior.WeightsOf(places);
         return
             from place in places.Ids.Index()
-            let at = context.Skeleton.Locate(places.Kind, places.Indices[place.Index])
-            select new Hypothesis(this, place.Index, place.Item, context.Columns.Of(at.Kind, at.Index), flows)
+            let columns = context.ColumnsOf(place.Index)
+            select new Hypothesis(this, place.Index, place.Item, (columns.Start, columns.End), flows)
             {
-                Extent = (at.From, at.To),
+                Extent = (columns.At.From, columns.At.To),
                 Subject = places.Kind == PlaceKind.Pipe ? Subject.Pipe : Subject.Node,
                 SizeKind = SensorKind.Flow,
                 Weight = weights[place.Index],
@@ -38,8 +38,7 @@ internal sealed class LeakEvents : EventKind
 
     public override Scenario AddTo(SearchContext context, Scenario scenario, Event happened, Course course)
     {
-        var places = context.PlacesOf(context.Options.Candidates);
-        var at = context.Skeleton.Locate(places.Kind, places.Indices[happened.Hypothesis.Index]);
+        var (start, end, at) = context.ColumnsOf(happened.Hypothesis.Index);
         var leak = new LeakSpec(at.Kind, at.Index, happened.Size, happened.Hypothesis.ShareAt(happened.Position))
         {
             Start = course.Spells[0].From,
@@ -51,7 +50,6 @@ internal sealed class LeakEvents : EventKind
         }
 
         // Where an end has no pressure of its own, the solver sizes the hole when it opens.
-        var (start, end) = happened.Hypothesis.Columns;
         bool hasPressures = start < context.Prepared.JunctionCount && end < context.Prepared.JunctionCount;
         return scenario.With(leak with { Type = LeakType.Orifice, Coefficient = hasPressures ? happened.Size / happened.RootPressure : 0 });
     }

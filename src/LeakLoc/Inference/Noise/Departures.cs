@@ -23,6 +23,7 @@ internal sealed class Departures
     private readonly Linearization _linearization;
     private readonly InstantGroups _groups;
     private readonly Memo _singles = new();
+    private readonly Memo _means = new();
 
     /// <param name="linearization">The instants.</param>
     /// <param name="residuals">Their residuals, which become the departures.</param>
@@ -81,7 +82,8 @@ internal sealed class Departures
             ? _groups.Members[_groups.GroupOf[only]].First(other =>
                 _groups.RepresentativeOf[other] == _groups.RepresentativeOf[only] && Share(other) == Share(only))
             : null;
-        var (grams, curvature) = first is int alike ? _singles.Get(alike, () => CovariancesOf(WeightsOf([alike]))) : CovariancesOf(weights);
+        var (grams, curvature) = first is int alike ? _singles.Get(alike, () => CovariancesOf([alike], WeightsOf([alike])))
+            : CovariancesOf(members, weights);
 
         // A group of n instants has only n − 1 departures of its own.
         return new Window(
@@ -122,30 +124,55 @@ internal sealed class Departures
         return weights;
     }
 
-    // Every instant of a group is in its mean, and each has its representative's responses.
-    private Covariances CovariancesOf(Dictionary<int, double> weights)
+    // Every instant of a group is in its mean. That part is the same for all windows but for a factor, and the members add the rest.
+    private Covariances CovariancesOf(int[] members, Dictionary<int, double> weights)
     {
         double squares = weights.Values.Sum(weight => weight * weight);
-        var sums = new Covariances([], new Matrix(_groups.Sensors, _groups.Sensors));
-        foreach (var (instant, square) in weights.AggregateBy(
-            each => _groups.RepresentativeOf[each.Key], 0.0, (sum, each) => sum + (each.Value * each.Value)))
+        var sums = new Covariances(_groups.Sensors);
+        foreach (var within in members.GroupBy(member => _groups.GroupOf[member]))
         {
-            foreach (var (shape, gram) in _linearization.Grams[instant])
-            {
-                (sums.Grams.GetValueOrDefault(shape) ?? (sums.Grams[shape] = new Matrix(gram.Rows, gram.Columns)))
-                    .AddScaled(square / squares, gram);
-            }
-
-            if (_linearization.Curvatures[instant] is { } own)
-            {
-                sums.Curvature.AddScaled(square, own);
-            }
+            int[] group = _groups.Members[within.Key];
+            double factor = within.Count() / group.Sum(Share) / members.Length;
+            var mean = _means.Get(within.Key, () => Add(new Covariances(_groups.Sensors), group, each => Share(each) * Share(each), 1));
+            sums.Add(mean.Grams, mean.Curvature, factor * factor, squares);
+            Add(sums, within, member => Math.Pow(weights[member], 2) - Math.Pow(factor * Share(member), 2), squares);
         }
 
         return sums;
     }
 
-    private sealed record Covariances(Dictionary<ErrorShape, Matrix> Grams, Matrix Curvature);
+    // Each instant has its representative's responses.
+    private Covariances Add(Covariances sums, IEnumerable<int> instants, Func<int, double> squareOf, double squares)
+    {
+        foreach (var (instant, square) in instants.AggregateBy(each => _groups.RepresentativeOf[each], 0.0, (sum, each) => sum + squareOf(each)))
+        {
+            sums.Add(_linearization.Grams[instant], _linearization.Curvatures[instant], square, squares);
+        }
+
+        return sums;
+    }
+
+    private sealed record Covariances(Dictionary<ErrorShape, Matrix> Grams, Matrix Curvature)
+    {
+        public Covariances(int sensors)
+            : this([], new Matrix(sensors, sensors))
+        {
+        }
+
+        // The grams are averaged, since each persistence has its own factor on them.
+        public void Add(Dictionary<ErrorShape, Matrix> grams, Matrix? curvature, double square, double squares)
+        {
+            foreach (var (shape, gram) in grams)
+            {
+                (Grams.GetValueOrDefault(shape) ?? (Grams[shape] = new Matrix(gram.Rows, gram.Columns))).AddScaled(square / squares, gram);
+            }
+
+            if (curvature is not null)
+            {
+                Curvature.AddScaled(square, curvature);
+            }
+        }
+    }
 }
 
 /// <summary>Some instants, and their mean departure with its covariance.</summary>

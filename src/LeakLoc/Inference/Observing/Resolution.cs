@@ -22,5 +22,6 @@ internal sealed record Resolution(int Observations, double Tolerance, double Set
     public static Resolution Reference { get; } = Baseline with { Observations = 200 };
 
     /// <summary>For a calibration, which is fitted once and must tell each hour of the day from the next.</summary>
-    public static Resolution Calibration { get; } = new(600, 0.04);
+    /// <remarks>The model that is written must itself be near the best fit.</remarks>
+    public static Resolution Calibration { get; } = new(600, 0.04) { SettledStep = 0.03 };
 }

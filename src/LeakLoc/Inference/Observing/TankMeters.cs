@@ -31,7 +31,7 @@ internal sealed class TankMeters
                 Sensor: new Sensor(gauge.Name, SensorKind.Flow, id) { Noise = noise, IsInferred = true },
                 Tank: (each.Index, network.To[link] == each.Item.Index ? 1 : -1))).ToList();
         (_given, _tanks) = (given, [.. meters.Select(meter => meter.Tank)]);
-        Context = meters.Count == 0 ? given : given.With(meters.Select(meter => meter.Sensor));
+        Context = meters.Count == 0 ? given : given.With([.. layout.All, .. meters.Select(meter => meter.Sensor)]);
     }
 
     /// <summary>The network with those meters after its own sensors. Each has the name of its tank's gauge.</summary>

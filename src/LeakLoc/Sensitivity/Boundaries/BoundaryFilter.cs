@@ -32,6 +32,9 @@ internal sealed class BoundaryFilter
     private const double DemandSpread = 0.05;
     private const double FirstDemandSpread = 0.5;
 
+    // Where more switches than this are possible, only the most promising are fitted. Further ones at that instant come from near the top.
+    private const int Shortlisted = 6;
+
     private readonly InstrumentedNetwork _context;
     private readonly Timeline _logged;
     private readonly Matrix _measured;
@@ -104,12 +107,24 @@ internal sealed class BoundaryFilter
             [.. Layout.Compared.Select((sensor, i) => Layout.StatusSensors.Contains(sensor) ? double.NaN : _measured[instant, i])];
         var guess = _fit.Refine(Start(instant, foreseen, elapsed));
         double tolerated = (2 * _usualCost) + SwitchPenalty;
-        while ((isRunIn || guess.Cost - guess.Penalty > _usualCost + SwitchPenalty)
-            && Switches(guess, instant, foreseen, mayOverrule: !isRunIn && guess.Cost - guess.Penalty > tolerated)
-            .Select(each => _fit.Refine(_fit.Solve(each), mostSteps: _last is null ? 3 : 1))
-                .Where(each => each.Penalty < OverrulePenalty || each.Cost - each.Penalty < tolerated)
-                .MinBy(each => each.Cost) is { } best && best.Cost < guess.Cost)
+        HashSet<int>? promising = null;
+        while (isRunIn || guess.Cost - guess.Penalty > _usualCost + SwitchPenalty)
         {
+            var switches = Switches(guess, instant, foreseen, mayOverrule: !isRunIn && guess.Cost - guess.Penalty > tolerated)
+                .Where(each => promising?.Contains(each.Key) != false).ToList();
+            if (switches.Count > Shortlisted)
+            {
+                switches = [.. _fit.ByPromise(guess, switches, each => each.Guess)];
+                promising ??= _last is null ? null : [.. switches.Take(3 * Shortlisted).Select(each => each.Key)];
+            }
+
+            var best = switches.Take(Shortlisted).Select(each => _fit.Refine(_fit.Solve(each.Guess), mostSteps: _last is null ? 3 : 1))
+                .Where(each => each.Penalty < OverrulePenalty || each.Cost - each.Penalty < tolerated).MinBy(each => each.Cost);
+            if (!(best?.Cost < guess.Cost))
+            {
+                break;
+            }
+
             guess = _fit.Refine(_fit.Solve(best));
         }
 
@@ -171,7 +186,8 @@ internal sealed class BoundaryFilter
         LinkStatus StatusOf(int i) => Simulator.State.Status(Layout.Boundaries[i].Index, 0);
     }
 
-    private IEnumerable<BoundaryGuess> Switches(BoundaryGuess guess, int instant, double[] foreseen, bool mayOverrule)
+    // Each has the key of the link or the boundary that it changes.
+    private IEnumerable<(int Key, BoundaryGuess Guess)> Switches(BoundaryGuess guess, int instant, double[] foreseen, bool mayOverrule)
     {
         for (int i = 0; i < guess.States.Length; i++)
         {
@@ -181,12 +197,12 @@ internal sealed class BoundaryFilter
             if (mayOverrule || !isLogged)
             {
                 // The demands may have been bent to make up for the wrong state. At the first instant the controls know nothing.
-                yield return guess with
+                yield return (i, guess with
                 {
                     States = states,
                     LogDemands = Array.ConvertAll(_fit.DemandPriors, prior => prior.Mean),
                     Penalty = guess.Penalty + (isLogged ? OverrulePenalty : _last is null ? 1 : SwitchPenalty),
-                };
+                });
             }
         }
 
@@ -202,12 +218,12 @@ internal sealed class BoundaryFilter
             bool isFree = guess.Free.Contains(i), isOnLimit = Math.Abs(limit - head) <= _logged.MarginOf(Layout.Boundaries[i]);
             if (Math.Abs(limit - head) < (isFree ? 2 * StepSpread : StepSpread / 3))
             {
-                yield return With(i, isOnLimit ? _fit.Within(i, head) : limit, isFree ? 0 : SwitchPenalty);
+                yield return (~i, With(i, isOnLimit ? _fit.Within(i, head) : limit, isFree ? 0 : SwitchPenalty));
             }
 
             if (mayOverrule && !isFree && Math.Abs(foreseen[i] - head) > StepSpread)
             {
-                yield return With(i, foreseen[i], OverrulePenalty) with { Free = [.. guess.Free, i] };
+                yield return (~i, With(i, foreseen[i], OverrulePenalty) with { Free = [.. guess.Free, i] });
             }
         }
 

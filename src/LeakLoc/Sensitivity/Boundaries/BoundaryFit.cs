@@ -37,6 +37,7 @@ internal sealed class BoundaryFit(InstrumentedNetwork context, Timeline timeline
 
     private readonly Adjoint _adjoint = new(run.Simulator);
     private readonly double[] _perOutflow = new double[context.Prepared.JunctionCount];
+    private Partition? _zones;
 
     // Each junction's zone. Those whose inflow is not metered count as one.
     private readonly int[] _zoneOf =
@@ -89,7 +90,8 @@ internal sealed class BoundaryFit(InstrumentedNetwork context, Timeline timeline
     /// <summary>Improves the guess that was solved last.</summary>
     public BoundaryGuess Refine(BoundaryGuess guess, int mostSteps = MostSteps)
     {
-        for (int steps = 0; steps < mostSteps && guess.Free.Length > 0 && run.Simulator.IsBalanced(0) && Step(guess) is { } step; steps++)
+        for (int steps = 0; steps < mostSteps && guess.Free.Length > 0 && run.Simulator.IsBalanced(0)
+            && Step(guess, Jacobian(guess)) is var (step, gain) && gain > LeastGain; steps++)
         {
             var trial = Solve(Moved(guess, step, 1)) is var whole && whole.Cost < guess.Cost ? whole : Solve(Moved(guess, step, 0.3));
             if (trial.Cost >= guess.Cost)
@@ -101,6 +103,16 @@ internal sealed class BoundaryFit(InstrumentedNetwork context, Timeline timeline
         }
 
         return guess;
+    }
+
+    /// <summary>Some guesses by the cost that each promises once it is refined, the least first.</summary>
+    /// <remarks>Each is solved once, and is taken to respond to its unknowns as the guess that they all differ from does.</remarks>
+    public IEnumerable<T> ByPromise<T>(BoundaryGuess from, IEnumerable<T> rivals, Func<T, BoundaryGuess> guessOf)
+    {
+        var jacobian = Jacobian(ReferenceEquals(from, Solved) ? from : Solve(from));
+        return rivals.OrderBy(rival => Promise(Solve(guessOf(rival))));
+
+        double Promise(BoundaryGuess solved) => solved.Cost - Step(solved with { Free = from.Free }, jacobian).Gain;
     }
 
     // Only a switch takes a tank onto a limit, since its links then shut.
@@ -127,37 +139,53 @@ internal sealed class BoundaryFit(InstrumentedNetwork context, Timeline timeline
         .. guess.LogDemands.Zip(DemandPriors, (log, prior) => (log - prior.Mean, prior.Deviation)),
     ];
 
-    private double[]? Step(BoundaryGuess guess)
+    // By sensor and unknown, at the guess that was solved last. A sensor with no residual has zeros.
+    private Matrix Jacobian(BoundaryGuess guess)
     {
-        var priors = FromPriors(guess);
-        var normal = new Matrix(priors.Length, priors.Length);
-        double[] slopes = Array.ConvertAll(priors, prior => -prior.Offset / (prior.Deviation * prior.Deviation));
-        Array.ForEach([.. priors.Index()], prior => normal[prior.Index, prior.Index] = Math.Pow(prior.Item.Deviation, -2));
+        var jacobian = new Matrix(guess.Residuals.Length, guess.Free.Length + guess.LogDemands.Length);
+        _zones ??= new Partition(_zoneOf);
         _adjoint.Linearize();
-        foreach (var (sensor, residual) in guess.Residuals.Index().Where(each => !double.IsNaN(each.Item)))
+        foreach (int sensor in Enumerable.Range(0, jacobian.Rows).Where(sensor => !double.IsNaN(guess.Residuals[sensor])))
         {
             _adjoint.Solve(context.Layout.ProbeOf(sensor, run.SiteOf(context.Layout.Compared[sensor])));
-            _adjoint.PerOutflow(_perOutflow);
-            double[] responses =
-            [
-                .. guess.Free.Select(i => context.Layout.Boundaries[i])
-                    .Select(each => each.Kind == InputKind.Head ? _adjoint.PerFixedHead(each.Index) : _adjoint.PerSetting(each.Index)),
-                .. new double[guess.LogDemands.Length],
-            ];
-            for (int junction = 0; junction < _zoneOf.Length; junction++)
+            var responses = jacobian[sensor];
+            for (int unknown = 0; unknown < guess.Free.Length; unknown++)
             {
-                responses[guess.Free.Length + _zoneOf[junction]] += _perOutflow[junction] * run.Simulator.State.Demand[junction, 0];
+                var (_, kind, index, _) = context.Layout.Boundaries[guess.Free[unknown]];
+                responses[unknown] = kind == InputKind.Head ? _adjoint.PerFixedHead(index) : _adjoint.PerSetting(index);
             }
-            double weight = double.IsFinite(Dense.Sum(responses)) ? scatter.Weight(sensor, residual) : 0;
-            if (weight > 0)
+
+            _adjoint.PerOutflow(_perOutflow);
+            Dense.Multiply(_perOutflow, run.Simulator.State.Demand.Values);
+            _zones.AddSums(_perOutflow, responses[guess.Free.Length..]);
+            if (!double.IsFinite(Dense.Sum(responses)))
             {
-                normal.AddOuterProduct(weight, responses);
-                Dense.AddScaled(slopes, weight * residual, responses);
+                responses.Clear();
             }
         }
 
-        Array.ForEach([.. priors.Index()], prior => normal[prior.Index, prior.Index] *= 1 + 1e-9);
-        double[] step = new Cholesky(normal).Solve(slopes);
-        return Dense.Dot(step, slopes) > LeastGain ? step : null;
+        return jacobian;
+    }
+
+    // The Gauss-Newton step, and by how much it promises to lower the cost.
+    private (double[] Step, double Gain) Step(BoundaryGuess guess, Matrix jacobian)
+    {
+        var priors = FromPriors(guess);
+        var weighted = new Matrix(jacobian.Rows, jacobian.Columns);
+        double[] slopes = Array.ConvertAll(priors, prior => -prior.Offset / (prior.Deviation * prior.Deviation));
+        foreach (var (sensor, residual) in guess.Residuals.Index().Where(each => !double.IsNaN(each.Item)))
+        {
+            Dense.AddScaled(weighted[sensor], scatter.Weight(sensor, residual), jacobian[sensor]);
+            Dense.AddScaled(slopes, residual, weighted[sensor]);
+        }
+
+        var normal = new Matrix(priors.Length, priors.Length).AddTransposedProduct(1, weighted, jacobian);
+        for (int i = 0; i < priors.Length; i++)
+        {
+            normal[i, i] = (normal[i, i] + Math.Pow(priors[i].Deviation, -2)) * (1 + 1e-9);
+        }
+
+        double[] step = new Cholesky(normal, mayOverwrite: true).Solve(slopes);
+        return (step, Dense.Dot(step, slopes));
     }
 }

@@ -72,7 +72,10 @@ internal sealed class ScenarioRun(InstrumentedNetwork context, int width, Cancel
     /// <summary>Watches every solve of the first lane. A step that does not converge then throws, unless the model says to go on.</summary>
     public ScenarioRun Monitor()
     {
-        _monitor = new RunMonitor(Simulator, context.Network.Options.ContinueUnbalanced);
+        _monitor = new RunMonitor(Simulator, context.Network.Options.ContinueUnbalanced)
+        {
+            Skeleton = context.IsFolded ? context.Skeleton : null,
+        };
         return this;
     }
 
