@@ -21,7 +21,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
     private const int ScreenedPerRound = 24;
 
     // A place is simulated while its log-odds are within this of the best's, and of what linearizing may have cost it.
-    private const double Slack = 4;
+    private const double Slack = 3;
     private const double MostLoss = 15;
 
     // A closure bends the flows around it, so its linear signature may miss this share of what it explains.
@@ -34,7 +34,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
     private const double NegligibleCorrection = 0.05;
 
     // Events whose linear effects are within this many standard deviations of each other share one simulation.
-    private const double AlikeWithin = 1;
+    private const double AlikeWithin = 0.25;
 
     private readonly int _most = (int)Math.Clamp(
         Budget / linearization.Solves / linearization.Context.Skeleton.Whole.Links.Length,
@@ -119,10 +119,10 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
             return;
         }
 
-        // A signature that is off by a χ² of c costs its place c/2, give or take √c.
+        // A signature that is off by a χ² of c costs its place about √c by chance, and c/2 on average.
         double correction = _largestCorrection ?? 0;
         double slack = Slack + (isRough ? ScreeningLoss * Math.Max(best - background.LogOdds, 0)
-            : Math.Sqrt(correction) + Math.Min(correction / 2, MostLoss));
+            : Math.Max(Math.Sqrt(correction), Math.Min(correction / 2, MostLoss)));
         var fits = PlaceScan.Of(evidence, background, kind, screening: true, floor: best - Math.Max(slack, 2 * Slack) - Slack);
         // A kind with few places, such as the boundary valves, needs no screening once something has happened.
         var near = !screens ? []
