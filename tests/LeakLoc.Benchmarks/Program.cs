@@ -101,9 +101,9 @@ void Time(string path)
 void TimeRun(string responseFile)
 {
     using var runs = new WholeRuns(library, unitModel);
-    var (seconds, unit) = runs.Time(responseFile);
+    var (seconds, unit, bytes) = runs.Time(responseFile);
     string inUnits = double.IsNaN(unit) ? "" : $" = {seconds / unit,6:0.0#} units of {Show(unit)}";
-    Console.WriteLine($"{Path.GetFileNameWithoutExtension(responseFile),-49} {Show(seconds),9}{inUnits}");
+    Console.WriteLine($"{Path.GetFileNameWithoutExtension(responseFile),-49} {Show(seconds),9}{inUnits} {bytes >> 20,6} MB");
 }
 
 static void Print(string subject, Result result)

@@ -13,6 +13,23 @@ internal static class ToolProcess
         return Process.Start(start) ?? throw new InvalidOperationException("The tool did not start.");
     }
 
+    /// <summary>Waits for a run, and returns the most memory that it had held when it was last looked at.</summary>
+    public static long Watch(Process process)
+    {
+        long bytes = 0;
+        var errors = process.StandardError.ReadToEndAsync();
+        using (process)
+        {
+            while (!process.WaitForExit(TimeSpan.FromMilliseconds(50)))
+            {
+                process.Refresh();
+                bytes = Math.Max(bytes, PeakOf(process));
+            }
+
+            return process.ExitCode == 0 ? bytes : throw new InvalidOperationException(errors.Result);
+        }
+    }
+
     /// <exception cref="InvalidOperationException">A run failed.</exception>
     public static void Wait(params Process[] processes)
     {
@@ -24,6 +41,19 @@ internal static class ToolProcess
                 process.WaitForExit();
                 _ = process.ExitCode == 0 ? 0 : throw new InvalidOperationException(error);
             }
+        }
+    }
+
+    // It may have ended just now.
+    private static long PeakOf(Process process)
+    {
+        try
+        {
+            return process.PeakWorkingSet64;
+        }
+        catch (InvalidOperationException)
+        {
+            return 0;
         }
     }
 }

@@ -15,17 +15,20 @@ internal sealed class WholeRuns : IDisposable
         ? null
         : new EpanetPeer(library, unitModel, InpReader.Read(unitModel).WithPeriod(TimeSpan.FromDays(DaysInUnit)));
 
-    /// <summary>The seconds that a run takes, and those of a unit, which is timed in turn with it; NaN if there is none.</summary>
+    /// <summary>
+    /// The seconds that a run takes; those of a unit, which is timed in turn with it, or NaN if there is none; and the run's peak memory.
+    /// </summary>
     /// <param name="responseFile">The command with all its arguments but <c>--out</c>.</param>
-    public (double Seconds, double Unit) Time(string responseFile)
+    public (double Seconds, double Unit, long Bytes) Time(string responseFile)
     {
         var folder = Directory.CreateTempSubdirectory("leakloc-benchmark-");
         try
         {
+            long bytes = 0;
             double[] seconds = Timing.Best(
-                () => ToolProcess.Wait(ToolProcess.Start($"@{responseFile}", "--out", folder.FullName)),
+                () => bytes = ToolProcess.Watch(ToolProcess.Start($"@{responseFile}", "--out", folder.FullName)),
                 _epanet is null ? null : () => _epanet.Run());
-            return (seconds[0], seconds[1]);
+            return (seconds[0], seconds[1], bytes);
         }
         finally
         {

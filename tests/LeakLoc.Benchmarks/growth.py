@@ -72,8 +72,8 @@ class Runs:
         readings = self.run(None, "simulate", *network, "--duration", f"{24 * days - 1}:00", "--leak", leak, *ERRORS) / "measurements.csv"
         self.run(f"locate, {side * side:,} junctions, {loggers} loggers, {days} d", "locate", *network, "--measurements", readings)
 
-    def locate_in(self, model: Path, has_telemetry: bool) -> None:
-        """A day's baseline and a day with a leak, from 19 loggers that report every 15 minutes."""
+    def search_in(self, model: Path, has_telemetry: bool) -> list[str | Path]:
+        """The command for a day's baseline and a day with a leak, from 19 loggers that report every 15 minutes."""
         draw = random.Random(1)
         sensors, baseline, case = (self.folder / f"{name}-{self.count}.csv" for name in ("sensors", "before", "leak"))
         rows = [f"pressure,{junction}" for junction in draw.sample(ids(model, "JUNCTIONS"), 19)]
@@ -85,7 +85,7 @@ class Runs:
         header, *lines = (simulated / "measurements.csv").read_text().splitlines(keepends=True)
         baseline.write_text("".join([header, *lines[:96]]))
         case.write_text("".join([header, *lines[96:]]))
-        self.run(f"locate, {model.name}, {len(rows)} sensors", "locate", *network, "--baseline", baseline, "--measurements", case)
+        return ["locate", *network, "--baseline", baseline, "--measurements", case]
 
 
 def main(tool: Path, folder: Path, *models: Path) -> None:
@@ -101,7 +101,7 @@ def main(tool: Path, folder: Path, *models: Path) -> None:
         runs.locate(side, loggers, days)
     for model in models:
         for has_telemetry in (True, False) if ids(model, "TANKS") else (False,):
-            runs.locate_in(model, has_telemetry)
+            runs.run(f"locate, {model.name}, {'logged' if has_telemetry else 'loggers alone'}", *runs.search_in(model, has_telemetry))
 
 
 if __name__ == "__main__":

@@ -3,13 +3,17 @@
 
 usage: jobs.py DATA_ROOT NEW_FOLDER [BRISTOL_FOLDER]
 
-DATA_ROOT holds the reference data in data/, as for .ci/reference.py. BRISTOL_FOLDER is one that checks/bristol.py has filled with --keep.
+DATA_ROOT holds the reference data in data/, as for .ci/reference.py. BRISTOL_FOLDER is one that checks/bristol.py and checks/stretches.py
+have both filled with --keep.
 NEW_FOLDER gets a response file for each job. EPANET_LIB names EPANET's shared library, and LEAKLOC the installed tool.
 """
 import gzip
+import os
 import subprocess
 import sys
 from pathlib import Path
+
+from growth import Runs
 
 PROJECT = Path(__file__).resolve().parent
 CHECKOUT = PROJECT.parent.parent
@@ -57,6 +61,19 @@ class Jobs:
     def add_place(self, name: str, network: Path) -> None:
         self.add(f"place-{name}", "place", network, "--count", "15", "--duration", "24:00")
 
+    def add_large(self) -> None:
+        runs = Runs(Path(os.environ["LEAKLOC"]), self.folder)
+        for name, model, has_telemetry in (("net6", "net6", True), ("net6-unlogged", "net6", False), ("25000", "benchmark", False)):
+            self.add(f"locate-{name}", *runs.search_in(self.data / "hydraulics" / f"{model}.inp", has_telemetry))
+
+    def add_bristol(self, folder: Path) -> None:
+        model, sensors = folder / "model.inp", self.data / "bristol" / "sensors.csv"
+        self.add_place("bristol", model)
+        self.add("detect-bristol", "detect", model, "--sensors", sensors, "--measurements", folder / "2022-01-25.csv", "--locate")
+        self.add("calibrate-bristol", "calibrate", model, "--sensors", sensors, "--measurements", folder / "2024-06-07.csv")
+        for week in ("april", "may"):
+            self.add_cases(f"locate-bristol-{week}", model, sensors, folder / f"{week}-baseline.csv", folder / f"{week}-cases.csv")
+
 
 def main(root: Path, folder: Path, bristol: Path | None = None) -> int:
     folder.mkdir(parents=True)
@@ -67,11 +84,9 @@ def main(root: Path, folder: Path, bristol: Path | None = None) -> int:
     jobs.add_events("d-town")
     jobs.add_year()
     jobs.add_place("d-town", jobs.network("d-town"))
+    jobs.add_large()
     if bristol:
-        jobs.add_place("bristol", bristol / "model.inp")
-        for week in ("april", "may"):
-            jobs.add_cases(f"locate-bristol-{week}", bristol / "model.inp", jobs.data / "bristol" / "sensors.csv",
-                           bristol / f"{week}-baseline.csv", bristol / f"{week}-cases.csv")
+        jobs.add_bristol(bristol)
     study = ["--work", "bench", "--sensors", jobs.data / "leaks" / "modena" / "sensors.csv", jobs.network("modena")]
     return subprocess.call(["dotnet", "run", "-c", "Release", "--project", PROJECT, "--",
                             *study, "--unit", jobs.network("l-town"), "--work", "run", *jobs.files])
