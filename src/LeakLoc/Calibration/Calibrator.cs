@@ -72,12 +72,7 @@ public sealed class Calibrator
 
         // A closure behind a logger makes its misfit swing too. So a stray is left out only if a rough fit does not mend that.
         int[] strays = Strays(before, StraySwing);
-        var withStrays = strays.Length > 0 ? TryFit(records) : null;
-        if (withStrays?.Fitted.Faults.Any(fault => fault.Event.Cause == Cause.ShutLink) == true)
-        {
-            strays = [.. strays.Intersect(Strays(withStrays.Check, MendedSwing))];
-        }
-
+        strays = strays.Length > 0 && WithClosures() is { } mended ? [.. strays.Intersect(Strays(mended.Check, MendedSwing))] : strays;
         records = [.. records.Select(record => record.Without(strays))];
         var longest = records.MaxBy(record => record.Timeline.Count)!;
         long? testedFrom = TestedFrom(longest);
@@ -87,7 +82,7 @@ public sealed class Calibrator
         int done = 0;
         var fits = ParallelLoop.Select(sets.Length, context.Threads, index =>
         {
-            var fit = Fit(sets[index], Resolution.Calibration);
+            var fit = Checked(new FittedModel(context, sets[index], Resolution.Calibration, cancellation));
             progress?.Report((double)Interlocked.Increment(ref done) / sets.Length);
             return fit;
         }, cancellation);
@@ -107,19 +102,21 @@ public sealed class Calibrator
         bool IsUnseen(int pipe) => all.Context.Skeleton is var skeleton && (skeleton.RunOf(pipe) is not { } run
             || information[run] * Math.Pow(skeleton.Locate(PlaceKind.Pipe, pipe).Share, 2) < UnseenInformation);
 
-        CheckedFit Fit(IReadOnlyList<ResidualSeries> set, Resolution resolution)
+        CheckedFit Checked(FittedModel fitted)
         {
-            var fitted = new FittedModel(context, set, resolution, cancellation);
             var model = new EditedModel(_file, fitted);
             return new CheckedFit(fitted, model, ReadingCheck.Run(model.Network, model.Correct(readings), options.Threads, cancellation));
         }
 
         // A model that is bent to a true stray may have no solution.
-        CheckedFit? TryFit(IReadOnlyList<ResidualSeries> set)
+        CheckedFit? WithClosures()
         {
             try
             {
-                return Fit(set, Resolution.Baseline);
+                var fitted = new FittedModel(context, records, Resolution.Baseline, cancellation);
+                var found = Array.Exists(fitted.Faults, fault => fault.Event.Cause == Cause.ShutLink) ? Checked(fitted) : null;
+                fitted.Pass.Release();
+                return found;
             }
             catch (HydraulicException)
             {

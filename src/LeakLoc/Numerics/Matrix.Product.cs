@@ -14,6 +14,21 @@ internal sealed partial class Matrix
         OfResult,
     }
 
+    private Matrix AddRowProducts(double factor, Matrix a, Matrix b, Triangle triangle)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(b.Columns, a.Columns);
+        using var scratch = new Scratch();
+        var room = scratch.Uncleared(Math.Min(b.Columns, Product.DepthPerPass), b.Rows);
+        for (int column = 0; column < b.Columns; column += room.Rows)
+        {
+            int depth = Math.Min(room.Rows, b.Columns - column);
+            var transposed = b.Block(0, column, b.Rows, depth).Transposed(into: room.Top(depth));
+            Add(new Product(this, factor, a.Block(0, column, a.Rows, depth), a._stride, 1, transposed, triangle), a.Rows, depth, transposed);
+        }
+
+        return this;
+    }
+
     // These checks stand in for the bounds checks that the kernel leaves out.
     private Matrix Add(Product product, int rows, int depth, Matrix b)
     {

@@ -213,22 +213,13 @@ internal sealed partial class Matrix
     public Matrix AddTransposedProduct(double factor, Matrix a, Matrix b) =>
         Add(new Product(this, factor, a, 1, a._stride, b), a.Columns, a.Rows, b);
 
+    /// <summary>Adds factor · a · bᵀ, with no copy of all of b.</summary>
+    public Matrix AddRowProducts(double factor, Matrix a, Matrix b) => AddRowProducts(factor, a, b, Triangle.None);
+
     /// <summary>The inner products of the rows with each other.</summary>
     /// <param name="products">Zeros to put them in; null for a new matrix.</param>
-    public Matrix TimesOwnTranspose(Matrix? products = null)
-    {
-        using var scratch = new Scratch();
-        products ??= new Matrix(Rows, Rows);
-        var room = scratch.Uncleared(Math.Min(Columns, Product.DepthPerPass), Rows);
-        for (int column = 0; column < Columns; column += room.Rows)
-        {
-            var part = Block(0, column, Rows, Math.Min(room.Rows, Columns - column));
-            var transposed = part.Transposed(into: room.Top(part.Columns));
-            products.Add(new Product(products, 1, part, _stride, 1, transposed, Triangle.OfResult), Rows, part.Columns, transposed);
-        }
-
-        return products.MirrorLower();
-    }
+    public Matrix TimesOwnTranspose(Matrix? products = null) =>
+        (products ?? new Matrix(Rows, Rows)).AddRowProducts(1, this, this, Triangle.OfResult).MirrorLower();
 
     /// <summary>Copies the part below the diagonal to that above it.</summary>
     [MethodImpl(Kernel.Hot)]

@@ -25,6 +25,8 @@ internal sealed class Partition
 
     public int Count => _ends.Length;
 
+    public bool IsOfSingles => Scales is not null;
+
     /// <summary>For a partition in which each element is alone, how far a unit of its unknown moves it; null for any other.</summary>
     private double[]? Scales { get; init; }
 

@@ -58,8 +58,9 @@ public static class LoggerAdvisor
         var folded = whole.With([.. sites, .. whole.Layout.All], sites.Length).Folded.With(whole.Layout.All);
         var period = DesignPeriod.Of(folded, baseline, cancellation, space);
         var present = period.Context.Layout.Sensors;
+        using var storage = new Scratch();
         var covariance = new ErrorCovariance(
-            new Observations(period, [.. present, .. sites], points, Groups, withErrors: true, cancellation));
+            new Observations(period, [.. present, .. sites], points, Groups, withErrors: true, cancellation, storage));
         covariance.Prepare(0, present.Length);
         var whitening = new SequentialWhitening(covariance, period.BaselineShare, present.Length);
         Matrix[] known = [.. present.Select((_, sensor) => whitening.Add(sensor))];

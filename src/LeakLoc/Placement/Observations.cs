@@ -34,8 +34,10 @@ internal sealed class Observations
     /// <param name="mostGroups">How finely the period is resolved.</param>
     /// <param name="withErrors">Whether the responses to errors are wanted too.</param>
     /// <param name="cancellation">Stops the work.</param>
+    /// <param name="storage">What lends the wide matrices; null for new ones.</param>
     public Observations(
-        DesignPeriod period, Sensor[] sensors, LeakPoint[] points, int mostGroups, bool withErrors, CancellationToken cancellation)
+        DesignPeriod period, Sensor[] sensors, LeakPoint[] points, int mostGroups, bool withErrors, CancellationToken cancellation,
+        Scratch? storage = null)
     {
         (_period, Sensors, _points) = (period, sensors, points);
         int[][] groups = period.Groups(mostGroups);
@@ -48,7 +50,7 @@ internal sealed class Observations
 
         Leak = new Matrix(sensors.Length * Groups, points.Length);
         Responses = withErrors
-            ? new ResponseSet(period.With([]).Context, [.. sensors], Groups, ResponseSet.Causes.OtherErrors)
+            ? new ResponseSet(period.With([]).Context, [.. sensors], Groups, ResponseSet.Causes.OtherErrors, storage)
             : null;
         bool simulated = period.Context.Options.Signatures == SignatureMethod.Perturbation;
         int threads = period.Context.Threads;

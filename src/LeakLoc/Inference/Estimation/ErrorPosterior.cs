@@ -41,7 +41,7 @@ internal sealed class ErrorPosterior
         var observations = others * (standard * new Cholesky(others).Whitener).Transposed();
         for (int i = 0; i < _sources.Length; i++)
         {
-            observations.AddProduct(1, loadings[i], errors[i].Scale(Sizes[_sources[i]]).Transposed());
+            observations.AddRowProducts(1, loadings[i], errors[i].Scale(Sizes[_sources[i]]));
         }
 
         var alphas = _covariance.Whiten(observations).Transposed() * _covariance.Whitener;

@@ -21,7 +21,7 @@ internal sealed record Estimate(FitPass Pass, FitStep Step, FitEnd End, int Pass
         var covariance = Pass.Model.Observations.Covariance(Pass.Sizes);
         if (Pass.Signatures.StandingEffects(lasting) is { } effects)
         {
-            covariance.AddProduct(1, effects, effects.Transposed());
+            covariance.AddRowProducts(1, effects, effects);
         }
 
         double[] residuals = [.. Pass.Model.Observations.Values];

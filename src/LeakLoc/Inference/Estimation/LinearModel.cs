@@ -50,7 +50,7 @@ internal sealed class LinearModel
             known = new GaussianBlock(residuals, known, [.. terms[true]]) { Threads = threads }.Covariance(point.Sizes);
             if (linearization.Responses.StandingEffects is { } standing)
             {
-                known.AddProduct(1, standing, standing.Transposed());
+                known.AddRowProducts(1, standing, standing);
             }
         }
 
@@ -65,7 +65,7 @@ internal sealed class LinearModel
             var cross = CrossCovariance(seen, threads);
             foreach (var (own, theirs) in Overlaps.Zip(seen.Overlaps))
             {
-                cross.AddProduct(-1, own, theirs.Transposed());
+                cross.AddRowProducts(-1, own, theirs);
             }
 
             Overlaps[i] = seen.Covariance.WhitenRows(cross, threads: threads);
@@ -223,7 +223,7 @@ internal sealed class LinearModel
         }, CancellationToken.None);
         var cross = halves[0].AddScaled(1, halves[1]);
         return Linearization.Responses.StandingEffects is { } standing && baseline.StandingEffects is { } before
-            ? cross.AddProduct(1, standing.Block(0, 0, standing.Rows, before.Columns), before.Transposed())
+            ? cross.AddRowProducts(1, standing.Block(0, 0, standing.Rows, before.Columns), before)
             : cross;
     }
 }

@@ -24,7 +24,10 @@ internal sealed class WhitenedSignatures
         Projections = new Matrix(linear.Count, directions.Columns);
         using var scratch = new Scratch();
         var whitener = covariance.WhitenerIn(scratch).Copy(into: scratch.Matrix(rows, rows));
-        var whitened = scratch.Uncleared(rows, columns);
+        
+        // Only the columns that are paired are needed side by side.
+        int paired = ends.Select(pair => Math.Max(pair.Start, pair.End) + LinearSignatures.ColumnsAtOnce).DefaultIfEmpty().Max();
+        var whitened = scratch.Uncleared(rows, Math.Min(paired, columns));
         foreach (var (course, runs) in linear.Courses.Index())
         {
             for (int row = 0; row < rows; row++)
@@ -34,7 +37,8 @@ internal sealed class WhitenedSignatures
 
             ParallelLoop.ForParts(columns, LinearSignatures.ColumnsAtOnce, threads, (first, count) =>
             {
-                var block = whitened.Block(0, first, rows, count).Clear()
+                using var own = new Scratch();
+                var block = (first + count <= whitened.Columns ? whitened.Block(0, first, rows, count).Clear() : own.Matrix(rows, count))
                     .AddLowerProduct(scale, whitener, linear.Throughout.Block(0, first, rows, count));
                 Projections.Block((course * columns) + first, 0, count, directions.Columns).AddTransposedProduct(1, block, directions);
                 for (int row = 0; row < rows; row++)

@@ -10,7 +10,6 @@ internal sealed class Loadings(ErrorShape shape, ResponseSet responses)
     private readonly Matrix _matrix = shape.Loadings(responses);
     private readonly int _groups = responses.Groups;
     private readonly int _sensors = responses.Sensors.Length;
-    private Matrix? _transposed;
 
     /// <summary>Whether the error reaches no sensor at all.</summary>
     public bool IsZero => !Enumerable.Range(0, _matrix.Rows).Any(row => _matrix[row].ContainsAnyExcept(0));
@@ -37,36 +36,28 @@ internal sealed class Loadings(ErrorShape shape, ResponseSet responses)
     public void AddGram(Matrix sum, double factor, Loadings other) =>
         _ = shape.IsPerSensor || other._matrix.Columns != _matrix.Columns
             ? sum.AddScaled(factor, Gram(other))
-            : sum.AddProduct(factor, _matrix, other._transposed ??= other._matrix.Transposed());
+            : sum.AddRowProducts(factor, _matrix, other._matrix);
 
     /// <summary>F·Fᵀ.</summary>
     /// <param name="zeros">A matrix that it may be put in; null for a new one.</param>
     public Matrix Gram(Matrix? zeros = null) => shape.IsPerSensor ? Gram(this) : _matrix.TimesOwnTranspose(zeros);
 
     /// <summary>F·Gᵀ, where G is the same shape's matrix for other instants of the same sensors.</summary>
-    public Matrix Gram(Loadings other) => Gram(0, _sensors, other, 0, _sensors);
-
-    /// <summary>The block of F·Gᵀ for a run of this one's sensors and a run of the other's.</summary>
-    public Matrix Gram(int first, int count, Loadings other, int otherFirst, int otherCount)
+    public Matrix Gram(Loadings other)
     {
-        // A case may have more latent factors than its baseline, which are its own.
-        int shared = Math.Min(_matrix.Columns, other._matrix.Columns);
-        var rows = _matrix.Block(first * _groups, 0, count * _groups, shared);
-        var columns = other._matrix.Block(otherFirst * other._groups, 0, otherCount * other._groups, shared);
+        var gram = new Matrix(_matrix.Rows, other._matrix.Rows);
         if (!shape.IsPerSensor)
         {
-            return rows * (otherCount < _sensors ? columns.Transposed() : other._transposed ??= columns.Transposed());
+            // A case may have more latent factors than its baseline, which are its own.
+            int shared = Math.Min(_matrix.Columns, other._matrix.Columns);
+            return gram.AddRowProducts(1, _matrix.Block(0, 0, gram.Rows, shared), other._matrix.Block(0, 0, gram.Columns, shared));
         }
 
-        var gram = new Matrix(rows.Rows, columns.Rows);
-        for (int sensor = Math.Max(first, otherFirst); sensor < Math.Min(first + count, otherFirst + otherCount); sensor++)
+        for (int row = 0; row < gram.Rows; row++)
         {
-            for (int row = (sensor - first) * _groups; row < (sensor - first + 1) * _groups; row++)
+            for (int group = 0, column = row / _groups * other._groups; group < other._groups; group++, column++)
             {
-                for (int column = (sensor - otherFirst) * other._groups; column < (sensor - otherFirst + 1) * other._groups; column++)
-                {
-                    gram[row, column] = rows[row, 0] * columns[column, 0];
-                }
+                gram[row, column] = _matrix[row, 0] * other._matrix[column, 0];
             }
         }
 

@@ -13,6 +13,7 @@ internal sealed class ResponseSet
     private readonly ConcurrentDictionary<Partition, Matrix> _sums = new(concurrencyLevel: 1, capacity: 4);
     private readonly Scratch? _storage;
     private readonly bool _isMomentary;
+    private Matrix? _bySingles;
 
     /// <param name="context">The network.</param>
     /// <param name="sensors">The compared sensors.</param>
@@ -124,8 +125,9 @@ internal sealed class ResponseSet
     public Matrix WideMatrix(int columns) => _storage?.Matrix(Rows, columns) ?? new Matrix(Rows, columns);
 
     /// <summary>The responses to the demands of some groups of junctions, once all have been added.</summary>
-    /// <remarks>Unlike the wide matrices it is not lent, and callers keep it after these responses are gone.</remarks>
-    public Matrix Summed(Partition partition) => _sums.GetOrAdd(partition, each => each.Sum(Demand));
+    /// <remarks>Only those to single junctions are lent. Callers keep the others after these responses are gone.</remarks>
+    public Matrix Summed(Partition partition) => _sums.GetOrAdd(
+        partition, each => each.Sum(Demand, each.IsOfSingles ? _bySingles = _bySingles?.Clear() ?? WideMatrix(each.Count) : null));
 
     /// <summary>Adds a share of one sensor's responses at a sweep's instant to a row.</summary>
     /// <param name="row">The row.</param>
