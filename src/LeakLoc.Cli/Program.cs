@@ -1,10 +1,13 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using LeakLoc.Cli;
 using LeakLoc.Cli.Output;
 
 HugePages.For(args);
-WarmUp.For(args);
+using var profile = RuntimeFeature.IsDynamicCodeCompiled
+    ? StartupProfile.For(args, Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData))
+    : null;
 using var interrupt = new CancellationTokenSource();
 
 // The first signal asks the work to stop and tidy up. A second one ends the process as usual.
