@@ -35,6 +35,11 @@ internal sealed class Controller(LaneState state)
     /// <summary>Acts on the timed controls from one time up to, but not at, another, as if the clock had passed them.</summary>
     public void PassOver(int lane, long from, long to)
     {
+        if (_prepared.Controls.Scheduled.Length == 0)
+        {
+            return;
+        }
+
         var passed = new List<(long Time, Order Order)>();
         foreach (var control in _prepared.Controls.Scheduled)
         {
