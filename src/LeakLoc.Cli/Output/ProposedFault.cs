@@ -1,6 +1,7 @@
 using LeakLoc.Calibration;
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Readings;
 
 namespace LeakLoc.Cli.Output;
 
@@ -57,6 +58,8 @@ internal sealed record ProposedFault(IReadOnlyList<ModelChange> Changes, Calibra
             ChangedProperty.Loss => $"Its loss coefficient was {values}. Count the turns of the valves there.",
             ChangedProperty.Diameter => $"Its diameter was {values}. Check the records, and look for a valve that is partly shut.",
             ChangedProperty.Emitter => "The model now has an emitter there. Look for a leak, or for a customer that the model lacks.",
+            ChangedProperty.Offset when Result.Sensors.Any(sensor => sensor.Name == First.Id && sensor.Kind == SensorKind.Flow) =>
+                $"Its offset was {values}. Check its zero, with the flow stopped.",
             ChangedProperty.Offset => $"Its offset was {values}. Check its zero and its elevation.",
             _ => $"It was {values}. Check it on site.",
         };

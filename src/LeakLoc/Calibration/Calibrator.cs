@@ -30,6 +30,11 @@ public sealed class Calibrator
     // A fit has mended it if it then swings by less than this, or by less than that many times the usual.
     private const double MendedSwing = 1;
 
+    // The model's own errors may hide this many metres of a logger's offset. A meter's zero may be off unseen by this share of its mean
+    // flow, since a night flow is only about a quarter of that.
+    private const double HiddenOffset = 2;
+    private const double MostMeterZero = 0.1;
+
     private readonly InpFile _file;
 
     private Calibrator(InpFile file, Network network) => (_file, Network) = (file, network);
@@ -67,6 +72,7 @@ public sealed class Calibrator
         {
             Calibrated = options.Fit,
             PipeClasses = options.PipeClasses,
+            LargestOffsets = before.Sensors.Where(each => !each.Values.IsEmpty).ToDictionary(each => each.Sensor.Name, LargestOffset),
         };
         var records = new Comparison(context, readings, cancellation, isBaseline: true).Records;
 
@@ -96,7 +102,7 @@ public sealed class Calibrator
                 misfit.Sensor, misfit.MeanAbsolute, after.Sensors[sensor].MeanAbsolute, LeftOut(all, after, shifts, sensor), Later(misfit),
                 Later(fits[^1].Check.Sensors[sensor])))],
             UnseenPipes = [.. Network.Links.Where((link, i) => link is Pipe && IsUnseen(i)).Select(link => link.Id)],
-            Warnings = Warning.InOrder([.. before.Warnings, .. edited.Warnings, .. Doubts(all, testedFrom, strays)]),
+            Warnings = Warning.InOrder([.. before.Warnings, .. edited.Warnings, .. Doubts(all, fits[^1].Fitted, strays)]),
         };
 
         bool IsUnseen(int pipe) => all.Context.Skeleton is var skeleton && (skeleton.RunOf(pipe) is not { } run
@@ -128,6 +134,11 @@ public sealed class Calibrator
             misfit.Values.Where(value => value.Case == longest.Name && value.Time.TotalSeconds >= testedFrom)
             .Select(value => Math.Abs(value.Measured - value.Modelled)).DefaultIfEmpty(double.NaN).Average();
     }
+
+    // Without a limit, a huge offset and a fault that it cancels can mimic any small misfit between them.
+    private static double LargestOffset(SensorMisfit misfit) => misfit.Sensor.Kind == SensorKind.Flow
+        ? (MostMeterZero * misfit.Values.Average(value => Math.Abs(value.Measured))) + misfit.MeanAbsolute
+        : HiddenOffset + (2 * misfit.MeanAbsolute);
 
     // No offset mends a logger that is in another zone than the model says, and bending the model to it would spoil all the others.
     private static int[] Strays(ReadingCheck check, double leastSwing)
@@ -164,7 +175,7 @@ public sealed class Calibrator
             .DefaultIfEmpty(double.NaN).Average();
     }
 
-    private static IEnumerable<Warning> Doubts(FittedModel fitted, long? testedFrom, int[] strays)
+    private static IEnumerable<Warning> Doubts(FittedModel fitted, FittedModel tested, int[] strays)
     {
         if (strays.Length > 0)
         {
@@ -176,9 +187,21 @@ public sealed class Calibrator
                 Weight = WarningWeight.Sensor,
             };
         }
-        if (testedFrom is null)
+
+        if (tested == fitted)
         {
             yield return new Warning($"With fewer than {LeastDays} days of readings, none could be left out to test the fit.");
+        }
+
+        if (fitted.Faults.Where(fault => !tested.Faults.Concat(tested.Doubtful).Any(fault.AgreesWith)).ToList() is [_, ..] unconfirmed)
+        {
+            yield return new Warning(
+                "The fit without the last days does not find "
+                + $"{string.Join(", or ", unconfirmed.Select(fault => EventText.Describe(fitted.Context, fault.Event)))}. "
+                + "That is less sure than its chance says.")
+            {
+                Weight = WarningWeight.Answer,
+            };
         }
 
         foreach (var (happened, role, _) in fitted.Doubtful)

@@ -37,6 +37,9 @@ internal sealed class SearchContext : InstrumentedNetwork
     /// <summary>The class of some pipes by their IDs, which goes before their tags.</summary>
     public IReadOnlyDictionary<string, string> PipeClasses { get; init; } = ImmutableDictionary<string, string>.Empty;
 
+    /// <summary>The most that a calibration may take some sensors to be off by, in SI and by their names.</summary>
+    public IReadOnlyDictionary<string, double> LargestOffsets { get; init; } = ImmutableDictionary<string, double>.Empty;
+
     /// <summary>The same search on the network's skeleton, whose sensors read the same at a fraction of the cost.</summary>
     public SearchContext Folded => IsFolded ? this : Memo.Get(typeof(Skeleton), () =>
     {
@@ -87,6 +90,7 @@ internal sealed class SearchContext : InstrumentedNetwork
             Calibrated = Calibrated,
             Mended = Mended,
             PipeClasses = PipeClasses,
+            LargestOffsets = LargestOffsets,
             Width = Width,
         };
 }

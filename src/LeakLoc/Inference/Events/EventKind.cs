@@ -52,7 +52,7 @@ internal abstract class EventKind
     /// <summary>Every place where it may happen. A catalog makes them its own, and of this kind.</summary>
     public abstract IEnumerable<Hypothesis> Hypotheses(SearchContext context);
 
-    /// <summary>The responses per unit of size that the hypotheses' columns index. The caller does not change them.</summary>
+    /// <summary>The derivatives of what <see cref="AddTo"/> does, which the hypotheses' columns index. No caller changes them.</summary>
     public abstract Matrix Columns(ResponseSet responses);
 
     /// <summary>-1 for one of those columns that an event's effect runs against, and otherwise 1.</summary>

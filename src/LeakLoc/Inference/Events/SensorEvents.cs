@@ -34,7 +34,8 @@ internal sealed class SensorEvents : EventKind
                 SensorKind.Speed or SensorKind.Setting => Heads with { Least = Heads.Least * scale, Most = Heads.Most * scale / 2 },
                 _ => Heads,
             }
-            select new Hypothesis(this, each.Item, sensor.Name, (each.Index, each.Index), sizes)
+            let most = Math.Min(Math.Max(context.LargestOffsets.GetValueOrDefault(sensor.Name, sizes.Most), 2 * sizes.Least), sizes.Most)
+            select new Hypothesis(this, each.Item, sensor.Name, (each.Index, each.Index), sizes with { Most = most })
             {
                 Subject = Subject.Sensor,
                 SizeKind = sensor.Kind is SensorKind.Speed or SensorKind.Setting

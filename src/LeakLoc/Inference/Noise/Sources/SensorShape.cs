@@ -29,7 +29,8 @@ internal sealed class SensorShape : ErrorShape
     public static SensorShape MeterGain { get; } =
         new((responses, row, sensor) => sensor.Kind == SensorKind.Flow ? responses.Reading[row] : 0, scenario => scenario.SensorGain);
 
-    public override double Largest => double.PositiveInfinity;
+    // A meter that is off by more than half is in the wrong place, or turned round.
+    public override double Largest => this == MeterGain ? 0.5 : double.PositiveInfinity;
 
     public override bool IsPerSensor => true;
 
