@@ -30,10 +30,10 @@ public sealed class Calibrator
     // A fit has mended it if it then swings by less than this, or by less than that many times the usual.
     private const double MendedSwing = 1;
 
-    // The model's own errors may hide this many metres of a logger's offset. A meter's zero may be off unseen by this share of its mean
-    // flow, since a night flow is only about a quarter of that.
+    // The model's own errors may hide this many metres of a logger's offset. A meter's zero is off by no more than a night flow, which is
+    // about this share of its mean.
     private const double HiddenOffset = 2;
-    private const double MostMeterZero = 0.1;
+    private const double MostMeterZero = 0.25;
 
     private readonly InpFile _file;
 
