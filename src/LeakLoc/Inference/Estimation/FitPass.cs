@@ -178,6 +178,10 @@ internal sealed class FitPass
         Simulate();
     }
 
+    /// <summary>Some events, each at its own place, with the sizes that fit best.</summary>
+    public EventFit FitOf(ImmutableArray<Event> events) =>
+        EventFit.Of(Posterior.Best.Evidence, events.Select(Posterior.Best.Evidence.PointOf));
+
     /// <summary>Lets a later fit have this one's largest matrices. Nothing of it may be used afterwards.</summary>
     public void Release() => Linearization.Dispose();
 
@@ -218,9 +222,6 @@ internal sealed class FitPass
         Dense.AddScaled(left, -1, Signatures.Effect(events));
         return left;
     }
-
-    private EventFit FitOf(ImmutableArray<Event> events) =>
-        EventFit.Of(Posterior.Best.Evidence, events.Select(Posterior.Best.Evidence.PointOf));
 
     private bool IsAt(ImmutableArray<Event> events, double slack = 1)
     {

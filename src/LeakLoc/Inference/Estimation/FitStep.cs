@@ -29,7 +29,7 @@ internal sealed class FitStep
             Sizes = pass.Sizes,
             // Once there is a baseline, the model stays calibrated to it, and what is learnt later is kept in the observations.
             Errors = point.HasBaseline ? point.Errors : pass.Model.PosteriorMeans(pass.Sizes, Matrix.OfRows([alpha], alpha.Length))[0],
-            Events = [.. pass.Adopted.Select(pass.Signatures.Realized)],
+            Events = [.. Steady(pass).Select(pass.Signatures.Realized)],
             DemandLevel = context.Calibrated is null ? DemandLevel(pass, alpha) : 1,
             Course = pass.IsFar || pass.Posterior.TimedChance > LeastTimedChance ? point.Course : Course.Always,
         };
@@ -59,6 +59,17 @@ internal sealed class FitStep
 
     /// <summary>Whether it leaves the random errors as they were: the outliers, the latent factors, and a baseline's closures.</summary>
     public bool KeepsNoise { get; }
+
+    // Two closures in one main may take turns to fit best. Only one that stays has been simulated just as the next point has it.
+    private static ImmutableArray<Event> Steady(FitPass pass)
+    {
+        var (held, adopted) = (pass.Linearization.Events, pass.Adopted);
+        return pass.Settings.IsBaseline && held.Any(IsClosure) && pass.EventsStay
+            ? pass.FitOf([.. held.Where(IsClosure), .. adopted.Where(each => !IsClosure(each))]).Events
+            : adopted;
+    }
+
+    private static bool IsClosure(Event happened) => happened.Cause == Cause.ShutLink;
 
     private static FitPoint WithNoise(FitPoint point, FitPass pass, double[] alpha)
     {
@@ -114,5 +125,5 @@ internal sealed class FitStep
     private static double Largest(double[] a, double[] b) => a.Zip(b, (x, y) => Math.Abs(x - y)).DefaultIfEmpty().Max();
 
     private static HashSet<Hypothesis> Closures(FitPoint point) =>
-        [.. point.Events.Where(each => each.Cause == Cause.ShutLink).Select(each => each.Hypothesis)];
+        [.. point.Events.Where(IsClosure).Select(each => each.Hypothesis)];
 }
