@@ -118,7 +118,7 @@ internal sealed class Review
         var likely = findings.All.FindAll(
             each => (each.Chance > LeastChance || each.Gain >= AlarmRules.SureGain) && !FitDiagnostics.IsSlight(each, pass));
         var seen = Unexplained.InPlaceOf(likely, pass);
-        seen.RemoveAll(each => BelongsToKnown(each, pass));
+        seen.RemoveAll(each => BelongsToKnown(each, pass, findings.Balance));
         Sightings = [.. seen.Select(each => Sighting.Of(each, pass, _window))];
         Follow(pass, [.. seen.Where(each => each.Gain > 0).Select(each => each.Fits.MaxBy(fit => fit.LogWeight).Event)]);
         if (!IsWeekly)
@@ -176,7 +176,7 @@ internal sealed class Review
 
     // Loggers that are swapped again have been put right, and what is still there had not ended.
     // A loss or a saving beside a known leak is that leak's.
-    private bool BelongsToKnown(Finding finding, FitPass pass)
+    private bool BelongsToKnown(Finding finding, FitPass pass, NightBalance balance)
     {
         if (finding.Mixup is { } mixup && Array.FindIndex(_events, each => each is { IsKnown: true, End: null }
             && each.MixupIn(_context.Layout) is { } known && known.Lead == -mixup.Lead
@@ -199,9 +199,10 @@ internal sealed class Review
         }
 
         // A saving of just what a known leak loses is that leak's repair, sooner than one of a leak that nobody knew.
+        // And one in the zone of a leak that has just begun makes up for that leak's wrong size or place.
         double size = sighting.Now!.Size;
         int index = Running.Where(i => _events[i].Cause == Cause.Leak && (Sighting.IsNear(_context, sighting, _events[i])
-                || (finding.Cause == Cause.Repair && Math.Abs((size / _events[i].Now!.Size) - 1) < SameSize)))
+                || (finding.Cause == Cause.Repair && (Math.Abs((size / _events[i].Now!.Size) - 1) < SameSize || IsYoungBeside(i)))))
             .DefaultIfEmpty(-1).MaxBy(i => i < 0 ? 0 : Math.Abs(_events[i].Growth()));
         if (index < 0 || _events.Any(each => AlarmRules.IsPending(each) && each.Number > 0 && Sighting.IsNear(_context, sighting, each)))
         {
@@ -220,6 +221,10 @@ internal sealed class Review
         _events[index] = belongs ? known with { Trend = known.Trend! with { SizeVariance = known.Trend.SizeVariance + (size * size) } }
             : known;
         return belongs;
+
+        bool IsYoungBeside(int i) => sighting.Onset - _events[i].Onset < ReferenceRules.Week && sighting.Onset >= _events[i].Onset
+            && balance.ZoneOf(_parts[i][^1].Event.Hypothesis, _context)
+                == balance.ZoneOf(finding.Fits.MaxBy(fit => fit.LogWeight).Hypothesis, _context);
     }
 
     private void Follow(FitPass pass, Event[] beside)
