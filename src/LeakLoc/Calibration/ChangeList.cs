@@ -61,6 +61,7 @@ internal sealed class ChangeList(FittedModel fitted, Draft file)
         double covered = 0;
         return fault.Places.OrderByDescending(fit => fit.LogWeight)
             .TakeWhile(fit => (covered += Math.Exp(fit.LogWeight)) - Math.Exp(fit.LogWeight) < Covered)
-            .SelectMany(fit => fit.Hypothesis.Series.Prepend(fit.Hypothesis.Id)).Distinct().Where(id => id != fault.Event.Hypothesis.Id).Take(MostLookAlikes);
+            .SelectMany(fit => fit.Hypothesis.Series.Prepend(fit.Hypothesis.Id)).Distinct()
+            .Where(id => id != fault.Event.Hypothesis.Id).Take(MostLookAlikes);
     }
 }

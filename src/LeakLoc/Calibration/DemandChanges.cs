@@ -43,7 +43,8 @@ internal static class DemandChanges
             // What an emitter cannot hold, being below zero or too slight, goes into the demand.
             double factor = Math.Max(Math.Exp(fitted.Errors.LogDemand[index]) + (demands[index] > 0 ? outflow / demands[index] : 0), 0);
             doubt = factor * fitted.Uncertainty(errors => errors.LogDemand[index]);
-            foreach (var each in (context.Calibrated & (ModelParts.Demands | ModelParts.Leakage)) == ModelParts.None ? [] : customers[index])
+            bool mayMove = (context.Calibrated & (ModelParts.Demands | ModelParts.Leakage)) != ModelParts.None;
+            foreach (var each in mayMove ? customers[index] : [])
             {
                 double before = each.BaseDemand;
                 if (list.Add(new ModelChange(ChangedProperty.Demand, each.Id, before, factor * before, doubt * Math.Abs(before)),

@@ -81,8 +81,10 @@ internal sealed class RunMonitor
 
     private string Junctions(Finding finding)
     {
-        var junctions = Skeleton?.JunctionsAmong(finding.Elements) ?? finding.Elements.Order().Select(node => (Junction)_network.Nodes[node]);
-        string[] ids = [.. junctions.Where(junction => finding != _negative || Skeleton is null || junction.BaseDemand > 0).Select(each => each.Id)];
+        var junctions = Skeleton?.JunctionsAmong(finding.Elements)
+            ?? finding.Elements.Order().Select(node => (Junction)_network.Nodes[node]);
+        string[] ids =
+            [.. junctions.Where(junction => finding != _negative || Skeleton is null || junction.BaseDemand > 0).Select(each => each.Id)];
         return $"{Wording.Count(ids.Length, "junction")} ({Wording.List(ids)})";
     }
 

@@ -23,7 +23,8 @@ internal sealed partial class Matrix
         {
             int depth = Math.Min(room.Rows, b.Columns - column);
             var transposed = b.Block(0, column, b.Rows, depth).Transposed(into: room.Top(depth));
-            Add(new Product(this, factor, a.Block(0, column, a.Rows, depth), a._stride, 1, transposed, triangle), a.Rows, depth, transposed);
+            var part = a.Block(0, column, a.Rows, depth);
+            Add(new Product(this, factor, part, a._stride, 1, transposed, triangle), a.Rows, depth, transposed);
         }
 
         return this;

@@ -32,7 +32,10 @@ internal sealed class Partition
 
     /// <summary>An unknown for each element whose scale is above zero, a unit of which moves it by that scale.</summary>
     public static Partition OfSingles(double[] scales) =>
-        new(Number(scales.Select((scale, element) => scale > 0 ? (object)element : null))) { Scales = Array.FindAll(scales, scale => scale > 0) };
+        new(Number(scales.Select((scale, element) => scale > 0 ? (object)element : null)))
+        {
+            Scales = Array.FindAll(scales, scale => scale > 0),
+        };
 
     /// <summary>Numbers the distinct keys of some elements from a first number on. A null key is in no group.</summary>
     public static int[] Number<T>(IEnumerable<T?> keys, int first = 0)

@@ -48,6 +48,29 @@ public class CalibratorTests
     }
 
     [Fact]
+    public void A_meter_that_is_turned_round_gets_no_scale_that_a_meter_could_not_have()
+    {
+        int meter = FieldDay.TownSensors.Select(sensor => sensor.Name).ToList().IndexOf("Bridge PRV");
+        var readings = Detectors.Records.Changed(Readings(Town.Network, days: 1), (sensor, _, value) => sensor == meter ? -value : value);
+
+        var result = Town.Calibrate(readings, new CalibrationOptions { Fit = ModelParts.Sensors });
+
+        result.Sensors[meter].Scale.Should().BeInRange(0.66, 2);
+    }
+
+    [Fact]
+    public void A_fault_that_only_the_last_day_shows_is_said_to_be_less_sure()
+    {
+        var readings = Detectors.Records.Changed(
+            Readings(Town.Network, days: 3), (sensor, hour, value) => sensor != 4 ? value : hour < 48 ? double.NaN : value + 4);
+
+        var result = Town.Calibrate(readings, new CalibrationOptions { Fit = ModelParts.Sensors });
+
+        result.Warnings.Should().Contain(
+            warning => warning.Message.StartsWith("The fit without the last days does not find sensor 'PT05'", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void Only_the_parts_that_may_move_do()
     {
         var real = Town.Network.With(Altered.Aged);

@@ -52,7 +52,8 @@ public class SkeletonTests
             if (Day(whole, Scenario.AsWritten) is { Failure: null } expected && Day(whole.Folded, Scenario.AsWritten) is var seen)
             {
                 Values(seen.Readings).Should().Equal(
-                    Values(expected.Readings), (one, other) => one.Equals(other) || Math.Abs(one - other) < 1e-3, because: $"of seed {seed}");
+                    Values(expected.Readings), (one, other) => one.Equals(other) || Math.Abs(one - other) < 1e-3,
+                    because: $"of seed {seed}");
             }
         }
 
@@ -105,7 +106,8 @@ public class SkeletonTests
         var (model, shut) = (Rig.Parse(Street), Rig.Parse(Street + "[STATUS]|S3 Closed"));
         const string Sensors = "A B C flow:P flow:AC";
 
-        var ranking = LeakSearch.For(model).Locate(Rig.Observe(shut, Sensors).Measurements, Rig.Observe(model, Sensors).Measurements).Ranking;
+        var ranking = LeakSearch.For(model)
+            .Locate(Rig.Observe(shut, Sensors).Measurements, Rig.Observe(model, Sensors).Measurements).Ranking;
 
         ranking.Findings[0].Cause.Should().Be(Cause.ShutLink);
         ranking.Findings[0].Places.Select(place => place.Id).Should().BeEquivalentTo("S1", "S2", "S3", "V");

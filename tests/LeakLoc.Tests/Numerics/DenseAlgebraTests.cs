@@ -24,6 +24,7 @@ public sealed class DenseAlgebraTests
         ShouldMatch(new Matrix(rows, columns).AddTransposedProduct(-2, Ours(a.Transpose()), Ours(b)), -2 * a * b);
         ShouldMatch(new Matrix(rows, columns).AddLowerProduct(3, Ours(a.LowerTriangle()), Ours(b)), 3 * a.LowerTriangle() * b);
         ShouldMatch(Ours(a).TimesOwnTranspose(), a * a.Transpose());
+        ShouldMatch(Ours(a * b).AddRowProducts(2, Ours(a), Ours(b.Transpose())), 3 * a * b);
         ShouldMatch(Ours(a).Transposed(), a.Transpose());
         Ours(a).Times(b.Column(0).ToArray()).Should().Equal(a * b.Column(0), Near);
         Ours(b).TransposedTimes(a.Row(0).ToArray()).Should().Equal(a.Row(0) * b, Near);

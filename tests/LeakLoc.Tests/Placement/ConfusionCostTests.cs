@@ -21,8 +21,8 @@ public sealed class ConfusionCostTests
         var town = InpReader.Read(Repository.PathOf("networks/town.inp")).WithPeriod(TimeSpan.FromHours(5));
         var options = new SearchOptions { Errors = ErrorModel.Default, LeakFlow = Range };
         var period = DesignPeriod.Of(
-            new SearchContext(new PreparedNetwork(town), [], ruling: true, options), baselineDays > 0 ? TimeSpan.FromDays(baselineDays) : null,
-            CancellationToken.None);
+            new SearchContext(new PreparedNetwork(town), [], ruling: true, options),
+            baselineDays > 0 ? TimeSpan.FromDays(baselineDays) : null, CancellationToken.None);
         int[] places = period.Space.Sample(75);
         var sensors = period.Space.Spread([.. town.Nodes.OfType<Junction>().Select(junction => SensorKind.Pressure.At(junction.Id))], 12);
         var covariance = new ErrorCovariance(new Observations(

@@ -144,7 +144,8 @@ internal sealed class Departures
     // Each instant has its representative's responses.
     private Covariances Add(Covariances sums, IEnumerable<int> instants, Func<int, double> squareOf, double squares)
     {
-        foreach (var (instant, square) in instants.AggregateBy(each => _groups.RepresentativeOf[each], 0.0, (sum, each) => sum + squareOf(each)))
+        foreach (var (instant, square) in instants.AggregateBy(
+            each => _groups.RepresentativeOf[each], 0.0, (sum, each) => sum + squareOf(each)))
         {
             sums.Add(_linearization.Grams[instant], _linearization.Curvatures[instant], square, squares);
         }
