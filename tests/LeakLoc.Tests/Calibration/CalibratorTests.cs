@@ -62,7 +62,7 @@ public class CalibratorTests
     public void A_fault_that_only_the_last_day_shows_is_said_to_be_less_sure()
     {
         var readings = Detectors.Records.Changed(
-            Readings(Town.Network, days: 3), (sensor, hour, value) => sensor != 4 ? value : hour < 48 ? double.NaN : value + 4);
+            Readings(Town.Network, days: 3), (sensor, seconds, value) => sensor != 4 ? value : seconds < 48 * 3600 ? double.NaN : value + 4);
 
         var result = Town.Calibrate(readings, new CalibrationOptions { Fit = ModelParts.Sensors });
 

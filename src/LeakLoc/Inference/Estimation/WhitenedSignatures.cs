@@ -24,7 +24,7 @@ internal sealed class WhitenedSignatures
         Projections = new Matrix(linear.Count, directions.Columns);
         using var scratch = new Scratch();
         var whitener = covariance.WhitenerIn(scratch).Copy(into: scratch.Matrix(rows, rows));
-        
+
         // Only the columns that are paired are needed side by side.
         int paired = ends.Select(pair => Math.Max(pair.Start, pair.End) + LinearSignatures.ColumnsAtOnce).DefaultIfEmpty().Max();
         var whitened = scratch.Uncleared(rows, Math.Min(paired, columns));
