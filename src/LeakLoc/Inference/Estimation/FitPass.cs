@@ -18,6 +18,10 @@ internal sealed class FitPass
     // An event that adds less log-likelihood than this may be no more than errors that are larger than was thought.
     private const double DoubtfulGain = 60;
 
+    // Where one event's signature widens the covariance by more than this, errors of any size cost almost nothing. An account without
+    // that event has no claim to the widening, and is no fair rival.
+    private const double OverwhelmingDispersion = 100;
+
     // Linear signatures miss some hundredths of a large effect, and further events must not be found in that. So far from the readings,
     // the covariance is scaled up until their χ² is this.
     private const double LinearMisfit = 1000;
@@ -238,7 +242,8 @@ internal sealed class FitPass
         var events = Posterior.Events;
         yield return events;
         bool errorsGrew = !Linearization.Point.HasBaseline || Sizes.Free.Any(source => Sizes[source] > 2 * Sizes.Expected(source));
-        if (events.Length > 0 && (errorsGrew || Posterior.Gains[^1] < DoubtfulGain))
+        bool ownsDispersion = Linearization.Point.HasBaseline && events.Length == 1 && SignatureDispersion > OverwhelmingDispersion;
+        if (events.Length > 0 && ((errorsGrew && !ownsDispersion) || Posterior.Gains[^1] < DoubtfulGain))
         {
             yield return events.RemoveAt(events.Length - 1);
         }
