@@ -133,6 +133,14 @@ internal sealed class Departures
         {
             int[] group = _groups.Members[within.Key];
             double factor = within.Count() / group.Sum(Share) / members.Length;
+
+            // Taking a part off again would leave round-off, which outweighs the rest where one instant responds far more than others.
+            if (within.Any(member => Math.Abs(weights[member]) < factor * Share(member)))
+            {
+                Add(sums, group, each => weights[each] * weights[each], squares);
+                continue;
+            }
+
             var mean = _means.Get(within.Key, () => Add(new Covariances(_groups.Sensors), group, each => Share(each) * Share(each), 1));
             sums.Add(mean.Grams, mean.Curvature, factor * factor, squares);
             Add(sums, within, member => Math.Pow(weights[member], 2) - Math.Pow(factor * Share(member), 2), squares);
