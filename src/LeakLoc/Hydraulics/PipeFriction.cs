@@ -159,6 +159,9 @@ internal sealed class PipeFriction : ILaneJob
             : Math.CopySign(1 / Math.Sqrt(BlockingLoss), _state.Flow[link, lane]);
     }
 
+    /// <summary>Whether a link is blocked, and not just throttled.</summary>
+    public bool IsShut(int link, int lane) => _minorLoss[link, lane] == BlockingLoss;
+
     /// <summary>Opens one blocked pipe in one lane.</summary>
     public void Unblock(int link, int lane)
     {

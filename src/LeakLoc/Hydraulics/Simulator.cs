@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using LeakLoc.Model;
@@ -221,6 +222,18 @@ internal sealed class Simulator : ILaneJob
     public Unbalanced? FirstUnbalanced(int lane) => _firstUnbalanced[lane];
 
     public bool IsCutOff(int node, int lane) => _solver.Supply.IsCutOff(node, lane);
+
+    /// <summary>The junctions that the links which are held shut will leave without water at the next solve.</summary>
+    public IReadOnlySet<int> ShutOff(int lane)
+    {
+        if (!_solver.Supply.IsWorked(lane))
+        {
+            return ImmutableHashSet<int>.Empty;
+        }
+
+        _solver.Supply.Begin(lane);
+        return State.IsolatedNodes[lane].ToHashSet();
+    }
 
     /// <summary>A node's head; NaN if it is cut off from every source.</summary>
     public double Head(int node, int lane) => IsCutOff(node, lane) ? double.NaN : State.Head[node, lane];

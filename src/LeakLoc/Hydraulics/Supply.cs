@@ -24,7 +24,7 @@ internal sealed class Supply(LaneState state, NewtonStep step)
     }
 
     /// <summary>Whether a node had no path to a source at the last solve.</summary>
-    public bool IsCutOff(int node, int lane) => _cutOff[(_zones.Of[node] * state.Width) + lane];
+    public bool IsCutOff(int node, int lane) => _cutOff[(_zones.Of[node] * state.Width) + lane] || state.Isolated(node, lane);
 
     /// <summary>Isolates just the zones that no change of status within this instant could feed.</summary>
     public void Begin(int lane)
@@ -45,8 +45,17 @@ internal sealed class Supply(LaneState state, NewtonStep step)
             }
         }
 
+        if (step.Friction.Blocked.Count > 0 && IsWorked(lane))
+        {
+            IsolateBehindBlocks(lane);
+        }
+
         step.Outflows.Refresh(lane);
     }
+
+    /// <summary>Whether a pipe or valve is being held shut.</summary>
+    public bool IsWorked(int lane) => Array.Exists(
+        _prepared.Switched, link => state.Overridden(link, lane) == Override.Closed && _prepared.Network.Links[link] is not Pump);
 
     /// <summary>Notes what is cut off under the settled statuses, and says whether that changed the equations.</summary>
     public bool Settle(int lane)
@@ -169,9 +178,11 @@ internal sealed class Supply(LaneState state, NewtonStep step)
         return false;
     }
 
-    private void Isolate(int zone, int lane)
+    private void Isolate(int zone, int lane) => Isolate(_zones.Members[zone], lane);
+
+    private void Isolate(IEnumerable<int> nodes, int lane)
     {
-        foreach (int node in _zones.Members[zone])
+        foreach (int node in nodes.Where(node => !state.Isolated(node, lane)))
         {
             state.Isolated(node, lane) = true;
             state.IsolatedNodes[lane].Add(node);
@@ -179,7 +190,16 @@ internal sealed class Supply(LaneState state, NewtonStep step)
         }
     }
 
-    private void Join(int lane, bool orMayOpen)
+    // No blocked link is the only way to anywhere, until people shut the others.
+    private void IsolateBehindBlocks(int lane)
+    {
+        int[] parts = _prepared.Network.Components(link => MayCarry(link, lane) && !step.Friction.IsShut(link, lane));
+        bool[] isFed = new bool[parts.Length];
+        Array.ForEach(parts[_prepared.JunctionCount..], part => isFed[part] = true);
+        Isolate(Enumerable.Range(0, _prepared.JunctionCount).Where(node => !isFed[parts[node]]), lane);
+    }
+
+private void Join(int lane, bool orMayOpen)
     {
         for (int zone = 0; zone < _parent.Length; zone++)
         {

@@ -19,13 +19,16 @@ internal sealed class ShutLinkEvents : EventKind
     public override Linearity Linearity => Linearity.ScreenOnly;
 
     // Nobody needs telling of a closure that cuts customers off, nor of one that controls or readings decide.
+    // But a pipe that a crew shuts for a test may have been shut all along.
     public override IEnumerable<Hypothesis> Hypotheses(SearchContext context)
     {
         var prepared = context.Prepared;
         var links = prepared.Network.Links;
         bool[] bridges = prepared.Network.Bridges(link => !prepared.IsAlwaysShut(link));
         var ruled = context.Layout.Boundaries.Where(boundary => boundary.Kind == InputKind.Setting).Select(boundary => boundary.Index);
-        return Enumerable.Range(0, links.Length).Except(prepared.Operated).Except(ruled)
+        var worked = prepared.Switched.Where(link => links[link] is Pipe && !prepared.Controls.Acts(link))
+            .Except(context.Layout.SwitchedLinks);
+        return Enumerable.Range(0, links.Length).Except(prepared.Operated.Except(worked)).Except(ruled)
             .Where(link => !bridges[link] && !links[link].StartsClosed && (context.Calibrated is null || links[link] is Pipe))
             .Select(link => InLink(context, link, Losses));
     }

@@ -165,27 +165,28 @@ internal sealed class ScenarioLane
         }
     }
 
-    // The demands take what is left of the inflow after metered customers, leaks and the other outflows.
+    // The demands that have water take what is left of the inflow after metered customers, leaks and the other outflows.
     [MethodImpl(Kernel.Hot)]
     private void Follow(ReadOnlySpan<double> inflows, long time, double[] patterns)
     {
         var prepared = _context.Prepared;
         int[] zoneOf = _context.Zones.Of;
-        double[] demands = _zoneDemands.Value.At(time, _simulator.MeasuredDemand);
+        var dry = _simulator.ShutOff(_lane);
+        double[] demands = _zoneDemands.Value.At(time, _simulator.MeasuredDemand, dry);
         double[] left = [.. inflows];
-        TakeOffOtherOutflows(left);
+        TakeOffOtherOutflows(left, dry);
         foreach (var leak in Scenario.Leaks)
         {
-            int zone = leak.Kind == PlaceKind.Node ? zoneOf[leak.Index]
-                : prepared.Places[leak.Index].To < prepared.JunctionCount ? zoneOf[prepared.Places[leak.Index].To]
-                : zoneOf[prepared.Places[leak.Index].From];
-            if (zone >= 0)
+            int node = leak.Kind == PlaceKind.Node ? leak.Index
+                : prepared.Places[leak.Index].To < prepared.JunctionCount ? prepared.Places[leak.Index].To
+                : prepared.Places[leak.Index].From;
+            if (zoneOf[node] >= 0 && !dry.Contains(node))
             {
-                left[zone] -= leak.ShareAt(time) * leak.Flow;
+                left[zoneOf[node]] -= leak.ShareAt(time) * leak.Flow;
             }
         }
 
-        for (int zone = 0; zone < left.Length; zone++)
+for (int zone = 0; zone < left.Length; zone++)
         {
             ZoneDemands[zone] = demands[zone] * patterns[zone];
             bool follows = !double.IsNaN(left[zone]) && demands[zone] > 0;
@@ -193,13 +194,19 @@ internal sealed class ScenarioLane
         }
     }
 
-    private void TakeOffOtherOutflows(double[] byZone)
+    private void TakeOffOtherOutflows(double[] byZone, IReadOnlySet<int> dry)
     {
         int[] zoneOf = _context.Zones.Of;
         Dense.AddScaled(byZone, -1, _extraByZone);
+        foreach (int junction in dry)
+        {
+            TakeOff(junction, -_simulator.ExtraOutflow[junction, _lane]);
+        }
+
         foreach (int junction in _context.Layout.MeteredJunctions)
         {
-            TakeOff(junction, double.IsNaN(_simulator.MeasuredDemand[junction]) ? 0 : _simulator.MeasuredDemand[junction]);
+            TakeOff(junction, double.IsNaN(_simulator.MeasuredDemand[junction]) || dry.Contains(junction) ? 0
+                : _simulator.MeasuredDemand[junction]);
         }
 
         var (emitters, outflows) = (_context.Prepared.Outflows, _simulator.Step.Outflows);

@@ -7,6 +7,7 @@ namespace LeakLoc.Sensitivity;
 internal sealed class ZoneDemandTable
 {
     private readonly InstrumentedNetwork _context;
+    private readonly double[] _factors;
     private readonly Matrix _byZoneAndPattern;
     private readonly List<DemandTerm> _metered = [];
 
@@ -14,7 +15,7 @@ internal sealed class ZoneDemandTable
     /// <param name="factors">The factor on each junction's demand.</param>
     public ZoneDemandTable(InstrumentedNetwork context, double[] factors)
     {
-        _context = context;
+        (_context, _factors) = (context, factors);
         _byZoneAndPattern = new Matrix(context.Zones.Count, context.Prepared.DemandPatterns.Length);
         bool[] isMetered = new bool[factors.Length];
         Array.ForEach(context.Layout.MeteredJunctions, junction => isMetered[junction] = true);
@@ -36,8 +37,8 @@ internal sealed class ZoneDemandTable
         }
     }
 
-    /// <summary>Each zone's demand in m³/s, without the junctions at which <paramref name="measured"/> has a number.</summary>
-    public double[] At(long time, double[] measured)
+    /// <summary>Each zone's demand in m³/s, without the junctions that have a measured demand or are dry.</summary>
+    public double[] At(long time, double[] measured, IReadOnlySet<int> dry)
     {
         long period = _context.Network.Times.PatternPeriod(time);
         double[] multipliers = Array.ConvertAll(_context.Prepared.DemandPatterns, pattern => pattern?.At(period) ?? 1);
@@ -45,6 +46,14 @@ internal sealed class ZoneDemandTable
         foreach (var (junction, pattern, flow) in _metered)
         {
             demands[_context.Zones.Of[junction]] += double.IsNaN(measured[junction]) ? flow * multipliers[pattern] : 0;
+        }
+
+        foreach (var (junction, pattern, flow) in dry.Count > 0 ? _context.Prepared.Demands : [])
+        {
+            if (dry.Contains(junction) && double.IsNaN(measured[junction]) && _context.Zones.Of[junction] is >= 0 and int zone)
+            {
+                demands[zone] -= flow * _factors[junction] * multipliers[pattern];
+            }
         }
 
         return demands;
