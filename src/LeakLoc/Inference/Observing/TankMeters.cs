@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
 using LeakLoc.Readings;
@@ -9,6 +10,8 @@ namespace LeakLoc.Inference;
 /// <remarks>Without that, a zone with a tank has no water balance, and a leak's flow could come from anywhere unseen.</remarks>
 internal sealed class TankMeters
 {
+    private const long IdleFor = 2 * TimeOptions.Hour;
+
     private readonly SearchContext _given;
     private readonly (int Boundary, int Sign)[] _tanks;
 
@@ -46,6 +49,7 @@ internal sealed class TankMeters
             return record;
         }
 
+        record = WithIdleTanks(record, cancellation);
         var (timeline, model) = (record.Timeline, record.Model);
         var residuals = new Matrix(timeline.Count, Context.Layout.Count).Fill(double.NaN);
         var counts = new Matrix(timeline.Count, Context.Layout.Count);
@@ -78,6 +82,45 @@ internal sealed class TankMeters
             double level = timeline.Values(instant)[boundary] - tank.Elevation;
             bool spills = tank.CanOverflow && level > tank.MaxLevel - timeline.MarginOf(Context.Layout.Boundaries[boundary]);
             return spills || timeline.GapErrors?[instant, boundary] > 0 || double.IsNaN(level) ? double.NaN : tank.VolumeAt(level);
+        }
+    }
+
+    // A tank that stays full for hours gives no water, whatever the model's heads say. Left to them, it would open and shut with
+    // every small change of the fit, and the loggers would jump by metres.
+    private ResidualSeries WithIdleTanks(ResidualSeries record, CancellationToken cancellation)
+    {
+        var timeline = record.Timeline;
+        ImmutableHashSet<(long, int)> idle =
+        [
+            .. from tank in _tanks
+               from now in Enumerable.Range(0, timeline.Count)
+               let spell = Enumerable.Range(now, timeline.Count - now).TakeWhile(later => IsFull(later, tank.Boundary))
+               where spell.Any(later => timeline.Times[later] - timeline.Times[now] >= IdleFor)
+               select (timeline.Times[now], tank.Boundary),
+        ];
+        if (idle.IsEmpty)
+        {
+            return record;
+        }
+
+        var model = new NominalRun(Context, timeline.With(idle), cancellation);
+        var residuals = record.Residuals.Copy();
+        for (int instant = 0; instant < residuals.Rows; instant++)
+        {
+            Dense.AddScaled(residuals[instant], 1, record.Model.Predicted[instant][..residuals.Columns]);
+            Dense.AddScaled(residuals[instant], -1, model.Predicted[instant][..residuals.Columns]);
+        }
+
+        // A gauge may also be stuck there, while its tank is all that feeds some loggers.
+        bool cutsOff = Enumerable.Range(0, residuals.Rows).Any(instant => Enumerable.Range(0, residuals.Columns)
+            .Any(sensor => double.IsNaN(residuals[instant, sensor]) && record.Counts[instant, sensor] > 0));
+        return cutsOff ? record : record with { Model = model, Residuals = residuals, Shared = null };
+
+        bool IsFull(int instant, int index)
+        {
+            var boundary = Context.Layout.Boundaries[index];
+            return Context.Network.Nodes[boundary.Index] is Tank tank && !(timeline.GapErrors?[instant, index] > 0)
+                && timeline.Values(instant)[index] >= tank.Elevation + tank.MaxLevel - timeline.MarginOf(boundary);
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using LeakLoc.Hydraulics;
 using LeakLoc.Model;
 using LeakLoc.Numerics;
@@ -64,6 +65,9 @@ internal sealed class Timeline
     /// <summary>By instant and boundary, the standard deviation of a value that fills a gap in the readings; null if none does.</summary>
     public Matrix? GapErrors { get; init; }
 
+    /// <summary>The times at which a tank is known to take and give no water, each with its index among the boundaries.</summary>
+    public ImmutableHashSet<(long Time, int Boundary)> IdleTanks { get; private init; } = [];
+
     /// <summary>What people did along it; null for nothing.</summary>
     public Schedule? Schedule { get; init; }
 
@@ -121,17 +125,27 @@ internal sealed class Timeline
 
     /// <summary>The same in a network that has the same boundaries. It may be folded, and have further sensors that only observe.</summary>
     public Timeline In(InstrumentedNetwork other) => other == _context ? this
-        : new(other, Times, _values, _states) { GapErrors = GapErrors, Schedule = Schedule?.In(other.Prepared.Network) };
+        : new(other, Times, _values, _states)
+        {
+            GapErrors = GapErrors,
+            IdleTanks = IdleTanks,
+            Schedule = Schedule?.In(other.Prepared.Network),
+        };
 
     /// <summary>The same instants, had people done otherwise.</summary>
     public Timeline With(Schedule schedule) =>
-        new(_context, Times, _values, _states, LeadIn) { GapErrors = GapErrors, Schedule = schedule };
+        new(_context, Times, _values, _states, LeadIn) { GapErrors = GapErrors, IdleTanks = IdleTanks, Schedule = schedule };
+
+    /// <summary>The same with other <see cref="IdleTanks"/>.</summary>
+    public Timeline With(ImmutableHashSet<(long Time, int Boundary)> idle) =>
+        new(_context, Times, _values, _states, LeadIn) { GapErrors = GapErrors, IdleTanks = idle, Schedule = Schedule };
 
     public Timeline Select(IReadOnlyList<int> instants, int[]? multiplicities = null) =>
         new(_context, [.. instants.Select(i => Times[i])], _values.RowsAt(instants), [.. instants.SelectMany(i => States(i).ToArray())],
             LeadIn)
         {
             GapErrors = GapErrors?.RowsAt(instants),
+            IdleTanks = IdleTanks,
             Multiplicities = multiplicities,
             Schedule = Schedule,
         };
@@ -153,7 +167,18 @@ internal sealed class Timeline
     }
 
     /// <summary>Gives every lane the readings of an instant.</summary>
-    public void Impose(Simulator simulator, int instant) => Impose(simulator, Values(instant), States(instant));
+    public void Impose(Simulator simulator, int instant)
+    {
+        Impose(simulator, Values(instant), States(instant));
+        foreach (var (i, boundary) in IdleTanks.IsEmpty ? [] : _context.Layout.Boundaries.Index())
+        {
+            for (int lane = 0; lane < simulator.Width && IdleTanks.Contains((Times[instant], i)); lane++)
+            {
+                // With such a margin it is both full and empty.
+                simulator.ImposeHead(boundary.Index, lane, _values[instant, i], double.PositiveInfinity);
+            }
+        }
+    }
 
     /// <summary>How near to a limit a tank's level counts as on it, in m.</summary>
     public double MarginOf(Boundary level) => LimitDeviations * _context.Errors.NoiseOf(_context.Layout.All[level.Sensor], 0);
