@@ -87,6 +87,17 @@ public class TrackTests
     }
 
     [Fact]
+    public void A_mix_up_needs_no_new_reference_and_is_in_none_for_only_some_of_its_days()
+    {
+        var swap = new TrackedEvent(Cause.Sensor, 33 * Day, true, 1, 0, [], []) { IsKnown = true, Lead = 0 };
+        var ledger = Ledger.Begin(new Interval(0, 7 * Day), 36 * Day) with { Events = [swap] };
+
+        var renewed = ReferenceRules.Renew(ledger, 7 * Day, first: 0, _ => true);
+
+        (renewed.Reference, renewed.Successor).Should().Be((ledger.Reference, new Interval(33 * Day, 36 * Day)));
+    }
+
+    [Fact]
     public void A_turned_valve_is_no_leak()
     {
         var valve = Town.Links.OfType<Valve>().First(each => each.Kind == ValveKind.PressureReducing);

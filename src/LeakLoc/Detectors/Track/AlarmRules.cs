@@ -46,8 +46,9 @@ internal static class AlarmRules
                 IsKnown = (each.Number > 0 || raised is not null) && each.End is null && age >= (isPlaced ? TimeOptions.Day : Proof),
             };
 
-            // Any other cause may be only near the truth, so the model is calibrated anew to the days that hold it.
-            changed = entered.IsKnown && !isPlaced ? Math.Max(changed, Math.Max(each.Onset, until - Proof)) : changed;
+            // Any other cause but a mix-up may be only near the truth, so the model is calibrated anew to the days that hold it.
+            bool isInexact = entered.IsKnown && !isPlaced && each.Lead is null;
+            changed = isInexact ? Math.Max(changed, Math.Max(each.Onset, until - Proof)) : changed;
             events.AddRange(entered.Number > 0 || entered.IsKnown || (each.End is null && age < LongestDoubt) ? [entered] : []);
         }
 

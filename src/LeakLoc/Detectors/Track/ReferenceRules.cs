@@ -25,7 +25,9 @@ internal static class ReferenceRules
     /// <param name="covers">Whether the record has enough readings in an interval.</param>
     public static Ledger Renew(Ledger ledger, long length, long first, Predicate<Interval> covers)
     {
-        var latest = new Interval(Math.Max(Math.Max(ledger.Changed, first), ledger.Settled - Week), ledger.Settled);
+        // A mix-up is undone exactly and needs no new reference, but none may hold it for only some of its days.
+        var mixups = ledger.Events.Where(each => each is { IsKnown: true, Lead: not null }).Select(each => each.End ?? each.Onset);
+        var latest = new Interval(mixups.Concat([ledger.Changed, first, ledger.Settled - Week]).Max(), ledger.Settled);
         var reference = ledger.Reference ?? new Interval(first - length, first);
         if (latest.Length < Shortest || !covers(latest))
         {
