@@ -193,7 +193,8 @@ public sealed class Calibrator
             yield return new Warning($"With fewer than {LeastDays} days of readings, none could be left out to test the fit.");
         }
 
-        if (fitted.Faults.Where(fault => !tested.Faults.Concat(tested.Doubtful).Any(fault.AgreesWith)).ToList() is [_, ..] unconfirmed)
+        if (fitted.Faults.Where(fault => !tested.Faults.Concat(tested.Doubtful).Any(other => other.Places.AgreesWith(fault.Places)))
+            .ToList() is [_, ..] unconfirmed)
         {
             yield return new Warning(
                 "The fit without the last days does not find "

@@ -60,13 +60,6 @@ internal sealed class FittedModel
 /// <summary>A single fault of a model, with its chance and its places.</summary>
 internal sealed record Fault(Event Event, Attribution Attribution, PlaceFit[] Places)
 {
-    private const double LeastOverlap = 0.05;
-
     /// <summary>The standard deviation of its size.</summary>
     public double Uncertainty => Math.Sqrt(Array.Find(Places, fit => fit.Hypothesis == Event.Hypothesis).SizeVariance);
-
-    /// <summary>Whether another fit's fault has this one's cause, and shares some of its chances of places.</summary>
-    public bool AgreesWith(Fault other) => other.Event.Cause == Event.Cause && Places
-        .Join(other.Places, fit => fit.Hypothesis.Id, fit => fit.Hypothesis.Id, (own, its) => Math.Min(own.LogWeight, its.LogWeight))
-        .Sum(Math.Exp) >= LeastOverlap;
 }

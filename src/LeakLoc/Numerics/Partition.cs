@@ -46,6 +46,9 @@ internal sealed class Partition
             : numbers[key])];
     }
 
+    /// <summary>How far a unit of a group's unknown moves its members.</summary>
+    public double ScaleOf(int group) => Scales?[group] ?? 1;
+
     /// <summary>The responses to each group, from those to each element.</summary>
     /// <param name="byElement">Those to each element.</param>
     /// <param name="sums">Zeros to put them in; null for a new matrix.</param>
@@ -114,7 +117,7 @@ internal sealed class Partition
         {
             for (; next < _ends[group]; next++)
             {
-                elements[_members[next]] += (Scales?[group] ?? 1) * values[group];
+                elements[_members[next]] += ScaleOf(group) * values[group];
             }
         }
     }

@@ -33,11 +33,17 @@ internal static class Estimator
     private const int MostPasses = 10;
     private const int MostMixups = 3;
 
-    // The trust region: at first no step changes a demand or a roughness by more than e to this power.
+    // A calibration seeks faults for this many passes. The rest fit the model around those that kept coming back.
+    private const int SeekingPasses = 4;
+
+    // The trust region: at first no step is longer than this.
     private const double FirstRadius = 0.8;
 
-    // A linear model holds for steps of about this length. A fit that ends with a longer one still to go is that much less sure.
+    // A linear model holds for steps of about this length. A fit that ends with a longer one still to go may be less sure.
     private const double LinearReach = 0.2;
+
+    // It is so until its leaks lead those of the last two passes by no more than these log-odds.
+    private const double FairLead = 2;
 
     // Steps that do not halve are swinging about the best fit, and the region then shrinks to this share of the last.
     private const double Shrinkage = 0.6;
@@ -63,6 +69,7 @@ internal static class Estimator
     {
         var (belief, settings) = (pass.Prior, pass.Settings);
         double radius = FirstRadius, lastStep = double.PositiveInfinity;
+        var (recurrence, earlier) = (new Recurrence(), new List<ImmutableArray<Event>>());
         for (int passes = 1; ; passes++)
         {
             pass.Simulate();
@@ -90,11 +97,23 @@ internal static class Estimator
                 : null;
             if (end is not null)
             {
-                return Conclude(new Estimate(pass, step, end.Value, passes));
+                return Conclude(new Estimate(pass, step, end.Value, passes), earlier.TakeLast(2));
+            }
+
+            var next = step.Point;
+            earlier.Add(pass.Adopted);
+            if (closures is not null && passes > 1)
+            {
+                recurrence.Note(pass.Posterior.Attributions.Index().Where(role => role.Item.Chance > 0.5)
+                    .Select(role => pass.Posterior.Places(role.Index)));
+                if (passes == SeekingPasses)
+                {
+                    (next, closures, radius, lastStep) = (recurrence.Restrict(next), null, FirstRadius, double.PositiveInfinity);
+                }
             }
 
             double lastMisfit = pass.IsFar ? pass.Misfit : 0;
-            var linearization = Linearize(belief, settings, pass.Linearization.Groups.Records, step.Point, pass.Linearization);
+            var linearization = Linearize(belief, settings, pass.Linearization.Groups.Records, next, pass.Linearization);
             pass = new FitPass(belief, settings, linearization) { Mixups = pass.Mixups };
             pass.FindEvents(isFirst: false, lastMisfit, closures);
         }
@@ -109,7 +128,7 @@ internal static class Estimator
     }
 
     // With no baseline, the events are only as sure as the fit of the model that goes with them.
-    private static Estimate Conclude(Estimate estimate)
+    private static Estimate Conclude(Estimate estimate, IEnumerable<ImmutableArray<Event>> earlier)
     {
         var (pass, step, end, _) = estimate;
         if (!pass.Prior.Seen.IsEmpty || pass.Settings.IsBaseline)
@@ -117,9 +136,10 @@ internal static class Estimator
             return estimate;
         }
 
-        if (step.Length > LinearReach)
+        double doubt = Math.Min(Math.Pow(step.Length / LinearReach, 2), earlier.Select(pass.LeadOver).DefaultIfEmpty().Max() / FairLead);
+        if (doubt > 1)
         {
-            pass.Widen(Math.Pow(step.Length / LinearReach, 2));
+            pass.Widen(doubt);
             end = FitEnd.Stalled;
         }
 

@@ -133,7 +133,8 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
             .OrderByDescending(fit => fit.LogWeight).Select(fit => fit.Event);
         List<Event[]> batch = !screens ? LookAlikes(evidence, untried) :
         [
-            .. fits.Where(fit => !signatures.WasSimulated(fit.Hypothesis) && near.Contains(fit.Hypothesis.Index)).Select(fit => fit.Event)
+            .. fits.Where(fit => !signatures.WasSimulated(fit.Hypothesis) && near.Contains(fit.Hypothesis.Index))
+                .Where(fit => signatures.IsSought(fit.Hypothesis)).Select(fit => fit.Event)
                 .Concat(untried.Where(each => !near.Contains(each.Hypothesis.Index)).Take(ScreenedPerRound)).Chunk(1),
         ];
         var missed = signatures.Simulate(background.Events, batch, threads);

@@ -186,6 +186,14 @@ internal sealed class FitPass
     public EventFit FitOf(ImmutableArray<Event> events) =>
         EventFit.Of(Posterior.Best.Evidence, events.Select(Posterior.Best.Evidence.PointOf));
 
+    /// <summary>The log-odds of the adopted events against the same with the leaks of some others in place of their own.</summary>
+    public double LeadOver(ImmutableArray<Event> others)
+    {
+        return FitOf(Adopted).LogOdds - FitOf([.. Adopted.RemoveAll(IsLeak), .. others.Where(IsLeak)]).LogOdds;
+
+        static bool IsLeak(Event happened) => happened.Hypothesis.Kind == EventRates.Leaks;
+    }
+
     /// <summary>Lets a later fit have this one's largest matrices. Nothing of it may be used afterwards.</summary>
     public void Release() => Linearization.Dispose();
 

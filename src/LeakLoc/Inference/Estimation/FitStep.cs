@@ -28,18 +28,17 @@ internal sealed class FitStep
         {
             Sizes = pass.Sizes,
             // Once there is a baseline, the model stays calibrated to it, and what is learnt later is kept in the observations.
-            Errors = point.HasBaseline ? point.Errors : pass.Model.PosteriorMeans(pass.Sizes, Matrix.OfRows([alpha], alpha.Length))[0],
-            Events = [.. Steady(pass).Select(pass.Signatures.Realized)],
+            Errors = point.HasBaseline ? point.Errors : BestErrors(pass, alpha),
+Events = [.. Steady(pass).Select(pass.Signatures.Realized)],
             DemandLevel = context.Calibrated is null ? DemandLevel(pass, alpha) : 1,
             Course = pass.IsFar || pass.Posterior.TimedChance > LeastTimedChance ? point.Course : Course.Always,
         };
-        Length = Distance(next.Calibrated(context), point.Calibrated(context), UnfollowedShare(pass));
+        Length = Distance(pass, next.Calibrated(context), point.Calibrated(context));
         double share = Math.Min(1, radius / Length);
         next = next with
         {
             Errors = next.Errors.ToImmutableDictionary(each => each.Key, each => each.Value
                 .Select((value, i) => double.Lerp(point.Errors.GetValueOrDefault(each.Key)?[i] ?? 0, value, share))
-                .Select(value => Math.Clamp(value, -each.Key.Shape.Largest, each.Key.Shape.Largest))
                 .ToArray()),
         };
         next = point.HasBaseline ? next : WithOwnPattern(next with { Sizes = next.Sizes.Following(next.Errors) });
@@ -54,11 +53,16 @@ internal sealed class FitStep
     /// <summary>Where it ends.</summary>
     public FitPoint Point { get; }
 
-    /// <summary>The largest change that the whole step would make in the logarithm of a demand or a roughness.</summary>
+    /// <summary>The largest share by which the whole step would change the water of a district, a roughness or a pattern.</summary>
     public double Length { get; }
 
     /// <summary>Whether it leaves the random errors as they were: the outliers, the latent factors, and a baseline's closures.</summary>
     public bool KeepsNoise { get; }
+
+    private static ImmutableDictionary<ErrorSource, double[]> BestErrors(FitPass pass, double[] alpha) =>
+        pass.Model.PosteriorMeans(pass.Sizes, Matrix.OfRows([alpha], alpha.Length))[0].ToImmutableDictionary(
+            each => each.Key,
+            each => Array.ConvertAll(each.Value, value => Math.Clamp(value, each.Key.Shape.Limits.Least, each.Key.Shape.Limits.Most)));
 
     // Two closures in one main may take turns to fit best. Only one that stays has been simulated just as the next point has it.
     private static ImmutableArray<Event> Steady(FitPass pass)
@@ -106,11 +110,25 @@ internal sealed class FitStep
             : 1;
     }
 
-    private static double Distance(Scenario a, Scenario b, double unfollowed) => new[]
+    private static double Distance(FitPass pass, Scenario a, Scenario b) => new[]
     {
-        Largest(a.LogDemand, b.LogDemand), Largest(a.LogRoughness, b.LogRoughness), Largest(a.LogPattern, b.LogPattern) / 2,
-        3 * unfollowed * Math.Abs(a.DemandLevel - b.DemandLevel),
+        MovedShare(pass.Linearization.Context, a, b), Largest(a.LogRoughness, b.LogRoughness), Largest(a.LogPattern, b.LogPattern) / 2,
+        3 * UnfollowedShare(pass) * Math.Abs(a.DemandLevel - b.DemandLevel),
     }.Max();
+
+    // The readings are linear in one junction's demand while the flows around it stay much the same. So its change counts by its share
+    // in its district's water, or in that of an average district if that is more.
+    private static double MovedShare(SearchContext context, Scenario to, Scenario from)
+    {
+        double[] demands = context.Prepared.MeanDemands(), before = Taken(from);
+        var districts = DemandShape.Districts.PartitionOf(context);
+        double[] moved = districts.Sum([.. Taken(to).Zip(before, (now, was) => Math.Abs(now - was))]);
+        double[] totals = districts.Sum([.. before.Select(Math.Abs)]);
+        double usual = totals.Average() + double.Epsilon;
+        return moved.Zip(totals, (change, total) => change / Math.Max(total, usual)).Max();
+
+        double[] Taken(Scenario at) => [.. demands.Select((demand, i) => (demand * Math.Exp(at.LogDemand[i])) + at.Outflow[i])];
+    }
 
     // The share of the demand that follows no inflow.
     private static double UnfollowedShare(FitPass pass)

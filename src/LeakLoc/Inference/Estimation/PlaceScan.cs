@@ -36,6 +36,7 @@ internal static class PlaceScan
     // A position whose odds are below those of its place by e to this power adds nothing.
     private const double Negligible = 10;
 
+    private const double LeastOverlap = 0.05;
     private const int PlacesAtOnce = 128;
 
     /// <summary>For each of the kind's hypotheses in turn, a fit whose weight is the odds of the whole set against no event.</summary>
@@ -62,12 +63,18 @@ internal static class PlaceScan
         });
         return fits;
 
-        bool IsPossible(Hypothesis hypothesis) => (screening || evidence.Signatures.IsUsable(hypothesis))
+        bool IsPossible(Hypothesis hypothesis) =>
+            (screening ? evidence.Signatures.IsSought(hypothesis) : evidence.Signatures.IsUsable(hypothesis))
             && !taken.Contains(hypothesis) && !filled.Contains(evidence.Signatures.SlotOf(hypothesis).Number);
     }
 
     /// <summary>The logarithm of the sum of the weights.</summary>
     public static double LogTotal(this PlaceFit[] fits) => Dense.LogSumExp(Array.ConvertAll(fits, fit => fit.LogWeight));
+
+    /// <summary>Whether two events have one cause, and share some of their chances of places.</summary>
+    public static bool AgreesWith(this PlaceFit[] fits, PlaceFit[] others) => fits[0].Hypothesis.Cause == others[0].Hypothesis.Cause
+        && fits.Join(others, fit => fit.Hypothesis.Id, fit => fit.Hypothesis.Id, (own, its) => Math.Min(own.LogWeight, its.LogWeight))
+            .Sum(Math.Exp) >= LeastOverlap;
 
     [MethodImpl(Kernel.Hot)]
     private static PlaceFit Fit(Hypothesis hypothesis, EventPoint[] points, EventFit background, double[][] rows, double floor)

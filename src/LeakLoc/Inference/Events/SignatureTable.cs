@@ -69,8 +69,10 @@ internal sealed class SignatureTable
 
     public bool WasSimulated(Hypothesis hypothesis) => _wasSimulated[Catalog.IndexOf(hypothesis)];
 
+    public bool IsSought(Hypothesis hypothesis) => _linearization.Point.Sought?.Contains(hypothesis) != false;
+
     /// <summary>Whether a hypothesis may be part of an explanation.</summary>
-    public bool IsUsable(Hypothesis hypothesis) => !hypothesis.Kind.NeedsSimulation || IsReplaced(hypothesis);
+    public bool IsUsable(Hypothesis hypothesis) => IsSought(hypothesis) && (!hypothesis.Kind.NeedsSimulation || IsReplaced(hypothesis));
 
     /// <summary>A hypothesis's columns, simulated or else linear.</summary>
     public ColumnSpan SpanOf(Hypothesis hypothesis) => _spans[Catalog.IndexOf(hypothesis)];

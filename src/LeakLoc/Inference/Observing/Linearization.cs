@@ -38,6 +38,7 @@ internal sealed class Linearization : IDisposable
         Responses = new ResponseSet(context, context.Layout.Sensors, groups.Count, ResponseSet.Causes.All, _storage)
         {
             Factors = point.Factors,
+            Fitted = point.Errors.ToImmutableDictionary(each => each.Key.Shape, each => each.Value),
             MeanRoots = MeanRoots,
             LeakExponents = new Matrix(groups.Weights.Rows, _holes.Length),
             Withdrawals = new Matrix(groups.Weights.Rows, _draws.Length),

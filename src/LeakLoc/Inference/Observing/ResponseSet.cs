@@ -119,15 +119,28 @@ internal sealed class ResponseSet
 
     public ImmutableArray<LatentFactor> Factors { get; init; } = [];
 
+    /// <summary>The unknowns of each permanent error at which these responses are taken, where they are not zero.</summary>
+    public ImmutableDictionary<ErrorShape, double[]> Fitted { get; init; } = [];
+
     public int SensorOf(int row) => row / Groups;
 
     /// <summary>Zeros, with a row for each of these, which last as long as these do.</summary>
     public Matrix WideMatrix(int columns) => _storage?.Matrix(Rows, columns) ?? new Matrix(Rows, columns);
 
     /// <summary>The responses to the demands of some groups of junctions, once all have been added.</summary>
+    /// <param name="partition">The groups.</param>
+    /// <param name="scales">A factor for each, which is the same whenever they are asked for; null for none.</param>
     /// <remarks>Only those to single junctions are lent. Callers keep the others after these responses are gone.</remarks>
-    public Matrix Summed(Partition partition) => _sums.GetOrAdd(
-        partition, each => each.Sum(Demand, each.IsOfSingles ? _bySingles = _bySingles?.Clear() ?? WideMatrix(each.Count) : null));
+    public Matrix Summed(Partition partition, double[]? scales) => _sums.GetOrAdd(partition, each =>
+    {
+        var sums = each.Sum(Demand, each.IsOfSingles ? _bySingles = _bySingles?.Clear() ?? WideMatrix(each.Count) : null);
+        for (int row = 0; row < sums.Rows && scales is not null; row++)
+        {
+            Dense.Multiply(sums[row], scales);
+        }
+
+        return sums;
+    });
 
     /// <summary>Adds a share of one sensor's responses at a sweep's instant to a row.</summary>
     /// <param name="row">The row.</param>

@@ -22,6 +22,9 @@ internal sealed record FitPoint(VarianceComponents Sizes)
     /// <summary>The events that are taken to have happened.</summary>
     public ImmutableArray<Event> Events { get; init; } = [];
 
+    /// <summary>The only ones that still may have; null for any.</summary>
+    public ImmutableHashSet<Hypothesis>? Sought { get; init; }
+
     /// <summary>When those of them hold that are timed.</summary>
     public Course Course { get; init; } = Course.Always;
 

@@ -10,8 +10,8 @@ internal abstract class ErrorShape
     /// <summary>No demand or roughness is further than e to this power from the model's.</summary>
     public const double LargestLogFactor = 2.5;
 
-    /// <summary>The most that a fitted unknown may be, either way. Most are logarithms of factors.</summary>
-    public virtual double Largest => LargestLogFactor;
+    /// <summary>The range of a fitted unknown. Most are logarithms of factors.</summary>
+    public virtual (double Least, double Most) Limits => (-LargestLogFactor, LargestLogFactor);
 
     /// <summary>
     /// Whether each sensor has an unknown of its own. F is then given as one column, each row's response to its sensor's.

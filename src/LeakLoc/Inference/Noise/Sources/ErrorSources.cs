@@ -43,8 +43,9 @@ internal static class ErrorSources
     public static ErrorSource RoughnessBias { get; } =
         Stated("pipe roughness", RoughnessShape.Pipes, Persistence.Permanent, Roughness) with { Most = 0.3, SignatureShare = 0.4 };
 
+    // A pattern that is further off is reached over several passes. In one, its harmonics would mimic any misfit of a few hours.
     public static ErrorSource DailyPatterns { get; } =
-        new("daily patterns", PatternShape.Instance, Persistence.Permanent, 0.03) { Akin = Bias, Most = 1 };
+        new("daily patterns", PatternShape.Instance, Persistence.Permanent, 0.03) { Akin = Bias, Most = 0.15 };
 
     public static ErrorSource BackgroundLeakage { get; } =
         new("background leakage", BackgroundLeakageShape.Zones, Persistence.Permanent, 0.08) { Akin = Bias, Most = 0.5 };
@@ -91,7 +92,7 @@ internal static class ErrorSources
 
         SensorOffset,
         SiteElevation,
-        new("offsets of ruling loggers", InputShape.LoggerOffset, Persistence.Permanent, 0.1) { Option = Offset },
+        new("offsets of ruling loggers", InputShape.LoggerOffset, Persistence.Permanent, 0.1) { Option = Offset, Most = 2 },
         new("meter gains", SensorShape.MeterGain, Persistence.Permanent, 0.01) { Akin = Offset, Most = 0.1 },
         DemandBias,
         new("district demands", DemandShape.Districts, Persistence.Permanent, 0.03) { Akin = Bias, Most = 0.5, SignatureShare = 0.25 },

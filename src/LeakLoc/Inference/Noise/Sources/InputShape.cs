@@ -33,7 +33,7 @@ internal sealed class InputShape : ErrorShape
         SensorOf(context, input) is null or { Kind: SensorKind.Speed or SensorKind.Setting or SensorKind.Flow }
             ? context.Layout.Inputs[input].Scale : 0);
 
-    public override double Largest => double.PositiveInfinity;
+    public override (double Least, double Most) Limits => (double.NegativeInfinity, double.PositiveInfinity);
 
     public override ModelParts Part => this == Settings ? ModelParts.Settings : ModelParts.Sensors;
 

@@ -30,7 +30,8 @@ internal sealed class SensorShape : ErrorShape
         new((responses, row, sensor) => sensor.Kind == SensorKind.Flow ? responses.Reading[row] : 0, scenario => scenario.SensorGain);
 
     // A meter that is off by more than half is in the wrong place, or turned round.
-    public override double Largest => this == MeterGain ? 0.5 : double.PositiveInfinity;
+    public override (double Least, double Most) Limits =>
+        this == MeterGain ? (-0.5, 0.5) : (double.NegativeInfinity, double.PositiveInfinity);
 
     public override bool IsPerSensor => true;
 

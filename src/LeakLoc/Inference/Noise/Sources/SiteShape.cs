@@ -8,7 +8,7 @@ internal sealed class SiteShape : ErrorShape
 {
     public static SiteShape Instance { get; } = new();
 
-    public override double Largest => double.PositiveInfinity;
+    public override (double Least, double Most) Limits => (double.NegativeInfinity, double.PositiveInfinity);
 
     public override ModelParts Part => ModelParts.Sensors;
 
