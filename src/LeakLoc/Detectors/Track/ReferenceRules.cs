@@ -25,9 +25,7 @@ internal static class ReferenceRules
     /// <param name="covers">Whether the record has enough readings in an interval.</param>
     public static Ledger Renew(Ledger ledger, long length, long first, Predicate<Interval> covers)
     {
-        // A mix-up is undone exactly and needs no new reference, but none may hold it for only some of its days.
-        var mixups = ledger.Events.Where(each => each is { IsKnown: true, Lead: not null }).Select(each => each.End ?? each.Onset);
-        var latest = new Interval(mixups.Concat([ledger.Changed, first, ledger.Settled - Week]).Max(), ledger.Settled);
+        var latest = new Interval(Math.Max(Math.Max(ledger.Changed, MixedUpAt(ledger, first)), ledger.Settled - Week), ledger.Settled);
         var reference = ledger.Reference ?? new Interval(first - length, first);
         if (latest.Length < Shortest || !covers(latest))
         {
@@ -41,6 +39,11 @@ internal static class ReferenceRules
             : ledger.Settled - reference.To >= Lag ? ledger with { Successor = latest }
             : ledger;
     }
+
+    /// <summary>The last time at which loggers were mixed up or put right, or some earliest one.</summary>
+    /// <remarks>A mix-up is undone exactly and needs no new reference, but no update may hold it for only some of its days.</remarks>
+    public static long MixedUpAt(Ledger ledger, long earliest) => ledger.Events.Where(each => each is { IsKnown: true, Lead: not null })
+        .Select(each => each.End ?? each.Onset).Append(earliest).Max();
 
     // A repair of a leak that was never known is part of the network from then on.
     private static Ledger Rebased(Ledger ledger, Interval days) => ledger with

@@ -144,7 +144,7 @@ internal sealed class Tracker
 
         // A week's readings show a leak of half the size that a day's do.
         var week = day with { From = day.To - ReferenceRules.Week };
-        bool isDue = day.To / TimeOptions.Day % 7 == 0 && whole is not null && week.From >= (ledger.Reference?.To ?? _first);
+        bool isDue = day.To / TimeOptions.Day % 7 == 0 && whole is not null && week.From >= Earliest(ledger);
         if (isDue && !ledger.Events.Any(AlarmRules.IsPending) && Reviewed(ledger, week, until) is { } weekly)
         {
             ledger = AlarmRules.Enter(ledger, weekly, reader.Context, until, _ => whole);
@@ -153,6 +153,9 @@ internal sealed class Tracker
         var figures = new DayFigures(Clock.MidnightOf(day.From), NightFlows(today.Record), review?.Score ?? double.NaN);
         return ledger with { Done = day.To, Days = ledger.Days.Add(figures) };
     }
+
+    // How far back a review may look.
+    private long Earliest(Ledger ledger) => ReferenceRules.MixedUpAt(ledger, ledger.Reference?.To ?? _first);
 
     private Review? Daily(Ledger ledger, Interval day, long until)
     {
@@ -163,7 +166,7 @@ internal sealed class Tracker
 
         // What holds from the first hour on may have begun the day before. Loggers that are mixed up for half of that fit nothing.
         var review = Reviewed(ledger, day, until);
-        long yesterday = Math.Max(day.From - TimeOptions.Day, ledger.Reference?.To ?? _first);
+        long yesterday = Math.Max(day.From - TimeOptions.Day, Earliest(ledger));
         if (review is null || yesterday >= day.From || review.Sightings.All(each => each.IsOnsetSeen)
             || review.Sightings.Any(each => each.Lead is not null))
         {
