@@ -78,7 +78,7 @@ public sealed class Calibrator
 
         // A closure behind a logger makes its misfit swing too. So a stray is left out only if a rough fit does not mend that.
         int[] strays = Strays(before, StraySwing);
-        strays = strays.Length > 0 && WithClosures() is { } mended ? [.. strays.Intersect(Strays(mended.Check, MendedSwing))] : strays;
+        strays = strays.Length > 0 && WithClosures() is { } mended ? [.. strays.Intersect(Strays(mended, MendedSwing))] : strays;
         records = [.. records.Select(record => record.Without(strays))];
         var longest = records.MaxBy(record => record.Timeline.Count)!;
         long? testedFrom = TestedFrom(longest);
@@ -86,12 +86,15 @@ public sealed class Calibrator
             ? [records, records.Replace(longest, longest.Between(long.MinValue, cut - 1))]
             : [records];
         int done = 0;
-        var fits = ParallelLoop.Select(sets.Length, context.Threads, index =>
+        var models = ParallelLoop.Select(sets.Length, context.Threads, index =>
         {
-            var fit = Checked(new FittedModel(context, sets[index], Resolution.Calibration, cancellation));
+            var fit = new FittedModel(context, sets[index], Resolution.Calibration, cancellation);
             progress?.Report((double)Interlocked.Increment(ref done) / sets.Length);
             return fit;
         }, cancellation);
+        var fits = ParallelLoop.Select(
+            models.Length, context.Threads, index => Checked(index + 1 < models.Length ? models[0].Beside(models[1]) : models[index]),
+            cancellation);
         var (all, edited, after) = fits[0];
         double[] shifts = all.Posterior.LeftOutShifts(all.Pass.Alpha());
         double[] information = all.Posterior.RoughnessInformation();
@@ -115,12 +118,12 @@ public sealed class Calibrator
         }
 
         // A model that is bent to a true stray may have no solution.
-        CheckedFit? WithClosures()
+        ReadingCheck? WithClosures()
         {
             try
             {
                 var fitted = new FittedModel(context, records, Resolution.Baseline, cancellation);
-                var found = Array.Exists(fitted.Faults, fault => fault.Event.Cause == Cause.ShutLink) ? Checked(fitted) : null;
+                var found = Array.Exists(fitted.Faults, fault => fault.Event.Cause == Cause.ShutLink) ? Checked(fitted).Check : null;
                 fitted.Pass.Release();
                 return found;
             }
@@ -188,18 +191,17 @@ public sealed class Calibrator
             };
         }
 
-        if (tested == fitted)
+        if (ReferenceEquals(tested, fitted))
         {
             yield return new Warning($"With fewer than {LeastDays} days of readings, none could be left out to test the fit.");
         }
 
-        if (fitted.Faults.Where(fault => !tested.Faults.Concat(tested.Doubtful).Any(other => other.Places.AgreesWith(fault.Places)))
-            .ToList() is [_, ..] unconfirmed)
+        if (fitted.Faults.Where(fault => tested.ChanceOf(fault) == 0).ToList() is [_, ..] unconfirmed)
         {
             yield return new Warning(
                 "The fit without the last days does not find "
                 + $"{string.Join(", or ", unconfirmed.Select(fault => EventText.Describe(fitted.Context, fault.Event)))}. "
-                + "That is less sure than its chance says.")
+                + "That halves its chance.")
             {
                 Weight = WarningWeight.Answer,
             };

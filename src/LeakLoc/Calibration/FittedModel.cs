@@ -4,7 +4,7 @@ using LeakLoc.Sensitivity;
 namespace LeakLoc.Calibration;
 
 /// <summary>The errors and single faults of a model that fit some readings best, with their uncertainties. Immutable.</summary>
-internal sealed class FittedModel
+internal sealed record FittedModel
 {
     // This many draws give an uncertainty to within a tenth.
     private const int Draws = 64;
@@ -46,12 +46,23 @@ internal sealed class FittedModel
     public Scenario Errors { get; }
 
     /// <summary>The single faults that are likelier than not.</summary>
-    public Fault[] Faults { get; }
+    public Fault[] Faults { get; private init; }
 
     /// <summary>The others of the leading explanation.</summary>
     public Fault[] Doubtful { get; }
 
     public ErrorPosterior Posterior { get; }
+
+    /// <summary>The chance that this fit gives to another's fault.</summary>
+    public double ChanceOf(Fault fault) => Faults.Concat(Doubtful).Where(own => own.Places.AgreesWith(fault.Places))
+        .Select(own => own.Attribution.Chance).DefaultIfEmpty().Max();
+
+    /// <summary>The same fit, in which each fault has the mean of its own chance and that in another.</summary>
+    public FittedModel Beside(FittedModel other) => this with
+    {
+        Faults = Array.ConvertAll(Faults, fault =>
+            fault with { Attribution = fault.Attribution with { Chance = (fault.Attribution.Chance + other.ChanceOf(fault)) / 2 } }),
+    };
 
     /// <summary>The posterior standard deviation of anything that is linear in the errors.</summary>
     public double Uncertainty(Func<Scenario, double> value) => Math.Sqrt(_deviations.Average(each => Math.Pow(value(each), 2)));

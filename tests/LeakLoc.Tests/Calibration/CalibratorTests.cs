@@ -68,6 +68,7 @@ public class CalibratorTests
 
         result.Warnings.Should().Contain(
             warning => warning.Message.StartsWith("The fit without the last days does not find sensor 'PT05'", StringComparison.Ordinal));
+        result.Changes.Single(change => change is { Id: "PT05", Chance: not null }).Chance.Should().BeApproximately(0.5, 0.01);
     }
 
     [Fact]

@@ -52,7 +52,8 @@ internal sealed class ClosureScan
                 : incumbent is null ? _further : _rivals[incumbent.Hypothesis].Concat(_further);
             Hypothesis[] own = incumbent is null ? [] : [incumbent.Hypothesis];
             var ranked = trials.Run(
-                [.. own, .. candidates.Except(events.Select(each => each.Hypothesis))], incumbent?.Hypothesis, settings);
+                [.. own, .. candidates.Where(evidence.Signatures.IsSought).Except(events.Select(each => each.Hypothesis))],
+                incumbent?.Hypothesis, settings);
             Hypothesis[] shortlist = [.. ranked.Take(Shortlisted).Select(trial => trial.Hypothesis)];
             Array.ForEach(shortlist, hypothesis => _rivals[hypothesis] = shortlist);
             if (incumbent is null && isNew)

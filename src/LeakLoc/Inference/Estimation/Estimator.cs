@@ -33,8 +33,8 @@ internal static class Estimator
     private const int MostPasses = 10;
     private const int MostMixups = 3;
 
-    // A calibration seeks faults for this many passes. The rest fit the model around those that kept coming back.
-    private const int SeekingPasses = 4;
+    // A calibration seeks faults for this many passes. The rest fit the model around those that kept coming back in their second half.
+    private const int SeekingPasses = 6;
 
     // The trust region: at first no step is longer than this.
     private const double FirstRadius = 0.8;
@@ -102,13 +102,13 @@ internal static class Estimator
 
             var next = step.Point;
             earlier.Add(pass.Adopted);
-            if (closures is not null && passes > 1)
+            if (closures is not null && passes is > SeekingPasses / 2 and <= SeekingPasses)
             {
                 recurrence.Note(pass.Posterior.Attributions.Index().Where(role => role.Item.Chance > 0.5)
                     .Select(role => pass.Posterior.Places(role.Index)));
                 if (passes == SeekingPasses)
                 {
-                    (next, closures, radius, lastStep) = (recurrence.Restrict(next), null, FirstRadius, double.PositiveInfinity);
+                    (next, radius, lastStep) = (recurrence.Restrict(next), FirstRadius, double.PositiveInfinity);
                 }
             }
 
