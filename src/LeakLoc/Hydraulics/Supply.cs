@@ -199,7 +199,7 @@ internal sealed class Supply(LaneState state, NewtonStep step)
         Isolate(Enumerable.Range(0, _prepared.JunctionCount).Where(node => !isFed[parts[node]]), lane);
     }
 
-private void Join(int lane, bool orMayOpen)
+    private void Join(int lane, bool orMayOpen)
     {
         for (int zone = 0; zone < _parent.Length; zone++)
         {

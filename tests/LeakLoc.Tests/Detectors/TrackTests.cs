@@ -97,6 +97,13 @@ public class TrackTests
         (renewed.Reference, renewed.Successor).Should().Be((ledger.Reference, new Interval(33 * Day, 36 * Day)));
     }
 
+    // A size of 3 ± 0.6 and a reading with an error of 0.8 have the gain 0.36 / (0.36 + 0.64), and differ by 1 as a rule.
+    [Theory]
+    [InlineData(5, 3.72)]
+    [InlineData(70, 3 + (0.36 * 4))]
+    public void A_wild_day_moves_a_leaks_size_no_further_than_one_that_is_four_deviations_off(double read, double expected) =>
+        Trend.First(0, 3, isBurst: true).Given(3, precision: 1, slope: read - 3).Size.Should().BeApproximately(expected, 1e-9);
+
     [Fact]
     public void A_turned_valve_is_no_leak()
     {

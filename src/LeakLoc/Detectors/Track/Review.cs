@@ -117,6 +117,8 @@ internal sealed class Review
         var findings = new CaseFindings(pass, _reference.Records, Growths());
         var likely = findings.All.FindAll(
             each => (each.Chance > LeastChance || each.Gain >= AlarmRules.SureGain) && !FitDiagnostics.IsSlight(each, pass));
+        var doubtful = findings.All.Except(likely).Where(each => each is { Cause: Cause.Repair, Chance: > 0.5 }).ToList();
+        likely.RemoveAll(leak => leak.Cause == Cause.Leak && doubtful.Exists(repair => Offsets(repair, leak, findings.Balance)));
         var seen = Unexplained.InPlaceOf(likely, pass);
         seen.RemoveAll(each => BelongsToKnown(each, pass, findings.Balance));
         Sightings = [.. seen.Select(each => Sighting.Of(each, pass, _window))];
@@ -125,6 +127,13 @@ internal sealed class Review
         {
             KeepWithin(findings.Balance);
         }
+    }
+
+    // The night flows bear out such a leak only together with that repair, so it is no surer.
+    private bool Offsets(Finding repair, Finding leak, NightBalance balance)
+    {
+        var (saved, lost) = (repair.Fits.MaxBy(fit => fit.LogWeight), leak.Fits.MaxBy(fit => fit.LogWeight));
+        return saved.Size > lost.Size / 2 && balance.ZoneOf(saved.Hypothesis, _context) == balance.ZoneOf(lost.Hypothesis, _context);
     }
 
     private static bool IsQuiet(FitPass pass) => pass.Posterior.Gains.All(gain => gain < QuietGain);

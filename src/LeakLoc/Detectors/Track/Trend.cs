@@ -21,6 +21,9 @@ internal sealed record Trend(long Time, double Rate, double SizeVariance, double
     // A trend is not carried further than this many days through a gap.
     private const double LongestStep = 7;
 
+    // Readings that are further off than this many standard deviations hold some other fault, and move a size no more than those would.
+    private const double MostDeviations = 4;
+
     public bool IsGrowing => RateVariance > 0;
 
     /// <summary>The same with no growth. Its size then only becomes surer, so that it cannot take up another leak's.</summary>
@@ -45,10 +48,14 @@ internal sealed record Trend(long Time, double Rate, double SizeVariance, double
     }
 
     /// <summary>What is known of a size after some readings, given what <see cref="Refit.Size"/> makes of them.</summary>
-    public (double Size, Trend Trend) Given(double size, double precision, double slope) => (
-        size + (SizeVariance * slope),
-        new Trend(
-            Time, Rate + (Covariance * slope), SizeVariance * (1 - (SizeVariance * precision)),
-            Covariance * (1 - (SizeVariance * precision)),
-            RateVariance - (Covariance * Covariance * precision)));
+    public (double Size, Trend Trend) Given(double size, double precision, double slope)
+    {
+        double most = MostDeviations * Math.Sqrt(precision), left = 1 - (SizeVariance * precision);
+        slope = Math.Clamp(slope, -most, most);
+        return (
+            size + (SizeVariance * slope),
+            new Trend(
+                Time, Rate + (Covariance * slope), SizeVariance * left, Covariance * left,
+                RateVariance - (Covariance * Covariance * precision)));
+    }
 }

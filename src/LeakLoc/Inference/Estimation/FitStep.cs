@@ -29,7 +29,7 @@ internal sealed class FitStep
             Sizes = pass.Sizes,
             // Once there is a baseline, the model stays calibrated to it, and what is learnt later is kept in the observations.
             Errors = point.HasBaseline ? point.Errors : BestErrors(pass, alpha),
-Events = [.. Steady(pass).Select(pass.Signatures.Realized)],
+            Events = [.. Steady(pass).Select(pass.Signatures.Realized)],
             DemandLevel = context.Calibrated is null ? DemandLevel(pass, alpha) : 1,
             Course = pass.IsFar || pass.Posterior.TimedChance > LeastTimedChance ? point.Course : Course.Always,
         };

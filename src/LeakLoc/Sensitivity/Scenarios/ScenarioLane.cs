@@ -186,7 +186,7 @@ internal sealed class ScenarioLane
             }
         }
 
-for (int zone = 0; zone < left.Length; zone++)
+        for (int zone = 0; zone < left.Length; zone++)
         {
             ZoneDemands[zone] = demands[zone] * patterns[zone];
             bool follows = !double.IsNaN(left[zone]) && demands[zone] > 0;
