@@ -37,6 +37,10 @@ internal sealed class FitPass
     // With no baseline, a model may be far better or worse in every way than is usual. These factors on its errors are tried as well.
     private static readonly double[] CommonFactors = [0.05, 0.3, 2];
 
+    // Demands that are off by the first of these shares by day may have another pattern and level altogether, of about the second.
+    private const double UnusualDaytime = 0.1;
+    private const double OtherDay = 0.27;
+
     private readonly List<EventSearch> _searches = [];
     private readonly List<Cause[]> _estimatedBeside = [];
     private readonly EventSimulation _simulation;
@@ -148,6 +152,15 @@ internal sealed class FitPass
     /// <summary>Weighs other sizes of the errors against other events.</summary>
     public void WeighErrorSizes()
     {
+        // No estimate reaches such a day from the usual sizes, and what it takes by night would pass for a leak.
+        if (Linearization.Point.HasBaseline && Sizes.Free.Any(i => ErrorSources.All[i].Shape is DaytimeShape && Sizes[i] > UnusualDaytime))
+        {
+            var usual = Prior.Point.Sizes;
+            var other = usual.Scaled(i =>
+                ErrorSources.All[i].Shape is PatternShape || ErrorSources.All[i] == ErrorSources.DemandDrift ? OtherDay / usual[i] : 1);
+            Search(new Evidence(Model, Signatures, Estimate(other, []), _dispersion, Settings.Threads), []);
+        }
+
         for (int tried = 0; tried < MostEstimates && Alternatives().FirstOrDefault(IsNew) is { IsDefault: false } beside; tried++)
         {
             if (Estimate(Sizes, beside) is var sizes && sizes != Sizes)
