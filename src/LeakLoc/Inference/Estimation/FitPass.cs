@@ -37,7 +37,8 @@ internal sealed class FitPass
     // With no baseline, a model may be far better or worse in every way than is usual. These factors on its errors are tried as well.
     private static readonly double[] CommonFactors = [0.05, 0.3, 2];
 
-    // Demands that are off by the first of these shares by day may have another pattern and level altogether, of about the second.
+    // Demands that are off by day by the first of these shares, beyond twice the baseline's, may have another pattern and level
+    // altogether. Those are then off by about the second.
     private const double UnusualDaytime = 0.1;
     private const double OtherDay = 0.27;
 
@@ -153,7 +154,8 @@ internal sealed class FitPass
     public void WeighErrorSizes()
     {
         // No estimate reaches such a day from the usual sizes, and what it takes by night would pass for a leak.
-        if (Linearization.Point.HasBaseline && Sizes.Free.Any(i => ErrorSources.All[i].Shape is DaytimeShape && Sizes[i] > UnusualDaytime))
+        if (Linearization.Point.HasBaseline
+            && Sizes.Free.Any(i => ErrorSources.All[i].Shape is DaytimeShape && Sizes[i] > UnusualDaytime + (2 * Sizes.Expected(i))))
         {
             var usual = Prior.Point.Sizes;
             var other = usual.Scaled(i =>
