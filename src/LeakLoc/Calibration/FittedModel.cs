@@ -25,8 +25,8 @@ internal sealed record FittedModel
         (Pass, End) = (pass, estimate.End);
         Errors = point.Calibrated(context);
         var faults = pass.Posterior.Attributions
-            .Select((role, i) => new Fault(pass.Signatures.ForSolver(role.Anchor), role, pass.Posterior.Places(i)))
-            .ToLookup(fault => fault.Attribution.Chance > 0.5);
+            .Select(role => new Fault(pass.Signatures.ForSolver(role.Anchor), role, pass.Posterior.Places(role)))
+            .ToLookup(fault => fault.Attribution.IsLikely);
         (Faults, Doubtful) = ([.. faults[true]], [.. faults[false]]);
         Posterior = new ErrorPosterior(pass.Model, pass.Sizes, pass.Posterior.Best.Evidence.Covariance);
         _deviations = [.. Posterior.Deviations(Draws).Select(errors => new FitPoint(pass.Sizes) { Errors = errors }.Calibrated(context))];

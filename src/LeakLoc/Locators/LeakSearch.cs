@@ -49,18 +49,20 @@ public sealed class LeakSearch
             throw new ArgumentException("The baseline and the readings must both be measurements, or both be residuals.", nameof(baseline));
         }
 
-        var (compared, before) = Compare(readings, baseline, cancellation);
-        var context = compared.Context;
+        // Only bayes knows how to search a skeleton. It reads the same there, at a fraction of the cost.
+        var whole = ContextOf(readings, baseline);
+        var context = locators.All(locator => locator is BayesLocator { Keep: null }) ? whole.Folded : whole;
+        var (compared, before) = Compare(context, readings, baseline, cancellation);
         Comparison[] comparisons = before is null ? [compared] : [compared, before];
         var outcomes =
             Answer(context, compared.Records, before is null ? null : new Baseline(before.Records), locators, progress, cancellation);
         ImmutableArray<Answer> answers = [.. outcomes.Select(outcome => outcome.Answer).OfType<Answer>()];
         return answers.IsEmpty
             ? throw new InputException([.. outcomes.Select(outcome => outcome.Refusal).OfType<InputError>().Distinct()])
-            : new SearchResult(_prepared.Network, _options with { LeakFlow = context.LeakFlow }, answers, compared.Summary)
+            : new SearchResult(_prepared.Network, _options with { LeakFlow = whole.LeakFlow }, answers, compared.Summary)
             {
                 Baseline = before?.Summary,
-                Steps = compared.Records is [var only] ? TestedSection.In(context, only, readings, cancellation) : [],
+                Steps = compared.Records is [var only] ? TestedSection.In(whole, only, readings, cancellation) : [],
                 Health = SensorHealth.Of(comparisons, [.. answers.SelectMany(answer => answer.Ranking.Mixups).Distinct()]),
                 Warnings = Warning.InOrder(
                 [
@@ -71,23 +73,27 @@ public sealed class LeakSearch
             };
     }
 
-    /// <summary>Sets some readings and any baseline against the model.</summary>
-    internal (Comparison Readings, Comparison? Baseline) Compare(ReadingSet readings, ReadingSet? baseline, CancellationToken cancellation)
+    private SearchContext ContextOf(ReadingSet readings, ReadingSet? baseline)
     {
         var prepared = Schedule.Prepare(_prepared, readings.Operations.Concat(baseline?.Operations ?? []));
-        var context = new SearchContext(prepared, Unlogged.With(readings, prepared), ruling: !readings.AreResiduals, _options)
+        return new SearchContext(prepared, Unlogged.With(readings, prepared), ruling: !readings.AreResiduals, _options)
         {
             Mended =
                 [.. readings.Operations.Where(each => each.Kind == OperationKind.Mended && IsSinceBaseline(each)).Select(each => each.Id)],
         };
+
+        bool IsSinceBaseline(Operation repair) => !(repair.From?.Date < baseline?.Start) && !Operation.NamesAlarm(repair.Id);
+    }
+
+    private static (Comparison Readings, Comparison? Baseline) Compare(
+        SearchContext context, ReadingSet readings, ReadingSet? baseline, CancellationToken cancellation)
+    {
         var comparisons = ParallelLoop.Select(baseline is null ? 1 : 2, context.Threads, i => i == 0
             ? new Comparison(context, readings, cancellation)
             : new Comparison(
                 context, Baseline.Align(Logbook.Shared(baseline!, readings), context.Layout.All), cancellation, isBaseline: true),
             cancellation);
         return (comparisons[0], comparisons.ElementAtOrDefault(1));
-
-        bool IsSinceBaseline(Operation repair) => !(repair.From?.Date < baseline?.Start) && !Operation.NamesAlarm(repair.Id);
     }
 
     private static Outcome[] Answer(

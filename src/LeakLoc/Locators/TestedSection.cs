@@ -45,6 +45,7 @@ public sealed record TestedSection
             return [];
         }
 
+        record = record.In(context, cancellation);
         var open = new NominalRun(
             context, record.Timeline.With(new Schedule(context.Layout, readings.Operations.Except(closures), readings.Start)),
             cancellation);

@@ -79,7 +79,6 @@ public sealed class BeliefTests
     // Each instant is a group of its own, so nothing is averaged away.
     private static LinearModel Model(Belief belief, params ResidualSeries[] records)
     {
-
         var groups = new InstantGroups(
             Context, records, new Resolution(1000, Tolerance: 0), time => (int)(time / Hour), Course.Always, scales: null);
         var linearization = new Linearization(Context, groups, belief.Point, threads: 1, default);

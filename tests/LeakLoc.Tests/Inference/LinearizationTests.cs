@@ -70,18 +70,18 @@ public sealed class LinearizationTests
     }
 
     [Fact]
-    public void Only_a_fault_that_most_passes_find_is_still_sought_with_all_its_likely_places()
+    public void Only_a_fault_that_most_late_passes_find_is_still_sought_with_all_its_likely_places()
     {
         var (context, _) = Compare(new PreparedNetwork(Loops), Rig.Observe(Loops, "A E").Measurements);
         var places = HypothesisCatalog.Of(context, hasBaseline: false).OfKind(EventRates.Leaks);
         PlaceFit[] At(params int[] some) => [.. some.Select(i => new PlaceFit(places[i], -Math.Log(some.Length), 1, 0, 0.5))];
-        var recurrence = new Recurrence();
+        var history = new PassHistory(seeksFaults: true);
+        PlaceFit[][][] passes = [[At(6)], [At(6)], [At(6)], [At(0, 1), At(4)], [At(5)], [At(1, 2), At(6)]];
 
-        recurrence.Note([At(0, 1), At(4)]);
-        recurrence.Note([At(5)]);
-        recurrence.Note([At(1, 2), At(6)]);
-        var point = recurrence.Restrict(Belief.Prior(context).Point with { Events = [new(places[1], 1), new(places[6], 1)] });
+        Array.ForEach(passes, faults => history.Add([], faults));
+        var point = history.WithRecurringFaults(Belief.Prior(context).Point with { Events = [new(places[1], 1), new(places[6], 1)] });
 
+        history.EndsSeeking.Should().BeTrue();
         point.Sought.Should().BeEquivalentTo(places[..3], options => options.ComparingByValue<Hypothesis>());
         point.Events.Should().ContainSingle().Which.Hypothesis.Should().BeSameAs(places[1]);
     }

@@ -35,7 +35,7 @@ internal sealed class ScatterEvidence
     {
         (_linearization, _sizes) = (model.Linearization, errors.Sizes);
         var groups = _linearization.Groups;
-        var covariances = groups.ByRepresentative(instant => new Cholesky(Covariance(_linearization.Grams[instant], instant)));
+        var covariances = _linearization.ByRepresentative(instant => new Cholesky(Covariance(_linearization.Grams[instant], instant)));
         _pools = [.. pools.Select(PoolOf).OrderBy(pool => pool.Instant)];
         _atPoint = Residuals(_pools.Select(pool => pool.Scatter));
         _covariance = new(() => CovarianceOver(errors, settings));

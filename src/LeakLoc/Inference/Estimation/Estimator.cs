@@ -33,20 +33,11 @@ internal static class Estimator
     private const int MostPasses = 10;
     private const int MostMixups = 3;
 
-    // A calibration seeks faults for this many passes. The rest fit the model around those that kept coming back in their second half.
-    private const int SeekingPasses = 6;
-
-    // The trust region: at first no step is longer than this.
-    private const double FirstRadius = 0.8;
-
     // A linear model holds for steps of about this length. A fit that ends with a longer one still to go may be less sure.
     private const double LinearReach = 0.2;
 
     // It is so until its leaks lead those of the last two passes by no more than these log-odds.
     private const double FairLead = 2;
-
-    // Steps that do not halve are swinging about the best fit, and the region then shrinks to this share of the last.
-    private const double Shrinkage = 0.6;
 
     /// <exception cref="OperationCanceledException">The work was stopped.</exception>
     public static Estimate Update(Belief belief, FitSettings settings)
@@ -68,8 +59,7 @@ internal static class Estimator
     public static Estimate Finish(FitPass pass, ClosureScan? closures = null)
     {
         var (belief, settings) = (pass.Prior, pass.Settings);
-        double radius = FirstRadius, lastStep = double.PositiveInfinity;
-        var (recurrence, earlier) = (new Recurrence(), new List<ImmutableArray<Event>>());
+        var (region, history) = (new TrustRegion(), new PassHistory(seeksFaults: closures is not null));
         for (int passes = 1; ; passes++)
         {
             pass.Simulate();
@@ -82,34 +72,20 @@ internal static class Estimator
             }
 
             bool learnsNoise = isNear && (passes > 1 || !belief.Seen.IsEmpty);
-            var step = new FitStep(pass, radius, learnsNoise);
-            radius = passes > 2 && step.Length > lastStep / 2 ? Shrinkage * Math.Min(radius, step.Length) : radius;
-            lastStep = step.Length;
-
-            double settled = settings.Resolution.SettledStep, small = passes > 3 ? settings.Resolution.LateStep : settled;
+            var step = new FitStep(pass, region.Radius, learnsNoise);
+            region = region.After(step.Length, mayShrink: passes > 2);
             bool mayStop = isNear && step.KeepsNoise && (learnsNoise || pass.Model.Departures.Blocks.Length == 0);
-
-            // Events that keep changing places are about equally good, so ever less is asked of them.
-            bool eventsRest = pass.EventsStay || (passes > 2 && pass.EventsSuffice(Math.Pow(2, passes - 3)));
-            FitEnd? end = mayStop && step.Length < settled && pass.EventsStay ? FitEnd.Converged
-                : mayStop && Math.Min(step.Length, radius) < small && eventsRest ? FitEnd.StepTooSmall
-                : passes >= MostPasses && !pass.HasLostAll ? FitEnd.TooManyPasses
-                : null;
-            if (end is not null)
+            if (((mayStop ? Settled(pass, step, region, passes) : null)
+                ?? (passes >= MostPasses && !pass.HasLostAll ? FitEnd.TooManyPasses : null)) is { } end)
             {
-                return Conclude(new Estimate(pass, step, end.Value, passes), earlier.TakeLast(2));
+                return Conclude(new Estimate(pass, step, end, passes), history);
             }
 
+            history.Add(pass.Adopted, pass.Posterior.Likely.Select(pass.Posterior.Places));
             var next = step.Point;
-            earlier.Add(pass.Adopted);
-            if (closures is not null && passes is > SeekingPasses / 2 and <= SeekingPasses)
+            if (history.EndsSeeking)
             {
-                recurrence.Note(pass.Posterior.Attributions.Index().Where(role => role.Item.Chance > 0.5)
-                    .Select(role => pass.Posterior.Places(role.Index)));
-                if (passes == SeekingPasses)
-                {
-                    (next, radius, lastStep) = (recurrence.Restrict(next), FirstRadius, double.PositiveInfinity);
-                }
+                (next, region) = (history.WithRecurringFaults(next), new TrustRegion());
             }
 
             double lastMisfit = pass.IsFar ? pass.Misfit : 0;
@@ -127,8 +103,18 @@ internal static class Estimator
         return mixups;
     }
 
+    // Events that keep changing places are about equally good, so ever less is asked of them.
+    private static FitEnd? Settled(FitPass pass, FitStep step, TrustRegion region, int passes)
+    {
+        var resolution = pass.Settings.Resolution;
+        return step.Length < resolution.SettledStep && pass.EventsStay ? FitEnd.Converged
+            : Math.Min(step.Length, region.Radius) < (passes > 3 ? resolution.LateStep : resolution.SettledStep)
+                && (pass.EventsStay || (passes > 2 && pass.EventsSuffice(Math.Pow(2, passes - 3)))) ? FitEnd.StepTooSmall
+            : null;
+    }
+
     // With no baseline, the events are only as sure as the fit of the model that goes with them.
-    private static Estimate Conclude(Estimate estimate, IEnumerable<ImmutableArray<Event>> earlier)
+    private static Estimate Conclude(Estimate estimate, PassHistory history)
     {
         var (pass, step, end, _) = estimate;
         if (!pass.Prior.Seen.IsEmpty || pass.Settings.IsBaseline)
@@ -136,7 +122,8 @@ internal static class Estimator
             return estimate;
         }
 
-        double doubt = Math.Min(Math.Pow(step.Length / LinearReach, 2), earlier.Select(pass.LeadOver).DefaultIfEmpty().Max() / FairLead);
+        double doubt = step.Length <= LinearReach ? 1
+            : Math.Min(Math.Pow(step.Length / LinearReach, 2), history.LeadOf(pass) / FairLead);
         if (doubt > 1)
         {
             pass.Widen(doubt);

@@ -20,16 +20,18 @@ internal static class EventClasses
     public static EventClass[] Of(Evidence evidence)
     {
         var signatures = evidence.Signatures;
+        var alike = evidence.PointsOf([.. signatures.Catalog.All.Where(each => each.Weight > 0 && signatures.IsUsable(each))])
+            .GroupBy(points => (points[0].Hypothesis.Kind, points[0].Sizes, points[0].Slot)).ToList();
         return
         [
-            .. signatures.Catalog.All.Where(hypothesis => hypothesis.Weight > 0 && signatures.IsUsable(hypothesis))
-                .Select(evidence.PointsOf).GroupBy(points => (points[0].Hypothesis.Kind, points[0].Sizes, points[0].Slot))
-                .SelectMany(alike => Gather([.. alike.SelectMany(points => points)], evidence)),
+            .. ParallelLoop.Select(
+                alike.Count, evidence.Threads, i => Gather([.. alike[i].SelectMany(points => points)], evidence), CancellationToken.None)
+                .SelectMany(classes => classes),
         ];
     }
 
     [MethodImpl(Kernel.Hot)]
-    private static IEnumerable<EventClass> Gather(EventPoint[] points, Evidence evidence)
+    private static List<EventClass> Gather(EventPoint[] points, Evidence evidence)
     {
         // Effects are compared at the size that fits best where an event alone explains the most.
         var strongest = points.MaxBy(point => point.BestGain)!;
@@ -56,7 +58,7 @@ internal static class EventClasses
             }
         }
 
-        return classes.Select(each => new EventClass(
+        return classes.ConvertAll(each => new EventClass(
             (points[0].Slot > 0 ? each.Members.MaxBy(point => point.LogPrior)! : each.Members[0]) with
             {
                 LogPrior = Math.Log(each.Members.Sum(point => Math.Exp(point.LogPrior))),

@@ -45,6 +45,7 @@ internal sealed class Evidence
     private const int MostPositions = 48;
     private const int LeastMostPositions = 5;
     private const int AffordablePoints = 8000;
+    private const int PlacesAtOnce = 256;
 
     private readonly double _scale;
     private readonly int _mostPositions;
@@ -152,6 +153,21 @@ internal sealed class Evidence
 
     /// <summary>The point of an event, at its own position.</summary>
     public EventPoint PointOf(Event happened) => PointsOf(happened.Hypothesis, happened.Position)[0];
+
+    /// <summary>The points of each of some hypotheses. Sketches may then be taken from several threads.</summary>
+    public EventPoint[][] PointsOf(Hypothesis[] hypotheses)
+    {
+        var points = new EventPoint[hypotheses.Length][];
+        _ = Projection(LinearCount + Signatures.SimulatedColumns.Count - 1);
+        ParallelLoop.ForParts(points.Length, PlacesAtOnce, Threads, (first, count) =>
+        {
+            for (int i = first; i < first + count; i++)
+            {
+                points[i] = PointsOf(hypotheses[i]);
+            }
+        });
+        return points;
+    }
 
     /// <summary>A hypothesis at positions close enough to integrate over.</summary>
     public EventPoint[] PointsOf(Hypothesis hypothesis)

@@ -85,8 +85,8 @@ internal sealed class FitPass
     public double SignatureDispersion => _dispersion / Prior.Overdispersion;
 
     /// <summary>The events to go on with. A calibration writes only those likelier than not, and must do without the rest.</summary>
-    public ImmutableArray<Event> Adopted => Settings.Context.Calibrated is null ? Posterior.Events
-        : [.. Posterior.Attributions.Where(each => each.Chance > 0.5).Select(each => each.Anchor)];
+    public ImmutableArray<Event> Adopted =>
+        Settings.Context.Calibrated is null ? Posterior.Events : [.. Posterior.Likely.Select(each => each.Anchor)];
 
     /// <summary>Whether those do nearly what the point's events do.</summary>
     public bool EventsStay => IsAt(Adopted);
@@ -132,7 +132,7 @@ internal sealed class FitPass
             closures.Run(Model, evidence, scatter, held, Settings);
         }
 
-        Search(evidence, events);
+        Search(events, evidence);
 
         double Square(double[] values) => covariance.Whiten(values).Sum(value => value * value);
     }
@@ -146,7 +146,7 @@ internal sealed class FitPass
             var seeds = Posterior.Events;
             var kept = _searches.FindAll(search => search.LogEvidence >= Posterior.Best.LogEvidence - Irrelevant);
             _searches.Clear();
-            kept.ForEach(search => Search(search.Evidence, seeds));
+            Search(seeds, [.. kept.Select(search => search.Evidence)]);
         }
     }
 
@@ -160,14 +160,14 @@ internal sealed class FitPass
             var usual = Prior.Point.Sizes;
             var other = usual.Scaled(i =>
                 ErrorSources.All[i].Shape is PatternShape || ErrorSources.All[i] == ErrorSources.DemandDrift ? OtherDay / usual[i] : 1);
-            Search(new Evidence(Model, Signatures, Estimate(other, []), _dispersion, Settings.Threads), []);
+            Search([], Under(Estimate(other, [])));
         }
 
         for (int tried = 0; tried < MostEstimates && Alternatives().FirstOrDefault(IsNew) is { IsDefault: false } beside; tried++)
         {
             if (Estimate(Sizes, beside) is var sizes && sizes != Sizes)
             {
-                Search(new Evidence(Model, Signatures, sizes, _dispersion, Settings.Threads), beside);
+                Search(beside, Under(sizes));
             }
         }
 
@@ -182,32 +182,19 @@ internal sealed class FitPass
         var (sizes, events) = (Sizes, Posterior.Events);
         _dispersion *= factor;
         _searches.Clear();
-        Search(new Evidence(Model, Signatures, sizes, _dispersion, Settings.Threads), events);
+        Search(events, Under(sizes));
     }
 
     /// <summary>Allows for a model that is better or worse all round than the readings of one record could show.</summary>
     public void WeighCommonFactors()
     {
-        var (sizes, events) = (Sizes, Posterior.Events);
-        foreach (var scaled in CommonFactors.Select(sizes.WithCommonFactor).Where(scaled => scaled != sizes))
-        {
-            Search(new Evidence(Model, Signatures, scaled, _dispersion, Settings.Threads), events);
-        }
-
+        Search(Posterior.Events, [.. CommonFactors.Select(Sizes.WithCommonFactor).Where(scaled => scaled != Sizes).Select(Under)]);
         Simulate();
     }
 
     /// <summary>Some events, each at its own place, with the sizes that fit best.</summary>
     public EventFit FitOf(ImmutableArray<Event> events) =>
         EventFit.Of(Posterior.Best.Evidence, events.Select(Posterior.Best.Evidence.PointOf));
-
-    /// <summary>The log-odds of the adopted events against the same with the leaks of some others in place of their own.</summary>
-    public double LeadOver(ImmutableArray<Event> others)
-    {
-        return FitOf(Adopted).LogOdds - FitOf([.. Adopted.RemoveAll(IsLeak), .. others.Where(IsLeak)]).LogOdds;
-
-        static bool IsLeak(Event happened) => happened.Hypothesis.Kind == EventRates.Leaks;
-    }
 
     /// <summary>Lets a later fit have this one's largest matrices. Nothing of it may be used afterwards.</summary>
     public void Release() => Linearization.Dispose();
@@ -291,10 +278,11 @@ internal sealed class FitPass
             Settings.Cancellation);
     }
 
-    private void Search(Evidence evidence, IEnumerable<Event> seeds)
+    private Evidence Under(VarianceComponents sizes) => new(Model, Signatures, sizes, _dispersion, Settings.Threads);
+
+    private void Search(ImmutableArray<Event> seeds, params Evidence[] each)
     {
-        Settings.Cancellation.ThrowIfCancellationRequested();
-        _searches.Add(new EventSearch(evidence, seeds));
+        _searches.AddRange(ParallelLoop.Select(each.Length, Settings.Threads, i => new EventSearch(each[i], seeds), Settings.Cancellation));
         _posterior = null;
     }
 }

@@ -79,7 +79,7 @@ internal sealed class FitStep
     {
         var linearization = pass.Linearization;
         var left = pass.PostFitResiduals(alpha, source => source.Persistence == Persistence.Instant);
-        var covariances = linearization.Groups.ByRepresentative(instant =>
+        var covariances = linearization.ByRepresentative(instant =>
             new Cholesky(linearization.RandomErrorsAt(instant).Covariance(pass.Sizes).Scale(pass.SignatureDispersion), mayOverwrite: true));
         double[]? scales = Outliers.Scales(linearization.Groups, left, covariances);
 

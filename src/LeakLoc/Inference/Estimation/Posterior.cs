@@ -9,7 +9,10 @@ namespace LeakLoc.Inference;
 /// <param name="Chance">The probability that an event of its cause plays its part.</param>
 /// <param name="Rival">The likeliest event of another cause to play that part; null if none does.</param>
 /// <param name="RivalChance">The probability that an event of that cause does.</param>
-internal sealed record Attribution(Event Anchor, double Chance, Event? Rival, double RivalChance);
+internal sealed record Attribution(Event Anchor, double Chance, Event? Rival, double RivalChance)
+{
+    public bool IsLikely => Chance > 0.5;
+}
 
 /// <summary>
 /// The posterior over explanations, averaged over the error sizes that were tried. Every chance that is reported comes from it.
@@ -31,7 +34,6 @@ internal sealed class Posterior
     private const int Draws = 64;
 
     private readonly List<Paired> _paired = [];
-
 
     public Posterior(IReadOnlyList<EventSearch> searches)
     {
@@ -74,14 +76,18 @@ internal sealed class Posterior
     /// <summary>A role for each of those events.</summary>
     public ImmutableArray<Attribution> Attributions { get; }
 
+    /// <summary>Those that are likelier than not.</summary>
+    public IEnumerable<Attribution> Likely => Attributions.Where(each => each.IsLikely);
+
     public double NoLeakChance { get; }
 
     /// <summary>The probability that some event began or ended within the readings.</summary>
     public double TimedChance { get; }
 
     /// <summary>Where a role's event is, given that it has its anchor's cause. The weights are probabilities.</summary>
-    public PlaceFit[] Places(int role)
+    public PlaceFit[] Places(Attribution attribution)
     {
+        int role = Attributions.IndexOf(attribution);
         var fits = Places(Events[role].Hypothesis.Kind, each => each.Parts[role]);
         return Events[role].Cause != Cause.Leak || Events.Count(each => each.Cause == Cause.Leak) < 2 ? fits
             : new LeakPairs(Best, Events[role], [.. Events.RemoveAt(role).Select(Best.Evidence.PointOf)]).AddTo(fits);

@@ -27,7 +27,7 @@ internal static class LatentFactors
     private static List<LatentFactor> All(Linearization linearization, Matrix left, Cholesky[] covariances, double[]? scales)
     {
         int sensors = left.Columns;
-        Matrix[] precisions = linearization.Groups.ByRepresentative(instant => covariances[instant].Inverse());
+        Matrix[] precisions = linearization.ByRepresentative(instant => covariances[instant].Inverse());
         var expected = new Matrix(sensors, sensors);
         var alphas = new Matrix(left.Rows, sensors);
         for (int instant = 0; instant < left.Rows; instant++)

@@ -38,9 +38,9 @@ internal static class CourseSearch
         int[] instants = [.. Enumerable.Range(0, residuals.Rows)];
         var covariances = linearization.RandomCovariances(
             linearization.Point.Sizes.Scaled(source => ErrorSources.All[source].Shape is DaytimeShape ? Weather : 1));
-        var signatures = groups.ByRepresentative(instant => SignaturesAt(linearization, instant, places));
-        var whitened = groups.ByRepresentative(instant => covariances[instant].Whiten(signatures[instant]));
-        var precisions = Matrix.OfRows(groups.ByRepresentative(instant => ColumnSquares(whitened[instant])), whitened[0].Columns);
+        var signatures = linearization.ByRepresentative(instant => SignaturesAt(linearization, instant, places));
+        var whitened = linearization.ByRepresentative(instant => covariances[instant].Whiten(signatures[instant]));
+        var precisions = Matrix.OfRows(linearization.ByRepresentative(instant => ColumnSquares(whitened[instant])), whitened[0].Columns);
 
         var raw = Slopes(residuals).Slopes;
         double[] sizes =
@@ -53,8 +53,8 @@ internal static class CourseSearch
         long[] times = Array.ConvertAll(instants, groups.TimeOf);
         long[] hours = [.. times.Select(time => time % TimeOptions.Day).Distinct().Order()];
         int[] hourOf = Array.ConvertAll(times, time => Array.BinarySearch(hours, time % TimeOptions.Day));
-        return Enumerable.Range(0, raw.Columns).SelectMany(Candidates).Append((Course: Course.Always, Gain: LeastGain))
-            .MaxBy(each => each.Gain).Course;
+        return ParallelLoop.Select(raw.Columns, linearization.Threads, column => Candidates(column).ToList(), CancellationToken.None)
+            .SelectMany(courses => courses).Append((Course: Course.Always, Gain: LeastGain)).MaxBy(each => each.Gain).Course;
 
         (Matrix Slopes, double[] Squares) Slopes(Matrix values)
         {

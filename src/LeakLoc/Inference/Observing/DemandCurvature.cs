@@ -39,7 +39,6 @@ internal sealed class DemandCurvature
         {
             using var run = new ScenarioRun(context, context.Width, cancellation);
             run.Start(timeline, [.. Enumerable.Repeat(scenario, context.Width)]);
-            run.Simulator.State.Tolerance = Tolerance.UnderNoise(simulated);
             for (int instant = 0; instant < timeline.Count; instant++)
             {
                 run.Reach(instant);

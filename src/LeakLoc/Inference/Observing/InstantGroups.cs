@@ -131,14 +131,6 @@ internal sealed class InstantGroups
 
     public double Weight(int sensor, int instant) => Weights[Row(sensor, instant), instant];
 
-    /// <summary>For each instant, something that depends only on its representative, and is worked out once for that.</summary>
-    public T[] ByRepresentative<T>(Func<int, T> valueAt)
-        where T : class
-    {
-        var values = new T?[Instants.Length];
-        return Array.ConvertAll(RepresentativeOf, representative => values[representative] ??= valueAt(representative));
-    }
-
     /// <summary>The observations that some values, by instant and sensor, make.</summary>
     public double[] Mean(Matrix values)
     {

@@ -30,7 +30,7 @@ internal sealed class Linearization : IDisposable
 
     public Linearization(SearchContext context, InstantGroups groups, FitPoint point, int threads, CancellationToken cancellation)
     {
-        (Context, Groups, Point, _cancellation) = (context, groups, point, cancellation);
+        (Context, Groups, Point, Threads, _cancellation) = (context, groups, point, threads, cancellation);
         int instants = groups.Instants.Length;
         MeanRoots = new double[context.Columns.Count];
         _holes = context.Options.LeakType is null ? [.. point.Events.Where(each => each.RootPressure > 0)] : [];
@@ -75,6 +75,9 @@ internal sealed class Linearization : IDisposable
 
     public FitPoint Point { get; }
 
+    /// <summary>The most threads that work on it may use.</summary>
+    public int Threads { get; }
+
     /// <summary>The point's events, each leak with the mean flow that it had in the run.</summary>
     public ImmutableArray<Event> Events { get; }
 
@@ -111,8 +114,15 @@ internal sealed class Linearization : IDisposable
             ?? new Matrix(Groups.Sensors, Groups.Sensors), [.. Term.OfRandom(Grams[instant], _ => 1)]);
 
     /// <summary>At each instant, the covariance of all its random errors, factored.</summary>
-    public Cholesky[] RandomCovariances(VarianceComponents sizes) =>
-        Groups.ByRepresentative(instant => RandomErrorsAt(instant).Factor(sizes));
+    public Cholesky[] RandomCovariances(VarianceComponents sizes) => ByRepresentative(instant => RandomErrorsAt(instant).Factor(sizes));
+
+    /// <summary>For each instant, something that depends only on its representative, and is worked out once for that.</summary>
+    public T[] ByRepresentative<T>(Func<int, T> valueAt)
+    {
+        int[] distinct = [.. Groups.RepresentativeOf.Distinct().Order()];
+        var values = ParallelLoop.Select(distinct.Length, Threads, i => valueAt(distinct[i]), _cancellation);
+        return Array.ConvertAll(Groups.RepresentativeOf, representative => values[Array.BinarySearch(distinct, representative)]);
+    }
 
     /// <summary>What g would be with other events than the point's, less what it is.</summary>
     /// <param name="sets">The events of each run.</param>

@@ -42,7 +42,7 @@ internal sealed class MixupSearch
         _groups = linearization.Groups;
         var layout = linearization.Context.Layout;
         var covariances = linearization.RandomCovariances(linearization.Point.Sizes);
-        _precisions = _groups.ByRepresentative(instant => covariances[instant].Inverse());
+        _precisions = linearization.ByRepresentative(instant => covariances[instant].Inverse());
         _loggers = [.. Enumerable.Range(0, layout.Count).Where(sensor => ErrorModel.IsLogger(layout.Sensors[sensor]))];
         _hasOtherSensors = layout.Count > _loggers.Length;
         _raw = residuals;

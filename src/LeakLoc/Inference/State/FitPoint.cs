@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using LeakLoc.Hydraulics;
 using LeakLoc.Sensitivity;
 
 namespace LeakLoc.Inference;
@@ -49,7 +50,11 @@ internal sealed record FitPoint(VarianceComponents Sizes)
     /// <summary>The network with the fitted errors and the standing and known events, and without the others.</summary>
     public Scenario Calibrated(SearchContext context)
     {
-        var scenario = Scenario.Blank(context) with { DemandLevel = DemandLevel };
+        var scenario = Scenario.Blank(context) with
+        {
+            DemandLevel = DemandLevel,
+            Tolerance = Tolerance.UnderNoise(Sizes[ErrorSources.DemandNoise]),
+        };
         foreach (var source in ErrorSources.All.Where(Errors.ContainsKey))
         {
             source.Shape.Apply(context, Errors[source], scenario);

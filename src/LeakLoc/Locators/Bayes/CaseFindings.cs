@@ -25,7 +25,7 @@ internal sealed class CaseFindings
     {
         (_pass, _context) = (pass, pass.Linearization.Context);
         var (posterior, record) = (_pass.Posterior, _pass.Linearization.Groups.Records[0]);
-        var likely = posterior.Attributions.Where(each => each.Chance > 0.5).Select(each => each.Anchor).ToList();
+        var likely = posterior.Likely.Select(each => each.Anchor).ToList();
         _losses = likely.FindAll(each => each.Cause is Cause.Leak or Cause.Repair);
 
         // A loss that began within the readings is judged by the nights since.
@@ -39,7 +39,7 @@ internal sealed class CaseFindings
         _losses.AddRange(accounted ?? []);
         foreach (var (i, attribution) in posterior.Attributions.Index())
         {
-            var places = posterior.Places(i);
+            var places = posterior.Places(attribution);
             var finding = FindingBuilder.Of(_context, attribution, places, record) with { Gain = posterior.Gains[i] };
             _findings.Add(_losses.Remove(attribution.Anchor) ? Judged(finding, attribution.Anchor, places) : finding);
         }

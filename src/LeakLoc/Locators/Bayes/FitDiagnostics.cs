@@ -20,9 +20,9 @@ internal static class FitDiagnostics
     public static IEnumerable<Warning> OfBaseline(Estimate baseline)
     {
         var (context, posterior) = (baseline.Pass.Linearization.Context, baseline.Pass.Posterior);
-        var likely = posterior.Attributions.Index().Where(each => each.Item.Chance > 0.5).ToLookup(
-            each => each.Item.Anchor.Cause == Cause.Leak,
-            each => EventText.Describe(context, posterior.Places(each.Index).MaxBy(fit => fit.LogWeight).Event));
+        var likely = posterior.Likely.ToLookup(
+            each => each.Anchor.Cause == Cause.Leak,
+            each => EventText.Describe(context, posterior.Places(each).MaxBy(fit => fit.LogWeight).Event));
         foreach (var warning in OfStrays(baseline.Pass))
         {
             yield return warning;

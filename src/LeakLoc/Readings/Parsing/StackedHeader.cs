@@ -36,7 +36,8 @@ internal static class StackedHeader
         return [.. sample.Take(at - 1), parts with { Cells = cells }, .. sample.Skip(at + 1)];
     }
 
-    private static bool IsReading(string cell) => Statistics.IsBare(cell) || Vocabulary.RoleOf(cell) == Role.Value;
+    private static bool IsReading(string cell) =>
+        cell.Any(char.IsLetter) && (Statistics.IsBare(cell) || Vocabulary.RoleOf(cell) == Role.Value);
 
     // The unit stays last: "PT-01 [bar]" over "Value" is "PT-01 Value [bar]".
     private static string Under(string name, string part) => Vocabulary.SplitBracket(name) is var (bare, unit) && SensorUnits.IsUnit(unit)

@@ -19,6 +19,10 @@ internal sealed record BoundaryGuess(double[] Values, Override[] States, double[
 
     /// <summary>−2 times the logarithm of its posterior density, once it has been solved.</summary>
     public double Cost { get; init; }
+
+    /// <summary>Whether another has the same unknowns, states and sensors.</summary>
+    public bool IsLike(BoundaryGuess other) => Free.SequenceEqual(other.Free) && States.SequenceEqual(other.States)
+        && Residuals.Select(double.IsNaN).SequenceEqual(other.Residuals.Select(double.IsNaN));
 }
 
 /// <summary>
@@ -38,6 +42,7 @@ internal sealed class BoundaryFit(InstrumentedNetwork context, Timeline timeline
     private readonly Adjoint _adjoint = new(run.Simulator);
     private readonly double[] _perOutflow = new double[context.Prepared.JunctionCount];
     private Partition? _zones;
+    private (long Hour, BoundaryGuess At, Matrix Jacobian)? _kept;
 
     // Each junction's zone. Those whose inflow is not metered count as one.
     private readonly int[] _zoneOf =
@@ -88,18 +93,28 @@ internal sealed class BoundaryFit(InstrumentedNetwork context, Timeline timeline
     }
 
     /// <summary>Improves the guess that was solved last.</summary>
+    /// <remarks>A Jacobian costs a solve for each sensor, so one serves for its hour while steps keep half its promise.</remarks>
     public BoundaryGuess Refine(BoundaryGuess guess, int mostSteps = MostSteps)
     {
-        for (int steps = 0; steps < mostSteps && guess.Free.Length > 0 && run.Simulator.IsBalanced(0)
-            && Step(guess, Jacobian(guess)) is var (step, gain) && gain > LeastGain; steps++)
+        long hour = run.Simulator.State.Time[0] / TimeOptions.Hour;
+        for (int steps = 0; steps < mostSteps && guess.Free.Length > 0 && run.Simulator.IsBalanced(0); steps++)
         {
-            var trial = Solve(Moved(guess, step, 1)) is var whole && whole.Cost < guess.Cost ? whole : Solve(Moved(guess, step, 0.3));
-            if (trial.Cost >= guess.Cost)
+            _kept = _kept is { } kept && kept.Hour == hour && kept.At.IsLike(guess) ? kept : (hour, guess, Jacobian(guess));
+            var (step, gain) = Step(guess, _kept.Value.Jacobian);
+            if (!(gain > LeastGain))
             {
                 break;
             }
 
-            guess = trial;
+            var trial = Solve(Moved(guess, step, 1)) is var whole && whole.Cost < guess.Cost ? whole : Solve(Moved(guess, step, 0.3));
+            bool wasFresh = ReferenceEquals(_kept.Value.At, guess);
+            _kept = guess.Cost - trial.Cost > gain / 2 ? _kept : null;
+            if (trial.Cost >= guess.Cost && wasFresh)
+            {
+                break;
+            }
+
+            guess = trial.Cost < guess.Cost ? trial : Solve(guess);
         }
 
         return guess;

@@ -1,5 +1,6 @@
 using LeakLoc.Input;
 using LeakLoc.Model;
+using LeakLoc.Numerics;
 using LeakLoc.Readings;
 using MathNet.Numerics.Statistics;
 
@@ -24,9 +25,10 @@ internal static class FalseSources
 
             double written = source.Head * (source.HeadPattern?.Factors.Average() ?? 1);
             double off = sample.Series[gauge.Sensor].Values.ToArray().Median() + gauge.Datum - written;
+            ReadingCase[] rivals = [sample, sample with { Series = sample.Series.SetItem(gauge.Sensor, TimeSeries.Empty) }];
             if (Math.Abs(off) < ScaleCheck.Near
-                || Misfit(sample with { Series = sample.Series.SetItem(gauge.Sensor, TimeSeries.Empty) }) + Cost(
-                    ScaleCheck.Near) / 2 >= Misfit(sample))
+                || (ParallelLoop.Select(2, context.Threads, i => Misfit(rivals[i]), cancellation) is [var with, var without]
+                    && without + (Cost(ScaleCheck.Near) / 2) >= with))
             {
                 continue;
             }

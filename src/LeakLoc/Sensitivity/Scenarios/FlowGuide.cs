@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using LeakLoc.Hydraulics;
 using LeakLoc.Numerics;
@@ -36,8 +38,8 @@ internal sealed class FlowGuide
         var state = simulator.State;
         var blocked = simulator.Step.Friction.Blocked;
         double[] kept = [.. blocked.Select(each => state.Flow[each.Link, each.Lane])];
-        double[] changes = [.. _flows[instant + 1]];
-        Dense.AddScaled(changes, -1, _flows[instant]);
+        double[] changes = ArrayPool<double>.Shared.Rent(_flows.Columns);
+        TensorPrimitives.Subtract(_flows[instant + 1], _flows[instant], changes);
         foreach (int link in state.Prepared.Switchable)
         {
             changes[link] = 0;
@@ -48,7 +50,7 @@ internal sealed class FlowGuide
             }
         }
 
-        var job = new Move(state.Flow, changes);
+        var job = new Move(state.Flow, changes, _flows.Columns);
         Kernel.Run(state.Width, ref job);
         foreach (var ((link, lane), flow) in blocked.Zip(kept))
         {
@@ -62,16 +64,18 @@ internal sealed class FlowGuide
                 leak.EndFlow += leak.OnPipe ? changes[leak.Spec.Index] : 0;
             }
         }
+
+        ArrayPool<double>.Shared.Return(changes);
     }
 
-    private readonly struct Move(LaneArray flows, double[] changes) : ILaneJob
+    private readonly struct Move(LaneArray flows, double[] changes, int links) : ILaneJob
     {
         [MethodImpl(Kernel.Hot)]
         public void Run<T>()
             where T : unmanaged, ILanes<T>
         {
             var all = flows.As<T>();
-            for (int link = 0; link < changes.Length; link++)
+            for (int link = 0; link < links; link++)
             {
                 all[link] += T.Of(changes[link]);
             }

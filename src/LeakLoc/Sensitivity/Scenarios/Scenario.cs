@@ -36,6 +36,9 @@ internal sealed record Scenario
 {
     public static Scenario AsWritten { get; } = new();
 
+    /// <summary>How closely it is solved. Scenarios that run side by side have the same.</summary>
+    public Tolerance Tolerance { get; init; } = Tolerance.Fine;
+
     /// <summary>The logarithm of each junction's demand factor.</summary>
     public double[] LogDemand { get; init; } = [];
 

@@ -92,6 +92,7 @@ internal sealed class ScenarioRun(InstrumentedNetwork context, int width, Cancel
             _leadInWarnings = warnings;
         }
 
+        Simulator.State.Tolerance = scenarios[0].Tolerance;
         _lanes = new ScenarioLane[scenarios.Length];
         for (int lane = 0; lane < _lanes.Length; lane++)
         {
