@@ -13,35 +13,26 @@ internal static class ToolProcess
         return Process.Start(start) ?? throw new InvalidOperationException("The tool did not start.");
     }
 
-    /// <summary>Waits for a run, and returns the most memory that it had held when it was last looked at.</summary>
-    public static long Watch(Process process)
+    /// <summary>Waits for some runs, and returns the most memory that one had held when it was last looked at.</summary>
+    /// <exception cref="InvalidOperationException">A run failed.</exception>
+    public static long Wait(params Process[] processes)
     {
         long bytes = 0;
-        var errors = process.StandardError.ReadToEndAsync();
-        using (process)
-        {
-            while (!process.WaitForExit(TimeSpan.FromMilliseconds(50)))
-            {
-                process.Refresh();
-                bytes = Math.Max(bytes, PeakOf(process));
-            }
-
-            return process.ExitCode == 0 ? bytes : throw new InvalidOperationException(errors.Result);
-        }
-    }
-
-    /// <exception cref="InvalidOperationException">A run failed.</exception>
-    public static void Wait(params Process[] processes)
-    {
-        foreach (var process in processes)
+        foreach (var (process, errors) in Array.ConvertAll(processes, each => (each, each.StandardError.ReadToEndAsync())))
         {
             using (process)
             {
-                string error = process.StandardError.ReadToEnd();
-                process.WaitForExit();
-                _ = process.ExitCode == 0 ? 0 : throw new InvalidOperationException(error);
+                while (!process.WaitForExit(TimeSpan.FromMilliseconds(50)))
+                {
+                    process.Refresh();
+                    bytes = Math.Max(bytes, PeakOf(process));
+                }
+
+                _ = process.ExitCode == 0 ? 0 : throw new InvalidOperationException(errors.Result);
             }
         }
+
+        return bytes;
     }
 
     // It may have ended just now.

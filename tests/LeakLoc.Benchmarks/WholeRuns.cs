@@ -26,7 +26,7 @@ internal sealed class WholeRuns : IDisposable
         {
             long bytes = 0;
             double[] seconds = Timing.Best(
-                () => bytes = ToolProcess.Watch(ToolProcess.Start($"@{responseFile}", "--out", folder.FullName)),
+                () => bytes = ToolProcess.Wait(ToolProcess.Start($"@{responseFile}", "--out", folder.FullName)),
                 _epanet is null ? null : () => _epanet.Run());
             return (seconds[0], seconds[1], bytes);
         }

@@ -40,12 +40,12 @@ public sealed record TestedSection
         var tests = record.Timeline.Schedule?.Tests ?? [];
         var closures = readings.Operations.Where(each => each.Kind == OperationKind.Shut && tests.Contains(each.During(readings.Start)))
             .ToList();
-        if (closures.Count == 0 || readings.AreResiduals || record.Inflows(context) is not { } measured)
+        if (closures.Count == 0 || readings.AreResiduals
+            || (record = record.In(context, cancellation)).Inflows(context) is not { } measured)
         {
             return [];
         }
 
-        record = record.In(context, cancellation);
         var open = new NominalRun(
             context, record.Timeline.With(new Schedule(context.Layout, readings.Operations.Except(closures), readings.Start)),
             cancellation);

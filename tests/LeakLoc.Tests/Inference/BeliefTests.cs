@@ -1,5 +1,6 @@
 using LeakLoc.Hydraulics;
 using LeakLoc.Inference;
+using LeakLoc.Placement;
 using LeakLoc.Readings;
 using LeakLoc.Sensitivity;
 using LeakLoc.Tests.Locators.Bayes;
@@ -55,6 +56,36 @@ public sealed class BeliefTests
 
         later.Values[0].Should().BeApproximately(Later.Residuals[0, 0] - (share * seen.Average()), 1e-6);
         later.Covariance(sizes)[0, 0].Should().BeApproximately((Noise * Noise) + ((1 - share) * Offset * Offset), 1e-6);
+    }
+
+    // A layout is scored from blocks of the covariance, since all pairs of a thousand sites would not fit into memory.
+    // The update's demands follow the day's inflow, so its responses differ a little from those of the model as written.
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_planned_layout_is_promised_the_precision_that_an_update_has(bool hasBaseline)
+    {
+        var errors = ErrorModel.None with { SensorNoise = 0.05, SensorOffset = 0.2, DemandDrift = 0.05, RoughnessBias = 0.1 };
+        var sizes = VarianceComponents.Initial(errors).Scaled(i => VarianceComponents.IsDormant(ErrorSources.All[i], errors) ? 0 : 1);
+        var network = FieldDay.Hanoi.WithPeriod(TimeSpan.FromHours(3), TimeSpan.FromHours(1));
+        var period = DesignPeriod.Of(
+            new SearchContext(new PreparedNetwork(network), [], ruling: true, new SearchOptions { Errors = errors }),
+            hasBaseline ? TimeSpan.FromHours(4) : null, default);
+        LeakPoint[] leaks = [new(3), new(15), new(27)];
+        var covariance = new ErrorCovariance(new Observations(period, [.. Context.Layout.Sensors], leaks, 4, withErrors: true, default));
+        var prior = new Belief(new FitPoint(sizes));
+
+        var rows = new SequentialWhitening(covariance, period.BaselineShare, Context.Layout.Count)
+            .Add([.. Enumerable.Range(0, Context.Layout.Count)]);
+        var model = Model(hasBaseline ? Update(prior, First) : prior, Whole.Between(23 * Hour, 27 * Hour));
+
+        var signatures = new SignatureTable(model.Linearization, threads: 1);
+        var evidence = new Evidence(model, signatures, sizes, overdispersion: 1, threads: 1);
+        foreach (var (i, leak) in leaks.Index())
+        {
+            double precision = evidence.PointOf(new Event(signatures.Catalog.OfKind(EventRates.Leaks)[leak.Place], 1)).Precision;
+            rows.Column(i).Sum(value => value * value).Should().BeApproximately(precision, 0.01 * precision);
+        }
     }
 
     [Fact]

@@ -158,7 +158,7 @@ internal sealed class Evidence
     public EventPoint[][] PointsOf(Hypothesis[] hypotheses)
     {
         var points = new EventPoint[hypotheses.Length][];
-        _ = Projection(LinearCount + Signatures.SimulatedColumns.Count - 1);
+        TakeUpSimulated();
         ParallelLoop.ForParts(points.Length, PlacesAtOnce, Threads, (first, count) =>
         {
             for (int i = first; i < first + count; i++)
@@ -190,14 +190,18 @@ internal sealed class Evidence
         return directions;
     }
 
-    private (double[] Whitened, double[] Projection) Simulated(int column)
+    private void TakeUpSimulated()
     {
-        while (LinearCount + _simulated.Count <= column)
+        while (_simulated.Count < Signatures.SimulatedColumns.Count)
         {
             double[] whitened = Whiten(Signatures.SimulatedColumns[_simulated.Count]);
             _simulated.Add((whitened, _directions.TransposedTimes(whitened)));
         }
+    }
 
+    private (double[] Whitened, double[] Projection) Simulated(int column)
+    {
+        TakeUpSimulated();
         return _simulated[column - LinearCount];
     }
 
