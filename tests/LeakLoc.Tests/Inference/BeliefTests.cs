@@ -59,7 +59,7 @@ public sealed class BeliefTests
     }
 
     // A layout is scored from blocks of the covariance, since all pairs of a thousand sites would not fit into memory.
-    // The update's demands follow the day's inflow, so its responses differ a little from those of the model as written.
+    // The leaks are at their pipes' ends, as the two take the pressure along a pipe in different ways.
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
@@ -71,20 +71,22 @@ public sealed class BeliefTests
         var period = DesignPeriod.Of(
             new SearchContext(new PreparedNetwork(network), [], ruling: true, new SearchOptions { Errors = errors }),
             hasBaseline ? TimeSpan.FromHours(4) : null, default);
-        LeakPoint[] leaks = [new(3), new(15), new(27)];
+        LeakPoint[] leaks = [new(3, 1), new(15, 1), new(27, 1)];
         var covariance = new ErrorCovariance(new Observations(period, [.. Context.Layout.Sensors], leaks, 4, withErrors: true, default));
         var prior = new Belief(new FitPoint(sizes));
+        var exact = new Comparison(Context, new FieldDay(FieldDay.Hanoi, FieldDay.HanoiSensors, ErrorModel.None, 3).Baseline(), default)
+            .Records[0];
 
         var rows = new SequentialWhitening(covariance, period.BaselineShare, Context.Layout.Count)
             .Add([.. Enumerable.Range(0, Context.Layout.Count)]);
-        var model = Model(hasBaseline ? Update(prior, First) : prior, Whole.Between(23 * Hour, 27 * Hour));
+        var model = Model(hasBaseline ? Update(prior, exact.Between(-1, 3 * Hour)) : prior, exact.Between(23 * Hour, 27 * Hour));
 
         var signatures = new SignatureTable(model.Linearization, threads: 1);
         var evidence = new Evidence(model, signatures, sizes, overdispersion: 1, threads: 1);
         foreach (var (i, leak) in leaks.Index())
         {
-            double precision = evidence.PointOf(new Event(signatures.Catalog.OfKind(EventRates.Leaks)[leak.Place], 1)).Precision;
-            rows.Column(i).Sum(value => value * value).Should().BeApproximately(precision, 0.01 * precision);
+            double precision = evidence.PointOf(new Event(signatures.Catalog.OfKind(EventRates.Leaks)[leak.Place], 1, 1)).Precision;
+            rows.Column(i).Sum(value => value * value).Should().BeApproximately(precision, 1e-3 * precision);
         }
     }
 
