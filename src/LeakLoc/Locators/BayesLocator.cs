@@ -42,7 +42,7 @@ public sealed class BayesLocator : ILeakLocator
         var pass = estimate.Pass;
         var posterior = pass.Posterior;
 
-        var findings = new CaseFindings(pass, baseline?.Pass.Linearization.Groups.Records ?? []);
+        var findings = new CaseFindings(pass, baseline?.Records ?? []);
         var ranking = new LeakRanking(findings.Largest)
         {
             NoLeakProbability = findings.NoLeakChance,
@@ -60,7 +60,7 @@ public sealed class BayesLocator : ILeakLocator
         return ranking;
     }
 
-    private static Learnt Learn(SearchContext context, IReadOnlyList<ResidualSeries> baseline, CancellationToken cancellation)
+    private Learnt Learn(SearchContext context, IReadOnlyList<ResidualSeries> baseline, CancellationToken cancellation)
     {
         var estimate = Estimator.Update(Belief.Prior(context), new FitSettings(context, baseline, context.Threads, cancellation)
         {
@@ -70,7 +70,14 @@ public sealed class BayesLocator : ILeakLocator
         });
         var belief = estimate.ToBelief();
         belief = belief with { Overdispersion = belief.Overdispersion * Overdispersion.OfUnforeseen(estimate.Pass.Linearization) };
-        return new Learnt(belief, estimate.Pass, [.. FitDiagnostics.OfBaseline(estimate)]);
+        var learnt = new Learnt(belief, estimate.Pass.Linearization.Groups.Records, [.. FitDiagnostics.OfBaseline(estimate)]);
+        if (Keep is not null)
+        {
+            return learnt with { Pass = estimate.Pass };
+        }
+
+        estimate.Pass.Release();
+        return learnt;
     }
 
     // The posterior mean of what the demands of whole zones add to one instant's residuals. On a holiday that is metres.
@@ -105,7 +112,7 @@ public sealed class BayesLocator : ILeakLocator
             pass.Alpha(), source =>
                 source.Persistence == Persistence.Instant || (!source.IsSystematic && source.Shape is SensorShape or LatentFactorShape));
         ImmutableArray<Event> events = [.. pass.Posterior.Events.Select(pass.Signatures.Realized)];
-        var effect = !events.IsEmpty && pass.Linearization.Simulate([[], events], threads: 1) is [({ } without, _), ({ } with, _)]
+        var effect = !events.IsEmpty && pass.Linearization.Simulate([[], events]) is [({ } without, _), ({ } with, _)]
             ? with.AddScaled(-1, without)
             : new Matrix(left.Rows, left.Columns);
         var seen = new Matrix(record.Timeline.Count, left.Columns).Fill(double.NaN);
@@ -123,7 +130,7 @@ public sealed class BayesLocator : ILeakLocator
         return (seen, explained);
     }
 
-    private sealed record Learnt(Belief Belief, FitPass Pass, Warning[] Warnings);
+    private sealed record Learnt(Belief Belief, IReadOnlyList<ResidualSeries> Records, Warning[] Warnings, FitPass? Pass = null);
 }
 
 /// <summary>The last passes of a case's update and of its baseline's, which is null if there is none.</summary>

@@ -72,9 +72,9 @@ internal static class Dense
     /// <summary>ln(exp(a) + exp(b)), where one at least is finite.</summary>
     public static double LogAddExp(double a, double b) => Math.Max(a, b) + Math.Log(1 + Math.Exp(-Math.Abs(a - b)));
 
-    /// <summary>ln Σ exp(factor · value), for a factor above zero. Of no values it is minus infinity.</summary>
+    /// <summary>ln Σ exp(value). Of no values it is minus infinity.</summary>
     [MethodImpl(Kernel.Hot)]
-    public static double LogSumExp(ReadOnlySpan<double> values, double factor = 1)
+    public static double LogSumExp(ReadOnlySpan<double> values)
     {
         double top = values.IsEmpty ? double.NegativeInfinity : TensorPrimitives.Max(values);
         if (!double.IsFinite(top))
@@ -86,16 +86,16 @@ internal static class Dense
         Lanes4 sums = default, shift = Lanes4.Of(top);
         foreach (var vector in vectors)
         {
-            sums += LaneMath.Exp((vector - shift) * Lanes4.Of(factor));
+            sums += LaneMath.Exp(vector - shift);
         }
 
         double sum = sums.Sum();
         foreach (double value in values[(vectors.Length * Lanes4.Width)..])
         {
-            sum += Math.Exp((value - top) * factor);
+            sum += Math.Exp(value - top);
         }
 
-        return (top * factor) + Math.Log(sum);
+        return top + Math.Log(sum);
     }
 
     /// <summary>The mean of the values that are not NaN; NaN if there are none.</summary>

@@ -81,7 +81,7 @@ public sealed class BeliefTests
             .Add([.. Enumerable.Range(0, Context.Layout.Count)]);
         var model = Model(hasBaseline ? Update(prior, exact.Between(-1, 3 * Hour)) : prior, exact.Between(23 * Hour, 27 * Hour));
 
-        var signatures = new SignatureTable(model.Linearization, threads: 1);
+        var signatures = new SignatureTable(model.Linearization);
         var evidence = new Evidence(model, signatures, sizes, overdispersion: 1, threads: 1);
         foreach (var (i, leak) in leaks.Index())
         {
@@ -115,6 +115,6 @@ public sealed class BeliefTests
         var groups = new InstantGroups(
             Context, records, new Resolution(1000, Tolerance: 0), time => (int)(time / Hour), Course.Always, scales: null);
         var linearization = new Linearization(Context, groups, belief.Point, threads: 1, default);
-        return new LinearModel(linearization, new SignatureTable(linearization, threads: 1), belief, threads: 1);
+        return new LinearModel(linearization, new SignatureTable(linearization), belief);
     }
 }

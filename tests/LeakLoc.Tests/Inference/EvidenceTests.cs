@@ -20,10 +20,10 @@ public sealed class EvidenceTests
     {
         const double Overdispersion = 2;
         var (linearization, sizes) = (Day.Value, Day.Value.Point.Sizes);
-        var table = new SignatureTable(linearization, threads: 2);
-        var model = new LinearModel(linearization, table, Belief.Prior(linearization.Context), threads: 2);
+        var table = new SignatureTable(linearization);
+        var model = new LinearModel(linearization, table, Belief.Prior(linearization.Context));
         var covariance = (Overdispersion * Theirs(model.Observations.Covariance(sizes))).Cholesky();
-        table.Simulate([], [[new Event(table.Catalog.All[0], 0.004)]], threads: 1);
+        table.Simulate([], [[new Event(table.Catalog.All[0], 0.004)]]);
         Event[] events =
         [
             .. table.Catalog.Kinds.Select(table.Catalog.OfKind).Where(own => own.Length > 0)
@@ -50,7 +50,7 @@ public sealed class EvidenceTests
     [Fact]
     public void A_late_event_does_nothing_before_the_onset_and_as_its_twin_does_after()
     {
-        var table = new SignatureTable(Day.Value, threads: 1);
+        var table = new SignatureTable(Day.Value);
         var groups = Day.Value.Groups;
         var early = table.Catalog.All[40];
         var late = table.Catalog.All.Single(each => each.Kind.IsTimed && each.Cause == early.Cause && each.Id == early.Id);

@@ -45,7 +45,7 @@ public class ScatterEvidenceTests
         var point = new FitPoint(VarianceComponents.Initial(Noise));
         var groups = new InstantGroups(context, records, Resolution.Calibration, Course.Always, scales: null);
         var linearization = new Linearization(context, groups, point, threads: 1, CancellationToken.None);
-        var model = new LinearModel(linearization, new SignatureTable(linearization, threads: 1), Belief.Prior(context), threads: 1);
+        var model = new LinearModel(linearization, new SignatureTable(linearization), Belief.Prior(context));
         var errors = new ErrorPosterior(model, point.Sizes, model.CovarianceAt(point.Sizes));
         return (ScatterEvidence.Of(model, errors, new FitSettings(context, records, 1, CancellationToken.None)), model);
     }

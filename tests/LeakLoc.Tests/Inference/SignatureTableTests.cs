@@ -16,12 +16,12 @@ public sealed class SignatureTableTests
     public void A_hole_loses_about_what_is_meant_after_one_that_drains_its_pipe_was_tried(double flow)
     {
         using var linearization = Linearize("[JUNCTIONS]|A 0 1|B 0 0|[RESERVOIRS]|R 50|[PIPES]|P R A 100 200 100|Q A B 430 50 100", "A B");
-        var table = new SignatureTable(linearization, threads: 1);
+        var table = new SignatureTable(linearization);
         var atB = table.Catalog.OfKind(EventRates.Leaks).Single(hypothesis => hypothesis.Id == "B");
 
-        table.Simulate([], [[new Event(atB, 0.0029)]], threads: 1);
+        table.Simulate([], [[new Event(atB, 0.0029)]]);
 
-        linearization.Simulate([[table.ForSolver(new Event(atB, flow))]], threads: 1)[0].LastFlow.Should()
+        linearization.Simulate([[table.ForSolver(new Event(atB, flow))]])[0].LastFlow.Should()
             .BeApproximately(flow, 0.1 * flow);
     }
 
@@ -31,10 +31,10 @@ public sealed class SignatureTableTests
     {
         using var linearization = Linearize(
             "[JUNCTIONS]|A 0 1|B 0 0|C 0 0|[RESERVOIRS]|R 50|[PIPES]|P R A 1000 150 100|Q A B 10 150 100|S A C 10 150 100", "A");
-        var table = new SignatureTable(linearization, threads: 1);
+        var table = new SignatureTable(linearization);
         Event[] leaks = [.. table.Catalog.OfKind(EventRates.Leaks).Skip(1).Select(place => new Event(place, 0.008))];
 
-        table.Simulate([], [leaks], threads: 1);
+        table.Simulate([], [leaks]);
 
         table.SimulatedCount.Should().Be(1);
         table.Effect(leaks[1])[0].Should().BeApproximately(Loss(1000, 0.15, 0.001) - Loss(1000, 0.15, 0.009), 0.15,
@@ -50,7 +50,7 @@ public sealed class SignatureTableTests
             + "|T A C 1000 150 100", "C",
             all => [.. all.Where(each => each is { Cause: Cause.ShutLink, Id: "Q" or "S" }).Select(each => new Event(each, 1))]);
 
-        double effect = new SignatureTable(linearization, threads: 1).Effect(linearization.Events)[0];
+        double effect = new SignatureTable(linearization).Effect(linearization.Events)[0];
 
         linearization.Events.Should().HaveCount(2);
         effect.Should().BeApproximately(Loss(1000, 0.15, 0.005) - Loss(1000, 0.15, 0.01), 0.02);

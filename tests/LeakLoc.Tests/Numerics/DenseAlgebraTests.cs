@@ -98,9 +98,9 @@ public sealed class DenseAlgebraTests
     [InlineData(23)]
     public void The_logarithm_of_a_geometric_series_is_right_where_its_terms_would_overflow(int count)
     {
-        double[] exponents = [.. Enumerable.Range(0, count).Select(i => 4000.0 - i)];
+        double[] exponents = [.. Enumerable.Range(0, count).Select(i => 2000 - (0.5 * i))];
 
-        Dense.LogSumExp(exponents, 0.5).Should()
+        Dense.LogSumExp(exponents).Should()
             .BeApproximately(2000 + Math.Log((1 - Math.Exp(-0.5 * count)) / (1 - Math.Exp(-0.5))), RoundOff);
     }
 

@@ -51,6 +51,13 @@ public sealed class ComparisonTests
             .Contains("no level readings of tank 'T'", StringComparison.Ordinal).Should().Be(isPointedOut);
 
     [Theory]
+    [InlineData("A", true)]
+    [InlineData(Loggers, false)]
+    public void Too_few_sensors_to_infer_the_level_and_the_pumps_state_from_are_pointed_out(string sensors, bool isPointedOut) =>
+        Fit.Search(Lifted, Observe(Lifted, sensors).Measurements).Said()
+            .Contains("1 sensor cannot tell the 2 levels", StringComparison.Ordinal).Should().Be(isPointedOut);
+
+    [Theory]
     [InlineData("head:R")]
     [InlineData("head:R pressure:R")]
     public void A_measured_source_head_replaces_the_models_even_through_a_gap(string sources)

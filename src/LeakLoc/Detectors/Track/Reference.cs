@@ -43,6 +43,7 @@ internal sealed class Reference
         (_belief, _mixups, Records) = (estimate.ToBelief(), estimate.Pass.Mixups, estimate.Pass.Linearization.Groups.Records);
         Unforeseen = Overdispersion.OfUnforeseen(estimate.Pass.Linearization);
         Warnings = [.. stretch.Warnings, .. FitDiagnostics.OfBaseline(estimate)];
+        estimate.Pass.Release();
     }
 
     public DayReader Reader { get; }

@@ -48,7 +48,7 @@ internal sealed class ClosureTrials
     /// <param name="settings">The threads and the cancellation.</param>
     public List<ClosureTrial> Run(Hypothesis[] hypotheses, Hypothesis? incumbent, FitSettings settings)
     {
-        var tried = hypotheses.Zip(_evidence.Signatures.SimulatedEffects(_others, hypotheses, settings.Threads))
+        var tried = hypotheses.Zip(_evidence.Signatures.SimulatedEffects(_others, hypotheses))
             .Where(each => each.Second is not null)
             .Select(each => (Hypothesis: each.First, Effect: each.Second!, Fit: Fit(each.First, each.Second!))).ToList();
         double floor = tried.Select(each => each.Fit.LogOdds).Append(_without.LogOdds).Max() - Hopeless;

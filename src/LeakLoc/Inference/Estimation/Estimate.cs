@@ -13,7 +13,6 @@ internal sealed record Estimate(FitPass Pass, FitStep Step, FitEnd End, int Pass
     /// <summary>
     /// The belief after these readings. Their events stay in the model, and their sizes are systematic errors like any other.
     /// </summary>
-    /// <remarks>It holds matrices of the last pass, which must therefore not be released.</remarks>
     public Belief ToBelief()
     {
         var (before, linearized, next) = (Pass.Prior, Pass.Linearization.Point, Step.Point);

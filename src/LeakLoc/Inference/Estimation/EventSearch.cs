@@ -50,8 +50,7 @@ internal sealed class EventSearch
     public EventSearch(Evidence evidence, IEnumerable<Event> seeds)
     {
         Evidence = evidence;
-        Classes = EventClasses.Of(evidence);
-        _classes = Array.ConvertAll(Classes, each => each.Point);
+        _classes = EventClasses.Of(evidence);
         _products = new double[_classes.Length][];
         _bounds = new double[_classes.Length];
         var random = new RandomStream(seed: 0, trial: 0, purpose: 0);
@@ -85,7 +84,8 @@ internal sealed class EventSearch
 
     public Evidence Evidence { get; }
 
-    public EventClass[] Classes { get; }
+    /// <summary>The most log-likelihood that any one event gains alone.</summary>
+    public double BestGain => _classes.Max(point => point.BestGain);
 
     /// <summary>The likeliest first. The empty one is among them.</summary>
     public Explanation[] Explanations { get; }

@@ -8,7 +8,7 @@ namespace LeakLoc.Inference;
 /// <summary>
 /// Decides which hypotheses are worth simulating in full, and has that done. A shut link and a large leak are far from linear.
 /// </summary>
-internal sealed class EventSimulation(Linearization linearization, SignatureTable signatures, int threads)
+internal sealed class EventSimulation(Linearization linearization, SignatureTable signatures)
 {
     // A large network gets fewer simulations, so that a case stays within seconds. The unit is a link at one solve of one scenario.
     private const double Budget = 6e6;
@@ -137,7 +137,7 @@ internal sealed class EventSimulation(Linearization linearization, SignatureTabl
                 .Where(fit => signatures.IsSought(fit.Hypothesis)).Select(fit => fit.Event)
                 .Concat(untried.Where(each => !near.Contains(each.Hypothesis.Index)).Take(ScreenedPerRound)).Chunk(1),
         ];
-        var missed = signatures.Simulate(background.Events, batch, threads);
+        var missed = signatures.Simulate(background.Events, batch);
         if (!screens && missed.Count > 0)
         {
             _largestCorrection = Math.Max(

@@ -7,7 +7,7 @@ namespace LeakLoc.Inference;
 /// <summary>All that is inferred around one linearization: the events, and the sizes of the errors.</summary>
 /// <remarks>
 /// Larger errors and further events are rival accounts of one misfit. So the sizes are estimated beside the leading events, and beside
-/// one fewer, none and one more. The events are searched under each estimate, and the results are averaged by their evidence.
+/// one fewer and one more. The events are searched under each estimate, and the results are averaged by their evidence.
 /// </remarks>
 internal sealed class FitPass
 {
@@ -51,9 +51,9 @@ internal sealed class FitPass
     public FitPass(Belief prior, FitSettings settings, Linearization linearization)
     {
         (Prior, Settings, Linearization) = (prior, settings, linearization);
-        Signatures = new SignatureTable(linearization, settings.Threads);
-        Model = new LinearModel(linearization, Signatures, prior, settings.Threads);
-        _simulation = new EventSimulation(linearization, Signatures, settings.Threads);
+        Signatures = new SignatureTable(linearization);
+        Model = new LinearModel(linearization, Signatures, prior);
+        _simulation = new EventSimulation(linearization, Signatures);
     }
 
     /// <summary>What was believed before these readings.</summary>
@@ -261,11 +261,6 @@ internal sealed class FitPass
         if (errorsGrew && Posterior.Best.RunnerUp is { } more && more.Gains.Min() > 1)
         {
             yield return more.Events;
-        }
-
-        if (events.Length > 1 && Posterior.Gains[0] < DoubtfulGain)
-        {
-            yield return [];
         }
     }
 

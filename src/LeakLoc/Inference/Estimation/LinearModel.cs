@@ -16,9 +16,9 @@ internal sealed class LinearModel
     private readonly Memo _memo = new();
     private (VarianceComponents Sizes, Cholesky Factor)? _factored;
 
-    public LinearModel(Linearization linearization, SignatureTable signatures, Belief belief, int threads)
+    public LinearModel(Linearization linearization, SignatureTable signatures, Belief belief)
     {
-        Linearization = linearization;
+        (Linearization, int threads) = (linearization, linearization.Threads);
         var (groups, point) = (linearization.Groups, linearization.Point);
         linearization.Responses.StandingEffects = signatures.StandingEffects(point.Standing);
         Misfit = belief.Misfit ?? new DailyMisfit(linearization);
@@ -102,9 +102,9 @@ internal sealed class LinearModel
         Linearization.Groups.Weights,
         Linearization.Groups.Clock,
         ErrorSources.All.Where(source => source.IsSystematic).Select(source => source.Shape).Distinct()
-            .ToDictionary(shape => shape, LoadingsOf),
+            .ToDictionary(shape => shape, shape => LoadingsOf(shape).Copy()),
         standingEffects,
-        Overlaps,
+        Array.ConvertAll(Overlaps, each => each.Copy()),
         covariance,
         covariance.Whiten(residuals),
         Linearization.Responses.IsRead);

@@ -12,7 +12,7 @@ internal sealed class SignatureTable
     // A simulated leak is near enough to its size once it loses this share of it.
     private const double CloseShare = 0.9;
     private const int MostAttempts = 4;
-    private const double PositionStep = 0.1;
+
     private readonly Linearization _linearization;
     private readonly List<double[]> _simulated = [];
     private readonly ColumnSpan[] _spans;
@@ -22,12 +22,12 @@ internal sealed class SignatureTable
     private readonly Dictionary<Hypothesis, ThrottleCurve> _throttles = [];
     private readonly double[] _atPoint;
 
-    public SignatureTable(Linearization linearization, int threads)
+    public SignatureTable(Linearization linearization)
     {
         _linearization = linearization;
         var groups = linearization.Groups;
         Catalog = HypothesisCatalog.Of(linearization.Context, linearization.Point.HasBaseline).With(linearization.Context, groups.Course);
-        Linear = new LinearSignatures(Catalog, linearization, threads);
+        Linear = new LinearSignatures(Catalog, linearization, linearization.Threads);
         (_spans, _wasSimulated) = ([.. Catalog.Spans], new bool[Catalog.All.Length]);
 
         // An event with no size has no tangent, so its signature is all that it adds to those before it. Two closures in one main
@@ -36,7 +36,7 @@ internal sealed class SignatureTable
         Event[] whole = [.. events.Where(each => each.Hypothesis.Kind.NeedsSimulation)];
         double[][] without =
         [
-            .. linearization.Simulate([.. whole.Select((_, i) => events.RemoveRange(whole[i..]))], threads: 1)
+            .. linearization.Simulate([.. whole.Select((_, i) => events.RemoveRange(whole[i..]))])
                 .Select(run => run.Difference is null ? new double[Linear.Observations] : groups.Mean(run.Difference)),
             new double[Linear.Observations],
         ];
@@ -91,11 +91,11 @@ internal sealed class SignatureTable
     }
 
     /// <summary>What each of some events with no size adds to the same others, in a simulation; null where that failed.</summary>
-    public double[]?[] SimulatedEffects(ImmutableArray<Event> others, Hypothesis[] hypotheses, int threads)
+    public double[]?[] SimulatedEffects(ImmutableArray<Event> others, Hypothesis[] hypotheses)
     {
         double[] offset = [.. _atPoint];
         Dense.AddScaled(offset, -1, Effect(others));
-        return Array.ConvertAll(_linearization.Simulate([.. hypotheses.Select(each => others.Add(new Event(each, 1)))], threads), run =>
+        return Array.ConvertAll(_linearization.Simulate([.. hypotheses.Select(each => others.Add(new Event(each, 1)))]), run =>
         {
             double[]? effect = run.Difference is null ? null : _linearization.Groups.Mean(run.Difference);
             Dense.AddScaled(effect, 1, offset);
@@ -210,9 +210,8 @@ internal sealed class SignatureTable
     /// </summary>
     /// <param name="others">Those others.</param>
     /// <param name="candidates">Groups of look-alikes. The first of each is simulated, and the rest get its correction.</param>
-    /// <param name="threads">The most threads to use.</param>
     /// <returns>What each simulated one's linear effect missed.</returns>
-    public List<double[]> Simulate(IEnumerable<Event> others, IReadOnlyList<Event[]> candidates, int threads)
+    public List<double[]> Simulate(IEnumerable<Event> others, IReadOnlyList<Event[]> candidates)
     {
         ImmutableArray<Event> background = [.. others.Select(Realized)];
         Event[] tried = [.. candidates.Select(alike => ForSolver(alike[0]))];
@@ -220,72 +219,46 @@ internal sealed class SignatureTable
         double[] offset = [.. _atPoint];
         Dense.AddScaled(offset, -1, Effect(background));
         var missed = new List<double[]>();
-        // A large leak's effect is not linear along its pipe, so the first is simulated a little further along as well.
-        Event[] moved = tried is [var first, ..] && !Catalog.SpanOf(first.Hypothesis).IsPoint
-            ? [first with { Position = first.Position + (first.Position < 0.5 ? PositionStep : -PositionStep) }]
-            : [];
-        var runs = SimulateAtSize(background, [.. tried, .. moved], threads);
-        foreach (var (i, candidate) in tried.Index())
+        foreach (var (alike, candidate, (difference, flow)) in candidates.Zip(tried, SimulateAtSize(background, tried)))
         {
-            if (Missed(candidate, runs[i]) is not var (effect, size))
+            var (hypothesis, size) = (candidate.Hypothesis, candidate.Cause == Cause.Leak ? flow : candidate.Size);
+            if (difference is null || size == 0)
             {
-                Note(candidate.Hypothesis, Catalog.SpanOf(candidate.Hypothesis));
+                Note(hypothesis, Catalog.SpanOf(hypothesis));
                 continue;
             }
 
+            double[] effect = _linearization.Groups.Mean(difference);
+            Dense.AddScaled(effect, 1, offset);
             missed.Add(effect);
-            if (candidate.Hypothesis.Kind.NeedsSimulation)
+            if (hypothesis.Kind.NeedsSimulation)
             {
-                Replace(candidate.Hypothesis, effect);
+                Replace(hypothesis, effect);
                 continue;
             }
 
             // A pipe that is too thin to feed its leak says nothing of its neighbours.
-            foreach (var alike in _rootsWithLeak.ContainsKey(candidate.Hypothesis) ? [] : candidates[i][1..])
+            Dense.AddScaled(effect, -1, LinearEffect(candidate with { Size = size }));
+            foreach (var each in _rootsWithLeak.ContainsKey(hypothesis) ? alike[..1] : alike)
             {
-                double[][] corrected = LinearColumns(alike.Hypothesis);
+                double[][] corrected = LinearColumns(each.Hypothesis);
                 Array.ForEach(corrected, column => Dense.AddScaled(column, 1 / size, effect));
-                Replace(alike.Hypothesis, corrected);
+                Replace(each.Hypothesis, corrected);
             }
-
-            double[][] columns = LinearColumns(candidate.Hypothesis);
-            var further = i == 0 && moved.Length > 0 ? Missed(moved[0], runs[^1]) : null;
-            foreach (var (position, column) in columns.Index())
-            {
-                double share = further is null ? 0 : (position - candidate.Position) / (moved[0].Position - candidate.Position);
-                Dense.AddScaled(column, (1 - share) / size, effect);
-                Dense.AddScaled(column, share / (further?.Size ?? 1), further?.Effect ?? effect);
-            }
-
-            Replace(candidate.Hypothesis, columns);
         }
 
         return missed;
-
-        (double[] Effect, double Size)? Missed(Event candidate, (Matrix? Difference, double Flow) run)
-        {
-            var happened = candidate.Cause == Cause.Leak ? candidate with { Size = run.Flow } : candidate;
-            if (run.Difference is null || happened.Size == 0)
-            {
-                return null;
-            }
-
-            double[] effect = _linearization.Groups.Mean(run.Difference);
-            Dense.AddScaled(effect, 1, offset);
-            Dense.AddScaled(effect, candidate.Hypothesis.Kind.NeedsSimulation ? 0 : -1, LinearEffect(happened));
-            return (effect, happened.Size);
-        }
     }
 
     // A large hole lowers the pressure that drives it, and loses less than was meant. It is then widened and tried again.
-    private (Matrix? Difference, double Flow)[] SimulateAtSize(ImmutableArray<Event> background, Event[] tried, int threads)
+    private (Matrix? Difference, double Flow)[] SimulateAtSize(ImmutableArray<Event> background, Event[] tried)
     {
         var results = new (Matrix? Difference, double Flow)[tried.Length];
         int[] pending = [.. Enumerable.Range(0, tried.Length)];
         for (int attempt = 0; attempt < MostAttempts && pending.Length > 0; attempt++)
         {
             foreach (var (i, result) in pending.Zip(
-                _linearization.Simulate([.. pending.Select(i => background.Add(ForSolver(tried[i])))], threads)))
+                _linearization.Simulate([.. pending.Select(i => background.Add(ForSolver(tried[i])))])))
             {
                 results[i] = result;
             }

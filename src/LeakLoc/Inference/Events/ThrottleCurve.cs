@@ -25,7 +25,7 @@ internal sealed class ThrottleCurve
         double diameter = link is Pipe pipe ? pipe.Diameter : ((Valve)link).Diameter;
         double[] losses = Array.ConvertAll(Coefficients, coefficient => PipeFriction.MinorLoss(coefficient, diameter));
         var others = linearization.Point.Events.RemoveAll(each => each.Cause == Cause.ShutLink);
-        var runs = linearization.Simulate([others, .. losses.Select(loss => others.Add(new Event(closure, 1) { Throttle = loss }))], 1);
+        var runs = linearization.Simulate([others, .. losses.Select(loss => others.Add(new Event(closure, 1) { Throttle = loss }))]);
         _logLosses = Array.ConvertAll(losses, Math.Log);
         _shares = [.. runs.Skip(1).Select(run => (Along(run.Difference) - Along(runs[0].Difference)) / Dense.Dot(effect, effect))];
 

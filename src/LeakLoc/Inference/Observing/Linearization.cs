@@ -56,7 +56,7 @@ internal sealed class Linearization : IDisposable
 
         _records = [.. groups.Records.Select((_, record) => new SweptRecord(context, groups, record))];
         _rootsByGroup = new Matrix(groups.Count, MeanRoots.Length);
-        Array.ForEach(_records, record => Linearize(record, threads));
+        Array.ForEach(_records, Linearize);
         _rootsByGroup.AddTransposedTimes([.. groups.Members.Select(_ => 1.0 / instants)], MeanRoots);
         double[] inverseRoots = [.. MeanRoots.Select(root => 1 / root)];
         for (int row = 0; row < Responses.Rows; row++)
@@ -126,24 +126,22 @@ internal sealed class Linearization : IDisposable
 
     /// <summary>What g would be with other events than the point's, less what it is.</summary>
     /// <param name="sets">The events of each run.</param>
-    /// <param name="threads">The most threads to use.</param>
     /// <returns>
     /// For each set of events: the difference by instant and sensor, or null if the run failed; and its last leak's mean flow.
     /// </returns>
-    public (Matrix? Difference, double LastFlow)[] Simulate(IReadOnlyList<ImmutableArray<Event>> sets, int threads) =>
-        Simulate(_calibrated, sets, threads);
+    public (Matrix? Difference, double LastFlow)[] Simulate(IReadOnlyList<ImmutableArray<Event>> sets) => Simulate(_calibrated, sets);
 
     /// <summary>What g would be without some of the known events, less what it is; null if the run failed.</summary>
     public Matrix? Without(IEnumerable<KnownEvent> known) =>
-        Simulate((Point with { Known = Point.Known.RemoveRange(known) }).Calibrated(Context), [Point.Events], threads: 1)[0].Difference;
+        Simulate((Point with { Known = Point.Known.RemoveRange(known) }).Calibrated(Context), [Point.Events])[0].Difference;
 
-    private (Matrix? Difference, double LastFlow)[] Simulate(Scenario calibrated, IReadOnlyList<ImmutableArray<Event>> sets, int threads)
+    private (Matrix? Difference, double LastFlow)[] Simulate(Scenario calibrated, IReadOnlyList<ImmutableArray<Event>> sets)
     {
         var results = sets.Select(_ => (Difference: (Matrix?)new Matrix(Residuals.Rows, Residuals.Columns), LastFlow: 0.0)).ToArray();
         foreach (var record in _records)
         {
             Scenario[] scenarios = [.. sets.Select(events => With(calibrated with { Inflows = record.Inflows }, events))];
-            ScenarioRun.ForEach(Context, record.Timeline, scenarios, threads, (set, run) =>
+            ScenarioRun.ForEach(Context, record.Timeline, scenarios, Threads, (set, run) =>
             {
                 results[set].LastFlow += run.LeakFlows.LastOrDefault() / _records.Length;
                 for (int swept = 0; swept < record.Timeline.Count; swept++)
@@ -221,15 +219,12 @@ internal sealed class Linearization : IDisposable
         return _zoneResponses[representative].Times(excess);
     }
 
-    private Scenario ScenarioOf(SweptRecord record, ImmutableArray<Event> events) =>
-        With(_calibrated with { Inflows = record.Inflows }, events);
-
     private Scenario With(Scenario scenario, ImmutableArray<Event> events) =>
         events.Aggregate(scenario, (sum, each) => each.AddTo(Context, sum));
 
-    private void Linearize(SweptRecord record, int threads)
+    private void Linearize(SweptRecord record)
     {
-        var scenario = ScenarioOf(record, Point.Events);
+        var scenario = With(_calibrated with { Inflows = record.Inflows }, Point.Events);
         double noise = Point.Sizes[ErrorSources.DemandNoise];
         DemandCurvature? curvature = null;
         ScenarioResult? sweep = null;
@@ -239,10 +234,10 @@ internal sealed class Linearization : IDisposable
         Action[] runs =
         [
             () => curvature = noise > 0 ? new DemandCurvature(Context, record.Timeline, scenario, noise, _cancellation) : null,
-            .. record.Shares(threads).Select(wants => (Action)(() => sweep = Sweep(record, scenario, wants))),
+            .. record.Shares(Threads).Select(wants => (Action)(() => sweep = Sweep(record, scenario, wants))),
             () => others = record.Others.Length > 0 ? SolveOthers(record, scenario) : null,
         ];
-        ParallelLoop.ForEach(runs.Length, threads, i => runs[i](), _cancellation);
+        ParallelLoop.ForEach(runs.Length, Threads, i => runs[i](), _cancellation);
         foreach (var (swept, members) in record.Members.Index().Where(each => each.Item.Length > 0))
         {
             int instant = Groups.RepresentativeOf[members[0]];

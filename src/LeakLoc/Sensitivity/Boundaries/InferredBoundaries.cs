@@ -32,6 +32,16 @@ internal static class InferredBoundaries
             { Weight = WarningWeight.Model };
         }
 
+        if (silent.Count > context.Layout.Count)
+        {
+            yield return new Warning(
+                $"{Wording.Count(context.Layout.Count, "sensor")} cannot tell the {silent.Count} levels, states and settings that nobody "
+                + "logged. A pump that is taken to be in the wrong state looks like a shut pipe or a leak, so no chance here can be "
+                + "trusted. Add the tanks' levels and the pumps' flows to the readings.",
+                readings.Source)
+            { Weight = WarningWeight.Answer };
+        }
+
         foreach (var times in cases.SelectMany(each => each.Conditions.Overruled).GroupBy(each => each.Sensor, each => each.Time))
         {
             yield return new Warning(
