@@ -154,8 +154,7 @@ internal sealed class FitPass
     public void WeighErrorSizes()
     {
         // No estimate reaches such a day from the usual sizes, and what it takes by night would pass for a leak.
-        if (Linearization.Point.HasBaseline
-            && Sizes.Free.Any(i => ErrorSources.All[i].Shape is DaytimeShape && Sizes[i] > UnusualDaytime + (2 * Sizes.Expected(i))))
+        if (Linearization.Point.HasBaseline && Sizes.Free.Any(i => IsOfDay(i) && Sizes[i] > UnusualDaytime + (2 * Sizes.Expected(i))))
         {
             var usual = Prior.Point.Sizes;
             var other = usual.Scaled(i =>
@@ -172,6 +171,8 @@ internal sealed class FitPass
         }
 
         Simulate();
+
+        static bool IsOfDay(int i) => ErrorSources.All[i].Shape is DaytimeShape || ErrorSources.All[i] == ErrorSources.PatternNoise;
 
         bool IsNew(ImmutableArray<Event> events) => !_estimatedBeside.Exists(causes => causes.SequenceEqual(CausesOf(events)));
     }
