@@ -81,7 +81,7 @@ internal sealed class Review
             pass = review.Begin(settings);
         }
 
-        review.Score = Math.Sqrt(2 * Math.Max(pass.Posterior.Best.BestGain, 0));
+        review.Score = Math.Sqrt(2 * Math.Max(pass.Posterior.Best.Classes.Max(each => each.Point.BestGain), 0));
         pass = IsQuiet(pass) ? pass : Estimator.Finish(pass).Pass;
         review.Conclude(pass);
         pass.Release();

@@ -3,6 +3,11 @@ using LeakLoc.Numerics;
 
 namespace LeakLoc.Inference;
 
+/// <summary>Points that the readings cannot tell apart.</summary>
+/// <param name="Point">The first, with the prior of all.</param>
+/// <param name="Members">All of them.</param>
+internal sealed record EventClass(EventPoint Point, List<EventPoint> Members);
+
 /// <summary>Gathers the points that the readings cannot tell apart into classes, so that a search over sets meets each only once.</summary>
 /// <remarks>
 /// Distances are taken in a random projection of the whitened signatures.
@@ -12,8 +17,7 @@ internal static class EventClasses
     // Points whose effects are within this many standard deviations of each other are one class.
     private const double Radius = 1;
 
-    /// <summary>One point of each class, with the prior of all.</summary>
-    public static EventPoint[] Of(Evidence evidence)
+    public static EventClass[] Of(Evidence evidence)
     {
         var signatures = evidence.Signatures;
         var alike = evidence.PointsOf([.. signatures.Catalog.All.Where(each => each.Weight > 0 && signatures.IsUsable(each))])
@@ -27,7 +31,7 @@ internal static class EventClasses
     }
 
     [MethodImpl(Kernel.Hot)]
-    private static List<EventPoint> Gather(EventPoint[] points, Evidence evidence)
+    private static List<EventClass> Gather(EventPoint[] points, Evidence evidence)
     {
         // Effects are compared at the size that fits best where an event alone explains the most.
         var strongest = points.MaxBy(point => point.BestGain)!;
@@ -54,10 +58,12 @@ internal static class EventClasses
             }
         }
 
-        return classes.ConvertAll(each => (points[0].Slot > 0 ? each.Members.MaxBy(point => point.LogPrior)! : each.Members[0]) with
-        {
-            LogPrior = Math.Log(each.Members.Sum(point => Math.Exp(point.LogPrior))),
-        });
+        return classes.ConvertAll(each => new EventClass(
+            (points[0].Slot > 0 ? each.Members.MaxBy(point => point.LogPrior)! : each.Members[0]) with
+            {
+                LogPrior = Math.Log(each.Members.Sum(point => Math.Exp(point.LogPrior))),
+            },
+            each.Members));
     }
 
     [MethodImpl(Kernel.Inline)]

@@ -50,7 +50,8 @@ internal sealed class EventSearch
     public EventSearch(Evidence evidence, IEnumerable<Event> seeds)
     {
         Evidence = evidence;
-        _classes = EventClasses.Of(evidence);
+        Classes = EventClasses.Of(evidence);
+        _classes = Array.ConvertAll(Classes, each => each.Point);
         _products = new double[_classes.Length][];
         _bounds = new double[_classes.Length];
         var random = new RandomStream(seed: 0, trial: 0, purpose: 0);
@@ -84,8 +85,7 @@ internal sealed class EventSearch
 
     public Evidence Evidence { get; }
 
-    /// <summary>The most log-likelihood that any one event gains alone.</summary>
-    public double BestGain => _classes.Max(point => point.BestGain);
+    public EventClass[] Classes { get; }
 
     /// <summary>The likeliest first. The empty one is among them.</summary>
     public Explanation[] Explanations { get; }

@@ -88,7 +88,9 @@ internal sealed class Posterior
     public PlaceFit[] Places(Attribution attribution)
     {
         int role = Attributions.IndexOf(attribution);
-        return Places(attribution.Anchor.Hypothesis.Kind, each => each.Parts[role]);
+        var fits = Places(Events[role].Hypothesis.Kind, each => each.Parts[role]);
+        return Events[role].Cause != Cause.Leak || Events.Count(each => each.Cause == Cause.Leak) < 2 ? fits
+            : new LeakPairs(Best, Events[role], [.. Events.RemoveAt(role).Select(Best.Evidence.PointOf)]).AddTo(fits);
     }
 
     /// <summary>Where a leak is, given that there is one, if the leading explanation has none.</summary>
