@@ -12,7 +12,7 @@ internal sealed class SignatureTable
     // A simulated leak is near enough to its size once it loses this share of it.
     private const double CloseShare = 0.9;
     private const int MostAttempts = 4;
-
+    private const double PositionStep = 0.1;
     private readonly Linearization _linearization;
     private readonly List<double[]> _simulated = [];
     private readonly ColumnSpan[] _spans;
@@ -219,35 +219,61 @@ internal sealed class SignatureTable
         double[] offset = [.. _atPoint];
         Dense.AddScaled(offset, -1, Effect(background));
         var missed = new List<double[]>();
-        foreach (var (alike, candidate, (difference, flow)) in candidates.Zip(tried, SimulateAtSize(background, tried)))
+        // A large leak's effect is not linear along its pipe, so the first is simulated a little further along as well.
+        Event[] moved = tried is [var first, ..] && !Catalog.SpanOf(first.Hypothesis).IsPoint
+            ? [first with { Position = first.Position + (first.Position < 0.5 ? PositionStep : -PositionStep) }]
+            : [];
+        var runs = SimulateAtSize(background, [.. tried, .. moved]);
+        foreach (var (i, candidate) in tried.Index())
         {
-            var (hypothesis, size) = (candidate.Hypothesis, candidate.Cause == Cause.Leak ? flow : candidate.Size);
-            if (difference is null || size == 0)
+            if (Missed(candidate, runs[i]) is not var (effect, size))
             {
-                Note(hypothesis, Catalog.SpanOf(hypothesis));
+                Note(candidate.Hypothesis, Catalog.SpanOf(candidate.Hypothesis));
                 continue;
             }
 
-            double[] effect = _linearization.Groups.Mean(difference);
-            Dense.AddScaled(effect, 1, offset);
             missed.Add(effect);
-            if (hypothesis.Kind.NeedsSimulation)
+            if (candidate.Hypothesis.Kind.NeedsSimulation)
             {
-                Replace(hypothesis, effect);
+                Replace(candidate.Hypothesis, effect);
                 continue;
             }
 
             // A pipe that is too thin to feed its leak says nothing of its neighbours.
-            Dense.AddScaled(effect, -1, LinearEffect(candidate with { Size = size }));
-            foreach (var each in _rootsWithLeak.ContainsKey(hypothesis) ? alike[..1] : alike)
+            foreach (var alike in _rootsWithLeak.ContainsKey(candidate.Hypothesis) ? [] : candidates[i][1..])
             {
-                double[][] corrected = LinearColumns(each.Hypothesis);
+                double[][] corrected = LinearColumns(alike.Hypothesis);
                 Array.ForEach(corrected, column => Dense.AddScaled(column, 1 / size, effect));
-                Replace(each.Hypothesis, corrected);
+                Replace(alike.Hypothesis, corrected);
             }
+
+            double[][] columns = LinearColumns(candidate.Hypothesis);
+            var further = i == 0 && moved.Length > 0 ? Missed(moved[0], runs[^1]) : null;
+            foreach (var (position, column) in columns.Index())
+            {
+                double share = further is null ? 0 : (position - candidate.Position) / (moved[0].Position - candidate.Position);
+                Dense.AddScaled(column, (1 - share) / size, effect);
+                Dense.AddScaled(column, share / (further?.Size ?? 1), further?.Effect ?? effect);
+            }
+
+            Replace(candidate.Hypothesis, columns);
         }
 
         return missed;
+
+        (double[] Effect, double Size)? Missed(Event candidate, (Matrix? Difference, double Flow) run)
+        {
+            var happened = candidate.Cause == Cause.Leak ? candidate with { Size = run.Flow } : candidate;
+            if (run.Difference is null || happened.Size == 0)
+            {
+                return null;
+            }
+
+            double[] effect = _linearization.Groups.Mean(run.Difference);
+            Dense.AddScaled(effect, 1, offset);
+            Dense.AddScaled(effect, candidate.Hypothesis.Kind.NeedsSimulation ? 0 : -1, LinearEffect(happened));
+            return (effect, happened.Size);
+        }
     }
 
     // A large hole lowers the pressure that drives it, and loses less than was meant. It is then widened and tried again.
