@@ -82,7 +82,7 @@ public sealed class DetectTests : IDisposable
     {
         var run = ToolRun.Done([.. Month, "--method", "profile", "--locate", "--out", _folder.Root]);
 
-        run.Out.Should().Contain("Works outlet - Tank outlet").And.MatchRegex(@" [34][.\d]* +pipe P\d+ +[\d,]+ m in \d+ pipes?");
+        run.Out.Should().Contain("Works outlet - Tank outlet").And.MatchRegex(@" [34][.\d]* +pipe P\d+ +[\d,]+ m in \d+ pipes");
         var alarms = CsvTable.Read(_folder.PathOf("alarms.csv"));
         alarms.Header.Should().StartWith(["time", "method", "onset", "leak_flow [L/s]"]);
         alarms["onset"].Select(onset => onset[..10]).Should().Equal("2025-06-12", "2025-06-22");
